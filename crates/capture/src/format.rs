@@ -1,0 +1,60 @@
+//! The names of sample formats.
+
+use fdsense_dsp::{Encoding, Scalar};
+use fdsense_support::{Error, Result, bad_input};
+
+/// Each type's SigMF name first, then its other names. URH's numbers count both components.
+const NAMES: [(Scalar, &[&str]); 9] = [
+    (Scalar::F32, &["cf32", "fc32", "cfile", "complex", "complex64"]),
+    (Scalar::F64, &["cf64", "fc64", "complex128"]),
+    (Scalar::I32, &["ci32", "cs32", "sc32", "c32"]),
+    (Scalar::U32, &["cu32"]),
+    (Scalar::I24, &["ci24", "cs24"]),
+    (Scalar::I16, &["ci16", "cs16", "sc16", "c16", "complex32s"]),
+    (Scalar::U16, &["cu16", "complex32u"]),
+    (Scalar::I8, &["ci8", "cs8", "sc8", "c8", "complex16s"]),
+    (Scalar::U8, &["cu8", "uc8", "complex16u"]),
+];
+
+const REAL_TYPES: [&str; 11] = ["f32", "f64", "s32", "s16", "s8", "i32", "i16", "i8", "u32", "u16", "u8"];
+
+/// bladeRF's format: 16-bit words with a full scale of 2048.
+const SC16Q11: Encoding = Encoding { bits: 12, ..Encoding::little_endian(Scalar::I16) };
+
+/// The encoding that `name` stands for, or `None` if it is no format's name. A real-valued format is an error.
+pub(crate) fn lookup(name: &str) -> Result<Option<Encoding>> {
+    let lower = name.trim().to_lowercase();
+    let stem = lower.strip_suffix("_le").or(lower.strip_suffix("_be")).unwrap_or(&lower);
+    if REAL_TYPES.contains(&stem.strip_prefix('r').unwrap_or(stem)) {
+        return Err(not_iq(&format!("`{name}` is a real-valued format")));
+    }
+    if stem == "sc16q11" || stem == "sc16_q11" {
+        return Ok(Some(SC16Q11));
+    }
+    let found =
+        NAMES.iter().find(|(_, names)| names.contains(&stem)).map(|&(scalar, _)| Encoding::little_endian(scalar));
+    Ok(found.map(|encoding| Encoding { big_endian: lower.ends_with("_be") && encoding.bits > 8, ..encoding }))
+}
+
+pub fn parse(name: &str) -> Result<Encoding> {
+    lookup(name)?.ok_or_else(|| {
+        bad_input!(
+            "`{name}` is not a sample format",
+            "use cf32, cf64, cs32, cs16, cs8, cu8, cu16, sc16q11, or a SigMF name such as ci16_be"
+        )
+    })
+}
+
+/// The SigMF name of the stored type.
+pub fn name(encoding: Encoding) -> String {
+    let stem = NAMES.iter().find(|(scalar, _)| *scalar == encoding.scalar).map_or("", |(_, names)| names[0]);
+    match (encoding.sample_bytes(), encoding.big_endian) {
+        (2, _) => stem.to_owned(),
+        (_, false) => format!("{stem}_le"),
+        (_, true) => format!("{stem}_be"),
+    }
+}
+
+pub(crate) fn not_iq(why: &str) -> Error {
+    bad_input!("{why}, not IQ", "record complex baseband (I and Q), not audio or real samples")
+}

@@ -1,0 +1,188 @@
+//! SigMF metadata: lenient about form, strict about anything that changes which bytes are samples.
+
+use crate::input::Input;
+use crate::reader::Extent;
+use crate::{Annotation, Description, Known, Options, Reader, format};
+use fdsense_dsp::Scalar;
+use fdsense_model::Hertz;
+use fdsense_support::{Error, Result, bad_input, text};
+use serde_json::{Map, Value};
+
+const SOURCE: &str = "the SigMF metadata";
+const MAX_CHANNELS: u64 = 1024;
+
+type Object = Map<String, Value>;
+
+pub(super) struct Metadata {
+    pub description: Description,
+    /// The data file's name, for a non-conforming dataset.
+    pub dataset: Option<String>,
+    segments: Vec<Segment>,
+    trailing_bytes: u64,
+}
+
+struct Segment {
+    start: u64,
+    header_bytes: u64,
+    global_index: Option<u64>,
+    frequency: Option<f64>,
+}
+
+impl Metadata {
+    pub fn parse(json: &str, options: &Options) -> Result<Self> {
+        let mut root = lower_keys(text::json(json)?);
+        let global = root.remove("global").map(lower_keys).ok_or_else(|| {
+            bad_input!("there is no `global` object", "name a recording's .sigmf-meta file, not a collection")
+        })?;
+        let mut list = |name: &str| match root.remove(name) {
+            Some(Value::Array(items)) => Ok(items),
+            Some(one @ Value::Object(_)) => Ok(vec![one]),
+            None | Some(Value::Null) => Ok(Vec::new()),
+            Some(_) => Err(bad_input!("`{name}` is not a list", "write it as a list of objects")),
+        };
+        let captures: Vec<Object> = list("captures")?.into_iter().map(lower_keys).collect();
+        let mut description = describe(&global, &captures, options)?;
+
+        let mut segments = captures.iter().map(Segment::parse).collect::<Result<Vec<_>>>()?;
+        segments.sort_by_key(|segment| segment.start);
+        // The spec leaves open whether indices include core:offset. They do if none lies below it.
+        let offset = whole(&global, "core:offset")?.filter(|&o| segments.iter().all(|s| s.start >= o)).unwrap_or(0);
+        segments.iter_mut().for_each(|segment| segment.start -= offset);
+        description.center_frequency = segments.first().and_then(|s| s.frequency).map(|f| Known::new(Hertz(f), SOURCE));
+        if segments.windows(2).any(|pair| pair[1].retunes_from(&pair[0])) {
+            description.warn("retune", "the capture retunes; no window spans a retune, but all share one floor");
+        }
+
+        for annotation in list("annotations")?.into_iter().map(lower_keys) {
+            let absolute = whole(&annotation, "core:sample_start")?.unwrap_or(0);
+            let start = absolute.saturating_sub(offset);
+            let next_segment = segments.get(segments.partition_point(|segment| segment.start <= start));
+            let end = match whole(&annotation, "core:sample_count")? {
+                Some(count) => absolute.saturating_add(count).saturating_sub(offset),
+                None => next_segment.map_or(u64::MAX, |segment| segment.start),
+            };
+            let label = annotation.get("core:label").and_then(Value::as_str).unwrap_or_default().to_owned();
+            description.annotations.push(Annotation { start, end, label });
+        }
+
+        let dataset = global.get("core:dataset").and_then(Value::as_str).map(str::to_owned);
+        if let Some(name) = dataset.as_ref().filter(|name| name.contains(['/', '\\'])) {
+            return Err(bad_input!(
+                "core:dataset is a path (`{name}`)",
+                "put the file beside this one, and give its bare name"
+            ));
+        }
+        let trailing_bytes = whole(&global, "core:trailing_bytes")?.unwrap_or(0);
+        description.global = global;
+        Ok(Self { description, dataset, segments, trailing_bytes })
+    }
+
+    pub fn into_reader(mut self, input: Input) -> Reader {
+        if self.segments.first().is_none_or(|first| first.start > 0) {
+            self.segments.insert(0, Segment { start: 0, header_bytes: 0, global_index: None, frequency: None });
+        }
+        let frame = self.description.frame_bytes() as u64;
+        let mut left = input.length.map(|length| length.saturating_sub(self.trailing_bytes));
+        let (mut extents, mut skipped_so_far) = (Vec::new(), 0);
+        for (index, segment) in self.segments.iter().enumerate() {
+            left = left.map(|left| left.saturating_sub(segment.header_bytes));
+            let declared = self.segments.get(index + 1).map(|next| (next.start - segment.start).saturating_mul(frame));
+            let skipped = segment.global_index.map_or(skipped_so_far, |at| i128::from(at) - i128::from(segment.start));
+            let jump = skipped - std::mem::replace(&mut skipped_so_far, skipped);
+            let broken = index > 0 && (jump != 0 || segment.retunes_from(&self.segments[index - 1]));
+            let bytes = declared.into_iter().chain(left).min();
+            extents.push(Extent { header: segment.header_bytes, bytes, gap: broken.then_some(jump.max(0) as u64) });
+            if declared > bytes {
+                self.description.warn("truncated", "the data ends before the last segment that the metadata lists");
+                break;
+            }
+            left = left.map(|left| left - bytes.unwrap_or(0));
+        }
+        Reader::new(self.description, input, extents.into_iter())
+    }
+}
+
+impl Segment {
+    fn parse(capture: &Object) -> Result<Self> {
+        Ok(Self {
+            start: whole(capture, "core:sample_start")?.unwrap_or(0),
+            header_bytes: whole(capture, "core:header_bytes")?.unwrap_or(0),
+            global_index: whole(capture, "core:global_index")?,
+            frequency: number(capture, "core:frequency")?,
+        })
+    }
+
+    fn retunes_from(&self, before: &Self) -> bool {
+        self.frequency.zip(before.frequency).is_some_and(|(now, before)| now != before)
+    }
+}
+
+fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<Description> {
+    if global.get("core:metadata_only") == Some(&Value::Bool(true)) {
+        return Err(bad_input!("the recording is marked core:metadata_only", "get a copy that has its samples"));
+    }
+    let encoding = match (options.format, global.get("core:datatype").and_then(Value::as_str)) {
+        (Some(encoding), _) => Known::new(encoding, "--format"),
+        (None, Some(datatype)) => Known::new(format::parse(datatype)?, SOURCE),
+        (None, None) => return Err(bad_input!("core:datatype is missing", "add it, or pass --format")),
+    };
+    let mut description = Description::new("SigMF", encoding);
+    // SDRangel's 24-bit builds put 24-bit values in 32-bit words, and say so only in their extension.
+    if options.format.is_none()
+        && encoding.value.scalar == Scalar::I32
+        && whole(global, "sdrangel:rx_bits")? == Some(24)
+    {
+        description.encoding.value.bits = 24;
+    }
+
+    let mut rates = Vec::from_iter(number(global, "core:sample_rate")?);
+    for capture in captures {
+        rates.extend(number(capture, "sdrangel:sample_rate")?);
+    }
+    if rates.windows(2).any(|pair| pair[0] != pair[1]) && options.sample_rate.is_none() {
+        return Err(bad_input!("the sample rate changes within the recording", "split it into one recording a rate"));
+    }
+    description.sample_rate = rates.first().filter(|&&rate| rate > 0.0).map(|&rate| Known::new(Hertz(rate), SOURCE));
+
+    let channels = whole(global, "core:num_channels")?.unwrap_or(1);
+    if !(1..=MAX_CHANNELS).contains(&channels) {
+        return Err(bad_input!("core:num_channels is {channels}", "it must be from 1 to {MAX_CHANNELS}"));
+    }
+    description.channels = channels as usize;
+
+    for extension in global.get("core:extensions").and_then(Value::as_array).into_iter().flatten() {
+        let name = extension["name"].as_str().unwrap_or_default();
+        if extension["optional"] == false && !["fdsense", "sdrangel"].contains(&name) {
+            let message = format!("the recording requires the SigMF extension `{name}`, which fdsense ignores");
+            description.warn("unknown_extension", message);
+        }
+    }
+    Ok(description)
+}
+
+fn lower_keys(value: Value) -> Object {
+    match value {
+        Value::Object(object) => object.into_iter().map(|(key, value)| (key.trim().to_lowercase(), value)).collect(),
+        _ => Object::new(),
+    }
+}
+
+/// A number, which some writers put in quotes.
+fn number(object: &Object, key: &str) -> Result<Option<f64>> {
+    let Some(value) = object.get(key).filter(|value| !value.is_null()) else { return Ok(None) };
+    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()).filter(|n: &f64| n.is_finite());
+    number.map(Some).ok_or_else(|| not_a(key, value, "plain number"))
+}
+
+fn whole(object: &Object, key: &str) -> Result<Option<u64>> {
+    match (object.get(key).and_then(Value::as_u64), number(object, key)?) {
+        (Some(exact), _) => Ok(Some(exact)),
+        (None, Some(n)) if n < 0.0 || n.fract() != 0.0 => Err(not_a(key, &object[key], "whole number from 0 up")),
+        (None, n) => Ok(n.map(|n| n as u64)),
+    }
+}
+
+fn not_a(key: &str, value: &Value, kind: &str) -> Error {
+    let shown: String = value.to_string().chars().take(40).collect();
+    bad_input!("{key} is {shown}", "write it as a {kind}, with no unit or separators")
+}

@@ -1,0 +1,64 @@
+//! Standard output and standard error. A reader that goes away is no fault.
+
+use fdsense_engine::internal::Progress;
+use fdsense_model::Seconds;
+use fdsense_report::Document;
+use fdsense_support::{Error, Result, text::printable};
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+pub fn show(document: &Document, json: bool) -> Result<()> {
+    document.warnings.iter().for_each(|warning| note(&format!("warning: {}", warning.message)));
+    print(if json { format!("{:#}\n", document.json()) } else { document.text() }.as_bytes())
+}
+
+pub fn print(bytes: &[u8]) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(e) if e.kind() != io::ErrorKind::BrokenPipe => Err(Error::writing("standard output".as_ref(), &e)),
+        _ => Ok(()),
+    }
+}
+
+pub fn note(message: &str) {
+    writeln!(io::stderr(), "{}", printable(message)).ok();
+}
+
+pub fn error(error: &Error) {
+    note(&format!("error: {}\n help: {}", error.cause(), error.cure()));
+}
+
+/// Runs `work`, and shows its progress if it takes long: a bar on a terminal, a line now and then in a log.
+pub fn with_progress<T>(progress: &Progress, work: impl FnOnce() -> T) -> T {
+    let (finished, waiting) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let (terminal, start) = (io::stderr().is_terminal(), Instant::now());
+            let (mut pause, mut drawn) = (Duration::from_secs(1), false);
+            while waiting.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+                let (share, elapsed) = (progress.share().min(1.0), start.elapsed().as_secs_f64());
+                let status = match share > 0.0 {
+                    true => format!(
+                        "{:3.0}% done, about {:.2} left",
+                        100.0 * share,
+                        Seconds(elapsed * (1.0 - share) / share)
+                    ),
+                    false => format!("working for {elapsed:.0}s"),
+                };
+                if terminal {
+                    write!(io::stderr(), "\r[{:<30}] {status}\x1b[K", "#".repeat((30.0 * share) as usize)).ok();
+                    (pause, drawn) = (Duration::from_millis(200), true);
+                } else {
+                    note(&status);
+                    pause = (2 * pause).min(Duration::from_secs(30));
+                }
+            }
+            if drawn {
+                write!(io::stderr(), "\r\x1b[K").ok();
+            }
+        });
+        let _finished = finished;
+        work()
+    })
+}

@@ -1,0 +1,64 @@
+//! The `fdsense` command: arguments in, output out.
+
+mod commands;
+mod console;
+mod flags;
+
+use clap::Parser;
+use commands::Command;
+use fdsense_engine::internal::simd;
+use fdsense_support::{Error, ErrorKind, Result, interrupt};
+use std::process::ExitCode;
+
+/// Measures what self-interference costs a full-duplex cognitive radio.
+#[derive(Parser)]
+#[command(
+    name = "fdsense",
+    version,
+    max_term_width = 110,
+    args_override_self = true,
+    after_help = "Example:\n  fdsense run --pu-snr -10dB --sensing-time 1ms\n\n\
+        Exit codes: 0 done, 1 failed while running, 2 bad input, 3 --check found disagreement, 130 interrupted."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object on standard output, and nothing else
+    #[arg(long, global = true, help_heading = "Output")]
+    json: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    Disagreement = 3,
+    Interrupted = 130,
+}
+
+fn main() -> ExitCode {
+    let exit = run(Cli::parse()).unwrap_or_else(|error| {
+        console::error(&error);
+        match error.kind() {
+            _ if interrupt::requested() => Exit::Interrupted,
+            ErrorKind::BadInput => Exit::BadInput,
+            _ => Exit::Failed,
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(cli: Cli) -> Result<Exit> {
+    simd::chosen().map_err(|paths| {
+        Error::bad_input(
+            format!("{} names no path of this CPU", simd::SWITCH),
+            format!("unset it, or use {}", paths.join(" or ")),
+        )
+    })?;
+    // Without the handler, Ctrl-C still ends the program; it only loses the result so far.
+    ctrlc::set_handler(interrupt::request).ok();
+    let (document, exit) = cli.command.run()?;
+    console::show(&document, cli.json)?;
+    Ok(if interrupt::requested() { Exit::Interrupted } else { exit })
+}

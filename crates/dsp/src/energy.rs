@@ -1,0 +1,78 @@
+//! The detector's sum.
+
+use crate::simd::{self, LANES, Path};
+use crate::{BLOCK, Complex32, floats};
+use fearless_simd::{dispatch, f32x16, prelude::*};
+
+/// Four running sums in each lane hide the latency of the multiply-add.
+const ROW: usize = 4 * LANES;
+
+/// Σ|y|². No `f32` sum holds more than 32 terms before it moves into an `f64`, so long windows lose nothing.
+pub fn energy(samples: &[Complex32]) -> f64 {
+    energy_on(simd::path(), samples)
+}
+
+fn energy_on(path: Path, samples: &[Complex32]) -> f64 {
+    let of_block = |block: &[Complex32]| match path {
+        Some(level) => dispatch!(level, simd => vector(simd, floats(block))),
+        None => scalar(floats(block)),
+    };
+    samples.chunks(BLOCK).map(of_block).sum()
+}
+
+#[inline(always)]
+fn vector<S: Simd>(simd: S, values: &[f32]) -> f64 {
+    let (rows, tail) = values.as_chunks::<ROW>();
+    let mut sums = [f32x16::splat(simd, 0.0); 4];
+    for row in rows {
+        add_row(simd, &mut sums, row);
+    }
+    if !tail.is_empty() {
+        let mut last = [0.0; ROW];
+        last[..tail.len()].copy_from_slice(tail);
+        add_row(simd, &mut sums, &last);
+    }
+    add_lanes(((sums[0] + sums[1]) + (sums[2] + sums[3])).to_array())
+}
+
+#[inline(always)]
+fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>; 4], row: &[f32; ROW]) {
+    for (sum, lanes) in sums.iter_mut().zip(row.as_chunks::<LANES>().0) {
+        let value = f32x16::load_array_ref(simd, lanes);
+        *sum = value.mul_add_precise(value, *sum);
+    }
+}
+
+fn scalar(values: &[f32]) -> f64 {
+    let mut sums = [0.0; ROW];
+    for (index, value) in values.iter().enumerate() {
+        sums[index % ROW] = value.mul_add(*value, sums[index % ROW]);
+    }
+    add_lanes(std::array::from_fn(|i| (sums[i] + sums[LANES + i]) + (sums[2 * LANES + i] + sums[3 * LANES + i])))
+}
+
+#[inline(always)]
+fn add_lanes(lanes: [f32; LANES]) -> f64 {
+    let quarter = |i: usize| f64::from((lanes[i] + lanes[i + 8]) + (lanes[i + 4] + lanes[i + 12]));
+    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Gaussian, StreamKey};
+
+    #[test]
+    fn every_path_gives_the_reference_bits_and_the_double_precision_sum() {
+        for length in simd::AWKWARD_LENGTHS.into_iter().chain([10_000_000]) {
+            let mut samples = vec![Complex32::ZERO; length];
+            Gaussian::new(StreamKey::new(1, 0, 0)).fill(&mut samples, 3.0);
+            let exact: f64 = floats(&samples).iter().map(|&v| f64::from(v).powi(2)).sum();
+            let reference = energy_on(None, &samples);
+            assert!((reference - exact).abs() <= exact * if length > 5000 { 1e-8 } else { 2e-7 }, "{length}");
+            for (name, path) in simd::available() {
+                assert_eq!(energy_on(path, &samples), reference, "{name} at {length}");
+            }
+        }
+    }
+}

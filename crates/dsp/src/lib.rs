@@ -1,0 +1,41 @@
+//! Signal kernels: slices in and out, no threads and no I/O. Internal: the supported API is in `fdsense-engine`.
+
+mod encoding;
+mod energy;
+mod gaussian;
+mod mix;
+mod moments;
+mod random;
+pub mod simd;
+mod spectrum;
+
+pub use encoding::{Encoding, Scalar};
+pub use energy::energy;
+pub use gaussian::Gaussian;
+pub use mix::{add_scaled, shift_and_scale};
+pub use moments::Moments;
+pub use num_complex::{Complex32, Complex64};
+pub use random::{StreamKey, Uniform};
+pub use spectrum::Spectrum;
+
+/// Samples in a block that stays in the first-level cache, with a second block beside it.
+pub const BLOCK: usize = 1024;
+
+fn floats(samples: &[Complex32]) -> &[f32] {
+    bytemuck::cast_slice(samples)
+}
+
+fn floats_mut(samples: &mut [Complex32]) -> &mut [f32] {
+    bytemuck::cast_slice_mut(samples)
+}
+
+/// A block that starts on a cache line, so that no vector load or store straddles two.
+#[derive(Clone)]
+#[repr(align(64))]
+pub struct Block(pub [Complex32; BLOCK]);
+
+impl Block {
+    pub fn boxed() -> Box<Self> {
+        Box::new(Self([Complex32::ZERO; BLOCK]))
+    }
+}

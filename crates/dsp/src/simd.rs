@@ -1,0 +1,54 @@
+//! The choice of instruction set, made once.
+//!
+//! Every kernel does the same IEEE operations in the same order on every path, so all paths give the same bits.
+
+use fearless_simd::Level;
+use std::sync::LazyLock;
+
+/// The environment variable that forces a path: `scalar`, `avx2` or `avx512`.
+pub const SWITCH: &str = "FDSENSE_SIMD";
+
+/// Kernels work on this many floats side by side, whatever the hardware's width.
+pub(crate) const LANES: usize = 16;
+
+/// An instruction set, or `None` for the scalar reference.
+pub(crate) type Path = Option<Level>;
+
+/// The paths that this CPU can run, slowest first.
+pub(crate) fn available() -> Vec<(&'static str, Path)> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let levels = [("avx2", best.as_avx2().map(Level::Avx2)), ("avx512", best.as_avx512().map(Level::Avx512))];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let levels = [("native", Some(best))];
+    std::iter::once(("scalar", None)).chain(levels.into_iter().filter(|(_, level)| level.is_some())).collect()
+}
+
+static CHOSEN: LazyLock<Option<(&'static str, Path)>> = LazyLock::new(|| match std::env::var(SWITCH) {
+    Ok(name) if !name.is_empty() => available().into_iter().find(|(path, _)| name.eq_ignore_ascii_case(path)),
+    _ => available().pop(),
+});
+
+/// The name of the path in use. If the switch names one that this CPU lacks, the error lists those it has.
+pub fn chosen() -> Result<&'static str, Vec<&'static str>> {
+    CHOSEN.map(|(name, _)| name).ok_or_else(|| available().iter().map(|(name, _)| *name).collect())
+}
+
+pub(crate) fn path() -> Path {
+    CHOSEN.and_then(|(_, path)| path)
+}
+
+/// Compiles a plain loop once for each instruction set, and leaves the vectorising to the compiler.
+macro_rules! multiversion {
+    ($body:expr) => {
+        match $crate::simd::path() {
+            Some(level) => fearless_simd::dispatch!(level, _simd => $body),
+            None => $body,
+        }
+    };
+}
+pub(crate) use multiversion;
+
+/// Lengths on both sides of every vector and block boundary.
+#[cfg(test)]
+pub(crate) const AWKWARD_LENGTHS: [usize; 16] = [0, 1, 2, 7, 8, 9, 15, 16, 17, 31, 33, 60, 1023, 1024, 1025, 4099];

@@ -1,0 +1,80 @@
+//! Software loopback: the front end is a noise generator, and the sensor adds the rest.
+
+use crate::pipeline::{Injection, Observation, Plan, Rule, Sensor, Signal, Tally};
+use crate::{Outcome, Settings, Threshold, parallel, predict};
+use fdsense_dsp::{BLOCK, Block, Gaussian};
+use fdsense_model::Scenario;
+use fdsense_support::{Result, bad_input, interrupt};
+
+/// A thread takes about this many samples of each role at a time.
+const CHUNK_SAMPLES: u64 = 1 << 19;
+const MOST_ROUNDS_IN_CHUNK: u64 = 2048;
+
+/// Measures a scenario in software loopback.
+pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
+    settings.validate()?;
+    let predicted = predict(scenario)?;
+    let rule = match settings.threshold {
+        Some(Threshold::Calibrated) => Rule::Calibrated(scenario.target_pd),
+        _ => Rule::Known(predicted.threshold),
+    };
+    let (trials, fewest) = (settings.trials, rule.fewest_windows());
+    if trials < fewest {
+        return Err(bad_input!(
+            "{trials} trials are too few to calibrate a threshold",
+            "pass --trials {fewest} or more"
+        ));
+    }
+    let plan = Plan::new(scenario, settings.seed, rule);
+    let emulator = Emulator::new(scenario, settings.seed);
+    let rounds_in_chunk = (CHUNK_SAMPLES / plan.window).clamp(1, MOST_ROUNDS_IN_CHUNK);
+    let sense_chunk = |chunk: u64| {
+        let mut emulator = emulator.clone();
+        let rounds = chunk * rounds_in_chunk..trials.min((chunk + 1) * rounds_in_chunk);
+        let mut observations: Vec<Observation> = Vec::with_capacity(plan.roles.len() * rounds_in_chunk as usize);
+        for trial in rounds.flat_map(|round| plan.roles.iter().map(move |&role| (round, role))) {
+            let trial = plan.trial(trial.0, trial.1);
+            observations.push(trial.observed(emulator.sense(trial.number, trial.onset), trial.number * plan.window));
+        }
+        observations
+    };
+
+    let mut tally = Tally::new(rule, settings, true);
+    parallel::in_order(trials.div_ceil(rounds_in_chunk), settings.thread_count(), sense_chunk, |observations| {
+        observations.into_iter().for_each(|observation| tally.push(observation));
+        settings.progress.set(tally.rounds() as f64 / trials as f64);
+        Ok(true)
+    })?;
+    if !tally.has_enough() {
+        interrupt::check()?;
+    }
+    Ok(tally.finish("Software loopback".to_owned(), scenario, predicted, settings))
+}
+
+/// Makes and senses one window at a time.
+#[derive(Clone)]
+pub(crate) struct Emulator {
+    seed: u64,
+    window: u64,
+    sensor: Sensor,
+    block: Box<Block>,
+}
+
+impl Emulator {
+    pub fn new(scenario: &Scenario, seed: u64) -> Self {
+        let sensor = Sensor::new(scenario, seed, Injection::ALL);
+        Self { seed, window: scenario.samples_per_window(), sensor, block: Block::boxed() }
+    }
+
+    /// E of trial `number`, whose PU comes on at sample `onset`.
+    pub fn sense(&mut self, number: u64, onset: Option<u64>) -> f64 {
+        let mut noise = Gaussian::new(Signal::Noise.key(self.seed, number));
+        self.sensor.begin(number, onset);
+        for first in (0..self.window).step_by(BLOCK) {
+            let block = &mut self.block.0[..(self.window - first).min(BLOCK as u64) as usize];
+            noise.fill(block, 1.0);
+            self.sensor.feed(block);
+        }
+        self.sensor.sum() / self.window as f64
+    }
+}

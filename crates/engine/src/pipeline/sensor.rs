@@ -1,0 +1,82 @@
+//! Adds what the front end lacks to a window's samples, and sums their energy.
+
+use super::Signal;
+use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian, add_scaled, energy};
+use fdsense_model::Scenario;
+
+/// Which signals the sensor adds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Injection {
+    pub leakage: bool,
+    pub primary: bool,
+}
+
+impl Injection {
+    pub const ALL: Self = Self { leakage: true, primary: true };
+}
+
+/// Takes a window block by block, in units where the noise has power 1.
+#[derive(Clone)]
+pub(crate) struct Sensor {
+    seed: u64,
+    /// The amplitude of the SU's own signal, and the gain of the path by which it leaks.
+    leakage: Option<(f32, f32)>,
+    primary_amplitude: Option<f32>,
+    transmitted: Box<Block>,
+    secondary: Option<Gaussian>,
+    primary: Option<Gaussian>,
+    /// Samples to go before the PU comes on.
+    until_onset: u64,
+    sum: f64,
+}
+
+impl Sensor {
+    pub fn new(scenario: &Scenario, seed: u64, injection: Injection) -> Self {
+        let (sent, leaked) = (scenario.sensing_level(), scenario.leakage(scenario.sensing_level()));
+        Self {
+            seed,
+            leakage: (injection.leakage && leaked.0 > 0.0)
+                .then(|| (sent.0.sqrt() as f32, (leaked.0 / sent.0).sqrt() as f32)),
+            primary_amplitude: injection.primary.then(|| scenario.pu_snr.to_power().0.sqrt() as f32),
+            transmitted: Block::boxed(),
+            secondary: None,
+            primary: None,
+            until_onset: 0,
+            sum: 0.0,
+        }
+    }
+
+    /// Starts the window of trial `number`, whose PU comes on at sample `onset`.
+    pub fn begin(&mut self, number: u64, onset: Option<u64>) {
+        self.secondary = self.leakage.map(|_| Gaussian::new(Signal::Secondary.key(self.seed, number)));
+        self.primary = self.primary_amplitude.and(onset).map(|_| Gaussian::new(Signal::Primary.key(self.seed, number)));
+        self.until_onset = onset.unwrap_or(0);
+        self.sum = 0.0;
+    }
+
+    /// Takes the window's next samples, and leaves in them what the detector saw.
+    pub fn feed(&mut self, samples: &mut [Complex32]) {
+        for block in samples.chunks_mut(BLOCK) {
+            self.inject(block);
+            self.sum += energy(block);
+        }
+    }
+
+    fn inject(&mut self, block: &mut [Complex32]) {
+        if let (Some(source), Some((amplitude, gain))) = (&mut self.secondary, self.leakage) {
+            let transmitted = &mut self.transmitted.0[..block.len()];
+            source.fill(transmitted, amplitude);
+            add_scaled(block, transmitted, gain);
+        }
+        if let (Some(source), Some(amplitude)) = (&mut self.primary, self.primary_amplitude) {
+            let quiet = self.until_onset.min(block.len() as u64);
+            self.until_onset -= quiet;
+            source.add(&mut block[quiet as usize..], amplitude);
+        }
+    }
+
+    /// Σ|y|² of the window so far.
+    pub fn sum(&self) -> f64 {
+        self.sum
+    }
+}

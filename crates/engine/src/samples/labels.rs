@@ -1,0 +1,102 @@
+//! What the user or the capture says of when the PU is on.
+
+use fdsense_model::{Hertz, Seconds, quantity};
+use fdsense_support::{Result, bad_input};
+use std::ops::Range;
+
+/// A stretch of a capture, as typed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span(Moment, Moment);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Moment {
+    Sample(u64),
+    Time(Seconds),
+}
+
+impl Span {
+    /// Reads `all`, or ranges such as `0..380000,0.25s..`. A bare number counts samples.
+    pub fn parse_list(text: &str) -> Result<Vec<Self>> {
+        let parse = |item: &str| {
+            let ends = item.split_once("..").or_else(|| item.split_once(':')).or_else(|| item.split_once('-'));
+            let (start, end) = ends.or(item.eq_ignore_ascii_case("all").then_some(("", ""))).ok_or_else(|| {
+                bad_input!("`{item}` is not a range", "write START..END in samples or time, as in 0..380000,0.25s..")
+            })?;
+            Ok(Self(Moment::parse(start, 0)?, Moment::parse(end, u64::MAX)?))
+        };
+        text.split(',').map(str::trim).map(parse).collect()
+    }
+
+    fn samples(self, rate: Hertz) -> Result<Range<u64>> {
+        let [start, end] = [self.0, self.1].map(|moment| match moment {
+            Moment::Sample(index) => index,
+            Moment::Time(time) => (time.0 * rate.0).round() as u64,
+        });
+        if start >= end {
+            return Err(bad_input!("the range from sample {start} to {end} is empty", "put the earlier moment first"));
+        }
+        Ok(start..end)
+    }
+}
+
+impl Moment {
+    fn parse(text: &str, open_end: u64) -> Result<Self> {
+        if text.trim().is_empty() {
+            return Ok(Self::Sample(open_end));
+        }
+        quantity::count(text).map(Self::Sample).or_else(|_| quantity::time(text).map(Self::Time))
+    }
+}
+
+/// What the PU is taken to be doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    Idle,
+    /// Neither labelled idle nor clean.
+    Unused,
+}
+
+/// Sorted, disjoint ranges of sample indices.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Labels {
+    /// `None` where the idle stretches are to be found from the samples.
+    idle: Option<Vec<Range<u64>>>,
+}
+
+impl Labels {
+    pub fn new(idle: Option<&[Span]>, rate: Hertz) -> Result<Self> {
+        let resolve = |spans: &[Span]| spans.iter().map(|span| span.samples(rate)).collect::<Result<_>>().map(merged);
+        Ok(Self { idle: idle.map(resolve).transpose()? })
+    }
+
+    pub fn finds_idle(&self) -> bool {
+        self.idle.is_none()
+    }
+
+    /// The state of sample `index`, and an index up to which it holds.
+    pub fn state_at(&self, index: u64) -> (State, u64) {
+        let (idle, until) = self.idle.as_ref().map_or((true, u64::MAX), |idle| membership(idle, index));
+        (if idle { State::Idle } else { State::Unused }, until)
+    }
+}
+
+fn merged(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|next, kept| {
+        let joins = next.start <= kept.end;
+        if joins {
+            kept.end = kept.end.max(next.end);
+        }
+        joins
+    });
+    ranges
+}
+
+/// Whether `index` lies in one of `ranges`, and where that next changes.
+fn membership(ranges: &[Range<u64>], index: u64) -> (bool, u64) {
+    match ranges.get(ranges.partition_point(|range| range.end <= index)) {
+        Some(range) if range.start <= index => (true, range.end),
+        Some(range) => (false, range.start),
+        None => (false, u64::MAX),
+    }
+}

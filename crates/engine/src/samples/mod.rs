@@ -1,0 +1,37 @@
+//! From a stream of real samples to trials: survey it, sort it into idle and busy, and cut it into windows.
+
+mod experiment;
+mod health;
+mod labels;
+mod source;
+mod stretches;
+mod survey;
+mod windows;
+
+pub(crate) use experiment::Experiment;
+pub(crate) use labels::Labels;
+pub use labels::Span;
+pub(crate) use source::{Feed, Source};
+
+use fdsense_dsp::Complex32;
+use fdsense_support::Result;
+
+/// Bursts and the floor are judged on blocks of this many samples.
+const SURVEY_BLOCK: usize = 256;
+
+/// Where a run of samples lies in its source.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Piece {
+    pub count: usize,
+    /// The index of its first sample among those that the source delivered.
+    pub index: u64,
+    /// Samples lost before it.
+    pub lost: u64,
+    /// Gaps before it. Two pieces with the same number have no gap between them.
+    pub gaps: u64,
+}
+
+/// A stream that fills each buffer, except before a gap or its end.
+pub(crate) trait Samples {
+    fn next(&mut self, buffer: &mut [Complex32]) -> Result<Option<Piece>>;
+}

@@ -1,0 +1,34 @@
+//! The scenario keys that a user set, kept apart from the defaults so that a capture or a radio can fill in the rest.
+
+use crate::Scenario;
+use crate::keys::Key;
+use fdsense_support::Result;
+
+/// Values from a scenario file and from flags. Flags win.
+#[derive(Clone, Default)]
+pub struct Choices {
+    pub from_file: Vec<(&'static Key, String)>,
+    pub from_flags: Vec<(&'static Key, String)>,
+}
+
+impl Choices {
+    /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
+    pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
+        self.from_file.iter().chain(&self.from_flags).try_for_each(|(key, value)| key.set(&mut base, value))?;
+        Ok(base)
+    }
+
+    /// The defaults with the choices on top, fully checked.
+    pub fn scenario(&self) -> Result<Scenario> {
+        let scenario = self.over(Scenario::default())?;
+        scenario.validate().map(|()| scenario)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.has_flag(name) || self.from_file.iter().any(|(key, _)| key.name == name)
+    }
+
+    pub fn has_flag(&self, name: &str) -> bool {
+        self.from_flags.iter().any(|(key, _)| key.name == name)
+    }
+}

@@ -1,0 +1,131 @@
+//! What theory says of the energy detector.
+
+use crate::arrival_law::{exact_tails, saddle_point_tail};
+use crate::numeric::{falling_root, integrate};
+use crate::special::{gamma_tail, normal_quantile, normal_tail};
+use crate::{Law, Onset, Power, Probability, Scenario, TruncatedExponential};
+
+/// Windows up to this long use the exact series; longer ones the saddle point.
+const SERIES_LIMIT: f64 = 64.0;
+/// Arrivals in this many last samples are summed one by one: there P_d changes from one sample to the next.
+const SUMMED_ARRIVALS: f64 = 32.0;
+
+/// The detector of one scenario.
+#[derive(Clone, Debug)]
+pub struct Detector {
+    law: Law,
+    onset: Onset,
+    /// f_s·T_S, not rounded.
+    span: f64,
+    /// N.
+    samples: f64,
+    floor: f64,
+    /// γ, the PU's power over the floor.
+    gamma: f64,
+    arrival: TruncatedExponential,
+}
+
+impl Detector {
+    pub fn new(scenario: &Scenario) -> Self {
+        let span = scenario.sample_rate.0 * scenario.sensing_time.0;
+        let floor = scenario.floor().0;
+        Self {
+            law: scenario.law,
+            onset: scenario.onset,
+            span,
+            samples: span.round().max(1.0),
+            floor,
+            gamma: scenario.pu_snr.to_power().0 / floor,
+            arrival: arrival_law(scenario),
+        }
+    }
+
+    pub fn false_alarm(&self, threshold: Power) -> Probability {
+        let x = threshold.0 / self.floor;
+        Probability(match self.law {
+            Law::Gaussian => normal_tail((x - 1.0) * self.span.sqrt()),
+            Law::Exact => gamma_tail(self.samples, self.samples * x),
+        })
+    }
+
+    /// P_d, averaged over the moment of arrival.
+    pub fn detection(&self, threshold: Power) -> Probability {
+        Probability(self.mean_detection(threshold, self.arrival))
+    }
+
+    /// P_d(t) for a PU that arrives when the share `elapsed` of the window has passed.
+    pub fn detection_at(&self, threshold: Power, elapsed: f64) -> Probability {
+        let x = threshold.0 / self.floor;
+        let (n, k) = (self.samples, (elapsed * self.span).floor().min(self.samples));
+        Probability(match self.law {
+            Law::Gaussian => self.gaussian_tail(x, elapsed),
+            Law::Exact if k == 0.0 => gamma_tail(n, n * x / (1.0 + self.gamma)),
+            Law::Exact if n <= SERIES_LIMIT => exact_tails(n as usize, self.gamma, n * x)[k as usize],
+            Law::Exact => saddle_point_tail(k, n - k, self.gamma, n * x),
+        })
+    }
+
+    /// ε, the threshold at which P_d meets `target`.
+    pub fn threshold(&self, target: Probability) -> Power {
+        let busy = if self.onset == Onset::Start { 1.0 } else { 1.0 - self.arrival.quantile(target.0) };
+        let spread = self.spread(busy);
+        let guess = 1.0 + busy * self.gamma + normal_quantile(target.0) * spread;
+        let x = falling_root(|x| self.detection(Power(x * self.floor)).0 - target.0, guess, spread);
+        Power(x * self.floor)
+    }
+
+    /// The threshold at which P_f meets `target`.
+    pub fn threshold_for_false_alarm(&self, target: Probability) -> Power {
+        let spread = self.spread(0.0);
+        let above_target = |x: f64| (self.false_alarm(Power(x * self.floor)).0.max(1e-300) / target.0).ln();
+        Power(self.floor * falling_root(above_target, 1.0 + normal_quantile(target.0) * spread, spread))
+    }
+
+    /// P_d(t) averaged with `weight` over t/T_S.
+    pub fn mean_detection(&self, threshold: Power, weight: TruncatedExponential) -> f64 {
+        let (x, n) = (threshold.0 / self.floor, self.samples);
+        // The last value of k also takes the arrivals that rounding N down would leave out.
+        let share = |k: f64| if k < n { weight.cdf((k + 1.0) / self.span) } else { 1.0 } - weight.cdf(k / self.span);
+        let mean = match (self.onset, self.law) {
+            (Onset::Start, _) => self.detection_at(threshold, 0.0).0,
+            (_, Law::Gaussian) => self.integrate_to(1.0, x, weight, |elapsed| self.gaussian_tail(x, elapsed)),
+            (_, Law::Exact) if n <= SERIES_LIMIT => {
+                let tails = exact_tails(n as usize, self.gamma, n * x);
+                tails.iter().enumerate().map(|(k, tail)| share(k as f64) * tail).sum()
+            }
+            (_, Law::Exact) => {
+                let tail = |k: f64| saddle_point_tail(k, n - k, self.gamma, n * x);
+                let first = n - SUMMED_ARRIVALS;
+                // k = floor(t·f_s) lies half a sample before t·f_s on average.
+                let early = self.integrate_to(first / self.span, x, weight, |u| tail((u * self.span - 0.5).max(0.0)));
+                let late = (0..=SUMMED_ARRIVALS as u32).map(|i| first + f64::from(i)).map(|k| share(k) * tail(k));
+                early + late.sum::<f64>()
+            }
+        };
+        mean.clamp(0.0, 1.0)
+    }
+
+    /// The standard deviation of E/F when the PU fills the share `busy` of the window.
+    fn spread(&self, busy: f64) -> f64 {
+        ((busy * (1.0 + self.gamma).powi(2) + 1.0 - busy) / self.span).sqrt()
+    }
+
+    fn gaussian_tail(&self, x: f64, elapsed: f64) -> f64 {
+        let busy = 1.0 - elapsed;
+        normal_tail((x - 1.0 - busy * self.gamma) / self.spread(busy))
+    }
+
+    /// ∫ tail·weight from 0 to `end`, with panel edges around the step that a strong PU makes.
+    fn integrate_to(&self, end: f64, x: f64, weight: TruncatedExponential, tail: impl Fn(f64) -> f64) -> f64 {
+        let busy_at_step = ((x - 1.0) / self.gamma).clamp(0.0, 1.0);
+        let width = self.spread(busy_at_step) / self.gamma;
+        let edges = [-f64::INFINITY, -24.0, -6.0, 0.0, 6.0, f64::INFINITY]
+            .map(|widths| weight.cdf((1.0 - busy_at_step + widths * width).clamp(0.0, end)));
+        integrate(&|p| tail(weight.quantile(p)), &edges)
+    }
+}
+
+/// The law of t/T_S for a PU that arrives during the window.
+pub fn arrival_law(scenario: &Scenario) -> TruncatedExponential {
+    TruncatedExponential::new(-scenario.sensing_time.0 / scenario.mean_idle.0)
+}

@@ -1,0 +1,133 @@
+//! Confidence intervals.
+
+use crate::special::{beta_quantile, student_quantile};
+
+/// A measured value and its confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The best estimate.
+    pub value: f64,
+    /// The interval's lower end.
+    pub low: f64,
+    /// The interval's upper end.
+    pub high: f64,
+}
+
+impl Estimate {
+    /// Whether `truth` lies in the interval.
+    pub fn covers(&self, truth: f64) -> bool {
+        (self.low..=self.high).contains(&truth)
+    }
+}
+
+/// An estimate whose interval runs between `a` and `b`, in either order, and holds `value`.
+pub fn spanning(value: f64, a: f64, b: f64) -> Estimate {
+    Estimate { value, low: a.min(b).min(value), high: a.max(b).max(value) }
+}
+
+/// The Clopper–Pearson interval for a `rate` seen in `trials` independent trials, which need not be whole.
+pub fn binomial(rate: f64, trials: f64, confidence: f64) -> Estimate {
+    let tail = (1.0 - confidence) / 2.0;
+    let lower =
+        |rate: f64| if rate > 0.0 { beta_quantile(rate * trials, (1.0 - rate) * trials + 1.0, tail) } else { 0.0 };
+    spanning(rate, lower(rate), 1.0 - lower(1.0 - rate))
+}
+
+/// Joins intervals from independent errors in one value, side by side in quadrature (the MOVER method).
+pub fn combine(value: f64, errors: &[Estimate]) -> Estimate {
+    let reach = |side: fn(&Estimate) -> f64| errors.iter().map(|e| (side(e) - e.value).powi(2)).sum::<f64>().sqrt();
+    Estimate { value, low: value - reach(|e| e.low), high: value + reach(|e| e.high) }
+}
+
+/// Cuts an interval to the values that are possible.
+pub fn clamp(estimate: Estimate, least: f64, most: f64) -> Estimate {
+    spanning(estimate.value, estimate.low.max(least), estimate.high.min(most))
+}
+
+/// Student's interval.
+pub fn student(value: f64, standard_error: f64, freedom: f64, confidence: f64) -> Estimate {
+    let reach = standard_error * student_quantile(freedom, (1.0 - confidence) / 2.0);
+    spanning(value, value - reach, value + reach)
+}
+
+/// Sums over 16 to 32 consecutive batches of a sequence of any length, for errors that allow for correlation.
+#[derive(Clone, Debug, Default)]
+pub struct Batches {
+    /// Each batch's sum of values and sum of weights.
+    sums: Vec<(f64, f64)>,
+    /// A batch holds 2^level items.
+    level: u32,
+    items: u64,
+}
+
+impl Batches {
+    const MOST: usize = 32;
+
+    pub fn push(&mut self, value: f64, weight: f64) {
+        if self.items >> self.level == Self::MOST as u64 {
+            self.sums = self.sums.chunks(2).map(|pair| (pair[0].0 + pair[1].0, pair[0].1 + pair[1].1)).collect();
+            self.level += 1;
+        }
+        let index = (self.items >> self.level) as usize;
+        if index == self.sums.len() {
+            self.sums.push((0.0, 0.0));
+        }
+        self.sums[index].0 += value;
+        self.sums[index].1 += weight;
+        self.items += 1;
+    }
+
+    pub fn items(&self) -> u64 {
+        self.items
+    }
+
+    /// The sum of the values over the sum of the weights.
+    pub fn ratio(&self) -> f64 {
+        let weight: f64 = self.sums.iter().map(|batch| batch.1).sum();
+        if weight > 0.0 { self.sums.iter().map(|batch| batch.0).sum::<f64>() / weight } else { 0.0 }
+    }
+
+    /// The ratio's interval, from how the batches scatter; `None` with fewer than two.
+    pub fn estimate(&self, confidence: f64) -> Option<Estimate> {
+        let (count, ratio) = (self.sums.len() as f64, self.ratio());
+        let weight: f64 = self.sums.iter().map(|batch| batch.1).sum();
+        let scatter: f64 = self.sums.iter().map(|(value, weight)| (value - ratio * weight).powi(2)).sum();
+        let error = (scatter * count / (count - 1.0)).sqrt() / weight;
+        error.is_finite().then(|| student(ratio, error, count - 1.0, confidence))
+    }
+
+    /// For hits and misses of weight 1: how many independent trials they are worth, never more than there are.
+    pub fn effective_trials(&self, confidence: f64) -> f64 {
+        let (rate, z) = (self.ratio(), crate::special::normal_quantile((1.0 - confidence) / 2.0));
+        let reach = self.estimate(confidence).map_or(0.0, |estimate| estimate.high - rate);
+        let worth = if reach > 0.0 { rate * (1.0 - rate) * (z / reach).powi(2) } else { f64::INFINITY };
+        worth.max(1.0).min(self.items as f64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn binomial_is_exact_at_the_ends_and_between() {
+        let none = binomial(0.0, 100.0, 0.95);
+        assert_eq!(none.low, 0.0);
+        assert!((none.high - (1.0 - 0.025f64.powf(0.01))).abs() < 1e-9);
+        let all = binomial(1.0, 100.0, 0.95);
+        assert_eq!(all.high, 1.0);
+        assert!((all.low - 0.025f64.powf(0.01)).abs() < 1e-9);
+        let half = binomial(0.5, 10.0, 0.95);
+        assert!((half.low - 0.187086).abs() < 1e-6 && (half.high - 0.812914).abs() < 1e-6);
+        let many = binomial(0.3, 1e9, 0.95);
+        assert!(((many.high - 0.3) / (1.959964 * (0.21f64 / 1e9).sqrt()) - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn long_runs_of_one_outcome_count_as_few_trials() {
+        let mut batches = Batches::default();
+        (0..8192).for_each(|i| batches.push(f64::from(i / 512 % 2), 1.0));
+        assert!(batches.effective_trials(0.95) < 40.0);
+    }
+}

@@ -1,0 +1,228 @@
+//! The one table behind the scenario's flags, file keys, JSON keys and limits.
+
+use crate::{Decibels, Hertz, Law, Mode, Onset, Scenario, Seconds, quantity};
+use fdsense_support::{Error, Result, bad_input, text};
+use serde_json::{Map, Value, json};
+
+/// One setting of a [`Scenario`].
+pub struct Key {
+    /// The flag without its dashes, and the key in a scenario file.
+    pub name: &'static str,
+    pub help: &'static str,
+    /// The least and the greatest value, in seconds, hertz or dB.
+    pub range: (f64, f64),
+    field: for<'a> fn(&'a mut Scenario) -> Field<'a>,
+}
+
+enum Field<'a> {
+    Time(&'a mut Seconds),
+    Rate(&'a mut Hertz),
+    Level(&'a mut Decibels),
+    LevelOrOff(&'a mut Option<Decibels>),
+    Number(&'a mut f64),
+    Count(&'a mut u64),
+    Choice(&'a mut dyn Choice),
+}
+use Field::{Count, Level, LevelOrOff, Number, Rate, Time};
+
+/// An enum that is written as one of a few words.
+trait Choice {
+    fn words(&self) -> &'static [&'static str];
+    fn word(&self) -> &'static str;
+    fn choose(&mut self, word: &str) -> bool;
+}
+
+macro_rules! choice {
+    ($kind:ty: $($word:literal => $variant:ident),+) => {
+        impl Choice for $kind {
+            fn words(&self) -> &'static [&'static str] {
+                &[$($word),+]
+            }
+            fn word(&self) -> &'static str {
+                match self { $(Self::$variant => $word),+ }
+            }
+            fn choose(&mut self, word: &str) -> bool {
+                *self = match word { $($word => Self::$variant,)+ _ => return false };
+                true
+            }
+        }
+    };
+}
+choice!(Mode: "fd" => FullDuplex, "hd" => HalfDuplex);
+choice!(Law: "exact" => Exact, "gaussian" => Gaussian);
+choice!(Onset: "within" => Within, "start" => Start);
+
+const DURATION: (f64, f64) = (1e-9, 1e6);
+const TIMING: (f64, f64) = (0.0, 1.0);
+const POWER: (f64, f64) = (-100.0, 120.0);
+const WORD: (f64, f64) = (0.0, 0.0);
+
+const fn key(
+    name: &'static str,
+    range: (f64, f64),
+    field: for<'a> fn(&'a mut Scenario) -> Field<'a>,
+    help: &'static str,
+) -> Key {
+    Key { name, help, range, field }
+}
+
+#[rustfmt::skip]
+pub static KEYS: &[Key] = &[
+    key("sample-rate", (1e-3, 1e11), |s| Rate(&mut s.sample_rate), "Samples per second, f_s"),
+    key("sensing-time", DURATION, |s| Time(&mut s.sensing_time), "Length of the sensing stage, T_S"),
+    key("data-time", DURATION, |s| Time(&mut s.data_time), "Length of sensing and transmission together, T"),
+    key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
+    key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
+    key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU"),
+    key("zeta", (0.0, 1e12), |s| Number(&mut s.zeta), "ζ in the leakage ζ·P^ξ"),
+    key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the leakage ζ·P^ξ"),
+    key("target-pd", (1e-6, 0.999999), |s| Number(&mut s.target_pd.0), "Detection probability that sets the threshold"),
+    key("mean-idle", DURATION, |s| Time(&mut s.mean_idle), "Mean time for which the PU is idle"),
+    key("mean-active", DURATION, |s| Time(&mut s.mean_active), "Mean time for which the PU is active"),
+    key("users", (1.0, 1e5), |s| Count(&mut s.users), "Number of contending SUs, n₀"),
+    key("access-probability", (1e-9, 1.0), |s| Number(&mut s.access_probability.0), "Chance that an SU sends in a slot, p"),
+    key("mode", WORD, |s| Field::Choice(&mut s.mode), "Full or half duplex in the transmission stage"),
+    key("law", WORD, |s| Field::Choice(&mut s.law), "Law of the energy: exact, or the paper's approximation"),
+    key("onset", WORD, |s| Field::Choice(&mut s.onset), "Whether the PU comes on within the window or at its start"),
+    key("evacuation-time", DURATION, |s| Time(&mut s.evacuation_time), "Time within which SUs must leave; T may not pass it"),
+    key("slot-time", (1e-9, 1.0), |s| Time(&mut s.timings.slot), "Contention slot, σ"),
+    key("sifs", TIMING, |s| Time(&mut s.timings.sifs), "Short interframe space"),
+    key("difs", TIMING, |s| Time(&mut s.timings.difs), "DCF interframe space"),
+    key("rts", TIMING, |s| Time(&mut s.timings.rts), "Length of an RTS"),
+    key("cts", TIMING, |s| Time(&mut s.timings.cts), "Length of a CTS"),
+    key("ack", TIMING, |s| Time(&mut s.timings.ack), "Length of an ACK"),
+    key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
+];
+
+/// Finds a key whatever its letter case, and with `_` for `-`.
+pub fn find(name: &str) -> Result<&'static Key> {
+    let plain = name.trim().trim_start_matches('-').to_lowercase().replace(['_', ' '], "-");
+    KEYS.iter().find(|key| key.name == plain).ok_or_else(|| {
+        if ["trials", "seed", "threads", "confidence", "check"].contains(&plain.as_str()) {
+            return bad_input!("`{name}` is not part of a scenario", "pass it as the flag --{plain}");
+        }
+        let nearest = text::nearest(&plain, KEYS.iter().map(|key| key.name)).unwrap_or_default();
+        bad_input!("`{name}` is not a scenario key", "did you mean `{nearest}`?")
+    })
+}
+
+/// The whole scenario, with units in the names of its keys.
+pub fn to_json(scenario: &Scenario) -> Value {
+    Value::Object(KEYS.iter().map(|key| (key.json_name(), key.json(scenario))).collect::<Map<_, _>>())
+}
+
+impl Key {
+    fn look<T>(&self, scenario: &Scenario, at: impl FnOnce(Field<'_>) -> T) -> T {
+        at((self.field)(&mut scenario.clone()))
+    }
+
+    pub fn set(&self, scenario: &mut Scenario, text: &str) -> Result<()> {
+        let mut changed = scenario.clone();
+        parse_into((self.field)(&mut changed), text).map_err(|e| e.within(self.name))?;
+        self.check(&changed)?;
+        *scenario = changed;
+        Ok(())
+    }
+
+    /// Sets a numeric key from seconds, hertz or dB, without checking its range.
+    pub fn set_number(&self, scenario: &mut Scenario, value: f64) {
+        match (self.field)(scenario) {
+            Time(Seconds(field)) | Rate(Hertz(field)) | Level(Decibels(field)) | Number(field) => *field = value,
+            LevelOrOff(field) => *field = Some(Decibels(value)),
+            Count(field) => *field = value.round() as u64,
+            Field::Choice(_) => {}
+        }
+    }
+
+    /// The value in seconds, hertz or dB; `None` for a word.
+    pub fn number(&self, scenario: &Scenario) -> Option<f64> {
+        self.look(scenario, |field| match field {
+            Time(Seconds(value)) | Rate(Hertz(value)) | Level(Decibels(value)) | Number(value) => Some(*value),
+            LevelOrOff(level) => level.map(|level| level.0),
+            Count(value) => Some(*value as f64),
+            Field::Choice(_) => None,
+        })
+    }
+
+    /// The value as text that [`Key::set`] reads back exactly.
+    pub fn text(&self, scenario: &Scenario) -> String {
+        self.look(scenario, |field| match field {
+            Time(value) => value.to_string(),
+            Rate(value) => value.to_string(),
+            Level(value) | LevelOrOff(Some(value)) => value.to_string(),
+            LevelOrOff(None) => "off".to_owned(),
+            Number(value) => quantity::format(*value, &[("", 0)], None),
+            Count(value) => value.to_string(),
+            Field::Choice(value) => value.word().to_owned(),
+        })
+    }
+
+    pub fn json(&self, scenario: &Scenario) -> Value {
+        self.look(scenario, |field| match field {
+            Count(value) => json!(value),
+            Field::Choice(value) => json!(value.word()),
+            _ => json!(self.number(scenario)),
+        })
+    }
+
+    /// `s`, `Hz`, `dB` or nothing.
+    pub fn unit(&self) -> &'static str {
+        self.look(&Scenario::default(), |field| match field {
+            Time(_) => "s",
+            Rate(_) => "Hz",
+            Level(_) | LevelOrOff(_) => "dB",
+            Number(_) | Count(_) | Field::Choice(_) => "",
+        })
+    }
+
+    pub fn json_name(&self) -> String {
+        format!("{}_{}", self.name.replace('-', "_"), self.unit().to_lowercase()).trim_end_matches('_').to_owned()
+    }
+
+    /// What stands for the value in `--help`.
+    pub fn placeholder(&self) -> String {
+        self.look(&Scenario::default(), |field| match field {
+            Time(_) => "TIME".to_owned(),
+            Rate(_) => "RATE".to_owned(),
+            Level(_) | LevelOrOff(_) => "DB".to_owned(),
+            Number(_) | Count(_) => "NUMBER".to_owned(),
+            Field::Choice(value) => value.words().join("|"),
+        })
+    }
+
+    pub(crate) fn check(&self, scenario: &Scenario) -> Result<()> {
+        let (low, high) = self.range;
+        if self.number(scenario).is_none_or(|value| (low..=high).contains(&value)) {
+            return Ok(());
+        }
+        let written = |value: f64| {
+            let mut at_limit = scenario.clone();
+            self.set_number(&mut at_limit, value);
+            self.text(&at_limit)
+        };
+        Err(Error::bad_input(
+            format!("{} is out of range at {}", self.name, self.text(scenario)),
+            format!("give a value from {} to {}", written(low), written(high)),
+        ))
+    }
+}
+
+fn parse_into(field: Field<'_>, text: &str) -> Result<()> {
+    let word = text.trim().to_lowercase();
+    match field {
+        Time(field) => *field = quantity::time(text)?,
+        Rate(field) => *field = quantity::frequency(text)?,
+        Level(field) => *field = quantity::decibels(text)?,
+        LevelOrOff(field) if word == "off" => *field = None,
+        LevelOrOff(field) => *field = Some(quantity::decibels(text)?),
+        Number(field) => *field = quantity::number(text)?,
+        Count(field) => *field = quantity::count(text)?,
+        Field::Choice(field) => {
+            if !field.choose(&word) {
+                let words = field.words().join(" or ");
+                return Err(bad_input!("`{text}` is not one of the choices", "write {words}"));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,23 @@
+//! The maths of fdsense: no samples and no I/O. Internal: the supported API is in `fdsense-engine`.
+
+mod arrival_law;
+mod choices;
+pub mod contention;
+pub mod detector;
+pub mod interval;
+pub mod keys;
+pub mod numeric;
+pub mod quantity;
+mod scenario;
+pub mod scenario_file;
+pub mod special;
+pub mod throughput;
+mod truncated;
+mod units;
+
+pub use choices::Choices;
+pub use interval::Estimate;
+pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};
+pub use throughput::{Prediction, predict};
+pub use truncated::TruncatedExponential;
+pub use units::{Decibels, Hertz, Power, Probability, Seconds};

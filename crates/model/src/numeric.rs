@@ -1,0 +1,64 @@
+//! Root finding and quadrature.
+
+/// Finds where a falling function crosses zero, searching outwards from `guess` in steps that start at `step`.
+pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
+    let (mut a, mut fa) = (guess, f(guess));
+    let mut stride = step.copysign(fa);
+    let (mut b, mut fb) = (a + stride, f(a + stride));
+    while fa * fb > 0.0 && b.is_finite() {
+        stride *= 2.0;
+        (a, fa, b) = (b, fb, b + stride);
+        fb = f(b);
+    }
+    // Anderson–Björck false position; bisection takes over where a flat tail stalls it.
+    for iteration in 0..300 {
+        if fb == 0.0 || (b - a).abs() <= (1e-10 * step).max(4.0 * f64::EPSILON * b.abs()) {
+            break;
+        }
+        let secant = b - fb * (b - a) / (fb - fa);
+        let trusted = (iteration < 10 || iteration % 2 == 0) && (secant - a) * (secant - b) <= 0.0;
+        let c = if trusted { secant } else { 0.5 * (a + b) };
+        let fc = f(c);
+        if fc * fb < 0.0 {
+            (a, fa) = (b, fb);
+        } else {
+            let shrink = 1.0 - fc / fb;
+            fa *= if shrink > 0.0 { shrink } else { 0.5 };
+        }
+        let settled = (c - b).abs() <= 1e-11 * step && fc.abs() < 1e-13;
+        (b, fb) = (c, fc);
+        if settled {
+            break;
+        }
+    }
+    b
+}
+
+/// The positive nodes of the 8-point Gauss–Legendre rule, with their weights.
+const GAUSS: [(f64, f64); 4] = [
+    (0.183_434_642_495_649_8, 0.362_683_783_378_362),
+    (0.525_532_409_916_329, 0.313_706_645_877_887_3),
+    (0.796_666_477_413_626_7, 0.222_381_034_453_374_5),
+    (0.960_289_856_497_536_3, 0.101_228_536_290_376_3),
+];
+
+/// Integrates a function of order 1 between sorted `edges`, which should bracket any sharp feature.
+pub(crate) fn integrate(f: &impl Fn(f64) -> f64, edges: &[f64]) -> f64 {
+    let panels = edges.windows(2).filter(|panel| panel[1] > panel[0]);
+    panels.map(|panel| refine(f, panel[0], panel[1], gauss(f, panel[0], panel[1]), 30)).sum()
+}
+
+fn gauss(f: &impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
+    let (middle, half) = (0.5 * (a + b), 0.5 * (b - a));
+    half * GAUSS.iter().map(|&(node, weight)| weight * (f(middle - half * node) + f(middle + half * node))).sum::<f64>()
+}
+
+fn refine(f: &impl Fn(f64) -> f64, a: f64, b: f64, whole: f64, depth: u32) -> f64 {
+    let middle = 0.5 * (a + b);
+    let (left, right) = (gauss(f, a, middle), gauss(f, middle, b));
+    if depth > 0 && (left + right - whole).abs() > 1e-10 {
+        refine(f, a, middle, left, depth - 1) + refine(f, middle, b, right, depth - 1)
+    } else {
+        left + right
+    }
+}

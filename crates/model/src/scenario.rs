@@ -1,0 +1,202 @@
+//! Everything that defines one experiment.
+
+use crate::{Decibels, Hertz, Power, Probability, Seconds, contention, keys};
+use fdsense_support::{Result, bad_input};
+
+/// The longest window, in samples.
+pub(crate) const MAX_WINDOW: f64 = 1e9;
+
+/// What the SUs do after sensing finds the channel free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Both ends send at once, and each hears its own leakage (FDTx).
+    FullDuplex,
+    /// One end sends (HDTx).
+    HalfDuplex,
+}
+
+/// The law of the window's energy that the prediction and theory's threshold use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Law {
+    /// Sums of gamma variables, right at every window length.
+    Exact,
+    /// The paper's central-limit approximation.
+    Gaussian,
+}
+
+/// When the PU comes on in a trial that measures P_d.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Onset {
+    /// At a random moment inside the window, as in the paper.
+    Within,
+    /// At the window's first sample, as in textbooks.
+    Start,
+}
+
+/// The durations that make up contention.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MacTimings {
+    pub slot: Seconds,
+    pub sifs: Seconds,
+    pub difs: Seconds,
+    pub rts: Seconds,
+    pub cts: Seconds,
+    pub ack: Seconds,
+    pub propagation_delay: Seconds,
+}
+
+/// One experiment. Start from [`Scenario::default`], the paper's setting, and change fields or call [`Scenario::set`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// f_s.
+    pub sample_rate: Hertz,
+    /// T_S, the length of the sensing stage.
+    pub sensing_time: Seconds,
+    /// T, the length of both stages together.
+    pub data_time: Seconds,
+    /// P_sen, or `None` for an SU that is silent while it listens.
+    pub sensing_power: Option<Decibels>,
+    /// P_max, the power of the transmission stage.
+    pub max_power: Decibels,
+    /// P_p, the PU's power at the SU's receiver.
+    pub pu_snr: Decibels,
+    /// ζ in the leakage ζ·P^ξ, with powers in units of N₀.
+    pub zeta: f64,
+    /// ξ in the leakage ζ·P^ξ.
+    pub xi: f64,
+    /// The P_d that the threshold is set for.
+    pub target_pd: Probability,
+    /// τ_id, the PU's mean idle time.
+    pub mean_idle: Seconds,
+    /// τ_ac, the PU's mean active time.
+    pub mean_active: Seconds,
+    /// n₀, the number of contending SUs.
+    pub users: u64,
+    /// p, the chance that an SU sends in a slot.
+    pub access_probability: Probability,
+    /// FDTx or HDTx.
+    pub mode: Mode,
+    /// Exact or Gaussian.
+    pub law: Law,
+    /// When the PU comes on.
+    pub onset: Onset,
+    /// T_eva, the time within which the SUs must leave the channel to the PU.
+    pub evacuation_time: Seconds,
+    #[doc(hidden)]
+    pub timings: MacTimings,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            sample_rate: Hertz(6e6),
+            sensing_time: Seconds(2.44e-3),
+            data_time: Seconds(15e-3),
+            sensing_power: Some(Decibels(4.6552)),
+            max_power: Decibels(15.0),
+            pu_snr: Decibels(-20.0),
+            zeta: 0.08,
+            xi: 0.95,
+            target_pd: Probability(0.8),
+            mean_idle: Seconds(0.15),
+            mean_active: Seconds(0.05),
+            users: 40,
+            access_probability: Probability(0.0022),
+            mode: Mode::FullDuplex,
+            law: Law::Exact,
+            onset: Onset::Within,
+            evacuation_time: Seconds(0.04),
+            timings: MacTimings {
+                slot: Seconds(20e-6),
+                sifs: Seconds(40e-6),
+                difs: Seconds(200e-6),
+                rts: Seconds(400e-6),
+                cts: Seconds(400e-6),
+                ack: Seconds(400e-6),
+                propagation_delay: Seconds(1e-6),
+            },
+        }
+    }
+}
+
+impl Scenario {
+    /// Sets any scenario key from text, as its flag would: `set("pu-snr", "-10dB")`.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        keys::find(key)?.set(self, value)
+    }
+
+    /// N, the number of samples in a window.
+    pub fn samples_per_window(&self) -> u64 {
+        (self.sample_rate.0 * self.sensing_time.0).round().max(1.0) as u64
+    }
+
+    /// P_sen, linear.
+    #[doc(hidden)]
+    pub fn sensing_level(&self) -> Power {
+        self.sensing_power.map_or(Power(0.0), Decibels::to_power)
+    }
+
+    /// I(P). A silent transmitter leaks nothing, even at ξ = 0.
+    #[doc(hidden)]
+    pub fn leakage(&self, transmitted: Power) -> Power {
+        Power(if transmitted.0 > 0.0 { self.zeta * transmitted.0.powf(self.xi) } else { 0.0 })
+    }
+
+    /// F, the power received while sensing an idle channel.
+    #[doc(hidden)]
+    pub fn floor(&self) -> Power {
+        Power(1.0 + self.leakage(self.sensing_level()).0)
+    }
+
+    /// Checks every value, and the values against each other.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<()> {
+        keys::KEYS.iter().try_for_each(|key| key.check(self))?;
+        let Self { sensing_time, data_time, evacuation_time, max_power, users, .. } = *self;
+        if sensing_time > data_time {
+            return Err(bad_input!(
+                "the sensing time ({sensing_time}) is longer than the data time ({data_time}), which includes it",
+                "lower --sensing-time or raise --data-time"
+            ));
+        }
+        if data_time > evacuation_time {
+            return Err(bad_input!(
+                "the data time ({data_time}) is longer than the evacuation time ({evacuation_time})",
+                "lower --data-time or raise --evacuation-time"
+            ));
+        }
+        if let Some(power) = self.sensing_power.filter(|&power| power > max_power) {
+            return Err(bad_input!(
+                "the sensing power ({power}) is above the maximum power ({max_power})",
+                "lower --sensing-power or raise --max-power"
+            ));
+        }
+        let window = self.sample_rate.0 * sensing_time.0;
+        if window > MAX_WINDOW {
+            return Err(bad_input!(
+                "a window of {window:.3e} samples is past the limit of {MAX_WINDOW:e}",
+                "lower --sensing-time or --sample-rate"
+            ));
+        }
+        if self.floor().0 > 1e15 {
+            return Err(bad_input!(
+                "the leakage is over 150 dB above the noise",
+                "lower --zeta, --xi or --sensing-power"
+            ));
+        }
+        let overhead = contention::overhead(self).0;
+        if !overhead.is_finite() || overhead > 1e6 {
+            let (p, usual) = (self.access_probability.0, 0.25 / users as f64);
+            return Err(bad_input!(
+                "with {users} users and an access probability of {p}, contention practically never ends",
+                "set --access-probability near {usual:.1e}"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+//! Tan and Le's throughput (the paper's appendix B), from the defining integrals.
+
+use crate::detector::{Detector, arrival_law};
+use crate::{Mode, Power, Probability, Scenario, Seconds, TruncatedExponential, contention};
+
+/// What theory expects of a scenario.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// P_f, the chance of "busy" on an idle channel.
+    #[serde(rename = "pf")]
+    pub false_alarm: Probability,
+    /// P_d, the chance of "busy" when the PU arrives.
+    #[serde(rename = "pd")]
+    pub detection: Probability,
+    /// NT, in bit/s/Hz.
+    pub throughput: f64,
+    /// ε, the threshold that meets the target P_d.
+    pub threshold: Power,
+}
+
+/// Evaluates a scenario that has passed validation.
+pub fn predict(scenario: &Scenario) -> Prediction {
+    let detector = Detector::new(scenario);
+    let threshold = detector.threshold(scenario.target_pd);
+    let false_alarm = detector.false_alarm(threshold);
+    let model = Throughput::new(scenario);
+    let weighted_detection = model.mean_weight() * detector.mean_detection(threshold, model.weighted_arrival);
+    let throughput = model.at(false_alarm.0, weighted_detection);
+    Prediction { false_alarm, detection: detector.detection(threshold), throughput, threshold }
+}
+
+/// Bits per second per hertz in each stage, with the PU idle (index 0) and active (index 1).
+#[derive(Clone, Copy, Debug)]
+pub struct Rates {
+    pub sensing: [f64; 2],
+    pub transmission: [f64; 2],
+}
+
+impl Rates {
+    pub fn new(scenario: &Scenario) -> Self {
+        let (max_power, primary) = (scenario.max_power.to_power(), scenario.pu_snr.to_power().0);
+        let (directions, leakage) = match scenario.mode {
+            Mode::FullDuplex => (2.0, scenario.leakage(max_power).0),
+            Mode::HalfDuplex => (1.0, 0.0),
+        };
+        let capacity = |signal: Power, noise: f64| (signal.0 / noise).ln_1p() / std::f64::consts::LN_2;
+        Self {
+            sensing: [0.0, primary].map(|pu| capacity(scenario.sensing_level(), 1.0 + pu)),
+            transmission: [0.0, primary].map(|pu| directions * capacity(max_power, 1.0 + pu + leakage)),
+        }
+    }
+}
+
+/// NT as a function of what the detector does, in which it is linear.
+#[derive(Clone, Debug)]
+pub struct Throughput {
+    /// NT from the sensing stage, which no decision changes.
+    sensing: f64,
+    /// NT from the transmission stage when the PU was idle through sensing and there is no false alarm.
+    after_idle: f64,
+    /// NT from the transmission stage when the PU arrived during sensing and is never detected.
+    after_arrival: f64,
+    /// T_S/τ_ac.
+    persistence: f64,
+    mean_weight: f64,
+    weighted_arrival: TruncatedExponential,
+}
+
+impl Throughput {
+    pub fn new(scenario: &Scenario) -> Self {
+        let (idle, active) = (scenario.mean_idle.0, scenario.mean_active.0);
+        let (sensing, total) = (scenario.sensing_time.0, scenario.data_time.0);
+        let rates = Rates::new(scenario);
+        let Seconds(overhead) = contention::overhead(scenario);
+
+        // The chance that the PU arrives in [from, to] and stays until T, and the mean moment of that arrival.
+        let ln_density = |t: f64| -t / idle - (total - t) / active;
+        let arrival_in = |from: f64, to: f64| {
+            let law = TruncatedExponential::new((to - from) * (1.0 / active - 1.0 / idle));
+            let peak = ln_density(from).max(ln_density(to)).exp() / idle;
+            (peak * (to - from) * law.mass(), from + (to - from) * law.mean())
+        };
+        let never = (-total / idle).exp();
+        let (late, late_time) = arrival_in(sensing, total);
+        let (early, early_time) = arrival_in(0.0, sensing);
+        let bits = |[clear, shared]: [f64; 2], from: f64, arrival: f64, to: f64| {
+            (arrival - from) * clear + (to - arrival) * shared
+        };
+
+        let scale = idle / (idle + active) * (-overhead / idle).exp() / (overhead + total);
+        let growth = sensing * (1.0 / active - 1.0 / idle);
+        let weighted_arrival = TruncatedExponential::new(growth);
+        let peak_weight = (-sensing / active).max(-sensing / idle).exp();
+        Self {
+            sensing: scale
+                * ((never + late) * sensing * rates.sensing[0] + early * bits(rates.sensing, 0.0, early_time, sensing)),
+            after_idle: scale
+                * (never * (total - sensing) * rates.transmission[0]
+                    + late * bits(rates.transmission, sensing, late_time, total)),
+            after_arrival: scale * early * (total - sensing) * rates.transmission[1],
+            persistence: sensing / active,
+            mean_weight: (peak_weight * weighted_arrival.mass() / arrival_law(scenario).mass()).max(f64::MIN_POSITIVE),
+            weighted_arrival,
+        }
+    }
+
+    /// The weight of an arrival at `elapsed` = t/T_S: the exp(t/τ_ac) of T̄₃₂, scaled so that it cannot overflow.
+    pub fn weight(&self, elapsed: f64) -> f64 {
+        libm::exp((elapsed - 1.0) * self.persistence)
+    }
+
+    /// The mean of [`Throughput::weight`] over all arrivals.
+    pub fn mean_weight(&self) -> f64 {
+        self.mean_weight
+    }
+
+    /// NT, given P_f and the mean over arrivals of detected·weight.
+    pub fn at(&self, false_alarm: f64, weighted_detection: f64) -> f64 {
+        let missed = 1.0 - weighted_detection / self.mean_weight;
+        (self.sensing + self.after_idle * (1.0 - false_alarm) + self.after_arrival * missed).max(0.0)
+    }
+}

@@ -1,0 +1,94 @@
+//! Files that appear under their final name whole, or not at all.
+
+use crate::{Error, Result, bad_input};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Whether an output may replace a file that is already there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Existing {
+    #[default]
+    Refuse,
+    Replace,
+}
+
+/// A file being written under a temporary name. Dropping it removes it.
+pub struct Pending {
+    target: Target,
+    path: PathBuf,
+    existing: Existing,
+}
+
+enum Target {
+    Temporary(NamedTempFile),
+    /// A device or a named pipe is written in place: a rename would destroy it.
+    Special(File),
+}
+
+impl Pending {
+    pub fn create(path: &Path, existing: Existing) -> Result<Self> {
+        let fail = |e| Error::writing(path, &e);
+        let target = if fs::metadata(path).is_ok_and(|about| !about.is_file()) {
+            Target::Special(File::options().write(true).open(path).map_err(fail)?)
+        } else {
+            refuse_existing(path, existing)?;
+            let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let open = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
+            let file = tempfile::Builder::new().prefix(".fdsense-").suffix(".part").make_in(folder, open);
+            Target::Temporary(file.map_err(fail)?)
+        };
+        Ok(Self { target, path: path.to_owned(), existing })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn file(&self) -> &File {
+        match &self.target {
+            Target::Temporary(file) => file.as_file(),
+            Target::Special(file) => file,
+        }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file().write_all(bytes).map_err(|e| Error::writing(&self.path, &e))
+    }
+
+    /// Gives the file its final name.
+    pub fn commit(self) -> Result<()> {
+        let Target::Temporary(file) = self.target else { return Ok(()) };
+        // Some file systems report a full disk only here.
+        file.as_file().sync_data().map_err(|e| Error::writing(&self.path, &e))?;
+        refuse_existing(&self.path, self.existing)?;
+        file.persist(&self.path).map(drop).map_err(|e| Error::writing(&self.path, &e.error))
+    }
+}
+
+/// Writes a whole file in one step.
+pub fn write(path: &Path, bytes: &[u8], existing: Existing) -> Result<()> {
+    let mut pending = Pending::create(path, existing)?;
+    pending.write(bytes)?;
+    pending.commit()
+}
+
+/// Fails if a file is at `path` and may not be replaced.
+pub fn refuse_existing(path: &Path, existing: Existing) -> Result<()> {
+    if existing == Existing::Refuse && path.is_file() {
+        let name = path.display();
+        return Err(bad_input!("{name} already exists", "choose another name, or pass --force to replace it"));
+    }
+    Ok(())
+}
+
+/// Fails if `output` is one of `inputs`, under any name. `--force` does not lift this.
+pub fn refuse_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        let name = output.display();
+        return Err(bad_input!("{name} is an input of this command", "write the output under another name"));
+    }
+    Ok(())
+}
