@@ -1,0 +1,36 @@
+"""Runs a command, and reports its wall time and peak memory."""
+
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+FDSENSE = "target/release/fdsense"
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(line: str, repeats: int = 5, simd: str = "") -> Run:
+    """The fastest of several runs, start-up included."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.NamedTemporaryFile() as peak:
+            command = ["/usr/bin/time", "-f", "%M", "-o", peak.name, *line.split()]
+            start = time.perf_counter()
+            done = subprocess.run(command, capture_output=True, text=True, env={**os.environ, "FDSENSE_SIMD": simd})
+            seconds = time.perf_counter() - start
+            if done.returncode != 0:
+                raise SystemExit(f"`{line}` failed: {done.stderr}")
+            runs.append(Run(seconds, int(Path(peak.name).read_text()) * 1024 / 1e6, done.stdout))
+    return min(runs, key=lambda one: one.seconds)
+
+
+def show(job: str, result: str) -> None:
+    print(f"{job:<58} {result}", flush=True)
