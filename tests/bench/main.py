@@ -1,6 +1,7 @@
 """Every benchmark. Run it through tests/bench/run, on a machine that is doing nothing else."""
 
 import sys
+import tempfile
 from collections.abc import Callable
 
 import numpy_peer
@@ -20,7 +21,27 @@ def memory() -> None:
         show(f"run, {trials} trials", f"{peak:.0f} MB")
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, memory]
+def gnuradio(job: str) -> float:
+    """Seconds, by the flowgraph's own clock. GNU Radio's modules belong to the system's Python."""
+    return min(float(run(f"/usr/bin/python3 tests/bench/gnuradio_peer.py {job}", 1).output) for _ in range(3))
+
+
+def replay() -> None:
+    with tempfile.TemporaryDirectory(dir="target") as folder:
+        capture = f"{folder}/x.cs16"
+        detect = f"{FDSENSE} replay {capture} --sample-rate 6MHz --detect-only --target-pf 0.01"
+        for size, seconds in [("100 MB", 4.2), ("1 GB", 42), ("10 GB", 420)]:
+            run(f"{FDSENSE} generate {capture} --duration {seconds}s --force", repeats=1)
+            ours, samples = run(detect), seconds * 6e6
+            show(f"replay --detect-only, {size} of cs16", f"{samples / ours.seconds / 1e6:.0f} MS/s, {ours.megabytes:.0f} MB")
+            if size == "1 GB":
+                peer = gnuradio(f"detect {capture}")
+                show("  against GNU Radio", f"{peer / ours.seconds:.1f}x its {samples / peer / 1e6:.0f} MS/s")
+                read = run(f"dd if={capture} of=/dev/null bs=128K")
+                show("  against only reading the file", f"{ours.seconds / read.seconds:.2f} times as long")
+
+
+BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -26,6 +26,8 @@ pub struct Annotation {
     /// `u64::MAX` for one that runs to the end.
     pub end: u64,
     pub label: String,
+    /// The lower and upper edge, as offsets from the centre frequency.
+    pub band: Option<[Hertz; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +44,9 @@ pub struct Description {
     pub global: Map<String, Value>,
     /// Every file that is read, so that no output replaces one.
     pub files: Vec<PathBuf>,
+    /// A file that holds these samples and nothing else.
+    pub bare_samples: Option<PathBuf>,
+    pub has_gaps: bool,
     pub warnings: Vec<Warning>,
 }
 
@@ -56,12 +61,20 @@ impl Description {
             annotations: Vec::new(),
             global: Map::new(),
             files: Vec::new(),
+            bare_samples: None,
+            has_gaps: false,
             warnings: Vec::new(),
         }
     }
 
     pub(crate) fn frame_bytes(&self) -> usize {
         self.encoding.value.sample_bytes() * self.channels
+    }
+
+    pub(crate) fn warn_of_cut(&mut self) {
+        let message =
+            "the capture is cut off, or its format is not the one given; it was read to its last whole sample";
+        self.warn("truncated", message);
     }
 
     pub(crate) fn warn(&mut self, code: &str, message: impl Into<String>) {

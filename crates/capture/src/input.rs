@@ -81,6 +81,20 @@ impl Input {
         self.position += count as u64;
     }
 
+    /// Gives all that is left to `take`.
+    pub fn drain(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        loop {
+            interrupt::check()?;
+            let bytes = self.peek(1)?;
+            let count = bytes.len();
+            if count == 0 {
+                return Ok(());
+            }
+            take(bytes)?;
+            self.consume(count);
+        }
+    }
+
     /// Passes over `count` bytes, or all that are left.
     pub fn skip(&mut self, mut count: u64) -> Result<()> {
         while count > 0 {
@@ -92,6 +106,14 @@ impl Input {
             count -= step;
         }
         Ok(())
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.peek(1).map_err(io::Error::other)?.read(out)?;
+        self.consume(count);
+        Ok(count)
     }
 }
 

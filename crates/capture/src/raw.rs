@@ -1,19 +1,81 @@
-//! Files of bare samples.
+//! Files of bare samples, and SDRangel's `.sdriq`, which adds a fixed header.
 
 use crate::input::Input;
+use crate::names::Hints;
 use crate::{Description, Known, Options, Reader, format};
-use fdsense_support::{Result, bad_input};
+use fdsense_dsp::{Encoding, Scalar};
+use fdsense_model::Hertz;
+use fdsense_support::{Result, bad_input, text};
 
-pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
-    let extension = input.path.extension().unwrap_or_default().to_string_lossy();
+const SDRIQ_HEADER: usize = 32;
+const SIDECAR_LIMIT: u64 = 1 << 20;
+
+pub(crate) fn open(input: Input, extension: &str, hints: &Hints, options: &Options) -> Result<Reader> {
     let encoding = match options.format {
-        Some(encoding) => Known::new(encoding, "--format"),
-        None => format::lookup(&extension)?.map(|e| Known::new(e, "the file's extension")).ok_or_else(|| {
+        Some(encoding) => Some(Known::new(encoding, "--format")),
+        None => format::lookup(extension)?.map(|encoding| Known::new(encoding, "the file's extension")),
+    };
+    let encoding =
+        encoding.or(hints.encoding.map(|encoding| Known::new(encoding, "the file's name"))).ok_or_else(|| {
             bad_input!(
                 "nothing says how its samples are stored",
                 "pass --format: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF)"
             )
-        })?,
+        })?;
+    let mut description = Description::new("raw", encoding);
+    description.bare_samples = input.length.map(|_| input.path.clone());
+    if ["c16", "c8"].contains(&extension) {
+        read_portapack_sidecar(&input, &mut description);
+    }
+    Ok(Reader::to_the_end(description, input))
+}
+
+fn read_portapack_sidecar(input: &Input, description: &mut Description) {
+    let Some(path) = ["TXT", "txt"].map(|e| input.path.with_extension(e)).into_iter().find(|path| path.is_file())
+    else {
+        return;
     };
-    Ok(Reader::to_the_end(Description::new("raw", encoding), input))
+    let text = text::read(&path, SIDECAR_LIMIT).unwrap_or_else(|error| {
+        description.warn("bad_sidecar", error.to_string());
+        String::new()
+    });
+    for (key, value) in text.lines().filter_map(|line| line.split_once('=')) {
+        let hertz = value.trim().parse::<u64>().ok().filter(|&n| n > 0);
+        let field = match key.trim().to_lowercase().as_str() {
+            "sample_rate" => &mut description.sample_rate,
+            "center_frequency" => &mut description.center_frequency,
+            _ => continue,
+        };
+        *field = hertz.map(|n| Known::new(Hertz(n as f64), "the .TXT sidecar"));
+        if hertz.is_none() {
+            description.warn("bad_sidecar", format!("{key} in {} is not a whole number of hertz", path.display()));
+        }
+    }
+    description.files.push(path);
+}
+
+/// Whether `head` starts with an `.sdriq` header whose checksum is right.
+pub(crate) fn is_sdriq(head: &[u8]) -> bool {
+    head.get(28..SDRIQ_HEADER).is_some_and(|sum| sum == crc32fast::hash(&head[..28]).to_le_bytes())
+}
+
+pub(crate) fn open_sdriq(mut input: Input, options: &Options) -> Result<Reader> {
+    let head = input.peek(SDRIQ_HEADER)?;
+    let field = |at: usize, width: usize| crate::wav::little_endian(head, at, width);
+    let encoding = match field(20, 4) {
+        16 if is_sdriq(head) => Encoding::little_endian(Scalar::I16),
+        24 if is_sdriq(head) => Encoding { bits: 24, ..Encoding::little_endian(Scalar::I32) },
+        _ => {
+            return Err(bad_input!(
+                "its .sdriq header is damaged, or has the old 24-byte layout",
+                "mend it with SDRangel's rescuesdriq, or rename the file and pass --format and --sample-rate"
+            ));
+        }
+    };
+    const SOURCE: &str = "the .sdriq header";
+    let mut description = Description::new("SDRangel .sdriq", options.encoding_or(encoding, SOURCE));
+    [description.sample_rate, description.center_frequency] =
+        [field(0, 4), field(4, 8)].map(|n| (n > 0).then(|| Known::new(Hertz(n as f64), SOURCE)));
+    input.consume(SDRIQ_HEADER);
+    Ok(Reader::to_the_end(description, input))
 }

@@ -1,7 +1,7 @@
 //! The one reader. A container only tells it where the samples lie.
 
-use crate::Description;
 use crate::input::Input;
+use crate::{Description, format};
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 
@@ -50,12 +50,23 @@ pub struct Reader {
     /// The input is a pipe, so it cannot be opened a second time.
     pub single_pass: bool,
     gathered: Vec<u8>,
+    /// How often the signal has changed while I and Q stayed equal; `None` once they differ.
+    twin_changes: Option<usize>,
 }
 
 impl Reader {
     pub(crate) fn new(description: Description, input: Input, layout: impl Layout + 'static) -> Self {
         let (layout, single_pass) = (Box::new(layout), input.length.is_none());
-        Self { description, input, channel: 0, layout, remaining: Some(0), single_pass, gathered: Vec::new() }
+        Self {
+            description,
+            input,
+            channel: 0,
+            layout,
+            remaining: Some(0),
+            single_pass,
+            gathered: Vec::new(),
+            twin_changes: Some(0),
+        }
     }
 
     /// Samples that run from the input's position to its end.
@@ -73,7 +84,7 @@ impl Reader {
         while let Some(left) = self.remaining.filter(|&left| left < frame as u64) {
             if left > 0 {
                 self.input.skip(left)?;
-                self.warn_of_cut();
+                self.description.warn_of_cut();
             }
             self.remaining = Some(0);
             let Some(extent) = self.layout.next_extent(&mut self.input, &mut self.description)? else {
@@ -88,7 +99,7 @@ impl Reader {
         let bytes = self.input.peek(frame)?;
         if bytes.len() < frame {
             if !bytes.is_empty() || self.remaining.is_some() {
-                self.warn_of_cut();
+                self.description.warn_of_cut();
             }
             return Ok(Reading::End);
         }
@@ -107,12 +118,25 @@ impl Reader {
         }
         self.input.consume(count * frame);
         self.remaining = self.remaining.map(|left| left - (count * frame) as u64);
+        if self.twin_changes.is_some() {
+            self.watch_for_twin_rails(&out[..count])?;
+        }
         Ok(Reading::Samples(count))
     }
 
-    fn warn_of_cut(&mut self) {
-        let message =
-            "the capture is cut off, or its format is not the one given; it was read to its last whole sample";
-        self.description.warn("truncated", message);
+    /// Mono audio saved as stereo has the same signal in I and Q. One sample that differs ends the test.
+    fn watch_for_twin_rails(&mut self, samples: &[Complex32]) -> Result<()> {
+        let Some(changes) = self.twin_changes.filter(|_| samples.iter().all(|s| s.re == s.im)) else {
+            self.twin_changes = None;
+            return Ok(());
+        };
+        let changes = changes + samples.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        self.twin_changes = Some(changes);
+        if changes > 2000 {
+            return Err(
+                format::not_iq("I and Q are the same signal, so it is mono audio").within(self.input.path.display())
+            );
+        }
+        Ok(())
     }
 }

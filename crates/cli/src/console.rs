@@ -2,16 +2,11 @@
 
 use fdsense_engine::internal::Progress;
 use fdsense_model::Seconds;
-use fdsense_report::Document;
+
 use fdsense_support::{Error, Result, text::printable};
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
-
-pub fn show(document: &Document, json: bool) -> Result<()> {
-    document.warnings.iter().for_each(|warning| note(&format!("warning: {}", warning.message)));
-    print(if json { format!("{:#}\n", document.json()) } else { document.text() }.as_bytes())
-}
 
 pub fn print(bytes: &[u8]) -> Result<()> {
     let mut out = io::stdout().lock();

@@ -1,10 +1,11 @@
 //! Groups of flags that mean the same in every command.
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_parser};
-use fdsense_engine::internal::{Replay, Span, capture};
-use fdsense_engine::{Origin, Settings, Threshold};
+use fdsense_engine::internal::{Channel, Encoding, Replay, Span, capture};
+use fdsense_engine::{Hertz, Origin, Settings, Threshold};
 use fdsense_model::keys::{KEYS, Key};
 use fdsense_model::{Choices, Scenario, quantity, scenario_file};
+use fdsense_support::output::Existing;
 use fdsense_support::{Result, text};
 use std::path::{Path, PathBuf};
 
@@ -105,7 +106,7 @@ enum ThresholdFlag {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum OriginFlag {
+enum OriginFlag {
     Real,
     Injected,
 }
@@ -119,26 +120,103 @@ impl From<OriginFlag> for Origin {
     }
 }
 
+/// How to read a capture.
 #[derive(Args, Clone)]
-pub struct CaptureFlags {
+pub struct FileFlags {
     /// How samples are stored: cf32, cs16, cs8, cu8, sc16q11, a SigMF name, ... [default: as the file says]
-    #[arg(long, help_heading = "Capture")]
-    format: Option<String>,
+    #[arg(long, value_parser = capture::format::parse, help_heading = "Capture")]
+    format: Option<Encoding>,
     /// Which of a recording's interleaved channels to read, from 0
     #[arg(long, value_name = "INDEX", help_heading = "Capture")]
     input_channel: Option<usize>,
+    /// Which of an archive's recordings to read [default: the first]
+    #[arg(long, value_name = "NAME", help_heading = "Capture")]
+    recording: Option<String>,
+    /// Check a SigMF recording's data against its checksum first
+    #[arg(long, help_heading = "Capture")]
+    verify_sha512: bool,
+}
+
+impl FileFlags {
+    pub fn options(&self, center_frequency: Option<Hertz>) -> capture::Options {
+        let Self { format, input_channel: channel, recording, verify_sha512 } = self.clone();
+        capture::Options { format, sample_rate: None, center_frequency, channel, recording, verify_sha512 }
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct FrequencyFlag {
+    /// The centre frequency
+    #[arg(long, value_parser = quantity::frequency, allow_hyphen_values = true)]
+    pub frequency: Option<Hertz>,
+}
+
+/// How to read a capture, and what is in it.
+#[derive(Args, Clone)]
+pub struct CaptureFlags {
+    #[command(flatten)]
+    file: FileFlags,
     /// Stretches with no PU, in samples or time (0..380000,0.25s..), or `all` [default: all but clear bursts]
     #[arg(long, value_name = "RANGES", help_heading = "Capture")]
     idle: Option<String>,
+    /// Stretches in which the recorded PU is on
+    #[arg(long, value_name = "RANGES", help_heading = "Capture")]
+    busy: Option<String>,
+    /// The label of the SigMF annotations in which the recorded PU is on
+    #[arg(long, alias = "busy-label", help_heading = "Capture")]
+    label: Option<String>,
+    /// Sense one channel of the capture, as in -15.6MHz:2MHz
+    #[arg(long, value_name = "OFFSET:BANDWIDTH", value_parser = Channel::parse, allow_hyphen_values = true, help_heading = "Capture")]
+    channel: Option<Channel>,
 }
 
 impl CaptureFlags {
-    pub fn replay(&self, path: &Path) -> Result<Replay> {
-        let format = self.format.as_deref().map(capture::format::parse).transpose()?;
+    pub fn replay(&self, path: &Path, frequency: Option<Hertz>, primary: Option<Origin>) -> Result<Replay> {
+        let spans = |text: &Option<String>, flag: &str| {
+            text.as_deref().map(Span::parse_list).transpose().map_err(|e| e.within(flag))
+        };
         Ok(Replay {
             path: path.to_owned(),
-            options: capture::Options { format, channel: self.input_channel, ..Default::default() },
-            idle: self.idle.as_deref().map(Span::parse_list).transpose().map_err(|e| e.within("--idle"))?,
+            options: self.file.options(frequency),
+            idle: spans(&self.idle, "--idle")?,
+            busy: spans(&self.busy, "--busy")?.unwrap_or_default(),
+            label: self.label.clone(),
+            channel: self.channel,
+            primary,
         })
+    }
+}
+
+/// Which signals are in the samples already.
+#[derive(Args, Clone, Copy)]
+pub struct OriginFlags {
+    /// Whether the SU's leakage is in the samples [default: real where it is known to be]
+    #[arg(long, ignore_case = true, help_heading = "Measuring")]
+    leakage: Option<OriginFlag>,
+    /// Whether the PU is in the samples [default: real where a capture labels it]
+    #[arg(long, ignore_case = true, help_heading = "Measuring")]
+    primary: Option<OriginFlag>,
+}
+
+impl OriginFlags {
+    pub fn leakage(self) -> Option<Origin> {
+        self.leakage.map(Into::into)
+    }
+
+    pub fn primary(self) -> Option<Origin> {
+        self.primary.map(Into::into)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct ForceFlag {
+    /// Replace output files that exist
+    #[arg(long, help_heading = "Output")]
+    force: bool,
+}
+
+impl ForceFlag {
+    pub fn existing(self) -> Existing {
+        if self.force { Existing::Replace } else { Existing::Refuse }
     }
 }

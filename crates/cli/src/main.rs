@@ -58,7 +58,16 @@ fn run(cli: Cli) -> Result<Exit> {
     })?;
     // Without the handler, Ctrl-C still ends the program; it only loses the result so far.
     ctrlc::set_handler(interrupt::request).ok();
+    let output_taken = cli.command.takes_standard_output();
+    if output_taken && cli.json {
+        return Err(Error::bad_input("--json and `-` both want standard output", "name a file in place of `-`"));
+    }
     let (document, exit) = cli.command.run()?;
-    console::show(&document, cli.json)?;
+    document.warnings.iter().for_each(|warning| console::note(&format!("warning: {}", warning.message)));
+    match (cli.json, output_taken) {
+        (true, _) => console::print(format!("{:#}\n", document.json()).as_bytes())?,
+        (false, false) => console::print(document.text().as_bytes())?,
+        (false, true) => console::note(document.text().trim_end()),
+    }
     Ok(if interrupt::requested() { Exit::Interrupted } else { exit })
 }

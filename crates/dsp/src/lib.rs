@@ -1,5 +1,6 @@
 //! Signal kernels: slices in and out, no threads and no I/O. Internal: the supported API is in `fdsense-engine`.
 
+mod channelizer;
 mod encoding;
 mod energy;
 mod gaussian;
@@ -9,6 +10,7 @@ mod random;
 pub mod simd;
 mod spectrum;
 
+pub use channelizer::Channelizer;
 pub use encoding::{Encoding, Scalar};
 pub use energy::energy;
 pub use gaussian::Gaussian;

@@ -2,9 +2,10 @@
 
 use crate::pipeline::{Injection, Observation, Plan, Rule, Sensor, Signal, Tally};
 use crate::{Outcome, Settings, Threshold, parallel, predict};
-use fdsense_dsp::{BLOCK, Block, Gaussian};
+use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian};
 use fdsense_model::Scenario;
 use fdsense_support::{Result, bad_input, interrupt};
+use std::convert::Infallible;
 
 /// A thread takes about this many samples of each role at a time.
 const CHUNK_SAMPLES: u64 = 1 << 19;
@@ -68,13 +69,29 @@ impl Emulator {
 
     /// E of trial `number`, whose PU comes on at sample `onset`.
     pub fn sense(&mut self, number: u64, onset: Option<u64>) -> f64 {
+        let Ok(()) = self.emulate::<Infallible>(number, onset, self.window, |_| Ok(true));
+        self.sensor.sum() / self.window as f64
+    }
+
+    /// Makes `length` samples of trial `number`, and shows each block to `look` until that returns false.
+    #[inline]
+    pub fn emulate<E>(
+        &mut self,
+        number: u64,
+        onset: Option<u64>,
+        length: u64,
+        mut look: impl FnMut(&mut [Complex32]) -> std::result::Result<bool, E>,
+    ) -> std::result::Result<(), E> {
         let mut noise = Gaussian::new(Signal::Noise.key(self.seed, number));
         self.sensor.begin(number, onset);
-        for first in (0..self.window).step_by(BLOCK) {
-            let block = &mut self.block.0[..(self.window - first).min(BLOCK as u64) as usize];
+        for first in (0..length).step_by(BLOCK) {
+            let block = &mut self.block.0[..(length - first).min(BLOCK as u64) as usize];
             noise.fill(block, 1.0);
             self.sensor.feed(block);
+            if !look(block)? {
+                break;
+            }
         }
-        self.sensor.sum() / self.window as f64
+        Ok(())
     }
 }

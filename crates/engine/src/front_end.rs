@@ -1,6 +1,6 @@
 //! Samples from a source that the library's user supplies.
 
-use crate::samples::{Experiment, Feed, Labels, Source};
+use crate::samples::{Experiment, Feed, Labels, Source, Stream};
 use crate::{Complex32, Hertz, Origin, Outcome, Reading, Result, Scenario, Settings};
 
 /// A source of received samples, such as a driver, a socket or a simulator.
@@ -17,16 +17,16 @@ pub trait FrontEnd {
 /// The floor and DC come from the first four million samples. Clear bursts are left out. Reading stops when there are
 /// enough trials, or at [`Reading::End`].
 pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
-    let mut scenario = scenario.clone();
-    scenario.sample_rate = front_end.sample_rate();
+    let rate = front_end.sample_rate();
     let experiment = Experiment {
         name: "Front end".to_owned(),
-        scenario,
+        scenario: scenario.clone(),
         settings,
-        labels: Labels::default(),
         leakage: settings.leakage.unwrap_or(Origin::Injected),
+        primary: Origin::Injected,
+        pu_snr_stated: true,
     };
-    experiment.run(&mut Source::new(Box::new(Supplied(front_end))))
+    experiment.run(&mut Stream::new(Source::new(Box::new(Supplied(front_end))), rate, Labels::default()))
 }
 
 struct Supplied<'a>(&'a mut dyn FrontEnd);

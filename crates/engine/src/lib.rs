@@ -18,12 +18,14 @@
 //! [`predict`] gives theory alone, [`emulate`] measures in software loopback, and [`measure`] measures on samples from
 //! a [`FrontEnd`] of your own. What these pages show is the supported API, and later releases keep it working.
 
+mod activity;
+mod captures;
 mod emulator;
 mod front_end;
 mod outcome;
 mod parallel;
 mod pipeline;
-mod replay;
+
 mod samples;
 mod settings;
 
@@ -46,11 +48,11 @@ pub fn predict(scenario: &Scenario) -> Result<Prediction> {
 /// For the `fdsense` command alone. Not part of the supported API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::captures::*;
     pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
     pub use crate::pipeline::{Observation, Role};
-    pub use crate::replay::Replay;
-    pub use crate::samples::Span;
+    pub use crate::samples::{Channel, Span};
     pub use crate::settings::Progress;
     pub use fdsense_capture as capture;
-    pub use fdsense_dsp::simd;
+    pub use fdsense_dsp::{Encoding, simd};
 }

@@ -1,6 +1,7 @@
 //! The result of a measurement.
 
 use crate::pipeline::Observation;
+use crate::samples::Channel;
 use crate::{Origin, Threshold};
 use fdsense_model::{Decibels, Estimate, Power, Prediction, Scenario};
 use fdsense_support::Warning;
@@ -78,6 +79,10 @@ pub struct Details {
     /// The first windows of the run, for pictures.
     pub kept: Vec<Observation>,
     pub real: Option<RealSamples>,
+    /// Rows of `name, value` about the capture or the radio.
+    pub facts: Vec<(String, String)>,
+    /// The files that were read, which no output may replace.
+    pub inputs: Vec<std::path::PathBuf>,
 }
 
 /// What is known of samples that fdsense did not make.
@@ -89,6 +94,7 @@ pub struct RealSamples {
     pub primary: Origin,
     /// How much more the idle windows' energy varies than white Gaussian noise would, before injection.
     pub spread: f64,
+    pub channel: Option<Channel>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]

@@ -111,6 +111,22 @@ pub fn to_json(scenario: &Scenario) -> Value {
     Value::Object(KEYS.iter().map(|key| (key.json_name(), key.json(scenario))).collect::<Map<_, _>>())
 }
 
+/// The whole scenario as flag names and the text of their values: the form in which it is stored.
+pub fn to_text_json(scenario: &Scenario) -> Value {
+    Value::Object(KEYS.iter().map(|key| (key.name.to_owned(), json!(key.text(scenario)))).collect::<Map<_, _>>())
+}
+
+/// Reads what [`to_text_json`] wrote. Keys that it lacks keep their defaults.
+pub fn from_text_json(stored: &Value) -> Result<Scenario> {
+    let mut scenario = Scenario::default();
+    for (name, value) in
+        stored.as_object().ok_or_else(|| bad_input!("it is not an object", "restore it from a copy"))?
+    {
+        scenario.set(name, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))?;
+    }
+    Ok(scenario)
+}
+
 impl Key {
     fn look<T>(&self, scenario: &Scenario, at: impl FnOnce(Field<'_>) -> T) -> T {
         at((self.field)(&mut scenario.clone()))

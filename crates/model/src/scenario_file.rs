@@ -13,7 +13,10 @@ pub const SIZE_LIMIT: u64 = 1 << 20;
 pub fn parse(text: &str) -> Result<Vec<(&'static Key, String)>> {
     let table: toml::Table = text.parse().map_err(|e| syntax_error(text, &e))?;
     let (versions, entries): (Vec<_>, Vec<_>) = table.into_iter().partition(|(k, _)| k.eq_ignore_ascii_case("format"));
-    if let Some((_, version)) = versions.iter().find(|(_, version)| version.as_integer() != Some(FORMAT)) {
+    if let Some((_, version)) = versions
+        .iter()
+        .find(|(_, version)| version.as_integer().or_else(|| version.as_str()?.parse().ok()) != Some(FORMAT))
+    {
         return Err(bad_input!(
             "this fdsense reads scenario format {FORMAT}, and the file says {version}",
             "upgrade fdsense, or write `format = {FORMAT}`"

@@ -2,7 +2,7 @@
 
 use crate::document::{interval_name, number, range};
 use crate::{Document, Table, verdict};
-use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, RealSamples};
+use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, Channel, RealSamples};
 use fdsense_engine::{Origin, Outcome, Threshold};
 use fdsense_model::{Power, Prediction, Scenario, contention, keys};
 use serde_json::json;
@@ -41,6 +41,7 @@ pub fn measurement(outcome: &Outcome) -> Document {
     if let Some(real) = &details.real {
         add_real_samples(&mut document, real);
     }
+    details.facts.iter().for_each(|(name, value)| document.fact(name, value));
 
     let mut table = Table::new(&["", "predicted", "measured", &interval_name(details.confidence), "trials"]);
     let rates = [(predicted.false_alarm, measured.false_alarm), (predicted.detection, measured.detection)];
@@ -90,6 +91,7 @@ fn add_real_samples(document: &mut Document, real: &RealSamples) {
     let RealSamples { noise_dbfs, stream, spread, .. } = real;
     let [leakage, primary] = [real.leakage, real.primary].map(|o| if o == Origin::Real { "real" } else { "injected" });
     document.fact("noise", format!("{:.2} dBFS; its energy spreads {spread:.2} times as wide as theory", noise_dbfs.0));
+    add_channel(document, real.channel);
     document.fact("signals", format!("leakage {leakage}, PU {primary}"));
     let percent = 100.0 * stream.left_out_samples as f64 / stream.samples as f64;
     document.fact(
@@ -102,4 +104,11 @@ fn add_real_samples(document: &mut Document, real: &RealSamples) {
     document.fields(json!({
         "noise_dbfs": noise_dbfs, "noise_spread": spread, "leakage": leakage, "primary": primary, "stream": stream,
     }));
+}
+
+pub(crate) fn add_channel(document: &mut Document, channel: Option<Channel>) {
+    if let Some(channel) = channel {
+        document.fact("channel", format!("{:.5} wide, at {:.5} from the centre", channel.bandwidth, channel.offset));
+        document.fields(json!({"channel": channel}));
+    }
 }

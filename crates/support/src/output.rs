@@ -59,12 +59,23 @@ impl Pending {
 
     /// Gives the file its final name.
     pub fn commit(self) -> Result<()> {
-        let Target::Temporary(file) = self.target else { return Ok(()) };
-        // Some file systems report a full disk only here.
-        file.as_file().sync_data().map_err(|e| Error::writing(&self.path, &e))?;
-        refuse_existing(&self.path, self.existing)?;
-        file.persist(&self.path).map(drop).map_err(|e| Error::writing(&self.path, &e.error))
+        commit_all(vec![self])
     }
+}
+
+/// Gives files that belong together their final names, once all of them are safely on disk.
+pub fn commit_all(files: Vec<Pending>) -> Result<()> {
+    for pending in &files {
+        if let Target::Temporary(file) = &pending.target {
+            // Some file systems report a full disk only here.
+            file.as_file().sync_data().map_err(|e| Error::writing(&pending.path, &e))?;
+            refuse_existing(&pending.path, pending.existing)?;
+        }
+    }
+    files.into_iter().try_for_each(|Pending { target, path, .. }| match target {
+        Target::Temporary(file) => file.persist(&path).map(drop).map_err(|e| Error::writing(&path, &e.error)),
+        Target::Special(_) => Ok(()),
+    })
 }
 
 /// Writes a whole file in one step.
@@ -72,6 +83,16 @@ pub fn write(path: &Path, bytes: &[u8], existing: Existing) -> Result<()> {
     let mut pending = Pending::create(path, existing)?;
     pending.write(bytes)?;
     pending.commit()
+}
+
+/// Makes `name` another name of `target`, in place of whatever is there.
+pub fn link(target: &Path, name: &Path) -> Result<()> {
+    #[cfg(not(unix))]
+    use std::fs::hard_link as make_link;
+    #[cfg(unix)]
+    use std::os::unix::fs::symlink as make_link;
+    fs::remove_file(name).ok();
+    make_link(target, name).map_err(|e| Error::writing(name, &e))
 }
 
 /// Fails if a file is at `path` and may not be replaced.

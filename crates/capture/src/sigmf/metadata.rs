@@ -62,7 +62,14 @@ impl Metadata {
                 None => next_segment.map_or(u64::MAX, |segment| segment.start),
             };
             let label = annotation.get("core:label").and_then(Value::as_str).unwrap_or_default().to_owned();
-            description.annotations.push(Annotation { start, end, label });
+            let edges = number(&annotation, "core:freq_lower_edge")?.zip(number(&annotation, "core:freq_upper_edge")?);
+            let band = edges.map(|(lower, upper)| {
+                // Edges should be at RF, but some writers give them at baseband.
+                let center =
+                    description.center_frequency.map(|known| known.value.0).filter(|c| (lower - c).abs() < lower.abs());
+                [lower, upper].map(|edge| Hertz(edge - center.unwrap_or(0.0)))
+            });
+            description.annotations.push(Annotation { start, end, label, band });
         }
 
         let dataset = global.get("core:dataset").and_then(Value::as_str).map(str::to_owned);
@@ -75,6 +82,11 @@ impl Metadata {
         let trailing_bytes = whole(&global, "core:trailing_bytes")?.unwrap_or(0);
         description.global = global;
         Ok(Self { description, dataset, segments, trailing_bytes })
+    }
+
+    /// Whether the data file holds one channel of samples in one run, and nothing else.
+    pub fn is_bare(&self) -> bool {
+        self.trailing_bytes == 0 && self.description.channels == 1 && self.segments.iter().all(|s| s.header_bytes == 0)
     }
 
     pub fn into_reader(mut self, input: Input) -> Reader {
@@ -90,6 +102,7 @@ impl Metadata {
             let skipped = segment.global_index.map_or(skipped_so_far, |at| i128::from(at) - i128::from(segment.start));
             let jump = skipped - std::mem::replace(&mut skipped_so_far, skipped);
             let broken = index > 0 && (jump != 0 || segment.retunes_from(&self.segments[index - 1]));
+            self.description.has_gaps |= broken;
             let bytes = declared.into_iter().chain(left).min();
             extents.push(Extent { header: segment.header_bytes, bytes, gap: broken.then_some(jump.max(0) as u64) });
             if declared > bytes {
@@ -126,7 +139,7 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<D
         (None, Some(datatype)) => Known::new(format::parse(datatype)?, SOURCE),
         (None, None) => return Err(bad_input!("core:datatype is missing", "add it, or pass --format")),
     };
-    let mut description = Description::new("SigMF", encoding);
+    let mut description = Description::new(super::CONTAINER, encoding);
     // SDRangel's 24-bit builds put 24-bit values in 32-bit words, and say so only in their extension.
     if options.format.is_none()
         && encoding.value.scalar == Scalar::I32

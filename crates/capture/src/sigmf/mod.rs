@@ -1,6 +1,12 @@
 //! SigMF recordings.
 
 mod metadata;
+mod write;
+
+pub use write::{EXTENSION_FORMAT, Notes};
+
+use crate::archive::{Archive, Member};
+use sha2::{Digest, Sha512};
 
 use crate::input::Input;
 use crate::{Options, Reader};
@@ -8,6 +14,7 @@ use fdsense_support::{Result, bad_input, text};
 use metadata::Metadata;
 use std::path::{Path, PathBuf};
 
+pub(crate) const CONTAINER: &str = "SigMF";
 const META: &str = ".sigmf-meta";
 const DATA: &str = ".sigmf-data";
 
@@ -27,6 +34,12 @@ fn sibling(base: &Path, suffix: &str) -> PathBuf {
         PathBuf::from(name)
     });
     if !lower.exists() && upper.exists() { upper } else { lower }
+}
+
+/// The metadata and the data file of a pair to be written, named by either or by their base name.
+pub fn pair_paths(path: &Path) -> [PathBuf; 2] {
+    let base = strip_suffix(path, META).or_else(|| strip_suffix(path, DATA)).unwrap_or_else(|| path.to_owned());
+    [META, DATA].map(|suffix| sibling(&base, suffix))
 }
 
 /// The metadata file of the pair that `path` names by either file or by its base name.
@@ -55,5 +68,55 @@ pub(crate) fn open_pair(path: &Path, options: &Options) -> Result<Reader> {
         Some(named) if named.exists() || !own_data.exists() => named,
         _ => own_data,
     };
-    Ok(metadata.into_reader(Input::open(&data)?))
+    metadata.description.bare_samples = metadata.is_bare().then(|| data.clone());
+    read_data(metadata, || Input::open(&data), options)
+}
+
+/// Members are found by suffix, since their names need not match the archive's.
+pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Reader> {
+    let base_name = |member: &Member| {
+        let base = strip_suffix(Path::new(&member.name), META)?.file_name()?.to_string_lossy().into_owned();
+        // macOS adds a `._` twin of each file.
+        Some(base).filter(|base| !base.starts_with("._"))
+    };
+    let recordings: Vec<(String, &Member)> = archive.members.iter().filter_map(|m| Some((base_name(m)?, m))).collect();
+    let names = recordings.iter().take(20).map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
+    let is_wanted = |(name, member): &&(String, &Member)| {
+        options.recording.as_ref().is_none_or(|wanted| wanted == name || *wanted == member.name)
+    };
+    let (name, member) = recordings.iter().find(is_wanted).ok_or_else(|| match recordings.is_empty() {
+        true => bad_input!("the archive holds no .sigmf-meta file", "unpack it, and name the capture inside"),
+        false => bad_input!("the archive has no such recording", "pass --recording with one of: {names}"),
+    })?;
+    let path = Path::new(&member.name);
+    let mut metadata = Metadata::parse(&text::read_from(archive.read(member)?, path, METADATA_LIMIT)?, options)?;
+    if recordings.len() > 1 && options.recording.is_none() {
+        metadata.description.warn("first_recording", format!("reading `{name}`; --recording picks one of: {names}"));
+    }
+    let is_data = |other: &&Member| {
+        let other = Path::new(&other.name);
+        strip_suffix(other, DATA) == Some(path.with_extension(""))
+            || metadata.dataset.as_ref().is_some_and(|dataset| other == path.with_file_name(dataset))
+    };
+    let data = archive.members.iter().find(is_data);
+    let data = data.ok_or_else(|| bad_input!("the archive has no data file for `{name}`", "get a whole copy"))?;
+    read_data(metadata, || archive.read(data), options)
+}
+
+fn read_data(metadata: Metadata, open: impl Fn() -> Result<Input>, options: &Options) -> Result<Reader> {
+    if options.verify_sha512 {
+        let stated = metadata.description.global.get("core:sha512").and_then(|value| value.as_str());
+        let stated =
+            stated.ok_or_else(|| bad_input!("the recording has no core:sha512", "leave out --verify-sha512"))?;
+        let mut hash = Sha512::new();
+        open()?.drain(|bytes| {
+            hash.update(bytes);
+            Ok(())
+        })?;
+        let actual: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        if !actual.eq_ignore_ascii_case(stated.trim()) {
+            return Err(bad_input!("the data does not match the recording's sha512", "get a fresh copy of both files"));
+        }
+    }
+    Ok(metadata.into_reader(open()?))
 }

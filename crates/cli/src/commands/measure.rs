@@ -1,12 +1,11 @@
-//! `model`, `run` and `replay`.
+//! `model` and `run`.
 
-use crate::flags::{CaptureFlags, MeasuringFlags, OriginFlag, ScenarioFlags};
+use crate::flags::{MeasuringFlags, ScenarioFlags};
 use crate::{Exit, console};
 use clap::Args;
 use fdsense_engine::{Outcome, emulate, predict};
 use fdsense_report::Document;
 use fdsense_support::Result;
-use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Model {
@@ -25,7 +24,7 @@ impl Model {
 pub struct CheckFlag {
     /// Exit with code 3 if measurement and prediction disagree; chance alone does that less than once in 10,000 runs
     #[arg(long, help_heading = "Measuring")]
-    check: bool,
+    pub check: bool,
 }
 
 impl CheckFlag {
@@ -49,33 +48,6 @@ impl Run {
     pub fn run(self) -> Result<(Document, Exit)> {
         let (scenario, settings) = (self.scenario.choices()?.scenario()?, self.measuring.settings());
         let outcome = console::with_progress(&settings.progress, || emulate(&scenario, &settings))?;
-        Ok(self.check.judge(&outcome))
-    }
-}
-
-#[derive(Args)]
-pub struct Replay {
-    /// The capture; `-` is standard input
-    file: PathBuf,
-    #[command(flatten)]
-    capture: CaptureFlags,
-    /// Whether the samples hold the SU's leakage already [default: injected]
-    #[arg(long, ignore_case = true, help_heading = "Capture")]
-    leakage: Option<OriginFlag>,
-    #[command(flatten)]
-    measuring: MeasuringFlags,
-    #[command(flatten)]
-    check: CheckFlag,
-    #[command(flatten)]
-    scenario: ScenarioFlags,
-}
-
-impl Replay {
-    pub fn run(self) -> Result<(Document, Exit)> {
-        let (replay, choices) = (self.capture.replay(&self.file)?, self.scenario.choices()?);
-        let mut settings = self.measuring.settings();
-        settings.leakage = self.leakage.map(Into::into);
-        let outcome = console::with_progress(&settings.progress, || replay.measure(&choices, &settings))?;
         Ok(self.check.judge(&outcome))
     }
 }

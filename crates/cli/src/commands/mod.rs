@@ -1,5 +1,6 @@
 //! The commands.
 
+mod captures;
 mod measure;
 
 use crate::Exit;
@@ -18,15 +19,33 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  fdsense replay noise.cu8 --sample-rate 1.6MHz --sensing-time 0.25ms --pu-snr -5dB"
     )]
-    Replay(measure::Replay),
+    Replay(captures::Replay),
+    /// Describe a capture: format, rate, power, faults, and how white its noise is
+    #[command(after_help = "Example:\n  fdsense inspect usrp_samples.dat --format cs16")]
+    Inspect(captures::Inspect),
+    /// Write an emulated capture, with its truth
+    #[command(after_help = "Example:\n  fdsense generate test.sigmf-meta --duration 2s --pu-snr -10dB --format cs16")]
+    Generate(captures::Generate),
 }
 
 impl Command {
+    /// Whether the command's own data goes to standard output, which leaves no room for its summary.
+    pub fn takes_standard_output(&self) -> bool {
+        let path = match self {
+            Self::Replay(command) => command.detections.as_ref(),
+            Self::Generate(command) => Some(&command.file),
+            _ => None,
+        };
+        path.is_some_and(|path| path.as_os_str() == "-")
+    }
+
     pub fn run(self) -> Result<(Document, Exit)> {
         match self {
             Self::Run(command) => command.run(),
             Self::Model(command) => command.run(),
             Self::Replay(command) => command.run(),
+            Self::Inspect(command) => command.run(),
+            Self::Generate(command) => command.run(),
         }
     }
 }

@@ -91,3 +91,10 @@ pub fn assert_covers(json: &Value, path: &str, truth: f64) {
 pub fn warns(json: &Value, code: &str) -> bool {
     json["warnings"].as_array().unwrap().iter().any(|warning| warning["code"] == code)
 }
+
+/// The Python that `tests/run` sets up.
+pub fn python() -> PathBuf {
+    let python = repository().join("target/python/bin/python");
+    assert!(python.exists(), "run the tests through tests/run, which installs what they need");
+    python
+}

@@ -13,6 +13,7 @@ pub(crate) enum Signal {
     Primary = 2,
     Arrival = 3,
     Order = 4,
+    Activity = 5,
 }
 
 impl Signal {

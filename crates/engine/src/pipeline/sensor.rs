@@ -1,6 +1,7 @@
 //! Adds what the front end lacks to a window's samples, and sums their energy.
 
 use super::Signal;
+use crate::Origin;
 use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian, add_scaled, energy};
 use fdsense_model::Scenario;
 
@@ -13,6 +14,11 @@ pub(crate) struct Injection {
 
 impl Injection {
     pub const ALL: Self = Self { leakage: true, primary: true };
+
+    /// Adds the signals that are not in the samples already.
+    pub fn completing(leakage: Origin, primary: Origin) -> Self {
+        Self { leakage: leakage == Origin::Injected, primary: primary == Origin::Injected }
+    }
 }
 
 /// Takes a window block by block, in units where the noise has power 1.
@@ -44,6 +50,10 @@ impl Sensor {
             until_onset: 0,
             sum: 0.0,
         }
+    }
+
+    pub fn injects_primary(&self) -> bool {
+        self.primary_amplitude.is_some()
     }
 
     /// Starts the window of trial `number`, whose PU comes on at sample `onset`.

@@ -117,6 +117,8 @@ impl Tally {
                 agreement: if agrees { Agreement::Agrees } else { Agreement::Disagrees },
                 kept: self.kept,
                 real: None,
+                facts: Vec::new(),
+                inputs: Vec::new(),
             },
         }
     }

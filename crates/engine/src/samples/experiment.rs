@@ -1,11 +1,13 @@
 //! One measurement on real samples, from survey to result.
 
+use super::source::LEAD;
+use super::spread::Spread;
 use super::survey::Survey;
-use super::windows::{Cutter, Spread};
-use super::{Labels, Source, health, source, stretches};
+use super::windows::{Conditioner, Cutter};
+use super::{SURVEY_BLOCK, Stream};
 use crate::outcome::{RealSamples, StreamCounts};
 use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, Tally};
-use crate::{Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
+use crate::{Decibels, Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
 use fdsense_support::{Error, Result, Warning, bad_input, interrupt};
 use std::ops::ControlFlow;
 
@@ -13,33 +15,40 @@ pub(crate) struct Experiment<'a> {
     pub name: String,
     pub scenario: Scenario,
     pub settings: &'a Settings,
-    pub labels: Labels,
     pub leakage: Origin,
+    pub primary: Origin,
+    /// Whether the scenario's PU level is a claim about a recorded PU, and not only a default.
+    pub pu_snr_stated: bool,
 }
 
 impl Experiment<'_> {
-    pub fn run(self, source: &mut Source<'_>) -> Result<Outcome> {
-        let Self { scenario, settings, labels, .. } = &self;
+    pub fn run(mut self, stream: &mut Stream<'_>) -> Result<Outcome> {
+        let settings = self.settings;
+        self.scenario.sample_rate = stream.rate();
         settings.validate()?;
+        self.scenario.validate()?;
+
+        let for_each_role = self.scenario.samples_per_window().saturating_mul(settings.trials);
+        let busy_wanted = if self.primary == Origin::Real { for_each_role } else { 0 };
+        let survey = stream.survey(for_each_role.saturating_mul(3).max(LEAD), busy_wanted)?;
+        stream.source.rewind(true)?;
+        let noise = survey.floor() / if self.leakage == Origin::Real { self.scenario.floor().0 } else { 1.0 };
+        let level_warning = if self.primary == Origin::Real { self.adopt_recorded_level(&survey, noise) } else { None };
+
+        let scenario = &self.scenario;
         let predicted = predict(scenario)?;
         let rule = Rule::for_real_samples(settings.threshold, scenario, &predicted);
-        let plan = Plan::new(scenario, settings.seed, rule);
-
-        let wanted = plan.window.saturating_mul(3 * settings.trials).max(source::LEAD);
-        let survey = Survey::take(source, labels, wanted);
-        health::require_usable(&source.health)?;
-        let survey = survey?;
-        source.rewind(true)?;
-
-        let noise = if self.leakage == Origin::Real { survey.floor / scenario.floor().0 } else { survey.floor };
-        let injection = Injection { leakage: self.leakage == Origin::Injected, primary: true };
-        let (tally, sensor) = (Tally::new(rule, settings, false), Sensor::new(scenario, settings.seed, injection));
-        let mut cutter = Cutter::new(plan, settings.trials, tally, sensor, survey.dc32(), noise);
-        let length = source.feed.length_hint().map_or(f64::INFINITY, |length| length as f64);
-        let left_out_samples = stretches::for_each(source, labels, survey.gate, |stretch| {
-            settings
-                .progress
-                .set((cutter.tally.rounds() as f64 / settings.trials as f64).max(stretch.at.index as f64 / length));
+        let mut cutter = Cutter::new(
+            Plan::new(scenario, settings.seed, rule),
+            settings.trials,
+            Tally::new(rule, settings, false),
+            Sensor::new(scenario, settings.seed, Injection::completing(self.leakage, self.primary)),
+            Conditioner { dc: survey.dc32(), noise },
+        );
+        let length = stream.source.feed.length_hint().map_or(f64::INFINITY, |length| length as f64);
+        let left_out_samples = stream.pass(survey.gate, |stretch| {
+            let by_trials = cutter.tally.rounds() as f64 / settings.trials as f64;
+            settings.progress.set(by_trials.max(stretch.at.index as f64 / length));
             cutter.take(stretch);
             if cutter.is_done() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
@@ -48,23 +57,54 @@ impl Experiment<'_> {
             return Err(self.too_short(&cutter.tally, rule));
         }
 
-        let stream = StreamCounts { discarded_windows: cutter.discarded, left_out_samples, ..source.counts() };
+        let counts = StreamCounts { discarded_windows: cutter.discarded, left_out_samples, ..stream.source.counts() };
         let mut outcome = cutter.tally.finish(self.name.clone(), scenario, predicted, settings);
-        outcome.warnings.extend(source.feed.warnings());
-        outcome.warnings.extend(health::warnings(&source.health));
-        outcome.warnings.extend(self.spread_warning(&cutter.spread, rule));
-        if 2 * left_out_samples > stream.samples {
+        outcome.warnings.extend(stream.warnings().into_iter().chain(level_warning));
+        outcome.warnings.extend(spread_warning(&cutter.spread, scenario, rule));
+        if 2 * left_out_samples > counts.samples {
             let message = "over half of the samples were left out as bursts; check the floor, or pass --idle";
             outcome.warnings.push(Warning::new("mostly_busy", message));
         }
         outcome.details.real = Some(RealSamples {
             noise_dbfs: Power(noise).to_decibels(),
-            stream,
+            stream: counts,
             leakage: self.leakage,
-            primary: Origin::Injected,
+            primary: self.primary,
             spread: cutter.spread.over_theory(scenario.samples_per_window()),
+            channel: stream.channel,
         });
         Ok(outcome)
+    }
+
+    /// Predicts for the PU that was recorded: at its stated level if the samples bear that out, else as measured.
+    fn adopt_recorded_level(&mut self, survey: &Survey, noise: f64) -> Option<Warning> {
+        let stated = self.scenario.pu_snr;
+        if survey.busy.count == 0 {
+            let message =
+                format!("the PU came too late in the pipe to measure its level, so the prediction is for {stated}");
+            return Some(Warning::new("pu_level", message));
+        }
+        let (idle, busy) = (survey.floor() / noise, survey.busy.power_about(survey.idle.mean) / noise);
+        let variance = idle * idle / survey.idle.count as f64 + busy * busy / survey.busy.count as f64;
+        let error = variance.sqrt() * survey.spread.over_theory(SURVEY_BLOCK as u64).max(1.0);
+        if self.pu_snr_stated && (busy - idle - stated.to_power().0).abs() < 4.0 * error {
+            return None;
+        }
+        let measured = Decibels(Power((busy - idle).clamp(1e-8, 1e8)).to_decibels().0);
+        self.scenario.pu_snr = measured;
+        let message = if busy - idle < 4.0 * error {
+            "the busy stretches are not clearly stronger than the idle ones, so the PU's level is unknown".to_owned()
+        } else if self.pu_snr_stated {
+            format!("the recorded PU is at {measured:.3}, not {stated}; the prediction is for the recorded level")
+        } else if error > 0.02 * (busy - idle) {
+            format!(
+                "the PU's level is measured only to ±{:.0}%, and the prediction with it",
+                200.0 * error / (busy - idle)
+            )
+        } else {
+            return None;
+        };
+        Some(Warning::new("pu_level", message))
     }
 
     fn too_short(&self, tally: &Tally, rule: Rule) -> Error {
@@ -72,30 +112,25 @@ impl Experiment<'_> {
         if trials < fewest {
             return bad_input!("{trials} trials are too few to set a threshold", "pass --trials {fewest} or more");
         }
-        let windows = tally.seen(Role::Idle) + tally.seen(Role::Arrival) + tally.seen(Role::Reference);
-        let (length, needed) = (self.scenario.samples_per_window(), 3 * fewest);
+        let (idle, arrival, length) =
+            (tally.seen(Role::Idle), tally.seen(Role::Arrival), self.scenario.samples_per_window());
         bad_input!(
-            "the capture is too short to measure: it gives {windows} idle windows of {length} samples, and {needed} are needed",
+            "the capture is too short to measure: it gives {idle} idle and {arrival} arrival trials of {length} samples, \
+             and {fewest} of each are needed",
             "use a longer capture or a shorter --sensing-time"
         )
     }
+}
 
-    fn spread_warning(&self, spread: &Spread, rule: Rule) -> Option<Warning> {
-        let length = self.scenario.samples_per_window();
-        let ratio = spread.over_theory(length);
-        // Four standard errors of a standard deviation, for a gamma law.
-        let chance = 4.0 * ((1.0 + 3.0 / length as f64) / (2.0 * spread.windows as f64)).sqrt();
-        if (ratio - 1.0).abs() < chance.max(0.05) {
-            return None;
-        }
-        let effect = match rule.kind() {
-            Threshold::Theory => "theory's threshold will miss its target P_d; use --threshold calibrated",
-            _ => "the calibrated threshold allows for that, and the prediction does not",
-        };
-        let cause = if ratio < 1.0 { ", as a steady signal's would" } else { "" };
-        let message = format!(
-            "theory does not apply: the idle energy spreads {ratio:.2} times as wide as white Gaussian noise's{cause}; {effect}"
-        );
-        Some(Warning::new("noise_not_white", message))
-    }
+pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -> Option<Warning> {
+    let ratio = spread.unlike_theory(scenario.samples_per_window())?;
+    let effect = match rule.kind() {
+        Threshold::Theory => "theory's threshold will miss its target P_d; use --threshold calibrated",
+        _ => "the calibrated threshold allows for that, and the prediction does not",
+    };
+    let cause = if ratio < 1.0 { ", as a steady signal's would" } else { "" };
+    let message = format!(
+        "theory does not apply: the idle energy spreads {ratio:.2} times as wide as white Gaussian noise's{cause}; {effect}"
+    );
+    Some(Warning::new("noise_not_white", message))
 }

@@ -27,7 +27,7 @@ impl Span {
         text.split(',').map(str::trim).map(parse).collect()
     }
 
-    fn samples(self, rate: Hertz) -> Result<Range<u64>> {
+    pub(crate) fn samples(self, rate: Hertz) -> Result<Range<u64>> {
         let [start, end] = [self.0, self.1].map(|moment| match moment {
             Moment::Sample(index) => index,
             Moment::Time(time) => (time.0 * rate.0).round() as u64,
@@ -52,6 +52,7 @@ impl Moment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum State {
     Idle,
+    Busy,
     /// Neither labelled idle nor clean.
     Unused,
 }
@@ -61,12 +62,17 @@ pub(crate) enum State {
 pub(crate) struct Labels {
     /// `None` where the idle stretches are to be found from the samples.
     idle: Option<Vec<Range<u64>>>,
+    /// These win over idle ranges.
+    busy: Vec<Range<u64>>,
 }
 
 impl Labels {
-    pub fn new(idle: Option<&[Span]>, rate: Hertz) -> Result<Self> {
-        let resolve = |spans: &[Span]| spans.iter().map(|span| span.samples(rate)).collect::<Result<_>>().map(merged);
-        Ok(Self { idle: idle.map(resolve).transpose()? })
+    pub fn new(idle: Option<Vec<Range<u64>>>, busy: Vec<Range<u64>>) -> Self {
+        Self { idle: idle.map(merged), busy: merged(busy) }
+    }
+
+    pub fn has_busy(&self) -> bool {
+        !self.busy.is_empty()
     }
 
     pub fn finds_idle(&self) -> bool {
@@ -76,7 +82,10 @@ impl Labels {
     /// The state of sample `index`, and an index up to which it holds.
     pub fn state_at(&self, index: u64) -> (State, u64) {
         let (idle, until) = self.idle.as_ref().map_or((true, u64::MAX), |idle| membership(idle, index));
-        (if idle { State::Idle } else { State::Unused }, until)
+        match membership(&self.busy, index) {
+            (true, busy_until) => (State::Busy, busy_until),
+            (false, busy_from) => (if idle { State::Idle } else { State::Unused }, until.min(busy_from)),
+        }
     }
 }
 

@@ -1,23 +1,33 @@
 //! From a stream of real samples to trials: survey it, sort it into idle and busy, and cut it into windows.
 
+mod channel;
 mod experiment;
 mod health;
 mod labels;
 mod source;
+mod spread;
+mod stream;
 mod stretches;
 mod survey;
+mod thinned;
 mod windows;
 
+pub use channel::Channel;
 pub(crate) use experiment::Experiment;
-pub(crate) use labels::Labels;
+pub(crate) use health::require_usable;
 pub use labels::Span;
-pub(crate) use source::{Feed, Source};
+pub(crate) use labels::{Labels, State};
+pub(crate) use source::{Feed, LEAD, Source};
+pub(crate) use spread::Spread;
+pub(crate) use stream::Stream;
+pub(crate) use stretches::Stretch;
+pub(crate) use survey::{Survey, top_of_the_noise};
 
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 
 /// Bursts and the floor are judged on blocks of this many samples.
-const SURVEY_BLOCK: usize = 256;
+pub(crate) const SURVEY_BLOCK: usize = 256;
 
 /// Where a run of samples lies in its source.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,4 +44,9 @@ pub(crate) struct Piece {
 /// A stream that fills each buffer, except before a gap or its end.
 pub(crate) trait Samples {
     fn next(&mut self, buffer: &mut [Complex32]) -> Result<Option<Piece>>;
+
+    /// How far the index moves from one sample to the next.
+    fn stride(&self) -> f64 {
+        1.0
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::{Piece, Samples};
 use crate::outcome::StreamCounts;
-use fdsense_capture::Reading;
+use fdsense_capture::{Description, Reading};
 use fdsense_dsp::{Complex32, Moments};
 use fdsense_support::{Error, Result, Warning, interrupt};
 
@@ -21,6 +21,10 @@ pub(crate) trait Feed {
         Ok(())
     }
 
+    fn description(&self) -> Option<&Description> {
+        None
+    }
+
     fn clipping_level(&self) -> f32 {
         1.0
     }
@@ -34,9 +38,13 @@ pub(crate) trait Feed {
     }
 }
 
+/// Sees every sample of the last pass, as it came.
+pub(crate) type Tap<'a> = Box<dyn FnMut(&[Complex32], Piece) -> Result<()> + 'a>;
+
 pub(crate) struct Source<'a> {
     pub feed: Box<dyn Feed + 'a>,
     pub health: Moments,
+    pub tap: Option<Tap<'a>>,
     clipping_level: f32,
     /// The position of the next sample.
     at: Piece,
@@ -60,6 +68,7 @@ impl<'a> Source<'a> {
         let (lead, clipping_level) = ((!feed.can_restart()).then(Lead::default), feed.clipping_level());
         Self {
             feed,
+            tap: None,
             health: Moments::default(),
             clipping_level,
             at: Piece::default(),
@@ -67,6 +76,11 @@ impl<'a> Source<'a> {
             lead,
             surveying: true,
         }
+    }
+
+    /// For a single pass, which needs no lead.
+    pub fn read_once(feed: Box<dyn Feed + 'a>) -> Self {
+        Self { lead: None, surveying: false, ..Self::new(feed) }
     }
 
     /// Goes back to the start. After the `last` time, a stream that cannot restart runs on past its lead.
@@ -140,6 +154,9 @@ impl Samples for Source<'_> {
         }
         self.at.index += piece.count as u64;
         self.health.add(&buffer[..piece.count], self.clipping_level);
+        if let Some(tap) = self.tap.as_mut().filter(|_| piece.count > 0) {
+            tap(&buffer[..piece.count], piece)?;
+        }
         Ok((piece.count > 0).then_some(piece))
     }
 }

@@ -1,0 +1,68 @@
+//! Files built byte by byte as real programs write them.
+
+mod properties;
+mod raw;
+mod sigmf;
+mod wav;
+
+use fdsense_capture::{Description, Options, Reading, format, open};
+use fdsense_dsp::Complex32;
+use fdsense_support::Result;
+use std::path::Path;
+
+/// Samples that every format stores exactly.
+fn ramp(length: usize) -> Vec<Complex32> {
+    (0..length).map(|i| Complex32::new((i % 251) as f32 / 128.0 - 1.0, (i * 7 % 199) as f32 / 128.0 - 0.75)).collect()
+}
+
+fn bytes(samples: &[Complex32], name: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    format::parse(name).unwrap().encode(samples, &mut bytes);
+    bytes
+}
+
+#[derive(Debug)]
+struct Read {
+    samples: Vec<Complex32>,
+    /// The number of samples before each gap, and the number lost in it.
+    gaps: Vec<(usize, u64)>,
+    description: Description,
+}
+
+impl Read {
+    fn warnings(&self) -> Vec<&str> {
+        self.description.warnings.iter().map(|warning| warning.code.as_str()).collect()
+    }
+
+    fn rate_and_frequency(&self) -> [f64; 2] {
+        [self.description.sample_rate, self.description.center_frequency].map(|known| known.map_or(0.0, |k| k.value.0))
+    }
+}
+
+fn read(path: &Path, options: &Options) -> Result<Read> {
+    let (mut reader, mut samples, mut gaps) = (open(path, options)?, Vec::new(), Vec::new());
+    let mut buffer = [Complex32::ZERO; 37];
+    loop {
+        match reader.read(&mut buffer)? {
+            Reading::Samples(count) => samples.extend(&buffer[..count]),
+            Reading::Gap(lost) => gaps.push((samples.len(), lost)),
+            _ => return Ok(Read { samples, gaps, description: reader.description }),
+        }
+    }
+}
+
+/// Writes the files to a new folder, and reads the first.
+fn read_files(files: &[(&str, &[u8])], options: &Options) -> Result<Read> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    read(&folder.path().join(files[0].0), options)
+}
+
+fn read_file(name: &str, bytes: &[u8]) -> Result<Read> {
+    read_files(&[(name, bytes)], &Options::default())
+}
+
+fn assert_refused(result: Result<Read>, expected: &str) {
+    let error = result.map(|read| read.description).unwrap_err();
+    assert!(error.to_string().contains(expected) && error.kind() == fdsense_support::ErrorKind::BadInput, "{error}");
+}

@@ -1,0 +1,121 @@
+use super::*;
+use serde_json::{Value, json};
+use sha2::Digest;
+use std::io::Write;
+
+fn metadata(global: Value, captures: Value) -> Vec<u8> {
+    let mut root = json!({"global": {"core:datatype": "ci16_le", "core:version": "v1.0.0"}, "captures": captures});
+    root["global"].as_object_mut().unwrap().extend(global.as_object().unwrap().clone());
+    root.to_string().into_bytes()
+}
+
+fn read_pair(metadata: &[u8], data: &[u8], options: &Options) -> Result<Read> {
+    read_files(&[("x.sigmf-meta", metadata), ("x.sigmf-data", data)], options)
+}
+
+fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for (name, bytes) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        builder.append_data(&mut header, name, *bytes).unwrap();
+    }
+    builder.into_inner().unwrap()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn retunes_and_jumps_are_gaps_and_headers_are_not_samples() {
+    let data = bytes(&ramp(40), "cs16");
+    let file = [b"head1", &data[..40], b"h2", &data[40..], b"tail"].concat();
+    let captures = json!([
+        {"core:sample_start": 0, "core:header_bytes": 5, "core:frequency": 1e9, "core:global_index": 500},
+        {"core:sample_start": 10, "core:header_bytes": 2, "core:frequency": 1e9, "core:global_index": 510},
+        {"core:sample_start": 20, "core:frequency": 1e9, "core:global_index": 527},
+        {"core:sample_start": 30, "core:frequency": 2e9},
+    ]);
+    let meta =
+        metadata(json!({"core:dataset": "other.dat", "core:trailing_bytes": 4, "core:sample_rate": 0.5}), captures);
+    let read = read_files(&[("x.sigmf-meta", &meta), ("other.dat", &file)], &Options::default()).unwrap();
+    assert_eq!((read.rate_and_frequency(), read.gaps, read.samples), ([0.5, 1e9], vec![(20, 7), (30, 0)], ramp(40)));
+}
+
+#[test]
+fn a_channel_can_be_chosen() {
+    let (meta, data) = (metadata(json!({"core:num_channels": 3}), json!([])), bytes(&ramp(300), "cs16"));
+    let on = |channel| read_pair(&meta, &data, &Options { channel, ..Options::default() });
+    assert_eq!(on(Some(2)).unwrap().samples, ramp(300).into_iter().skip(2).step_by(3).collect::<Vec<_>>());
+    assert_eq!(on(None).unwrap().warnings(), ["first_channel"]);
+    assert_refused(on(Some(3)), "0 to 2");
+}
+
+#[test]
+fn metadata_may_be_utf16_or_marked_and_annotations_follow_the_offset() {
+    let text = r#"{"global": {"core:datatype": "CI16_LE", "core:sample_rate": "1e6", "core:offset": 1000, "core:hw": "µ"},
+        "captures": [{"core:sample_start": 1000, "core:frequency": 1e9}],
+        "annotations": [{"core:sample_start": 1005, "core:label": "a", "core:freq_lower_edge": -5, "core:freq_upper_edge": 5}]}"#;
+    let marked = format!("\u{feff}{text}");
+    for meta in [marked.clone().into_bytes(), marked.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+        let read = read_pair(&meta, &bytes(&ramp(40), "cs16"), &Options::default()).unwrap();
+        let annotation = &read.description.annotations[0];
+        assert_eq!((annotation.start, annotation.end, annotation.band.unwrap()[0].0), (5, u64::MAX, -5.0));
+        assert_eq!((read.rate_and_frequency()[0], read.samples), (1e6, ramp(40)));
+    }
+}
+
+#[test]
+fn sha512_is_checked_on_request() {
+    let data = bytes(&ramp(40), "cs16");
+    let digest: String = sha2::Sha512::digest(&data).iter().map(|byte| format!("{byte:02X}")).collect();
+    let (meta, verify) =
+        (metadata(json!({"core:sha512": digest}), json!([])), Options { verify_sha512: true, ..Options::default() });
+    assert_eq!(read_pair(&meta, &data, &verify).unwrap().samples, ramp(40));
+    assert_eq!(read_pair(&meta, &data[4..], &Options::default()).unwrap().samples.len(), 39);
+    assert_refused(read_pair(&meta, &data[4..], &verify), "does not match");
+}
+
+#[test]
+fn archives_are_searched_by_suffix_in_any_order() {
+    let (meta, data) = (metadata(json!({}), json!([])), bytes(&ramp(4000), "cs16"));
+    let one = tar(&[("._foobar.sigmf-meta", b"junk"), ("foobar.sigmf-data", &data), ("foobar.sigmf-meta", &meta)]);
+    assert_eq!(read_file("x.sigmf", &one).unwrap().samples, ramp(4000));
+    assert_eq!(read_file("x.sigmf.gz", &gzip(&one)).unwrap().samples, ramp(4000));
+    let mut damaged = gzip(&one);
+    *damaged.iter_mut().nth_back(6).unwrap() ^= 1;
+    assert_refused(read_file("x.sigmf.gz", &damaged), "damaged");
+
+    let two = tar(&[
+        ("a/a.sigmf-meta", &meta),
+        ("a/a.sigmf-data", &data),
+        ("b.sigmf-meta", &meta),
+        ("b.sigmf-data", &data[..8]),
+    ]);
+    assert_eq!(read_file("x.sigmf", &two).unwrap().warnings(), ["first_recording"]);
+    let second = Options { recording: Some("b".into()), ..Options::default() };
+    assert_eq!(read_files(&[("x.sigmf", &two)], &second).unwrap().samples, ramp(2));
+
+    let mut coco = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    coco.write_all(&tar(&[("tmp/any", &bytes(&ramp(40), "cf32"))])).unwrap();
+    assert_eq!(read_file("x.coco", &coco.finish().unwrap()).unwrap().samples, ramp(40));
+}
+
+#[test]
+fn what_cannot_be_read_rightly_is_refused() {
+    for (global, expected) in [
+        (json!({"core:datatype": "ri16_le", "core:num_channels": 2}), "not IQ"),
+        (json!({"core:datatype": "cf16"}), "not a sample format"),
+        (json!({"core:metadata_only": true}), "metadata_only"),
+        (json!({"core:dataset": "../secret"}), "bare name"),
+        (json!({"core:num_channels": 0}), "from 1"),
+        (json!({"core:sample_rate": "2,4"}), "plain number"),
+    ] {
+        assert_refused(read_pair(&metadata(global, json!([])), &[0; 8], &Options::default()), expected);
+    }
+    assert_refused(read_file("alone.sigmf-data", &[0; 8]), "is missing");
+    assert_refused(read_file("deep.sigmf-meta", &[b'['; 100_000]), "nested");
+}

@@ -1,0 +1,180 @@
+//! A capture as the front end.
+
+use super::truth::{self, Truth};
+use crate::samples::{Channel, Experiment, Feed, Labels, Source, Span, Stream};
+use crate::{Complex32, Hertz, Origin, Outcome, Reading, Scenario, Settings};
+use fdsense_capture::{Description, Options, Reader};
+use fdsense_model::Choices;
+use fdsense_support::{Result, Warning, bad_input};
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// A capture, and what the user says of it.
+#[derive(Clone, Default)]
+pub struct Replay {
+    pub path: PathBuf,
+    pub options: Options,
+    /// `None` finds the idle stretches from the samples.
+    pub idle: Option<Vec<Span>>,
+    pub busy: Vec<Span>,
+    /// Annotations with this label mark the PU. No others are taken for truth.
+    pub label: Option<String>,
+    pub channel: Option<Channel>,
+    pub primary: Option<Origin>,
+}
+
+/// A capture that is ready to be read.
+pub(crate) struct Opened {
+    pub stream: Stream<'static>,
+    pub description: Description,
+    /// The capture's own scenario, if it has one, with the user's choices on top. Not yet validated.
+    pub scenario: Scenario,
+    pub truth: Option<Truth>,
+}
+
+impl Replay {
+    /// Measures at the capture's own rate.
+    pub fn measure(&self, choices: &Choices, settings: &Settings) -> Result<Outcome> {
+        let Opened { mut stream, description, scenario, truth } = self.open(choices, true)?;
+        let labelled = !self.busy.is_empty() || self.label.is_some();
+        let primary = self.primary.unwrap_or(if labelled || truth.is_some() { Origin::Real } else { Origin::Injected });
+        if primary == Origin::Real && !stream.labels.has_busy() {
+            let labels = labels_in(&description);
+            return Err(bad_input!(
+                "nothing says when the recorded PU is on",
+                "pass --busy RANGES, or --label with the annotations that mark it (the capture has {labels}), \
+                 or --primary injected"
+            ));
+        }
+        let leakage = settings.leakage.unwrap_or(if truth.is_some() { Origin::Real } else { Origin::Injected });
+        let mismatch = truth.as_ref().and_then(|truth| truth.leakage_warning(&scenario, leakage));
+        let pu_snr_stated = choices.has("pu-snr") || truth.is_some();
+        let name = format!("Replay of {}", self.path.display());
+        let mut outcome = Experiment { name, scenario, settings, leakage, primary, pu_snr_stated }.run(&mut stream)?;
+        outcome.warnings.extend(mismatch);
+        if leakage == Origin::Real && truth.is_none() && outcome.scenario.floor().0 > 1.0 {
+            let message = "a capture cannot tell leakage from noise, so N₀ is its floor less the scenario's ζ·P^ξ";
+            outcome.warnings.push(Warning::new("leakage_assumed", message));
+        }
+        outcome.details.facts.extend(super::inspect::facts(&description));
+        outcome.details.inputs = description.files;
+        Ok(outcome)
+    }
+
+    /// `use_truth` takes the labels that fdsense itself stored, where the user gives none.
+    pub(crate) fn open(&self, choices: &Choices, use_truth: bool) -> Result<Opened> {
+        let chosen_rate = choices.over(Scenario::default())?.sample_rate;
+        let mut options = self.options.clone();
+        options.sample_rate = choices.has_flag("sample-rate").then_some(chosen_rate);
+        let mut feed = CaptureFeed::open(&self.path, &options)?;
+        let (description, name) = (&mut feed.reader.description, self.path.display());
+        let rate = match description.sample_rate.map(|known| known.value) {
+            Some(own) if choices.has("sample-rate") && own != chosen_rate => {
+                let message = format!("using the capture's rate of {own}, not the scenario file's");
+                description.warnings.push(Warning::new("rate_from_capture", message));
+                own
+            }
+            Some(own) => own,
+            None if choices.has("sample-rate") => chosen_rate,
+            None => {
+                return Err(bad_input!("the sample rate of {name} is not known", "pass it, as in --sample-rate 2.4MHz"));
+            }
+        };
+        let description = description.clone();
+        let truth = Truth::stored_in(&description).map_err(|e| e.within(&name))?;
+        let mut scenario =
+            choices.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
+        scenario.set("sample-rate", &format!("{}Hz", rate.0))?;
+
+        let labels = self.labels(&description, rate, use_truth && truth.is_some())?;
+        let mut stream = Stream::new(Source::new(Box::new(feed)), rate, labels);
+        if let Some(channel) = self.channel {
+            stream.narrow_to(channel)?;
+        }
+        scenario.sample_rate = stream.rate();
+        Ok(Opened { stream, description, scenario, truth })
+    }
+
+    fn labels(&self, description: &Description, rate: Hertz, has_truth: bool) -> Result<Labels> {
+        let ranges = |spans: &[Span]| spans.iter().map(|span| span.samples(rate)).collect::<Result<Vec<_>>>();
+        let (mut idle, mut busy) = (self.idle.as_deref().map(ranges).transpose()?, ranges(&self.busy)?);
+        if let Some(label) = &self.label {
+            let marked = self.annotated(description, label);
+            if marked.is_empty() {
+                let (labels, place) =
+                    (labels_in(description), if self.channel.is_some() { " in that channel" } else { "" });
+                return Err(bad_input!("no annotation{place} has the label `{label}`", "the capture has {labels}"));
+            }
+            busy.extend(marked);
+        } else if has_truth && busy.is_empty() {
+            busy = self.annotated(description, truth::PRIMARY);
+            idle.get_or_insert_with(|| std::iter::once(0..u64::MAX).collect());
+        }
+        Ok(Labels::new(idle, busy))
+    }
+
+    fn annotated(&self, description: &Description, label: &str) -> Vec<Range<u64>> {
+        let edges = self.channel.map(Channel::edges);
+        let in_channel = |band: Option<[Hertz; 2]>| band.zip(edges).is_none_or(|(a, b)| a[0] < b[1] && b[0] < a[1]);
+        let marked = description.annotations.iter().filter(|a| a.label.trim().eq_ignore_ascii_case(label.trim()));
+        marked.filter(|a| a.start < a.end && in_channel(a.band)).map(|a| a.start..a.end).collect()
+    }
+}
+
+fn labels_in(description: &Description) -> String {
+    let labels: BTreeSet<&str> =
+        description.annotations.iter().map(|a| a.label.as_str()).filter(|l| !l.is_empty()).collect();
+    match labels.is_empty() {
+        true => "no labels".to_owned(),
+        false => {
+            format!("the labels {}", labels.iter().take(10).map(|l| format!("`{l}`")).collect::<Vec<_>>().join(", "))
+        }
+    }
+}
+
+pub(crate) struct CaptureFeed {
+    pub reader: Reader,
+    path: PathBuf,
+    options: Options,
+}
+
+impl CaptureFeed {
+    pub fn open(path: &Path, options: &Options) -> Result<Self> {
+        let reader = fdsense_capture::open(path, options)?;
+        Ok(Self { reader, path: path.to_owned(), options: Options { verify_sha512: false, ..options.clone() } })
+    }
+}
+
+impl Feed for CaptureFeed {
+    fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {
+        self.reader.read(buffer)
+    }
+
+    fn can_restart(&self) -> bool {
+        !self.reader.single_pass
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        let warnings = std::mem::take(&mut self.reader.description.warnings);
+        self.reader = fdsense_capture::open(&self.path, &self.options)?;
+        self.reader.description.warnings = warnings;
+        Ok(())
+    }
+
+    fn description(&self) -> Option<&Description> {
+        Some(&self.reader.description)
+    }
+
+    fn clipping_level(&self) -> f32 {
+        self.reader.description.encoding.value.clipping_level()
+    }
+
+    fn length_hint(&self) -> Option<u64> {
+        self.reader.length_hint()
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.reader.description.warnings.clone()
+    }
+}
