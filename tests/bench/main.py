@@ -33,7 +33,10 @@ def replay() -> None:
         for size, seconds in [("100 MB", 4.2), ("1 GB", 42), ("10 GB", 420)]:
             run(f"{FDSENSE} generate {capture} --duration {seconds}s --force", repeats=1)
             ours, samples = run(detect), seconds * 6e6
-            show(f"replay --detect-only, {size} of cs16", f"{samples / ours.seconds / 1e6:.0f} MS/s, {ours.megabytes:.0f} MB")
+            show(
+                f"replay --detect-only, {size} of cs16",
+                f"{samples / ours.seconds / 1e6:.0f} MS/s, {ours.megabytes:.0f} MB",
+            )
             if size == "1 GB":
                 peer = gnuradio(f"detect {capture}")
                 show("  against GNU Radio", f"{peer / ours.seconds:.1f}x its {samples / peer / 1e6:.0f} MS/s")

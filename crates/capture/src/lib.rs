@@ -7,6 +7,7 @@ mod input;
 pub mod names;
 mod open;
 mod raw;
+mod read_ahead;
 mod reader;
 pub mod sigmf;
 mod wav;

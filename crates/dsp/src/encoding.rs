@@ -61,15 +61,17 @@ impl Encoding {
         let (out, scale) = (floats_mut(out), (1.0 / self.full_scale()) as f32);
         let big = self.big_endian;
         match self.scalar {
-            Scalar::I8 => convert(bytes, out, big, |[b]| f32::from(b as i8) * scale),
-            Scalar::U8 => convert(bytes, out, big, |[b]| f32::from(b) * scale - 1.0),
-            Scalar::I16 => convert(bytes, out, big, |b| f32::from(i16::from_le_bytes(b)) * scale),
-            Scalar::U16 => convert(bytes, out, big, |b| f32::from(u16::from_le_bytes(b)) * scale - 1.0),
-            Scalar::I24 => convert(bytes, out, big, |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8) as f32 * scale),
-            Scalar::I32 => convert(bytes, out, big, |b| i32::from_le_bytes(b) as f32 * scale),
-            Scalar::U32 => convert(bytes, out, big, |b| (i32::from_le_bytes(b) ^ i32::MIN) as f32 * scale),
+            Scalar::I8 => convert(bytes, out, big, move |[b]| f32::from(b as i8) * scale),
+            Scalar::U8 => convert(bytes, out, big, move |[b]| f32::from(b) * scale - 1.0),
+            Scalar::I16 => convert(bytes, out, big, move |b| f32::from(i16::from_le_bytes(b)) * scale),
+            Scalar::U16 => convert(bytes, out, big, move |b| f32::from(u16::from_le_bytes(b)) * scale - 1.0),
+            Scalar::I24 => {
+                convert(bytes, out, big, move |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8) as f32 * scale)
+            }
+            Scalar::I32 => convert(bytes, out, big, move |b| i32::from_le_bytes(b) as f32 * scale),
+            Scalar::U32 => convert(bytes, out, big, move |b| (i32::from_le_bytes(b) ^ i32::MIN) as f32 * scale),
             Scalar::F32 => convert(bytes, out, big, f32::from_le_bytes),
-            Scalar::F64 => convert(bytes, out, big, |b| f64::from_le_bytes(b) as f32),
+            Scalar::F64 => convert(bytes, out, big, move |b| f64::from_le_bytes(b) as f32),
         }
     }
 
@@ -104,12 +106,15 @@ impl Encoding {
 fn convert<const N: usize>(bytes: &[u8], out: &mut [f32], big_endian: bool, value: impl Fn([u8; N]) -> f32) {
     let words = bytes.as_chunks::<N>().0;
     if big_endian {
-        for (out, word) in out.iter_mut().zip(words) {
-            *out = value(std::array::from_fn(|i| word[N - 1 - i]));
-        }
+        map_words(words, out, |word| value(std::array::from_fn(|i| word[N - 1 - i])));
     } else {
-        multiversion!(for (out, word) in out.iter_mut().zip(words) {
-            *out = value(*word);
-        });
+        multiversion!(map_words(words, out, value));
+    }
+}
+
+#[inline(always)]
+fn map_words<const N: usize>(words: &[[u8; N]], out: &mut [f32], value: impl Fn([u8; N]) -> f32) {
+    for (out, word) in out.iter_mut().zip(words) {
+        *out = value(*word);
     }
 }

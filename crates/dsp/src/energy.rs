@@ -1,6 +1,6 @@
 //! The detector's sum.
 
-use crate::simd::{self, LANES, Path};
+use crate::simd::{self, LANES, Path, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, floats};
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
@@ -9,52 +9,58 @@ const ROW: usize = 4 * LANES;
 
 /// Σ|y|². No `f32` sum holds more than 32 terms before it moves into an `f64`, so long windows lose nothing.
 pub fn energy(samples: &[Complex32]) -> f64 {
-    energy_on(simd::path(), samples)
+    energy_about(samples, Complex32::ZERO)
 }
 
-fn energy_on(path: Path, samples: &[Complex32]) -> f64 {
+/// Σ|y − `dc`|².
+pub fn energy_about(samples: &[Complex32], dc: Complex32) -> f64 {
+    energy_on(simd::path(), samples, dc)
+}
+
+fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
     let of_block = |block: &[Complex32]| match path {
-        Some(level) => dispatch!(level, simd => vector(simd, floats(block))),
-        None => scalar(floats(block)),
+        Some(level) => dispatch!(level, simd => vector(simd, floats(block), dc)),
+        None => scalar(floats(block), dc),
     };
     samples.chunks(BLOCK).map(of_block).sum()
 }
 
 #[inline(always)]
-fn vector<S: Simd>(simd: S, values: &[f32]) -> f64 {
+fn vector<S: Simd>(simd: S, values: &[f32], dc: Complex32) -> f64 {
     let (rows, tail) = values.as_chunks::<ROW>();
-    let mut sums = [f32x16::splat(simd, 0.0); 4];
+    let (mut sums, offset) = ([f32x16::splat(simd, 0.0); 4], f32x16::load_array(simd, pattern(dc)));
     for row in rows {
-        add_row(simd, &mut sums, row);
+        add_row(simd, &mut sums, row, offset);
     }
     if !tail.is_empty() {
-        let mut last = [0.0; ROW];
+        let mut last: [f32; ROW] = bytemuck::cast([dc; ROW / 2]);
         last[..tail.len()].copy_from_slice(tail);
-        add_row(simd, &mut sums, &last);
+        add_row(simd, &mut sums, &last, offset);
     }
     add_lanes(((sums[0] + sums[1]) + (sums[2] + sums[3])).to_array())
 }
 
 #[inline(always)]
-fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>; 4], row: &[f32; ROW]) {
+fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>; 4], row: &[f32; ROW], offset: f32x16<S>) {
     for (sum, lanes) in sums.iter_mut().zip(row.as_chunks::<LANES>().0) {
-        let value = f32x16::load_array_ref(simd, lanes);
+        let value = f32x16::load_array_ref(simd, lanes) - offset;
         *sum = value.mul_add_precise(value, *sum);
     }
 }
 
-fn scalar(values: &[f32]) -> f64 {
+fn scalar(values: &[f32], dc: Complex32) -> f64 {
     let mut sums = [0.0; ROW];
     for (index, value) in values.iter().enumerate() {
-        sums[index % ROW] = value.mul_add(*value, sums[index % ROW]);
+        let value = value - [dc.re, dc.im][index % 2];
+        sums[index % ROW] = value.mul_add(value, sums[index % ROW]);
     }
     add_lanes(std::array::from_fn(|i| (sums[i] + sums[LANES + i]) + (sums[2 * LANES + i] + sums[3 * LANES + i])))
 }
 
 #[inline(always)]
 fn add_lanes(lanes: [f32; LANES]) -> f64 {
-    let quarter = |i: usize| f64::from((lanes[i] + lanes[i + 8]) + (lanes[i + 4] + lanes[i + 12]));
-    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
+    let quarters = fold_to_four(lanes);
+    (quarters[0] + quarters[2]) + (quarters[1] + quarters[3])
 }
 
 #[cfg(test)]
@@ -68,10 +74,11 @@ mod tests {
             let mut samples = vec![Complex32::ZERO; length];
             Gaussian::new(StreamKey::new(1, 0, 0)).fill(&mut samples, 3.0);
             let exact: f64 = floats(&samples).iter().map(|&v| f64::from(v).powi(2)).sum();
-            let reference = energy_on(None, &samples);
+            let reference = energy_on(None, &samples, Complex32::ZERO);
             assert!((reference - exact).abs() <= exact * if length > 5000 { 1e-8 } else { 2e-7 }, "{length}");
             for (name, path) in simd::available() {
-                assert_eq!(energy_on(path, &samples), reference, "{name} at {length}");
+                let dc = Complex32::new(0.5, -2.0);
+                assert_eq!(energy_on(path, &samples, dc), energy_on(None, &samples, dc), "{name} at {length}");
             }
         }
     }

@@ -12,7 +12,7 @@ mod spectrum;
 
 pub use channelizer::Channelizer;
 pub use encoding::{Encoding, Scalar};
-pub use energy::energy;
+pub use energy::{energy, energy_about};
 pub use gaussian::Gaussian;
 pub use mix::{add_scaled, shift_and_scale};
 pub use moments::Moments;

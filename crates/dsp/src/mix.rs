@@ -1,19 +1,29 @@
 //! Sample-by-sample arithmetic.
 
-use crate::simd::multiversion;
+use crate::simd::{self, LANES, multiversion, pattern};
 use crate::{Complex32, floats, floats_mut};
+use fearless_simd::{dispatch, f32x16, prelude::*};
 
 /// `out` += `gain`·`input`.
 pub fn add_scaled(out: &mut [Complex32], input: &[Complex32], gain: f32) {
-    let (out, input) = (floats_mut(out), floats(input));
-    multiversion!(for (out, input) in out.iter_mut().zip(input) {
-        *out = input.mul_add(gain, *out);
-    });
+    #[inline(always)]
+    fn each(out: &mut [f32], input: &[f32], gain: f32) {
+        for (out, input) in out.iter_mut().zip(input) {
+            *out = input.mul_add(gain, *out);
+        }
+    }
+    multiversion!(each(floats_mut(out), floats(input), gain));
 }
 
 /// Takes `offset` from every sample, then multiplies it by `gain`.
 pub fn shift_and_scale(samples: &mut [Complex32], offset: Complex32, gain: f32) {
-    multiversion!(for sample in samples.iter_mut() {
-        *sample = (*sample - offset) * gain;
-    });
+    let ((rows, tail), offsets) = (floats_mut(samples).as_chunks_mut::<LANES>(), pattern(offset));
+    if let Some(level) = simd::path() {
+        dispatch!(level, simd => for row in rows {
+            ((f32x16::load_array_ref(simd, row) - f32x16::load_array(simd, offsets)) * gain).store_array(row);
+        });
+        tail.iter_mut().zip(offsets).for_each(|(value, offset)| *value = (*value - offset) * gain);
+    } else {
+        samples.iter_mut().for_each(|sample| *sample = (*sample - offset) * gain);
+    }
 }

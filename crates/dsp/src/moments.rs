@@ -1,10 +1,11 @@
 //! Mean, power and faults of a stream of any length.
 
-use crate::simd::{LANES, multiversion};
+use crate::simd::{self, LANES, Path, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, Complex64, floats};
+use fearless_simd::{dispatch, f32x16, prelude::*};
 
 /// Running statistics. Samples that are not finite are counted and otherwise left out.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Moments {
     pub count: u64,
     pub not_finite: u64,
@@ -24,8 +25,8 @@ impl Moments {
 
     pub fn add(&mut self, samples: &[Complex32], clipping_level: f32) {
         for block in samples.chunks(BLOCK) {
-            let moments = of_block(block, clipping_level);
-            if moments.ac_power().is_finite() {
+            let moments = of_block(simd::path(), block, clipping_level);
+            if (moments.scatter[0] + moments.scatter[1]).is_finite() {
                 self.merge(&moments);
                 continue;
             }
@@ -63,49 +64,91 @@ impl Moments {
     }
 }
 
-fn of_block(block: &[Complex32], clipping_level: f32) -> Moments {
+fn of_block(path: Path, block: &[Complex32], clipping_level: f32) -> Moments {
     // Sums are taken about the first sample, so that a large DC costs no digits and a constant rail gives exactly 0.
-    let origin: [f32; LANES] = std::array::from_fn(|lane| floats(block)[lane % 2]);
-    let [sums, squares, peaks] = multiversion!(lane_sums(floats(block), origin));
-    let rail =
-        |lanes: [f32; LANES], rail: usize| lanes.iter().skip(rail).step_by(2).map(|&v| f64::from(v)).sum::<f64>();
-    let count = block.len() as f64;
+    let origin = pattern(block[0]);
+    let Sums { sums, squares, peak } = match path {
+        Some(level) => dispatch!(level, simd => vector(simd, floats(block), origin)),
+        None => scalar(floats(block), origin),
+    };
+    let share = 1.0 / block.len() as f64;
     let at_limit = |s: &&Complex32| s.re.abs().max(s.im.abs()) >= clipping_level;
-    let clips = peaks.iter().any(|&peak| peak >= clipping_level);
     Moments {
         count: block.len() as u64,
         not_finite: 0,
-        clipped: if clips { block.iter().filter(at_limit).count() as u64 } else { 0 },
-        mean: Complex64::new(
-            f64::from(origin[0]) + rail(sums, 0) / count,
-            f64::from(origin[1]) + rail(sums, 1) / count,
-        ),
-        scatter: [0, 1].map(|r| (rail(squares, r) - rail(sums, r).powi(2) / count).abs()),
+        clipped: if peak >= clipping_level { block.iter().filter(at_limit).count() as u64 } else { 0 },
+        mean: Complex64::new(f64::from(origin[0]) + sums[0] * share, f64::from(origin[1]) + sums[1] * share),
+        scatter: [0, 1].map(|rail| (squares[rail] - sums[rail].powi(2) * share).abs()),
+    }
+}
+
+/// For I and for Q, and the largest size of either.
+struct Sums {
+    sums: [f64; 2],
+    squares: [f64; 2],
+    peak: f32,
+}
+
+#[inline(always)]
+fn vector<S: Simd>(simd: S, values: &[f32], origin: [f32; LANES]) -> Sums {
+    let (rows, tail) = values.as_chunks::<{ 2 * LANES }>();
+    let mut halves = [[f32x16::splat(simd, 0.0); 3]; 2];
+    for row in rows {
+        add_row(simd, &mut halves, row, &origin);
+    }
+    if !tail.is_empty() {
+        let mut last = std::array::from_fn(|index| origin[index % 2]);
+        last[..tail.len()].copy_from_slice(tail);
+        add_row(simd, &mut halves, &last, &origin);
+    }
+    let [a, b] = halves;
+    Sums {
+        sums: rails((a[0] + b[0]).to_array()),
+        squares: rails((a[1] + b[1]).to_array()),
+        peak: a[2].max(b[2]).reduce_max(),
     }
 }
 
 #[inline(always)]
-fn lane_sums(values: &[f32], origin: [f32; LANES]) -> [[f32; LANES]; 3] {
-    let (rows, tail) = values.as_chunks::<LANES>();
-    let mut last = origin;
-    last[..tail.len()].copy_from_slice(tail);
-    let [mut sums, mut squares, mut peaks] = [[0.0f32; LANES]; 3];
-    for rows in [rows, &[last]] {
-        for row in rows {
-            for lane in 0..LANES {
-                let (shifted, size) = (row[lane] - origin[lane], row[lane].abs());
-                sums[lane] += shifted;
-                squares[lane] += shifted * shifted;
-                peaks[lane] = if size > peaks[lane] { size } else { peaks[lane] };
-            }
-        }
+fn add_row<S: Simd>(simd: S, halves: &mut [[f32x16<S>; 3]; 2], row: &[f32; 2 * LANES], origin: &[f32; LANES]) {
+    for ([sum, square, peak], lanes) in halves.iter_mut().zip(row.as_chunks::<LANES>().0) {
+        let value = f32x16::load_array_ref(simd, lanes);
+        let shifted = value - f32x16::load_array_ref(simd, origin);
+        (*sum, *square, *peak) = (*sum + shifted, shifted.mul_add_precise(shifted, *square), peak.max(value.abs()));
     }
-    [sums, squares, peaks]
+}
+
+fn scalar(values: &[f32], origin: [f32; LANES]) -> Sums {
+    let (mut sums, mut squares) = ([0.0; 2 * LANES], [0.0; 2 * LANES]);
+    for (index, value) in values.iter().enumerate() {
+        let (lane, shifted) = (index % (2 * LANES), value - origin[index % 2]);
+        sums[lane] += shifted;
+        squares[lane] = shifted.mul_add(shifted, squares[lane]);
+    }
+    let folded = |lanes: [f32; 2 * LANES]| rails(std::array::from_fn(|lane| lanes[lane] + lanes[LANES + lane]));
+    Sums { sums: folded(sums), squares: folded(squares), peak: values.iter().fold(0.0, |peak, v| v.abs().max(peak)) }
+}
+
+#[inline(always)]
+fn rails(lanes: [f32; LANES]) -> [f64; 2] {
+    let quarters = fold_to_four(lanes);
+    [quarters[0] + quarters[2], quarters[1] + quarters[3]]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_path_gives_the_reference_bits() {
+        for length in simd::AWKWARD_LENGTHS.into_iter().skip(1) {
+            let mut samples = vec![Complex32::new(0.3, -0.2); length];
+            crate::Gaussian::new(crate::StreamKey::new(1, 0, 0)).add(&mut samples, 0.5);
+            for (name, path) in simd::available() {
+                assert_eq!(of_block(path, &samples, 1.0), of_block(None, &samples, 1.0), "{name} at {length}");
+            }
+        }
+    }
 
     #[test]
     fn faults_are_counted_and_a_large_offset_costs_nothing() {

@@ -39,6 +39,8 @@ pub(crate) fn path() -> Path {
 }
 
 /// Compiles a plain loop once for each instruction set, and leaves the vectorising to the compiler.
+///
+/// The loop must be in an inlined function: a closure's captures might alias its output, which keeps it scalar.
 macro_rules! multiversion {
     ($body:expr) => {
         match $crate::simd::path() {
@@ -48,6 +50,19 @@ macro_rules! multiversion {
     };
 }
 pub(crate) use multiversion;
+
+/// One complex value in every pair of lanes.
+#[inline(always)]
+pub(crate) fn pattern(value: crate::Complex32) -> [f32; LANES] {
+    bytemuck::cast([value; LANES / 2])
+}
+
+/// Adds lanes in a fixed order. Even results hold I, and odd ones Q.
+#[inline(always)]
+pub(crate) fn fold_to_four(lanes: [f32; LANES]) -> [f64; 4] {
+    let quarter = |i: usize| f64::from((lanes[i] + lanes[i + 8]) + (lanes[i + 4] + lanes[i + 12]));
+    [quarter(0), quarter(1), quarter(2), quarter(3)]
+}
 
 /// Lengths on both sides of every vector and block boundary.
 #[cfg(test)]

@@ -2,12 +2,15 @@
 
 mod detect;
 mod detection_log;
+mod floor;
 mod generate;
 mod inspect;
 mod replay;
 mod truth;
+mod windows;
 
-pub use detect::{Detect, Detections, Floor};
+pub use detect::{Detect, Detections};
+pub use floor::Floor;
 pub use generate::{Generate, Generated};
 pub use inspect::{Inspection, Noise, inspect};
 pub use replay::Replay;

@@ -78,7 +78,10 @@ impl Replay {
             Some(own) => own,
             None if choices.has("sample-rate") => chosen_rate,
             None => {
-                return Err(bad_input!("the sample rate of {name} is not known", "pass it, as in --sample-rate 2.4MHz"));
+                return Err(bad_input!(
+                    "the sample rate of {name} is not known",
+                    "pass it, as in --sample-rate 2.4MHz"
+                ));
             }
         };
         let description = description.clone();

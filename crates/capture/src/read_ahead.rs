@@ -1,0 +1,57 @@
+//! Reading on a thread of its own: the copy overlaps our work, a pipe's writer is not held up, and Ctrl-C is seen
+//! while a pipe is silent.
+
+use crate::input::BUFFER;
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+use fdsense_support::interrupt;
+use std::io::{self, Read};
+use std::time::Duration;
+
+pub(crate) struct ReadAhead {
+    filled: Receiver<io::Result<(Vec<u8>, usize)>>,
+    recycled: Sender<Vec<u8>>,
+}
+
+impl ReadAhead {
+    pub fn of_file(file: std::fs::File) -> Self {
+        Self::spawn(file, 8)
+    }
+
+    /// A deeper queue rides out our pauses, since a radio behind the pipe cannot wait.
+    pub fn of_pipe(pipe: impl Read + Send + 'static) -> Self {
+        Self::spawn(pipe, 64)
+    }
+
+    fn spawn(mut source: impl Read + Send + 'static, depth: usize) -> Self {
+        let ((fill, filled), (recycled, empty)) = (bounded(depth), bounded::<Vec<u8>>(depth + 2));
+        std::thread::spawn(move || {
+            loop {
+                let mut block = empty.try_recv().unwrap_or_else(|_| vec![0; BUFFER]);
+                let result = source.read(&mut block);
+                if matches!(result, Ok(0)) || fill.send(result.map(|count| (block, count))).is_err() {
+                    return;
+                }
+            }
+        });
+        Self { filled, recycled }
+    }
+
+    /// Puts the next bytes after the first `kept` of `buffer`, and returns their number: 0 at the end.
+    pub fn append(&mut self, buffer: &mut Vec<u8>, kept: usize) -> io::Result<usize> {
+        let (mut block, count) = loop {
+            match self.filled.recv_timeout(Duration::from_millis(100)) {
+                Ok(result) => break result?,
+                Err(RecvTimeoutError::Timeout) if !interrupt::requested() => {}
+                Err(_) => return Ok(0),
+            }
+        };
+        if kept == 0 {
+            std::mem::swap(buffer, &mut block);
+        } else {
+            buffer.resize(buffer.len().max(kept + count), 0);
+            buffer[kept..kept + count].copy_from_slice(&block[..count]);
+        }
+        self.recycled.try_send(block).ok();
+        Ok(count)
+    }
+}
