@@ -1,7 +1,7 @@
 //! Captures, written: a SigMF pair or archive, a WAV, or bare samples.
 
-use crate::format;
 use crate::sigmf::{self, Notes};
+use crate::{format, names};
 use fdsense_dsp::{Complex32, Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::output::{self, Existing, Pending};
@@ -52,6 +52,9 @@ impl Writer {
         let usual = Encoding::little_endian(if extension == "wav" { Scalar::I16 } else { Scalar::F32 });
         let mut encoding = options.format.or(by_extension).unwrap_or(usual);
         let pending = |path: &Path| Pending::create(path, options.existing);
+        let named_rate = names::parse(&path.file_name().unwrap_or_default().to_string_lossy())
+            .sample_rate
+            .unwrap_or(options.sample_rate);
         let is_device = path.exists() && !path.is_file() && !path.is_dir();
         let sink = match extension.as_str() {
             _ if path == Path::new("-") => Sink::StandardOutput,
@@ -85,6 +88,12 @@ impl Writer {
                 return Err(bad_input!(
                     "--format contradicts `.{extension}`, so the file would be misread",
                     "make the two agree"
+                ));
+            }
+            _ if named_rate != options.sample_rate => {
+                return Err(bad_input!(
+                    "the name says {named_rate}, so the file would be misread",
+                    "pass that --sample-rate, or rename it"
                 ));
             }
             _ => Sink::Bare(pending(path)?),

@@ -108,8 +108,12 @@ pub fn detections(found: &Detections) -> Document {
         String::new()
     };
     document.fact("threshold", format!("{:.3} dB over the floor{widened}", found.threshold_dbfs.0 - floor_dbfs.0));
-    document
-        .fact("expected P_f", format!("{} ({}, by the floor's error)", number(false_alarm.value), range(*false_alarm)));
+    let by_floor = if false_alarm.low < false_alarm.high {
+        format!(" ({}, by the floor's error)", range(*false_alarm))
+    } else {
+        String::new()
+    };
+    document.fact("expected P_f", format!("{}{by_floor}", number(false_alarm.value)));
     let occupancy = *busy_windows as f64 / *windows as f64;
     document.verdict = format!(
         "Occupancy {:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections. \

@@ -4,7 +4,8 @@ use crate::document::{interval_name, number, range};
 use crate::{Document, Table, verdict};
 use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, Channel, RealSamples};
 use fdsense_engine::{Origin, Outcome, Threshold};
-use fdsense_model::{Power, Prediction, Scenario, contention, keys};
+use fdsense_model::{Law, Power, Prediction, Scenario, contention, keys};
+use fdsense_support::Warning;
 use serde_json::json;
 
 const ROWS: [&str; 3] = ["false alarm, P_f", "detection, P_d", "throughput, bit/s/Hz"];
@@ -56,7 +57,7 @@ pub fn measurement(outcome: &Outcome) -> Document {
     ]);
     document.tables.push(table);
     document.verdict = verdict::on_measurement(outcome);
-    document.warnings.clone_from(&outcome.warnings);
+    document.warnings.extend_from_slice(&outcome.warnings);
     document
 }
 
@@ -77,6 +78,12 @@ pub(crate) fn scenario_document(
         None => "SU silent".to_owned(),
     };
     document.fact("over noise", format!("PU {:.4}, {secondary}", scenario.pu_snr));
+    if scenario.law == Law::Gaussian && samples < 1000 {
+        let message = format!(
+            "the Gaussian law is a poor guide to a window of {samples} samples; --law exact is right at any length"
+        );
+        document.warnings.push(Warning::new("short_for_gaussian", message));
+    }
     document.fields(json!({
         "scenario": keys::to_json(scenario),
         "samples_per_window": samples,

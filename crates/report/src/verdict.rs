@@ -12,10 +12,12 @@ const WIDEST_USEFUL_INTERVAL: f64 = 0.35;
 pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     let (false_alarm, detection) = (outcome.measured.false_alarm.estimate, outcome.measured.detection.estimate);
     let vague = [false_alarm, detection].iter().any(|rate| rate.high - rate.low > WIDEST_USEFUL_INTERVAL);
+    let disowned = outcome.warnings.iter().any(|warning| warning.code == "noise_not_white");
     let agreement = match outcome.details.agreement {
         Agreement::Agrees if vague => {
             return "The intervals are too wide to judge the detector or the model. Measure more windows.".to_owned();
         }
+        Agreement::Agrees if disowned => "Theory does not apply here, though the intervals are too wide to show it.",
         Agreement::Agrees => "Measurement and model agree.",
         Agreement::Disagrees if outcome.details.real.is_some() => {
             "Measurement and model disagree: these samples are not the model's ideal signals, so quote the measurement."
@@ -26,7 +28,7 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
         Agreement::Disagrees => "Measurement and model disagree.",
     };
     // A model that misses the measurement is no guide to what would help.
-    let guide = (outcome.details.agreement == Agreement::Agrees).then_some(&outcome.scenario);
+    let guide = (outcome.details.agreement == Agreement::Agrees && !disowned).then_some(&outcome.scenario);
     format!("{agreement} {}", on_detector(guide, false_alarm.value, detection.value))
 }
 

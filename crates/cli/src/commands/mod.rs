@@ -19,7 +19,7 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  fdsense replay noise.cu8 --sample-rate 1.6MHz --sensing-time 0.25ms --pu-snr -5dB"
     )]
-    Replay(captures::Replay),
+    Replay(Box<captures::Replay>),
     /// Describe a capture: format, rate, power, faults, and how white its noise is
     #[command(after_help = "Example:\n  fdsense inspect usrp_samples.dat --format cs16")]
     Inspect(captures::Inspect),

@@ -89,3 +89,19 @@ fn a_burst_too_faint_for_the_band_is_found_in_its_channel() {
         "{found:?}"
     );
 }
+
+#[test]
+fn a_given_floor_keeps_the_spread_and_a_weak_intermittent_signal_is_flagged() {
+    let (bench, mut samples) = (Bench::new(), noise(2_000_000));
+    samples.iter_mut().enumerate().for_each(|(i, sample)| *sample *= if i / 20_000 % 2 == 0 { 0.975 } else { 1.025 });
+    bench.write("x_1Msps.cf32", encoded(&samples, "cf32"));
+    let line = "replay x_1Msps.cf32 --detect-only --target-pf 0.001 --sensing-time 1ms";
+    for floor in ["", "--noise-floor -20dBFS"] {
+        let json = bench.json(&format!("{line} {floor}"));
+        assert!(warns(&json, "floor_not_noise") && number(&json, "noise_spread") > 1.5, "{json}");
+    }
+    assert!(warns(&bench.json(&format!("{line} --noise-floor -30dBFS")), "white_noise_assumed"));
+    assert_near(&bench.json(&line.replace("1ms", "100ms")), "windows", 20.0, 0.0);
+    bench.refuses("replay x_1Msps.cf32 --busy 5s..6s", "ends by sample 2000000");
+    bench.refuses("replay x_1Msps.cf32 --busy 0.5s..1s --idle 0..0.7s", "both busy and idle");
+}

@@ -57,6 +57,8 @@ impl Detect {
         if settings.leakage.is_none() && truth.is_none() {
             scenario.sensing_power = None;
         }
+        // There is no protocol here to bound the window.
+        (scenario.data_time, scenario.evacuation_time) = (scenario.sensing_time, scenario.sensing_time);
         scenario.validate()?;
         if let Some(Probability(target)) = self.target_pf.filter(|target| !(1e-15..1.0).contains(&target.0)) {
             return Err(bad_input!(
@@ -99,7 +101,7 @@ impl Detect {
 
         let mut warnings = stream.warnings();
         warnings.extend(idle.warning);
-        warnings.extend(counts.warning(value));
+        warnings.extend(counts.warning(value, replay.idle.is_some()));
         Ok(Detections {
             name: format!("Detections in {}", replay.path.display()),
             facts: super::inspect::facts(&description),
@@ -172,7 +174,7 @@ impl Counts {
         Ok(windows.discarded)
     }
 
-    fn warning(&self, false_alarm: f64) -> Option<Warning> {
+    fn warning(&self, false_alarm: f64, floor_labelled: bool) -> Option<Warning> {
         let percent = 100.0 * self.far_below_floor as f64 / self.windows as f64;
         if false_alarm > 0.1 {
             let message = format!(
@@ -180,7 +182,7 @@ impl Counts {
                 100.0 * false_alarm
             );
             Some(Warning::new("high_false_alarm", message))
-        } else if percent > 20.0 {
+        } else if percent > 20.0 && !floor_labelled {
             let message = format!("{percent:.0}% of the windows lie far below the floor, so it was taken too high");
             Some(Warning::new("floor_too_high", message))
         } else {

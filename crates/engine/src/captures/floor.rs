@@ -60,10 +60,16 @@ impl Floor {
                 Err(bad_input!("a floor of {level}FS is out of range", "give one from -300dBFS to 300dBFS"))
             }
             Floor::Given(level) => {
-                let source = "--noise-floor".to_owned();
-                let idle =
-                    Idle { floor: level.to_power().0, samples: f64::INFINITY, spread: None, source, warning: None };
-                Ok((dc(stream, own)?, idle, Vec::new()))
+                let (floor, source) = (level.to_power().0, "--noise-floor".to_owned());
+                // Where the capture's own quiet part is at that floor, it shows how the floor spreads.
+                let quiet =
+                    own.as_ref().ok().map(|own| measure_idle(stream, own, window, lead, String::new())).transpose()?;
+                let quiet = quiet.filter(|quiet| (0.8..1.25).contains(&(quiet.floor / floor)));
+                let assumed =
+                    "no part of the capture's start is at that floor, so the expected P_f assumes white Gaussian noise";
+                let (spread, warning) =
+                    quiet.map_or((None, Some(Warning::new("white_noise_assumed", assumed))), |q| (q.spread, q.warning));
+                Ok((dc(stream, own)?, Idle { floor, samples: f64::INFINITY, spread, source, warning }, Vec::new()))
             }
             Floor::Capture(path) => {
                 let mut other =
@@ -99,24 +105,45 @@ fn measure_idle(stream: &mut Stream<'_>, survey: &Survey, window: u64, lead: u64
         }
         if seen >= lead || energies.len() >= 1 << 18 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
+    let quiet_windows = energies.len() as f64;
     if judged && window > SURVEY_BLOCK as u64 && energies.len() >= FEWEST_WINDOWS {
         let top = top_of_the_noise(energies.clone(), window, WEAK_BURST_DEVIATIONS);
         energies.retain(|&energy| energy <= top);
     }
+    let weak_share = 1.0 - energies.len() as f64 / quiet_windows;
+    // Independent windows differ from their neighbours as much as from each other. A level that lingers does not.
+    let steps =
+        energies.windows(2).map(|pair| (pair[1] - pair[0]).powi(2) / 2.0).sum::<f64>() / (energies.len() as f64 - 1.0);
     let (idle, length) = match energies.len() >= FEWEST_WINDOWS {
         true => (Spread::of(energies), window),
         false => (survey.spread, SURVEY_BLOCK as u64),
     };
     let (spread, flatness) = (idle.unlike_theory(length), survey.spectrum.independent_share());
-    let warning = (spread.is_some_and(|ratio| !(0.8..=1.5).contains(&ratio)) || flatness < 0.5).then(|| {
+    let ratio = idle.over_theory(length);
+    let lingers = length == window && spread.is_some() && (steps * window as f64).sqrt() / idle.mean < 0.8 * ratio;
+    let warning = if judged && weak_share > 0.05 {
         let message = format!(
-            "the floor does not look like white noise (its energy spreads {:.2} times as wide, and it fills {:.0}% of \
-             the band), so it may be a signal that never stops; --noise-floor or --noise-from gives another",
-            idle.over_theory(length),
+            "{:.0}% of the windows without a clear burst stand above the floor, and count as signal; if they are \
+             interference, P_f is far higher than expected, and --idle makes them part of the floor",
+            100.0 * weak_share
+        );
+        Some(Warning::new("weak_bursts", message))
+    } else if spread.is_some_and(|ratio| !(0.8..=1.5).contains(&ratio)) || flatness < 0.5 || lingers {
+        let cause = if lingers {
+            "a weak signal that comes and goes, or drift"
+        } else {
+            "interference, or a signal that never stops"
+        };
+        let message = format!(
+            "the floor does not look like white noise (its energy spreads {ratio:.2} times as wide, and it fills {:.0}% \
+             of the band), so it may hold {cause}, which is then not detected; --idle, --noise-floor or --noise-from \
+             gives another floor",
             100.0 * flatness
         );
-        Warning::new("floor_not_noise", message)
-    });
+        Some(Warning::new("floor_not_noise", message))
+    } else {
+        None
+    };
     // A steady signal spreads less than noise does, and must not make the threshold tighter.
     let spread = spread.filter(|&ratio| ratio > 1.0);
     Ok(Idle { floor: idle.mean, samples: (idle.windows * length) as f64, spread, source, warning })

@@ -61,7 +61,7 @@ impl Generate {
         // One trial is an idle period and the active period after it.
         for number in 0.. {
             let Range { start, end } = activity.next_active();
-            let [start, end] = [start, end].map(|time| ((time * rate) as u64).min(length));
+            let [start, mut end] = [start, end].map(|time| ((time * rate) as u64).min(length));
             let mut at = position;
             emulator.emulate(number, Some(start - position), end - position, |block| {
                 shift_and_scale(block, Complex32::ZERO, noise.sqrt() as f32);
@@ -69,6 +69,7 @@ impl Generate {
                 settings.progress.set(at as f64 / length as f64);
                 interrupt::check().and_then(|()| writer.write(block)).map(|()| !writer.closed)
             })?;
+            end = end.min(at);
             if start < end {
                 let annotation = Annotation {
                     start,
@@ -99,7 +100,7 @@ impl Generate {
         Ok(Generated {
             files: writer.finish()?,
             encoding,
-            samples: length,
+            samples: position,
             noise_dbfs,
             busy,
             busy_samples,

@@ -90,7 +90,7 @@ impl Replay {
             choices.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
         scenario.set("sample-rate", &format!("{}Hz", rate.0))?;
 
-        let labels = self.labels(&description, rate, use_truth && truth.is_some())?;
+        let labels = self.labels(&description, rate, feed.reader.length_hint(), use_truth && truth.is_some())?;
         let mut stream = Stream::new(Source::new(Box::new(feed)), rate, labels);
         if let Some(channel) = self.channel {
             stream.narrow_to(channel)?;
@@ -99,9 +99,27 @@ impl Replay {
         Ok(Opened { stream, description, scenario, truth })
     }
 
-    fn labels(&self, description: &Description, rate: Hertz, has_truth: bool) -> Result<Labels> {
+    fn labels(&self, description: &Description, rate: Hertz, length: Option<u64>, has_truth: bool) -> Result<Labels> {
         let ranges = |spans: &[Span]| spans.iter().map(|span| span.samples(rate)).collect::<Result<Vec<_>>>();
         let (mut idle, mut busy) = (self.idle.as_deref().map(ranges).transpose()?, ranges(&self.busy)?);
+        let length = length.unwrap_or(u64::MAX);
+        if let Some(Range { start, .. }) =
+            idle.iter().flatten().chain(&busy).find(|range| range.start >= length && length > 0)
+        {
+            return Err(bad_input!(
+                "a range starts at sample {start}, and the capture ends by sample {length}",
+                "check --idle and --busy; they count the samples in the file, without lost ones"
+            ));
+        }
+        let bounded_idle = || idle.iter().flatten().filter(|idle| **idle != (0..u64::MAX));
+        if let Some(both) =
+            busy.iter().find(|busy| bounded_idle().any(|idle| idle.start < busy.end && busy.start < idle.end))
+        {
+            return Err(bad_input!(
+                "samples in {both:?} are marked both busy and idle",
+                "make the ranges disjoint, or pass --idle all"
+            ));
+        }
         if let Some(label) = &self.label {
             let marked = self.annotated(description, label);
             if marked.is_empty() {
@@ -112,7 +130,10 @@ impl Replay {
             busy.extend(marked);
         } else if has_truth && busy.is_empty() {
             busy = self.annotated(description, truth::PRIMARY);
-            idle.get_or_insert_with(|| std::iter::once(0..u64::MAX).collect());
+            // Whatever else is marked in such a recording, such as an overload, is neither idle nor busy.
+            let others =
+                description.annotations.iter().filter(|a| !a.label.trim().eq_ignore_ascii_case(truth::PRIMARY));
+            return Ok(Labels::all_idle_but(idle, busy, others.map(|a| a.start..a.end).collect()));
         }
         Ok(Labels::new(idle, busy))
     }

@@ -15,7 +15,12 @@ pub(crate) fn warnings(health: &Moments) -> Vec<Warning> {
         );
         warnings.push(Warning::new("not_finite", message));
     }
-    if health.clipped > 0 {
+    if health.ac_power() > 2.0 {
+        warnings.push(Warning::new(
+            "unscaled",
+            "the floats are not scaled to ±1, so dBFS is arbitrary and clipping cannot be seen",
+        ));
+    } else if health.clipped > 0 {
         let percent = 100.0 * health.clipped as f64 / health.count as f64;
         let message = format!(
             "{} samples ({percent:.3}%) reach full scale, and clipping understates energy; lower the RX gain",

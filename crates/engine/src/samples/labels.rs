@@ -71,6 +71,14 @@ impl Labels {
         Self { idle: idle.map(merged), busy: merged(busy) }
     }
 
+    /// Where `idle` is not given, everything is idle that is neither `busy` nor `unused`.
+    pub fn all_idle_but(idle: Option<Vec<Range<u64>>>, busy: Vec<Range<u64>>, unused: Vec<Range<u64>>) -> Self {
+        let mut start = 0;
+        let between = merged(unused).into_iter().chain(std::iter::once(u64::MAX..u64::MAX));
+        let rest = between.map(|range| std::mem::replace(&mut start, range.end)..range.start).collect();
+        Self::new(Some(idle.unwrap_or(rest)), busy)
+    }
+
     pub fn has_busy(&self) -> bool {
         !self.busy.is_empty()
     }
