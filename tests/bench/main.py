@@ -1,5 +1,6 @@
 """Every benchmark. Run it through tests/bench/run, on a machine that is doing nothing else."""
 
+import json
 import sys
 import tempfile
 from collections.abc import Callable
@@ -44,7 +45,25 @@ def replay() -> None:
                 show("  against only reading the file", f"{ours.seconds / read.seconds:.2f} times as long")
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay]
+def full_duplex(rate: str, seconds: int) -> None:
+    """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
+    radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel"
+    live = run(f"{FDSENSE} radio measure {radio} --sample-rate {rate} --duration {seconds}s --trials 1e9 --json", 1)
+    stream = json.loads(live.output)["stream"]
+    result = f"{stream['lost_samples']} of {stream['samples']} samples lost, {live.megabytes:.0f} MB"
+    show(f"radio measure, {seconds} s at {rate}", result)
+
+
+def radio_rates() -> None:
+    for rate in ["6MHz", "30.72MHz", "61.44MHz"]:
+        full_duplex(rate, 20)
+
+
+def radio_endurance() -> None:
+    full_duplex("6MHz", 600)
+
+
+BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, radio_rates, radio_endurance]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -1,7 +1,8 @@
 //! Groups of flags that mean the same in every command.
 
+use crate::Session;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_parser};
-use fdsense_engine::internal::{Channel, Encoding, Replay, Span, capture};
+use fdsense_engine::internal::{Calibration, Channel, Encoding, Replay, Span, capture};
 use fdsense_engine::{Hertz, Origin, Settings, Threshold};
 use fdsense_model::keys::{KEYS, Key};
 use fdsense_model::{Choices, Scenario, quantity, scenario_file};
@@ -12,29 +13,45 @@ use std::path::{Path, PathBuf};
 /// `--scenario`, and one flag for each key of a scenario.
 #[derive(Clone)]
 pub struct ScenarioFlags {
-    pub file: Option<PathBuf>,
+    file: Option<PathBuf>,
+    calibration: Option<PathBuf>,
     values: Vec<(&'static Key, String)>,
 }
 
 impl ScenarioFlags {
-    pub fn choices(&self) -> Result<Choices> {
+    /// Reads the files that the flags name, and tells `session` of them.
+    pub fn choices(&self, session: &mut Session) -> Result<Choices> {
         let read = |path: &PathBuf| {
             scenario_file::parse(&text::read(path, scenario_file::SIZE_LIMIT)?).map_err(|e| e.within(path.display()))
         };
-        let from_file = self.file.as_ref().map(read).transpose()?.unwrap_or_default();
-        Ok(Choices { from_file, from_flags: self.values.clone() })
+        session.inputs.extend(self.file.iter().chain(&self.calibration).cloned());
+        session.calibration = self.calibration.as_deref().map(Calibration::read).transpose()?;
+        let choices = Choices {
+            from_file: self.file.as_ref().map(read).transpose()?.unwrap_or_default(),
+            from_calibration: session.calibration.as_ref().map(Calibration::settings).transpose()?.unwrap_or_default(),
+            from_flags: self.values.clone(),
+        };
+        if let Some(calibration) = &session.calibration {
+            session.warnings.extend(calibration.warnings(&choices.over(Scenario::default())?));
+        }
+        Ok(choices)
     }
 }
 
 impl Args for ScenarioFlags {
     fn augment_args(command: Command) -> Command {
-        let file = Arg::new("scenario").long("scenario").value_name("FILE.toml").value_parser(value_parser!(PathBuf));
+        let files = [
+            ("scenario", "FILE.toml", "Read scenario keys from a file; flags win over it"),
+            ("calibration", "FILE", "Take ζ, ξ, the sample rate and the noise's colour from `radio calibrate`"),
+        ];
+        let file = |(name, value, help)| {
+            Arg::new(name).long(name).value_name(value).value_parser(value_parser!(PathBuf)).help(help)
+        };
         let flag = |key: &Key| {
             let help = format!("{} [default: {}]", key.help, key.text(&Scenario::default()));
             Arg::new(key.name).long(key.name).value_name(key.placeholder()).allow_hyphen_values(true).help(help)
         };
-        let all =
-            [file.help("Read scenario keys from a file; flags win over it")].into_iter().chain(KEYS.iter().map(flag));
+        let all = files.map(file).into_iter().chain(KEYS.iter().map(flag));
         command.args(all.map(|arg| arg.help_heading("Scenario")))
     }
 
@@ -46,7 +63,11 @@ impl Args for ScenarioFlags {
 impl FromArgMatches for ScenarioFlags {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
         let values = KEYS.iter().filter_map(|key| Some((key, matches.get_one::<String>(key.name)?.clone())));
-        Ok(Self { file: matches.get_one("scenario").cloned(), values: values.collect() })
+        Ok(Self {
+            file: matches.get_one("scenario").cloned(),
+            calibration: matches.get_one("calibration").cloned(),
+            values: values.collect(),
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {

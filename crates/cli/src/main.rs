@@ -6,8 +6,9 @@ mod flags;
 
 use clap::Parser;
 use commands::Command;
-use fdsense_engine::internal::simd;
-use fdsense_support::{Error, ErrorKind, Result, interrupt};
+use fdsense_engine::internal::{Calibration, simd};
+use fdsense_support::{Error, ErrorKind, Result, Warning, interrupt};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Measures what self-interference costs a full-duplex cognitive radio.
@@ -26,6 +27,19 @@ struct Cli {
     /// Print one JSON object on standard output, and nothing else
     #[arg(long, global = true, help_heading = "Output")]
     json: bool,
+}
+
+/// What a command leaves behind, besides its document.
+#[derive(Default)]
+struct Session {
+    calibration: Option<Calibration>,
+    /// The files that were read, which no output may replace.
+    inputs: Vec<PathBuf>,
+    warnings: Vec<Warning>,
+    /// `--check` failed.
+    disagreement: bool,
+    /// What went wrong after there was a result to show.
+    failure: Option<Error>,
 }
 
 #[derive(Clone, Copy)]
@@ -62,12 +76,18 @@ fn run(cli: Cli) -> Result<Exit> {
     if output_taken && cli.json {
         return Err(Error::bad_input("--json and `-` both want standard output", "name a file in place of `-`"));
     }
-    let (document, exit) = cli.command.run()?;
+    let mut session = Session::default();
+    let mut document = cli.command.run(&mut session)?;
+    document.warnings.extend(session.warnings);
     document.warnings.iter().for_each(|warning| console::note(&format!("warning: {}", warning.message)));
     match (cli.json, output_taken) {
         (true, _) => console::print(format!("{:#}\n", document.json()).as_bytes())?,
         (false, false) => console::print(document.text().as_bytes())?,
         (false, true) => console::note(document.text().trim_end()),
     }
-    Ok(if interrupt::requested() { Exit::Interrupted } else { exit })
+    match session.failure {
+        Some(failure) => Err(failure),
+        None if interrupt::requested() => Ok(Exit::Interrupted),
+        None => Ok(if session.disagreement { Exit::Disagreement } else { Exit::Done }),
+    }
 }

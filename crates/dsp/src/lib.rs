@@ -1,6 +1,7 @@
 //! Signal kernels: slices in and out, no threads and no I/O. Internal: the supported API is in `fdsense-engine`.
 
 mod channelizer;
+mod correlate;
 mod encoding;
 mod energy;
 mod gaussian;
@@ -11,10 +12,11 @@ pub mod simd;
 mod spectrum;
 
 pub use channelizer::Channelizer;
+pub use correlate::{Match, dot, locate};
 pub use encoding::{Encoding, Scalar};
 pub use energy::{energy, energy_about};
 pub use gaussian::Gaussian;
-pub use mix::{add_scaled, shift_and_scale};
+pub use mix::{add_scaled, clamp_rails, shift_and_scale};
 pub use moments::Moments;
 pub use num_complex::{Complex32, Complex64};
 pub use random::{StreamKey, Uniform};

@@ -27,3 +27,14 @@ pub fn shift_and_scale(samples: &mut [Complex32], offset: Complex32, gain: f32) 
         samples.iter_mut().for_each(|sample| *sample = (*sample - offset) * gain);
     }
 }
+
+/// Holds I and Q within ±`limit`. NaN becomes 0.
+pub fn clamp_rails(samples: &mut [Complex32], limit: f32) {
+    #[inline(always)]
+    fn each(values: &mut [f32], limit: f32) {
+        for value in values {
+            *value = if value.is_nan() { 0.0 } else { value.max(-limit).min(limit) };
+        }
+    }
+    multiversion!(each(floats_mut(samples), limit));
+}

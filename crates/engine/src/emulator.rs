@@ -26,8 +26,8 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
             "pass --trials {fewest} or more"
         ));
     }
-    let plan = Plan::new(scenario, settings.seed, rule);
-    let emulator = Emulator::new(scenario, settings.seed);
+    let plan = Plan::new(&scenario.critically_sampled(), settings.seed, rule);
+    let emulator = Emulator::new(&scenario.critically_sampled(), settings.seed);
     let rounds_in_chunk = (CHUNK_SAMPLES / plan.window).clamp(1, MOST_ROUNDS_IN_CHUNK);
     let sense_chunk = |chunk: u64| {
         let mut emulator = emulator.clone();

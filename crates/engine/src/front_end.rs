@@ -25,6 +25,7 @@ pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Set
         leakage: settings.leakage.unwrap_or(Origin::Injected),
         primary: Origin::Injected,
         pu_snr_stated: true,
+        schedule: None,
     };
     experiment.run(&mut Stream::new(Source::new(Box::new(Supplied(front_end))), rate, Labels::default()))
 }

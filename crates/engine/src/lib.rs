@@ -19,6 +19,8 @@
 //! a [`FrontEnd`] of your own. What these pages show is the supported API, and later releases keep it working.
 
 mod activity;
+mod bench;
+mod calibration;
 mod captures;
 mod emulator;
 mod front_end;
@@ -48,6 +50,8 @@ pub fn predict(scenario: &Scenario) -> Result<Prediction> {
 /// For the `fdsense` command alone. Not part of the supported API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::bench::*;
+    pub use crate::calibration::{Calibration, Leakage, Rung};
     pub use crate::captures::*;
     pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
     pub use crate::pipeline::{Observation, Role};
@@ -55,4 +59,5 @@ pub mod internal {
     pub use crate::settings::Progress;
     pub use fdsense_capture as capture;
     pub use fdsense_dsp::{Encoding, simd};
+    pub use fdsense_radio as radio;
 }

@@ -83,6 +83,10 @@ pub struct Details {
     pub facts: Vec<(String, String)>,
     /// The files that were read, which no output may replace.
     pub inputs: Vec<std::path::PathBuf>,
+    pub radio: Option<crate::bench::RadioDetails>,
+    pub calibration: Option<crate::calibration::Calibration>,
+    /// The level to which a real PU was set, with the error of that setting.
+    pub primary_snr_db: Option<Estimate>,
 }
 
 /// What is known of samples that fdsense did not make.

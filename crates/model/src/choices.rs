@@ -4,17 +4,18 @@ use crate::Scenario;
 use crate::keys::Key;
 use fdsense_support::Result;
 
-/// Values from a scenario file and from flags. Flags win.
+/// Values from a scenario file, a calibration and flags. Each wins over those before it.
 #[derive(Clone, Default)]
 pub struct Choices {
     pub from_file: Vec<(&'static Key, String)>,
+    pub from_calibration: Vec<(&'static Key, String)>,
     pub from_flags: Vec<(&'static Key, String)>,
 }
 
 impl Choices {
     /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
     pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
-        self.from_file.iter().chain(&self.from_flags).try_for_each(|(key, value)| key.set(&mut base, value))?;
+        self.all().try_for_each(|(key, value)| key.set(&mut base, value))?;
         Ok(base)
     }
 
@@ -25,7 +26,11 @@ impl Choices {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.has_flag(name) || self.from_file.iter().any(|(key, _)| key.name == name)
+        self.all().any(|(key, _)| key.name == name)
+    }
+
+    fn all(&self) -> impl Iterator<Item = &(&'static Key, String)> {
+        self.from_file.iter().chain(&self.from_calibration).chain(&self.from_flags)
     }
 
     pub fn has_flag(&self, name: &str) -> bool {

@@ -15,7 +15,7 @@ const SUMMED_ARRIVALS: f64 = 32.0;
 pub struct Detector {
     law: Law,
     onset: Onset,
-    /// f_s·T_S, not rounded.
+    /// f_s·T_S, in independent samples and not rounded.
     span: f64,
     /// N.
     samples: f64,
@@ -27,7 +27,7 @@ pub struct Detector {
 
 impl Detector {
     pub fn new(scenario: &Scenario) -> Self {
-        let span = scenario.sample_rate.0 * scenario.sensing_time.0;
+        let span = scenario.critically_sampled().sample_rate.0 * scenario.sensing_time.0;
         let floor = scenario.floor().0;
         Self {
             law: scenario.law,

@@ -85,6 +85,7 @@ pub static KEYS: &[Key] = &[
     key("law", WORD, |s| Field::Choice(&mut s.law), "Law of the energy: exact, or the paper's approximation"),
     key("onset", WORD, |s| Field::Choice(&mut s.onset), "Whether the PU comes on within the window or at its start"),
     key("evacuation-time", DURATION, |s| Time(&mut s.evacuation_time), "Time within which SUs must leave; T may not pass it"),
+    key("independent-share", (1e-4, 1.0), |s| Number(&mut s.independent_share), "Share of samples that are independent; under 1 for filtered noise"),
     key("slot-time", (1e-9, 1.0), |s| Time(&mut s.timings.slot), "Contention slot, σ"),
     key("sifs", TIMING, |s| Time(&mut s.timings.sifs), "Short interframe space"),
     key("difs", TIMING, |s| Time(&mut s.timings.difs), "DCF interframe space"),

@@ -6,6 +6,7 @@ pub mod contention;
 pub mod detector;
 pub mod interval;
 pub mod keys;
+mod line_fit;
 pub mod numeric;
 pub mod quantity;
 mod scenario;
@@ -17,6 +18,7 @@ mod units;
 
 pub use choices::Choices;
 pub use interval::Estimate;
+pub use line_fit::fit_line;
 pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};
 pub use throughput::{Prediction, predict};
 pub use truncated::TruncatedExponential;

@@ -87,6 +87,8 @@ pub struct Scenario {
     pub onset: Onset,
     /// T_eva, the time within which the SUs must leave the channel to the PU.
     pub evacuation_time: Seconds,
+    /// The share of a window's samples that are independent: less than 1 behind a receive filter.
+    pub independent_share: f64,
     #[doc(hidden)]
     pub timings: MacTimings,
 }
@@ -111,6 +113,7 @@ impl Default for Scenario {
             law: Law::Exact,
             onset: Onset::Within,
             evacuation_time: Seconds(0.04),
+            independent_share: 1.0,
             timings: MacTimings {
                 slot: Seconds(20e-6),
                 sifs: Seconds(40e-6),
@@ -133,6 +136,12 @@ impl Scenario {
     /// N, the number of samples in a window.
     pub fn samples_per_window(&self) -> u64 {
         (self.sample_rate.0 * self.sensing_time.0).round().max(1.0) as u64
+    }
+
+    /// The same receiver, sampled only as fast as it gives independent samples.
+    #[doc(hidden)]
+    pub fn critically_sampled(&self) -> Self {
+        Self { sample_rate: Hertz(self.sample_rate.0 * self.independent_share), independent_share: 1.0, ..self.clone() }
     }
 
     /// P_sen, linear.

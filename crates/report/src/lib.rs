@@ -3,6 +3,7 @@
 mod captures;
 mod document;
 mod measurement;
+pub mod radio;
 mod verdict;
 
 pub use captures::{detections, generated, inspection};

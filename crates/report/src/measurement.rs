@@ -44,6 +44,18 @@ pub fn measurement(outcome: &Outcome) -> Document {
     }
     details.facts.iter().for_each(|(name, value)| document.fact(name, value));
 
+    if let Some(radio) = &details.radio {
+        crate::radio::add_radio(&mut document, radio);
+    }
+    if let Some(leakage) = details.calibration.as_ref().and_then(|calibration| calibration.leakage.as_ref()) {
+        crate::radio::add_leakage_fact(&mut document, leakage);
+        document.fields(json!({"calibrated_leakage": leakage}));
+    }
+    if let Some(snr) = details.primary_snr_db {
+        document.fact("real PU", format!("set to {:.2} dB ({:.2} to {:.2})", snr.value, snr.low, snr.high));
+        document.fields(json!({"primary_snr_db": snr}));
+    }
+
     let mut table = Table::new(&["", "predicted", "measured", &interval_name(details.confidence), "trials"]);
     let rates = [(predicted.false_alarm, measured.false_alarm), (predicted.detection, measured.detection)];
     for (name, (expected, rate)) in ROWS.iter().zip(rates) {

@@ -61,6 +61,11 @@ impl Pending {
     pub fn commit(self) -> Result<()> {
         commit_all(vec![self])
     }
+
+    fn rename(self) -> Result<()> {
+        let Target::Temporary(file) = self.target else { return Ok(()) };
+        file.persist(&self.path).map(drop).map_err(|e| Error::writing(&self.path, &e.error))
+    }
 }
 
 /// Gives files that belong together their final names, once all of them are safely on disk.
@@ -72,10 +77,7 @@ pub fn commit_all(files: Vec<Pending>) -> Result<()> {
             refuse_existing(&pending.path, pending.existing)?;
         }
     }
-    files.into_iter().try_for_each(|Pending { target, path, .. }| match target {
-        Target::Temporary(file) => file.persist(&path).map(drop).map_err(|e| Error::writing(&path, &e.error)),
-        Target::Special(_) => Ok(()),
-    })
+    files.into_iter().try_for_each(Pending::rename)
 }
 
 /// Writes a whole file in one step.
@@ -83,6 +85,13 @@ pub fn write(path: &Path, bytes: &[u8], existing: Existing) -> Result<()> {
     let mut pending = Pending::create(path, existing)?;
     pending.write(bytes)?;
     pending.commit()
+}
+
+/// Replaces a file in one step, without waiting for the disk.
+pub fn replace_unsynced(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut pending = Pending::create(path, Existing::Replace)?;
+    pending.write(bytes)?;
+    pending.rename()
 }
 
 /// Makes `name` another name of `target`, in place of whatever is there.

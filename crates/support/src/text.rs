@@ -67,6 +67,18 @@ pub fn json(text: &str) -> Result<serde_json::Value> {
     })
 }
 
+/// `value` with the keys of all its objects trimmed and in lower case.
+pub fn with_lower_case_keys(value: serde_json::Value) -> serde_json::Value {
+    use serde_json::Value;
+    match value {
+        Value::Object(object) => {
+            object.into_iter().map(|(key, value)| (key.trim().to_lowercase(), with_lower_case_keys(value))).collect()
+        }
+        Value::Array(items) => items.into_iter().map(with_lower_case_keys).collect(),
+        other => other,
+    }
+}
+
 /// The cure for a line that a word processor or a locale has changed.
 pub fn typing_slip(line: &str) -> Option<&'static str> {
     let comma_in_number = |w: &[u8]| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit();

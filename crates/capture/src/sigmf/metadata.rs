@@ -30,8 +30,8 @@ struct Segment {
 
 impl Metadata {
     pub fn parse(json: &str, options: &Options) -> Result<Self> {
-        let mut root = lower_keys(text::json(json)?);
-        let global = root.remove("global").map(lower_keys).ok_or_else(|| {
+        let mut root = object(text::with_lower_case_keys(text::json(json)?));
+        let global = root.remove("global").map(object).ok_or_else(|| {
             bad_input!("there is no `global` object", "name a recording's .sigmf-meta file, not a collection")
         })?;
         let mut list = |name: &str| match root.remove(name) {
@@ -40,7 +40,7 @@ impl Metadata {
             None | Some(Value::Null) => Ok(Vec::new()),
             Some(_) => Err(bad_input!("`{name}` is not a list", "write it as a list of objects")),
         };
-        let captures: Vec<Object> = list("captures")?.into_iter().map(lower_keys).collect();
+        let captures: Vec<Object> = list("captures")?.into_iter().map(object).collect();
         let mut description = describe(&global, &captures, options)?;
 
         let mut segments = captures.iter().map(Segment::parse).collect::<Result<Vec<_>>>()?;
@@ -53,7 +53,7 @@ impl Metadata {
             description.warn("retune", "the capture retunes; no window spans a retune, but all share one floor");
         }
 
-        for annotation in list("annotations")?.into_iter().map(lower_keys) {
+        for annotation in list("annotations")?.into_iter().map(object) {
             let absolute = whole(&annotation, "core:sample_start")?.unwrap_or(0);
             let start = absolute.saturating_sub(offset);
             let next_segment = segments.get(segments.partition_point(|segment| segment.start <= start));
@@ -95,6 +95,10 @@ impl Metadata {
         }
         let frame = self.description.frame_bytes() as u64;
         let mut left = input.length.map(|length| length.saturating_sub(self.trailing_bytes));
+        if let Some(checked) = self.description.global.get(super::CHECKED_SAMPLES).and_then(Value::as_u64) {
+            left = left.into_iter().chain([checked.saturating_mul(frame)]).min();
+            self.description.warn("unfinished", "the recording was never closed; it is read up to its last checkpoint");
+        }
         let (mut extents, mut skipped_so_far) = (Vec::new(), 0);
         for (index, segment) in self.segments.iter().enumerate() {
             left = left.map(|left| left.saturating_sub(segment.header_bytes));
@@ -173,11 +177,8 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<D
     Ok(description)
 }
 
-fn lower_keys(value: Value) -> Object {
-    match value {
-        Value::Object(object) => object.into_iter().map(|(key, value)| (key.trim().to_lowercase(), value)).collect(),
-        _ => Object::new(),
-    }
+fn object(value: Value) -> Object {
+    if let Value::Object(members) = value { members } else { Object::new() }
 }
 
 /// A number, which some writers put in quotes.

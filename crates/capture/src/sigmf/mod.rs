@@ -15,6 +15,8 @@ use metadata::Metadata;
 use std::path::{Path, PathBuf};
 
 pub(crate) const CONTAINER: &str = "SigMF";
+/// In an unfinished recording, the number of samples for which the metadata is complete.
+pub const CHECKED_SAMPLES: &str = "fdsense:checked_samples";
 const META: &str = ".sigmf-meta";
 const DATA: &str = ".sigmf-data";
 

@@ -4,7 +4,7 @@ use super::measure::CheckFlag;
 use crate::flags::{
     CaptureFlags, FileFlags, ForceFlag, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ScenarioFlags,
 };
-use crate::{Exit, console};
+use crate::{Session, console};
 use clap::Args;
 use fdsense_engine::internal::capture::{self, WriterOptions};
 use fdsense_engine::internal::{self, Detect, Encoding, Floor, Progress};
@@ -55,13 +55,13 @@ pub struct Replay {
 }
 
 impl Replay {
-    pub fn run(self) -> Result<(Document, Exit)> {
+    pub fn run(self, session: &mut Session) -> Result<Document> {
         let replay = self.capture.replay(&self.file, self.frequency.frequency, self.origins.primary())?;
-        let (choices, mut settings) = (self.scenario.choices()?, self.measuring.settings());
+        let (choices, mut settings) = (self.scenario.choices(session)?, self.measuring.settings());
         settings.leakage = self.origins.leakage();
         if !self.detect_only {
             let outcome = console::with_progress(&settings.progress, || replay.measure(&choices, &settings))?;
-            return Ok(self.check.judge(&outcome));
+            return Ok(self.check.judge(&outcome, session));
         }
         let detect = Detect {
             target_pf: self.target_pf.map(Probability),
@@ -70,7 +70,7 @@ impl Replay {
             existing: self.force.existing(),
         };
         let found = console::with_progress(&settings.progress, || detect.run(&replay, &choices, &settings))?;
-        Ok((fdsense_report::detections(&found), Exit::Done))
+        Ok(fdsense_report::detections(&found))
     }
 }
 
@@ -88,7 +88,7 @@ pub struct Inspect {
 }
 
 impl Inspect {
-    pub fn run(self) -> Result<(Document, Exit)> {
+    pub fn run(self) -> Result<Document> {
         let mut options = self.reading.options(self.frequency.frequency);
         if let Some(rate) = &self.sample_rate {
             let mut checked = Scenario::default();
@@ -96,7 +96,7 @@ impl Inspect {
             options.sample_rate = Some(checked.sample_rate);
         }
         let inspection = console::with_progress(&Progress::default(), || internal::inspect(&self.file, &options))?;
-        Ok((fdsense_report::inspection(&self.file.display().to_string(), &inspection), Exit::Done))
+        Ok(fdsense_report::inspection(&self.file.display().to_string(), &inspection))
     }
 }
 
@@ -121,12 +121,12 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(self) -> Result<(Document, Exit)> {
-        let (scenario, settings) = (self.scenario.choices()?.scenario()?, self.random.settings());
+    pub fn run(self, session: &mut Session) -> Result<Document> {
+        let (scenario, settings) = (self.scenario.choices(session)?.scenario()?, self.random.settings());
         let (center_frequency, existing) = (self.frequency.frequency, self.force.existing());
         let options = WriterOptions { format: self.format, center_frequency, existing, ..WriterOptions::default() };
         let generate = internal::Generate { path: self.file, duration: self.duration, options };
         let generated = console::with_progress(&settings.progress, || generate.run(&scenario, &settings))?;
-        Ok((fdsense_report::generated(&scenario, &generated), Exit::Done))
+        Ok(fdsense_report::generated(&scenario, &generated))
     }
 }

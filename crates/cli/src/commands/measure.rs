@@ -1,7 +1,7 @@
 //! `model` and `run`.
 
 use crate::flags::{MeasuringFlags, ScenarioFlags};
-use crate::{Exit, console};
+use crate::{Session, console};
 use clap::Args;
 use fdsense_engine::{Outcome, emulate, predict};
 use fdsense_report::Document;
@@ -14,9 +14,9 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn run(self) -> Result<(Document, Exit)> {
-        let scenario = self.scenario.choices()?.scenario()?;
-        Ok((fdsense_report::prediction(&scenario, &predict(&scenario)?), Exit::Done))
+    pub fn run(self, session: &mut Session) -> Result<Document> {
+        let scenario = self.scenario.choices(session)?.scenario()?;
+        Ok(fdsense_report::prediction(&scenario, &predict(&scenario)?))
     }
 }
 
@@ -28,9 +28,10 @@ pub struct CheckFlag {
 }
 
 impl CheckFlag {
-    pub fn judge(&self, outcome: &Outcome) -> (Document, Exit) {
-        let failed = self.check && !outcome.agrees_with_model();
-        (fdsense_report::measurement(outcome), if failed { Exit::Disagreement } else { Exit::Done })
+    pub fn judge(&self, outcome: &Outcome, session: &mut Session) -> Document {
+        session.disagreement = self.check && !outcome.agrees_with_model();
+        session.inputs.extend_from_slice(&outcome.details.inputs);
+        fdsense_report::measurement(outcome)
     }
 }
 
@@ -45,9 +46,9 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn run(self) -> Result<(Document, Exit)> {
-        let (scenario, settings) = (self.scenario.choices()?.scenario()?, self.measuring.settings());
+    pub fn run(self, session: &mut Session) -> Result<Document> {
+        let (scenario, settings) = (self.scenario.choices(session)?.scenario()?, self.measuring.settings());
         let outcome = console::with_progress(&settings.progress, || emulate(&scenario, &settings))?;
-        Ok(self.check.judge(&outcome))
+        Ok(self.check.judge(&outcome, session))
     }
 }

@@ -2,8 +2,9 @@
 
 mod captures;
 mod measure;
+mod radio;
 
-use crate::Exit;
+use crate::Session;
 use fdsense_report::Document;
 use fdsense_support::Result;
 
@@ -26,6 +27,12 @@ pub enum Command {
     /// Write an emulated capture, with its truth
     #[command(after_help = "Example:\n  fdsense generate test.sigmf-meta --duration 2s --pu-snr -10dB --format cs16")]
     Generate(captures::Generate),
+    /// Measure on a radio, through SoapySDR
+    #[command(
+        subcommand,
+        after_help = "Example:\n  fdsense radio measure --device driver=lime --frequency 2.45GHz --transmit"
+    )]
+    Radio(Box<radio::Command>),
 }
 
 impl Command {
@@ -39,13 +46,14 @@ impl Command {
         path.is_some_and(|path| path.as_os_str() == "-")
     }
 
-    pub fn run(self) -> Result<(Document, Exit)> {
+    pub fn run(self, session: &mut Session) -> Result<Document> {
         match self {
-            Self::Run(command) => command.run(),
-            Self::Model(command) => command.run(),
-            Self::Replay(command) => command.run(),
+            Self::Run(command) => command.run(session),
+            Self::Model(command) => command.run(session),
+            Self::Replay(command) => command.run(session),
             Self::Inspect(command) => command.run(),
-            Self::Generate(command) => command.run(),
+            Self::Radio(command) => command.run(session),
+            Self::Generate(command) => command.run(session),
         }
     }
 }

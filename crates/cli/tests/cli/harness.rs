@@ -37,6 +37,9 @@ impl Bench {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fdsense"));
         command.args(line.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
+        // Other SoapySDR modules may broadcast, so none is in reach.
+        let radio = repository().join("target/virtual-radio");
+        command.env("SOAPY_SDR_ROOT", radio.join("empty")).env("SOAPY_SDR_PLUGIN_PATH", radio.join("modules"));
         command
     }
 

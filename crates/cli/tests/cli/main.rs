@@ -4,4 +4,12 @@ mod captures;
 mod detect;
 mod harness;
 mod loopback;
+#[cfg(feature = "soapy")]
+mod radio;
 mod replay;
+
+#[cfg(not(feature = "soapy"))]
+#[test]
+fn a_build_without_radio_support_says_how_to_get_it() {
+    harness::Bench::new().refuses("radio list", "cargo install --locked --path crates/cli --features soapy");
+}

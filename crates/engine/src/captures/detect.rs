@@ -6,7 +6,7 @@ use super::replay::{Opened, Replay};
 use super::windows::Windows;
 use crate::outcome::StreamCounts;
 use crate::samples::{Channel, Stream};
-use crate::{Decibels, Hertz, Origin, Power, Probability, Scenario, Settings, Threshold, Warning};
+use crate::{Decibels, Origin, Power, Probability, Scenario, Settings, Threshold, Warning};
 use fdsense_model::detector::Detector;
 use fdsense_model::{Choices, Estimate, interval};
 use fdsense_support::output::Existing;
@@ -54,7 +54,7 @@ impl Detect {
                 "leave out --leakage injected and --primary injected"
             ));
         }
-        if settings.leakage.is_none() && truth.is_none() {
+        if settings.leakage.or(truth.map(|truth| truth.leakage())) != Some(Origin::Real) {
             scenario.sensing_power = None;
         }
         // There is no protocol here to bound the window.
@@ -74,7 +74,7 @@ impl Detect {
         let spread = idle.spread.filter(|_| settings.threshold != Some(Threshold::Theory)).unwrap_or(1.0);
         // Energy that spreads s times as wide is that of s² times fewer independent samples.
         let mut equivalent = scenario.clone();
-        equivalent.sample_rate = Hertz(scenario.sample_rate.0 / spread.powi(2));
+        equivalent.independent_share = if spread > 1.0 { spread.powi(-2) } else { scenario.independent_share };
         let detector = Detector::new(&equivalent);
         let threshold = match self.target_pf {
             Some(target) => detector.threshold_for_false_alarm(target),

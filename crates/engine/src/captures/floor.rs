@@ -76,7 +76,7 @@ impl Floor {
                     Replay { path: path.clone(), idle: None, busy: Vec::new(), label: None, ..replay.clone() };
                 other.options.recording = None;
                 let rate = (fdsense_model::keys::find("sample-rate")?, format!("{}Hz", stream.wide_rate.0));
-                let mut other = other.open(&Choices { from_file: vec![rate], from_flags: Vec::new() }, false)?;
+                let mut other = other.open(&Choices { from_file: vec![rate], ..Choices::default() }, false)?;
                 if other.stream.wide_rate != stream.wide_rate {
                     let (name, theirs, ours) = (path.display(), other.stream.wide_rate, stream.wide_rate);
                     return Err(bad_input!(

@@ -37,6 +37,9 @@ pub struct Generated {
 impl Generate {
     pub fn run(&self, scenario: &Scenario, settings: &Settings) -> Result<Generated> {
         scenario.validate()?;
+        if scenario.independent_share < 1.0 {
+            return Err(bad_input!("`generate` writes independent samples", "pass --independent-share 1"));
+        }
         let (rate, duration) = (scenario.sample_rate.0, self.duration);
         if !(1.0..=MOST_SAMPLES).contains(&(duration.0 * rate).round()) {
             return Err(bad_input!(
@@ -89,7 +92,7 @@ impl Generate {
 
         if let Some(notes) = &mut writer.notes {
             notes.set("core:description", "Emulated noise, leakage and a primary user".into());
-            Truth::store(notes, scenario, settings.seed);
+            Truth { scenario: scenario.clone(), seed: settings.seed, live: None }.store(notes);
         }
         let (encoding, holds_truth) = (writer.encoding, writer.notes.is_some());
         let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };

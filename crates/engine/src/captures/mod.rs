@@ -14,3 +14,4 @@ pub use floor::Floor;
 pub use generate::{Generate, Generated};
 pub use inspect::{Inspection, Noise, inspect};
 pub use replay::Replay;
+pub(crate) use truth::{PRIMARY, Truth};

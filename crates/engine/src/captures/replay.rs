@@ -38,7 +38,11 @@ impl Replay {
     pub fn measure(&self, choices: &Choices, settings: &Settings) -> Result<Outcome> {
         let Opened { mut stream, description, scenario, truth } = self.open(choices, true)?;
         let labelled = !self.busy.is_empty() || self.label.is_some();
-        let primary = self.primary.unwrap_or(if labelled || truth.is_some() { Origin::Real } else { Origin::Injected });
+        let primary = self
+            .primary
+            .or(labelled.then_some(Origin::Real))
+            .or(truth.as_ref().map(Truth::primary))
+            .unwrap_or(Origin::Injected);
         if primary == Origin::Real && !stream.labels.has_busy() {
             let labels = labels_in(&description);
             return Err(bad_input!(
@@ -47,11 +51,18 @@ impl Replay {
                  or --primary injected"
             ));
         }
-        let leakage = settings.leakage.unwrap_or(if truth.is_some() { Origin::Real } else { Origin::Injected });
+        let leakage = settings.leakage.or(truth.as_ref().map(Truth::leakage)).unwrap_or(Origin::Injected);
         let mismatch = truth.as_ref().and_then(|truth| truth.leakage_warning(&scenario, leakage));
         let pu_snr_stated = choices.has("pu-snr") || truth.is_some();
         let name = format!("Replay of {}", self.path.display());
-        let mut outcome = Experiment { name, scenario, settings, leakage, primary, pu_snr_stated }.run(&mut stream)?;
+        let settings = &truth.as_ref().map_or_else(|| settings.clone(), |truth| truth.settings_under(settings));
+        let mut experiment = Experiment { name, scenario, settings, leakage, primary, pu_snr_stated, schedule: None };
+        let as_recorded = !labelled && self.idle.is_none() && self.channel.is_none();
+        experiment.schedule = truth.as_ref().filter(|_| as_recorded).and_then(|truth| truth.schedule_for(&experiment));
+        if experiment.schedule.is_some() {
+            stream.labels = Labels::default();
+        }
+        let mut outcome = experiment.run(&mut stream)?;
         outcome.warnings.extend(mismatch);
         if leakage == Origin::Real && truth.is_none() && outcome.scenario.floor().0 > 1.0 {
             let message = "a capture cannot tell leakage from noise, so N₀ is its floor less the scenario's ζ·P^ξ";
@@ -71,7 +82,7 @@ impl Replay {
         let (description, name) = (&mut feed.reader.description, self.path.display());
         let rate = match description.sample_rate.map(|known| known.value) {
             Some(own) if choices.has("sample-rate") && own != chosen_rate => {
-                let message = format!("using the capture's rate of {own}, not the scenario file's");
+                let message = format!("using the capture's rate of {own}, not {chosen_rate}");
                 description.warnings.push(Warning::new("rate_from_capture", message));
                 own
             }
@@ -101,7 +112,7 @@ impl Replay {
 
     fn labels(&self, description: &Description, rate: Hertz, length: Option<u64>, has_truth: bool) -> Result<Labels> {
         let ranges = |spans: &[Span]| spans.iter().map(|span| span.samples(rate)).collect::<Result<Vec<_>>>();
-        let (mut idle, mut busy) = (self.idle.as_deref().map(ranges).transpose()?, ranges(&self.busy)?);
+        let (idle, mut busy) = (self.idle.as_deref().map(ranges).transpose()?, ranges(&self.busy)?);
         let length = length.unwrap_or(u64::MAX);
         if let Some(Range { start, .. }) =
             idle.iter().flatten().chain(&busy).find(|range| range.start >= length && length > 0)

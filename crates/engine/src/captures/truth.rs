@@ -1,42 +1,118 @@
 //! What fdsense stores in the SigMF recordings that it makes.
 
-use crate::{Origin, Scenario};
+use crate::samples::{Experiment, Schedule};
+use crate::{Origin, Scenario, Settings, Threshold};
 use fdsense_capture::Description;
 use fdsense_capture::sigmf::{EXTENSION_FORMAT, Notes};
 use fdsense_model::keys;
 use fdsense_support::{Result, Warning, bad_input};
-use serde_json::json;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 /// The label of the stretches in which the PU is on.
 pub(crate) const PRIMARY: &str = "primary";
 
 pub(crate) struct Truth {
-    /// The scenario whose leakage and PU are in the samples.
     pub scenario: Scenario,
+    pub seed: u64,
+    /// Set for a radio's recording. An emulated one holds both leakage and PU.
+    pub live: Option<Live>,
+}
+
+/// How the live run measured.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Live {
+    pub real_leakage: bool,
+    pub real_primary: bool,
+    pub calibrated_threshold: bool,
+    pub trials: u64,
+    pub confidence: f64,
+    pub schedule: Schedule,
+}
+
+fn origin(real: bool) -> Origin {
+    if real { Origin::Real } else { Origin::Injected }
 }
 
 impl Truth {
-    pub fn store(notes: &mut Notes, scenario: &Scenario, seed: u64) {
-        notes.set("fdsense:scenario", keys::to_text_json(scenario));
-        notes.set("fdsense:seed", json!(seed));
+    pub fn of_experiment(Experiment { scenario, settings, leakage, primary, schedule, .. }: &Experiment<'_>) -> Self {
+        let live = schedule.map(|schedule| Live {
+            real_leakage: *leakage == Origin::Real,
+            real_primary: *primary == Origin::Real,
+            calibrated_threshold: settings.threshold != Some(Threshold::Theory),
+            trials: settings.trials,
+            confidence: settings.confidence,
+            schedule,
+        });
+        Self { scenario: scenario.clone(), seed: settings.seed, live }
+    }
+
+    pub fn store(&self, notes: &mut Notes) {
+        notes.set("fdsense:scenario", keys::to_text_json(&self.scenario));
+        notes.set("fdsense:seed", json!(self.seed));
+        if let Some(live) = self.live {
+            notes.set("fdsense:live", json!(live));
+        }
     }
 
     pub fn stored_in(description: &Description) -> Result<Option<Self>> {
-        let Some(stored) = description.global.get("fdsense:scenario") else { return Ok(None) };
-        let format = description.global.get("fdsense:format").cloned().unwrap_or_default();
-        if format.as_f64() != Some(EXTENSION_FORMAT as f64) {
+        let field = |name: &str| description.global.get(name).cloned();
+        let Some(scenario) = field("fdsense:scenario") else { return Ok(None) };
+        let whole = |name: &str| field(name).and_then(|value| value.as_u64().or_else(|| value.as_str()?.parse().ok()));
+        if whole("fdsense:format") != Some(EXTENSION_FORMAT) {
+            let format = field("fdsense:format").unwrap_or(Value::Null);
             return Err(bad_input!(
                 "fdsense:format is {format}, and this fdsense reads {EXTENSION_FORMAT}",
                 "upgrade fdsense"
             ));
         }
-        Ok(Some(Self { scenario: keys::from_text_json(stored).map_err(|e| e.within("fdsense:scenario"))? }))
+        let scenario = keys::from_text_json(&scenario).map_err(|e| e.within("fdsense:scenario"))?;
+        let damaged = |why: String| bad_input!("fdsense:live is damaged: {why}", "restore the metadata from a copy");
+        let live: Option<Live> =
+            field("fdsense:live").map(serde_json::from_value).transpose().map_err(|e| damaged(e.to_string()))?;
+        if live.is_some_and(|live| live.schedule.slot < scenario.samples_per_window() || live.schedule.noise <= 0.0) {
+            return Err(damaged("its slots or its noise are too small".to_owned()));
+        }
+        Ok(Some(Self { scenario, seed: whole("fdsense:seed").unwrap_or(1), live }))
+    }
+
+    pub fn leakage(&self) -> Origin {
+        origin(self.live.is_none_or(|live| live.real_leakage))
+    }
+
+    pub fn primary(&self) -> Origin {
+        origin(self.live.is_none_or(|live| live.real_primary))
+    }
+
+    /// `settings`, with the live run's in place of those that are at their defaults.
+    pub fn settings_under(&self, settings: &Settings) -> Settings {
+        let (mut merged, usual) = (settings.clone(), Settings::default());
+        if let Some(live) = self.live {
+            merged.seed = if settings.seed == usual.seed { self.seed } else { settings.seed };
+            merged.trials = if settings.trials == usual.trials { live.trials } else { settings.trials };
+            merged.confidence =
+                if settings.confidence == usual.confidence { live.confidence } else { settings.confidence };
+            merged.threshold = settings.threshold.or((!live.calibrated_threshold).then_some(Threshold::Theory));
+        }
+        merged
+    }
+
+    /// The live run's schedule, if it cuts the trials that `experiment` asks for.
+    pub fn schedule_for(&self, experiment: &Experiment<'_>) -> Option<Schedule> {
+        let (live, Experiment { scenario, settings, .. }) = (self.live?, experiment);
+        let timing = |s: &Scenario| (s.sample_rate, s.sensing_time, s.mean_idle, s.onset, s.pu_snr);
+        let same_arrivals = timing(scenario) == timing(&self.scenario)
+            && (settings.seed, settings.threshold != Some(Threshold::Theory)) == (self.seed, live.calibrated_threshold);
+        let same_windows = scenario.samples_per_window() == self.scenario.samples_per_window();
+        (experiment.primary == self.primary() && if live.real_primary { same_arrivals } else { same_windows })
+            .then_some(live.schedule)
     }
 
     /// Warns if the run describes other leakage than the samples hold.
     pub fn leakage_warning(&self, scenario: &Scenario, leakage: Origin) -> Option<Warning> {
-        let held = self.scenario.floor().0 - 1.0;
-        let assumed = if leakage == Origin::Real { scenario.floor().0 - 1.0 } else { 0.0 };
+        let in_samples =
+            |scenario: &Scenario, origin: Origin| if origin == Origin::Real { scenario.floor().0 - 1.0 } else { 0.0 };
+        let (held, assumed) = (in_samples(&self.scenario, self.leakage()), in_samples(scenario, leakage));
         let message = format!(
             "the capture holds leakage of {held:.4} N₀ and this run assumes {assumed:.4} N₀, so N₀ and the levels are off"
         );

@@ -14,6 +14,8 @@ pub(crate) enum Signal {
     Arrival = 3,
     Order = 4,
     Activity = 5,
+    SentSecondary = 6,
+    SentPrimary = 7,
 }
 
 impl Signal {

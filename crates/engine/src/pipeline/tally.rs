@@ -119,6 +119,9 @@ impl Tally {
                 real: None,
                 facts: Vec::new(),
                 inputs: Vec::new(),
+                radio: None,
+                calibration: None,
+                primary_snr_db: None,
             },
         }
     }

@@ -1,13 +1,15 @@
 //! One measurement on real samples, from survey to result.
 
+use super::scheduled::{Schedule, ScheduledCutter};
 use super::source::LEAD;
 use super::spread::Spread;
+use super::stretches::Gate;
 use super::survey::Survey;
-use super::windows::{Conditioner, Cutter};
+use super::windows::{Conditioner, Cut, Cutter, Scores};
 use super::{SURVEY_BLOCK, Stream};
 use crate::outcome::{RealSamples, StreamCounts};
 use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, Tally};
-use crate::{Decibels, Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
+use crate::{Complex32, Decibels, Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
 use fdsense_support::{Error, Result, Warning, bad_input, interrupt};
 use std::ops::ControlFlow;
 
@@ -19,6 +21,8 @@ pub(crate) struct Experiment<'a> {
     pub primary: Origin,
     /// Whether the scenario's PU level is a claim about a recorded PU, and not only a default.
     pub pu_snr_stated: bool,
+    /// Set where the windows have fixed places and the floor is known, as on a radio.
+    pub schedule: Option<Schedule>,
 }
 
 impl Experiment<'_> {
@@ -28,39 +32,46 @@ impl Experiment<'_> {
         settings.validate()?;
         self.scenario.validate()?;
 
-        let for_each_role = self.scenario.samples_per_window().saturating_mul(settings.trials);
-        let busy_wanted = if self.primary == Origin::Real { for_each_role } else { 0 };
-        let survey = stream.survey(for_each_role.saturating_mul(3).max(LEAD), busy_wanted)?;
-        stream.source.rewind(true)?;
-        let noise = survey.floor() / if self.leakage == Origin::Real { self.scenario.floor().0 } else { 1.0 };
-        let level_warning = if self.primary == Origin::Real { self.adopt_recorded_level(&survey, noise) } else { None };
-
-        let scenario = &self.scenario;
+        let (conditioner, gate, level_warning) = match self.schedule {
+            Some(Schedule { dc: [re, im], noise, .. }) => {
+                stream.source.end_survey();
+                (Conditioner { dc: Complex32::new(re, im), noise }, None, None)
+            }
+            None => self.survey(stream)?,
+        };
+        let (scenario, noise, trials) = (&self.scenario, conditioner.noise, settings.trials);
         let predicted = predict(scenario)?;
         let rule = Rule::for_real_samples(settings.threshold, scenario, &predicted);
-        let mut cutter = Cutter::new(
-            Plan::new(scenario, settings.seed, rule),
-            settings.trials,
-            Tally::new(rule, settings, false),
-            Sensor::new(scenario, settings.seed, Injection::completing(self.leakage, self.primary)),
-            Conditioner { dc: survey.dc32(), noise },
-        );
+        let plan = Plan::new(scenario, settings.seed, rule);
+        let sensor = Sensor::new(scenario, settings.seed, Injection::completing(self.leakage, self.primary));
+        let mut cutter: Box<dyn Cut> = match self.schedule {
+            Some(schedule) => Box::new(ScheduledCutter::new(schedule, plan, sensor, conditioner)),
+            None => Box::new(Cutter::new(plan, trials, sensor, conditioner)),
+        };
+
+        let mut scores =
+            Scores { tally: Tally::new(rule, settings, false), spread: Spread::default(), discarded: 0, trials };
         let length = stream.source.feed.length_hint().map_or(f64::INFINITY, |length| length as f64);
-        let left_out_samples = stream.pass(survey.gate, |stretch| {
-            let by_trials = cutter.tally.rounds() as f64 / settings.trials as f64;
+        let to_the_end = self.schedule.is_some_and(|schedule| schedule.to_the_end);
+        let left_out_samples = stream.pass(gate, |stretch| {
+            let by_trials = if to_the_end { 0.0 } else { scores.tally.rounds() as f64 / trials as f64 };
             settings.progress.set(by_trials.max(stretch.at.index as f64 / length));
-            cutter.take(stretch);
-            if cutter.is_done() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            cutter.take(stretch, &mut scores);
+            if scores.tally.rounds() >= trials && !to_the_end {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         })?;
-        if !cutter.tally.has_enough() {
+        if !scores.tally.has_enough() {
             interrupt::check()?;
-            return Err(self.too_short(&cutter.tally, rule));
+            return Err(self.too_short(&scores.tally, rule));
         }
 
-        let counts = StreamCounts { discarded_windows: cutter.discarded, left_out_samples, ..stream.source.counts() };
-        let mut outcome = cutter.tally.finish(self.name.clone(), scenario, predicted, settings);
+        let counts = StreamCounts { discarded_windows: scores.discarded, left_out_samples, ..stream.source.counts() };
+        let mut outcome = scores.tally.finish(self.name.clone(), scenario, predicted, settings);
         outcome.warnings.extend(stream.warnings().into_iter().chain(level_warning));
-        outcome.warnings.extend(spread_warning(&cutter.spread, scenario, rule));
+        outcome.warnings.extend(spread_warning(&scores.spread, scenario, rule));
         if 2 * left_out_samples > counts.samples {
             let message = "over half of the samples were left out as bursts; check the floor, or pass --idle";
             outcome.warnings.push(Warning::new("mostly_busy", message));
@@ -70,10 +81,21 @@ impl Experiment<'_> {
             stream: counts,
             leakage: self.leakage,
             primary: self.primary,
-            spread: cutter.spread.over_theory(scenario.samples_per_window()),
+            spread: scores.spread.over_theory(scenario.samples_per_window()),
             channel: stream.channel,
         });
         Ok(outcome)
+    }
+
+    /// The first pass: DC, N₀, what counts as a burst, and the level of a recorded PU.
+    fn survey(&mut self, stream: &mut Stream<'_>) -> Result<(Conditioner, Option<Gate>, Option<Warning>)> {
+        let for_each_role = self.scenario.samples_per_window().saturating_mul(self.settings.trials);
+        let busy_wanted = if self.primary == Origin::Real { for_each_role } else { 0 };
+        let survey = stream.survey(for_each_role.saturating_mul(3).max(LEAD), busy_wanted)?;
+        stream.source.rewind(true)?;
+        let noise = survey.floor() / if self.leakage == Origin::Real { self.scenario.floor().0 } else { 1.0 };
+        let warning = if self.primary == Origin::Real { self.adopt_recorded_level(&survey, noise) } else { None };
+        Ok((Conditioner { dc: survey.dc32(), noise }, survey.gate, warning))
     }
 
     /// Predicts for the PU that was recorded: at its stated level if the samples bear that out, else as measured.
@@ -123,7 +145,9 @@ impl Experiment<'_> {
 }
 
 pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -> Option<Warning> {
-    let ratio = spread.unlike_theory(scenario.samples_per_window())?;
+    // Samples that the scenario already counts as correlated are no surprise.
+    spread.unlike_theory(scenario.critically_sampled().samples_per_window())?;
+    let ratio = spread.over_theory(scenario.samples_per_window());
     let effect = match rule.kind() {
         Threshold::Theory => "theory's threshold will miss its target P_d; use --threshold calibrated",
         _ => "the calibrated threshold allows for that, and the prediction does not",

@@ -93,6 +93,11 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
+    /// For a stream that needs no survey.
+    pub fn end_survey(&mut self) {
+        self.surveying = false;
+    }
+
     pub fn counts(&self) -> StreamCounts {
         StreamCounts { samples: self.at.index, lost_samples: self.at.lost, gaps: self.at.gaps, ..Default::default() }
     }

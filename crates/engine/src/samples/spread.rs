@@ -10,11 +10,15 @@ pub(crate) struct Spread {
 impl Spread {
     pub fn of(energies: impl IntoIterator<Item = f64>) -> Self {
         let mut spread = Self::default();
-        energies.into_iter().for_each(|energy| spread.push(energy));
+        spread.extend(energies);
         spread
     }
 
-    pub fn push(&mut self, energy: f64) {
+    pub fn extend(&mut self, energies: impl IntoIterator<Item = f64>) {
+        energies.into_iter().for_each(|energy| self.push(energy));
+    }
+
+    fn push(&mut self, energy: f64) {
         self.windows += 1;
         let step = energy - self.mean;
         self.mean += step / self.windows as f64;

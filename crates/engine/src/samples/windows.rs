@@ -6,7 +6,7 @@
 use super::labels::State;
 use super::spread::Spread;
 use super::stretches::Stretch;
-use crate::pipeline::{Plan, Role, Sensor, Tally, Trial};
+use crate::pipeline::{Observation, Plan, Role, Sensor, Tally, Trial};
 use fdsense_dsp::{Complex32, energy, shift_and_scale};
 use std::collections::VecDeque;
 
@@ -27,6 +27,30 @@ impl Conditioner {
     pub fn apply(&self, samples: &mut [Complex32]) {
         shift_and_scale(samples, self.dc, self.noise.sqrt().recip() as f32);
     }
+}
+
+/// Where windows end up, however they were cut.
+pub(crate) struct Scores {
+    pub tally: Tally,
+    pub spread: Spread,
+    pub discarded: u64,
+    /// The number wanted of each role.
+    pub trials: u64,
+}
+
+impl Scores {
+    pub fn wants(&self, role: Role) -> bool {
+        self.tally.seen(role) < self.trials
+    }
+
+    pub fn push(&mut self, observation: Observation) {
+        self.tally.push(observation);
+    }
+}
+
+/// A way to cut stretches into windows.
+pub(crate) trait Cut {
+    fn take(&mut self, stretch: Stretch<'_>, scores: &mut Scores);
 }
 
 /// A window, or a part of one, being summed.
@@ -51,9 +75,6 @@ struct Lane {
 }
 
 pub(crate) struct Cutter {
-    pub tally: Tally,
-    pub spread: Spread,
-    pub discarded: u64,
     plan: Plan,
     trials: u64,
     conditioner: Conditioner,
@@ -63,21 +84,18 @@ pub(crate) struct Cutter {
 }
 
 impl Cutter {
-    pub fn new(plan: Plan, trials: u64, tally: Tally, sensor: Sensor, conditioner: Conditioner) -> Self {
+    pub fn new(plan: Plan, trials: u64, sensor: Sensor, conditioner: Conditioner) -> Self {
         let recorded_primary = !sensor.injects_primary();
         let lane = |sensor| Lane { sensor, part: None, slot: 0, gaps: 0, started: [0; 3], waiting: Default::default() };
-        let (idle, busy, spread) = (lane(sensor.clone()), lane(sensor), Spread::default());
-        Self { tally, spread, discarded: 0, plan, trials, conditioner, recorded_primary, idle, busy }
+        Self { plan, trials, conditioner, recorded_primary, idle: lane(sensor.clone()), busy: lane(sensor) }
     }
+}
 
-    pub fn is_done(&self) -> bool {
-        self.tally.rounds() >= self.trials
-    }
-
-    pub fn take(&mut self, stretch: Stretch<'_>) {
+impl Cut for Cutter {
+    fn take(&mut self, stretch: Stretch<'_>, scores: &mut Scores) {
         // Busy samples may come from several bursts, but not from both sides of a gap.
         let after_gap = std::mem::replace(&mut self.busy.gaps, stretch.at.gaps) != stretch.at.gaps;
-        self.discarded +=
+        scores.discarded +=
             u64::from(!stretch.continues && self.idle.restart()) + u64::from(after_gap && self.busy.restart());
         let busy = match stretch.state {
             State::Idle => false,
@@ -101,14 +119,16 @@ impl Cutter {
             if part.filled < part.length {
                 self.lane(busy).part = Some(part);
             } else if part.sum.is_finite() {
-                self.close(part, busy);
+                self.close(part, busy, scores);
             } else {
                 self.lane(busy).part = Some(Part { filled: 0, ..part });
-                self.discarded += 1;
+                scores.discarded += 1;
             }
         }
     }
+}
 
+impl Cutter {
     fn lane(&mut self, busy: bool) -> &mut Lane {
         if busy { &mut self.busy } else { &mut self.idle }
     }
@@ -130,18 +150,16 @@ impl Cutter {
         Some(Part { trial, length, filled: 0, position: 0, sum: 0.0, sum_before_injection: 0.0 })
     }
 
-    fn close(&mut self, part: Part, busy: bool) {
+    fn close(&mut self, part: Part, busy: bool, scores: &mut Scores) {
         let (role, window) = (part.trial.role, self.plan.window as f64);
-        if role == Role::Idle {
-            self.spread.push(part.sum_before_injection);
-        }
+        scores.spread.extend((role == Role::Idle).then_some(part.sum_before_injection));
         if !self.recorded_primary || part.trial.onset.is_none() {
-            return self.tally.push(part.trial.observed(part.sum / window, part.position));
+            return scores.push(part.trial.observed(part.sum / window, part.position));
         }
         match self.lane(!busy).waiting[role as usize].pop_front() {
             Some(other) => {
                 let position = if busy { part.position } else { other.position };
-                self.tally.push(part.trial.observed((part.sum + other.sum) / window, position));
+                scores.push(part.trial.observed((part.sum + other.sum) / window, position));
             }
             None => self.lane(busy).waiting[role as usize].push_back(part),
         }

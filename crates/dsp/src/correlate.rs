@@ -1,0 +1,129 @@
+//! Finding a known signal in received samples.
+
+use crate::simd::{self, LANES, Path, fold_to_four};
+use crate::{BLOCK, Complex32, Complex64, energy, floats};
+use fearless_simd::{dispatch, f32x16, prelude::*, u64x8};
+use rustfft::FftPlanner;
+
+/// Σ a·conj(b), over the length of `a`.
+pub fn dot(a: &[Complex32], b: &[Complex32]) -> Complex64 {
+    dot_on(simd::path(), a, b)
+}
+
+fn dot_on(path: Path, a: &[Complex32], b: &[Complex32]) -> Complex64 {
+    let of_block = |(a, b): (&[Complex32], &[Complex32])| {
+        let ((a_rows, _), (b_rows, _)) = (floats(a).as_chunks::<LANES>(), floats(b).as_chunks::<LANES>());
+        let [straight, crossed] = match path {
+            Some(level) => dispatch!(level, simd => vector(simd, a_rows, b_rows)),
+            None => scalar(a_rows, b_rows),
+        }
+        .map(fold_to_four);
+        let tail: Complex32 = a.iter().zip(b).skip(a_rows.len() * LANES / 2).map(|(a, b)| a * b.conj()).sum();
+        let imaginary = (crossed[1] + crossed[3]) - (crossed[0] + crossed[2]);
+        Complex64::new(straight.iter().sum::<f64>() + f64::from(tail.re), imaginary + f64::from(tail.im))
+    };
+    a.chunks(BLOCK).zip(b[..a.len()].chunks(BLOCK)).map(of_block).sum()
+}
+
+/// Lane by lane, Σ a·b, and the same with b's I and Q exchanged.
+#[inline(always)]
+fn vector<S: Simd>(simd: S, a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
+    let [mut straight, mut crossed] = [f32x16::splat(simd, 0.0); 2];
+    for (a, b) in a.iter().zip(b) {
+        let (a, b) = (f32x16::load_array_ref(simd, a), f32x16::load_array_ref(simd, b));
+        let pairs: u64x8<S> = b.bitcast();
+        straight = a.mul_add_precise(b, straight);
+        crossed = a.mul_add_precise(((pairs << 32) | (pairs >> 32)).bitcast::<f32x16<S>>(), crossed);
+    }
+    [straight.to_array(), crossed.to_array()]
+}
+
+fn scalar(a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
+    let sums = |exchange: usize| {
+        std::array::from_fn(|lane| a.iter().zip(b).fold(0.0, |sum, (a, b)| a[lane].mul_add(b[lane ^ exchange], sum)))
+    };
+    [sums(0), sums(1)]
+}
+
+/// Where a stretch of received samples lies in a known signal.
+#[derive(Clone, Copy, Debug)]
+pub struct Match {
+    /// The known signal's sample that the stretch begins with.
+    pub position: usize,
+    /// The share of the stretch's power that this one alignment explains.
+    pub share: f64,
+    /// The power gain from the known signal to the stretch, at this one alignment.
+    pub gain: f64,
+}
+
+/// Searches `positions` alignments. `known(first, out)` writes the known signal from `first` on.
+///
+/// Returns `None` unless the best alignment stands far above what chance gives.
+pub fn locate(
+    stretch: &[Complex32],
+    positions: usize,
+    mut known: impl FnMut(usize, &mut [Complex32]),
+) -> Option<Match> {
+    let length = (4 * stretch.len()).next_power_of_two();
+    let mut planner = FftPlanner::new();
+    let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+    let mut pattern = stretch.to_vec();
+    pattern.resize(length, Complex32::ZERO);
+    forward.process(&mut pattern);
+
+    let (mut frame, hop, mut best) = (vec![Complex32::ZERO; length], length - stretch.len(), (0, 0.0));
+    for first in (0..positions).step_by(hop) {
+        known(first, &mut frame);
+        forward.process(&mut frame);
+        frame.iter_mut().zip(&pattern).for_each(|(bin, pattern)| *bin *= pattern.conj() / length as f32);
+        inverse.process(&mut frame);
+        for (lag, value) in frame.iter().take(hop.min(positions - first)).enumerate() {
+            best = if value.norm_sqr() > best.1 { (first + lag, value.norm_sqr()) } else { best };
+        }
+    }
+    let aligned = &mut frame[..stretch.len()];
+    known(best.0, aligned);
+    let share = dot(stretch, aligned).norm_sqr() / (energy(stretch) * energy(aligned));
+    // By chance, share·length is exponential with mean 1 at each alignment.
+    (share * stretch.len() as f64 > (positions as f64).ln() + 25.0).then_some(Match {
+        position: best.0,
+        share,
+        gain: share * energy(stretch) / energy(aligned),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Gaussian, StreamKey};
+
+    fn noise(signal: u64, length: usize) -> Vec<Complex32> {
+        let mut samples = vec![Complex32::ZERO; length];
+        Gaussian::new(StreamKey::new(1, 0, signal)).fill(&mut samples, 1.0);
+        samples
+    }
+
+    #[test]
+    fn every_path_gives_the_reference_bits_and_the_plain_sum() {
+        for length in simd::AWKWARD_LENGTHS {
+            let (a, b) = (noise(0, length), noise(1, length));
+            let (plain, reference) =
+                (a.iter().zip(&b).map(|(a, b)| a * b.conj()).sum::<Complex32>(), dot_on(None, &a, &b));
+            assert!((Complex64::new(plain.re.into(), plain.im.into()) - reference).norm() < 1e-3);
+            simd::available()
+                .into_iter()
+                .for_each(|(name, path)| assert_eq!(dot_on(path, &a, &b), reference, "{name}"));
+        }
+    }
+
+    #[test]
+    fn a_weak_copy_is_found_and_noise_is_not() {
+        let (known, mut stretch) = (noise(0, 100_000), noise(1, 4096));
+        let search = |stretch: &[Complex32]| {
+            locate(stretch, 50_000, |first, out| out.copy_from_slice(&known[first..][..out.len()]))
+        };
+        assert!(search(&stretch).is_none());
+        crate::add_scaled(&mut stretch, &known[31_337..][..4096], 0.2);
+        assert_eq!(search(&stretch).unwrap().position, 31_337);
+    }
+}

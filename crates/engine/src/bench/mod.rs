@@ -1,0 +1,16 @@
+//! The bench: a radio as the front end.
+
+mod calibrate;
+mod feed;
+mod ladder;
+mod measure;
+mod primary;
+mod probe;
+mod program;
+mod recorder;
+mod rig;
+
+pub use calibrate::Calibrated;
+pub use measure::{Recording, Run};
+pub use probe::Probe;
+pub use rig::{Bench, PrimaryRoute, RadioDetails};

@@ -1,0 +1,85 @@
+//! A panic cannot be ordered from a real module, so this uses a stand-in driver.
+
+use fdsense_dsp::Complex32;
+use fdsense_model::{Decibels, Hertz};
+use fdsense_radio::driver::{Fault, Opened, Receiver, Transmitter};
+use fdsense_radio::{Radio, Setup, Waveform};
+use std::sync::{Arc, Mutex};
+
+struct Counting(i64);
+
+impl Receiver for Counting {
+    fn start(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn stop(&mut self) {}
+
+    fn read(&mut self, _: &mut [Complex32]) -> Result<(usize, i64), Fault> {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        self.0 += 4000;
+        Ok((4000, self.0 * 1000))
+    }
+}
+
+struct Noting(Arc<Mutex<Vec<&'static str>>>);
+
+impl Transmitter for Noting {
+    fn channels(&self) -> usize {
+        1
+    }
+
+    fn start(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn stop(&mut self) {
+        self.0.lock().unwrap().push("stop");
+    }
+
+    fn write(&mut self, channels: &[&[Complex32]], _: i64, ends_burst: bool) -> Result<usize, Fault> {
+        let silent = channels[0].iter().all(|sample| *sample == Complex32::ZERO);
+        self.0.lock().unwrap().push(if !silent {
+            "signal"
+        } else if ends_burst {
+            "final zeros"
+        } else {
+            "zeros"
+        });
+        Ok(channels[0].len())
+    }
+
+    fn status(&mut self) -> Option<Fault> {
+        None
+    }
+}
+
+/// A carrier that panics from the given sample on.
+struct Carrier(i64);
+
+impl Waveform for Carrier {
+    fn fill(&self, _: usize, first: i64, out: &mut [Complex32]) {
+        out.fill(Complex32::ONE);
+        assert!(first < self.0);
+    }
+}
+
+#[test]
+fn a_panic_on_either_thread_ends_with_zeros() {
+    for tx_panics_at in [200_000, i64::MAX] {
+        let calls = Arc::new(Mutex::new(Vec::new()));
+        let transmitter = Noting(Arc::clone(&calls));
+        let run = std::thread::spawn(move || {
+            let setup = Setup { sample_rate_hz: Hertz(1e6), rx_gain_db: Decibels(0.0), ..Setup::default() };
+            let (receiver, capabilities) = (Box::new(Counting(0)), Default::default());
+            let mut radio =
+                Radio::start(Opened { setup, capabilities, receiver, transmitter: Some(Box::new(transmitter)) });
+            radio.start_transmitting().unwrap();
+            radio.play(radio.soon(), Arc::new(Carrier(tx_panics_at)));
+            while radio.receive().unwrap().unwrap().start < 1_000_000 {}
+            panic!("on the measuring thread");
+        });
+        assert!(run.join().is_err());
+        assert!(calls.lock().unwrap().ends_with(&["signal", "final zeros", "stop"]));
+    }
+}

@@ -1,0 +1,156 @@
+//! The documents of the `radio` commands.
+
+use crate::document::{interval_name, number, range};
+use crate::{Document, Table};
+use fdsense_engine::internal::radio::driver::Arguments;
+use fdsense_engine::internal::radio::{Capabilities, profile};
+use fdsense_engine::internal::{Calibrated, Leakage, Probe, RadioDetails, Run};
+use fdsense_model::{Hertz, Power};
+use serde_json::json;
+use std::path::Path;
+
+pub fn list(found: &[Arguments], driver: Option<&str>) -> Document {
+    let mut document = Document::new(format!("Radios found: {}", found.len()));
+    let profile_of = |radio: &Arguments| profile::recognise(radio).map(|profile| profile.name.as_str());
+    if found.is_empty() {
+        let packages = driver.map_or(
+            "soapysdr-module-uhd for a USRP, or soapysdr-module-lms7 for a LimeSDR".into(),
+            profile::package_for,
+        );
+        document.verdict = format!(
+            "Check the cable, and that the driver is installed: {packages} (apt-get install --no-install-recommends)."
+        );
+    } else {
+        let mut table = Table::new(&["profile", "--device"]);
+        found.iter().for_each(|radio| table.row([&profile_of(radio).unwrap_or("none"), radio]));
+        document.tables.push(table);
+    }
+    let radios: Vec<_> = found
+        .iter()
+        .map(|radio| json!({"device": radio.to_string(), "arguments": radio, "profile": profile_of(radio)}))
+        .collect();
+    document.fields(json!({"radios": radios, "advice": document.verdict}));
+    document
+}
+
+pub fn probe(probe: &Probe) -> Document {
+    let Probe { radio, capabilities: [rx, tx], samples, lost_samples, delivered_rate, keeps_up, .. } = probe;
+    let mut document = Document::new(&radio.setup.hardware);
+    add_radio(&mut document, radio);
+    document.fact("timestamps", if probe.has_timestamps { "yes" } else { "no" });
+    document.fact(
+        "streamed",
+        format!("{samples} samples at {delivered_rate:.3}, {lost_samples} lost; {:.1} dBFS", probe.power_dbfs.0),
+    );
+    let mut table = Table::new(&["", "channels", "frequency", "sample rate", "gain", "antennas"]);
+    for (name, can) in [("RX", rx), ("TX", tx)].into_iter().filter(|(_, can)| can.channels > 0) {
+        let Capabilities { channels, gain_db: [least, most], .. } = can;
+        let span = |[low, high]: [f64; 2]| format!("{:.4} to {:.4}", Hertz(low), Hertz(high));
+        table.row([
+            &name,
+            channels,
+            &span(can.frequency_hz),
+            &span(can.sample_rate_hz),
+            &format!("{least} to {most} dB"),
+            &can.antennas.join(" "),
+        ]);
+    }
+    document.tables.push(table);
+    let rate = radio.setup.sample_rate_hz;
+    let pace = if *keeps_up {
+        format!("This host keeps up at {rate:.7}.")
+    } else {
+        format!("This host does not keep up at {rate:.7}: lower --sample-rate, or close other programs.")
+    };
+    let note =
+        radio.setup.profile.as_deref().and_then(|name| profile::named(name).ok()).map_or("", |profile| &profile.note);
+    document.verdict = format!("{pace} {note}");
+    document.fields(json!({
+        "sample_rate_hz": rate, "rx": rx, "tx": tx, "has_timestamps": probe.has_timestamps, "keeps_up": keeps_up,
+        "delivered_rate_hz": delivered_rate, "ac_power_dbfs": probe.power_dbfs,
+        "stream": {"samples": samples, "lost_samples": lost_samples},
+    }));
+    document.warnings.clone_from(&probe.warnings);
+    document
+}
+
+pub fn calibration(Calibrated { calibration, radio, warnings }: &Calibrated, saved: &Path) -> Document {
+    let mut document = Document::new(format!("Calibration of {}", radio.setup.hardware));
+    document.fields(json!(calibration));
+    document.fields(json!({"sample_rate_hz": radio.setup.sample_rate_hz, "file": saved.display().to_string()}));
+    add_radio(&mut document, radio);
+    document.fact(
+        "floor",
+        format!("{:.2} dBFS ({:.2} before TX started)", calibration.noise_dbfs.0, calibration.noise_tx_off_dbfs.0),
+    );
+    document
+        .fact("DC", format!("{:.1} dBFS", Power(calibration.dc.iter().map(|rail| rail * rail).sum()).to_decibels().0));
+    document.fact("whiteness", format!("{:.1}% of the samples are independent", 100.0 * calibration.independent_share));
+    let drift = calibration.drift_db_per_s;
+    document.fact("drift", format!("{:+.4} dB/s ({:+.4} to {:+.4})", drift.value, drift.low, drift.high));
+    let law = match &calibration.leakage {
+        Some(leakage) => {
+            add_leakage_fact(&mut document, leakage);
+            document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
+            let mut table =
+                Table::new(&["power, dB", "leakage, N₀", &interval_name(calibration.confidence), "off the law, dB"]);
+            for rung in &leakage.ladder {
+                let residual =
+                    rung.residual_db.map_or("not fitted".to_owned(), |residual| format!("{:+.3}", residual.0));
+                table.row([
+                    &format!("{:.1}", rung.power_db.0),
+                    &number(rung.leakage.value),
+                    &range(rung.leakage),
+                    &residual,
+                ]);
+            }
+            document.tables.push(table);
+            let fit = if leakage.fits { "follows" } else { "does not follow" };
+            format!(
+                "The leakage {fit} ζ·P^ξ, where P = {} is sent at {}FS.",
+                calibration.max_power_db, calibration.tx_level_dbfs
+            )
+        }
+        None if radio.tx_level_dbfs.is_some() => "No leakage could be measured.".to_owned(),
+        None => "Nothing was sent, so this is the receiver alone; --transmit also measures the leakage.".to_owned(),
+    };
+    document.verdict = format!("{law} Use it with --calibration {}", saved.display());
+    document.warnings.clone_from(warnings);
+    document
+}
+
+/// The live result where there is one, with the files that were written.
+pub fn recording(run: &Run) -> Document {
+    let mut document = run.outcome.as_ref().map(crate::measurement).unwrap_or_else(|error| {
+        let mut document = Document::new(format!("Recording from {}", run.radio.setup.hardware));
+        add_radio(&mut document, &run.radio);
+        document.verdict = format!("There is no live result: {}.", error.cause());
+        document.warnings.clone_from(&run.warnings);
+        document
+    });
+    if let Some((files, samples)) = &run.recorded {
+        let files: Vec<String> = files.iter().map(|file| file.display().to_string()).collect();
+        document.fact("recorded", format!("{samples} samples, in {}", files.join(" and ")));
+        document.fields(json!({"files": files, "samples": samples}));
+    }
+    document
+}
+
+pub(crate) fn add_radio(document: &mut Document, radio: &RadioDetails) {
+    let setup = &radio.setup;
+    let profile = setup.profile.as_deref().unwrap_or("none");
+    document.fact("radio", format!("driver {}, serial {}, profile {profile}", setup.driver, setup.serial));
+    let sending = setup.tx_gain_db.map_or("TX off".to_owned(), |gain| format!("TX gain {gain}"));
+    document.fact(
+        "settings",
+        format!("{:.7}, {:.7} rate, RX gain {}, {sending}", setup.frequency_hz, setup.sample_rate_hz, setup.rx_gain_db),
+    );
+    document.fields(json!({"radio": radio}));
+}
+
+pub(crate) fn add_leakage_fact(document: &mut Document, Leakage { zeta, xi, .. }: &Leakage) {
+    document.fact(
+        "leakage",
+        format!("ζ = {} ({}), ξ = {} ({})", number(zeta.value), range(*zeta), number(xi.value), range(*xi)),
+    );
+}
