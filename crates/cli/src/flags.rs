@@ -6,7 +6,7 @@ use fdsense_engine::internal::{Calibration, Channel, Encoding, Replay, Span, cap
 use fdsense_engine::{Hertz, Origin, Settings, Threshold};
 use fdsense_model::keys::{KEYS, Key};
 use fdsense_model::{Choices, Scenario, quantity, scenario_file};
-use fdsense_support::output::Existing;
+
 use fdsense_support::{Result, text};
 use std::path::{Path, PathBuf};
 
@@ -101,9 +101,8 @@ pub struct MeasuringFlags {
     /// Trials for each hypothesis; a capture may give fewer
     #[arg(long, default_value = "20000", value_parser = quantity::count, allow_hyphen_values = true, help_heading = "Measuring")]
     trials: u64,
-    /// How the threshold is set [default: theory on ideal samples, calibrated on others]
-    #[arg(long, ignore_case = true, help_heading = "Measuring")]
-    threshold: Option<ThresholdFlag>,
+    #[command(flatten)]
+    threshold: ThresholdFlags,
     #[command(flatten)]
     random: RandomFlags,
 }
@@ -112,11 +111,24 @@ impl MeasuringFlags {
     pub fn settings(&self) -> Settings {
         let mut settings = self.random.settings();
         settings.trials = self.trials;
+        self.threshold.apply(&mut settings);
+        settings
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct ThresholdFlags {
+    /// How the threshold is set [default: theory on ideal samples, calibrated on others]
+    #[arg(long, ignore_case = true, help_heading = "Measuring")]
+    threshold: Option<ThresholdFlag>,
+}
+
+impl ThresholdFlags {
+    pub fn apply(&self, settings: &mut Settings) {
         settings.threshold = self.threshold.map(|flag| match flag {
             ThresholdFlag::Theory => Threshold::Theory,
             ThresholdFlag::Calibrated => Threshold::Calibrated,
         });
-        settings
     }
 }
 
@@ -226,18 +238,5 @@ impl OriginFlags {
 
     pub fn primary(self) -> Option<Origin> {
         self.primary.map(Into::into)
-    }
-}
-
-#[derive(Args, Clone, Copy)]
-pub struct ForceFlag {
-    /// Replace output files that exist
-    #[arg(long, help_heading = "Output")]
-    force: bool,
-}
-
-impl ForceFlag {
-    pub fn existing(self) -> Existing {
-        if self.force { Existing::Replace } else { Existing::Refuse }
     }
 }

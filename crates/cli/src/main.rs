@@ -3,12 +3,14 @@
 mod commands;
 mod console;
 mod flags;
+mod pictures;
+mod session;
 
 use clap::Parser;
 use commands::Command;
-use fdsense_engine::internal::{Calibration, simd};
-use fdsense_support::{Error, ErrorKind, Result, Warning, interrupt};
-use std::path::PathBuf;
+use fdsense_engine::internal::simd;
+use fdsense_support::{Error, ErrorKind, Result, interrupt};
+use session::Session;
 use std::process::ExitCode;
 
 /// Measures what self-interference costs a full-duplex cognitive radio.
@@ -27,19 +29,9 @@ struct Cli {
     /// Print one JSON object on standard output, and nothing else
     #[arg(long, global = true, help_heading = "Output")]
     json: bool,
-}
-
-/// What a command leaves behind, besides its document.
-#[derive(Default)]
-struct Session {
-    calibration: Option<Calibration>,
-    /// The files that were read, which no output may replace.
-    inputs: Vec<PathBuf>,
-    warnings: Vec<Warning>,
-    /// `--check` failed.
-    disagreement: bool,
-    /// What went wrong after there was a result to show.
-    failure: Option<Error>,
+    /// Replace output files that exist
+    #[arg(long, global = true, help_heading = "Output")]
+    force: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -52,18 +44,20 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
-    let exit = run(Cli::parse()).unwrap_or_else(|error| {
-        console::error(&error);
-        match error.kind() {
-            _ if interrupt::requested() => Exit::Interrupted,
-            ErrorKind::BadInput => Exit::BadInput,
-            _ => Exit::Failed,
-        }
-    });
+    let cli = Cli::parse();
+    let mut session = Session::new(cli.force);
+    let result = run(cli, &mut session).inspect_err(console::error);
+    let exit = match result.map_err(|error| error.kind()) {
+        _ if interrupt::requested() && !session.stopped_on_purpose => Exit::Interrupted,
+        Ok(()) if session.disagreement => Exit::Disagreement,
+        Ok(()) => Exit::Done,
+        Err(ErrorKind::BadInput) => Exit::BadInput,
+        Err(_) => Exit::Failed,
+    };
     ExitCode::from(exit as u8)
 }
 
-fn run(cli: Cli) -> Result<Exit> {
+fn run(cli: Cli, session: &mut Session) -> Result<()> {
     simd::chosen().map_err(|paths| {
         Error::bad_input(
             format!("{} names no path of this CPU", simd::SWITCH),
@@ -76,18 +70,16 @@ fn run(cli: Cli) -> Result<Exit> {
     if output_taken && cli.json {
         return Err(Error::bad_input("--json and `-` both want standard output", "name a file in place of `-`"));
     }
-    let mut session = Session::default();
-    let mut document = cli.command.run(&mut session)?;
-    document.warnings.extend(session.warnings);
+
+    let mut document = cli.command.run(session)?;
+    document.warnings.append(&mut session.warnings);
+    // The numbers are shown even if the pictures cannot be written.
+    let pictures = session.write_pictures(&document);
     document.warnings.iter().for_each(|warning| console::note(&format!("warning: {}", warning.message)));
     match (cli.json, output_taken) {
         (true, _) => console::print(format!("{:#}\n", document.json()).as_bytes())?,
         (false, false) => console::print(document.text().as_bytes())?,
         (false, true) => console::note(document.text().trim_end()),
     }
-    match session.failure {
-        Some(failure) => Err(failure),
-        None if interrupt::requested() => Ok(Exit::Interrupted),
-        None => Ok(if session.disagreement { Exit::Disagreement } else { Exit::Done }),
-    }
+    session.failure.take().map_or(pictures, Err)
 }

@@ -1,12 +1,15 @@
 //! Software loopback: the front end is a noise generator, and the sensor adds the rest.
 
+use crate::outcome::StreamCounts;
 use crate::pipeline::{Injection, Observation, Plan, Rule, Sensor, Signal, Tally};
-use crate::{Outcome, Settings, Threshold, parallel, predict};
-use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian};
+use crate::watch::{Start, Watcher};
+use crate::{Origin, Outcome, Prediction, Settings, Threshold, parallel, predict};
+use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian, Spectrum};
 use fdsense_model::Scenario;
 use fdsense_support::{Result, bad_input, interrupt};
 use std::convert::Infallible;
 
+const NAME: &str = "Software loopback";
 /// A thread takes about this many samples of each role at a time.
 const CHUNK_SAMPLES: u64 = 1 << 19;
 const MOST_ROUNDS_IN_CHUNK: u64 = 2048;
@@ -15,10 +18,7 @@ const MOST_ROUNDS_IN_CHUNK: u64 = 2048;
 pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
     settings.validate()?;
     let predicted = predict(scenario)?;
-    let rule = match settings.threshold {
-        Some(Threshold::Calibrated) => Rule::Calibrated(scenario.target_pd),
-        _ => Rule::Known(predicted.threshold),
-    };
+    let rule = rule_for(scenario, &predicted, settings);
     let (trials, fewest) = (settings.trials, rule.fewest_windows());
     if trials < fewest {
         return Err(bad_input!(
@@ -49,7 +49,63 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
     if !tally.has_enough() {
         interrupt::check()?;
     }
-    Ok(tally.finish("Software loopback".to_owned(), scenario, predicted, settings))
+    Ok(tally.finish(NAME.to_owned(), scenario, predicted, settings))
+}
+
+fn rule_for(scenario: &Scenario, predicted: &Prediction, settings: &Settings) -> Rule {
+    match settings.threshold {
+        Some(Threshold::Calibrated) => Rule::Calibrated(scenario.target_pd),
+        _ => Rule::Known(predicted.threshold),
+    }
+}
+
+/// Emulates one window after another, for as long as the monitor wants.
+pub(crate) fn emulate_for_monitor(scenario: &Scenario, settings: &Settings) -> Result<()> {
+    let (Some(watch), predicted, sampled) = (&settings.watch, predict(scenario)?, scenario.critically_sampled()) else {
+        return Ok(());
+    };
+    let (rule, name, origins) = (rule_for(scenario, &predicted, settings), NAME.to_owned(), [Origin::Injected; 2]);
+    let start = Start {
+        number: 0,
+        name,
+        scenario: scenario.clone(),
+        predicted,
+        rule,
+        origins,
+        noise: 1.0,
+        dc: Complex32::ZERO,
+    };
+    let mut watcher = Watcher::begin(watch, start, sampled.sample_rate);
+    let (plan, mut emulator, mut samples) =
+        (Plan::new(&sampled, settings.seed, rule), Emulator::new(&sampled, settings.seed), 0);
+    for (round, role) in (0..).map(|slot| plan.slot(slot)) {
+        let (trial, position) = (plan.trial(round, role), samples);
+        let watched = emulator.emulate(trial.number, trial.onset, plan.window, |block| {
+            samples += block.len() as u64;
+            if watcher.see(block, samples, StreamCounts { samples, ..StreamCounts::default() }) {
+                Ok(true)
+            } else {
+                Err(())
+            }
+        });
+        if watched.is_err() {
+            break;
+        }
+        watcher.observe(trial.observed(emulator.energy(), position));
+    }
+    Ok(())
+}
+
+/// The spectrum of what the detector is given, with the PU idle and with it on.
+pub fn emulated_spectra(scenario: &Scenario, seed: u64) -> [Vec<f64>; 2] {
+    [(0, None), (1, Some(0))].map(|(number, onset)| {
+        let mut spectrum = Spectrum::new(128);
+        let Ok(()) = Emulator::new(scenario, seed).emulate::<Infallible>(number, onset, 1 << 20, |block| {
+            spectrum.add(block, Complex32::ZERO);
+            Ok(true)
+        });
+        spectrum.density()
+    })
 }
 
 /// Makes and senses one window at a time.
@@ -70,6 +126,11 @@ impl Emulator {
     /// E of trial `number`, whose PU comes on at sample `onset`.
     pub fn sense(&mut self, number: u64, onset: Option<u64>) -> f64 {
         let Ok(()) = self.emulate::<Infallible>(number, onset, self.window, |_| Ok(true));
+        self.energy()
+    }
+
+    /// E of the window that was made last.
+    fn energy(&self) -> f64 {
         self.sensor.sum() / self.window as f64
     }
 

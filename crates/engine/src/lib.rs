@@ -24,12 +24,14 @@ mod calibration;
 mod captures;
 mod emulator;
 mod front_end;
+mod monitor;
 mod outcome;
 mod parallel;
 mod pipeline;
 
 mod samples;
 mod settings;
+mod watch;
 
 pub use emulator::emulate;
 pub use fdsense_capture::Reading;
@@ -53,9 +55,11 @@ pub mod internal {
     pub use crate::bench::*;
     pub use crate::calibration::{Calibration, Leakage, Rung};
     pub use crate::captures::*;
+    pub use crate::emulator::emulated_spectra;
+    pub use crate::monitor::{Monitor, Target, View};
     pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
     pub use crate::pipeline::{Observation, Role};
-    pub use crate::samples::{Channel, Span};
+    pub use crate::samples::{Channel, Column, Overview, Span};
     pub use crate::settings::Progress;
     pub use fdsense_capture as capture;
     pub use fdsense_dsp::{Encoding, simd};

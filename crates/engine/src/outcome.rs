@@ -79,6 +79,7 @@ pub struct Details {
     /// The first windows of the run, for pictures.
     pub kept: Vec<Observation>,
     pub real: Option<RealSamples>,
+    pub overview: Option<crate::samples::Overview>,
     /// Rows of `name, value` about the capture or the radio.
     pub facts: Vec<(String, String)>,
     /// The files that were read, which no output may replace.

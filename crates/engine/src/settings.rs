@@ -4,7 +4,7 @@ use fdsense_support::{Result, bad_input};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-const MAX_TRIALS: u64 = 1_000_000_000_000;
+pub(crate) const MAX_TRIALS: u64 = 1_000_000_000_000;
 const MAX_THREADS: usize = 1024;
 
 /// How the detector's threshold is set.
@@ -45,12 +45,26 @@ pub struct Settings {
     pub leakage: Option<Origin>,
     #[doc(hidden)]
     pub progress: Progress,
+    /// Whether to keep what pictures of the samples need.
+    #[doc(hidden)]
+    pub pictures: bool,
+    pub(crate) watch: Option<Arc<crate::watch::Watch>>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let progress = Progress::default();
-        Self { trials: 20_000, seed: 1, threads: None, confidence: 0.95, threshold: None, leakage: None, progress }
+        Self {
+            trials: 20_000,
+            seed: 1,
+            threads: None,
+            confidence: 0.95,
+            threshold: None,
+            leakage: None,
+            progress,
+            pictures: false,
+            watch: None,
+        }
     }
 }
 

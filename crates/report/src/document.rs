@@ -5,7 +5,7 @@ use fdsense_support::{Warning, text::printable};
 use serde_json::{Map, Value, json};
 
 const JSON_FORMAT: u32 = 1;
-const TEXT_WIDTH: usize = 96;
+const TEXT_WIDTH: usize = 80;
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -44,6 +44,8 @@ pub struct Document {
     /// What the numbers mean.
     pub verdict: String,
     pub warnings: Vec<Warning>,
+    /// Headed blocks of plain text, for the page alone.
+    pub appendices: Vec<(String, String)>,
     fields: Map<String, Value>,
 }
 

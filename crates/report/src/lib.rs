@@ -2,10 +2,15 @@
 
 mod captures;
 mod document;
+pub mod figures;
+mod html;
 mod measurement;
+mod plot;
 pub mod radio;
+pub mod screen;
 mod verdict;
 
 pub use captures::{detections, generated, inspection};
 pub use document::{Document, Table};
 pub use measurement::{measurement, prediction};
+pub use plot::Figure;

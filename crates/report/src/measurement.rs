@@ -4,7 +4,7 @@ use crate::document::{interval_name, number, range};
 use crate::{Document, Table, verdict};
 use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, Channel, RealSamples};
 use fdsense_engine::{Origin, Outcome, Threshold};
-use fdsense_model::{Law, Power, Prediction, Scenario, contention, keys};
+use fdsense_model::{Law, Power, Prediction, Scenario, contention, keys, scenario_file};
 use fdsense_support::Warning;
 use serde_json::json;
 
@@ -90,6 +90,7 @@ pub(crate) fn scenario_document(
         None => "SU silent".to_owned(),
     };
     document.fact("over noise", format!("PU {:.4}, {secondary}", scenario.pu_snr));
+    document.appendices.push(("Scenario".to_owned(), scenario_file::write(scenario)));
     if scenario.law == Law::Gaussian && samples < 1000 {
         let message = format!(
             "the Gaussian law is a poor guide to a window of {samples} samples; --law exact is right at any length"

@@ -145,6 +145,9 @@ pub(crate) fn add_radio(document: &mut Document, radio: &RadioDetails) {
         "settings",
         format!("{:.7}, {:.7} rate, RX gain {}, {sending}", setup.frequency_hz, setup.sample_rate_hz, setup.rx_gain_db),
     );
+    if !radio.driver_log.is_empty() {
+        document.appendices.push(("Driver log".to_owned(), radio.driver_log.join("\n")));
+    }
     document.fields(json!({"radio": radio}));
 }
 

@@ -104,6 +104,12 @@ pub fn link(target: &Path, name: &Path) -> Result<()> {
     make_link(target, name).map_err(|e| Error::writing(name, &e))
 }
 
+/// Fails if `path` could not be written. A device or a pipe is not opened, since its reader would see that.
+pub fn check_writable(path: &Path, existing: Existing) -> Result<()> {
+    let is_special = path.exists() && !path.is_file() && !path.is_dir();
+    if is_special { Ok(()) } else { Pending::create(path, existing).map(drop) }
+}
+
 /// Fails if a file is at `path` and may not be replaced.
 pub fn refuse_existing(path: &Path, existing: Existing) -> Result<()> {
     if existing == Existing::Refuse && path.is_file() {

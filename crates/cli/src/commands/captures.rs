@@ -1,9 +1,7 @@
 //! `replay`, `inspect` and `generate`.
 
-use super::measure::CheckFlag;
-use crate::flags::{
-    CaptureFlags, FileFlags, ForceFlag, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ScenarioFlags,
-};
+use super::measure::ResultFlags;
+use crate::flags::{CaptureFlags, FileFlags, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ScenarioFlags};
 use crate::{Session, console};
 use clap::Args;
 use fdsense_engine::internal::capture::{self, WriterOptions};
@@ -47,9 +45,7 @@ pub struct Replay {
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
-    check: CheckFlag,
-    #[command(flatten)]
-    force: ForceFlag,
+    result: ResultFlags,
     #[command(flatten)]
     scenario: ScenarioFlags,
 }
@@ -59,17 +55,20 @@ impl Replay {
         let replay = self.capture.replay(&self.file, self.frequency.frequency, self.origins.primary())?;
         let (choices, mut settings) = (self.scenario.choices(session)?, self.measuring.settings());
         settings.leakage = self.origins.leakage();
+        self.result.prepare(&mut settings, session)?;
         if !self.detect_only {
             let outcome = console::with_progress(&settings.progress, || replay.measure(&choices, &settings))?;
-            return Ok(self.check.judge(&outcome, session));
+            return Ok(self.result.judge(&outcome, session));
         }
         let detect = Detect {
             target_pf: self.target_pf.map(Probability),
             floor: self.noise_floor.map(Floor::Given).or(self.noise_from.map(Floor::Capture)).unwrap_or_default(),
             log: self.detections,
-            existing: self.force.existing(),
+            existing: session.existing,
         };
         let found = console::with_progress(&settings.progress, || detect.run(&replay, &choices, &settings))?;
+        session.inputs.extend_from_slice(&found.inputs);
+        session.draw(|| fdsense_report::figures::detections(&found));
         Ok(fdsense_report::detections(&found))
     }
 }
@@ -115,15 +114,13 @@ pub struct Generate {
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
-    force: ForceFlag,
-    #[command(flatten)]
     scenario: ScenarioFlags,
 }
 
 impl Generate {
     pub fn run(self, session: &mut Session) -> Result<Document> {
         let (scenario, settings) = (self.scenario.choices(session)?.scenario()?, self.random.settings());
-        let (center_frequency, existing) = (self.frequency.frequency, self.force.existing());
+        let (center_frequency, existing) = (self.frequency.frequency, session.existing);
         let options = WriterOptions { format: self.format, center_frequency, existing, ..WriterOptions::default() };
         let generate = internal::Generate { path: self.file, duration: self.duration, options };
         let generated = console::with_progress(&settings.progress, || generate.run(&scenario, &settings))?;

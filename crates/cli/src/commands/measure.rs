@@ -1,10 +1,11 @@
 //! `model` and `run`.
 
 use crate::flags::{MeasuringFlags, ScenarioFlags};
+use crate::pictures::PictureFlags;
 use crate::{Session, console};
 use clap::Args;
-use fdsense_engine::{Outcome, emulate, predict};
-use fdsense_report::Document;
+use fdsense_engine::{Outcome, Settings, emulate, predict};
+use fdsense_report::{Document, figures};
 use fdsense_support::Result;
 
 #[derive(Args)]
@@ -20,17 +21,27 @@ impl Model {
     }
 }
 
+/// What to do with a measurement.
 #[derive(Args)]
-pub struct CheckFlag {
+pub struct ResultFlags {
     /// Exit with code 3 if measurement and prediction disagree; chance alone does that less than once in 10,000 runs
     #[arg(long, help_heading = "Measuring")]
-    pub check: bool,
+    check: bool,
+    #[command(flatten)]
+    pictures: PictureFlags,
 }
 
-impl CheckFlag {
+impl ResultFlags {
+    /// Call it before measuring.
+    pub fn prepare(&self, settings: &mut Settings, session: &mut Session) -> Result<()> {
+        settings.pictures = self.pictures.wanted();
+        session.plan_pictures(&self.pictures, &figures::NAMES)
+    }
+
     pub fn judge(&self, outcome: &Outcome, session: &mut Session) -> Document {
         session.disagreement = self.check && !outcome.agrees_with_model();
         session.inputs.extend_from_slice(&outcome.details.inputs);
+        session.draw(|| figures::measurement(outcome));
         fdsense_report::measurement(outcome)
     }
 }
@@ -40,15 +51,17 @@ pub struct Run {
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
-    check: CheckFlag,
+    result: ResultFlags,
     #[command(flatten)]
     scenario: ScenarioFlags,
 }
 
 impl Run {
     pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (scenario, settings) = (self.scenario.choices(session)?.scenario()?, self.measuring.settings());
-        let outcome = console::with_progress(&settings.progress, || emulate(&scenario, &settings))?;
-        Ok(self.check.judge(&outcome, session))
+        let (scenario, mut settings) = (self.scenario.choices(session)?.scenario()?, self.measuring.settings());
+        self.result.prepare(&mut settings, session)?;
+        let mut outcome = console::with_progress(&settings.progress, || emulate(&scenario, &settings))?;
+        outcome.details.calibration.clone_from(&session.calibration);
+        Ok(self.result.judge(&outcome, session))
     }
 }

@@ -2,7 +2,9 @@
 
 mod captures;
 mod measure;
+mod monitor;
 mod radio;
+mod target;
 
 use crate::Session;
 use fdsense_report::Document;
@@ -33,6 +35,9 @@ pub enum Command {
         after_help = "Example:\n  fdsense radio measure --device driver=lime --frequency 2.45GHz --transmit"
     )]
     Radio(Box<radio::Command>),
+    /// Watch the emulator, a capture or a radio live in the terminal
+    #[command(after_help = "Example:\n  fdsense monitor --pu-snr -12dB")]
+    Monitor(Box<monitor::Monitor>),
 }
 
 impl Command {
@@ -53,6 +58,7 @@ impl Command {
             Self::Replay(command) => command.run(session),
             Self::Inspect(command) => command.run(),
             Self::Radio(command) => command.run(session),
+            Self::Monitor(command) => command.run(session),
             Self::Generate(command) => command.run(session),
         }
     }

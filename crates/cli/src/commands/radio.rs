@@ -1,15 +1,16 @@
 //! The `radio` commands.
 
-use super::measure::CheckFlag;
-use crate::flags::{ForceFlag, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ScenarioFlags};
+use super::measure::ResultFlags;
+use crate::flags::{FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ScenarioFlags};
+use crate::pictures::PictureFlags;
 use crate::{Session, console};
 use clap::{Args, Subcommand, ValueEnum};
 use fdsense_engine::internal::radio::driver::Arguments;
 use fdsense_engine::internal::{Bench, Encoding, PrimaryRoute, Progress, Recording, Run, capture, radio};
 use fdsense_engine::{Decibels, Hertz, Origin, Seconds};
 use fdsense_model::quantity;
-use fdsense_report::Document;
-use fdsense_support::output::{self, Pending};
+use fdsense_report::{Document, figures};
+use fdsense_support::output;
 use fdsense_support::{Result, bad_input};
 use std::path::PathBuf;
 
@@ -79,7 +80,7 @@ pub struct RadioFlags {
     rx_gain: Option<Decibels>,
     /// Allow transmitting. Cable TX to RX through 40 dB or more first
     #[arg(long)]
-    transmit: bool,
+    pub transmit: bool,
     /// The transmitter's gain [default: the lowest]
     #[arg(long, value_name = "DB", value_parser = gain, allow_hyphen_values = true, requires = "transmit")]
     tx_gain: Option<Decibels>,
@@ -98,6 +99,10 @@ pub struct RadioFlags {
 }
 
 impl RadioFlags {
+    pub fn names_a_radio(&self) -> bool {
+        self.device.is_some() || self.profile.is_some()
+    }
+
     fn bench(&self) -> Bench {
         let Self {
             device, profile, rx_gain, transmit, tx_gain, tx_level, rx_antenna, tx_antenna, clock_source, ..
@@ -192,7 +197,7 @@ pub struct Calibrate {
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
-    force: ForceFlag,
+    pictures: PictureFlags,
     #[command(flatten)]
     scenario: ScenarioFlags,
 }
@@ -204,15 +209,18 @@ impl Calibrate {
         scenario.sensing_power = None;
         scenario.validate()?;
         // A name that cannot be written should fail before the radio sends.
-        let create = |path: &PathBuf| {
-            output::refuse_input(path, &session.inputs).and_then(|()| Pending::create(path, self.force.existing()))
-        };
-        self.out.as_ref().map(create).transpose()?;
+        if let Some(path) = &self.out {
+            output::refuse_input(path, &session.inputs)
+                .and_then(|()| output::check_writable(path, session.existing))?;
+        }
+        session.plan_pictures(&self.pictures, &figures::NAMES)?;
         let calibrated = console::with_progress(&settings.progress, || {
             self.radio.bench().calibrate(&scenario, self.duration, &settings)
         })?;
         let path = self.out.unwrap_or_else(|| calibrated.calibration.unused_name());
-        session.failure = output::write(&path, calibrated.calibration.text().as_bytes(), self.force.existing()).err();
+        session.failure = output::write(&path, calibrated.calibration.text().as_bytes(), session.existing).err();
+        session.inputs.push(path.clone());
+        session.draw(|| figures::calibration(&calibrated.calibration));
         Ok(fdsense_report::radio::calibration(&calibrated, &path))
     }
 }
@@ -229,7 +237,7 @@ pub struct Measure {
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
-    check: CheckFlag,
+    result: ResultFlags,
     #[command(flatten)]
     scenario: ScenarioFlags,
 }
@@ -239,13 +247,14 @@ impl Measure {
         let Run { outcome, failure, .. } = self.live(session, None)?;
         let outcome = outcome.map_err(|error| failure.clone().unwrap_or(error))?;
         session.failure = failure;
-        Ok(self.check.judge(&outcome, session))
+        Ok(self.result.judge(&outcome, session))
     }
 
     fn live(&self, session: &mut Session, recording: Option<&Recording>) -> Result<Run> {
         let (bench, choices) = (self.bench.bench(self.origins.primary())?, self.scenario.choices(session)?);
         let mut settings = self.measuring.settings();
         settings.leakage = self.origins.leakage();
+        self.result.prepare(&mut settings, session)?;
         let calibration = session.calibration.as_ref();
         console::with_progress(&settings.progress, || {
             bench.measure(&choices, calibration, &settings, self.duration, recording)
@@ -262,17 +271,17 @@ pub struct Record {
     format: Encoding,
     #[command(flatten)]
     measure: Measure,
-    #[command(flatten)]
-    force: ForceFlag,
 }
 
 impl Record {
     fn run(self, session: &mut Session) -> Result<Document> {
-        let recording = Recording { path: self.file, encoding: self.format, existing: self.force.existing() };
+        let recording = Recording { path: self.file, encoding: self.format, existing: session.existing };
         let run = self.measure.live(session, Some(&recording))?;
         session.failure.clone_from(&run.failure);
-        session.disagreement =
-            self.measure.check.check && run.outcome.as_ref().is_ok_and(|outcome| !outcome.agrees_with_model());
+        if let Ok(outcome) = &run.outcome {
+            self.measure.result.judge(outcome, session);
+        }
+        session.inputs.extend(run.recorded.iter().flat_map(|(files, _)| files).cloned());
         Ok(fdsense_report::radio::recording(&run))
     }
 }

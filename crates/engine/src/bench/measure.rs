@@ -70,7 +70,7 @@ impl Bench {
         if let Some(Recording { path, encoding, existing }) = recording {
             Notes::new(*encoding, crate::Hertz(1.0), None)?;
             for path in sigmf::pair_paths(path) {
-                output::Pending::create(&path, *existing)?;
+                output::check_writable(&path, *existing)?;
             }
         }
         self.prepare(choices, calibration, settings)?.run(settings, duration, recording)

@@ -5,7 +5,8 @@ use super::floor::Floor;
 use super::replay::{Opened, Replay};
 use super::windows::Windows;
 use crate::outcome::StreamCounts;
-use crate::samples::{Channel, Stream};
+use crate::pipeline::{Observation, Role};
+use crate::samples::{Channel, Overview, Sketcher, Stream, Thinned};
 use crate::{Decibels, Origin, Power, Probability, Scenario, Settings, Threshold, Warning};
 use fdsense_model::detector::Detector;
 use fdsense_model::{Choices, Estimate, interval};
@@ -13,6 +14,8 @@ use fdsense_support::output::Existing;
 use fdsense_support::{Result, bad_input, interrupt};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+
+const MOST_PICTURED: usize = 2048;
 
 #[derive(Clone, Default)]
 pub struct Detect {
@@ -42,12 +45,16 @@ pub struct Detections {
     pub busy_windows: u64,
     pub detections: u64,
     pub stream: StreamCounts,
+    pub inputs: Vec<PathBuf>,
+    /// For pictures: the stream, and an even sample of its windows.
+    pub overview: Option<Overview>,
+    pub kept: Vec<Observation>,
     pub warnings: Vec<Warning>,
 }
 
 impl Detect {
     pub fn run(&self, replay: &Replay, choices: &Choices, settings: &Settings) -> Result<Detections> {
-        let Opened { mut stream, description, mut scenario, truth } = replay.open(choices, false)?;
+        let Opened { mut stream, description, mut scenario, truth, .. } = replay.open(choices, false)?;
         if settings.leakage == Some(Origin::Injected) || replay.primary == Some(Origin::Injected) {
             return Err(bad_input!(
                 "--detect-only injects nothing",
@@ -86,7 +93,10 @@ impl Detect {
             [1.0, floor_error.low, floor_error.high].map(|e| detector.false_alarm(Power(threshold.0 * e)).0);
 
         let mut log = Log::create(self.log.as_deref(), self.existing, &inputs, &description, &mut stream)?;
-        let mut counts = Counts::default();
+        let pictures = settings
+            .pictures
+            .then(|| (Sketcher::new(stream.wide_rate, stream.rate(), dc), Thinned::new(MOST_PICTURED)));
+        let mut counts = Counts { pictures, ..Counts::default() };
         let discarded_windows =
             counts.decide(&mut stream, Windows::new(window, dc), level, idle.floor, &mut log, settings)?;
         if counts.windows == 0 {
@@ -102,6 +112,9 @@ impl Detect {
         let mut warnings = stream.warnings();
         warnings.extend(idle.warning);
         warnings.extend(counts.warning(value, replay.idle.is_some()));
+        let (overview, mut kept) =
+            counts.pictures.map_or((None, Vec::new()), |(sketcher, kept)| (Some(sketcher.overview), kept.items));
+        kept.iter_mut().for_each(|window| window.energy *= scenario.floor().0 / idle.floor);
         Ok(Detections {
             name: format!("Detections in {}", replay.path.display()),
             facts: super::inspect::facts(&description),
@@ -118,6 +131,9 @@ impl Detect {
             stream: StreamCounts { discarded_windows, ..stream.source.counts() },
             warnings,
             scenario,
+            inputs,
+            overview,
+            kept,
         })
     }
 }
@@ -128,6 +144,7 @@ struct Counts {
     busy: u64,
     detections: u64,
     far_below_floor: u64,
+    pictures: Option<(Sketcher, Thinned<Observation>)>,
 }
 
 impl Counts {
@@ -152,9 +169,14 @@ impl Counts {
         stream.pass(None, |stretch| {
             settings.progress.set(stretch.at.index as f64 / length);
             let continues = std::mem::replace(&mut gaps, stretch.at.gaps) == stretch.at.gaps;
+            self.pictures.iter_mut().for_each(|(sketcher, _)| sketcher.add(&stretch));
             let breaks = (gaps, windows.discarded);
             windows.take(&stretch, continues, |window| {
                 let busy = window.power > level;
+                if let Some((_, kept)) = &mut self.pictures {
+                    let (energy, position) = (window.power, window.start.saturating_add(window.lost));
+                    kept.offer(|| Observation { role: Role::Idle, energy, elapsed: 0.0, weight: 0.0, position });
+                }
                 self.windows += 1;
                 self.busy += u64::from(busy);
                 self.far_below_floor += u64::from(window.power < far_below);

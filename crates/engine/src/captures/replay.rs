@@ -31,12 +31,24 @@ pub(crate) struct Opened {
     /// The capture's own scenario, if it has one, with the user's choices on top. Not yet validated.
     pub scenario: Scenario,
     pub truth: Option<Truth>,
+    pub labels: Labels,
 }
 
 impl Replay {
     /// Measures at the capture's own rate.
     pub fn measure(&self, choices: &Choices, settings: &Settings) -> Result<Outcome> {
-        let Opened { mut stream, description, scenario, truth } = self.open(choices, true)?;
+        self.measure_opened(&mut self.open(choices, true)?, choices, settings)
+    }
+
+    pub(crate) fn measure_opened(
+        &self,
+        opened: &mut Opened,
+        choices: &Choices,
+        settings: &Settings,
+    ) -> Result<Outcome> {
+        let Opened { stream, description, scenario, truth, labels } = opened;
+        let scenario = scenario.clone();
+        stream.labels = labels.clone();
         let labelled = !self.busy.is_empty() || self.label.is_some();
         let primary = self
             .primary
@@ -44,7 +56,7 @@ impl Replay {
             .or(truth.as_ref().map(Truth::primary))
             .unwrap_or(Origin::Injected);
         if primary == Origin::Real && !stream.labels.has_busy() {
-            let labels = labels_in(&description);
+            let labels = labels_in(description);
             return Err(bad_input!(
                 "nothing says when the recorded PU is on",
                 "pass --busy RANGES, or --label with the annotations that mark it (the capture has {labels}), \
@@ -62,14 +74,14 @@ impl Replay {
         if experiment.schedule.is_some() {
             stream.labels = Labels::default();
         }
-        let mut outcome = experiment.run(&mut stream)?;
+        let mut outcome = experiment.run(stream)?;
         outcome.warnings.extend(mismatch);
         if leakage == Origin::Real && truth.is_none() && outcome.scenario.floor().0 > 1.0 {
             let message = "a capture cannot tell leakage from noise, so N₀ is its floor less the scenario's ζ·P^ξ";
             outcome.warnings.push(Warning::new("leakage_assumed", message));
         }
-        outcome.details.facts.extend(super::inspect::facts(&description));
-        outcome.details.inputs = description.files;
+        outcome.details.facts.extend(super::inspect::facts(description));
+        outcome.details.inputs.clone_from(&description.files);
         Ok(outcome)
     }
 
@@ -102,12 +114,12 @@ impl Replay {
         scenario.set("sample-rate", &format!("{}Hz", rate.0))?;
 
         let labels = self.labels(&description, rate, feed.reader.length_hint(), use_truth && truth.is_some())?;
-        let mut stream = Stream::new(Source::new(Box::new(feed)), rate, labels);
+        let mut stream = Stream::new(Source::new(Box::new(feed)), rate, labels.clone());
         if let Some(channel) = self.channel {
             stream.narrow_to(channel)?;
         }
         scenario.sample_rate = stream.rate();
-        Ok(Opened { stream, description, scenario, truth })
+        Ok(Opened { stream, description, scenario, truth, labels })
     }
 
     fn labels(&self, description: &Description, rate: Hertz, length: Option<u64>, has_truth: bool) -> Result<Labels> {

@@ -86,14 +86,15 @@ impl Tally {
     }
 
     /// The result. [`Tally::has_enough`] must hold.
-    pub fn finish(
-        mut self,
-        source: String,
-        scenario: &Scenario,
-        predicted: Prediction,
-        settings: &Settings,
-    ) -> Outcome {
-        let counts = self.counts.take().unwrap_or_else(|| self.count_kept());
+    pub fn finish(self, source: String, scenario: &Scenario, predicted: Prediction, settings: &Settings) -> Outcome {
+        let mut outcome = self.outcome(source, scenario, predicted, settings);
+        outcome.details.kept = self.kept;
+        outcome
+    }
+
+    /// The result so far, without the windows that were kept.
+    pub fn outcome(&self, source: String, scenario: &Scenario, predicted: Prediction, settings: &Settings) -> Outcome {
+        let counts = self.counts.clone().unwrap_or_else(|| self.count_kept());
         let rates = |which: usize| [&counts.idle, &counts.arrival].map(|hits| self.rate(hits, which));
         let ([false_alarm, detection], [wide_false_alarm, wide_detection]) = (rates(REPORTED), rates(CHECKED));
         let covers = |rate: Rate, expected: f64| rate.estimate.covers(expected);
@@ -115,8 +116,9 @@ impl Tally {
                 rule: self.rule.kind(),
                 reference_windows: self.kept.iter().filter(|o| o.role == Role::Reference).count() as u64,
                 agreement: if agrees { Agreement::Agrees } else { Agreement::Disagrees },
-                kept: self.kept,
+                kept: Vec::new(),
                 real: None,
+                overview: None,
                 facts: Vec::new(),
                 inputs: Vec::new(),
                 radio: None,

@@ -6,9 +6,10 @@ use super::spread::Spread;
 use super::stretches::Gate;
 use super::survey::Survey;
 use super::windows::{Conditioner, Cut, Cutter, Scores};
-use super::{SURVEY_BLOCK, Stream};
+use super::{Piece, SURVEY_BLOCK, Sketcher, Stream};
 use crate::outcome::{RealSamples, StreamCounts};
 use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, Tally};
+use crate::watch::{Start, Watcher};
 use crate::{Complex32, Decibels, Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
 use fdsense_support::{Error, Result, Warning, bad_input, interrupt};
 use std::ops::ControlFlow;
@@ -49,13 +50,39 @@ impl Experiment<'_> {
             None => Box::new(Cutter::new(plan, trials, sensor, conditioner)),
         };
 
-        let mut scores =
-            Scores { tally: Tally::new(rule, settings, false), spread: Spread::default(), discarded: 0, trials };
+        let watcher = settings.watch.as_ref().map(|watch| {
+            let origins = if stream.source.feed.description().is_some() {
+                [self.leakage, self.primary]
+            } else {
+                [Origin::Injected; 2]
+            };
+            let (name, scenario, dc) = (self.name.clone(), scenario.clone(), conditioner.dc);
+            Watcher::begin(
+                watch,
+                Start { number: 0, name, scenario, predicted, rule, origins, noise, dc },
+                stream.wide_rate,
+            )
+        });
+        let mut scores = Scores {
+            tally: Tally::new(rule, settings, false),
+            spread: Spread::default(),
+            discarded: 0,
+            trials,
+            watcher,
+        };
+        let mut sketcher = settings.pictures.then(|| Sketcher::new(stream.wide_rate, stream.rate(), conditioner.dc));
         let length = stream.source.feed.length_hint().map_or(f64::INFINITY, |length| length as f64);
         let to_the_end = self.schedule.is_some_and(|schedule| schedule.to_the_end);
         let left_out_samples = stream.pass(gate, |stretch| {
             let by_trials = if to_the_end { 0.0 } else { scores.tally.rounds() as f64 / trials as f64 };
             settings.progress.set(by_trials.max(stretch.at.index as f64 / length));
+            sketcher.iter_mut().for_each(|sketcher| sketcher.add(&stretch));
+            let Piece { index: samples, lost: lost_samples, gaps, .. } = stretch.at;
+            let counts =
+                StreamCounts { samples, lost_samples, gaps, discarded_windows: scores.discarded, left_out_samples: 0 };
+            if scores.watcher.as_mut().is_some_and(|watcher| !watcher.see(stretch.samples, stretch.clock(0), counts)) {
+                return ControlFlow::Break(());
+            }
             cutter.take(stretch, &mut scores);
             if scores.tally.rounds() >= trials && !to_the_end {
                 ControlFlow::Break(())
@@ -63,6 +90,10 @@ impl Experiment<'_> {
                 ControlFlow::Continue(())
             }
         })?;
+        if scores.watcher.is_some() {
+            // The monitor has counted the windows itself.
+            return Err(Error::bad_input("end of the samples", "press r to start again"));
+        }
         if !scores.tally.has_enough() {
             interrupt::check()?;
             return Err(self.too_short(&scores.tally, rule));
@@ -76,6 +107,7 @@ impl Experiment<'_> {
             let message = "over half of the samples were left out as bursts; check the floor, or pass --idle";
             outcome.warnings.push(Warning::new("mostly_busy", message));
         }
+        outcome.details.overview = sketcher.map(|sketcher| sketcher.overview);
         outcome.details.real = Some(RealSamples {
             noise_dbfs: Power(noise).to_decibels(),
             stream: counts,

@@ -48,6 +48,8 @@ pub(crate) struct Source<'a> {
     clipping_level: f32,
     /// The position of the next sample.
     at: Piece,
+    /// Where a rewind goes back to.
+    start: Piece,
     ended: bool,
     lead: Option<Lead>,
     surveying: bool,
@@ -72,6 +74,7 @@ impl<'a> Source<'a> {
             health: Moments::default(),
             clipping_level,
             at: Piece::default(),
+            start: Piece::default(),
             ended: false,
             lead,
             surveying: true,
@@ -89,8 +92,21 @@ impl<'a> Source<'a> {
             Some(lead) => (lead.next_sample, lead.next_event) = (0, 0),
             None => self.feed.restart()?,
         }
-        (self.health, self.at, self.ended, self.surveying) = (Moments::default(), Piece::default(), false, !last);
+        (self.health, self.at, self.ended, self.surveying) = (Moments::default(), self.start, false, !last);
         Ok(())
+    }
+
+    /// Makes ready for another measurement: from the start, or on a stream that cannot restart, from where it is.
+    pub fn start_afresh(&mut self) -> Result<()> {
+        let mut unread = [Complex32::ZERO; fdsense_dsp::BLOCK];
+        self.surveying = false;
+        while self.lead.as_ref().is_some_and(|lead| lead.next_sample < lead.samples.len())
+            && self.next(&mut unread)?.is_some()
+        {}
+        if let Some(lead) = &mut self.lead {
+            (*lead, self.start) = (Lead::default(), self.at);
+        }
+        self.rewind(false)
     }
 
     /// For a stream that needs no survey.

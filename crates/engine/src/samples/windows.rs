@@ -7,6 +7,7 @@ use super::labels::State;
 use super::spread::Spread;
 use super::stretches::Stretch;
 use crate::pipeline::{Observation, Plan, Role, Sensor, Tally, Trial};
+use crate::watch::Watcher;
 use fdsense_dsp::{Complex32, energy, shift_and_scale};
 use std::collections::VecDeque;
 
@@ -36,6 +37,7 @@ pub(crate) struct Scores {
     pub discarded: u64,
     /// The number wanted of each role.
     pub trials: u64,
+    pub watcher: Option<Watcher>,
 }
 
 impl Scores {
@@ -44,7 +46,10 @@ impl Scores {
     }
 
     pub fn push(&mut self, observation: Observation) {
-        self.tally.push(observation);
+        match &mut self.watcher {
+            Some(watcher) => watcher.observe(observation),
+            None => self.tally.push(observation),
+        }
     }
 }
 

@@ -1,0 +1,100 @@
+//! `monitor`: the terminal and its keys.
+
+use super::target::TargetFlags;
+use crate::Session;
+use crate::flags::{RandomFlags, ScenarioFlags, ThresholdFlags};
+use clap::Args;
+use fdsense_engine::internal;
+use fdsense_engine::{Decibels, Scenario, Seconds};
+use fdsense_report::{Document, screen};
+use fdsense_support::{Error, Result, bad_input, interrupt};
+use ratatui::crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+const FRAME: Duration = Duration::from_millis(100);
+const TIME_STEP: f64 = 1.25;
+
+#[derive(Args)]
+pub struct Monitor {
+    #[command(flatten)]
+    target: TargetFlags,
+    #[command(flatten)]
+    threshold: ThresholdFlags,
+    #[command(flatten)]
+    random: RandomFlags,
+    #[command(flatten)]
+    scenario: ScenarioFlags,
+}
+
+/// Gives the terminal back however the monitor ends.
+struct Restore;
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        ratatui::try_restore().ok();
+        ratatui::crossterm::execute!(io::stdout(), ratatui::crossterm::cursor::Show).ok();
+    }
+}
+
+impl Monitor {
+    pub fn run(self, session: &mut Session) -> Result<Document> {
+        let (choices, mut settings) = (self.scenario.choices(session)?, self.random.settings());
+        if !io::stdout().is_terminal() {
+            return Err(bad_input!(
+                "`monitor` needs a terminal",
+                "in a script, use `run`, `replay` or `radio measure` with --json"
+            ));
+        }
+        self.threshold.apply(&mut settings);
+        settings.leakage = self.target.origins.leakage();
+        let mut monitor = internal::Monitor::start(self.target.target(session)?, choices, settings)?;
+        let watched = watch(&mut monitor);
+        session.stopped_on_purpose = !interrupt::requested();
+        match (monitor.view.outcome.take(), watched) {
+            (Some(outcome), watched) => {
+                session.failure = watched.err();
+                Ok(fdsense_report::measurement(&outcome))
+            }
+            (None, watched) => watched.map(|()| Document::new("Too few windows were measured for a result")),
+        }
+    }
+}
+
+fn watch(monitor: &mut internal::Monitor) -> Result<()> {
+    let failed =
+        |e: io::Error| Error::failed(format!("the terminal failed: {e}"), "run the monitor in an ordinary terminal");
+    let _restore = Restore;
+    // Its own `drop` panics if the terminal has gone, so `Restore` does that work.
+    let mut terminal = std::mem::ManuallyDrop::new(ratatui::try_init().map_err(failed)?);
+    // On a thread of its own, because `crossterm` never returns from reading a terminal that has hung up.
+    let (sender, events) = std::sync::mpsc::channel();
+    std::thread::spawn(move || std::iter::repeat_with(event::read).try_for_each(|event| sender.send(event)));
+    let mut last_power = Decibels(0.0);
+    while !interrupt::requested() {
+        monitor.update()?;
+        terminal.draw(|frame| screen::draw(frame, &monitor.view)).map_err(failed)?;
+        let Some(Event::Key(key)) = events.recv_timeout(FRAME).ok().transpose().map_err(failed)? else {
+            continue;
+        };
+        last_power = monitor.view.scenario.sensing_power.unwrap_or(last_power);
+        let louder =
+            |s: &mut Scenario, by: f64| s.sensing_power = Some(Decibels((last_power.0 + by).min(s.max_power.0)));
+        let longer = |s: &mut Scenario, by: f64| s.sensing_time = Seconds((s.sensing_time.0 * by).min(s.data_time.0));
+        match key.code {
+            _ if key.kind == KeyEventKind::Release => {}
+            KeyCode::Char('c') if key.modifiers == KeyModifiers::CONTROL => break,
+            KeyCode::Char('q') | KeyCode::Esc => break,
+            KeyCode::Right => monitor.change(|s| longer(s, TIME_STEP)),
+            KeyCode::Left => monitor.change(|s| longer(s, 1.0 / TIME_STEP)),
+            KeyCode::Char('+' | '=') => monitor.change(|s| louder(s, 1.0)),
+            KeyCode::Char('-') => monitor.change(|s| louder(s, -1.0)),
+            KeyCode::Char('o') => monitor.change(|s| s.sensing_power = s.sensing_power.xor(Some(last_power))),
+            KeyCode::Up => monitor.change(|s| s.pu_snr.0 += 1.0),
+            KeyCode::Down => monitor.change(|s| s.pu_snr.0 -= 1.0),
+            KeyCode::Char('r') => monitor.change(|_| ()),
+            _ => {}
+        }
+    }
+    Ok(())
+}

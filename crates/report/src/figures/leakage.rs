@@ -1,0 +1,42 @@
+//! A radio's leakage, and the law that was fitted to it.
+
+use crate::plot::tone::{BLUE, GREEN, RED};
+use crate::plot::{Figure, Mark};
+use fdsense_engine::Power;
+use fdsense_engine::internal::{Calibration, Rung};
+use fdsense_model::interval;
+
+pub(super) fn law(calibration: &Calibration) -> Option<Figure> {
+    let leakage = calibration.leakage.as_ref()?;
+    let mut figure = Figure::new(
+        "leakage",
+        "Leakage against power",
+        "transmitted power P, dB over the noise",
+        "leakage, dB over the noise",
+    );
+    let point = |rung: &Rung| {
+        let level = rung.leakage;
+        let [value, low, high] =
+            [level.value, level.low.max(level.value / 10.0), level.high].map(|v| Power(v).to_decibels().0);
+        (rung.power_db.0, interval::spanning(value, low, high))
+    };
+    for (label, tone, fitted) in [("measured", BLUE, true), ("not in the fit", GREEN, false)] {
+        figure.add(
+            label,
+            Mark::Markers,
+            (tone, 0),
+            leakage.ladder.iter().filter(|rung| rung.residual_db.is_some() == fitted).map(point),
+        );
+    }
+    let (zeta, xi) = (leakage.zeta.value, leakage.xi.value);
+    let on_law = |rung: &Rung| (rung.power_db.0, Power(zeta).to_decibels().0 + xi * rung.power_db.0);
+    figure.add(
+        &format!("ζ·P^ξ, with ζ = {zeta:.4} and ξ = {xi:.3}"),
+        Mark::Line,
+        (RED, 1),
+        leakage.ladder.iter().map(on_law),
+    );
+    figure.caption =
+        "On these axes the law is a straight line of slope ξ. A plain cable gives a slope of 1.".to_owned();
+    Some(figure)
+}

@@ -1,0 +1,116 @@
+//! The samples themselves: spectra, and what happened when.
+
+use super::{frequency_unit, time_unit};
+use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
+use crate::plot::{Figure, Heat, Mark, Point, evenly};
+use fdsense_engine::internal::{Calibration, Column, Observation, Overview, Role, emulated_spectra};
+use fdsense_engine::{Hertz, Power, Scenario};
+
+const MOST_DOTS: usize = 1200;
+/// Neighbouring bins are joined in the spectrogram, to keep the page small.
+const BINS_IN_ROW: usize = 2;
+
+fn decibels(power: f64) -> f64 {
+    Power(power.max(1e-30)).to_decibels().0
+}
+
+/// The label of the frequency axis, and the centres of `bins` bins on it.
+fn frequencies(bandwidth: Hertz, bins: usize) -> (String, Vec<f64>) {
+    let (unit, size) = frequency_unit(bandwidth.0 / 2.0);
+    let half = bandwidth.0 / 2.0 / size;
+    (format!("offset from the centre, {unit}"), evenly(-half, half, bins + 1).take(bins).collect())
+}
+
+fn spectrum(bandwidth: Hertz, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure {
+    let (label, centres) = frequencies(bandwidth, curves.first().map_or(1, |curve| curve.1.len()));
+    let mut figure = Figure::new("spectrum", "Spectrum", &label, &format!("power, {unit}"));
+    for (index, (name, levels)) in curves.iter().enumerate() {
+        figure.add(name, Mark::Line, (index, 2 * index), centres.iter().copied().zip(levels.iter().copied()));
+    }
+    // A flat spectrum should look flat, not have its estimation noise magnified.
+    let (low, high) = curves
+        .iter()
+        .flat_map(|curve| &curve.1)
+        .fold((f64::MAX, f64::MIN), |(low, high), &v| (v.min(low), v.max(high)));
+    figure.y.range = Some([low.max(high - 100.0) - 1.5, high + 1.5]);
+    figure.caption = "Scaled so that white noise lies at its own power. DC is removed.".to_owned();
+    figure
+}
+
+pub(super) fn emulated_spectrum(scenario: &Scenario, seed: u64) -> Figure {
+    let [idle, busy] = emulated_spectra(scenario, seed).map(|powers| powers.into_iter().map(decibels).collect());
+    spectrum(scenario.sample_rate, "dB over the noise", &[("PU idle", idle), ("PU on", busy)])
+}
+
+pub(super) fn calibrated_floor(calibration: &Calibration) -> Figure {
+    spectrum(calibration.radio.sample_rate_hz, "dBFS", &[("noise floor", calibration.spectrum_dbfs.clone())])
+}
+
+pub(super) fn all(overview: &Overview, windows: &[Observation], threshold: Power) -> Vec<Figure> {
+    let whole = overview.whole();
+    let curve = |name, idle_only| Some((name, whole.spectrum(idle_only)?.into_iter().map(decibels).collect()));
+    let curves: Vec<_> =
+        [curve("all samples", false), curve("idle stretches", true).filter(|_| whole.busy + whole.unused > 0)]
+            .into_iter()
+            .flatten()
+            .collect();
+    let mut figures = Vec::from_iter((!curves.is_empty()).then(|| spectrum(overview.bandwidth, "dBFS", &curves)));
+    let column_seconds = overview.column_length as f64 / overview.clock_rate.0;
+    let (unit, size) = time_unit(column_seconds * overview.columns.len() as f64);
+    figures.extend(spectrogram(overview, unit, column_seconds / size));
+    figures.push(timeline(overview, windows, threshold, unit, column_seconds / size));
+    figures
+}
+
+/// `width` is that of a column, in `unit`.
+fn spectrogram(overview: &Overview, unit: &str, width: f64) -> Option<Figure> {
+    let rows = |powers: Vec<f64>| {
+        powers.chunks(BINS_IN_ROW).map(|bins| decibels(bins.iter().sum::<f64>() / bins.len() as f64)).collect()
+    };
+    let values: Vec<Vec<f64>> =
+        overview.columns.iter().map(|column| column.spectrum(false).map(rows).unwrap_or_default()).collect();
+    let mut sorted = values.concat();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let (high, low) = (*sorted.last()?, sorted[sorted.len() / 50]);
+    let (label, ys) = frequencies(overview.bandwidth, values.iter().map(Vec::len).max()?);
+    let mut figure = Figure::new("spectrogram", "Spectrogram", &format!("time, {unit}"), &label);
+    let xs = (0..values.len()).map(|column| (column as f64 + 0.5) * width).collect();
+    figure.heat = Some(Heat {
+        label: "power, dBFS".to_owned(),
+        xs,
+        ys,
+        values,
+        range: [low.max(high - 80.0), high.max(low + 10.0)],
+    });
+    figure.caption = "The samples as they came, before anything was injected. Lost samples are blank.".to_owned();
+    Some(figure)
+}
+
+fn timeline(overview: &Overview, windows: &[Observation], threshold: Power, unit: &str, width: f64) -> Figure {
+    let mut figure = Figure::new("timeline", "Energy over time", &format!("time, {unit}"), "energy, dB over the noise");
+    let mut shade = |label: &str, tone: usize, holds: &dyn Fn(&Column) -> bool| {
+        let mut start = 0.0;
+        let runs = overview.columns.chunk_by(|a, b| holds(a) == holds(b)).filter_map(|run| {
+            let from = start;
+            start += run.len() as f64 * width;
+            holds(&run[0]).then(|| Point::span(from, start, 0.0))
+        });
+        figure.add(label, Mark::Spans, (tone, 0), runs);
+    };
+    shade("left out", GREY, &|column| 4 * column.unused > column.idle + column.busy);
+    shade("PU recorded", GREEN, &|column| column.busy > column.idle + column.unused);
+    shade("gap", BLACK, &|column| column.gap);
+
+    let scored: Vec<&Observation> = windows.iter().filter(|window| window.role != Role::Reference).collect();
+    let shown = scored.iter().step_by(scored.len().div_ceil(MOST_DOTS).max(1));
+    for (label, tone, busy) in [("decided free", BLUE, false), ("decided busy", RED, true)] {
+        let decided = shown.clone().filter(|window| (window.energy > threshold.0) == busy);
+        let time = |window: &Observation| window.position as f64 / overview.column_length as f64 * width;
+        figure.add(label, Mark::Dots, (tone, 0), decided.map(|window| (time(window), decibels(window.energy))));
+    }
+    figure.add("threshold", Mark::Level, (BLACK, 1), [(0.0, threshold.to_decibels().0)]);
+    figure.x.range = Some([0.0, overview.columns.len() as f64 * width]);
+    figure.caption =
+        format!("{} of the windows, as the detector saw them. Unshaded stretches are idle.", shown.count());
+    figure
+}

@@ -1,0 +1,69 @@
+//! A figure as PNG, and its data as CSV.
+
+use super::Figure;
+use fdsense_support::{Error, Result};
+use resvg::{tiny_skia, usvg};
+
+/// 1800 pixels across: 300 dots an inch at a width of six inches.
+const PNG_SCALE: f32 = 3.0;
+
+impl Figure {
+    /// Drawn with a built-in font, so that it looks the same on every machine.
+    pub fn png(&self) -> Result<Vec<u8>> {
+        let failed = |why: String| Error::failed(format!("cannot draw {}: {why}", self.name), "report this as a bug");
+        let font = usvg::FontdbResolver::new(|| {
+            let mut fonts = usvg::fontdb::Database::new();
+            fonts.load_font_data(dejavu::sans::regular().to_vec());
+            fonts
+        });
+        let resolvers = usvg::Resolvers { font: &font, ..Default::default() };
+        let tree = usvg::Tree::from_str(&self.svg(), &usvg::Options::default(), &resolvers)
+            .map_err(|e| failed(e.to_string()))?;
+        let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PNG_SCALE) as u32);
+        let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed("it has no size".to_owned()))?;
+        pixels.fill(tiny_skia::Color::WHITE);
+        resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
+        pixels.encode_png().map_err(|e| failed(e.to_string()))
+    }
+
+    /// One row for each point. `low` and `high` are its interval, or the ends of a bar.
+    pub fn csv(&self) -> Vec<u8> {
+        let mut rows = csv::Writer::from_writer(Vec::new());
+        let y_label = if self.y.label.is_empty() { "item" } else { &self.y.label };
+        let mut header = vec!["series", &self.x.label, y_label, "low", "high"];
+        header.extend(self.heat.as_ref().map(|heat| heat.label.as_str()));
+        let columns = header.len();
+        // Writing into a vector cannot fail.
+        let mut write = |mut row: Vec<String>| {
+            row.resize(columns, String::new());
+            rows.write_record(row).ok();
+        };
+        write(header.into_iter().map(str::to_owned).collect());
+        let y_text = |y: f64| self.y.categories.get(y as usize).cloned().unwrap_or_else(|| y.to_string());
+        let mut label = "";
+        for series in &self.series {
+            // A series with no label of its own is the measured side of the one before.
+            let name = if series.label.is_empty() { format!("{label} (measured)") } else { series.label.clone() };
+            label = if series.label.is_empty() { label } else { &series.label };
+            for point in &series.points {
+                let ends = point.interval.into_iter().flatten().map(|end| end.to_string());
+                write([name.trim().to_owned(), point.x.to_string(), y_text(point.y)].into_iter().chain(ends).collect());
+            }
+        }
+        if let Some(heat) = &self.heat {
+            for (x, column) in heat.xs.iter().zip(&heat.values) {
+                for (y, value) in heat.ys.iter().zip(column).filter(|(_, value)| !value.is_nan()) {
+                    write(vec![
+                        "grid".to_owned(),
+                        x.to_string(),
+                        y.to_string(),
+                        String::new(),
+                        String::new(),
+                        value.to_string(),
+                    ]);
+                }
+            }
+        }
+        rows.into_inner().unwrap_or_default()
+    }
+}
