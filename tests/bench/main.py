@@ -45,6 +45,16 @@ def replay() -> None:
                 show("  against only reading the file", f"{ours.seconds / read.seconds:.2f} times as long")
 
 
+def design() -> None:
+    for flags in ["", "--pu-snr -10dB --max-pf 0.1", "--pu-snr 5dB --max-pf 0.001 --free data-time,access-probability"]:
+        times = [
+            f"{run(f'{FDSENSE} optimize {flags} --law {law}').seconds:.2f} s {law}" for law in ["exact", "gaussian"]
+        ]
+        show(f"optimize {flags}"[:58], ", ".join(times))
+    with tempfile.TemporaryDirectory(dir="target") as folder:
+        show("paper", f"{run(f'{FDSENSE} paper --out {folder}', repeats=1).seconds:.0f} s")
+
+
 def full_duplex(rate: str, seconds: int) -> None:
     """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
     radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel"
@@ -63,7 +73,7 @@ def radio_endurance() -> None:
     full_duplex("6MHz", 600)
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, radio_rates, radio_endurance]
+BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, design, radio_rates, radio_endurance]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -31,6 +31,8 @@ mod pipeline;
 
 mod samples;
 mod settings;
+mod study;
+mod target;
 mod watch;
 
 pub use emulator::emulate;
@@ -56,11 +58,13 @@ pub mod internal {
     pub use crate::calibration::{Calibration, Leakage, Rung};
     pub use crate::captures::*;
     pub use crate::emulator::emulated_spectra;
-    pub use crate::monitor::{Monitor, Target, View};
+    pub use crate::monitor::{Monitor, View};
     pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
     pub use crate::pipeline::{Observation, Role};
     pub use crate::samples::{Channel, Column, Overview, Span};
     pub use crate::settings::Progress;
+    pub use crate::study::*;
+    pub use crate::target::Target;
     pub use fdsense_capture as capture;
     pub use fdsense_dsp::{Encoding, simd};
     pub use fdsense_radio as radio;

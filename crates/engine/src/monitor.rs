@@ -1,11 +1,9 @@
 //! A measurement that runs on its own thread, and can be looked at and changed while it does.
 
-use crate::bench::Bench;
-use crate::calibration::Calibration;
-use crate::captures::Replay;
 use crate::outcome::StreamCounts;
 use crate::pipeline::{Observation, Role, Tally};
 use crate::settings::MAX_TRIALS;
+use crate::target::Target;
 use crate::watch::{Report, Start, Watch};
 use crate::{Error, Origin, Outcome, Result, Scenario, Settings, emulator};
 use fdsense_dsp::Spectrum;
@@ -23,14 +21,6 @@ const RECENT_WINDOWS: usize = 400;
 const SPECTRUM_BINS: usize = 64;
 /// The weight of each new snippet in the spectrum.
 const SMOOTHING: f64 = 0.1;
-
-/// Where samples come from.
-#[derive(Clone)]
-pub enum Target {
-    Emulator,
-    Capture(Box<Replay>),
-    Radio(Box<Bench>, Option<Box<Calibration>>),
-}
 
 /// What there is to show.
 #[derive(Default)]
@@ -174,10 +164,7 @@ impl Runs {
             }
             Target::Capture(replay) => {
                 let mut opened = replay.open(choices, true)?;
-                self.watch.paced.store(
-                    opened.stream.source.feed.can_restart() || opened.stream.source.feed.length_hint().is_some(),
-                    Ordering::Relaxed,
-                );
+                self.watch.paced.store(opened.stream.source.feed.can_restart(), Ordering::Relaxed);
                 self.repeat(opened.scenario.clone(), |scenario| {
                     opened.scenario = scenario.clone();
                     let result = replay.measure_opened(&mut opened, choices, settings);

@@ -8,6 +8,7 @@ pub mod interval;
 pub mod keys;
 mod line_fit;
 pub mod numeric;
+pub mod optimize;
 pub mod quantity;
 mod scenario;
 pub mod scenario_file;

@@ -1,4 +1,4 @@
-//! Root finding and quadrature.
+//! Roots, peaks and integrals.
 
 /// Finds where a falling function crosses zero, searching outwards from `guess` in steps that start at `step`.
 pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
@@ -32,6 +32,28 @@ pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
         }
     }
     b
+}
+
+/// The highest point of `f`, and its value. The three highest peaks on the sorted `grid` are each refined.
+pub(crate) fn highest(f: impl Fn(f64) -> f64, grid: &[f64], refinements: usize) -> (f64, f64) {
+    let scan: Vec<(f64, f64)> = grid.iter().map(|&x| (x, f(x))).collect();
+    let around = |index: usize| (scan[index.saturating_sub(1)], scan[(index + 1).min(scan.len() - 1)]);
+    let is_peak =
+        |&index: &usize| (index == 0 || scan[index].1 > around(index).0.1) && scan[index].1 >= around(index).1.1;
+    let mut peaks: Vec<usize> = (0..scan.len()).filter(is_peak).collect();
+    peaks.sort_by(|&a, &b| scan[b].1.total_cmp(&scan[a].1));
+    // Golden-section search: each step probes the wider side of the best point so far.
+    let refine = |index: usize| {
+        let ((mut low, _), (mut high, _), mut best) = (around(index).0, around(index).1, scan[index]);
+        for _ in 0..refinements {
+            let x = best.0 + 0.381_966 * if high - best.0 > best.0 - low { high - best.0 } else { low - best.0 };
+            let probe = (x, f(x));
+            let worse = if probe.1 > best.1 { std::mem::replace(&mut best, probe) } else { probe };
+            *if worse.0 < best.0 { &mut low } else { &mut high } = worse.0;
+        }
+        best
+    };
+    peaks.into_iter().take(3).map(refine).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(scan[0])
 }
 
 /// The positive nodes of the 8-point Gauss–Legendre rule, with their weights.

@@ -21,13 +21,30 @@ pub struct Prediction {
 
 /// Evaluates a scenario that has passed validation.
 pub fn predict(scenario: &Scenario) -> Prediction {
-    let detector = Detector::new(scenario);
-    let threshold = detector.threshold(scenario.target_pd);
-    let false_alarm = detector.false_alarm(threshold);
-    let model = Throughput::new(scenario);
-    let weighted_detection = model.mean_weight() * detector.mean_detection(threshold, model.weighted_arrival);
-    let throughput = model.at(false_alarm.0, weighted_detection);
-    Prediction { false_alarm, detection: detector.detection(threshold), throughput, threshold }
+    let sensing = Sensing::at_target(scenario);
+    let Sensing { false_alarm, threshold, .. } = sensing;
+    let detection = Detector::new(scenario).detection(threshold);
+    Prediction { false_alarm, detection, throughput: sensing.throughput(scenario), threshold }
+}
+
+/// What the detector contributes to the throughput. It does not depend on T or on contention.
+pub(crate) struct Sensing {
+    pub threshold: Power,
+    pub false_alarm: Probability,
+    weighted_detection: f64,
+}
+
+impl Sensing {
+    pub fn at_target(scenario: &Scenario) -> Self {
+        let (detector, model) = (Detector::new(scenario), Throughput::new(scenario));
+        let threshold = detector.threshold(scenario.target_pd);
+        let weighted_detection = model.mean_weight * detector.mean_detection(threshold, model.weighted_arrival);
+        Self { threshold, false_alarm: detector.false_alarm(threshold), weighted_detection }
+    }
+
+    pub fn throughput(&self, scenario: &Scenario) -> f64 {
+        Throughput::new(scenario).at(self.false_alarm.0, self.weighted_detection)
+    }
 }
 
 /// Bits per second per hertz in each stage, with the PU idle (index 0) and active (index 1).
@@ -63,6 +80,7 @@ pub struct Throughput {
     after_arrival: f64,
     /// T_S/τ_ac.
     persistence: f64,
+    /// The mean of [`Throughput::weight`] over all arrivals.
     mean_weight: f64,
     weighted_arrival: TruncatedExponential,
 }
@@ -108,11 +126,6 @@ impl Throughput {
     /// The weight of an arrival at `elapsed` = t/T_S: the exp(t/τ_ac) of T̄₃₂, scaled so that it cannot overflow.
     pub fn weight(&self, elapsed: f64) -> f64 {
         libm::exp((elapsed - 1.0) * self.persistence)
-    }
-
-    /// The mean of [`Throughput::weight`] over all arrivals.
-    pub fn mean_weight(&self) -> f64 {
-        self.mean_weight
     }
 
     /// NT, given P_f and the mean over arrivals of detected·weight.

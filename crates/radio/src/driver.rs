@@ -29,7 +29,7 @@ impl fmt::Display for Arguments {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Request {
     pub device: String,
     pub profile: Option<String>,

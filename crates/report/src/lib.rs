@@ -8,6 +8,7 @@ mod measurement;
 mod plot;
 pub mod radio;
 pub mod screen;
+pub mod study;
 mod verdict;
 
 pub use captures::{detections, generated, inspection};

@@ -4,6 +4,7 @@ mod captures;
 mod measure;
 mod monitor;
 mod radio;
+mod study;
 mod target;
 
 use crate::Session;
@@ -35,6 +36,20 @@ pub enum Command {
         after_help = "Example:\n  fdsense radio measure --device driver=lime --frequency 2.45GHz --transmit"
     )]
     Radio(Box<radio::Command>),
+    /// Find the sensing time and power with the most throughput
+    #[command(after_help = "Example:\n  fdsense optimize --pu-snr -10dB --max-pf 0.1 --verify")]
+    Optimize(study::Optimize),
+    /// Run a grid of scenarios, resumably, into a CSV file and a report
+    #[command(
+        after_help = "Example:\n  fdsense sweep --over sensing-time=0.5ms..15ms:30 --over sensing-power=-15dB..15dB:30 --out study"
+    )]
+    Sweep(Box<study::Sweep>),
+    /// Join the shards of a sweep
+    #[command(after_help = "Example:\n  fdsense merge shard-1 shard-2 shard-3 --out study")]
+    Merge(study::Merge),
+    /// Redraw the paper's figures, and check the numbers that it quotes
+    #[command(after_help = "Example:\n  fdsense paper --out figures")]
+    Paper(study::Paper),
     /// Watch the emulator, a capture or a radio live in the terminal
     #[command(after_help = "Example:\n  fdsense monitor --pu-snr -12dB")]
     Monitor(Box<monitor::Monitor>),
@@ -58,6 +73,10 @@ impl Command {
             Self::Replay(command) => command.run(session),
             Self::Inspect(command) => command.run(),
             Self::Radio(command) => command.run(session),
+            Self::Optimize(command) => command.run(session),
+            Self::Sweep(command) => command.run(session),
+            Self::Merge(command) => command.run(session),
+            Self::Paper(command) => command.run(session),
             Self::Monitor(command) => command.run(session),
             Self::Generate(command) => command.run(session),
         }

@@ -8,6 +8,7 @@ mod pictures;
 #[cfg(feature = "soapy")]
 mod radio;
 mod replay;
+mod study;
 
 #[cfg(not(feature = "soapy"))]
 #[test]

@@ -227,3 +227,16 @@ fn a_recording_that_is_killed_still_opens() {
     let json = bench.json("replay x");
     assert!(warns(&json, "unfinished") && number(&json, "measured/pd/trials") > 100.0);
 }
+
+#[test]
+fn a_sweep_keeps_the_radio_open_and_optimize_follows_its_calibration() {
+    let bench = Bench::new();
+    bench.text(&format!("sweep {RADIO},zeta=1 {SEND} {QUICK} --trials 1000 --over sensing-power=off,15dB --out s"));
+    for row in crate::study::results(&bench, "s") {
+        let value = |name: &str| row[name].parse::<f64>().unwrap();
+        assert!((value("measured_pf_low")..value("measured_pf_high")).contains(&value("predicted_pf")), "{row:?}");
+    }
+    let calibration = bench.json(&format!("radio calibrate {RADIO},colour=0.6 {SEND} --duration 1s --out c.json"));
+    let optimum = bench.json("optimize --calibration c.json --pu-snr -10dB");
+    assert_eq!(optimum["scenario"]["independent_share"], calibration["independent_share"]);
+}

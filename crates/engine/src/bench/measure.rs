@@ -13,6 +13,7 @@ use crate::{Error, Origin, Outcome, Scenario, Seconds, Settings, Warning, predic
 use fdsense_capture::sigmf::{self, Notes};
 use fdsense_dsp::{Encoding, Match};
 use fdsense_model::Choices;
+use fdsense_model::keys::{self, Key};
 use fdsense_support::output::{self, Existing};
 use fdsense_support::{Result, bad_input, interrupt};
 use serde_json::json;
@@ -48,6 +49,8 @@ pub(crate) struct Prepared {
     pub leakage: Origin,
     pub warnings: Vec<Warning>,
     pub calibration: Option<Calibration>,
+    /// The scenario keys that the bench's own calibration set.
+    fitted: Vec<(&'static Key, String)>,
     /// The SU's delay, and how it was found.
     secondary: Option<(i64, Match)>,
     primary: Option<RealPrimary>,
@@ -92,16 +95,14 @@ impl Bench {
             ));
         }
         let mut rig = Rig::open(self, asked.sample_rate, settings.seed)?;
-        let (mut warnings, mut choices, mut own) = (Vec::new(), choices.clone(), None);
+        let (mut warnings, mut own, mut fitted) = (Vec::new(), None, Vec::new());
         match calibration {
             Some(given) => warnings.extend(given.radio_warning(&rig.radio.setup, self.tx_level)),
             None if leakage == Origin::Real => {
                 let (calibration, found) = rig.calibrate(&asked, OWN_CALIBRATION, settings)?;
-                choices.from_calibration = calibration.settings()?;
+                fitted = calibration.settings()?;
                 // With nothing received there is no leakage to predict with.
-                choices
-                    .from_calibration
-                    .extend(calibration.leakage.is_none().then_some((fdsense_model::keys::find("zeta")?, "0".into())));
+                fitted.extend(calibration.leakage.is_none().then_some((keys::find("zeta")?, "0".into())));
                 if choices.has_flag("zeta") || choices.has_flag("xi") {
                     warnings.push(Warning::new(
                         "calibration_overridden",
@@ -115,17 +116,11 @@ impl Bench {
         }
         rig.start_transmitting()?;
         let floor = rig.floor(0.5)?;
-        let mut scenario = choices.over(Scenario::default())?;
-        scenario.sample_rate = rig.rate();
-        if !choices.has_flag("independent-share") {
-            // Injected leakage is white, and dilutes the receiver's colour.
-            let dilution = if leakage == Origin::Injected { scenario.floor().0.powi(2) } else { 1.0 };
-            scenario.independent_share = 1.0 / (1.0 + (1.0 / floor.spectrum.independent_share() - 1.0) / dilution);
-        }
         let calibration = own.or(calibration.cloned());
         let mut prepared = Prepared {
             rig,
-            scenario: scenario.clone(),
+            scenario: asked.clone(),
+            fitted,
             floor,
             leakage,
             warnings,
@@ -137,11 +132,25 @@ impl Bench {
         prepared.warnings.extend(
             prepared.rig.warnings(asked.sample_rate).into_iter().filter(|warning| warning.code == "rate_changed"),
         );
-        prepared.set_for(scenario, settings).map(|()| prepared)
+        prepared.set_for(prepared.resolve(choices)?, settings).map(|()| prepared)
     }
 }
 
 impl Prepared {
+    /// The scenario of `choices` on this radio.
+    pub fn resolve(&self, choices: &Choices) -> Result<Scenario> {
+        let mut choices = choices.clone();
+        choices.from_calibration.extend_from_slice(&self.fitted);
+        let mut scenario = choices.over(Scenario::default())?;
+        scenario.sample_rate = self.rig.rate();
+        if !choices.has_flag("independent-share") {
+            // Injected leakage is white, and dilutes the receiver's colour.
+            let dilution = if self.leakage == Origin::Injected { scenario.floor().0.powi(2) } else { 1.0 };
+            scenario.independent_share = 1.0 / (1.0 + (1.0 / self.floor.spectrum.independent_share() - 1.0) / dilution);
+        }
+        Ok(scenario)
+    }
+
     /// Finds the levels and delays for `scenario`.
     pub fn set_for(&mut self, scenario: Scenario, settings: &Settings) -> Result<()> {
         scenario.validate()?;

@@ -11,6 +11,7 @@ mod recorder;
 mod rig;
 
 pub use calibrate::Calibrated;
+pub(crate) use measure::Prepared;
 pub use measure::{Recording, Run};
 pub use probe::Probe;
 pub use rig::{Bench, PrimaryRoute, RadioDetails};

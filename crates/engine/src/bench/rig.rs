@@ -18,7 +18,7 @@ const LOCATED_SAMPLES: usize = 16_384;
 pub(crate) const HIGHEST_TX_LEVEL: Decibels = Decibels(-9.0);
 
 /// How a real PU reaches the receiver.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 pub enum PrimaryRoute {
     /// Added to the SU's own signal.
     #[default]
@@ -29,7 +29,7 @@ pub enum PrimaryRoute {
 }
 
 /// What the user says of the bench.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 pub struct Bench {
     /// The rate and the TX gains are filled in from the scenario and the fields below.
     pub request: Request,

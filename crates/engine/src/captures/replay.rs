@@ -5,10 +5,13 @@ use crate::samples::{Channel, Experiment, Feed, Labels, Source, Span, Stream};
 use crate::{Complex32, Hertz, Origin, Outcome, Reading, Scenario, Settings};
 use fdsense_capture::{Description, Options, Reader};
 use fdsense_model::Choices;
+use fdsense_model::keys::KEYS;
 use fdsense_support::{Result, Warning, bad_input};
 use std::collections::BTreeSet;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
+
+const IDENTIFYING_SAMPLES: usize = 1 << 20;
 
 /// A capture, and what the user says of it.
 #[derive(Clone, Default)]
@@ -83,6 +86,31 @@ impl Replay {
         outcome.details.facts.extend(super::inspect::facts(description));
         outcome.details.inputs.clone_from(&description.files);
         Ok(outcome)
+    }
+
+    /// What tells this capture, read in this way, from another. Its path does not count, so a copy is the same capture.
+    pub(crate) fn identity(&self, choices: &Choices) -> Result<serde_json::Value> {
+        let Opened { mut stream, scenario, labels, .. } = self.open(choices, true)?;
+        if !stream.source.feed.can_restart() {
+            return Err(bad_input!(
+                "a pipe can be read only once, and each point needs the whole capture",
+                "save it to a file"
+            ));
+        }
+        let (mut checksum, mut samples) = (crc32fast::Hasher::new(), 0);
+        stream.pass(None, |stretch| {
+            stretch.samples.iter().for_each(|sample| checksum.update(&sample.re.to_le_bytes()));
+            samples += stretch.samples.len();
+            if samples < IDENTIFYING_SAMPLES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        Ok(serde_json::json!({
+            "length": stream.source.feed.length_hint(),
+            "checksum_of_start": checksum.finalize(),
+            "sample_rate_hz": scenario.sample_rate,
+            "labels": labels.fingerprint(),
+            "real_primary": self.primary.map(|origin| origin == Origin::Real),
+            "chosen_keys": BTreeSet::from_iter(KEYS.iter().map(|key| key.name).filter(|name| choices.has(name))),
+        }))
     }
 
     /// `use_truth` takes the labels that fdsense itself stored, where the user gives none.

@@ -79,6 +79,14 @@ impl Labels {
         Self::new(Some(idle.unwrap_or(rest)), busy)
     }
 
+    /// A checksum of each list of ranges.
+    pub fn fingerprint(&self) -> [Option<u32>; 2] {
+        let bytes = |ranges: &Vec<Range<u64>>| {
+            ranges.iter().flat_map(|r| [r.start, r.end]).flat_map(u64::to_le_bytes).collect::<Vec<_>>()
+        };
+        [self.idle.as_ref(), Some(&self.busy)].map(|ranges| ranges.map(|ranges| crc32fast::hash(&bytes(ranges))))
+    }
+
     pub fn has_busy(&self) -> bool {
         !self.busy.is_empty()
     }

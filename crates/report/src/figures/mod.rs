@@ -3,7 +3,10 @@
 mod detector;
 mod leakage;
 mod stream;
+mod study;
 mod throughput;
+
+pub use study::{SWEEP_NAMES, paper, sweep};
 
 use crate::plot::Figure;
 use fdsense_engine::Outcome;

@@ -1,0 +1,256 @@
+//! A sweep's folder: what was asked, a journal of the points that are done, and the results once all are.
+
+use super::axis::{Axis, count_points, positions};
+use super::results;
+use crate::{Measured, Power, Warning};
+use fdsense_model::keys;
+use fdsense_support::output::{self, Existing};
+use fdsense_support::{Error, Result, bad_input, text};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+pub(crate) const FORMAT: u64 = 1;
+const MANIFEST: &str = "sweep.json";
+const JOURNAL: &str = "points.jsonl";
+const RESULTS: &str = "results.csv";
+const MANIFEST_LIMIT: u64 = 64 << 20;
+const LONGEST_LINE: u64 = 1 << 16;
+
+/// One of several shares of a sweep, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shard(pub u64, pub u64);
+
+impl Shard {
+    pub const WHOLE: Self = Self(1, 1);
+
+    pub fn parse(text: &str) -> Result<Self> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(share, of)| Some(Self(share.trim().parse().ok()?, of.trim().parse().ok()?)));
+        numbers
+            .filter(Self::is_valid)
+            .ok_or_else(|| bad_input!("`{text}` is not a shard", "write K/N with K from 1 to N, as in 2/3"))
+    }
+
+    fn is_valid(&self) -> bool {
+        (1..=self.1).contains(&self.0) && self.1 <= super::axis::MOST_POINTS
+    }
+
+    /// Points are dealt out in turn, so that each shard gets cheap and costly ones alike.
+    pub(crate) fn indices(self, count: u64) -> impl Iterator<Item = u64> {
+        (self.0 - 1..count).step_by(self.1 as usize)
+    }
+}
+
+/// Everything that decides a sweep's numbers.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub format: u64,
+    pub shard: Shard,
+    pub axes: Vec<Axis>,
+    pub scenario: Value,
+    /// The front end and the measuring settings.
+    pub method: Value,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Point {
+    pub index: u64,
+    pub seed: u64,
+    pub samples_per_window: Option<u64>,
+    pub threshold: Option<Power>,
+    /// P_f, P_d and throughput.
+    pub predicted: Option<[f64; 3]>,
+    pub measured: Option<Measured>,
+    /// The codes of its warnings, or why it has no result.
+    pub notes: Vec<String>,
+}
+
+/// A sweep that is complete.
+pub struct Swept {
+    pub axes: Vec<Axis>,
+    pub shard: Shard,
+    pub points: Vec<Point>,
+    /// How many of them were already there.
+    pub resumed: usize,
+    pub results: PathBuf,
+    pub scenario: crate::Scenario,
+    pub method: Value,
+    pub warnings: Vec<Warning>,
+}
+
+impl Swept {
+    /// Which value each axis has at `point`.
+    pub fn positions(&self, point: &Point) -> Vec<usize> {
+        positions(&self.axes, point.index)
+    }
+}
+
+impl Manifest {
+    fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        let parse = || {
+            let value = text::json(&text::read(&path, MANIFEST_LIMIT)?)?;
+            if value["format"] != FORMAT {
+                return Err(bad_input!(
+                    "this fdsense reads sweep format {FORMAT}, and that is another",
+                    "upgrade fdsense"
+                ));
+            }
+            let damaged =
+                |why: String| bad_input!("{MANIFEST} is damaged: {why}", "run the sweep again in a new folder");
+            let manifest: Self = serde_json::from_value(value).map_err(|e| damaged(e.to_string()))?;
+            count_points(&manifest.axes)?;
+            if manifest.shard.is_valid() { Ok(manifest) } else { Err(damaged("its shard is out of range".to_owned())) }
+        };
+        parse().map_err(|e| e.within(folder.display()))
+    }
+
+    /// The first setting, other than the shard, in which the two differ.
+    fn difference(&self, other: &Self) -> Result<Option<String>> {
+        // Compared as scenarios, so that a key that a later release adds does not count.
+        let (ours, theirs) = (keys::from_text_json(&self.scenario)?, keys::from_text_json(&other.scenario)?);
+        let in_scenario =
+            keys::KEYS.iter().find(|key| key.text(&ours) != key.text(&theirs)).map(|key| format!("--{}", key.name));
+        let names =
+            [&self.method, &other.method].into_iter().filter_map(Value::as_object).flat_map(|method| method.keys());
+        let in_method = names.into_iter().find(|name| self.method[name] != other.method[name]).cloned();
+        Ok((self.axes != other.axes).then(|| "--over".to_owned()).or(in_scenario).or(in_method))
+    }
+}
+
+pub(crate) struct Folder {
+    path: PathBuf,
+    manifest: Manifest,
+    journal: File,
+    pub done: BTreeMap<u64, Point>,
+    resumed: usize,
+}
+
+impl Folder {
+    /// Starts a sweep in `path`, or takes up the same sweep where it stopped.
+    pub fn open(path: &Path, manifest: Manifest) -> Result<Self> {
+        let name = path.display();
+        std::fs::create_dir_all(path).map_err(|e| Error::writing(path, &e))?;
+        let journal_path = path.join(JOURNAL);
+        let is_new = !path.join(MANIFEST).exists();
+        let has_content = |file: &&&str| path.join(file).metadata().is_ok_and(|about| about.len() > 0);
+        if let Some(file) = [RESULTS, JOURNAL, "report.html"].iter().find(has_content).filter(|_| is_new) {
+            return Err(bad_input!("{name} already holds a {file} that no sweep here made", "choose another --out"));
+        }
+        let fail = |e| Error::writing(&journal_path, &e);
+        let mut journal =
+            File::options().read(true).write(true).create(true).truncate(false).open(&journal_path).map_err(fail)?;
+        // A file system without locks cannot guard against a second run, but can still hold a sweep.
+        if matches!(journal.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
+            return Err(bad_input!(
+                "another sweep is running in {name}",
+                "wait for it, or give each shard its own --out"
+            ));
+        }
+        if is_new {
+            output::write(
+                &path.join(MANIFEST),
+                format!("{:#}\n", serde_json::json!(manifest)).as_bytes(),
+                Existing::Refuse,
+            )?;
+        }
+        let stored = Manifest::read(path)?;
+        if let Some(setting) =
+            stored.difference(&manifest)?.or((stored.shard != manifest.shard).then(|| "--shard".to_owned()))
+        {
+            return Err(bad_input!(
+                "{name} holds a sweep with other settings: they differ in {setting}",
+                "resume with the same settings, or choose another --out"
+            ));
+        }
+        let (done, sound_length) = read_journal(&journal, &journal_path)?;
+        journal.set_len(sound_length).and_then(|()| journal.seek(SeekFrom::End(0))).map_err(fail)?;
+        Ok(Self { path: path.to_owned(), manifest, journal, resumed: done.len(), done })
+    }
+
+    /// One write for each point, so that a kill leaves at most one torn line.
+    pub fn record(&mut self, point: Point) -> Result<()> {
+        let line = format!("{}\n", serde_json::json!(point));
+        self.journal.write_all(line.as_bytes()).map_err(|e| Error::writing(&self.path.join(JOURNAL), &e))?;
+        self.done.insert(point.index, point);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Swept> {
+        let Manifest { shard, axes, scenario, method, .. } = self.manifest;
+        let points: Vec<Point> =
+            shard.indices(count_points(&axes)?).filter_map(|index| self.done.remove(&index)).collect();
+        let results = self.path.join(RESULTS);
+        output::write(&results, &results::csv(&axes, &points)?, Existing::Replace)?;
+        let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+        for point in &points {
+            let notes =
+                point.notes.iter().map(|note| if point.predicted.is_some() { note.as_str() } else { "no_result" });
+            notes.for_each(|note| *counts.entry(note).or_default() += 1);
+        }
+        let warning = |(code, count): (&str, usize)| {
+            Warning::new(code, format!("{code} at {count} points; see the `notes` column"))
+        };
+        let (warnings, scenario) = (counts.into_iter().map(warning).collect(), keys::from_text_json(&scenario)?);
+        Ok(Swept { axes, shard, points, resumed: self.resumed, results, scenario, method, warnings })
+    }
+}
+
+/// The points up to the first line that is not whole, and where that line starts.
+fn read_journal(journal: &File, path: &Path) -> Result<(BTreeMap<u64, Point>, u64)> {
+    let (mut reader, mut line, mut points, mut length) = (BufReader::new(journal), Vec::new(), BTreeMap::new(), 0);
+    loop {
+        line.clear();
+        (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut line).map_err(|e| Error::reading(path, &e))?;
+        let Some(point) = serde_json::from_slice::<Point>(&line).ok().filter(|_| line.ends_with(b"\n")) else {
+            return Ok((points, length));
+        };
+        length += line.len() as u64;
+        points.insert(point.index, point);
+    }
+}
+
+/// Joins all the shards of one sweep into the folder that one machine would have made.
+pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Swept> {
+    let (mut whole, mut points, mut seen) = (None::<Manifest>, BTreeMap::new(), BTreeMap::new());
+    for folder in shards {
+        let (manifest, name) = (Manifest::read(folder)?, folder.display());
+        let (Shard(share, of), first) = (manifest.shard, whole.get_or_insert_with(|| manifest.clone()));
+        if let Some(setting) =
+            first.difference(&manifest)?.or((of != first.shard.1).then(|| "the number of shards".to_owned()))
+        {
+            let first = shards[0].display();
+            return Err(bad_input!(
+                "{name} is from another sweep than {first}: they differ in {setting}",
+                "leave it out"
+            ));
+        }
+        if let Some(other) = seen.insert(share, name.to_string()) {
+            return Err(bad_input!("{other} and {name} are both shard {share}/{of}", "name each shard once"));
+        }
+        let path = folder.join(JOURNAL);
+        let mut done = read_journal(&File::open(&path).map_err(|e| Error::reading(&path, &e))?, &path)?.0;
+        for index in manifest.shard.indices(count_points(&manifest.axes)?) {
+            let unfinished =
+                || bad_input!("shard {share}/{of} in {name} is not finished", "run its sweep again, and it resumes");
+            points.insert(index, done.remove(&index).ok_or_else(unfinished)?);
+        }
+    }
+    let whole = whole.ok_or_else(|| bad_input!("no shards are named", "name each shard's folder"))?;
+    if let Some(share) = (1..=whole.shard.1).find(|share| !seen.contains_key(share)) {
+        let of = whole.shard.1;
+        return Err(bad_input!(
+            "shard {share}/{of} is missing",
+            "name its folder too, or run it with --shard {share}/{of}"
+        ));
+    }
+    let mut folder = Folder::open(out, Manifest { shard: Shard::WHOLE, ..whole })?;
+    points.retain(|index, _| !folder.done.contains_key(index));
+    points.into_values().try_for_each(|point| folder.record(point))?;
+    folder.finish()
+}

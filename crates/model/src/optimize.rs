@@ -1,0 +1,227 @@
+//! The sensing time and power with the most throughput.
+//!
+//! Throughput is not concave in either, so each is scanned on a grid, and every peak of the scan is refined.
+
+use crate::numeric::{falling_root, highest};
+use crate::throughput::Sensing;
+use crate::{Decibels, Hertz, Law, Power, Probability, Scenario, Seconds, contention};
+use fdsense_support::{Result, bad_input};
+
+/// Below this a sensing power earns nothing that counts, so `off` stands for it.
+const LOWEST_USEFUL_POWER: f64 = -30.0;
+const LOWEST_POWER: f64 = -100.0;
+
+/// What may vary, and within which limit.
+#[derive(Clone, Copy, Debug)]
+pub struct Freedom {
+    pub max_false_alarm: Probability,
+    /// T may go up to the evacuation time.
+    pub data_time: bool,
+    pub access_probability: bool,
+}
+
+impl Default for Freedom {
+    fn default() -> Self {
+        Self { max_false_alarm: Probability(1.0), data_time: false, access_probability: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    /// Both stages are free.
+    TwoStage,
+    /// P_sen = 0.
+    HalfDuplex,
+    /// T_S = T.
+    SingleStage,
+}
+
+#[derive(Clone, Debug)]
+pub struct Optimizer {
+    base: Scenario,
+    freedom: Freedom,
+}
+
+/// A setting, and its throughput.
+#[derive(Clone, Debug)]
+pub struct Optimum {
+    pub scenario: Scenario,
+    pub throughput: f64,
+}
+
+/// P̄_sen of the paper's theorem 1: the power at which sensing carries as much as the FDTx stage does.
+pub fn critical_power(scenario: &Scenario) -> Decibels {
+    let max_power = scenario.max_power.to_power();
+    Power((1.0 + max_power.0 / (1.0 + scenario.leakage(max_power).0)).powi(2) - 1.0).to_decibels()
+}
+
+/// The p with the least overhead, which is best whatever the other settings are.
+pub fn best_access_probability(scenario: &Scenario) -> Probability {
+    let at = |ln_p: f64| Scenario { access_probability: Probability(ln_p.exp()), ..scenario.clone() };
+    let grid = evenly(1e-9f64.ln(), -(scenario.users as f64).ln(), 40);
+    at(highest(|ln_p| -contention::overhead(&at(ln_p)).0, &grid, 40).0).access_probability
+}
+
+fn evenly(from: f64, to: f64, count: usize) -> Vec<f64> {
+    (0..count)
+        .map(|step| if step + 1 == count { to } else { from + (to - from) * step as f64 / (count - 1) as f64 })
+        .collect()
+}
+
+impl Optimizer {
+    /// Fails if no setting meets the limit on P_f. The scenario's own sensing time and power are ignored.
+    pub fn new(scenario: &Scenario, freedom: Freedom) -> Result<Self> {
+        let limit = freedom.max_false_alarm.0;
+        if !(1e-15..=1.0).contains(&limit) {
+            return Err(bad_input!(
+                "a limit of {limit} on P_f is out of range",
+                "pass --max-pf from 1e-15 to 1; 1 means no limit"
+            ));
+        }
+        let longest = if freedom.data_time { scenario.evacuation_time } else { scenario.data_time };
+        let mut base = Scenario {
+            sensing_time: longest,
+            data_time: longest,
+            sensing_power: Some(scenario.max_power),
+            ..scenario.clone()
+        };
+        if freedom.access_probability {
+            base.access_probability = best_access_probability(&base);
+        }
+        base.validate()?;
+        let optimizer = Self { base, freedom };
+        let lowest = optimizer.false_alarm(longest.0, None);
+        if lowest > limit {
+            return Err(bad_input!(
+                "no setting keeps P_f to {limit}: the lowest within reach is {lowest:.4e}, sensing in silence for all of {longest}",
+                "raise --max-pf or --data-time, or lower --target-pd"
+            ));
+        }
+        Ok(optimizer)
+    }
+
+    fn longest(&self) -> f64 {
+        self.base.data_time.0
+    }
+
+    /// The exact law is for whole samples.
+    fn sample_period(&self) -> f64 {
+        let Hertz(rate) = self.base.critically_sampled().sample_rate;
+        (1.0 / rate).max(1e-9).min(self.longest())
+    }
+
+    fn setting(&self, time: f64, power: Option<f64>) -> Scenario {
+        let rate = 1.0 / self.sample_period();
+        let whole = (time * rate - 1e-6).ceil().max(1.0) / rate;
+        let time = if self.base.law == Law::Exact { whole } else { time };
+        Scenario {
+            sensing_time: Seconds(time.min(self.longest())),
+            sensing_power: power.map(Decibels),
+            ..self.base.clone()
+        }
+    }
+
+    fn false_alarm(&self, time: f64, power: Option<f64>) -> f64 {
+        Sensing::at_target(&self.setting(time, power)).false_alarm.0
+    }
+
+    /// By how much P_f passes the limit, on a scale that suits a root finder.
+    fn excess(&self, time: f64, power: Option<f64>) -> f64 {
+        (self.false_alarm(time, power).max(1e-300) / self.freedom.max_false_alarm.0).ln() + 1e-9
+    }
+
+    fn is_allowed(&self, time: f64, power: Option<f64>) -> bool {
+        self.freedom.max_false_alarm.0 >= 1.0 || self.false_alarm(time, power) <= self.freedom.max_false_alarm.0
+    }
+
+    fn evaluate(&self, time: f64, power: Option<f64>, protocol: Protocol) -> Optimum {
+        let mut scenario = self.setting(time, power);
+        let sensing = Sensing::at_target(&scenario);
+        if self.freedom.data_time {
+            let with_length =
+                |length: f64| sensing.throughput(&Scenario { data_time: Seconds(length), ..scenario.clone() });
+            let (shortest, longest) = (scenario.sensing_time.0, self.longest());
+            let length = if protocol == Protocol::SingleStage {
+                shortest
+            } else {
+                highest(with_length, &evenly(shortest, longest, 8), 20).0
+            };
+            scenario.data_time = Seconds(length);
+        }
+        let allowed = sensing.false_alarm <= self.freedom.max_false_alarm;
+        Optimum { throughput: if allowed { sensing.throughput(&scenario) } else { -1.0 }, scenario }
+    }
+
+    /// The shortest sensing time that meets the limit. P_f falls as the time grows.
+    fn shortest(&self, power: Option<f64>) -> f64 {
+        let (least, most) = (self.sample_period(), self.longest());
+        if self.is_allowed(least, power) {
+            return least;
+        }
+        // Whole samples make P_f a staircase, so this bisects. Over a million of them, the steps are too fine to matter.
+        let (mut short, mut long) = (least, most);
+        while long - short > (1e-6 * long).max(if self.base.law == Law::Exact { least / 2.0 } else { 0.0 }) {
+            let middle = (short * long).sqrt();
+            *if self.is_allowed(middle, power) { &mut long } else { &mut short } = middle;
+        }
+        let one_less = self.setting(long, power).sensing_time.0 - least;
+        if one_less >= least && self.is_allowed(one_less, power) { one_less } else { long }
+    }
+
+    /// The highest sensing power that can meet the limit. P_f rises with the power.
+    fn loudest(&self) -> Option<f64> {
+        let (time, most) = (self.longest(), self.base.max_power.0);
+        if self.is_allowed(time, Some(most)) {
+            return Some(most);
+        }
+        let root = || falling_root(|power| -self.excess(time, Some(power.clamp(LOWEST_POWER, most))), most, 5.0);
+        self.is_allowed(time, Some(LOWEST_POWER)).then(root).map(|power| power.max(LOWEST_POWER).min(most))
+    }
+
+    /// The best sensing time for one sensing power, which must be able to meet the limit.
+    pub fn best_time(&self, power: Option<Decibels>, protocol: Protocol) -> Optimum {
+        let (power, longest) = (power.map(|power| power.0), self.longest());
+        if protocol == Protocol::SingleStage && !self.freedom.data_time {
+            return self.evaluate(longest, power, protocol);
+        }
+        let shortest = self.shortest(power);
+        // Peaks can lie at any scale, and close to T.
+        let mut grid = evenly(shortest.ln(), longest.ln(), 12);
+        grid.extend(evenly(shortest, longest, 7)[1..6].iter().map(|time| time.ln()));
+        grid.sort_unstable_by(f64::total_cmp);
+        let time = |ln_time: f64| if ln_time >= longest.ln() { longest } else { ln_time.exp().max(shortest) };
+        self.evaluate(
+            time(highest(|ln_time| self.evaluate(time(ln_time), power, protocol).throughput, &grid, 12).0),
+            power,
+            protocol,
+        )
+    }
+
+    pub fn best(&self, protocol: Protocol) -> Optimum {
+        let silent = self.best_time(None, protocol);
+        let Some(loudest) = self.loudest().filter(|_| protocol != Protocol::HalfDuplex) else { return silent };
+        let grid = evenly((loudest - 30.0).clamp(LOWEST_POWER, LOWEST_USEFUL_POWER), loudest, 24);
+        let at = |power: f64| self.best_time(Some(Decibels(power)), protocol);
+        better(silent, at(highest(|power| at(power).throughput, &grid, 12).0))
+    }
+
+    /// The paper's algorithm 1: for each whole dB, bisect on the slope, as if throughput were concave in T_S.
+    pub fn algorithm_1(&self) -> Optimum {
+        let bisect = |power: Option<f64>| {
+            let at = |time: f64| self.evaluate(time, power, Protocol::TwoStage);
+            let (mut low, mut high) = (self.shortest(power), self.longest());
+            for _ in 0..14 {
+                let (middle, step) = ((low + high) / 2.0, ((high - low) / 100.0).max(self.sample_period()));
+                *if at(middle + step).throughput > at(middle).throughput { &mut low } else { &mut high } = middle;
+            }
+            at(high)
+        };
+        let powers = (0..=45).map(|down| self.base.max_power.0 - f64::from(down));
+        let allowed = powers.filter(|&power| power >= LOWEST_POWER && self.is_allowed(self.longest(), Some(power)));
+        allowed.map(|power| bisect(Some(power))).fold(bisect(None), better)
+    }
+}
+
+fn better(a: Optimum, b: Optimum) -> Optimum {
+    if b.throughput > a.throughput { b } else { a }
+}

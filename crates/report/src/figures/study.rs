@@ -1,0 +1,167 @@
+//! The figures of a sweep, and of the paper.
+
+use crate::plot::tone::BLACK;
+use crate::plot::{Axis, Figure, Heat, Mark};
+use crate::study::throughput_of;
+use fdsense_engine::internal::{self, Paper, Point, Swept};
+use fdsense_model::{Estimate, Scenario, keys};
+use std::collections::BTreeMap;
+
+const THROUGHPUT: &str = "throughput, bit/s/Hz";
+const MOST_CURVES: usize = 7;
+/// Longer axes are thinned, so that the page stays small.
+const MOST_DRAWN: usize = 120;
+
+pub const SWEEP_NAMES: [&str; 3] = ["throughput", "false-alarm", "detection"];
+
+pub fn paper(paper: &Paper) -> Vec<Figure> {
+    let draw = |source: &internal::PaperFigure| {
+        let title = format!("Figure {}. {}", source.number, source.title);
+        let mut figure = Figure::new(&format!("figure-{:02}", source.number), &title, source.x_label, THROUGHPUT);
+        figure.x.log = source.log_x;
+        for (order, curve) in source.curves.iter().enumerate() {
+            figure.add(&curve.label, Mark::Line, (order, order), curve.equations.iter().copied());
+            figure.add("", Mark::Markers, (order, 0), curve.samples.iter().copied());
+        }
+        figure.add("the paper's optimum", Mark::Star, (BLACK, 0), source.quoted);
+        figure.caption = format!(
+            "Lines are the equations, and markers samples with their intervals. Left out by the paper: {}.",
+            source.assumed
+        );
+        figure
+    };
+    paper.figures.iter().map(draw).collect()
+}
+
+/// A swept key as an axis, and where each of its values lies. Words, such as `off`, make it a list of names.
+fn place(axis: &internal::Axis) -> (Axis, Vec<f64>) {
+    let numbers = keys::find(&axis.key).ok().and_then(|key| {
+        let mut scenario = Scenario::default();
+        let numbers =
+            axis.values.iter().map(|value| key.set(&mut scenario, value).ok().and_then(|()| key.number(&scenario)));
+        Some((key.unit(), numbers.collect::<Option<Vec<f64>>>()?))
+    });
+    let Some((unit, numbers)) = numbers else {
+        let places = (0..axis.values.len()).map(|index| index as f64).collect();
+        return (Axis { label: axis.key.clone(), categories: axis.values.clone(), ..Axis::default() }, places);
+    };
+    let largest = numbers.iter().copied().fold(0.0, f64::max);
+    let (unit, size) = match unit {
+        "s" => super::time_unit(largest),
+        "Hz" => super::frequency_unit(largest),
+        other => (other, 1.0),
+    };
+    let label = if unit.is_empty() { axis.key.clone() } else { format!("{}, {unit}", axis.key) };
+    (Axis { label, log: axis.log, ..Axis::default() }, numbers.iter().map(|number| number / size).collect())
+}
+
+/// What one figure shows of a point: the prediction, and the measurement.
+fn quantity(point: &Point, which: usize) -> (Option<f64>, Option<Estimate>) {
+    let measured = point.measured.map(|m| [m.throughput, m.false_alarm.estimate, m.detection.estimate][which]);
+    (point.predicted.map(|[pf, pd, throughput]| [throughput, pf, pd][which]), measured)
+}
+
+pub fn sweep(swept: &Swept) -> Vec<Figure> {
+    let mut by_length: Vec<usize> = (0..swept.axes.len()).collect();
+    by_length.sort_by_key(|&axis| std::cmp::Reverse(swept.axes[axis].values.len()));
+    let curves: usize = by_length[1..].iter().map(|&axis| swept.axes[axis].values.len()).product();
+    let labels = [
+        ("Throughput", THROUGHPUT),
+        ("False alarms", "false-alarm probability, P_f"),
+        ("Detection", "detection probability, P_d"),
+    ];
+    let draw = |(which, (title, label)): (usize, (&str, &str))| {
+        let mut figure = Figure::new(SWEEP_NAMES[which], title, "", label);
+        match by_length[..] {
+            [a, b, ..] if curves > MOST_CURVES => add_heat_map(&mut figure, swept, [a.min(b), a.max(b)], which),
+            _ => add_curves(&mut figure, swept, by_length[0], which),
+        }
+        figure
+    };
+    labels
+        .into_iter()
+        .enumerate()
+        .map(draw)
+        .filter(|figure| !figure.series.is_empty() || figure.heat.is_some())
+        .collect()
+}
+
+fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, which: usize) {
+    let places;
+    (figure.x, places) = place(&swept.axes[along]);
+    let mut curves: BTreeMap<Vec<usize>, Vec<(f64, &Point)>> = BTreeMap::new();
+    for point in &swept.points {
+        let mut others = swept.positions(point);
+        let x = places[std::mem::take(&mut others[along])];
+        curves.entry(others).or_default().push((x, point));
+    }
+    for (order, (positions, mut points)) in curves.into_iter().enumerate() {
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let others = swept.axes.iter().zip(positions).enumerate().filter(|(axis, _)| *axis != along);
+        let label =
+            others.map(|(_, (axis, at))| format!("{} {}", axis.key, axis.values[at])).collect::<Vec<_>>().join(", ");
+        let shown = points.iter().step_by(points.len().div_ceil(MOST_DRAWN));
+        let names = if label.is_empty() { ["predicted", "measured"] } else { [&label, ""] };
+        figure.add(
+            names[0],
+            Mark::Line,
+            (order, order),
+            shown.clone().filter_map(|(x, point)| Some((*x, quantity(point, which).0?))),
+        );
+        figure.add(
+            names[1],
+            Mark::Markers,
+            (order, 0),
+            shown.filter_map(|(x, point)| Some((*x, quantity(point, which).1?))),
+        );
+    }
+    let measured = swept.points.iter().any(|point| point.measured.is_some());
+    figure.caption = if measured {
+        "Lines are the model, and markers samples with their intervals."
+    } else {
+        "From the model alone."
+    }
+    .to_owned();
+}
+
+fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], which: usize) {
+    // For each axis: how it is drawn, the centres of its cells, and the cell of each value that is drawn.
+    let [(x, xs, columns), (y, ys, rows)] = axes.map(|axis| {
+        let (drawn, places) = place(&swept.axes[axis]);
+        let mut order: Vec<usize> = (0..places.len()).collect();
+        order.sort_by(|&a, &b| places[a].total_cmp(&places[b]));
+        let kept: Vec<usize> = order.into_iter().step_by(places.len().div_ceil(MOST_DRAWN)).collect();
+        let cells: BTreeMap<usize, usize> = kept.iter().enumerate().map(|(cell, &value)| (value, cell)).collect();
+        (drawn, kept.iter().map(|&value| places[value]).collect::<Vec<f64>>(), cells)
+    });
+    // With more than two keys, a cell shows its point with the most throughput.
+    let (mut values, mut most) = (vec![vec![f64::NAN; ys.len()]; xs.len()], vec![vec![f64::MIN; ys.len()]; xs.len()]);
+    let mut peak = (f64::MIN, None);
+    for point in &swept.points {
+        let positions = swept.positions(point);
+        let (Some(&column), Some(&row), Some(throughput)) =
+            (columns.get(&positions[axes[0]]), rows.get(&positions[axes[1]]), throughput_of(point))
+        else {
+            continue;
+        };
+        let (predicted, measured) = quantity(point, which);
+        if throughput > most[column][row] {
+            (most[column][row], values[column][row]) =
+                (throughput, measured.map(|m| m.value).or(predicted).unwrap_or(f64::NAN));
+        }
+        peak = if throughput > peak.0 { (throughput, Some((xs[column], ys[row]))) } else { peak };
+    }
+    let (low, high) =
+        values.iter().flatten().fold((f64::MAX, f64::MIN), |(low, high), &value| (value.min(low), value.max(high)));
+    let label = std::mem::replace(&mut figure.y, y).label;
+    // A flat surface should look flat, not have its chance scatter magnified.
+    let margin = (0.2 - (high - low)).max(0.0) / 2.0;
+    figure.heat =
+        (low <= high).then(|| Heat { label, xs, ys, values, range: [(low - margin).max(0.0), high + margin] });
+    figure.x = x;
+    figure.add("most throughput", Mark::Star, (BLACK, 0), peak.1);
+    let source =
+        if swept.points.iter().any(|point| point.measured.is_some()) { "Measured" } else { "From the model alone" };
+    let others = if swept.axes.len() > 2 { ", with the other keys at their best for throughput" } else { "" };
+    figure.caption = format!("{source}{others}. Blank cells have no result here.");
+}
