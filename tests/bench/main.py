@@ -55,6 +55,12 @@ def design() -> None:
         show("paper", f"{run(f'{FDSENSE} paper --out {folder}', repeats=1).seconds:.0f} s")
 
 
+def mac() -> None:
+    for seconds in [600, 6000]:
+        done = run(f"{FDSENSE} mac --duration {seconds}s --threads 1", repeats=3)
+        show(f"mac, {seconds} s on one core", f"{seconds / done.seconds:.0f} times real time, {done.megabytes:.0f} MB")
+
+
 def full_duplex(rate: str, seconds: int) -> None:
     """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
     radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel"
@@ -73,7 +79,7 @@ def radio_endurance() -> None:
     full_duplex("6MHz", 600)
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, design, radio_rates, radio_endurance]
+BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, design, mac, radio_rates, radio_endurance]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -1,13 +1,14 @@
 //! Software loopback: the front end is a noise generator, and the sensor adds the rest.
 
 use crate::outcome::StreamCounts;
-use crate::pipeline::{Injection, Observation, Plan, Rule, Sensor, Signal, Tally};
+use crate::pipeline::{Injection, Observation, Plan, Rule, Sensor, Signal, Tally, from_onset};
 use crate::watch::{Start, Watcher};
 use crate::{Origin, Outcome, Prediction, Settings, Threshold, parallel, predict};
 use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian, Spectrum};
 use fdsense_model::Scenario;
 use fdsense_support::{Result, bad_input, interrupt};
 use std::convert::Infallible;
+use std::ops::Range;
 
 const NAME: &str = "Software loopback";
 /// A thread takes about this many samples of each role at a time.
@@ -35,7 +36,9 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
         let mut observations: Vec<Observation> = Vec::with_capacity(plan.roles.len() * rounds_in_chunk as usize);
         for trial in rounds.flat_map(|round| plan.roles.iter().map(move |&role| (round, role))) {
             let trial = plan.trial(trial.0, trial.1);
-            observations.push(trial.observed(emulator.sense(trial.number, trial.onset), trial.number * plan.window));
+            observations.push(
+                trial.observed(emulator.sense(trial.number, from_onset(trial.onset)), trial.number * plan.window),
+            );
         }
         observations
     };
@@ -52,7 +55,7 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
     Ok(tally.finish(NAME.to_owned(), scenario, predicted, settings))
 }
 
-fn rule_for(scenario: &Scenario, predicted: &Prediction, settings: &Settings) -> Rule {
+pub(crate) fn rule_for(scenario: &Scenario, predicted: &Prediction, settings: &Settings) -> Rule {
     match settings.threshold {
         Some(Threshold::Calibrated) => Rule::Calibrated(scenario.target_pd),
         _ => Rule::Known(predicted.threshold),
@@ -80,7 +83,7 @@ pub(crate) fn emulate_for_monitor(scenario: &Scenario, settings: &Settings) -> R
         (Plan::new(&sampled, settings.seed, rule), Emulator::new(&sampled, settings.seed), 0);
     for (round, role) in (0..).map(|slot| plan.slot(slot)) {
         let (trial, position) = (plan.trial(round, role), samples);
-        let watched = emulator.emulate(trial.number, trial.onset, plan.window, |block| {
+        let watched = emulator.emulate(trial.number, from_onset(trial.onset), plan.window, |block| {
             samples += block.len() as u64;
             if watcher.see(block, samples, StreamCounts { samples, ..StreamCounts::default() }) {
                 Ok(true)
@@ -100,7 +103,7 @@ pub(crate) fn emulate_for_monitor(scenario: &Scenario, settings: &Settings) -> R
 pub fn emulated_spectra(scenario: &Scenario, seed: u64) -> [Vec<f64>; 2] {
     [(0, None), (1, Some(0))].map(|(number, onset)| {
         let mut spectrum = Spectrum::new(128);
-        let Ok(()) = Emulator::new(scenario, seed).emulate::<Infallible>(number, onset, 1 << 20, |block| {
+        let Ok(()) = Emulator::new(scenario, seed).emulate::<Infallible>(number, from_onset(onset), 1 << 20, |block| {
             spectrum.add(block, Complex32::ZERO);
             Ok(true)
         });
@@ -123,9 +126,9 @@ impl Emulator {
         Self { seed, window: scenario.samples_per_window(), sensor, block: Block::boxed() }
     }
 
-    /// E of trial `number`, whose PU comes on at sample `onset`.
-    pub fn sense(&mut self, number: u64, onset: Option<u64>) -> f64 {
-        let Ok(()) = self.emulate::<Infallible>(number, onset, self.window, |_| Ok(true));
+    /// E of trial `number`, whose PU is on in the given samples.
+    pub fn sense(&mut self, number: u64, primary_on: impl Iterator<Item = Range<u64>>) -> f64 {
+        let Ok(()) = self.emulate::<Infallible>(number, primary_on, self.window, |_| Ok(true));
         self.energy()
     }
 
@@ -139,12 +142,12 @@ impl Emulator {
     pub fn emulate<E>(
         &mut self,
         number: u64,
-        onset: Option<u64>,
+        primary_on: impl Iterator<Item = Range<u64>>,
         length: u64,
         mut look: impl FnMut(&mut [Complex32]) -> std::result::Result<bool, E>,
     ) -> std::result::Result<(), E> {
         let mut noise = Gaussian::new(Signal::Noise.key(self.seed, number));
-        self.sensor.begin(number, onset);
+        self.sensor.begin_spans(number, primary_on);
         for first in (0..length).step_by(BLOCK) {
             let block = &mut self.block.0[..(length - first).min(BLOCK as u64) as usize];
             noise.fill(block, 1.0);

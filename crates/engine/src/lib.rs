@@ -24,6 +24,7 @@ mod calibration;
 mod captures;
 mod emulator;
 mod front_end;
+mod mac;
 mod monitor;
 mod outcome;
 mod parallel;
@@ -54,10 +55,12 @@ pub fn predict(scenario: &Scenario) -> Result<Prediction> {
 /// For the `fdsense` command alone. Not part of the supported API: any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::activity::Periods;
     pub use crate::bench::*;
     pub use crate::calibration::{Calibration, Leakage, Rung};
     pub use crate::captures::*;
     pub use crate::emulator::emulated_spectra;
+    pub use crate::mac::*;
     pub use crate::monitor::{Monitor, View};
     pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
     pub use crate::pipeline::{Observation, Role};

@@ -4,6 +4,7 @@ mod captures;
 mod document;
 pub mod figures;
 mod html;
+pub mod mac;
 mod measurement;
 mod plot;
 pub mod radio;

@@ -1,6 +1,7 @@
 //! The commands.
 
 mod captures;
+mod mac;
 mod measure;
 mod monitor;
 mod radio;
@@ -50,6 +51,9 @@ pub enum Command {
     /// Redraw the paper's figures, and check the numbers that it quotes
     #[command(after_help = "Example:\n  fdsense paper --out figures")]
     Paper(study::Paper),
+    /// Simulate the protocol, with every sensing decision made from samples
+    #[command(after_help = "Example:\n  fdsense mac --duration 600s --pu-snr -10dB --compare")]
+    Mac(Box<mac::Mac>),
     /// Watch the emulator, a capture or a radio live in the terminal
     #[command(after_help = "Example:\n  fdsense monitor --pu-snr -12dB")]
     Monitor(Box<monitor::Monitor>),
@@ -73,6 +77,7 @@ impl Command {
             Self::Replay(command) => command.run(session),
             Self::Inspect(command) => command.run(),
             Self::Radio(command) => command.run(session),
+            Self::Mac(command) => command.run(session),
             Self::Optimize(command) => command.run(session),
             Self::Sweep(command) => command.run(session),
             Self::Merge(command) => command.run(session),

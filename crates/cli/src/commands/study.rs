@@ -14,6 +14,11 @@ use fdsense_support::Result;
 use fdsense_support::output::Existing;
 use std::path::{Path, PathBuf};
 
+/// What FDC-MAC is compared with: each protocol with its JSON key and its name.
+pub const BASELINES: [(&str, &str, Protocol); 2] = [
+    ("half_duplex", "half-duplex MAC", Protocol::HalfDuplex),
+    ("single_stage", "single-stage FD MAC", Protocol::SingleStage),
+];
 const REPORT: &str = "report.html";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -61,10 +66,7 @@ impl Optimize {
         let freedom = Freedom { max_false_alarm: Probability(self.max_pf), data_time, access_probability };
         let optimizer = Optimizer::new(&choices.over(Scenario::default())?, freedom)?;
         let mut best = optimizer.best(Protocol::TwoStage);
-        let mut others = vec![
-            ("half_duplex", "half-duplex MAC", optimizer.best(Protocol::HalfDuplex)),
-            ("single_stage", "single-stage FD MAC", optimizer.best(Protocol::SingleStage)),
-        ];
+        let mut others = Vec::from(BASELINES.map(|(key, name, protocol)| (key, name, optimizer.best(protocol))));
         if self.algorithm == Algorithm::Paper {
             others.push(("global", "global search", std::mem::replace(&mut best, optimizer.algorithm_1())));
         }

@@ -4,6 +4,7 @@ mod captures;
 mod detect;
 mod harness;
 mod loopback;
+mod mac;
 mod pictures;
 #[cfg(feature = "soapy")]
 mod radio;

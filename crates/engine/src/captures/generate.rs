@@ -1,8 +1,9 @@
 //! An emulated capture, written with its truth.
 
 use super::truth::{self, Truth};
-use crate::activity::Activity;
+use crate::activity::{Activity, Periods};
 use crate::emulator::Emulator;
+use crate::pipeline::from_onset;
 use crate::{Complex32, Decibels, Power, Scenario, Seconds, Settings, Warning};
 use fdsense_capture::{Annotation, Writer, WriterOptions};
 use fdsense_dsp::{Encoding, shift_and_scale};
@@ -59,14 +60,14 @@ impl Generate {
         let noise = LOUDEST.to_power().0 / (scenario.floor().0 + scenario.pu_snr.to_power().0);
 
         let (mut emulator, mut activity) =
-            (Emulator::new(scenario, settings.seed), Activity::exponential(scenario, settings.seed));
+            (Emulator::new(scenario, settings.seed), Activity::new(Periods::Exponential, scenario, settings.seed));
         let (mut position, mut busy, mut busy_samples) = (0, Vec::new(), 0);
         // One trial is an idle period and the active period after it.
         for number in 0.. {
             let Range { start, end } = activity.next_active();
             let [start, mut end] = [start, end].map(|time| ((time * rate) as u64).min(length));
             let mut at = position;
-            emulator.emulate(number, Some(start - position), end - position, |block| {
+            emulator.emulate(number, from_onset(Some(start - position)), end - position, |block| {
                 shift_and_scale(block, Complex32::ZERO, noise.sqrt() as f32);
                 at += block.len() as u64;
                 settings.progress.set(at as f64 / length as f64);

@@ -6,7 +6,7 @@ mod tally;
 mod threshold;
 
 pub(crate) use plan::{Plan, Signal, Trial};
-pub(crate) use sensor::{Injection, Sensor};
+pub(crate) use sensor::{Injection, Sensor, from_onset};
 pub(crate) use tally::Tally;
 pub(crate) use threshold::Rule;
 

@@ -16,6 +16,7 @@ pub(crate) enum Signal {
     Activity = 5,
     SentSecondary = 6,
     SentPrimary = 7,
+    Contention = 8,
 }
 
 impl Signal {

@@ -4,6 +4,7 @@ use super::Signal;
 use crate::Origin;
 use fdsense_dsp::{BLOCK, Block, Complex32, Gaussian, add_scaled, energy};
 use fdsense_model::Scenario;
+use std::ops::Range;
 
 /// Which signals the sensor adds.
 #[derive(Clone, Copy, Debug)]
@@ -31,8 +32,9 @@ pub(crate) struct Sensor {
     transmitted: Box<Block>,
     secondary: Option<Gaussian>,
     primary: Option<Gaussian>,
-    /// Samples to go before the PU comes on.
-    until_onset: u64,
+    /// The samples of this window in which the PU is on.
+    primary_on: Vec<Range<u64>>,
+    position: u64,
     sum: f64,
 }
 
@@ -47,7 +49,8 @@ impl Sensor {
             transmitted: Block::boxed(),
             secondary: None,
             primary: None,
-            until_onset: 0,
+            primary_on: Vec::new(),
+            position: 0,
             sum: 0.0,
         }
     }
@@ -58,9 +61,18 @@ impl Sensor {
 
     /// Starts the window of trial `number`, whose PU comes on at sample `onset`.
     pub fn begin(&mut self, number: u64, onset: Option<u64>) {
+        self.begin_spans(number, from_onset(onset));
+    }
+
+    /// The same for a PU that may come and go.
+    #[inline]
+    pub fn begin_spans(&mut self, number: u64, primary_on: impl Iterator<Item = Range<u64>>) {
+        self.primary_on.clear();
+        self.primary_on.extend(primary_on);
         self.secondary = self.leakage.map(|_| Gaussian::new(Signal::Secondary.key(self.seed, number)));
-        self.primary = self.primary_amplitude.and(onset).map(|_| Gaussian::new(Signal::Primary.key(self.seed, number)));
-        self.until_onset = onset.unwrap_or(0);
+        let has_primary = self.primary_amplitude.is_some() && !self.primary_on.is_empty();
+        self.primary = has_primary.then(|| Gaussian::new(Signal::Primary.key(self.seed, number)));
+        self.position = 0;
         self.sum = 0.0;
     }
 
@@ -79,14 +91,22 @@ impl Sensor {
             add_scaled(block, transmitted, gain);
         }
         if let (Some(source), Some(amplitude)) = (&mut self.primary, self.primary_amplitude) {
-            let quiet = self.until_onset.min(block.len() as u64);
-            self.until_onset -= quiet;
-            source.add(&mut block[quiet as usize..], amplitude);
+            for on in &self.primary_on {
+                let [start, end] =
+                    [on.start, on.end].map(|at| at.saturating_sub(self.position).min(block.len() as u64) as usize);
+                source.add(&mut block[start..end], amplitude);
+            }
         }
+        self.position += block.len() as u64;
     }
 
     /// Σ|y|² of the window so far.
     pub fn sum(&self) -> f64 {
         self.sum
     }
+}
+
+/// The samples in which a PU is on that comes at `onset` and stays.
+pub(crate) fn from_onset(onset: Option<u64>) -> impl Iterator<Item = Range<u64>> {
+    onset.map(|onset| onset..u64::MAX).into_iter()
 }

@@ -28,6 +28,7 @@ pub(crate) use stream::Stream;
 pub(crate) use stretches::Stretch;
 pub(crate) use survey::{Survey, top_of_the_noise};
 pub(crate) use thinned::Thinned;
+pub(crate) use windows::Conditioner;
 
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;

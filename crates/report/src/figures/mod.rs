@@ -2,10 +2,12 @@
 
 mod detector;
 mod leakage;
+mod mac;
 mod stream;
 mod study;
 mod throughput;
 
+pub use mac::{MAC_NAMES, mac};
 pub use study::{SWEEP_NAMES, paper, sweep};
 
 use crate::plot::Figure;

@@ -1,6 +1,6 @@
 //! A figure as PNG, and its data as CSV.
 
-use super::Figure;
+use super::{Figure, Mark};
 use fdsense_support::{Error, Result};
 use resvg::{tiny_skia, usvg};
 
@@ -42,8 +42,13 @@ impl Figure {
         let y_text = |y: f64| self.y.categories.get(y as usize).cloned().unwrap_or_else(|| y.to_string());
         let mut label = "";
         for series in &self.series {
-            // A series with no label of its own is the measured side of the one before.
-            let name = if series.label.is_empty() { format!("{label} (measured)") } else { series.label.clone() };
+            // Markers with no label of their own are the measured side of the line before them.
+            let name = match (series.label.as_str(), series.mark) {
+                ("", Mark::Markers) => format!("{label} (measured)"),
+                ("", Mark::Bars) => "event".to_owned(),
+                ("", _) => format!("{label} (interval)"),
+                (own, _) => own.to_owned(),
+            };
             label = if series.label.is_empty() { label } else { &series.label };
             for point in &series.points {
                 let ends = point.interval.into_iter().flatten().map(|end| end.to_string());
