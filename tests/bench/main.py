@@ -61,6 +61,13 @@ def mac() -> None:
         show(f"mac, {seconds} s on one core", f"{seconds / done.seconds:.0f} times real time, {done.megabytes:.0f} MB")
 
 
+def canceller() -> None:
+    for kind in ["linear", "nonlinear"]:
+        line = f"{FDSENSE} run --threads 1 --trials 3000 --zeta 3000 --leakage-paths 8 --cancel {kind}"
+        rate = 9000 * numpy_peer.WINDOW / run(line, repeats=2).seconds
+        show(f"run --cancel {kind}, 32 taps, one core", f"{rate / 1e6:.0f} MS/s, {rate / 6e6:.0f} times real time")
+
+
 def full_duplex(rate: str, seconds: int) -> None:
     """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
     radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel"
@@ -79,7 +86,7 @@ def radio_endurance() -> None:
     full_duplex("6MHz", 600)
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, design, mac, radio_rates, radio_endurance]
+BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, design, mac, canceller, radio_rates, radio_endurance]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -4,7 +4,7 @@ use crate::Session;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, ValueEnum, value_parser};
 use fdsense_engine::internal::{Calibration, Channel, Encoding, Replay, Span, capture};
 use fdsense_engine::{Hertz, Origin, Settings, Threshold};
-use fdsense_model::keys::{KEYS, Key};
+use fdsense_model::keys::{FIRST_IMPAIRMENT, KEYS, Key};
 use fdsense_model::{Choices, Scenario, quantity, scenario_file};
 
 use fdsense_support::{Result, text};
@@ -52,7 +52,11 @@ impl Args for ScenarioFlags {
             Arg::new(key.name).long(key.name).value_name(key.placeholder()).allow_hyphen_values(true).help(help)
         };
         let all = files.map(file).into_iter().chain(KEYS.iter().map(flag));
-        command.args(all.map(|arg| arg.help_heading("Scenario")))
+        let mut heading = "Scenario";
+        command.args(all.map(|arg| {
+            heading = if arg.get_id() == FIRST_IMPAIRMENT { "Impairments" } else { heading };
+            arg.help_heading(heading).hide_short_help(heading == "Impairments")
+        }))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -128,6 +132,7 @@ impl ThresholdFlags {
         settings.threshold = self.threshold.map(|flag| match flag {
             ThresholdFlag::Theory => Threshold::Theory,
             ThresholdFlag::Calibrated => Threshold::Calibrated,
+            ThresholdFlag::Tracking => Threshold::Tracking,
         });
     }
 }
@@ -136,6 +141,8 @@ impl ThresholdFlags {
 enum ThresholdFlag {
     Theory,
     Calibrated,
+    /// Calibrated, over a floor that follows recent idle windows
+    Tracking,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -201,6 +208,9 @@ pub struct CaptureFlags {
     /// Sense one channel of the capture, as in -15.6MHz:2MHz
     #[arg(long, value_name = "OFFSET:BANDWIDTH", value_parser = Channel::parse, allow_hyphen_values = true, help_heading = "Capture")]
     channel: Option<Channel>,
+    /// For --cancel on real leakage: a capture of what was sent, sample for sample [default: as fdsense recorded it]
+    #[arg(long, value_name = "FILE", help_heading = "Capture")]
+    reference: Option<PathBuf>,
 }
 
 impl CaptureFlags {
@@ -215,6 +225,7 @@ impl CaptureFlags {
             busy: spans(&self.busy, "--busy")?.unwrap_or_default(),
             label: self.label.clone(),
             channel: self.channel,
+            reference: self.reference.clone(),
             primary,
         })
     }

@@ -1,20 +1,28 @@
 //! Signal kernels: slices in and out, no threads and no I/O. Internal: the supported API is in `fdsense-engine`.
 
+mod band;
+mod canceller;
 mod channelizer;
+mod cholesky;
 mod correlate;
 mod encoding;
 mod energy;
+mod fir;
 mod gaussian;
+pub mod impair;
 mod mix;
 mod moments;
 mod random;
 pub mod simd;
 mod spectrum;
 
+pub use band::Band;
+pub use canceller::Canceller;
 pub use channelizer::Channelizer;
 pub use correlate::{Match, dot, locate};
 pub use encoding::{Encoding, Scalar};
 pub use energy::{energy, energy_about};
+pub use fir::Fir;
 pub use gaussian::Gaussian;
 pub use mix::{add_scaled, clamp_rails, shift_and_scale};
 pub use moments::Moments;

@@ -32,6 +32,18 @@ pub struct Calibration {
     pub drift_db_per_s: Estimate,
     #[serde(deserialize_with = "Option::deserialize")]
     pub leakage: Option<Leakage>,
+    /// Set where `leakage` is what a canceller left.
+    pub cancellation: Option<Cancellation>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Cancellation {
+    /// `linear` or `nonlinear`.
+    pub canceller: String,
+    /// At the highest power.
+    pub depth_db: Estimate,
+    pub raw_zeta: Estimate,
+    pub raw_xi: Estimate,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -139,6 +151,17 @@ impl Calibration {
             Some(_) => {}
         }
         warnings
+    }
+
+    /// Gives a scenario that runs on the radio both laws: the leakage as it comes, and what the canceller leaves.
+    pub(crate) fn apply_cancellation(&self, scenario: &mut Scenario) -> Option<Warning> {
+        let (asked, made_with) =
+            (keys::find("cancel").ok()?.text(scenario), self.cancellation.as_ref().map_or("off", |c| &c.canceller));
+        if let Some(cancellation) = &self.cancellation {
+            scenario.residual = Some((scenario.zeta, scenario.xi));
+            (scenario.zeta, scenario.xi) = (cancellation.raw_zeta.value.max(0.0), cancellation.raw_xi.value.max(0.0));
+        }
+        mismatch(&[("--cancel", made_with.to_owned(), asked)])
     }
 
     /// Why it may not hold for a radio that is set up as `now`.

@@ -57,14 +57,14 @@ pub fn predict(scenario: &Scenario) -> Result<Prediction> {
 pub mod internal {
     pub use crate::activity::Periods;
     pub use crate::bench::*;
-    pub use crate::calibration::{Calibration, Leakage, Rung};
+    pub use crate::calibration::{Calibration, Cancellation, Leakage, Rung};
     pub use crate::captures::*;
     pub use crate::emulator::emulated_spectra;
     pub use crate::mac::*;
     pub use crate::monitor::{Monitor, View};
     pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
     pub use crate::pipeline::{Observation, Role};
-    pub use crate::samples::{Channel, Column, Overview, Span};
+    pub use crate::samples::{Channel, Column, Overview, Span, Stability};
     pub use crate::settings::Progress;
     pub use crate::study::*;
     pub use crate::target::Target;

@@ -92,8 +92,8 @@ impl Monitor {
         }
         if let Some((start, tally)) = &mut self.run {
             let before = tally.rounds();
-            for report in reports.into_iter().filter(|report| report.run == start.number) {
-                report.observations.iter().for_each(|&observation| tally.push(observation));
+            for mut report in reports.into_iter().filter(|report| report.run == start.number) {
+                report.observations.iter_mut().for_each(|observation| *observation = tally.push(*observation));
                 self.view.absorb(report, start);
             }
             if tally.has_enough() && tally.rounds() > before {

@@ -64,6 +64,8 @@ impl Outcome {
 pub enum Agreement {
     Agrees,
     Disagrees,
+    /// The scenario has impairments that the model does not know.
+    NotApplicable,
 }
 
 #[derive(Clone, Debug)]

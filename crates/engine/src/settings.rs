@@ -15,6 +15,8 @@ pub enum Threshold {
     Theory,
     /// From the energies of arrival windows that are not scored.
     Calibrated,
+    /// The same, over a floor that follows recent idle windows.
+    Tracking,
 }
 
 /// Where a signal comes from.

@@ -27,8 +27,12 @@ pub struct Detector {
 
 impl Detector {
     pub fn new(scenario: &Scenario) -> Self {
+        Self::with_floor_times(scenario, 1.0)
+    }
+
+    pub(crate) fn with_floor_times(scenario: &Scenario, factor: f64) -> Self {
         let span = scenario.critically_sampled().sample_rate.0 * scenario.sensing_time.0;
-        let floor = scenario.floor().0;
+        let floor = factor * scenario.floor().0;
         Self {
             law: scenario.law,
             onset: scenario.onset,

@@ -1,5 +1,6 @@
 //! The one table behind the scenario's flags, file keys, JSON keys and limits.
 
+use crate::impairments::{Cancel, Fading, PrimarySignal};
 use crate::{Decibels, Hertz, Law, Mode, Onset, Scenario, Seconds, quantity};
 use fdsense_support::{Error, Result, bad_input, text};
 use serde_json::{Map, Value, json};
@@ -22,6 +23,7 @@ enum Field<'a> {
     Number(&'a mut f64),
     Count(&'a mut u64),
     Choice(&'a mut dyn Choice),
+    PathOrOff(&'a mut Option<String>),
 }
 use Field::{Count, Level, LevelOrOff, Number, Rate, Time};
 
@@ -52,10 +54,17 @@ choice!(Mode: "fd" => FullDuplex, "hd" => HalfDuplex);
 choice!(Law: "exact" => Exact, "gaussian" => Gaussian);
 choice!(Onset: "within" => Within, "start" => Start);
 
+choice!(Cancel: "off" => Off, "linear" => Linear, "nonlinear" => Nonlinear);
+choice!(PrimarySignal: "gaussian" => Gaussian, "ofdm" => Ofdm);
+choice!(Fading: "off" => Off, "rayleigh" => Rayleigh);
+
 const DURATION: (f64, f64) = (1e-9, 1e6);
 const TIMING: (f64, f64) = (0.0, 1.0);
 const POWER: (f64, f64) = (-100.0, 120.0);
 const WORD: (f64, f64) = (0.0, 0.0);
+
+/// This key and all after it are impairments.
+pub const FIRST_IMPAIRMENT: &str = "leakage-delay";
 
 const fn key(
     name: &'static str,
@@ -93,6 +102,27 @@ pub static KEYS: &[Key] = &[
     key("cts", TIMING, |s| Time(&mut s.timings.cts), "Length of a CTS"),
     key("ack", TIMING, |s| Time(&mut s.timings.ack), "Length of an ACK"),
     key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
+    key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Subtract the SU's own signal before the detector"),
+    key("cancel-taps", (1.0, 128.0), |s| Count(&mut s.cancel_taps), "Length of the canceller's filter"),
+    key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Count(&mut s.impairments.leakage_delay), "Samples before the leakage arrives"),
+    key("leakage-paths", (1.0, 128.0), |s| Count(&mut s.impairments.leakage_paths), "Paths of the leakage, one sample apart"),
+    key("leakage-decay", (0.0, 40.0), |s| Level(&mut s.impairments.leakage_decay), "How much weaker each path is than the last"),
+    key("distortion", (-120.0, -6.0), |s| LevelOrOff(&mut s.impairments.distortion), "The amplifier's third-order distortion over its signal, at P_max"),
+    key("phase-noise-degrees", (0.0, 90.0), |s| Number(&mut s.impairments.phase_noise_degrees), "RMS phase noise of the leakage"),
+    key("phase-noise-bandwidth", (1e3, 1e11), |s| Rate(&mut s.impairments.phase_noise_bandwidth), "Corner of the phase noise's spectrum"),
+    key("rx-dc", (-100.0, 60.0), |s| LevelOrOff(&mut s.impairments.dc), "DC that reaches the detector, over the noise"),
+    key("iq-gain", (-6.0, 6.0), |s| Level(&mut s.impairments.iq_gain), "Gain of Q over I"),
+    key("iq-phase-degrees", (-45.0, 45.0), |s| Number(&mut s.impairments.iq_phase_degrees), "Error in the angle between I and Q"),
+    key("noise-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.noise_bandwidth), "Share of the band that emulated noise fills"),
+    key("adc-bits", (0.0, 24.0), |s| Count(&mut s.impairments.adc_bits), "Bits of the converter; 0 does not round"),
+    key("adc-headroom", (-20.0, 80.0), |s| LevelOrOff(&mut s.impairments.adc_headroom), "Full scale over the idle power; 15dB if only --adc-bits is set"),
+    key("gain-drift", (0.0, 20.0), |s| Level(&mut s.impairments.gain_drift), "Peak of a slow sinusoidal drift in the receiver's gain"),
+    key("drift-period", DURATION, |s| Time(&mut s.impairments.drift_period), "Period of that drift"),
+    key("noise-uncertainty", (0.0, 20.0), |s| Level(&mut s.impairments.noise_uncertainty), "How far the floor may be from its nominal level, either way"),
+    key("pu-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.pu_bandwidth), "Share of the band that the PU fills"),
+    key("pu-signal", WORD, |s| Field::Choice(&mut s.impairments.pu_signal), "The injected PU's waveform"),
+    key("pu-capture", WORD, |s| Field::PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture instead"),
+    key("pu-fading", WORD, |s| Field::Choice(&mut s.impairments.pu_fading), "Fading of the PU, drawn afresh for each window"),
 ];
 
 /// Finds a key whatever its letter case, and with `_` for `-`.
@@ -147,7 +177,7 @@ impl Key {
             Time(Seconds(field)) | Rate(Hertz(field)) | Level(Decibels(field)) | Number(field) => *field = value,
             LevelOrOff(field) => *field = Some(Decibels(value)),
             Count(field) => *field = value.round() as u64,
-            Field::Choice(_) => {}
+            Field::Choice(_) | Field::PathOrOff(_) => {}
         }
     }
 
@@ -157,7 +187,7 @@ impl Key {
             Time(Seconds(value)) | Rate(Hertz(value)) | Level(Decibels(value)) | Number(value) => Some(*value),
             LevelOrOff(level) => level.map(|level| level.0),
             Count(value) => Some(*value as f64),
-            Field::Choice(_) => None,
+            Field::Choice(_) | Field::PathOrOff(_) => None,
         })
     }
 
@@ -167,7 +197,8 @@ impl Key {
             Time(value) => value.to_string(),
             Rate(value) => value.to_string(),
             Level(value) | LevelOrOff(Some(value)) => value.to_string(),
-            LevelOrOff(None) => "off".to_owned(),
+            LevelOrOff(None) | Field::PathOrOff(None) => "off".to_owned(),
+            Field::PathOrOff(Some(path)) => path.clone(),
             Number(value) => quantity::format(*value, &[("", 0)], None),
             Count(value) => value.to_string(),
             Field::Choice(value) => value.word().to_owned(),
@@ -178,6 +209,7 @@ impl Key {
         self.look(scenario, |field| match field {
             Count(value) => json!(value),
             Field::Choice(value) => json!(value.word()),
+            Field::PathOrOff(path) => json!(path),
             _ => json!(self.number(scenario)),
         })
     }
@@ -188,7 +220,7 @@ impl Key {
             Time(_) => "s",
             Rate(_) => "Hz",
             Level(_) | LevelOrOff(_) => "dB",
-            Number(_) | Count(_) | Field::Choice(_) => "",
+            Number(_) | Count(_) | Field::Choice(_) | Field::PathOrOff(_) => "",
         })
     }
 
@@ -204,6 +236,7 @@ impl Key {
             Level(_) | LevelOrOff(_) => "DB".to_owned(),
             Number(_) | Count(_) => "NUMBER".to_owned(),
             Field::Choice(value) => value.words().join("|"),
+            Field::PathOrOff(_) => "FILE".to_owned(),
         })
     }
 
@@ -233,6 +266,7 @@ fn parse_into(field: Field<'_>, text: &str) -> Result<()> {
         LevelOrOff(field) if word == "off" => *field = None,
         LevelOrOff(field) => *field = Some(quantity::decibels(text)?),
         Number(field) => *field = quantity::number(text)?,
+        Field::PathOrOff(field) => *field = (word != "off").then(|| text.to_owned()),
         Count(field) => *field = quantity::count(text)?,
         Field::Choice(field) => {
             if !field.choose(&word) {

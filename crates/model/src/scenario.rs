@@ -1,5 +1,6 @@
 //! Everything that defines one experiment.
 
+use crate::impairments::{Cancel, Impairments};
 use crate::{Decibels, Hertz, Power, Probability, Seconds, contention, keys};
 use fdsense_support::{Result, bad_input};
 
@@ -91,6 +92,15 @@ pub struct Scenario {
     pub independent_share: f64,
     #[doc(hidden)]
     pub timings: MacTimings,
+    #[doc(hidden)]
+    pub impairments: Impairments,
+    #[doc(hidden)]
+    pub cancel: Cancel,
+    #[doc(hidden)]
+    pub cancel_taps: u64,
+    /// ζ and ξ of what the canceller leaves, where that has been measured. Until then it counts as perfect.
+    #[doc(hidden)]
+    pub residual: Option<(f64, f64)>,
 }
 
 impl Default for Scenario {
@@ -114,6 +124,10 @@ impl Default for Scenario {
             onset: Onset::Within,
             evacuation_time: Seconds(0.04),
             independent_share: 1.0,
+            impairments: Impairments::default(),
+            cancel: Cancel::Off,
+            cancel_taps: 32,
+            residual: None,
             timings: MacTimings {
                 slot: Seconds(20e-6),
                 sifs: Seconds(40e-6),
@@ -138,6 +152,14 @@ impl Scenario {
         (self.sample_rate.0 * self.sensing_time.0).round().max(1.0) as u64
     }
 
+    /// A copy with `change` made to it.
+    #[doc(hidden)]
+    pub fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut changed = self.clone();
+        change(&mut changed);
+        changed
+    }
+
     /// The same receiver, sampled only as fast as it gives independent samples.
     #[doc(hidden)]
     pub fn critically_sampled(&self) -> Self {
@@ -150,10 +172,20 @@ impl Scenario {
         self.sensing_power.map_or(Power(0.0), Decibels::to_power)
     }
 
-    /// I(P). A silent transmitter leaks nothing, even at ξ = 0.
+    /// I(P), after any canceller.
     #[doc(hidden)]
     pub fn leakage(&self, transmitted: Power) -> Power {
-        Power(if transmitted.0 > 0.0 { self.zeta * transmitted.0.powf(self.xi) } else { 0.0 })
+        if self.cancel == Cancel::Off {
+            self.raw_leakage(transmitted)
+        } else {
+            power_law(self.residual.unwrap_or_default(), transmitted)
+        }
+    }
+
+    /// I(P), as it reaches the receiver.
+    #[doc(hidden)]
+    pub fn raw_leakage(&self, transmitted: Power) -> Power {
+        power_law((self.zeta, self.xi), transmitted)
     }
 
     /// F, the power received while sensing an idle channel.
@@ -192,7 +224,7 @@ impl Scenario {
                 "lower --sensing-time or --sample-rate"
             ));
         }
-        if self.floor().0 > 1e15 {
+        if self.raw_leakage(self.sensing_level()).0 > 1e15 {
             return Err(bad_input!(
                 "the leakage is over 150 dB above the noise",
                 "lower --zeta, --xi or --sensing-power"
@@ -208,4 +240,9 @@ impl Scenario {
         }
         Ok(())
     }
+}
+
+/// ζ·P^ξ. A silent transmitter leaks nothing, even at ξ = 0.
+fn power_law((zeta, xi): (f64, f64), transmitted: Power) -> Power {
+    Power(if transmitted.0 > 0.0 { zeta * transmitted.0.powf(xi) } else { 0.0 })
 }

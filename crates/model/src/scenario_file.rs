@@ -47,7 +47,7 @@ pub fn parse(text: &str) -> Result<Vec<(&'static Key, String)>> {
 
 /// Every key with its value, as text that [`parse`] reads back exactly.
 pub fn write(scenario: &Scenario) -> String {
-    let lines = KEYS.iter().map(|key| format!("{} = \"{}\"\n", key.name, key.text(scenario)));
+    let lines = KEYS.iter().map(|key| format!("{} = {}\n", key.name, toml::Value::from(key.text(scenario))));
     format!("format = {FORMAT}\n{}", lines.collect::<String>())
 }
 

@@ -9,6 +9,7 @@ mod measurement;
 mod plot;
 pub mod radio;
 pub mod screen;
+pub mod sensitivity;
 pub mod study;
 mod verdict;
 

@@ -44,11 +44,12 @@ pub fn simulation(simulated: &Simulated, accounting: Accounting, settings: &Sett
     document.tables.push(table);
 
     let distance = measured.throughput.value / predicted.throughput - 1.0;
-    let against_formula = match (simulated.checked_throughput.covers(predicted.throughput), accounting) {
-        (true, _) => "which chance explains",
-        (false, Accounting::Paper) => "so simulation and model disagree",
-        (false, Accounting::Timeline) => {
-            "which counts each cycle alone, with an exponential PU that is heard in contention"
+    let against_formula = match (simulated.agrees_with_formula(), accounting) {
+        (None, _) => "whose laws do not hold with these impairments",
+        (Some(true), _) => "which chance explains",
+        (Some(false), Accounting::Paper) => "so simulation and model disagree",
+        (Some(false), Accounting::Timeline) => {
+            "which counts each cycle alone, and assumes ideal signals and an exponential PU"
         }
     };
     document.verdict = format!(

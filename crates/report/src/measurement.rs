@@ -4,6 +4,7 @@ use crate::document::{interval_name, number, range};
 use crate::{Document, Table, verdict};
 use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, Channel, RealSamples};
 use fdsense_engine::{Origin, Outcome, Threshold};
+use fdsense_model::impairments::Cancel;
 use fdsense_model::{Law, Power, Prediction, Scenario, contention, keys, scenario_file};
 use fdsense_support::Warning;
 use serde_json::json;
@@ -29,6 +30,9 @@ pub fn measurement(outcome: &Outcome) -> Document {
     let (rule, how) = match (details.rule, details.reference_windows) {
         (Threshold::Theory, 0) => ("theory", "from theory".to_owned()),
         (Threshold::Theory, windows) => ("theory", format!("from theory, over the floor of {windows} other windows")),
+        (Threshold::Tracking, windows) => {
+            ("tracking", format!("calibrated on {windows} other windows, and following the floor"))
+        }
         (_, windows) => ("calibrated", format!("calibrated on {windows} other windows")),
     };
     document.fact("threshold", format!("{:.6} N₀, {how}", outcome.threshold.0));
@@ -37,7 +41,7 @@ pub fn measurement(outcome: &Outcome) -> Document {
         "seed": details.seed,
         "confidence": details.confidence,
         "threshold_rule": rule,
-        "check": {"agrees": details.agreement == Agreement::Agrees, "false_failure_chance": CHECK_FALSE_FAILURE},
+        "check": {"agrees": (details.agreement != Agreement::NotApplicable).then_some(details.agreement == Agreement::Agrees), "false_failure_chance": CHECK_FALSE_FAILURE},
     }));
     if let Some(real) = &details.real {
         add_real_samples(&mut document, real);
@@ -83,20 +87,15 @@ pub(crate) fn scenario_document(
     let mut document = Document::new(title);
     let samples = scenario.samples_per_window();
     document.fact("window", format!("{samples} samples: {:.6} at {:.7}", scenario.sensing_time, scenario.sample_rate));
-    let leakage = scenario.leakage(scenario.sensing_level());
+    let leakage = scenario.raw_leakage(scenario.sensing_level());
     let secondary = match scenario.sensing_power {
         Some(power) if leakage.0 > 0.0 => format!("SU {power:.5}, its leakage {:.3}", leakage.to_decibels()),
         Some(power) => format!("SU {power:.5}, no leakage"),
         None => "SU silent".to_owned(),
     };
     document.fact("over noise", format!("PU {:.4}, {secondary}", scenario.pu_snr));
+    add_caveats(&mut document, scenario);
     document.appendices.push(("Scenario".to_owned(), scenario_file::write(scenario)));
-    if scenario.law == Law::Gaussian && samples < 1000 {
-        let message = format!(
-            "the Gaussian law is a poor guide to a window of {samples} samples; --law exact is right at any length"
-        );
-        document.warnings.push(Warning::new("short_for_gaussian", message));
-    }
     document.fields(json!({
         "scenario": keys::to_json(scenario),
         "samples_per_window": samples,
@@ -105,6 +104,33 @@ pub(crate) fn scenario_document(
         "predicted": predicted,
     }));
     document
+}
+
+/// Where the prediction rests on less than it seems to.
+fn add_caveats(document: &mut Document, scenario: &Scenario) {
+    let samples = scenario.samples_per_window();
+    if scenario.law == Law::Gaussian && samples < 1000 {
+        let message = format!(
+            "the Gaussian law is a poor guide to a window of {samples} samples; --law exact is right at any length"
+        );
+        document.warnings.push(Warning::new("short_for_gaussian", message));
+    }
+    if scenario.impairments.break_the_laws() {
+        let message = "the model's laws do not hold with these impairments; its prediction is for ideal signals";
+        document.warnings.push(Warning::new("laws_do_not_hold", message));
+    }
+    if scenario.cancel != Cancel::Off && scenario.residual.is_none() {
+        let message = "what the canceller leaves was not measured here, so the model takes it to be perfect";
+        document.warnings.push(Warning::new("perfect_canceller", message));
+    } else if scenario.cancel != Cancel::Off {
+        let rise = |power: Power| Power(1.0 + scenario.leakage(power).0).to_decibels();
+        let (sensing, sending) = (rise(scenario.sensing_level()), rise(scenario.max_power.to_power()));
+        document.fact(
+            "cancelled",
+            format!("what is left lifts the floor by {:.3} dB, or {:.3} dB at full power", sensing.0, sending.0),
+        );
+        document.fields(json!({"cancellation": {"floor_rise_db": sensing, "floor_rise_at_max_power_db": sending}}));
+    }
 }
 
 fn add_real_samples(document: &mut Document, real: &RealSamples) {

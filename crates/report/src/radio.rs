@@ -4,7 +4,7 @@ use crate::document::{interval_name, number, range};
 use crate::{Document, Table};
 use fdsense_engine::internal::radio::driver::Arguments;
 use fdsense_engine::internal::radio::{Capabilities, profile};
-use fdsense_engine::internal::{Calibrated, Leakage, Probe, RadioDetails, Run};
+use fdsense_engine::internal::{Calibrated, Cancellation, Leakage, Probe, RadioDetails, Run};
 use fdsense_model::{Hertz, Power};
 use serde_json::json;
 use std::path::Path;
@@ -91,6 +91,16 @@ pub fn calibration(Calibrated { calibration, radio, warnings }: &Calibrated, sav
     let law = match &calibration.leakage {
         Some(leakage) => {
             add_leakage_fact(&mut document, leakage);
+            if let Some(Cancellation { canceller, depth_db, raw_zeta, raw_xi }) = &calibration.cancellation {
+                document.fact(
+                    "cancelled",
+                    format!(
+                        "by {:.1} dB at full power, and at least {:.1} dB ({canceller})",
+                        depth_db.value, depth_db.low
+                    ),
+                );
+                document.fact("before that", format!("ζ = {}, ξ = {}", number(raw_zeta.value), number(raw_xi.value)));
+            }
             document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
             let mut table =
                 Table::new(&["power, dB", "leakage, N₀", &interval_name(calibration.confidence), "off the law, dB"]);

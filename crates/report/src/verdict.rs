@@ -19,6 +19,7 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
         }
         Agreement::Agrees if disowned => "Theory does not apply here, though the intervals are too wide to show it.",
         Agreement::Agrees => "Measurement and model agree.",
+        Agreement::NotApplicable => "The prediction is for ideal signals, and does not apply with these impairments.",
         Agreement::Disagrees if outcome.details.real.is_some() => {
             "Measurement and model disagree: these samples are not the model's ideal signals, so quote the measurement."
         }

@@ -106,6 +106,9 @@ pub struct Generate {
     /// How long the capture is
     #[arg(long, default_value = "2s", value_name = "TIME", value_parser = quantity::time, allow_hyphen_values = true)]
     duration: Seconds,
+    /// Also write what the SU sent to this file, for `replay --cancel`
+    #[arg(long, value_name = "FILE")]
+    reference: Option<PathBuf>,
     /// How samples are stored [default: the extension's, or cf32; cs16 for WAV]
     #[arg(long, value_parser = capture::format::parse)]
     format: Option<Encoding>,
@@ -122,7 +125,8 @@ impl Generate {
         let (scenario, settings) = (self.scenario.choices(session)?.scenario()?, self.random.settings());
         let (center_frequency, existing) = (self.frequency.frequency, session.existing);
         let options = WriterOptions { format: self.format, center_frequency, existing, ..WriterOptions::default() };
-        let generate = internal::Generate { path: self.file, duration: self.duration, options };
+        let generate =
+            internal::Generate { path: self.file, duration: self.duration, reference: self.reference, options };
         let generated = console::with_progress(&settings.progress, || generate.run(&scenario, &settings))?;
         Ok(fdsense_report::generated(&scenario, &generated))
     }

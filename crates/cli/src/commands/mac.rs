@@ -116,7 +116,7 @@ impl Mac {
         }
 
         let first = &runs[0].2;
-        session.disagreement = self.check && !first.checked_throughput.covers(first.predicted.throughput);
+        session.disagreement = self.check && first.agrees_with_formula() == Some(false);
         session.inputs.extend(self.trace);
         session.draw(|| figures::mac(&runs));
         let mut document = mac::simulation(first, simulator.accounting, &settings);

@@ -5,6 +5,7 @@ mod mac;
 mod measure;
 mod monitor;
 mod radio;
+mod sensitivity;
 mod study;
 mod target;
 
@@ -40,6 +41,9 @@ pub enum Command {
     /// Find the sensing time and power with the most throughput
     #[command(after_help = "Example:\n  fdsense optimize --pu-snr -10dB --max-pf 0.1 --verify")]
     Optimize(study::Optimize),
+    /// Find the weakest PU that can be detected, or the shortest time that it takes
+    #[command(after_help = "Example:\n  fdsense sensitivity --target-pd 0.9 --max-pf 0.1 --noise-uncertainty 1dB")]
+    Sensitivity(Box<sensitivity::Sensitivity>),
     /// Run a grid of scenarios, resumably, into a CSV file and a report
     #[command(
         after_help = "Example:\n  fdsense sweep --over sensing-time=0.5ms..15ms:30 --over sensing-power=-15dB..15dB:30 --out study"
@@ -77,6 +81,7 @@ impl Command {
             Self::Replay(command) => command.run(session),
             Self::Inspect(command) => command.run(),
             Self::Radio(command) => command.run(session),
+            Self::Sensitivity(command) => command.run(session),
             Self::Mac(command) => command.run(session),
             Self::Optimize(command) => command.run(session),
             Self::Sweep(command) => command.run(session),

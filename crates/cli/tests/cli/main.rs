@@ -1,14 +1,17 @@
 //! End-to-end tests of the binary.
 
+mod cancel;
 mod captures;
 mod detect;
 mod harness;
+mod impairments;
 mod loopback;
 mod mac;
 mod pictures;
 #[cfg(feature = "soapy")]
 mod radio;
 mod replay;
+mod sensitivity;
 mod study;
 
 #[cfg(not(feature = "soapy"))]

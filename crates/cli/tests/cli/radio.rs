@@ -240,3 +240,50 @@ fn a_sweep_keeps_the_radio_open_and_optimize_follows_its_calibration() {
     let optimum = bench.json("optimize --calibration c.json --pu-snr -10dB");
     assert_eq!(optimum["scenario"]["independent_share"], calibration["independent_share"]);
 }
+
+#[test]
+fn the_canceller_brings_false_alarms_back_to_their_value_without_leakage() {
+    let loud = ",zeta=300,xi=1,noise=-50,primary_gain=0.01";
+    let quiet = Bench::new().json("model --sensing-time 0.2ms --pu-snr -8dB --zeta 0 --independent-share 0.931");
+    let raw = measure(&Bench::new(), loud, SEND);
+    assert!(number(&raw, "measured/pf/low") > 0.7);
+    for primary in ["", "--primary-via channel", "--primary real"] {
+        let bench = Bench::new();
+        let live = bench.json(&format!(
+            "radio record x {RADIO}{loud},fault=overflow,fault_every=1 {SEND} {QUICK} {primary} --cancel linear --check"
+        ));
+        assert_covers(&live, "measured/pf", number(&quiet, "predicted/pf"));
+        assert_covers(&live, "measured/pd", 0.8);
+        assert_eq!(bench.json("replay x")["measured"], live["measured"]);
+        assert!(number(&bench.json("replay x --cancel off"), "measured/pf/low") > 0.7);
+    }
+}
+
+#[test]
+fn calibration_reports_the_depth_and_fits_what_is_left() {
+    let with = |canceller: &str| {
+        Bench::new()
+            .json(&format!("radio calibrate {RADIO},zeta=300,xi=1,noise=-56,cubic=0.3 {SEND} --cancel {canceller}"))
+    };
+    let (linear, nonlinear) = (with("linear"), with("nonlinear"));
+    // A cubic term c leaves 2c²p² of a Gaussian signal of power p, and that grows as P³.
+    let (p, c) = (10f64.powf(-1.5), 0.3);
+    assert_near(
+        &linear,
+        "cancellation/depth_db/value",
+        -10.0 * (2.0 * (c * p / (1.0 - 2.0 * c * p)).powi(2)).log10(),
+        0.3,
+    );
+    assert_near(&linear, "leakage/xi/value", 3.0, 0.1);
+    assert!(number(&nonlinear, "cancellation/depth_db/low") > number(&linear, "cancellation/depth_db/high") + 10.0);
+}
+
+#[test]
+fn sensitivity_is_measured_on_a_radio_with_the_floor_s_stability() {
+    let json = Bench::new().json(&format!("sensitivity {RADIO} --sensing-time 0.1ms --trials 2000 --confidence 0.999"));
+    assert_covers(&json, "measured/min_pu_snr_db", number(&json, "predicted/min_pu_snr_db"));
+    assert!(
+        json["stability"]["longest_useful_time_s"].is_null()
+            && json["stability"]["points"].as_array().unwrap().len() > 10
+    );
+}

@@ -2,11 +2,12 @@
 
 use super::ladder::Ladder;
 use super::program::Levels;
-use super::rig::{Bench, LONGEST_DELAY, RadioDetails, Rig};
-use crate::calibration::{self, Calibration, Leakage, Rung};
+use super::rig::{Bench, LONGEST_DELAY, REFERENCE_LEAD, RadioDetails, Rig};
+use crate::calibration::{self, Calibration, Cancellation, Leakage, Rung};
+use crate::pipeline::canceller_for;
 use crate::{Decibels, Estimate, Power, Scenario, Seconds, Settings, Warning};
 use fdsense_dsp::Complex64;
-use fdsense_model::{fit_line, interval};
+use fdsense_model::{fit_line, interval, keys};
 use fdsense_support::{Result, bad_input};
 
 const RUNGS: usize = 8;
@@ -62,13 +63,15 @@ impl Rig {
             .map(|power| Levels { secondary: self.bench.digital(power.to_power(), scenario), primary: 0.0 });
         let levels = Vec::from_iter(std::iter::once(Levels::default()).chain(sent));
         let delay_samples = found.map_or(0, |(delay, _)| delay);
-        let ladder = Ladder::climb(self, &levels, duration.0, delay_samples, &settings.progress)?;
+        let canceller = canceller_for(scenario, 2 * REFERENCE_LEAD as usize).filter(|_| found.is_some());
+        let seconds = duration.0 / if canceller.is_some() { 2.0 } else { 1.0 };
+        let ladder = Ladder::climb(self, &levels, seconds, delay_samples, None, &settings.progress)?;
 
         let silent = ladder.total(0);
         let (noise, mut warnings) = (silent.ac_power(), Vec::new());
         let clipped = (0..levels.len()).map(|level| ladder.total(level).clipped).sum();
         warnings.extend(self.clipping_warning(clipped, ladder.total(rungs).ac_power()));
-        let leakage = fit_leakage(&ladder, &powers, silent.mean, delay_samples, settings.confidence);
+        let mut leakage = fit_leakage(&ladder, &powers, silent.mean, delay_samples, settings.confidence);
         warnings.extend(match &leakage {
             Some(leakage) => misfit_warning(leakage),
             None if clipped > 0 && found.is_some() => {
@@ -84,6 +87,16 @@ impl Rig {
             None => None,
         });
 
+        let mut cancellation = None;
+        if let Some((canceller, raw)) = canceller.zip(leakage.clone()) {
+            let cancelled = Ladder::climb(self, &levels, seconds, delay_samples, Some(&canceller), &settings.progress)?;
+            let (left, depth_db) = fit_residual(&cancelled, &powers, &raw, silent.mean, settings.confidence);
+            warnings.retain(|warning| warning.code != "law_misfit");
+            warnings.extend(misfit_warning(&left));
+            let canceller = keys::find("cancel")?.text(scenario);
+            (leakage, cancellation) =
+                (Some(left), Some(Cancellation { canceller, depth_db, raw_zeta: raw.zeta, raw_xi: raw.xi }));
+        }
         let (drift_db_per_s, drift_warning) = drift(&ladder, silent.mean, settings.confidence);
         warnings.extend(drift_warning);
         let calibration = Calibration {
@@ -105,6 +118,7 @@ impl Rig {
                 .collect(),
             drift_db_per_s,
             leakage,
+            cancellation,
         };
         Ok((calibration, warnings))
     }
@@ -118,9 +132,7 @@ fn fit_leakage(
     delay_samples: i64,
     confidence: f64,
 ) -> Option<Leakage> {
-    let leakage = |left_out: usize, rung: usize| {
-        ladder.rise(left_out, rung + 1, dc) / ladder.without(left_out, 0).power_about(dc)
-    };
+    let leakage = |left_out: usize, rung: usize| ladder.leakage(left_out, rung + 1, dc);
     // From the sample counts, not the scatter: weights that share the data's noise would bias the fit.
     let relative_error = |rung: usize| {
         let level = leakage(usize::MAX, rung);
@@ -137,10 +149,7 @@ fn fit_leakage(
             used.iter().map(|&(rung, weight)| (powers[rung].to_power().0.ln(), leakage(left_out, rung).ln(), weight)),
         )
     };
-    let estimate = |of: &dyn Fn(usize) -> f64| {
-        let (value, error) = ladder.jackknife(of);
-        interval::student(value, error, ladder.freedom(), confidence)
-    };
+    let estimate = |of: &dyn Fn(usize) -> f64| ladder.estimate(of, confidence);
     if used.len() < 3 {
         return None;
     }
@@ -159,6 +168,40 @@ fn fit_leakage(
     };
     let fits = !used.iter().any(strays);
     (zeta.high.is_finite() && xi.high.is_finite()).then_some(Leakage { zeta, xi, delay_samples, fits, ladder })
+}
+
+/// The law of what a canceller left, and the depth of cancellation at the top rung.
+fn fit_residual(
+    ladder: &Ladder,
+    powers: &[Decibels],
+    raw: &Leakage,
+    dc: Complex64,
+    confidence: f64,
+) -> (Leakage, Estimate) {
+    let left = |rung: usize| ladder.estimate(&|left_out| ladder.leakage(left_out, rung + 1, dc), confidence);
+    let (top, before) = (left(powers.len() - 1), raw.ladder[powers.len() - 1].leakage.value);
+    // A residual that is lost in the noise shows only that the depth is at least what the noise allows.
+    let resolution = (top.high - top.value).max(1e-9);
+    let depth = |residual: f64| Power(before / residual.max(resolution)).to_decibels().0;
+    let depth_db = interval::spanning(depth(top.value), depth(top.high), depth(top.low));
+    let law = fit_leakage(ladder, powers, dc, raw.delay_samples, confidence).unwrap_or_else(|| {
+        // Too little is left to show a slope, so it is taken to be linear through the top rung.
+        let [value, low, high] =
+            [top.value, top.low, top.high].map(|level| level.max(0.0) / powers[powers.len() - 1].to_power().0);
+        let ladder = powers
+            .iter()
+            .enumerate()
+            .map(|(rung, &power_db)| Rung { power_db, leakage: left(rung), residual_db: None })
+            .collect();
+        Leakage {
+            zeta: interval::spanning(value, low, high),
+            xi: interval::spanning(1.0, 0.0, 3.0),
+            delay_samples: raw.delay_samples,
+            fits: true,
+            ladder,
+        }
+    });
+    (law, depth_db)
 }
 
 fn misfit_warning(leakage: &Leakage) -> Option<Warning> {

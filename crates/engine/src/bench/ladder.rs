@@ -1,9 +1,11 @@
 //! Received power at several transmitted levels, interleaved so that drift falls on all alike.
 
 use super::program::{Levels, Pattern};
-use super::rig::{CLIPPING_LEVEL, Rig};
+use super::rig::{CLIPPING_LEVEL, REFERENCE_LEAD, Rig};
 use crate::settings::Progress;
-use fdsense_dsp::{Complex64, Moments};
+use fdsense_dsp::{Canceller, Complex32, Complex64, Moments};
+use fdsense_model::{Estimate, interval};
+use fdsense_radio::Waveform;
 use fdsense_support::{Error, Result};
 
 /// The run is summed in this many consecutive batches, whose scatter gives the errors.
@@ -25,23 +27,49 @@ pub(crate) struct Batch {
 
 impl Ladder {
     /// Cycles through `levels` for about `seconds`. What is sent arrives `delay` samples later.
-    pub fn climb(rig: &mut Rig, levels: &[Levels], seconds: f64, delay: i64, progress: &Progress) -> Result<Self> {
+    pub fn climb(
+        rig: &mut Rig,
+        levels: &[Levels],
+        seconds: f64,
+        delay: i64,
+        canceller: Option<&Canceller>,
+        progress: &Progress,
+    ) -> Result<Self> {
         let cycle = STEP * levels.len() as i64;
-        let batch_length = (rig.samples(seconds) / cycle / BATCHES as i64).max(1) * cycle;
+        // A canceller takes some 16 cycles to settle, and the batches before that are dropped.
+        let fewest_cycles = if canceller.is_some() { 4 } else { 1 };
+        let batch_length = (rig.samples(seconds) / cycle / BATCHES as i64).max(fewest_cycles) * cycle;
         let (length, rate) = (batch_length * BATCHES as i64, rig.rate().0);
         let time = |batch: usize| (batch as f64 + 0.5) * batch_length as f64 / rate;
         let mut batches = Vec::from_iter(
             (0..BATCHES).map(|b| Batch { time: time(b), levels: vec![Moments::default(); levels.len()] }),
         );
 
-        let start = rig.play(Pattern::Steps { length: STEP as u64, levels: levels.to_vec() }).0 + delay;
+        let (start, program) = rig.play(Pattern::Steps { length: STEP as u64, levels: levels.to_vec() });
+        let start = start + delay;
+        // The path's gain may depend on the level, so each has a canceller of its own, and the place where it stopped.
+        let mut cancellers = Vec::from_iter(
+            levels.iter().map(|level| canceller.filter(|_| level.secondary > 0.0).map(|c| (c.clone(), 0))),
+        );
+        let (mut sent, mut cancelled) = (Vec::new(), Vec::new());
         rig.listen(start..start + length, |at, samples| {
             let (first, end) = (at - start, at - start + samples.len() as i64);
             for step in first / STEP..=(end - 1) / STEP {
                 let (from, to) = (first.max(step * STEP + GUARD), end.min((step + 1) * STEP - GUARD));
                 if from < to {
-                    let sums = &mut batches[(from / batch_length) as usize].levels[step as usize % levels.len()];
-                    sums.add(&samples[(from - first) as usize..(to - first) as usize], CLIPPING_LEVEL);
+                    let (level, mut part) =
+                        (step as usize % levels.len(), &samples[(from - first) as usize..(to - first) as usize]);
+                    if let Some((canceller, stopped_at)) = &mut cancellers[level] {
+                        if std::mem::replace(stopped_at, to) != from {
+                            canceller.note_gap();
+                        }
+                        sent.resize(part.len(), Complex32::ZERO);
+                        program.fill(0, from + REFERENCE_LEAD, &mut sent);
+                        part.clone_into(&mut cancelled);
+                        let untrusted = canceller.process(&sent, &mut cancelled);
+                        part = &cancelled[untrusted..];
+                    }
+                    batches[(from / batch_length) as usize].levels[level].add(part, CLIPPING_LEVEL);
                 }
             }
             progress.set(end as f64 / length as f64);
@@ -84,6 +112,16 @@ impl Ladder {
             of(usize::MAX),
             (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() * (count - 1.0) / count).sqrt(),
         )
+    }
+
+    /// The same rise, in units of level 0.
+    pub fn leakage(&self, left_out: usize, level: usize, dc: Complex64) -> f64 {
+        self.rise(left_out, level, dc) / self.without(left_out, 0).power_about(dc)
+    }
+
+    pub fn estimate(&self, of: &dyn Fn(usize) -> f64, confidence: f64) -> Estimate {
+        let (value, error) = self.jackknife(of);
+        interval::student(value, error, self.freedom(), confidence)
     }
 
     pub fn freedom(&self) -> f64 {

@@ -4,11 +4,11 @@ use super::feed::{RadioFeed, confirm_transmission};
 use super::primary::RealPrimary;
 use super::program::{Levels, Pattern};
 use super::recorder::Recorder;
-use super::rig::{Bench, Floor, LONGEST_DELAY, RadioDetails, Rig};
+use super::rig::{Bench, Floor, LONGEST_DELAY, REFERENCE_LEAD, RadioDetails, Rig};
 use crate::calibration::Calibration;
-use crate::captures::Truth;
+use crate::captures::{Transmission, Truth};
 use crate::pipeline::{Plan, Rule};
-use crate::samples::{Experiment, Labels, Schedule, Source, Stream};
+use crate::samples::{Allan, Cancelling, Experiment, Labels, Schedule, Source, Stability, Stream};
 use crate::{Error, Origin, Outcome, Scenario, Seconds, Settings, Warning, predict};
 use fdsense_capture::sigmf::{self, Notes};
 use fdsense_dsp::{Encoding, Match};
@@ -21,6 +21,7 @@ use std::path::PathBuf;
 
 /// Samples between windows, in which one trial's PU dies away.
 const GUARD: u64 = 64;
+const STABILITY_RUN: Seconds = Seconds(10.0);
 const OWN_CALIBRATION: Seconds = Seconds(4.0);
 
 pub struct Recording {
@@ -132,17 +133,21 @@ impl Bench {
         prepared.warnings.extend(
             prepared.rig.warnings(asked.sample_rate).into_iter().filter(|warning| warning.code == "rate_changed"),
         );
-        prepared.set_for(prepared.resolve(choices)?, settings).map(|()| prepared)
+        prepared.resolve(choices).and_then(|scenario| prepared.set_for(scenario, settings)).map(|()| prepared)
     }
 }
 
 impl Prepared {
     /// The scenario of `choices` on this radio.
-    pub fn resolve(&self, choices: &Choices) -> Result<Scenario> {
+    pub fn resolve(&mut self, choices: &Choices) -> Result<Scenario> {
         let mut choices = choices.clone();
         choices.from_calibration.extend_from_slice(&self.fitted);
         let mut scenario = choices.over(Scenario::default())?;
         scenario.sample_rate = self.rig.rate();
+        if let Some(calibration) = self.calibration.as_ref().filter(|_| self.leakage == Origin::Real) {
+            let warning = calibration.apply_cancellation(&mut scenario);
+            self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
+        }
         if !choices.has_flag("independent-share") {
             // Injected leakage is white, and dilutes the receiver's colour.
             let dilution = if self.leakage == Origin::Injected { scenario.floor().0.powi(2) } else { 1.0 };
@@ -173,8 +178,8 @@ impl Prepared {
         Ok(())
     }
 
-    /// Starts sending the trials. Returns their plan, and the moment at which the first window is received.
-    pub fn start_trials(&mut self, settings: &Settings) -> Result<(Plan, i64)> {
+    /// Starts sending the trials. Returns their plan, when the first window is received, and what the SU sends.
+    pub fn start_trials(&mut self, settings: &Settings) -> Result<(Plan, i64, Option<Transmission>)> {
         let rule = Rule::for_real_samples(settings.threshold, &self.scenario, &predict(&self.scenario)?);
         let plan = Plan::new(&self.scenario, settings.seed, rule);
         let (start, program) = self.rig.play(Pattern::Trials {
@@ -182,12 +187,26 @@ impl Prepared {
             plan: Box::new(plan.clone()),
             slot: plan.window + GUARD,
         });
+        let secondary_delay = self.secondary.map_or(0, |(delay, _)| delay);
+        let (seed, power, sent_from) = (program.seed, self.levels.secondary, start + secondary_delay - REFERENCE_LEAD);
+        let transmission =
+            (power > 0.0).then_some(Transmission { seed, program: program.number, power, start: sent_from });
         self.rig.radio.confirm = None;
         if let Some((delay, found)) = self.secondary {
             confirm_transmission(&mut self.rig.radio, program, start + delay, found, self.floor.dc());
         }
-        let secondary_delay = self.secondary.map_or(0, |(delay, _)| delay);
-        Ok((plan, start + self.primary.as_ref().map_or(secondary_delay, |primary| primary.delay)))
+        Ok((plan, start + self.primary.as_ref().map_or(secondary_delay, |primary| primary.delay), transmission))
+    }
+
+    /// The steadiness of the floor while nothing is sent.
+    pub fn stability(&mut self) -> Result<Stability> {
+        let (start, mut allan) =
+            (self.rig.play(Pattern::steady(Levels::default())).0 + LONGEST_DELAY, Allan::new(self.floor.dc()));
+        self.rig.listen(start..start + self.rig.samples(STABILITY_RUN.0), |_, samples| {
+            allan.add(samples);
+            true
+        })?;
+        Ok(allan.stability(self.rig.rate()))
     }
 
     pub fn experiment<'a>(&self, settings: &'a Settings, origin: i64) -> Experiment<'a> {
@@ -215,12 +234,13 @@ impl Prepared {
         duration: Option<Seconds>,
         recording: Option<&Recording>,
     ) -> Result<Run> {
-        let (plan, first_window) = self.start_trials(settings)?;
+        let (plan, first_window, transmission) = self.start_trials(settings)?;
         let (rate, before) = (self.rig.rate(), self.rig.details());
         let mut experiment = self.experiment(settings, 0);
         let length = duration.map(|duration| (duration.0 * rate.0).round() as i64);
         // The SU's signal may arrive later than the PU's, and must fill the first window too.
         let mut feed = RadioFeed::new(&mut self.rig.radio, first_window + LONGEST_DELAY, length)?;
+        let transmission = transmission.map(|sent| Transmission { start: sent.start - feed.position(), ..sent });
         if let Some(schedule) = &mut experiment.schedule {
             (schedule.origin, schedule.to_the_end) = (first_window - feed.position(), duration.is_some());
         }
@@ -228,13 +248,15 @@ impl Prepared {
             let mut notes = Notes::new(*encoding, rate, Some(before.setup.frequency_hz))?;
             notes.set("core:hw", json!(before.setup.hardware));
             notes.set("fdsense:radio", json!(before));
-            Truth::of_experiment(&experiment).store(&mut notes);
+            Truth::of_experiment(&experiment, transmission).store(&mut notes);
             let primary =
                 experiment.schedule.filter(|_| experiment.primary == Origin::Real).map(|schedule| (plan, schedule));
             feed.recorder = Some(Recorder::create(path, *encoding, notes, primary, *existing)?);
         }
 
         let mut stream = Stream::new(Source::read_once(Box::new(&mut feed)), rate, Labels::default());
+        stream.source.cancelling =
+            Cancelling::for_scenario(&experiment.scenario, transmission.map(Transmission::sent))?;
         let mut outcome = experiment.run(&mut stream);
         let health = stream.source.health;
         drop(stream);

@@ -14,4 +14,6 @@ pub use calibrate::Calibrated;
 pub(crate) use measure::Prepared;
 pub use measure::{Recording, Run};
 pub use probe::Probe;
+pub(crate) use program::Program;
+pub(crate) use rig::REFERENCE_LEAD;
 pub use rig::{Bench, PrimaryRoute, RadioDetails};

@@ -28,7 +28,7 @@ pub(crate) struct RealPrimary {
 }
 
 impl Rig {
-    /// `secondary` is the digital power of the SU, which stays on because the leakage path need not be linear.
+    /// `secondary` is the digital power of the SU, which stays on beside a summed PU: their path need not be linear.
     pub(crate) fn set_up_primary(
         &mut self,
         scenario: &Scenario,
@@ -38,7 +38,8 @@ impl Rig {
     ) -> Result<RealPrimary> {
         let on_second_radio = matches!(self.bench.primary, Some(PrimaryRoute::SecondRadio(_)));
         let shares_channel = self.bench.primary == Some(PrimaryRoute::Summed);
-        let highest = HIGHEST_TX_LEVEL.to_power().0 - if shares_channel { secondary } else { 0.0 };
+        let secondary = if shares_channel { secondary } else { 0.0 };
+        let highest = HIGHEST_TX_LEVEL.to_power().0 - secondary;
         let gain_flag = if shares_channel { "--tx-gain" } else { "--primary-gain" };
         let too_weak = || {
             Error::failed(
@@ -65,11 +66,13 @@ impl Rig {
 
         let noise = floor.moments.ac_power();
         let wanted = scenario.pu_snr.to_power().0;
-        let probe = wanted.max(PROBE_SHARE * if secondary > 0.0 { scenario.floor().0 } else { 1.0 });
+        let probe = wanted.max(
+            PROBE_SHARE * if secondary > 0.0 { 1.0 + scenario.raw_leakage(scenario.sensing_level()).0 } else { 1.0 },
+        );
         let mut level = (marker * probe * (1.0 - found.share) / found.share).min(highest);
         for seconds in [0.2, 0.2, 0.2, 0.2, 1.5] {
             let steps = [0.0, level].map(|primary| Levels { secondary, primary });
-            let ladder = Ladder::climb(self, &steps, seconds, delay, &Progress::default())?;
+            let ladder = Ladder::climb(self, &steps, seconds, delay, None, &Progress::default())?;
             let (snr, error) = ladder.jackknife(|left_out| ladder.rise(left_out, 1, floor.moments.mean) / noise);
             if seconds < 1.0 {
                 level = (level * probe / snr.max(3.0 * error)).min(highest);

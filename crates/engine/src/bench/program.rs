@@ -46,6 +46,12 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// The SU's part of program `number`, on channel 0.
+    pub fn of_secondary(seed: u64, number: u64, power: f64) -> Self {
+        let channels = vec![Carries { secondary: true, primary: false }];
+        Self { seed, number, pattern: Pattern::steady(Levels { secondary: power, primary: 0.0 }), channels }
+    }
+
     fn fill_block(&self, carries: Carries, index: u64, out: &mut [Complex32]) {
         let first = index * BLOCK as u64;
         let levels = match &self.pattern {

@@ -13,6 +13,8 @@ use std::sync::Arc;
 pub(crate) const CLIPPING_LEVEL: f32 = 2047.0 / 2048.0;
 /// The longest TX-to-RX delay that is looked for, either way.
 pub(crate) const LONGEST_DELAY: i64 = 8192;
+/// The canceller gets the sent signal this many samples before its strongest path arrives.
+pub(crate) const REFERENCE_LEAD: i64 = 32;
 const LOCATED_SAMPLES: usize = 16_384;
 /// Above this, Gaussian samples would be clamped often enough to change their power.
 pub(crate) const HIGHEST_TX_LEVEL: Decibels = Decibels(-9.0);

@@ -5,7 +5,7 @@ use super::floor::Floor;
 use super::replay::{Opened, Replay};
 use super::windows::Windows;
 use crate::outcome::StreamCounts;
-use crate::pipeline::{Observation, Role};
+use crate::pipeline::{Observation, Role, Tracker};
 use crate::samples::{Channel, Overview, Sketcher, Stream, Thinned};
 use crate::{Decibels, Origin, Power, Probability, Scenario, Settings, Threshold, Warning};
 use fdsense_model::detector::Detector;
@@ -15,6 +15,7 @@ use fdsense_support::{Result, bad_input, interrupt};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+const HIGHEST_TRACKED_FALSE_ALARM: f64 = 0.02;
 const MOST_PICTURED: usize = 2048;
 
 #[derive(Clone, Default)]
@@ -96,7 +97,15 @@ impl Detect {
         let pictures = settings
             .pictures
             .then(|| (Sketcher::new(stream.wide_rate, stream.rate(), dc), Thinned::new(MOST_PICTURED)));
-        let mut counts = Counts { pictures, ..Counts::default() };
+        let tracks = settings.threshold == Some(Threshold::Tracking);
+        if tracks && value > HIGHEST_TRACKED_FALSE_ALARM {
+            return Err(bad_input!(
+                "a threshold that calls so many idle windows busy would track too low a floor",
+                "pass --target-pf {HIGHEST_TRACKED_FALSE_ALARM} or less"
+            ));
+        }
+        let tracker = tracks.then(|| Tracker::new(idle.floor, f64::MAX));
+        let mut counts = Counts { pictures, tracker, ..Counts::default() };
         let discarded_windows =
             counts.decide(&mut stream, Windows::new(window, dc), level, idle.floor, &mut log, settings)?;
         if counts.windows == 0 {
@@ -144,6 +153,7 @@ struct Counts {
     busy: u64,
     detections: u64,
     far_below_floor: u64,
+    tracker: Option<Tracker>,
     pictures: Option<(Sketcher, Thinned<Observation>)>,
 }
 
@@ -172,14 +182,20 @@ impl Counts {
             self.pictures.iter_mut().for_each(|(sketcher, _)| sketcher.add(&stretch));
             let breaks = (gaps, windows.discarded);
             windows.take(&stretch, continues, |window| {
-                let busy = window.power > level;
+                let moved = self.tracker.map_or(1.0, |tracker| tracker.floor() / floor);
+                let busy = window.power > level * moved;
+                // Not from a busy window, nor from the one after it, which may hold the signal's end.
+                self.tracker
+                    .iter_mut()
+                    .filter(|_| !busy && open.is_none())
+                    .for_each(|tracker| tracker.learn(window.power));
                 if let Some((_, kept)) = &mut self.pictures {
                     let (energy, position) = (window.power, window.start.saturating_add(window.lost));
                     kept.offer(|| Observation { role: Role::Idle, energy, elapsed: 0.0, weight: 0.0, position });
                 }
                 self.windows += 1;
                 self.busy += u64::from(busy);
-                self.far_below_floor += u64::from(window.power < far_below);
+                self.far_below_floor += u64::from(window.power < far_below * moved);
                 if let Some(ended) = open.take_if(|_| !busy || breaks != open_after).filter(|_| logged.is_ok()) {
                     logged = log.write(&ended);
                 }

@@ -72,8 +72,14 @@ impl Floor {
                 Ok((dc(stream, own)?, Idle { floor, samples: f64::INFINITY, spread, source, warning }, Vec::new()))
             }
             Floor::Capture(path) => {
-                let mut other =
-                    Replay { path: path.clone(), idle: None, busy: Vec::new(), label: None, ..replay.clone() };
+                let mut other = Replay {
+                    path: path.clone(),
+                    idle: None,
+                    busy: Vec::new(),
+                    label: None,
+                    reference: None,
+                    ..replay.clone()
+                };
                 other.options.recording = None;
                 let rate = (fdsense_model::keys::find("sample-rate")?, format!("{}Hz", stream.wide_rate.0));
                 let mut other = other.open(&Choices { from_file: vec![rate], ..Choices::default() }, false)?;

@@ -5,8 +5,9 @@ use crate::activity::{Activity, Periods};
 use crate::emulator::Emulator;
 use crate::pipeline::from_onset;
 use crate::{Complex32, Decibels, Power, Scenario, Seconds, Settings, Warning};
-use fdsense_capture::{Annotation, Writer, WriterOptions};
+use fdsense_capture::{Annotation, Writer, WriterOptions, sigmf};
 use fdsense_dsp::{Encoding, shift_and_scale};
+use fdsense_model::impairments::Cancel;
 use fdsense_support::{Result, bad_input, interrupt};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -20,6 +21,8 @@ const MOST_LISTED: usize = 10_000;
 pub struct Generate {
     pub path: PathBuf,
     pub duration: Seconds,
+    /// Where to write what the SU sent.
+    pub reference: Option<PathBuf>,
     /// The rate and length are filled in from the scenario and the duration.
     pub options: WriterOptions,
 }
@@ -36,6 +39,12 @@ pub struct Generated {
 }
 
 impl Generate {
+    /// The reference's name, if a replay can find it by that alone.
+    fn reference_beside_it(&self) -> Option<String> {
+        let reference = self.reference.as_ref().filter(|reference| reference.parent() == self.path.parent())?;
+        Some(reference.file_name()?.to_str()?.to_owned())
+    }
+
     pub fn run(&self, scenario: &Scenario, settings: &Settings) -> Result<Generated> {
         scenario.validate()?;
         if scenario.independent_share < 1.0 {
@@ -54,20 +63,48 @@ impl Generate {
                 "raise --mean-idle and --mean-active"
             ));
         }
+        if scenario.cancel != Cancel::Off {
+            return Err(bad_input!(
+                "`generate` writes samples as they are received",
+                "pass --reference FILE here, and --cancel to `replay`"
+            ));
+        }
+        if self
+            .reference
+            .as_ref()
+            .is_some_and(|path| sigmf::pair_paths(path) == sigmf::pair_paths(&self.path) || path.as_os_str() == "-")
+        {
+            return Err(bad_input!("--reference needs a file of its own", "give it another name"));
+        }
         let length = (duration.0 * rate).round() as u64;
-        let mut writer =
-            Writer::create(&self.path, &WriterOptions { sample_rate: scenario.sample_rate, length, ..self.options })?;
+        let options = WriterOptions { sample_rate: scenario.sample_rate, length, ..self.options };
+        let mut writer = Writer::create(&self.path, &options)?;
+        let mut reference = self
+            .reference
+            .as_ref()
+            .map(|path| Writer::create(path, &WriterOptions { format: None, ..options }))
+            .transpose()?;
+        let (mut sent, sent_scale) =
+            (Vec::new(), (LOUDEST.to_power().0 / scenario.max_power.to_power().0).sqrt() as f32);
         let noise = LOUDEST.to_power().0 / (scenario.floor().0 + scenario.pu_snr.to_power().0);
 
         let (mut emulator, mut activity) =
-            (Emulator::new(scenario, settings.seed), Activity::new(Periods::Exponential, scenario, settings.seed));
+            (Emulator::new(scenario, settings.seed)?, Activity::new(Periods::Exponential, scenario, settings.seed));
         let (mut position, mut busy, mut busy_samples) = (0, Vec::new(), 0);
+        emulator.sensor.warm_up(0);
         // One trial is an idle period and the active period after it.
         for number in 0.. {
             let Range { start, end } = activity.next_active();
             let [start, mut end] = [start, end].map(|time| ((time * rate) as u64).min(length));
             let mut at = position;
-            emulator.emulate(number, from_onset(Some(start - position)), end - position, |block| {
+            emulator.sensor.time = Some(position as f64 / rate);
+            emulator.emulate(number, from_onset(Some(start - position)), end - position, |block, sensor| {
+                if let Some(reference) = &mut reference {
+                    sent.clear();
+                    sent.extend(sensor.sent(block.len()).into_iter().flatten().map(|sample| sample * sent_scale));
+                    sent.resize(block.len(), Complex32::ZERO);
+                    reference.write(&sent)?;
+                }
                 shift_and_scale(block, Complex32::ZERO, noise.sqrt() as f32);
                 at += block.len() as u64;
                 settings.progress.set(at as f64 / length as f64);
@@ -93,7 +130,13 @@ impl Generate {
 
         if let Some(notes) = &mut writer.notes {
             notes.set("core:description", "Emulated noise, leakage and a primary user".into());
-            Truth { scenario: scenario.clone(), seed: settings.seed, live: None }.store(notes);
+            Truth {
+                scenario: scenario.clone(),
+                seed: settings.seed,
+                live: None,
+                reference: self.reference_beside_it(),
+            }
+            .store(notes);
         }
         let (encoding, holds_truth) = (writer.encoding, writer.notes.is_some());
         let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };
@@ -101,15 +144,7 @@ impl Generate {
             format!("rounding adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
         let warnings = Vec::from_iter((rounding > 0.01).then(|| Warning::new("coarse_format", coarse)));
         let noise_dbfs = Power(noise).to_decibels();
-        Ok(Generated {
-            files: writer.finish()?,
-            encoding,
-            samples: position,
-            noise_dbfs,
-            busy,
-            busy_samples,
-            holds_truth,
-            warnings,
-        })
+        let files = [reference.map(Writer::finish).transpose()?.unwrap_or_default(), writer.finish()?].concat();
+        Ok(Generated { files, encoding, samples: position, noise_dbfs, busy, busy_samples, holds_truth, warnings })
     }
 }

@@ -7,6 +7,7 @@ mod generate;
 mod inspect;
 mod replay;
 mod truth;
+mod waveform;
 mod windows;
 
 pub use detect::{Detect, Detections};
@@ -14,4 +15,6 @@ pub use floor::Floor;
 pub use generate::{Generate, Generated};
 pub use inspect::{Inspection, Noise, inspect};
 pub use replay::Replay;
+pub(crate) use truth::Transmission;
 pub(crate) use truth::{PRIMARY, Truth};
+pub(crate) use waveform::read_waveform;

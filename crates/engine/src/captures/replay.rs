@@ -1,7 +1,8 @@
 //! A capture as the front end.
 
 use super::truth::{self, Truth};
-use crate::samples::{Channel, Experiment, Feed, Labels, Source, Span, Stream};
+
+use crate::samples::{Cancelling, Channel, Experiment, Feed, Labels, Sent, Source, Span, Stream};
 use crate::{Complex32, Hertz, Origin, Outcome, Reading, Scenario, Settings};
 use fdsense_capture::{Description, Options, Reader};
 use fdsense_model::Choices;
@@ -25,6 +26,8 @@ pub struct Replay {
     pub label: Option<String>,
     pub channel: Option<Channel>,
     pub primary: Option<Origin>,
+    /// A capture of what was sent, for cancelling real leakage.
+    pub reference: Option<PathBuf>,
 }
 
 /// A capture that is ready to be read.
@@ -66,7 +69,11 @@ impl Replay {
                  or --primary injected"
             ));
         }
-        let leakage = settings.leakage.or(truth.as_ref().map(Truth::leakage)).unwrap_or(Origin::Injected);
+        let leakage = settings
+            .leakage
+            .or(self.reference.as_ref().map(|_| Origin::Real))
+            .or(truth.as_ref().map(Truth::leakage))
+            .unwrap_or(Origin::Injected);
         let mismatch = truth.as_ref().and_then(|truth| truth.leakage_warning(&scenario, leakage));
         let pu_snr_stated = choices.has("pu-snr") || truth.is_some();
         let name = format!("Replay of {}", self.path.display());
@@ -90,13 +97,7 @@ impl Replay {
 
     /// What tells this capture, read in this way, from another. Its path does not count, so a copy is the same capture.
     pub(crate) fn identity(&self, choices: &Choices) -> Result<serde_json::Value> {
-        let Opened { mut stream, scenario, labels, .. } = self.open(choices, true)?;
-        if !stream.source.feed.can_restart() {
-            return Err(bad_input!(
-                "a pipe can be read only once, and each point needs the whole capture",
-                "save it to a file"
-            ));
-        }
+        let Opened { mut stream, scenario, labels, .. } = self.open_repeatable(choices)?;
         let (mut checksum, mut samples) = (crc32fast::Hasher::new(), 0);
         stream.pass(None, |stretch| {
             stretch.samples.iter().for_each(|sample| checksum.update(&sample.re.to_le_bytes()));
@@ -111,6 +112,13 @@ impl Replay {
             "real_primary": self.primary.map(|origin| origin == Origin::Real),
             "chosen_keys": BTreeSet::from_iter(KEYS.iter().map(|key| key.name).filter(|name| choices.has(name))),
         }))
+    }
+
+    /// For work that opens the capture again and again.
+    pub(crate) fn open_repeatable(&self, choices: &Choices) -> Result<Opened> {
+        let once_only =
+            || bad_input!("a pipe can be read only once, and this needs the capture many times", "save it to a file");
+        Some(self.open(choices, true)?).filter(|opened| opened.stream.source.feed.can_restart()).ok_or_else(once_only)
     }
 
     /// `use_truth` takes the labels that fdsense itself stored, where the user gives none.
@@ -135,7 +143,7 @@ impl Replay {
                 ));
             }
         };
-        let description = description.clone();
+        let mut description = description.clone();
         let truth = Truth::stored_in(&description).map_err(|e| e.within(&name))?;
         let mut scenario =
             choices.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
@@ -143,11 +151,25 @@ impl Replay {
 
         let labels = self.labels(&description, rate, feed.reader.length_hint(), use_truth && truth.is_some())?;
         let mut stream = Stream::new(Source::new(Box::new(feed)), rate, labels.clone());
+        stream.source.cancelling = Cancelling::for_scenario(&scenario, self.sent(truth.as_ref()))?;
+        description.files.extend(stream.source.cancelling.iter().flat_map(Cancelling::files).cloned());
         if let Some(channel) = self.channel {
             stream.narrow_to(channel)?;
         }
         scenario.sample_rate = stream.rate();
         Ok(Opened { stream, description, scenario, truth, labels })
+    }
+
+    fn sent(&self, truth: Option<&Truth>) -> Option<Sent> {
+        let stored = truth.and_then(|truth| truth.reference.as_ref()).map(|name| self.path.with_file_name(name));
+        let given = self.reference.clone().map(|path| {
+            // --format is for the capture. It also serves a reference whose own name says nothing.
+            let format = self.options.format.filter(|_| fdsense_capture::open(&path, &Options::default()).is_err());
+            Sent::File(path, Options { format, ..Options::default() })
+        });
+        given
+            .or(stored.map(|path| Sent::File(path, Options::default())))
+            .or_else(|| Some(truth?.live?.transmission?.sent()))
     }
 
     fn labels(&self, description: &Description, rate: Hertz, length: Option<u64>, has_truth: bool) -> Result<Labels> {

@@ -1,6 +1,7 @@
 //! What fdsense stores in the SigMF recordings that it makes.
 
-use crate::samples::{Experiment, Schedule};
+use crate::bench::Program;
+use crate::samples::{Experiment, Schedule, Sent};
 use crate::{Origin, Scenario, Settings, Threshold};
 use fdsense_capture::Description;
 use fdsense_capture::sigmf::{EXTENSION_FORMAT, Notes};
@@ -17,17 +18,56 @@ pub(crate) struct Truth {
     pub seed: u64,
     /// Set for a radio's recording. An emulated one holds both leakage and PU.
     pub live: Option<Live>,
+    /// The name of a capture beside this one that holds what was sent.
+    pub reference: Option<String>,
 }
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum StoredRule {
+    Theory,
+    Calibrated,
+    Tracking,
+}
+
+const RULES: [(StoredRule, Threshold); 3] = [
+    (StoredRule::Theory, Threshold::Theory),
+    (StoredRule::Calibrated, Threshold::Calibrated),
+    (StoredRule::Tracking, Threshold::Tracking),
+];
 
 /// How the live run measured.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Live {
     pub real_leakage: bool,
     pub real_primary: bool,
-    pub calibrated_threshold: bool,
+    pub threshold: StoredRule,
     pub trials: u64,
     pub confidence: f64,
     pub schedule: Schedule,
+    pub transmission: Option<Transmission>,
+    /// ζ and ξ of what the live canceller left.
+    pub residual: Option<(f64, f64)>,
+}
+
+/// What a radio's SU sent, from which it can be made again.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Transmission {
+    pub seed: u64,
+    pub program: u64,
+    /// In units of full scale.
+    pub power: f64,
+    /// Where its sample 0 lies on the stream's clock, a little before its leakage.
+    pub start: i64,
+}
+
+impl Transmission {
+    pub fn sent(self) -> Sent {
+        Sent::Program(
+            Program::of_secondary(self.seed, self.program, self.power),
+            self.start.clamp(i64::MIN / 4, i64::MAX / 4),
+        )
+    }
 }
 
 fn origin(real: bool) -> Origin {
@@ -35,21 +75,32 @@ fn origin(real: bool) -> Origin {
 }
 
 impl Truth {
-    pub fn of_experiment(Experiment { scenario, settings, leakage, primary, schedule, .. }: &Experiment<'_>) -> Self {
+    pub fn of_experiment(
+        Experiment { scenario, settings, leakage, primary, schedule, .. }: &Experiment<'_>,
+        transmission: Option<Transmission>,
+    ) -> Self {
         let live = schedule.map(|schedule| Live {
             real_leakage: *leakage == Origin::Real,
             real_primary: *primary == Origin::Real,
-            calibrated_threshold: settings.threshold != Some(Threshold::Theory),
+            threshold: RULES
+                .iter()
+                .find(|rule| Some(rule.1) == settings.threshold)
+                .map_or(StoredRule::Calibrated, |rule| rule.0),
+            transmission,
+            residual: scenario.residual,
             trials: settings.trials,
             confidence: settings.confidence,
             schedule,
         });
-        Self { scenario: scenario.clone(), seed: settings.seed, live }
+        Self { scenario: scenario.clone(), seed: settings.seed, live, reference: None }
     }
 
     pub fn store(&self, notes: &mut Notes) {
         notes.set("fdsense:scenario", keys::to_text_json(&self.scenario));
         notes.set("fdsense:seed", json!(self.seed));
+        if let Some(name) = &self.reference {
+            notes.set("fdsense:reference", json!(name));
+        }
         if let Some(live) = self.live {
             notes.set("fdsense:live", json!(live));
         }
@@ -66,14 +117,21 @@ impl Truth {
                 "upgrade fdsense"
             ));
         }
-        let scenario = keys::from_text_json(&scenario).map_err(|e| e.within("fdsense:scenario"))?;
+        let mut scenario = keys::from_text_json(&scenario).map_err(|e| e.within("fdsense:scenario"))?;
         let damaged = |why: String| bad_input!("fdsense:live is damaged: {why}", "restore the metadata from a copy");
         let live: Option<Live> =
             field("fdsense:live").map(serde_json::from_value).transpose().map_err(|e| damaged(e.to_string()))?;
         if live.is_some_and(|live| live.schedule.slot < scenario.samples_per_window() || live.schedule.noise <= 0.0) {
             return Err(damaged("its slots or its noise are too small".to_owned()));
         }
-        Ok(Some(Self { scenario, seed: whole("fdsense:seed").unwrap_or(1), live }))
+        match live {
+            Some(live) => scenario.residual = live.residual,
+            // An emulated capture's impairments are in its samples already.
+            None => scenario.impairments = Default::default(),
+        }
+        let reference = field("fdsense:reference")
+            .and_then(|name| name.as_str().filter(|name| !name.contains(['/', '\\'])).map(str::to_owned));
+        Ok(Some(Self { scenario, seed: whole("fdsense:seed").unwrap_or(1), live, reference }))
     }
 
     pub fn leakage(&self) -> Origin {
@@ -92,7 +150,8 @@ impl Truth {
             merged.trials = if settings.trials == usual.trials { live.trials } else { settings.trials };
             merged.confidence =
                 if settings.confidence == usual.confidence { live.confidence } else { settings.confidence };
-            merged.threshold = settings.threshold.or((!live.calibrated_threshold).then_some(Threshold::Theory));
+            merged.threshold =
+                settings.threshold.or(RULES.iter().find(|rule| rule.0 == live.threshold).map(|rule| rule.1));
         }
         merged
     }
@@ -102,7 +161,8 @@ impl Truth {
         let (live, Experiment { scenario, settings, .. }) = (self.live?, experiment);
         let timing = |s: &Scenario| (s.sample_rate, s.sensing_time, s.mean_idle, s.onset, s.pu_snr);
         let same_arrivals = timing(scenario) == timing(&self.scenario)
-            && (settings.seed, settings.threshold != Some(Threshold::Theory)) == (self.seed, live.calibrated_threshold);
+            && (settings.seed, settings.threshold == Some(Threshold::Theory))
+                == (self.seed, live.threshold == StoredRule::Theory);
         let same_windows = scenario.samples_per_window() == self.scenario.samples_per_window();
         (experiment.primary == self.primary() && if live.real_primary { same_arrivals } else { same_windows })
             .then_some(live.schedule)
@@ -110,8 +170,9 @@ impl Truth {
 
     /// Warns if the run describes other leakage than the samples hold.
     pub fn leakage_warning(&self, scenario: &Scenario, leakage: Origin) -> Option<Warning> {
-        let in_samples =
-            |scenario: &Scenario, origin: Origin| if origin == Origin::Real { scenario.floor().0 - 1.0 } else { 0.0 };
+        let in_samples = |scenario: &Scenario, origin: Origin| {
+            if origin == Origin::Real { scenario.raw_leakage(scenario.sensing_level()).0 } else { 0.0 }
+        };
         let (held, assumed) = (in_samples(&self.scenario, self.leakage()), in_samples(scenario, leakage));
         let message = format!(
             "the capture holds leakage of {held:.4} N₀ and this run assumes {assumed:.4} N₀, so N₀ and the levels are off"

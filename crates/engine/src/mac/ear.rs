@@ -2,7 +2,7 @@
 
 use super::noise::RecordedNoise;
 use crate::emulator::{self, Emulator};
-use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, from_onset};
+use crate::pipeline::{Plan, Role, Rule, from_onset};
 use crate::{Estimate, Result, Scenario, Settings, predict};
 use fdsense_support::bad_input;
 use std::ops::Range;
@@ -15,7 +15,7 @@ pub(super) struct Ear {
     /// With the interval of its own error.
     pub threshold: Estimate,
     emulator: Emulator,
-    sensor: Sensor,
+
     window: u64,
     rate: f64,
     /// Names the next window's random streams.
@@ -41,17 +41,11 @@ impl Ear {
             (_, None) => REFERENCE_WINDOWS,
             (_, Some(noise)) => REFERENCE_WINDOWS.min(noise.length / NOISE_FOR_REFERENCES / plan.window),
         };
-        let (emulator, sensor) =
-            (Emulator::new(&sampled, settings.seed), Sensor::new(&sampled, settings.seed, Injection::ALL));
+        let mut emulator = Emulator::new(&sampled, settings.seed)?;
+        emulator.sensor.warm_up(first_number);
         let threshold = fdsense_model::interval::spanning(0.0, 0.0, 0.0);
-        let mut ear = Self {
-            threshold,
-            emulator,
-            sensor,
-            window: plan.window,
-            rate: sampled.sample_rate.0,
-            number: first_number,
-        };
+        let mut ear =
+            Self { threshold, emulator, window: plan.window, rate: sampled.sample_rate.0, number: first_number };
         let mut observations = Vec::new();
         for trial in (0..references).map(|round| plan.trial(round, Role::Reference)) {
             let primary = Vec::from_iter(from_onset(trial.onset));
@@ -77,6 +71,7 @@ impl Ear {
         // The last part of a sample may round away, but a PU that stays must fill the window to its end.
         let in_samples =
             |on: &Range<f64>| ((on.start - start) * self.rate) as u64..((on.end - start) * self.rate).ceil() as u64;
+        self.emulator.sensor.time = Some(start);
         self.energy(&Vec::from_iter(active.iter().map(in_samples)), noise)
     }
 
@@ -87,12 +82,12 @@ impl Ear {
         while filled < self.window {
             let Some((samples, continues)) = noise.take(self.window - filled)? else { return Ok(None) };
             if filled == 0 || !continues {
-                self.sensor.begin_spans(self.number, primary.iter().cloned());
+                self.emulator.sensor.begin_spans(self.number, primary.iter().cloned());
                 filled = 0;
             }
-            self.sensor.feed(samples);
+            self.emulator.sensor.feed(samples);
             filled += samples.len() as u64;
         }
-        Ok(Some(self.sensor.sum() / self.window as f64))
+        Ok(Some(self.emulator.sensor.sum() / self.window as f64))
     }
 }

@@ -12,7 +12,8 @@ pub use log::{Event, EventKind};
 
 use crate::activity::Periods;
 use crate::captures::Replay;
-use crate::{Estimate, Measured, Power, Prediction, Scenario, Seconds, Settings, Warning, predict};
+use crate::pipeline::with_measured_residual;
+use crate::{Estimate, Measured, Power, Prediction, Scenario, Seconds, Settings, Threshold, Warning, predict};
 use fdsense_model::Choices;
 use fdsense_support::output::{self, Existing};
 use fdsense_support::{Result, bad_input, interrupt};
@@ -57,12 +58,19 @@ pub struct Simulated {
     pub threshold: Power,
     pub measured: Measured,
     /// The throughput's interval at the level of `--check`.
-    pub checked_throughput: Estimate,
+    checked_throughput: Estimate,
     pub harm: Harm,
     pub counts: Counts,
     /// A few cycles around the PU's first arrival.
     pub excerpt: Vec<Event>,
     pub warnings: Vec<Warning>,
+}
+
+impl Simulated {
+    /// `None` where the formula's laws do not hold.
+    pub fn agrees_with_formula(&self) -> Option<bool> {
+        (!self.scenario.impairments.break_the_laws()).then(|| self.checked_throughput.covers(self.predicted.throughput))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
@@ -82,7 +90,7 @@ impl Mac {
     pub fn scenario(&self, choices: &Choices) -> Result<Scenario> {
         let mut scenario = choices.over(Scenario::default())?;
         if let Some(replay) = &self.noise {
-            scenario.sample_rate = RecordedNoise::sample_rate(replay, choices)?;
+            scenario.sample_rate = replay.open_repeatable(choices)?.stream.rate();
         }
         if let Some(means) = self.periods.own_means() {
             [scenario.mean_idle, scenario.mean_active] = means;
@@ -92,6 +100,8 @@ impl Mac {
 
     pub fn run(&self, scenario: &Scenario, choices: &Choices, settings: &Settings) -> Result<Simulated> {
         self.validate(scenario, settings)?;
+        scenario.validate()?;
+        let scenario = &with_measured_residual(scenario, settings.seed)?;
         let predicted = predict(scenario)?;
         let mut noise = self.noise.as_ref().map(|replay| RecordedNoise::open(replay, choices)).transpose()?;
         if let Some(path) = &self.trace {
@@ -127,6 +137,12 @@ impl Mac {
             return Err(bad_input!(
                 "the PU would change over {MOST_PERIODS_A_SECOND} times a second",
                 "lengthen its periods"
+            ));
+        }
+        if settings.threshold == Some(Threshold::Tracking) {
+            return Err(bad_input!(
+                "in the protocol no window is known to be idle, so the floor cannot be tracked",
+                "use --threshold calibrated"
             ));
         }
         if matches!(self.periods, Periods::Pareto(shape) if !(1.05..=100.0).contains(&shape)) {

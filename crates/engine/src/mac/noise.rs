@@ -2,9 +2,9 @@
 
 use crate::captures::Replay;
 use crate::samples::{Conditioner, State};
-use crate::{Complex32, Error, Hertz, Result, Warning};
+use crate::{Complex32, Error, Result, Warning};
 use fdsense_model::Choices;
-use fdsense_support::bad_input;
+
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -31,12 +31,6 @@ pub(super) struct RecordedNoise {
 }
 
 impl RecordedNoise {
-    pub fn sample_rate(replay: &Replay, choices: &Choices) -> Result<Hertz> {
-        let stream = replay.open(choices, true)?.stream;
-        let once_only = || bad_input!("a pipe cannot be the noise of a simulation", "save it to a file");
-        stream.source.feed.can_restart().then(|| stream.rate()).ok_or_else(once_only)
-    }
-
     /// A stream pushes its samples and a simulation pulls them, so the stream gets a thread.
     pub fn open(replay: &Replay, choices: &Choices) -> Result<Self> {
         let ((sender, messages), replay, choices) = (sync_channel(QUEUED_BLOCKS), replay.clone(), choices.clone());

@@ -7,6 +7,7 @@ use super::log::{EventKind, Log};
 use super::noise::RecordedNoise;
 use super::{Accounting, Counts, Mac, Simulated};
 use crate::activity::Activity;
+use crate::emulator::is_ideal;
 use crate::outcome::CHECK_FALSE_FAILURE;
 use crate::pipeline::Signal;
 use crate::{Measured, Mode, Onset, Power, Prediction, Rate, Result, Scenario, Seconds, Settings};
@@ -259,7 +260,11 @@ impl<'a> Simulation<'a> {
         };
         let [false_alarm, detection] = self.decisions.map(|Decisions { busy, shifts }| {
             let (rate, trials) = (busy.ratio(), busy.items());
-            let worth = if self.noise.is_some() { busy.effective_trials(confidence) } else { trials as f64 };
+            let worth = if self.noise.is_some() || !is_ideal(self.scenario) {
+                busy.effective_trials(confidence)
+            } else {
+                trials as f64
+            };
             let [a, b] = shifts.map(|shift| rate + shift / trials.max(1) as f64);
             let errors = [interval::binomial(rate, worth, confidence), interval::spanning(rate, a, b)];
             Rate { estimate: interval::clamp(interval::combine(rate, &errors), 0.0, 1.0), trials }

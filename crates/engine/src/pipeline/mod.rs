@@ -1,14 +1,21 @@
 //! The stages that every front end shares: plan a trial, inject and sense it, then decide and tally.
 
+mod leakage;
 mod plan;
+mod primary;
+mod receiver;
+mod residual;
 mod sensor;
 mod tally;
 mod threshold;
+mod tracker;
 
 pub(crate) use plan::{Plan, Signal, Trial};
+pub(crate) use residual::{canceller_for, with_measured_residual};
 pub(crate) use sensor::{Injection, Sensor, from_onset};
 pub(crate) use tally::Tally;
 pub(crate) use threshold::Rule;
+pub(crate) use tracker::Tracker;
 
 /// What a window is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

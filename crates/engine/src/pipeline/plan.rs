@@ -17,6 +17,9 @@ pub(crate) enum Signal {
     SentSecondary = 6,
     SentPrimary = 7,
     Contention = 8,
+    PhaseNoise = 9,
+    Fading = 10,
+    Floor = 11,
 }
 
 impl Signal {
@@ -64,7 +67,7 @@ impl Plan {
             seed,
             window: scenario.samples_per_window(),
             roles: if matches!(rule, Rule::Known(_)) { &all[..2] } else { all },
-            references_arrive: matches!(rule, Rule::Calibrated(_)),
+            references_arrive: matches!(rule, Rule::Calibrated(_) | Rule::Tracking(..)),
             span: scenario.sample_rate.0 * scenario.sensing_time.0,
             onset: scenario.onset,
             arrival: detector::arrival_law(scenario),

@@ -1,6 +1,6 @@
 //! Decisions, counted into P_f, P_d and throughput with their intervals.
 
-use super::{Observation, Role, Rule};
+use super::{Observation, Role, Rule, Tracker};
 use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details};
 use crate::{Measured, Outcome, Rate, Settings};
 use fdsense_model::interval::{self, Batches};
@@ -24,6 +24,8 @@ pub(crate) struct Tally {
     /// Whether neighbouring windows are known to be independent, as ideal emulated ones are.
     independent: bool,
     seen: [u64; 3],
+    /// Set for a threshold that follows the floor, with the nominal floor.
+    tracker: Option<(Tracker, f64)>,
     kept: Vec<Observation>,
     counts: Option<Counts>,
 }
@@ -46,7 +48,9 @@ struct Hits {
 impl Tally {
     pub fn new(rule: Rule, settings: &Settings, independent: bool) -> Self {
         let confidence = [settings.confidence, 1.0 - CHECK_FALSE_FAILURE / 2.0];
-        Self { rule, confidence, independent, seen: [0; 3], kept: Vec::new(), counts: None }
+        let tracker =
+            if let Rule::Tracking(_, Power(floor)) = rule { Some((Tracker::new(floor, 0.0), floor)) } else { None };
+        Self { rule, tracker, confidence, independent, seen: [0; 3], kept: Vec::new(), counts: None }
     }
 
     pub fn seen(&self, role: Role) -> u64 {
@@ -63,8 +67,23 @@ impl Tally {
         self.rounds() >= self.rule.fewest_windows()
     }
 
+    /// Returns the observation as it was judged.
     #[inline]
-    pub fn push(&mut self, observation: Observation) {
+    pub fn push(&mut self, mut observation: Observation) -> Observation {
+        if let Some((tracker, nominal)) = &mut self.tracker {
+            // Only windows that are known to be idle teach it, and only after they have been judged.
+            let energy = observation.energy;
+            observation.energy *= *nominal / tracker.floor();
+            if observation.role == Role::Idle {
+                tracker.learn(energy);
+            }
+        }
+        self.count(observation);
+        observation
+    }
+
+    #[inline]
+    fn count(&mut self, observation: Observation) {
         self.seen[observation.role as usize] += 1;
         if let Some(counts) = &mut self.counts {
             return counts.push(&observation);
@@ -115,7 +134,11 @@ impl Tally {
                 confidence: settings.confidence,
                 rule: self.rule.kind(),
                 reference_windows: self.kept.iter().filter(|o| o.role == Role::Reference).count() as u64,
-                agreement: if agrees { Agreement::Agrees } else { Agreement::Disagrees },
+                agreement: match agrees {
+                    _ if scenario.impairments.break_the_laws() => Agreement::NotApplicable,
+                    true => Agreement::Agrees,
+                    false => Agreement::Disagrees,
+                },
                 kept: Vec::new(),
                 real: None,
                 overview: None,

@@ -16,12 +16,15 @@ pub(crate) enum Rule {
     OverFloor(f64),
     /// The energy that this share of the reference windows exceeds.
     Calibrated(Probability),
+    /// The same, after each energy is scaled as if the tracked floor were this nominal one.
+    Tracking(Probability, Power),
 }
 
 impl Rule {
     pub fn for_real_samples(choice: Option<Threshold>, scenario: &Scenario, predicted: &Prediction) -> Self {
         match choice {
             Some(Threshold::Theory) => Self::OverFloor(predicted.threshold.0 / scenario.floor().0),
+            Some(Threshold::Tracking) => Self::Tracking(scenario.target_pd, scenario.floor()),
             _ => Self::Calibrated(scenario.target_pd),
         }
     }
@@ -30,6 +33,7 @@ impl Rule {
         match self {
             Self::Known(_) | Self::OverFloor(_) => Threshold::Theory,
             Self::Calibrated(_) => Threshold::Calibrated,
+            Self::Tracking(..) => Threshold::Tracking,
         }
     }
 
@@ -38,7 +42,7 @@ impl Rule {
         match self {
             Self::Known(_) => 1,
             Self::OverFloor(_) => FEWEST_WINDOWS as u64,
-            Self::Calibrated(Probability(target)) => {
+            Self::Calibrated(Probability(target)) | Self::Tracking(Probability(target), _) => {
                 FEWEST_WINDOWS.max((2.0 / target.min(1.0 - target)).round()) as u64
             }
         }
@@ -55,7 +59,7 @@ impl Rule {
                 let unknown = interval::spanning(batches.ratio(), 0.0, f64::INFINITY);
                 confidence.map(|level| batches.estimate(level).unwrap_or(unknown))
             }
-            Self::Calibrated(Probability(target)) => {
+            Self::Calibrated(Probability(target)) | Self::Tracking(Probability(target), _) => {
                 let mut sorted: Vec<f64> = energies().collect();
                 sorted.sort_unstable_by(f64::total_cmp);
                 let threshold = quantile(&sorted, 1.0 - target);

@@ -8,9 +8,10 @@ use super::survey::Survey;
 use super::windows::{Conditioner, Cut, Cutter, Scores};
 use super::{Piece, SURVEY_BLOCK, Sketcher, Stream};
 use crate::outcome::{RealSamples, StreamCounts};
-use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, Tally};
+use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, Tally, with_measured_residual};
 use crate::watch::{Start, Watcher};
 use crate::{Complex32, Decibels, Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
+use fdsense_model::impairments::Cancel;
 use fdsense_support::{Error, Result, Warning, bad_input, interrupt};
 use std::ops::ControlFlow;
 
@@ -32,6 +33,17 @@ impl Experiment<'_> {
         self.scenario.sample_rate = stream.rate();
         settings.validate()?;
         self.scenario.validate()?;
+        if self.leakage == Origin::Injected {
+            self.scenario = with_measured_residual(&self.scenario, settings.seed)?;
+        } else if self.scenario.cancel != Cancel::Off
+            && self.scenario.sensing_power.is_some()
+            && stream.source.cancelling.is_none()
+        {
+            return Err(bad_input!(
+                "cancelling real leakage needs the signal that was sent",
+                "pass it as --reference FILE"
+            ));
+        }
 
         let (conditioner, gate, level_warning) = match self.schedule {
             Some(Schedule { dc: [re, im], noise, .. }) => {
@@ -44,7 +56,7 @@ impl Experiment<'_> {
         let predicted = predict(scenario)?;
         let rule = Rule::for_real_samples(settings.threshold, scenario, &predicted);
         let plan = Plan::new(scenario, settings.seed, rule);
-        let sensor = Sensor::new(scenario, settings.seed, Injection::completing(self.leakage, self.primary));
+        let sensor = Sensor::new(scenario, settings.seed, Injection::completing(self.leakage, self.primary))?;
         let mut cutter: Box<dyn Cut> = match self.schedule {
             Some(schedule) => Box::new(ScheduledCutter::new(schedule, plan, sensor, conditioner)),
             None => Box::new(Cutter::new(plan, trials, sensor, conditioner)),

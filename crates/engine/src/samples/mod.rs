@@ -1,5 +1,7 @@
 //! From a stream of real samples to trials: survey it, sort it into idle and busy, and cut it into windows.
 
+mod allan;
+mod cancelling;
 mod channel;
 mod experiment;
 mod health;
@@ -14,6 +16,9 @@ mod survey;
 mod thinned;
 mod windows;
 
+pub(crate) use allan::Allan;
+pub use allan::Stability;
+pub(crate) use cancelling::{Cancelling, Sent};
 pub use channel::Channel;
 pub(crate) use experiment::Experiment;
 pub(crate) use health::{require_usable, warnings as health_warnings};

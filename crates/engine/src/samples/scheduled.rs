@@ -32,7 +32,8 @@ pub(crate) struct ScheduledCutter {
 }
 
 impl ScheduledCutter {
-    pub fn new(schedule: Schedule, plan: Plan, sensor: Sensor, conditioner: Conditioner) -> Self {
+    pub fn new(schedule: Schedule, plan: Plan, mut sensor: Sensor, conditioner: Conditioner) -> Self {
+        sensor.warm_up(0);
         Self { schedule, plan, sensor, conditioner, open: None, next_slot: None }
     }
 }

@@ -1,6 +1,6 @@
 //! A front end that can be read twice, with its gaps and faults counted.
 
-use super::{Piece, Samples};
+use super::{Cancelling, Piece, Samples};
 use crate::outcome::StreamCounts;
 use fdsense_capture::{Description, Reading};
 use fdsense_dsp::{Complex32, Moments};
@@ -44,6 +44,8 @@ pub(crate) type Tap<'a> = Box<dyn FnMut(&[Complex32], Piece) -> Result<()> + 'a>
 pub(crate) struct Source<'a> {
     pub feed: Box<dyn Feed + 'a>,
     pub health: Moments,
+    /// Set where real leakage is cancelled.
+    pub cancelling: Option<Cancelling>,
     pub tap: Option<Tap<'a>>,
     clipping_level: f32,
     /// The position of the next sample.
@@ -70,6 +72,7 @@ impl<'a> Source<'a> {
         let (lead, clipping_level) = ((!feed.can_restart()).then(Lead::default), feed.clipping_level());
         Self {
             feed,
+            cancelling: None,
             tap: None,
             health: Moments::default(),
             clipping_level,
@@ -90,7 +93,7 @@ impl<'a> Source<'a> {
     pub fn rewind(&mut self, last: bool) -> Result<()> {
         match &mut self.lead {
             Some(lead) => (lead.next_sample, lead.next_event) = (0, 0),
-            None => self.feed.restart()?,
+            None => self.feed.restart().and_then(|()| self.cancelling.iter_mut().try_for_each(Cancelling::restart))?,
         }
         (self.health, self.at, self.ended, self.surveying) = (Moments::default(), self.start, false, !last);
         Ok(())
@@ -131,6 +134,9 @@ impl<'a> Source<'a> {
         let reading = self.feed.read(buffer)?;
         if matches!(reading, Reading::Samples(count) if count > buffer.len()) {
             return Err(Error::failed("the front end reported more samples than its buffer holds", "mend its `read`"));
+        }
+        if let Some(cancelling) = &mut self.cancelling {
+            cancelling.apply(reading, buffer, self.clipping_level)?;
         }
         if let Some(lead) = lead {
             match reading {
@@ -174,7 +180,10 @@ impl Samples for Source<'_> {
             }
         }
         self.at.index += piece.count as u64;
-        self.health.add(&buffer[..piece.count], self.clipping_level);
+        match &self.cancelling {
+            Some(cancelling) => self.health = cancelling.health,
+            None => self.health.add(&buffer[..piece.count], self.clipping_level),
+        }
         if let Some(tap) = self.tap.as_mut().filter(|_| piece.count > 0) {
             tap(&buffer[..piece.count], piece)?;
         }

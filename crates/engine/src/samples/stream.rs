@@ -4,7 +4,7 @@ use super::channel::{Channel, Narrowed};
 use super::source::LEAD;
 use super::stretches::{self, Gate, Stretch};
 use super::survey::Survey;
-use super::{Labels, Source, health};
+use super::{Cancelling, Labels, Source, health};
 use fdsense_dsp::{Channelizer, Complex32};
 use fdsense_model::Hertz;
 use fdsense_support::{Result, Warning};
@@ -62,6 +62,11 @@ impl<'a> Stream<'a> {
     }
 
     pub fn warnings(&self) -> Vec<Warning> {
-        [self.source.feed.warnings(), health::warnings(&self.source.health)].concat()
+        [
+            self.source.feed.warnings(),
+            health::warnings(&self.source.health),
+            Vec::from_iter(self.source.cancelling.as_ref().and_then(Cancelling::warning)),
+        ]
+        .concat()
     }
 }

@@ -48,7 +48,7 @@ impl Scores {
     pub fn push(&mut self, observation: Observation) {
         match &mut self.watcher {
             Some(watcher) => watcher.observe(observation),
-            None => self.tally.push(observation),
+            None => _ = self.tally.push(observation),
         }
     }
 }
@@ -91,8 +91,18 @@ pub(crate) struct Cutter {
 impl Cutter {
     pub fn new(plan: Plan, trials: u64, sensor: Sensor, conditioner: Conditioner) -> Self {
         let recorded_primary = !sensor.injects_primary();
-        let lane = |sensor| Lane { sensor, part: None, slot: 0, gaps: 0, started: [0; 3], waiting: Default::default() };
-        Self { plan, trials, conditioner, recorded_primary, idle: lane(sensor.clone()), busy: lane(sensor) }
+        let lane = |mut sensor: Sensor, number: u64| {
+            sensor.warm_up(number);
+            Lane { sensor, part: None, slot: 0, gaps: 0, started: [0; 3], waiting: Default::default() }
+        };
+        Self {
+            plan,
+            trials,
+            conditioner,
+            recorded_primary,
+            idle: lane(sensor.clone(), 0),
+            busy: lane(sensor, BUSY_PART),
+        }
     }
 }
 

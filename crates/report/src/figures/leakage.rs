@@ -7,7 +7,8 @@ use fdsense_engine::internal::{Calibration, Rung};
 use fdsense_model::interval;
 
 pub(super) fn law(calibration: &Calibration) -> Option<Figure> {
-    let leakage = calibration.leakage.as_ref()?;
+    let leakage =
+        calibration.leakage.as_ref().filter(|leakage| leakage.ladder.iter().any(|rung| rung.leakage.value > 0.0))?;
     let mut figure = Figure::new(
         "leakage",
         "Leakage against power",

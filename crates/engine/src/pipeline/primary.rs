@@ -1,0 +1,66 @@
+//! The injected PU's signal.
+
+use super::Signal;
+use crate::captures::read_waveform;
+use crate::{Result, Scenario};
+use fdsense_dsp::{Band, Complex32, Gaussian, Uniform, add_scaled};
+use fdsense_model::impairments::{Fading, PrimarySignal};
+use std::sync::Arc;
+
+#[derive(Clone)]
+enum Waveform {
+    White(Gaussian),
+    Band(Band),
+    /// Samples of mean power 1, played in a loop from the given place.
+    Recorded(Arc<[Complex32]>, usize),
+}
+
+#[derive(Clone)]
+pub(super) struct PrimarySource {
+    waveform: Waveform,
+    fades: bool,
+    mean_amplitude: f32,
+    amplitude: f32,
+}
+
+impl PrimarySource {
+    pub fn new(scenario: &Scenario) -> Result<Self> {
+        let (impairments, key) = (&scenario.impairments, Signal::Primary.key(0, 0));
+        let waveform = match (&impairments.pu_capture, impairments.pu_signal) {
+            (Some(path), _) => Waveform::Recorded(read_waveform(path)?, 0),
+            (None, PrimarySignal::Ofdm) => Waveform::Band(Band::ofdm(impairments.pu_bandwidth, key)),
+            (None, _) if impairments.pu_bandwidth < 1.0 => Waveform::Band(Band::noise(impairments.pu_bandwidth, key)),
+            (None, _) => Waveform::White(Gaussian::new(key)),
+        };
+        let amplitude = scenario.pu_snr.to_power().0.sqrt() as f32;
+        Ok(Self { waveform, fades: impairments.pu_fading == Fading::Rayleigh, mean_amplitude: amplitude, amplitude })
+    }
+
+    #[inline]
+    pub fn begin(&mut self, seed: u64, number: u64) {
+        let key = Signal::Primary.key(seed, number);
+        match &mut self.waveform {
+            Waveform::White(source) => *source = Gaussian::new(key),
+            Waveform::Band(band) => band.rekey(key),
+            Waveform::Recorded(samples, at) => *at = Uniform::new(key).below(samples.len()),
+        }
+        if self.fades {
+            self.amplitude =
+                self.mean_amplitude * Uniform::new(Signal::Fading.key(seed, number)).exponential(1.0).sqrt() as f32;
+        }
+    }
+
+    pub fn add(&mut self, mut out: &mut [Complex32]) {
+        match &mut self.waveform {
+            Waveform::White(source) => source.add(out, self.amplitude),
+            Waveform::Band(band) => band.add(out, self.amplitude),
+            Waveform::Recorded(samples, at) => {
+                while !out.is_empty() {
+                    let (part, rest) = out.split_at_mut((samples.len() - *at).min(out.len()));
+                    add_scaled(part, &samples[*at..], self.amplitude);
+                    (*at, out) = ((*at + part.len()) % samples.len(), rest);
+                }
+            }
+        }
+    }
+}

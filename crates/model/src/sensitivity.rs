@@ -1,0 +1,67 @@
+//! The weakest PU, or the shortest time, that meets a target P_d and a limit on P_f.
+
+use crate::detector::{Detector, arrival_law};
+use crate::numeric::falling_root;
+use crate::scenario::MAX_WINDOW;
+use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds};
+
+/// The range of `pu-snr`.
+pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
+
+/// P_f at the target P_d. Under noise uncertainty it is the worst case: the floor is low when the PU comes, and high
+/// when it does not.
+pub fn worst_false_alarm(scenario: &Scenario) -> Probability {
+    let rho = scenario.impairments.noise_uncertainty.to_power().0;
+    let threshold = Detector::with_floor_times(scenario, 1.0 / rho).threshold(scenario.target_pd);
+    Detector::with_floor_times(scenario, rho).false_alarm(threshold)
+}
+
+/// `None` if no PU up to 80 dB will do.
+pub fn weakest_primary(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
+    let [least, most] = SNR_RANGE;
+    let excess = |snr: f64| {
+        let false_alarm = worst_false_alarm(&Scenario { pu_snr: Decibels(snr.clamp(least, most)), ..scenario.clone() });
+        (false_alarm.0.max(1e-300) / limit.0).ln()
+    };
+    (excess(most) <= 0.0).then(|| Decibels(if excess(least) <= 0.0 { least } else { falling_root(excess, -10.0, 5.0) }))
+}
+
+/// `scenario` with a window of `time`, and a data phase long enough to hold it.
+pub fn with_sensing_time(scenario: &Scenario, time: Seconds) -> Scenario {
+    let at_least = |own: Seconds| Seconds(own.0.max(time.0));
+    Scenario {
+        sensing_time: time,
+        data_time: at_least(scenario.data_time),
+        evacuation_time: at_least(scenario.evacuation_time),
+        ..scenario.clone()
+    }
+}
+
+/// In whole samples; `None` if even the longest window will not do.
+pub fn shortest_time(scenario: &Scenario, limit: Probability) -> Option<Seconds> {
+    let time = |samples: u64| Seconds(samples as f64 / scenario.sample_rate.0);
+    let suffices = |samples: u64| worst_false_alarm(&with_sensing_time(scenario, time(samples))) <= limit;
+    let (mut short, mut long) = (0, MAX_WINDOW.min(1e6 * scenario.sample_rate.0) as u64 - 1);
+    if !suffices(long) {
+        return None;
+    }
+    while long - short > 1 {
+        let middle = (short + long) / 2;
+        *if suffices(middle) { &mut long } else { &mut short } = middle;
+    }
+    Some(time(long))
+}
+
+/// The PU's level, F·(ρ − 1/ρ), below which no sensing time helps even if the PU fills the window.
+pub fn snr_wall(scenario: &Scenario) -> Option<Decibels> {
+    let rho = scenario.impairments.noise_uncertainty.to_power().0;
+    (rho > 1.0).then(|| Power(scenario.floor().0 * (rho - 1.0 / rho)).to_decibels())
+}
+
+/// The wall for a PU that arrives within the window: the latest arrival that must be caught fills only part of it.
+pub fn arrival_wall(scenario: &Scenario) -> Option<Decibels> {
+    let busy = 1.0 - arrival_law(scenario).quantile(scenario.target_pd.0);
+    snr_wall(scenario)
+        .filter(|_| scenario.onset == Onset::Within)
+        .map(|wall| Decibels(wall.0 - Power(busy).to_decibels().0))
+}
