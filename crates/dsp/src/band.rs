@@ -39,7 +39,7 @@ impl Band {
 
     /// Takes later symbols from another random stream.
     pub fn rekey(&mut self, key: StreamKey) {
-        self.source = Gaussian::new(key);
+        self.source.restart(key);
     }
 
     pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {

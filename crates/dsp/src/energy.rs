@@ -5,7 +5,7 @@ use crate::{BLOCK, Complex32, floats};
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
 /// Four running sums in each lane hide the latency of the multiply-add.
-const ROW: usize = 4 * LANES;
+const SUMS: usize = 4;
 
 /// Σ|y|². No `f32` sum holds more than 32 terms before it moves into an `f64`, so long windows lose nothing.
 pub fn energy(samples: &[Complex32]) -> f64 {
@@ -18,43 +18,47 @@ pub fn energy_about(samples: &[Complex32], dc: Complex32) -> f64 {
 }
 
 fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
-    let of_block = |block: &[Complex32]| match path {
-        Some(level) => dispatch!(level, simd => vector(simd, floats(block), dc)),
-        None => scalar(floats(block), dc),
+    let of_block = |block: &[Complex32]| {
+        let (vectors, _) = floats(block).as_chunks::<LANES>();
+        let tail: f32 = block[vectors.len() * LANES / 2..].iter().map(|sample| (sample - dc).norm_sqr()).sum();
+        f64::from(tail)
+            + match path {
+                Some(level) => dispatch!(level, simd => vector(simd, vectors, dc)),
+                None => scalar(vectors, dc),
+            }
     };
     samples.chunks(BLOCK).map(of_block).sum()
 }
 
 #[inline(always)]
-fn vector<S: Simd>(simd: S, values: &[f32], dc: Complex32) -> f64 {
-    let (rows, tail) = values.as_chunks::<ROW>();
-    let (mut sums, offset) = ([f32x16::splat(simd, 0.0); 4], f32x16::load_array(simd, pattern(dc)));
+fn vector<S: Simd>(simd: S, vectors: &[[f32; LANES]], dc: Complex32) -> f64 {
+    let (rows, last) = vectors.as_chunks::<SUMS>();
+    let (mut sums, offset) = ([f32x16::splat(simd, 0.0); SUMS], f32x16::load_array(simd, pattern(dc)));
     for row in rows {
         add_row(simd, &mut sums, row, offset);
     }
-    if !tail.is_empty() {
-        let mut last: [f32; ROW] = bytemuck::cast([dc; ROW / 2]);
-        last[..tail.len()].copy_from_slice(tail);
-        add_row(simd, &mut sums, &last, offset);
-    }
+    add_row(simd, &mut sums, last, offset);
     add_lanes(((sums[0] + sums[1]) + (sums[2] + sums[3])).to_array())
 }
 
 #[inline(always)]
-fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>; 4], row: &[f32; ROW], offset: f32x16<S>) {
-    for (sum, lanes) in sums.iter_mut().zip(row.as_chunks::<LANES>().0) {
-        let value = f32x16::load_array_ref(simd, lanes) - offset;
-        *sum = value.mul_add_precise(value, *sum);
+fn add_row<S: Simd>(simd: S, sums: &mut [f32x16<S>; SUMS], row: &[[f32; LANES]], offset: f32x16<S>) {
+    for (index, sum) in sums.iter_mut().enumerate() {
+        if let Some(lanes) = row.get(index) {
+            let value = f32x16::load_array_ref(simd, lanes) - offset;
+            *sum = value.mul_add_precise(value, *sum);
+        }
     }
 }
 
-fn scalar(values: &[f32], dc: Complex32) -> f64 {
-    let mut sums = [0.0; ROW];
-    for (index, value) in values.iter().enumerate() {
-        let value = value - [dc.re, dc.im][index % 2];
-        sums[index % ROW] = value.mul_add(value, sums[index % ROW]);
+fn scalar(vectors: &[[f32; LANES]], dc: Complex32) -> f64 {
+    let mut sums = [[0.0; LANES]; SUMS];
+    for (index, lanes) in vectors.iter().enumerate() {
+        for ((sum, value), offset) in sums[index % SUMS].iter_mut().zip(lanes).zip(pattern(dc)) {
+            *sum = (value - offset).mul_add(value - offset, *sum);
+        }
     }
-    add_lanes(std::array::from_fn(|i| (sums[i] + sums[LANES + i]) + (sums[2 * LANES + i] + sums[3 * LANES + i])))
+    add_lanes(std::array::from_fn(|lane| (sums[0][lane] + sums[1][lane]) + (sums[2][lane] + sums[3][lane])))
 }
 
 #[inline(always)]

@@ -13,6 +13,9 @@ const SIGN: u32 = 1 << 31;
 const MANTISSA: u32 = (1 << 23) - 1;
 const TWO_TO_MINUS_31: f32 = 1.0 / (1u32 << 31) as f32;
 
+/// The golden ratio, then the multipliers of MurmurHash3's finaliser.
+const HASH: [u32; 3] = [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35];
+
 // Minimax fits, highest order first.
 /// −ln(1+f)/f for 1+f from √½ to √2; error 1.2e-6.
 const LOG: [f32; 7] = [-0.12211116, 0.1878298, -0.20454799, 0.24896769, -0.33316025, 0.500014, -1.0000008];
@@ -25,16 +28,28 @@ type State = [[u32; LANES]; 4];
 
 /// One stream of CSCG samples. A call that ends inside a step of 16 samples drops the rest of that step.
 #[derive(Clone, Debug)]
+#[repr(C, align(64))]
 pub struct Gaussian {
     state: State,
+    /// The state is made from this when it is first needed, so that it goes straight into registers.
+    unused_key: Option<StreamKey>,
 }
 
 impl Gaussian {
-    #[inline]
     pub fn new(key: StreamKey) -> Self {
-        let mut state = [[0; LANES]; 4];
-        simd::multiversion!(seed(key, &mut state));
-        Self { state }
+        Self { state: [[0; LANES]; 4], unused_key: Some(key) }
+    }
+
+    /// Becomes the stream of `key`.
+    #[inline]
+    pub fn restart(&mut self, key: StreamKey) {
+        self.unused_key = Some(key);
+    }
+
+    /// `length` rounded up to whole steps. Filling that many gives the same first samples, and is faster.
+    #[inline]
+    pub fn padded(length: usize) -> usize {
+        length.next_multiple_of(LANES)
     }
 
     /// Overwrites `out` with samples of mean power `amplitude`².
@@ -48,12 +63,15 @@ impl Gaussian {
     }
 
     fn generate<const ADD: bool>(&mut self, path: Path, out: &mut [f32], amplitude: f32) {
-        let mut run = |steps: &mut [[f32; STEP]]| match path {
-            Some(level) => dispatch!(level, simd => vector::<_, ADD>(simd, &mut self.state, steps, amplitude)),
-            None => scalar::<ADD>(&mut self.state, steps, amplitude),
+        let mut run = |steps: &mut [[f32; STEP]]| {
+            let (key, state) = (self.unused_key.take(), &mut self.state);
+            match path {
+                Some(level) => dispatch!(level, simd => vector::<_, ADD>(simd, key, state, steps, amplitude)),
+                None => scalar::<ADD>(key, state, steps, amplitude),
+            }
         };
         let (steps, tail) = out.as_chunks_mut::<STEP>();
-        run(steps);
+        if !steps.is_empty() { run(steps); }
         if !tail.is_empty() {
             let mut last = [[0.0; STEP]];
             last[0][..tail.len()].copy_from_slice(tail);
@@ -63,31 +81,40 @@ impl Gaussian {
     }
 }
 
-/// Hashes each 32-bit quarter of the key with the lane's number.
+/// A lane's four words of state are the key's four quarters, each hashed with the lane's number.
 #[inline(always)]
-fn seed(StreamKey([a, b]): StreamKey, state: &mut State) {
-    for (words, quarter) in state.iter_mut().zip([a as u32, (a >> 32) as u32, b as u32, (b >> 32) as u32]) {
-        for (lane, word) in (0u32..).zip(words) {
-            let x = quarter.wrapping_add(lane.wrapping_mul(0x9e37_79b9));
-            let x = (x ^ (x >> 16)).wrapping_mul(0x85eb_ca6b);
-            let x = (x ^ (x >> 13)).wrapping_mul(0xc2b2_ae35);
-            *word = x ^ (x >> 16);
-        }
-    }
+fn quarters(StreamKey([a, b]): StreamKey) -> [u32; 4] {
+    [a as u32, (a >> 32) as u32, b as u32, (b >> 32) as u32]
 }
 
 #[inline(always)]
-fn vector<S: Simd, const ADD: bool>(simd: S, state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
+fn vector_seed<S: Simd>(simd: S, quarter: u32, first_lane: usize) -> S::u32s {
+    let x = S::u32s::from_fn(simd, |lane| ((first_lane + lane) as u32).wrapping_mul(HASH[0])) + quarter;
+    let x = (x ^ (x >> 16)) * HASH[1];
+    let x = (x ^ (x >> 13)) * HASH[2];
+    x ^ (x >> 16)
+}
+
+fn scalar_seed(quarter: u32, lane: usize) -> u32 {
+    let x = quarter.wrapping_add((lane as u32).wrapping_mul(HASH[0]));
+    let x = (x ^ (x >> 16)).wrapping_mul(HASH[1]);
+    let x = (x ^ (x >> 13)).wrapping_mul(HASH[2]);
+    x ^ (x >> 16)
+}
+
+#[inline(always)]
+fn vector<S: Simd, const ADD: bool>(simd: S, key: Option<StreamKey>, state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
     let width = S::u32s::LEN;
     let splat = |value: f32| S::f32s::splat(simd, value);
     for first in (0..LANES).step_by(width) {
         let lanes = first..first + width;
-        let mut s = [
-            S::u32s::from_slice(simd, &state[0][lanes.clone()]),
-            S::u32s::from_slice(simd, &state[1][lanes.clone()]),
-            S::u32s::from_slice(simd, &state[2][lanes.clone()]),
-            S::u32s::from_slice(simd, &state[3][lanes.clone()]),
-        ];
+        let mut s = [S::u32s::splat(simd, 0); 4];
+        for (word, s) in s.iter_mut().enumerate() {
+            *s = match key {
+                Some(key) => vector_seed(simd, quarters(key)[word], first),
+                None => S::u32s::from_slice(simd, &state[word][lanes.clone()]),
+            };
+        }
         for step in steps.iter_mut() {
             let (for_radius, for_angle) = (vector_bits::<S>(&mut s), vector_bits::<S>(&mut s));
 
@@ -134,9 +161,9 @@ fn vector_polynomial<S: Simd, const N: usize>(simd: S, coefficients: &[f32; N], 
 }
 
 /// The reference: one lane at a time.
-fn scalar<const ADD: bool>(state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
+fn scalar<const ADD: bool>(key: Option<StreamKey>, state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
     for lane in 0..LANES {
-        let mut s = state.map(|words| words[lane]);
+        let mut s = key.map_or(state.map(|words| words[lane]), |key| quarters(key).map(|quarter| scalar_seed(quarter, lane)));
         for step in steps.iter_mut() {
             let (radius, cos, sin) = scalar_polar(scalar_bits(&mut s), scalar_bits(&mut s));
             let radius = radius * amplitude;

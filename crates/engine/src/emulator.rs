@@ -137,7 +137,8 @@ pub(crate) struct Emulator {
     seed: u64,
     window: u64,
     pub sensor: Sensor,
-    /// Set where the noise is filtered.
+    noise: Gaussian,
+/// Set where the noise is filtered.
     filtered_noise: Option<Band>,
     block: Box<Block>,
 }
@@ -146,7 +147,7 @@ impl Emulator {
     pub fn new(scenario: &Scenario, seed: u64) -> Result<Self> {
         let (sensor, share) = (Sensor::new(scenario, seed, Injection::ALL)?, scenario.impairments.noise_bandwidth);
         let filtered_noise = (share < 1.0).then(|| Band::noise(share, Signal::Noise.key(seed, 0)));
-        Ok(Self { seed, window: scenario.samples_per_window(), sensor, filtered_noise, block: Block::boxed() })
+        Ok(Self { seed, window: scenario.samples_per_window(), sensor, noise: Gaussian::new(Signal::Noise.key(seed, 0)), filtered_noise, block: Block::boxed() })
     }
 
     /// E of trial `number`, whose PU is on in the given samples.
@@ -170,18 +171,19 @@ impl Emulator {
         mut look: impl FnMut(&mut [Complex32], &Sensor) -> std::result::Result<bool, E>,
     ) -> std::result::Result<(), E> {
         let key = Signal::Noise.key(self.seed, number);
-        let mut noise = Gaussian::new(key);
+        self.noise.restart(key);
         self.filtered_noise.iter_mut().for_each(|band| band.rekey(key));
         self.sensor.begin_spans(number, primary_on);
         for first in (0..length).step_by(BLOCK) {
-            let block = &mut self.block.0[..(length - first).min(BLOCK as u64) as usize];
+            let count = (length - first).min(BLOCK as u64) as usize;
             match &mut self.filtered_noise {
                 Some(band) => {
-                    block.fill(Complex32::ZERO);
-                    band.add(block, 1.0);
+                    self.block.0.fill(Complex32::ZERO);
+                    band.add(&mut self.block.0[..count], 1.0);
                 }
-                None => noise.fill(block, 1.0),
+                None => self.noise.fill(&mut self.block.0[..Gaussian::padded(count)], 1.0),
             }
+            let block = &mut self.block.0[..count];
             self.sensor.feed(block);
             if !look(block, &self.sensor)? {
                 break;

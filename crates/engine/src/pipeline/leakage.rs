@@ -60,20 +60,20 @@ impl LeakagePath {
 
     #[inline]
     pub fn begin(&mut self, seed: u64, number: u64) {
-        self.source = Gaussian::new(Signal::Secondary.key(seed, number));
+        self.source.restart(Signal::Secondary.key(seed, number));
         if let Some((_, random)) = self.impaired.as_mut().and_then(|impaired| impaired.phase_noise.as_mut()) {
-            *random = Gaussian::new(Signal::PhaseNoise.key(seed, number));
+            random.restart(Signal::PhaseNoise.key(seed, number));
         }
     }
 
     /// Sends the next samples, and adds what leaks of them to `block`.
     pub fn add(&mut self, block: &mut [Complex32]) {
-        let sent = &mut self.sent.0[..block.len()];
-        self.source.fill(sent, self.amplitude);
+        self.source.fill(&mut self.sent.0[..Gaussian::padded(block.len())], self.amplitude);
+let sent = &self.sent.0[..block.len()];
         let Some(Impaired { distortion, phase_noise, paths, radiated }) = self.impaired.as_deref_mut() else {
             return add_scaled(block, sent, self.gain);
         };
-        sent.as_ref().clone_into(radiated);
+        sent.clone_into(radiated);
         if *distortion > 0.0 {
             distort(radiated, self.amplitude.powi(2), *distortion);
         }
