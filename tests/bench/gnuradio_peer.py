@@ -3,7 +3,7 @@
 import sys
 import time
 
-from gnuradio import blocks, gr  # type: ignore[import-not-found]
+from gnuradio import analog, blocks, gr  # type: ignore[import-not-found]
 
 WINDOW = 14640
 
@@ -14,9 +14,18 @@ def detect(graph: gr.top_block, path: str) -> None:
     graph.connect(source, *stages, blocks.null_sink(gr.sizeof_float))
 
 
+def emulate(graph: gr.top_block, samples: str) -> None:
+    """Noise, leakage and a PU, each from its own source. `fastnoise_source` recycles a pool, so it will not do."""
+    total = blocks.add_cc()
+    for port, amplitude in enumerate([1.0, 0.47, 0.1]):
+        graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, amplitude, port + 1), (total, port))
+    stages = [blocks.head(gr.sizeof_gr_complex, int(samples)), blocks.complex_to_mag_squared()]
+    graph.connect(total, *stages, blocks.integrate_ff(WINDOW), blocks.null_sink(gr.sizeof_float))
+
+
 if __name__ == "__main__":
     graph = gr.top_block()
-    {"detect": detect}[sys.argv[1]](graph, sys.argv[2])
+    {"detect": detect, "emulate": emulate}[sys.argv[1]](graph, sys.argv[2])
     start = time.perf_counter()
     graph.run()
     print(time.perf_counter() - start)

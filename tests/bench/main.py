@@ -1,25 +1,65 @@
 """Every benchmark. Run it through tests/bench/run, on a machine that is doing nothing else."""
 
 import json
+import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy_peer
 from timing import FDSENSE, run, show
 
 
+def vector_paths() -> list[str]:
+    flags = Path("/proc/cpuinfo").read_text().split()
+    return [path for path, flag in [("avx512", "avx512_vbmi2"), ("avx2", "avx2")] if flag in flags] or [""]
+
+
 def emulator() -> None:
     peer, false_alarm, detection = max(numpy_peer.emulate(1500) for _ in range(3))
     show("NumPy, one core", f"{peer / 1e6:.1f} MS/s (P_f {false_alarm:.2f}, P_d {detection:.2f})")
-    rate = 40000 * numpy_peer.WINDOW / run(f"{FDSENSE} run --threads 1").seconds
-    show("run, one core", f"{rate / 1e6:.0f} MS/s, {rate / peer:.1f}x NumPy")
+    # Its PU is always on, and ours a quarter of the time, so it is credited with the extra random numbers.
+    flowgraph = 3e7 / gnuradio("emulate 30000000") * 3 / 2.25
+    show("GNU Radio, two cores", f"{flowgraph / 1e6:.1f} MS/s")
+    for path in vector_paths():
+        one, two = (40000 * numpy_peer.WINDOW / run(f"{FDSENSE} run --threads {n}", 7, path).seconds for n in [1, 2])
+        show(f"run, one core, {path}", f"{one / 1e6:.0f} MS/s, {one / peer:.1f}x NumPy")
+        show("  two cores", f"{two / 1e6:.0f} MS/s, {two / flowgraph:.0f}x GNU Radio, {two / one:.2f}x one core")
+        short = 4e6 * 60 / run(f"{FDSENSE} run --threads 1 --sensing-time 10us --trials 2e6", simd=path).seconds
+        show("  one core, N = 60", f"{short / 1e6:.0f} MS/s, {short / one:.2f} of the long-window rate")
 
 
-def memory() -> None:
-    for trials in ["2e4", "2e7"]:
-        peak = run(f"{FDSENSE} run --sensing-time 10us --trials {trials}", repeats=1).megabytes
-        show(f"run, {trials} trials", f"{peak:.0f} MB")
+def limits() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        script, path = Path("tests/past-limits").resolve(), f"{Path(FDSENSE).parent.resolve()}:{os.environ['PATH']}"
+        lines = subprocess.check_output(script, cwd=folder, env={**os.environ, "PATH": path}, text=True).splitlines()
+        show(f"slowest of {len(lines)} refusals past a limit", f"{max(int(line.split()[0]) for line in lines)} ms")
+
+        def annotated(times: int) -> str:
+            periods = "--sample-rate 100kHz --mean-idle 1ms --mean-active 1ms"
+            run(f"{FDSENSE} generate {folder}/x --force --format cs8 {periods} --duration {6 * times}s", 1)
+            return f"inspect {folder}/x"
+
+        def packed(times: int) -> str:
+            run(f"{FDSENSE} generate {folder}/x.sigmf --force --format cs16 --duration {times}s", 1)
+            run(f"gzip -1 -f {folder}/x.sigmf", 1)
+            return f"inspect {folder}/x.sigmf.gz"
+
+        jobs: dict[str, Callable[[int], str]] = {
+            "trials, from 2e5": lambda times: f"run --sensing-time 10us --trials {2e5 * times}",
+            "window, from 15 ms": lambda times: f"run --sensing-time 15ms --sample-rate {6 * times}MHz --trials 1000",
+            "sweep, from 900 points": lambda times: (
+                f"sweep --trials 100 --over zeta=0..1:30 --over xi=0..1:{30 * times} --out {folder}/sweep{times}"
+            ),
+            "annotations, from 3000": annotated,
+            "gzip archive, from 24 MB": packed,
+        }
+        for name, job in jobs.items():
+            usual, large = (run(f"{FDSENSE} {job(times)}", 1) for times in [1, 10])
+            growth = f"{large.seconds / usual.seconds:.1f}x the time, {usual.megabytes:.0f} to {large.megabytes:.0f} MB"
+            show(f"ten times the {name}", growth)
 
 
 def gnuradio(job: str) -> float:
@@ -40,7 +80,10 @@ def replay() -> None:
             )
             if size == "1 GB":
                 peer = gnuradio(f"detect {capture}")
-                show("  against GNU Radio", f"{peer / ours.seconds:.1f}x its {samples / peer / 1e6:.0f} MS/s")
+                for path in vector_paths():
+                    ratio = peer / run(detect, 9, path).seconds
+                    show(f"  against GNU Radio, {path}", f"{ratio:.1f}x its {samples / peer / 1e6:.0f} MS/s")
+            if size != "100 MB":
                 read = run(f"dd if={capture} of=/dev/null bs=128K")
                 show("  against only reading the file", f"{ours.seconds / read.seconds:.2f} times as long")
 
@@ -86,7 +129,7 @@ def radio_endurance() -> None:
     full_duplex("6MHz", 600)
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, memory, replay, design, mac, canceller, radio_rates, radio_endurance]
+BENCHMARKS: list[Callable[[], None]] = [emulator, replay, limits, design, mac, canceller, radio_rates, radio_endurance]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

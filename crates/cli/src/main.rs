@@ -12,6 +12,7 @@ use fdsense_engine::internal::simd;
 use fdsense_support::{Error, ErrorKind, Result, interrupt};
 use session::Session;
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 /// Measures what self-interference costs a full-duplex cognitive radio.
 #[derive(Parser)]
@@ -64,11 +65,13 @@ fn run(cli: Cli, session: &mut Session) -> Result<()> {
             format!("unset it, or use {}", paths.join(" or ")),
         )
     })?;
-    // Without the handler, Ctrl-C still ends the program; it only loses the result so far.
-    ctrlc::set_handler(interrupt::request).ok();
+    catch_interrupts();
     let output_taken = cli.command.takes_standard_output();
     if output_taken && cli.json {
-        return Err(Error::bad_input("--json and `-` both want standard output", "name a file in place of `-`"));
+        return Err(Error::bad_input(
+            "--json needs standard output, where this command writes its data",
+            "leave out --json, or name a file in place of `-`",
+        ));
     }
 
     let mut document = cli.command.run(session)?;
@@ -79,7 +82,21 @@ fn run(cli: Cli, session: &mut Session) -> Result<()> {
     match (cli.json, output_taken) {
         (true, _) => console::print(format!("{:#}\n", document.json()).as_bytes())?,
         (false, false) => console::print(document.text().as_bytes())?,
+        (false, true) if document.title.is_empty() => {}
         (false, true) => console::note(document.text().trim_end()),
     }
     session.failure.take().map_or(pictures, Err)
+}
+
+/// Ctrl-C asks the work to stop. Once a radio has had time to stop sending, another ends the program at once.
+fn catch_interrupts() {
+    let mut first: Option<Instant> = None;
+    let handler = move || {
+        interrupt::request();
+        if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(3) {
+            std::process::exit(Exit::Interrupted as i32);
+        }
+    };
+    // Without the handler, Ctrl-C still ends the program; it only loses the result so far.
+    ctrlc::set_handler(handler).ok();
 }

@@ -8,15 +8,18 @@ use fearless_simd::{dispatch, f32x16, prelude::*};
 const SUMS: usize = 4;
 
 /// Σ|y|². No `f32` sum holds more than 32 terms before it moves into an `f64`, so long windows lose nothing.
+#[inline]
 pub fn energy(samples: &[Complex32]) -> f64 {
     energy_about(samples, Complex32::ZERO)
 }
 
 /// Σ|y − `dc`|².
+#[inline]
 pub fn energy_about(samples: &[Complex32], dc: Complex32) -> f64 {
     energy_on(simd::path(), samples, dc)
 }
 
+#[inline]
 fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
     let of_block = |block: &[Complex32]| {
         let (vectors, _) = floats(block).as_chunks::<LANES>();

@@ -53,11 +53,13 @@ impl Gaussian {
     }
 
     /// Overwrites `out` with samples of mean power `amplitude`².
+    #[inline]
     pub fn fill(&mut self, out: &mut [Complex32], amplitude: f32) {
         self.generate::<false>(simd::path(), floats_mut(out), amplitude);
     }
 
     /// Adds samples of mean power `amplitude`² to `out`.
+    #[inline]
     pub fn add(&mut self, out: &mut [Complex32], amplitude: f32) {
         self.generate::<true>(simd::path(), floats_mut(out), amplitude);
     }
@@ -71,7 +73,9 @@ impl Gaussian {
             }
         };
         let (steps, tail) = out.as_chunks_mut::<STEP>();
-        if !steps.is_empty() { run(steps); }
+        if !steps.is_empty() {
+            run(steps);
+        }
         if !tail.is_empty() {
             let mut last = [[0.0; STEP]];
             last[0][..tail.len()].copy_from_slice(tail);
@@ -103,7 +107,13 @@ fn scalar_seed(quarter: u32, lane: usize) -> u32 {
 }
 
 #[inline(always)]
-fn vector<S: Simd, const ADD: bool>(simd: S, key: Option<StreamKey>, state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
+fn vector<S: Simd, const ADD: bool>(
+    simd: S,
+    key: Option<StreamKey>,
+    state: &mut State,
+    steps: &mut [[f32; STEP]],
+    amplitude: f32,
+) {
     let width = S::u32s::LEN;
     let splat = |value: f32| S::f32s::splat(simd, value);
     for first in (0..LANES).step_by(width) {
@@ -115,15 +125,13 @@ fn vector<S: Simd, const ADD: bool>(simd: S, key: Option<StreamKey>, state: &mut
                 None => S::u32s::from_slice(simd, &state[word][lanes.clone()]),
             };
         }
-        for step in steps.iter_mut() {
-            let (for_radius, for_angle) = (vector_bits::<S>(&mut s), vector_bits::<S>(&mut s));
-
-            let whole: S::f32s = (for_radius >> 1).bitcast::<S::i32s>().to_float();
-            let uniform = whole.mul_add_precise(TWO_TO_MINUS_31, 0.5 * TWO_TO_MINUS_31);
-            let offset = uniform.bitcast::<S::u32s>() - FRAC_1_SQRT_2.to_bits();
-            let exponent: S::f32s = (offset.bitcast::<S::i32s>() >> 23).to_float();
-            let fraction = ((offset & MANTISSA) + FRAC_1_SQRT_2.to_bits()).bitcast::<S::f32s>() - 1.0;
-            let power = exponent.mul_add_precise(-LN_2, fraction * vector_polynomial(simd, &LOG, fraction));
+        // The next step's logarithm is started before this step's square root, so that the two long chains overlap.
+        let (mut next, count) = (vector_draw(simd, &mut s), steps.len());
+        for (index, step) in steps.iter_mut().enumerate() {
+            let (power, for_angle) = next;
+            if index + 1 < count {
+                next = vector_draw(simd, &mut s);
+            }
             // The angle covers half the circle; the radius's sign picks the half.
             let signed = (splat(amplitude).bitcast::<S::u32s>() ^ (for_angle & SIGN)).bitcast::<S::f32s>();
             let radius = power.sqrt() * signed;
@@ -141,6 +149,18 @@ fn vector<S: Simd, const ADD: bool>(simd: S, key: Option<StreamKey>, state: &mut
             s.store_slice(&mut words[lanes.clone()]);
         }
     }
+}
+
+/// A power, −ln u, and the bits for its angle.
+#[inline(always)]
+fn vector_draw<S: Simd>(simd: S, s: &mut [S::u32s; 4]) -> (S::f32s, S::u32s) {
+    let (for_radius, for_angle) = (vector_bits::<S>(s), vector_bits::<S>(s));
+    let whole: S::f32s = (for_radius >> 1).bitcast::<S::i32s>().to_float();
+    let uniform = whole.mul_add_precise(TWO_TO_MINUS_31, 0.5 * TWO_TO_MINUS_31);
+    let offset = uniform.bitcast::<S::u32s>() - FRAC_1_SQRT_2.to_bits();
+    let exponent: S::f32s = (offset.bitcast::<S::i32s>() >> 23).to_float();
+    let fraction = ((offset & MANTISSA) + FRAC_1_SQRT_2.to_bits()).bitcast::<S::f32s>() - 1.0;
+    (exponent.mul_add_precise(-LN_2, fraction * vector_polynomial(simd, &LOG, fraction)), for_angle)
 }
 
 #[inline(always)]
@@ -163,7 +183,8 @@ fn vector_polynomial<S: Simd, const N: usize>(simd: S, coefficients: &[f32; N], 
 /// The reference: one lane at a time.
 fn scalar<const ADD: bool>(key: Option<StreamKey>, state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
     for lane in 0..LANES {
-        let mut s = key.map_or(state.map(|words| words[lane]), |key| quarters(key).map(|quarter| scalar_seed(quarter, lane)));
+        let mut s =
+            key.map_or(state.map(|words| words[lane]), |key| quarters(key).map(|quarter| scalar_seed(quarter, lane)));
         for step in steps.iter_mut() {
             let (radius, cos, sin) = scalar_polar(scalar_bits(&mut s), scalar_bits(&mut s));
             let radius = radius * amplitude;

@@ -36,6 +36,7 @@ impl Uniform {
     }
 
     /// A number strictly between 0 and 1.
+    #[inline]
     pub fn draw(&mut self) -> f64 {
         self.counter = self.counter.wrapping_add(GOLDEN);
         ((mix(mix(self.counter) ^ self.key) >> 12) as f64 + 0.5) / (1u64 << 52) as f64

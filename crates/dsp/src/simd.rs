@@ -34,6 +34,7 @@ pub fn chosen() -> Result<&'static str, Vec<&'static str>> {
     CHOSEN.map(|(name, _)| name).ok_or_else(|| available().iter().map(|(name, _)| *name).collect())
 }
 
+#[inline]
 pub(crate) fn path() -> Path {
     CHOSEN.and_then(|(_, path)| path)
 }

@@ -138,7 +138,7 @@ pub(crate) struct Emulator {
     window: u64,
     pub sensor: Sensor,
     noise: Gaussian,
-/// Set where the noise is filtered.
+    /// Set where the noise is filtered.
     filtered_noise: Option<Band>,
     block: Box<Block>,
 }
@@ -147,7 +147,14 @@ impl Emulator {
     pub fn new(scenario: &Scenario, seed: u64) -> Result<Self> {
         let (sensor, share) = (Sensor::new(scenario, seed, Injection::ALL)?, scenario.impairments.noise_bandwidth);
         let filtered_noise = (share < 1.0).then(|| Band::noise(share, Signal::Noise.key(seed, 0)));
-        Ok(Self { seed, window: scenario.samples_per_window(), sensor, noise: Gaussian::new(Signal::Noise.key(seed, 0)), filtered_noise, block: Block::boxed() })
+        Ok(Self {
+            seed,
+            window: scenario.samples_per_window(),
+            sensor,
+            noise: Gaussian::new(Signal::Noise.key(seed, 0)),
+            filtered_noise,
+            block: Block::boxed(),
+        })
     }
 
     /// E of trial `number`, whose PU is on in the given samples.

@@ -64,6 +64,7 @@ pub struct Batches {
 impl Batches {
     const MOST: usize = 32;
 
+    #[inline]
     pub fn push(&mut self, value: f64, weight: f64) {
         if self.items >> self.level == Self::MOST as u64 {
             self.sums = self.sums.chunks(2).map(|pair| (pair[0].0 + pair[1].0, pair[0].1 + pair[1].1)).collect();

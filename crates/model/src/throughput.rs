@@ -124,6 +124,7 @@ impl Throughput {
     }
 
     /// The weight of an arrival at `elapsed` = t/T_S: the exp(t/τ_ac) of T̄₃₂, scaled so that it cannot overflow.
+    #[inline]
     pub fn weight(&self, elapsed: f64) -> f64 {
         libm::exp((elapsed - 1.0) * self.persistence)
     }

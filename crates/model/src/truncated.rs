@@ -34,6 +34,7 @@ impl TruncatedExponential {
         self.mirror((self.decay * self.mirror(u.clamp(0.0, 1.0))).exp_m1() / self.drop)
     }
 
+    #[inline]
     pub fn quantile(&self, p: f64) -> f64 {
         self.mirror((libm::log1p(self.mirror(p) * self.drop) / self.decay).clamp(0.0, 1.0))
     }

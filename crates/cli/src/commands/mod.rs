@@ -2,6 +2,7 @@
 
 mod captures;
 mod mac;
+mod manual;
 mod measure;
 mod monitor;
 mod radio;
@@ -61,6 +62,12 @@ pub enum Command {
     /// Watch the emulator, a capture or a radio live in the terminal
     #[command(after_help = "Example:\n  fdsense monitor --pu-snr -12dB")]
     Monitor(Box<monitor::Monitor>),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  fdsense completions bash > ~/.local/share/bash-completion/completions/fdsense")]
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    #[command(after_help = "Example:\n  fdsense man | man -l -")]
+    Man,
 }
 
 impl Command {
@@ -69,6 +76,7 @@ impl Command {
         let path = match self {
             Self::Replay(command) => command.detections.as_ref(),
             Self::Generate(command) => Some(&command.file),
+            Self::Completions { .. } | Self::Man => return true,
             _ => None,
         };
         path.is_some_and(|path| path.as_os_str() == "-")
@@ -81,6 +89,8 @@ impl Command {
             Self::Replay(command) => command.run(session),
             Self::Inspect(command) => command.run(),
             Self::Radio(command) => command.run(session),
+            Self::Completions { shell } => manual::completions(shell).map(|()| Document::default()),
+            Self::Man => manual::man().map(|()| Document::default()),
             Self::Sensitivity(command) => command.run(session),
             Self::Mac(command) => command.run(session),
             Self::Optimize(command) => command.run(session),

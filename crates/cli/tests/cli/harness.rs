@@ -34,13 +34,26 @@ impl Bench {
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
-    pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_fdsense"));
-        command.args(line.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
+    fn in_folder(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).stdin(Stdio::null());
         // Other SoapySDR modules may broadcast, so none is in reach.
         let radio = repository().join("target/virtual-radio");
         command.env("SOAPY_SDR_ROOT", radio.join("empty")).env("SOAPY_SDR_PLUGIN_PATH", radio.join("modules"));
         command
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = self.in_folder(env!("CARGO_BIN_EXE_fdsense"));
+        command.args(line.split_whitespace());
+        command
+    }
+
+    /// Runs a script, with this folder and the binary's first on PATH.
+    pub fn shell(&self, script: &str) -> Output {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_fdsense")).parent().unwrap();
+        let path = format!("{}:{}:{}", self.0.path().display(), binaries.display(), std::env::var("PATH").unwrap());
+        self.in_folder("bash").args(["-euc", script]).env("PATH", path).output().unwrap()
     }
 
     pub fn run(&self, line: &str) -> Output {

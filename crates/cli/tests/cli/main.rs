@@ -3,6 +3,7 @@
 mod cancel;
 mod captures;
 mod detect;
+mod docs;
 mod harness;
 mod impairments;
 mod loopback;
@@ -11,7 +12,9 @@ mod pictures;
 #[cfg(feature = "soapy")]
 mod radio;
 mod replay;
+mod robustness;
 mod sensitivity;
+mod stored;
 mod study;
 
 #[cfg(not(feature = "soapy"))]

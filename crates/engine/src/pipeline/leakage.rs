@@ -67,9 +67,10 @@ impl LeakagePath {
     }
 
     /// Sends the next samples, and adds what leaks of them to `block`.
+    #[inline]
     pub fn add(&mut self, block: &mut [Complex32]) {
         self.source.fill(&mut self.sent.0[..Gaussian::padded(block.len())], self.amplitude);
-let sent = &self.sent.0[..block.len()];
+        let sent = &self.sent.0[..block.len()];
         let Some(Impaired { distortion, phase_noise, paths, radiated }) = self.impaired.as_deref_mut() else {
             return add_scaled(block, sent, self.gain);
         };

@@ -79,6 +79,7 @@ impl Plan {
         role == Role::Arrival || (role == Role::Reference && self.references_arrive)
     }
 
+    #[inline]
     pub fn trial(&self, round: u64, role: Role) -> Trial {
         let number = 3 * round + role as u64;
         if !self.has_primary(role) {

@@ -32,7 +32,9 @@ impl PrimarySource {
         let waveform = match (&impairments.pu_capture, impairments.pu_signal) {
             (Some(path), _) => Waveform::Recorded(read_waveform(path)?, 0),
             (None, PrimarySignal::Ofdm) => Waveform::Band(Band::ofdm(impairments.pu_bandwidth, key).into()),
-            (None, _) if impairments.pu_bandwidth < 1.0 => Waveform::Band(Band::noise(impairments.pu_bandwidth, key).into()),
+            (None, _) if impairments.pu_bandwidth < 1.0 => {
+                Waveform::Band(Band::noise(impairments.pu_bandwidth, key).into())
+            }
             (None, _) => Waveform::White(Gaussian::new(key).into(), Block::boxed()),
         };
         let amplitude = scenario.pu_snr.to_power().0.sqrt() as f32;
@@ -53,6 +55,7 @@ impl PrimarySource {
         }
     }
 
+    #[inline]
     pub fn add(&mut self, mut out: &mut [Complex32]) {
         match &mut self.waveform {
             Waveform::White(source, room) if out.len() < SHORT_RUN => {

@@ -1,0 +1,95 @@
+//! The manual's commands run, and say what it shows.
+
+use crate::harness::*;
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+
+fn pages() -> Vec<PathBuf> {
+    let in_docs = std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let others = ["README.md", "captures/README.md", "hardware/README.md"].map(|name| repository().join(name));
+    in_docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain(others).collect()
+}
+
+fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    page.split(&format!("```{language}\n")).skip(1).filter_map(|rest| rest.split("```").next()).collect()
+}
+
+/// A copy of what the docs refer to, where `fdsense` and `cargo run` are the binary under test.
+fn checkout() -> Bench {
+    let (bench, binary) = (Bench::new(), env!("CARGO_BIN_EXE_fdsense"));
+    let mut copy = std::process::Command::new("cp");
+    assert!(
+        copy.arg("-r")
+            .args(["captures", "scenarios"].map(|name| repository().join(name)))
+            .arg(bench.path(""))
+            .status()
+            .unwrap()
+            .success()
+    );
+    std::os::unix::fs::symlink(repository().join("hardware"), bench.path("hardware")).unwrap();
+
+    bench.write("cargo", format!("#!/bin/sh\nwhile [ \"$1\" != -- ]; do shift; done\nshift\nexec '{binary}' \"$@\"\n"));
+    std::fs::set_permissions(bench.path("cargo"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    bench
+}
+
+#[cfg(feature = "soapy")]
+#[test]
+fn every_sh_block_runs() {
+    let (bench, mut count) = (checkout(), 0);
+    for page in pages() {
+        for block in blocks(&std::fs::read_to_string(&page).unwrap(), "sh") {
+            let output = bench.shell(block);
+            assert!(output.status.success(), "{}: {block}{}", page.display(), String::from_utf8_lossy(&output.stderr));
+            count += 1;
+        }
+    }
+    assert!(count >= 15);
+    for name in ["weak-primary.sigmf-data", "bursts.wav", "noise_1Msps.cu8"].map(|name| format!("captures/{name}")) {
+        assert!(
+            std::fs::read(bench.path(&name)).unwrap() == std::fs::read(repository().join(&name)).unwrap(),
+            "{name} is out of date"
+        );
+    }
+}
+
+#[test]
+fn the_readme_shows_real_output() {
+    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
+    let (command, shown) = blocks(&readme, "console")[0].strip_prefix("$ ").unwrap().split_once('\n').unwrap();
+    assert_eq!(String::from_utf8(checkout().shell(command).stdout).unwrap(), shown);
+}
+
+#[test]
+fn links_lead_somewhere() {
+    for page in pages() {
+        for link in
+            std::fs::read_to_string(&page).unwrap().split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next())
+        {
+            assert!(page.with_file_name("").join(link).exists(), "{link} in {}", page.display());
+        }
+    }
+}
+
+#[test]
+fn each_command_has_an_example_a_completion_and_a_place_in_the_man_page() {
+    let bench = Bench::new();
+    let commands = |parent: &str| -> Vec<String> {
+        let help = bench.text(&format!("{parent} --help"));
+        let listed = help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
+        let names = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
+        names.filter(|&name| name != "help").map(|name| format!("{parent} {name}").trim().to_owned()).collect()
+    };
+    let (all, page, script) =
+        ([commands(""), commands("radio")].concat(), bench.text("man"), bench.text("completions bash"));
+    assert!(all.len() >= 20 && script.contains("--sensing-time"));
+    for command in all {
+        assert!(
+            bench.text(&format!("{command} --help")).contains(&format!("Example:\n  fdsense {command}")),
+            "{command}"
+        );
+        assert!(page.contains(&format!(".SH \"FDSENSE {}\"", command.to_uppercase())), "{command}");
+    }
+    bench.write("script", script);
+    assert!(bench.shell("bash -n script").status.success());
+}
