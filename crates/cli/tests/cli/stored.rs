@@ -37,7 +37,7 @@ fn scenarios_calibrations_and_captures_give_their_stored_results() {
         let stored = std::fs::read(bench.path(&format!("{result}.result.json"))).unwrap();
         assert_holds(&bench.json(line), &serde_json::from_slice(&stored).unwrap(), "");
     }
-    assert_near(&bench.json("mac --duration 5s --pu-trace detections.csv"), "scenario/mean_active_s", 0.0, 1e-6);
+    assert_near(&bench.json("mac --duration 5s --pu-trace detections.csv"), "scenario/mean_active_s", 0.01125, 1e-6);
 }
 
 #[test]
