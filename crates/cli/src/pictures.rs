@@ -51,7 +51,7 @@ impl PictureFlags {
     }
 }
 
-pub fn create_folder(folder: &Path) -> Result<()> {
+fn create_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|e| Error::writing(folder, &e))
 }
 

@@ -10,7 +10,7 @@ pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
 
 /// P_f at the target P_d. Under noise uncertainty it is the worst case: the floor is low when the PU comes, and high
 /// when it does not.
-pub fn worst_false_alarm(scenario: &Scenario) -> Probability {
+fn worst_false_alarm(scenario: &Scenario) -> Probability {
     let rho = scenario.impairments.noise_uncertainty.to_power().0;
     let threshold = Detector::with_floor_times(scenario, 1.0 / rho).threshold(scenario.target_pd);
     Detector::with_floor_times(scenario, rho).false_alarm(threshold)

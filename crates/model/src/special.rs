@@ -23,7 +23,7 @@ pub fn gamma_tail(shape: f64, x: f64) -> f64 {
 }
 
 /// Pr[Beta(a, b) ≤ x]. The `statrs` version stops after 140 terms, too few for millions of trials.
-pub fn beta_cdf(a: f64, b: f64, x: f64) -> f64 {
+fn beta_cdf(a: f64, b: f64, x: f64) -> f64 {
     if x <= 0.0 || x >= 1.0 {
         return x.clamp(0.0, 1.0);
     }

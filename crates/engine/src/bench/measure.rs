@@ -179,7 +179,7 @@ impl Prepared {
     }
 
     /// Starts sending the trials. Returns their plan, when the first window is received, and what the SU sends.
-    pub fn start_trials(&mut self, settings: &Settings) -> Result<(Plan, i64, Option<Transmission>)> {
+    fn start_trials(&mut self, settings: &Settings) -> Result<(Plan, i64, Option<Transmission>)> {
         let rule = Rule::for_real_samples(settings.threshold, &self.scenario, &predict(&self.scenario)?);
         let plan = Plan::new(&self.scenario, settings.seed, rule);
         let (start, program) = self.rig.play(Pattern::Trials {
