@@ -31,10 +31,18 @@ impl ScenarioFlags {
             from_calibration: session.calibration.as_ref().map(Calibration::settings).transpose()?.unwrap_or_default(),
             from_flags: self.values.clone(),
         };
+
         if let Some(calibration) = &session.calibration {
             session.warnings.extend(calibration.warnings(&choices.over(Scenario::default())?));
         }
         Ok(choices)
+    }
+
+    /// The whole scenario, for a command in which no capture, radio or sweep adds to it.
+    pub fn scenario(&self, session: &mut Session) -> Result<Scenario> {
+        let choices = self.choices(session)?;
+        session.warnings.extend(choices.orphaned_flags());
+        choices.scenario()
     }
 }
 

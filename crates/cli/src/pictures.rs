@@ -31,6 +31,15 @@ impl PictureFlags {
 
     /// Fails now, and not after a long run, if figures of these names could not be written.
     pub fn check(&self, names: &[&str], existing: Existing) -> Result<()> {
+        let is_other_kind = |path: &&PathBuf| {
+            ["pdf", "png", "svg", "csv", "json"]
+                .iter()
+                .any(|kind| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(kind)))
+        };
+        if let Some(path) = self.report.as_ref().filter(is_other_kind) {
+            let cause = format!("a report is HTML, which {} would hide", path.display());
+            return Err(Error::bad_input(cause, "name it FILE.html; --plots writes SVG, PNG and CSV"));
+        }
         self.plots.iter().try_for_each(|folder| create_folder(folder))?;
         self.paths(names.iter().copied()).iter().try_for_each(|path| output::check_writable(path, existing))
     }

@@ -75,8 +75,11 @@ impl Calibration {
     }
 
     pub fn parse(json: &str) -> Result<Self> {
+        let cure = "name a file that `fdsense radio calibrate` wrote; a scenario goes with --scenario";
+        if !json.trim_start().starts_with('{') {
+            return Err(bad_input!("not a calibration, which is a JSON object", "{cure}"));
+        }
         let value = text::with_lower_case_keys(text::json(json)?);
-        let cure = "name a file that `fdsense radio calibrate` wrote";
         if let Some(format) = value["format"].as_u64().filter(|&format| format != FORMAT) {
             return Err(bad_input!(
                 "this fdsense reads calibration format {FORMAT}, and the file is {format}",

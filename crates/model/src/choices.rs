@@ -2,7 +2,22 @@
 
 use crate::Scenario;
 use crate::keys::Key;
-use fdsense_support::Result;
+use fdsense_support::{Result, Warning};
+
+/// Keys that matter only beside another.
+const DEPENDENT_KEYS: [(&str, &str); 4] = [
+    ("cancel-taps", "cancel"),
+    ("leakage-decay", "leakage-paths"),
+    ("phase-noise-bandwidth", "phase-noise-degrees"),
+    ("drift-period", "gain-drift"),
+];
+
+/// The warning that these keys do nothing, if there are any.
+pub fn ignored<'a>(names: impl IntoIterator<Item = &'a str>, reason: &str) -> Option<Warning> {
+    let flags = Vec::from_iter(names.into_iter().map(|name| format!("--{name}")));
+    (!flags.is_empty())
+        .then(|| Warning::new("flag_ignored", format!("{} can have no effect {reason}", flags.join(", "))))
+}
 
 /// Values from a scenario file, a calibration and flags. Each wins over those before it.
 #[derive(Clone, Default)]
@@ -35,5 +50,16 @@ impl Choices {
 
     pub fn has_flag(&self, name: &str) -> bool {
         self.from_flags.iter().any(|(key, _)| key.name == name)
+    }
+
+    /// Warns of those of `names` that were given as flags, though they do nothing.
+    pub fn ignored_flags<'a>(&self, names: impl IntoIterator<Item = &'a str>, reason: &str) -> Option<Warning> {
+        ignored(names.into_iter().filter(|name| self.has_flag(name)), reason)
+    }
+
+    /// Warns of flags that only shape something that is off.
+    pub fn orphaned_flags(&self) -> Vec<Warning> {
+        let orphans = DEPENDENT_KEYS.into_iter().filter(|(_, parent)| !self.has(parent));
+        orphans.filter_map(|(name, parent)| self.ignored_flags([name], &format!("without --{parent}"))).collect()
     }
 }

@@ -66,6 +66,10 @@ const WORD: (f64, f64) = (0.0, 0.0);
 /// This key and all after it are impairments.
 pub const FIRST_IMPAIRMENT: &str = "leakage-delay";
 
+pub fn impairments() -> impl Iterator<Item = &'static Key> {
+    KEYS.iter().skip_while(|key| key.name != FIRST_IMPAIRMENT)
+}
+
 const fn key(
     name: &'static str,
     range: (f64, f64),

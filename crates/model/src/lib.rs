@@ -1,6 +1,7 @@
 //! The maths of fdsense: no samples and no I/O. Internal: the supported API is in `fdsense-engine`.
 
 mod arrival_law;
+mod caveats;
 mod choices;
 pub mod contention;
 pub mod detector;
@@ -19,7 +20,8 @@ pub mod throughput;
 mod truncated;
 mod units;
 
-pub use choices::Choices;
+pub use caveats::caveats;
+pub use choices::{Choices, ignored};
 pub use interval::Estimate;
 pub use line_fit::fit_line;
 pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};

@@ -102,6 +102,15 @@ pub fn decibels(text: &str) -> Result<Decibels> {
 /// A level in `unit`, which is `dB`, `dBFS` or `dBm`.
 pub fn level(text: &str, unit: &str) -> Result<Decibels> {
     let written = Written::parse(text)?;
+    if written.unit.starts_with("db") && !written.unit.eq_ignore_ascii_case(unit) {
+        // The same number against another reference would be another level.
+        let meaning = match unit {
+            "dBm" => "the power in the whole band; to a density in dBm/Hz, add 10·log10 of the sample rate",
+            "dBFS" => "a level against the converter's full scale, as `fdsense inspect` shows it",
+            _ => "a ratio; for a power over the noise, subtract the noise's own level",
+        };
+        return Err(bad_input!("`{text}` is not a level in {unit}", "convert it: {unit} here is {meaning}"));
+    }
     if !written.unit.eq_ignore_ascii_case(unit) {
         return Err(written.wrong_unit(text, &format!("a level in {unit}"), &[unit]));
     }
@@ -111,6 +120,10 @@ pub fn level(text: &str, unit: &str) -> Result<Decibels> {
 /// A plain number or a percentage.
 pub fn number(text: &str) -> Result<f64> {
     let written = Written::parse(text)?;
+    if written.unit == "db" {
+        let ratio = Decibels(written.times_ten_to(0)?).to_power().0;
+        return Err(bad_input!("`{text}` is not a plain number", "write the ratio itself, which is {ratio:.3e}"));
+    }
     written.in_units(&[("", 0), ("%", -2)]).ok_or_else(|| written.wrong_unit(text, "a plain number", &[""]))?
 }
 
@@ -175,7 +188,8 @@ mod tests {
         for text in ["6", "6ms", "nan", "inf", "1e999Hz", "", "1 2MHz"] {
             assert!(frequency(text).is_err(), "{text}");
         }
-        assert!(decibels("-20dBm").is_err());
+        assert!(decibels("-20dBm").unwrap_err().cure().contains("subtract the noise"));
+        assert!(number("-110dB").unwrap_err().cure().ends_with("1.000e-11"));
     }
 
     #[test]

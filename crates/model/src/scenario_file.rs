@@ -56,6 +56,8 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
     let index = before.matches('\n').count();
     let line: String = text.lines().nth(index).unwrap_or_default().chars().take(80).collect();
     let cure = typing_slip(line.split('#').next().unwrap_or_default())
+        .or(line.contains('\\').then_some("put a Windows path in single quotes, or write / for each backslash"))
+        .or(text.trim_start().starts_with('{').then_some("this is JSON; a calibration goes with --calibration"))
         .unwrap_or("write one `key = value` a line, with units and words in quotes, as in sensing-time = \"2.44ms\"");
     Error::bad_input(format!("line {} (`{}`): {}", index + 1, line.trim(), error.message()), cure)
 }

@@ -46,9 +46,10 @@ pub fn simulation(simulated: &Simulated, accounting: Accounting, settings: &Sett
     let distance = measured.throughput.value / predicted.throughput - 1.0;
     let against_formula = match (simulated.agrees_with_formula(), accounting) {
         (None, _) => "whose laws do not hold with these impairments",
-        (Some(true), _) => "which chance explains",
+        _ if measured.throughput.covers(predicted.throughput) => "which is within the interval",
+        (Some(true), Accounting::Paper) => "which is outside the interval, but not far enough to rule out chance",
         (Some(false), Accounting::Paper) => "so simulation and model disagree",
-        (Some(false), Accounting::Timeline) => {
+        (Some(_), Accounting::Timeline) => {
             "which counts each cycle alone, and assumes ideal signals and an exponential PU"
         }
     };

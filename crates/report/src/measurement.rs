@@ -5,8 +5,7 @@ use crate::{Document, Table, verdict};
 use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, Channel, RealSamples};
 use fdsense_engine::{Origin, Outcome, Threshold};
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{Law, Power, Prediction, Scenario, contention, keys, scenario_file};
-use fdsense_support::Warning;
+use fdsense_model::{Power, Prediction, Scenario, caveats, contention, keys, scenario_file};
 use serde_json::json;
 
 const ROWS: [&str; 3] = ["false alarm, P_f", "detection, P_d", "throughput, bit/s/Hz"];
@@ -89,12 +88,16 @@ pub(crate) fn scenario_document(
     document.fact("window", format!("{samples} samples: {:.6} at {:.7}", scenario.sensing_time, scenario.sample_rate));
     let leakage = scenario.raw_leakage(scenario.sensing_level());
     let secondary = match scenario.sensing_power {
-        Some(power) if leakage.0 > 0.0 => format!("SU {power:.5}, its leakage {:.3}", leakage.to_decibels()),
+        Some(power) if leakage.0 > 0.0 => {
+            let before = if scenario.cancel == Cancel::Off { "" } else { " before cancelling" };
+            format!("SU {power:.5}, its leakage {:.3}{before}", leakage.to_decibels())
+        }
         Some(power) => format!("SU {power:.5}, no leakage"),
         None => "SU silent".to_owned(),
     };
     document.fact("over noise", format!("PU {:.4}, {secondary}", scenario.pu_snr));
-    add_caveats(&mut document, scenario);
+    document.warnings.extend(caveats(scenario));
+    add_cancellation(&mut document, scenario);
     document.appendices.push(("Scenario".to_owned(), scenario_file::write(scenario)));
     document.fields(json!({
         "scenario": keys::to_json(scenario),
@@ -106,23 +109,8 @@ pub(crate) fn scenario_document(
     document
 }
 
-/// Where the prediction rests on less than it seems to.
-fn add_caveats(document: &mut Document, scenario: &Scenario) {
-    let samples = scenario.samples_per_window();
-    if scenario.law == Law::Gaussian && samples < 1000 {
-        let message = format!(
-            "the Gaussian law is a poor guide to a window of {samples} samples; --law exact is right at any length"
-        );
-        document.warnings.push(Warning::new("short_for_gaussian", message));
-    }
-    if scenario.impairments.break_the_laws() {
-        let message = "the model's laws do not hold with these impairments; its prediction is for ideal signals";
-        document.warnings.push(Warning::new("laws_do_not_hold", message));
-    }
-    if scenario.cancel != Cancel::Off && scenario.residual.is_none() {
-        let message = "what the canceller leaves was not measured here, so the model takes it to be perfect";
-        document.warnings.push(Warning::new("perfect_canceller", message));
-    } else if scenario.cancel != Cancel::Off {
+fn add_cancellation(document: &mut Document, scenario: &Scenario) {
+    if scenario.cancel != Cancel::Off && scenario.residual.is_some() {
         let rise = |power: Power| Power(1.0 + scenario.leakage(power).0).to_decibels();
         let (sensing, sending) = (rise(scenario.sensing_level()), rise(scenario.max_power.to_power()));
         document.fact(

@@ -116,10 +116,12 @@ pub fn calibration(Calibrated { calibration, radio, warnings }: &Calibrated, sav
             }
             document.tables.push(table);
             let fit = if leakage.fits { "follows" } else { "does not follow" };
-            format!(
-                "The leakage {fit} ζ·P^ξ, where P = {} is sent at {}FS.",
-                calibration.max_power_db, calibration.tx_level_dbfs
-            )
+            let law = if leakage.ladder.iter().any(|rung| rung.residual_db.is_some()) {
+                format!("The leakage {fit} ζ·P^ξ")
+            } else {
+                "Too little leakage is left to show a law, so ξ is taken as 1, and ζ from the top level".to_owned()
+            };
+            format!("{law}, where P = {} is sent at {}FS.", calibration.max_power_db, calibration.tx_level_dbfs)
         }
         None if radio.tx_level_dbfs.is_some() => "No leakage could be measured.".to_owned(),
         None => "Nothing was sent, so this is the receiver alone; --transmit also measures the leakage.".to_owned(),

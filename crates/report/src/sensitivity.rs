@@ -86,6 +86,9 @@ pub fn document(asked: &Sensitivity, sensed: &Sensed, noise_dbm: Option<Decibels
         document.fields(json!({"measured": {key: limit.measured}}));
     }
     document.warnings.clone_from(&sensed.warnings);
+    document
+        .warnings
+        .extend(fdsense_model::caveats(scenario).into_iter().filter(|caveat| caveat.code == "perfect_canceller"));
     if (Impairments { noise_uncertainty: Decibels(0.0), ..scenario.impairments.clone() }).break_the_laws() {
         let message = "of the impairments, theory knows only the noise uncertainty; --measure includes them all";
         document.warnings.push(Warning::new("laws_do_not_hold", message));

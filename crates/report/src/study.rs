@@ -43,7 +43,7 @@ pub fn optimum(best: &Optimum, others: &[(&str, &str, Optimum)], verified: Optio
         document.warnings.push(Warning::new("corner", message));
     }
     let meaning = if corner {
-        "That is a corner where sensing decides nothing; --max-pf asks for a detector that works."
+        "That is a corner where sensing decides nothing, and no limit on P_f protects the PU there."
     } else {
         &document.verdict
     };

@@ -12,12 +12,25 @@ const WIDEST_USEFUL_INTERVAL: f64 = 0.35;
 pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     let (false_alarm, detection) = (outcome.measured.false_alarm.estimate, outcome.measured.detection.estimate);
     let vague = [false_alarm, detection].iter().any(|rate| rate.high - rate.low > WIDEST_USEFUL_INTERVAL);
-    let disowned = outcome.warnings.iter().any(|warning| warning.code == "noise_not_white");
+    let warns = |code: &str| outcome.warnings.iter().any(|warning| warning.code == code);
+    let disowned = warns("noise_not_white") || warns("leakage_mismatch");
+    let outside =
+        !false_alarm.covers(outcome.predicted.false_alarm.0) || !detection.covers(outcome.predicted.detection.0);
     let agreement = match outcome.details.agreement {
+        _ if warns("leakage_mismatch") => "ζ and ξ do not describe these samples, so do not quote the throughput.",
+        Agreement::Agrees if vague && outside => {
+            return "The prediction misses the measurement, but the windows are worth too few to be sure. Check that \
+                    idle and busy stretches are what they are said to be, and measure more."
+                .to_owned();
+        }
         Agreement::Agrees if vague => {
             return "The intervals are too wide to judge the detector or the model. Measure more windows.".to_owned();
         }
-        Agreement::Agrees if disowned => "Theory does not apply here, though the intervals are too wide to show it.",
+        Agreement::Agrees if disowned => "Theory does not apply to these samples, so quote the measurement.",
+        Agreement::Agrees if outside => {
+            "A prediction lies outside its interval, but not far enough to rule out chance."
+        }
+
         Agreement::Agrees => "Measurement and model agree.",
         Agreement::NotApplicable => "The prediction is for ideal signals, and does not apply with these impairments.",
         Agreement::Disagrees if outcome.details.real.is_some() => {

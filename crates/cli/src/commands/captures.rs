@@ -60,6 +60,8 @@ impl Replay {
             let outcome = console::with_progress(&settings.progress, || replay.measure(&choices, &settings))?;
             return Ok(self.result.judge(&outcome, session));
         }
+        let impairments = fdsense_model::keys::impairments().map(|key| key.name);
+        session.warnings.extend(choices.ignored_flags(impairments, "with --detect-only, which adds nothing"));
         let detect = Detect {
             target_pf: self.target_pf.map(Probability),
             floor: self.noise_floor.map(Floor::Given).or(self.noise_from.map(Floor::Capture)).unwrap_or_default(),
@@ -122,7 +124,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (scenario, settings) = (self.scenario.choices(session)?.scenario()?, self.random.settings());
+        let (scenario, settings) = (self.scenario.scenario(session)?, self.random.settings());
         let (center_frequency, existing) = (self.frequency.frequency, session.existing);
         let options = WriterOptions { format: self.format, center_frequency, existing, ..WriterOptions::default() };
         let generate =

@@ -45,9 +45,9 @@ pub struct Mac {
     /// The law of the PU's periods, whose means are --mean-idle and --mean-active
     #[arg(long, default_value = "exponential", ignore_case = true)]
     pu_periods: PeriodsFlag,
-    /// The shape of Pareto periods
-    #[arg(long, default_value = "2.5", value_name = "NUMBER", value_parser = quantity::number)]
-    pareto_shape: f64,
+    /// The shape of Pareto periods [default: 2.5]
+    #[arg(long, value_name = "NUMBER", value_parser = quantity::number)]
+    pareto_shape: Option<f64>,
     /// Take the PU's periods from what `replay --detect-only --detections` wrote
     #[arg(long, value_name = "FILE", conflicts_with = "pu_periods")]
     pu_trace: Option<PathBuf>,
@@ -91,6 +91,15 @@ impl Mac {
                 "add --accounting paper"
             ));
         }
+        if self.pareto_shape.is_some() && !matches!(self.pu_periods, PeriodsFlag::Pareto) {
+            return Err(bad_input!("only Pareto periods have a shape", "add --pu-periods pareto"));
+        }
+        if self.trace.is_some() && self.trace == self.pictures.report {
+            return Err(bad_input!("--trace and --report name the same file", "give each a name of its own"));
+        }
+        if self.pu_trace.is_some() {
+            session.warnings.extend(choices.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
+        }
         session.inputs.extend(self.pu_trace.iter().chain(&self.noise).cloned());
         session.plan_pictures(&self.pictures, &figures::MAC_NAMES)?;
         let mut simulator = self.simulator(session)?;
@@ -98,6 +107,9 @@ impl Mac {
 
         let mut settings_to_run = vec![("fdc", "FDC-MAC", scenario.clone())];
         if self.compare {
+            session
+                .warnings
+                .extend(choices.ignored_flags(super::study::OPTIMISED_KEYS, "since --compare finds the best"));
             let optimizer =
                 Optimizer::new(&scenario, Freedom { max_false_alarm: Probability(self.max_pf), ..Freedom::default() })?;
             settings_to_run[0].2 = optimizer.best(Protocol::TwoStage).scenario;
@@ -131,7 +143,7 @@ impl Mac {
             (Some(path), _) => Periods::read_trace(path)?,
             (None, PeriodsFlag::Exponential) => Periods::Exponential,
             (None, PeriodsFlag::Fixed) => Periods::Fixed,
-            (None, PeriodsFlag::Pareto) => Periods::Pareto(self.pareto_shape),
+            (None, PeriodsFlag::Pareto) => Periods::Pareto(self.pareto_shape.unwrap_or(2.5)),
         };
         Ok(internal::Mac {
             duration: self.duration,

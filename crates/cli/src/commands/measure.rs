@@ -16,7 +16,7 @@ pub struct Model {
 
 impl Model {
     pub fn run(self, session: &mut Session) -> Result<Document> {
-        let scenario = self.scenario.choices(session)?.scenario()?;
+        let scenario = self.scenario.scenario(session)?;
         Ok(fdsense_report::prediction(&scenario, &predict(&scenario)?))
     }
 }
@@ -58,7 +58,7 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (scenario, mut settings) = (self.scenario.choices(session)?.scenario()?, self.measuring.settings());
+        let (scenario, mut settings) = (self.scenario.scenario(session)?, self.measuring.settings());
         self.result.prepare(&mut settings, session)?;
         let mut outcome = console::with_progress(&settings.progress, || emulate(&scenario, &settings))?;
         outcome.details.calibration.clone_from(&session.calibration);

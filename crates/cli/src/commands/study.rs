@@ -6,7 +6,7 @@ use crate::pictures::PictureFlags;
 use crate::{Session, console};
 use clap::{Args, ValueEnum};
 use fdsense_engine::internal::{self, Axis, Shard, Swept};
-use fdsense_engine::{Probability, Scenario, Warning, emulate};
+use fdsense_engine::{Probability, Scenario, emulate};
 use fdsense_model::optimize::{Freedom, Optimizer, Protocol};
 use fdsense_model::quantity;
 use fdsense_report::{Document, figures, study};
@@ -35,6 +35,8 @@ enum Algorithm {
     Paper,
 }
 
+pub const OPTIMISED_KEYS: [&str; 2] = ["sensing-time", "sensing-power"];
+
 #[derive(Args)]
 pub struct Optimize {
     /// The highest P_f to accept; 1 means no limit
@@ -58,9 +60,7 @@ pub struct Optimize {
 impl Optimize {
     pub fn run(self, session: &mut Session) -> Result<Document> {
         let (choices, settings) = (self.scenario.choices(session)?, self.measuring.settings());
-        if choices.has_flag("sensing-time") || choices.has_flag("sensing-power") {
-            session.warnings.push(Warning::new("flag_ignored", "`optimize` chooses the sensing time and power itself"));
-        }
+        session.warnings.extend(choices.ignored_flags(OPTIMISED_KEYS, "since `optimize` chooses the setting itself"));
         let [data_time, access_probability] =
             [Free::DataTime, Free::AccessProbability].map(|key| self.free.contains(&key));
         let freedom = Freedom { max_false_alarm: Probability(self.max_pf), data_time, access_probability };
@@ -127,6 +127,7 @@ impl Sweep {
     pub fn run(self, session: &mut Session) -> Result<Document> {
         let (choices, mut settings) = (self.scenario.choices(session)?, self.measuring.settings());
         settings.leakage = self.target.origins.leakage();
+        session.warnings.extend(choices.ignored_flags(self.over.iter().map(|axis| &*axis.key), "beside its --over"));
         let target = (!self.model_only).then(|| self.target.target(session)).transpose()?;
         let (shard, folder) = (self.shard.unwrap_or(Shard::WHOLE), self.folder.out.clone());
         let sweep = internal::Sweep { axes: self.over, target, precision: self.precision, shard, folder };

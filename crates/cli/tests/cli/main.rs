@@ -8,6 +8,7 @@ mod harness;
 mod impairments;
 mod loopback;
 mod mac;
+mod misleading;
 mod pictures;
 #[cfg(feature = "soapy")]
 mod radio;

@@ -107,7 +107,7 @@ impl Bench {
                 if choices.has_flag("zeta") || choices.has_flag("xi") {
                     warnings.push(Warning::new(
                         "calibration_overridden",
-                        "--zeta and --xi change the prediction, not the radio's leakage",
+                        "--zeta and --xi change the prediction and both throughputs, not the radio's leakage",
                     ));
                 }
                 warnings.extend(found.into_iter().filter(|warning| warning.code != "clipping"));
@@ -257,6 +257,7 @@ impl Prepared {
         let mut stream = Stream::new(Source::read_once(Box::new(&mut feed)), rate, Labels::default());
         stream.source.cancelling =
             Cancelling::for_scenario(&experiment.scenario, transmission.map(Transmission::sent))?;
+        let futile = experiment.futile_impairments(&Scenario::default());
         let mut outcome = experiment.run(&mut stream);
         let health = stream.source.health;
         drop(stream);
@@ -265,7 +266,7 @@ impl Prepared {
 
         let radio = self.rig.details();
         let mut warnings = [self.warnings.clone(), self.rig.warnings(rate)].concat();
-        warnings.extend(self.rig.clipping_warning(health.clipped, health.ac_power()));
+        warnings.extend(self.rig.clipping_warning(health.clipped, health.ac_power()).into_iter().chain(futile));
         let recorded = recorder.map(|mut recorder| {
             recorder.notes.set("fdsense:radio", json!(radio));
             recorder.finish()

@@ -6,9 +6,10 @@ use super::replay::{Opened, Replay};
 use super::windows::Windows;
 use crate::outcome::StreamCounts;
 use crate::pipeline::{Observation, Role, Tracker};
-use crate::samples::{Channel, Overview, Sketcher, Stream, Thinned};
+use crate::samples::{Cancelling, Channel, Overview, Sketcher, Stream, Thinned};
 use crate::{Decibels, Origin, Power, Probability, Scenario, Settings, Threshold, Warning};
 use fdsense_model::detector::Detector;
+use fdsense_model::impairments::Cancel;
 use fdsense_model::{Choices, Estimate, interval};
 use fdsense_support::output::Existing;
 use fdsense_support::{Result, bad_input, interrupt};
@@ -61,6 +62,9 @@ impl Detect {
                 "--detect-only injects nothing",
                 "leave out --leakage injected and --primary injected"
             ));
+        }
+        if choices.has_flag("cancel") && scenario.cancel != Cancel::Off && stream.source.cancelling.is_none() {
+            return Err(Cancelling::missing_reference());
         }
         if settings.leakage.or(truth.map(|truth| truth.leakage())) != Some(Origin::Real) {
             scenario.sensing_power = None;

@@ -84,8 +84,14 @@ impl Replay {
         if experiment.schedule.is_some() {
             stream.labels = Labels::default();
         }
+        let futile =
+            experiment.futile_impairments(&truth.as_ref().map(|truth| truth.scenario.clone()).unwrap_or_default());
         let mut outcome = experiment.run(stream)?;
-        outcome.warnings.extend(mismatch);
+        if let Some(mismatch) = mismatch {
+            outcome.warnings.retain(|warning| warning.code != mismatch.code);
+            outcome.warnings.push(mismatch);
+        }
+        outcome.warnings.extend(futile);
         if leakage == Origin::Real && truth.is_none() && outcome.scenario.floor().0 > 1.0 {
             let message = "a capture cannot tell leakage from noise, so N₀ is its floor less the scenario's ζ·P^ξ";
             outcome.warnings.push(Warning::new("leakage_assumed", message));

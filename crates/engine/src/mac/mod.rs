@@ -167,7 +167,8 @@ impl Mac {
         warn(interrupt::requested(), "interrupted", "stopped early; this is the result so far".to_owned());
         let too_short = format!(
             "{cycles} cycles and {periods} arrivals of the PU are too few for honest intervals, which need {FEWEST_CYCLES} \
-             and {FEWEST_PERIODS}; raise --duration"
+             and {FEWEST_PERIODS}; raise --duration{}",
+            if self.noise.is_some() { ", with a capture that is long enough" } else { "" }
         );
         warn(cycles < FEWEST_CYCLES || periods < FEWEST_PERIODS, "too_short", too_short);
         let heavy = "periods of Pareto shape 2 or less have no variance, so the intervals are too narrow at any length";

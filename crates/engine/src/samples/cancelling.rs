@@ -33,6 +33,10 @@ pub(crate) struct Cancelling {
 }
 
 impl Cancelling {
+    pub fn missing_reference() -> crate::Error {
+        bad_input!("cancelling real leakage needs the signal that was sent", "pass it as --reference FILE")
+    }
+
     /// `None` if the scenario has no canceller, or what was sent is not known.
     pub fn for_scenario(scenario: &Scenario, sent: Option<Sent>) -> Result<Option<Self>> {
         let lead = if let Some(Sent::Program(..)) = sent { 2 * REFERENCE_LEAD as usize } else { LONGEST_FILE_LEAD };

@@ -6,12 +6,13 @@ use super::spread::Spread;
 use super::stretches::Gate;
 use super::survey::Survey;
 use super::windows::{Conditioner, Cut, Cutter, Scores};
-use super::{Piece, SURVEY_BLOCK, Sketcher, Stream};
+use super::{Cancelling, Piece, SURVEY_BLOCK, Sketcher, Stream};
 use crate::outcome::{RealSamples, StreamCounts};
 use crate::pipeline::{Injection, Plan, Role, Rule, Sensor, Tally, with_measured_residual};
 use crate::watch::{Start, Watcher};
 use crate::{Complex32, Decibels, Origin, Outcome, Power, Scenario, Settings, Threshold, predict};
 use fdsense_model::impairments::Cancel;
+use fdsense_model::{ignored, keys};
 use fdsense_support::{Error, Result, Warning, bad_input, interrupt};
 use std::ops::ControlFlow;
 
@@ -39,10 +40,7 @@ impl Experiment<'_> {
             && self.scenario.sensing_power.is_some()
             && stream.source.cancelling.is_none()
         {
-            return Err(bad_input!(
-                "cancelling real leakage needs the signal that was sent",
-                "pass it as --reference FILE"
-            ));
+            return Err(Cancelling::missing_reference());
         }
 
         let (conditioner, gate, level_warning) = match self.schedule {
@@ -115,6 +113,9 @@ impl Experiment<'_> {
         let mut outcome = scores.tally.finish(self.name.clone(), scenario, predicted, settings);
         outcome.warnings.extend(stream.warnings().into_iter().chain(level_warning));
         outcome.warnings.extend(spread_warning(&scores.spread, scenario, rule));
+        if self.leakage == Origin::Real && self.schedule.is_some() {
+            outcome.warnings.extend(floor_warning(&scores.spread, scenario));
+        }
         if 2 * left_out_samples > counts.samples {
             let message = "over half of the samples were left out as bursts; check the floor, or pass --idle";
             outcome.warnings.push(Warning::new("mostly_busy", message));
@@ -129,6 +130,18 @@ impl Experiment<'_> {
             channel: stream.channel,
         });
         Ok(outcome)
+    }
+
+    /// Warns of impairments that ask more of a real signal than it has in `recorded`.
+    pub fn futile_impairments(&self, recorded: &Scenario) -> Option<Warning> {
+        let is_on_real_signal = |name: &str| {
+            let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+            (self.primary == Origin::Real && starts(&["pu-"]))
+                || (self.leakage == Origin::Real && starts(&["leakage-", "distortion", "phase-noise-"]))
+        };
+        let changed = keys::impairments().filter(|key| key.text(&self.scenario) != key.text(recorded));
+        let names = changed.map(|key| key.name).filter(|name| is_on_real_signal(name));
+        ignored(names, "on a real signal, so the result is without it; --primary injected or --leakage injected has it")
     }
 
     /// The first pass: DC, N₀, what counts as a burst, and the level of a recorded PU.
@@ -201,4 +214,18 @@ pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -
         "theory does not apply: the idle energy spreads {ratio:.2} times as wide as white Gaussian noise's{cause}; {effect}"
     );
     Some(Warning::new("noise_not_white", message))
+}
+
+/// Where N₀ is known, the idle windows show whether ζ and ξ still describe the bench.
+fn floor_warning(spread: &Spread, scenario: &Scenario) -> Option<Warning> {
+    let length = scenario.samples_per_window();
+    let (found, assumed) = (spread.mean / length as f64 - 1.0, scenario.floor().0 - 1.0);
+    let error = (1.0 + found) * spread.over_theory(length).max(1.0) / (length as f64 * spread.windows as f64).sqrt();
+    // The allowance is for a floor that drifts a little, and for a law that fits only to 0.2 dB.
+    let allowed = 4.0 * error + 0.02 + 0.1 * assumed;
+    let message = format!(
+        "the idle windows hold leakage of {found:.3} N₀, but ζ and ξ give {assumed:.3} N₀, and the throughput rests on \
+         them; calibrate again with --transmit, or leave out --calibration, --zeta and --xi"
+    );
+    ((found - assumed).abs() > allowed).then(|| Warning::new("leakage_mismatch", message))
 }

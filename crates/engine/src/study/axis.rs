@@ -35,7 +35,9 @@ impl Axis {
                     [to, count, "log"] | [to, "log", count] => (to, count, true),
                     _ => return Err(bad_input!("`{values}` does not say how many points it has", "{forms}")),
                 };
-                return Self::range(key, [with(from)?, with(to)?], quantity::count(count)?, log);
+                let not_a_count =
+                    |_| bad_input!("`{count}` is not a number of points", "give a count, not a step: {forms}");
+                return Self::range(key, [with(from)?, with(to)?], quantity::count(count).map_err(not_a_count)?, log);
             }
         };
         Self::of(key, scenarios.iter().map(|scenario| key.text(scenario)), log)

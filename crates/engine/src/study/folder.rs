@@ -227,7 +227,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Swept> {
             let first = shards[0].display();
             return Err(bad_input!(
                 "{name} is from another sweep than {first}: they differ in {setting}",
-                "leave it out"
+                "name only the shards of one sweep, and no merged folder"
             ));
         }
         if let Some(other) = seen.insert(share, name.to_string()) {

@@ -93,6 +93,8 @@ struct Search<'a> {
     measurer: Measurer<'a>,
     choices: &'a Choices,
     settings: &'a Settings,
+    /// Enough trials to expect ten false alarms at the limit.
+    fewest_trials: u64,
     measurements: u64,
     expected_measurements: f64,
     warnings: Vec<Warning>,
@@ -107,8 +109,8 @@ impl<'a> Search<'a> {
         scenario: &mut Scenario,
         asked: &Sensitivity,
     ) -> Result<Self> {
-        let needed = (10.0 / asked.max_false_alarm.0).ceil();
-        if (settings.trials as f64) < needed {
+        let needed = (10.0 / asked.max_false_alarm.0).ceil() as u64;
+        if settings.trials < needed {
             return Err(bad_input!("so few trials cannot show a P_f that low", "pass --trials {needed} or more"));
         }
         let expected_measurements = (12 * (1 + asked.times.len())) as f64;
@@ -116,6 +118,7 @@ impl<'a> Search<'a> {
             measurer: Measurer::new(target),
             choices,
             settings,
+            fewest_trials: needed,
             measurements: 0,
             expected_measurements,
             warnings: Vec::new(),
@@ -141,6 +144,14 @@ impl<'a> Search<'a> {
             .measurer
             .measure(&self.choices_for(scenario)?, &Settings { seed, threshold, progress, ..self.settings.clone() })?;
         interrupt::check()?;
+        let (trials, fewest) = (outcome.measured.false_alarm.trials, self.fewest_trials);
+        if trials < fewest {
+            let time = scenario.sensing_time;
+            return Err(bad_input!(
+                "the capture gives only {trials} trials of {time:.3}, and a P_f that low needs {fewest}",
+                "use a longer capture, a shorter --sensing-time or a higher --max-pf"
+            ));
+        }
         self.measurements += 1;
         self.settings.progress.set((self.measurements as f64 / self.expected_measurements).min(0.95));
         let is_new = |warning: &Warning| self.warnings.iter().all(|known| known.code != warning.code);

@@ -7,7 +7,7 @@ use crate::settings::{MAX_TRIALS, Progress};
 use crate::target::{Measurer, Target};
 use crate::{Error, ErrorKind, Outcome, Scenario, Settings, parallel, predict};
 use fdsense_model::special::normal_quantile;
-use fdsense_model::{Choices, keys};
+use fdsense_model::{Choices, caveats, keys};
 use fdsense_support::{Result, bad_input, interrupt};
 use serde_json::json;
 use std::path::PathBuf;
@@ -128,9 +128,9 @@ impl Sweep {
                 threshold: Some(outcome.as_ref().map_or(predicted.threshold, |outcome| outcome.threshold)),
                 predicted: Some([predicted.false_alarm.0, predicted.detection.0, predicted.throughput]),
                 measured: outcome.as_ref().map(|outcome| outcome.measured),
-                notes: outcome
+                notes: caveats(scenario)
                     .iter()
-                    .flat_map(|outcome| &outcome.warnings)
+                    .chain(outcome.iter().flat_map(|outcome| &outcome.warnings))
                     .map(|warning| warning.code.clone())
                     .collect(),
                 ..blank.clone()
