@@ -76,7 +76,7 @@ impl Calibration {
 
     pub fn parse(json: &str) -> Result<Self> {
         let cure = "name a file that `fdsense radio calibrate` wrote; a scenario goes with --scenario";
-        if !json.trim_start().starts_with('{') {
+        if !json.contains('{') {
             return Err(bad_input!("not a calibration, which is a JSON object", "{cure}"));
         }
         let value = text::with_lower_case_keys(text::json(json)?);

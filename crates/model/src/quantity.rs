@@ -52,8 +52,7 @@ impl Written {
     }
 
     fn times_ten_to(&self, power: i32) -> Result<f64> {
-        let value = format!("{}e{}", self.digits, self.exponent + power).parse::<f64>().ok();
-        value.filter(|v| v.is_finite()).ok_or_else(|| bad_input!("the number is too large", "check its exponent"))
+        finite(format!("{}e{}", self.digits, self.exponent + power).parse().unwrap_or(f64::NAN))
     }
 
     fn in_units(&self, units: Units) -> Option<Result<f64>> {
@@ -72,6 +71,10 @@ impl Written {
     }
 }
 
+fn finite(value: f64) -> Result<f64> {
+    if value.is_finite() { Ok(value) } else { Err(bad_input!("the number is too large", "check its exponent")) }
+}
+
 pub fn time(text: &str) -> Result<Seconds> {
     let written = Written::parse(text)?;
     let seconds = match written.unit.as_str() {
@@ -79,7 +82,7 @@ pub fn time(text: &str) -> Result<Seconds> {
         "h" => written.times_ten_to(0)? * 3600.0,
         _ => written.in_units(TIME).ok_or_else(|| written.wrong_unit(text, "a time", &["s", "ms", "us"]))??,
     };
-    Ok(Seconds(seconds))
+    finite(seconds).map(Seconds)
 }
 
 /// A frequency or a sample rate. A bare number is in Hz, unless it is so small that MHz may be meant.
@@ -190,6 +193,11 @@ mod tests {
         }
         assert!(decibels("-20dBm").unwrap_err().cure().contains("subtract the noise"));
         assert!(number("-110dB").unwrap_err().cure().ends_with("1.000e-11"));
+    }
+
+    #[test]
+    fn minutes_that_overflow_as_seconds_are_refused() {
+        assert_eq!(time("4e307min").unwrap_err().cause(), "the number is too large");
     }
 
     #[test]

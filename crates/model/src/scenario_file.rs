@@ -12,6 +12,12 @@ pub const SIZE_LIMIT: u64 = 1 << 20;
 /// Reads the keys that a file sets, each with its value as checked text.
 pub fn parse(text: &str) -> Result<Vec<(&'static Key, String)>> {
     let table: toml::Table = text.parse().map_err(|e| syntax_error(text, &e))?;
+    if table.is_empty() {
+        return Err(bad_input!(
+            "the scenario is empty",
+            "write a line such as sensing-time = \"2.44ms\", or leave out --scenario"
+        ));
+    }
     let (versions, entries): (Vec<_>, Vec<_>) = table.into_iter().partition(|(k, _)| k.eq_ignore_ascii_case("format"));
     if let Some((_, version)) = versions
         .iter()

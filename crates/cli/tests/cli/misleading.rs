@@ -62,5 +62,7 @@ fn a_file_of_the_wrong_kind_names_the_right_flag() {
     bench.refuses("model --scenario c.json", "--calibration");
     bench.refuses("model --calibration s.toml", "--scenario");
     bench.refuses("model --scenario s.toml", "single quotes");
+    bench.write("empty.toml", "");
+    bench.refuses("model --scenario empty.toml", "empty");
     bench.refuses("run --report x.pdf", "FILE.html");
 }
