@@ -4,7 +4,7 @@ use clap::Args;
 use fdsense_report::{Document, Figure};
 use fdsense_support::output::{self, Existing, Pending};
 use fdsense_support::{Error, Result};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const KINDS: [&str; 3] = ["svg", "png", "csv"];
 
@@ -40,7 +40,7 @@ impl PictureFlags {
             let cause = format!("a report is HTML, which {} would hide", path.display());
             return Err(Error::bad_input(cause, "name it FILE.html; --plots writes SVG, PNG and CSV"));
         }
-        self.plots.iter().try_for_each(|folder| create_folder(folder))?;
+        self.plots.iter().try_for_each(|folder| output::create_folder(folder))?;
         self.paths(names.iter().copied()).iter().try_for_each(|path| output::check_writable(path, existing))
     }
 
@@ -58,10 +58,6 @@ impl PictureFlags {
         let paths = self.paths(figures.iter().map(|figure| figure.name.as_str()));
         output::commit_all(paths.into_iter().zip(contents).map(stage).collect::<Result<_>>()?)
     }
-}
-
-fn create_folder(folder: &Path) -> Result<()> {
-    std::fs::create_dir_all(folder).map_err(|e| Error::writing(folder, &e))
 }
 
 /// This run's command, quoted for a POSIX shell.

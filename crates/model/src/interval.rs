@@ -100,7 +100,7 @@ impl Batches {
 
     /// For hits and misses of weight 1: how many independent trials they are worth, never more than there are.
     pub fn effective_trials(&self, confidence: f64) -> f64 {
-        let (rate, z) = (self.ratio(), crate::special::normal_quantile((1.0 - confidence) / 2.0));
+        let (rate, z) = (self.ratio(), crate::special::two_sided_z(confidence));
         let reach = self.estimate(confidence).map_or(0.0, |estimate| estimate.high - rate);
         let worth = if reach > 0.0 { rate * (1.0 - rate) * (z / reach).powi(2) } else { f64::INFINITY };
         worth.max(1.0).min(self.items as f64)

@@ -17,6 +17,11 @@ pub fn normal_quantile(tail: f64) -> f64 {
     SQRT_2 * statrs::function::erf::erfc_inv(2.0 * tail)
 }
 
+/// The standard errors that a two-sided interval at `confidence` reaches on each side.
+pub fn two_sided_z(confidence: f64) -> f64 {
+    normal_quantile((1.0 - confidence) / 2.0)
+}
+
 /// Pr[Gamma(`shape`) > `x`].
 pub fn gamma_tail(shape: f64, x: f64) -> f64 {
     if x <= 0.0 { 1.0 } else { statrs::function::gamma::checked_gamma_ur(shape, x).unwrap_or(0.0) }

@@ -119,6 +119,11 @@ pub fn refuse_existing(path: &Path, existing: Existing) -> Result<()> {
     Ok(())
 }
 
+/// Makes `folder` and its parents, where they are missing.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|e| Error::writing(folder, &e))
+}
+
 /// Fails if `output` is one of `inputs`, under any name. `--force` does not lift this.
 pub fn refuse_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     let Ok(target) = output.canonicalize() else { return Ok(()) };

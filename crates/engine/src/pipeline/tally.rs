@@ -4,7 +4,7 @@ use super::{Observation, Role, Rule, Tracker};
 use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details};
 use crate::{Measured, Outcome, Rate, Settings};
 use fdsense_model::interval::{self, Batches};
-use fdsense_model::special::normal_quantile;
+use fdsense_model::special::two_sided_z;
 use fdsense_model::throughput::Throughput;
 use fdsense_model::{Estimate, Power, Prediction, Scenario};
 use fdsense_support::{Warning, interrupt};
@@ -176,7 +176,7 @@ impl Tally {
         // With no detection to average over, the greatest possible weight is assumed.
         let mean_weight = if arrival.above[0] > 0 { arrival.weights[0] / arrival.above[0] as f64 } else { 1.0 };
         let scatter = (arrival.squared_weights - arrival.weights[0] * mean_weight).max(0.0).sqrt() / arrival.trials();
-        let reach = scatter * normal_quantile((1.0 - self.confidence[REPORTED]) / 2.0);
+        let reach = scatter * two_sided_z(self.confidence[REPORTED]);
         let errors = [
             interval::spanning(value, model.at(false_alarm.low, weighted(0)), model.at(false_alarm.high, weighted(0))),
             with_weighted(detection.low * mean_weight, detection.high * mean_weight),

@@ -135,7 +135,7 @@ impl Folder {
     /// Starts a sweep in `path`, or takes up the same sweep where it stopped.
     pub fn open(path: &Path, manifest: Manifest) -> Result<Self> {
         let name = path.display();
-        std::fs::create_dir_all(path).map_err(|e| Error::writing(path, &e))?;
+        output::create_folder(path)?;
         let journal_path = path.join(JOURNAL);
         let is_new = !path.join(MANIFEST).exists();
         let has_content = |file: &&&str| path.join(file).metadata().is_ok_and(|about| about.len() > 0);

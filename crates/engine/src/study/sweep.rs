@@ -6,7 +6,7 @@ use super::point_seed;
 use crate::settings::{MAX_TRIALS, Progress};
 use crate::target::{Measurer, Target};
 use crate::{Error, ErrorKind, Outcome, Scenario, Settings, parallel, predict};
-use fdsense_model::special::normal_quantile;
+use fdsense_model::special::two_sided_z;
 use fdsense_model::{Choices, caveats, keys};
 use fdsense_support::{Result, bad_input, interrupt};
 use serde_json::json;
@@ -153,7 +153,7 @@ impl Sweep {
         expected: &crate::Prediction,
     ) -> Result<Outcome> {
         let Some(precision) = self.precision else { return measurer.measure(choices, &settings) };
-        let z = normal_quantile((1.0 - settings.confidence) / 2.0);
+        let z = two_sided_z(settings.confidence);
         let variance =
             [expected.false_alarm.0, expected.detection.0].map(|p| p * (1.0 - p)).into_iter().fold(0.0, f64::max);
         let mut trials = (1.05 * z * z * variance / precision.powi(2) + z * z / precision).max(FEWEST_TRIALS);
