@@ -6,24 +6,27 @@
 
 #include <SoapySDR/Device.hpp>
 #include <chrono>
-#include <cmath>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
 
 class VirtualRadio;
 
+using HostTime = std::chrono::steady_clock::time_point;
+
 // Transmitted samples as they will reach the bench radio's receiver.
 struct Packet {
     long long start;
     std::vector<Sample> samples;
+
+    long long end() const { return start + static_cast<long long>(samples.size()); }
 };
 
 // What the virtual radios of one process share: a reference clock, and the cables into the bench radio.
 struct Bench {
     std::mutex mutex;
     std::condition_variable changed;
-    std::chrono::steady_clock::time_point epoch = std::chrono::steady_clock::now();
+    HostTime epoch = std::chrono::steady_clock::now();
     // A patient clock moves only as the bench radio is read, so a slow host loses nothing.
     bool patient = false;
     long long patientNow = 0;
@@ -40,11 +43,12 @@ public:
     std::string getDriverKey() const override { return "virtual"; }
     std::string getHardwareKey() const override { return "fdsense virtual radio"; }
     SoapySDR::Kwargs getHardwareInfo() const override { return {{"serial", options.serial}}; }
-    size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX ? 1 : options.txChannels; }
+    size_t getNumChannels(int direction) const override;
     bool getFullDuplex(int, size_t) const override { return options.txChannels > 0; }
 
-    std::vector<std::string> listAntennas(int direction, size_t) const override { return {getAntenna(direction, 0)}; }
-    std::string getAntenna(int direction, size_t) const override { return direction == SOAPY_SDR_RX ? "RX2" : "TX/RX"; }
+    std::vector<std::string> listAntennas(int direction, size_t) const override;
+    void setAntenna(int direction, size_t, const std::string &name) override { port[direction] = name; }
+    std::string getAntenna(int direction, size_t) const override { return port[direction]; }
     std::vector<std::string> listGains(int, size_t) const override { return {"PGA"}; }
     SoapySDR::Range getGainRange(int, size_t, const std::string &) const override { return {0, 60, 1}; }
     void setGain(int direction, size_t channel, const std::string &, double gain) override;
@@ -53,12 +57,19 @@ public:
     SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string &) const override { return {{50e6, 6e9}}; }
     void setFrequency(int direction, size_t, const std::string &, double hertz, const SoapySDR::Kwargs &) override;
     double getFrequency(int direction, size_t, const std::string &) const override { return frequency[direction]; }
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{1e5, 61.44e6}}; }
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override;
     void setSampleRate(int, size_t, double wanted) override;
-    double getSampleRate(int, size_t) const override { return rate; }
+    double getSampleRate(int, size_t) const override { return reportedRate; }
+    SoapySDR::RangeList getBandwidthRange(int, size_t) const override { return {{2e5, 56e6}}; }
+    void setBandwidth(int direction, size_t, double width) override { bandwidth[direction] = width; }
+    double getBandwidth(int direction, size_t) const override { return bandwidth[direction]; }
     std::vector<std::string> listClockSources() const override { return {"internal", "external"}; }
+    void setClockSource(const std::string &source) override { clockSource = source; }
+    std::string getClockSource() const override { return clockSource; }
+    std::vector<std::string> listSensors() const override { return {"ref_locked"}; }
+    std::string readSensor(const std::string &) const override;
     std::vector<std::string> listSensors(int, size_t) const override { return {"lo_locked"}; }
-    std::string readSensor(int, size_t, const std::string &) const override { return "true"; }
+    std::string readSensor(int direction, size_t, const std::string &) const override;
     bool hasHardwareTime(const std::string &what) const override { return what.empty() && options.timestamps; }
     long long getHardwareTime(const std::string &) const override;
 
@@ -83,35 +94,81 @@ private:
         int code;
     };
 
+    // device.cpp. Times are in the bench's samples.
     long long now() const;
     long long samples(double seconds) const { return std::llround(seconds * rate); }
-    long long stamp(long long sample) const;
+    long long stamp(double sample) const;
+    double sampleAt(long long timeNs) const { return double(clockZero) + double(timeNs) * rate / 1e9; }
     bool faultIsDue(const std::string &kind, long long at);
+
+    // receive.cpp
+    int startReceiving(int flags, long long timeNs);
+    long long samplesToLose();
     bool waitForSamples(Lock &lock, long long end, long timeoutUs);
+    bool keepsUpWith(long long end) const;
+    void addArrivals(long long first, long long end);
     void receive(Lock &lock, Sample *out, size_t count);
-    Packet radiate(const void *const *buffers, size_t count, long long start);
+
+    // transmit.cpp
+    void stopTransmitting();
+    long long placeWrite(bool timed, long long timeNs);
+    void causeTransmitFaults(long long start);
+    std::vector<float> pathTaps(double fraction) const;
+    Packet radiate(size_t channel, const Sample *sent, size_t count, long long start, double delay);
     void dropOldPackets(long long before);
 
     const Options options;
-    double rate = 1e6, frequency[2] = {915e6, 915e6}, rxGain = 30, txGain[2] = {30, 30};
+    double rate = 1e6;
+    double reportedRate = 1e6;
+    double rxGain = 30;
+    double txGain[2] = {30, 30};
+    // By direction.
+    double frequency[2] = {915e6, 915e6};
+    double bandwidth[2] = {56e6, 56e6};
+    std::string port[2] = {options.txPorts[0], options.rxPorts[0]};
+    std::string clockSource = "internal";
     // The bench's sample at which this radio's own clock reads 0.
-    long long clockZero;
-    double nextFault;
+    long long clockZero = options.primaryRadio ? -7654321 : -1000;
+    double nextFault = options.faultAt;
 
     // The addresses of these two are the stream handles.
     struct {
-        bool active = false, hung = false;
-        long long position = 0, startedAt = 0;
+        bool active = false;
+        bool hung = false;
+        size_t channels = 0;
+        long long position = 0;
+        long long startedAt = 0;
+        // How far between two of the bench's samples its own fall.
+        double phase = 0;
         uint64_t reads = 0;
         std::vector<Sample> analogue;
     } rx;
     struct {
-        bool active = false, inBurst = false, ended = false, starved = false, endsWithZeros = true, polled = false;
-        long long horizon = 0, dropUntil = 0, nonzero = 0;
-        float peak = 0;
+        bool active = false;
+        bool hung = false;
+        bool inBurst = false;
+        bool starved = false;
+        bool polled = false;
+        bool unplugged = false;
+        HostTime burstEndedAt;
+        // The end of what has been written, and the part of a sample that the burst lies after the bench's samples.
+        long long horizon = 0;
+        double phase = 0;
+        long long dropUntil = 0;
+        double extraDelay = 0;
+        double primarySlip = 0;
+        int stuckStatus = 0;
         std::vector<size_t> channels;
         std::vector<Sample> converted;
+        std::vector<Sample> amplified;
         std::deque<Packet> packets;
         std::deque<Event> events;
     } tx;
+    // For the report.
+    struct {
+        long long nonzeroSamples = 0;
+        long long bursts = 0;
+        float peak = 0;
+        bool endsWithZeros = true;
+    } sent;
 };

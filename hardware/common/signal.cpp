@@ -55,18 +55,67 @@ void addAmplified(const Sample *in, Sample *out, size_t count, Sample gain, floa
     }
 }
 
+void addScaled(const Sample *in, Sample *out, size_t count, float gain) {
+    const float *__restrict x = floats(in);
+    float *__restrict y = floats(out);
+    for (size_t i = 0; i < 2 * count; i++) y[i] += gain * x[i];
+}
+
+void scaleAndShift(Sample *samples, size_t count, float gain, Sample offset) {
+    float *values = floats(samples);
+    for (size_t i = 0; i < count; i++) {
+        values[2 * i] = gain * values[2 * i] + offset.real();
+        values[2 * i + 1] = gain * values[2 * i + 1] + offset.imag();
+    }
+}
+
+void shiftFrequency(Sample *samples, size_t count, long long first, double offset) {
+    const std::complex<double> step = std::polar(1.0, 2 * M_PI * offset);
+    std::complex<double> phase = std::polar(1.0, 2 * M_PI * std::fmod(offset * double(first), 1));
+    for (size_t i = 0; i < count; i++, phase *= step) samples[i] *= Sample(phase);
+}
+
 double meanPower(const Sample *samples, size_t count) {
     float sum = 0;
     for (size_t i = 0; i < 2 * count; i++) sum += floats(samples)[i] * floats(samples)[i];
     return double(sum) / double(std::max<size_t>(count, 1));
 }
 
-void digitise(const Sample *in, Sample *out, size_t count, float colour, float gain, Sample dc) {
-    const float scale = 2048 * gain / std::sqrt(1 + colour * colour), *__restrict x = floats(in);
-    float *__restrict y = floats(out);
-    const auto code = [](float value) { return std::nearbyint(std::min(std::max(value, -2048.0f), 2047.0f)) / 2048; };
-    for (size_t i = 0; i < count; i++) {
-        y[2 * i] = code(scale * (x[2 * i + 2] + colour * x[2 * i]) + 2048 * dc.real());
-        y[2 * i + 1] = code(scale * (x[2 * i + 3] + colour * x[2 * i + 1]) + 2048 * dc.imag());
+std::vector<float> fractionalDelay(double fraction, int reach) {
+    std::vector<float> taps;
+    for (int tap = -reach; tap <= reach; tap++) {
+        const double angle = M_PI * (tap - fraction);
+        const double sinc = angle == 0 ? 1 : std::sin(angle) / angle;
+        const double window = std::pow(std::cos(angle / (2 * reach + 4)), 2);
+        taps.push_back(float(sinc * window));
     }
+    return taps;
+}
+
+void digitise(const Sample *in, Sample *out, size_t count, float colour, float gain, Sample dc, Converter converter) {
+    const float codes = float(1 << (converter.bits - 1));
+    const float scale = gain / std::sqrt(1 + colour * colour);
+    const auto convert = [=](float value) {
+        const float code = std::nearbyint(std::min(std::max(codes * value - converter.bias, -codes), codes - 1));
+        return (code + converter.bias) * (1 / codes);
+    };
+    const float *__restrict x = floats(in);
+    float *__restrict y = floats(out);
+    for (size_t i = 0; i < count; i++) {
+        y[2 * i] = convert(scale * (x[2 * i + 2] + colour * x[2 * i]) + dc.real());
+        y[2 * i + 1] = convert(scale * (x[2 * i + 3] + colour * x[2 * i + 1]) + dc.imag());
+    }
+}
+
+void toIntegers(const Sample *in, int16_t *out, size_t count, float lowest, float highest, float scale) {
+    const float *values = floats(in);
+    for (size_t i = 0; i < 2 * count; i++) {
+        const float held = std::min(std::max(values[i], lowest), highest);
+        out[i] = int16_t(int32_t(std::nearbyint(held * scale)));
+    }
+}
+
+void fromIntegers(const int16_t *in, Sample *out, size_t count, float scale) {
+    float *values = floats(out);
+    for (size_t i = 0; i < 2 * count; i++) values[i] = scale * float(in[i]);
 }

@@ -1,0 +1,145 @@
+// The RX stream, and its faults.
+#include "device.hpp"
+
+#include <SoapySDR/Logger.hpp>
+#include <algorithm>
+#include <cstdio>
+#include <thread>
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+
+constexpr long long transientSamples = 200000;
+constexpr long long lostInOverflow = 5000;
+constexpr Converter twelveBits = {12, 0};
+// Its rails are +0.9969 and -0.9953.
+constexpr Converter rtlSdrConverter = {8, 0.6f};
+
+int VirtualRadio::startReceiving(int flags, long long timeNs) {
+    if (options.fault == "calibration") SoapySDR::log(SOAPY_SDR_ERROR, "Rx calibration failed");
+    const bool timed = flags & SOAPY_SDR_HAS_TIME;
+    if (rx.channels > 1 && !timed) return SOAPY_SDR_STREAM_ERROR;
+    const long long start = timed ? std::llround(sampleAt(timeNs)) : now();
+    if (timed && start < now()) return SOAPY_SDR_TIME_ERROR;
+    rx.position = start;
+    rx.startedAt = start;
+    rx.active = true;
+    if (options.lime && !tx.active) clockZero = start;
+    return 0;
+}
+
+bool VirtualRadio::keepsUpWith(long long end) const {
+    // Between bursts, the host gets a moment to start the next.
+    const bool hasStopped = !tx.inBurst && std::chrono::steady_clock::now() > tx.burstEndedAt + milliseconds(100);
+    const bool sends = !tx.active || tx.hung || hasStopped || tx.horizon >= end;
+    const bool receives = !options.primaryRadio || !rx.active || rx.position + samples(0.02) + 70000 >= end;
+    return sends && receives;
+}
+
+bool VirtualRadio::waitForSamples(Lock &lock, long long end, long timeoutUs) {
+    if (!bench().patient) {
+        const long wait = long(double(end - now()) * 1e6 / rate);
+        lock.unlock();
+        if (wait > 0) std::this_thread::sleep_for(microseconds(std::min(wait, timeoutUs)));
+        lock.lock();
+        return wait <= timeoutUs;
+    }
+    if (options.primaryRadio)
+        return bench().changed.wait_for(lock, microseconds(timeoutUs), [&] { return now() >= end; });
+    const auto allKeepUp = [&] {
+        const auto &radios = bench().radios;
+        return std::all_of(radios.begin(), radios.end(), [&](auto radio) { return radio->keepsUpWith(end); });
+    };
+    // It goes on in the end, so that a host which waits for RX before it sends cannot deadlock.
+    for (int waits = 0; waits < 8 && !bench().changed.wait_for(lock, milliseconds(50), allKeepUp); waits++) {}
+    bench().patientNow = std::max(bench().patientNow, end);
+    bench().changed.notify_all();
+    return true;
+}
+
+void VirtualRadio::addArrivals(long long first, long long end) {
+    for (VirtualRadio *radio : bench().radios) {
+        radio->dropOldPackets(first);
+        for (const Packet &packet : radio->tx.packets) {
+            const long long from = std::max(first, packet.start);
+            const long long to = std::min(end, packet.end());
+            if (to <= from) continue;
+            addScaled(&packet.samples[size_t(from - packet.start)], &rx.analogue[size_t(from - first)], size_t(to - from), 1);
+        }
+    }
+}
+
+void VirtualRadio::receive(Lock &lock, Sample *out, size_t count) {
+    // The filter needs one sample from before.
+    const long long first = rx.position - 1;
+    const long long end = rx.position + static_cast<long long>(count);
+    const double settling = std::max(0.0, 1 - double(rx.position - rx.startedAt) / transientSamples);
+    const double gainDb = options.gainIsReduction ? 30 - rxGain : rxGain - 30;
+    const double driftDb = options.driftDbPerSecond * double(first) / rate;
+    const float amplitude = amplitudeOf(options.noiseDbfs + gainDb + driftDb + 3 * settling);
+    const bool isCabled = !options.primaryRadio && port[SOAPY_SDR_RX] != "None";
+    rx.position = end;
+    bench().changed.notify_all();
+
+    lock.unlock();
+    rx.analogue.resize(count + 1);
+    makeNoise(uint64_t(2 * options.seed + options.primaryRadio), uint64_t(first), rx.analogue.data(), count + 1);
+    lock.lock();
+    if (isCabled) addArrivals(first, end);
+    lock.unlock();
+    const Sample dc = Sample(0.8f, -0.6f) * float(options.dc + 0.1 * settling);
+    const Converter converter = options.rtlSdr ? rtlSdrConverter : twelveBits;
+    digitise(rx.analogue.data(), out, count, float(options.colour), amplitude, dc, converter);
+    if (options.fault == "dead_rail") std::for_each(out, out + count, [](Sample &sample) { sample.imag(0); });
+    lock.lock();
+}
+
+long long VirtualRadio::samplesToLose() {
+    const long long backlog = bench().patient ? 0 : now() - rx.position;
+    const long long queue = samples(options.rxQueueSeconds);
+    const long long overrun = backlog > queue ? backlog - queue / 2 : 0;
+    const long long lost = overrun + (faultIsDue("overflow", rx.position) ? lostInOverflow : 0);
+    if (lost > 0) {
+        // A USRP's decimator starts again at any phase.
+        rx.phase = std::fmod(rx.phase + options.phaseStep, 1);
+        tx.extraDelay += options.delayStep;
+    }
+    return lost;
+}
+
+int VirtualRadio::readStream(SoapySDR::Stream *, void *const *buffers, size_t count, int &flags, long long &timeNs,
+                             long timeoutUs) {
+    Lock lock(bench().mutex);
+    if (faultIsDue("abort", rx.position))
+        std::thread([] { throw std::runtime_error("the virtual radio was told to abort"); }).join();
+    if (faultIsDue("chatter", rx.position)) {
+        std::fputs("U", stderr);
+        std::fputs("a word on standard output", stdout);
+        std::fflush(stdout);
+    }
+    if (faultIsDue("hang", rx.position) || faultIsDue("dead", rx.position)) rx.hung = true;
+    if (!rx.active || rx.hung) {
+        lock.unlock();
+        std::this_thread::sleep_for(microseconds(timeoutUs));
+        return SOAPY_SDR_TIMEOUT;
+    }
+    const long long lost = samplesToLose();
+    if (lost > 0 && !options.hidesLoss) {
+        SoapySDR::log(SOAPY_SDR_SSI, "O");
+        rx.position += lost;
+        return SOAPY_SDR_OVERFLOW;
+    }
+    if (++rx.reads % 5 == 0) count = std::min<size_t>(count, 1 + rx.reads * 7919 % getStreamMTU(nullptr));
+    if (!waitForSamples(lock, rx.position + lost + static_cast<long long>(count), timeoutUs)) return SOAPY_SDR_TIMEOUT;
+
+    flags = options.timestamps ? SOAPY_SDR_HAS_TIME : 0;
+    timeNs = stamp(double(rx.position) + rx.phase);
+    // Lime joins packets without looking at their times, so its gap lies inside the read.
+    Sample *out = static_cast<Sample *>(buffers[0]);
+    const size_t before = lost > 0 ? count / 2 : 0;
+    if (before > 0) receive(lock, out, before);
+    rx.position += lost;
+    receive(lock, out + before, count - before);
+    if (rx.channels > 1) std::fill_n(static_cast<Sample *>(buffers[1]), count, Sample());
+    return int(count);
+}
