@@ -30,6 +30,7 @@ impl ScenarioFlags {
             from_file: self.file.as_ref().map(read).transpose()?.unwrap_or_default(),
             from_calibration: session.calibration.as_ref().map(Calibration::settings).transpose()?.unwrap_or_default(),
             from_flags: self.values.clone(),
+            leakage_colour: session.calibration.as_ref().and_then(Calibration::leakage_colour),
         };
 
         if let Some(calibration) = &session.calibration {

@@ -8,7 +8,7 @@ mod session;
 
 use clap::Parser;
 use commands::Command;
-use fdsense_engine::internal::simd;
+use fdsense_engine::internal::{radio, simd};
 use fdsense_support::{Error, ErrorKind, Result, interrupt};
 use session::Session;
 use std::process::ExitCode;
@@ -45,6 +45,9 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
+    // First, so that a signal to both processes leaves the drivers' one running until the transmitter has stopped.
+    catch_interrupts();
+    radio::serve_if_host();
     let cli = Cli::parse();
     let mut session = Session::new(cli.force);
     let result = run(cli, &mut session).inspect_err(console::error);
@@ -65,7 +68,6 @@ fn run(cli: Cli, session: &mut Session) -> Result<()> {
             format!("unset it, or use {}", paths.join(" or ")),
         )
     })?;
-    catch_interrupts();
     let output_taken = cli.command.takes_standard_output();
     if output_taken && cli.json {
         return Err(Error::bad_input(

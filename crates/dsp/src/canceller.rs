@@ -41,6 +41,8 @@ struct Fit {
     weights: Vec<Complex32>,
     memory: f64,
     fits: u32,
+    /// Set from a fault until a block has shown whether the channel is still the same.
+    in_doubt: bool,
 }
 
 impl Canceller {
@@ -72,6 +74,14 @@ impl Canceller {
         self.missing = self.history();
     }
 
+    /// A gap after which the channel may be another. The output is not trusted until the fit is known to hold.
+    pub fn note_fault(&mut self) {
+        self.note_gap();
+        if let Some(fit) = &mut self.fit {
+            fit.in_doubt = true;
+        }
+    }
+
     /// Cancels `received` in place. Returns how many of its first samples are not to be trusted.
     pub fn process(&mut self, sent: &[Complex32], received: &mut [Complex32]) -> usize {
         let mut untrusted = self.missing.min(sent.len());
@@ -89,7 +99,7 @@ impl Canceller {
             }
             self.residual.extend_from_slice(part);
             done += count;
-            if self.fit.as_ref().is_none_or(|fit| fit.fits < SETTLING_FITS) {
+            if self.fit.as_ref().is_none_or(|fit| fit.fits < SETTLING_FITS || fit.in_doubt) {
                 untrusted = done;
             }
             if self.residual.len() == FIT_BLOCK {
@@ -138,7 +148,8 @@ impl Canceller {
             for (weight, step) in fit.weights.iter_mut().zip(step) {
                 *weight -= Complex32::new((step.re / fit.memory) as f32, (step.im / fit.memory) as f32);
             }
-            fit.fits = fit.fits.saturating_add(1);
+            let must_settle_again = std::mem::take(&mut fit.in_doubt) && over_chance > MOVED;
+            fit.fits = if must_settle_again { 1 } else { fit.fits.saturating_add(1) };
             self.fit = Some(fit);
         }
         self.terms.iter_mut().for_each(|term| drop(term.drain(..FIT_BLOCK.min(term.len()))));
@@ -159,7 +170,16 @@ impl Canceller {
 
         let (size, delay) = (self.taps * self.terms.len(), (strengths[peak] > clear).then_some(peak));
         let (weights, gram) = (vec![Complex32::ZERO; size], Cholesky::default());
-        self.fit = Some(Fit { first, delay, sent_power: sent_power as f32, gram, weights, memory: 1.0, fits: 0 });
+        self.fit = Some(Fit {
+            first,
+            delay,
+            sent_power: sent_power as f32,
+            gram,
+            weights,
+            memory: 1.0,
+            fits: 0,
+            in_doubt: false,
+        });
         self.extend_terms(&[]);
         let ridge = 1e-6 * sent_power * FIT_BLOCK as f64;
         let gram = Cholesky::new(size, ridge, |row, column| dot(self.column(first, column), self.column(first, row)));

@@ -15,6 +15,7 @@ mod moments;
 mod random;
 pub mod simd;
 mod spectrum;
+mod tone;
 
 pub use band::Band;
 pub use canceller::Canceller;
@@ -29,6 +30,7 @@ pub use moments::Moments;
 pub use num_complex::{Complex32, Complex64};
 pub use random::{StreamKey, Uniform};
 pub use spectrum::Spectrum;
+pub use tone::{find_new_tone, shift_frequency};
 
 /// Samples in a block that stays in the first-level cache, with a second block beside it.
 pub const BLOCK: usize = 1024;

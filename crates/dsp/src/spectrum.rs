@@ -39,6 +39,11 @@ impl Spectrum {
         }
     }
 
+    /// The number of periodograms in the mean.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
     pub fn clear(&mut self) {
         self.sums.fill(0.0);
         self.frames = 0;

@@ -1,6 +1,7 @@
 //! A radio's calibration, as it is stored.
 
 use crate::{Decibels, Estimate, Scenario, Warning};
+use fdsense_model::LeakageColour;
 use fdsense_model::keys::{self, Key};
 use fdsense_radio::Setup;
 use fdsense_support::{Result, bad_input, text};
@@ -54,6 +55,9 @@ pub struct Leakage {
     /// Whether every rung lies on the power law.
     pub fits: bool,
     pub ladder: Vec<Rung>,
+    /// `None` where the leakage is too weak to show a spectrum.
+    #[serde(default)]
+    pub colour: Option<LeakageColour>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -125,6 +129,10 @@ impl Calibration {
         values.into_iter().map(|(name, value)| Ok((keys::find(name)?, value))).collect()
     }
 
+    pub fn leakage_colour(&self) -> Option<LeakageColour> {
+        self.leakage.as_ref()?.colour
+    }
+
     /// Why it may not hold for `scenario`.
     pub fn warnings(&self, scenario: &Scenario) -> Vec<Warning> {
         let mut warnings = Vec::new();
@@ -135,8 +143,13 @@ impl Calibration {
                 format!("the calibration is {hours} hours old; run `radio calibrate` again"),
             ));
         }
+        let rate = self.radio.sample_rate_hz;
         let pairs = [
-            ("--sample-rate", self.radio.sample_rate_hz.to_string(), scenario.sample_rate.to_string()),
+            (
+                "--sample-rate",
+                rate.to_string(),
+                if rate.is_about(scenario.sample_rate) { rate } else { scenario.sample_rate }.to_string(),
+            ),
             ("--max-power", self.max_power_db.to_string(), scenario.max_power.to_string()),
         ];
         warnings.extend(mismatch(&pairs));
@@ -169,15 +182,24 @@ impl Calibration {
 
     /// Why it may not hold for a radio that is set up as `now`.
     pub(crate) fn radio_warning(&self, now: &Setup, tx_level: Decibels) -> Option<Warning> {
+        let knows_bandwidth = self.radio.rx_bandwidth_hz.is_some();
         let facts = |setup: &Setup, level: Decibels| {
             let sending =
                 |text: String| if now.tx_gain_db.is_some() && self.leakage.is_some() { text } else { String::new() };
             [
                 ("radio", format!("{} {}", setup.hardware, setup.serial)),
                 ("--frequency", format!("{:.7}", setup.frequency_hz)),
-                ("--rx-gain", setup.rx_gain_db.to_string()),
+                ("--rx-gain", format!("{:.4}", setup.rx_gain_db)),
                 ("--rx-antenna", setup.rx_antenna.clone()),
-                ("--tx-gain", sending(setup.tx_gain_db.unwrap_or_default().to_string())),
+                (
+                    "--bandwidth",
+                    setup
+                        .rx_bandwidth_hz
+                        .filter(|_| knows_bandwidth)
+                        .map(|width| format!("{width:.4}"))
+                        .unwrap_or_default(),
+                ),
+                ("--tx-gain", sending(format!("{:.4}", setup.tx_gain_db.unwrap_or_default()))),
                 ("--tx-antenna", sending(setup.tx_antenna.clone().unwrap_or_default())),
                 ("--tx-level", sending(format!("{level}FS"))),
             ]

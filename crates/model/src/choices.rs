@@ -1,7 +1,7 @@
 //! The scenario keys that a user set, kept apart from the defaults so that a capture or a radio can fill in the rest.
 
-use crate::Scenario;
 use crate::keys::Key;
+use crate::{LeakageColour, Scenario};
 use fdsense_support::{Result, Warning};
 
 /// Keys that matter only beside another.
@@ -25,12 +25,15 @@ pub struct Choices {
     pub from_file: Vec<(&'static Key, String)>,
     pub from_calibration: Vec<(&'static Key, String)>,
     pub from_flags: Vec<(&'static Key, String)>,
+    /// From the calibration.
+    pub leakage_colour: Option<LeakageColour>,
 }
 
 impl Choices {
     /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
     pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
         self.all().try_for_each(|(key, value)| key.set(&mut base, value))?;
+        base.leakage_colour = self.leakage_colour.filter(|_| !self.has_flag("independent-share"));
         Ok(base)
     }
 

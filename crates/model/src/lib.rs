@@ -3,6 +3,7 @@
 mod arrival_law;
 mod caveats;
 mod choices;
+mod colour;
 pub mod contention;
 pub mod detector;
 pub mod impairments;
@@ -22,6 +23,7 @@ mod units;
 
 pub use caveats::caveats;
 pub use choices::{Choices, ignored};
+pub use colour::LeakageColour;
 pub use interval::Estimate;
 pub use line_fit::fit_line;
 pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};

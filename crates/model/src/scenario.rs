@@ -1,7 +1,7 @@
 //! Everything that defines one experiment.
 
 use crate::impairments::{Cancel, Impairments};
-use crate::{Decibels, Hertz, Power, Probability, Seconds, contention, keys};
+use crate::{Decibels, Hertz, LeakageColour, Power, Probability, Seconds, contention, keys};
 use fdsense_support::{Result, bad_input};
 
 /// The longest window, in samples.
@@ -101,6 +101,9 @@ pub struct Scenario {
     /// ζ and ξ of what the canceller leaves, where that has been measured. Until then it counts as perfect.
     #[doc(hidden)]
     pub residual: Option<(f64, f64)>,
+    /// Set where a calibration found the leakage's spectrum. Then `independent_share` is of the noise alone.
+    #[doc(hidden)]
+    pub leakage_colour: Option<LeakageColour>,
 }
 
 impl Default for Scenario {
@@ -128,6 +131,7 @@ impl Default for Scenario {
             cancel: Cancel::Off,
             cancel_taps: 32,
             residual: None,
+            leakage_colour: None,
             timings: MacTimings {
                 slot: Seconds(20e-6),
                 sifs: Seconds(40e-6),
@@ -163,7 +167,12 @@ impl Scenario {
     /// The same receiver, sampled only as fast as it gives independent samples.
     #[doc(hidden)]
     pub fn critically_sampled(&self) -> Self {
-        Self { sample_rate: Hertz(self.sample_rate.0 * self.independent_share), independent_share: 1.0, ..self.clone() }
+        let share = match self.leakage_colour {
+            Some(colour) => colour.independent_share(self.independent_share, self.leakage(self.sensing_level()).0),
+            None => self.independent_share,
+        };
+        let sample_rate = Hertz(self.sample_rate.0 * share);
+        Self { sample_rate, independent_share: 1.0, leakage_colour: None, ..self.clone() }
     }
 
     /// P_sen, linear.

@@ -33,6 +33,14 @@ unit! {
     Probability
 }
 
+impl Hertz {
+    /// Whether the two agree to one part in ten million. A radio reads a rate back with a smaller error than that.
+    #[doc(hidden)]
+    pub fn is_about(self, other: Self) -> bool {
+        (self.0 - other.0).abs() <= 1e-7 * other.0.abs()
+    }
+}
+
 impl Decibels {
     /// The same ratio, linear.
     pub fn to_power(self) -> Power {

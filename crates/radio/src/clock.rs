@@ -1,38 +1,56 @@
 //! What the threads of one radio share. Time is a count of samples that only goes forwards, even across a restart.
 
-use crate::Waveform;
+use crate::timeline::Anchor;
+use crate::{Events, Waveform};
+use fdsense_model::Hertz;
 use fdsense_support::Error;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-/// What went wrong in the streams, and was survived.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
-pub struct Events {
-    /// Overflow codes from the driver.
-    pub overflows: u64,
-    pub timestamp_jumps: u64,
-    pub restarts: u64,
-    pub late_transmissions: u64,
-    pub underflows: u64,
-    /// Times that the transmitted signal was missing from the received one.
-    pub unconfirmed_transmissions: u64,
+/// Above this rate, longer reads and writes keep the calls to the driver's process few.
+const FAST: Hertz = Hertz(12e6);
+
+/// What to send, and when its sample 0 goes out.
+#[derive(Clone)]
+pub(crate) struct Playing {
+    pub start: i64,
+    pub waveform: Arc<dyn Waveform>,
+}
+
+/// How far the two threads have got with restarting the streams. Lime resets its FPGA only when both have stopped.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Restart {
+    #[default]
+    NotWanted,
+    Wanted,
+    TransmitterStopped,
+}
+
+/// Samples that were read, and the host's time that it took.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Pace {
+    pub samples: u64,
+    pub elapsed: Duration,
 }
 
 #[derive(Default)]
 pub(crate) struct State {
     /// The end of the samples that have been read.
     pub now: i64,
-    /// One moment as a count and on the radio's own clock. `None` while the receiver is starting, or has no timestamps.
-    pub anchor: Option<(i64, i64)>,
+    /// `None` while the receiver is starting, or has no timestamps.
+    pub anchor: Option<Anchor>,
     pub untimed: bool,
+    pub pace: Pace,
     /// The end of the samples that have been handed to the transmitter.
     pub written: i64,
     /// When the transmitter's status was last known. `None` while it is off.
     pub checked: Option<i64>,
     /// Stretches in which what was sent is in doubt.
     pub voids: Vec<Range<i64>>,
-    /// What to send, and when it starts.
-    pub program: Option<(i64, Arc<dyn Waveform>)>,
+    pub playing: Option<Playing>,
+    pub wants_new_burst: bool,
+    pub restart: Restart,
     pub events: Events,
     pub failure: Option<Error>,
     pub stop_transmitting: bool,
@@ -42,12 +60,12 @@ pub(crate) struct State {
 }
 
 pub(crate) struct Clock {
-    pub rate: f64,
+    rate: Hertz,
     state: Mutex<State>,
 }
 
 impl Clock {
-    pub fn new(rate: f64) -> Arc<Self> {
+    pub fn new(rate: Hertz) -> Arc<Self> {
         Arc::new(Self { rate, state: Mutex::default() })
     }
 
@@ -56,7 +74,17 @@ impl Clock {
     }
 
     pub fn samples(&self, seconds: f64) -> i64 {
-        (seconds * self.rate).round() as i64
+        (seconds * self.rate.0).round() as i64
+    }
+
+    /// Samples in one write.
+    pub fn tx_block(&self) -> i64 {
+        if self.rate > FAST { 16_384 } else { 4096 }
+    }
+
+    /// Samples in one read.
+    pub fn rx_block(&self) -> usize {
+        2 * self.tx_block() as usize
     }
 
     /// How long after the fact a TX fault may be reported: Lime notices an underflow only after 100 ms.
@@ -72,20 +100,14 @@ impl State {
             None => self.voids.push(stretch),
         }
     }
+
+    /// The first failure is the cause of any others.
+    pub fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
+    }
 }
 
-impl std::fmt::Display for Events {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let counts = [
-            (self.overflows, "overflows"),
-            (self.timestamp_jumps, "timestamp jumps"),
-            (self.restarts, "restarts"),
-            (self.late_transmissions, "late transmissions"),
-            (self.underflows, "TX underflows"),
-            (self.unconfirmed_transmissions, "transmissions that were not heard"),
-        ];
-        let named: Vec<String> =
-            counts.iter().filter(|(count, _)| *count > 0).map(|(count, name)| format!("{name}: {count}")).collect();
-        f.write_str(&if named.is_empty() { "no faults".to_owned() } else { named.join(", ") })
-    }
+/// The first moment from `earliest` on that lies a whole number of blocks from `grid`.
+pub(crate) fn align(earliest: i64, grid: i64, block: i64) -> i64 {
+    earliest + (grid - earliest).rem_euclid(block)
 }

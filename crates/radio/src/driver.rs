@@ -1,104 +1,91 @@
-//! What is asked of a driver, and what it gives back.
+//! What the rest of the crate needs of a driver.
 
+use crate::{Arguments, Description, DriverLog, Request};
 use fdsense_dsp::Complex32;
-use fdsense_model::{Decibels, Hertz};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::Result;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-use std::fmt;
 
-/// SoapySDR's `key=value,key=value`.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Arguments(pub BTreeMap<String, String>);
-
-impl Arguments {
-    pub fn parse(text: &str) -> Result<Self> {
-        let pair = |item: &str| {
-            let pair = item.split_once('=').filter(|_| !item.contains('\0'));
-            pair.map(|(key, value)| (key.trim().to_owned(), value.trim().to_owned())).ok_or_else(|| {
-                bad_input!("`{item}` is not a device argument", "write key=value, as in driver=uhd,type=b200")
-            })
-        };
-        text.split(',').filter(|item| !item.trim().is_empty()).map(pair).collect::<Result<_>>().map(Self)
-    }
-}
-
-impl fmt::Display for Arguments {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.iter().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(","))
-    }
-}
-
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Request {
-    pub device: String,
-    pub profile: Option<String>,
-    pub sample_rate: Hertz,
-    pub frequency: Option<Hertz>,
-    pub rx_gain: Option<Decibels>,
-    /// One entry for each TX channel to open; `None` is the lowest gain. With no entry, TX is never touched.
-    pub tx_gains: Vec<Option<Decibels>>,
-    pub rx_antenna: Option<String>,
-    pub tx_antenna: Option<String>,
-    pub clock_source: Option<String>,
-}
-
-/// Which radio it is and how it is set, as read back from it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Setup {
-    pub driver: String,
-    pub hardware: String,
-    pub serial: String,
-    pub profile: Option<String>,
-    pub sample_rate_hz: Hertz,
-    pub frequency_hz: Hertz,
-    pub rx_gain_db: Decibels,
-    pub rx_antenna: String,
-    pub tx_gain_db: Option<Decibels>,
-    pub tx_antenna: Option<String>,
-}
-
-/// What a radio can do in one direction.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Capabilities {
-    pub channels: usize,
-    pub antennas: Vec<String>,
-    pub gain_db: [f64; 2],
-    pub frequency_hz: [f64; 2],
-    pub sample_rate_hz: [f64; 2],
-    pub full_duplex: bool,
+/// The drivers that are installed.
+pub trait Drivers: Send {
+    /// The radios that match the arguments `device`.
+    fn list(&mut self, device: &str) -> Result<Vec<Arguments>>;
+    fn open(&mut self, request: &Request) -> Result<Opened>;
+    /// What they have logged. Some faults show nowhere else.
+    fn log(&self) -> DriverLog;
+    /// The file names of the radio libraries that are loaded, which hold their versions.
+    fn libraries(&mut self) -> Vec<String>;
 }
 
 pub struct Opened {
-    pub setup: Setup,
-    /// RX, then TX.
-    pub capabilities: [Capabilities; 2],
+    pub description: Description,
     pub receiver: Box<dyn Receiver>,
     pub transmitter: Option<Box<dyn Transmitter>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Fault {
     Timeout,
     Overflow,
+    /// Packets went missing between the host and the radio.
+    Lost,
     Late,
     Underflow,
     Other(String),
+    /// The driver's process has ended, for this reason.
+    Crashed(String),
+}
+
+pub type StreamResult<T> = std::result::Result<T, Fault>;
+
+/// What one read gave.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Read {
+    pub count: usize,
+    /// The first sample's time on the radio's own clock.
+    pub time_ns: i64,
+}
+
+/// When samples are to go out.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Timing {
+    /// `None` is as soon as those before them have.
+    pub time_ns: Option<i64>,
+    pub ends_burst: bool,
 }
 
 pub trait Receiver: Send {
-    fn start(&mut self) -> std::result::Result<(), Fault>;
+    fn start(&mut self) -> StreamResult<()>;
     fn stop(&mut self);
-    /// The number of samples, and the time of the first in nanoseconds.
-    fn read(&mut self, buffer: &mut [Complex32]) -> std::result::Result<(usize, i64), Fault>;
+    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<Read>;
 }
 
 pub trait Transmitter: Send {
     fn channels(&self) -> usize;
-    fn start(&mut self) -> std::result::Result<(), Fault>;
+    fn start(&mut self) -> StreamResult<()>;
     fn stop(&mut self);
-    fn write(&mut self, channels: &[&[Complex32]], time_ns: i64, ends_burst: bool)
-    -> std::result::Result<usize, Fault>;
-    /// The next fault that the driver has to report, without waiting.
-    fn status(&mut self) -> Option<Fault>;
+    /// Returns how many samples of each channel were taken.
+    fn write(&mut self, channels: &[&[Complex32]], timing: Timing) -> StreamResult<usize>;
+    /// Each kind of fault that the driver has reported since the last call. It does not wait.
+    fn faults(&mut self) -> Vec<Fault>;
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Timeout => "it timed out",
+            Self::Overflow => "its queue overflowed",
+            Self::Lost => "packets were lost",
+            Self::Late => "a command came too late",
+            Self::Underflow => "its queue ran empty",
+            Self::Other(message) | Self::Crashed(message) => message,
+        })
+    }
+}
+
+/// The error for a driver whose process ended for this `reason`.
+pub(crate) fn crash_error(reason: &str) -> fdsense_support::Error {
+    fdsense_support::Error::failed(
+        format!("the radio's driver crashed: {reason}"),
+        "check the radio's cable, power and network; `fdsense radio probe --report FILE.html` makes a page for a bug report",
+    )
 }

@@ -1,53 +1,65 @@
 //! Full-duplex streams on one sample clock. Internal: the supported API is in `fdsense-engine`.
 //!
-//! Only `soapy` knows SoapySDR. The threads work on the two traits in `driver`.
+//! Only `soapy` knows SoapySDR, and `host` runs it in a process of its own. The rest works on the traits in `driver`.
 
+mod arguments;
 mod clock;
 pub mod driver;
-mod link;
+mod events;
+#[cfg(all(feature = "soapy", unix))]
+mod host;
+mod log;
+mod packages;
 pub mod profile;
+mod radio;
 mod receive;
+mod setup;
 #[cfg(feature = "soapy")]
 mod soapy;
+mod timeline;
 mod transmit;
 
-pub use clock::Events;
-pub use driver::{Capabilities, Request, Setup};
-pub use link::Radio;
+pub use crate::log::DriverLog;
+pub use arguments::Arguments;
+pub use driver::Drivers;
+pub use events::Events;
+pub use packages::driver_advice;
+pub use radio::Radio;
 pub use receive::Received;
-#[cfg(feature = "soapy")]
-pub use soapy::{driver_log, list, open};
-pub use transmit::{TX_BLOCK, Waveform};
-#[cfg(not(feature = "soapy"))]
-pub use without_soapy::{driver_log, list, open};
+pub use setup::{Capabilities, Description, Habits, Request, Setup};
+pub use transmit::Waveform;
+
+use fdsense_support::{Error, Result, bad_input};
+use std::path::Path;
 
 /// Fails, with the commands that cure it, in a build without the feature `soapy`.
-pub fn require_support() -> fdsense_support::Result<()> {
+pub fn require_support() -> Result<()> {
     if cfg!(feature = "soapy") { Ok(()) } else { Err(unsupported()) }
 }
 
-fn unsupported() -> fdsense_support::Error {
-    fdsense_support::bad_input!(
+fn unsupported() -> Error {
+    bad_input!(
         "this fdsense was built without radio support",
         "in its source folder, run `sudo apt-get install --no-install-recommends libsoapysdr-dev pkg-config` and \
          `cargo install --locked --path crates/cli --features soapy`"
     )
 }
 
-#[cfg(not(feature = "soapy"))]
-mod without_soapy {
-    use crate::driver::{Arguments, Opened, Request};
-    use fdsense_support::Result;
-
-    pub fn list(_: &str) -> Result<Vec<Arguments>> {
-        Err(crate::unsupported())
+/// Loads the drivers into a new process of the program `host`, which must begin with [`serve_if_host`]. With no
+/// `host` they load into this process, and a driver that aborts takes it along.
+pub fn load_drivers(host: Option<&Path>) -> Result<Box<dyn Drivers>> {
+    match host {
+        #[cfg(all(feature = "soapy", unix))]
+        Some(program) => Ok(Box::new(host::Client::start(program)?)),
+        #[cfg(feature = "soapy")]
+        _ => Ok(Box::new(soapy::Soapy::in_this_process())),
+        #[cfg(not(feature = "soapy"))]
+        _ => Err(unsupported()),
     }
+}
 
-    pub fn open(_: &Request) -> Result<Opened> {
-        Err(crate::unsupported())
-    }
-
-    pub fn driver_log() -> Vec<String> {
-        Vec::new()
-    }
+/// If [`load_drivers`] started this process, serves the drivers to its parent and exits. Otherwise it does nothing.
+pub fn serve_if_host() {
+    #[cfg(all(feature = "soapy", unix))]
+    host::serve_if_asked();
 }

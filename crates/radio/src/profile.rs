@@ -1,66 +1,179 @@
-//! What is known of particular radios. A radio with no profile gets its driver's defaults.
+//! What is known of particular radios and their drivers. A radio with no profile gets [`Profile::default`].
 
-use crate::driver::Arguments;
+use crate::{Arguments, Habits};
+use fdsense_model::Hertz;
 use fdsense_support::{Result, bad_input};
+use serde::Deserialize;
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-const FILES: [&str; 5] = [
+/// A radio is recognised as the first of these that fits it, so the general ones come last.
+const FILES: [&str; 13] = [
     include_str!("../profiles/b200.toml"),
     include_str!("../profiles/n210.toml"),
     include_str!("../profiles/x310.toml"),
+    include_str!("../profiles/limesuiteng-mini.toml"),
+    include_str!("../profiles/limesuiteng.toml"),
     include_str!("../profiles/limesdr-usb.toml"),
     include_str!("../profiles/limesdr-mini.toml"),
+    include_str!("../profiles/rtlsdr.toml"),
+    include_str!("../profiles/airspy.toml"),
+    include_str!("../profiles/sdrplay.toml"),
+    include_str!("../profiles/plutosdr.toml"),
+    include_str!("../profiles/uhd.toml"),
+    include_str!("../profiles/limesuite.toml"),
 ];
 
-#[derive(Debug, Default, serde::Deserialize)]
+/// One 12-bit code below 1, where the commonest converters top out.
+const USUAL_RX_FULL_SCALE: f32 = 2047.0 / 2048.0;
+/// Below this the driver's own choice of master clock is better.
+const LOWEST_MASTER_CLOCK: f64 = 5e6;
+
+#[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Profile {
     pub name: String,
+    /// The profile that gives every key that this one leaves out, but for its aliases.
+    based_on: Option<String>,
     pub radio: String,
     aliases: Vec<String>,
-    /// Lower-case text of which one piece is in the arguments that the driver lists for this radio.
-    recognised_by: Vec<String>,
+    /// Lower-case pieces of the arguments that the driver lists for the radio. All of one group must be there.
+    recognised_by: Vec<Vec<String>>,
     /// Device arguments; the user's win.
     pub device: String,
-    master_clock_multiple: u32,
-    highest_master_clock: f64,
-    pub rx_antenna: Option<String>,
-    pub tx_antenna: Option<String>,
+    /// Variables for the drivers' process; the user's win.
+    pub environment: BTreeMap<String, String>,
+    master_clock: Option<MasterClock>,
+    /// By rising frequency.
+    pub rx_ports: Vec<Port>,
+    pub tx_ports: Vec<Port>,
     pub rx_gain: Option<f64>,
     pub tune_away_first: bool,
+    /// Whether it needs as many RX channels as TX channels.
+    pub pairs_channels: bool,
+    /// Whether it reads back any sample rate that it is given, also one that it does not have.
+    pub echoes_rate: bool,
+    /// Whether RX runs on the TX oscillator while both are tuned alike.
+    pub shares_oscillator: bool,
+    /// Whether `ref_locked` is also true on the internal reference.
+    pub locks_to_own_reference: bool,
+    timestamps: Timestamps,
+    rx_full_scale: Option<f32>,
+    tx_interpolator: Option<Interpolator>,
+    gain_is_reduction: bool,
+    hides_loss: bool,
     pub note: String,
 }
 
-static PROFILES: LazyLock<Vec<Profile>> =
-    LazyLock::new(|| FILES.iter().filter_map(|text| toml::from_str(text).ok()).collect());
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Port {
+    pub name: String,
+    /// The lowest frequency that it is chosen for.
+    #[serde(default)]
+    pub from: Hertz,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MasterClock {
+    /// The clock is this multiple of the sample rate, or a half or a quarter of that.
+    multiple: u32,
+    /// All channels share it.
+    highest: f64,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Timestamps {
+    #[default]
+    AtActualRate,
+    AtAskedRate,
+    Untrusted,
+}
+
+/// Up to two half-band filters, and a CIC filter whose gain is divided by a power of two.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Interpolator {
+    clock: f64,
+    stages: i32,
+    gain: f64,
+}
+
+static PROFILES: LazyLock<Vec<Profile>> = LazyLock::new(|| {
+    let tables: Vec<toml::Table> = FILES.iter().filter_map(|text| text.parse().ok()).collect();
+    tables.iter().filter_map(|table| with_inherited_keys(table, &tables).try_into().ok()).collect()
+});
+
+fn with_inherited_keys(table: &toml::Table, all: &[toml::Table]) -> toml::Table {
+    let Some(base) = all.iter().find(|other| other.get("name") == table.get("based-on")) else {
+        return table.clone();
+    };
+    let mut whole = with_inherited_keys(base, all);
+    whole.remove("aliases");
+    whole.extend(table.clone());
+    whole
+}
+
+pub fn all() -> &'static [Profile] {
+    &PROFILES
+}
 
 pub fn named(name: &str) -> Result<&'static Profile> {
-    let is_named =
-        |profile: &&Profile| profile.aliases.iter().chain([&profile.name]).any(|n| n.eq_ignore_ascii_case(name));
-    PROFILES.iter().find(is_named).ok_or_else(|| {
-        let names = PROFILES.iter().map(|profile| profile.name.as_str()).collect::<Vec<_>>().join(", ");
+    let is_called = |candidate: &String| candidate.eq_ignore_ascii_case(name);
+    let found = all().iter().find(|profile| is_called(&profile.name) || profile.aliases.iter().any(is_called));
+    found.ok_or_else(|| {
+        let names = all().iter().map(|profile| profile.name.as_str()).collect::<Vec<_>>().join(", ");
         bad_input!("there is no profile `{name}`", "use one of {names}, or leave --profile out")
     })
 }
 
 pub fn recognise(listed: &Arguments) -> Option<&'static Profile> {
-    let text = listed.to_string().to_lowercase();
-    PROFILES.iter().find(|profile| profile.recognised_by.iter().any(|piece| text.contains(piece)))
+    let text = format!("{listed},").to_lowercase();
+    let fits = |pieces: &Vec<String>| pieces.iter().all(|piece| text.contains(piece));
+    all().iter().find(|profile| profile.recognised_by.iter().any(fits))
 }
 
 impl Profile {
-    /// The highest clock, of the profile's multiple of `rate` and its halves, that `channels` channels can share.
-    pub fn master_clock(&self, rate: f64, channels: usize) -> Option<f64> {
-        let multiples = std::iter::successors(Some(self.master_clock_multiple), |m| Some(m / 2)).take_while(|&m| m > 0);
-        let highest = self.highest_master_clock / channels.max(1) as f64;
-        // Below 5 MHz the driver's own choice is better.
-        multiples.map(|multiple| f64::from(multiple) * rate).find(|clock| (5e6..=highest).contains(clock))
+    /// Whether this is `other`, or a special case of it.
+    pub fn extends(&self, other: &Self) -> bool {
+        let base = self.based_on.as_deref().and_then(|name| named(name).ok());
+        self.name == other.name || base.is_some_and(|base| base.extends(other))
+    }
+
+    /// The highest clock that serves `rate` on so many channels.
+    pub fn master_clock(&self, rate: Hertz, channels: usize) -> Option<f64> {
+        let rule = self.master_clock.as_ref()?;
+        let allowed = LOWEST_MASTER_CLOCK..=rule.highest / channels.max(1) as f64;
+        let multiples = std::iter::successors(Some(rule.multiple), |multiple| (*multiple > 1).then_some(multiple / 2));
+        multiples.map(|multiple| f64::from(multiple) * rate.0).find(|clock| allowed.contains(clock))
+    }
+
+    /// For a radio that was given the sample rate `asked`, and reads back `actual`.
+    pub fn habits(&self, asked: Hertz, actual: Hertz) -> Habits {
+        Habits {
+            timestamp_rate: match self.timestamps {
+                Timestamps::AtActualRate => Some(actual),
+                Timestamps::AtAskedRate => Some(asked),
+                Timestamps::Untrusted => None,
+            },
+            rx_full_scale: self.rx_full_scale.unwrap_or(USUAL_RX_FULL_SCALE),
+            tx_full_scale: self.tx_interpolator.as_ref().map_or(1.0, |interpolator| interpolator.full_scale(actual)),
+            gain_is_reduction: self.gain_is_reduction,
+            hides_loss: self.hides_loss,
+        }
     }
 }
 
-/// The Debian package that holds a SoapySDR driver.
-pub fn package_for(driver: &str) -> String {
-    format!("soapysdr-module-{}", if driver == "lime" { "lms7" } else { driver })
+impl Interpolator {
+    fn full_scale(&self, rate: Hertz) -> f32 {
+        let ratio = (self.clock / rate.0).round().max(1.0) as u64;
+        let cic_ratio = ratio >> ratio.trailing_zeros().min(2);
+        let cic_gain = (cic_ratio as f64).powi(self.stages);
+        let gain = self.gain * cic_gain / cic_gain.log2().ceil().exp2();
+        if gain < 1.0 { 0.5 } else { 1.0 }
+    }
 }
 
 #[cfg(test)]
@@ -69,13 +182,37 @@ mod tests {
 
     #[test]
     fn every_profile_parses_and_is_recognised() {
-        assert_eq!(PROFILES.len(), FILES.len());
-        for (listed, name) in
-            [("driver=uhd,type=b200,product=B210", "B210"), ("driver=lime,name=LimeSDR Mini", "limesdr-mini")]
-        {
-            assert_eq!(recognise(&Arguments::parse(listed).unwrap()).unwrap().name, named(name).unwrap().name);
+        assert_eq!(all().len(), FILES.len());
+        for (listed, name) in [
+            ("driver=uhd,type=b200,product=B210", Some("b200")),
+            ("driver=uhd,type=n3xx", Some("uhd")),
+            ("driver=lime,name=LimeSDR Mini", Some("limesdr-mini")),
+            ("driver=lime", Some("limesuite")),
+            ("driver=limesuiteng,name=LimeSDR Mini", Some("limesuiteng-mini")),
+            ("driver=limesuiteng,name=LimeSDR-USB", Some("limesuiteng")),
+            ("driver=airspyhf", None),
+        ] {
+            let profile = recognise(&Arguments::parse(listed).unwrap());
+            assert_eq!(profile.map(|profile| profile.name.as_str()), name);
         }
-        let b200 = named("b200").unwrap();
-        assert_eq!([b200.master_clock(6e6, 2), b200.master_clock(61.44e6, 1)], [Some(24e6), Some(61.44e6)]);
+    }
+
+    #[test]
+    fn a_profile_inherits_its_driver_s_habits_but_no_aliases() {
+        let mini = named("limesuiteng-mini").unwrap();
+        assert!(mini.shares_oscillator && mini.aliases.is_empty());
+        assert!(mini.extends(named("limesuite").unwrap()) && !mini.extends(named("limesdr-usb").unwrap()));
+        assert_eq!(mini.habits(Hertz(6e6), Hertz(5_999_999.94)).timestamp_rate, Some(Hertz(6e6)));
+    }
+
+    #[test]
+    fn clocks_and_full_scales_follow_the_rate() {
+        let b200 = named("B210").unwrap();
+        assert_eq!(b200.master_clock(Hertz(6e6), 2), Some(24e6));
+        assert_eq!(b200.master_clock(Hertz(61.44e6), 1), Some(61.44e6));
+        for (ratio, full_scale) in [(17.0, 0.5), (136.0, 0.5), (16.0, 1.0), (100.0, 1.0)] {
+            let rate = Hertz(100e6 / ratio);
+            assert_eq!(named("n210").unwrap().habits(rate, rate).tx_full_scale, full_scale, "{ratio}");
+        }
     }
 }

@@ -1,36 +1,49 @@
-//! An open radio: its two threads, and the received samples that can be trusted.
+//! An open radio: its two threads, and the received samples that no reported fault has touched.
 
-use crate::clock::{Clock, Events};
-use crate::driver::{Capabilities, Opened, Setup, Transmitter};
-use crate::receive::{RX_BLOCK, Received, Receiving};
-use crate::transmit::{TX_BLOCK, Transmitting, Waveform};
+use crate::clock::{Clock, Playing, Restart, align};
+use crate::driver::{Opened, Transmitter};
+use crate::receive::{Outlet, Received, Receiving};
+use crate::timeline::Timeline;
+use crate::transmit::{Transmitting, Waveform};
+use crate::{Description, Events};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use fdsense_dsp::Complex32;
+use fdsense_model::{Hertz, Seconds};
 use fdsense_support::{Error, Result, bad_input, interrupt};
 use std::collections::VecDeque;
-use std::ops::Range;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 const BACKLOG_SECONDS: f64 = 0.4;
-/// A radio that gives no usable sample for this long has failed, whatever its driver says.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// A radio that gives no usable sample for this long has failed, whatever its driver says. Three restarts fit in it.
+const PATIENCE: Duration = Duration::from_secs(20);
+/// A driver that is stuck in a call must not hold up the exit for longer than this.
+const LONGEST_STOP: Duration = Duration::from_millis(2500);
+const NAP: Duration = Duration::from_millis(1);
 
-/// Looks at samples as they arrive, and names any stretch in which the transmitted signal is missing.
-type Confirm = Box<dyn FnMut(&Received) -> Option<Range<i64>> + Send>;
+/// A radio whose transmitter this radio's receiver hears.
+struct Heard {
+    clock: Arc<Clock>,
+    /// Its count plus this is the receiver's.
+    offset: i64,
+}
+
+enum Verdict {
+    Good,
+    Void,
+    /// A TX fault could still be reported.
+    Pending,
+}
 
 pub struct Radio {
-    pub setup: Setup,
-    /// RX, then TX.
-    pub capabilities: [Capabilities; 2],
-    pub confirm: Option<Confirm>,
+    pub description: Description,
     clock: Arc<Clock>,
-    /// This radio's clock and any other's that sends to it, each with what must be added to its counts.
-    senders: Vec<(Arc<Clock>, i64)>,
+    /// This radio itself, and then any other.
+    heard: Vec<Heard>,
     filled: Receiver<Received>,
     recycled: Sender<Vec<Complex32>>,
-    /// Samples for which a TX fault could still be reported.
+    /// Samples that wait for their verdict.
     held: VecDeque<Received>,
     transmitter: Option<Box<dyn Transmitter>>,
     receiving: JoinHandle<()>,
@@ -39,16 +52,17 @@ pub struct Radio {
 
 impl Radio {
     /// Starts receiving. Nothing is sent before [`Radio::start_transmitting`].
-    pub fn start(Opened { setup, capabilities, receiver, transmitter }: Opened) -> Self {
-        let clock = Clock::new(setup.sample_rate_hz.0);
-        let depth = (clock.samples(BACKLOG_SECONDS) as usize / RX_BLOCK).clamp(8, 2048);
-        let ((fill, filled), (recycled, empty)) = (bounded(depth), bounded(depth));
-        let receiving = Receiving { driver: receiver, clock: Arc::clone(&clock), filled: fill, recycled: empty };
+    pub fn start(Opened { description, receiver, transmitter }: Opened) -> Self {
+        let clock = Clock::new(description.setup.sample_rate_hz);
+        let depth = (clock.samples(BACKLOG_SECONDS) as usize / clock.rx_block()).clamp(8, 512);
+        let (fill, filled) = bounded(depth);
+        let (recycled, empty) = bounded(depth);
+        let outlet = Outlet { filled: fill, recycled: empty };
+        let timeline = Timeline::new(description.habits.timestamp_rate);
+        let receiving = Receiving::new(receiver, Arc::clone(&clock), outlet, timeline);
         Self {
-            setup,
-            capabilities,
-            confirm: None,
-            senders: vec![(Arc::clone(&clock), 0)],
+            description,
+            heard: vec![Heard { clock: Arc::clone(&clock), offset: 0 }],
             clock,
             filled,
             recycled,
@@ -62,32 +76,30 @@ impl Radio {
     /// From now on the radio sends zeros, or what [`Radio::play`] gives it.
     pub fn start_transmitting(&mut self) -> Result<()> {
         let Some(driver) = self.transmitter.take() else { return Ok(()) };
-        self.wait_until(|radio| radio.clock.state().anchor.is_some() || !radio.has_timestamps())?;
+        self.wait_until(|| self.clock.state().anchor.is_some() || !self.has_timestamps())?;
         if !self.has_timestamps() {
             return Err(bad_input!(
                 "this driver gives no timestamps, so what it sends cannot be timed",
                 "leave out --transmit, and the leakage is injected"
             ));
         }
-        let transmitting = Transmitting::start(driver, Arc::clone(&self.clock)).map_err(|fault| {
-            Error::failed(format!("the radio failed to start sending: {fault:?}"), "check it with `radio probe`")
-        })?;
+        let transmitting = Transmitting::start(driver, Arc::clone(&self.clock), self.description.habits.tx_full_scale)?;
         self.transmitting = Some(std::thread::spawn(move || transmitting.run()));
-        self.wait_until(|radio| radio.clock.state().written > 0)
+        self.wait_until(|| self.clock.state().written > 0)
     }
 
-    fn wait_until(&self, ready: impl Fn(&Self) -> bool) -> Result<()> {
+    fn wait_until(&self, ready: impl Fn() -> bool) -> Result<()> {
         let began = Instant::now();
-        while !ready(self) {
+        while !ready() {
             interrupt::check()?;
             self.check(began)?;
-            std::thread::sleep(Duration::from_millis(1));
+            std::thread::sleep(NAP);
         }
         Ok(())
     }
 
     fn check(&self, waiting_since: Instant) -> Result<()> {
-        if let Some(failure) = self.senders.iter().find_map(|(clock, _)| clock.state().failure.clone()) {
+        if let Some(failure) = self.heard.iter().find_map(|sender| sender.clock.state().failure.clone()) {
             return Err(failure);
         }
         if waiting_since.elapsed() > PATIENCE {
@@ -104,44 +116,60 @@ impl Radio {
 
     /// Voids this radio's samples when `other`'s transmitter has a fault. Its count plus `offset` is this radio's.
     pub fn also_watch(&mut self, other: &Self, offset: i64) {
-        self.senders.truncate(1);
-        self.senders.push((Arc::clone(&other.clock), offset));
+        self.heard.truncate(1);
+        self.heard.push(Heard { clock: Arc::clone(&other.clock), offset });
     }
 
-    /// A moment from which a new waveform can be sent, if it is given at once.
+    /// Samples in one write.
+    pub fn tx_block(&self) -> i64 {
+        self.clock.tx_block()
+    }
+
+    /// The end of the samples that have been read.
+    pub fn now(&self) -> i64 {
+        self.clock.state().now
+    }
+
+    /// A moment from which a new waveform can be sent, if it is given at once. A write begins there.
     pub fn soon(&self) -> i64 {
         let state = self.clock.state();
-        ((state.written.max(state.now) + self.clock.samples(0.01)) / TX_BLOCK + 1) * TX_BLOCK
+        let earliest = state.written.max(state.now) + self.clock.samples(0.01);
+        align(earliest, state.written, self.tx_block())
     }
 
-    /// Sends `waveform` with its sample 0 at `start`, and zeros until then.
+    /// Sends `waveform` from now on, with its sample 0 at `start`.
     pub fn play(&self, start: i64, waveform: Arc<dyn Waveform>) {
         let mut state = self.clock.state();
         if state.written > start {
-            let missed = start..state.written + TX_BLOCK;
+            let missed = start..state.written + self.tx_block();
             state.void(missed);
         }
-        state.program = Some((start, waveform));
+        // Each write then holds one block of the waveform, and so one level.
+        state.wants_new_burst |= (start - state.written) % self.tx_block() != 0;
+        state.playing = Some(Playing { start, waveform });
     }
 
-    /// The next samples that nothing casts doubt on; `None` after Ctrl-C. Lost ones show as a jump in `start`.
+    /// Ends the burst once what is queued has gone out, and starts a new one at the right time.
+    pub fn renew_burst(&self) {
+        self.clock.state().wants_new_burst = true;
+    }
+
+    /// Stops both streams, and starts them again.
+    pub fn restart(&self) {
+        self.clock.state().restart = Restart::Wanted;
+    }
+
+    /// The next samples that no reported fault has touched; `None` after Ctrl-C. Lost ones show as a jump in `start`.
     pub fn receive(&mut self) -> Result<Option<Received>> {
         let began = Instant::now();
         while !interrupt::requested() {
-            match self.held.front().map(|oldest| self.verdict(oldest)) {
-                Some(Some(true)) => return Ok(self.held.pop_front()),
-                Some(Some(false)) => self.held.pop_front().into_iter().for_each(|void| self.recycle(void)),
-                _ => {
-                    // With plenty in hand, the wait is for the TX thread, and more samples would only pile up.
-                    let span =
-                        self.held.front().zip(self.held.back()).map_or(0, |(first, last)| last.end() - first.end());
-                    let wanted = span < 2 * self.clock.report_delay() + 4 * RX_BLOCK as i64;
-                    match wanted.then(|| self.filled.recv_timeout(Duration::from_millis(5))) {
-                        Some(Ok(block)) => self.hold(block),
-                        Some(Err(_)) => self.check(began)?,
-                        None => self.check(began).map(|()| std::thread::sleep(Duration::from_millis(1)))?,
-                    }
+            match self.verdict_on_oldest() {
+                Verdict::Good => return Ok(self.held.pop_front()),
+                Verdict::Void => {
+                    let void = self.held.pop_front().unwrap_or_default();
+                    self.recycle(void);
                 }
+                Verdict::Pending => self.wait_for_more(began)?,
             }
             if began.elapsed() > PATIENCE {
                 self.check(began)?;
@@ -150,32 +178,32 @@ impl Radio {
         Ok(None)
     }
 
-    fn hold(&mut self, block: Received) {
-        if let Some(missing) = self.confirm.as_mut().and_then(|confirm| confirm(&block)) {
-            let mut state = self.clock.state();
-            let known = state.voids.iter().any(|void| void.start < missing.end && missing.start < void.end);
-            state.events.unconfirmed_transmissions += u64::from(!known);
-            state.void(missing);
+    fn wait_for_more(&mut self, waiting_since: Instant) -> Result<()> {
+        let in_hand = self.held.front().zip(self.held.back()).map_or(0, |(first, last)| last.end() - first.end());
+        // With plenty in hand, the wait is for the TX thread, and more samples would only pile up.
+        if in_hand >= 2 * self.clock.report_delay() + 4 * self.clock.rx_block() as i64 {
+            std::thread::sleep(NAP);
+        } else if let Ok(block) = self.filled.recv_timeout(5 * NAP) {
+            self.held.push_back(block);
+            return Ok(());
         }
-        self.held.push_back(block);
+        self.check(waiting_since)
     }
 
-    /// Whether `block` is good, or `None` while a fault could still be reported for it.
-    fn verdict(&self, block: &Received) -> Option<bool> {
-        // `confirm` may void a block from what it sees in the next.
-        if self.confirm.is_some() && self.held.len() < 2 {
-            return None;
-        }
-        let mut good = true;
-        for (clock, offset) in &self.senders {
+    fn verdict_on_oldest(&self) -> Verdict {
+        let Some(block) = self.held.front() else { return Verdict::Pending };
+        let mut verdict = Verdict::Good;
+        for Heard { clock, offset } in &self.heard {
             let mut state = clock.state();
-            if state.checked.is_some_and(|checked| checked + offset < block.end() + clock.report_delay()) {
-                return None;
-            }
             state.voids.retain(|void| void.end + offset > block.start);
-            good &= !state.voids.iter().any(|void| void.start + offset < block.end());
+            if state.voids.iter().any(|void| void.start + offset < block.end()) {
+                return Verdict::Void;
+            }
+            if state.checked.is_some_and(|checked| checked + offset < block.end() + clock.report_delay()) {
+                verdict = Verdict::Pending;
+            }
         }
-        Some(good)
+        verdict
     }
 
     pub fn recycle(&self, block: Received) {
@@ -186,35 +214,49 @@ impl Radio {
         !self.clock.state().untimed
     }
 
+    /// The rate at which samples have come by the host's clock, and the time over which that was measured.
+    pub fn pace(&self) -> (Hertz, Seconds) {
+        let pace = self.clock.state().pace;
+        let seconds = pace.elapsed.as_secs_f64();
+        (Hertz(pace.samples as f64 / seconds), Seconds(seconds))
+    }
+
     /// This radio's own, with the TX faults of any other that sends to it.
     pub fn events(&self) -> Events {
         let mut events = self.clock.state().events;
-        for (other, _) in &self.senders[1..] {
-            let theirs = other.state().events;
-            events.late_transmissions += theirs.late_transmissions;
-            events.underflows += theirs.underflows;
+        for other in &self.heard[1..] {
+            events.add_sender(&other.clock.state().events);
         }
         events
     }
 
+    /// For faults that only the samples show.
+    pub fn count_event(&self, count: impl FnOnce(&mut Events)) {
+        count(&mut self.clock.state().events);
+    }
+
     pub fn forget_events(&self) {
-        self.senders.iter().for_each(|(clock, _)| clock.state().events = Events::default());
+        for sender in &self.heard {
+            sender.clock.state().events = Events::default();
+        }
+    }
+}
+
+fn wait_for(thread: &JoinHandle<()>) {
+    let began = Instant::now();
+    while !thread.is_finished() && began.elapsed() < LONGEST_STOP {
+        std::thread::sleep(NAP);
     }
 }
 
 // Ctrl-C, an error and a panic all end here.
 impl Drop for Radio {
     fn drop(&mut self) {
-        // A driver that is stuck in a call must not hold up the exit.
-        let wait_for = |thread: &JoinHandle<()>| {
-            let deadline = Instant::now() + Duration::from_millis(2500);
-            while !thread.is_finished() && Instant::now() < deadline {
-                std::thread::sleep(Duration::from_millis(1));
-            }
-        };
         self.discard_received();
         self.clock.state().stop_transmitting = true;
-        self.transmitting.iter().for_each(wait_for);
+        if let Some(transmitting) = &self.transmitting {
+            wait_for(transmitting);
+        }
         self.clock.state().stop_receiving = true;
         wait_for(&self.receiving);
     }

@@ -1,21 +1,24 @@
 //! The RX thread: unbroken runs of samples, each with its place on the clock.
 
-use crate::clock::Clock;
-use crate::driver::{Fault, Receiver};
+use crate::clock::{Clock, Pace, Restart};
+use crate::driver::{Fault, Read, Receiver, crash_error};
+use crate::timeline::{Between, Join, Timeline};
 use crossbeam_channel::{Receiver as Inbox, SendTimeoutError, Sender};
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) const RX_BLOCK: usize = 8192;
 /// A B210's DC and IQ correction settle within this many samples of a start.
 const TRANSIENT: i64 = 250_000;
 const SILENCE: Duration = Duration::from_millis(1500);
 const MOST_RESTARTS: u32 = 3;
 /// After this long without trouble, earlier restarts are forgiven.
 const HEALTHY: Duration = Duration::from_secs(10);
+/// How long a restart waits for the transmitter to stop.
+const TRANSMITTER_STOP: Duration = Duration::from_secs(3);
 const MOST_JUMPS_IN_A_ROW: u32 = 100;
+const NAP: Duration = Duration::from_millis(1);
 
 /// Samples with no gap among them.
 #[derive(Debug, Default)]
@@ -31,124 +34,210 @@ impl Received {
     }
 }
 
-pub(crate) struct Receiving {
-    pub driver: Box<dyn Receiver>,
-    pub clock: Arc<Clock>,
+/// Where blocks go, and where their buffers come back from.
+pub(crate) struct Outlet {
     pub filled: Sender<Received>,
     pub recycled: Inbox<Vec<Complex32>>,
 }
 
+/// Why a stream ended.
+enum Ending {
+    Stopped,
+    /// It needs a restart, after this fault.
+    Stalled(Fault),
+}
+
+pub(crate) struct Receiving {
+    driver: Box<dyn Receiver>,
+    clock: Arc<Clock>,
+    outlet: Outlet,
+    timeline: Timeline,
+    /// The latest read. A gap can lie inside a read and show only in the next one's time, so it waits for that.
+    unconfirmed: Received,
+    /// The reads before it.
+    block: Received,
+    /// Where the transient after the last start ends; `None` until samples come.
+    settled_from: Option<i64>,
+    jumps_in_a_row: u32,
+    last_heard: Instant,
+    restarted: bool,
+}
+
 impl Receiving {
+    pub fn new(driver: Box<dyn Receiver>, clock: Arc<Clock>, outlet: Outlet, timeline: Timeline) -> Self {
+        Self {
+            driver,
+            clock,
+            outlet,
+            timeline,
+            unconfirmed: Received::default(),
+            block: Received::default(),
+            settled_from: None,
+            jumps_in_a_row: 0,
+            last_heard: Instant::now(),
+            restarted: false,
+        }
+    }
+
     pub fn run(mut self) {
-        let mut restarts = 0;
-        let failure = loop {
-            let started = Instant::now();
-            let fault = match self.driver.start().map(|()| self.stream()) {
-                Ok(Ok(None)) => break None,
-                Ok(Err(error)) => break Some(error),
-                Ok(Ok(Some(fault))) | Err(fault) => fault,
-            };
-            restarts = if started.elapsed() > HEALTHY { 1 } else { restarts + 1 };
-            if restarts > MOST_RESTARTS {
-                let detail = if let Fault::Other(message) = fault { format!(" ({message})") } else { String::new() };
-                let cause =
-                    format!("the radio went silent{detail}, and {MOST_RESTARTS} restarts did not bring it back");
-                break Some(Error::failed(cause, "check its cable and power, and try a lower --sample-rate"));
-            }
-            self.driver.stop();
-            let mut state = self.clock.state();
-            state.events.restarts += 1;
-            state.anchor = None;
-            // What was queued to be sent is lost with the old time base.
-            state.now = state.written.max(state.now + self.clock.samples(SILENCE.as_secs_f64()));
-        };
-        let mut state = self.clock.state();
-        state.failure = state.failure.take().or(failure);
-        drop(state);
+        if let Err(failure) = self.stream_with_restarts() {
+            self.clock.state().fail(failure);
+        }
         // On Lime, stopping RX can stop TX with it, and TX must first end with zeros.
         while !self.clock.state().stop_receiving {
-            std::thread::sleep(Duration::from_millis(5));
+            std::thread::sleep(NAP);
         }
         self.driver.stop();
     }
 
-    /// Reads until told to stop (`None`), or until the radio has been silent for too long.
-    fn stream(&mut self) -> Result<Option<Fault>> {
-        let first = self.clock.state().now;
-        let (mut expected, mut anchor, mut last_time, mut untimed) = (first, None, None, false);
-        let (mut heard, mut overflowed, mut jumps_in_a_row) = (Instant::now(), false, 0);
-        let (mut buffer, mut unconfirmed) = (vec![Complex32::ZERO; RX_BLOCK], vec![Complex32::ZERO; RX_BLOCK]);
-        let (mut block, mut unconfirmed_count) = (Received::default(), 0);
-        while !self.clock.state().stop_receiving {
-            let (count, time) = match self
-                .driver
-                .read(&mut buffer)
-                .and_then(|read| if read.0 > 0 { Ok(read) } else { Err(Fault::Timeout) })
-            {
-                Ok(read) => read,
-                Err(fault) => {
-                    overflowed |= fault != Fault::Timeout;
-                    self.clock.state().events.overflows += u64::from(fault == Fault::Overflow);
-                    if heard.elapsed() > SILENCE {
-                        self.send(&mut block);
-                        return Ok(Some(fault));
-                    }
-                    std::thread::sleep(Duration::from_micros(200));
-                    continue;
+    fn stream_with_restarts(&mut self) -> Result<()> {
+        let mut restarts = 0;
+        loop {
+            let started = Instant::now();
+            let ending = self.stream();
+            self.send_block();
+            let Ending::Stalled(fault) = ending? else { return Ok(()) };
+            if started.elapsed() > HEALTHY {
+                restarts = 0;
+            }
+            match fault {
+                Fault::Crashed(reason) => return Err(crash_error(&reason)),
+                fault if restarts == MOST_RESTARTS => {
+                    return Err(Error::failed(
+                        format!("the radio went silent ({fault}), and {MOST_RESTARTS} restarts did not bring it back"),
+                        "check its cable and power, and try a lower --sample-rate",
+                    ));
                 }
-            };
-            // The crate hides whether a read has a time, but a driver without one never changes it.
-            let first_read = last_time.is_none();
-            untimed |= last_time.replace(time) == Some(time);
-            let (origin, origin_ns) = *anchor.get_or_insert((first, time));
-            let stamped = origin + self.clock.samples(time.wrapping_sub(origin_ns) as f64 / 1e9);
-            let jumped = !untimed && (stamped - expected).abs() > 1;
-            jumps_in_a_row = if jumped { jumps_in_a_row + 1 } else { 0 };
-            if jumps_in_a_row > MOST_JUMPS_IN_A_ROW {
-                let cause =
-                    "no read follows on from the one before: the radio's timestamps do not match its sample rate";
-                return Err(Error::failed(
-                    cause,
-                    "choose a --sample-rate that it supports and this host can keep up with",
-                ));
+                _ => restarts += 1,
             }
-
-            let broken = std::mem::take(&mut overflowed) || jumped;
-            let start = if broken {
-                (if untimed { 0 } else { stamped }).max(expected + i64::from(untimed || stamped < expected))
-            } else {
-                expected
-            };
-            if jumped && stamped < expected {
-                anchor = Some((start, time));
-            }
-            // A gap can lie inside a read and show only in the next one's time, so each read waits for the next.
-            let held_from = expected - unconfirmed_count as i64;
-            if !broken && held_from >= first + TRANSIENT {
-                block.start = held_from - block.samples.len() as i64;
-                block.samples.extend_from_slice(&unconfirmed[..unconfirmed_count]);
-            }
-            std::mem::swap(&mut buffer, &mut unconfirmed);
-            (unconfirmed_count, expected) = (count, start + count as i64);
-
-            let mut state = self.clock.state();
-            (state.now, state.untimed, state.anchor) = (expected, untimed, anchor.filter(|_| !untimed && !first_read));
-            state.events.timestamp_jumps += u64::from(jumped);
-            drop(state);
-            if broken || block.samples.len() >= RX_BLOCK {
-                self.send(&mut block);
-            }
-            heard = Instant::now();
+            self.stop_both_streams();
         }
-        Ok(None)
     }
 
-    fn send(&self, block: &mut Received) {
-        let mut samples = self.recycled.try_recv().unwrap_or_else(|_| Vec::with_capacity(2 * RX_BLOCK));
+    fn stop_both_streams(&mut self) {
+        let mut state = self.clock.state();
+        state.events.restarts += 1;
+        state.anchor = None;
+        if state.restart == Restart::NotWanted {
+            state.restart = Restart::Wanted;
+        }
+        let transmitting = state.checked.is_some();
+        drop(state);
+
+        let began = Instant::now();
+        while transmitting && self.clock.state().restart == Restart::Wanted && began.elapsed() < TRANSMITTER_STOP {
+            std::thread::sleep(NAP);
+        }
+        self.driver.stop();
+        self.clock.state().restart = Restart::NotWanted;
+        self.settled_from = None;
+        self.restarted = true;
+    }
+
+    /// Starts the stream, and reads until told to stop, or until the radio has been silent for too long.
+    fn stream(&mut self) -> Result<Ending> {
+        if let Err(fault) = self.driver.start() {
+            return Ok(Ending::Stalled(fault));
+        }
+        let started = Instant::now();
+        let mut buffer = Vec::new();
+        let mut between = Between::Nothing;
+        loop {
+            if let Some(ending) = self.ending_asked_for() {
+                return Ok(ending);
+            }
+            buffer.resize(self.clock.rx_block(), Complex32::ZERO);
+            let fault = match self.driver.read(&mut buffer) {
+                Ok(read) if read.count > 0 => {
+                    self.accept(read, &mut buffer, std::mem::replace(&mut between, Between::Nothing))?;
+                    continue;
+                }
+                Ok(_) => Fault::Timeout,
+                Err(fault) => fault,
+            };
+            if matches!(fault, Fault::Crashed(_)) || self.last_heard.max(started).elapsed() > SILENCE {
+                return Ok(Ending::Stalled(fault));
+            }
+            if fault != Fault::Timeout {
+                between = Between::Fault;
+            }
+            self.clock.state().events.overflows += u64::from(matches!(fault, Fault::Overflow | Fault::Lost));
+            std::thread::sleep(Duration::from_micros(200));
+        }
+    }
+
+    fn ending_asked_for(&self) -> Option<Ending> {
+        let state = self.clock.state();
+        if state.stop_receiving {
+            return Some(Ending::Stopped);
+        }
+        (state.restart != Restart::NotWanted).then(|| Ending::Stalled(Fault::Other("its transmitter stuck".to_owned())))
+    }
+
+    /// Takes the samples in `buffer`, and leaves another buffer there.
+    fn accept(&mut self, read: Read, buffer: &mut Vec<Complex32>, mut between: Between) -> Result<()> {
+        let since_last = std::mem::replace(&mut self.last_heard, Instant::now()).elapsed();
+        if std::mem::take(&mut self.restarted) {
+            between = Between::Restart(self.clock.samples(since_last.as_secs_f64()).max(1));
+        }
+        let join = self.timeline.place(read, between);
+        self.require_timestamps_that_follow(join)?;
+        let start = self.timeline.end - read.count as i64;
+        let settled_from = *self.settled_from.get_or_insert(start + TRANSIENT);
+        self.publish(join, (start >= settled_from).then_some(Pace { samples: read.count as u64, elapsed: since_last }));
+
+        if join == Join::Seamless && self.unconfirmed.start >= settled_from {
+            if self.block.samples.is_empty() {
+                std::mem::swap(&mut self.block, &mut self.unconfirmed);
+            } else {
+                self.block.samples.extend_from_slice(&self.unconfirmed.samples);
+            }
+        }
+        buffer.truncate(read.count);
+        std::mem::swap(buffer, &mut self.unconfirmed.samples);
+        self.unconfirmed.start = start;
+        if join != Join::Seamless || self.block.samples.len() >= self.clock.rx_block() {
+            self.send_block();
+        }
+        Ok(())
+    }
+
+    fn require_timestamps_that_follow(&mut self, join: Join) -> Result<()> {
+        self.jumps_in_a_row = if join == Join::Jump { self.jumps_in_a_row + 1 } else { 0 };
+        if self.jumps_in_a_row > MOST_JUMPS_IN_A_ROW {
+            return Err(Error::failed(
+                "no read follows on from the one before: the radio's timestamps do not match its sample rate",
+                "choose a --sample-rate that it supports and this host can keep up with",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Tells the other threads of a read.
+    fn publish(&self, join: Join, pace: Option<Pace>) {
+        let mut state = self.clock.state();
+        state.now = self.timeline.end;
+        state.untimed = self.timeline.is_untimed();
+        state.anchor = self.timeline.anchor();
+        state.events.timestamp_jumps += u64::from(join == Join::Jump);
+        state.events.estimated_gaps += u64::from(join == Join::Estimated);
+        // A USRP's samples fall at another phase after an overflow, and only a new burst falls there too.
+        state.wants_new_burst |= join != Join::Seamless;
+        if let Some(pace) = pace {
+            state.pace.samples += pace.samples;
+            state.pace.elapsed += pace.elapsed;
+        }
+    }
+
+    fn send_block(&mut self) {
+        if self.block.samples.is_empty() {
+            return;
+        }
+        let mut samples = self.outlet.recycled.try_recv().unwrap_or_default();
         samples.clear();
-        let mut full = std::mem::replace(block, Received { start: 0, samples });
-        while !full.samples.is_empty() && !self.clock.state().discard {
-            match self.filled.send_timeout(full, Duration::from_millis(20)) {
+        let mut full = std::mem::replace(&mut self.block, Received { start: 0, samples });
+        while !self.clock.state().discard {
+            match self.outlet.filled.send_timeout(full, Duration::from_millis(20)) {
                 Err(SendTimeoutError::Timeout(unsent)) => full = unsent,
                 _ => return,
             }

@@ -1,142 +1,268 @@
-//! The TX thread: one burst, with every write timed, that always ends with zeros.
+//! The TX thread: timed bursts that always end with zeros. After any fault it ends the burst and starts another,
+//! because some radios take the time of a burst's first packet alone.
 
-use crate::clock::Clock;
-use crate::driver::{Fault, Transmitter};
+use crate::clock::{Clock, Restart, State, align};
+use crate::driver::{Fault, StreamResult, Timing, Transmitter, crash_error};
+use crate::timeline::Anchor;
 use fdsense_dsp::{Complex32, clamp_rails};
-use fdsense_support::{Error, interrupt};
+use fdsense_support::{Error, Result, interrupt};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// Samples in one write. Writes start at multiples of it.
-pub const TX_BLOCK: i64 = 4096;
 /// How far ahead of the receiver samples are queued.
 const LEAD_SECONDS: f64 = 0.1;
+/// Samples that are handed over less than this far ahead may come late.
+const MARGIN_SECONDS: f64 = 0.02;
+const PAUSE_BETWEEN_BURSTS_SECONDS: f64 = 0.002;
+const STATUS_EVERY_SECONDS: f64 = 0.002;
 /// Lime wraps around at full scale, so samples stay just inside it.
 const CEILING: f32 = 0.999;
 const NAP: Duration = Duration::from_millis(2);
-const LONGEST_STOP: Duration = Duration::from_secs(1);
-const MOST_STATUS_READS: usize = 1000;
+/// For a write to be taken, and for the last one to go out.
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
 /// What to send, as a function of time, so that a stretch can be skipped or made again.
 pub trait Waveform: Send + Sync {
-    /// Writes the samples of `channel` from `first` on. Before 0 they are zero.
+    /// Writes the samples of `channel` from `first` on, which may be negative.
     fn fill(&self, channel: usize, first: i64, out: &mut [Complex32]);
+}
+
+#[derive(Clone, Copy)]
+struct Burst {
+    start: i64,
+    /// Where its next write starts.
+    next: i64,
 }
 
 pub(crate) struct Transmitting {
     driver: Box<dyn Transmitter>,
     clock: Arc<Clock>,
     buffers: Vec<Vec<Complex32>>,
-    /// Where the next write starts; `None` before the first.
-    next: Option<i64>,
-    /// The time base of the last write.
-    anchor: (i64, i64),
+    ceiling: f32,
+    started: bool,
+    burst: Option<Burst>,
 }
 
 impl Transmitting {
-    pub fn start(mut driver: Box<dyn Transmitter>, clock: Arc<Clock>) -> Result<Self, Fault> {
-        driver.start()?;
+    pub fn start(driver: Box<dyn Transmitter>, clock: Arc<Clock>, full_scale: f32) -> Result<Self> {
+        let buffers = vec![vec![Complex32::ZERO; clock.tx_block() as usize]; driver.channels()];
+        let mut transmitting =
+            Self { driver, clock, buffers, ceiling: CEILING * full_scale, started: false, burst: None };
+        transmitting.start_driver().map(|()| transmitting)
+    }
+
+    fn start_driver(&mut self) -> Result<()> {
+        self.driver.start().map_err(failure)?;
+        self.started = true;
         // A LimeSDR Mini opens with a false report of lateness.
-        std::iter::from_fn(|| driver.status()).take(MOST_STATUS_READS).for_each(drop);
-        let buffers = vec![vec![Complex32::ZERO; TX_BLOCK as usize]; driver.channels()];
-        Ok(Self { driver, clock, buffers, next: None, anchor: (0, 0) })
+        self.driver.faults();
+        Ok(())
     }
 
     pub fn run(mut self) {
-        let lead = self.clock.samples(LEAD_SECONDS).max(8 * TX_BLOCK);
-        let clock = Arc::clone(&self.clock);
-        loop {
-            let polled_at = clock.state().now;
-            let faults: Vec<Fault> = std::iter::from_fn(|| self.driver.status()).take(MOST_STATUS_READS).collect();
-            let mut state = clock.state();
-            if state.stop_transmitting || state.failure.is_some() || interrupt::requested() {
-                return;
-            }
-            let Some(anchor) = state.anchor else {
-                drop(state);
-                std::thread::sleep(NAP);
-                continue;
-            };
-            let behind = self.next.is_none_or(|next| next < state.now || anchor != self.anchor);
-            let resumed = (state.now + lead / 2).max(state.written);
-            let next =
-                self.next.filter(|_| !behind).unwrap_or((resumed as u64).next_multiple_of(TX_BLOCK as u64) as i64);
-            if self.next.is_some() && (behind || !faults.is_empty()) {
-                // Drivers say little of when a fault happened, so everything that it may have touched is void.
-                let from = state.checked.unwrap_or(0) - clock.report_delay();
-                state.void(from..next + TX_BLOCK);
-                let underflow = faults.contains(&Fault::Underflow);
-                state.events.underflows += u64::from(underflow);
-                state.events.late_transmissions += u64::from(!underflow);
-            }
-            (self.next, self.anchor, state.checked) = (Some(next), anchor, Some(polled_at));
-            if next > state.now + lead {
-                drop(state);
-                std::thread::sleep(NAP);
-                continue;
-            }
-            state.written = next + TX_BLOCK;
-            let program = state.program.clone();
-            drop(state);
-
-            for (channel, buffer) in self.buffers.iter_mut().enumerate() {
-                match &program {
-                    Some((start, waveform)) => waveform.fill(channel, next - start, buffer),
-                    None => buffer.fill(Complex32::ZERO),
-                }
-                clamp_rails(buffer, CEILING);
-            }
-            if let Err(fault) = self.write(false) {
-                self.give_up_on(next, &fault);
+        while !self.must_stop() {
+            if let Err(error) = self.step() {
+                self.clock.state().fail(error);
             }
         }
     }
 
-    fn give_up_on(&self, block: i64, fault: &Fault) {
+    fn must_stop(&self) -> bool {
+        let state = self.clock.state();
+        state.stop_transmitting || state.failure.is_some() || interrupt::requested()
+    }
+
+    fn step(&mut self) -> Result<()> {
+        let state = self.clock.state();
+        let (restart, anchor) = (state.restart, state.anchor);
+        drop(state);
+        if restart == Restart::Wanted {
+            self.stop_for_restart();
+        }
+        let Some(anchor) = anchor.filter(|_| restart == Restart::NotWanted) else {
+            std::thread::sleep(NAP);
+            return Ok(());
+        };
+        if !self.started {
+            return self.start_driver();
+        }
+        self.poll_faults()?;
+        if self.needs_new_burst() {
+            self.end_burst();
+            self.begin_burst();
+        }
+        self.write_next_block(anchor)
+    }
+
+    fn stop_for_restart(&mut self) {
+        self.end_burst();
+        self.driver.stop();
+        self.started = false;
         let mut state = self.clock.state();
-        state.void(block..block + 2 * TX_BLOCK);
-        state.events.late_transmissions += 1;
-        if let Fault::Other(message) = fault {
-            state.failure =
-                Some(Error::failed(format!("the radio failed to send: {message}"), "check its cable and power"));
+        let doubtful = self.doubtful_since_last_check(&state);
+        state.void(doubtful);
+        if state.restart == Restart::Wanted {
+            state.restart = Restart::TransmitterStopped;
         }
     }
 
-    /// Writes the buffers at `next`, and moves past them. Every part of a short write gets its own time.
-    fn write(&mut self, ends_burst: bool) -> Result<(), Fault> {
-        let Some(start) = self.next else { return Ok(()) };
-        self.next = Some(start + TX_BLOCK);
-        let (mut done, began) = (0, Instant::now());
-        while done < TX_BLOCK as usize {
-            let since_anchor = (start + done as i64 - self.anchor.0) as f64 * 1e9 / self.clock.rate;
+    /// Drivers say little of when a fault happened, so everything that it may have touched is in doubt.
+    fn doubtful_since_last_check(&self, state: &State) -> std::ops::Range<i64> {
+        let from = state.checked.unwrap_or(0) - self.clock.report_delay();
+        from..state.written.max(state.now) + self.clock.tx_block()
+    }
+
+    fn poll_faults(&mut self) -> Result<()> {
+        let state = self.clock.state();
+        let now = state.now;
+        let is_due = state.checked.is_none_or(|checked| now - checked >= self.clock.samples(STATUS_EVERY_SECONDS));
+        drop(state);
+        if !is_due {
+            return Ok(());
+        }
+        let mut faults = self.driver.faults();
+        if self.burst.is_some_and(|burst| burst.next < now) {
+            faults.push(Fault::Underflow);
+        }
+        if let Some(crash) = faults.iter().find(|fault| matches!(fault, Fault::Crashed(_))) {
+            return Err(failure(crash.clone()));
+        }
+        self.note(&faults);
+        self.clock.state().checked = Some(now);
+        Ok(())
+    }
+
+    fn note(&self, faults: &[Fault]) {
+        let Some(burst) = self.burst.filter(|_| !faults.is_empty()) else { return };
+        let mut state = self.clock.state();
+        let doubtful = self.doubtful_since_last_check(&state);
+        state.void(doubtful);
+        // Until a burst has begun, reports are of the one before it, and have been acted on.
+        if state.now < burst.start {
+            return;
+        }
+        state.wants_new_burst = true;
+        // One fault brings others after it, and this is the order of cause and effect.
+        let events = &mut state.events;
+        if faults.contains(&Fault::Lost) {
+            events.lost_transmissions += 1;
+        } else if faults.contains(&Fault::Underflow) {
+            events.underflows += 1;
+        } else if faults.contains(&Fault::Late) {
+            events.late_transmissions += 1;
+        } else {
+            events.lost_transmissions += 1;
+        }
+    }
+
+    fn needs_new_burst(&self) -> bool {
+        let state = self.clock.state();
+        self.burst.is_none_or(|burst| state.wants_new_burst && state.now >= burst.start)
+    }
+
+    fn lead(&self) -> i64 {
+        self.clock.samples(LEAD_SECONDS).max(8 * self.clock.tx_block())
+    }
+
+    fn begin_burst(&mut self) {
+        let mut state = self.clock.state();
+        let block = self.clock.tx_block();
+        let after_pause = state.written + self.clock.samples(PAUSE_BETWEEN_BURSTS_SECONDS);
+        let grid = state.playing.as_ref().map_or(0, |playing| playing.start);
+        let start = align(after_pause.max(state.now + self.lead() / 2), grid, block);
+        if state.written > 0 {
+            // The last burst's final block was zeros.
+            let silent = state.written - block..start + block;
+            state.void(silent);
+        }
+        state.wants_new_burst = false;
+        state.written = start;
+        self.burst = Some(Burst { start, next: start });
+    }
+
+    fn write_next_block(&mut self, anchor: Anchor) -> Result<()> {
+        let mut state = self.clock.state();
+        let Some(burst) = self.burst.filter(|burst| burst.next <= state.now + self.lead()) else {
+            drop(state);
+            std::thread::sleep(NAP);
+            return Ok(());
+        };
+        state.written = burst.next + self.clock.tx_block();
+        self.burst = Some(Burst { next: state.written, ..burst });
+        let playing = state.playing.clone();
+        drop(state);
+
+        for (channel, buffer) in self.buffers.iter_mut().enumerate() {
+            match &playing {
+                Some(playing) => playing.waveform.fill(channel, burst.next - playing.start, buffer),
+                None => buffer.fill(Complex32::ZERO),
+            }
+            clamp_rails(buffer, self.ceiling);
+        }
+        match self.write(|offset| Some(anchor.time_ns_of(burst.next + offset)), false) {
+            Err(crash @ Fault::Crashed(_)) => return Err(failure(crash)),
+            Err(fault) => self.note(&[fault]),
+            Ok(()) => {}
+        }
+        Ok(())
+    }
+
+    /// Writes the buffers. Every part of a short write gets its own time.
+    fn write(&mut self, time_ns_at: impl Fn(i64) -> Option<i64>, ends_burst: bool) -> StreamResult<()> {
+        let began = Instant::now();
+        let mut done = 0;
+        while done < self.clock.tx_block() as usize {
             let rest: Vec<&[Complex32]> = self.buffers.iter().map(|buffer| &buffer[done..]).collect();
-            match self.driver.write(&rest, self.anchor.1.wrapping_add(since_anchor.round() as i64), ends_burst) {
+            match self.driver.write(&rest, Timing { time_ns: time_ns_at(done as i64), ends_burst }) {
                 Ok(count @ 1..) => done += count,
-                Ok(_) | Err(Fault::Timeout) if began.elapsed() < LONGEST_STOP => {}
+                Ok(_) | Err(Fault::Timeout) if began.elapsed() < LONGEST_WAIT => {}
                 Ok(_) => return Err(Fault::Timeout),
                 Err(fault) => return Err(fault),
             }
         }
         Ok(())
     }
+
+    /// Ends with zeros, or a Lime would hold the last sample's level as a carrier.
+    fn end_burst(&mut self) {
+        let Some(burst) = self.burst.take() else { return };
+        let mut state = self.clock.state();
+        // Zeros that came late would be dropped, so where they might, they go untimed.
+        let is_in_time = burst.next > state.now + self.clock.samples(MARGIN_SECONDS) && state.failure.is_none();
+        let anchor = state.anchor.filter(|_| is_in_time);
+        state.written = burst.next + self.clock.tx_block();
+        drop(state);
+        for buffer in &mut self.buffers {
+            buffer.fill(Complex32::ZERO);
+        }
+        // If this fails, the next burst's reports will tell.
+        self.write(|offset| anchor.map(|anchor| anchor.time_ns_of(burst.next + offset)), true).ok();
+    }
+
+    fn has_all_gone_out(&self) -> bool {
+        let state = self.clock.state();
+        state.now >= state.written + self.clock.samples(MARGIN_SECONDS)
+    }
+}
+
+fn failure(fault: Fault) -> Error {
+    match fault {
+        Fault::Crashed(reason) => crash_error(&reason),
+        fault => Error::failed(format!("the radio failed to start sending: {fault}"), "check it with `radio probe`"),
+    }
 }
 
 // In `drop`, so that it also runs after a panic.
 impl Drop for Transmitting {
     fn drop(&mut self) {
-        let mut state = self.clock.state();
         if std::thread::panicking() {
-            state.failure = Some(Error::failed("the TX thread failed", "report this as a bug"));
+            self.clock.state().fail(Error::failed("the TX thread failed", "report this as a bug"));
         }
-        // Zeros that came late would be dropped.
-        let soonest = state.now + self.clock.samples(LEAD_SECONDS / 4.0);
-        self.next = self.next.map(|next| next.max(soonest));
-        drop(state);
-        self.buffers.iter_mut().for_each(|buffer| buffer.fill(Complex32::ZERO));
-        self.write(true).ok();
-        // Lime throws its queue away when it stops, and would hold the last sample's level as a carrier.
-        let deadline = Instant::now() + LONGEST_STOP;
-        while self.next.is_some_and(|end| self.clock.state().now < end) && Instant::now() < deadline {
+        let was_sending = self.burst.is_some();
+        self.end_burst();
+        // Lime throws its queue away when it stops.
+        let began = Instant::now();
+        while was_sending && !self.has_all_gone_out() && began.elapsed() < LONGEST_WAIT {
             std::thread::sleep(NAP);
         }
         self.driver.stop();

@@ -52,6 +52,7 @@ pub fn measurement(outcome: &Outcome) -> Document {
     }
     if let Some(leakage) = details.calibration.as_ref().and_then(|calibration| calibration.leakage.as_ref()) {
         crate::radio::add_leakage_fact(&mut document, leakage);
+        document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
         document.fields(json!({"calibrated_leakage": leakage}));
     }
     if let Some(snr) = details.primary_snr_db {

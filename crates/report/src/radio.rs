@@ -2,10 +2,9 @@
 
 use crate::document::{interval_name, number, range};
 use crate::{Document, Table};
-use fdsense_engine::internal::radio::driver::Arguments;
-use fdsense_engine::internal::radio::{Capabilities, profile};
-use fdsense_engine::internal::{Calibrated, Cancellation, Leakage, Probe, RadioDetails, Run};
-use fdsense_model::{Hertz, Power};
+use fdsense_engine::internal::radio::{Arguments, driver_advice, profile};
+use fdsense_engine::internal::{Calibrated, Cancellation, Leakage, RadioDetails, Run};
+use fdsense_model::Power;
 use serde_json::json;
 use std::path::Path;
 
@@ -13,64 +12,20 @@ pub fn list(found: &[Arguments], driver: Option<&str>) -> Document {
     let mut document = Document::new(format!("Radios found: {}", found.len()));
     let profile_of = |radio: &Arguments| profile::recognise(radio).map(|profile| profile.name.as_str());
     if found.is_empty() {
-        let packages = driver.map_or(
-            "soapysdr-module-uhd for a USRP, or soapysdr-module-lms7 for a LimeSDR".into(),
-            profile::package_for,
-        );
-        document.verdict = format!(
-            "Check the cable, and that the driver is installed: {packages} (apt-get install --no-install-recommends)."
-        );
+        document.verdict = format!("Check the cable, and that the driver is installed: {}.", driver_advice(driver));
     } else {
-        let mut table = Table::new(&["profile", "--device"]);
-        found.iter().for_each(|radio| table.row([&profile_of(radio).unwrap_or("none"), radio]));
+        let mut table = Table::new(&["radio", "profile", "--device"]);
+        for radio in found {
+            let label = radio.get("label").unwrap_or_default();
+            table.row([&label, &profile_of(radio).unwrap_or("none"), &radio.pasteable()]);
+        }
         document.tables.push(table);
     }
     let radios: Vec<_> = found
         .iter()
-        .map(|radio| json!({"device": radio.to_string(), "arguments": radio, "profile": profile_of(radio)}))
+        .map(|radio| json!({"device": radio.pasteable().to_string(), "arguments": radio, "profile": profile_of(radio)}))
         .collect();
     document.fields(json!({"radios": radios, "advice": document.verdict}));
-    document
-}
-
-pub fn probe(probe: &Probe) -> Document {
-    let Probe { radio, capabilities: [rx, tx], samples, lost_samples, delivered_rate, keeps_up, .. } = probe;
-    let mut document = Document::new(&radio.setup.hardware);
-    add_radio(&mut document, radio);
-    document.fact("timestamps", if probe.has_timestamps { "yes" } else { "no" });
-    document.fact(
-        "streamed",
-        format!("{samples} samples at {delivered_rate:.3}, {lost_samples} lost; {:.1} dBFS", probe.power_dbfs.0),
-    );
-    let mut table = Table::new(&["", "channels", "frequency", "sample rate", "gain", "antennas"]);
-    for (name, can) in [("RX", rx), ("TX", tx)].into_iter().filter(|(_, can)| can.channels > 0) {
-        let Capabilities { channels, gain_db: [least, most], .. } = can;
-        let span = |[low, high]: [f64; 2]| format!("{:.4} to {:.4}", Hertz(low), Hertz(high));
-        table.row([
-            &name,
-            channels,
-            &span(can.frequency_hz),
-            &span(can.sample_rate_hz),
-            &format!("{least} to {most} dB"),
-            &can.antennas.join(" "),
-        ]);
-    }
-    document.tables.push(table);
-    let rate = radio.setup.sample_rate_hz;
-    let pace = if *keeps_up {
-        format!("This host keeps up at {rate:.7}.")
-    } else {
-        format!("This host does not keep up at {rate:.7}: lower --sample-rate, or close other programs.")
-    };
-    let note =
-        radio.setup.profile.as_deref().and_then(|name| profile::named(name).ok()).map_or("", |profile| &profile.note);
-    document.verdict = format!("{pace} {note}");
-    document.fields(json!({
-        "sample_rate_hz": rate, "rx": rx, "tx": tx, "has_timestamps": probe.has_timestamps, "keeps_up": keeps_up,
-        "delivered_rate_hz": delivered_rate, "ac_power_dbfs": probe.power_dbfs,
-        "stream": {"samples": samples, "lost_samples": lost_samples},
-    }));
-    document.warnings.clone_from(&probe.warnings);
     document
 }
 
@@ -157,6 +112,15 @@ pub(crate) fn add_radio(document: &mut Document, radio: &RadioDetails) {
         "settings",
         format!("{:.7}, {:.7} rate, RX gain {}, {sending}", setup.frequency_hz, setup.sample_rate_hz, setup.rx_gain_db),
     );
+    if let Some(width) = setup.rx_bandwidth_hz {
+        let sending = setup.tx_bandwidth_hz.map(|width| format!(", TX {width:.4}")).unwrap_or_default();
+        document.fact("filters", format!("RX {width:.4}{sending}"));
+    }
+    if let Some(markers) = radio.markers {
+        let share = 100.0 * markers.pause_samples as f64 / (markers.pause_samples + markers.frame_samples) as f64;
+        document
+            .fact("markers", format!("{share:.1}% of the time went to confirming a weak signal, and is not scored"));
+    }
     if !radio.driver_log.is_empty() {
         document.appendices.push(("Driver log".to_owned(), radio.driver_log.join("\n")));
     }

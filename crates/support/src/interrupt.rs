@@ -15,9 +15,10 @@ pub fn requested() -> bool {
 
 /// For work that has nothing worth showing when it is cut short.
 pub fn check() -> crate::Result<()> {
-    if requested() {
-        Err(crate::Error::failed("interrupted before there was a result", "run it again"))
-    } else {
-        Ok(())
-    }
+    if requested() { Err(error()) } else { Ok(()) }
+}
+
+/// What such work fails with.
+pub fn error() -> crate::Error {
+    crate::Error::failed("interrupted before there was a result", "run it again")
 }

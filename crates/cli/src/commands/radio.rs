@@ -5,8 +5,8 @@ use crate::flags::{FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, Scen
 use crate::pictures::PictureFlags;
 use crate::{Session, console};
 use clap::{Args, Subcommand, ValueEnum};
-use fdsense_engine::internal::radio::driver::Arguments;
-use fdsense_engine::internal::{Bench, Encoding, PrimaryRoute, Progress, Recording, Run, capture, radio};
+use fdsense_engine::internal::radio::Arguments;
+use fdsense_engine::internal::{Bench, Encoding, PrimaryRoute, Progress, Recording, Run, capture, list_radios, radio};
 use fdsense_engine::{Decibels, Hertz, Origin, Seconds};
 use fdsense_model::quantity;
 use fdsense_report::{Document, figures};
@@ -49,14 +49,19 @@ impl Command {
         match self {
             Self::List { device } => {
                 let driver = Arguments::parse(&device)?.0.remove("driver");
-                Ok(fdsense_report::radio::list(&radio::list(&device)?, driver.as_deref()))
+                Ok(fdsense_report::radio::list(&list_radios(&device, driver_host().as_deref())?, driver.as_deref()))
             }
-            Self::Probe(command) => command.run(),
+            Self::Probe(command) => command.run(session),
             Self::Calibrate(command) => command.run(session),
             Self::Measure(command) => command.run(session),
             Self::Record(command) => command.run(session),
         }
     }
+}
+
+/// The drivers get a second process of this program.
+fn driver_host() -> Option<PathBuf> {
+    std::env::current_exe().ok()
 }
 
 /// A gain can only be in dB, so the unit may be left out.
@@ -70,7 +75,7 @@ pub struct RadioFlags {
     /// SoapySDR's arguments for the radio, as in driver=lime or driver=uhd,addr=192.168.10.2
     #[arg(long, value_name = "ARGS")]
     device: Option<String>,
-    /// b200, n210, x310, limesdr-usb or limesdr-mini [default: recognised from the radio]
+    /// b200, n210, x310, limesdr-usb, limesdr-mini, limesuiteng, rtlsdr, ... [default: recognised from the radio]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
     #[command(flatten)]
@@ -96,6 +101,9 @@ pub struct RadioFlags {
     /// The reference clock, such as `external`
     #[arg(long, value_name = "NAME")]
     clock_source: Option<String>,
+    /// The analogue filters' width; the radio takes the nearest above it that it has [default: the sample rate]
+    #[arg(long, value_name = "WIDTH", value_parser = quantity::frequency, allow_hyphen_values = true)]
+    bandwidth: Option<Hertz>,
 }
 
 impl RadioFlags {
@@ -104,21 +112,26 @@ impl RadioFlags {
     }
 
     fn bench(&self) -> Bench {
-        let Self {
-            device, profile, rx_gain, transmit, tx_gain, tx_level, rx_antenna, tx_antenna, clock_source, ..
-        } = self.clone();
-        let (device, frequency) = (device.unwrap_or_default(), self.frequency.frequency);
         let request = radio::Request {
-            device,
-            profile,
-            frequency,
-            rx_gain,
-            rx_antenna,
-            tx_antenna,
-            clock_source,
+            device: self.device.clone().unwrap_or_default(),
+            profile: self.profile.clone(),
+            frequency: self.frequency.frequency,
+            rx_gain: self.rx_gain,
+            rx_antenna: self.rx_antenna.clone(),
+            tx_antenna: self.tx_antenna.clone(),
+            clock_source: self.clock_source.clone(),
+            bandwidth: self.bandwidth,
             ..Default::default()
         };
-        Bench { request, transmit, tx_gain, tx_level, primary: None, primary_gain: None }
+        Bench {
+            request,
+            transmit: self.transmit,
+            tx_gain: self.tx_gain,
+            tx_level: self.tx_level,
+            primary: None,
+            primary_gain: None,
+            driver_host: driver_host(),
+        }
     }
 }
 
@@ -174,13 +187,21 @@ pub struct Probe {
     duration: Seconds,
     #[command(flatten)]
     radio: RadioFlags,
+    /// Write one page for a bug report, also if the probe fails
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    report: Option<PathBuf>,
 }
 
 impl Probe {
-    fn run(self) -> Result<Document> {
-        let probe =
-            console::with_progress(&Progress::default(), || self.radio.bench().probe(self.sample_rate, self.duration))?;
-        Ok(fdsense_report::radio::probe(&probe))
+    fn run(self, session: &mut Session) -> Result<Document> {
+        session.plan_pictures(&PictureFlags { report: self.report, plots: None }, &[])?;
+        let bench = self.radio.bench();
+        let probe = console::with_progress(&Progress::default(), || bench.probe(self.sample_rate, self.duration))?;
+        let document = fdsense_report::probe(&probe);
+        match probe.failure {
+            Some(failure) => session.write_pictures(&document).and(Err(failure)),
+            None => Ok(document),
+        }
     }
 }
 

@@ -1,28 +1,27 @@
 //! `radio measure` and `radio record`: the whole pipeline on live samples.
 
-use super::feed::{RadioFeed, confirm_transmission};
-use super::primary::RealPrimary;
-use super::program::{Levels, Pattern};
+use super::feed::RadioFeed;
+use super::options::Bench;
+use super::playback::Playback;
+use super::prepared::Prepared;
+use super::program::{Pattern, REFERENCE_LEAD};
 use super::recorder::Recorder;
-use super::rig::{Bench, Floor, LONGEST_DELAY, REFERENCE_LEAD, RadioDetails, Rig};
+use super::rig::RadioDetails;
 use crate::calibration::Calibration;
 use crate::captures::{Transmission, Truth};
 use crate::pipeline::{Plan, Rule};
-use crate::samples::{Allan, Cancelling, Experiment, Labels, Schedule, Source, Stability, Stream};
+use crate::samples::{Cancelling, Experiment, Labels, Schedule, Source, Stream};
 use crate::{Error, Origin, Outcome, Scenario, Seconds, Settings, Warning, predict};
 use fdsense_capture::sigmf::{self, Notes};
-use fdsense_dsp::{Encoding, Match};
+use fdsense_dsp::Encoding;
 use fdsense_model::Choices;
-use fdsense_model::keys::{self, Key};
 use fdsense_support::output::{self, Existing};
-use fdsense_support::{Result, bad_input, interrupt};
+use fdsense_support::{Result, bad_input};
 use serde_json::json;
 use std::path::PathBuf;
 
 /// Samples between windows, in which one trial's PU dies away.
 const GUARD: u64 = 64;
-const STABILITY_RUN: Seconds = Seconds(10.0);
-const OWN_CALIBRATION: Seconds = Seconds(4.0);
 
 pub struct Recording {
     pub path: PathBuf,
@@ -40,22 +39,6 @@ pub struct Run {
     pub warnings: Vec<Warning>,
     /// What ended the run early.
     pub failure: Option<Error>,
-}
-
-/// A bench that is calibrated and set for one scenario.
-pub(crate) struct Prepared {
-    pub rig: Rig,
-    pub scenario: Scenario,
-    pub floor: Floor,
-    pub leakage: Origin,
-    pub warnings: Vec<Warning>,
-    pub calibration: Option<Calibration>,
-    /// The scenario keys that the bench's own calibration set.
-    fitted: Vec<(&'static Key, String)>,
-    /// The SU's delay, and how it was found.
-    secondary: Option<(i64, Match)>,
-    primary: Option<RealPrimary>,
-    levels: Levels,
 }
 
 impl Bench {
@@ -79,179 +62,57 @@ impl Bench {
         }
         self.prepare(choices, calibration, settings)?.run(settings, duration, recording)
     }
-
-    pub(crate) fn prepare(
-        &self,
-        choices: &Choices,
-        calibration: Option<&Calibration>,
-        settings: &Settings,
-    ) -> Result<Prepared> {
-        settings.validate()?;
-        let asked = choices.scenario()?;
-        let leakage = settings.leakage.unwrap_or(if self.transmit { Origin::Real } else { Origin::Injected });
-        if leakage == Origin::Real && !self.transmit {
-            return Err(bad_input!(
-                "real leakage has to be transmitted",
-                "pass --transmit and --frequency, or --leakage injected"
-            ));
-        }
-        let mut rig = Rig::open(self, asked.sample_rate, settings.seed)?;
-        let (mut warnings, mut own, mut fitted) = (Vec::new(), None, Vec::new());
-        match calibration {
-            Some(given) => warnings.extend(given.radio_warning(&rig.radio.setup, self.tx_level)),
-            None if leakage == Origin::Real => {
-                let (calibration, found) = rig.calibrate(&asked, OWN_CALIBRATION, settings)?;
-                fitted = calibration.settings()?;
-                // With nothing received there is no leakage to predict with.
-                fitted.extend(calibration.leakage.is_none().then_some((keys::find("zeta")?, "0".into())));
-                if choices.has_flag("zeta") || choices.has_flag("xi") {
-                    warnings.push(Warning::new(
-                        "calibration_overridden",
-                        "--zeta and --xi change the prediction and both throughputs, not the radio's leakage",
-                    ));
-                }
-                warnings.extend(found.into_iter().filter(|warning| warning.code != "clipping"));
-                own = Some(calibration);
-            }
-            None => {}
-        }
-        rig.start_transmitting()?;
-        let floor = rig.floor(0.5)?;
-        let calibration = own.or(calibration.cloned());
-        let mut prepared = Prepared {
-            rig,
-            scenario: asked.clone(),
-            fitted,
-            floor,
-            leakage,
-            warnings,
-            calibration,
-            secondary: None,
-            primary: None,
-            levels: Levels::default(),
-        };
-        prepared.warnings.extend(
-            prepared.rig.warnings(asked.sample_rate).into_iter().filter(|warning| warning.code == "rate_changed"),
-        );
-        prepared.resolve(choices).and_then(|scenario| prepared.set_for(scenario, settings)).map(|()| prepared)
-    }
 }
 
 impl Prepared {
-    /// The scenario of `choices` on this radio.
-    pub fn resolve(&mut self, choices: &Choices) -> Result<Scenario> {
-        let mut choices = choices.clone();
-        choices.from_calibration.extend_from_slice(&self.fitted);
-        let mut scenario = choices.over(Scenario::default())?;
-        scenario.sample_rate = self.rig.rate();
-        if let Some(calibration) = self.calibration.as_ref().filter(|_| self.leakage == Origin::Real) {
-            let warning = calibration.apply_cancellation(&mut scenario);
-            self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
-        }
-        if !choices.has_flag("independent-share") {
-            // Injected leakage is white, and dilutes the receiver's colour.
-            let dilution = if self.leakage == Origin::Injected { scenario.floor().0.powi(2) } else { 1.0 };
-            scenario.independent_share = 1.0 / (1.0 + (1.0 / self.floor.spectrum.independent_share() - 1.0) / dilution);
-        }
-        Ok(scenario)
-    }
-
-    /// Finds the levels and delays for `scenario`.
-    pub fn set_for(&mut self, scenario: Scenario, settings: &Settings) -> Result<()> {
-        scenario.validate()?;
-        let Self { rig, floor, .. } = self;
-        let secondary =
-            if self.leakage == Origin::Real { rig.bench.digital(scenario.sensing_level(), &scenario) } else { 0.0 };
-        self.primary = rig
-            .bench
-            .primary
-            .is_some()
-            .then(|| rig.set_up_primary(&scenario, secondary, floor, settings.confidence))
-            .transpose()?;
-        self.secondary = if secondary > 0.0 {
-            rig.locate(Levels { secondary, primary: 0.0 }, 0, LONGEST_DELAY, floor.dc())?
-        } else {
-            None
-        };
-        self.levels = Levels { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.level) };
-        self.scenario = scenario;
-        Ok(())
-    }
-
-    /// Starts sending the trials. Returns their plan, when the first window is received, and what the SU sends.
-    fn start_trials(&mut self, settings: &Settings) -> Result<(Plan, i64, Option<Transmission>)> {
-        let rule = Rule::for_real_samples(settings.threshold, &self.scenario, &predict(&self.scenario)?);
-        let plan = Plan::new(&self.scenario, settings.seed, rule);
-        let (start, program) = self.rig.play(Pattern::Trials {
-            levels: self.levels,
-            plan: Box::new(plan.clone()),
-            slot: plan.window + GUARD,
-        });
-        let secondary_delay = self.secondary.map_or(0, |(delay, _)| delay);
-        let (seed, power, sent_from) = (program.seed, self.levels.secondary, start + secondary_delay - REFERENCE_LEAD);
-        let transmission =
-            (power > 0.0).then_some(Transmission { seed, program: program.number, power, start: sent_from });
-        self.rig.radio.confirm = None;
-        if let Some((delay, found)) = self.secondary {
-            confirm_transmission(&mut self.rig.radio, program, start + delay, found, self.floor.dc());
-        }
-        Ok((plan, start + self.primary.as_ref().map_or(secondary_delay, |primary| primary.delay), transmission))
-    }
-
-    /// The steadiness of the floor while nothing is sent.
-    pub fn stability(&mut self) -> Result<Stability> {
-        let (start, mut allan) =
-            (self.rig.play(Pattern::steady(Levels::default())).0 + LONGEST_DELAY, Allan::new(self.floor.dc()));
-        self.rig.listen(start..start + self.rig.samples(STABILITY_RUN.0), |_, samples| {
-            allan.add(samples);
-            true
-        })?;
-        Ok(allan.stability(self.rig.rate()))
-    }
-
-    pub fn experiment<'a>(&self, settings: &'a Settings, origin: i64) -> Experiment<'a> {
-        let (dc, slot) = (self.floor.dc(), self.scenario.samples_per_window() + GUARD);
-        Experiment {
-            name: format!("Live on {}", self.rig.radio.setup.hardware),
-            scenario: self.scenario.clone(),
-            settings,
-            leakage: self.leakage,
-            primary: if self.primary.is_some() { Origin::Real } else { Origin::Injected },
-            pu_snr_stated: true,
-            schedule: Some(Schedule {
-                origin,
-                slot,
-                dc: [dc.re, dc.im],
-                noise: self.floor.moments.ac_power(),
-                to_the_end: false,
-            }),
-        }
-    }
-
     pub fn run(
         &mut self,
         settings: &Settings,
         duration: Option<Seconds>,
         recording: Option<&Recording>,
     ) -> Result<Run> {
-        let (plan, first_window, transmission) = self.start_trials(settings)?;
-        let (rate, before) = (self.rig.rate(), self.rig.details());
-        let mut experiment = self.experiment(settings, 0);
-        let length = duration.map(|duration| (duration.0 * rate.0).round() as i64);
-        // The SU's signal may arrive later than the PU's, and must fill the first window too.
-        let mut feed = RadioFeed::new(&mut self.rig.radio, first_window + LONGEST_DELAY, length)?;
-        let transmission = transmission.map(|sent| Transmission { start: sent.start - feed.position(), ..sent });
-        if let Some(schedule) = &mut experiment.schedule {
-            (schedule.origin, schedule.to_the_end) = (first_window - feed.position(), duration.is_some());
-        }
+        let rate = self.rig.rate();
+        let rule = Rule::for_real_samples(settings.threshold, &self.scenario, &predict(&self.scenario)?);
+        let plan = Plan::new(&self.scenario, settings.seed, rule);
+        let slot = plan.window + GUARD;
+        let mut radio = self.rig.details();
+        let trials = Pattern::Trials { powers: self.powers, plan: Box::new(plan.clone()), slot };
+        let playback = Playback::start(&mut self.rig, trials);
+        radio.markers = playback.marker_times();
+        let mut feed = RadioFeed::new(playback, duration.map(|duration| (duration.0 * rate.0).round() as i64))?;
+
+        let program = feed.playback.program();
+        let transmission = (self.powers.secondary > 0.0).then_some(Transmission {
+            seed: program.seed,
+            program: program.number,
+            power: self.powers.secondary,
+            start: -feed.position() - REFERENCE_LEAD,
+            rechecks_after_gaps: true,
+        });
+        let dc = self.floor.dc();
+        let schedule = Schedule {
+            origin: -feed.position(),
+            slot,
+            dc: [dc.re, dc.im],
+            noise: self.floor.moments.ac_power(),
+            to_the_end: duration.is_some(),
+        };
+        let experiment = Experiment {
+            name: format!("Live on {}", radio.setup.hardware),
+            scenario: self.scenario.clone(),
+            settings,
+            leakage: self.leakage,
+            primary: if self.primary.is_some() { Origin::Real } else { Origin::Injected },
+            pu_snr_stated: true,
+            schedule: Some(schedule),
+        };
         if let Some(Recording { path, encoding, existing }) = recording {
-            let mut notes = Notes::new(*encoding, rate, Some(before.setup.frequency_hz))?;
-            notes.set("core:hw", json!(before.setup.hardware));
-            notes.set("fdsense:radio", json!(before));
+            let mut notes = Notes::new(*encoding, rate, Some(radio.setup.frequency_hz))?;
+            notes.set("core:hw", json!(radio.setup.hardware));
+            notes.set("fdsense:radio", json!(radio));
             Truth::of_experiment(&experiment, transmission).store(&mut notes);
-            let primary =
-                experiment.schedule.filter(|_| experiment.primary == Origin::Real).map(|schedule| (plan, schedule));
-            feed.recorder = Some(Recorder::create(path, *encoding, notes, primary, *existing)?);
+            let primary = self.primary.is_some().then_some((plan, schedule));
+            feed.recorder = Some(Recorder::create(path, *encoding, radio.rx_full_scale, notes, primary, *existing)?);
         }
 
         let mut stream = Stream::new(Source::read_once(Box::new(&mut feed)), rate, Labels::default());
@@ -261,12 +122,13 @@ impl Prepared {
         let mut outcome = experiment.run(&mut stream);
         let health = stream.source.health;
         drop(stream);
-        let (recorder, mut failure) = (feed.recorder.take(), feed.failure.take());
-        self.rig.radio.confirm = None;
+        let RadioFeed { recorder, mut failure, .. } = feed;
+        self.rig.fall_silent();
 
-        let radio = self.rig.details();
-        let mut warnings = [self.warnings.clone(), self.rig.warnings(rate)].concat();
-        warnings.extend(self.rig.clipping_warning(health.clipped, health.ac_power()).into_iter().chain(futile));
+        let radio = RadioDetails { markers: radio.markers, ..self.rig.details() };
+        let mut warnings = self.warnings_of_the_bench();
+        warnings.extend(self.rig.clipping_warning(health.clipped, health.ac_power()));
+        warnings.extend(futile);
         let recorded = recorder.map(|mut recorder| {
             recorder.notes.set("fdsense:radio", json!(radio));
             recorder.finish()
@@ -275,12 +137,6 @@ impl Prepared {
             failure.get_or_insert(error);
             None
         });
-        if let Some(primary) = &self.primary {
-            warnings.extend(primary.warning.clone());
-            if failure.is_none() && !interrupt::requested() {
-                warnings.extend(self.rig.check_second_clock(primary, &self.floor));
-            }
-        }
         if let Ok(outcome) = &mut outcome {
             outcome.warnings.retain(|warning| warning.code != "clipping");
             outcome.warnings.extend(warnings.iter().cloned());
@@ -289,5 +145,17 @@ impl Prepared {
             outcome.details.primary_snr_db = self.primary.as_ref().map(|primary| primary.snr_db);
         }
         Ok(Run { outcome, radio, recorded, warnings, failure })
+    }
+
+    fn warnings_of_the_bench(&self) -> Vec<Warning> {
+        let mut warnings = self.warnings.clone();
+        warnings.extend(self.rig.warnings());
+        warnings.extend(self.primary.as_ref().and_then(|primary| primary.warning.clone()));
+        if self.powers.secondary > 0.0 && self.rig.alignments.leakage.heard.is_none() {
+            let message = "the SU's signal was not heard even at full power, so nothing confirms that it was sent; \
+                           check the cable, or raise --tx-gain";
+            warnings.push(Warning::new("not_confirmed", message));
+        }
+        warnings
     }
 }

@@ -1,7 +1,6 @@
 //! A live stream, written as SigMF in such a way that it opens whenever the program is killed.
 
 use super::program::primary_on;
-use super::rig::CLIPPING_LEVEL;
 use crate::captures::PRIMARY;
 use crate::pipeline::Plan;
 use crate::samples::Schedule;
@@ -18,12 +17,13 @@ use std::time::{Duration, Instant};
 
 const CHECKPOINT_EVERY: Duration = Duration::from_millis(250);
 
-pub(crate) struct Recorder {
+pub(super) struct Recorder {
     pub notes: Notes,
     /// The metadata, then the data.
     paths: [PathBuf; 2],
     data: BufWriter<File>,
     encoding: Encoding,
+    clipping_level: f32,
     bytes: Vec<u8>,
     written: u64,
     lost: u64,
@@ -38,6 +38,7 @@ impl Recorder {
     pub fn create(
         path: &Path,
         encoding: Encoding,
+        clipping_level: f32,
         notes: Notes,
         primary: Option<(Plan, Schedule)>,
         existing: Existing,
@@ -56,6 +57,7 @@ impl Recorder {
             paths,
             data,
             encoding,
+            clipping_level,
             bytes,
             written: 0,
             lost: 0,
@@ -81,7 +83,7 @@ impl Recorder {
         for on in self.primary_within(&span) {
             self.mark(0, on)?;
         }
-        if Moments::of(samples, CLIPPING_LEVEL).clipped > 0 {
+        if Moments::of(samples, self.clipping_level).clipped > 0 {
             self.mark(1, span.clone())?;
         }
         self.written = span.end;

@@ -1,48 +1,23 @@
-//! The radios of a bench, and the small measurements that larger ones are made of.
+//! The open radios of a bench: sending on them, and listening to the first.
 
-use super::program::{Carries, Levels, Pattern, Program};
+use super::markers::MarkerTimes;
+use super::on_air::{Channels, OnAir};
+use super::options::{Bench, PrimaryRoute};
+use super::path::{Alignment, Path, PerPath};
+use super::program::{Pattern, Program};
 use crate::samples::require_usable;
-use crate::{Complex32, Decibels, Hertz, Power, Scenario, Warning};
-use fdsense_dsp::{Match, Moments, Spectrum, locate, shift_and_scale};
-use fdsense_radio::{Events, Radio, Request, Setup, TX_BLOCK, Waveform};
+use crate::{Complex32, Decibels, Hertz};
+use fdsense_dsp::{Moments, Spectrum};
+use fdsense_radio::{Arguments, DriverLog, Drivers, Events, Habits, Radio, Request, Setup};
 use fdsense_support::{Error, Result, bad_input, interrupt};
-use std::ops::Range;
 use std::sync::Arc;
 
-/// Lime's converter tops out one 12-bit code below 1.
-pub(crate) const CLIPPING_LEVEL: f32 = 2047.0 / 2048.0;
 /// The longest TX-to-RX delay that is looked for, either way.
-pub(crate) const LONGEST_DELAY: i64 = 8192;
-/// The canceller gets the sent signal this many samples before its strongest path arrives.
-pub(crate) const REFERENCE_LEAD: i64 = 32;
-const LOCATED_SAMPLES: usize = 16_384;
-/// Above this, Gaussian samples would be clamped often enough to change their power.
-pub(crate) const HIGHEST_TX_LEVEL: Decibels = Decibels(-9.0);
-
-/// How a real PU reaches the receiver.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
-pub enum PrimaryRoute {
-    /// Added to the SU's own signal.
-    #[default]
-    Summed,
-    SecondChannel,
-    /// The radio that these device arguments name.
-    SecondRadio(String),
-}
-
-/// What the user says of the bench.
-#[derive(Clone, Debug, serde::Serialize)]
-pub struct Bench {
-    /// The rate and the TX gains are filled in from the scenario and the fields below.
-    pub request: Request,
-    pub transmit: bool,
-    pub tx_gain: Option<Decibels>,
-    /// The digital level, in dBFS, that stands for P_max.
-    pub tx_level: Decibels,
-    /// `None` injects the PU.
-    pub primary: Option<PrimaryRoute>,
-    pub primary_gain: Option<Decibels>,
-}
+pub(super) const LONGEST_DELAY: i64 = 8192;
+pub(super) const SPECTRUM_BINS: usize = 256;
+/// So many samples of each block are enough for a spectrum.
+pub(super) const SPECTRUM_SAMPLES: usize = 2048;
+const FEWEST_FLOOR_SAMPLES: i64 = 1 << 18;
 
 /// What is kept of the radio with a result.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -50,12 +25,16 @@ pub struct RadioDetails {
     #[serde(flatten)]
     pub setup: Setup,
     pub tx_level_dbfs: Option<Decibels>,
+    /// The size of I or Q at which the receiver clips.
+    pub rx_full_scale: f32,
+    /// Set where the trials paused for markers.
+    pub markers: Option<MarkerTimes>,
     pub events: Events,
     pub driver_log: Vec<String>,
 }
 
 /// The receiver with nothing sent.
-pub(crate) struct Floor {
+pub(super) struct Floor {
     pub moments: Moments,
     pub spectrum: Spectrum,
 }
@@ -66,234 +45,249 @@ impl Floor {
     }
 }
 
-pub(crate) struct Rig {
-    pub radio: Radio,
+pub(super) struct Radios {
+    pub first: Radio,
+    /// It sends the PU.
+    pub second: Option<Radio>,
+}
+
+pub(super) struct Rig {
+    pub radios: Radios,
+    // After the radios, so that it is dropped after them.
+    drivers: Box<dyn Drivers>,
     pub bench: Bench,
-    second: Option<Radio>,
-    /// The bench radio's count less the second radio's.
-    pub second_offset: i64,
+    pub alignments: PerPath<Alignment>,
+    /// From the latest floor.
+    pub dc: Complex32,
+    pub noise: f64,
     seed: u64,
     programs: u64,
 }
 
-impl Bench {
-    /// The digital power that stands for `power`.
-    pub(crate) fn digital(&self, power: Power, scenario: &Scenario) -> f64 {
-        self.tx_level.to_power().0 * power.0 / scenario.max_power.to_power().0
+impl Radios {
+    pub fn open(drivers: &mut dyn Drivers, bench: &Bench, rate: Hertz) -> Result<Self> {
+        let mut request = Request { sample_rate: rate, ..bench.request.clone() };
+        if bench.transmit {
+            request.tx_gains.push(bench.tx_gain);
+        }
+        if bench.primary == Some(PrimaryRoute::SecondChannel) {
+            request.tx_gains.push(bench.primary_gain);
+        }
+        let first = drivers.open(&request)?;
+        bench.require_headroom(&first.description.habits)?;
+        let second = match &bench.primary {
+            Some(PrimaryRoute::SecondRadio(device)) => {
+                Some(open_second(drivers, device, bench, &first.description.setup)?)
+            }
+            _ => None,
+        };
+        Ok(Self { first: Radio::start(first), second })
     }
 
-    fn validate(&self) -> Result<()> {
-        fdsense_radio::require_support()?;
-        if self.transmit && self.request.frequency.is_none() {
-            return Err(bad_input!(
-                "--transmit needs an explicit frequency",
-                "pass --frequency, with one that you may use"
-            ));
-        }
-        if self.primary.is_some() && !self.transmit {
-            return Err(bad_input!(
-                "a real PU has to be transmitted",
-                "pass --transmit and --frequency, or --primary injected"
-            ));
-        }
-        let level = self.tx_level;
-        if !(Decibels(-80.0)..=HIGHEST_TX_LEVEL).contains(&level) {
-            return Err(bad_input!(
-                "a TX level of {level}FS is out of range",
-                "pass --tx-level from -80dBFS to {HIGHEST_TX_LEVEL}FS"
-            ));
-        }
-        Ok(())
+    /// The radio that drives `path`.
+    pub fn sender(&self, path: Path) -> &Radio {
+        self.second.as_ref().filter(|_| path == Path::Primary).unwrap_or(&self.first)
     }
+}
+
+fn open_second(drivers: &mut dyn Drivers, device: &str, bench: &Bench, first: &Setup) -> Result<Radio> {
+    // SoapySDR would hand out the open device again, and a second setup would upset it.
+    let is_first = |listed: &Arguments| listed.get("serial") == Some(&first.serial);
+    if drivers.list(device)?.iter().any(is_first) {
+        return Err(bad_input!(
+            "--primary-device matches the bench radio itself",
+            "name the other radio, as in serial=..."
+        ));
+    }
+    let request = Request {
+        device: device.to_owned(),
+        sample_rate: first.sample_rate_hz,
+        frequency: Some(first.frequency_hz),
+        tx_gains: vec![bench.primary_gain],
+        clock_source: bench.request.clock_source.clone(),
+        bandwidth: bench.request.bandwidth,
+        ..Request::default()
+    };
+    let opened = drivers.open(&request).map_err(|error| error.within("--primary-device"))?;
+    let (ours, theirs) = (first.sample_rate_hz, opened.description.setup.sample_rate_hz);
+    if !theirs.is_about(ours) {
+        return Err(bad_input!("the radios run at {ours} and {theirs}", "choose a --sample-rate that both can reach"));
+    }
+    let radio = Radio::start(opened);
+    radio.discard_received();
+    Ok(radio)
 }
 
 impl Rig {
     pub fn open(bench: &Bench, rate: Hertz, seed: u64) -> Result<Self> {
-        bench.validate()?;
-        let second_channel = (bench.primary == Some(PrimaryRoute::SecondChannel)).then_some(bench.primary_gain);
-        let tx_gains = bench.transmit.then_some(bench.tx_gain).into_iter().chain(second_channel).collect();
-        let request = Request { sample_rate: rate, tx_gains, ..bench.request.clone() };
-        let opened = fdsense_radio::open(&request)?;
-        let second = match &bench.primary {
-            Some(PrimaryRoute::SecondRadio(device)) => Some(open_second(device, bench, &opened.setup)?),
-            _ => None,
-        };
-        Ok(Self { radio: Radio::start(opened), bench: bench.clone(), second, second_offset: 0, seed, programs: 0 })
+        let mut drivers = bench.load_drivers()?;
+        let radios = Radios::open(drivers.as_mut(), bench, rate)?;
+        Ok(Self::new(radios, drivers, bench, seed))
+    }
+
+    pub fn new(radios: Radios, drivers: Box<dyn Drivers>, bench: &Bench, seed: u64) -> Self {
+        Self {
+            radios,
+            drivers,
+            bench: bench.clone(),
+            alignments: PerPath::default(),
+            dc: Complex32::ZERO,
+            noise: 0.0,
+            seed,
+            programs: 0,
+        }
+    }
+
+    pub fn setup(&self) -> &Setup {
+        &self.radios.first.description.setup
+    }
+
+    pub fn habits(&self) -> &Habits {
+        &self.radios.first.description.habits
     }
 
     pub fn rate(&self) -> Hertz {
-        self.radio.setup.sample_rate_hz
+        self.setup().sample_rate_hz
     }
 
     pub fn samples(&self, seconds: f64) -> i64 {
         (seconds * self.rate().0) as i64
     }
 
+    /// The path that a real PU takes.
+    pub fn primary_path(&self) -> Path {
+        if self.bench.sums_primary() { Path::Leakage } else { Path::Primary }
+    }
+
+    pub fn is_from_second_radio(&self, path: Path) -> bool {
+        path == Path::Primary && self.radios.second.is_some()
+    }
+
     pub fn start_transmitting(&mut self) -> Result<()> {
-        self.radio.start_transmitting()?;
-        let Some(second) = &mut self.second else { return Ok(()) };
-        second.start_transmitting()?;
-        // Good to within the two queues' lengths, until the PU is located.
-        let offset = self.radio.soon() - second.soon();
-        self.move_second_radio(offset);
+        self.radios.first.start_transmitting()?;
+        if let Some(second) = &mut self.radios.second {
+            second.start_transmitting()?;
+            self.guess_second_radio_delay();
+        }
         Ok(())
     }
 
-    /// Sends the second radio's samples `samples` earlier from now on.
-    pub fn move_second_radio(&mut self, samples: i64) {
-        self.second_offset += samples;
-        if let Some(second) = &self.second {
-            self.radio.also_watch(second, self.second_offset);
+    /// Good to within the two radios' queues.
+    pub fn guess_second_radio_delay(&mut self) {
+        let delay = self.radios.first.now() - self.radios.sender(Path::Primary).now();
+        self.set_delay(Path::Primary, delay);
+    }
+
+    pub fn set_delay(&mut self, path: Path, delay: i64) {
+        self.alignments[path].delay = delay;
+        if let Some(second) = &self.radios.second {
+            self.radios.first.also_watch(second, self.alignments.primary.delay);
         }
     }
 
-    /// Starts `pattern`. Returns when, and a program whose channel 0 is the SU's signal and channel 1 the PU's.
-    pub fn play(&mut self, pattern: Pattern) -> (i64, Program) {
-        let second_soon = self.second.as_ref().map_or(0, |second| second.soon() + self.second_offset);
-        let start = (self.radio.soon().max(second_soon) / TX_BLOCK + 1) * TX_BLOCK;
-        let [secondary, primary, both] =
-            [(true, false), (false, true), (true, true)].map(|(secondary, primary)| Carries { secondary, primary });
+    /// Gives `pattern` random streams that nothing has had yet.
+    pub fn program(&mut self, pattern: Pattern) -> Program {
         self.programs += 1;
-        let program = Program { seed: self.seed, number: self.programs, pattern, channels: vec![secondary, primary] };
-        let carrying = |channels: Vec<Carries>| Arc::new(Program { channels, ..program.clone() });
-        let summed = self.bench.primary == Some(PrimaryRoute::Summed);
-        self.radio.play(start, carrying(if summed { vec![both] } else { program.channels.clone() }));
-        if let Some(second) = &self.second {
-            second.play(start - self.second_offset, carrying(vec![primary]));
-        }
-        (start, program)
+        Program { seed: self.seed, number: self.programs, pattern }
     }
 
-    /// Gives `take` the good samples in `span`, with the place of each run, until it returns false.
-    pub fn listen(&mut self, span: Range<i64>, mut take: impl FnMut(i64, &[Complex32]) -> bool) -> Result<()> {
-        while let Some(block) = self.radio.receive()? {
-            let (from, to) = (block.start.max(span.start), block.end().min(span.end));
-            let more =
-                from >= to || take(from, &block.samples[(from - block.start) as usize..(to - block.start) as usize]);
-            let done = !more || block.end() >= span.end;
-            self.radio.recycle(block);
-            if done {
+    /// `pattern`, with no markers.
+    pub fn on_air(&mut self, pattern: Pattern) -> OnAir {
+        OnAir { program: self.program(pattern), markers: None, sums_primary: self.bench.sums_primary() }
+    }
+
+    /// Starts sending as soon as every path can. Returns when sample 0 arrives.
+    pub fn play(&self, on_air: &Arc<OnAir>) -> i64 {
+        let soonest = |path: Path| self.radios.sender(path).soon() + self.alignments[path].delay;
+        let leakage_arrival = soonest(Path::Leakage);
+        // In whole writes, so that the burst can go on.
+        let wait = (soonest(Path::Primary) - leakage_arrival).max(0) as u64;
+        let arrival = leakage_arrival + wait.next_multiple_of(self.radios.first.tx_block() as u64) as i64;
+        self.play_to_arrive_at(on_air, arrival);
+        arrival
+    }
+
+    /// Sends each path so that its sample 0 arrives, or would have, at `arrival`.
+    pub fn play_to_arrive_at(&self, on_air: &Arc<OnAir>, arrival: i64) {
+        let channels = |paths: Vec<(Path, i64)>| Arc::new(Channels { on_air: Arc::clone(on_air), paths });
+        let PerPath { leakage, primary } = self.alignments;
+        let both = vec![(Path::Leakage, 0), (Path::Primary, primary.delay - leakage.delay)];
+        self.radios.first.play(arrival - leakage.delay, channels(both));
+        if let Some(second) = &self.radios.second {
+            second.play(arrival - primary.delay, channels(vec![(Path::Primary, 0)]));
+        }
+    }
+
+    /// Stops every signal. Returns when they have all died away.
+    pub fn fall_silent(&mut self) -> i64 {
+        let silence = Arc::new(self.on_air(Pattern::silence()));
+        self.play(&silence) + LONGEST_DELAY
+    }
+
+    /// Gives `take` the good samples from `from` on, with the place of each run, until it returns false.
+    pub fn listen(&mut self, from: i64, mut take: impl FnMut(i64, &[Complex32]) -> bool) -> Result<()> {
+        while let Some(block) = self.radios.first.receive()? {
+            let start = block.start.max(from);
+            let wants_more = start >= block.end() || take(start, &block.samples[(start - block.start) as usize..]);
+            self.radios.first.recycle(block);
+            if !wants_more {
                 return Ok(());
             }
         }
         interrupt::check()
     }
 
-    /// Measures the receiver for `seconds` while zeros, or nothing, are sent.
-    pub fn floor(&mut self, seconds: f64) -> Result<Floor> {
-        let (start, _) = self.play(Pattern::steady(Levels::default()));
-        let mut floor = Floor { moments: Moments::default(), spectrum: Spectrum::new(256) };
-        let wanted = self.samples(seconds).max(1 << 18) as u64;
-        self.listen(start + LONGEST_DELAY..i64::MAX, |_, samples| {
-            floor.moments.add(samples, CLIPPING_LEVEL);
-            floor.spectrum.add(&samples[..samples.len().min(2048)], floor.dc());
-            floor.moments.count + floor.moments.not_finite < wanted
+    /// The moments and spectrum of at least `count` samples, from `from` on.
+    pub fn survey(&mut self, from: i64, count: i64) -> Result<Floor> {
+        let clipping_level = self.habits().rx_full_scale;
+        let mut floor = Floor { moments: Moments::default(), spectrum: Spectrum::new(SPECTRUM_BINS) };
+        // A short survey needs all of its samples in the spectrum.
+        let for_spectrum = if count > FEWEST_FLOOR_SAMPLES { SPECTRUM_SAMPLES } else { usize::MAX };
+        self.listen(from, |_, samples| {
+            floor.moments.add(samples, clipping_level);
+            floor.spectrum.add(&samples[..samples.len().min(for_spectrum)], floor.dc());
+            floor.moments.count + floor.moments.not_finite < count as u64
         })?;
-        require_usable(&floor.moments).map_err(|e| {
-            Error::failed(e.cause(), "its own calibration may have failed: raise --rx-gain, or replug it")
-        })?;
-        if floor.moments.ac_power() == 0.0 {
-            return Err(Error::failed("the receiver gives no noise at all", "raise --rx-gain"));
-        }
         Ok(floor)
     }
 
-    /// Sends one signal, and finds how much later it is received. The search reaches `reach` samples either way.
-    pub fn locate(
-        &mut self,
-        levels: Levels,
-        channel: usize,
-        reach: i64,
-        dc: Complex32,
-    ) -> Result<Option<(i64, Match)>> {
-        let (start, program) = self.play(Pattern::steady(levels));
-        let (mut stretch, mut from) = (Vec::new(), 0);
-        self.listen(start + reach..i64::MAX, |at, samples| {
-            if at != from + stretch.len() as i64 {
-                (stretch, from) = (Vec::new(), at);
-            }
-            stretch.extend_from_slice(samples);
-            stretch.len() < LOCATED_SAMPLES
+    /// Measures the receiver for `seconds` while zeros, or nothing, are sent.
+    pub fn floor(&mut self, seconds: f64) -> Result<Floor> {
+        let from = self.fall_silent();
+        let floor = self.survey(from, self.samples(seconds).max(FEWEST_FLOOR_SAMPLES))?;
+        let more_gain = self.more_rx_gain();
+        require_usable(&floor.moments).map_err(|error| {
+            Error::failed(error.cause(), format!("its own calibration may have failed: {more_gain}, or replug it"))
         })?;
-        stretch.truncate(LOCATED_SAMPLES);
-        shift_and_scale(&mut stretch, dc, 1.0);
-        let earliest = from - start - reach;
-        let found =
-            locate(&stretch, 2 * reach as usize, |first, out| program.fill(channel, earliest + first as i64, out));
-        Ok(found.map(|found| (reach - found.position as i64, found)))
+        if floor.moments.ac_power() == 0.0 {
+            return Err(Error::failed("the receiver gives no noise at all", more_gain));
+        }
+        self.dc = floor.dc();
+        self.noise = floor.moments.ac_power();
+        Ok(floor)
+    }
+
+    /// The advice that makes the received signal stronger.
+    pub fn more_rx_gain(&self) -> &'static str {
+        if self.habits().gain_is_reduction { "lower --rx-gain" } else { "raise --rx-gain" }
+    }
+
+    pub fn less_rx_gain(&self) -> &'static str {
+        if self.habits().gain_is_reduction { "raise --rx-gain" } else { "lower --rx-gain" }
+    }
+
+    pub fn driver_log(&self) -> DriverLog {
+        self.drivers.log()
     }
 
     pub fn details(&self) -> RadioDetails {
         RadioDetails {
-            setup: self.radio.setup.clone(),
+            setup: self.setup().clone(),
             tx_level_dbfs: self.bench.transmit.then_some(self.bench.tx_level),
-            events: self.radio.events(),
-            driver_log: fdsense_radio::driver_log(),
+            rx_full_scale: self.habits().rx_full_scale,
+            markers: None,
+            events: self.radios.first.events(),
+            driver_log: self.driver_log().lines(),
         }
     }
-
-    /// What a reader should know of the radio, given the rate that was `asked` for.
-    pub fn warnings(&self, asked: Hertz) -> Vec<Warning> {
-        let (rate, events, mut warnings) = (self.rate(), self.radio.events(), Vec::new());
-        if (rate.0 / asked.0 - 1.0).abs() > 1e-6 {
-            warnings.push(Warning::new(
-                "rate_changed",
-                format!("the radio runs at {rate:.7}, not {asked}, and everything follows that"),
-            ));
-        }
-        if events != Events::default() {
-            warnings
-                .push(Warning::new("stream_faults", format!("{events}; every window that they may touch was dropped")));
-        }
-        if !self.radio.has_timestamps() {
-            let message =
-                "this driver gives no timestamps, so only loss that it reports is seen, and its length is unknown";
-            warnings.push(Warning::new("no_timestamps", message));
-        }
-        let alarming = |line: &&String| line.starts_with("ERROR") || line.to_lowercase().contains("fail");
-        warnings.extend(
-            fdsense_radio::driver_log()
-                .iter()
-                .filter(alarming)
-                .take(3)
-                .map(|line| Warning::new("driver_log", format!("the driver logged {line}"))),
-        );
-        warnings
-    }
-
-    /// Names the gain to change, for samples of mean `power` that clipped.
-    pub fn clipping_warning(&self, clipped: u64, power: f64) -> Option<Warning> {
-        // Clipped samples understate their power, so this errs on the low side.
-        let excess = (Power(power).to_decibels().0 + 15.0).ceil().max(3.0);
-        let (gain, lower) = (self.radio.setup.rx_gain_db, Decibels(self.radio.setup.rx_gain_db.0 - excess));
-        let message = format!(
-            "{clipped} received samples clipped; lower --rx-gain from {gain} to {lower} or less, or add attenuation"
-        );
-        (clipped > 0).then(|| Warning::new("clipping", message))
-    }
-}
-
-fn open_second(device: &str, bench: &Bench, first: &Setup) -> Result<Radio> {
-    let (frequency, clock_source) = (Some(first.frequency_hz), bench.request.clock_source.clone());
-    let (device, sample_rate, tx_gains) = (device.to_owned(), first.sample_rate_hz, vec![bench.primary_gain]);
-    let request = Request { device, sample_rate, frequency, tx_gains, clock_source, ..Request::default() };
-    // SoapySDR would hand out the open device again, and a second setup would upset it.
-    let is_first = |listed: &fdsense_radio::driver::Arguments| listed.0.get("serial") == Some(&first.serial);
-    if fdsense_radio::list(&request.device)?.iter().any(is_first) {
-        return Err(bad_input!(
-            "--primary-device matches the bench radio itself",
-            "name the other radio, as in serial=..."
-        ));
-    }
-    let opened = fdsense_radio::open(&request).map_err(|e| e.within("--primary-device"))?;
-    let theirs = opened.setup.sample_rate_hz;
-    if (theirs.0 / sample_rate.0 - 1.0).abs() > 1e-9 {
-        return Err(bad_input!(
-            "the radios run at {sample_rate} and {theirs}",
-            "choose a --sample-rate that both can reach"
-        ));
-    }
-    let radio = Radio::start(opened);
-    radio.discard_received();
-    Ok(radio)
 }

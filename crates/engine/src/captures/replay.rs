@@ -270,7 +270,10 @@ impl Feed for CaptureFeed {
     }
 
     fn clipping_level(&self) -> f32 {
-        self.reader.description.encoding.value.clipping_level()
+        let description = &self.reader.description;
+        // A radio can clip below the full scale of the file that it was recorded in.
+        let of_radio = description.global.get("fdsense:radio").and_then(|radio| radio["rx_full_scale"].as_f64());
+        description.encoding.value.clipping_level().min(of_radio.map_or(f32::INFINITY, |level| level as f32))
     }
 
     fn length_hint(&self) -> Option<u64> {

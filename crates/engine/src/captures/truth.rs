@@ -59,14 +59,18 @@ pub(crate) struct Transmission {
     pub power: f64,
     /// Where its sample 0 lies on the stream's clock, a little before its leakage.
     pub start: i64,
+    /// Whether the live canceller checked its fit after each gap. A replay does as it did.
+    #[serde(default)]
+    pub rechecks_after_gaps: bool,
 }
 
 impl Transmission {
     pub fn sent(self) -> Sent {
-        Sent::Program(
-            Program::of_secondary(self.seed, self.program, self.power),
-            self.start.clamp(i64::MIN / 4, i64::MAX / 4),
-        )
+        Sent::Program {
+            program: Program::of_secondary(self.seed, self.program, self.power),
+            start: self.start.clamp(i64::MIN / 4, i64::MAX / 4),
+            rechecks_after_gaps: self.rechecks_after_gaps,
+        }
     }
 }
 

@@ -5,7 +5,6 @@ use crate::pipeline::canceller_for;
 use crate::{Complex32, Reading, Result, Scenario, Warning};
 use fdsense_capture::{Options, Reader};
 use fdsense_dsp::{Canceller, Moments};
-use fdsense_radio::Waveform;
 use fdsense_support::bad_input;
 use std::path::PathBuf;
 
@@ -15,8 +14,14 @@ const LONGEST_FILE_LEAD: usize = 4096;
 /// Where the sent signal comes from.
 #[derive(Clone)]
 pub(crate) enum Sent {
-    /// A radio's program, whose sample 0 is at this place on the stream's clock.
-    Program(Program, i64),
+    /// A radio's program.
+    Program {
+        program: Program,
+        /// Where its sample 0 lies on the stream's clock.
+        start: i64,
+        /// Whether the channel is taken to be in doubt after each gap.
+        rechecks_after_gaps: bool,
+    },
     /// A capture with one sample for each received one.
     File(PathBuf, Options),
 }
@@ -39,7 +44,7 @@ impl Cancelling {
 
     /// `None` if the scenario has no canceller, or what was sent is not known.
     pub fn for_scenario(scenario: &Scenario, sent: Option<Sent>) -> Result<Option<Self>> {
-        let lead = if let Some(Sent::Program(..)) = sent { 2 * REFERENCE_LEAD as usize } else { LONGEST_FILE_LEAD };
+        let lead = if let Some(Sent::Program { .. }) = sent { 2 * REFERENCE_LEAD as usize } else { LONGEST_FILE_LEAD };
         canceller_for(scenario, lead).zip(sent).map(|(canceller, sent)| Self::new(canceller, sent)).transpose()
     }
 
@@ -78,7 +83,10 @@ impl Cancelling {
                 self.clock = self.clock.saturating_add(count as i64);
             }
             Reading::Gap(lost) => {
-                self.canceller.note_gap();
+                match self.sent {
+                    Sent::Program { rechecks_after_gaps: true, .. } => self.canceller.note_fault(),
+                    _ => self.canceller.note_gap(),
+                }
                 self.clock = self.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
             }
             _ => {}
@@ -88,8 +96,8 @@ impl Cancelling {
 
     fn fetch_sent(&mut self, count: usize) -> Result<()> {
         self.buffer.resize(count, Complex32::ZERO);
-        if let Sent::Program(program, start) = &self.sent {
-            program.fill(0, self.clock - start, &mut self.buffer);
+        if let Sent::Program { program, start, .. } = &self.sent {
+            program.fill_secondary(self.clock - start, &mut self.buffer);
         }
         let mut filled = 0;
         while let Some(reader) = self.reader.as_mut().filter(|_| filled < count) {

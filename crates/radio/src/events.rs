@@ -1,0 +1,52 @@
+//! What went wrong in the streams, and was survived.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+pub struct Events {
+    /// Overflow codes from the driver.
+    pub overflows: u64,
+    pub timestamp_jumps: u64,
+    pub restarts: u64,
+    /// Restarts that also reset the radio's clock, so that the host's clock had to measure the gap.
+    pub estimated_gaps: u64,
+    pub late_transmissions: u64,
+    /// Times that packets went missing on their way to the radio.
+    pub lost_transmissions: u64,
+    pub underflows: u64,
+    /// Times that a transmitted signal was missing from the received one.
+    pub unconfirmed_transmissions: u64,
+    /// Times that a transmitted signal was found again at another delay.
+    pub realignments: u64,
+}
+
+impl Events {
+    /// Adds the faults of another radio that sends to this one.
+    pub(crate) fn add_sender(&mut self, sender: &Self) {
+        self.restarts += sender.restarts;
+        self.late_transmissions += sender.late_transmissions;
+        self.lost_transmissions += sender.lost_transmissions;
+        self.underflows += sender.underflows;
+    }
+
+    /// Each count, with its name for people.
+    pub fn named(&self) -> [(&'static str, u64); 9] {
+        [
+            ("overflows", self.overflows),
+            ("timestamp jumps", self.timestamp_jumps),
+            ("restarts", self.restarts),
+            ("gaps timed by the host's clock", self.estimated_gaps),
+            ("late transmissions", self.late_transmissions),
+            ("lost transmissions", self.lost_transmissions),
+            ("TX underflows", self.underflows),
+            ("transmissions that were not heard", self.unconfirmed_transmissions),
+            ("changes of delay", self.realignments),
+        ]
+    }
+}
+
+impl std::fmt::Display for Events {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let happened = self.named().into_iter().filter(|(_, count)| *count > 0);
+        let listed: Vec<String> = happened.map(|(name, count)| format!("{name}: {count}")).collect();
+        if listed.is_empty() { f.write_str("no faults") } else { f.write_str(&listed.join(", ")) }
+    }
+}

@@ -1,0 +1,137 @@
+//! The parent's side: the driver traits, as calls to the drivers' process.
+
+use super::process::Process;
+use super::wire::{Call, ReceiverCall, SentError, TransmitterCall, Wire};
+use crate::driver::{Drivers, Fault, Opened, Read, Receiver, StreamResult, Timing, Transmitter, crash_error};
+use crate::{Arguments, Description, DriverLog, Request};
+use fdsense_dsp::Complex32;
+use fdsense_support::{Error, Result};
+use std::io;
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::sync::Arc;
+
+/// A wire, and the process at its far end.
+struct Remote {
+    wire: Wire,
+    process: Arc<Process>,
+}
+
+impl Remote {
+    /// A wire breaks only when the process has ended.
+    fn talk<T>(&mut self, exchange: impl FnOnce(&mut Wire) -> io::Result<T>) -> StreamResult<T> {
+        exchange(&mut self.wire).map_err(|_| Fault::Crashed(self.process.cause_of_death()))
+    }
+}
+
+pub(crate) struct Client(Remote);
+
+impl Client {
+    pub fn start(program: &Path) -> Result<Self> {
+        let start = || {
+            let (near, far) = UnixStream::pair()?;
+            Ok(Self(Remote { wire: Wire(near), process: Arc::new(Process::start(program, far)?) }))
+        };
+        start().map_err(|error: io::Error| {
+            let cause = format!("cannot start {} for the radio's driver: {error}", program.display());
+            Error::failed(cause, "check that the program is still there, and the limit on processes")
+        })
+    }
+
+    fn talk<T>(&mut self, exchange: impl FnOnce(&mut Wire) -> io::Result<T>) -> Result<T> {
+        self.0.talk(exchange).map_err(|fault| crash_error(&fault.to_string()))
+    }
+
+    fn accept_stream(&mut self) -> Result<Remote> {
+        Ok(Remote { wire: self.talk(Wire::accept_branch)?, process: Arc::clone(&self.0.process) })
+    }
+}
+
+impl Drivers for Client {
+    fn list(&mut self, device: &str) -> Result<Vec<Arguments>> {
+        let answer: std::result::Result<_, SentError> = self.talk(|wire| wire.call(&Call::List(device.to_owned())))?;
+        answer.map_err(SentError::into_error)
+    }
+
+    fn open(&mut self, request: &Request) -> Result<Opened> {
+        let call = Call::Open(Box::new(request.clone()));
+        let answer: std::result::Result<Description, SentError> = self.talk(|wire| wire.call(&call))?;
+        let description = answer.map_err(SentError::into_error)?;
+        let receiver = Box::new(RemoteReceiver(self.accept_stream()?));
+        let transmitter: Option<Box<dyn Transmitter>> = match request.tx_gains.len() {
+            0 => None,
+            channels => Some(Box::new(RemoteTransmitter { remote: self.accept_stream()?, channels })),
+        };
+        Ok(Opened { description, receiver, transmitter })
+    }
+
+    fn log(&self) -> DriverLog {
+        self.0.process.log()
+    }
+
+    fn libraries(&mut self) -> Vec<String> {
+        self.talk(|wire| wire.call(&Call::Libraries)).unwrap_or_default()
+    }
+}
+
+// The radios are closed, and free for the next program, by the time that this returns.
+impl Drop for Client {
+    fn drop(&mut self) {
+        self.0.wire.0.shutdown(Shutdown::Both).ok();
+        self.0.process.finish();
+    }
+}
+
+struct RemoteReceiver(Remote);
+
+impl Receiver for RemoteReceiver {
+    fn start(&mut self) -> StreamResult<()> {
+        self.0.talk(|wire| wire.call(&ReceiverCall::Start))?
+    }
+
+    fn stop(&mut self) {
+        self.0.wire.call::<()>(&ReceiverCall::Stop).ok();
+    }
+
+    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<Read> {
+        self.0.talk(|wire| {
+            let answer: StreamResult<Read> = wire.call(&ReceiverCall::Read { most: buffer.len() })?;
+            if let Ok(read) = &answer {
+                wire.receive_samples(&mut buffer[..read.count])?;
+            }
+            Ok(answer)
+        })?
+    }
+}
+
+struct RemoteTransmitter {
+    remote: Remote,
+    channels: usize,
+}
+
+impl Transmitter for RemoteTransmitter {
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn start(&mut self) -> StreamResult<()> {
+        self.remote.talk(|wire| wire.call(&TransmitterCall::Start))?
+    }
+
+    fn stop(&mut self) {
+        self.remote.wire.call::<()>(&TransmitterCall::Stop).ok();
+    }
+
+    fn write(&mut self, channels: &[&[Complex32]], timing: Timing) -> StreamResult<usize> {
+        let call = TransmitterCall::Write { count: channels[0].len(), timing };
+        self.remote.talk(|wire| {
+            wire.send_with_samples(&call, channels)?;
+            wire.receive()
+        })?
+    }
+
+    fn faults(&mut self) -> Vec<Fault> {
+        self.remote.talk(|wire| wire.call(&TransmitterCall::Faults)).unwrap_or_else(|crash| vec![crash])
+    }
+}

@@ -1,0 +1,109 @@
+//! The drivers' process as its parent sees it: its start, its output and its end.
+
+use super::wire::HOST_ARGUMENT;
+use crate::soapy::LOG_TAG;
+use crate::{DriverLog, profile};
+use fdsense_support::text::printable;
+use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+/// How long it gets to close its radios.
+const LONGEST_EXIT: Duration = Duration::from_secs(4);
+const LONGEST_LINE: u64 = 4096;
+/// C++ tells of an uncaught exception in two lines.
+const LAST_WORDS: usize = 2;
+
+#[derive(Default)]
+struct Output {
+    log: DriverLog,
+    /// The last lines that a driver printed by itself.
+    last_words: Vec<String>,
+}
+
+pub(super) struct Process {
+    child: Mutex<Child>,
+    output: Arc<Mutex<Output>>,
+    reading: JoinHandle<()>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Process {
+    /// The process gets `socket` as its standard input.
+    pub fn start(program: &Path, socket: UnixStream) -> io::Result<Self> {
+        let (reader, writer) = io::pipe()?;
+        let settings = profile::all().iter().flat_map(|profile| &profile.environment);
+        let child = Command::new(program)
+            .arg(HOST_ARGUMENT)
+            .envs(settings.filter(|(name, _)| std::env::var_os(name).is_none()))
+            .stdin(OwnedFd::from(socket))
+            .stdout(writer.try_clone()?)
+            .stderr(writer)
+            // Ctrl-C is for the parent, which must still be able to stop the transmitter.
+            .process_group(0)
+            .spawn()?;
+        let output = Arc::new(Mutex::default());
+        let for_thread = Arc::clone(&output);
+        let reading = std::thread::spawn(move || read_output(reader, &for_thread));
+        Ok(Self { child: Mutex::new(child), output, reading })
+    }
+
+    pub fn log(&self) -> DriverLog {
+        lock(&self.output).log.clone()
+    }
+
+    /// Waits for the process to end, and ends it if it will not.
+    pub fn finish(&self) -> Option<ExitStatus> {
+        let began = Instant::now();
+        let mut child = lock(&self.child);
+        while began.elapsed() < LONGEST_EXIT && (!self.reading.is_finished() || matches!(child.try_wait(), Ok(None))) {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        child.kill().ok();
+        child.wait().ok()
+    }
+
+    /// For a process that has stopped answering.
+    pub fn cause_of_death(&self) -> String {
+        let status = self.finish().map_or("it is gone".to_owned(), |status| status.to_string());
+        match lock(&self.output).last_words.join(" ") {
+            words if words.is_empty() => status,
+            words => format!("{words} ({status})"),
+        }
+    }
+}
+
+/// What a driver prints by itself is passed on in whole lines, so that it never runs into ours or into the JSON.
+fn read_output(reader: PipeReader, output: &Mutex<Output>) {
+    let mut reader = BufReader::new(reader);
+    let mut bytes = Vec::new();
+    while reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes).is_ok_and(|count| count > 0) {
+        let line = String::from_utf8_lossy(&bytes).into_owned();
+        bytes.clear();
+        let (printed, logged) = line.split_once(LOG_TAG).unwrap_or((&line, ""));
+        let printed = printable(printed.trim());
+        let mut output = lock(output);
+        if !logged.is_empty() {
+            output.log.push(logged);
+        }
+        if printed.is_empty() {
+            continue;
+        }
+        output.log.push(&printed);
+        output.last_words.push(printed.clone());
+        if output.last_words.len() > LAST_WORDS {
+            output.last_words.remove(0);
+        }
+        drop(output);
+        io::stderr().write_all(format!("{printed}\n").as_bytes()).ok();
+    }
+}

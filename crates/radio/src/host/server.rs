@@ -1,0 +1,131 @@
+//! The drivers' side: answers calls until the parent hangs up.
+
+use super::wire::{Call, HOST_ARGUMENT, ReceiverCall, SentError, TransmitterCall, Wire};
+use crate::driver::{Drivers, Receiver, Timing, Transmitter};
+use crate::soapy::Soapy;
+use fdsense_dsp::Complex32;
+use rustix::process::{Signal, getpid, kill_process};
+use std::io;
+use std::os::fd::AsFd;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+/// A driver that is stuck must not keep the radio after the parent has gone.
+const LONGEST_EXIT: Duration = Duration::from_secs(4);
+const CLOSING_ZEROS: usize = 4096;
+/// Longer than what the parent queues takes to go out.
+const DRAIN: Duration = Duration::from_millis(400);
+
+pub(crate) fn serve_if_asked() {
+    if std::env::args_os().nth(1).is_none_or(|argument| argument != HOST_ARGUMENT) {
+        return;
+    }
+    let mut streams = Vec::new();
+    // It ends with an error, when the parent hangs up.
+    serve(&mut streams).ok();
+    std::thread::spawn(|| {
+        std::thread::sleep(LONGEST_EXIT);
+        kill_process(getpid(), Signal::KILL).ok();
+    });
+    for stream in streams {
+        stream.join().ok();
+    }
+    std::process::exit(0);
+}
+
+fn serve(streams: &mut Vec<JoinHandle<()>>) -> io::Result<()> {
+    let mut wire = Wire(io::stdin().as_fd().try_clone_to_owned()?.into());
+    // This fails if someone has typed the argument, and standard input is no socket.
+    wire.0.local_addr()?;
+    let mut drivers = Soapy::logging_to_standard_output();
+    loop {
+        match wire.receive()? {
+            Call::List(device) => wire.send(&drivers.list(&device).map_err(SentError::from))?,
+            Call::Libraries => wire.send(&drivers.libraries())?,
+            Call::Open(request) => match drivers.open(&request) {
+                Err(error) => wire.send(&Err::<(), _>(SentError::from(error)))?,
+                Ok(opened) => {
+                    wire.send(&Ok::<_, SentError>(&opened.description))?;
+                    start_streams(&mut wire, opened.receiver, opened.transmitter, streams)?;
+                }
+            },
+        }
+    }
+}
+
+fn start_streams(
+    wire: &mut Wire,
+    mut receiver: Box<dyn Receiver>,
+    transmitter: Option<Box<dyn Transmitter>>,
+    streams: &mut Vec<JoinHandle<()>>,
+) -> io::Result<()> {
+    let mut rx_wire = wire.offer_branch()?;
+    let transmitting = match transmitter {
+        Some(transmitter) => {
+            let tx_wire = wire.offer_branch()?;
+            Some(std::thread::spawn(move || serve_transmitter(tx_wire, transmitter)))
+        }
+        None => None,
+    };
+    streams.push(std::thread::spawn(move || {
+        answer_receiver_calls(&mut rx_wire, receiver.as_mut()).ok();
+        // On Lime, closing RX can stop TX with it, and TX must first end with zeros.
+        transmitting.map(JoinHandle::join);
+    }));
+    Ok(())
+}
+
+fn answer_receiver_calls(wire: &mut Wire, receiver: &mut dyn Receiver) -> io::Result<()> {
+    let mut buffer = Vec::new();
+    loop {
+        match wire.receive()? {
+            ReceiverCall::Start => wire.send(&receiver.start())?,
+            ReceiverCall::Stop => {
+                receiver.stop();
+                wire.send(&())?;
+            }
+            ReceiverCall::Read { most } => {
+                buffer.resize(most, Complex32::ZERO);
+                let answer = receiver.read(&mut buffer);
+                let count = answer.as_ref().map_or(0, |read| read.count);
+                wire.send_with_samples(&answer, &[&buffer[..count]])?;
+            }
+        }
+    }
+}
+
+fn serve_transmitter(mut wire: Wire, mut transmitter: Box<dyn Transmitter>) {
+    let mut in_burst = false;
+    answer_transmitter_calls(&mut wire, transmitter.as_mut(), &mut in_burst).ok();
+    // Then the parent was killed, and could not end the burst itself.
+    if in_burst {
+        let zeros = [Complex32::ZERO; CLOSING_ZEROS];
+        let channels = vec![&zeros[..]; transmitter.channels()];
+        transmitter.write(&channels, Timing { time_ns: None, ends_burst: true }).ok();
+        std::thread::sleep(DRAIN);
+    }
+}
+
+fn answer_transmitter_calls(wire: &mut Wire, transmitter: &mut dyn Transmitter, in_burst: &mut bool) -> io::Result<()> {
+    let mut buffers = vec![Vec::new(); transmitter.channels()];
+    loop {
+        match wire.receive()? {
+            TransmitterCall::Start => wire.send(&transmitter.start())?,
+            TransmitterCall::Faults => wire.send(&transmitter.faults())?,
+            TransmitterCall::Stop => {
+                transmitter.stop();
+                *in_burst = false;
+                wire.send(&())?;
+            }
+            TransmitterCall::Write { count, timing } => {
+                for buffer in &mut buffers {
+                    buffer.resize(count, Complex32::ZERO);
+                    wire.receive_samples(buffer)?;
+                }
+                let channels: Vec<&[Complex32]> = buffers.iter().map(Vec::as_slice).collect();
+                *in_burst = !timing.ends_burst;
+                wire.send(&transmitter.write(&channels, timing))?;
+            }
+        }
+    }
+}

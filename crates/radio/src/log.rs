@@ -1,0 +1,76 @@
+//! What the drivers have logged.
+
+/// A long run keeps this many of its first kinds of line, and as many of its latest.
+const KEPT_AT_EACH_END: usize = 100;
+const LONGEST_LINE: usize = 500;
+
+/// Lines that differ only in their numbers are kept once, so that the retries of one packet hide nothing else.
+#[derive(Clone, Debug, Default)]
+pub struct DriverLog {
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    line: String,
+    without_numbers: String,
+    count: u64,
+}
+
+impl DriverLog {
+    pub const fn new() -> Self {
+        Self { entries: Vec::new() }
+    }
+
+    pub fn push(&mut self, line: &str) {
+        let line: String = line.trim().chars().take(LONGEST_LINE).collect();
+        let without_numbers: String = line.chars().filter(|c| !c.is_ascii_digit()).collect();
+        if let Some(entry) = self.entries.iter_mut().find(|entry| entry.without_numbers == without_numbers) {
+            entry.count += 1;
+            return;
+        }
+        if self.entries.len() == 2 * KEPT_AT_EACH_END {
+            self.entries.remove(KEPT_AT_EACH_END);
+        }
+        self.entries.push(Entry { line, without_numbers, count: 1 });
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        self.entries.iter().map(Entry::text).collect()
+    }
+
+    /// The lines that tell of a failure.
+    pub fn alarms(&self) -> Vec<String> {
+        let is_alarm = |entry: &&Entry| entry.line.starts_with("ERROR") || entry.line.to_lowercase().contains("fail");
+        self.entries.iter().filter(is_alarm).map(Entry::text).collect()
+    }
+}
+
+impl Entry {
+    fn text(&self) -> String {
+        match self.count - 1 {
+            0 => self.line.clone(),
+            more => format!("{} (and {more} more like it)", self.line),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retries_count_once_and_the_last_line_survives_a_flood() {
+        let mut log = DriverLog::new();
+        for attempt in 0..3 {
+            log.push(&format!("ERROR: control packet attempt {attempt}, sequence number 7{attempt}"));
+        }
+        for length in 1..400 {
+            log.push(&format!("INFO: {}", "x".repeat(length)));
+        }
+        log.push("ERROR: link dead");
+        let retries = "ERROR: control packet attempt 0, sequence number 70 (and 2 more like it)";
+        assert_eq!(log.alarms(), [retries, "ERROR: link dead"]);
+        assert_eq!(log.lines().len(), 200);
+    }
+}

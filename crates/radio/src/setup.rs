@@ -1,0 +1,93 @@
+//! What is asked of a radio, and what is read back from it.
+
+use fdsense_model::{Decibels, Hertz};
+use fdsense_support::Warning;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+// A sweep stores this to know its radio again, so a new field must vanish from the JSON at its default.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Request {
+    pub device: String,
+    pub profile: Option<String>,
+    pub sample_rate: Hertz,
+    pub frequency: Option<Hertz>,
+    pub rx_gain: Option<Decibels>,
+    /// One entry for each TX channel to open; `None` is the lowest gain. With no entry, TX is never touched.
+    pub tx_gains: Vec<Option<Decibels>>,
+    pub rx_antenna: Option<String>,
+    pub tx_antenna: Option<String>,
+    pub clock_source: Option<String>,
+    /// The analogue filters' width. `None` is the sample rate, or the nearest above it that the radio has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bandwidth: Option<Hertz>,
+}
+
+/// Which radio it is and how it is set, as read back from it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Setup {
+    pub driver: String,
+    pub hardware: String,
+    pub serial: String,
+    pub profile: Option<String>,
+    pub sample_rate_hz: Hertz,
+    pub frequency_hz: Hertz,
+    pub rx_gain_db: Decibels,
+    pub rx_antenna: String,
+    pub tx_gain_db: Option<Decibels>,
+    pub tx_antenna: Option<String>,
+    /// `None` where the driver has no filter to set.
+    #[serde(default)]
+    pub rx_bandwidth_hz: Option<Hertz>,
+    #[serde(default)]
+    pub tx_bandwidth_hz: Option<Hertz>,
+    /// `None` where the driver offers no choice.
+    #[serde(default)]
+    pub clock_source: Option<String>,
+    /// `None` where no sensor tells.
+    #[serde(default)]
+    pub reference_locked: Option<bool>,
+}
+
+/// What a radio can do in one direction.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Capabilities {
+    pub channels: usize,
+    pub antennas: Vec<String>,
+    pub gain_db: [f64; 2],
+    pub frequency_hz: [f64; 2],
+    pub sample_rate_hz: [f64; 2],
+    pub bandwidth_hz: [f64; 2],
+    pub full_duplex: bool,
+}
+
+/// What the profile says of this radio at these settings.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Habits {
+    /// The rate at which timestamps count samples. `None` if they are not to be believed.
+    pub timestamp_rate: Option<Hertz>,
+    /// The size of I or Q at which the receiver clips.
+    pub rx_full_scale: f32,
+    /// The same for the transmitter.
+    pub tx_full_scale: f32,
+    /// Whether a higher RX gain gives a weaker signal.
+    pub gain_is_reduction: bool,
+    /// Whether samples can be lost with no sign at all.
+    pub hides_loss: bool,
+}
+
+/// All that is known of an open radio.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Description {
+    pub setup: Setup,
+    pub rx: Capabilities,
+    pub tx: Capabilities,
+    pub habits: Habits,
+    pub clock_sources: Vec<String>,
+    /// Firmware versions and the like, in the driver's words.
+    pub hardware_info: BTreeMap<String, String>,
+    /// The lock sensors' readings.
+    pub sensors: BTreeMap<String, String>,
+    /// What could not be set as the profile says, or did not lock.
+    pub warnings: Vec<Warning>,
+}

@@ -1,0 +1,116 @@
+//! SoapySDR's streams behind our two traits.
+
+use super::failure::failed;
+use crate::driver::{Fault, Read, Receiver, StreamResult, Timing, Transmitter};
+use fdsense_dsp::Complex32;
+use fdsense_support::Result;
+use soapysdr::{Device, ErrorCode, RxStream, TxStream};
+
+const TIMEOUT_US: i64 = 100_000;
+/// UHD starts two RX channels only at a set time, which is this far ahead.
+const START_AHEAD_NS: i64 = 200_000_000;
+/// No driver queues this many reports.
+const MOST_STATUS_READS: usize = 2000;
+
+pub(super) fn receiver(device: &Device, channels: usize) -> Result<Box<dyn Receiver>> {
+    let stream = device.rx_stream(&Vec::from_iter(0..channels)).map_err(failed("make an RX stream"))?;
+    Ok(Box::new(SoapyReceiver { device: device.clone(), stream, unused: vec![Vec::new(); channels - 1] }))
+}
+
+pub(super) fn transmitter(device: &Device, channels: usize) -> Result<Box<dyn Transmitter>> {
+    let stream = device.tx_stream(&Vec::from_iter(0..channels)).map_err(failed("make a TX stream"))?;
+    Ok(Box::new(SoapyTransmitter { stream, channels, status_is_stuck: false }))
+}
+
+fn fault(error: soapysdr::Error) -> Fault {
+    match error.code {
+        ErrorCode::Timeout => Fault::Timeout,
+        ErrorCode::Overflow => Fault::Overflow,
+        ErrorCode::Corruption => Fault::Lost,
+        ErrorCode::TimeError => Fault::Late,
+        ErrorCode::Underflow => Fault::Underflow,
+        code => Fault::Other(format!("{code:?} {}", error.message).trim().to_owned()),
+    }
+}
+
+struct SoapyReceiver {
+    device: Device,
+    stream: RxStream<Complex32>,
+    /// For channels that run only because the radio pairs them with its TX channels.
+    unused: Vec<Vec<Complex32>>,
+}
+
+impl Receiver for SoapyReceiver {
+    fn start(&mut self) -> StreamResult<()> {
+        // It is still active where stopping it failed.
+        if self.stream.active() {
+            self.stop();
+        }
+        if self.stream.active() {
+            return Ok(());
+        }
+        let start = match self.unused.len() {
+            0 => None,
+            _ => Some(self.device.get_hardware_time(None).map_err(fault)? + START_AHEAD_NS),
+        };
+        self.stream.activate(start).map_err(fault)
+    }
+
+    fn stop(&mut self) {
+        self.stream.deactivate(None).ok();
+    }
+
+    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<Read> {
+        let length = buffer.len();
+        let mut buffers = vec![buffer];
+        for unused in &mut self.unused {
+            unused.resize(length, Complex32::ZERO);
+            buffers.push(unused);
+        }
+        let count = self.stream.read(&mut buffers, TIMEOUT_US).map_err(fault)?;
+        Ok(Read { count: count.min(length), time_ns: self.stream.time_ns() })
+    }
+}
+
+struct SoapyTransmitter {
+    stream: TxStream<Complex32>,
+    channels: usize,
+    /// LimeSuiteNG never clears its counters, so it reports one fault for ever. Then only the samples can tell of more.
+    status_is_stuck: bool,
+}
+
+impl Transmitter for SoapyTransmitter {
+    fn channels(&self) -> usize {
+        self.channels
+    }
+
+    fn start(&mut self) -> StreamResult<()> {
+        if self.stream.active() { Ok(()) } else { self.stream.activate(None).map_err(fault) }
+    }
+
+    fn stop(&mut self) {
+        self.stream.deactivate(None).ok();
+    }
+
+    fn write(&mut self, channels: &[&[Complex32]], timing: Timing) -> StreamResult<usize> {
+        self.stream.write(channels, timing.time_ns, timing.ends_burst, TIMEOUT_US).map_err(fault)
+    }
+
+    fn faults(&mut self) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        for _ in 0..MOST_STATUS_READS {
+            match self.stream.read_status(&mut 0, &mut 0, &mut 0, 0) {
+                Err(error) if matches!(error.code, ErrorCode::Timeout | ErrorCode::NotSupported) => {
+                    self.status_is_stuck = false;
+                    return faults;
+                }
+                _ if self.status_is_stuck => return faults,
+                Err(error) => faults.extend(Some(fault(error)).filter(|fault| !faults.contains(fault))),
+                // The end of a burst was acknowledged.
+                Ok(_) => {}
+            }
+        }
+        self.status_is_stuck = true;
+        faults
+    }
+}
