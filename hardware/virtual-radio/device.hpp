@@ -14,9 +14,11 @@ class VirtualRadio;
 
 using HostTime = std::chrono::steady_clock::time_point;
 
-// Transmitted samples as they will reach the bench radio's receiver.
+// Transmitted samples, at the level at which they reach the bench radio's receiver.
 struct Packet {
+    // When they were sent, and how many samples later they arrive.
     long long start;
+    double delay;
     std::vector<Sample> samples;
 
     long long end() const { return start + static_cast<long long>(samples.size()); }
@@ -106,14 +108,14 @@ private:
     long long samplesToLose();
     bool waitForSamples(Lock &lock, long long end, long timeoutUs);
     bool keepsUpWith(long long end) const;
-    void addArrivals(long long first, long long end);
+    std::vector<float> pathTaps(double fraction, double txColour) const;
+    void addArrival(const Packet &packet, double txColour, long long first, long long end);
     void receive(Lock &lock, Sample *out, size_t count);
 
     // transmit.cpp
     void stopTransmitting();
     long long placeWrite(bool timed, long long timeNs);
     void causeTransmitFaults(long long start);
-    std::vector<float> pathTaps(double fraction) const;
     Packet radiate(size_t channel, const Sample *sent, size_t count, long long start, double delay);
     void dropOldPackets(long long before);
 
@@ -140,6 +142,7 @@ private:
         long long startedAt = 0;
         // How far between two of the bench's samples its own fall.
         double phase = 0;
+        double extraDelay = 0;
         uint64_t reads = 0;
         std::vector<Sample> analogue;
     } rx;
@@ -155,12 +158,10 @@ private:
         long long horizon = 0;
         double phase = 0;
         long long dropUntil = 0;
-        double extraDelay = 0;
         double primarySlip = 0;
         int stuckStatus = 0;
         std::vector<size_t> channels;
         std::vector<Sample> converted;
-        std::vector<Sample> amplified;
         std::deque<Packet> packets;
         std::deque<Event> events;
     } tx;

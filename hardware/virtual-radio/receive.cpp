@@ -11,6 +11,7 @@ using std::chrono::milliseconds;
 
 constexpr long long transientSamples = 200000;
 constexpr long long lostInOverflow = 5000;
+constexpr int filterReach = 3;
 constexpr Converter twelveBits = {12, 0};
 // Its rails are +0.9969 and -0.9953.
 constexpr Converter rtlSdrConverter = {8, 0.6f};
@@ -31,7 +32,7 @@ int VirtualRadio::startReceiving(int flags, long long timeNs) {
 bool VirtualRadio::keepsUpWith(long long end) const {
     // Between bursts, the host gets a moment to start the next.
     const bool hasStopped = !tx.inBurst && std::chrono::steady_clock::now() > tx.burstEndedAt + milliseconds(100);
-    const bool sends = !tx.active || tx.hung || hasStopped || tx.horizon >= end;
+    const bool sends = !tx.active || hasStopped || tx.horizon >= end;
     const bool receives = !options.primaryRadio || !rx.active || rx.position + samples(0.02) + 70000 >= end;
     return sends && receives;
 }
@@ -57,15 +58,38 @@ bool VirtualRadio::waitForSamples(Lock &lock, long long end, long timeoutUs) {
     return true;
 }
 
-void VirtualRadio::addArrivals(long long first, long long end) {
-    for (VirtualRadio *radio : bench().radios) {
-        radio->dropOldPackets(first);
-        for (const Packet &packet : radio->tx.packets) {
-            const long long from = std::max(first, packet.start);
-            const long long to = std::min(end, packet.end());
-            if (to <= from) continue;
-            addScaled(&packet.samples[size_t(from - packet.start)], &rx.analogue[size_t(from - first)], size_t(to - from), 1);
+static std::vector<float> withSecondTap(const std::vector<float> &taps, double second) {
+    std::vector<float> filtered(taps.size() + 1);
+    for (size_t i = 0; i < taps.size(); i++) {
+        filtered[i] += taps[i];
+        filtered[i + 1] += float(second) * taps[i];
+    }
+    return filtered;
+}
+
+// The delay's fraction and the TX filter. They leave the power that passes the RX filter as it was, so ζ holds.
+std::vector<float> VirtualRadio::pathTaps(double fraction, double txColour) const {
+    std::vector<float> taps = withSecondTap(fractionalDelay(fraction, filterReach), txColour);
+    double power = 0;
+    for (const float tap : withSecondTap(taps, options.colour)) power += tap * tap;
+    for (float &tap : taps) tap *= float(std::sqrt((1 + options.colour * options.colour) / power));
+    return taps;
+}
+
+// Adds what the packet brings between `first` and `end`.
+void VirtualRadio::addArrival(const Packet &packet, double txColour, long long first, long long end) {
+    const double delay = packet.delay + rx.extraDelay - rx.phase;
+    const long long whole = std::llround(delay);
+    long long shift = whole - filterReach;
+    if (packet.start + shift >= end || packet.end() + whole + filterReach + 1 <= first) return;
+    for (const float tap : pathTaps(delay - double(whole), txColour)) {
+        const long long from = std::max(first, packet.start + shift);
+        const long long to = std::min(end, packet.end() + shift);
+        if (from < to && std::fabs(tap) > 1e-6f) {
+            const Sample *sentSamples = &packet.samples[size_t(from - shift - packet.start)];
+            addScaled(sentSamples, &rx.analogue[size_t(from - first)], size_t(to - from), tap);
         }
+        shift++;
     }
 }
 
@@ -85,7 +109,10 @@ void VirtualRadio::receive(Lock &lock, Sample *out, size_t count) {
     rx.analogue.resize(count + 1);
     makeNoise(uint64_t(2 * options.seed + options.primaryRadio), uint64_t(first), rx.analogue.data(), count + 1);
     lock.lock();
-    if (isCabled) addArrivals(first, end);
+    for (VirtualRadio *radio : isCabled ? bench().radios : std::vector<VirtualRadio *>{}) {
+        radio->dropOldPackets(first);
+        for (const Packet &packet : radio->tx.packets) addArrival(packet, radio->options.txColour, first, end);
+    }
     lock.unlock();
     const Sample dc = Sample(0.8f, -0.6f) * float(options.dc + 0.1 * settling);
     const Converter converter = options.rtlSdr ? rtlSdrConverter : twelveBits;
@@ -102,7 +129,7 @@ long long VirtualRadio::samplesToLose() {
     if (lost > 0) {
         // A USRP's decimator starts again at any phase.
         rx.phase = std::fmod(rx.phase + options.phaseStep, 1);
-        tx.extraDelay += options.delayStep;
+        rx.extraDelay += options.delayStep;
     }
     return lost;
 }

@@ -10,35 +10,17 @@ using std::chrono::microseconds;
 
 // A digital power of -15 dBFS, at the lowest TX gain, is P = 15 dB over the noise.
 constexpr double powerOfFullScale = 1000;
-constexpr int filterReach = 3;
+constexpr long long longestDelay = 16384;
 constexpr size_t mostEvents = 1000;
 constexpr long long slipSamples = 300;
 // One of a LimeSDR's packets, with two channels.
 constexpr double primarySlipSamples = 510;
 
-static std::vector<float> withSecondTap(const std::vector<float> &taps, double second) {
-    std::vector<float> filtered(taps.size() + 1);
-    for (size_t i = 0; i < taps.size(); i++) {
-        filtered[i] += taps[i];
-        filtered[i + 1] += float(second) * taps[i];
-    }
-    return filtered;
-}
-
-// The delay's fraction and the TX filter. They leave the power that passes the RX filter as it was, so ζ holds.
-std::vector<float> VirtualRadio::pathTaps(double fraction) const {
-    std::vector<float> taps = withSecondTap(fractionalDelay(fraction, filterReach), options.txColour);
-    double power = 0;
-    for (const float tap : withSecondTap(taps, options.colour)) power += tap * tap;
-    for (float &tap : taps) tap *= float(std::sqrt((1 + options.colour * options.colour) / power));
-    return taps;
-}
-
 Packet VirtualRadio::radiate(size_t channel, const Sample *written, size_t count, long long start, double delay) {
     tx.converted.resize(count);
     sent.peak = std::max(sent.peak, convertForTransmit(written, tx.converted.data(), count, options.lime));
     const double digital = meanPower(tx.converted.data(), count);
-    if (digital == 0) return {start, {}};
+    if (digital == 0) return {start, delay, {}};
     sent.nonzeroSamples += static_cast<long long>(count);
     if (written[count - 1] != Sample()) sent.endsWithZeros = false;
 
@@ -47,21 +29,14 @@ Packet VirtualRadio::radiate(size_t channel, const Sample *written, size_t count
     const bool leaks = channel == 0 && !options.primaryRadio;
     const double received = leaks ? options.zeta * std::pow(power, options.xi) : options.primaryGain * power;
     const Sample gain = std::polar(float(std::sqrt(received / digital)), 0.7f);
-    tx.amplified.assign(count, Sample());
-    addAmplified(tx.converted.data(), tx.amplified.data(), count, gain, leaks ? float(options.cubic) : 0);
-    if (options.carrierOffset != 0) shiftFrequency(tx.amplified.data(), count, start, options.carrierOffset / rate);
-
-    if (!leaks) delay -= tx.primarySlip;
-    const long long whole = std::llround(delay);
-    const std::vector<float> taps = pathTaps(delay - double(whole));
-    Packet packet{start + whole - filterReach, std::vector<Sample>(count + taps.size() - 1)};
-    for (size_t tap = 0; tap < taps.size(); tap++)
-        if (std::fabs(taps[tap]) > 1e-6f) addScaled(tx.amplified.data(), &packet.samples[tap], count, taps[tap]);
+    Packet packet{start, leaks ? delay : delay - tx.primarySlip, std::vector<Sample>(count)};
+    addAmplified(tx.converted.data(), packet.samples.data(), count, gain, leaks ? float(options.cubic) : 0);
+    if (options.carrierOffset != 0) shiftFrequency(packet.samples.data(), count, start, options.carrierOffset / rate);
     return packet;
 }
 
 void VirtualRadio::dropOldPackets(long long before) {
-    while (!tx.packets.empty() && tx.packets.front().end() < before) tx.packets.pop_front();
+    while (!tx.packets.empty() && tx.packets.front().end() + longestDelay < before) tx.packets.pop_front();
 }
 
 void VirtualRadio::stopTransmitting() {
@@ -118,9 +93,8 @@ int VirtualRadio::writeStream(SoapySDR::Stream *, const void *const *buffers, si
 
     const long long start = placeWrite(timed, timeNs);
     const bool isLate = timed && start < now() && !(tx.inBurst && options.timesFirstPacketOnly);
-    const double rxPhase = options.primaryRadio ? 0 : rx.phase;
     const double slide = 1e-6 * options.slidePpm * double(start);
-    const double delay = options.delay + tx.extraDelay + tx.phase - rxPhase + slide;
+    const double delay = options.delay + tx.phase + slide;
     lock.unlock();
     std::vector<Packet> packets;
     sent.endsWithZeros = true;

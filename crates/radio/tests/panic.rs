@@ -1,9 +1,10 @@
 //! A panic cannot be ordered from a real module, so this uses a stand-in driver.
 
 use fdsense_dsp::Complex32;
-use fdsense_model::{Decibels, Hertz};
-use fdsense_radio::driver::{Fault, Opened, Receiver, Transmitter};
-use fdsense_radio::{Radio, Setup, Waveform};
+use fdsense_model::Hertz;
+use fdsense_radio::driver::{Fault, Opened, Read, Receiver, Timing, Transmitter};
+use fdsense_radio::profile::Profile;
+use fdsense_radio::{Description, Radio, Setup, Waveform};
 use std::sync::{Arc, Mutex};
 
 struct Counting(i64);
@@ -15,10 +16,10 @@ impl Receiver for Counting {
 
     fn stop(&mut self) {}
 
-    fn read(&mut self, _: &mut [Complex32]) -> Result<(usize, i64), Fault> {
+    fn read(&mut self, _: &mut [Complex32]) -> Result<Read, Fault> {
         std::thread::sleep(std::time::Duration::from_millis(1));
         self.0 += 4000;
-        Ok((4000, self.0 * 1000))
+        Ok(Read { count: 4000, time_ns: self.0 * 1000 })
     }
 }
 
@@ -37,11 +38,11 @@ impl Transmitter for Noting {
         self.0.lock().unwrap().push("stop");
     }
 
-    fn write(&mut self, channels: &[&[Complex32]], _: i64, ends_burst: bool) -> Result<usize, Fault> {
+    fn write(&mut self, channels: &[&[Complex32]], timing: Timing) -> Result<usize, Fault> {
         let silent = channels[0].iter().all(|sample| *sample == Complex32::ZERO);
         self.0.lock().unwrap().push(if !silent {
             "signal"
-        } else if ends_burst {
+        } else if timing.ends_burst {
             "final zeros"
         } else {
             "zeros"
@@ -49,8 +50,8 @@ impl Transmitter for Noting {
         Ok(channels[0].len())
     }
 
-    fn status(&mut self) -> Option<Fault> {
-        None
+    fn faults(&mut self) -> Vec<Fault> {
+        Vec::new()
     }
 }
 
@@ -64,16 +65,29 @@ impl Waveform for Carrier {
     }
 }
 
+fn description() -> Description {
+    let rate = Hertz(1e6);
+    Description {
+        setup: Setup { sample_rate_hz: rate, ..Setup::default() },
+        rx: Default::default(),
+        tx: Default::default(),
+        habits: Profile::default().habits(rate, rate),
+        clock_sources: Vec::new(),
+        hardware_info: Default::default(),
+        sensors: Default::default(),
+        warnings: Vec::new(),
+    }
+}
+
 #[test]
 fn a_panic_on_either_thread_ends_with_zeros() {
     for tx_panics_at in [200_000, i64::MAX] {
         let calls = Arc::new(Mutex::new(Vec::new()));
         let transmitter = Noting(Arc::clone(&calls));
         let run = std::thread::spawn(move || {
-            let setup = Setup { sample_rate_hz: Hertz(1e6), rx_gain_db: Decibels(0.0), ..Setup::default() };
-            let (receiver, capabilities) = (Box::new(Counting(0)), Default::default());
+            let receiver = Box::new(Counting(0));
             let mut radio =
-                Radio::start(Opened { setup, capabilities, receiver, transmitter: Some(Box::new(transmitter)) });
+                Radio::start(Opened { description: description(), receiver, transmitter: Some(Box::new(transmitter)) });
             radio.start_transmitting().unwrap();
             radio.play(radio.soon(), Arc::new(Carrier(tx_panics_at)));
             while radio.receive().unwrap().unwrap().start < 1_000_000 {}

@@ -85,6 +85,13 @@ impl Bench {
     }
 }
 
+/// Asserts exit code 1 with `cause` in the message, and returns what there is of a result.
+pub fn failed_with(output: &Output, cause: &str) -> Option<Value> {
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && message.contains(cause), "{}: {message}", output.status);
+    serde_json::from_slice(&output.stdout).ok()
+}
+
 pub fn interrupt(child: &Child) {
     assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
 }
@@ -106,6 +113,12 @@ pub fn assert_covers(json: &Value, path: &str, truth: f64) {
 
 pub fn warns(json: &Value, code: &str) -> bool {
     json["warnings"].as_array().unwrap().iter().any(|warning| warning["code"] == code)
+}
+
+/// The message of a warning that must be there.
+pub fn warning<'a>(json: &'a Value, code: &str) -> &'a str {
+    let found = json["warnings"].as_array().unwrap().iter().find(|warning| warning["code"] == code);
+    found.unwrap_or_else(|| panic!("no {code} in {}", json["warnings"]))["message"].as_str().unwrap()
 }
 
 /// The Python that `tests/run` sets up.

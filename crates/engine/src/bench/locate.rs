@@ -3,7 +3,7 @@
 use super::path::{Heard, Path};
 use super::program::{Pattern, TONE};
 use super::rig::{LONGEST_DELAY, Rig};
-use fdsense_dsp::{Complex32, find_new_tone, locate, shift_and_scale, shift_frequency};
+use fdsense_dsp::{Complex32, dot, energy, find_new_tone, locate, shift_and_scale, shift_frequency};
 use fdsense_support::Result;
 use std::sync::Arc;
 
@@ -13,31 +13,47 @@ const TONE_SAMPLES: usize = 1 << 16;
 const NEGLIGIBLE_TURNS: f64 = 0.05;
 /// How far apart two radios' clocks may be when they have only been compared through their queues.
 const CLOCK_DOUBT_SECONDS: f64 = 0.3;
+/// The phase is compared between this many parts of the located samples.
+const PARTS: usize = 8;
+
+struct Located {
+    heard: Heard,
+    /// A signal can be found through a carrier offset, but then its phase turns.
+    keeps_its_phase: bool,
+}
 
 impl Rig {
     /// Looks for a signal of digital `power`, first where it is likely and then everywhere, and aligns the path.
     pub(super) fn search(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
+        let mut likely = None;
         if !self.is_from_second_radio(path) {
-            if let Some(heard) = self.locate(path, power)? {
-                return Ok(Some(heard));
+            likely = self.locate(path, power)?;
+            match &likely {
+                Some(located) if located.keeps_its_phase => return Ok(Some(located.heard)),
+                Some(_) => {}
+                // A burst that has slipped can lie anywhere.
+                None => self.radios.first.renew_burst(),
             }
-            // A burst that has slipped can lie anywhere.
-            self.radios.first.renew_burst();
         }
         let before = self.alignments[path];
         if self.is_from_second_radio(path) {
             self.guess_second_radio_delay();
         }
-        let heard = if self.find_carrier(path, power)? { self.locate(path, power)? } else { None };
-        if heard.is_none() {
+        let anywhere = if self.find_carrier(path, power)? { self.locate(path, power)? } else { None };
+        if anywhere.is_none() {
             self.alignments[path] = before;
             self.set_delay(path, before.delay);
         }
-        Ok(heard)
+        Ok(anywhere.or(likely).map(|located| located.heard))
+    }
+
+    /// For a path that is aligned already.
+    pub(super) fn hear_at(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
+        Ok(self.locate(path, power)?.map(|located| located.heard))
     }
 
     /// Looks for a signal of digital `power` at the carrier offset that is known, and corrects the path's delay.
-    pub(super) fn locate(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
+    fn locate(&mut self, path: Path, power: f64) -> Result<Option<Located>> {
         let reach = self.reach(path);
         let on_air = Arc::new(self.on_air(Pattern::steady(path.alone(power))));
         let arrival = self.play(&on_air);
@@ -45,12 +61,15 @@ impl Rig {
         shift_frequency(&mut received, 0, -self.alignments[path].offset);
 
         let earliest = from - arrival - reach;
-        let sent = |first: usize, out: &mut [Complex32]| on_air.fill(path, earliest + first as i64, out);
-        let Some(found) = locate(&received, 2 * reach as usize, sent) else { return Ok(None) };
+        let fill = |first: usize, out: &mut [Complex32]| on_air.fill(path, earliest + first as i64, out);
+        let Some(found) = locate(&received, 2 * reach as usize, fill) else { return Ok(None) };
         let heard = Heard { power, gain: found.gain };
         self.set_delay(path, self.alignments[path].delay + reach - found.position as i64);
         self.alignments[path].heard = Some(heard);
-        Ok(Some(heard))
+
+        let mut sent = vec![Complex32::ZERO; LOCATED_SAMPLES];
+        fill(found.position, &mut sent);
+        Ok(Some(Located { heard, keeps_its_phase: keeps_its_phase(&received, &sent) }))
     }
 
     /// How far a signal may be from where it is expected, either way.
@@ -96,4 +115,14 @@ impl Rig {
         shift_and_scale(&mut run, self.dc, 1.0);
         Ok((start, run))
     }
+}
+
+/// Whether one gain explains about as much of `received` as a gain for each of its parts does.
+fn keeps_its_phase(received: &[Complex32], sent: &[Complex32]) -> bool {
+    let explained = |(received, sent): (&[Complex32], &[Complex32])| dot(received, sent).norm_sqr() / energy(sent);
+    let part = received.len() / PARTS;
+    let by_parts: f64 = received.chunks(part).zip(sent.chunks(part)).map(explained).sum();
+    // By chance, each further gain explains about one sample's worth.
+    let chance = 4.0 * PARTS as f64 * energy(received) / received.len() as f64;
+    by_parts < 1.01 * explained((received, sent)) + chance
 }

@@ -139,7 +139,7 @@ impl Prepared {
         if power == 0.0 {
             return Ok(noise_share);
         }
-        if self.rig.locate(Path::Leakage, power)?.is_none() {
+        if self.rig.search(Path::Leakage, power)?.is_none() {
             // It is too weak to colour anything, and needs markers at full power.
             self.rig.search(Path::Leakage, self.rig.bench.tx_level.to_power().0)?;
             return Ok(noise_share);

@@ -82,7 +82,7 @@ impl Rig {
             let Some(heard) = self.search(path, share * ceiling)? else { continue };
             // As strong as the noise makes a short marker, and clips nothing.
             let stronger = (self.noise / heard.gain).min(ceiling);
-            let heard_stronger = if stronger > 4.0 * heard.power { self.locate(path, stronger)? } else { None };
+            let heard_stronger = if stronger > 4.0 * heard.power { self.hear_at(path, stronger)? } else { None };
             return Ok(heard_stronger.unwrap_or(heard));
         }
         Err(self.primary_too_weak())

@@ -1,5 +1,8 @@
 //! The bench, through libSoapySDR and the virtual radio. Its patient clock waits for a busy test machine.
 
+mod alignment;
+mod habits;
+
 use crate::harness::*;
 use serde_json::Value;
 use std::time::{Duration, Instant};
@@ -103,7 +106,7 @@ fn detection_is_on_target_in_each_arrangement() {
         for threshold in ["calibrated", "theory"] {
             let json = measure(&Bench::new(), device, &format!("{flags} --threshold {threshold}"));
             assert_near(&json, "samples_per_window", if device.contains("n210") { 1176.0 } else { 1200.0 }, 0.0);
-            assert!(json["stream"]["lost_samples"] == 0 && !warns(&json, "clocks_slid"), "{device} {flags}: {json}");
+            assert!(json["stream"]["lost_samples"] == 0 && !warns(&json, "stream_faults"), "{device} {flags}: {json}");
         }
     }
 }
@@ -114,7 +117,9 @@ fn stream_faults_drop_their_windows_and_leave_the_result_right() {
         ("fault=overflow", "overflows"),
         ("fault=overflow,like=lime", "timestamp_jumps"),
         ("fault=late", "late_transmissions"),
+        ("fault=lost", "lost_transmissions"),
         ("fault=underflow,like=lime", "underflows"),
+        ("fault=underflow,like=x310", "underflows"),
         ("fault=unreported_late", "unconfirmed_transmissions"),
         ("fault=hang,fault_at=4,fault_every=100,like=lime", "restarts"),
     ] {
@@ -223,7 +228,15 @@ fn ctrl_c_stops_the_transmitter_and_closes_the_recording() {
 fn a_recording_that_is_killed_still_opens() {
     let bench = Bench::new();
     let mut child = record_until_it_has_data(&bench);
-    child.kill().and_then(|()| child.wait()).unwrap();
+    child.kill().unwrap();
+    // The drivers' process outlives it for long enough to end the burst.
+    child.wait_with_output().unwrap();
+    let deadline = Instant::now() + Duration::from_secs(30);
+    while !std::fs::read_to_string(bench.path("tx.json")).is_ok_and(|report| report.ends_with("}\n")) {
+        assert!(Instant::now() < deadline);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert!(sent(&bench)["burst_open"] == false && sent(&bench)["tx_active"] == false);
     let json = bench.json("replay x");
     assert!(warns(&json, "unfinished") && number(&json, "measured/pd/trials") > 100.0);
 }
