@@ -18,6 +18,14 @@ need_packages() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+need_package_lists() {
+    local as_root=()
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    if command -v apt-get >/dev/null && ! apt-cache show soapysdr0.8-module-uhd >/dev/null 2>&1; then
+        "${as_root[@]}" apt-get update -qq
+    fi
+}
+
 # Puts a private Python, with the given packages, first on PATH.
 need_python() {
     python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv

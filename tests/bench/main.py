@@ -129,7 +129,45 @@ def radio_endurance() -> None:
     full_duplex("6MHz", 600)
 
 
-BENCHMARKS: list[Callable[[], None]] = [emulator, replay, limits, design, mac, canceller, radio_rates, radio_endurance]
+def on_board(board: str, rate: str, seconds: int) -> bool:
+    """Full duplex under a real driver. Returns whether nothing was lost."""
+    device = "type=usrp2,addr=127.0.0.1" if board == "n210" else "driver=lime"
+    measure = f"{FDSENSE} radio measure --device {device} --frequency 2.45GHz --transmit --sample-rate {rate}"
+    live = run(f"hardware/boards/run {board} {measure} --duration {seconds}s --trials 1e9 --json", 1)
+    result = json.loads(live.output)
+    stream, leakage = result["stream"], result["calibrated_leakage"]
+    law = f"ζ {leakage['zeta']['value']:.4f}, ξ {leakage['xi']['value']:.4f}, delay {leakage['delay_samples']}"
+    rates = f"P_f {result['measured']['pf']['value']:.4f} for {result['predicted']['pf']:.4f}"
+    show(f"{board}, {seconds} s at {rate}", f"{stream['lost_samples']} of {stream['samples']} lost; {law}; {rates}")
+    return bool(stream["lost_samples"] == 0)
+
+
+def board_rates() -> None:
+    """Rises until a rate loses samples."""
+    rates = {"n210": [12.5, 20, 25], "lime-mini": [15.36, 23.04, 30.72], "lime-usb": [30.72, 46.08, 61.44]}
+    for board, megahertz in rates.items():
+        for rate in megahertz:
+            if not on_board(board, f"{rate}MHz", 30):
+                break
+
+
+def board_endurance() -> None:
+    for board in ["n210", "lime-mini", "lime-usb"]:
+        on_board(board, "6MHz", 300)
+
+
+BENCHMARKS: list[Callable[[], None]] = [
+    emulator,
+    replay,
+    limits,
+    design,
+    mac,
+    canceller,
+    radio_rates,
+    radio_endurance,
+    board_rates,
+    board_endurance,
+]
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}

@@ -74,7 +74,15 @@ def run(board: str, command: str, settings: dict[str, str], fault: str = "") -> 
     line = [str(BOARDS / "run"), board]
     if fault:
         line += [str(BOARDS / "fault"), *fault.split()]
-    line += [FDSENSE, "radio", *command.replace("BOARD", board).split(), "--device", DEVICES[board], "--json", "--force"]
+    line += [
+        FDSENSE,
+        "radio",
+        *command.replace("BOARD", board).split(),
+        "--device",
+        DEVICES[board],
+        "--json",
+        "--force",
+    ]
     done = subprocess.run(line, env=os.environ | settings, capture_output=True, text=True, timeout=180, check=False)
     return Result(done.returncode, done.stderr, json.loads(done.stdout or "{}"))
 
@@ -130,11 +138,25 @@ CASES = [
     Case("hang", "lime-mini", MEASURE, survives("restarts"), {"LIME_HANG_AT": "4"}),
     Case("hang in a ladder", "lime-mini", CALIBRATE, finds_the_law("lime-mini"), {"LIME_HANG_AT": "4"}),
     Case("USB stalls", "lime-mini", MEASURE, survives("timestamp_jumps"), {"LIME_STALL_AT": "4"}),
-    Case("RX packets lost", "lime-mini", MEASURE, survives("timestamp_jumps"), {"LIME_LOSE_AT": "3", "LIME_LOSE_EVERY": "1"}),
+    Case(
+        "RX packets lost",
+        "lime-mini",
+        MEASURE,
+        survives("timestamp_jumps"),
+        {"LIME_LOSE_AT": "3", "LIME_LOSE_EVERY": "1"},
+    ),
     Case("host stalls", "lime-usb", f"{MEASURE} {OWN_CHANNEL}", survives("underflows"), fault="host_stall 14 0.5"),
     Case("hang, two channels", "lime-usb", f"{MEASURE} {OWN_CHANNEL}", survives("restarts"), {"LIME_HANG_AT": "10"}),
-    Case("channels part", "lime-usb", f"{MEASURE} {OWN_CHANNEL}", survives("underflows"), LOSE_400 | {"LIME_LOSE_EVERY": "2.3"}),
-    Case("its calibration fails", "lime-usb", MEASURE, lambda result: result.warns("driver_log"), {"LIME_CAL_ERROR": "5"}),
+    Case(
+        "channels part",
+        "lime-usb",
+        f"{MEASURE} {OWN_CHANNEL}",
+        survives("underflows"),
+        LOSE_400 | {"LIME_LOSE_EVERY": "2.3"},
+    ),
+    Case(
+        "its calibration fails", "lime-usb", MEASURE, lambda result: result.warns("driver_log"), {"LIME_CAL_ERROR": "5"}
+    ),
 ]
 
 

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 fn pages() -> Vec<PathBuf> {
     let in_docs = std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let others = ["README.md", "captures/README.md", "hardware/README.md"].map(|name| repository().join(name));
+    let others = [".", "captures", "hardware", "hardware/boards", "hardware/virtual-radio"]
+        .map(|folder| repository().join(folder).join("README.md"));
     in_docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain(others).collect()
 }
 

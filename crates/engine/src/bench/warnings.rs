@@ -26,6 +26,10 @@ impl Rig {
             let message = format!("{events}; every window that they may touch was dropped");
             warnings.push(Warning::new("stream_faults", message));
         }
+        if self.radios.second.is_some() && events.realignments > 0 {
+            let message = format!("the two radios' samples slid apart, and were aligned again; {SHARE_A_REFERENCE}");
+            warnings.push(Warning::new("clocks_slid", message));
+        }
         if !self.radios.first.has_timestamps() {
             warnings.push(self.no_timestamps_warning());
             warnings.extend(self.pace_warning());

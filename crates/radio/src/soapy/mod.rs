@@ -22,7 +22,8 @@ use std::collections::BTreeSet;
 use tuner::Tuner;
 
 /// Lower-case pieces of the paths of the libraries that a bug report should name.
-const RADIO_LIBRARIES: [&str; 9] = ["soapy", "/modules", "libuhd", "limesuite", "rtlsdr", "airspy", "sdrplay", "libiio", "libusb"];
+const RADIO_LIBRARIES: [&str; 9] =
+    ["soapy", "/modules", "libuhd", "limesuite", "rtlsdr", "airspy", "sdrplay", "libiio", "libusb"];
 
 pub(crate) struct Soapy(());
 
