@@ -2,6 +2,7 @@
 
 use crate::{Decibels, Estimate, Scenario, Warning};
 use fdsense_model::LeakageColour;
+use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_radio::Setup;
 use fdsense_support::{Result, bad_input, text};
@@ -13,6 +14,8 @@ pub(crate) const FORMAT: u64 = 1;
 const SIZE_LIMIT: u64 = 1 << 20;
 /// Gain and leakage move with temperature, so a day is already generous.
 const FRESH_HOURS: u64 = 24;
+/// What a linear canceller leaves of a cubic amplifier has just this ξ, so half of its fits lie above.
+const STEEPEST_LAW: f64 = 3.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Calibration {
@@ -119,14 +122,20 @@ impl Calibration {
             ("sample-rate", self.radio.sample_rate_hz.to_string()),
             ("independent-share", self.independent_share.to_string()),
         ];
-        if let Some(Leakage { zeta, xi, .. }) = &self.leakage {
-            // A fit of a flat law can land just below 0.
-            values.extend([
-                ("zeta", zeta.value.to_string()),
-                ("xi", if xi.covers(0.0) { xi.value.max(0.0) } else { xi.value }.to_string()),
-            ]);
+        if let Some((zeta, xi)) = self.law() {
+            values.extend([("zeta", zeta.to_string()), ("xi", xi.to_string())]);
         }
         values.into_iter().map(|(name, value)| Ok((keys::find(name)?, value))).collect()
+    }
+
+    /// ζ and ξ, brought into the model's range where a fit has landed outside it.
+    fn law(&self) -> Option<(f64, f64)> {
+        let Leakage { zeta, xi, .. } = self.leakage.as_ref()?;
+        if xi.value > STEEPEST_LAW {
+            // Right at full power, and on the safe side below it.
+            return Some((zeta.value * self.max_power_db.to_power().0.powf(xi.value - STEEPEST_LAW), STEEPEST_LAW));
+        }
+        Some((zeta.value, if xi.covers(0.0) { xi.value.max(0.0) } else { xi.value }))
     }
 
     pub fn leakage_colour(&self) -> Option<LeakageColour> {
@@ -160,7 +169,7 @@ impl Calibration {
             Some(leakage) if !leakage.fits => {
                 warnings.push(Warning::new("law_misfit", "the calibration's power law did not fit its levels"))
             }
-            Some(leakage) if (leakage.zeta.value, leakage.xi.value.max(0.0)) != (scenario.zeta, scenario.xi) => {
+            Some(_) if self.law() != Some((scenario.zeta, scenario.xi)) => {
                 warnings
                     .push(Warning::new("calibration_overridden", "--zeta or --xi replaces the calibration's value"));
             }
@@ -169,15 +178,19 @@ impl Calibration {
         warnings
     }
 
+    /// Whether it says what the scenario's canceller, if there is one, leaves.
+    pub(crate) fn knows_residual_of(&self, scenario: &Scenario) -> bool {
+        let asked = keys::find("cancel").map(|key| key.text(scenario)).unwrap_or_default();
+        scenario.cancel == Cancel::Off || self.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
+    }
+
     /// Gives a scenario that runs on the radio both laws: the leakage as it comes, and what the canceller leaves.
-    pub(crate) fn apply_cancellation(&self, scenario: &mut Scenario) -> Option<Warning> {
-        let (asked, made_with) =
-            (keys::find("cancel").ok()?.text(scenario), self.cancellation.as_ref().map_or("off", |c| &c.canceller));
+    pub(crate) fn apply_cancellation(&self, scenario: &mut Scenario) {
         if let Some(cancellation) = &self.cancellation {
             scenario.residual = Some((scenario.zeta, scenario.xi));
-            (scenario.zeta, scenario.xi) = (cancellation.raw_zeta.value.max(0.0), cancellation.raw_xi.value.max(0.0));
+            scenario.zeta = cancellation.raw_zeta.value.max(0.0);
+            scenario.xi = cancellation.raw_xi.value.max(0.0);
         }
-        mismatch(&[("--cancel", made_with.to_owned(), asked)])
     }
 
     /// Why it may not hold for a radio that is set up as `now`.

@@ -2,6 +2,7 @@
 
 use fdsense_engine::Outcome;
 use fdsense_engine::internal::Agreement;
+use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Law, Scenario, predict};
 
 /// Above this P_f, the verdict says what would help.
@@ -18,6 +19,12 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
         !false_alarm.covers(outcome.predicted.false_alarm.0) || !detection.covers(outcome.predicted.detection.0);
     let agreement = match outcome.details.agreement {
         _ if warns("leakage_mismatch") => "ζ and ξ do not describe these samples, so do not quote the throughput.",
+        _ if warns("not_confirmed") => {
+            "Nothing shows that the SU was sending, so these may be a silent radio's figures."
+        }
+        _ if outcome.scenario.cancel != Cancel::Off && outcome.scenario.residual.is_none() => {
+            "What this canceller leaves at full power was not measured, so do not quote the throughput."
+        }
         Agreement::Agrees if vague && outside => {
             return "The prediction misses the measurement, but the windows are worth too few to be sure. Check that \
                     idle and busy stretches are what they are said to be, and measure more."

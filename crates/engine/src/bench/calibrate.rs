@@ -49,7 +49,8 @@ impl Rig {
         let resting = self.floor(FLOOR_SECONDS)?;
         self.start_transmitting()?;
         let floor = self.floor(FLOOR_SECONDS)?;
-        let is_heard = self.bench.transmit && self.search(Path::Leakage, self.bench.tx_level.to_power().0)?.is_some();
+        let is_heard =
+            self.bench.transmit && self.search_with_restart(Path::Leakage, self.bench.tx_level.to_power().0)?.is_some();
 
         let powers = if is_heard { rung_powers(scenario) } else { Vec::new() };
         let mut steps = vec![Powers::default()];
@@ -94,7 +95,9 @@ impl Rig {
                 raw_xi: raw.xi,
             });
         }
-        warnings.extend(leakage.as_ref().and_then(misfit_warning));
+        if let Some(leakage) = &leakage {
+            warnings.extend(misfit_warning(leakage, silent.ac_power(), self.more_rx_gain()));
+        }
         let (drift_db_per_s, drift_warning) = fit.drift();
         warnings.extend(drift_warning);
         let calibration = Calibration {

@@ -14,6 +14,8 @@ const TOLERATED_RESIDUAL_DB: f64 = 0.2;
 const HARMFUL_DRIFT_DB: f64 = 0.02;
 /// Leakage below this share of the noise has too little of a spectrum to measure, and to matter.
 const LEAST_COLOURED: f64 = 0.3;
+/// In dBFS. Below this, a 12-bit converter's rounding is a good part of the floor.
+const LOWEST_SMOOTH_FLOOR: Decibels = Decibels(-68.0);
 
 /// A ladder whose level 0 is silence, and whose other levels are the rungs.
 pub(super) struct Fit<'a> {
@@ -159,12 +161,17 @@ impl Fit<'_> {
     }
 }
 
-pub(super) fn misfit_warning(leakage: &Leakage) -> Option<Warning> {
+/// `noise` is in units of full scale.
+pub(super) fn misfit_warning(leakage: &Leakage, noise: f64, more_rx_gain: &str) -> Option<Warning> {
     let residuals = leakage.ladder.iter().filter_map(|rung| rung.residual_db);
     let worst = residuals.map(|residual| residual.0.abs()).fold(0.0, f64::max);
+    let advice = if Power(noise).to_decibels() < LOWEST_SMOOTH_FLOOR {
+        format!("the floor is too near the converter's step, so {more_rx_gain}")
+    } else {
+        "the amplifier may be compressing, so try a lower --tx-level".to_owned()
+    };
     let message = format!(
-        "the power law does not fit: a level lies {worst:.2} dB from it, so ζ and ξ and their intervals mislead; \
-         the amplifier may be compressing, so try a lower --tx-level"
+        "the power law does not fit: a level lies {worst:.2} dB from it, so ζ and ξ and their intervals mislead; {advice}"
     );
     (!leakage.fits).then(|| Warning::new("law_misfit", message))
 }

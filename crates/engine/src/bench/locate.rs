@@ -3,6 +3,7 @@
 use super::path::{Heard, Path};
 use super::program::{Pattern, TONE};
 use super::rig::{LONGEST_DELAY, Rig};
+use super::usable::PERIOD_SECONDS;
 use fdsense_dsp::{Complex32, dot, energy, find_new_tone, locate, shift_and_scale, shift_frequency};
 use fdsense_support::Result;
 use std::sync::Arc;
@@ -45,6 +46,21 @@ impl Rig {
             self.set_delay(path, before.delay);
         }
         Ok(anywhere.or(likely).map(|located| located.heard))
+    }
+
+    /// The same, as the last try before a signal is taken to be absent. A transmitter may have hung from the start.
+    pub(super) fn search_with_restart(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
+        if let Some(heard) = self.search(path, power)? {
+            return Ok(Some(heard));
+        }
+        let before = self.radios.first.events();
+        self.radios.sender(path).restart();
+        let heard = self.search(path, power)?;
+        if heard.is_none() && !self.is_from_second_radio(path) {
+            // The restart was then no fault of the radio's.
+            self.radios.first.count_event(|events| *events = before);
+        }
+        Ok(heard)
     }
 
     /// For a path that is aligned already.
@@ -97,7 +113,7 @@ impl Rig {
 
     /// The first `count` samples from `from` on that have no gap among them, less their DC, and where they begin.
     fn unbroken(&mut self, from: i64, count: usize) -> Result<(i64, Vec<Complex32>)> {
-        let give_up_at = from + count as i64 + self.samples(10.0);
+        let give_up_at = from + count as i64 + self.samples(PERIOD_SECONDS);
         let mut start = from;
         let mut run = Vec::new();
         self.listen(from, |at, samples| {

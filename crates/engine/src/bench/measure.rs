@@ -8,7 +8,7 @@ use super::program::{Pattern, REFERENCE_LEAD};
 use super::recorder::Recorder;
 use super::rig::RadioDetails;
 use crate::calibration::Calibration;
-use crate::captures::{Transmission, Truth};
+use crate::captures::{Transmission, Truth, coarse_format_warning};
 use crate::pipeline::{Plan, Rule};
 use crate::samples::{Cancelling, Experiment, Labels, Schedule, Source, Stream};
 use crate::{Error, Origin, Outcome, Scenario, Seconds, Settings, Warning, predict};
@@ -129,6 +129,7 @@ impl Prepared {
         let mut warnings = self.warnings_of_the_bench();
         warnings.extend(self.rig.clipping_warning(health.clipped, health.ac_power()));
         warnings.extend(futile);
+        warnings.extend(recording.and_then(|recording| coarse_format_warning(recording.encoding, schedule.noise)));
         let recorded = recorder.map(|mut recorder| {
             recorder.notes.set("fdsense:radio", json!(radio));
             recorder.finish()

@@ -19,6 +19,7 @@ mod probe;
 mod program;
 mod recorder;
 mod rig;
+mod usable;
 mod warnings;
 
 pub use calibrate::Calibrated;

@@ -6,14 +6,12 @@ use super::on_air::OnAir;
 use super::path::Path;
 use super::program::{Pattern, Program};
 use super::rig::Rig;
+use super::usable::{PERIOD_SECONDS, Usable};
 use fdsense_dsp::{Complex32, shift_and_scale};
 use fdsense_radio::Received;
 use fdsense_support::Result;
 use std::collections::VecDeque;
 use std::sync::Arc;
-
-/// It gives up when nothing has been confirmed for this long, beyond what the checks themselves take.
-const GIVE_UP_SECONDS: f64 = 10.0;
 
 /// What has been tried since samples were last confirmed.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +34,7 @@ pub(super) struct Playback<'a> {
     held: VecDeque<Received>,
     /// The end of the samples that have been checked.
     checked_until: i64,
-    confirmed_until: i64,
+    confirmed: Usable,
     recovery: Recovery,
     without_dc: Vec<Complex32>,
 }
@@ -45,6 +43,8 @@ impl<'a> Playback<'a> {
     pub fn start(rig: &'a mut Rig, pattern: Pattern) -> Self {
         let (on_air, confirmers) = rig.plan_checks(pattern);
         let on_air = Arc::new(on_air);
+        let slowest = confirmers.iter().map(|confirmer| confirmer.patience).max().unwrap_or(0);
+        let period = rig.samples(PERIOD_SECONDS) + 4 * slowest;
         Self {
             arrival: rig.play(&on_air),
             rig,
@@ -52,7 +52,7 @@ impl<'a> Playback<'a> {
             confirmers,
             held: VecDeque::new(),
             checked_until: 0,
-            confirmed_until: 0,
+            confirmed: Usable::new(period),
             recovery: Recovery::default(),
             without_dc: Vec::new(),
         }
@@ -70,7 +70,7 @@ impl<'a> Playback<'a> {
     pub fn next(&mut self) -> Result<Option<Received>> {
         loop {
             while let Some(mut block) = self.take_confirmed() {
-                self.confirmed_until = block.end();
+                self.confirmed.add(block.start..block.end());
                 self.recovery = Recovery::default();
                 self.cut_markers_out(&mut block);
                 if !block.samples.is_empty() {
@@ -191,14 +191,13 @@ impl<'a> Playback<'a> {
         Ok(())
     }
 
-    fn require_progress(&self) -> Result<()> {
-        let Some(slowest) = self.confirmers.iter().max_by_key(|confirmer| confirmer.patience) else { return Ok(()) };
-        if self.checked_until - self.confirmed_until <= self.rig.samples(GIVE_UP_SECONDS) + 4 * slowest.patience {
+    fn require_progress(&mut self) -> Result<()> {
+        if !self.confirmed.falls_short(self.checked_until) {
             return Ok(());
         }
         Err(match self.recovery.missing {
             Some(path) => self.rig.signal_lost(path),
-            None => self.rig.too_many_faults("confirm the sent signal"),
+            None => self.rig.too_many_faults("go on"),
         })
     }
 }

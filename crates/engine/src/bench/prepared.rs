@@ -55,6 +55,10 @@ impl Bench {
             Vec::from_iter(calibration.and_then(|given| given.radio_warning(rig.setup(), self.tx_level)));
         let mut calibration = calibration.cloned();
         let mut fitted = Vec::new();
+        if leakage == Origin::Real && calibration.take_if(|given| !given.knows_residual_of(&asked)).is_some() {
+            let message = "the calibration was not made with this --cancel, so the bench was calibrated afresh";
+            warnings.push(Warning::new("calibration_mismatch", message));
+        }
         if calibration.is_none() && leakage == Origin::Real {
             let (own, found) = rig.calibrate(&asked, OWN_CALIBRATION, settings)?;
             fitted = own.settings()?;
@@ -101,8 +105,7 @@ impl Prepared {
         let mut scenario = choices.over(Scenario::default())?;
         scenario.sample_rate = self.rig.rate();
         if let Some(calibration) = self.calibration.as_ref().filter(|_| self.leakage == Origin::Real) {
-            let warning = calibration.apply_cancellation(&mut scenario);
-            self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
+            calibration.apply_cancellation(&mut scenario);
         }
         Ok(scenario)
     }
@@ -141,7 +144,7 @@ impl Prepared {
         }
         if self.rig.search(Path::Leakage, power)?.is_none() {
             // It is too weak to colour anything, and needs markers at full power.
-            self.rig.search(Path::Leakage, self.rig.bench.tx_level.to_power().0)?;
+            self.rig.search_with_restart(Path::Leakage, self.rig.bench.tx_level.to_power().0)?;
             return Ok(noise_share);
         }
         if scenario.cancel != Cancel::Off {

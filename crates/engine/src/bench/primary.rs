@@ -79,7 +79,9 @@ impl Rig {
             return Ok(heard);
         }
         for share in SEARCH_SHARES {
-            let Some(heard) = self.search(path, share * ceiling)? else { continue };
+            let is_last = Some(&share) == SEARCH_SHARES.last();
+            let search = if is_last { Self::search_with_restart } else { Self::search };
+            let Some(heard) = search(self, path, share * ceiling)? else { continue };
             // As strong as the noise makes a short marker, and clips nothing.
             let stronger = (self.noise / heard.gain).min(ceiling);
             let heard_stronger = if stronger > 4.0 * heard.power { self.hear_at(path, stronger)? } else { None };

@@ -5,6 +5,7 @@ use super::on_air::{Channels, OnAir};
 use super::options::{Bench, PrimaryRoute};
 use super::path::{Alignment, Path, PerPath};
 use super::program::{Pattern, Program};
+use super::usable::{PERIOD_SECONDS, Usable};
 use crate::samples::require_usable;
 use crate::{Complex32, Decibels, Hertz};
 use fdsense_dsp::{Moments, Spectrum};
@@ -226,7 +227,12 @@ impl Rig {
 
     /// Gives `take` the good samples from `from` on, with the place of each run, until it returns false.
     pub fn listen(&mut self, from: i64, mut take: impl FnMut(i64, &[Complex32]) -> bool) -> Result<()> {
+        let mut usable = Usable::new(self.samples(PERIOD_SECONDS));
         while let Some(block) = self.radios.first.receive()? {
+            usable.add(block.start..block.end());
+            if usable.falls_short(block.end()) {
+                return Err(self.too_many_faults("go on"));
+            }
             let start = block.start.max(from);
             let wants_more = start >= block.end() || take(start, &block.samples[(start - block.start) as usize..]);
             self.radios.first.recycle(block);

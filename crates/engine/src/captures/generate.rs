@@ -139,12 +139,16 @@ impl Generate {
             .store(notes);
         }
         let (encoding, holds_truth) = (writer.encoding, writer.notes.is_some());
-        let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };
-        let coarse =
-            format!("rounding adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
-        let warnings = Vec::from_iter((rounding > 0.01).then(|| Warning::new("coarse_format", coarse)));
+        let warnings = Vec::from_iter(coarse_format_warning(encoding, noise));
         let noise_dbfs = Power(noise).to_decibels();
         let files = [reference.map(Writer::finish).transpose()?.unwrap_or_default(), writer.finish()?].concat();
         Ok(Generated { files, encoding, samples: position, noise_dbfs, busy, busy_samples, holds_truth, warnings })
     }
+}
+
+/// `noise` is in units of full scale.
+pub(crate) fn coarse_format_warning(encoding: Encoding, noise: f64) -> Option<Warning> {
+    let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };
+    let message = format!("rounding adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
+    (rounding > 0.01).then(|| Warning::new("coarse_format", message))
 }

@@ -12,6 +12,7 @@ mod windows;
 
 pub use detect::{Detect, Detections};
 pub use floor::Floor;
+pub(crate) use generate::coarse_format_warning;
 pub use generate::{Generate, Generated};
 pub use inspect::{Inspection, Noise, inspect};
 pub use replay::Replay;

@@ -154,6 +154,11 @@ impl Replay {
         let mut scenario =
             choices.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
         scenario.set("sample-rate", &format!("{}Hz", rate.0))?;
+        let canceller = |scenario: &Scenario| (scenario.cancel, scenario.cancel_taps);
+        if truth.as_ref().is_some_and(|truth| canceller(&truth.scenario) != canceller(&scenario)) {
+            // What the live canceller left says nothing of another.
+            scenario.residual = None;
+        }
 
         let labels = self.labels(&description, rate, feed.reader.length_hint(), use_truth && truth.is_some())?;
         let mut stream = Stream::new(Source::new(Box::new(feed)), rate, labels.clone());

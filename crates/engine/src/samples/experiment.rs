@@ -193,10 +193,14 @@ impl Experiment<'_> {
         }
         let (idle, arrival, length) =
             (tally.seen(Role::Idle), tally.seen(Role::Arrival), self.scenario.samples_per_window());
+        let (what, cure) = match self.schedule {
+            Some(_) => ("run", "measure with a longer --duration"),
+            None => ("capture", "use a longer capture"),
+        };
         bad_input!(
-            "the capture is too short to measure: it gives {idle} idle and {arrival} arrival trials of {length} samples, \
+            "the {what} is too short to measure: it gives {idle} idle and {arrival} arrival trials of {length} samples, \
              and {fewest} of each are needed",
-            "use a longer capture or a shorter --sensing-time"
+            "{cure} or a shorter --sensing-time"
         )
     }
 }
@@ -225,7 +229,7 @@ fn floor_warning(spread: &Spread, scenario: &Scenario) -> Option<Warning> {
     let allowed = 4.0 * error + 0.02 + 0.1 * assumed;
     let message = format!(
         "the idle windows hold leakage of {found:.3} N₀, but ζ and ξ give {assumed:.3} N₀, and the throughput rests on \
-         them; calibrate again with --transmit, or leave out --calibration, --zeta and --xi"
+         them; calibrate again with --transmit, and give no --zeta or --xi. If that was done, the leakage is not steady"
     );
     ((found - assumed).abs() > allowed).then(|| Warning::new("leakage_mismatch", message))
 }

@@ -123,3 +123,16 @@ fn radios_with_no_shared_reference_are_named_with_their_offset() {
     assert!((offset_in(warning(&own, "carrier_offset")) - 900.0).abs() < 10.0);
     assert_covers(&own, "leakage/zeta", 0.08);
 }
+
+#[test]
+fn a_transmitter_that_hangs_from_the_start_is_not_taken_for_a_bench_without_leakage() {
+    let json = Bench::new().json(&format!("radio calibrate {RADIO},fault=tx_hang,fault_at=0.1 {SEND} --duration 1s"));
+    assert_near(&json, "leakage/zeta/value", 0.08, 0.008);
+    assert_eq!(count(&json, "restarts"), 1.0);
+}
+
+#[test]
+fn a_trickle_of_usable_samples_ends_with_the_faults_named() {
+    let output = Bench::new().run(&format!("radio calibrate {RADIO},fault=late,fault_every=0.19 {SEND}"));
+    failed_with(&output, "late transmissions");
+}

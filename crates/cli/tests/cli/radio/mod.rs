@@ -300,3 +300,32 @@ fn sensitivity_is_measured_on_a_radio_with_the_floor_s_stability() {
             && json["stability"]["points"].as_array().unwrap().len() > 10
     );
 }
+
+#[test]
+fn a_residual_counts_only_for_the_canceller_that_left_it() {
+    let bench = Bench::new();
+    let radio = format!("{RADIO},zeta=30,xi=1,cubic=1 {SEND} --rx-gain 20");
+    bench.text(&format!("radio calibrate {radio} --duration 1s --out raw.json"));
+    let live =
+        bench.json(&format!("radio record x {radio} {QUICK} --trials 300 --calibration raw.json --cancel linear"));
+    assert!(number(&live, "cancellation/floor_rise_at_max_power_db") > 4.0 && warns(&live, "calibration_mismatch"));
+    assert!(bench.text("replay x --cancel nonlinear").replace('\n', " ").contains("do not quote the throughput"));
+}
+
+#[test]
+fn a_fit_that_is_steeper_than_the_model_allows_is_kept_at_full_power() {
+    let bench = Bench::new();
+    let mut json = bench.json(&format!("radio calibrate {RADIO} {SEND} --duration 0.5s"));
+    json["leakage"]["xi"] = serde_json::json!({"value": 3.1, "low": 3.0, "high": 3.2});
+    bench.write("steep.json", json.to_string());
+    let model = bench.json("model --calibration steep.json");
+    assert_near(&model, "scenario/xi", 3.0, 0.0);
+    assert_near(&model, "scenario/zeta", number(&json, "leakage/zeta/value") * 10f64.powf(0.15), 1e-12);
+    assert!(!warns(&model, "calibration_overridden"));
+}
+
+#[test]
+fn a_recording_format_that_adds_to_the_floor_is_named() {
+    let json = Bench::new().json(&format!("radio record x {RADIO} {QUICK} --trials 100 --format cs8"));
+    assert!(warning(&json, "coarse_format").contains("10."));
+}
