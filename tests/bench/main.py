@@ -121,7 +121,7 @@ def full_duplex(rate: str, seconds: int) -> None:
 
 
 def radio_rates() -> None:
-    for rate in ["6MHz", "30.72MHz", "61.44MHz"]:
+    for rate in ["6MHz", "30.72MHz", "46.08MHz", "61.44MHz"]:
         full_duplex(rate, 20)
 
 
