@@ -21,7 +21,7 @@ fn checkout() -> Bench {
     let mut copy = std::process::Command::new("cp");
     assert!(
         copy.arg("-r")
-            .args(["captures", "scenarios"].map(|name| repository().join(name)))
+            .args(["captures", "docs"].map(|name| repository().join(name)))
             .arg(bench.path(""))
             .status()
             .unwrap()

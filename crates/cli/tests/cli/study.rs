@@ -106,7 +106,7 @@ fn shards_merge_to_the_same_bytes() {
     let bench = Bench::new();
     bench.text(&format!("{GRID} --out whole"));
     for share in 1..=3 {
-        let mut job = std::process::Command::new(repository().join("cluster/sweep.sbatch"));
+        let mut job = std::process::Command::new(repository().join("docs/cluster/sweep.sbatch"));
         job.arg(".")
             .args(GRID.split(' ').skip(1))
             .current_dir(bench.path(""))

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # One shard of a sweep for each task of a Slurm job array:
 #
-#     sbatch --array=1-8 cluster/sweep.sbatch OUT --over pu-snr=-20dB..0dB:41 --trials 1e6
+#     sbatch --array=1-8 docs/cluster/sweep.sbatch OUT --over pu-snr=-20dB..0dB:41 --trials 1e6
 #     fdsense merge OUT/shard-* --out OUT/all
 #
 # The array must run from 1 with no holes. A task that was killed resumes when it is submitted again; to submit only
