@@ -91,7 +91,8 @@ impl Archive {
                 Err(_) if self.packing == Packing::Tar && !self.members.is_empty() => return Ok(()),
                 entry => entry?,
             };
-            let (offset, size) = (entry.raw_file_position(), entry.size());
+            let offset = entry.raw_file_position();
+            let size = entry.size();
             let is_file = entry.header().entry_type().is_file();
             let name = if is_file {
                 String::from_utf8_lossy(&entry.path_bytes()).chars().take(4096).collect()
@@ -110,9 +111,10 @@ impl Archive {
         let mut unpacked = 0u64;
         for index in 0..zip.len() {
             let mut entry = zip.by_index(index)?;
-            let (size, name) = (entry.size(), String::from_utf8_lossy(entry.name_raw()).into_owned());
-            let (offset, deflated) =
-                (entry.data_start().unwrap_or(0), entry.compression() != zip::CompressionMethod::Stored);
+            let size = entry.size();
+            let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+            let offset = entry.data_start().unwrap_or(0);
+            let deflated = entry.compression() != zip::CompressionMethod::Stored;
             unpacked = unpacked.saturating_add(size);
             self.add(Member { name, size, offset, deflated }, unpacked)?;
             if io::copy(&mut (&mut entry).take(size.saturating_add(1)), &mut io::sink())? != size {

@@ -2,20 +2,28 @@
 
 use fdsense_dsp::Encoding;
 use fdsense_model::Hertz;
-use fdsense_support::Warning;
+use fdsense_support::{Doubt, Warning};
 use serde_json::{Map, Value};
 use std::path::PathBuf;
 
-/// A fact, and where it came from.
+/// A fact about a capture, and where it came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Known<T> {
+    /// The fact.
     pub value: T,
+    /// Such as `the file's name`.
     pub source: &'static str,
 }
 
 impl<T> Known<T> {
     pub(crate) fn new(value: T, source: &'static str) -> Self {
         Self { value, source }
+    }
+
+    /// The same fact in another form.
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Known<U> {
+        Known { value: change(self.value), source: self.source }
     }
 }
 
@@ -74,12 +82,12 @@ impl Description {
     pub(crate) fn warn_of_cut(&mut self) {
         let message =
             "the capture is cut off, or its format is not the one given; it was read to its last whole sample";
-        self.warn("truncated", message);
+        self.warn(Doubt::Truncated, message);
     }
 
-    pub(crate) fn warn(&mut self, code: &str, message: impl Into<String>) {
-        if !self.warnings.iter().any(|warning| warning.code == code) {
-            self.warnings.push(Warning::new(code, message));
+    pub(crate) fn warn(&mut self, doubt: Doubt, message: impl Into<String>) {
+        if !self.warnings.iter().any(|warning| warning.doubt == doubt) {
+            self.warnings.push(Warning::new(doubt, message));
         }
     }
 }

@@ -1,7 +1,9 @@
 //! The names of sample formats.
 
 use fdsense_dsp::{Encoding, Scalar};
-use fdsense_support::{Error, Result, bad_input};
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use std::fmt;
+use std::str::FromStr;
 
 /// Each type's SigMF name first, then its other names. URH's numbers count both components.
 const NAMES: [(Scalar, &[&str]); 9] = [
@@ -20,6 +22,40 @@ const REAL_TYPES: [&str; 11] = ["f32", "f64", "s32", "s16", "s8", "i32", "i16", 
 
 /// bladeRF's format: 16-bit words with a full scale of 2048.
 const SC16Q11: Encoding = Encoding { bits: 12, ..Encoding::little_endian(Scalar::I16) };
+
+/// How samples are stored. It parses from a name such as `cf32`, `cs16`, `cu8` or `ci16_be`, and prints as SigMF's name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SampleFormat(Encoding);
+
+impl SampleFormat {
+    /// The bits of I or Q, where they do not fill the word that stores them.
+    pub fn bits_if_fewer(self) -> Option<u32> {
+        let bits = self.0.bits as usize;
+        (bits != 4 * self.0.sample_bytes()).then_some(bits as u32)
+    }
+}
+
+impl FromStr for SampleFormat {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        parse(name).map(Self)
+    }
+}
+
+impl fmt::Display for SampleFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&name(self.0))
+    }
+}
+
+pub fn of_encoding(encoding: Encoding) -> SampleFormat {
+    SampleFormat(encoding)
+}
+
+pub fn encoding(format: SampleFormat) -> Encoding {
+    format.0
+}
 
 /// The encoding that `name` stands for, or `None` if it is no format's name. A real-valued format is an error.
 pub(crate) fn lookup(name: &str) -> Result<Option<Encoding>> {
@@ -53,6 +89,13 @@ pub fn name(encoding: Encoding) -> String {
         (_, false) => format!("{stem}_le"),
         (_, true) => format!("{stem}_be"),
     }
+}
+
+/// `noise` is in units of full scale.
+pub fn coarseness_warning(encoding: Encoding, noise: f64) -> Option<Warning> {
+    let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };
+    let message = format!("rounding adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
+    (rounding > 0.01).then(|| Warning::new(Doubt::CoarseFormat, message))
 }
 
 pub(crate) fn not_iq(why: &str) -> Error {

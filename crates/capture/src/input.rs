@@ -1,13 +1,11 @@
 //! Bytes from a file, a pipe or an archive, with look-ahead.
 
-use crate::read_ahead::ReadAhead;
-use fdsense_support::{Error, Result, interrupt};
+use crate::read_ahead::{BUFFER, ReadAhead};
+use fdsense_support::{Error, Result, Stop};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-/// Large enough to make system calls rare, and small enough for the second-level cache.
-pub(crate) const BUFFER: usize = 256 << 10;
 /// A file past this size is worth a thread of its own.
 const LARGE_FILE: u64 = 16 << 20;
 
@@ -26,6 +24,7 @@ pub(crate) struct Input {
     /// `None` for a pipe.
     pub length: Option<u64>,
     pub path: PathBuf,
+    stop: Stop,
 }
 
 impl Input {
@@ -34,7 +33,21 @@ impl Input {
     }
 
     fn from_origin(origin: Origin, length: Option<u64>, path: &Path) -> Self {
-        Self { origin, buffer: vec![0; BUFFER], start: 0, end: 0, position: 0, length, path: path.into() }
+        Self {
+            origin,
+            buffer: vec![0; BUFFER],
+            start: 0,
+            end: 0,
+            position: 0,
+            length,
+            path: path.into(),
+            stop: Stop::default(),
+        }
+    }
+
+    /// `stop` ends a wait for a silent pipe, and a long [`Input::drain`].
+    pub fn stopped_by(self, stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     /// Opens a file, a named pipe, or standard input for `-`.
@@ -71,12 +84,13 @@ impl Input {
 
     fn refill(&mut self, wanted: usize) -> Result<()> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         self.buffer.resize(self.buffer.len().max(wanted), 0);
         while self.end < wanted {
             let read = match &mut self.origin {
                 Origin::Direct(source) => source.read(&mut self.buffer[self.end..]),
-                Origin::Threaded(source) => source.append(&mut self.buffer, self.end),
+                Origin::Threaded(source) => source.append(&mut self.buffer, self.end, &self.stop),
             };
             match read {
                 Ok(0) => break,
@@ -96,7 +110,7 @@ impl Input {
     /// Gives all that is left to `take`.
     pub fn drain(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         loop {
-            interrupt::check()?;
+            self.stop.check()?;
             let bytes = self.peek(1)?;
             let count = bytes.len();
             if count == 0 {

@@ -52,14 +52,17 @@ fn with_unit(word: &str, suffix: &str) -> Option<Hertz> {
 fn from_urh(stem: &str) -> Option<Hints> {
     let fields: Vec<String> = stem.split('-').map(|field| field.replace('_', ".")).collect();
     fields.windows(2).find_map(|pair| {
-        let (center, rate) = (with_unit(&pair[0], "hz")?, with_unit(&pair[1], "sps")?);
+        let center = with_unit(&pair[0], "hz")?;
+        let rate = with_unit(&pair[1], "sps")?;
         Some(Hints { sample_rate: Some(rate), center_frequency: Some(center), ..Hints::default() })
     })
 }
 
 /// rtl_433's `433.92M_250k`, `1M6`, and any word that ends in `Hz` or `sps`.
 fn from_units(stem: &str) -> Hints {
-    let (mut rates, mut centers, mut megas) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rates = Vec::new();
+    let mut centers = Vec::new();
+    let mut megas = Vec::new();
     let words: Vec<&str> = stem.split(['_', '-', ' ']).collect();
     for (index, word) in words.iter().enumerate() {
         // In `2_4Msps` the `_` may be a decimal point.

@@ -3,33 +3,14 @@
 use crate::archive::{Archive, Packing};
 use crate::input::Input;
 use crate::names::{self, Hints};
-use crate::{Description, Known, Reader, format, raw, sigmf, wav};
+use crate::{Description, Known, Options, Reader, format, raw, sigmf, wav};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Doubt, Result, bad_input};
 use std::path::Path;
 
 const ARCHIVE_EXTENSIONS: [&str; 8] = ["sigmf", "tar", "gz", "tgz", "xz", "bz2", "zip", "coco"];
 const AUDIO_MAGIC: [&[u8]; 4] = [b"fLaC", b"OggS", b"ID3", b"FORM"];
-
-/// What the user says of a capture. It wins over what the capture says.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub format: Option<Encoding>,
-    pub sample_rate: Option<Hertz>,
-    pub center_frequency: Option<Hertz>,
-    /// Which of several interleaved channels to read.
-    pub channel: Option<usize>,
-    /// Which of an archive's recordings to read.
-    pub recording: Option<String>,
-    pub verify_sha512: bool,
-}
-
-impl Options {
-    pub(crate) fn encoding_or(&self, own: Encoding, source: &'static str) -> Known<Encoding> {
-        self.format.map_or(Known::new(own, source), |encoding| Known::new(encoding, "--format"))
-    }
-}
 
 /// Opens a capture; `-` is standard input.
 pub fn open(path: &Path, options: &Options) -> Result<Reader> {
@@ -37,8 +18,9 @@ pub fn open(path: &Path, options: &Options) -> Result<Reader> {
     let mut reader = match sigmf::find_metadata(path, options)? {
         Some(metadata) => sigmf::open_pair(&metadata, options)?,
         None => {
-            let input = Input::open(path)?;
-            let (name, single_pass) = (input.path.clone(), input.length.is_none());
+            let input = Input::open(path)?.stopped_by(&options.stop);
+            let name = input.path.clone();
+            let single_pass = input.length.is_none();
             let mut reader = open_one_file(input, &hints, options).map_err(|e| e.within(name.display()))?;
             reader.single_pass = single_pass;
             reader
@@ -60,7 +42,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Reader> {
         Some(channel) => reader.channel = channel,
         None if channels > 1 => {
             description
-                .warn("first_channel", format!("reading channel 0 of {channels}; --input-channel picks another"));
+                .warn(Doubt::FirstChannel, format!("reading channel 0 of {channels}; --input-channel picks another"));
         }
         None => {}
     }
@@ -112,7 +94,7 @@ fn settle_rate_and_frequency(description: &mut Description, hints: &Hints, optio
     let (rate, own) = settle(options.sample_rate, "--sample-rate", description.sample_rate, hints.sample_rate);
     if let Some((rate, Known { value, source })) = rate.zip(own).filter(|(rate, own)| rate.value != own.value) {
         description
-            .warn("rate_overridden", format!("using {} from --sample-rate, not {value} from {source}", rate.value));
+            .warn(Doubt::RateOverridden, format!("using {} from --sample-rate, not {value} from {source}", rate.value));
     }
     description.sample_rate = rate;
     description.center_frequency =

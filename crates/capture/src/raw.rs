@@ -5,7 +5,7 @@ use crate::names::Hints;
 use crate::{Description, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
-use fdsense_support::{Result, bad_input, text};
+use fdsense_support::{Doubt, Result, bad_input, text};
 
 const SDRIQ_HEADER: usize = 32;
 const SIDECAR_LIMIT: u64 = 1 << 20;
@@ -36,7 +36,7 @@ fn read_portapack_sidecar(input: &Input, description: &mut Description) {
         return;
     };
     let text = text::read(&path, SIDECAR_LIMIT).unwrap_or_else(|error| {
-        description.warn("bad_sidecar", error.to_string());
+        description.warn(Doubt::BadSidecar, error.to_string());
         String::new()
     });
     for (key, value) in text.lines().filter_map(|line| line.split_once('=')) {
@@ -48,7 +48,7 @@ fn read_portapack_sidecar(input: &Input, description: &mut Description) {
         };
         *field = hertz.map(|n| Known::new(Hertz(n as f64), "the .TXT sidecar"));
         if hertz.is_none() {
-            description.warn("bad_sidecar", format!("{key} in {} is not a whole number of hertz", path.display()));
+            description.warn(Doubt::BadSidecar, format!("{key} in {} is not a whole number of hertz", path.display()));
         }
     }
     description.files.push(path);

@@ -1,11 +1,13 @@
 //! Reading on a thread of its own: the copy overlaps our work, a pipe's writer is not held up, and Ctrl-C is seen
 //! while a pipe is silent.
 
-use crate::input::BUFFER;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
-use fdsense_support::interrupt;
+use fdsense_support::Stop;
 use std::io::{self, Read};
 use std::time::Duration;
+
+/// Large enough to make system calls rare, and small enough for the second-level cache.
+pub(crate) const BUFFER: usize = 256 << 10;
 
 pub(crate) struct ReadAhead {
     filled: Receiver<io::Result<(Vec<u8>, usize)>>,
@@ -23,7 +25,8 @@ impl ReadAhead {
     }
 
     fn spawn(mut source: impl Read + Send + 'static, depth: usize) -> Self {
-        let ((fill, filled), (recycled, empty)) = (bounded(depth), bounded::<Vec<u8>>(depth + 2));
+        let (fill, filled) = bounded(depth);
+        let (recycled, empty) = bounded::<Vec<u8>>(depth + 2);
         std::thread::spawn(move || {
             loop {
                 let mut block = empty.try_recv().unwrap_or_else(|_| vec![0; BUFFER]);
@@ -37,11 +40,11 @@ impl ReadAhead {
     }
 
     /// Puts the next bytes after the first `kept` of `buffer`, and returns their number: 0 at the end.
-    pub fn append(&mut self, buffer: &mut Vec<u8>, kept: usize) -> io::Result<usize> {
+    pub fn append(&mut self, buffer: &mut Vec<u8>, kept: usize, stop: &Stop) -> io::Result<usize> {
         let (mut block, count) = loop {
             match self.filled.recv_timeout(Duration::from_millis(100)) {
                 Ok(result) => break result?,
-                Err(RecvTimeoutError::Timeout) if !interrupt::requested() => {}
+                Err(RecvTimeoutError::Timeout) if !stop.is_requested() => {}
                 Err(_) => return Ok(0),
             }
         };

@@ -2,20 +2,8 @@
 
 use crate::input::Input;
 use crate::{Description, format};
-use fdsense_dsp::Complex32;
+use fdsense_dsp::{Complex32, Reading};
 use fdsense_support::Result;
-
-/// What one read gave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reading {
-    /// This many samples are at the start of the buffer. Fewer than asked for is normal.
-    Samples(usize),
-    /// What follows does not continue what came before. Holds the number of lost samples, or 0 if that is unknown.
-    Gap(u64),
-    /// There are no more samples.
-    End,
-}
 
 /// An unbroken run of sample bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,7 +44,8 @@ pub struct Reader {
 
 impl Reader {
     pub(crate) fn new(description: Description, input: Input, layout: impl Layout + 'static) -> Self {
-        let (layout, single_pass) = (Box::new(layout), input.length.is_none());
+        let layout = Box::new(layout);
+        let single_pass = input.length.is_none();
         Self {
             description,
             input,

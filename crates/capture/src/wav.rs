@@ -5,7 +5,7 @@ use crate::reader::{Extent, Layout};
 use crate::{Description, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Doubt, Result, bad_input};
 
 const HEADER: &str = "the WAV header";
 const UNKNOWN_SIZE: u64 = 0xffff_ffff;
@@ -62,7 +62,8 @@ fn scalar(format: &[u8]) -> Result<Scalar> {
     const EXTENSIBLE: u64 = 0xfffe;
     let tag = little_endian(format, if little_endian(format, 0, 2) == EXTENSIBLE { 24 } else { 0 }, 2);
     // Fewer valid bits sit at the top of their container, so the container sets the scale.
-    let (bits, frame) = (little_endian(format, 14, 2), little_endian(format, 12, 2));
+    let bits = little_endian(format, 14, 2);
+    let frame = little_endian(format, 12, 2);
     let width = if bits == 24 && frame == 8 { 4 } else { bits.div_ceil(8) };
     match (tag, width) {
         (1, 1) => Ok(Scalar::U8),
@@ -133,7 +134,7 @@ impl Chunks {
             _ => {
                 let wrapped = left.unwrap_or(0).saturating_sub(declared) >> 32 << 32;
                 if wrapped > 0 {
-                    description.warn("wav_size", "the WAV's size field wrapped at 4 GiB; its true size was used");
+                    description.warn(Doubt::WavSize, "the WAV's size field wrapped at 4 GiB; its true size was used");
                 }
                 declared + wrapped
             }
@@ -149,12 +150,14 @@ impl Layout for Chunks {
             return Ok(Some(self.data_extent(declared, input, description)));
         }
         let slack = std::mem::take(&mut self.slack);
-        let (padded, left) = (slack + slack % 2, input.length.map(|length| length.saturating_sub(input.position)));
+        let padded = slack + slack % 2;
+        let left = input.length.map(|length| length.saturating_sub(input.position));
         let ahead = input.peek(padded + 8)?;
         let next = ahead.get(padded..).unwrap_or_default();
         let cut_header = next.len() < 8 && KNOWN_CHUNKS.iter().any(|id| id.starts_with(&next[..next.len().min(4)]));
         if !cut_header && !starts_a_chunk(next, left) {
-            description.warn("wav_size", "samples go on past the size in the WAV header; the file was read to its end");
+            description
+                .warn(Doubt::WavSize, "samples go on past the size in the WAV header; the file was read to its end");
             return Ok(Some(Extent::default()));
         }
         if slack > 0 || (cut_header && !next.is_empty()) {

@@ -52,9 +52,6 @@ impl Writer {
         let usual = Encoding::little_endian(if extension == "wav" { Scalar::I16 } else { Scalar::F32 });
         let mut encoding = options.format.or(by_extension).unwrap_or(usual);
         let pending = |path: &Path| Pending::create(path, options.existing);
-        let named_rate = names::parse(&path.file_name().unwrap_or_default().to_string_lossy())
-            .sample_rate
-            .unwrap_or(options.sample_rate);
         let is_device = path.exists() && !path.is_file() && !path.is_dir();
         let sink = match extension.as_str() {
             _ if path == Path::new("-") => Sink::StandardOutput,
@@ -78,25 +75,10 @@ impl Writer {
                     "use .sigmf-meta, .sigmf, .wav or .cs16"
                 ));
             }
-            _ if by_extension.or(options.format).is_none() => {
-                return Err(bad_input!(
-                    "`.{extension}` names no sample format",
-                    "pass --format, or use .sigmf-meta, .wav or .cs16"
-                ));
+            _ => {
+                refuse_misleading_name(path, &extension, options)?;
+                Sink::Bare(pending(path)?)
             }
-            _ if by_extension.is_some_and(|named| named != encoding) => {
-                return Err(bad_input!(
-                    "--format contradicts `.{extension}`, so the file would be misread",
-                    "make the two agree"
-                ));
-            }
-            _ if named_rate != options.sample_rate => {
-                return Err(bad_input!(
-                    "the name says {named_rate}, so the file would be misread",
-                    "pass that --sample-rate, or rename it"
-                ));
-            }
-            _ => Sink::Bare(pending(path)?),
         };
         let is_sigmf = matches!(sink, Sink::Pair { .. } | Sink::Archive { .. });
         let notes =
@@ -107,9 +89,10 @@ impl Writer {
     pub fn write(&mut self, samples: &[Complex32]) -> Result<()> {
         if let Sink::Wav(_, wav) = &mut self.sink {
             let mut values = samples.iter().flat_map(|sample| [sample.re, sample.im]);
-            let written = match self.encoding.is_float() {
-                true => values.try_for_each(|value| wav.write_sample(value)),
-                false => values.try_for_each(|value| wav.write_sample(self.encoding.quantise(value) as i32)),
+            let written = if self.encoding.is_float() {
+                values.try_for_each(|value| wav.write_sample(value))
+            } else {
+                values.try_for_each(|value| wav.write_sample(self.encoding.quantise(value) as i32))
             };
             return written.map_err(|e| wav_error(&self.path, e));
         }
@@ -136,15 +119,50 @@ impl Writer {
         let finished = match self.sink {
             Sink::StandardOutput => vec![],
             Sink::Bare(data) => vec![data],
-            Sink::Wav(file, wav) => wav.finalize().map(|()| vec![file]).map_err(|e| wav_error(&self.path, e))?,
-            Sink::Pair { data, mut metadata } => metadata.write(text.as_bytes()).map(|()| vec![data, metadata])?,
+            Sink::Wav(file, wav) => {
+                wav.finalize().map_err(|e| wav_error(&self.path, e))?;
+                vec![file]
+            }
+            Sink::Pair { data, mut metadata } => {
+                metadata.write(text.as_bytes())?;
+                vec![data, metadata]
+            }
             Sink::Archive { data, archive } => {
-                pack(&archive, &text, data).map(|()| vec![archive]).map_err(|e| Error::writing(&self.path, &e))?
+                pack(&archive, &text, data).map_err(|e| Error::writing(&self.path, &e))?;
+                vec![archive]
             }
         };
         let paths = finished.iter().map(|file| file.path().to_owned()).collect();
-        output::commit_all(finished).map(|()| paths)
+        output::commit_all(finished)?;
+        Ok(paths)
     }
+}
+
+/// Bare samples have only their name to say how they are stored.
+fn refuse_misleading_name(path: &Path, extension: &str, options: &WriterOptions) -> Result<()> {
+    match (format::lookup(extension)?, options.format) {
+        (None, None) => {
+            return Err(bad_input!(
+                "`.{extension}` names no sample format",
+                "pass --format, or use .sigmf-meta, .wav or .cs16"
+            ));
+        }
+        (Some(named), Some(given)) if named != given => {
+            return Err(bad_input!(
+                "--format contradicts `.{extension}`, so the file would be misread",
+                "make the two agree"
+            ));
+        }
+        _ => {}
+    }
+    let hints = names::parse(&path.file_name().unwrap_or_default().to_string_lossy());
+    if let Some(named_rate) = hints.sample_rate.filter(|&rate| rate != options.sample_rate) {
+        return Err(bad_input!(
+            "the name says {named_rate}, so the file would be misread",
+            "pass that --sample-rate, or rename it"
+        ));
+    }
+    Ok(())
 }
 
 fn start_wav(file: Pending, encoding: Encoding, options: &WriterOptions) -> Result<Sink> {

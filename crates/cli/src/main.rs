@@ -1,39 +1,18 @@
 //! The `fdsense` command: arguments in, output out.
 
+mod arguments;
 mod commands;
-mod console;
 mod flags;
-mod pictures;
+mod help;
+mod manual;
 mod session;
 
-use clap::Parser;
-use commands::Command;
-use fdsense_engine::internal::{radio, simd};
-use fdsense_support::{Error, ErrorKind, Result, interrupt};
-use session::Session;
+use arguments::{Arguments, Task};
+use fdsense_engine::{Error, ErrorKind, Result, Stop, check_environment, radio};
+use fdsense_report::console;
+use session::{Output, Session};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
-
-/// Measures what self-interference costs a full-duplex cognitive radio.
-#[derive(Parser)]
-#[command(
-    name = "fdsense",
-    version,
-    max_term_width = 110,
-    args_override_self = true,
-    after_help = "Example:\n  fdsense run --pu-snr -10dB --sensing-time 1ms\n\n\
-        Exit codes: 0 done, 1 failed while running, 2 bad input, 3 --check found disagreement, 130 interrupted."
-)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-    /// Print one JSON object on standard output, and nothing else
-    #[arg(long, global = true, help_heading = "Output")]
-    json: bool,
-    /// Replace output files that exist
-    #[arg(long, global = true, help_heading = "Output")]
-    force: bool,
-}
 
 #[derive(Clone, Copy)]
 enum Exit {
@@ -46,13 +25,13 @@ enum Exit {
 
 fn main() -> ExitCode {
     // First, so that a signal to both processes leaves the drivers' one running until the transmitter has stopped.
-    catch_interrupts();
-    radio::serve_if_host();
-    let cli = Cli::parse();
-    let mut session = Session::new(cli.force);
-    let result = run(cli, &mut session).inspect_err(console::error);
+    let stop = catch_interrupts();
+    radio::serve_drivers_if_asked();
+    let arguments = Arguments::from_command_line();
+    let mut session = Session::new(stop, arguments.force);
+    let result = run(arguments, &mut session).inspect_err(console::error);
     let exit = match result.map_err(|error| error.kind()) {
-        _ if interrupt::requested() && !session.stopped_on_purpose => Exit::Interrupted,
+        _ if session.stop.is_requested() && !session.stopped_on_purpose => Exit::Interrupted,
         Ok(()) if session.disagreement => Exit::Disagreement,
         Ok(()) => Exit::Done,
         Err(ErrorKind::BadInput) => Exit::BadInput,
@@ -61,44 +40,48 @@ fn main() -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-fn run(cli: Cli, session: &mut Session) -> Result<()> {
-    simd::chosen().map_err(|paths| {
-        Error::bad_input(
-            format!("{} names no path of this CPU", simd::SWITCH),
-            format!("unset it, or use {}", paths.join(" or ")),
-        )
-    })?;
-    let output_taken = cli.command.takes_standard_output();
-    if output_taken && cli.json {
+fn run(arguments: Arguments, session: &mut Session) -> Result<()> {
+    check_environment()?;
+    let is_output_taken = arguments.task.takes_standard_output();
+    if is_output_taken && arguments.json {
         return Err(Error::bad_input(
             "--json needs standard output, where this command writes its data",
             "leave out --json, or name a file in place of `-`",
         ));
     }
+    let Output { document, json } = match arguments.task {
+        Task::Command(command) => command.run(session)?,
+        Task::Completions { shell } => return manual::completions(shell),
+        Task::Man => return manual::man(),
+    };
 
-    let mut document = cli.command.run(session)?;
-    document.warnings.append(&mut session.warnings);
     // The numbers are shown even if the pictures cannot be written.
     let pictures = session.write_pictures(&document);
-    document.warnings.iter().for_each(|warning| console::note(&format!("warning: {}", warning.message)));
-    match (cli.json, output_taken) {
-        (true, _) => console::print(format!("{:#}\n", document.json()).as_bytes())?,
-        (false, false) => console::print(document.text().as_bytes())?,
-        (false, true) if document.title.is_empty() => {}
-        (false, true) => console::note(document.text().trim_end()),
+    for warning in &document.warnings {
+        console::note(&format!("warning: {}", warning.message));
+    }
+    if arguments.json {
+        console::print(format!("{json:#}\n").as_bytes())?;
+    } else if is_output_taken {
+        console::note(document.text().trim_end());
+    } else {
+        console::print(document.text().as_bytes())?;
     }
     session.failure.take().map_or(pictures, Err)
 }
 
 /// Ctrl-C asks the work to stop. Once a radio has had time to stop sending, another ends the program at once.
-fn catch_interrupts() {
+fn catch_interrupts() -> Stop {
+    let stop = Stop::default();
+    let for_handler = stop.clone();
     let mut first: Option<Instant> = None;
     let handler = move || {
-        interrupt::request();
+        for_handler.request();
         if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(3) {
             std::process::exit(Exit::Interrupted as i32);
         }
     };
     // Without the handler, Ctrl-C still ends the program; it only loses the result so far.
     ctrlc::set_handler(handler).ok();
+    stop
 }

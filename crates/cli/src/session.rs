@@ -1,48 +1,86 @@
-//! What a command leaves behind, besides its document.
+//! What every command is given, and what it leaves behind.
 
-use crate::pictures::PictureFlags;
-use fdsense_engine::internal::Calibration;
-use fdsense_report::{Document, Figure};
-use fdsense_support::output::Existing;
-use fdsense_support::{Error, Result, Warning};
+use fdsense_engine::{Error, Result, Settings, Stop};
+use fdsense_report::{Document, Figure, PictureFiles, console};
 use std::path::PathBuf;
 
 #[derive(Default)]
 pub struct Session {
-    pub existing: Existing,
-    pub calibration: Option<Calibration>,
+    /// Ctrl-C requests it.
+    pub stop: Stop,
+    pub force: bool,
     /// The files that no picture may replace.
     pub inputs: Vec<PathBuf>,
-    pub warnings: Vec<Warning>,
     /// `--check` failed.
     pub disagreement: bool,
     /// The user ended a command that has no other end.
     pub stopped_on_purpose: bool,
     /// What went wrong after there was a result to show.
     pub failure: Option<Error>,
-    pictures: PictureFlags,
+    pictures: PictureFiles,
     figures: Vec<Figure>,
 }
 
+/// A result, for people and for scripts.
+#[derive(Default)]
+pub struct Output {
+    pub document: Document,
+    pub json: serde_json::Value,
+}
+
+impl Output {
+    pub fn new<R: serde::Serialize>(result: &R, describe: fn(&R) -> Document) -> Self {
+        Self { document: describe(result), json: serde_json::json!(result) }
+    }
+}
+
 impl Session {
-    pub fn new(force: bool) -> Self {
-        Self { existing: if force { Existing::Replace } else { Existing::Refuse }, ..Self::default() }
+    pub fn new(stop: Stop, force: bool) -> Self {
+        Self { stop, force, ..Self::default() }
+    }
+
+    /// What every command's settings start from.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.stop = self.stop.clone();
+        settings.replace_files = self.force;
+        settings
     }
 
     /// Takes the wish for pictures, and checks that figures of these names can be written.
-    pub fn plan_pictures(&mut self, pictures: &PictureFlags, names: &[&str]) -> Result<()> {
-        self.pictures = pictures.clone();
-        pictures.check(names, self.existing)
+    pub fn plan_pictures(&mut self, pictures: PictureFiles, names: &[&str]) -> Result<()> {
+        self.pictures = PictureFiles { replace: pictures.replace || self.force, ..pictures };
+        self.pictures.check(names)
+    }
+
+    pub fn wants_pictures(&self) -> bool {
+        self.pictures.are_wanted()
     }
 
     /// Makes the figures, if any pictures are wanted.
     pub fn draw(&mut self, figures: impl FnOnce() -> Vec<Figure>) {
-        if self.pictures.wanted() {
+        if self.wants_pictures() {
             self.figures = figures();
         }
     }
 
     pub fn write_pictures(&self, document: &Document) -> Result<()> {
-        self.pictures.write(document, &self.figures, &self.inputs, self.existing)
+        self.pictures.write(document, &self.figures, &command_line(), &self.inputs)
     }
+}
+
+/// Runs `work`, and shows its progress.
+pub fn watch<T>(settings: &Settings, work: impl FnOnce(&Settings) -> T) -> T {
+    console::with_progress(&settings.progress, || work(settings))
+}
+
+/// This run's command, quoted for a POSIX shell.
+fn command_line() -> String {
+    let mut line = "fdsense".to_owned();
+    for word in std::env::args_os().skip(1) {
+        let word = word.to_string_lossy();
+        let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_=+./:,@%".contains(c));
+        line += &if is_plain { format!(" {word}") } else { format!(" '{}'", word.replace('\'', r"'\''")) };
+    }
+    line
 }

@@ -55,13 +55,17 @@ impl Band {
     }
 
     fn next_symbol(&mut self) {
-        let (bins, size, below) = (self.fft.len(), (self.carriers as f32).sqrt().recip(), self.carriers / 2);
+        let bins = self.fft.len();
+        let size = (self.carriers as f32).sqrt().recip();
+        let below = self.carriers / 2;
         self.symbol.clear();
         self.symbol.resize(bins, Complex32::ZERO);
         self.source.fill(&mut self.symbol[..self.carriers], size);
         if self.ofdm {
             let corner = |value: f32| (size * std::f32::consts::FRAC_1_SQRT_2).copysign(value);
-            self.symbol[..self.carriers].iter_mut().for_each(|c| *c = Complex32::new(corner(c.re), corner(c.im)));
+            for c in &mut self.symbol[..self.carriers] {
+                *c = Complex32::new(corner(c.re), corner(c.im));
+            }
             self.symbol.swap(below, self.carriers);
         }
         self.symbol.rotate_left(below);

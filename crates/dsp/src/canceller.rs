@@ -69,7 +69,9 @@ impl Canceller {
 
     /// What comes next does not follow on from what came before.
     pub fn note_gap(&mut self) {
-        self.terms.iter_mut().for_each(Vec::clear);
+        for term in &mut self.terms {
+            term.clear();
+        }
         self.residual.clear();
         self.missing = self.history();
     }
@@ -89,7 +91,8 @@ impl Canceller {
         self.extend_terms(&sent[..untrusted]);
         let mut done = untrusted;
         while done < sent.len() {
-            let (filled, count) = (self.residual.len(), (FIT_BLOCK - self.residual.len()).min(sent.len() - done));
+            let filled = self.residual.len();
+            let count = (FIT_BLOCK - self.residual.len()).min(sent.len() - done);
             self.extend_terms(&sent[done..done + count]);
             let part = &mut received[done..done + count];
             if let Some(fit) = &self.fit {
@@ -113,7 +116,8 @@ impl Canceller {
         self.terms[0].extend_from_slice(sent);
         // Laguerre polynomials in |x|²: for a Gaussian signal these terms are uncorrelated, and of its own power.
         if let ([linear, third, fifth], Some(fit)) = (&mut self.terms[..], &self.fit) {
-            let (new, scale) = (&linear[third.len()..], 1.0 / fit.sent_power);
+            let new = &linear[third.len()..];
+            let scale = 1.0 / fit.sent_power;
             third.extend(new.iter().map(|x| x * ((x.norm_sqr() * scale - 2.0) * std::f32::consts::FRAC_1_SQRT_2)));
             fifth.extend(
                 new.iter().map(|x| (x, x.norm_sqr() * scale)).map(|(x, u)| x * (((u - 6.0) * u + 6.0) / 12f32.sqrt())),
@@ -152,13 +156,16 @@ impl Canceller {
             fit.fits = if must_settle_again { 1 } else { fit.fits.saturating_add(1) };
             self.fit = Some(fit);
         }
-        self.terms.iter_mut().for_each(|term| drop(term.drain(..FIT_BLOCK.min(term.len()))));
+        for term in &mut self.terms {
+            term.drain(..FIT_BLOCK.min(term.len()));
+        }
         self.residual.clear();
     }
 
     /// Finds the delay, and starts the filter a little before the first strong path.
     fn start_fit(&mut self) {
-        let (history, sent) = (self.history(), &self.terms[0]);
+        let history = self.history();
+        let sent = &self.terms[0];
         let strength = |delay: usize| dot(&self.residual, &sent[history - delay..]).norm_sqr();
         let strengths: Vec<f64> = (0..=self.longest_delay).map(strength).collect();
         let peak = (0..strengths.len()).max_by(|&a, &b| strengths[a].total_cmp(&strengths[b])).unwrap_or(0);
@@ -168,8 +175,10 @@ impl Canceller {
         let earliest = (peak.saturating_sub(self.taps / 2)..peak).find(is_strong).unwrap_or(peak);
         let first = history - (earliest.saturating_sub(self.taps / 8) + self.taps - 1);
 
-        let (size, delay) = (self.taps * self.terms.len(), (strengths[peak] > clear).then_some(peak));
-        let (weights, gram) = (vec![Complex32::ZERO; size], Cholesky::default());
+        let size = self.taps * self.terms.len();
+        let delay = (strengths[peak] > clear).then_some(peak);
+        let weights = vec![Complex32::ZERO; size];
+        let gram = Cholesky::default();
         self.fit = Some(Fit {
             first,
             delay,
@@ -183,6 +192,8 @@ impl Canceller {
         self.extend_terms(&[]);
         let ridge = 1e-6 * sent_power * FIT_BLOCK as f64;
         let gram = Cholesky::new(size, ridge, |row, column| dot(self.column(first, column), self.column(first, row)));
-        self.fit.iter_mut().for_each(|fit| fit.gram = gram.clone());
+        if let Some(fit) = &mut self.fit {
+            fit.gram = gram;
+        }
     }
 }

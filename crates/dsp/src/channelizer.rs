@@ -30,7 +30,8 @@ impl Channelizer {
     pub fn new(offset: f64, width: f64) -> Self {
         let length = 4 * (BINS as f64 / width / 4.0).round() as usize;
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(BINS));
+        let forward = planner.plan_fft_forward(length);
+        let inverse = planner.plan_fft_inverse(BINS);
         Self { forward, inverse, center_bin: (offset * length as f64).round() as i64, sign: 1.0, spectrum: Vec::new() }
     }
 

@@ -33,7 +33,9 @@ impl Cholesky {
         for (index, row) in self.0.iter().enumerate().rev() {
             b[index] /= row[index].re;
             let solved = b[index];
-            b.iter_mut().zip(&row[..index]).for_each(|(y, l)| *y -= l.conj() * solved);
+            for (y, l) in b.iter_mut().zip(&row[..index]) {
+                *y -= l.conj() * solved;
+            }
         }
         product
     }

@@ -12,7 +12,8 @@ pub fn dot(a: &[Complex32], b: &[Complex32]) -> Complex64 {
 
 fn dot_on(path: Path, a: &[Complex32], b: &[Complex32]) -> Complex64 {
     let of_block = |(a, b): (&[Complex32], &[Complex32])| {
-        let ((a_rows, _), (b_rows, _)) = (floats(a).as_chunks::<LANES>(), floats(b).as_chunks::<LANES>());
+        let (a_rows, _) = floats(a).as_chunks::<LANES>();
+        let (b_rows, _) = floats(b).as_chunks::<LANES>();
         let [straight, crossed] = match path {
             Some(level) => dispatch!(level, simd => vector(simd, a_rows, b_rows)),
             None => scalar(a_rows, b_rows),
@@ -30,7 +31,8 @@ fn dot_on(path: Path, a: &[Complex32], b: &[Complex32]) -> Complex64 {
 fn vector<S: Simd>(simd: S, a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
     let [mut straight, mut crossed] = [f32x16::splat(simd, 0.0); 2];
     for (a, b) in a.iter().zip(b) {
-        let (a, b) = (f32x16::load_array_ref(simd, a), f32x16::load_array_ref(simd, b));
+        let a = f32x16::load_array_ref(simd, a);
+        let b = f32x16::load_array_ref(simd, b);
         let pairs: u64x8<S> = b.bitcast();
         straight = a.mul_add_precise(b, straight);
         crossed = a.mul_add_precise(((pairs << 32) | (pairs >> 32)).bitcast::<f32x16<S>>(), crossed);
@@ -66,16 +68,21 @@ pub fn locate(
 ) -> Option<Match> {
     let length = (4 * stretch.len()).next_power_of_two();
     let mut planner = FftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+    let forward = planner.plan_fft_forward(length);
+    let inverse = planner.plan_fft_inverse(length);
     let mut pattern = stretch.to_vec();
     pattern.resize(length, Complex32::ZERO);
     forward.process(&mut pattern);
 
-    let (mut frame, hop, mut best) = (vec![Complex32::ZERO; length], length - stretch.len(), (0, 0.0));
+    let mut frame = vec![Complex32::ZERO; length];
+    let hop = length - stretch.len();
+    let mut best = (0, 0.0);
     for first in (0..positions).step_by(hop) {
         known(first, &mut frame);
         forward.process(&mut frame);
-        frame.iter_mut().zip(&pattern).for_each(|(bin, pattern)| *bin *= pattern.conj() / length as f32);
+        for (bin, pattern) in frame.iter_mut().zip(&pattern) {
+            *bin *= pattern.conj() / length as f32;
+        }
         inverse.process(&mut frame);
         for (lag, value) in frame.iter().take(hop.min(positions - first)).enumerate() {
             best = if value.norm_sqr() > best.1 { (first + lag, value.norm_sqr()) } else { best };
@@ -106,9 +113,10 @@ mod tests {
     #[test]
     fn every_path_gives_the_reference_bits_and_the_plain_sum() {
         for length in simd::AWKWARD_LENGTHS {
-            let (a, b) = (noise(0, length), noise(1, length));
-            let (plain, reference) =
-                (a.iter().zip(&b).map(|(a, b)| a * b.conj()).sum::<Complex32>(), dot_on(None, &a, &b));
+            let a = noise(0, length);
+            let b = noise(1, length);
+            let plain = a.iter().zip(&b).map(|(a, b)| a * b.conj()).sum::<Complex32>();
+            let reference = dot_on(None, &a, &b);
             assert!((Complex64::new(plain.re.into(), plain.im.into()) - reference).norm() < 1e-3);
             simd::available()
                 .into_iter()
@@ -118,7 +126,8 @@ mod tests {
 
     #[test]
     fn a_weak_copy_is_found_and_noise_is_not() {
-        let (known, mut stretch) = (noise(0, 100_000), noise(1, 4096));
+        let known = noise(0, 100_000);
+        let mut stretch = noise(1, 4096);
         let search = |stretch: &[Complex32]| {
             locate(stretch, 50_000, |first, out| out.copy_from_slice(&known[first..][..out.len()]))
         };

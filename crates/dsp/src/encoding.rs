@@ -58,7 +58,8 @@ impl Encoding {
 
     /// Fills `out` from the first bytes of `bytes`.
     pub fn decode(self, bytes: &[u8], out: &mut [Complex32]) {
-        let (out, scale) = (floats_mut(out), (1.0 / self.full_scale()) as f32);
+        let out = floats_mut(out);
+        let scale = (1.0 / self.full_scale()) as f32;
         let big = self.big_endian;
         match self.scalar {
             Scalar::I8 => convert(bytes, out, big, move |[b]| f32::from(b as i8) * scale),

@@ -36,7 +36,8 @@ fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
 #[inline(always)]
 fn vector<S: Simd>(simd: S, vectors: &[[f32; LANES]], dc: Complex32) -> f64 {
     let (rows, last) = vectors.as_chunks::<SUMS>();
-    let (mut sums, offset) = ([f32x16::splat(simd, 0.0); SUMS], f32x16::load_array(simd, pattern(dc)));
+    let mut sums = [f32x16::splat(simd, 0.0); SUMS];
+    let offset = f32x16::load_array(simd, pattern(dc));
     for row in rows {
         add_row(simd, &mut sums, row, offset);
     }

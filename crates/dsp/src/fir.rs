@@ -15,7 +15,8 @@ pub(crate) fn add_filtered(out: &mut [Complex32], input: &[Complex32], taps: &[C
 fn add_filtered_on(path: Path, out: &mut [Complex32], input: &[Complex32], taps: &[Complex32]) {
     let done = path.map_or(0, |level| dispatch!(level, simd => vector(simd, floats_mut(out), floats(input), taps))) / 2;
     for (index, out) in out.iter_mut().enumerate().skip(done) {
-        let (mut by_real, mut by_imaginary) = (Complex32::ZERO, Complex32::ZERO);
+        let mut by_real = Complex32::ZERO;
+        let mut by_imaginary = Complex32::ZERO;
         for (tap, x) in taps.iter().zip(&input[index..]) {
             by_real = Complex32::new(x.re.mul_add(tap.re, by_real.re), x.im.mul_add(tap.re, by_real.im));
             by_imaginary = Complex32::new(x.re.mul_add(tap.im, by_imaginary.re), x.im.mul_add(tap.im, by_imaginary.im));
@@ -35,8 +36,8 @@ fn vector<S: Simd>(simd: S, out: &mut [f32], input: &[f32], taps: &[Complex32]) 
             let values = &input[index * ROWS * width + 2 * lag..][..ROWS * width];
             for (row, [by_real, by_imaginary]) in sums.iter_mut().enumerate() {
                 let x = S::f32s::from_slice(simd, &values[row * width..][..width]);
-                (*by_real, *by_imaginary) =
-                    (x.mul_add_precise(tap.re, *by_real), x.mul_add_precise(tap.im, *by_imaginary));
+                *by_real = x.mul_add_precise(tap.re, *by_real);
+                *by_imaginary = x.mul_add_precise(tap.im, *by_imaginary);
             }
         }
         for (out, [by_real, by_imaginary]) in out.chunks_exact_mut(width).zip(sums) {
@@ -83,7 +84,8 @@ mod tests {
     fn every_path_gives_the_reference_bits_and_the_plain_sum() {
         let mut source = Gaussian::new(StreamKey::new(1, 0, 0));
         for length in simd::AWKWARD_LENGTHS {
-            let (mut input, mut taps) = (vec![Complex32::ZERO; length + 4], [Complex32::ZERO; 5]);
+            let mut input = vec![Complex32::ZERO; length + 4];
+            let mut taps = [Complex32::ZERO; 5];
             source.fill(&mut input, 1.0);
             source.fill(&mut taps, 1.0);
             let filtered = |path: Path| {
@@ -94,7 +96,9 @@ mod tests {
             for (out, window) in filtered(None).iter().zip(input.windows(5)) {
                 assert!((out - 1.0 - window.iter().zip(taps).map(|(x, tap)| x * tap).sum::<Complex32>()).norm() < 1e-5);
             }
-            simd::available().into_iter().for_each(|(name, path)| assert!(filtered(path) == filtered(None), "{name}"));
+            for (name, path) in simd::available() {
+                assert!(filtered(path) == filtered(None), "{name}");
+            }
         }
     }
 }

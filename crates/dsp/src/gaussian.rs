@@ -66,7 +66,8 @@ impl Gaussian {
 
     fn generate<const ADD: bool>(&mut self, path: Path, out: &mut [f32], amplitude: f32) {
         let mut run = |steps: &mut [[f32; STEP]]| {
-            let (key, state) = (self.unused_key.take(), &mut self.state);
+            let key = self.unused_key.take();
+            let state = &mut self.state;
             match path {
                 Some(level) => dispatch!(level, simd => vector::<_, ADD>(simd, key, state, steps, amplitude)),
                 None => scalar::<ADD>(key, state, steps, amplitude),
@@ -126,7 +127,8 @@ fn vector<S: Simd, const ADD: bool>(
             };
         }
         // The next step's logarithm is started before this step's square root, so that the two long chains overlap.
-        let (mut next, count) = (vector_draw(simd, &mut s), steps.len());
+        let mut next = vector_draw(simd, &mut s);
+        let count = steps.len();
         for (index, step) in steps.iter_mut().enumerate() {
             let (power, for_angle) = next;
             if index + 1 < count {
@@ -137,7 +139,8 @@ fn vector<S: Simd, const ADD: bool>(
             let radius = power.sqrt() * signed;
 
             let x = (for_angle << 1).bitcast::<S::i32s>().to_float::<S::f32s>() * TWO_TO_MINUS_31;
-            let (cos, sin) = (vector_polynomial(simd, &COS, x * x), x * vector_polynomial(simd, &SIN, x * x));
+            let cos = vector_polynomial(simd, &COS, x * x);
+            let sin = x * vector_polynomial(simd, &SIN, x * x);
             let (cosines, sines) = step.split_at_mut(LANES);
             for (out, wave) in [(&mut cosines[lanes.clone()], cos), (&mut sines[lanes.clone()], sin)] {
                 let value =
@@ -154,7 +157,8 @@ fn vector<S: Simd, const ADD: bool>(
 /// A power, −ln u, and the bits for its angle.
 #[inline(always)]
 fn vector_draw<S: Simd>(simd: S, s: &mut [S::u32s; 4]) -> (S::f32s, S::u32s) {
-    let (for_radius, for_angle) = (vector_bits::<S>(s), vector_bits::<S>(s));
+    let for_radius = vector_bits::<S>(s);
+    let for_angle = vector_bits::<S>(s);
     let whole: S::f32s = (for_radius >> 1).bitcast::<S::i32s>().to_float();
     let uniform = whole.mul_add_precise(TWO_TO_MINUS_31, 0.5 * TWO_TO_MINUS_31);
     let offset = uniform.bitcast::<S::u32s>() - FRAC_1_SQRT_2.to_bits();
@@ -165,7 +169,9 @@ fn vector_draw<S: Simd>(simd: S, s: &mut [S::u32s; 4]) -> (S::f32s, S::u32s) {
 
 #[inline(always)]
 fn vector_bits<S: Simd>(s: &mut [S::u32s; 4]) -> S::u32s {
-    let (sum, third, fourth) = (s[0] + s[3], s[2] ^ s[0], s[3] ^ s[1]);
+    let sum = s[0] + s[3];
+    let third = s[2] ^ s[0];
+    let fourth = s[3] ^ s[1];
     let bits = ((sum << 7) | (sum >> 25)) + s[0];
     *s = [s[0] ^ fourth, s[1] ^ third, third ^ (s[1] << 9), (fourth << 11) | (fourth >> 21)];
     bits
@@ -192,13 +198,16 @@ fn scalar<const ADD: bool>(key: Option<StreamKey>, state: &mut State, steps: &mu
                 step[at] = if ADD { radius.mul_add(wave, step[at]) } else { radius * wave };
             }
         }
-        state.iter_mut().zip(s).for_each(|(words, word)| words[lane] = word);
+        for (words, word) in state.iter_mut().zip(s) {
+            words[lane] = word;
+        }
     }
 }
 
 fn scalar_bits(s: &mut [u32; 4]) -> u32 {
     let bits = s[0].wrapping_add(s[3]).rotate_left(7).wrapping_add(s[0]);
-    let (third, fourth) = (s[2] ^ s[0], s[3] ^ s[1]);
+    let third = s[2] ^ s[0];
+    let fourth = s[3] ^ s[1];
     *s = [s[0] ^ fourth, s[1] ^ third, third ^ (s[1] << 9), fourth.rotate_left(11)];
     bits
 }

@@ -5,8 +5,11 @@ use crate::{Complex32, Gaussian};
 /// A third-order amplifier for a Gaussian signal of mean `power`. The distortion is `ratio` times as strong as the
 /// linear part, and the total power stays as it was.
 pub fn distort(samples: &mut [Complex32], power: f32, ratio: f32) {
-    let (depth, gain) = ((ratio / 2.0).sqrt(), (1.0 + ratio).sqrt().recip());
-    samples.iter_mut().for_each(|x| *x *= gain * (1.0 - depth * (x.norm_sqr() / power - 2.0)));
+    let depth = (ratio / 2.0).sqrt();
+    let gain = (1.0 + ratio).sqrt().recip();
+    for x in samples.iter_mut() {
+        *x *= gain * (1.0 - depth * (x.norm_sqr() / power - 2.0));
+    }
 }
 
 /// A phase that wanders about 0, as a locked oscillator's does.
@@ -44,7 +47,9 @@ impl PhaseNoise {
 /// Scales Q by `gain`, and turns its axis by `phase` radians.
 pub fn unbalance(samples: &mut [Complex32], gain: f32, phase: f32) {
     let (sin, cos) = phase.sin_cos();
-    samples.iter_mut().for_each(|x| x.im = gain * (x.im * cos + x.re * sin));
+    for x in samples.iter_mut() {
+        x.im = gain * (x.im * cos + x.re * sin);
+    }
 }
 
 /// Holds I and Q within ±`full_scale`, and rounds them to `bits` if that is given.
@@ -53,7 +58,7 @@ pub fn digitise(samples: &mut [Complex32], full_scale: f32, bits: Option<u32>) {
     // The levels lie half a step either side of 0, so that even one bit carries the signal.
     let codes = (1u32 << (bits - 1)) as f32;
     let step = full_scale / codes;
-    crate::floats_mut(samples)
-        .iter_mut()
-        .for_each(|v| *v = ((*v / step).floor().clamp(-codes, codes - 1.0) + 0.5) * step);
+    for v in crate::floats_mut(samples) {
+        *v = ((*v / step).floor().clamp(-codes, codes - 1.0) + 0.5) * step;
+    }
 }

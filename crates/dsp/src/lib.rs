@@ -13,6 +13,7 @@ pub mod impair;
 mod mix;
 mod moments;
 mod random;
+mod reading;
 pub mod simd;
 mod spectrum;
 mod tone;
@@ -29,6 +30,7 @@ pub use mix::{add_scaled, clamp_rails, shift_and_scale};
 pub use moments::Moments;
 pub use num_complex::{Complex32, Complex64};
 pub use random::{StreamKey, Uniform};
+pub use reading::Reading;
 pub use spectrum::Spectrum;
 pub use tone::{find_new_tone, shift_frequency};
 

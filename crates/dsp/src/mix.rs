@@ -17,14 +17,19 @@ pub fn add_scaled(out: &mut [Complex32], input: &[Complex32], gain: f32) {
 
 /// Takes `offset` from every sample, then multiplies it by `gain`.
 pub fn shift_and_scale(samples: &mut [Complex32], offset: Complex32, gain: f32) {
-    let ((rows, tail), offsets) = (floats_mut(samples).as_chunks_mut::<LANES>(), pattern(offset));
+    let (rows, tail) = floats_mut(samples).as_chunks_mut::<LANES>();
+    let offsets = pattern(offset);
     if let Some(level) = simd::path() {
         dispatch!(level, simd => for row in rows {
             ((f32x16::load_array_ref(simd, row) - f32x16::load_array(simd, offsets)) * gain).store_array(row);
         });
-        tail.iter_mut().zip(offsets).for_each(|(value, offset)| *value = (*value - offset) * gain);
+        for (value, offset) in tail.iter_mut().zip(offsets) {
+            *value = (*value - offset) * gain;
+        }
     } else {
-        samples.iter_mut().for_each(|sample| *sample = (*sample - offset) * gain);
+        for sample in samples.iter_mut() {
+            *sample = (*sample - offset) * gain;
+        }
     }
 }
 

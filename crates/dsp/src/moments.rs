@@ -12,8 +12,15 @@ pub struct Moments {
     /// Samples with I or Q at or past the clipping level.
     pub clipped: u64,
     pub mean: Complex64,
-    /// Σ(x − mean)² of I and of Q.
-    scatter: [f64; 2],
+    /// Σ(x − mean)².
+    scatter: Rails,
+}
+
+/// Something of I, and of Q.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Rails {
+    i: f64,
+    q: f64,
 }
 
 impl Moments {
@@ -26,7 +33,7 @@ impl Moments {
     pub fn add(&mut self, samples: &[Complex32], clipping_level: f32) {
         for block in samples.chunks(BLOCK) {
             let moments = of_block(simd::path(), block, clipping_level);
-            if (moments.scatter[0] + moments.scatter[1]).is_finite() {
+            if (moments.scatter.i + moments.scatter.q).is_finite() {
                 self.merge(&moments);
                 continue;
             }
@@ -39,9 +46,10 @@ impl Moments {
 
     pub fn merge(&mut self, other: &Self) {
         let share = other.count as f64 / (self.count + other.count).max(1) as f64;
-        let (step, weight) = (other.mean - self.mean, self.count as f64 * share);
-        self.scatter[0] += other.scatter[0] + step.re * step.re * weight;
-        self.scatter[1] += other.scatter[1] + step.im * step.im * weight;
+        let step = other.mean - self.mean;
+        let weight = self.count as f64 * share;
+        self.scatter.i += other.scatter.i + step.re * step.re * weight;
+        self.scatter.q += other.scatter.q + step.im * step.im * weight;
         self.mean += step * share;
         self.count += other.count;
         self.not_finite += other.not_finite;
@@ -50,7 +58,7 @@ impl Moments {
 
     /// The power of I and of Q, each with its mean removed.
     pub fn rail_powers(&self) -> [f64; 2] {
-        self.scatter.map(|scatter| scatter / self.count.max(1) as f64)
+        [self.scatter.i, self.scatter.q].map(|scatter| scatter / self.count.max(1) as f64)
     }
 
     /// The mean power with the mean removed.
@@ -77,15 +85,15 @@ fn of_block(path: Path, block: &[Complex32], clipping_level: f32) -> Moments {
         count: block.len() as u64,
         not_finite: 0,
         clipped: if peak >= clipping_level { block.iter().filter(at_limit).count() as u64 } else { 0 },
-        mean: Complex64::new(f64::from(origin[0]) + sums[0] * share, f64::from(origin[1]) + sums[1] * share),
-        scatter: [0, 1].map(|rail| (squares[rail] - sums[rail].powi(2) * share).abs()),
+        mean: Complex64::new(f64::from(origin[0]) + sums.i * share, f64::from(origin[1]) + sums.q * share),
+        scatter: Rails { i: (squares.i - sums.i.powi(2) * share).abs(), q: (squares.q - sums.q.powi(2) * share).abs() },
     }
 }
 
 /// For I and for Q, and the largest size of either.
 struct Sums {
-    sums: [f64; 2],
-    squares: [f64; 2],
+    sums: Rails,
+    squares: Rails,
     peak: f32,
 }
 
@@ -101,11 +109,11 @@ fn vector<S: Simd>(simd: S, values: &[f32], origin: [f32; LANES]) -> Sums {
         last[..tail.len()].copy_from_slice(tail);
         add_row(simd, &mut halves, &last, &origin);
     }
-    let [a, b] = halves;
+    let [[sums, squares, peaks], [more_sums, more_squares, more_peaks]] = halves;
     Sums {
-        sums: rails((a[0] + b[0]).to_array()),
-        squares: rails((a[1] + b[1]).to_array()),
-        peak: a[2].max(b[2]).reduce_max(),
+        sums: rails((sums + more_sums).to_array()),
+        squares: rails((squares + more_squares).to_array()),
+        peak: peaks.max(more_peaks).reduce_max(),
     }
 }
 
@@ -114,14 +122,18 @@ fn add_row<S: Simd>(simd: S, halves: &mut [[f32x16<S>; 3]; 2], row: &[f32; 2 * L
     for ([sum, square, peak], lanes) in halves.iter_mut().zip(row.as_chunks::<LANES>().0) {
         let value = f32x16::load_array_ref(simd, lanes);
         let shifted = value - f32x16::load_array_ref(simd, origin);
-        (*sum, *square, *peak) = (*sum + shifted, shifted.mul_add_precise(shifted, *square), peak.max(value.abs()));
+        *sum += shifted;
+        *square = shifted.mul_add_precise(shifted, *square);
+        *peak = peak.max(value.abs());
     }
 }
 
 fn scalar(values: &[f32], origin: [f32; LANES]) -> Sums {
-    let (mut sums, mut squares) = ([0.0; 2 * LANES], [0.0; 2 * LANES]);
+    let mut sums = [0.0; 2 * LANES];
+    let mut squares = [0.0; 2 * LANES];
     for (index, value) in values.iter().enumerate() {
-        let (lane, shifted) = (index % (2 * LANES), value - origin[index % 2]);
+        let lane = index % (2 * LANES);
+        let shifted = value - origin[index % 2];
         sums[lane] += shifted;
         squares[lane] = shifted.mul_add(shifted, squares[lane]);
     }
@@ -130,9 +142,9 @@ fn scalar(values: &[f32], origin: [f32; LANES]) -> Sums {
 }
 
 #[inline(always)]
-fn rails(lanes: [f32; LANES]) -> [f64; 2] {
+fn rails(lanes: [f32; LANES]) -> Rails {
     let quarters = fold_to_four(lanes);
-    [quarters[0] + quarters[2], quarters[1] + quarters[3]]
+    Rails { i: quarters[0] + quarters[2], q: quarters[1] + quarters[3] }
 }
 
 #[cfg(test)]

@@ -34,7 +34,9 @@ impl Spectrum {
             self.frame.clear();
             self.frame.extend(frame.iter().zip(&self.window).map(|(sample, weight)| (sample - dc) * weight));
             self.fft.process(&mut self.frame);
-            self.sums.iter_mut().zip(&self.frame).for_each(|(sum, bin)| *sum += f64::from(bin.norm_sqr()));
+            for (sum, bin) in self.sums.iter_mut().zip(&self.frame) {
+                *sum += f64::from(bin.norm_sqr());
+            }
             self.frames += 1;
         }
     }

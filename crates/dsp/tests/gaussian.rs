@@ -50,7 +50,8 @@ fn power_is_exponential_out_to_fifteen_times_its_mean() {
     let mut above = [0u64; 16];
     let n = blocks(2, 1_000_000, |block| block.iter().for_each(|s| above[(s.norm_sqr() as usize).min(15)] += 1));
     for level in 1..16 {
-        let (count, p) = (above[level..].iter().sum::<u64>() as f64, (-(level as f64)).exp());
+        let count = above[level..].iter().sum::<u64>() as f64;
+        let p = (-(level as f64)).exp();
         assert!((count - n * p).abs() < SIGMAS * (n * p * (1.0 - p)).sqrt(), "{count} above {level}");
     }
 }
@@ -62,7 +63,9 @@ fn samples_are_circular() {
         assert_zero_mean(samples.iter().map(|s| s.powi(order)), variance, "moment");
     }
     let mut sectors = [0.0f64; 64];
-    samples.iter().for_each(|s| sectors[((s.arg() / std::f32::consts::TAU + 0.5) * 64.0) as usize % 64] += 1.0);
+    for s in samples.iter() {
+        sectors[((s.arg() / std::f32::consts::TAU + 0.5) * 64.0) as usize % 64] += 1.0;
+    }
     let expected = samples.len() as f64 / 64.0;
     assert!(sectors.iter().all(|count| (count - expected).abs() < SIGMAS * expected.sqrt()));
 }
@@ -81,7 +84,9 @@ fn each_pair_of_lanes_is_independent_from_the_first_step() {
     let positions: Vec<Vec<_>> = (0..16).map(|at| starts.iter().map(|start| start[at]).collect()).collect();
     for (at, samples) in positions.iter().enumerate() {
         assert_zero_mean(samples.iter().map(|s| (s.norm_sqr() - 1.0).into()), 1.0, "first power");
-        positions[..at].iter().for_each(|other| assert_independent(samples, other, "lanes"));
+        for other in positions[..at].iter() {
+            assert_independent(samples, other, "lanes");
+        }
     }
 }
 

@@ -34,9 +34,12 @@ fn main() -> Result<()> {
     scenario.set("pu-snr", "-6dB")?;
     let outcome = measure(&mut UniformNoise { state: 1, samples_left: 8_000_000 }, &scenario, &Settings::default())?;
 
-    let (measured, predicted) = (outcome.measured.false_alarm.estimate, outcome.predicted.false_alarm.0);
+    let measured = outcome.measured.false_alarm.estimate;
+    let predicted = outcome.predicted.false_alarm.0;
     println!("P_f is {:.3} to {:.3}; Gaussian noise would give {predicted:.3}", measured.low, measured.high);
-    outcome.warnings.iter().for_each(|warning| println!("{}", warning.message));
+    for warning in outcome.warnings.iter() {
+        println!("{}", warning.message);
+    }
     // Uniform noise has the steadier energy.
     assert!(measured.high < predicted);
     Ok(())

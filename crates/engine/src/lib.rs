@@ -15,60 +15,49 @@
 //! # Ok::<(), fdsense_engine::Error>(())
 //! ```
 //!
-//! [`predict`] gives theory alone, [`emulate`] measures in software loopback, and [`measure`] measures on samples from
-//! a [`FrontEnd`] of your own. What these pages show is the supported API, and later releases keep it working.
+//! Each command is one function, and its result serialises with `serde` to what the command's `--json` prints.
+//!
+//! | command | function |
+//! |---|---|
+//! | `model`, `run` | [`model`], [`run`]; or [`predict`] and [`emulate`], from a [`Scenario`] |
+//! | `replay`, `replay --detect-only`, `inspect`, `generate` | [`captures`] |
+//! | `radio …` | [`radio`] |
+//! | `optimize`, `sensitivity`, `sweep`, `merge`, `paper`, `monitor` | [`study`] |
+//! | `mac` | [`protocol`] |
+//!
+//! [`measure`] takes samples from a [`FrontEnd`] of your own, and [`Settings::use_detector`] a [`Detector`] of your own.
+//! [`Settings`] also carries each call's [`Progress`] and [`Stop`], so calls on different threads do not meet.
+//!
+//! What these pages show is the supported API, and later releases keep it working.
 
-mod activity;
-mod bench;
-mod calibration;
-mod captures;
-mod emulator;
-mod front_end;
-mod mac;
-mod monitor;
-mod outcome;
-mod parallel;
-mod pipeline;
+#![warn(missing_docs)]
 
-mod samples;
-mod settings;
-mod study;
-mod target;
-mod watch;
+pub mod captures;
+mod choices;
+mod loopback;
+pub mod parse;
+pub mod protocol;
+pub mod radio;
+mod setup;
+pub mod study;
 
-pub use emulator::emulate;
-pub use fdsense_capture::Reading;
-pub use fdsense_dsp::Complex32;
+pub use choices::{Choices, ScenarioKey, scenario_keys};
+pub use fdsense_dsp::{Complex32, Reading};
 pub use fdsense_model::{
-    Decibels, Estimate, Hertz, Law, Mode, Onset, Power, Prediction, Probability, Scenario, Seconds,
+    Decibels, Estimate, Hertz, Law, Mode, Onset, Power, PowerLaw, Prediction, Probability, Scenario, Seconds,
 };
-pub use fdsense_support::{Error, ErrorKind, Result, Warning};
-pub use front_end::{FrontEnd, measure};
-pub use outcome::{Measured, Outcome, Rate};
-pub use settings::{Origin, Settings, Threshold};
+pub use fdsense_pipeline::stream::{Channel, StreamCounts};
+pub use fdsense_pipeline::tally::{Measured, Rate};
+pub use fdsense_pipeline::{
+    Agreement, Detector, FrontEnd, Level, Levels, Origin, Outcome, RealSamples, Settings, Source, Threshold,
+};
+pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};
+pub use loopback::{Emulated, Modelled, emulate, measure, model, predict, run};
+pub use setup::check_environment;
 
-/// What theory expects of a scenario.
-pub fn predict(scenario: &Scenario) -> Result<Prediction> {
-    scenario.validate().map(|()| fdsense_model::predict(scenario))
-}
-
-/// For the `fdsense` command alone. Not part of the supported API: any release may change it.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::activity::Periods;
-    pub use crate::bench::*;
-    pub use crate::calibration::{Calibration, Cancellation, Leakage, Rung};
-    pub use crate::captures::*;
-    pub use crate::emulator::emulated_spectra;
-    pub use crate::mac::*;
-    pub use crate::monitor::{Monitor, View};
-    pub use crate::outcome::{Agreement, CHECK_FALSE_FAILURE, Details, RealSamples, StreamCounts};
-    pub use crate::pipeline::{Observation, Role};
-    pub use crate::samples::{Channel, Column, Overview, Span, Stability};
-    pub use crate::settings::Progress;
-    pub use crate::study::*;
-    pub use crate::target::Target;
-    pub use fdsense_capture as capture;
-    pub use fdsense_dsp::{Encoding, simd};
-    pub use fdsense_radio as radio;
+/// What figures are drawn from. Results hold it when [`Settings::pictures`] is set.
+pub mod pictures {
+    pub use fdsense_pipeline::stream::{Column, Overview};
+    pub use fdsense_pipeline::windows::{Observation, Role};
+    pub use fdsense_pipeline::{Pictures, Spectra};
 }

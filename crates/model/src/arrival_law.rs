@@ -27,7 +27,8 @@ fn by_partial_fractions(n: usize, gamma: f64, s: f64) -> Vec<f64> {
 /// 1 − Σ_j NB(j; m, 1/(1+γ))·Pr[Gamma(n+j) ≤ s], summed until the gamma term vanishes.
 fn by_mixture(n: usize, gamma: f64, s: f64) -> Vec<f64> {
     let mut below = vec![1.0 - gamma_tail(n as f64, s)];
-    let (mut shape, ln_s) = (n as f64, s.ln());
+    let mut shape = n as f64;
+    let ln_s = s.ln();
     let mut ln_poisson = shape * ln_s - s - libm::lgamma(shape + 1.0);
     while shape < s + 9.0 * s.sqrt() + 30.0 {
         below.push(below[below.len() - 1] - ln_poisson.exp());
@@ -36,7 +37,8 @@ fn by_mixture(n: usize, gamma: f64, s: f64) -> Vec<f64> {
     }
     let failure = gamma / (1.0 + gamma);
     let tail = |busy: f64| {
-        let (mut weight, mut missed) = ((1.0 + gamma).powf(-busy), 0.0);
+        let mut weight = (1.0 + gamma).powf(-busy);
+        let mut missed = 0.0;
         for (j, below) in below.iter().enumerate() {
             missed += weight * below;
             weight *= failure * (busy + j as f64) / (j as f64 + 1.0);
@@ -57,7 +59,8 @@ pub(crate) fn saddle_point_tail(k: f64, m: f64, gamma: f64, s: f64) -> f64 {
     let b = s * (1.0 + g) - g * (k + m);
     let root = ((s * (g - 1.0) + g * (m - k)).powi(2) + 4.0 * g * g * k * m).max(0.0).sqrt();
     let z = if b > 0.0 { 2.0 * excess / (b + root) } else { (b - root) / (2.0 * s * g) };
-    let (idle, busy) = (z / (1.0 - z), g * z / (1.0 - g * z));
+    let idle = z / (1.0 - z);
+    let busy = g * z / (1.0 - g * z);
     let u = (k * idle * idle + m * busy * busy).sqrt().copysign(z);
     let w = (2.0 * (k * above_log(idle) + m * above_log(busy))).sqrt().copysign(z);
     let correction =
@@ -79,9 +82,11 @@ mod tests {
 
     #[test]
     fn three_methods_agree() {
-        let (n, gamma) = (40, 10.0);
+        let n = 40;
+        let gamma = 10.0;
         for s in [30.0, 60.0, 200.0, 500.0] {
-            let (fractions, mixture) = (by_partial_fractions(n, gamma, s), by_mixture(n, gamma, s));
+            let fractions = by_partial_fractions(n, gamma, s);
+            let mixture = by_mixture(n, gamma, s);
             for k in 0..=n {
                 assert!((fractions[k] - mixture[k]).abs() < 1e-9, "k = {k}, s = {s}");
                 let m = (n - k) as f64;

@@ -2,31 +2,32 @@
 
 use crate::impairments::Cancel;
 use crate::{Law, Scenario, Seconds};
-use fdsense_support::Warning;
+use fdsense_support::{Doubt, Warning};
 
 pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
-    let (samples, mut warnings) = (scenario.samples_per_window(), Vec::new());
+    let samples = scenario.samples_per_window();
+    let mut warnings = Vec::new();
     let window = Seconds(samples as f64 / scenario.sample_rate.0);
     if (window.0 / scenario.sensing_time.0 - 1.0).abs() > 0.1 {
         let message = format!(
             "the detector listens for whole samples, which take {window:.3}, but throughput is for a sensing time of {}",
             scenario.sensing_time
         );
-        warnings.push(Warning::new("window_rounded", message));
+        warnings.push(Warning::new(Doubt::WindowRounded, message));
     }
     if scenario.law == Law::Gaussian && samples < 1000 {
         let message = format!(
             "the Gaussian law is a poor guide to a window of {samples} samples; --law exact is right at any length"
         );
-        warnings.push(Warning::new("short_for_gaussian", message));
+        warnings.push(Warning::new(Doubt::ShortForGaussian, message));
     }
     if scenario.impairments.break_the_laws() {
         let message = "the model's laws do not hold with these impairments; its prediction is for ideal signals";
-        warnings.push(Warning::new("laws_do_not_hold", message));
+        warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
     if scenario.cancel != Cancel::Off && scenario.residual.is_none() {
         let message = "what the canceller leaves was not measured here, so the model takes it to be perfect";
-        warnings.push(Warning::new("perfect_canceller", message));
+        warnings.push(Warning::new(Doubt::PerfectCanceller, message));
     }
     warnings
 }

@@ -2,7 +2,7 @@
 
 use crate::keys::Key;
 use crate::{LeakageColour, Scenario};
-use fdsense_support::{Result, Warning};
+use fdsense_support::{Doubt, Result, Warning};
 
 /// Keys that matter only beside another.
 const DEPENDENT_KEYS: [(&str, &str); 4] = [
@@ -16,12 +16,12 @@ const DEPENDENT_KEYS: [(&str, &str); 4] = [
 pub fn ignored<'a>(names: impl IntoIterator<Item = &'a str>, reason: &str) -> Option<Warning> {
     let flags = Vec::from_iter(names.into_iter().map(|name| format!("--{name}")));
     (!flags.is_empty())
-        .then(|| Warning::new("flag_ignored", format!("{} can have no effect {reason}", flags.join(", "))))
+        .then(|| Warning::new(Doubt::FlagIgnored, format!("{} can have no effect {reason}", flags.join(", "))))
 }
 
 /// Values from a scenario file, a calibration and flags. Each wins over those before it.
 #[derive(Clone, Default)]
-pub struct Choices {
+pub struct ChosenKeys {
     pub from_file: Vec<(&'static Key, String)>,
     pub from_calibration: Vec<(&'static Key, String)>,
     pub from_flags: Vec<(&'static Key, String)>,
@@ -29,10 +29,12 @@ pub struct Choices {
     pub leakage_colour: Option<LeakageColour>,
 }
 
-impl Choices {
+impl ChosenKeys {
     /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
     pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
-        self.all().try_for_each(|(key, value)| key.set(&mut base, value))?;
+        for (key, value) in self.all() {
+            key.set(&mut base, value)?;
+        }
         base.leakage_colour = self.leakage_colour.filter(|_| !self.has_flag("independent-share"));
         Ok(base)
     }
@@ -40,11 +42,17 @@ impl Choices {
     /// The defaults with the choices on top, fully checked.
     pub fn scenario(&self) -> Result<Scenario> {
         let scenario = self.over(Scenario::default())?;
-        scenario.validate().map(|()| scenario)
+        scenario.validate()?;
+        Ok(scenario)
     }
 
     pub fn has(&self, name: &str) -> bool {
         self.all().any(|(key, _)| key.name == name)
+    }
+
+    /// Whether the calibration has the last word on it.
+    pub fn is_calibrated(&self, name: &str) -> bool {
+        !self.has_flag(name) && self.from_calibration.iter().any(|(key, _)| key.name == name)
     }
 
     fn all(&self) -> impl Iterator<Item = &(&'static Key, String)> {

@@ -17,9 +17,12 @@ impl MacTimings {
 
 /// T_ove, the mean overhead of one cycle.
 pub fn overhead(scenario: &Scenario) -> Seconds {
-    let (users, p, timings) = (scenario.users as f64, scenario.access_probability.0, &scenario.timings);
+    let users = scenario.users as f64;
+    let p = scenario.access_probability.0;
+    let timings = &scenario.timings;
     let others_silent = (1.0 - p).powf(users - 1.0);
-    let (idle, success) = (others_silent * (1.0 - p), users * p * others_silent);
+    let idle = others_silent * (1.0 - p);
+    let success = users * p * others_silent;
     let collision = (1.0 - idle - success).max(0.0);
     Seconds((idle * timings.slot.0 + collision * timings.collision().0) / success + timings.reservation().0)
 }

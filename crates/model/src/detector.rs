@@ -12,7 +12,7 @@ const SUMMED_ARRIVALS: f64 = 32.0;
 
 /// The detector of one scenario.
 #[derive(Clone, Debug)]
-pub struct Detector {
+pub struct EnergyLaw {
     law: Law,
     onset: Onset,
     /// f_s·T_S, in independent samples and not rounded.
@@ -25,7 +25,7 @@ pub struct Detector {
     arrival: TruncatedExponential,
 }
 
-impl Detector {
+impl EnergyLaw {
     pub fn new(scenario: &Scenario) -> Self {
         Self::with_floor_times(scenario, 1.0)
     }
@@ -60,7 +60,8 @@ impl Detector {
     /// P_d(t) for a PU that arrives when the share `elapsed` of the window has passed.
     pub fn detection_at(&self, threshold: Power, elapsed: f64) -> Probability {
         let x = threshold.0 / self.floor;
-        let (n, k) = (self.samples, (elapsed * self.span).floor().min(self.samples));
+        let n = self.samples;
+        let k = (elapsed * self.span).floor().min(self.samples);
         Probability(match self.law {
             Law::Gaussian => self.gaussian_tail(x, elapsed),
             Law::Exact if k == 0.0 => gamma_tail(n, n * x / (1.0 + self.gamma)),
@@ -87,7 +88,8 @@ impl Detector {
 
     /// P_d(t) averaged with `weight` over t/T_S.
     pub fn mean_detection(&self, threshold: Power, weight: TruncatedExponential) -> f64 {
-        let (x, n) = (threshold.0 / self.floor, self.samples);
+        let x = threshold.0 / self.floor;
+        let n = self.samples;
         // The last value of k also takes the arrivals that rounding N down would leave out.
         let share = |k: f64| if k < n { weight.cdf((k + 1.0) / self.span) } else { 1.0 } - weight.cdf(k / self.span);
         let mean = match (self.onset, self.law) {

@@ -54,11 +54,17 @@ pub fn student(value: f64, standard_error: f64, freedom: f64, confidence: f64) -
 /// Sums over 16 to 32 consecutive batches of a sequence of any length, for errors that allow for correlation.
 #[derive(Clone, Debug, Default)]
 pub struct Batches {
-    /// Each batch's sum of values and sum of weights.
-    sums: Vec<(f64, f64)>,
+    sums: Vec<Sum>,
     /// A batch holds 2^level items.
     level: u32,
     items: u64,
+}
+
+/// Over one batch.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sum {
+    value: f64,
+    weight: f64,
 }
 
 impl Batches {
@@ -67,15 +73,19 @@ impl Batches {
     #[inline]
     pub fn push(&mut self, value: f64, weight: f64) {
         if self.items >> self.level == Self::MOST as u64 {
-            self.sums = self.sums.chunks(2).map(|pair| (pair[0].0 + pair[1].0, pair[0].1 + pair[1].1)).collect();
+            let join = |[first, second]: &[Sum; 2]| Sum {
+                value: first.value + second.value,
+                weight: first.weight + second.weight,
+            };
+            self.sums = self.sums.as_chunks().0.iter().map(join).collect();
             self.level += 1;
         }
         let index = (self.items >> self.level) as usize;
         if index == self.sums.len() {
-            self.sums.push((0.0, 0.0));
+            self.sums.push(Sum::default());
         }
-        self.sums[index].0 += value;
-        self.sums[index].1 += weight;
+        self.sums[index].value += value;
+        self.sums[index].weight += weight;
         self.items += 1;
     }
 
@@ -85,22 +95,24 @@ impl Batches {
 
     /// The sum of the values over the sum of the weights.
     pub fn ratio(&self) -> f64 {
-        let weight: f64 = self.sums.iter().map(|batch| batch.1).sum();
-        if weight > 0.0 { self.sums.iter().map(|batch| batch.0).sum::<f64>() / weight } else { 0.0 }
+        let weight: f64 = self.sums.iter().map(|batch| batch.weight).sum();
+        if weight > 0.0 { self.sums.iter().map(|batch| batch.value).sum::<f64>() / weight } else { 0.0 }
     }
 
     /// The ratio's interval, from how the batches scatter; `None` with fewer than two.
     pub fn estimate(&self, confidence: f64) -> Option<Estimate> {
-        let (count, ratio) = (self.sums.len() as f64, self.ratio());
-        let weight: f64 = self.sums.iter().map(|batch| batch.1).sum();
-        let scatter: f64 = self.sums.iter().map(|(value, weight)| (value - ratio * weight).powi(2)).sum();
+        let count = self.sums.len() as f64;
+        let ratio = self.ratio();
+        let weight: f64 = self.sums.iter().map(|batch| batch.weight).sum();
+        let scatter: f64 = self.sums.iter().map(|batch| (batch.value - ratio * batch.weight).powi(2)).sum();
         let error = (scatter * count / (count - 1.0)).sqrt() / weight;
         error.is_finite().then(|| student(ratio, error, count - 1.0, confidence))
     }
 
     /// For hits and misses of weight 1: how many independent trials they are worth, never more than there are.
     pub fn effective_trials(&self, confidence: f64) -> f64 {
-        let (rate, z) = (self.ratio(), crate::special::two_sided_z(confidence));
+        let rate = self.ratio();
+        let z = crate::special::two_sided_z(confidence);
         let reach = self.estimate(confidence).map_or(0.0, |estimate| estimate.high - rate);
         let worth = if reach > 0.0 { rate * (1.0 - rate) * (z / reach).powi(2) } else { f64::INFINITY };
         worth.max(1.0).min(self.items as f64)
@@ -128,7 +140,9 @@ mod tests {
     #[test]
     fn long_runs_of_one_outcome_count_as_few_trials() {
         let mut batches = Batches::default();
-        (0..8192).for_each(|i| batches.push(f64::from(i / 512 % 2), 1.0));
+        for i in 0..8192 {
+            batches.push(f64::from(i / 512 % 2), 1.0);
+        }
         assert!(batches.effective_trials(0.95) < 40.0);
     }
 }

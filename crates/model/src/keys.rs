@@ -162,6 +162,13 @@ pub fn from_text_json(stored: &Value) -> Result<Scenario> {
     Ok(scenario)
 }
 
+impl Scenario {
+    /// Sets any scenario key from text, as its flag would: `set("pu-snr", "-10dB")`.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        find(key)?.set(self, value)
+    }
+}
+
 impl Key {
     fn look<T>(&self, scenario: &Scenario, at: impl FnOnce(Field<'_>) -> T) -> T {
         at((self.field)(&mut scenario.clone()))

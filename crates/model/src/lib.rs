@@ -20,13 +20,14 @@ pub mod special;
 pub mod throughput;
 mod truncated;
 mod units;
+mod validation;
 
 pub use caveats::caveats;
-pub use choices::{Choices, ignored};
+pub use choices::{ChosenKeys, ignored};
 pub use colour::LeakageColour;
 pub use interval::Estimate;
-pub use line_fit::fit_line;
-pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};
+pub use line_fit::{WeightedPoint, fit_line};
+pub use scenario::{Law, MacTimings, Mode, Onset, PowerLaw, Scenario};
 pub use throughput::{Prediction, predict};
 pub use truncated::TruncatedExponential;
 pub use units::{Decibels, Hertz, Power, Probability, Seconds};

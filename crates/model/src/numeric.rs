@@ -2,12 +2,16 @@
 
 /// Finds where a falling function crosses zero, searching outwards from `guess` in steps that start at `step`.
 pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
-    let (mut a, mut fa) = (guess, f(guess));
+    let mut a = guess;
+    let mut fa = f(guess);
     let mut stride = step.copysign(fa);
-    let (mut b, mut fb) = (a + stride, f(a + stride));
+    let mut b = a + stride;
+    let mut fb = f(a + stride);
     while fa * fb > 0.0 && b.is_finite() {
         stride *= 2.0;
-        (a, fa, b) = (b, fb, b + stride);
+        a = b;
+        fa = fb;
+        b += stride;
         fb = f(b);
     }
     // Anderson–Björck false position; bisection takes over where a flat tail stalls it.
@@ -20,13 +24,15 @@ pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
         let c = if trusted { secant } else { 0.5 * (a + b) };
         let fc = f(c);
         if fc * fb < 0.0 {
-            (a, fa) = (b, fb);
+            a = b;
+            fa = fb;
         } else {
             let shrink = 1.0 - fc / fb;
             fa *= if shrink > 0.0 { shrink } else { 0.5 };
         }
         let settled = (c - b).abs() <= 1e-11 * step && fc.abs() < 1e-13;
-        (b, fb) = (c, fc);
+        b = c;
+        fb = fc;
         if settled {
             break;
         }
@@ -34,26 +40,44 @@ pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
     b
 }
 
-/// The highest point of `f`, and its value. The three highest peaks on the sorted `grid` are each refined.
-pub(crate) fn highest(f: impl Fn(f64) -> f64, grid: &[f64], refinements: usize) -> (f64, f64) {
-    let scan: Vec<(f64, f64)> = grid.iter().map(|&x| (x, f(x))).collect();
-    let around = |index: usize| (scan[index.saturating_sub(1)], scan[(index + 1).min(scan.len() - 1)]);
-    let is_peak =
-        |&index: &usize| (index == 0 || scan[index].1 > around(index).0.1) && scan[index].1 >= around(index).1.1;
+#[derive(Clone, Copy)]
+struct Point {
+    x: f64,
+    height: f64,
+}
+
+/// Where `f` is highest. The three highest peaks on the sorted `grid` are each refined.
+pub(crate) fn highest(f: impl Fn(f64) -> f64, grid: &[f64], refinements: usize) -> f64 {
+    let at = |x: f64| Point { x, height: f(x) };
+    let scan: Vec<Point> = grid.iter().copied().map(at).collect();
+    let before = |index: usize| scan[index.saturating_sub(1)];
+    let after = |index: usize| scan[(index + 1).min(scan.len() - 1)];
+    let is_peak = |&index: &usize| {
+        let height = scan[index].height;
+        (index == 0 || height > before(index).height) && height >= after(index).height
+    };
     let mut peaks: Vec<usize> = (0..scan.len()).filter(is_peak).collect();
-    peaks.sort_by(|&a, &b| scan[b].1.total_cmp(&scan[a].1));
+    peaks.sort_by(|&a, &b| scan[b].height.total_cmp(&scan[a].height));
     // Golden-section search: each step probes the wider side of the best point so far.
     let refine = |index: usize| {
-        let ((mut low, _), (mut high, _), mut best) = (around(index).0, around(index).1, scan[index]);
+        let mut low = before(index).x;
+        let mut high = after(index).x;
+        let mut best = scan[index];
         for _ in 0..refinements {
-            let x = best.0 + 0.381_966 * if high - best.0 > best.0 - low { high - best.0 } else { low - best.0 };
-            let probe = (x, f(x));
-            let worse = if probe.1 > best.1 { std::mem::replace(&mut best, probe) } else { probe };
-            *if worse.0 < best.0 { &mut low } else { &mut high } = worse.0;
+            let wider_side = if high - best.x > best.x - low { high - best.x } else { low - best.x };
+            let mut worse = at(best.x + 0.381_966 * wider_side);
+            if worse.height > best.height {
+                std::mem::swap(&mut worse, &mut best);
+            }
+            if worse.x < best.x {
+                low = worse.x;
+            } else {
+                high = worse.x;
+            }
         }
         best
     };
-    peaks.into_iter().take(3).map(refine).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(scan[0])
+    peaks.into_iter().take(3).map(refine).max_by(|a, b| a.height.total_cmp(&b.height)).unwrap_or(scan[0]).x
 }
 
 /// The positive nodes of the 8-point Gauss–Legendre rule, with their weights.
@@ -71,13 +95,15 @@ pub(crate) fn integrate(f: &impl Fn(f64) -> f64, edges: &[f64]) -> f64 {
 }
 
 fn gauss(f: &impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
-    let (middle, half) = (0.5 * (a + b), 0.5 * (b - a));
+    let middle = 0.5 * (a + b);
+    let half = 0.5 * (b - a);
     half * GAUSS.iter().map(|&(node, weight)| weight * (f(middle - half * node) + f(middle + half * node))).sum::<f64>()
 }
 
 fn refine(f: &impl Fn(f64) -> f64, a: f64, b: f64, whole: f64, depth: u32) -> f64 {
     let middle = 0.5 * (a + b);
-    let (left, right) = (gauss(f, a, middle), gauss(f, middle, b));
+    let left = gauss(f, a, middle);
+    let right = gauss(f, middle, b);
     if depth > 0 && (left + right - whole).abs() > 1e-10 {
         refine(f, a, middle, left, depth - 1) + refine(f, middle, b, right, depth - 1)
     } else {

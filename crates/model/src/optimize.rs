@@ -36,6 +36,28 @@ pub enum Protocol {
     SingleStage,
 }
 
+impl Protocol {
+    /// What FDC-MAC is compared with.
+    pub const BASELINES: [Self; 2] = [Self::HalfDuplex, Self::SingleStage];
+
+    /// Its name in JSON.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::TwoStage => "fdc",
+            Self::HalfDuplex => "half_duplex",
+            Self::SingleStage => "single_stage",
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TwoStage => "FDC-MAC",
+            Self::HalfDuplex => "half-duplex MAC",
+            Self::SingleStage => "single-stage FD MAC",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Optimizer {
     base: Scenario,
@@ -59,7 +81,7 @@ pub fn critical_power(scenario: &Scenario) -> Decibels {
 pub fn best_access_probability(scenario: &Scenario) -> Probability {
     let at = |ln_p: f64| Scenario { access_probability: Probability(ln_p.exp()), ..scenario.clone() };
     let grid = evenly(1e-9f64.ln(), -(scenario.users as f64).ln(), 40);
-    at(highest(|ln_p| -contention::overhead(&at(ln_p)).0, &grid, 40).0).access_probability
+    at(highest(|ln_p| -contention::overhead(&at(ln_p)).0, &grid, 40)).access_probability
 }
 
 fn evenly(from: f64, to: f64, count: usize) -> Vec<f64> {
@@ -140,11 +162,12 @@ impl Optimizer {
         if self.freedom.data_time {
             let with_length =
                 |length: f64| sensing.throughput(&Scenario { data_time: Seconds(length), ..scenario.clone() });
-            let (shortest, longest) = (scenario.sensing_time.0, self.longest());
+            let shortest = scenario.sensing_time.0;
+            let longest = self.longest();
             let length = if protocol == Protocol::SingleStage {
                 shortest
             } else {
-                highest(with_length, &evenly(shortest, longest, 8), 20).0
+                highest(with_length, &evenly(shortest, longest, 8), 20)
             };
             scenario.data_time = Seconds(length);
         }
@@ -154,15 +177,21 @@ impl Optimizer {
 
     /// The shortest sensing time that meets the limit. P_f falls as the time grows.
     fn shortest(&self, power: Option<f64>) -> f64 {
-        let (least, most) = (self.sample_period(), self.longest());
+        let least = self.sample_period();
+        let most = self.longest();
         if self.is_allowed(least, power) {
             return least;
         }
         // Whole samples make P_f a staircase, so this bisects. Over a million of them, the steps are too fine to matter.
-        let (mut short, mut long) = (least, most);
+        let mut short = least;
+        let mut long = most;
         while long - short > (1e-6 * long).max(if self.base.law == Law::Exact { least / 2.0 } else { 0.0 }) {
             let middle = (short * long).sqrt();
-            *if self.is_allowed(middle, power) { &mut long } else { &mut short } = middle;
+            if self.is_allowed(middle, power) {
+                long = middle;
+            } else {
+                short = middle;
+            }
         }
         let one_less = self.setting(long, power).sensing_time.0 - least;
         if one_less >= least && self.is_allowed(one_less, power) { one_less } else { long }
@@ -170,7 +199,8 @@ impl Optimizer {
 
     /// The highest sensing power that can meet the limit. P_f rises with the power.
     fn loudest(&self) -> Option<f64> {
-        let (time, most) = (self.longest(), self.base.max_power.0);
+        let time = self.longest();
+        let most = self.base.max_power.0;
         if self.is_allowed(time, Some(most)) {
             return Some(most);
         }
@@ -180,7 +210,8 @@ impl Optimizer {
 
     /// The best sensing time for one sensing power, which must be able to meet the limit.
     pub fn best_time(&self, power: Option<Decibels>, protocol: Protocol) -> Optimum {
-        let (power, longest) = (power.map(|power| power.0), self.longest());
+        let power = power.map(|power| power.0);
+        let longest = self.longest();
         if protocol == Protocol::SingleStage && !self.freedom.data_time {
             return self.evaluate(longest, power, protocol);
         }
@@ -190,11 +221,8 @@ impl Optimizer {
         grid.extend(evenly(shortest, longest, 7)[1..6].iter().map(|time| time.ln()));
         grid.sort_unstable_by(f64::total_cmp);
         let time = |ln_time: f64| if ln_time >= longest.ln() { longest } else { ln_time.exp().max(shortest) };
-        self.evaluate(
-            time(highest(|ln_time| self.evaluate(time(ln_time), power, protocol).throughput, &grid, 12).0),
-            power,
-            protocol,
-        )
+        let best = highest(|ln_time| self.evaluate(time(ln_time), power, protocol).throughput, &grid, 12);
+        self.evaluate(time(best), power, protocol)
     }
 
     pub fn best(&self, protocol: Protocol) -> Optimum {
@@ -202,17 +230,23 @@ impl Optimizer {
         let Some(loudest) = self.loudest().filter(|_| protocol != Protocol::HalfDuplex) else { return silent };
         let grid = evenly((loudest - 30.0).clamp(LOWEST_POWER, LOWEST_USEFUL_POWER), loudest, 24);
         let at = |power: f64| self.best_time(Some(Decibels(power)), protocol);
-        better(silent, at(highest(|power| at(power).throughput, &grid, 12).0))
+        better(silent, at(highest(|power| at(power).throughput, &grid, 12)))
     }
 
     /// The paper's algorithm 1: for each whole dB, bisect on the slope, as if throughput were concave in T_S.
     pub fn algorithm_1(&self) -> Optimum {
         let bisect = |power: Option<f64>| {
             let at = |time: f64| self.evaluate(time, power, Protocol::TwoStage);
-            let (mut low, mut high) = (self.shortest(power), self.longest());
+            let mut low = self.shortest(power);
+            let mut high = self.longest();
             for _ in 0..14 {
-                let (middle, step) = ((low + high) / 2.0, ((high - low) / 100.0).max(self.sample_period()));
-                *if at(middle + step).throughput > at(middle).throughput { &mut low } else { &mut high } = middle;
+                let middle = (low + high) / 2.0;
+                let step = ((high - low) / 100.0).max(self.sample_period());
+                if at(middle + step).throughput > at(middle).throughput {
+                    low = middle;
+                } else {
+                    high = middle;
+                }
             }
             at(high)
         };

@@ -2,6 +2,7 @@
 
 use crate::{Decibels, Hertz, Seconds};
 use fdsense_support::{Error, Result, bad_input};
+use std::fmt;
 
 /// Spellings in lower case, each with its power of ten.
 type Units = &'static [(&'static str, i32)];
@@ -42,7 +43,8 @@ impl Written {
         if let Some(after) = rest.strip_prefix('e') {
             let (power, tail) = after.split_at(number_end(after, false));
             if let Ok(power) = power.parse::<i16>() {
-                (exponent, rest) = (i32::from(power), tail);
+                exponent = i32::from(power);
+                rest = tail;
             }
         }
         if digits.parse::<f64>().is_err() {
@@ -75,6 +77,7 @@ fn finite(value: f64) -> Result<f64> {
     if value.is_finite() { Ok(value) } else { Err(bad_input!("the number is too large", "check its exponent")) }
 }
 
+/// A time with its unit, as in `2.44ms`.
 pub fn time(text: &str) -> Result<Seconds> {
     let written = Written::parse(text)?;
     let seconds = match written.unit.as_str() {
@@ -98,6 +101,7 @@ pub fn frequency(text: &str) -> Result<Hertz> {
     Ok(Hertz(hertz))
 }
 
+/// A ratio in dB, as in `-10dB`.
 pub fn decibels(text: &str) -> Result<Decibels> {
     level(text, "dB")
 }
@@ -153,7 +157,8 @@ pub(crate) fn format(value: f64, units: Units, significant: Option<usize>) -> St
     let exponent: i32 = exponent.parse().unwrap_or(0);
     let (unit, power) = *units.iter().find(|(_, power)| exponent >= *power).unwrap_or(&units[units.len() - 1]);
     // The point moves in the text, because multiplying would change the last digit.
-    let (sign, digits) = (if value < 0.0 { "-" } else { "" }, mantissa.replace(['-', '.'], ""));
+    let sign = if value < 0.0 { "-" } else { "" };
+    let digits = mantissa.replace(['-', '.'], "");
     let padded = match exponent - power {
         _ if !value.is_finite() => return format!("{value}{unit}"),
         shift @ -6..0 => format!("0.{}{digits}", "0".repeat((-shift - 1) as usize)),
@@ -165,6 +170,26 @@ pub(crate) fn format(value: f64, units: Units, significant: Option<usize>) -> St
         shift => return format!("{mantissa}e{shift}{unit}"),
     };
     format!("{sign}{}{unit}", padded.trim_end_matches('0').trim_end_matches('.'))
+}
+
+// With no precision these print every digit, so that the text parses back to the same value.
+// A precision counts significant digits.
+impl fmt::Display for Seconds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format(self.0, &[("s", 0), ("ms", -3), ("us", -6), ("ns", -9)], f.precision()))
+    }
+}
+
+impl fmt::Display for Hertz {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format(self.0, &[("GHz", 9), ("MHz", 6), ("kHz", 3), ("Hz", 0)], f.precision()))
+    }
+}
+
+impl fmt::Display for Decibels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format(self.0, &[("dB", 0)], f.precision()))
+    }
 }
 
 #[cfg(test)]

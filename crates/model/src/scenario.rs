@@ -1,8 +1,7 @@
 //! Everything that defines one experiment.
 
 use crate::impairments::{Cancel, Impairments};
-use crate::{Decibels, Hertz, LeakageColour, Power, Probability, Seconds, contention, keys};
-use fdsense_support::{Result, bad_input};
+use crate::{Decibels, Hertz, LeakageColour, Power, Probability, Seconds};
 
 /// The longest window, in samples.
 pub(crate) const MAX_WINDOW: f64 = 1e9;
@@ -100,7 +99,7 @@ pub struct Scenario {
     pub cancel_taps: u64,
     /// ζ and ξ of what the canceller leaves, where that has been measured. Until then it counts as perfect.
     #[doc(hidden)]
-    pub residual: Option<(f64, f64)>,
+    pub residual: Option<PowerLaw>,
     /// Set where a calibration found the leakage's spectrum. Then `independent_share` is of the noise alone.
     #[doc(hidden)]
     pub leakage_colour: Option<LeakageColour>,
@@ -146,11 +145,6 @@ impl Default for Scenario {
 }
 
 impl Scenario {
-    /// Sets any scenario key from text, as its flag would: `set("pu-snr", "-10dB")`.
-    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        keys::find(key)?.set(self, value)
-    }
-
     /// N, the number of samples in a window.
     pub fn samples_per_window(&self) -> u64 {
         (self.sample_rate.0 * self.sensing_time.0).round().max(1.0) as u64
@@ -187,14 +181,14 @@ impl Scenario {
         if self.cancel == Cancel::Off {
             self.raw_leakage(transmitted)
         } else {
-            power_law(self.residual.unwrap_or_default(), transmitted)
+            self.residual.unwrap_or_default().at(transmitted)
         }
     }
 
     /// I(P), as it reaches the receiver.
     #[doc(hidden)]
     pub fn raw_leakage(&self, transmitted: Power) -> Power {
-        power_law((self.zeta, self.xi), transmitted)
+        PowerLaw { zeta: self.zeta, xi: self.xi }.at(transmitted)
     }
 
     /// F, the power received while sensing an idle channel.
@@ -203,55 +197,33 @@ impl Scenario {
         Power(1.0 + self.leakage(self.sensing_level()).0)
     }
 
-    /// Checks every value, and the values against each other.
+    /// What the canceller leaves, where that is known.
     #[doc(hidden)]
-    pub fn validate(&self) -> Result<()> {
-        keys::KEYS.iter().try_for_each(|key| key.check(self))?;
-        let Self { sensing_time, data_time, evacuation_time, max_power, users, .. } = *self;
-        if sensing_time > data_time {
-            return Err(bad_input!(
-                "the sensing time ({sensing_time}) is longer than the data time ({data_time}), which includes it",
-                "lower --sensing-time or raise --data-time"
-            ));
-        }
-        if data_time > evacuation_time {
-            return Err(bad_input!(
-                "the data time ({data_time}) is longer than the evacuation time ({evacuation_time})",
-                "lower --data-time or raise --evacuation-time"
-            ));
-        }
-        if let Some(power) = self.sensing_power.filter(|&power| power > max_power) {
-            return Err(bad_input!(
-                "the sensing power ({power}) is above the maximum power ({max_power})",
-                "lower --sensing-power or raise --max-power"
-            ));
-        }
-        let window = self.sample_rate.0 * sensing_time.0;
-        if window > MAX_WINDOW {
-            return Err(bad_input!(
-                "a window of {window:.3e} samples is past the limit of {MAX_WINDOW:e}",
-                "lower --sensing-time or --sample-rate"
-            ));
-        }
-        if self.raw_leakage(self.sensing_level()).0 > 1e15 {
-            return Err(bad_input!(
-                "the leakage is over 150 dB above the noise",
-                "lower --zeta, --xi or --sensing-power"
-            ));
-        }
-        let overhead = contention::overhead(self).0;
-        if !overhead.is_finite() || overhead > 1e6 {
-            let (p, usual) = (self.access_probability.0, 0.25 / users as f64);
-            return Err(bad_input!(
-                "with {users} users and an access probability of {p}, contention practically never ends",
-                "set --access-probability near {usual:.1e}"
-            ));
-        }
-        Ok(())
+    pub fn floor_rise(&self) -> Option<FloorRise> {
+        let residual = self.residual.filter(|_| self.cancel != Cancel::Off)?;
+        let rise = |power: Power| Power(1.0 + residual.at(power).0).to_decibels();
+        Some(FloorRise { sensing: rise(self.sensing_level()), at_max_power: rise(self.max_power.to_power()) })
     }
 }
 
-/// ζ·P^ξ. A silent transmitter leaks nothing, even at ξ = 0.
-fn power_law((zeta, xi): (f64, f64), transmitted: Power) -> Power {
-    Power(if transmitted.0 > 0.0 { zeta * transmitted.0.powf(xi) } else { 0.0 })
+/// How far leakage lifts the floor.
+pub struct FloorRise {
+    pub sensing: Decibels,
+    pub at_max_power: Decibels,
+}
+
+/// Leakage as ζ·P^ξ, with powers in units of N₀.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PowerLaw {
+    /// ζ.
+    pub zeta: f64,
+    /// ξ.
+    pub xi: f64,
+}
+
+impl PowerLaw {
+    /// The leakage of a transmitter at `power`. A silent one leaks nothing, even at ξ = 0.
+    pub fn at(self, power: Power) -> Power {
+        Power(if power.0 > 0.0 { self.zeta * power.0.powf(self.xi) } else { 0.0 })
+    }
 }

@@ -1,6 +1,6 @@
 //! The weakest PU, or the shortest time, that meets a target P_d and a limit on P_f.
 
-use crate::detector::{Detector, arrival_law};
+use crate::detector::{EnergyLaw, arrival_law};
 use crate::numeric::falling_root;
 use crate::scenario::MAX_WINDOW;
 use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds};
@@ -12,8 +12,8 @@ pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
 /// when it does not.
 fn worst_false_alarm(scenario: &Scenario) -> Probability {
     let rho = scenario.impairments.noise_uncertainty.to_power().0;
-    let threshold = Detector::with_floor_times(scenario, 1.0 / rho).threshold(scenario.target_pd);
-    Detector::with_floor_times(scenario, rho).false_alarm(threshold)
+    let threshold = EnergyLaw::with_floor_times(scenario, 1.0 / rho).threshold(scenario.target_pd);
+    EnergyLaw::with_floor_times(scenario, rho).false_alarm(threshold)
 }
 
 /// `None` if no PU up to 80 dB will do.
@@ -41,7 +41,8 @@ pub fn with_sensing_time(scenario: &Scenario, time: Seconds) -> Scenario {
 pub fn shortest_time(scenario: &Scenario, limit: Probability) -> Option<Seconds> {
     let time = |samples: u64| Seconds(samples as f64 / scenario.sample_rate.0);
     let suffices = |samples: u64| worst_false_alarm(&with_sensing_time(scenario, time(samples))) <= limit;
-    let (mut short, mut long) = (0, MAX_WINDOW.min(1e6 * scenario.sample_rate.0) as u64 - 1);
+    let mut short = 0;
+    let mut long = MAX_WINDOW.min(1e6 * scenario.sample_rate.0) as u64 - 1;
     if !suffices(long) {
         return None;
     }

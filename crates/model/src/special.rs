@@ -44,7 +44,9 @@ fn beta_cdf(a: f64, b: f64, x: f64) -> f64 {
 /// 1 + d₁/(1 + d₂/(1 + …)) of DLMF 8.17.22, by Lentz's method.
 fn beta_fraction(a: f64, b: f64, x: f64) -> f64 {
     let off_zero = |v: f64| if v == 0.0 { 1e-300 } else { v };
-    let (mut value, mut numerator, mut denominator) = (1.0, 1.0, f64::INFINITY);
+    let mut value = 1.0;
+    let mut numerator = 1.0;
+    let mut denominator = f64::INFINITY;
     let mut m = 0.0;
     loop {
         let before = value;

@@ -1,6 +1,6 @@
 //! Tan and Le's throughput (the paper's appendix B), from the defining integrals.
 
-use crate::detector::{Detector, arrival_law};
+use crate::detector::{EnergyLaw, arrival_law};
 use crate::{Mode, Power, Probability, Scenario, Seconds, TruncatedExponential, contention};
 
 /// What theory expects of a scenario.
@@ -23,7 +23,7 @@ pub struct Prediction {
 pub fn predict(scenario: &Scenario) -> Prediction {
     let sensing = Sensing::at_target(scenario);
     let Sensing { false_alarm, threshold, .. } = sensing;
-    let detection = Detector::new(scenario).detection(threshold);
+    let detection = EnergyLaw::new(scenario).detection(threshold);
     Prediction { false_alarm, detection, throughput: sensing.throughput(scenario), threshold }
 }
 
@@ -36,7 +36,8 @@ pub(crate) struct Sensing {
 
 impl Sensing {
     pub fn at_target(scenario: &Scenario) -> Self {
-        let (detector, model) = (Detector::new(scenario), Throughput::new(scenario));
+        let detector = EnergyLaw::new(scenario);
+        let model = Throughput::new(scenario);
         let threshold = detector.threshold(scenario.target_pd);
         let weighted_detection = model.mean_weight * detector.mean_detection(threshold, model.weighted_arrival);
         Self { threshold, false_alarm: detector.false_alarm(threshold), weighted_detection }
@@ -47,24 +48,35 @@ impl Sensing {
     }
 }
 
-/// Bits per second per hertz in each stage, with the PU idle (index 0) and active (index 1).
+/// Bits per second per hertz in each stage.
 #[derive(Clone, Copy, Debug)]
 pub struct Rates {
-    pub sensing: [f64; 2],
-    pub transmission: [f64; 2],
+    pub sensing: StageRate,
+    pub transmission: StageRate,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct StageRate {
+    /// With the PU idle.
+    pub clear: f64,
+    /// With the PU on.
+    pub shared: f64,
 }
 
 impl Rates {
     pub fn new(scenario: &Scenario) -> Self {
-        let (max_power, primary) = (scenario.max_power.to_power(), scenario.pu_snr.to_power().0);
+        let max_power = scenario.max_power.to_power();
+        let primary = scenario.pu_snr.to_power().0;
         let (directions, leakage) = match scenario.mode {
             Mode::FullDuplex => (2.0, scenario.leakage(max_power).0),
             Mode::HalfDuplex => (1.0, 0.0),
         };
         let capacity = |signal: Power, noise: f64| (signal.0 / noise).ln_1p() / std::f64::consts::LN_2;
+        let sensing = |pu: f64| capacity(scenario.sensing_level(), 1.0 + pu);
+        let transmission = |pu: f64| directions * capacity(max_power, 1.0 + pu + leakage);
         Self {
-            sensing: [0.0, primary].map(|pu| capacity(scenario.sensing_level(), 1.0 + pu)),
-            transmission: [0.0, primary].map(|pu| directions * capacity(max_power, 1.0 + pu + leakage)),
+            sensing: StageRate { clear: sensing(0.0), shared: sensing(primary) },
+            transmission: StageRate { clear: transmission(0.0), shared: transmission(primary) },
         }
     }
 }
@@ -87,8 +99,10 @@ pub struct Throughput {
 
 impl Throughput {
     pub fn new(scenario: &Scenario) -> Self {
-        let (idle, active) = (scenario.mean_idle.0, scenario.mean_active.0);
-        let (sensing, total) = (scenario.sensing_time.0, scenario.data_time.0);
+        let idle = scenario.mean_idle.0;
+        let active = scenario.mean_active.0;
+        let sensing = scenario.sensing_time.0;
+        let total = scenario.data_time.0;
         let rates = Rates::new(scenario);
         let Seconds(overhead) = contention::overhead(scenario);
 
@@ -102,7 +116,7 @@ impl Throughput {
         let never = (-total / idle).exp();
         let (late, late_time) = arrival_in(sensing, total);
         let (early, early_time) = arrival_in(0.0, sensing);
-        let bits = |[clear, shared]: [f64; 2], from: f64, arrival: f64, to: f64| {
+        let bits = |StageRate { clear, shared }: StageRate, from: f64, arrival: f64, to: f64| {
             (arrival - from) * clear + (to - arrival) * shared
         };
 
@@ -112,11 +126,12 @@ impl Throughput {
         let peak_weight = (-sensing / active).max(-sensing / idle).exp();
         Self {
             sensing: scale
-                * ((never + late) * sensing * rates.sensing[0] + early * bits(rates.sensing, 0.0, early_time, sensing)),
+                * ((never + late) * sensing * rates.sensing.clear
+                    + early * bits(rates.sensing, 0.0, early_time, sensing)),
             after_idle: scale
-                * (never * (total - sensing) * rates.transmission[0]
+                * (never * (total - sensing) * rates.transmission.clear
                     + late * bits(rates.transmission, sensing, late_time, total)),
-            after_arrival: scale * early * (total - sensing) * rates.transmission[1],
+            after_arrival: scale * early * (total - sensing) * rates.transmission.shared,
             persistence: sensing / active,
             mean_weight: (peak_weight * weighted_arrival.mass() / arrival_law(scenario).mass()).max(f64::MIN_POSITIVE),
             weighted_arrival,

@@ -1,8 +1,5 @@
 //! One type for each kind of quantity, so that they cannot be mixed up.
 
-use crate::quantity;
-use std::fmt;
-
 macro_rules! unit {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -52,25 +49,5 @@ impl Power {
     /// The same ratio in dB.
     pub fn to_decibels(self) -> Decibels {
         Decibels(10.0 * self.0.log10())
-    }
-}
-
-// With no precision these print every digit, so that the text parses back to the same value.
-// A precision counts significant digits.
-impl fmt::Display for Seconds {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&quantity::format(self.0, &[("s", 0), ("ms", -3), ("us", -6), ("ns", -9)], f.precision()))
-    }
-}
-
-impl fmt::Display for Hertz {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&quantity::format(self.0, &[("GHz", 9), ("MHz", 6), ("kHz", 3), ("Hz", 0)], f.precision()))
-    }
-}
-
-impl fmt::Display for Decibels {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&quantity::format(self.0, &[("dB", 0)], f.precision()))
     }
 }

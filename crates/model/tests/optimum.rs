@@ -67,7 +67,9 @@ proptest! {
             let all = length * 6e6;
             for samples in (0..=36).map(|i| f64::powf(all, f64::from(i) / 36.0)).chain((1..10).map(|i| all * f64::from(i) / 10.0)) {
                 for power in (0..30).map(|i| Some(Decibels(max_power - 1.3 * f64::from(i)))).chain([None]) {
-                    (s.data_time, s.sensing_time, s.sensing_power) = (Seconds(length), Seconds((samples.round() / 6e6).min(length)), power);
+                    s.data_time = Seconds(length);
+                    s.sensing_time = Seconds((samples.round() / 6e6).min(length));
+                    s.sensing_power = power;
                     let point = predict(&s);
                     prop_assert!(point.false_alarm.0 > max_pf || point.throughput <= best * (1.0 + 1e-4), "{best} against {point:?} at {s:?}");
                 }

@@ -1,6 +1,6 @@
 //! The model against an independent implementation, and at its extremes.
 
-use fdsense_model::detector::Detector;
+use fdsense_model::detector::EnergyLaw;
 use fdsense_model::special::gamma_tail;
 use fdsense_model::{Law, Power, Scenario, contention, keys, predict, scenario_file};
 use proptest::prelude::*;
@@ -46,7 +46,8 @@ fn one_sample_has_a_closed_form() {
 #[test]
 fn the_laws_meet_at_ten_million_samples() {
     let long = "sample-rate=1GHz sensing-time=10ms pu-snr=-25dB";
-    let (exact, gaussian) = (predict(&scenario(long)), predict(&scenario(&format!("{long} law=gaussian"))));
+    let exact = predict(&scenario(long));
+    let gaussian = predict(&scenario(&format!("{long} law=gaussian")));
     assert!((0.01..0.5).contains(&exact.false_alarm.0));
     assert!((exact.false_alarm.0 - gaussian.false_alarm.0).abs() < 1e-4);
 }
@@ -65,7 +66,8 @@ fn a_strong_primary_gives_the_step_its_threshold() {
 fn the_average_over_arrivals_is_the_sum_over_samples() {
     for (settings, n) in [("pu-snr=20dB", 3000), ("pu-snr=20dB target-pd=0.999", 3000), ("pu-snr=0dB", 65)] {
         let s = scenario(&format!("sample-rate=1MHz sensing-time={n}us mean-idle=1e6s {settings}"));
-        let (detector, threshold) = (Detector::new(&s), predict(&s).threshold);
+        let detector = EnergyLaw::new(&s);
+        let threshold = predict(&s).threshold;
         let sum: f64 = (0..n).map(|k| detector.detection_at(threshold, (f64::from(k) + 0.5) / f64::from(n)).0).sum();
         assert!((sum / f64::from(n) - s.target_pd.0).abs() < 2e-5, "{settings}");
     }

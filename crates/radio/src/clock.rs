@@ -3,7 +3,7 @@
 use crate::timeline::Anchor;
 use crate::{Events, Waveform};
 use fdsense_model::Hertz;
-use fdsense_support::Error;
+use fdsense_support::{Error, Stop};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -60,13 +60,14 @@ pub(crate) struct State {
 }
 
 pub(crate) struct Clock {
+    pub stop: Stop,
     rate: Hertz,
     state: Mutex<State>,
 }
 
 impl Clock {
-    pub fn new(rate: Hertz) -> Arc<Self> {
-        Arc::new(Self { rate, state: Mutex::default() })
+    pub fn new(rate: Hertz, stop: Stop) -> Arc<Self> {
+        Arc::new(Self { stop, rate, state: Mutex::default() })
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {

@@ -18,6 +18,7 @@ mod setup;
 mod soapy;
 mod timeline;
 mod transmit;
+mod waveform;
 
 pub use crate::log::DriverLog;
 pub use arguments::Arguments;
@@ -27,7 +28,7 @@ pub use packages::driver_advice;
 pub use radio::Radio;
 pub use receive::Received;
 pub use setup::{Capabilities, Description, Habits, Request, Setup};
-pub use transmit::Waveform;
+pub use waveform::Waveform;
 
 use fdsense_support::{Error, Result, bad_input};
 use std::path::Path;

@@ -4,12 +4,13 @@ use crate::clock::{Clock, Playing, Restart, align};
 use crate::driver::{Opened, Transmitter};
 use crate::receive::{Outlet, Received, Receiving};
 use crate::timeline::Timeline;
-use crate::transmit::{Transmitting, Waveform};
+use crate::transmit::Transmitting;
+use crate::waveform::Waveform;
 use crate::{Description, Events};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use fdsense_dsp::Complex32;
 use fdsense_model::{Hertz, Seconds};
-use fdsense_support::{Error, Result, bad_input, interrupt};
+use fdsense_support::{Error, Result, Stop, bad_input};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -52,8 +53,8 @@ pub struct Radio {
 
 impl Radio {
     /// Starts receiving. Nothing is sent before [`Radio::start_transmitting`].
-    pub fn start(Opened { description, receiver, transmitter }: Opened) -> Self {
-        let clock = Clock::new(description.setup.sample_rate_hz);
+    pub fn start(Opened { description, receiver, transmitter }: Opened, stop: &Stop) -> Self {
+        let clock = Clock::new(description.setup.sample_rate_hz, stop.clone());
         let depth = (clock.samples(BACKLOG_SECONDS) as usize / clock.rx_block()).clamp(8, 512);
         let (fill, filled) = bounded(depth);
         let (recycled, empty) = bounded(depth);
@@ -91,7 +92,7 @@ impl Radio {
     fn wait_until(&self, ready: impl Fn() -> bool) -> Result<()> {
         let began = Instant::now();
         while !ready() {
-            interrupt::check()?;
+            self.clock.stop.check()?;
             self.check(began)?;
             std::thread::sleep(NAP);
         }
@@ -159,10 +160,10 @@ impl Radio {
         self.clock.state().restart = Restart::Wanted;
     }
 
-    /// The next samples that no reported fault has touched; `None` after Ctrl-C. Lost ones show as a jump in `start`.
+    /// The next samples that no reported fault has touched; `None` after a request to stop. Lost ones show as a jump in `start`.
     pub fn receive(&mut self) -> Result<Option<Received>> {
         let began = Instant::now();
-        while !interrupt::requested() {
+        while !self.clock.stop.is_requested() {
             match self.verdict_on_oldest() {
                 Verdict::Good => return Ok(self.held.pop_front()),
                 Verdict::Void => {

@@ -25,20 +25,32 @@ pub struct Request {
 
 /// Which radio it is and how it is set, as read back from it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Setup {
+    /// SoapySDR's name for the driver.
     pub driver: String,
+    /// The driver's name for the board.
     pub hardware: String,
+    /// Empty where the driver gives none.
     pub serial: String,
+    /// `None` for a radio that no profile knows.
     pub profile: Option<String>,
+    /// The sample rate.
     pub sample_rate_hz: Hertz,
+    /// The centre frequency.
     pub frequency_hz: Hertz,
+    /// The receiver's gain.
     pub rx_gain_db: Decibels,
+    /// The receiving port.
     pub rx_antenna: String,
+    /// `None` where nothing is sent.
     pub tx_gain_db: Option<Decibels>,
+    /// The sending port.
     pub tx_antenna: Option<String>,
     /// `None` where the driver has no filter to set.
     #[serde(default)]
     pub rx_bandwidth_hz: Option<Hertz>,
+    /// The same for the transmitter.
     #[serde(default)]
     pub tx_bandwidth_hz: Option<Hertz>,
     /// `None` where the driver offers no choice.
@@ -51,13 +63,21 @@ pub struct Setup {
 
 /// What a radio can do in one direction.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Capabilities {
+    /// 0 where the radio lacks this direction.
     pub channels: usize,
+    /// The names of its ports.
     pub antennas: Vec<String>,
+    /// The lowest and highest gain.
     pub gain_db: [f64; 2],
+    /// The lowest and highest centre frequency.
     pub frequency_hz: [f64; 2],
+    /// The lowest and highest sample rate.
     pub sample_rate_hz: [f64; 2],
+    /// The narrowest and widest analogue filter.
     pub bandwidth_hz: [f64; 2],
+    /// Whether it can send and receive at once.
     pub full_duplex: bool,
 }
 

@@ -5,7 +5,7 @@ use crate::clock::{Clock, Restart, State, align};
 use crate::driver::{Fault, StreamResult, Timing, Transmitter, crash_error};
 use crate::timeline::Anchor;
 use fdsense_dsp::{Complex32, clamp_rails};
-use fdsense_support::{Error, Result, interrupt};
+use fdsense_support::{Error, Result};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -20,12 +20,6 @@ const CEILING: f32 = 0.999;
 const NAP: Duration = Duration::from_millis(2);
 /// For a write to be taken, and for the last one to go out.
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
-
-/// What to send, as a function of time, so that a stretch can be skipped or made again.
-pub trait Waveform: Send + Sync {
-    /// Writes the samples of `channel` from `first` on, which may be negative.
-    fn fill(&self, channel: usize, first: i64, out: &mut [Complex32]);
-}
 
 #[derive(Clone, Copy)]
 struct Burst {
@@ -48,7 +42,8 @@ impl Transmitting {
         let buffers = vec![vec![Complex32::ZERO; clock.tx_block() as usize]; driver.channels()];
         let mut transmitting =
             Self { driver, clock, buffers, ceiling: CEILING * full_scale, started: false, burst: None };
-        transmitting.start_driver().map(|()| transmitting)
+        transmitting.start_driver()?;
+        Ok(transmitting)
     }
 
     fn start_driver(&mut self) -> Result<()> {
@@ -69,12 +64,13 @@ impl Transmitting {
 
     fn must_stop(&self) -> bool {
         let state = self.clock.state();
-        state.stop_transmitting || state.failure.is_some() || interrupt::requested()
+        state.stop_transmitting || state.failure.is_some() || self.clock.stop.is_requested()
     }
 
     fn step(&mut self) -> Result<()> {
         let state = self.clock.state();
-        let (restart, anchor) = (state.restart, state.anchor);
+        let restart = state.restart;
+        let anchor = state.anchor;
         drop(state);
         if restart == Restart::Wanted {
             self.stop_for_restart();

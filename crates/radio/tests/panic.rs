@@ -67,8 +67,10 @@ impl Waveform for Carrier {
 
 fn description() -> Description {
     let rate = Hertz(1e6);
+    let mut setup = Setup::default();
+    setup.sample_rate_hz = rate;
     Description {
-        setup: Setup { sample_rate_hz: rate, ..Setup::default() },
+        setup,
         rx: Default::default(),
         tx: Default::default(),
         habits: Profile::default().habits(rate, rate),
@@ -86,8 +88,10 @@ fn a_panic_on_either_thread_ends_with_zeros() {
         let transmitter = Noting(Arc::clone(&calls));
         let run = std::thread::spawn(move || {
             let receiver = Box::new(Counting(0));
-            let mut radio =
-                Radio::start(Opened { description: description(), receiver, transmitter: Some(Box::new(transmitter)) });
+            let mut radio = Radio::start(
+                Opened { description: description(), receiver, transmitter: Some(Box::new(transmitter)) },
+                &Default::default(),
+            );
             radio.start_transmitting().unwrap();
             radio.play(radio.soon(), Arc::new(Carrier(tx_panics_at)));
             while radio.receive().unwrap().unwrap().start < 1_000_000 {}

@@ -1,26 +1,41 @@
-//! The documents of `inspect`, `generate` and `replay --detect-only`.
+//! The documents of `replay`, `inspect` and `generate`.
 
-use crate::Document;
-use crate::document::{number, range};
-use crate::measurement::add_channel;
-use fdsense_engine::internal::capture::format;
-use fdsense_engine::internal::{Detections, Generated, Inspection, Noise};
-use fdsense_model::{Power, Scenario, Seconds, keys};
-use serde_json::json;
+use crate::document::{Document, file_names, number, range};
+use crate::measurement::{self, add_channel};
+use fdsense_engine::captures::{CaptureInfo, Detections, Generated, Inspection, Known, Noise, Replayed};
+use fdsense_engine::{Hertz, Power, StreamCounts};
 
-pub fn inspection(name: &str, inspection: &Inspection) -> Document {
-    let Inspection { description, samples, lost_samples, gaps, moments, noise, .. } = inspection;
-    let mut document = Document::new(name);
-    inspection.facts.iter().for_each(|(name, value)| document.fact(name, value));
-    let duration = description.sample_rate.map(|rate| Seconds(*samples as f64 / rate.value.0));
+pub fn replayed(replayed: &Replayed) -> Document {
+    let mut document = measurement::outcome(&replayed.outcome);
+    add_capture(&mut document, &replayed.capture);
+    document
+}
+
+/// Format, rate and frequency, each with where it came from.
+fn add_capture(document: &mut Document, capture: &CaptureInfo) {
+    let known = |fact: Option<Known<Hertz>>| match fact {
+        Some(known) => format!("{}, from {}", known.value, known.source),
+        None => "unknown".to_owned(),
+    };
+    let Known { value: format, source, .. } = capture.format;
+    let bits = format.bits_if_fewer().map(|bits| format!(" with {bits} bits")).unwrap_or_default();
+    document.fact("format", format!("{}, {format}{bits}, from {source}", capture.container));
+    document.fact("rate", known(capture.sample_rate));
+    document.fact("frequency", known(capture.center_frequency));
+}
+
+pub fn inspection(inspection: &Inspection) -> Document {
+    let Inspection { capture, duration, dc, noise, .. } = inspection;
+    let StreamCounts { samples, lost_samples, gaps, .. } = &inspection.stream;
+    let mut document = Document::new(capture.path.display().to_string());
+    add_capture(&mut document, capture);
     let lasting = duration.map(|time| format!(", {time:.5}")).unwrap_or_default();
     let broken = if *gaps > 0 { format!("; {gaps} gaps, in which {lost_samples} are lost") } else { String::new() };
     document.fact("length", format!("{samples} samples{lasting}{broken}"));
-    let [power, dc] = [moments.ac_power(), moments.mean.norm_sqr()].map(|power| Power(power).to_decibels().0);
-    document.fact("power", format!("{power:.2} dBFS, with the mean removed"));
-    document.fact("DC", format!("{dc:.2} dBFS ({:+.5} {:+.5}j)", moments.mean.re, moments.mean.im));
-    document.fact("clipping", format!("{} samples", moments.clipped));
-    if let Some(Noise { floor_dbfs, idle_share, spread, independent_share, white }) = noise {
+    document.fact("power", format!("{:.2} dBFS, with the mean removed", inspection.ac_power_dbfs.0));
+    document.fact("DC", format!("{:.2} dBFS ({:+.5} {:+.5}j)", Power(dc.norm_sqr()).to_decibels().0, dc.re, dc.im));
+    document.fact("clipping", format!("{} samples", inspection.clipped_samples));
+    if let Some(Noise { floor_dbfs, idle_share, spread, independent_share, white, .. }) = noise {
         document
             .fact("floor", format!("{:.2} dBFS, in the {:.0}% without clear bursts", floor_dbfs.0, 100.0 * idle_share));
         document.fact(
@@ -34,41 +49,18 @@ pub fn inspection(name: &str, inspection: &Inspection) -> Document {
         }
         .to_owned();
     }
-    if !description.annotations.is_empty() {
-        document.fact("annotations", description.annotations.len());
+    if capture.annotations > 0 {
+        document.fact("annotations", capture.annotations);
     }
-    document.fields(json!({
-        "container": description.container,
-        "sample_format": format::name(description.encoding.value),
-        "channels": description.channels,
-        "samples": samples,
-        "lost_samples": lost_samples,
-        "gaps": gaps,
-        "duration_s": duration,
-        "sample_rate_hz": description.sample_rate.map(|known| known.value),
-        "center_frequency_hz": description.center_frequency.map(|known| known.value),
-        "sources": {
-            "sample_format": description.encoding.source,
-            "sample_rate": description.sample_rate.map(|known| known.source),
-            "center_frequency": description.center_frequency.map(|known| known.source),
-        },
-        "ac_power_dbfs": power,
-        "dc_dbfs": dc,
-        "clipped_samples": moments.clipped,
-        "not_finite_samples": moments.not_finite,
-        "annotations": description.annotations.len(),
-        "noise": noise,
-    }));
     document.warnings.clone_from(&inspection.warnings);
     document
 }
 
-pub fn generated(scenario: &Scenario, generated: &Generated) -> Document {
-    let Generated { samples, noise_dbfs, busy_samples, .. } = generated;
-    let files: Vec<String> = generated.files.iter().map(|file| file.display().to_string()).collect();
-    let mut document =
-        Document::new(format!("Wrote {}", if files.is_empty() { "samples".to_owned() } else { files.join(" and ") }));
-    let sample_format = format::name(generated.encoding);
+pub fn generated(generated: &Generated) -> Document {
+    let Generated { scenario, samples, noise_dbfs, busy_samples, .. } = generated;
+    let written = if generated.files.is_empty() { "samples".to_owned() } else { file_names(&generated.files) };
+    let mut document = Document::new(format!("Wrote {written}"));
+    let sample_format = generated.format;
     document.fact("samples", format!("{samples} of {sample_format}, at {}", scenario.sample_rate));
     document.fact("noise", format!("{:.2} dBFS", noise_dbfs.0));
     document.fact(
@@ -79,16 +71,6 @@ pub fn generated(scenario: &Scenario, generated: &Generated) -> Document {
         document.verdict =
             "Only SigMF holds the truth. With --json, `busy` has the ranges for replay's --busy.".to_owned();
     }
-    let busy: Vec<String> = generated.busy.iter().map(|range| format!("{range:?}")).collect();
-    document.fields(json!({
-        "scenario": keys::to_json(scenario),
-        "files": files,
-        "sample_format": sample_format,
-        "samples": samples,
-        "noise_dbfs": noise_dbfs,
-        "busy_samples": busy_samples,
-        "busy": busy.join(","),
-    }));
     document.warnings.clone_from(&generated.warnings);
     document
 }
@@ -97,8 +79,8 @@ pub fn detections(found: &Detections) -> Document {
     let Detections {
         scenario, floor_dbfs, floor_source, spread, false_alarm, windows, busy_windows, detections, ..
     } = found;
-    let mut document = Document::new(&found.name);
-    found.facts.iter().for_each(|(name, value)| document.fact(name, value));
+    let mut document = Document::new(format!("Detections in {}", found.capture.path.display()));
+    add_capture(&mut document, &found.capture);
     add_channel(&mut document, found.channel);
     document.fact("window", format!("{} samples, {:.6}", scenario.samples_per_window(), scenario.sensing_time));
     document.fact("floor", format!("{:.2} dBFS, assumed from {floor_source}", floor_dbfs.0));
@@ -114,29 +96,13 @@ pub fn detections(found: &Detections) -> Document {
         String::new()
     };
     document.fact("expected P_f", format!("{}{by_floor}", number(false_alarm.value)));
-    let occupancy = *busy_windows as f64 / *windows as f64;
+    let occupancy = found.occupancy();
     document.verdict = format!(
         "Occupancy {:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections. \
          Noise alone would make about {:.2}% busy. A signal that never stops would be taken for the floor.",
         100.0 * occupancy,
         100.0 * false_alarm.value
     );
-    document.fields(json!({
-        "scenario": keys::to_json(scenario),
-        "samples_per_window": scenario.samples_per_window(),
-        "threshold": found.threshold,
-        "threshold_dbfs": found.threshold_dbfs,
-        "noise_dbfs": floor_dbfs.0 - scenario.floor().to_decibels().0,
-        "floor_dbfs": floor_dbfs,
-        "floor_source": floor_source,
-        "noise_spread": spread,
-        "expected_pf": false_alarm,
-        "windows": windows,
-        "busy_windows": busy_windows,
-        "occupancy": occupancy,
-        "detections": detections,
-        "stream": found.stream,
-    }));
     document.warnings.clone_from(&found.warnings);
     document
 }

@@ -1,10 +1,9 @@
-//! One result, in a form that every output is made from.
+//! One result, in the form that its text and its page are made from.
 
-use fdsense_model::Estimate;
+use fdsense_model::{Estimate, Scenario};
 use fdsense_support::{Warning, text::printable};
-use serde_json::{Map, Value, json};
+use std::path::PathBuf;
 
-const JSON_FORMAT: u32 = 1;
 const TEXT_WIDTH: usize = 80;
 
 #[derive(Clone, Debug, Default)]
@@ -45,8 +44,15 @@ pub struct Document {
     pub verdict: String,
     pub warnings: Vec<Warning>,
     /// Headed blocks of plain text, for the page alone.
-    pub appendices: Vec<(String, String)>,
-    fields: Map<String, Value>,
+    pub appendices: Vec<Appendix>,
+    /// For the page alone.
+    pub seed: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Appendix {
+    pub heading: &'static str,
+    pub text: String,
 }
 
 impl Document {
@@ -58,18 +64,8 @@ impl Document {
         self.facts.row([&name, &value]);
     }
 
-    /// Adds the members of `object` to the JSON output.
-    pub fn fields(&mut self, object: Value) {
-        if let Value::Object(members) = object {
-            self.fields.extend(members);
-        }
-    }
-
-    pub fn json(&self) -> Value {
-        let mut object = Map::from_iter([("format".to_owned(), json!(JSON_FORMAT))]);
-        object.extend(self.fields.clone());
-        object.insert("warnings".to_owned(), json!(self.warnings));
-        Value::Object(object)
+    pub fn append(&mut self, heading: &'static str, text: impl Into<String>) {
+        self.appendices.push(Appendix { heading, text: text.into() });
     }
 
     /// For a terminal. Warnings are not in it: they go to standard error.
@@ -103,4 +99,17 @@ pub(crate) fn range(estimate: Estimate) -> String {
 /// Such as `95% interval`.
 pub(crate) fn interval_name(confidence: f64) -> String {
     format!("{}% interval", (confidence * 1e6).round() / 1e4)
+}
+
+pub(crate) fn power_text(scenario: &Scenario) -> String {
+    scenario.sensing_power.map_or("off".to_owned(), |power| format!("{:.2}dB", power.0))
+}
+
+/// Such as `2.3924 ± 0.0031`.
+pub(crate) fn with_error(estimate: Estimate) -> String {
+    format!("{:.4} ± {:.4}", estimate.value, (estimate.high - estimate.low) / 2.0)
+}
+
+pub(crate) fn file_names(files: &[PathBuf]) -> String {
+    Vec::from_iter(files.iter().map(|file| file.display().to_string())).join(" and ")
 }

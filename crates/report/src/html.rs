@@ -1,6 +1,7 @@
 //! A document as one page that needs no network.
 
-use crate::{Document, Figure, Table};
+use crate::document::{Appendix, Document, Table};
+use crate::plot::Figure;
 use fdsense_support::text::printable;
 use std::fmt::Write;
 
@@ -43,7 +44,8 @@ impl Document {
         );
         page.push_str("<div class=\"figures\">\n");
         for figure in figures {
-            let (title, caption) = (escape(&figure.title), escape(&figure.caption));
+            let title = escape(&figure.title);
+            let caption = escape(&figure.caption);
             let svg = figure.svg().replacen(
                 "xmlns=\"http://www.w3.org/2000/svg\"",
                 &format!("role=\"img\" aria-label=\"{title}\""),
@@ -59,12 +61,12 @@ impl Document {
         page.push_str("</div>\n");
 
         let mut facts = self.facts.clone();
-        if let Some(seed) = self.json().get("seed") {
+        if let Some(seed) = &self.seed {
             facts.row([&"seed", seed]);
         }
         facts.row([&"version", &concat!("fdsense ", env!("CARGO_PKG_VERSION"))]);
         write!(page, "<h2>What was run</h2>\n<pre>{}</pre>\n{}", escape(command), table(&facts, "facts")).ok();
-        for (heading, text) in &self.appendices {
+        for Appendix { heading, text } in &self.appendices {
             writeln!(page, "<h2>{}</h2>\n<pre>{}</pre>", escape(heading), escape(text)).ok();
         }
         page + "</html>\n"

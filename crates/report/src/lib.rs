@@ -1,21 +1,22 @@
-//! Results for people and for scripts. Internal: the supported API is in `fdsense-engine`.
+//! Results as text, pages and figures. Internal: the supported API is in `fdsense-engine`.
 
-mod captures;
+pub mod captures;
+pub mod console;
 mod document;
 pub mod figures;
 mod html;
 pub mod mac;
-mod measurement;
+pub mod measurement;
+mod picture_files;
 mod plot;
-mod probe;
+pub mod probe;
 pub mod radio;
 pub mod screen;
 pub mod sensitivity;
 pub mod study;
+mod units;
 mod verdict;
 
-pub use captures::{detections, generated, inspection};
 pub use document::{Document, Table};
-pub use measurement::{measurement, prediction};
+pub use picture_files::PictureFiles;
 pub use plot::Figure;
-pub use probe::probe;

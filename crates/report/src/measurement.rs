@@ -1,89 +1,84 @@
-//! The documents of `model`, `run` and `replay`.
+//! The documents of `model` and `run`, and what every measurement's has.
 
-use crate::document::{interval_name, number, range};
-use crate::{Document, Table, verdict};
-use fdsense_engine::internal::{Agreement, CHECK_FALSE_FAILURE, Channel, RealSamples};
-use fdsense_engine::{Origin, Outcome, Threshold};
+use crate::document::{Document, Table, interval_name, number, range};
+use crate::verdict;
+use fdsense_engine::radio::{Calibration, Leakage};
+use fdsense_engine::{Channel, Emulated, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold};
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{Power, Prediction, Scenario, caveats, contention, keys, scenario_file};
-use serde_json::json;
+use fdsense_model::{contention, scenario_file};
 
-const ROWS: [&str; 3] = ["false alarm, P_f", "detection, P_d", "throughput, bit/s/Hz"];
+const FALSE_ALARM: &str = "false alarm, P_f";
+const DETECTION: &str = "detection, P_d";
+const THROUGHPUT: &str = "throughput, bit/s/Hz";
 
-pub fn prediction(scenario: &Scenario, predicted: &Prediction) -> Document {
-    let mut document = scenario_document("Model", scenario, predicted, predicted.threshold);
+pub fn modelled(modelled: &Modelled) -> Document {
+    let mut document = prediction(&modelled.scenario, &modelled.predicted);
+    document.warnings.clone_from(&modelled.warnings);
+    document
+}
+
+pub fn emulated(emulated: &Emulated) -> Document {
+    let mut document = outcome(&emulated.outcome);
+    add_calibrated_leakage(&mut document, emulated.calibration.as_ref());
+    document
+}
+
+pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Document {
+    let mut document = scenario_document("Model", scenario);
     document.fact("threshold", format!("{:.6} N₀", predicted.threshold.0));
     document.fact("overhead", format!("{:.5} a cycle", contention::overhead(scenario)));
     let mut table = Table::new(&["", "predicted"]);
-    for (name, value) in ROWS.iter().zip([predicted.false_alarm.0, predicted.detection.0, predicted.throughput]) {
-        table.row([name, &number(value)]);
-    }
+    table.row([&FALSE_ALARM, &number(predicted.false_alarm.0)]);
+    table.row([&DETECTION, &number(predicted.detection.0)]);
+    table.row([&THROUGHPUT, &number(predicted.throughput)]);
     document.tables.push(table);
     document.verdict = verdict::on_detector(Some(scenario), predicted.false_alarm.0, predicted.detection.0);
     document
 }
 
-pub fn measurement(outcome: &Outcome) -> Document {
-    let Outcome { scenario, predicted, measured, details, .. } = outcome;
-    let mut document = scenario_document(&details.source, scenario, predicted, outcome.threshold);
-    let (rule, how) = match (details.rule, details.reference_windows) {
-        (Threshold::Theory, 0) => ("theory", "from theory".to_owned()),
-        (Threshold::Theory, windows) => ("theory", format!("from theory, over the floor of {windows} other windows")),
-        (Threshold::Tracking, windows) => {
-            ("tracking", format!("calibrated on {windows} other windows, and following the floor"))
-        }
-        (_, windows) => ("calibrated", format!("calibrated on {windows} other windows")),
-    };
-    document.fact("threshold", format!("{:.6} N₀, {how}", outcome.threshold.0));
-    document.fields(json!({
-        "measured": measured,
-        "seed": details.seed,
-        "confidence": details.confidence,
-        "threshold_rule": rule,
-        "check": {"agrees": (details.agreement != Agreement::NotApplicable).then_some(details.agreement == Agreement::Agrees), "false_failure_chance": CHECK_FALSE_FAILURE},
-    }));
-    if let Some(real) = &details.real {
+pub fn outcome(outcome: &Outcome) -> Document {
+    let mut document = scenario_document(&outcome.front_end, &outcome.scenario);
+    if let Some(detector) = &outcome.other_detector {
+        document.fact("detector", detector);
+    }
+    document.fact("threshold", threshold(outcome));
+    if let Some(real) = &outcome.real {
         add_real_samples(&mut document, real);
     }
-    details.facts.iter().for_each(|(name, value)| document.fact(name, value));
-
-    if let Some(radio) = &details.radio {
-        crate::radio::add_radio(&mut document, radio);
-    }
-    if let Some(leakage) = details.calibration.as_ref().and_then(|calibration| calibration.leakage.as_ref()) {
-        crate::radio::add_leakage_fact(&mut document, leakage);
-        document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
-        document.fields(json!({"calibrated_leakage": leakage}));
-    }
-    if let Some(snr) = details.primary_snr_db {
-        document.fact("real PU", format!("set to {:.2} dB ({:.2} to {:.2})", snr.value, snr.low, snr.high));
-        document.fields(json!({"primary_snr_db": snr}));
-    }
-
-    let mut table = Table::new(&["", "predicted", "measured", &interval_name(details.confidence), "trials"]);
-    let rates = [(predicted.false_alarm, measured.false_alarm), (predicted.detection, measured.detection)];
-    for (name, (expected, rate)) in ROWS.iter().zip(rates) {
-        table.row([name, &number(expected.0), &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
-    }
-    table.row([
-        &ROWS[2],
-        &number(predicted.throughput),
-        &number(measured.throughput.value),
-        &range(measured.throughput),
-    ]);
-    document.tables.push(table);
+    document.tables.push(rates(outcome));
     document.verdict = verdict::on_measurement(outcome);
+    document.warnings.extend_from_slice(&outcome.caveats);
     document.warnings.extend_from_slice(&outcome.warnings);
+    document.seed = Some(outcome.seed);
     document
 }
 
+fn threshold(outcome: &Outcome) -> String {
+    let how = match (outcome.threshold_rule, outcome.reference_windows) {
+        (Threshold::Theory, 0) => "from theory".to_owned(),
+        (Threshold::Theory, windows) => format!("from theory, over the floor of {windows} other windows"),
+        (Threshold::Tracking, windows) => format!("calibrated on {windows} other windows, and following the floor"),
+        (_, windows) => format!("calibrated on {windows} other windows"),
+    };
+    let unit = if outcome.other_detector.is_some() { "" } else { " N₀" };
+    format!("{:.6}{unit}, {how}", outcome.threshold.0)
+}
+
+fn rates(Outcome { predicted, measured, confidence, .. }: &Outcome) -> Table {
+    let mut table = Table::new(&["", "predicted", "measured", &interval_name(*confidence), "trials"]);
+    for (name, expected, rate) in [
+        (FALSE_ALARM, predicted.false_alarm, measured.false_alarm),
+        (DETECTION, predicted.detection, measured.detection),
+    ] {
+        table.row([&name, &number(expected.0), &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
+    }
+    let throughput = measured.throughput;
+    table.row([&THROUGHPUT, &number(predicted.throughput), &number(throughput.value), &range(throughput)]);
+    table
+}
+
 /// What every document about one scenario opens with.
-pub(crate) fn scenario_document(
-    title: &str,
-    scenario: &Scenario,
-    predicted: &Prediction,
-    threshold: Power,
-) -> Document {
+pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     let mut document = Document::new(title);
     let samples = scenario.samples_per_window();
     document.fact("window", format!("{samples} samples: {:.6} at {:.7}", scenario.sensing_time, scenario.sample_rate));
@@ -97,37 +92,24 @@ pub(crate) fn scenario_document(
         None => "SU silent".to_owned(),
     };
     document.fact("over noise", format!("PU {:.4}, {secondary}", scenario.pu_snr));
-    document.warnings.extend(caveats(scenario));
-    add_cancellation(&mut document, scenario);
-    document.appendices.push(("Scenario".to_owned(), scenario_file::write(scenario)));
-    document.fields(json!({
-        "scenario": keys::to_json(scenario),
-        "samples_per_window": samples,
-        "threshold": threshold,
-        "overhead_s": contention::overhead(scenario),
-        "predicted": predicted,
-    }));
-    document
-}
-
-fn add_cancellation(document: &mut Document, scenario: &Scenario) {
-    if scenario.cancel != Cancel::Off && scenario.residual.is_some() {
-        let rise = |power: Power| Power(1.0 + scenario.leakage(power).0).to_decibels();
-        let (sensing, sending) = (rise(scenario.sensing_level()), rise(scenario.max_power.to_power()));
+    if let Some(rise) = scenario.floor_rise() {
+        let sensing = rise.sensing.0;
+        let sending = rise.at_max_power.0;
         document.fact(
             "cancelled",
-            format!("what is left lifts the floor by {:.3} dB, or {:.3} dB at full power", sensing.0, sending.0),
+            format!("what is left lifts the floor by {sensing:.3} dB, or {sending:.3} dB at full power"),
         );
-        document.fields(json!({"cancellation": {"floor_rise_db": sensing, "floor_rise_at_max_power_db": sending}}));
     }
+    document.append("Scenario", scenario_file::write(scenario));
+    document
 }
 
 fn add_real_samples(document: &mut Document, real: &RealSamples) {
     let RealSamples { noise_dbfs, stream, spread, .. } = real;
-    let [leakage, primary] = [real.leakage, real.primary].map(|o| if o == Origin::Real { "real" } else { "injected" });
+    let word = |origin: Origin| if origin == Origin::Real { "real" } else { "injected" };
     document.fact("noise", format!("{:.2} dBFS; its energy spreads {spread:.2} times as wide as theory", noise_dbfs.0));
     add_channel(document, real.channel);
-    document.fact("signals", format!("leakage {leakage}, PU {primary}"));
+    document.fact("signals", format!("leakage {}, PU {}", word(real.leakage), word(real.primary)));
     let percent = 100.0 * stream.left_out_samples as f64 / stream.samples as f64;
     document.fact(
         "samples",
@@ -136,14 +118,24 @@ fn add_real_samples(document: &mut Document, real: &RealSamples) {
             stream.samples, stream.lost_samples, stream.discarded_windows
         ),
     );
-    document.fields(json!({
-        "noise_dbfs": noise_dbfs, "noise_spread": spread, "leakage": leakage, "primary": primary, "stream": stream,
-    }));
 }
 
 pub(crate) fn add_channel(document: &mut Document, channel: Option<Channel>) {
     if let Some(channel) = channel {
         document.fact("channel", format!("{:.5} wide, at {:.5} from the centre", channel.bandwidth, channel.offset));
-        document.fields(json!({"channel": channel}));
     }
+}
+
+pub(crate) fn add_calibrated_leakage(document: &mut Document, calibration: Option<&Calibration>) {
+    if let Some(leakage) = calibration.and_then(|calibration| calibration.leakage.as_ref()) {
+        add_leakage_fact(document, leakage);
+        document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
+    }
+}
+
+pub(crate) fn add_leakage_fact(document: &mut Document, Leakage { zeta, xi, .. }: &Leakage) {
+    document.fact(
+        "leakage",
+        format!("ζ = {} ({}), ξ = {} ({})", number(zeta.value), range(*zeta), number(xi.value), range(*xi)),
+    );
 }

@@ -1,11 +1,9 @@
 //! The document of `radio probe`. As a page, it is what a bug report needs.
 
+use crate::document::{Appendix, Document, Table};
 use crate::radio::add_radio;
-use crate::{Document, Table};
-use fdsense_engine::internal::radio::{Capabilities, Description, profile};
-use fdsense_engine::internal::{Probe, Probed};
+use fdsense_engine::radio::{Capabilities, Probe, Probed};
 use fdsense_model::Hertz;
-use serde_json::json;
 use std::collections::BTreeMap;
 use std::env::consts::{ARCH, OS};
 
@@ -19,15 +17,14 @@ pub fn probe(probe: &Probe) -> Document {
     }
     let versions = format!("fdsense {} on {OS}, {ARCH}\n{}", env!("CARGO_PKG_VERSION"), probe.libraries.join("\n"));
     let log = if probe.driver_log.is_empty() { "It logged nothing.".to_owned() } else { probe.driver_log.join("\n") };
-    document.appendices.insert(0, ("Versions".to_owned(), versions));
-    document.appendices.push(("Driver log".to_owned(), log));
-    document.fields(json!({"libraries": probe.libraries}));
+    document.appendices.insert(0, Appendix { heading: "Versions", text: versions });
+    document.append("Driver log", log);
     document
 }
 
 fn of_open_radio(probed: &Probed) -> Document {
-    let Probed { radio, description, samples, lost_samples, delivered_rate, keeps_up, .. } = probed;
-    let Description { setup, rx, tx, .. } = description;
+    let Probed { radio, samples, lost_samples, delivered_rate, keeps_up, .. } = probed;
+    let setup = &radio.setup;
     let mut document = Document::new(&setup.hardware);
     add_radio(&mut document, radio);
     document.fact("timestamps", if probed.has_timestamps { "yes" } else { "no" });
@@ -37,7 +34,7 @@ fn of_open_radio(probed: &Probed) -> Document {
     }
     let power = if *samples > 0 { format!("; {:.1} dBFS", probed.power_dbfs.0) } else { String::new() };
     document.fact("streamed", format!("{samples} samples at {delivered_rate:.3}, {lost_samples} lost{power}"));
-    document.tables.push(capabilities(description));
+    document.tables.push(capabilities(probed));
 
     let rate = setup.sample_rate_hz;
     let pace = if *keeps_up {
@@ -45,31 +42,17 @@ fn of_open_radio(probed: &Probed) -> Document {
     } else {
         format!("This host does not keep up at {rate:.7}: lower --sample-rate, or close other programs.")
     };
-    let profile = setup.profile.as_deref().and_then(|name| profile::named(name).ok());
-    document.verdict = format!("{pace} {}", profile.map_or("", |profile| &profile.note));
-    document.appendices = vec![
-        ("Settings, as read back".to_owned(), settings(description)),
-        ("Stream counts".to_owned(), stream_counts(probed)),
-        ("Hardware".to_owned(), listed(description.hardware_info.clone())),
-    ];
-    document.fields(json!({
-        "sample_rate_hz": rate,
-        "rx": rx,
-        "tx": tx,
-        "has_timestamps": probed.has_timestamps,
-        "keeps_up": keeps_up,
-        "delivered_rate_hz": delivered_rate,
-        "ac_power_dbfs": probed.power_dbfs,
-        "stream": {"samples": samples, "lost_samples": lost_samples},
-        "clock_sources": description.clock_sources,
-        "sensors": description.sensors,
-        "hardware_info": description.hardware_info,
-    }));
+    document.verdict = format!("{pace} {}", probed.advice);
+    // The probe's own log, which is whole, comes last.
+    document.appendices.clear();
+    document.append("Settings, as read back", listed(&probed.read_back));
+    document.append("Stream counts", stream_counts(probed));
+    document.append("Hardware", listed(&probed.hardware_info));
     document.warnings.clone_from(&probed.warnings);
     document
 }
 
-fn capabilities(Description { rx, tx, .. }: &Description) -> Table {
+fn capabilities(Probed { rx, tx, .. }: &Probed) -> Table {
     let span = |[low, high]: [f64; 2]| match high {
         0.0 => "unknown".to_owned(),
         _ if low == high => format!("{:.4}", Hertz(low)),
@@ -97,17 +80,6 @@ fn capabilities(Description { rx, tx, .. }: &Description) -> Table {
     table
 }
 
-/// Every digit, under the names that the JSON has.
-fn settings(description: &Description) -> String {
-    let mut all = description.sensors.clone();
-    for part in [json!(description.setup), json!(description.habits)] {
-        let known = part.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
-        all.extend(known.map(|(name, value)| (name.clone(), value.as_str().map_or(value.to_string(), str::to_owned))));
-    }
-    all.insert("clock_sources".to_owned(), description.clock_sources.join(", "));
-    listed(all)
-}
-
 fn stream_counts(probed: &Probed) -> String {
     let mut counts = Table::default();
     counts.row([&"samples", &probed.samples]);
@@ -118,7 +90,7 @@ fn stream_counts(probed: &Probed) -> String {
     counts.text()
 }
 
-fn listed(values: BTreeMap<String, String>) -> String {
+fn listed(values: &BTreeMap<String, String>) -> String {
     let mut table = Table::default();
     for (name, value) in values.iter().filter(|(_, value)| !value.is_empty()) {
         table.row([name, value]);

@@ -1,8 +1,9 @@
 //! The monitor, drawn on a terminal.
 
 use crate::document::{interval_name, number, range};
-use crate::figures::frequency_unit;
-use fdsense_engine::internal::{Role, View};
+use crate::units::frequency_unit;
+use fdsense_engine::pictures::Role;
+use fdsense_engine::study::View;
 use fdsense_engine::{Outcome, Power};
 use fdsense_support::text::printable;
 use ratatui::Frame;
@@ -66,7 +67,8 @@ fn axis_around(values: impl Iterator<Item = f64>, least: f64) -> Axis<'static> {
         values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([0.0; 2]);
     // Rounded outwards, so that the scale does not tremble.
     let step = 10f64.powf(((high - low).max(least) / 3.0).log10().floor());
-    let (middle, reach) = ((low + high) / 2.0, (high - low).max(least) / 2.0);
+    let middle = (low + high) / 2.0;
+    let reach = (high - low).max(least) / 2.0;
     let ends = [((middle - reach) / step).floor() * step, ((middle + reach) / step).ceil() * step];
     Axis::default().bounds(ends).labels(ends.map(|end| format!("{end:.*}", (-step.log10()).round().max(0.0) as usize)))
 }
@@ -94,11 +96,13 @@ fn draw_spectrum(frame: &mut Frame<'_>, view: &View, area: Rect) {
 fn draw_energy(frame: &mut Frame<'_>, view: &View, area: Rect) {
     let shown = usize::from(area.width) * 2;
     let recent = || (0..).zip(view.recent.iter().rev().take(shown));
-    let points =
-        |role| recent().filter(|(_, w)| w.role == role).map(|(age, w)| (-f64::from(age), w.energy)).collect::<Vec<_>>();
+    let points = |role| {
+        recent().filter(|(_, w)| w.role == role).map(|(age, w)| (-f64::from(age), w.statistic)).collect::<Vec<_>>()
+    };
     let threshold: Vec<_> =
         view.outcome.iter().flat_map(|o| [(-(shown as f64), o.threshold.0), (0.0, o.threshold.0)]).collect();
-    let (idle, arrival) = (points(Role::Idle), points(Role::Arrival));
+    let idle = points(Role::Idle);
+    let arrival = points(Role::Arrival);
     let title = Line::from(vec!["energy/N₀: ".into(), "idle ".cyan(), "arrival ".yellow(), "threshold".into()]);
     let chart = Chart::new(vec![
         dataset(&idle, GraphType::Scatter, Color::Cyan),
@@ -116,7 +120,7 @@ fn draw_decisions(frame: &mut Frame<'_>, view: &View, area: Rect) {
     let skipped = view.recent.len().saturating_sub(usize::from(area.width) - STRIP_LABEL);
     let strip = |label: &str, mark: fn(bool, bool) -> Span<'static>| {
         let marks =
-            view.recent.iter().skip(skipped).map(|w| mark(w.role == Role::Arrival, w.energy > outcome.threshold.0));
+            view.recent.iter().skip(skipped).map(|w| mark(w.role == Role::Arrival, w.statistic > outcome.threshold.0));
         Line::from_iter(std::iter::once(format!("{label:STRIP_LABEL$}").into()).chain(marks))
     };
     let lines = vec![
@@ -131,7 +135,7 @@ fn draw_decisions(frame: &mut Frame<'_>, view: &View, area: Rect) {
     frame.render_widget(Paragraph::new(lines), area);
 }
 
-fn draw_rates(frame: &mut Frame<'_>, Outcome { predicted, measured, details, .. }: &Outcome, area: Rect) {
+fn draw_rates(frame: &mut Frame<'_>, Outcome { predicted, measured, confidence, .. }: &Outcome, area: Rect) {
     let rows = [
         ("P_f", predicted.false_alarm.0, measured.false_alarm.estimate, measured.false_alarm.trials.to_string()),
         ("P_d", predicted.detection.0, measured.detection.estimate, measured.detection.trials.to_string()),
@@ -141,6 +145,6 @@ fn draw_rates(frame: &mut Frame<'_>, Outcome { predicted, measured, details, .. 
         Row::new([name.to_owned(), number(expected), number(got.value), range(got), trials])
     });
     let header =
-        Row::new(["", "predicted", "measured", &interval_name(details.confidence), "trials"].map(str::to_owned)).bold();
+        Row::new(["", "predicted", "measured", &interval_name(*confidence), "trials"].map(str::to_owned)).bold();
     frame.render_widget(Table::new(rows, [9, 10, 9, 21, 10]).header(header), area);
 }

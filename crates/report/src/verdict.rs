@@ -1,8 +1,6 @@
 //! The sentences that say what the numbers mean.
 
-use fdsense_engine::Outcome;
-use fdsense_engine::internal::Agreement;
-use fdsense_model::impairments::Cancel;
+use fdsense_engine::{Agreement, Doubt, Finding, Outcome};
 use fdsense_model::{Decibels, Law, Scenario, predict};
 
 /// Above this P_f, the verdict says what would help.
@@ -11,46 +9,61 @@ const ACCEPTABLE_FALSE_ALARM: f64 = 0.1;
 const WIDEST_USEFUL_INTERVAL: f64 = 0.35;
 
 pub(crate) fn on_measurement(outcome: &Outcome) -> String {
-    let (false_alarm, detection) = (outcome.measured.false_alarm.estimate, outcome.measured.detection.estimate);
-    let vague = [false_alarm, detection].iter().any(|rate| rate.high - rate.low > WIDEST_USEFUL_INTERVAL);
-    let warns = |code: &str| outcome.warnings.iter().any(|warning| warning.code == code);
-    let disowned = warns("noise_not_white") || warns("leakage_mismatch");
-    let outside =
+    let false_alarm = outcome.measured.false_alarm.estimate;
+    let detection = outcome.measured.detection.estimate;
+    let is_vague = [false_alarm, detection].iter().any(|rate| rate.high - rate.low > WIDEST_USEFUL_INTERVAL);
+    let is_outside =
         !false_alarm.covers(outcome.predicted.false_alarm.0) || !detection.covers(outcome.predicted.detection.0);
-    let agreement = match outcome.details.agreement {
-        _ if warns("leakage_mismatch") => "ζ and ξ do not describe these samples, so do not quote the throughput.",
-        _ if warns("not_confirmed") => {
-            "Nothing shows that the SU was sending, so these may be a silent radio's figures."
-        }
-        _ if outcome.scenario.cancel != Cancel::Off && outcome.scenario.residual.is_none() => {
+    let agrees = outcome.agreement == Agreement::Agrees;
+    let opening = match outcome.voided_by(Finding::Throughput) {
+        Some(doubt) => against_the_throughput(doubt),
+        None if agrees && is_vague => return on_wide_intervals(is_outside).to_owned(),
+        None => on_agreement(outcome, is_outside),
+    };
+    // A model that misses the measurement is no guide to what would help.
+    let guide = (agrees && outcome.voided_by(Finding::Prediction).is_none()).then_some(&outcome.scenario);
+    format!("{opening} {}", on_detector(guide, false_alarm.value, detection.value))
+}
+
+fn against_the_throughput(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::LeakageMismatch => "ζ and ξ do not describe these samples, so do not quote the throughput.",
+        Doubt::NotConfirmed => "Nothing shows that the SU was sending, so these may be a silent radio's figures.",
+        Doubt::PerfectCanceller => {
             "What this canceller leaves at full power was not measured, so do not quote the throughput."
         }
-        Agreement::Agrees if vague && outside => {
-            return "The prediction misses the measurement, but the windows are worth too few to be sure. Check that \
-                    idle and busy stretches are what they are said to be, and measure more."
-                .to_owned();
+        _ => "Do not quote the throughput; the warnings say why.",
+    }
+}
+
+fn on_wide_intervals(is_outside: bool) -> &'static str {
+    if is_outside {
+        "The prediction misses the measurement, but the windows are worth too few to be sure. Check that idle and busy \
+         stretches are what they are said to be, and measure more."
+    } else {
+        "The intervals are too wide to judge the detector or the model. Measure more windows."
+    }
+}
+
+fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
+    match outcome.agreement {
+        Agreement::Agrees if outcome.voided_by(Finding::Prediction).is_some() => {
+            "Theory does not apply to these samples, so quote the measurement."
         }
-        Agreement::Agrees if vague => {
-            return "The intervals are too wide to judge the detector or the model. Measure more windows.".to_owned();
-        }
-        Agreement::Agrees if disowned => "Theory does not apply to these samples, so quote the measurement.",
-        Agreement::Agrees if outside => {
+        Agreement::Agrees if is_outside => {
             "A prediction lies outside its interval, but not far enough to rule out chance."
         }
-
         Agreement::Agrees => "Measurement and model agree.",
-        Agreement::NotApplicable => "The prediction is for ideal signals, and does not apply with these impairments.",
-        Agreement::Disagrees if outcome.details.real.is_some() => {
+        Agreement::Disagrees if outcome.real.is_some() => {
             "Measurement and model disagree: these samples are not the model's ideal signals, so quote the measurement."
         }
         Agreement::Disagrees if outcome.scenario.law == Law::Gaussian => {
             "Measurement and model disagree: the Gaussian law is an approximation; --law exact is not."
         }
         Agreement::Disagrees => "Measurement and model disagree.",
-    };
-    // A model that misses the measurement is no guide to what would help.
-    let guide = (outcome.details.agreement == Agreement::Agrees && !disowned).then_some(&outcome.scenario);
-    format!("{agreement} {}", on_detector(guide, false_alarm.value, detection.value))
+        _ if outcome.other_detector.is_some() => "The prediction is for the energy detector, so quote the measurement.",
+        _ => "The prediction is for ideal signals, and does not apply with these impairments.",
+    }
 }
 
 pub(crate) fn on_detector(guide: Option<&Scenario>, false_alarm: f64, detection: f64) -> String {
@@ -60,7 +73,8 @@ pub(crate) fn on_detector(guide: Option<&Scenario>, false_alarm: f64, detection:
         _ if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 => "is weak",
         _ => "works",
     };
-    let (arrivals, idle) = (100.0 * detection, 100.0 * false_alarm);
+    let arrivals = 100.0 * detection;
+    let idle = 100.0 * false_alarm;
     let advice = guide.filter(|_| false_alarm > ACCEPTABLE_FALSE_ALARM).map(advice).unwrap_or_default();
     format!(
         "The detector {quality}: it says \"busy\" for {arrivals:.1}% of arrivals and {idle:.1}% of idle windows.{advice}"

@@ -1,4 +1,4 @@
-//! Errors and warnings, as users see them.
+//! Errors, as users see them.
 
 use std::{fmt, io, path::Path};
 
@@ -91,20 +91,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Something that a reader of the result should know.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Warning {
-    /// A stable name for scripts, such as `clipping`.
-    pub code: String,
-    /// The same for people. Its wording may change.
-    pub message: String,
-}
-
-impl Warning {
-    #[doc(hidden)]
-    pub fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.to_owned(), message: message.into() }
-    }
-}

@@ -1,11 +1,22 @@
 //! What every layer of fdsense shares. Internal: the supported API is in `fdsense-engine`.
 
+mod doubt;
 mod error;
-pub mod interrupt;
+mod json;
 pub mod output;
+mod progress;
+mod spool;
+mod stop;
 pub mod text;
+mod warning;
 
-pub use error::{Error, ErrorKind, Result, Warning};
+pub use doubt::{Doubt, Finding};
+pub use error::{Error, ErrorKind, Result};
+pub use json::ResultJson;
+pub use progress::Progress;
+pub use spool::Spool;
+pub use stop::{Stop, interrupted};
+pub use warning::Warning;
 
 /// An [`Error`] that the user's input caused: the cause, then the cure, both as format strings.
 #[macro_export]

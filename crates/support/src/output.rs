@@ -14,6 +14,12 @@ pub enum Existing {
     Replace,
 }
 
+impl Existing {
+    pub fn replace_if(replace: bool) -> Self {
+        if replace { Self::Replace } else { Self::Refuse }
+    }
+}
+
 /// A file being written under a temporary name. Dropping it removes it.
 pub struct Pending {
     target: Target,

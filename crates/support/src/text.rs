@@ -16,7 +16,8 @@ pub fn read_from(source: impl Read, path: &Path, limit: u64) -> Result<String> {
     let mut bytes = Vec::new();
     source.take(limit + 1).read_to_end(&mut bytes).map_err(|e| Error::reading(path, &e))?;
     if bytes.len() as u64 > limit {
-        let (name, mebibytes) = (path.display(), limit >> 20);
+        let name = path.display();
+        let mebibytes = limit >> 20;
         return Err(bad_input!(
             "{name} is larger than the limit of {mebibytes} MiB for such a file",
             "check that it is the right file, and not the samples"

@@ -5,7 +5,7 @@ use crate::reader::Extent;
 use crate::{Annotation, Description, Known, Options, Reader, format};
 use fdsense_dsp::Scalar;
 use fdsense_model::Hertz;
-use fdsense_support::{Error, Result, bad_input, text};
+use fdsense_support::{Doubt, Error, Result, bad_input, text};
 use serde_json::{Map, Value};
 
 const SOURCE: &str = "the SigMF metadata";
@@ -47,29 +47,17 @@ impl Metadata {
         segments.sort_by_key(|segment| segment.start);
         // The spec leaves open whether indices include core:offset. They do if none lies below it.
         let offset = whole(&global, "core:offset")?.filter(|&o| segments.iter().all(|s| s.start >= o)).unwrap_or(0);
-        segments.iter_mut().for_each(|segment| segment.start -= offset);
+        for segment in &mut segments {
+            segment.start -= offset;
+        }
         description.center_frequency = segments.first().and_then(|s| s.frequency).map(|f| Known::new(Hertz(f), SOURCE));
         if segments.windows(2).any(|pair| pair[1].retunes_from(&pair[0])) {
-            description.warn("retune", "the capture retunes; no window spans a retune, but all share one floor");
+            description.warn(Doubt::Retune, "the capture retunes; no window spans a retune, but all share one floor");
         }
 
         for annotation in list("annotations")?.into_iter().map(object) {
-            let absolute = whole(&annotation, "core:sample_start")?.unwrap_or(0);
-            let start = absolute.saturating_sub(offset);
-            let next_segment = segments.get(segments.partition_point(|segment| segment.start <= start));
-            let end = match whole(&annotation, "core:sample_count")? {
-                Some(count) => absolute.saturating_add(count).saturating_sub(offset),
-                None => next_segment.map_or(u64::MAX, |segment| segment.start),
-            };
-            let label = annotation.get("core:label").and_then(Value::as_str).unwrap_or_default().to_owned();
-            let edges = number(&annotation, "core:freq_lower_edge")?.zip(number(&annotation, "core:freq_upper_edge")?);
-            let band = edges.map(|(lower, upper)| {
-                // Edges should be at RF, but some writers give them at baseband.
-                let center =
-                    description.center_frequency.map(|known| known.value.0).filter(|c| (lower - c).abs() < lower.abs());
-                [lower, upper].map(|edge| Hertz(edge - center.unwrap_or(0.0)))
-            });
-            description.annotations.push(Annotation { start, end, label, band });
+            let center = description.center_frequency.map(|known| known.value.0);
+            description.annotations.push(parse_annotation(&annotation, &segments, offset, center)?);
         }
 
         let dataset = global.get("core:dataset").and_then(Value::as_str).map(str::to_owned);
@@ -97,9 +85,11 @@ impl Metadata {
         let mut left = input.length.map(|length| length.saturating_sub(self.trailing_bytes));
         if let Some(checked) = self.description.global.get(super::CHECKED_SAMPLES).and_then(Value::as_u64) {
             left = left.into_iter().chain([checked.saturating_mul(frame)]).min();
-            self.description.warn("unfinished", "the recording was never closed; it is read up to its last checkpoint");
+            self.description
+                .warn(Doubt::Unfinished, "the recording was never closed; it is read up to its last checkpoint");
         }
-        let (mut extents, mut skipped_so_far) = (Vec::new(), 0);
+        let mut extents = Vec::new();
+        let mut skipped_so_far = 0;
         for (index, segment) in self.segments.iter().enumerate() {
             left = left.map(|left| left.saturating_sub(segment.header_bytes));
             let declared = self.segments.get(index + 1).map(|next| (next.start - segment.start).saturating_mul(frame));
@@ -110,13 +100,33 @@ impl Metadata {
             let bytes = declared.into_iter().chain(left).min();
             extents.push(Extent { header: segment.header_bytes, bytes, gap: broken.then_some(jump.max(0) as u64) });
             if declared > bytes {
-                self.description.warn("truncated", "the data ends before the last segment that the metadata lists");
+                self.description
+                    .warn(Doubt::Truncated, "the data ends before the last segment that the metadata lists");
                 break;
             }
             left = left.map(|left| left - bytes.unwrap_or(0));
         }
         Reader::new(self.description, input, extents.into_iter())
     }
+}
+
+/// `offset` is the index that the file starts at, and `center` its frequency.
+fn parse_annotation(annotation: &Object, segments: &[Segment], offset: u64, center: Option<f64>) -> Result<Annotation> {
+    let absolute = whole(annotation, "core:sample_start")?.unwrap_or(0);
+    let start = absolute.saturating_sub(offset);
+    let next_segment = segments.get(segments.partition_point(|segment| segment.start <= start));
+    let end = match whole(annotation, "core:sample_count")? {
+        Some(count) => absolute.saturating_add(count).saturating_sub(offset),
+        None => next_segment.map_or(u64::MAX, |segment| segment.start),
+    };
+    let label = annotation.get("core:label").and_then(Value::as_str).unwrap_or_default().to_owned();
+    let edges = number(annotation, "core:freq_lower_edge")?.zip(number(annotation, "core:freq_upper_edge")?);
+    let band = edges.map(|(lower, upper)| {
+        // Edges should be at RF, but some writers give them at baseband.
+        let center = center.filter(|c| (lower - c).abs() < lower.abs());
+        [lower, upper].map(|edge| Hertz(edge - center.unwrap_or(0.0)))
+    });
+    Ok(Annotation { start, end, label, band })
 }
 
 impl Segment {
@@ -171,7 +181,7 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<D
         let name = extension["name"].as_str().unwrap_or_default();
         if extension["optional"] == false && !["fdsense", "sdrangel"].contains(&name) {
             let message = format!("the recording requires the SigMF extension `{name}`, which fdsense ignores");
-            description.warn("unknown_extension", message);
+            description.warn(Doubt::UnknownExtension, message);
         }
     }
     Ok(description)

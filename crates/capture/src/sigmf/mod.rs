@@ -6,17 +6,18 @@ mod write;
 pub use write::{EXTENSION_FORMAT, Notes};
 
 use crate::archive::{Archive, Member};
-use sha2::{Digest, Sha512};
-
 use crate::input::Input;
 use crate::{Options, Reader};
-use fdsense_support::{Result, bad_input, text};
+use fdsense_support::{Doubt, Result, bad_input, text};
 use metadata::Metadata;
+use sha2::{Digest, Sha512};
 use std::path::{Path, PathBuf};
 
 pub(crate) const CONTAINER: &str = "SigMF";
 /// In an unfinished recording, the number of samples for which the metadata is complete.
 pub const CHECKED_SAMPLES: &str = "fdsense:checked_samples";
+/// The label of the annotations in which the PU is on, in what fdsense writes.
+pub const PRIMARY_LABEL: &str = "primary";
 const META: &str = ".sigmf-meta";
 const DATA: &str = ".sigmf-data";
 
@@ -71,7 +72,7 @@ pub(crate) fn open_pair(path: &Path, options: &Options) -> Result<Reader> {
         _ => own_data,
     };
     metadata.description.bare_samples = metadata.is_bare().then(|| data.clone());
-    read_data(metadata, || Input::open(&data), options)
+    read_data(metadata, || Ok(Input::open(&data)?.stopped_by(&options.stop)), options)
 }
 
 /// Members are found by suffix, since their names need not match the archive's.
@@ -86,14 +87,19 @@ pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Re
     let is_wanted = |(name, member): &&(String, &Member)| {
         options.recording.as_ref().is_none_or(|wanted| wanted == name || *wanted == member.name)
     };
-    let (name, member) = recordings.iter().find(is_wanted).ok_or_else(|| match recordings.is_empty() {
-        true => bad_input!("the archive holds no .sigmf-meta file", "unpack it, and name the capture inside"),
-        false => bad_input!("the archive has no such recording", "pass --recording with one of: {names}"),
+    let (name, member) = recordings.iter().find(is_wanted).ok_or_else(|| {
+        if recordings.is_empty() {
+            bad_input!("the archive holds no .sigmf-meta file", "unpack it, and name the capture inside")
+        } else {
+            bad_input!("the archive has no such recording", "pass --recording with one of: {names}")
+        }
     })?;
     let path = Path::new(&member.name);
     let mut metadata = Metadata::parse(&text::read_from(archive.read(member)?, path, METADATA_LIMIT)?, options)?;
     if recordings.len() > 1 && options.recording.is_none() {
-        metadata.description.warn("first_recording", format!("reading `{name}`; --recording picks one of: {names}"));
+        metadata
+            .description
+            .warn(Doubt::FirstRecording, format!("reading `{name}`; --recording picks one of: {names}"));
     }
     let is_data = |other: &&Member| {
         let other = Path::new(&other.name);
@@ -111,7 +117,7 @@ fn read_data(metadata: Metadata, open: impl Fn() -> Result<Input>, options: &Opt
         let stated =
             stated.ok_or_else(|| bad_input!("the recording has no core:sha512", "leave out --verify-sha512"))?;
         let mut hash = Sha512::new();
-        open()?.drain(|bytes| {
+        open()?.stopped_by(&options.stop).drain(|bytes| {
             hash.update(bytes);
             Ok(())
         })?;

@@ -16,9 +16,17 @@ const MOST_ITEMS: usize = 150_000;
 pub struct Notes {
     pub global: Map<String, Value>,
     center_frequency: Option<Hertz>,
-    /// Each segment's first sample in the file and in the source's stream.
-    segments: Vec<(u64, u64)>,
+    segments: Vec<Segment>,
     annotations: Vec<Annotation>,
+}
+
+/// Where samples that follow each other begin.
+#[derive(Clone, Copy, Debug, Default)]
+struct Segment {
+    /// In the file.
+    start: u64,
+    /// In the front end's stream.
+    index: u64,
 }
 
 impl Notes {
@@ -35,7 +43,7 @@ impl Notes {
             "fdsense:format": EXTENSION_FORMAT,
         });
         let global = global.as_object().cloned().unwrap_or_default();
-        Ok(Self { global, center_frequency, segments: vec![(0, 0)], annotations: Vec::new() })
+        Ok(Self { global, center_frequency, segments: vec![Segment::default()], annotations: Vec::new() })
     }
 
     pub fn can_describe(encoding: Encoding) -> bool {
@@ -48,9 +56,9 @@ impl Notes {
 
     /// Notes that `lost` samples are missing before sample `at`.
     pub fn gap(&mut self, at: u64, lost: u64) -> Result<()> {
-        let (start, index) = self.segments[self.segments.len() - 1];
-        self.segments.pop_if(|last| last.0 == at);
-        self.segments.push((at, index + (at - start) + lost));
+        let Segment { start, index } = self.segments[self.segments.len() - 1];
+        self.segments.pop_if(|last| last.start == at);
+        self.segments.push(Segment { start: at, index: index + (at - start) + lost });
         self.check_size()
     }
 
@@ -71,7 +79,7 @@ impl Notes {
 
     /// JSON with one segment or annotation a line.
     pub fn text(&self) -> String {
-        let segments = self.segments.iter().map(|&(start, index)| {
+        let segments = self.segments.iter().map(|&Segment { start, index }| {
             let mut segment = json!({"core:sample_start": start, "core:global_index": index});
             if let Some(center) = self.center_frequency {
                 segment["core:frequency"] = json!(center);

@@ -40,7 +40,9 @@ impl Read {
 }
 
 fn read(path: &Path, options: &Options) -> Result<Read> {
-    let (mut reader, mut samples, mut gaps) = (open(path, options)?, Vec::new(), Vec::new());
+    let mut reader = open(path, options)?;
+    let mut samples = Vec::new();
+    let mut gaps = Vec::new();
     let mut buffer = [Complex32::ZERO; 37];
     loop {
         match reader.read(&mut buffer)? {
@@ -54,7 +56,9 @@ fn read(path: &Path, options: &Options) -> Result<Read> {
 /// Writes the files to a new folder, and reads the first.
 fn read_files(files: &[(&str, &[u8])], options: &Options) -> Result<Read> {
     let folder = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in files.iter() {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
     read(&folder.path().join(files[0].0), options)
 }
 

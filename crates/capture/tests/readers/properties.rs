@@ -24,7 +24,8 @@ proptest! {
         (name, format) in container(), codes in prop::collection::vec(any::<(i8, i8)>(), 0..3000), kept in 0.0..1.0f64,
     ) {
         let samples: Vec<_> = codes.iter().map(|&(i, q)| Complex32::new(i.into(), q.into()) / 128.0).collect();
-        let (folder, encoding) = (tempfile::tempdir().unwrap(), format::parse(&format).unwrap());
+        let folder = tempfile::tempdir().unwrap();
+        let encoding = format::parse(&format).unwrap();
         let path = folder.path().join(name);
         let options = WriterOptions { format: Some(encoding), sample_rate: Hertz(48e3), ..Default::default() };
         let mut writer = Writer::create(&path, &options).unwrap();

@@ -41,7 +41,8 @@ fn extensions_name_the_format_in_any_case() {
 
 #[test]
 fn a_flag_wins_over_the_name() {
-    let (name, data) = ("gqrx_20240101_120000_145500000_1800000_fc.raw", bytes(&ramp(50), "cf32"));
+    let name = "gqrx_20240101_120000_145500000_1800000_fc.raw";
+    let data = bytes(&ramp(50), "cf32");
     assert_eq!(read_file(name, &data).unwrap().rate_and_frequency(), [1.8e6, 145.5e6]);
     let read = read_files(&[(name, &data)], &Options { sample_rate: Some(Hertz(9e5)), ..Options::default() }).unwrap();
     assert_eq!((read.rate_and_frequency()[0], read.warnings()), (9e5, vec!["rate_overridden"]));

@@ -47,7 +47,8 @@ fn retunes_and_jumps_are_gaps_and_headers_are_not_samples() {
 
 #[test]
 fn a_channel_can_be_chosen() {
-    let (meta, data) = (metadata(json!({"core:num_channels": 3}), json!([])), bytes(&ramp(300), "cs16"));
+    let meta = metadata(json!({"core:num_channels": 3}), json!([]));
+    let data = bytes(&ramp(300), "cs16");
     let on = |channel| read_pair(&meta, &data, &Options { channel, ..Options::default() });
     assert_eq!(on(Some(2)).unwrap().samples, ramp(300).into_iter().skip(2).step_by(3).collect::<Vec<_>>());
     assert_eq!(on(None).unwrap().warnings(), ["first_channel"]);
@@ -72,8 +73,8 @@ fn metadata_may_be_utf16_or_marked_and_annotations_follow_the_offset() {
 fn sha512_is_checked_on_request() {
     let data = bytes(&ramp(40), "cs16");
     let digest: String = sha2::Sha512::digest(&data).iter().map(|byte| format!("{byte:02X}")).collect();
-    let (meta, verify) =
-        (metadata(json!({"core:sha512": digest}), json!([])), Options { verify_sha512: true, ..Options::default() });
+    let meta = metadata(json!({"core:sha512": digest}), json!([]));
+    let verify = Options { verify_sha512: true, ..Options::default() };
     assert_eq!(read_pair(&meta, &data, &verify).unwrap().samples, ramp(40));
     assert_eq!(read_pair(&meta, &data[4..], &Options::default()).unwrap().samples.len(), 39);
     assert_refused(read_pair(&meta, &data[4..], &verify), "does not match");
@@ -81,7 +82,8 @@ fn sha512_is_checked_on_request() {
 
 #[test]
 fn archives_are_searched_by_suffix_in_any_order() {
-    let (meta, data) = (metadata(json!({}), json!([])), bytes(&ramp(4000), "cs16"));
+    let meta = metadata(json!({}), json!([]));
+    let data = bytes(&ramp(4000), "cs16");
     let one = tar(&[("._foobar.sigmf-meta", b"junk"), ("foobar.sigmf-data", &data), ("foobar.sigmf-meta", &meta)]);
     assert_eq!(read_file("x.sigmf", &one).unwrap().samples, ramp(4000));
     assert_eq!(read_file("x.sigmf.gz", &gzip(&one)).unwrap().samples, ramp(4000));

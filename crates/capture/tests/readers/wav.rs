@@ -57,7 +57,8 @@ fn a_size_that_wrapped_at_4_gib_still_finds_the_chunk_after_the_data() {
     file.write_all(&riff(&[pcm16(), chunk("data", 400, &bytes(&ramp(100), "cs16"))])).unwrap();
     file.seek(SeekFrom::Current(1 << 32)).unwrap();
     file.write_all(&whole("LIST", b"INFOtext")).unwrap();
-    let (mut reader, mut total) = (open(file.path(), &Options::default()).unwrap(), 0);
+    let mut reader = open(file.path(), &Options::default()).unwrap();
+    let mut total = 0;
     let mut buffer = vec![Complex32::ZERO; 4096];
     while let Reading::Samples(count) = reader.read(&mut buffer).unwrap() {
         total += count;
@@ -68,7 +69,8 @@ fn a_size_that_wrapped_at_4_gib_still_finds_the_chunk_after_the_data() {
 #[test]
 fn other_chunks_are_never_samples() {
     let data = bytes(&ramp(100), "cs16");
-    let (half, kiwi) = (data.split_at(200), whole("kiwi", &[0; 10]));
+    let half = data.split_at(200);
+    let kiwi = whole("kiwi", &[0; 10]);
     let sizes = [0u64, 400, 100, 0].map(u64::to_le_bytes).concat();
     let mut rf64 =
         riff(&[whole("ds64", &sizes[..28]), pcm16(), chunk("data", 0xffff_ffff, &data), whole("note", b"hi")]);

@@ -1,15 +1,15 @@
 //! `replay`, `inspect` and `generate`.
 
-use super::measure::ResultFlags;
-use crate::flags::{CaptureFlags, FileFlags, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ScenarioFlags};
-use crate::{Session, console};
+use crate::flags::{
+    CaptureFlags, FileFlags, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ResultFlags, ScenarioFlags,
+};
+use crate::session::{Output, Session, watch};
 use clap::Args;
-use fdsense_engine::internal::capture::{self, WriterOptions};
-use fdsense_engine::internal::{self, Detect, Encoding, Floor, Progress};
-use fdsense_model::{Decibels, Probability, Scenario, Seconds, quantity};
-use fdsense_report::Document;
-use fdsense_support::Result;
+use fdsense_engine::captures::{self, Detect, Floor, SampleFormat};
+use fdsense_engine::{Decibels, Probability, Result, Scenario, Seconds, parse};
+use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
+use std::str::FromStr;
 
 #[derive(Args)]
 pub struct Replay {
@@ -23,10 +23,10 @@ pub struct Replay {
     #[arg(long, conflicts_with = "check", help_heading = "Detecting")]
     detect_only: bool,
     /// Set the threshold for this P_f, not for --target-pd
-    #[arg(long, requires = "detect_only", conflicts_with = "target-pd", value_parser = quantity::number, help_heading = "Detecting")]
+    #[arg(long, requires = "detect_only", conflicts_with = "target-pd", value_parser = parse::number, help_heading = "Detecting")]
     target_pf: Option<f64>,
     /// The floor, as in -60dBFS [default: the quiet part of the capture's start]
-    #[arg(long, requires = "detect_only", value_parser = |text: &str| quantity::level(text, "dBFS"), allow_hyphen_values = true, help_heading = "Detecting")]
+    #[arg(long, requires = "detect_only", value_parser = |text: &str| parse::level(text, "dBFS"), allow_hyphen_values = true, help_heading = "Detecting")]
     noise_floor: Option<Decibels>,
     /// Take the floor from another capture, made with the same settings
     #[arg(
@@ -51,27 +51,35 @@ pub struct Replay {
 }
 
 impl Replay {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let replay = self.capture.replay(&self.file, self.frequency.frequency, self.origins.primary())?;
-        let (choices, mut settings) = (self.scenario.choices(session)?, self.measuring.settings());
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let capture = self.capture.capture(&self.file, self.frequency.frequency, self.origins.primary())?;
+        let choices = self.scenario.choices(session)?;
+        let mut settings = self.measuring.settings(session)?;
         settings.leakage = self.origins.leakage();
         self.result.prepare(&mut settings, session)?;
-        if !self.detect_only {
-            let outcome = console::with_progress(&settings.progress, || replay.measure(&choices, &settings))?;
-            return Ok(self.result.judge(&outcome, session));
+        if self.detect_only {
+            let found = watch(&settings, |settings| captures::detect(&capture, &self.detect(), &choices, settings))?;
+            session.inputs.extend_from_slice(&found.capture.files);
+            session.draw(|| figures::detections(&found));
+            return Ok(Output::new(&found, report::captures::detections));
         }
-        let impairments = fdsense_model::keys::impairments().map(|key| key.name);
-        session.warnings.extend(choices.ignored_flags(impairments, "with --detect-only, which adds nothing"));
-        let detect = Detect {
-            target_pf: self.target_pf.map(Probability),
-            floor: self.noise_floor.map(Floor::Given).or(self.noise_from.map(Floor::Capture)).unwrap_or_default(),
-            log: self.detections,
-            existing: session.existing,
-        };
-        let found = console::with_progress(&settings.progress, || detect.run(&replay, &choices, &settings))?;
-        session.inputs.extend_from_slice(&found.inputs);
-        session.draw(|| fdsense_report::figures::detections(&found));
-        Ok(fdsense_report::detections(&found))
+        let replayed = watch(&settings, |settings| captures::replay(&capture, &choices, settings))?;
+        session.inputs.extend_from_slice(&replayed.capture.files);
+        self.result.judge(&replayed.outcome, None, session);
+        Ok(Output::new(&replayed, report::captures::replayed))
+    }
+
+    fn detect(&self) -> Detect {
+        let mut detect = Detect::default();
+        detect.target_pf = self.target_pf.map(Probability);
+        detect.log.clone_from(&self.detections);
+        if let Some(level) = self.noise_floor {
+            detect.floor = Floor::Given(level);
+        }
+        if let Some(path) = &self.noise_from {
+            detect.floor = Floor::Capture(path.clone());
+        }
+        detect
     }
 }
 
@@ -89,15 +97,15 @@ pub struct Inspect {
 }
 
 impl Inspect {
-    pub fn run(self) -> Result<Document> {
-        let mut options = self.reading.options(self.frequency.frequency);
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let mut capture = self.reading.capture(&self.file, self.frequency.frequency);
         if let Some(rate) = &self.sample_rate {
             let mut checked = Scenario::default();
             checked.set("sample-rate", rate)?;
-            options.sample_rate = Some(checked.sample_rate);
+            capture.sample_rate = Some(checked.sample_rate);
         }
-        let inspection = console::with_progress(&Progress::default(), || internal::inspect(&self.file, &options))?;
-        Ok(fdsense_report::inspection(&self.file.display().to_string(), &inspection))
+        let inspection = watch(&session.settings(), |settings| captures::inspect(&capture, settings))?;
+        Ok(Output::new(&inspection, report::captures::inspection))
     }
 }
 
@@ -106,14 +114,14 @@ pub struct Generate {
     /// A .sigmf-meta, .sigmf, .wav or raw file (.cs16, ...); no extension is SigMF, and `-` standard output
     pub file: PathBuf,
     /// How long the capture is
-    #[arg(long, default_value = "2s", value_name = "TIME", value_parser = quantity::time, allow_hyphen_values = true)]
+    #[arg(long, default_value = "2s", value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
     duration: Seconds,
     /// Also write what the SU sent to this file, for `replay --cancel`
     #[arg(long, value_name = "FILE")]
     reference: Option<PathBuf>,
     /// How samples are stored [default: the extension's, or cf32; cs16 for WAV]
-    #[arg(long, value_parser = capture::format::parse)]
-    format: Option<Encoding>,
+    #[arg(long, value_parser = SampleFormat::from_str)]
+    format: Option<SampleFormat>,
     #[command(flatten)]
     frequency: FrequencyFlag,
     #[command(flatten)]
@@ -123,13 +131,14 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (scenario, settings) = (self.scenario.scenario(session)?, self.random.settings());
-        let (center_frequency, existing) = (self.frequency.frequency, session.existing);
-        let options = WriterOptions { format: self.format, center_frequency, existing, ..WriterOptions::default() };
-        let generate =
-            internal::Generate { path: self.file, duration: self.duration, reference: self.reference, options };
-        let generated = console::with_progress(&settings.progress, || generate.run(&scenario, &settings))?;
-        Ok(fdsense_report::generated(&scenario, &generated))
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.scenario.choices(session)?;
+        let mut wanted = captures::Generate::new(self.file, self.duration);
+        wanted.format = self.format;
+        wanted.center_frequency = self.frequency.frequency;
+        wanted.reference = self.reference;
+        let generated =
+            watch(&self.random.settings(session), |settings| captures::generate(&wanted, &choices, settings))?;
+        Ok(Output::new(&generated, report::captures::generated))
     }
 }

@@ -1,15 +1,11 @@
 //! `mac`.
 
-use crate::flags::{CaptureFlags, RandomFlags, ScenarioFlags, ThresholdFlags};
-use crate::pictures::PictureFlags;
-use crate::{Session, console};
+use crate::flags::{CaptureFlags, DetectorFlags, PictureFlags, RandomFlags, ScenarioFlags};
+use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
-use fdsense_engine::internal::{self, Accounting, Periods};
-use fdsense_engine::{Probability, Seconds};
-use fdsense_model::optimize::{Freedom, Optimizer, Protocol};
-use fdsense_model::quantity;
-use fdsense_report::{Document, figures, mac};
-use fdsense_support::{Result, bad_input};
+use fdsense_engine::protocol::{self, Accounting, CarrierSense, PrimaryPeriods};
+use fdsense_engine::{Agreement, Error, Probability, Result, Seconds, parse};
+use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -28,7 +24,7 @@ enum PeriodsFlag {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum CarrierSense {
+enum CarrierSenseFlag {
     Perfect,
     /// An energy detector that listens for one DIFS, set for --target-pd
     Energy,
@@ -37,7 +33,7 @@ enum CarrierSense {
 #[derive(Args)]
 pub struct Mac {
     /// The time to simulate
-    #[arg(long, default_value = "600s", value_name = "TIME", value_parser = quantity::time, allow_hyphen_values = true)]
+    #[arg(long, default_value = "600s", value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
     duration: Seconds,
     /// How throughput is counted
     #[arg(long, default_value = "timeline", ignore_case = true)]
@@ -46,19 +42,19 @@ pub struct Mac {
     #[arg(long, default_value = "exponential", ignore_case = true)]
     pu_periods: PeriodsFlag,
     /// The shape of Pareto periods [default: 2.5]
-    #[arg(long, value_name = "NUMBER", value_parser = quantity::number)]
+    #[arg(long, value_name = "NUMBER", value_parser = parse::number)]
     pareto_shape: Option<f64>,
     /// Take the PU's periods from what `replay --detect-only --detections` wrote
     #[arg(long, value_name = "FILE", conflicts_with = "pu_periods")]
     pu_trace: Option<PathBuf>,
     /// How SUs hear the PU while they contend
     #[arg(long, default_value = "perfect", ignore_case = true)]
-    carrier_sense: CarrierSense,
+    carrier_sense: CarrierSenseFlag,
     /// Run FDC-MAC, the half-duplex MAC and the single-stage FD MAC, each at its best setting
     #[arg(long)]
     compare: bool,
     /// With --compare: the highest P_f that a best setting may have
-    #[arg(long, default_value = "1", requires = "compare", value_parser = quantity::number)]
+    #[arg(long, default_value = "1", requires = "compare", value_parser = parse::number)]
     max_pf: f64,
     /// With --accounting paper: exit with code 3 if the throughput disagrees with the formula
     #[arg(long, help_heading = "Measuring")]
@@ -72,7 +68,7 @@ pub struct Mac {
     #[command(flatten)]
     capture: CaptureFlags,
     #[command(flatten)]
-    threshold: ThresholdFlags,
+    detector: DetectorFlags,
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
@@ -82,78 +78,56 @@ pub struct Mac {
 }
 
 impl Mac {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (choices, mut settings) = (self.scenario.choices(session)?, self.random.settings());
-        self.threshold.apply(&mut settings);
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.scenario.choices(session)?;
+        let mut settings = self.random.settings(session);
+        self.detector.apply(&mut settings)?;
+        self.refuse_clashing_flags()?;
+        session.plan_pictures(self.pictures.files(), &figures::MAC_NAMES)?;
+        let how = self.how()?;
+        let simulations = watch(&settings, |settings| protocol::mac(&how, &choices, settings))?;
+        session.disagreement = self.check && simulations.simulated.agreement == Agreement::Disagrees;
+        session.inputs.extend([self.pu_trace, self.noise, self.trace].into_iter().flatten());
+        session.draw(|| figures::mac(&simulations));
+        Ok(Output::new(&simulations, report::mac::simulations))
+    }
+
+    fn refuse_clashing_flags(&self) -> Result<()> {
         if self.check && self.accounting != AccountingFlag::Paper {
-            return Err(bad_input!(
+            return Err(Error::bad_input(
                 "the formula does not describe a timeline, so there is nothing to check",
-                "add --accounting paper"
+                "add --accounting paper",
             ));
         }
         if self.pareto_shape.is_some() && !matches!(self.pu_periods, PeriodsFlag::Pareto) {
-            return Err(bad_input!("only Pareto periods have a shape", "add --pu-periods pareto"));
+            return Err(Error::bad_input("only Pareto periods have a shape", "add --pu-periods pareto"));
         }
         if self.trace.is_some() && self.trace == self.pictures.report {
-            return Err(bad_input!("--trace and --report name the same file", "give each a name of its own"));
+            return Err(Error::bad_input("--trace and --report name the same file", "give each a name of its own"));
         }
-        if self.pu_trace.is_some() {
-            session.warnings.extend(choices.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
-        }
-        session.inputs.extend(self.pu_trace.iter().chain(&self.noise).cloned());
-        session.plan_pictures(&self.pictures, &figures::MAC_NAMES)?;
-        let mut simulator = self.simulator(session)?;
-        let scenario = simulator.scenario(&choices)?;
-
-        let mut settings_to_run = vec![("fdc", "FDC-MAC", scenario.clone())];
-        if self.compare {
-            session
-                .warnings
-                .extend(choices.ignored_flags(super::study::OPTIMISED_KEYS, "since --compare finds the best"));
-            let optimizer =
-                Optimizer::new(&scenario, Freedom { max_false_alarm: Probability(self.max_pf), ..Freedom::default() })?;
-            settings_to_run[0].2 = optimizer.best(Protocol::TwoStage).scenario;
-            settings_to_run.extend(
-                super::study::BASELINES.map(|(key, name, protocol)| (key, name, optimizer.best(protocol).scenario)),
-            );
-        }
-        let mut runs = Vec::new();
-        for (key, name, scenario) in settings_to_run {
-            runs.push((
-                key,
-                name,
-                console::with_progress(&settings.progress, || simulator.run(&scenario, &choices, &settings))?,
-            ));
-            simulator.trace = None;
-        }
-
-        let first = &runs[0].2;
-        session.disagreement = self.check && first.agrees_with_formula() == Some(false);
-        session.inputs.extend(self.trace);
-        session.draw(|| figures::mac(&runs));
-        let mut document = mac::simulation(first, simulator.accounting, &settings);
-        if self.compare {
-            mac::add_comparison(&mut document, &runs);
-        }
-        Ok(document)
+        Ok(())
     }
 
-    fn simulator(&self, session: &Session) -> Result<internal::Mac> {
-        let periods = match (&self.pu_trace, self.pu_periods) {
-            (Some(path), _) => Periods::read_trace(path)?,
-            (None, PeriodsFlag::Exponential) => Periods::Exponential,
-            (None, PeriodsFlag::Fixed) => Periods::Fixed,
-            (None, PeriodsFlag::Pareto) => Periods::Pareto(self.pareto_shape.unwrap_or(2.5)),
+    fn how(&self) -> Result<protocol::Mac> {
+        let mut how = protocol::Mac::default();
+        how.duration = self.duration;
+        how.accounting = match self.accounting {
+            AccountingFlag::Timeline => Accounting::Timeline,
+            AccountingFlag::Paper => Accounting::Paper,
         };
-        Ok(internal::Mac {
-            duration: self.duration,
-            accounting: if self.accounting == AccountingFlag::Paper { Accounting::Paper } else { Accounting::Timeline },
-            periods,
-            energy_carrier_sense: self.carrier_sense == CarrierSense::Energy,
-            noise: self.noise.as_ref().map(|path| self.capture.replay(path, None, None)).transpose()?,
-            trace: self.trace.clone(),
-            existing: session.existing,
-            inputs: session.inputs.clone(),
-        })
+        how.periods = match (&self.pu_trace, self.pu_periods) {
+            (Some(path), _) => PrimaryPeriods::Trace(path.clone()),
+            (None, PeriodsFlag::Exponential) => PrimaryPeriods::Exponential,
+            (None, PeriodsFlag::Fixed) => PrimaryPeriods::Fixed,
+            (None, PeriodsFlag::Pareto) => PrimaryPeriods::Pareto(self.pareto_shape.unwrap_or(2.5)),
+        };
+        how.carrier_sense = match self.carrier_sense {
+            CarrierSenseFlag::Perfect => CarrierSense::Perfect,
+            CarrierSenseFlag::Energy => CarrierSense::Energy,
+        };
+        how.noise = self.noise.as_ref().map(|path| self.capture.capture(path, None, None)).transpose()?;
+        how.trace.clone_from(&self.trace);
+        how.compare_within = self.compare.then_some(Probability(self.max_pf));
+        Ok(how)
     }
 }

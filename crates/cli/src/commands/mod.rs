@@ -1,104 +1,12 @@
-//! The commands.
+//! The commands. Each turns its flags into one call of the library.
 
+mod all;
 mod captures;
 mod mac;
-mod manual;
 mod measure;
 mod monitor;
 mod radio;
 mod sensitivity;
 mod study;
-mod target;
 
-use crate::Session;
-use fdsense_report::Document;
-use fdsense_support::Result;
-
-#[derive(clap::Subcommand)]
-pub enum Command {
-    /// Measure P_f, P_d and throughput in software loopback, beside the prediction
-    #[command(after_help = "Example:\n  fdsense run --pu-snr -10dB --sensing-time 1ms --check")]
-    Run(measure::Run),
-    /// Predict P_f, P_d and throughput from theory alone
-    #[command(after_help = "Example:\n  fdsense model --law gaussian --sensing-power off")]
-    Model(measure::Model),
-    /// Measure on the samples of a capture
-    #[command(
-        after_help = "Example:\n  fdsense replay noise.cu8 --sample-rate 1.6MHz --sensing-time 0.25ms --pu-snr -5dB"
-    )]
-    Replay(Box<captures::Replay>),
-    /// Describe a capture: format, rate, power, faults, and how white its noise is
-    #[command(after_help = "Example:\n  fdsense inspect usrp_samples.dat --format cs16")]
-    Inspect(captures::Inspect),
-    /// Write an emulated capture, with its truth
-    #[command(after_help = "Example:\n  fdsense generate test.sigmf-meta --duration 2s --pu-snr -10dB --format cs16")]
-    Generate(captures::Generate),
-    /// Measure on a radio, through SoapySDR
-    #[command(
-        subcommand,
-        after_help = "Example:\n  fdsense radio measure --device driver=lime --frequency 2.45GHz --transmit"
-    )]
-    Radio(Box<radio::Command>),
-    /// Find the sensing time and power with the most throughput
-    #[command(after_help = "Example:\n  fdsense optimize --pu-snr -10dB --max-pf 0.1 --verify")]
-    Optimize(study::Optimize),
-    /// Find the weakest PU that can be detected, or the shortest time that it takes
-    #[command(after_help = "Example:\n  fdsense sensitivity --target-pd 0.9 --max-pf 0.1 --noise-uncertainty 1dB")]
-    Sensitivity(Box<sensitivity::Sensitivity>),
-    /// Run a grid of scenarios, resumably, into a CSV file and a report
-    #[command(
-        after_help = "Example:\n  fdsense sweep --over sensing-time=0.5ms..15ms:30 --over sensing-power=-15dB..15dB:30 --out study"
-    )]
-    Sweep(Box<study::Sweep>),
-    /// Join the shards of a sweep
-    #[command(after_help = "Example:\n  fdsense merge shard-1 shard-2 shard-3 --out study")]
-    Merge(study::Merge),
-    /// Redraw the paper's figures, and check the numbers that it quotes
-    #[command(after_help = "Example:\n  fdsense paper --out figures")]
-    Paper(study::Paper),
-    /// Simulate the protocol, with every sensing decision made from samples
-    #[command(after_help = "Example:\n  fdsense mac --duration 600s --pu-snr -10dB --compare")]
-    Mac(Box<mac::Mac>),
-    /// Watch the emulator, a capture or a radio live in the terminal
-    #[command(after_help = "Example:\n  fdsense monitor --pu-snr -12dB")]
-    Monitor(Box<monitor::Monitor>),
-    /// Print the completion script for a shell
-    #[command(after_help = "Example:\n  fdsense completions bash > ~/.local/share/bash-completion/completions/fdsense")]
-    Completions { shell: clap_complete::Shell },
-    /// Print the man page
-    #[command(after_help = "Example:\n  fdsense man | man -l -")]
-    Man,
-}
-
-impl Command {
-    /// Whether the command's own data goes to standard output, which leaves no room for its summary.
-    pub fn takes_standard_output(&self) -> bool {
-        let path = match self {
-            Self::Replay(command) => command.detections.as_ref(),
-            Self::Generate(command) => Some(&command.file),
-            Self::Completions { .. } | Self::Man => return true,
-            _ => None,
-        };
-        path.is_some_and(|path| path.as_os_str() == "-")
-    }
-
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        match self {
-            Self::Run(command) => command.run(session),
-            Self::Model(command) => command.run(session),
-            Self::Replay(command) => command.run(session),
-            Self::Inspect(command) => command.run(),
-            Self::Radio(command) => command.run(session),
-            Self::Completions { shell } => manual::completions(shell).map(|()| Document::default()),
-            Self::Man => manual::man().map(|()| Document::default()),
-            Self::Sensitivity(command) => command.run(session),
-            Self::Mac(command) => command.run(session),
-            Self::Optimize(command) => command.run(session),
-            Self::Sweep(command) => command.run(session),
-            Self::Merge(command) => command.run(session),
-            Self::Paper(command) => command.run(session),
-            Self::Monitor(command) => command.run(session),
-            Self::Generate(command) => command.run(session),
-        }
-    }
-}
+pub use all::Command;

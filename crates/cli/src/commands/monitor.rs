@@ -1,13 +1,10 @@
 //! `monitor`: the terminal and its keys.
 
-use super::target::TargetFlags;
-use crate::Session;
-use crate::flags::{RandomFlags, ScenarioFlags, ThresholdFlags};
+use crate::flags::{DetectorFlags, RandomFlags, ScenarioFlags, TestbedFlags};
+use crate::session::{Output, Session};
 use clap::Args;
-use fdsense_engine::internal;
-use fdsense_engine::{Decibels, Scenario, Seconds};
-use fdsense_report::{Document, screen};
-use fdsense_support::{Error, Result, bad_input, interrupt};
+use fdsense_engine::{Decibels, Error, Result, Scenario, Seconds, Stop, study};
+use fdsense_report::{Document, measurement, screen};
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
 use std::io::{self, IsTerminal};
 use std::time::Duration;
@@ -18,9 +15,9 @@ const TIME_STEP: f64 = 1.25;
 #[derive(Args)]
 pub struct Monitor {
     #[command(flatten)]
-    target: TargetFlags,
+    testbed: TestbedFlags,
     #[command(flatten)]
-    threshold: ThresholdFlags,
+    detector: DetectorFlags,
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
@@ -38,30 +35,31 @@ impl Drop for Restore {
 }
 
 impl Monitor {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (choices, mut settings) = (self.scenario.choices(session)?, self.random.settings());
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.scenario.choices(session)?;
+        let mut settings = self.random.settings(session);
         if !io::stdout().is_terminal() {
-            return Err(bad_input!(
+            return Err(Error::bad_input(
                 "`monitor` needs a terminal",
-                "in a script, use `run`, `replay` or `radio measure` with --json"
+                "in a script, use `run`, `replay` or `radio measure` with --json",
             ));
         }
-        self.threshold.apply(&mut settings);
-        settings.leakage = self.target.origins.leakage();
-        let mut monitor = internal::Monitor::start(self.target.target(session)?, choices, settings)?;
-        let watched = watch(&mut monitor);
-        session.stopped_on_purpose = !interrupt::requested();
-        match (monitor.view.outcome.take(), watched) {
-            (Some(outcome), watched) => {
-                session.failure = watched.err();
-                Ok(fdsense_report::measurement(&outcome))
-            }
-            (None, watched) => watched.map(|()| Document::new("Too few windows were measured for a result")),
-        }
+        self.detector.apply(&mut settings)?;
+        settings.leakage = self.testbed.origins.leakage();
+        let mut monitor = study::monitor(&self.testbed.testbed()?, &choices, &settings)?;
+        let shown = show(&mut monitor, &session.stop);
+        session.stopped_on_purpose = !session.stop.is_requested();
+        let Some(outcome) = &monitor.view().outcome else {
+            shown?;
+            let json = serde_json::json!({"format": 1, "warnings": []});
+            return Ok(Output { document: Document::new("Too few windows were measured for a result"), json });
+        };
+        session.failure = shown.err();
+        Ok(Output::new(outcome, measurement::outcome))
     }
 }
 
-fn watch(monitor: &mut internal::Monitor) -> Result<()> {
+fn show(monitor: &mut study::Monitor, stop: &Stop) -> Result<()> {
     let failed =
         |e: io::Error| Error::failed(format!("the terminal failed: {e}"), "run the monitor in an ordinary terminal");
     let _restore = Restore;
@@ -71,13 +69,13 @@ fn watch(monitor: &mut internal::Monitor) -> Result<()> {
     let (sender, events) = std::sync::mpsc::channel();
     std::thread::spawn(move || std::iter::repeat_with(event::read).try_for_each(|event| sender.send(event)));
     let mut last_power = Decibels(0.0);
-    while !interrupt::requested() {
+    while !stop.is_requested() {
         monitor.update()?;
-        terminal.draw(|frame| screen::draw(frame, &monitor.view)).map_err(failed)?;
+        terminal.draw(|frame| screen::draw(frame, monitor.view())).map_err(failed)?;
         let Some(Event::Key(key)) = events.recv_timeout(FRAME).ok().transpose().map_err(failed)? else {
             continue;
         };
-        last_power = monitor.view.scenario.sensing_power.unwrap_or(last_power);
+        last_power = monitor.view().scenario.sensing_power.unwrap_or(last_power);
         let louder =
             |s: &mut Scenario, by: f64| s.sensing_power = Some(Decibels((last_power.0 + by).min(s.max_power.0)));
         let longer = |s: &mut Scenario, by: f64| s.sensing_time = Seconds((s.sensing_time.0 * by).min(s.data_time.0));

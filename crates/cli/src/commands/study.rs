@@ -1,24 +1,13 @@
 //! `optimize`, `sweep`, `merge` and `paper`.
 
-use super::target::TargetFlags;
-use crate::flags::{MeasuringFlags, RandomFlags, ScenarioFlags};
-use crate::pictures::PictureFlags;
-use crate::{Session, console};
+use crate::flags::{MeasuringFlags, RandomFlags, ScenarioFlags, TestbedFlags};
+use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
-use fdsense_engine::internal::{self, Axis, Shard, Swept};
-use fdsense_engine::{Probability, Scenario, emulate};
-use fdsense_model::optimize::{Freedom, Optimizer, Protocol};
-use fdsense_model::quantity;
-use fdsense_report::{Document, figures, study};
-use fdsense_support::Result;
-use fdsense_support::output::Existing;
-use std::path::{Path, PathBuf};
+use fdsense_engine::study::{self, Axis, Shard, Swept};
+use fdsense_engine::{Probability, Result, parse};
+use fdsense_report::{self as report, PictureFiles, figures};
+use std::path::PathBuf;
 
-/// What FDC-MAC is compared with: each protocol with its JSON key and its name.
-pub const BASELINES: [(&str, &str, Protocol); 2] = [
-    ("half_duplex", "half-duplex MAC", Protocol::HalfDuplex),
-    ("single_stage", "single-stage FD MAC", Protocol::SingleStage),
-];
 const REPORT: &str = "report.html";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -35,12 +24,10 @@ enum Algorithm {
     Paper,
 }
 
-pub const OPTIMISED_KEYS: [&str; 2] = ["sensing-time", "sensing-power"];
-
 #[derive(Args)]
 pub struct Optimize {
     /// The highest P_f to accept; 1 means no limit
-    #[arg(long, default_value = "1", value_parser = quantity::number, allow_hyphen_values = true)]
+    #[arg(long, default_value = "1", value_parser = parse::number, allow_hyphen_values = true)]
     max_pf: f64,
     /// Optimise these too
     #[arg(long, value_delimiter = ',', ignore_case = true)]
@@ -58,20 +45,20 @@ pub struct Optimize {
 }
 
 impl Optimize {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (choices, settings) = (self.scenario.choices(session)?, self.measuring.settings());
-        session.warnings.extend(choices.ignored_flags(OPTIMISED_KEYS, "since `optimize` chooses the setting itself"));
-        let [data_time, access_probability] =
-            [Free::DataTime, Free::AccessProbability].map(|key| self.free.contains(&key));
-        let freedom = Freedom { max_false_alarm: Probability(self.max_pf), data_time, access_probability };
-        let optimizer = Optimizer::new(&choices.over(Scenario::default())?, freedom)?;
-        let mut best = optimizer.best(Protocol::TwoStage);
-        let mut others = Vec::from(BASELINES.map(|(key, name, protocol)| (key, name, optimizer.best(protocol))));
-        if self.algorithm == Algorithm::Paper {
-            others.push(("global", "global search", std::mem::replace(&mut best, optimizer.algorithm_1())));
-        }
-        let verify = || console::with_progress(&settings.progress, || emulate(&best.scenario, &settings));
-        Ok(study::optimum(&best, &others, self.verify.then(verify).transpose()?.as_ref()))
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.scenario.choices(session)?;
+        let settings = self.measuring.settings(session)?;
+        let mut how = study::Optimize::default();
+        how.max_false_alarm = Probability(self.max_pf);
+        how.free_data_time = self.free.contains(&Free::DataTime);
+        how.free_access_probability = self.free.contains(&Free::AccessProbability);
+        how.algorithm = match self.algorithm {
+            Algorithm::Global => study::Algorithm::Global,
+            Algorithm::Paper => study::Algorithm::Paper,
+        };
+        how.verify = self.verify;
+        let optimized = watch(&settings, |settings| study::optimize(&how, &choices, settings))?;
+        Ok(Output::new(&optimized, report::study::optimum))
     }
 }
 
@@ -86,13 +73,13 @@ pub struct Sweep {
     #[arg(long, conflicts_with_all = ["file", "capture", "device", "profile", "precision"])]
     model_only: bool,
     /// In place of --trials: measure until the intervals of P_f and P_d are within ± this
-    #[arg(long, value_parser = quantity::number, conflicts_with = "trials")]
+    #[arg(long, value_parser = parse::number, conflicts_with = "trials")]
     precision: Option<f64>,
     /// Do only the Kth of N shares, for `merge` to join
     #[arg(long, value_name = "K/N", value_parser = Shard::parse)]
     shard: Option<Shard>,
     #[command(flatten)]
-    target: TargetFlags,
+    testbed: TestbedFlags,
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
@@ -110,28 +97,27 @@ struct FolderFlags {
 }
 
 impl FolderFlags {
-    fn conclude(&self, swept: &Swept, session: &mut Session) -> Result<Document> {
+    fn conclude(&self, swept: &Swept, session: &mut Session) -> Result<Output> {
+        let plots = self.plots.then(|| self.out.join("plots"));
         // The folder is this sweep's own, and its pictures follow from its results.
-        session.existing = Existing::Replace;
-        session.plan_pictures(&pictures_in(&self.out, self.plots.then_some("plots")), &figures::SWEEP_NAMES)?;
+        let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots, replace: true };
+        session.plan_pictures(pictures, &figures::SWEEP_NAMES)?;
         session.draw(|| figures::sweep(swept));
-        Ok(study::sweep(swept))
+        Ok(Output::new(swept, report::study::sweep))
     }
 }
 
-fn pictures_in(folder: &Path, plots: Option<&str>) -> PictureFlags {
-    PictureFlags { report: Some(folder.join(REPORT)), plots: plots.map(|plots| folder.join(plots)) }
-}
-
 impl Sweep {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let (choices, mut settings) = (self.scenario.choices(session)?, self.measuring.settings());
-        settings.leakage = self.target.origins.leakage();
-        session.warnings.extend(choices.ignored_flags(self.over.iter().map(|axis| &*axis.key), "beside its --over"));
-        let target = (!self.model_only).then(|| self.target.target(session)).transpose()?;
-        let (shard, folder) = (self.shard.unwrap_or(Shard::WHOLE), self.folder.out.clone());
-        let sweep = internal::Sweep { axes: self.over, target, precision: self.precision, shard, folder };
-        self.folder.conclude(&console::with_progress(&settings.progress, || sweep.run(&choices, &settings))?, session)
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.scenario.choices(session)?;
+        let mut settings = self.measuring.settings(session)?;
+        settings.leakage = self.testbed.origins.leakage();
+        let testbed = if self.model_only { None } else { Some(self.testbed.testbed()?) };
+        let mut grid = study::Sweep::new(self.over, &self.folder.out);
+        grid.precision = self.precision;
+        grid.shard = self.shard.unwrap_or(Shard::WHOLE);
+        let swept = watch(&settings, |settings| study::sweep(&grid, testbed.as_ref(), &choices, settings))?;
+        self.folder.conclude(&swept, session)
     }
 }
 
@@ -145,8 +131,8 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        self.folder.conclude(&internal::merge(&self.shards, &self.folder.out)?, session)
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        self.folder.conclude(&study::merge(&self.shards, &self.folder.out)?, session)
     }
 }
 
@@ -156,19 +142,20 @@ pub struct Paper {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// Trials at a point with a 2.44 ms window; longer windows get fewer, and quoted numbers five times as many
-    #[arg(long, default_value = "4000", value_parser = quantity::count)]
+    #[arg(long, default_value = "4000", value_parser = parse::count)]
     trials: u64,
     #[command(flatten)]
     random: RandomFlags,
 }
 
 impl Paper {
-    pub fn run(self, session: &mut Session) -> Result<Document> {
-        let mut settings = self.random.settings();
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let mut settings = self.random.settings(session);
         settings.trials = self.trials;
-        session.plan_pictures(&pictures_in(&self.out, Some("")), &[])?;
-        let paper = console::with_progress(&settings.progress, || internal::paper(&settings))?;
+        let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots: Some(self.out), replace: false };
+        session.plan_pictures(pictures, &[])?;
+        let paper = watch(&settings, study::paper)?;
         session.draw(|| figures::paper(&paper));
-        Ok(study::paper(&paper, settings.confidence))
+        Ok(Output::new(&paper, report::study::paper))
     }
 }

@@ -8,7 +8,8 @@ const GENERATE: &str = "--duration 2s --sample-rate 1MHz --sensing-time 100us --
 #[test]
 fn inspect_agrees_with_the_index_of_real_captures() {
     let Some(index) = real_capture("INDEX.tsv") else { return };
-    let (bench, index) = (Bench::new(), std::fs::read_to_string(index).unwrap());
+    let bench = Bench::new();
+    let index = std::fs::read_to_string(index).unwrap();
     for row in index.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
         let file = real_capture(row[0]).unwrap();
         let Ok(power) = row[9].parse() else {
@@ -33,7 +34,9 @@ fn faults_in_the_samples_are_named() {
     let bench = Bench::new();
     let with = |name: &str, change: &dyn Fn(usize, &mut Complex32)| {
         let mut samples = noise(200_000);
-        samples.iter_mut().enumerate().for_each(|(i, sample)| change(i, sample));
+        for (i, sample) in samples.iter_mut().enumerate() {
+            change(i, sample);
+        }
         bench.write(&format!("{name}_1Msps.cf32"), encoded(&samples, "cf32"));
         assert!(warns(&bench.json(&format!("inspect {name}_1Msps.cf32")), name), "{name}");
         format!("replay {name}_1Msps.cf32 {SHORT}")

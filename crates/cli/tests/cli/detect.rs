@@ -11,11 +11,14 @@ fn rows(bench: &Bench, name: &str) -> Vec<Vec<f64>> {
 
 #[test]
 fn noise_alone_is_busy_at_the_target_rate_in_the_band_and_in_a_channel() {
-    let (bench, mut samples) = (Bench::new(), noise(4_000_000));
+    let bench = Bench::new();
+    let mut samples = noise(4_000_000);
     bench.write("n_1Msps.cf32", encoded(&samples, "cf32"));
     // A tone 40 dB over the noise, outside the channel, must not reach it.
     let tone = |i: usize| Complex32::from_polar(10.0, (i as f64 * 0.3217).fract() as f32 * std::f32::consts::TAU);
-    samples.iter_mut().enumerate().for_each(|(i, sample)| *sample += tone(i));
+    for (i, sample) in samples.iter_mut().enumerate() {
+        *sample += tone(i);
+    }
     bench.write("tone_1Msps.cf32", encoded(&samples, "cf32"));
     for (file, floor) in [("n_1Msps.cf32", -20.0), ("tone_1Msps.cf32 --channel -101kHz:250kHz", -26.0206)] {
         let line = format!("replay {file} --detect-only --target-pf 0.05 --sensing-time 100us");
@@ -48,9 +51,12 @@ fn detections_match_the_truth_and_never_replace_the_input() {
 
 #[test]
 fn a_steady_signal_is_flagged_and_another_capture_gives_the_floor() {
-    let (bench, mut samples) = (Bench::new(), noise(200_000));
+    let bench = Bench::new();
+    let mut samples = noise(200_000);
     bench.write("floor_1Msps.cf32", encoded(&samples, "cf32"));
-    samples.iter_mut().enumerate().for_each(|(i, sample)| *sample += Complex32::from_polar(0.4, (i % 44) as f32));
+    for (i, sample) in samples.iter_mut().enumerate() {
+        *sample += Complex32::from_polar(0.4, (i % 44) as f32);
+    }
     bench.write("on_1Msps.cf32", encoded(&samples, "cf32"));
     let line = "replay on_1Msps.cf32 --detect-only --target-pf 0.001 --sensing-time 1ms";
     assert!(warns(&bench.json(line), "floor_not_noise"));
@@ -63,7 +69,8 @@ fn an_endless_pipe_gives_detections_as_they_come() {
     let mut line =
         bench.command("replay - --format cs16 --sample-rate 1MHz --detect-only --target-pf 0.01 --detections -");
     let mut child = line.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut input, block) = (child.stdin.take().unwrap(), encoded(&noise(1_000_000), "cs16"));
+    let mut input = child.stdin.take().unwrap();
+    let block = encoded(&noise(1_000_000), "cs16");
     std::thread::spawn(move || (0..1000).try_for_each(|_| input.write_all(&block)));
     let late = BufReader::new(child.stdout.take().unwrap())
         .lines()
@@ -83,7 +90,9 @@ fn a_burst_too_faint_for_the_band_is_found_in_its_channel() {
     ));
     let found = rows(&bench, "found.csv");
     assert_eq!(found.len(), 1, "{found:?}");
-    let (start, length, rise) = (found[0][3], found[0][4], found[0][2] - number(&json, "floor_dbfs"));
+    let start = found[0][3];
+    let length = found[0][4];
+    let rise = found[0][2] - number(&json, "floor_dbfs");
     assert!(
         (start - 94e3).abs() < 6e3 && (start + length - 180e3).abs() < 6e3 && (3.0..5.0).contains(&rise),
         "{found:?}"
@@ -92,8 +101,11 @@ fn a_burst_too_faint_for_the_band_is_found_in_its_channel() {
 
 #[test]
 fn a_given_floor_keeps_the_spread_and_a_weak_intermittent_signal_is_flagged() {
-    let (bench, mut samples) = (Bench::new(), noise(2_000_000));
-    samples.iter_mut().enumerate().for_each(|(i, sample)| *sample *= if i / 20_000 % 2 == 0 { 0.975 } else { 1.025 });
+    let bench = Bench::new();
+    let mut samples = noise(2_000_000);
+    for (i, sample) in samples.iter_mut().enumerate() {
+        *sample *= if i / 20_000 % 2 == 0 { 0.975 } else { 1.025 };
+    }
     bench.write("x_1Msps.cf32", encoded(&samples, "cf32"));
     let line = "replay x_1Msps.cf32 --detect-only --target-pf 0.001 --sensing-time 1ms";
     for floor in ["", "--noise-floor -20dBFS"] {

@@ -17,7 +17,8 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 
 /// A copy of what the docs refer to, where `fdsense` and `cargo run` are the binary under test.
 fn checkout() -> Bench {
-    let (bench, binary) = (Bench::new(), env!("CARGO_BIN_EXE_fdsense"));
+    let bench = Bench::new();
+    let binary = env!("CARGO_BIN_EXE_fdsense");
     let mut copy = std::process::Command::new("cp");
     assert!(
         copy.arg("-r")
@@ -37,7 +38,8 @@ fn checkout() -> Bench {
 #[cfg(feature = "soapy")]
 #[test]
 fn every_sh_block_runs() {
-    let (bench, mut count) = (checkout(), 0);
+    let bench = checkout();
+    let mut count = 0;
     for page in pages() {
         for block in blocks(&std::fs::read_to_string(&page).unwrap(), "sh") {
             let output = bench.shell(block);
@@ -81,8 +83,9 @@ fn each_command_has_an_example_a_completion_and_a_place_in_the_man_page() {
         let names = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
         names.filter(|&name| name != "help").map(|name| format!("{parent} {name}").trim().to_owned()).collect()
     };
-    let (all, page, script) =
-        ([commands(""), commands("radio")].concat(), bench.text("man"), bench.text("completions bash"));
+    let all = [commands(""), commands("radio")].concat();
+    let page = bench.text("man");
+    let script = bench.text("completions bash");
     assert!(all.len() >= 20 && script.contains("--sensing-time"));
     for command in all {
         assert!(

@@ -107,7 +107,8 @@ pub fn assert_near(json: &Value, path: &str, expected: f64, tolerance: f64) {
 }
 
 pub fn assert_covers(json: &Value, path: &str, truth: f64) {
-    let (low, high) = (number(json, &format!("{path}/low")), number(json, &format!("{path}/high")));
+    let low = number(json, &format!("{path}/low"));
+    let high = number(json, &format!("{path}/high"));
     assert!((low..=high).contains(&truth), "{path} is {low} to {high}, without {truth}");
 }
 

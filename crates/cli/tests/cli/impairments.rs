@@ -1,8 +1,8 @@
 //! Each impairment against its closed form, on samples that `generate` writes.
 
 use crate::harness::*;
+use fdsense_capture::format;
 use fdsense_dsp::{Complex32, Complex64, Spectrum, dot, energy};
-use fdsense_engine::internal::capture::format;
 
 const LENGTH: f64 = 2e6;
 const NO_PU: &str = "--mean-idle 1e6s";
@@ -93,7 +93,8 @@ fn filtered_noise_and_a_narrow_pu_fill_their_share_of_the_band() {
         (format!("{NO_PU} --sensing-power off --noise-bandwidth 0.25"), 1.0),
         (format!("{ONLY_PU} --pu-bandwidth 0.25"), 10_001.0),
     ] {
-        let (received, mut spectrum) = (generate(&flags).0, Spectrum::new(1024));
+        let received = generate(&flags).0;
+        let mut spectrum = Spectrum::new(1024);
         spectrum.add(&received, Complex32::ZERO);
         assert_close(power(&received), expected, 2.0);
         assert!((spectrum.independent_share() - 0.25).abs() < 0.005);
@@ -141,7 +142,9 @@ fn impaired_runs_calibrate_and_do_not_depend_on_threads() {
 fn a_tracking_threshold_holds_under_a_drift_that_ruins_a_fixed_one() {
     let line = "run --sensing-time 1ms --pu-snr -10dB --gain-drift 0.5dB --drift-period 15s --trials 10000 --confidence 0.9999";
     let with = |rule: &str| Bench::new().json(&format!("{line} --threshold {rule}"));
-    let (theory, calibrated, tracking) = (with("theory"), with("calibrated"), with("tracking"));
+    let theory = with("theory");
+    let calibrated = with("calibrated");
+    let tracking = with("tracking");
     // The counted rates, whose own error is 0.005. Their intervals are wide, since they allow for any other drift too.
     assert!(number(&theory, "measured/pd/value") < 0.65 && number(&calibrated, "measured/pf/value") > 0.5);
     assert_covers(&tracking, "measured/pd", 0.8);
@@ -158,6 +161,7 @@ fn blind_tracking_follows_the_floor_and_not_the_pu() {
     let floor = number(&made, "noise_dbfs");
     let occupancy = |rule: &str| number(&bench.json(&format!("{line} {floor}dBFS --threshold {rule}")), "occupancy");
     // Each of some 200 bursts may gain a window at either end.
-    let (truth, edges) = (number(&made, "busy_samples") / 4e7, 400.0 / 20_000.0);
+    let truth = number(&made, "busy_samples") / 4e7;
+    let edges = 400.0 / 20_000.0;
     assert!((occupancy("tracking") - truth).abs() < edges && occupancy("theory") > truth + 0.1);
 }

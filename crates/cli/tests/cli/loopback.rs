@@ -35,7 +35,8 @@ fn flags_win_over_a_scenario_file() {
 
 #[test]
 fn the_example_scenario_holds_the_defaults() {
-    let (bench, example) = (Bench::new(), repository().join("docs/scenarios/paper.toml"));
+    let bench = Bench::new();
+    let example = repository().join("docs/scenarios/paper.toml");
     assert_eq!(bench.json(&format!("model --scenario {}", example.display())), bench.json("model"));
 }
 

@@ -40,7 +40,8 @@ fn independent_cycles_agree_with_the_formula() {
 
 #[test]
 fn the_interval_allows_for_correlated_cycles() {
-    let (bench, line) = (Bench::new(), "mac --sensing-time 5us --pu-snr 5dB --users 4 --access-probability 0.05");
+    let bench = Bench::new();
+    let line = "mac --sensing-time 5us --pu-snr 5dB --users 4 --access-probability 0.05";
     let truth = number(&bench.json(&format!("{line} --duration 20000s --seed 999")), "measured/throughput/value");
     let covers = |seed: &u32| {
         let json = bench.json(&format!("{line} --duration 60s --seed {seed}"));
@@ -95,7 +96,8 @@ fn periods_can_be_pareto_or_come_from_detections() {
 fn an_energy_detector_in_contention_lets_users_outstay_the_evacuation_time() {
     let with =
         |snr: &str| Bench::new().json(&format!("mac --sensing-time 50us --carrier-sense energy --duration 100s {snr}"));
-    let (weak, strong) = (with("--pu-snr -20dB"), with("--pu-snr 0dB --target-pd 0.9999"));
+    let weak = with("--pu-snr -20dB");
+    let strong = with("--pu-snr 0dB --target-pd 0.9999");
     assert!(
         number(&weak, "measured/past_evacuation/low") > 0.1 && number(&strong, "measured/past_evacuation/high") < 0.05
     );

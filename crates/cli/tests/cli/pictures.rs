@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 #[test]
 fn a_browser_shows_the_report_and_a_file_s_name_stays_text() {
-    let (bench, name) = (Bench::new(), "<img\tsrc=x>&amp;\x1b[2J_1Msps.cf32");
+    let bench = Bench::new();
+    let name = "<img\tsrc=x>&amp;\x1b[2J_1Msps.cf32";
     bench.write(name, encoded(&noise(900_000), "cf32"));
     let output = bench.command(&format!("replay {SHORT} --report r.html")).arg(name).output().unwrap();
     assert!(output.status.success() && !output.stdout.contains(&0x1b));
@@ -94,7 +95,8 @@ impl Drop for Terminal<'_> {
 fn the_monitor_follows_keys_and_resizes_and_gives_the_terminal_back() {
     let bench = Bench::new();
     bench.refuses("monitor", "needs a terminal");
-    let (terminal, binary) = (Terminal(&bench), env!("CARGO_BIN_EXE_fdsense"));
+    let terminal = Terminal(&bench);
+    let binary = env!("CARGO_BIN_EXE_fdsense");
     let script = format!(
         "a=$(stty -g); '{binary}' monitor --sensing-time 1ms; echo exit $?; [ $a = $(stty -g) ] && echo restored; sleep 60"
     );

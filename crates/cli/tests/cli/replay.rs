@@ -1,6 +1,6 @@
 use crate::harness::*;
+use fdsense_capture::format;
 use fdsense_dsp::{Complex32, Gaussian, StreamKey};
-use fdsense_engine::internal::capture::format;
 
 pub const SHORT: &str = "--sensing-time 100us --pu-snr -3dB";
 
@@ -19,7 +19,8 @@ pub fn encoded(samples: &[Complex32], name: &str) -> Vec<u8> {
 
 #[test]
 fn white_noise_in_each_raw_format_meets_the_model() {
-    let (bench, samples) = (Bench::new(), noise(900_000));
+    let bench = Bench::new();
+    let samples = noise(900_000);
     for name in ["cf32", "cs16", "cs8", "cu8"] {
         bench.write(&format!("noise.{name}"), encoded(&samples, name));
         let json = bench.json(&format!("replay noise.{name} --sample-rate 1MHz {SHORT} --check"));
@@ -31,7 +32,8 @@ fn white_noise_in_each_raw_format_meets_the_model() {
 
 #[test]
 fn a_sigmf_pair_and_a_pipe_give_the_raw_result() {
-    let (bench, bytes) = (Bench::new(), encoded(&noise(300_000), "cs16"));
+    let bench = Bench::new();
+    let bytes = encoded(&noise(300_000), "cs16");
     bench.write("n.cs16", &bytes);
     bench.write("n.sigmf-data", &bytes);
     bench.write("n.sigmf-meta", r#"{"global": {"core:datatype": "ci16_le", "core:sample_rate": 1e6}}"#);
@@ -46,8 +48,11 @@ fn a_sigmf_pair_and_a_pipe_give_the_raw_result() {
 
 #[test]
 fn idle_ranges_choose_the_noise() {
-    let (bench, mut samples) = (Bench::new(), noise(400_000));
-    samples[200_000..].iter_mut().for_each(|sample| *sample *= 0.1);
+    let bench = Bench::new();
+    let mut samples = noise(400_000);
+    for sample in samples[200_000..].iter_mut() {
+        *sample *= 0.1;
+    }
     bench.write("two.cf32", encoded(&samples, "cf32"));
     for (ranges, floor) in [("0..100000,100000..0.2s", -20.0), ("200ms..", -40.0)] {
         let json = bench.json(&format!("replay two.cf32 --sample-rate 1MHz {SHORT} --idle {ranges}"));
@@ -71,7 +76,8 @@ fn a_capture_that_cannot_be_measured_is_refused() {
 fn impulsive_rtl_sdr_noise_needs_the_calibrated_threshold() {
     let Some(file) = real_capture("rtl-wmbus/rtlsdr_868.950M_1M6_samples2.cu8") else { return };
     let line = format!("replay {file} --sample-rate 1.6MHz --sensing-time 0.25ms --pu-snr -5dB --confidence 0.999");
-    let (calibrated, theory) = (Bench::new().json(&line), Bench::new().json(&format!("{line} --threshold theory")));
+    let calibrated = Bench::new().json(&line);
+    let theory = Bench::new().json(&format!("{line} --threshold theory"));
     assert_near(&calibrated, "noise_dbfs", -20.1, 0.05);
     assert_near(&calibrated, "predicted/pf", 0.19, 0.005);
     assert_near(&calibrated, "stream/left_out_samples", 38_000.0, 3000.0);

@@ -17,7 +17,8 @@ fn theory_gives_the_textbook_figures() {
 
 #[test]
 fn measurement_meets_theory_and_flattens_at_the_wall() {
-    let (bench, line) = (Bench::new(), format!("{TEXTBOOK} --measure --confidence 0.999"));
+    let bench = Bench::new();
+    let line = format!("{TEXTBOOK} --measure --confidence 0.999");
     let level = bench.json(&format!("{line} --sensing-time 0.1ms"));
     assert_covers(&level, "measured/min_pu_snr_db", number(&level, "predicted/min_pu_snr_db"));
     assert!(number(&level, "measured/min_pu_snr_db/high") - number(&level, "measured/min_pu_snr_db/low") < 1.0);
@@ -25,7 +26,8 @@ fn measurement_meets_theory_and_flattens_at_the_wall() {
     assert_covers(&time, "measured/min_sensing_time_s", number(&time, "predicted/min_sensing_time_s"));
 
     let walled = bench.json(&format!("{line} --noise-uncertainty 1dB --sensing-time 1ms --times 10ms --trials 500"));
-    let (short, long) = (number(&walled, "min_pu_snr_db"), number(&walled, "curve/0/measured/value"));
+    let short = number(&walled, "min_pu_snr_db");
+    let long = number(&walled, "curve/0/measured/value");
     // Without the wall, ten times as long would gain 5 dB.
     assert!((-3.45..-3.0).contains(&long) && (0.0..0.6).contains(&(short - long)), "{short} {long}");
 }

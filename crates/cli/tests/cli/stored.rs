@@ -18,7 +18,8 @@ fn assert_holds(now: &Value, stored: &Value, path: &str) {
             members.iter().for_each(|(key, value)| assert_holds(&now[key], value, &format!("{path}/{key}")))
         }
         (Value::Number(a), Value::Number(b)) => {
-            let (a, b) = (a.as_f64().unwrap(), b.as_f64().unwrap());
+            let a = a.as_f64().unwrap();
+            let b = b.as_f64().unwrap();
             assert!((a - b).abs() <= 1e-6 * b.abs(), "{path}: {a} against {b}");
         }
         _ => assert!(now == stored || path == "/warnings", "{path}: {now} against {stored}"),

@@ -82,7 +82,8 @@ fn a_sweep_runs_on_the_model_on_a_capture_and_to_a_precision() {
 
 #[test]
 fn a_killed_sweep_resumes_to_the_same_bytes() {
-    let (bench, line) = (Bench::new(), format!("{GRID} --trials 30000"));
+    let bench = Bench::new();
+    let line = format!("{GRID} --trials 30000");
     bench.text(&format!("{line} --out whole"));
     let mut child = bench.spawn(&format!("{line} --threads 1 --out cut"));
     let journal = || std::fs::read(bench.path("cut/points.jsonl")).unwrap_or_default();

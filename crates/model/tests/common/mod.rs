@@ -15,7 +15,8 @@ pub fn scenario(settings: &str) -> Scenario {
 pub fn rows(table: &str) -> Vec<(Scenario, HashMap<&str, f64>)> {
     let header = table.lines().next().unwrap();
     let row = |line: &str| {
-        let (mut scenario, mut others) = (Scenario::default(), HashMap::new());
+        let mut scenario = Scenario::default();
+        let mut others = HashMap::new();
         for (name, value) in header.split(',').zip(line.split(',')) {
             match keys::find(name) {
                 Ok(key) => key.set(&mut scenario, &format!("{value}{}", key.unit())).unwrap(),

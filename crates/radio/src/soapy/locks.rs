@@ -2,7 +2,7 @@
 
 use crate::Setup;
 use crate::profile::Profile;
-use fdsense_support::{Error, Result, Warning};
+use fdsense_support::{Doubt, Error, Result, Warning};
 use soapysdr::Device;
 use soapysdr::Direction::{self, Rx, Tx};
 use std::collections::BTreeMap;
@@ -85,6 +85,6 @@ impl Locks {
             "the {} is not locked to its {source} reference, so its frequency and sample rate may be off; {cure}",
             setup.hardware
         );
-        (self.reference == Some(false)).then(|| Warning::new("reference_unlocked", message))
+        (self.reference == Some(false)).then(|| Warning::new(Doubt::ReferenceUnlocked, message))
     }
 }

@@ -5,7 +5,7 @@ use super::ranges::{self, require_within};
 use crate::profile::{Port, Profile};
 use crate::{Capabilities, Request};
 use fdsense_model::{Decibels, Hertz};
-use fdsense_support::{Result, Warning, bad_input};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 use soapysdr::Device;
 use soapysdr::Direction::{self, Rx, Tx};
 
@@ -42,7 +42,7 @@ impl<'a> Tuner<'a> {
                 "this driver offers no choice of reference clock, so --clock-source {source} did nothing; set the \
                  reference with the maker's own tool, and leave the flag out"
             );
-            self.warnings.push(Warning::new("flag_ignored", message));
+            self.warnings.push(Warning::new(Doubt::FlagIgnored, message));
             return Ok(());
         }
         let source = require_listed("clock source", source, &listed)?;
@@ -122,7 +122,7 @@ impl<'a> Tuner<'a> {
         let message = format!(
             "the radio lacks the profile's port {port}, so the driver chose; pass {flag} with one of: {choices}"
         );
-        let warning = Warning::new("port_not_set", message);
+        let warning = Warning::new(Doubt::PortNotSet, message);
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
@@ -147,7 +147,7 @@ impl<'a> Tuner<'a> {
             None => {
                 if self.request.bandwidth.is_some() && direction == Rx {
                     let message = "this driver has no filter to set, so --bandwidth did nothing";
-                    self.warnings.push(Warning::new("flag_ignored", message));
+                    self.warnings.push(Warning::new(Doubt::FlagIgnored, message));
                 }
                 Ok(())
             }

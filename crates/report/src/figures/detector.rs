@@ -1,23 +1,27 @@
 //! What the detector did, beside theory.
 
-use super::time_unit;
 use crate::document::interval_name;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, evenly};
-use fdsense_engine::internal::{Observation, Role};
+use crate::plot::{Figure, Mark, Pen, evenly};
+use crate::units::time_unit;
+use fdsense_engine::pictures::{Observation, Role};
 use fdsense_engine::{Onset, Outcome, Power, Probability};
 use fdsense_model::Estimate;
-use fdsense_model::detector::Detector;
+use fdsense_model::detector::EnergyLaw;
 use fdsense_model::interval::{self, Batches};
 
 const ROC_POINTS: usize = 41;
 
 fn of_role(outcome: &Outcome, role: Role) -> impl Iterator<Item = &Observation> + Clone {
-    outcome.details.kept.iter().filter(move |observation| observation.role == role)
+    outcome.pictures.windows.iter().filter(move |observation| observation.role == role)
+}
+
+fn theory_name(outcome: &Outcome) -> &'static str {
+    if outcome.other_detector.is_some() { "theory of energy" } else { "theory" }
 }
 
 fn sorted_energies(outcome: &Outcome, role: Role) -> Vec<f64> {
-    let mut energies: Vec<f64> = of_role(outcome, role).map(|observation| observation.energy).collect();
+    let mut energies: Vec<f64> = of_role(outcome, role).map(|observation| observation.statistic).collect();
     energies.sort_unstable_by(f64::total_cmp);
     energies
 }
@@ -32,9 +36,12 @@ fn rate_above<'a>(
     windows: impl Iterator<Item = &'a Observation>,
     threshold: f64,
 ) -> Option<Estimate> {
-    let (mut hits, confidence) = (Batches::default(), outcome.details.confidence);
-    windows.for_each(|window| hits.push(f64::from(u8::from(window.energy > threshold)), 1.0));
-    let trials = if outcome.details.real.is_some() { hits.effective_trials(confidence) } else { hits.items() as f64 };
+    let mut hits = Batches::default();
+    let confidence = outcome.confidence;
+    for window in windows {
+        hits.push(f64::from(u8::from(window.statistic > threshold)), 1.0);
+    }
+    let trials = if outcome.real.is_some() { hits.effective_trials(confidence) } else { hits.items() as f64 };
     (hits.items() > 0).then(|| interval::binomial(hits.ratio(), trials, confidence))
 }
 
@@ -49,18 +56,21 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
     let threshold = outcome.threshold.0;
     let ends = [&idle, &arrival].into_iter().flat_map(|sorted| [quantile(sorted, 0.001), quantile(sorted, 0.999)]);
     let (low, high) = ends.fold((threshold.max(idle[0]), threshold), |(low, high), end| (end.min(low), end.max(high)));
-    let (low, high) = (low.max(1e-9) * (1.0 - 1e-6), high.max(2e-9) * (1.0 + 1e-6));
+    let low = low.max(1e-9) * (1.0 - 1e-6);
+    let high = high.max(2e-9) * (1.0 + 1e-6);
     figure.x.log = high / low > 8.0;
     let count = ((idle.len() as f64).sqrt() as usize).clamp(12, 60);
-    let edges: Vec<f64> = match figure.x.log {
-        true => evenly(low.ln(), high.ln(), count + 1).map(f64::exp).collect(),
-        false => evenly(low, high, count + 1).collect(),
+    let edges: Vec<f64> = if figure.x.log {
+        evenly(low.ln(), high.ln(), count + 1).map(f64::exp).collect()
+    } else {
+        evenly(low, high, count + 1).collect()
     };
 
-    let (detector, mut peaks) = (Detector::new(&outcome.scenario), Vec::new());
-    type Tail = fn(&Detector, Power) -> Probability;
+    let detector = EnergyLaw::new(&outcome.scenario);
+    let mut peaks = Vec::new();
+    type Tail = fn(&EnergyLaw, Power) -> Probability;
     for (name, sorted, tone, tail) in
-        [("idle", &idle, BLUE, Detector::false_alarm as Tail), ("arrival", &arrival, RED, Detector::detection)]
+        [("idle", &idle, BLUE, EnergyLaw::false_alarm as Tail), ("arrival", &arrival, RED, EnergyLaw::detection)]
     {
         let below = |edge: f64| sorted.partition_point(|&energy| energy <= edge) as f64 / sorted.len() as f64;
         let centre = |bin: &[f64]| if figure.x.log { (bin[0] * bin[1]).sqrt() } else { (bin[0] + bin[1]) / 2.0 };
@@ -71,14 +81,15 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
             .map(|bin| (centre(bin), tail(&detector, Power(bin[0])).0 - tail(&detector, Power(bin[1])).0))
             .collect();
         peaks.push(measured.iter().map(|point| point.1).fold(0.0, f64::max));
-        figure.add(&format!("{name}, measured"), Mark::Markers, (tone, 0), measured);
-        figure.add(&format!("{name}, theory"), Mark::Line, (tone, tone), theory);
+        figure.add(&format!("{name}, measured"), Mark::Markers, Pen::solid(tone), measured);
+        figure.add(&format!("{name}, theory"), Mark::Line, Pen::numbered(tone), theory);
     }
     // Beside a strong PU the idle windows fill one bin, which would flatten the rest.
     if peaks[0] > 6.0 * peaks[1] {
-        (figure.y.log, figure.y.range) = (true, Some([(0.5 / idle.len() as f64).max(1e-4), 1.5]));
+        figure.y.log = true;
+        figure.y.range = Some([(0.5 / idle.len() as f64).max(1e-4), 1.5]);
     }
-    figure.add("threshold", Mark::Upright, (BLACK, 2), [(threshold, 0.0)]);
+    figure.add("threshold", Mark::Upright, Pen::dotted(BLACK), [(threshold, 0.0)]);
     figure.caption = format!(
         "The detector says \"busy\" to the right of the threshold. From {} idle and {} arrival windows.",
         idle.len(),
@@ -94,36 +105,39 @@ pub(super) fn roc(outcome: &Outcome) -> Figure {
         "false-alarm probability, P_f",
         "detection probability, P_d",
     );
-    let (idle, detector) = (sorted_energies(outcome, Role::Idle), Detector::new(&outcome.scenario));
+    let idle = sorted_energies(outcome, Role::Idle);
+    let detector = EnergyLaw::new(&outcome.scenario);
     // Closer together near 0, where a good detector's curve bends.
     let false_alarms = evenly(0.0, 1.0, ROC_POINTS).map(|share| share.powi(2));
     let point_at = |false_alarm: f64| {
         let threshold = quantile(&idle, 1.0 - false_alarm);
         let rate = |role, threshold| rate_above(outcome, of_role(outcome, role), threshold);
-        let (false_alarm, detection) = (rate(Role::Idle, threshold)?, rate(Role::Arrival, threshold)?);
+        let false_alarm = rate(Role::Idle, threshold)?;
+        let detection = rate(Role::Arrival, threshold)?;
         let [low, high] =
             [false_alarm.low, false_alarm.high].map(|end| rate(Role::Arrival, quantile(&idle, 1.0 - end)));
         let errors = [detection, interval::spanning(detection.value, low?.value, high?.value)];
         Some((false_alarm.value, interval::clamp(interval::combine(detection.value, &errors), 0.0, 1.0)))
     };
-    let band = format!("measured, {}", interval_name(outcome.details.confidence));
+    let band = format!("measured, {}", interval_name(outcome.confidence));
     figure.add(
         &band,
         Mark::Band,
-        (BLUE, 0),
+        Pen::solid(BLUE),
         std::iter::once((0.0, interval::spanning(0.0, 0.0, 0.0))).chain(false_alarms.clone().filter_map(point_at)),
     );
     let in_theory = |share: f64| (share, detector.detection(detector.threshold_for_false_alarm(Probability(share))).0);
     figure.add(
-        "theory",
+        theory_name(outcome),
         Mark::Line,
-        (RED, 1),
+        Pen::dashed(RED),
         std::iter::once((0.0, 0.0)).chain(false_alarms.map(|share| in_theory(share.clamp(1e-6, 1.0 - 1e-6)))),
     );
-    figure.add("chance", Mark::Line, (GREY, 2), [(0.0, 0.0), (1.0, 1.0)]);
+    figure.add("chance", Mark::Line, Pen::dotted(GREY), [(0.0, 0.0), (1.0, 1.0)]);
     let operating = (outcome.measured.false_alarm.estimate.value, outcome.measured.detection.estimate.value);
-    figure.add("operating point", Mark::Star, (BLACK, 0), [operating]);
-    (figure.x.range, figure.y.range) = (Some([-0.02, 1.02]), Some([-0.02, 1.02]));
+    figure.add("operating point", Mark::Star, Pen::solid(BLACK), [operating]);
+    figure.x.range = Some([-0.02, 1.02]);
+    figure.y.range = Some([-0.02, 1.02]);
     figure.caption =
         "Every threshold that could have been chosen. A better detector bends further from the diagonal.".to_owned();
     figure
@@ -132,7 +146,8 @@ pub(super) fn roc(outcome: &Outcome) -> Figure {
 pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
     let scenario = Some(&outcome.scenario).filter(|scenario| scenario.onset == Onset::Within)?;
     let (unit, size) = time_unit(scenario.sensing_time.0);
-    let (length, x_label) = (scenario.sensing_time.0 / size, format!("moment at which the PU arrives, {unit}"));
+    let length = scenario.sensing_time.0 / size;
+    let x_label = format!("moment at which the PU arrives, {unit}");
     let mut figure = Figure::new("arrival", "Detection by moment of arrival", &x_label, "detection probability, P_d");
     let arrivals = of_role(outcome, Role::Arrival);
     let bins = (arrivals.clone().count() / 40).clamp(3, 16);
@@ -141,12 +156,12 @@ pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
         let mean = inside.clone().map(|window| f64::from(window.elapsed)).sum::<f64>() / inside.clone().count() as f64;
         Some((mean * length, rate_above(outcome, inside, outcome.threshold.0)?))
     });
-    figure.add("measured", Mark::Markers, (BLUE, 0), measured);
-    let detector = Detector::new(scenario);
+    figure.add("measured", Mark::Markers, Pen::solid(BLUE), measured);
+    let detector = EnergyLaw::new(scenario);
     let theory = evenly(0.0, 1.0, 120)
         .map(|elapsed| (elapsed * length, detector.detection_at(outcome.predicted.threshold, elapsed).0));
-    figure.add("theory", Mark::Line, (RED, 1), theory);
-    figure.add("target", Mark::Level, (GREY, 2), [(0.0, scenario.target_pd.0)]);
+    figure.add(theory_name(outcome), Mark::Line, Pen::dashed(RED), theory);
+    figure.add("target", Mark::Level, Pen::dotted(GREY), [(0.0, scenario.target_pd.0)]);
     figure.y.range = Some([-0.02, 1.02]);
     figure.caption = "The target holds on average. A PU that comes late is caught only by a false alarm.".to_owned();
     Some(figure)

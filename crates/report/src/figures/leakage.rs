@@ -1,9 +1,9 @@
 //! A radio's leakage, and the law that was fitted to it.
 
 use crate::plot::tone::{BLUE, GREEN, RED};
-use crate::plot::{Figure, Mark};
+use crate::plot::{Figure, Mark, Pen};
 use fdsense_engine::Power;
-use fdsense_engine::internal::{Calibration, Rung};
+use fdsense_engine::radio::{Calibration, Rung};
 use fdsense_model::interval;
 
 pub(super) fn law(calibration: &Calibration) -> Option<Figure> {
@@ -25,16 +25,17 @@ pub(super) fn law(calibration: &Calibration) -> Option<Figure> {
         figure.add(
             label,
             Mark::Markers,
-            (tone, 0),
+            Pen::solid(tone),
             leakage.ladder.iter().filter(|rung| rung.residual_db.is_some() == fitted).map(point),
         );
     }
-    let (zeta, xi) = (leakage.zeta.value, leakage.xi.value);
+    let zeta = leakage.zeta.value;
+    let xi = leakage.xi.value;
     let on_law = |rung: &Rung| (rung.power_db.0, Power(zeta).to_decibels().0 + xi * rung.power_db.0);
     figure.add(
         &format!("ζ·P^ξ, with ζ = {zeta:.4} and ξ = {xi:.3}"),
         Mark::Line,
-        (RED, 1),
+        Pen::dashed(RED),
         leakage.ladder.iter().map(on_law),
     );
     figure.caption =

@@ -1,16 +1,22 @@
 //! The figures of `mac`.
 
-use super::time_unit;
+use crate::mac::named_runs;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
-use crate::plot::{Figure, Mark, Point};
-use fdsense_engine::internal::{EventKind, Simulated};
+use crate::plot::{Figure, Mark, Pen, Point};
+use crate::units::time_unit;
+use fdsense_engine::protocol::{EventKind, Simulated, Simulations};
 
 pub const MAC_NAMES: [&str; 3] = ["timing", "leaving", "comparison"];
 const MOST_STEPS: usize = 300;
 
-/// Each run has its JSON key and its name. The first is the one that is shown in detail.
-pub fn mac(runs: &[(&str, &str, Simulated)]) -> Vec<Figure> {
-    [timing(&runs[0].2), leaving(runs)].into_iter().chain((runs.len() > 1).then(|| comparison(runs))).collect()
+pub fn mac(simulations: &Simulations) -> Vec<Figure> {
+    let runs = named_runs(simulations);
+    let mut figures =
+        vec![timing(&simulations.simulated), leaving(&runs, simulations.simulated.scenario.evacuation_time.0)];
+    if runs.len() > 1 {
+        figures.push(comparison(&runs));
+    }
+    figures
 }
 
 fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
@@ -32,9 +38,9 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
             .filter(move |event| event.kind == kind)
             .map(move |event| Point::span(event.time.start / size, event.time.end / size, lane))
     };
-    figure.add("PU on", Mark::Spans, (RED, 0), spans(EventKind::Primary, lanes.len() as f64 - 1.0));
+    figure.add("PU on", Mark::Spans, Pen::solid(RED), spans(EventKind::Primary, lanes.len() as f64 - 1.0));
     for (lane, (kind, _, tone)) in lanes.into_iter().enumerate() {
-        figure.add("", Mark::Bars, (tone, 0), spans(kind, lane as f64));
+        figure.add("", Mark::Bars, Pen::solid(tone), spans(kind, lane as f64));
     }
     figure.y.categories = lanes.iter().map(|lane| lane.1.to_owned()).collect();
     figure.y.range = Some([-0.6, lanes.len() as f64 - 0.4]);
@@ -42,9 +48,8 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
     figure
 }
 
-fn leaving(runs: &[(&str, &str, Simulated)]) -> Figure {
-    let evacuation = runs[0].2.scenario.evacuation_time.0;
-    let longest = runs.iter().map(|run| run.2.harm.longest_leaving.0).fold(evacuation, f64::max);
+fn leaving(runs: &[(&str, &Simulated)], evacuation: f64) -> Figure {
+    let longest = runs.iter().map(|(_, run)| run.harm.longest_leaving.0).fold(evacuation, f64::max);
     let (unit, size) = time_unit(longest);
     let mut figure = Figure::new(
         "leaving",
@@ -52,35 +57,35 @@ fn leaving(runs: &[(&str, &str, Simulated)]) -> Figure {
         &format!("time after the PU arrives, {unit}"),
         "share of arrivals left alone",
     );
-    for (order, (_, name, run)) in runs.iter().enumerate() {
+    for (order, (name, run)) in runs.iter().enumerate() {
         let steps = &run.harm.leaving;
         let shown = steps
             .iter()
             .step_by(steps.len().div_ceil(MOST_STEPS))
             .chain(steps.last())
-            .map(|(time, share)| (time.0 / size, *share));
-        figure.add(name, Mark::Line, (order, order), shown.chain([(longest / size, 1.0)]));
+            .map(|step| (step.time.0 / size, step.share));
+        figure.add(name, Mark::Line, Pen::numbered(order), shown.chain([(longest / size, 1.0)]));
     }
-    figure.add("evacuation time", Mark::Upright, (BLACK, 2), [(evacuation / size, 0.0)]);
+    figure.add("evacuation time", Mark::Upright, Pen::dotted(BLACK), [(evacuation / size, 0.0)]);
     figure.y.range = Some([-0.02, 1.02]);
     figure.caption = "The share of the PU's arrivals that no SU overlaps from that time on.".to_owned();
     figure
 }
 
-fn comparison(runs: &[(&str, &str, Simulated)]) -> Figure {
+fn comparison(runs: &[(&str, &Simulated)]) -> Figure {
     let mut figure = Figure::new("comparison", "Throughput against harm", "primary overlap, %", "throughput, bit/s/Hz");
-    for (order, (_, name, Simulated { measured, harm, .. })) in runs.iter().enumerate() {
-        figure.add(name, Mark::Markers, (order, 0), [(100.0 * harm.overlap.value, measured.throughput)]);
+    for (order, (name, Simulated { measured, harm, .. })) in runs.iter().enumerate() {
+        figure.add(name, Mark::Markers, Pen::solid(order), [(100.0 * harm.overlap.value, measured.throughput)]);
         figure.add(
             "",
             Mark::Line,
-            (order, 0),
+            Pen::solid(order),
             [harm.overlap.low, harm.overlap.high].map(|end| (100.0 * end, measured.throughput.value)),
         );
     }
-    let most = |of: fn(&Simulated) -> f64| Some([0.0, 1.1 * runs.iter().map(|run| of(&run.2)).fold(0.0, f64::max)]);
-    (figure.x.range, figure.y.range) =
-        (most(|run| 100.0 * run.harm.overlap.high), most(|run| run.measured.throughput.high));
+    let most = |of: fn(&Simulated) -> f64| Some([0.0, 1.1 * runs.iter().map(|(_, run)| of(run)).fold(0.0, f64::max)]);
+    figure.x.range = most(|run| 100.0 * run.harm.overlap.high);
+    figure.y.range = most(|run| run.measured.throughput.high);
     figure.caption = "Higher is better for the SUs, and further left for the PU.".to_owned();
     figure
 }

@@ -1,10 +1,11 @@
 //! The samples themselves: spectra, and what happened when.
 
-use super::{frequency_unit, time_unit};
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
-use crate::plot::{Figure, Heat, Mark, Point, evenly};
-use fdsense_engine::internal::{Calibration, Column, Observation, Overview, Role, emulated_spectra};
-use fdsense_engine::{Hertz, Power, Scenario};
+use crate::plot::{Figure, Heat, Mark, Pen, Point, evenly};
+use crate::units::{frequency_unit, time_unit};
+use fdsense_engine::pictures::{Column, Observation, Overview, Role, Spectra};
+use fdsense_engine::radio::Calibration;
+use fdsense_engine::{Hertz, Power};
 
 const MOST_DOTS: usize = 1200;
 /// Neighbouring bins are joined in the spectrogram, to keep the page small.
@@ -25,7 +26,12 @@ fn spectrum(bandwidth: Hertz, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure
     let (label, centres) = frequencies(bandwidth, curves.first().map_or(1, |curve| curve.1.len()));
     let mut figure = Figure::new("spectrum", "Spectrum", &label, &format!("power, {unit}"));
     for (index, (name, levels)) in curves.iter().enumerate() {
-        figure.add(name, Mark::Line, (index, 2 * index), centres.iter().copied().zip(levels.iter().copied()));
+        figure.add(
+            name,
+            Mark::Line,
+            Pen { tone: index, dash: 2 * index },
+            centres.iter().copied().zip(levels.iter().copied()),
+        );
     }
     // A flat spectrum should look flat, not have its estimation noise magnified.
     let (low, high) = curves
@@ -37,9 +43,12 @@ fn spectrum(bandwidth: Hertz, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure
     figure
 }
 
-pub(super) fn emulated_spectrum(scenario: &Scenario, seed: u64) -> Figure {
-    let [idle, busy] = emulated_spectra(scenario, seed).map(|powers| powers.into_iter().map(decibels).collect());
-    spectrum(scenario.sample_rate, "dB over the noise", &[("PU idle", idle), ("PU on", busy)])
+fn levels(powers: &[f64]) -> Vec<f64> {
+    powers.iter().copied().map(decibels).collect()
+}
+
+pub(super) fn emulated_spectrum(spectra: &Spectra, rate: Hertz) -> Figure {
+    spectrum(rate, "dB over the noise", &[("PU idle", levels(&spectra.idle)), ("PU on", levels(&spectra.busy))])
 }
 
 pub(super) fn calibrated_floor(calibration: &Calibration) -> Figure {
@@ -48,12 +57,10 @@ pub(super) fn calibrated_floor(calibration: &Calibration) -> Figure {
 
 pub(super) fn all(overview: &Overview, windows: &[Observation], threshold: Power) -> Vec<Figure> {
     let whole = overview.whole();
-    let curve = |name, idle_only| Some((name, whole.spectrum(idle_only)?.into_iter().map(decibels).collect()));
-    let curves: Vec<_> =
-        [curve("all samples", false), curve("idle stretches", true).filter(|_| whole.busy + whole.unused > 0)]
-            .into_iter()
-            .flatten()
-            .collect();
+    let mut curves = Vec::from_iter(whole.spectrum().map(|powers| ("all samples", levels(&powers))));
+    if whole.busy + whole.unused > 0 {
+        curves.extend(whole.idle_spectrum().map(|powers| ("idle stretches", levels(&powers))));
+    }
     let mut figures = Vec::from_iter((!curves.is_empty()).then(|| spectrum(overview.bandwidth, "dBFS", &curves)));
     let column_seconds = overview.column_length as f64 / overview.clock_rate.0;
     let (unit, size) = time_unit(column_seconds * overview.columns.len() as f64);
@@ -68,10 +75,11 @@ fn spectrogram(overview: &Overview, unit: &str, width: f64) -> Option<Figure> {
         powers.chunks(BINS_IN_ROW).map(|bins| decibels(bins.iter().sum::<f64>() / bins.len() as f64)).collect()
     };
     let values: Vec<Vec<f64>> =
-        overview.columns.iter().map(|column| column.spectrum(false).map(rows).unwrap_or_default()).collect();
+        overview.columns.iter().map(|column| column.spectrum().map(rows).unwrap_or_default()).collect();
     let mut sorted = values.concat();
     sorted.sort_unstable_by(f64::total_cmp);
-    let (high, low) = (*sorted.last()?, sorted[sorted.len() / 50]);
+    let high = *sorted.last()?;
+    let low = sorted[sorted.len() / 50];
     let (label, ys) = frequencies(overview.bandwidth, values.iter().map(Vec::len).max()?);
     let mut figure = Figure::new("spectrogram", "Spectrogram", &format!("time, {unit}"), &label);
     let xs = (0..values.len()).map(|column| (column as f64 + 0.5) * width).collect();
@@ -95,7 +103,7 @@ fn timeline(overview: &Overview, windows: &[Observation], threshold: Power, unit
             start += run.len() as f64 * width;
             holds(&run[0]).then(|| Point::span(from, start, 0.0))
         });
-        figure.add(label, Mark::Spans, (tone, 0), runs);
+        figure.add(label, Mark::Spans, Pen::solid(tone), runs);
     };
     shade("left out", GREY, &|column| 4 * column.unused > column.idle + column.busy);
     shade("PU recorded", GREEN, &|column| column.busy > column.idle + column.unused);
@@ -104,11 +112,16 @@ fn timeline(overview: &Overview, windows: &[Observation], threshold: Power, unit
     let scored: Vec<&Observation> = windows.iter().filter(|window| window.role != Role::Reference).collect();
     let shown = scored.iter().step_by(scored.len().div_ceil(MOST_DOTS).max(1));
     for (label, tone, busy) in [("decided free", BLUE, false), ("decided busy", RED, true)] {
-        let decided = shown.clone().filter(|window| (window.energy > threshold.0) == busy);
+        let decided = shown.clone().filter(|window| (window.statistic > threshold.0) == busy);
         let time = |window: &Observation| window.position as f64 / overview.column_length as f64 * width;
-        figure.add(label, Mark::Dots, (tone, 0), decided.map(|window| (time(window), decibels(window.energy))));
+        figure.add(
+            label,
+            Mark::Dots,
+            Pen::solid(tone),
+            decided.map(|window| (time(window), decibels(window.statistic))),
+        );
     }
-    figure.add("threshold", Mark::Level, (BLACK, 1), [(0.0, threshold.to_decibels().0)]);
+    figure.add("threshold", Mark::Level, Pen::dashed(BLACK), [(0.0, threshold.to_decibels().0)]);
     figure.x.range = Some([0.0, overview.columns.len() as f64 * width]);
     figure.caption =
         format!("{} of the windows, as the detector saw them. Unshaded stretches are idle.", shown.count());

@@ -1,9 +1,9 @@
 //! The figures of a sweep, and of the paper.
 
 use crate::plot::tone::BLACK;
-use crate::plot::{Axis, Figure, Heat, Mark};
-use crate::study::throughput_of;
-use fdsense_engine::internal::{self, Paper, Point, Swept};
+use crate::plot::{Axis, Figure, Heat, Mark, Pen};
+use crate::units::{frequency_unit, time_unit};
+use fdsense_engine::study::{self, Paper, Point, Swept};
 use fdsense_model::{Estimate, Scenario, keys};
 use std::collections::BTreeMap;
 
@@ -15,15 +15,15 @@ const MOST_DRAWN: usize = 120;
 pub const SWEEP_NAMES: [&str; 3] = ["throughput", "false-alarm", "detection"];
 
 pub fn paper(paper: &Paper) -> Vec<Figure> {
-    let draw = |source: &internal::PaperFigure| {
+    let draw = |source: &study::PaperFigure| {
         let title = format!("Figure {}. {}", source.number, source.title);
         let mut figure = Figure::new(&format!("figure-{:02}", source.number), &title, source.x_label, THROUGHPUT);
         figure.x.log = source.log_x;
         for (order, curve) in source.curves.iter().enumerate() {
-            figure.add(&curve.label, Mark::Line, (order, order), curve.equations.iter().copied());
-            figure.add("", Mark::Markers, (order, 0), curve.samples.iter().copied());
+            figure.add(&curve.label, Mark::Line, Pen::numbered(order), curve.equations.iter().copied());
+            figure.add("", Mark::Markers, Pen::solid(order), curve.samples.iter().copied());
         }
-        figure.add("the paper's optimum", Mark::Star, (BLACK, 0), source.quoted);
+        figure.add("the paper's optimum", Mark::Star, Pen::solid(BLACK), source.quoted);
         figure.caption = format!(
             "Lines are the equations, and markers samples with their intervals. Left out by the paper: {}.",
             source.assumed
@@ -34,7 +34,7 @@ pub fn paper(paper: &Paper) -> Vec<Figure> {
 }
 
 /// A swept key as an axis, and where each of its values lies. Words, such as `off`, make it a list of names.
-fn place(axis: &internal::Axis) -> (Axis, Vec<f64>) {
+fn place(axis: &study::Axis) -> (Axis, Vec<f64>) {
     let numbers = keys::find(&axis.key).ok().and_then(|key| {
         let mut scenario = Scenario::default();
         let numbers =
@@ -47,48 +47,70 @@ fn place(axis: &internal::Axis) -> (Axis, Vec<f64>) {
     };
     let largest = numbers.iter().copied().fold(0.0, f64::max);
     let (unit, size) = match unit {
-        "s" => super::time_unit(largest),
-        "Hz" => super::frequency_unit(largest),
+        "s" => time_unit(largest),
+        "Hz" => frequency_unit(largest),
         other => (other, 1.0),
     };
     let label = if unit.is_empty() { axis.key.clone() } else { format!("{}, {unit}", axis.key) };
     (Axis { label, log: axis.log, ..Axis::default() }, numbers.iter().map(|number| number / size).collect())
 }
 
-/// What one figure shows of a point: the prediction, and the measurement.
-fn quantity(point: &Point, which: usize) -> (Option<f64>, Option<Estimate>) {
-    let measured = point.measured.map(|m| [m.throughput, m.false_alarm.estimate, m.detection.estimate][which]);
-    (point.predicted.map(|[pf, pd, throughput]| [throughput, pf, pd][which]), measured)
+/// What one figure shows of each point.
+#[derive(Clone, Copy)]
+enum Shown {
+    Throughput,
+    FalseAlarm,
+    Detection,
+}
+
+impl Shown {
+    fn blank_figure(self) -> Figure {
+        let [throughput, false_alarm, detection] = SWEEP_NAMES;
+        match self {
+            Self::Throughput => Figure::new(throughput, "Throughput", "", THROUGHPUT),
+            Self::FalseAlarm => Figure::new(false_alarm, "False alarms", "", "false-alarm probability, P_f"),
+            Self::Detection => Figure::new(detection, "Detection", "", "detection probability, P_d"),
+        }
+    }
+
+    fn predicted(self, point: &Point) -> Option<f64> {
+        point.predicted.map(|predicted| match self {
+            Self::Throughput => predicted.throughput,
+            Self::FalseAlarm => predicted.false_alarm,
+            Self::Detection => predicted.detection,
+        })
+    }
+
+    fn measured(self, point: &Point) -> Option<Estimate> {
+        point.measured.map(|measured| match self {
+            Self::Throughput => measured.throughput,
+            Self::FalseAlarm => measured.false_alarm.estimate,
+            Self::Detection => measured.detection.estimate,
+        })
+    }
 }
 
 pub fn sweep(swept: &Swept) -> Vec<Figure> {
     let mut by_length: Vec<usize> = (0..swept.axes.len()).collect();
     by_length.sort_by_key(|&axis| std::cmp::Reverse(swept.axes[axis].values.len()));
     let curves: usize = by_length[1..].iter().map(|&axis| swept.axes[axis].values.len()).product();
-    let labels = [
-        ("Throughput", THROUGHPUT),
-        ("False alarms", "false-alarm probability, P_f"),
-        ("Detection", "detection probability, P_d"),
-    ];
-    let draw = |(which, (title, label)): (usize, (&str, &str))| {
-        let mut figure = Figure::new(SWEEP_NAMES[which], title, "", label);
+    let mut figures = Vec::new();
+    for quantity in [Shown::Throughput, Shown::FalseAlarm, Shown::Detection] {
+        let mut figure = quantity.blank_figure();
         match by_length[..] {
-            [a, b, ..] if curves > MOST_CURVES => add_heat_map(&mut figure, swept, [a.min(b), a.max(b)], which),
-            _ => add_curves(&mut figure, swept, by_length[0], which),
+            [a, b, ..] if curves > MOST_CURVES => add_heat_map(&mut figure, swept, [a.min(b), a.max(b)], quantity),
+            _ => add_curves(&mut figure, swept, by_length[0], quantity),
         }
-        figure
-    };
-    labels
-        .into_iter()
-        .enumerate()
-        .map(draw)
-        .filter(|figure| !figure.series.is_empty() || figure.heat.is_some())
-        .collect()
+        if !figure.series.is_empty() || figure.heat.is_some() {
+            figures.push(figure);
+        }
+    }
+    figures
 }
 
-fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, which: usize) {
-    let places;
-    (figure.x, places) = place(&swept.axes[along]);
+fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, quantity: Shown) {
+    let (axis, places) = place(&swept.axes[along]);
+    figure.x = axis;
     let mut curves: BTreeMap<Vec<usize>, Vec<(f64, &Point)>> = BTreeMap::new();
     for point in &swept.points {
         let mut others = swept.positions(point);
@@ -105,14 +127,14 @@ fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, which: usize) {
         figure.add(
             names[0],
             Mark::Line,
-            (order, order),
-            shown.clone().filter_map(|(x, point)| Some((*x, quantity(point, which).0?))),
+            Pen::numbered(order),
+            shown.clone().filter_map(|(x, point)| Some((*x, quantity.predicted(point)?))),
         );
         figure.add(
             names[1],
             Mark::Markers,
-            (order, 0),
-            shown.filter_map(|(x, point)| Some((*x, quantity(point, which).1?))),
+            Pen::solid(order),
+            shown.filter_map(|(x, point)| Some((*x, quantity.measured(point)?))),
         );
     }
     let measured = swept.points.iter().any(|point| point.measured.is_some());
@@ -124,7 +146,7 @@ fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, which: usize) {
     .to_owned();
 }
 
-fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], which: usize) {
+fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: Shown) {
     // For each axis: how it is drawn, the centres of its cells, and the cell of each value that is drawn.
     let [(x, xs, columns), (y, ys, rows)] = axes.map(|axis| {
         let (drawn, places) = place(&swept.axes[axis]);
@@ -135,19 +157,21 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], which: usi
         (drawn, kept.iter().map(|&value| places[value]).collect::<Vec<f64>>(), cells)
     });
     // With more than two keys, a cell shows its point with the most throughput.
-    let (mut values, mut most) = (vec![vec![f64::NAN; ys.len()]; xs.len()], vec![vec![f64::MIN; ys.len()]; xs.len()]);
+    let mut values = vec![vec![f64::NAN; ys.len()]; xs.len()];
+    let mut most = vec![vec![f64::MIN; ys.len()]; xs.len()];
     let mut peak = (f64::MIN, None);
     for point in &swept.points {
         let positions = swept.positions(point);
         let (Some(&column), Some(&row), Some(throughput)) =
-            (columns.get(&positions[axes[0]]), rows.get(&positions[axes[1]]), throughput_of(point))
+            (columns.get(&positions[axes[0]]), rows.get(&positions[axes[1]]), point.throughput())
         else {
             continue;
         };
-        let (predicted, measured) = quantity(point, which);
+        let predicted = quantity.predicted(point);
+        let measured = quantity.measured(point);
         if throughput > most[column][row] {
-            (most[column][row], values[column][row]) =
-                (throughput, measured.map(|m| m.value).or(predicted).unwrap_or(f64::NAN));
+            most[column][row] = throughput;
+            values[column][row] = measured.map(|m| m.value).or(predicted).unwrap_or(f64::NAN);
         }
         peak = if throughput > peak.0 { (throughput, Some((xs[column], ys[row]))) } else { peak };
     }
@@ -159,7 +183,7 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], which: usi
     figure.heat =
         (low <= high).then(|| Heat { label, xs, ys, values, range: [(low - margin).max(0.0), high + margin] });
     figure.x = x;
-    figure.add("most throughput", Mark::Star, (BLACK, 0), peak.1);
+    figure.add("most throughput", Mark::Star, Pen::solid(BLACK), peak.1);
     let source =
         if swept.points.iter().any(|point| point.measured.is_some()) { "Measured" } else { "From the model alone" };
     let others = if swept.axes.len() > 2 { ", with the other keys at their best for throughput" } else { "" };

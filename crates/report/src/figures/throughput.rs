@@ -1,7 +1,7 @@
 //! Where the throughput goes.
 
 use crate::plot::tone::{BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, Point};
+use crate::plot::{Figure, Mark, Pen, Point};
 use fdsense_engine::Outcome;
 use fdsense_model::contention;
 use fdsense_model::throughput::{Rates, Throughput};
@@ -9,14 +9,16 @@ use fdsense_model::throughput::{Rates, Throughput};
 pub(super) fn losses(Outcome { scenario, measured, .. }: &Outcome) -> Figure {
     let mut ideal = scenario.clone();
     ideal.zeta = 0.0;
-    let (rates, model) = (Rates::new(scenario), Throughput::new(scenario));
-    let (sensing, total) = (scenario.sensing_time.0, scenario.data_time.0);
-    let both_stages = (sensing * rates.sensing[0] + (total - sensing) * rates.transmission[0]) / total;
+    let rates = Rates::new(scenario);
+    let model = Throughput::new(scenario);
+    let sensing = scenario.sensing_time.0;
+    let total = scenario.data_time.0;
+    let both_stages = (sensing * rates.sensing.clear + (total - sensing) * rates.transmission.clear) / total;
     let delivered = measured.throughput.value;
     // What is left after each cause has taken its part.
     let steps = [
-        ("ideal link", Rates::new(&ideal).transmission[0]),
-        ("leakage", rates.transmission[0]),
+        ("ideal link", Rates::new(&ideal).transmission.clear),
+        ("leakage", rates.transmission.clear),
         ("sensing stage", both_stages),
         ("contention", both_stages * total / (total + contention::overhead(scenario).0)),
         ("PU activity", delivered + model.at(0.0, 0.0) - model.at(measured.false_alarm.estimate.value, 0.0)),
@@ -29,11 +31,11 @@ pub(super) fn losses(Outcome { scenario, measured, .. }: &Outcome) -> Figure {
     figure.add(
         "throughput",
         Mark::Bars,
-        (BLUE, 0),
+        Pen::solid(BLUE),
         [Point::span(0.0, steps[0].1, height(0)), Point::span(0.0, delivered, 0.0)],
     );
-    figure.add("lost", Mark::Bars, (RED, 0), changes.clone().filter(|change| change.x >= 0.0));
-    figure.add("gained", Mark::Bars, (GREY, 0), changes.filter(|change| change.x < 0.0));
+    figure.add("lost", Mark::Bars, Pen::solid(RED), changes.clone().filter(|change| change.x >= 0.0));
+    figure.add("gained", Mark::Bars, Pen::solid(GREY), changes.filter(|change| change.x < 0.0));
     figure.y.categories = steps.iter().rev().map(|step| step.0.to_owned()).collect();
     figure.y.range = Some([-0.6, steps.len() as f64 - 0.4]);
     figure.caption =

@@ -42,7 +42,8 @@ impl Figure {
     pub fn svg(&self) -> String {
         let legend = self.lay_out_legend();
         let height = PLOT_HEIGHT + legend.last().map_or(0, |(_, (_, y))| (y + LEGEND_ROW) as u32);
-        let (mut svg, mut cells) = (String::new(), String::new());
+        let mut svg = String::new();
+        let mut cells = String::new();
         // Drawing into a string cannot fail.
         self.draw(&SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area(), &legend, &mut cells).ok();
         let half_size = format!("width=\"{}\" height=\"{}\"", WIDTH / 2, height / 2);
@@ -107,7 +108,7 @@ impl Figure {
 
         let pixel = |x: f64, y: f64| chart.backend_coord(&(x, y));
         if let Some(heat) = &self.heat {
-            paint_cells(heat, [self.x.log, self.y.log], &pixel, cells);
+            paint_cells(heat, &self.x, &self.y, &pixel, cells);
             draw_colour_bar(&bar, heat)?;
         }
         for series in &self.series {
@@ -152,7 +153,8 @@ fn draw_series(root: &Area<'_>, series: &Series, (x, y): (&Scale, &Scale), pixel
             Mark::Spans | Mark::Bars => {
                 let (bottom, top) =
                     if series.mark == Mark::Bars { (point.y - 0.35, point.y + 0.35) } else { (y.low, y.high) };
-                let (from, to) = (pixel(low.min(high), top), pixel(low.max(high), bottom));
+                let from = pixel(low.min(high), top);
+                let to = pixel(low.max(high), bottom);
                 root.draw(&Rectangle::new([from, (to.0.max(from.0 + 2), to.1)], fill(series)))?;
             }
             _ if !is_shown(&point) => {}
@@ -180,7 +182,8 @@ fn draw_line(area: &Area<'_>, series: &Series, path: Vec<Pixel>) -> Drawn {
 }
 
 fn draw_marker(area: &Area<'_>, series: &Series, (x, y): Pixel) -> Drawn {
-    let (size, solid) = (if series.mark == Mark::Dots { 4 } else { 9 }, colour(series).filled());
+    let size = if series.mark == Mark::Dots { 4 } else { 9 };
+    let solid = colour(series).filled();
     let shape = |corners: u32, turn: f64, radius: &dyn Fn(u32) -> f64| -> Vec<Pixel> {
         let corner = |i: u32| {
             let (sin, cos) = (std::f64::consts::TAU * (f64::from(i) + turn) / f64::from(corners)).sin_cos();
@@ -216,10 +219,11 @@ fn draw_key(area: &Area<'_>, series: &Series, (x, y): Pixel) -> Drawn {
 /// Halfway between neighbouring centres, and as far again at the ends.
 fn cell_edges(centres: &[f64], log: bool) -> Vec<f64> {
     let warped: Vec<f64> = centres.iter().map(|&centre| if log { centre.ln() } else { centre }).collect();
-    let (first, last) = (warped[0], warped[warped.len() - 1]);
+    let first = warped[0];
+    let last = warped[warped.len() - 1];
     let inner: Vec<f64> = warped.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect();
-    let (start, end) =
-        (2.0 * first - inner.first().unwrap_or(&(first + 0.5)), 2.0 * last - inner.last().unwrap_or(&(last - 0.5)));
+    let start = 2.0 * first - inner.first().unwrap_or(&(first + 0.5));
+    let end = 2.0 * last - inner.last().unwrap_or(&(last - 0.5));
     [vec![start], inner, vec![end]].concat().into_iter().map(|edge| if log { edge.exp() } else { edge }).collect()
 }
 
@@ -228,13 +232,16 @@ fn heat_colour(level: usize) -> RGBColor {
 }
 
 /// One path for each colour: a rectangle for each cell would make a spectrogram six times as large.
-fn paint_cells(heat: &Heat, log: [bool; 2], pixel: &dyn Fn(f64, f64) -> Pixel, svg: &mut String) {
-    let (xs, ys, mut paths) =
-        (cell_edges(&heat.xs, log[0]), cell_edges(&heat.ys, log[1]), vec![String::new(); HEAT_LEVELS]);
+fn paint_cells(heat: &Heat, x_axis: &Axis, y_axis: &Axis, pixel: &dyn Fn(f64, f64) -> Pixel, svg: &mut String) {
+    let xs = cell_edges(&heat.xs, x_axis.log);
+    let ys = cell_edges(&heat.ys, y_axis.log);
+    let [lowest, highest] = heat.range;
+    let mut paths = vec![String::new(); HEAT_LEVELS];
     for (column, x) in heat.values.iter().zip(xs.windows(2)) {
         for (value, y) in column.iter().zip(ys.windows(2)).filter(|(value, _)| !value.is_nan()) {
-            let level = ((value - heat.range[0]) / (heat.range[1] - heat.range[0]) * HEAT_LEVELS as f64) as usize;
-            let ((left, top), (right, bottom)) = (pixel(x[0], y[1]), pixel(x[1], y[0]));
+            let level = ((value - lowest) / (highest - lowest) * HEAT_LEVELS as f64) as usize;
+            let (left, top) = pixel(x[0], y[1]);
+            let (right, bottom) = pixel(x[1], y[0]);
             write!(paths[level.min(HEAT_LEVELS - 1)], "M{left} {top}h{}v{}H{left}z", right - left, bottom - top).ok();
         }
     }
@@ -246,7 +253,8 @@ fn paint_cells(heat: &Heat, log: [bool; 2], pixel: &dyn Fn(f64, f64) -> Pixel, s
 
 fn draw_colour_bar(area: &Area<'_>, heat: &Heat) -> Drawn {
     let scale = Scale::new(&Axis { range: Some(heat.range), ..Axis::default() }, heat.range.into_iter());
-    let (low, step) = (scale.low, (scale.high - scale.low) / HEAT_LEVELS as f64);
+    let low = scale.low;
+    let step = (scale.high - scale.low) / HEAT_LEVELS as f64;
     let mut chart = ChartBuilder::on(area)
         .margin_top(20)
         .margin_bottom(115)

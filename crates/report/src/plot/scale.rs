@@ -39,9 +39,10 @@ impl Scale {
 
     /// From 0 at the low end to 1 at the high one.
     pub fn share(&self, value: f64) -> f64 {
-        let share = match self.log {
-            true => (value.max(f64::MIN_POSITIVE) / self.low).ln() / (self.high / self.low).ln(),
-            false => (value - self.low) / (self.high - self.low),
+        let share = if self.log {
+            (value.max(f64::MIN_POSITIVE) / self.low).ln() / (self.high / self.low).ln()
+        } else {
+            (value - self.low) / (self.high - self.low)
         };
         share.clamp(0.0, 1.0)
     }

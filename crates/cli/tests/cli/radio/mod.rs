@@ -278,9 +278,11 @@ fn calibration_reports_the_depth_and_fits_what_is_left() {
         Bench::new()
             .json(&format!("radio calibrate {RADIO},zeta=300,xi=1,noise=-56,cubic=0.3 {SEND} --cancel {canceller}"))
     };
-    let (linear, nonlinear) = (with("linear"), with("nonlinear"));
+    let linear = with("linear");
+    let nonlinear = with("nonlinear");
     // A cubic term c leaves 2c²p² of a Gaussian signal of power p, and that grows as P³.
-    let (p, c) = (10f64.powf(-1.5), 0.3);
+    let p = 10f64.powf(-1.5);
+    let c = 0.3;
     assert_near(
         &linear,
         "cancellation/depth_db/value",

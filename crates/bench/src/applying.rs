@@ -1,0 +1,149 @@
+//! Applying a calibration to a run, and why it may not hold there.
+
+use crate::calibration::{Calibration, Cancellation, Leakage, now};
+use fdsense_model::impairments::Cancel;
+use fdsense_model::keys::{self, Key};
+use fdsense_model::special::two_sided_z;
+use fdsense_model::{Decibels, Estimate, LeakageColour, PowerLaw, Scenario};
+use fdsense_pipeline::{Levels, Source, levels};
+use fdsense_radio::Setup;
+use fdsense_support::{Doubt, Result, Warning, text};
+use std::path::Path;
+
+const SIZE_LIMIT: u64 = 1 << 20;
+/// Gain and leakage move with temperature, so a day is already generous.
+const FRESH_HOURS: u64 = 24;
+/// What a linear canceller leaves of a cubic amplifier has just this ξ, so half of its fits lie above.
+const STEEPEST_LAW: f64 = 3.0;
+
+/// Reads a calibration whose values a scenario can take.
+pub fn read(path: &Path) -> Result<Calibration> {
+    let checked = |json: &str| {
+        let calibration = Calibration::parse(json)?;
+        for (key, value) in keys_of(&calibration)? {
+            key.set(&mut Scenario::default(), &value)?;
+        }
+        Ok::<_, fdsense_support::Error>(calibration)
+    };
+    checked(&text::read(path, SIZE_LIMIT)?).map_err(|e| e.within(path.display()))
+}
+
+/// The scenario keys that it sets.
+pub fn keys_of(calibration: &Calibration) -> Result<Vec<(&'static Key, String)>> {
+    let mut values = vec![
+        ("sample-rate", calibration.radio.sample_rate_hz.to_string()),
+        ("independent-share", calibration.independent_share.to_string()),
+    ];
+    if let Some(PowerLaw { zeta, xi }) = law(calibration) {
+        values.extend([("zeta", zeta.to_string()), ("xi", xi.to_string())]);
+    }
+    values.into_iter().map(|(name, value)| Ok((keys::find(name)?, value))).collect()
+}
+
+/// ζ and ξ, brought into the model's range where a fit has landed outside it.
+fn law(calibration: &Calibration) -> Option<PowerLaw> {
+    let Leakage { zeta, xi, .. } = calibration.leakage.as_ref()?;
+    if xi.value > STEEPEST_LAW {
+        // Right at full power, and on the safe side below it.
+        return Some(PowerLaw {
+            zeta: zeta.value * calibration.max_power_db.to_power().0.powf(xi.value - STEEPEST_LAW),
+            xi: STEEPEST_LAW,
+        });
+    }
+    Some(PowerLaw { zeta: zeta.value, xi: if xi.covers(0.0) { xi.value.max(0.0) } else { xi.value } })
+}
+
+pub fn leakage_colour(calibration: &Calibration) -> Option<LeakageColour> {
+    calibration.leakage.as_ref()?.colour
+}
+
+/// Why it may not hold for `scenario`.
+pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let hours = now().saturating_sub(calibration.created_unix_s) / 3600;
+    if hours >= FRESH_HOURS {
+        warnings.push(Warning::new(
+            Doubt::StaleCalibration,
+            format!("the calibration is {hours} hours old; run `radio calibrate` again"),
+        ));
+    }
+    let rate = calibration.radio.sample_rate_hz;
+    let pairs = [
+        (
+            "--sample-rate",
+            rate.to_string(),
+            if rate.is_about(scenario.sample_rate) { rate } else { scenario.sample_rate }.to_string(),
+        ),
+        ("--max-power", calibration.max_power_db.to_string(), scenario.max_power.to_string()),
+    ];
+    warnings.extend(mismatch(&pairs));
+    match &calibration.leakage {
+        None => {
+            warnings.push(Warning::new(Doubt::NoLeakage, "the calibration has no ζ and ξ, so the scenario's are used"))
+        }
+        Some(leakage) if !leakage.fits => {
+            warnings.push(Warning::new(Doubt::LawMisfit, "the calibration's power law did not fit its levels"))
+        }
+        Some(_) if law(calibration) != Some(PowerLaw { zeta: scenario.zeta, xi: scenario.xi }) => {
+            warnings
+                .push(Warning::new(Doubt::CalibrationOverridden, "--zeta or --xi replaces the calibration's value"));
+        }
+        Some(_) => {}
+    }
+    warnings
+}
+
+/// Whether it says what the scenario's canceller, if there is one, leaves.
+pub(crate) fn knows_residual(calibration: &Calibration, scenario: &Scenario) -> bool {
+    let asked = keys::find("cancel").map(|key| key.text(scenario)).unwrap_or_default();
+    scenario.cancel == Cancel::Off || calibration.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
+}
+
+/// Gives the leakage its error. Behind a canceller, the keys hold what is left, and the raw law is added.
+pub(crate) fn add_to_levels(calibration: &Calibration, levels: &mut Levels) {
+    let relative_error =
+        |zeta: Estimate| (zeta.high - zeta.low) / (2.0 * two_sided_z(calibration.confidence) * zeta.value);
+    if levels.leakage.source == Source::Measured {
+        levels.leakage.error = calibration.leakage.as_ref().map(|leakage| relative_error(leakage.zeta));
+    }
+    if let Some(Cancellation { raw_zeta, raw_xi, .. }) = calibration.cancellation {
+        let raw = PowerLaw { zeta: raw_zeta.value.max(0.0), xi: raw_xi.value.max(0.0) };
+        levels.residual = Some(levels.leakage);
+        levels.leakage = levels::measured(raw, Some(relative_error(raw_zeta)));
+    }
+}
+
+/// Why it may not hold for a radio that is set up as `now`.
+pub(crate) fn radio_warning(calibration: &Calibration, now: &Setup, tx_level: Decibels) -> Option<Warning> {
+    let knows_bandwidth = calibration.radio.rx_bandwidth_hz.is_some();
+    let facts = |setup: &Setup, level: Decibels| {
+        let sending =
+            |text: String| if now.tx_gain_db.is_some() && calibration.leakage.is_some() { text } else { String::new() };
+        [
+            ("radio", format!("{} {}", setup.hardware, setup.serial)),
+            ("--frequency", format!("{:.7}", setup.frequency_hz)),
+            ("--rx-gain", format!("{:.4}", setup.rx_gain_db)),
+            ("--rx-antenna", setup.rx_antenna.clone()),
+            (
+                "--bandwidth",
+                setup
+                    .rx_bandwidth_hz
+                    .filter(|_| knows_bandwidth)
+                    .map(|width| format!("{width:.4}"))
+                    .unwrap_or_default(),
+            ),
+            ("--tx-gain", sending(format!("{:.4}", setup.tx_gain_db.unwrap_or_default()))),
+            ("--tx-antenna", sending(setup.tx_antenna.clone().unwrap_or_default())),
+            ("--tx-level", sending(format!("{level}FS"))),
+        ]
+    };
+    let pairs = facts(&calibration.radio, calibration.tx_level_dbfs).into_iter().zip(facts(now, tx_level));
+    mismatch(&Vec::from_iter(pairs.map(|((name, then), (_, now))| (name, then, now))))
+}
+
+fn mismatch(pairs: &[(&str, String, String)]) -> Option<Warning> {
+    let differing = pairs.iter().filter(|(_, then, now)| then != now);
+    let listed: Vec<String> = differing.map(|(name, then, now)| format!("{name} {then}, not {now}")).collect();
+    let message = format!("the calibration is for other settings: {}", listed.join("; "));
+    (!listed.is_empty()).then(|| Warning::new(Doubt::CalibrationMismatch, message))
+}

@@ -1,0 +1,173 @@
+//! `radio calibrate`: the floor, and the leakage law.
+
+use crate::calibration::{self, Calibration, Cancellation};
+use crate::fit::{Fit, misfit_warning};
+use crate::ladder::Ladder;
+use crate::options::Bench;
+use crate::path::Path;
+use crate::program::Powers;
+use crate::rig::{RadioDetails, Rig};
+use fdsense_dsp::Spectrum;
+use fdsense_model::{Decibels, Power, Scenario, Seconds, keys};
+use fdsense_pipeline::condition::{REFERENCE_LEAD, canceller_for};
+use fdsense_pipeline::{Settings, settings};
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input, output};
+use std::path::PathBuf;
+
+const RUNGS: usize = 8;
+const RUNG_SPACING_DB: f64 = 3.0;
+const FLOOR_SECONDS: f64 = 0.2;
+
+/// How to calibrate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibrate {
+    /// How long to spend on the ladder of powers.
+    pub duration: Seconds,
+    /// Where to save it. `None` is a new file in the current folder, named after the radio and its settings.
+    pub file: Option<PathBuf>,
+}
+
+impl Default for Calibrate {
+    fn default() -> Self {
+        Self { duration: Seconds(8.0), file: None }
+    }
+}
+
+/// A calibration that was just made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibrated {
+    /// What was found.
+    pub calibration: Calibration,
+    /// Where it is saved.
+    pub file: PathBuf,
+    /// Why it could not be saved, if so.
+    pub failure: Option<Error>,
+    /// The radio, and what went wrong in its streams.
+    pub radio: RadioDetails,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+pub fn calibrate(bench: &Bench, how: &Calibrate, asked: &Scenario, settings: &Settings) -> Result<Calibrated> {
+    fdsense_radio::require_support()?;
+    settings::validate(settings)?;
+    // The ladder sets its own powers.
+    let scenario = asked.with(|scenario| scenario.sensing_power = None);
+    scenario.validate()?;
+    let duration = how.duration;
+    if !(0.1..=3600.0).contains(&duration.0) {
+        return Err(bad_input!("a calibration of {duration} is out of range", "pass --duration from 0.1s to 1h"));
+    }
+    // A name that cannot be written should fail before the radio sends.
+    if let Some(file) = &how.file {
+        output::check_writable(file, settings::existing(settings))?;
+    }
+    let mut rig = Rig::open(bench, scenario.sample_rate, settings)?;
+    let (calibration, found) = rig.calibrate(&scenario, duration, settings)?;
+    let mut warnings = Vec::from_iter(rig.rate_warning(scenario.sample_rate));
+    warnings.extend(rig.warnings());
+    warnings.extend(found);
+    let file = how.file.clone().unwrap_or_else(|| calibration.unused_name());
+    let failure = output::write(&file, calibration.text().as_bytes(), settings::existing(settings)).err();
+    Ok(Calibrated { calibration, file, failure, radio: rig.details(), warnings })
+}
+
+impl Rig {
+    pub(crate) fn calibrate(
+        &mut self,
+        scenario: &Scenario,
+        duration: Seconds,
+        settings: &Settings,
+    ) -> Result<(Calibration, Vec<Warning>)> {
+        // A B2xx switches its front end when TX starts, so the floor is taken both ways.
+        let resting = self.floor(FLOOR_SECONDS)?;
+        self.start_transmitting()?;
+        let floor = self.floor(FLOOR_SECONDS)?;
+        let is_heard =
+            self.bench.transmit && self.search_with_restart(Path::Leakage, self.bench.tx_level.to_power().0)?.is_some();
+
+        let powers = if is_heard { rung_powers(scenario) } else { Vec::new() };
+        let mut steps = vec![Powers::default()];
+        steps.extend(powers.iter().map(|power| Path::Leakage.alone(self.bench.digital(power.to_power(), scenario))));
+        let canceller = canceller_for(scenario, 2 * REFERENCE_LEAD as usize).filter(|_| is_heard);
+        let seconds = if canceller.is_some() { duration.0 / 2.0 } else { duration.0 };
+        let ladder = Ladder::climb(self, &steps, seconds, None, &settings.progress)?;
+
+        let silent = ladder.total(0);
+        let fit = Fit {
+            ladder: &ladder,
+            powers: &powers,
+            dc: silent.mean,
+            delay_samples: self.alignments.leakage.delay,
+            confidence: settings.confidence,
+        };
+        let mut leakage = fit.law();
+        let mut warnings = self.judge_ladder(&fit, leakage.is_some())?;
+
+        let mut cancellation = None;
+        if let Some((canceller, raw)) = canceller.zip(leakage.clone()) {
+            let cancelled = Ladder::climb(self, &steps, seconds, Some(&canceller), &settings.progress)?;
+            let of_residual = Fit { ladder: &cancelled, ..fit };
+            leakage = Some(of_residual.residual_law());
+            cancellation = Some(Cancellation {
+                canceller: keys::find("cancel")?.text(scenario),
+                depth_db: of_residual.depth_below(&raw),
+                raw_zeta: raw.zeta,
+                raw_xi: raw.xi,
+            });
+        }
+        if let Some(leakage) = &leakage {
+            warnings.extend(misfit_warning(leakage, silent.ac_power(), self.more_rx_gain()));
+        }
+        let (drift_db_per_s, drift_warning) = fit.drift();
+        warnings.extend(drift_warning);
+        let calibration = Calibration {
+            format: calibration::FORMAT,
+            created_unix_s: calibration::now(),
+            radio: self.setup().clone(),
+            tx_level_dbfs: self.bench.tx_level,
+            max_power_db: scenario.max_power,
+            confidence: settings.confidence,
+            noise_dbfs: Power(silent.ac_power()).to_decibels(),
+            noise_tx_off_dbfs: Power(resting.moments.ac_power()).to_decibels(),
+            dc: [silent.mean.re, silent.mean.im],
+            independent_share: floor.spectrum.independent_share(),
+            spectrum_dbfs: in_hundredths_of_decibels(&floor.spectrum),
+            drift_db_per_s,
+            leakage,
+            cancellation,
+        };
+        Ok((calibration, warnings))
+    }
+
+    /// Whether it clipped, and why it has no law if it has none.
+    fn judge_ladder(&self, Fit { ladder, powers, .. }: &Fit<'_>, has_law: bool) -> Result<Vec<Warning>> {
+        let clipped = (0..=powers.len()).map(|level| ladder.total(level).clipped).sum();
+        let mut warnings = Vec::from_iter(self.clipping_warning(clipped, ladder.total(powers.len()).ac_power()));
+        if !has_law && !powers.is_empty() && clipped > 0 {
+            let less_gain = self.less_rx_gain();
+            return Err(bad_input!(
+                "the receiver clips at nearly every level",
+                "{less_gain}, lower --tx-gain, or add attenuation"
+            ));
+        }
+        if !has_law && self.bench.transmit {
+            let message =
+                "too little of the sent signal was received to fit ζ and ξ; check the cable, or raise --tx-gain";
+            warnings.push(Warning::new(Doubt::NoLeakage, message));
+        }
+        Ok(warnings)
+    }
+}
+
+/// Rising to P_max.
+fn rung_powers(scenario: &Scenario) -> Vec<Decibels> {
+    (0..RUNGS).rev().map(|down| Decibels(scenario.max_power.0 - RUNG_SPACING_DB * down as f64)).collect()
+}
+
+fn in_hundredths_of_decibels(spectrum: &Spectrum) -> Vec<f64> {
+    let rounded = |power: f64| (100.0 * Power(power.max(1e-30)).to_decibels().0).round() / 100.0;
+    spectrum.density().into_iter().map(rounded).collect()
+}

@@ -1,0 +1,40 @@
+//! Radios as a front end, with their calibration and recording. Internal: the supported API is in `fdsense-engine`.
+
+pub mod applying;
+mod calibrate;
+mod calibration;
+mod checks;
+mod confirm;
+mod fit;
+mod front_end;
+mod json;
+mod ladder;
+mod list;
+mod live;
+mod locate;
+mod markers;
+mod measure;
+mod on_air;
+mod options;
+mod path;
+mod playback;
+mod prepared;
+mod primary;
+mod probe;
+mod program;
+mod recorder;
+mod rig;
+mod testbed;
+mod usable;
+mod warnings;
+
+pub use calibrate::{Calibrate, Calibrated, calibrate};
+pub use calibration::{Calibration, Cancellation, Leakage, Rung};
+pub use fdsense_radio::{Capabilities, Events, Setup, require_support, serve_if_host};
+pub use list::{FoundRadio, RadioList, list};
+pub use markers::MarkerTimes;
+pub use measure::{Asked, RadioMeasurement, Recorded, Recording, measure, record};
+pub use options::{Bench, PrimaryRoute};
+pub use probe::{Probe, Probed, probe};
+pub use rig::RadioDetails;
+pub use testbed::RadioTestbed;

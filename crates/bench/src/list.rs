@@ -1,0 +1,41 @@
+//! `radio list`.
+
+use crate::options::Bench;
+use fdsense_radio::{Arguments, driver_advice, profile};
+use fdsense_support::Result;
+use std::collections::BTreeMap;
+
+/// The radios that are attached.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RadioList {
+    /// Those that match.
+    pub radios: Vec<FoundRadio>,
+    /// What to check, where there are none.
+    pub advice: Option<String>,
+}
+
+/// A radio that its driver has found.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct FoundRadio {
+    /// What names it as [`Bench::device`].
+    pub device: String,
+    /// All that the driver says of it.
+    pub arguments: BTreeMap<String, String>,
+    /// `None` for a radio that no profile knows.
+    pub profile: Option<String>,
+}
+
+pub fn list(bench: &Bench) -> Result<RadioList> {
+    fdsense_radio::require_support()?;
+    let wanted = Arguments::parse(&bench.device)?;
+    let found = fdsense_radio::load_drivers(bench.driver_host.as_deref())?.list(&bench.device)?;
+    let describe = |arguments: Arguments| FoundRadio {
+        device: arguments.pasteable().to_string(),
+        profile: profile::recognise(&arguments).map(|profile| profile.name.clone()),
+        arguments: arguments.0,
+    };
+    let advice = format!("Check the cable, and that the driver is installed: {}.", driver_advice(wanted.get("driver")));
+    Ok(RadioList { advice: found.is_empty().then_some(advice), radios: found.into_iter().map(describe).collect() })
+}

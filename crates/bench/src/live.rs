@@ -1,0 +1,73 @@
+//! Starts the trials on a prepared bench.
+
+use crate::front_end::RadioFrontEnd;
+use crate::markers::MarkerTimes;
+use crate::playback::Playback;
+use crate::prepared::Prepared;
+use crate::program::Pattern;
+use fdsense_model::Seconds;
+use fdsense_pipeline::condition::{Cancelling, REFERENCE_LEAD, Transmission};
+use fdsense_pipeline::stream::RealStream;
+use fdsense_pipeline::windows::Plan;
+use fdsense_pipeline::{Borrowed, Expectation, Experiment, Origin, Origins, Schedule, Settings};
+use fdsense_support::{Result, Stop};
+
+/// Samples between windows, in which one trial's PU dies away.
+const GUARD: u64 = 64;
+
+/// Trials that are on the air.
+pub(crate) struct Trials<'a> {
+    pub front_end: RadioFrontEnd<'a>,
+    pub experiment: Experiment,
+    pub plan: Plan,
+    pub schedule: Schedule,
+    /// Set where the SU sends.
+    pub transmission: Option<Transmission>,
+    pub markers: Option<MarkerTimes>,
+}
+
+impl Prepared {
+    /// They go on for `duration`, or else for as long as they are read.
+    pub fn start_trials(&mut self, duration: Option<Seconds>, settings: &Settings) -> Result<Trials<'_>> {
+        let name = format!("Live on {}", self.rig.setup().hardware);
+        let expectation = Expectation::on_real_samples(&name, &self.scenario, self.levels, settings)?;
+        let plan = Plan::new(&expectation.modelled, settings.seed, expectation.rule.references());
+        let slot = plan.window + GUARD;
+        let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);
+        let pattern = Pattern::Trials { powers: self.powers, plan: Box::new(plan.clone()), slot };
+        let playback = Playback::start(&mut self.rig, pattern);
+        let markers = playback.marker_times();
+        let front_end = RadioFrontEnd::new(playback, length)?;
+
+        let program = front_end.playback.program();
+        let origin = -front_end.position();
+        let transmission = (self.powers.secondary > 0.0).then_some(Transmission {
+            seed: program.seed,
+            program: program.number,
+            power: self.powers.secondary,
+            start: origin - REFERENCE_LEAD,
+            rechecks_after_gaps: true,
+        });
+        let dc = self.floor.dc();
+        let noise = self.floor.moments.ac_power();
+        let schedule = Schedule { origin, slot, dc: [dc.re, dc.im], noise, to_the_end: duration.is_some() };
+        let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
+        let experiment = Experiment {
+            name,
+            scenario: self.scenario.clone(),
+            levels: self.levels,
+            origins: Origins { leakage: self.leakage, primary },
+            schedule: Some(schedule),
+        };
+        Ok(Trials { front_end, experiment, plan, schedule, transmission, markers })
+    }
+}
+
+impl Trials<'_> {
+    /// The received samples, with real leakage cancelled if the scenario asks for that.
+    pub fn stream(&mut self, stop: &Stop) -> (&Experiment, RealStream<'_>) {
+        let mut stream = RealStream::new(Borrowed(&mut self.front_end), stop);
+        stream.intake.cancelling = self.transmission.and_then(|sent| Cancelling::new(&self.experiment.scenario, sent));
+        (&self.experiment, stream)
+    }
+}

@@ -1,0 +1,152 @@
+//! What the user says of the bench.
+
+use fdsense_model::{Decibels, Hertz, Power, Scenario};
+use fdsense_radio::{Drivers, Habits, Request};
+use fdsense_support::{Result, bad_input};
+use std::path::PathBuf;
+
+const LOWEST_TX_LEVEL: Decibels = Decibels(-80.0);
+/// Above this, Gaussian samples would be clamped often enough to change their power.
+const HIGHEST_TX_LEVEL: Decibels = Decibels(-9.0);
+
+/// How a real PU reaches the receiver.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub enum PrimaryRoute {
+    /// Added to the SU's own signal.
+    #[default]
+    Summed,
+    /// On the radio's second TX channel.
+    SecondChannel,
+    /// From the radio that these device arguments name.
+    SecondRadio(String),
+}
+
+/// A radio, and how it is cabled. Start from [`Bench::default`], which takes the one radio there is and sends nothing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bench {
+    /// SoapySDR's arguments for the radio, as in `driver=lime`.
+    pub device: String,
+    /// `None` recognises it from the radio.
+    pub profile: Option<String>,
+    /// The centre frequency.
+    pub frequency: Option<Hertz>,
+    /// `None` takes the profile's, or the middle of the range.
+    pub rx_gain: Option<Decibels>,
+    /// `None` takes the profile's.
+    pub rx_antenna: Option<String>,
+    /// `None` takes the profile's.
+    pub tx_antenna: Option<String>,
+    /// The reference clock, such as `external`.
+    pub clock_source: Option<String>,
+    /// The analogue filters' width. `None` is the sample rate.
+    pub bandwidth: Option<Hertz>,
+    /// Whether it may transmit. Cable TX to RX through 40 dB or more first.
+    pub transmit: bool,
+    /// `None` is the lowest.
+    pub tx_gain: Option<Decibels>,
+    /// The digital level, in dBFS, that stands for P_max.
+    pub tx_level: Decibels,
+    /// `None` injects the PU.
+    pub primary: Option<PrimaryRoute>,
+    /// The TX gain of the PU's own channel or radio. `None` is the lowest.
+    pub primary_gain: Option<Decibels>,
+    /// A program that begins with `serve_drivers_if_asked`, to give the drivers a process of their own. With `None`
+    /// they load into this one, and a driver that aborts takes it along.
+    pub driver_host: Option<PathBuf>,
+}
+
+impl Default for Bench {
+    fn default() -> Self {
+        Self {
+            device: String::new(),
+            profile: None,
+            frequency: None,
+            rx_gain: None,
+            rx_antenna: None,
+            tx_antenna: None,
+            clock_source: None,
+            bandwidth: None,
+            transmit: false,
+            tx_gain: None,
+            tx_level: Decibels(-15.0),
+            primary: None,
+            primary_gain: None,
+            driver_host: None,
+        }
+    }
+}
+
+/// In whole decibels, as users give it.
+pub(crate) fn highest_tx_level(habits: &Habits) -> Decibels {
+    Decibels((HIGHEST_TX_LEVEL.0 + 20.0 * f64::from(habits.tx_full_scale).log10()).round())
+}
+
+impl Bench {
+    /// With no rate and no TX channels yet.
+    pub(crate) fn request(&self) -> Request {
+        Request {
+            device: self.device.clone(),
+            profile: self.profile.clone(),
+            frequency: self.frequency,
+            rx_gain: self.rx_gain,
+            rx_antenna: self.rx_antenna.clone(),
+            tx_antenna: self.tx_antenna.clone(),
+            clock_source: self.clock_source.clone(),
+            bandwidth: self.bandwidth,
+            ..Request::default()
+        }
+    }
+
+    /// The digital power that stands for `power`.
+    pub(crate) fn digital(&self, power: Power, scenario: &Scenario) -> f64 {
+        self.tx_level.to_power().0 * power.0 / scenario.max_power.to_power().0
+    }
+
+    pub(crate) fn sums_primary(&self) -> bool {
+        self.primary == Some(PrimaryRoute::Summed)
+    }
+
+    /// Checks what can be checked without a radio first.
+    pub(crate) fn load_drivers(&self) -> Result<Box<dyn Drivers>> {
+        fdsense_radio::require_support()?;
+        if self.transmit && self.frequency.is_none() {
+            return Err(bad_input!(
+                "--transmit needs an explicit frequency",
+                "pass --frequency, with one that you may use"
+            ));
+        }
+        if self.primary.is_some() && !self.transmit {
+            return Err(bad_input!(
+                "a real PU has to be transmitted",
+                "pass --transmit and --frequency, or --primary injected"
+            ));
+        }
+        let level = self.tx_level;
+        if !(LOWEST_TX_LEVEL..=HIGHEST_TX_LEVEL).contains(&level) {
+            return Err(bad_input!(
+                "a TX level of {level}FS is out of range",
+                "pass --tx-level from {LOWEST_TX_LEVEL}FS to {HIGHEST_TX_LEVEL}FS"
+            ));
+        }
+        if let Some(bandwidth) = self.bandwidth.filter(|bandwidth| bandwidth.0 <= 0.0) {
+            return Err(bad_input!("a bandwidth of {bandwidth} is out of range", "pass --bandwidth above 0Hz"));
+        }
+        fdsense_radio::load_drivers(self.driver_host.as_deref())
+    }
+
+    pub(crate) fn require_headroom(&self, habits: &Habits) -> Result<()> {
+        let level = self.tx_level;
+        let highest = highest_tx_level(habits);
+        if self.transmit && level > highest {
+            let full_scale = habits.tx_full_scale;
+            return Err(bad_input!(
+                "at this sample rate the radio clips what it sends at {full_scale} of full scale, so a TX level of \
+                 {level}FS would bend the leakage's law",
+                "pass --tx-level {highest}FS or lower and raise --tx-gain, or choose another --sample-rate"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,196 @@
+//! A bench that is calibrated, and set for one scenario.
+
+use crate::applying;
+use crate::calibration::Calibration;
+use crate::options::Bench;
+use crate::path::Path;
+use crate::primary::RealPrimary;
+use crate::program::Powers;
+use crate::rig::{Floor, Rig};
+use fdsense_model::impairments::Cancel;
+use fdsense_model::keys::{self, Key};
+use fdsense_model::{ChosenKeys, Scenario, Seconds};
+use fdsense_pipeline::survey::{Allan, Stability};
+use fdsense_pipeline::{Levels, Origin, Settings, levels, settings};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+
+const STABILITY_RUN: Seconds = Seconds(10.0);
+const OWN_CALIBRATION: Seconds = Seconds(4.0);
+const FLOOR_SECONDS: f64 = 0.5;
+/// They give the share of independent samples to about half a percent.
+const COLOUR_SAMPLES: i64 = 1 << 17;
+
+pub(crate) struct Prepared {
+    /// What was asked.
+    pub scenario: Scenario,
+    /// What was found.
+    pub levels: Levels,
+    pub rig: Rig,
+    pub floor: Floor,
+    pub leakage: Origin,
+    pub warnings: Vec<Warning>,
+    pub calibration: Option<Calibration>,
+    pub primary: Option<RealPrimary>,
+    pub powers: Powers,
+    /// The scenario keys that the bench's own calibration found.
+    fitted: Vec<(&'static Key, String)>,
+    /// Whether the user has given the share of independent samples.
+    share_is_given: bool,
+}
+
+/// The calibration that a run goes by.
+#[derive(Default)]
+struct InUse {
+    calibration: Option<Calibration>,
+    fitted: Vec<(&'static Key, String)>,
+    warnings: Vec<Warning>,
+}
+
+impl InUse {
+    /// The `given` one if it will do, and else a new one if there is leakage to calibrate.
+    fn settle(
+        rig: &mut Rig,
+        given: Option<&Calibration>,
+        keys: &ChosenKeys,
+        leakage: Origin,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let asked = keys.scenario()?;
+        let mut in_use = Self { calibration: given.cloned(), ..Self::default() };
+        if let Some(given) = given {
+            in_use.warnings.extend(applying::radio_warning(given, rig.setup(), rig.bench.tx_level));
+        }
+        if leakage == Origin::Injected || given.is_some_and(|given| applying::knows_residual(given, &asked)) {
+            return Ok(in_use);
+        }
+        if given.is_some() {
+            let message = "the calibration was not made with this --cancel, so the bench was calibrated afresh";
+            in_use.warnings.push(Warning::new(Doubt::CalibrationMismatch, message));
+        }
+        let (own, found) = rig.calibrate(&asked, OWN_CALIBRATION, settings)?;
+        in_use.fitted = applying::keys_of(&own)?;
+        // With nothing received there is no leakage to predict with.
+        if own.leakage.is_none() {
+            in_use.fitted.push((keys::find("zeta")?, "0".to_owned()));
+        }
+        if keys.has_flag("zeta") || keys.has_flag("xi") {
+            let message = "--zeta and --xi change the prediction and both throughputs, not the radio's leakage";
+            in_use.warnings.push(Warning::new(Doubt::CalibrationOverridden, message));
+        }
+        // The run itself shows whether its own levels clip.
+        in_use.warnings.extend(found.into_iter().filter(|warning| warning.doubt != Doubt::Clipping));
+        in_use.calibration = Some(own);
+        Ok(in_use)
+    }
+}
+
+impl Prepared {
+    pub fn new(bench: &Bench, keys: &ChosenKeys, given: Option<&Calibration>, settings: &Settings) -> Result<Self> {
+        settings::validate(settings)?;
+        let asked = keys.scenario()?;
+        let leakage = settings.leakage.unwrap_or(if bench.transmit { Origin::Real } else { Origin::Injected });
+        if leakage == Origin::Real && !bench.transmit {
+            return Err(bad_input!(
+                "real leakage has to be transmitted",
+                "pass --transmit and --frequency, or --leakage injected"
+            ));
+        }
+        let mut rig = Rig::open(bench, asked.sample_rate, settings)?;
+        let InUse { calibration, fitted, mut warnings } = InUse::settle(&mut rig, given, keys, leakage, settings)?;
+        warnings.extend(rig.rate_warning(asked.sample_rate));
+        rig.start_transmitting()?;
+        let mut prepared = Self {
+            levels: levels::stated_in(&asked),
+            scenario: asked,
+            floor: rig.floor(FLOOR_SECONDS)?,
+            rig,
+            leakage,
+            warnings,
+            calibration,
+            primary: None,
+            powers: Powers::default(),
+            fitted,
+            share_is_given: false,
+        };
+        prepared.set_for_keys(keys, settings)?;
+        Ok(prepared)
+    }
+
+    pub fn modelled(&self) -> Scenario {
+        levels::modelled(&self.scenario, &self.levels)
+    }
+
+    pub fn set_for_keys(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<()> {
+        // The colour is measured at the scenario's own power.
+        let mut keys = ChosenKeys { leakage_colour: None, ..keys.clone() };
+        let asked = keys.over(Scenario::default())?;
+        keys.from_calibration.extend_from_slice(&self.fitted);
+        let mut levels = levels::chosen_in(&keys.over(Scenario::default())?, &keys);
+        levels.sample_rate = levels::given(self.rig.rate());
+        if let Some(calibration) = self.calibration.as_ref().filter(|_| self.leakage == Origin::Real) {
+            applying::add_to_levels(calibration, &mut levels);
+        }
+        self.share_is_given = keys.has_flag("independent-share");
+        self.set_for(asked, levels, settings)
+    }
+
+    /// Finds the delays and the remaining levels for `asked`.
+    pub fn set_for(&mut self, asked: Scenario, mut levels: Levels, settings: &Settings) -> Result<()> {
+        let scenario = levels::modelled(&asked, &levels);
+        scenario.validate()?;
+        for path in Path::BOTH {
+            self.rig.alignments[path].heard = None;
+        }
+        let secondary = match self.leakage {
+            Origin::Real => self.rig.bench.digital(scenario.sensing_level(), &scenario),
+            _ => 0.0,
+        };
+        let share = self.align_secondary(secondary, &scenario)?;
+        if !self.share_is_given {
+            levels.independent_share = levels::measured(share, None);
+        }
+        if self.rig.bench.primary.is_some() {
+            let primary = self.rig.set_up_primary(&scenario, secondary, &self.floor, settings.confidence)?;
+            levels.primary = levels::measured(scenario.pu_snr, Some(primary.relative_error));
+            self.primary = Some(primary);
+        }
+        self.powers = Powers { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.power) };
+        self.scenario = asked;
+        self.levels = levels;
+        Ok(())
+    }
+
+    /// Locates the SU, which sends at digital `power`. Returns the share of idle samples that are independent.
+    fn align_secondary(&mut self, power: f64, scenario: &Scenario) -> Result<f64> {
+        let noise_share = self.floor.spectrum.independent_share();
+        if self.leakage == Origin::Injected {
+            // Injected leakage is white, and dilutes the receiver's colour.
+            return Ok(1.0 / (1.0 + (1.0 / noise_share - 1.0) / scenario.floor().0.powi(2)));
+        }
+        if power == 0.0 {
+            return Ok(noise_share);
+        }
+        if self.rig.search(Path::Leakage, power)?.is_none() {
+            // It is too weak to colour anything, and needs markers at full power.
+            self.rig.search_with_restart(Path::Leakage, self.rig.bench.tx_level.to_power().0)?;
+            return Ok(noise_share);
+        }
+        if scenario.cancel != Cancel::Off {
+            return Ok(noise_share);
+        }
+        // The signal is still on. It has passed the transmitter's filter, which the noise has not.
+        Ok(self.rig.survey(i64::MIN, COLOUR_SAMPLES)?.spectrum.independent_share())
+    }
+
+    /// The steadiness of the floor while nothing is sent.
+    pub fn stability(&mut self) -> Result<Stability> {
+        let from = self.rig.fall_silent();
+        let end = from + self.rig.samples(STABILITY_RUN.0);
+        let mut allan = Allan::new(self.floor.dc());
+        self.rig.listen(from, |at, samples| {
+            allan.add(samples);
+            at < end
+        })?;
+        Ok(allan.stability(self.rig.rate()))
+    }
+}

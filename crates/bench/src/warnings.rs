@@ -1,0 +1,143 @@
+//! What a reader should know of the radios, and the errors that name what is wrong with them.
+
+use crate::path::Path;
+use crate::rig::Rig;
+use fdsense_model::{Hertz, Power};
+use fdsense_radio::Events;
+use fdsense_support::{Doubt, Error, Warning};
+
+/// Synthesisers on one reference differ by less than this share of their frequency.
+const LOCKED: f64 = 2e-8;
+/// An offset below this share of the sample rate cannot be told from none.
+const RESOLVED: f64 = 1e-5;
+/// The host's clock shows a wrong rate if it is off by this share, and by what so many seconds of queue explain.
+const RATE_TOLERANCE: f64 = 0.01;
+const QUEUE_SECONDS: f64 = 0.3;
+const MOST_LOG_WARNINGS: usize = 4;
+const SHARE_A_REFERENCE: &str = "feed both radios one 10 MHz reference, and pass --clock-source external";
+
+impl Rig {
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.radios.first.description.warnings.clone();
+        for of_second in self.radios.second.iter().flat_map(|second| &second.description.warnings) {
+            warnings.push(Warning::new(of_second.doubt, format!("--primary-device: {}", of_second.message)));
+        }
+        let events = self.radios.first.events();
+        if events != Events::default() {
+            let message = format!("{events}; every window that they may touch was dropped");
+            warnings.push(Warning::new(Doubt::StreamFaults, message));
+        }
+        if self.radios.second.is_some() && events.realignments > 0 {
+            let message = format!("the two radios' samples slid apart, and were aligned again; {SHARE_A_REFERENCE}");
+            warnings.push(Warning::new(Doubt::ClocksSlid, message));
+        }
+        if !self.radios.first.has_timestamps() {
+            warnings.push(self.no_timestamps_warning());
+            warnings.extend(self.pace_warning());
+        }
+        warnings.extend(Path::BOTH.into_iter().filter_map(|path| self.offset_warning(path)));
+        warnings.extend(self.log_warnings());
+        warnings
+    }
+
+    pub(crate) fn rate_warning(&self, asked: Hertz) -> Option<Warning> {
+        let rate = self.rate();
+        let message = format!("the radio runs at {rate:.7}, not {asked}, and everything follows that");
+        ((rate.0 / asked.0 - 1.0).abs() > 1e-6).then(|| Warning::new(Doubt::RateChanged, message))
+    }
+
+    fn no_timestamps_warning(&self) -> Warning {
+        let consequence = if self.habits().hides_loss {
+            "and reports no loss, so a window may hold a gap that nothing shows"
+        } else {
+            "so only loss that it reports is seen, and its length is unknown"
+        };
+        Warning::new(
+            Doubt::NoTimestamps,
+            format!("this driver gives no timestamps that can be believed, {consequence}"),
+        )
+    }
+
+    /// With no timestamps, only the host's clock can tell whether the rate is what the driver says.
+    fn pace_warning(&self) -> Option<Warning> {
+        let (delivered, elapsed) = self.radios.first.pace();
+        let rate = self.rate();
+        let message = format!(
+            "by this host's clock the radio delivered {delivered:.3}, not {rate:.7}: either it loses samples, or it \
+             runs at another rate and every time here is wrong; choose a --sample-rate that it lists, or a lower one"
+        );
+        let is_off = (delivered.0 / rate.0 - 1.0).abs() > RATE_TOLERANCE + QUEUE_SECONDS / elapsed.0;
+        is_off.then(|| Warning::new(Doubt::RateDoubtful, message))
+    }
+
+    fn offset_warning(&self, path: Path) -> Option<Warning> {
+        let offset = self.carrier_offset(path)?;
+        Some(if self.is_from_second_radio(path) {
+            let message = format!("{}, so their samples slide apart; {SHARE_A_REFERENCE}", self.unlocked(offset));
+            Warning::new(Doubt::ReferenceUnlocked, message)
+        } else {
+            let message = format!(
+                "what the radio sends arrives {offset:+.0} Hz from where it listens, which no canceller follows; try \
+                 another --frequency"
+            );
+            Warning::new(Doubt::CarrierOffset, message)
+        })
+    }
+
+    /// In hertz, if it is more than radios on one reference have.
+    fn carrier_offset(&self, path: Path) -> Option<f64> {
+        let offset = self.alignments[path].offset * self.rate().0;
+        let tolerated = (LOCKED * self.setup().frequency_hz.0).max(RESOLVED * self.rate().0);
+        (offset.abs() > tolerated).then_some(offset)
+    }
+
+    fn unlocked(&self, offset: f64) -> String {
+        let ppm = 1e6 * offset / self.setup().frequency_hz.0;
+        format!("the two radios share no reference: the PU arrives {offset:+.0} Hz ({ppm:+.2} ppm) off")
+    }
+
+    /// The first alarms tell how trouble began, and the last how it ended.
+    fn log_warnings(&self) -> Vec<Warning> {
+        let mut alarms = self.driver_log().alarms();
+        if alarms.len() > MOST_LOG_WARNINGS {
+            alarms.drain(MOST_LOG_WARNINGS / 2..alarms.len() - MOST_LOG_WARNINGS / 2);
+        }
+        alarms.iter().map(|line| Warning::new(Doubt::DriverLog, format!("the driver logged {line}"))).collect()
+    }
+
+    /// Names the gain to change, for samples of mean `power` that clipped.
+    pub(crate) fn clipping_warning(&self, clipped: u64, power: f64) -> Option<Warning> {
+        // Clipped samples understate their power, so this errs on the low side.
+        let excess = (Power(power).to_decibels().0 + 15.0).ceil().max(3.0);
+        let gain = self.setup().rx_gain_db;
+        let (change, further) = if self.habits().gain_is_reduction { (excess, "more") } else { (-excess, "less") };
+        let message = format!(
+            "{clipped} received samples clipped; {} from {gain} to {:.0}dB or {further}, or add attenuation",
+            self.less_rx_gain(),
+            gain.0 + change
+        );
+        (clipped > 0).then(|| Warning::new(Doubt::Clipping, message))
+    }
+
+    /// `task` follows "to".
+    pub(crate) fn too_many_faults(&self, task: &str) -> Error {
+        let cause = format!("too many samples were lost to {task} ({})", self.radios.first.events());
+        Error::failed(cause, "lower --sample-rate, and close other programs")
+    }
+
+    /// For a signal that was heard once, and cannot be confirmed now.
+    pub(crate) fn signal_lost(&self, path: Path) -> Error {
+        if let Some(offset) = self.carrier_offset(path).filter(|_| self.is_from_second_radio(path)) {
+            let cause =
+                format!("{}, and its samples slide too fast to be timed (reference_unlocked)", self.unlocked(offset));
+            return Error::failed(cause, SHARE_A_REFERENCE);
+        }
+        let whose = if path == Path::Leakage { "the SU's" } else { "the PU's" };
+        let cause = format!("{whose} signal is not received as it was at the start ({})", self.radios.first.events());
+        if self.is_from_second_radio(path) {
+            Error::failed(cause, format!("check its cable; {SHARE_A_REFERENCE}"))
+        } else {
+            Error::failed(cause, "check its cable, and that nothing has changed its level")
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! How to read a capture.
+
+use clap::Args;
+use fdsense_engine::captures::{Capture, SampleFormat, Span};
+use fdsense_engine::{Channel, Error, Hertz, Origin, Result, parse};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+#[derive(Args, Clone)]
+pub struct FileFlags {
+    /// How samples are stored: cf32, cs16, cs8, cu8, sc16q11, a SigMF name, ... [default: as the file says]
+    #[arg(long, value_parser = SampleFormat::from_str, help_heading = "Capture")]
+    format: Option<SampleFormat>,
+    /// Which of a recording's interleaved channels to read, from 0
+    #[arg(long, value_name = "INDEX", help_heading = "Capture")]
+    input_channel: Option<usize>,
+    /// Which of an archive's recordings to read [default: the first]
+    #[arg(long, value_name = "NAME", help_heading = "Capture")]
+    recording: Option<String>,
+    /// Check a SigMF recording's data against its checksum first
+    #[arg(long, help_heading = "Capture")]
+    verify_sha512: bool,
+}
+
+impl FileFlags {
+    pub fn capture(&self, path: &Path, center_frequency: Option<Hertz>) -> Capture {
+        let mut capture = Capture::new(path);
+        capture.format = self.format;
+        capture.center_frequency = center_frequency;
+        capture.input_channel = self.input_channel;
+        capture.recording.clone_from(&self.recording);
+        capture.verify_sha512 = self.verify_sha512;
+        capture
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct FrequencyFlag {
+    /// The centre frequency
+    #[arg(long, value_parser = parse::frequency, allow_hyphen_values = true)]
+    pub frequency: Option<Hertz>,
+}
+
+/// How to read a capture, and what is in it.
+#[derive(Args, Clone)]
+pub struct CaptureFlags {
+    #[command(flatten)]
+    file: FileFlags,
+    /// Stretches with no PU, in samples or time (0..380000,0.25s..), or `all` [default: all but clear bursts]
+    #[arg(long, value_name = "RANGES", help_heading = "Capture")]
+    idle: Option<String>,
+    /// Stretches in which the recorded PU is on
+    #[arg(long, value_name = "RANGES", help_heading = "Capture")]
+    busy: Option<String>,
+    /// The label of the SigMF annotations in which the recorded PU is on
+    #[arg(long, alias = "busy-label", help_heading = "Capture")]
+    label: Option<String>,
+    /// Sense one channel of the capture, as in -15.6MHz:2MHz
+    #[arg(long, value_name = "OFFSET:BANDWIDTH", value_parser = Channel::parse, allow_hyphen_values = true, help_heading = "Capture")]
+    channel: Option<Channel>,
+    /// For --cancel on real leakage: a capture of what was sent, sample for sample [default: as fdsense recorded it]
+    #[arg(long, value_name = "FILE", help_heading = "Capture")]
+    reference: Option<PathBuf>,
+}
+
+impl CaptureFlags {
+    pub fn capture(&self, path: &Path, frequency: Option<Hertz>, primary: Option<Origin>) -> Result<Capture> {
+        let mut capture = self.file.capture(path, frequency);
+        capture.idle = spans(self.idle.as_deref(), "--idle")?;
+        capture.busy = spans(self.busy.as_deref(), "--busy")?.unwrap_or_default();
+        capture.label.clone_from(&self.label);
+        capture.channel = self.channel;
+        capture.reference.clone_from(&self.reference);
+        capture.primary = primary;
+        Ok(capture)
+    }
+}
+
+fn spans(text: Option<&str>, flag: &str) -> Result<Option<Vec<Span>>> {
+    let of_flag = |error: Error| Error::bad_input(format!("{flag}: {}", error.cause()), error.cure());
+    text.map(Span::parse_list).transpose().map_err(of_flag)
+}

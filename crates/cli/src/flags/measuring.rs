@@ -1,0 +1,113 @@
+//! How to measure.
+
+use crate::session::Session;
+use clap::{Args, ValueEnum};
+use fdsense_engine::{Origin, Result, Settings, Threshold, parse};
+
+#[derive(Args, Clone)]
+pub struct RandomFlags {
+    /// Decides every random stream
+    #[arg(long, default_value = "1", value_parser = parse::count, allow_hyphen_values = true, help_heading = "Measuring")]
+    pub seed: u64,
+    /// Threads to use; the result does not depend on it [default: every core]
+    #[arg(long, allow_hyphen_values = true, help_heading = "Measuring")]
+    threads: Option<usize>,
+    /// Level of the intervals
+    #[arg(long, default_value = "0.95", value_parser = parse::number, allow_hyphen_values = true, help_heading = "Measuring")]
+    confidence: f64,
+}
+
+impl RandomFlags {
+    pub fn settings(&self, session: &Session) -> Settings {
+        let mut settings = session.settings();
+        settings.seed = self.seed;
+        settings.threads = self.threads;
+        settings.confidence = self.confidence;
+        settings
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct MeasuringFlags {
+    /// Trials for each hypothesis; a capture may give fewer
+    #[arg(long, default_value = "20000", value_parser = parse::count, allow_hyphen_values = true, help_heading = "Measuring")]
+    trials: u64,
+    #[command(flatten)]
+    detector: DetectorFlags,
+    #[command(flatten)]
+    random: RandomFlags,
+}
+
+impl MeasuringFlags {
+    pub fn settings(&self, session: &Session) -> Result<Settings> {
+        let mut settings = self.random.settings(session);
+        settings.trials = self.trials;
+        self.detector.apply(&mut settings)?;
+        Ok(settings)
+    }
+}
+
+#[derive(Args, Clone)]
+pub struct DetectorFlags {
+    /// What turns each window into a number
+    #[arg(long, value_name = "NAME", default_value = "energy", help_heading = "Measuring")]
+    detector: String,
+    /// How the threshold is set [default: theory on ideal samples, calibrated on others]
+    #[arg(long, ignore_case = true, help_heading = "Measuring")]
+    threshold: Option<ThresholdFlag>,
+}
+
+impl DetectorFlags {
+    pub fn apply(&self, settings: &mut Settings) -> Result<()> {
+        settings.threshold = self.threshold.map(|flag| match flag {
+            ThresholdFlag::Theory => Threshold::Theory,
+            ThresholdFlag::Calibrated => Threshold::Calibrated,
+            ThresholdFlag::Tracking => Threshold::Tracking,
+        });
+        settings.use_detector_named(&self.detector)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ThresholdFlag {
+    Theory,
+    Calibrated,
+    /// Calibrated, over a floor that follows recent idle windows
+    Tracking,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OriginFlag {
+    Real,
+    Injected,
+}
+
+impl From<OriginFlag> for Origin {
+    fn from(flag: OriginFlag) -> Self {
+        match flag {
+            OriginFlag::Real => Self::Real,
+            OriginFlag::Injected => Self::Injected,
+        }
+    }
+}
+
+/// Which signals are in the samples already.
+#[derive(Args, Clone, Copy)]
+pub struct OriginFlags {
+    /// Whether the SU's leakage is in the samples [default: real where it is known to be]
+    #[arg(long, ignore_case = true, help_heading = "Measuring")]
+    leakage: Option<OriginFlag>,
+    /// Whether the PU is in the samples [default: real where a capture labels it]
+    #[arg(long, ignore_case = true, help_heading = "Measuring")]
+    primary: Option<OriginFlag>,
+}
+
+impl OriginFlags {
+    pub fn leakage(self) -> Option<Origin> {
+        self.leakage.map(Into::into)
+    }
+
+    pub fn primary(self) -> Option<Origin> {
+        self.primary.map(Into::into)
+    }
+}

@@ -1,0 +1,78 @@
+//! `--scenario`, `--calibration`, and one flag for each key of a scenario.
+
+use crate::help::{KEY_GROUPS, heading_of_key};
+use crate::session::Session;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use fdsense_engine::{Choices, Result, scenario_keys};
+use std::path::PathBuf;
+
+#[derive(Clone)]
+pub struct ScenarioFlags {
+    file: Option<PathBuf>,
+    calibration: Option<PathBuf>,
+    values: Vec<(&'static str, String)>,
+}
+
+impl ScenarioFlags {
+    /// Reads the files that the flags name, and tells `session` of them.
+    pub fn choices(&self, session: &mut Session) -> Result<Choices> {
+        let mut choices = Choices::default();
+        if let Some(path) = &self.calibration {
+            choices.read_calibration(path)?;
+        }
+        if let Some(path) = &self.file {
+            choices.read_scenario(path)?;
+        }
+        for (key, value) in &self.values {
+            choices.set(key, value)?;
+        }
+        session.inputs.extend_from_slice(choices.files());
+        Ok(choices)
+    }
+}
+
+fn file_flag(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
+    let flag = Arg::new(name).long(name).value_name(placeholder).value_parser(value_parser!(PathBuf));
+    flag.help(help).help_heading("Scenario files")
+}
+
+impl Args for ScenarioFlags {
+    fn augment_args(command: Command) -> Command {
+        let mut flags = vec![
+            file_flag("scenario", "FILE.toml", "Read scenario keys from a file; flags win over it"),
+            file_flag(
+                "calibration",
+                "FILE",
+                "Take ζ, ξ, the sample rate and the noise's colour from `radio calibrate`",
+            ),
+        ];
+        let keys = scenario_keys();
+        for (heading, _) in KEY_GROUPS {
+            for key in keys.iter().filter(|key| heading_of_key(key.name, key.is_impairment) == heading) {
+                let flag = Arg::new(key.name).long(key.name).value_name(&key.placeholder).allow_hyphen_values(true);
+                flags.push(flag.help(format!("{} [default: {}]", key.help, key.default)).help_heading(heading));
+            }
+        }
+        command.args(flags)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for ScenarioFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let given = |name: &'static str| Some((name, matches.get_one::<String>(name)?.clone()));
+        Ok(Self {
+            file: matches.get_one("scenario").cloned(),
+            calibration: matches.get_one("calibration").cloned(),
+            values: scenario_keys().iter().filter_map(|key| given(key.name)).collect(),
+        })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! Which flags `-h` shows, and how `--help` groups them all.
+
+use clap::{Arg, ArgAction, Command};
+
+/// For each command, the flags that most people use.
+const COMMON: [(&str, &str); 15] = [
+    ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
+    ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
+    ("replay", "format sample-rate channel busy pu-snr sensing-time detect-only target-pf detections report"),
+    ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
+    ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
+    ("optimize", "max-pf free verify pu-snr target-pd zeta xi calibration scenario"),
+    ("sensitivity", "find max-pf measure device pu-snr sensing-time target-pd noise-uncertainty report"),
+    ("sweep", "over out model-only trials precision shard device scenario plots"),
+    ("mac", "duration compare accounting noise pu-trace pu-snr sensing-time sensing-power scenario report"),
+    ("monitor", "device frequency transmit sample-rate pu-snr sensing-time sensing-power scenario"),
+    ("probe", "device profile frequency sample-rate duration transmit report"),
+    ("calibrate", "device profile frequency sample-rate transmit rx-gain tx-gain cancel out report"),
+    ("measure", "device frequency sample-rate transmit rx-gain tx-gain calibration pu-snr sensing-time duration"),
+    ("record", "device frequency sample-rate transmit rx-gain tx-gain duration format pu-snr"),
+    ("paper", "out trials seed"),
+];
+
+/// The headings of the scenario's keys, each with its keys. Any other goes under the first, or is an impairment.
+pub const KEY_GROUPS: [(&str, &str); 5] = [
+    ("Sensing", ""),
+    ("Leakage", "zeta xi cancel cancel-taps"),
+    ("Primary user", "pu-snr onset mean-idle mean-active evacuation-time"),
+    ("Protocol", "data-time max-power mode users access-probability slot sifs difs rts cts ack propagation-delay"),
+    ("Impairments", ""),
+];
+
+pub fn heading_of_key(name: &str, is_impairment: bool) -> &'static str {
+    let [(usual, _), .., (impairments, _)] = KEY_GROUPS;
+    let listed = KEY_GROUPS.iter().find(|(_, keys)| lists(keys, name)).map(|(heading, _)| *heading);
+    listed.unwrap_or(if is_impairment { impairments } else { usual })
+}
+
+fn lists(words: &str, name: &str) -> bool {
+    words.split(' ').any(|word| word == name)
+}
+
+/// Gives `command`, and those under it, a short `-h` and a whole `--help`.
+pub fn arranged(command: Command) -> Command {
+    let command = command.mut_subcommands(arranged);
+    let Some((_, common)) = COMMON.into_iter().find(|(name, _)| *name == command.get_name()) else { return command };
+    let is_rare = |flag: &Arg| flag.get_long().is_some_and(|name| !lists(common, name));
+    // Both are clap's short help, which gives a flag one line where its long help takes three.
+    let all =
+        Arg::new("help").long("help").action(ArgAction::HelpShort).help("Print every flag; -h prints the common ones");
+    let few = Arg::new("h").short('h').action(ArgAction::HelpShort).hide(true);
+    let command = command.disable_help_flag(true).arg(all.help_heading(None)).arg(few);
+    if std::env::args_os().any(|word| word == "-h") {
+        command.mut_args(|flag| {
+            if is_rare(&flag) && flag.get_id() != "help" { flag.hide(true) } else { flag.help_heading(None) }
+        })
+    } else {
+        command
+    }
+}

@@ -1,0 +1,60 @@
+//! Files of IQ samples.
+//!
+//! ```
+//! use fdsense_engine::captures::{Capture, Generate, generate, replay};
+//! use fdsense_engine::{Choices, Seconds, Settings};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("test.sigmf-meta");
+//! let mut choices = Choices::default();
+//! choices.set("pu-snr", "-5dB")?;
+//! choices.set("sensing-time", "0.1ms")?;
+//! generate(&Generate::new(&path, Seconds(0.5)), &choices, &Settings::default())?;
+//!
+//! let replayed = replay(&Capture::new(&path), &Choices::default(), &Settings::default())?;
+//! assert!(replayed.outcome.agrees_with_model());
+//! # Ok::<(), fdsense_engine::Error>(())
+//! ```
+
+use crate::choices::Choices;
+use crate::setup::with_files;
+use fdsense_model::keys;
+use fdsense_pipeline::Settings;
+use fdsense_support::{Result, output};
+
+pub use fdsense_capture::{Known, SampleFormat};
+pub use fdsense_dsp::Complex64;
+pub use fdsense_replay::{
+    Capture, CaptureInfo, Detect, Detections, Floor, Generate, Generated, Inspection, Noise, Replayed, Span,
+};
+
+/// `fdsense replay`: measures on a capture, at its own rate. What it lacks of leakage and PU is injected.
+pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Result<Replayed> {
+    let mut replayed = fdsense_replay::replay(capture, &choices.keys, &with_files(settings))?;
+    replayed.outcome.warnings.extend(choices.warnings()?);
+    Ok(replayed)
+}
+
+/// `fdsense replay --detect-only`: decides each window of a capture, and injects nothing.
+pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Settings) -> Result<Detections> {
+    if let Some(log) = &how.log {
+        output::refuse_input(log, choices.files())?;
+    }
+    let mut found = fdsense_replay::detect(capture, how, &choices.keys, settings)?;
+    let impairments = keys::impairments().map(|key| key.name);
+    found.warnings.extend(choices.warnings()?);
+    found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
+    Ok(found)
+}
+
+/// `fdsense inspect`: a capture's format, power and faults, and how white its noise is.
+pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
+    fdsense_replay::inspect(capture, &settings.stop)
+}
+
+/// `fdsense generate`: writes an emulated capture, with its truth.
+pub fn generate(wanted: &Generate, choices: &Choices, settings: &Settings) -> Result<Generated> {
+    let mut generated = fdsense_replay::generate(wanted, &choices.scenario()?, &with_files(settings))?;
+    generated.warnings.extend(choices.warnings_when_complete()?);
+    Ok(generated)
+}

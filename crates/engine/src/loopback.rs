@@ -1,0 +1,93 @@
+//! Theory, software loopback, and samples that the library's user supplies.
+
+use crate::choices::Choices;
+use crate::setup::with_files;
+use fdsense_bench::Calibration;
+use fdsense_model::{Prediction, Scenario, caveats};
+use fdsense_pipeline::stream::RealStream;
+use fdsense_pipeline::{Borrowed, Experiment, FrontEnd, Origin, Origins, Outcome, Settings, levels};
+use fdsense_support::{Result, ResultJson, Warning, serialize_with};
+use serde_json::json;
+
+/// What theory expects of a scenario.
+pub fn predict(scenario: &Scenario) -> Result<Prediction> {
+    scenario.validate()?;
+    Ok(fdsense_model::predict(scenario))
+}
+
+/// Measures a scenario in software loopback.
+pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
+    fdsense_pipeline::emulate(scenario, levels::stated_in(scenario), &with_files(settings))
+}
+
+/// Measures a scenario on the noise of a front end, into which the PU is injected.
+///
+/// The floor and DC come from the first four million samples. Clear bursts are left out. Reading stops when there are
+/// enough trials, or at [`Reading::End`](crate::Reading::End).
+pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
+    let experiment = Experiment {
+        name: "Front end".to_owned(),
+        scenario: scenario.clone(),
+        levels: levels::stated_in(scenario),
+        origins: Origins { leakage: settings.leakage.unwrap_or(Origin::Injected), primary: Origin::Injected },
+        schedule: None,
+    };
+    let mut stream = RealStream::new(Borrowed(front_end), &settings.stop);
+    fdsense_pipeline::measure(&experiment, &mut stream, &with_files(settings))
+}
+
+/// A prediction, with what it is for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Modelled {
+    /// What it is for.
+    pub scenario: Scenario,
+    /// What theory expects.
+    pub predicted: Prediction,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+/// `fdsense model`: [`predict`], with its warnings.
+pub fn model(choices: &Choices) -> Result<Modelled> {
+    let scenario = choices.scenario()?;
+    let mut warnings = caveats(&scenario);
+    warnings.extend(choices.warnings_when_complete()?);
+    Ok(Modelled { predicted: predict(&scenario)?, scenario, warnings })
+}
+
+/// A measurement in software loopback.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Emulated {
+    /// The measurement.
+    pub outcome: Outcome,
+    /// The calibration that its leakage came from, if any.
+    pub calibration: Option<Calibration>,
+}
+
+/// `fdsense run`: [`emulate`], from choices that may include files.
+pub fn run(choices: &Choices, settings: &Settings) -> Result<Emulated> {
+    let scenario = choices.scenario()?;
+    let levels = levels::chosen_in(&scenario, &choices.keys);
+    let mut outcome = fdsense_pipeline::emulate(&scenario, levels, &with_files(settings))?;
+    outcome.warnings.extend(choices.warnings_when_complete()?);
+    Ok(Emulated { outcome, calibration: choices.calibration.clone() })
+}
+
+serialize_with!(Modelled, json_of_modelled);
+serialize_with!(Emulated, json_of_emulated);
+
+fn json_of_modelled(Modelled { scenario, predicted, warnings }: &Modelled) -> ResultJson {
+    let mut json = fdsense_pipeline::json::of_scenario(scenario, predicted, predicted.threshold);
+    json.warn(warnings);
+    json
+}
+
+fn json_of_emulated(emulated: &Emulated) -> ResultJson {
+    let mut json = ResultJson::around(&emulated.outcome);
+    if let Some(leakage) = emulated.calibration.as_ref().and_then(|calibration| calibration.leakage.as_ref()) {
+        json.add(json!({"calibrated_leakage": leakage}));
+    }
+    json
+}

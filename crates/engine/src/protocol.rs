@@ -1,0 +1,117 @@
+//! The protocol as events, with every sensing decision made from samples.
+
+use crate::choices::Choices;
+use crate::setup::with_files;
+use fdsense_model::{Probability, Scenario, Seconds};
+use fdsense_pipeline::inject::Periods;
+use fdsense_pipeline::{Settings, levels};
+use fdsense_protocol::{OpenNoise, Rules};
+use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
+use fdsense_study::{OPTIMISED_KEYS, compare, simulate_alone};
+use fdsense_support::{Result, Warning};
+use std::path::PathBuf;
+
+pub use fdsense_protocol::{Accounting, CarrierSense, Counts, Event, EventKind, Harm, Leaving, Simulated};
+pub use fdsense_study::{Compared, Simulations};
+
+/// The law of the PU's idle and active periods. All but a trace take their means from the scenario.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum PrimaryPeriods {
+    /// As in the paper.
+    #[default]
+    Exponential,
+    /// Always the mean.
+    Fixed,
+    /// With this shape, from 1.05 to 100.
+    Pareto(f64),
+    /// Those of the detections in this file, which [`detect`](crate::captures::detect) wrote.
+    Trace(PathBuf),
+}
+
+/// What to simulate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mac {
+    /// The time to simulate.
+    pub duration: Seconds,
+    /// How throughput is counted.
+    pub accounting: Accounting,
+    /// When the PU is on.
+    pub periods: PrimaryPeriods,
+    /// How SUs hear the PU while they contend.
+    pub carrier_sense: CarrierSense,
+    /// A capture whose idle samples are the receiver's noise. `None` emulates it.
+    pub noise: Option<Capture>,
+    /// A CSV file for every event.
+    pub trace: Option<PathBuf>,
+    /// If set, FDC-MAC, the half-duplex MAC and the single-stage MAC each run at their best setting with at most this P_f.
+    pub compare_within: Option<Probability>,
+}
+
+impl Default for Mac {
+    fn default() -> Self {
+        Self {
+            duration: Seconds(600.0),
+            accounting: Accounting::Timeline,
+            periods: PrimaryPeriods::Exponential,
+            carrier_sense: CarrierSense::Perfect,
+            noise: None,
+            trace: None,
+            compare_within: None,
+        }
+    }
+}
+
+/// `fdsense mac`: simulates the protocol.
+pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulations> {
+    let settings = &with_files(settings);
+    let keys = &choices.keys;
+    let mut inputs = choices.files().to_vec();
+    let periods = match &how.periods {
+        PrimaryPeriods::Exponential => Periods::Exponential,
+        PrimaryPeriods::Fixed => Periods::Fixed,
+        PrimaryPeriods::Pareto(shape) => Periods::Pareto(*shape),
+        PrimaryPeriods::Trace(path) => {
+            inputs.push(path.clone());
+            read_trace(path)?
+        }
+    };
+    let mut asked = keys.over(Scenario::default())?;
+    if let Some(mean) = periods.own_mean() {
+        asked.mean_idle = Seconds(mean.idle);
+        asked.mean_active = Seconds(mean.active);
+    }
+    let mut levels = levels::chosen_in(&asked, keys);
+    if let Some(capture) = &how.noise {
+        levels.sample_rate = levels::given(rate_of(capture, keys, &settings.stop)?);
+    }
+
+    let open_noise = how.noise.as_ref().map(|capture| || recorded_noise(capture, keys, &settings.stop));
+    let rules = Rules {
+        duration: how.duration,
+        accounting: how.accounting,
+        periods: &periods,
+        carrier_sense: how.carrier_sense,
+        noise: open_noise.as_ref().map(|open| open as OpenNoise<'_>),
+        trace: how.trace.as_deref(),
+        inputs: &inputs,
+    };
+    let mut simulations = match how.compare_within {
+        Some(max_false_alarm) => compare(rules, max_false_alarm, &asked, levels, settings)?,
+        None => simulate_alone(rules, &asked, levels, settings)?,
+    };
+    simulations.simulated.warnings.extend(warnings(how, choices)?);
+    Ok(simulations)
+}
+
+fn warnings(how: &Mac, choices: &Choices) -> Result<Vec<Warning>> {
+    let mut warnings = choices.warnings()?;
+    if matches!(how.periods, PrimaryPeriods::Trace(_)) {
+        warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
+    }
+    if how.compare_within.is_some() {
+        warnings.extend(choices.keys.ignored_flags(OPTIMISED_KEYS, "since --compare finds the best"));
+    }
+    Ok(warnings)
+}

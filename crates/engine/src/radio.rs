@@ -1,0 +1,89 @@
+//! Radios, through SoapySDR. Without the feature `soapy`, each function here fails and says how to get it.
+//!
+//! ```no_run
+//! use fdsense_engine::radio::{self, Bench};
+//! use fdsense_engine::{Choices, Hertz, Settings};
+//!
+//! radio::serve_drivers_if_asked();
+//! let mut bench = Bench::default();
+//! bench.device = "driver=lime".to_owned();
+//! bench.frequency = Some(Hertz(2.45e9));
+//! bench.driver_host = std::env::current_exe().ok();
+//! let live = radio::measure(&bench, None, &Choices::default(), &Settings::default())?;
+//! println!("P_f = {}", live.outcome.measured.false_alarm.estimate.value);
+//! # Ok::<(), fdsense_engine::Error>(())
+//! ```
+
+use crate::choices::Choices;
+use crate::setup::with_files;
+use fdsense_bench::Asked;
+use fdsense_model::{Hertz, Scenario, Seconds};
+use fdsense_pipeline::Settings;
+use fdsense_support::{Result, output};
+
+pub use fdsense_bench::{
+    Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, MarkerTimes,
+    PrimaryRoute, Probe, Probed, RadioDetails, RadioList, RadioMeasurement, Recorded, Recording, Rung, Setup,
+};
+
+/// Call it first in a program that is named as [`Bench::driver_host`]. In the copy of the program that is started for
+/// the drivers, it serves them and exits. Otherwise it does nothing.
+pub fn serve_drivers_if_asked() {
+    fdsense_bench::serve_if_host();
+}
+
+/// `fdsense radio list`: the radios that match [`Bench::device`]. With no driver named there, every installed one looks.
+pub fn list(bench: &Bench) -> Result<RadioList> {
+    fdsense_bench::list(bench)
+}
+
+/// `fdsense radio probe`: streams at `rate` for `duration`. With [`Bench::transmit`], zeros are sent meanwhile.
+///
+/// A radio that fails is a result, with [`Probe::failure`] set.
+pub fn probe(bench: &Bench, rate: Hertz, duration: Seconds, settings: &Settings) -> Result<Probe> {
+    fdsense_bench::probe(bench, rate, duration, settings)
+}
+
+/// `fdsense radio calibrate`: measures the floor, the delay and the leakage law, and saves them.
+pub fn calibrate(bench: &Bench, how: &Calibrate, choices: &Choices, settings: &Settings) -> Result<Calibrated> {
+    if let Some(file) = &how.file {
+        output::refuse_input(file, choices.files())?;
+    }
+    let mut calibrated = fdsense_bench::calibrate(bench, how, &choices.keys.over(Scenario::default())?, settings)?;
+    calibrated.warnings.extend(choices.warnings()?);
+    Ok(calibrated)
+}
+
+/// `fdsense radio measure`: measures on live samples, for `duration` or else until there are enough trials.
+///
+/// A run that a fault ends early still gives its result so far, with [`RadioMeasurement::failure`] set.
+pub fn measure(
+    bench: &Bench,
+    duration: Option<Seconds>,
+    choices: &Choices,
+    settings: &Settings,
+) -> Result<RadioMeasurement> {
+    let mut measurement = fdsense_bench::measure(bench, asked(duration, choices), &with_files(settings))?;
+    measurement.outcome.warnings.extend(choices.warnings()?);
+    Ok(measurement)
+}
+
+/// `fdsense radio record`: [`measure`], with the samples kept as SigMF.
+pub fn record(
+    bench: &Bench,
+    recording: &Recording,
+    duration: Option<Seconds>,
+    choices: &Choices,
+    settings: &Settings,
+) -> Result<Recorded> {
+    let mut recorded = fdsense_bench::record(bench, recording, asked(duration, choices), &with_files(settings))?;
+    recorded.warnings.extend(choices.warnings()?);
+    if let Ok(measurement) = &mut recorded.measurement {
+        measurement.outcome.warnings.extend(choices.warnings()?);
+    }
+    Ok(recorded)
+}
+
+fn asked(duration: Option<Seconds>, choices: &Choices) -> Asked<'_> {
+    Asked { keys: &choices.keys, calibration: choices.calibration.as_ref(), duration }
+}

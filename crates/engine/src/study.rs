@@ -1,0 +1,105 @@
+//! Many scenarios at once: searches, sweeps, and a measurement that can be changed while it runs.
+
+use crate::choices::Choices;
+use crate::setup::with_files;
+use fdsense_bench::{Bench, RadioTestbed};
+use fdsense_model::Scenario;
+use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, Origin, Settings, levels};
+use fdsense_replay::{Capture, CaptureTestbed};
+use fdsense_study::OPTIMISED_KEYS;
+use fdsense_support::{Result, bad_input};
+use std::path::{Path, PathBuf};
+
+pub use fdsense_pipeline::survey::{Stability, Steadiness};
+pub use fdsense_study::{
+    Algorithm, Alternative, Axis, Claim, Curve, Limit, LimitAt, Monitor, Optimize, Optimized, Paper, PaperFigure,
+    Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
+};
+
+/// Where a study takes its samples from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Testbed {
+    /// Software loopback.
+    Emulator,
+    /// A file.
+    Capture(Capture),
+    /// A radio, which stays open from one scenario to the next.
+    Radio(Bench),
+}
+
+impl Testbed {
+    fn open(self, choices: &Choices) -> Box<dyn OpenTestbed> {
+        match self {
+            Self::Emulator => Box::new(EmulatedTestbed),
+            Self::Capture(capture) => Box::new(CaptureTestbed::new(capture)),
+            Self::Radio(bench) => Box::new(RadioTestbed::new(bench, choices.calibration.clone())),
+        }
+    }
+
+    fn with_adjustable_primary(mut self) -> Result<Self> {
+        if let Self::Capture(capture) = &mut self
+            && *capture.primary.get_or_insert(Origin::Injected) == Origin::Real
+        {
+            return Err(bad_input!("the search needs a PU whose level it can set", "leave out --primary real"));
+        }
+        Ok(self)
+    }
+}
+
+/// `fdsense optimize`: the sensing time and power with the most throughput, by the model.
+pub fn optimize(how: &Optimize, choices: &Choices, settings: &Settings) -> Result<Optimized> {
+    let asked = choices.keys.over(Scenario::default())?;
+    let levels = levels::chosen_in(&asked, &choices.keys);
+    let mut optimized = fdsense_study::optimize(how, &asked, levels, &with_files(settings))?;
+    optimized.warnings.extend(choices.warnings()?);
+    optimized
+        .warnings
+        .extend(choices.keys.ignored_flags(OPTIMISED_KEYS, "since `optimize` chooses the setting itself"));
+    Ok(optimized)
+}
+
+/// `fdsense sensitivity`: the weakest PU that can be detected, or the shortest time that it takes.
+///
+/// With no `testbed` it is from theory alone. Otherwise it takes about twelve measurements of [`Settings::trials`].
+pub fn sensitivity(
+    asked: &Sensitivity,
+    testbed: Option<&Testbed>,
+    choices: &Choices,
+    settings: &Settings,
+) -> Result<Sensed> {
+    let testbed = testbed.cloned().map(Testbed::with_adjustable_primary).transpose()?;
+    let mut open = testbed.map(|testbed| testbed.open(choices));
+    let mut sensed = fdsense_study::sensitivity(asked, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
+    sensed.warnings.extend(choices.warnings()?);
+    Ok(sensed)
+}
+
+/// `fdsense sweep`: runs a grid of scenarios into a folder. With no `testbed` it is from the model alone.
+pub fn sweep(grid: &Sweep, testbed: Option<&Testbed>, choices: &Choices, settings: &Settings) -> Result<Swept> {
+    let mut open = testbed.cloned().map(|testbed| testbed.open(choices));
+    let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
+    let swept_keys = grid.axes.iter().map(|axis| axis.key.as_str());
+    swept.warnings.extend(choices.warnings()?);
+    swept.warnings.extend(choices.keys.ignored_flags(swept_keys, "beside its --over"));
+    Ok(swept)
+}
+
+/// `fdsense merge`: joins the folders of all the shards of one sweep into the one that a single machine would have made.
+pub fn merge(shards: &[PathBuf], folder: &Path) -> Result<Swept> {
+    fdsense_study::merge(shards, folder)
+}
+
+/// `fdsense paper`: the paper's figures and quoted numbers, from its equations and from samples.
+///
+/// A point with a 2.44 ms window gets [`Settings::trials`]. Longer windows get fewer, and quoted numbers five times as many.
+pub fn paper(settings: &Settings) -> Result<Paper> {
+    fdsense_study::paper(settings)
+}
+
+/// `fdsense monitor`: starts a measurement on a thread of its own.
+pub fn monitor(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Result<Monitor> {
+    let testbed = testbed.clone();
+    let for_thread = choices.clone();
+    fdsense_study::monitor(move || testbed.open(&for_thread), choices.keys.clone(), with_files(settings))
+}

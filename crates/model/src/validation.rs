@@ -1,0 +1,55 @@
+//! Whether a scenario makes sense as a whole.
+
+use crate::scenario::{MAX_WINDOW, Scenario};
+use crate::{contention, keys};
+use fdsense_support::{Result, bad_input};
+
+impl Scenario {
+    /// Checks every value, and the values against each other.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<()> {
+        keys::KEYS.iter().try_for_each(|key| key.check(self))?;
+        let Self { sensing_time, data_time, evacuation_time, max_power, users, .. } = *self;
+        if sensing_time > data_time {
+            return Err(bad_input!(
+                "the sensing time ({sensing_time}) is longer than the data time ({data_time}), which includes it",
+                "lower --sensing-time or raise --data-time"
+            ));
+        }
+        if data_time > evacuation_time {
+            return Err(bad_input!(
+                "the data time ({data_time}) is longer than the evacuation time ({evacuation_time})",
+                "lower --data-time or raise --evacuation-time"
+            ));
+        }
+        if let Some(power) = self.sensing_power.filter(|&power| power > max_power) {
+            return Err(bad_input!(
+                "the sensing power ({power}) is above the maximum power ({max_power})",
+                "lower --sensing-power or raise --max-power"
+            ));
+        }
+        let window = self.sample_rate.0 * sensing_time.0;
+        if window > MAX_WINDOW {
+            return Err(bad_input!(
+                "a window of {window:.3e} samples is past the limit of {MAX_WINDOW:e}",
+                "lower --sensing-time or --sample-rate"
+            ));
+        }
+        if self.raw_leakage(self.sensing_level()).0 > 1e15 {
+            return Err(bad_input!(
+                "the leakage is over 150 dB above the noise",
+                "lower --zeta, --xi or --sensing-power"
+            ));
+        }
+        let overhead = contention::overhead(self).0;
+        if !overhead.is_finite() || overhead > 1e6 {
+            let p = self.access_probability.0;
+            let usual = 0.25 / users as f64;
+            return Err(bad_input!(
+                "with {users} users and an access probability of {p}, contention practically never ends",
+                "set --access-probability near {usual:.1e}"
+            ));
+        }
+        Ok(())
+    }
+}

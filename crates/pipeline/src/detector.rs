@@ -1,0 +1,78 @@
+//! What turns a window into a number.
+
+use fdsense_dsp::Complex32;
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+/// Turns each window of samples into a statistic, which is higher when the PU is on.
+///
+/// The samples come with DC removed and the noise at a power of 1. fdsense clones the detector for each thread, and
+/// sets the threshold on windows that it does not score.
+pub trait Detector: Send + Sync {
+    /// What results call it.
+    fn name(&self) -> &str;
+
+    /// A window of `length` samples starts. Forget the last one, which may not have been finished.
+    fn begin(&mut self, length: u64);
+
+    /// The window's next samples. Blocks are of any length, and no sample comes twice.
+    fn take(&mut self, block: &[Complex32]);
+
+    /// The statistic of the window, once all of it has been taken. It must be finite.
+    fn statistic(&mut self) -> f64;
+
+    /// How many idle windows it wants to learn from, before any is scored.
+    fn windows_to_learn_from(&self) -> u64 {
+        0
+    }
+
+    /// Called in place of [`Detector::statistic`] at the end of each of those.
+    fn learn(&mut self) {}
+}
+
+trait Cloneable: Detector {
+    fn boxed(&self) -> Box<dyn Cloneable>;
+}
+
+impl<D: Detector + Clone + 'static> Cloneable for D {
+    fn boxed(&self) -> Box<dyn Cloneable> {
+        Box::new(self.clone())
+    }
+}
+
+/// A detector of any type.
+pub struct AnyDetector(Box<dyn Cloneable>);
+
+impl AnyDetector {
+    pub fn new(detector: impl Detector + Clone + 'static) -> Self {
+        Self(Box::new(detector))
+    }
+}
+
+impl Clone for AnyDetector {
+    fn clone(&self) -> Self {
+        Self(self.0.boxed())
+    }
+}
+
+impl Deref for AnyDetector {
+    type Target = dyn Detector;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        &*self.0
+    }
+}
+
+impl DerefMut for AnyDetector {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut *self.0
+    }
+}
+
+impl fmt::Debug for AnyDetector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}

@@ -1,0 +1,175 @@
+//! A measurement in software loopback, on every core.
+
+use crate::detector::AnyDetector;
+use crate::detectors::energy::Energy;
+use crate::expectation::Expectation;
+use crate::experiment::Origins;
+use crate::levels::{self, Levels};
+use crate::outcome::{Outcome, Spectra};
+use crate::parallel;
+use crate::residual::with_measured_residual;
+use crate::sensor::Sensor;
+use crate::settings::{self, Origin, Settings};
+use crate::stream::Emulator;
+use crate::survey::Stability;
+use crate::tally::Tally;
+use crate::testbed::{Live, OpenTestbed, TestbedKind};
+use crate::threshold::is_ideal;
+use crate::windows::{Dealer, FaultCheck, InOrder, Observation, Plan, Request, Shuffled, Windows, taught};
+use crate::wiring::Pipeline;
+use fdsense_dsp::{Complex32, Spectrum};
+use fdsense_model::{ChosenKeys, Scenario};
+use fdsense_support::{Result, bad_input};
+use serde_json::{Value, json};
+use std::ops::Range;
+
+/// A thread takes about this many samples of each role at a time.
+const CHUNK_SAMPLES: u64 = 1 << 19;
+const MOST_ROUNDS_IN_CHUNK: u64 = 2048;
+const SPECTRUM_BINS: usize = 128;
+const SPECTRUM_SAMPLES: u64 = 1 << 20;
+
+pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Outcome> {
+    let expectation = expect(asked, levels, settings)?;
+    let trials = settings.trials;
+    let fewest = expectation.rule.fewest_windows();
+    if trials < fewest {
+        return Err(bad_input!(
+            "{trials} trials are too few to calibrate a threshold",
+            "pass --trials {fewest} or more"
+        ));
+    }
+    let stages = Stages::new(&expectation, settings)?;
+    let mut tally = if is_ideal(asked) {
+        Tally::of_independent_windows(expectation.rule, settings.confidence)
+    } else {
+        Tally::new(expectation.rule, settings.confidence)
+    };
+
+    let rounds_in_chunk = stages.rounds_in_chunk();
+    let sense_chunk = |chunk: u64| stages.sense(chunk * rounds_in_chunk..trials.min((chunk + 1) * rounds_in_chunk));
+    let count_chunk = |observations: Result<Vec<Observation>>| {
+        for observation in observations? {
+            tally.push(observation);
+        }
+        settings.progress.set(tally.rounds() as f64 / trials as f64);
+        Ok(true)
+    };
+    let chunks = trials.div_ceil(rounds_in_chunk);
+    parallel::in_order(chunks, settings::thread_count(settings), &settings.stop, sense_chunk, count_chunk)?;
+    if !tally.has_enough() {
+        settings.stop.check()?;
+    }
+
+    let mut outcome = expectation.outcome(&tally, settings);
+    if settings.pictures {
+        outcome.pictures.windows = tally.into_kept();
+        outcome.pictures.spectra = Some(spectra(&expectation.modelled, settings)?);
+    }
+    Ok(outcome)
+}
+
+fn expect(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Expectation> {
+    settings::validate(settings)?;
+    asked.validate()?;
+    Expectation::in_the_emulator(asked, with_measured_residual(asked, levels, settings)?, settings)
+}
+
+/// What each thread starts from.
+struct Stages {
+    emulator: Emulator,
+    plan: Plan,
+    sensor: Sensor,
+    detector: AnyDetector,
+}
+
+impl Stages {
+    fn new(expectation: &Expectation, settings: &Settings) -> Result<Self> {
+        let scenario = expectation.modelled.critically_sampled();
+        let emulator = Emulator::new(&scenario, settings.seed);
+        let plan = Plan::new(&scenario, settings.seed, expectation.rule.references());
+        let sensor = Sensor::new(&scenario, Origins::INJECTED, settings)?;
+        let detector =
+            taught(settings::detector(settings), &mut emulator.clone(), &sensor, plan.window, &settings.stop)?;
+        Ok(Self { emulator, plan, sensor, detector })
+    }
+
+    fn rounds_in_chunk(&self) -> u64 {
+        match self.sensor.warm_up_length() {
+            0 => (CHUNK_SAMPLES / self.plan.window).clamp(1, MOST_ROUNDS_IN_CHUNK),
+            // Each chunk starts cold, so it must be long beside its warm-up.
+            warm_up => (CHUNK_SAMPLES.max(16 * warm_up) / self.plan.window).clamp(1, 16 * MOST_ROUNDS_IN_CHUNK),
+        }
+    }
+
+    fn sense(&self, rounds: Range<u64>) -> Result<Vec<Observation>> {
+        let mut observations = Vec::with_capacity(self.plan.roles.len() * (rounds.end - rounds.start) as usize);
+        let mut emulator = self.emulator.clone();
+        let sensor = self.sensor.warmed_up(3 * rounds.start);
+        let dealer = Box::new(InOrder::new(self.plan.clone(), rounds));
+        let mut windows = Windows::new(dealer, sensor, self.detector.clone(), FaultCheck::NotNeeded);
+        while let Some(window) = windows.next(&mut emulator)? {
+            observations.push(window.observation);
+        }
+        Ok(observations)
+    }
+}
+
+fn spectra(scenario: &Scenario, settings: &Settings) -> Result<Spectra> {
+    let sensor = Sensor::new(scenario, Origins::INJECTED, settings)?;
+    let of_window = |number: u64, primary_on: Option<Range<u64>>| -> Result<Vec<f64>> {
+        let mut emulator = Emulator::new(scenario, settings.seed);
+        let mut windows = Windows::on_request(sensor.warmed_up(number), AnyDetector::new(Energy::default()));
+        let mut spectrum = Spectrum::new(SPECTRUM_BINS);
+        windows.ask(Request { number, length: SPECTRUM_SAMPLES, primary_on: Vec::from_iter(primary_on), time: None });
+        while let Some(step) = windows.step(&mut emulator)? {
+            spectrum.add(step.samples, Complex32::ZERO);
+        }
+        Ok(spectrum.density())
+    };
+    Ok(Spectra { idle: of_window(0, None)?, busy: of_window(1, Some(0..u64::MAX))? })
+}
+
+pub struct EmulatedTestbed;
+
+impl OpenTestbed for EmulatedTestbed {
+    fn kind(&self) -> TestbedKind {
+        TestbedKind::Emulator
+    }
+
+    fn identity(&self, _keys: &ChosenKeys, _settings: &Settings) -> Result<Value> {
+        Ok(json!("emulator"))
+    }
+
+    fn modelled(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario> {
+        let asked = keys.scenario()?;
+        let levels = with_measured_residual(&asked, levels::chosen_in(&asked, keys), settings)?;
+        Ok(levels::modelled(&asked, &levels))
+    }
+
+    fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
+        let asked = keys.scenario()?;
+        emulate(&asked, levels::chosen_in(&asked, keys), settings)
+    }
+
+    fn stability(&mut self, _keys: &ChosenKeys, _settings: &Settings) -> Result<Option<Stability>> {
+        Ok(None)
+    }
+
+    fn lend(
+        &mut self,
+        keys: &ChosenKeys,
+        changed: Option<&Scenario>,
+        settings: &Settings,
+        pull: &mut dyn FnMut(Live<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let asked = changed.cloned().map_or_else(|| keys.scenario(), Ok)?;
+        let expectation = expect(&asked, levels::stated_in(&asked), settings)?;
+        let clock_rate = expectation.modelled.critically_sampled().sample_rate;
+        let Stages { mut emulator, plan, sensor, detector } = Stages::new(&expectation, settings)?;
+        let dealer: Box<dyn Dealer> = Box::new(Shuffled::new(plan, settings.trials, Origin::Injected));
+        let windows = Windows::new(dealer, sensor.warmed_up(0), detector, FaultCheck::NotNeeded);
+        let pipeline = Pipeline { expectation, windows, warnings: Vec::new() };
+        pull(Live { pipeline, stream: &mut emulator, clock_rate, keeps_time: false, recorded: Origins::INJECTED })
+    }
+}

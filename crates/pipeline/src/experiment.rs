@@ -1,0 +1,48 @@
+//! One measurement on real samples, as it is asked for.
+
+use crate::levels::{self, Levels};
+use crate::schedule::Schedule;
+use crate::settings::Origin;
+use fdsense_model::{Scenario, ignored, keys};
+use fdsense_support::Warning;
+
+/// Which signals are in the samples already.
+#[derive(Clone, Copy, Debug)]
+pub struct Origins {
+    pub leakage: Origin,
+    pub primary: Origin,
+}
+
+impl Origins {
+    pub const INJECTED: Self = Self { leakage: Origin::Injected, primary: Origin::Injected };
+}
+
+pub struct Experiment {
+    /// Of the front end, for a heading.
+    pub name: String,
+    /// What was asked. Nothing changes it.
+    pub scenario: Scenario,
+    /// What is known before the samples are looked at.
+    pub levels: Levels,
+    pub origins: Origins,
+    /// Set where the windows have fixed places and the floor is known, as on a radio.
+    pub schedule: Option<Schedule>,
+}
+
+impl Experiment {
+    pub fn modelled(&self) -> Scenario {
+        levels::modelled(&self.scenario, &self.levels)
+    }
+
+    /// Warns of impairments that ask more of a real signal than it has in `recorded`.
+    pub fn futile_impairments(&self, recorded: &Scenario) -> Option<Warning> {
+        let is_on_real_signal = |name: &str| {
+            let is_of_leakage = ["leakage-", "distortion", "phase-noise-"].iter().any(|start| name.starts_with(start));
+            (self.origins.primary == Origin::Real && name.starts_with("pu-"))
+                || (self.origins.leakage == Origin::Real && is_of_leakage)
+        };
+        let changed = keys::impairments().filter(|key| key.text(&self.scenario) != key.text(recorded));
+        let names = changed.map(|key| key.name).filter(|name| is_on_real_signal(name));
+        ignored(names, "on a real signal, so the result is without it; --primary injected or --leakage injected has it")
+    }
+}

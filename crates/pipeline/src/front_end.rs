@@ -1,0 +1,72 @@
+//! Where real samples come from.
+
+use fdsense_dsp::{Complex32, Reading};
+use fdsense_model::Hertz;
+use fdsense_support::{Result, Warning};
+
+/// A source of received samples, such as a driver, a socket or a simulator.
+pub trait FrontEnd {
+    /// The rate at which the samples were really taken. It replaces the scenario's.
+    fn sample_rate(&self) -> Hertz;
+
+    /// Puts the next samples at the start of `buffer`, scaled so that a magnitude of 1 is 0 dBFS.
+    fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading>;
+
+    /// Whether [`FrontEnd::read_from_the_start`] works. Then the floor comes from all samples, not only the first.
+    fn is_repeatable(&self) -> bool {
+        false
+    }
+
+    /// Goes back to the first sample.
+    fn read_from_the_start(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The size of I or Q at which the samples clip.
+    fn clipping_level(&self) -> f32 {
+        1.0
+    }
+
+    /// About how many samples there are, to show progress by.
+    fn length_hint(&self) -> Option<u64> {
+        None
+    }
+
+    /// What a reader of the result should know of the samples so far.
+    fn warnings_so_far(&self) -> Vec<Warning> {
+        Vec::new()
+    }
+}
+
+/// A front end that its owner wants back.
+pub struct Borrowed<'a>(pub &'a mut dyn FrontEnd);
+
+impl FrontEnd for Borrowed<'_> {
+    fn sample_rate(&self) -> Hertz {
+        self.0.sample_rate()
+    }
+
+    fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {
+        self.0.read(buffer)
+    }
+
+    fn is_repeatable(&self) -> bool {
+        self.0.is_repeatable()
+    }
+
+    fn read_from_the_start(&mut self) -> Result<()> {
+        self.0.read_from_the_start()
+    }
+
+    fn clipping_level(&self) -> f32 {
+        self.0.clipping_level()
+    }
+
+    fn length_hint(&self) -> Option<u64> {
+        self.0.length_hint()
+    }
+
+    fn warnings_so_far(&self) -> Vec<Warning> {
+        self.0.warnings_so_far()
+    }
+}

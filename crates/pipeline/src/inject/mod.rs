@@ -1,0 +1,10 @@
+//! Adds what a front end lacks: the SU's leakage, the PU, and the faults of a receiver.
+
+mod activity;
+mod injector;
+mod leakage;
+mod primary;
+mod receiver;
+
+pub use activity::{Activity, Period, Periods};
+pub(crate) use injector::Injector;

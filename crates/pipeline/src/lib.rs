@@ -1,0 +1,52 @@
+//! From samples to P_f, P_d and throughput, with no files and no radios. Internal: the supported API is in
+//! `fdsense-engine`.
+//!
+//! ```text
+//! stream ─► windows ─► inject ─► condition ─► detector ─► threshold ─► tally ─► outcome
+//! ```
+//!
+//! Each box is a module. `measure` reads like this line, and `Windows::step` takes one block along it.
+
+pub mod condition;
+mod detector;
+pub mod detectors;
+mod emulate;
+mod expectation;
+mod experiment;
+mod front_end;
+pub mod inject;
+pub mod json;
+pub mod levels;
+mod measure;
+mod outcome;
+pub mod parallel;
+mod residual;
+mod schedule;
+mod sensor;
+pub mod settings;
+mod signal;
+pub mod stream;
+pub mod survey;
+pub mod tally;
+mod testbed;
+pub mod threshold;
+pub mod truth;
+mod warnings;
+pub mod windows;
+mod wiring;
+
+pub use detector::{AnyDetector, Detector};
+pub use emulate::{EmulatedTestbed, emulate};
+pub use expectation::Expectation;
+pub use experiment::{Experiment, Origins};
+pub use front_end::{Borrowed, FrontEnd};
+pub use levels::{Level, Levels, Source};
+pub use measure::measure;
+pub use outcome::{Agreement, Outcome, Pictures, RealSamples, Spectra};
+pub use residual::with_measured_residual;
+pub use schedule::Schedule;
+pub use sensor::Sensor;
+pub use settings::{Origin, Settings, Threshold};
+pub use signal::Signal;
+pub use testbed::{Live, OpenTestbed, TestbedKind};
+pub use wiring::Pipeline;

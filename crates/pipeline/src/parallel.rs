@@ -1,0 +1,74 @@
+//! Work spread over threads, with results taken in order so that no number depends on how many there are.
+
+use fdsense_support::{Error, Result, Stop};
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, PoisonError};
+
+struct Shared<T, F> {
+    started: u64,
+    taken: u64,
+    waiting: BTreeMap<u64, T>,
+    take: F,
+    stopped: Option<Result<()>>,
+}
+
+/// Runs `work` on 0..`count` and gives the results to `take` in order, until `take` returns false, fails, or `stop`.
+pub fn in_order<T: Send>(
+    count: u64,
+    threads: usize,
+    stop: &Stop,
+    work: impl Fn(u64) -> T + Sync,
+    take: impl FnMut(T) -> Result<bool> + Send,
+) -> Result<()> {
+    let shared = Mutex::new(Shared { started: 0, taken: 0, waiting: BTreeMap::new(), take, stopped: None });
+    let room = Condvar::new();
+    // Bounds the memory that waits for one slow item.
+    let most_ahead = 2 * threads as u64 + 16;
+    let worker = || {
+        let _wake_others_on_panic = OnDrop(|| {
+            if std::thread::panicking() {
+                shared.lock().unwrap_or_else(PoisonError::into_inner).stopped = Some(Ok(()));
+                room.notify_all();
+            }
+        });
+        loop {
+            let crowded = |s: &mut Shared<T, _>| s.stopped.is_none() && s.started - s.taken >= most_ahead;
+            let mut state = room.wait_while(shared.lock().ok()?, crowded).ok()?;
+            if state.started == count || state.stopped.is_some() || stop.is_requested() {
+                return Some(());
+            }
+            let index = state.started;
+            state.started += 1;
+            drop(state);
+
+            let result = work(index);
+            let state = &mut *shared.lock().ok()?;
+            state.waiting.insert(index, result);
+            while let Some(result) = state.waiting.remove(&state.taken).filter(|_| state.stopped.is_none()) {
+                state.taken += 1;
+                match (state.take)(result) {
+                    Ok(true) => {}
+                    done => state.stopped = Some(done.map(drop)),
+                }
+            }
+            room.notify_all();
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..(threads as u64).min(count) {
+            // A thread that cannot be had only makes the run slower.
+            std::thread::Builder::new().spawn_scoped(scope, worker).ok();
+        }
+        worker();
+    });
+    let state = shared.into_inner().map_err(|_| Error::failed("a worker thread failed", "report this as a bug"))?;
+    state.stopped.unwrap_or(Ok(()))
+}
+
+struct OnDrop<F: Fn()>(F);
+
+impl<F: Fn()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}

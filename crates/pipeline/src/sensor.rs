@@ -1,0 +1,91 @@
+//! What happens to a window's samples on their way to the detector: inject, then condition.
+
+use crate::condition::canceller_for;
+use crate::experiment::Origins;
+use crate::inject::Injector;
+use crate::settings::Settings;
+use crate::signal::Signal;
+use fdsense_dsp::{BLOCK, Block, Canceller, Complex32, Gaussian};
+use fdsense_model::Scenario;
+use fdsense_model::impairments::Impairments;
+use fdsense_support::Result;
+use std::ops::Range;
+
+/// Enough to fill the longest leakage path.
+const WARM_UP: u64 = 8192;
+/// Marks the random streams of a warm-up, and bounds the trial numbers that tell the time.
+const WARM_UP_NUMBERS: u64 = 1 << 52;
+
+/// The default leaves samples as they are.
+#[derive(Clone, Default)]
+pub struct Sensor {
+    seed: u64,
+    injector: Injector,
+    /// Set where injected leakage is cancelled.
+    canceller: Option<Box<Canceller>>,
+    /// Whether anything carries over from one window to the next.
+    has_memory: bool,
+    window_seconds: f64,
+}
+
+impl Sensor {
+    pub fn new(scenario: &Scenario, origins: Origins, settings: &Settings) -> Result<Self> {
+        let injector = Injector::new(scenario, origins, settings)?;
+        let longest_delay = scenario.impairments.leakage_delay as usize + 64;
+        let canceller = canceller_for(scenario, longest_delay).filter(|_| injector.adds_leakage()).map(Box::new);
+        Ok(Self {
+            seed: settings.seed,
+            has_memory: canceller.is_some() || scenario.impairments != Impairments::default(),
+            injector,
+            canceller,
+            window_seconds: scenario.sensing_time.0,
+        })
+    }
+
+    /// The samples that [`Sensor::warmed_up`] takes.
+    pub fn warm_up_length(&self) -> u64 {
+        let filters = if self.has_memory { WARM_UP } else { 0 };
+        filters + self.canceller.as_ref().map_or(0, |canceller| canceller.settling_samples() as u64)
+    }
+
+    /// A copy whose filters are full and whose canceller is trained, on emulated noise just before trial `number`.
+    pub fn warmed_up(&self, number: u64) -> Self {
+        let number = number | WARM_UP_NUMBERS;
+        let mut sensor = self.clone();
+        let mut noise = Gaussian::new(Signal::Noise.key(self.seed, number));
+        let mut block = Block::boxed();
+        sensor.begin(number, &[], None);
+        for _ in 0..self.warm_up_length().div_ceil(BLOCK as u64) {
+            sensor.injector.hold_time();
+            noise.fill(&mut block.0, 1.0);
+            sensor.process(&mut block.0);
+        }
+        sensor
+    }
+
+    /// Starts the window of trial `number`. With no `time`, the number tells it.
+    #[inline]
+    pub fn begin(&mut self, number: u64, primary_on: &[Range<u64>], time: Option<f64>) {
+        let time = || time.unwrap_or((number % WARM_UP_NUMBERS) as f64 * self.window_seconds);
+        self.injector.begin(number, primary_on, time);
+    }
+
+    /// Takes the window's next block, and leaves in it what the detector is to see.
+    #[inline]
+    pub fn process(&mut self, block: &mut [Complex32]) {
+        if block.is_empty() {
+            return;
+        }
+        self.injector.add(block);
+        if let Some(canceller) = &mut self.canceller
+            && let Some(sent) = self.injector.sent(block.len())
+        {
+            canceller.process(sent, block);
+        }
+    }
+
+    /// The SU's own signal in the last block, if it leaks.
+    pub fn sent(&self, count: usize) -> Option<&[Complex32]> {
+        self.injector.sent(count)
+    }
+}

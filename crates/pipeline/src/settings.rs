@@ -1,0 +1,156 @@
+//! How to measure, as opposed to what.
+
+use crate::detector::{AnyDetector, Detector};
+use crate::detectors::{self, energy};
+use fdsense_dsp::Complex32;
+use fdsense_support::output::Existing;
+use fdsense_support::{Progress, Result, Stop, bad_input};
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, RefUnwindSafe};
+use std::sync::Arc;
+
+pub const MAX_TRIALS: u64 = 1_000_000_000_000;
+const MAX_THREADS: usize = 1024;
+
+/// How the detector's threshold is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Threshold {
+    /// From the model's law. On real samples it is scaled to the floor of idle windows that are not scored.
+    Theory,
+    /// From the energies of arrival windows that are not scored.
+    Calibrated,
+    /// The same, over a floor that follows recent idle windows.
+    Tracking,
+}
+
+/// Where a signal comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// It is in the samples already.
+    Real,
+    /// fdsense generates it and adds it.
+    Injected,
+}
+
+/// How to measure. Start from [`Settings::default`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Trials for each hypothesis. Real samples may run out sooner.
+    pub trials: u64,
+    /// Decides every random stream.
+    pub seed: u64,
+    /// `None` uses every core. The result does not depend on it.
+    pub threads: Option<usize>,
+    /// The level of the intervals.
+    pub confidence: f64,
+    /// `None` takes theory where its laws hold, and calibrates on real samples.
+    pub threshold: Option<Threshold>,
+    /// For real samples: whether they hold the SU's leakage. `None` injects it, unless the source is known to have it.
+    pub leakage: Option<Origin>,
+    /// The work writes here how far it has got.
+    pub progress: Progress,
+    /// Ends the work early. Settings that are not clones of each other stop apart.
+    pub stop: Stop,
+    /// Whether results keep what pictures of the samples need.
+    pub pictures: bool,
+    /// Whether an output may replace a file that is already there.
+    pub replace_files: bool,
+    /// `None` is the energy detector. Only its clones ever run, so a panic cannot leave it half changed.
+    detector: Option<Arc<AssertUnwindSafe<AnyDetector>>>,
+    waveforms: Option<Arc<dyn Waveforms>>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            trials: 20_000,
+            seed: 1,
+            threads: None,
+            confidence: 0.95,
+            threshold: None,
+            leakage: None,
+            progress: Progress::default(),
+            stop: Stop::default(),
+            pictures: false,
+            replace_files: false,
+            detector: None,
+            waveforms: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Measures with a detector of your own. Its threshold is calibrated, and the prediction stays that of energy.
+    pub fn use_detector(&mut self, detector: impl Detector + Clone + 'static) {
+        self.detector = Some(Arc::new(AssertUnwindSafe(AnyDetector::new(detector))));
+    }
+
+    /// Measures with one of fdsense's own detectors. The default is `energy`.
+    pub fn use_detector_named(&mut self, name: &str) -> Result<()> {
+        let detector = detectors::named(name)?;
+        self.detector = (detector.name() != energy::NAME).then(|| Arc::new(AssertUnwindSafe(detector)));
+        Ok(())
+    }
+}
+
+/// Reads the capture that the scenario key `pu-capture` names.
+pub trait Waveforms: Debug + Send + Sync + RefUnwindSafe {
+    /// Its signal, at a mean power of 1.
+    fn read(&self, path: &str) -> Result<Arc<[Complex32]>>;
+}
+
+pub fn with_waveforms(settings: &Settings, waveforms: impl Waveforms + 'static) -> Settings {
+    Settings { waveforms: Some(Arc::new(waveforms)), ..settings.clone() }
+}
+
+pub(crate) fn waveform(settings: &Settings, path: &str) -> Result<Arc<[Complex32]>> {
+    match &settings.waveforms {
+        Some(waveforms) => waveforms.read(path),
+        None => Err(bad_input!("{path} cannot be read from here", "leave out --pu-capture")),
+    }
+}
+
+pub fn detector(settings: &Settings) -> AnyDetector {
+    match &settings.detector {
+        Some(detector) => detector.0.clone(),
+        None => AnyDetector::new(energy::Energy::default()),
+    }
+}
+
+/// The detector's name, unless it is the one that the model describes.
+pub fn other_detector(settings: &Settings) -> Option<&str> {
+    settings.detector.as_ref().map(|detector| detector.name())
+}
+
+/// For one of a study's many measurements, whose own progress is not shown.
+pub fn for_point(settings: &Settings, seed: u64) -> Settings {
+    Settings { seed, progress: Progress::default(), pictures: false, ..settings.clone() }
+}
+
+pub fn existing(settings: &Settings) -> Existing {
+    Existing::replace_if(settings.replace_files)
+}
+
+pub fn thread_count(settings: &Settings) -> usize {
+    settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+pub fn validate(settings: &Settings) -> Result<()> {
+    let Settings { trials, confidence, threads, .. } = *settings;
+    if !(1..=MAX_TRIALS).contains(&trials) {
+        return Err(bad_input!("{trials} trials is out of range", "pass --trials from 1 to {MAX_TRIALS:e}"));
+    }
+    if !(0.5..=0.999_999).contains(&confidence) {
+        return Err(bad_input!(
+            "a confidence of {confidence} is out of range",
+            "pass --confidence from 0.5 to 0.999999"
+        ));
+    }
+    if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+        return Err(bad_input!("{threads} threads is out of range", "pass --threads from 1 to {MAX_THREADS}"));
+    }
+    Ok(())
+}

@@ -1,0 +1,56 @@
+//! Faults in the samples themselves.
+
+use fdsense_dsp::Moments;
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+
+/// A rail 30 dB below the other carries no signal.
+const DEAD_RAIL: f64 = 1e-3;
+
+pub fn warnings(health: &Moments) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if health.not_finite > 0 {
+        let message = format!(
+            "{} samples are NaN, infinite or absurdly large, and were left out; check the format",
+            health.not_finite
+        );
+        warnings.push(Warning::new(Doubt::NotFinite, message));
+    }
+    if health.ac_power() > 2.0 {
+        warnings.push(Warning::new(
+            Doubt::Unscaled,
+            "the floats are not scaled to ±1, so dBFS is arbitrary and clipping cannot be seen",
+        ));
+    } else if health.clipped > 0 {
+        let percent = 100.0 * health.clipped as f64 / health.count as f64;
+        let message = format!(
+            "{} samples ({percent:.3}%) reach full scale, and clipping understates energy; lower the RX gain",
+            health.clipped
+        );
+        warnings.push(Warning::new(Doubt::Clipping, message));
+    }
+    if let Some(rail) = dead_rail(health) {
+        warnings.push(Warning::new(Doubt::DeadRail, format!("the {rail} rail is dead, so these are not IQ samples")));
+    }
+    warnings
+}
+
+/// Fails if no honest result can come from these samples.
+pub fn require_usable(health: &Moments) -> Result<()> {
+    let bad = health.not_finite;
+    let all = health.count + health.not_finite;
+    if bad * 1000 > all {
+        return Err(bad_input!("{bad} of {all} samples are NaN, infinite or absurdly large", "check --format"));
+    }
+    match dead_rail(health) {
+        Some(rail) => Err(bad_input!(
+            "the {rail} rail is dead, so these are not IQ samples",
+            "check --format; if it is right, recalibrate the radio and record again"
+        )),
+        None => Ok(()),
+    }
+}
+
+fn dead_rail(health: &Moments) -> Option<&'static str> {
+    let [i, q] = health.rail_powers();
+    [("I", i < DEAD_RAIL * q), ("Q", q < DEAD_RAIL * i)].into_iter().find_map(|(rail, dead)| dead.then_some(rail))
+}

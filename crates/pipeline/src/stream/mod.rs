@@ -1,0 +1,23 @@
+//! Samples on their way to the windows: drawn by the emulator, or taken in from a front end and sorted.
+
+mod channel;
+mod emulator;
+pub mod health;
+mod intake;
+mod labels;
+mod lead;
+mod narrowed;
+mod overview;
+mod place;
+mod real;
+mod sorter;
+
+pub use channel::Channel;
+pub use emulator::Emulator;
+pub use intake::{Intake, StreamCounts};
+pub use labels::Labels;
+pub use lead::LEAD;
+pub use overview::{Column, Overview};
+pub use place::{Extent, Place, State, Stream};
+pub use real::{Pass, RealStream, Stretch};
+pub use sorter::{Gate, SURVEY_BLOCK};

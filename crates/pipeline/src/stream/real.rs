@@ -1,0 +1,170 @@
+//! A front end as a stream: whole or one channel, sorted into stretches, in as many passes as are needed.
+
+use super::channel::Channel;
+use super::health;
+use super::intake::{Intake, StreamCounts};
+use super::labels::Labels;
+use super::narrowed::Narrowed;
+use super::overview::{Overview, Sketcher};
+use super::place::{Place, State, Stream};
+use super::sorter::{Gate, Sorter};
+use crate::condition::Scale;
+use crate::front_end::FrontEnd;
+use fdsense_dsp::{Channelizer, Complex32};
+use fdsense_model::Hertz;
+use fdsense_support::{Result, Stop, Warning};
+
+/// What one pass does to the samples.
+#[derive(Clone, Copy, Default)]
+pub struct Pass {
+    /// Leaves out idle samples in and near bursts.
+    pub gate: Option<Gate>,
+    pub scale: Option<Scale>,
+    /// Leaves out each stretch that holds a NaN.
+    pub finite_only: bool,
+}
+
+/// Consecutive samples in one state.
+pub struct Stretch<'a> {
+    pub place: Place,
+    pub samples: &'a mut [Complex32],
+}
+
+struct Filter {
+    channel: Channel,
+    channelizer: Channelizer,
+    /// Removed before the filter.
+    dc: Complex32,
+}
+
+pub struct RealStream<'a> {
+    pub intake: Intake<'a>,
+    pub labels: Labels,
+    clock_rate: Hertz,
+    filter: Option<Filter>,
+    pass: Pass,
+    narrowed: Option<Narrowed>,
+    sorter: Sorter,
+    sketcher: Option<Sketcher>,
+}
+
+impl<'a> RealStream<'a> {
+    pub fn new(front_end: impl FrontEnd + 'a, stop: &Stop) -> Self {
+        Self {
+            clock_rate: front_end.sample_rate(),
+            intake: Intake::new(front_end, stop),
+            labels: Labels::default(),
+            filter: None,
+            pass: Pass::default(),
+            narrowed: None,
+            sorter: Sorter::new(None, 1.0),
+            sketcher: None,
+        }
+    }
+
+    pub(crate) fn filter_with(&mut self, channelizer: Channelizer, dc: Complex32, channel: Channel) {
+        self.filter = Some(Filter { channel, channelizer, dc });
+    }
+
+    pub fn channel(&self) -> Option<Channel> {
+        self.filter.as_ref().map(|filter| filter.channel)
+    }
+
+    /// The front end's own sample rate, in which places are counted.
+    pub fn clock_rate(&self) -> Hertz {
+        self.clock_rate
+    }
+
+    /// The rate of the samples that the detector sees.
+    pub fn rate(&self) -> Hertz {
+        self.channel().map_or(self.clock_rate, |channel| channel.bandwidth)
+    }
+
+    /// The front end's samples for each sample that the detector sees.
+    pub fn stride(&self) -> f64 {
+        self.clock_rate.0 / self.rate().0
+    }
+
+    /// Starts from where the intake is.
+    pub fn begin_pass(&mut self, pass: Pass) {
+        let stride = self.filter.as_ref().map_or(1.0, |filter| filter.channelizer.decimation());
+        self.narrowed = self.filter.as_ref().map(|filter| Narrowed::new(filter.channelizer.clone(), filter.dc));
+        self.sorter = Sorter::new(pass.gate, stride);
+        self.sketcher = None;
+        self.pass = pass;
+    }
+
+    /// Keeps a picture of the rest of this pass.
+    pub fn sketch(&mut self, dc: Complex32) {
+        self.sketcher = Some(Sketcher::new(self.clock_rate, self.rate(), dc));
+    }
+
+    pub fn take_overview(&mut self) -> Option<Overview> {
+        self.sketcher.take().map(|sketcher| sketcher.overview)
+    }
+
+    /// For work that needs no windows.
+    pub fn next_stretch(&mut self) -> Result<Option<Stretch<'_>>> {
+        let Some(place) = self.peek()? else { return Ok(None) };
+        Ok(Some(Stretch { place, samples: self.take(place.left()) }))
+    }
+
+    /// How much of the front end this pass has read, or 0 if its length is unknown.
+    pub fn share_read(&self) -> f64 {
+        let length = self.intake.front_end.length_hint().map_or(f64::INFINITY, |length| length as f64);
+        self.sorter.place.stretch.index as f64 / length
+    }
+
+    /// Of this pass.
+    pub fn counts(&self, discarded_windows: u64) -> StreamCounts {
+        let left_out_samples = (self.sorter.left_out as f64 * self.stride()) as u64;
+        StreamCounts { discarded_windows, left_out_samples, ..self.intake.counts() }
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.intake.front_end.warnings_so_far();
+        warnings.extend(health::warnings(&self.intake.health));
+        if let Some(cancelling) = &self.intake.cancelling {
+            warnings.extend(cancelling.warning());
+        }
+        warnings
+    }
+
+    /// Returns false at the end.
+    fn advance(&mut self) -> Result<bool> {
+        let read = |buffer: &mut [Complex32]| match &mut self.narrowed {
+            Some(narrowed) => narrowed.next(&mut self.intake, buffer),
+            None => self.intake.next(buffer),
+        };
+        if !self.sorter.advance(&self.labels, read)? {
+            return Ok(false);
+        }
+        if self.pass.finite_only && !self.sorter.samples().iter().all(|sample| sample.is_finite()) {
+            self.sorter.place.state = State::Unused;
+            self.sorter.place.continues = false;
+        }
+        let place = self.sorter.place;
+        if let Some(sketcher) = &mut self.sketcher {
+            sketcher.add(&place, self.sorter.samples());
+        }
+        if let Some(scale) = &self.pass.scale {
+            scale.apply(self.sorter.samples());
+        }
+        Ok(true)
+    }
+}
+
+impl Stream for RealStream<'_> {
+    #[inline]
+    fn peek(&mut self) -> Result<Option<Place>> {
+        if self.sorter.place.left() == 0 && !self.advance()? {
+            return Ok(None);
+        }
+        Ok(Some(self.sorter.place))
+    }
+
+    #[inline]
+    fn take(&mut self, count: usize) -> &mut [Complex32] {
+        self.sorter.take(count)
+    }
+}

@@ -1,0 +1,139 @@
+//! Sorts samples into stretches, by their labels and by the bursts in them.
+
+use super::labels::Labels;
+use super::place::{Extent, Place, State};
+use fdsense_dsp::{BLOCK, Block, Complex32, Complex64, Moments};
+use fdsense_support::Result;
+use std::collections::VecDeque;
+
+/// Bursts and the floor are judged on blocks of this many samples.
+pub const SURVEY_BLOCK: usize = 256;
+/// Blocks left out on each side of a burst, for its ramps.
+const MARGIN: usize = 2;
+/// A block this short, before a gap, says too little to be judged.
+const SHORTEST_JUDGED: usize = SURVEY_BLOCK / 4;
+
+/// What tells a burst from the noise.
+#[derive(Clone, Copy, Debug)]
+pub struct Gate {
+    pub dc: Complex64,
+    pub power: f64,
+}
+
+impl Gate {
+    /// Whether a block could be noise: below the gate, and not digital silence.
+    pub fn passes(&self, block: &Moments) -> bool {
+        block.ac_power() > 0.0 && block.power_about(self.dc) <= self.power
+    }
+}
+
+/// A block that has been read.
+#[derive(Clone, Copy, Default)]
+struct Filled {
+    slot: usize,
+    extent: Extent,
+    is_burst: bool,
+}
+
+pub(super) struct Sorter {
+    /// The idle samples that the gate has left out.
+    pub left_out: u64,
+    /// Of the next sample.
+    pub place: Place,
+    gate: Option<Gate>,
+    blocks: [Box<Block>; MARGIN + 1],
+    next_slot: usize,
+    /// Read ahead, to see a burst coming.
+    ahead: VecDeque<Filled>,
+    current: Filled,
+    is_near_burst: bool,
+    margin_left: usize,
+    /// Where the stretch starts in the current block.
+    start: usize,
+    has_begun: bool,
+}
+
+impl Sorter {
+    pub fn new(gate: Option<Gate>, stride: f64) -> Self {
+        Self {
+            left_out: 0,
+            place: Place { stride, ..Place::default() },
+            gate,
+            blocks: std::array::from_fn(|_| Block::boxed()),
+            next_slot: 0,
+            ahead: VecDeque::new(),
+            current: Filled::default(),
+            is_near_burst: false,
+            margin_left: 0,
+            start: 0,
+            has_begun: false,
+        }
+    }
+
+    /// What is left of the stretch.
+    #[inline]
+    pub fn samples(&mut self) -> &mut [Complex32] {
+        &mut self.blocks[self.current.slot].0[self.start + self.place.offset..self.start + self.place.stretch.count]
+    }
+
+    #[inline]
+    pub fn take(&mut self, count: usize) -> &mut [Complex32] {
+        let first = self.start + self.place.offset;
+        self.place.offset += count;
+        self.place.continues = true;
+        &mut self.blocks[self.current.slot].0[first..first + count]
+    }
+
+    /// Moves on to the next stretch. Returns false at the end.
+    pub fn advance(
+        &mut self,
+        labels: &Labels,
+        read: impl FnMut(&mut [Complex32]) -> Result<Option<Extent>>,
+    ) -> Result<bool> {
+        let mut start = self.start + self.place.stretch.count;
+        if start == self.current.extent.count {
+            if !self.next_block(read)? {
+                return Ok(false);
+            }
+            start = 0;
+        }
+        let block = self.current.extent;
+        let before = self.place;
+        let index = block.index + (start as f64 * before.stride) as u64;
+        let (mut state, until) = labels.state_at(index);
+        let count = ((until - index) as f64 / before.stride).ceil().min((block.count - start) as f64) as usize;
+        if self.is_near_burst && state == State::Idle {
+            state = State::Unused;
+            self.left_out += count as u64;
+        }
+        self.start = start;
+        self.place = Place {
+            stretch: Extent { count, index, ..block },
+            offset: 0,
+            state,
+            continues: self.has_begun && state == before.state && block.gaps == before.stretch.gaps,
+            stride: before.stride,
+        };
+        self.has_begun = true;
+        Ok(true)
+    }
+
+    fn next_block(&mut self, mut read: impl FnMut(&mut [Complex32]) -> Result<Option<Extent>>) -> Result<bool> {
+        let look_ahead = if self.gate.is_some() { MARGIN } else { 0 };
+        let length = if self.gate.is_some() { SURVEY_BLOCK } else { BLOCK };
+        while self.ahead.len() <= look_ahead {
+            let slot = self.next_slot;
+            let block = &mut self.blocks[slot].0[..length];
+            let Some(extent) = read(block)? else { break };
+            let judge = self.gate.filter(|_| extent.count >= SHORTEST_JUDGED);
+            let is_burst = judge.is_some_and(|gate| !gate.passes(&Moments::of(&block[..extent.count], f32::INFINITY)));
+            self.ahead.push_back(Filled { slot, extent, is_burst });
+            self.next_slot = if slot == look_ahead { 0 } else { slot + 1 };
+        }
+        self.is_near_burst = self.margin_left > 0 || self.ahead.iter().any(|block| block.is_burst);
+        let Some(block) = self.ahead.pop_front() else { return Ok(false) };
+        self.margin_left = if block.is_burst { MARGIN } else { self.margin_left.saturating_sub(1) };
+        self.current = block;
+        Ok(true)
+    }
+}

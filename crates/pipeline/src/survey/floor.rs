@@ -1,0 +1,174 @@
+//! The first pass over real samples: DC, the floor, and what counts as a burst.
+
+use super::bursts::find_gate;
+use super::spread::Spread;
+use super::thinned::Thinned;
+use crate::stream::{Channel, Gate, LEAD, Pass, RealStream, SURVEY_BLOCK, State, health};
+use fdsense_dsp::{Complex32, Moments, Spectrum};
+use fdsense_support::{Doubt, Error, Result, bad_input};
+
+/// An even sample of at most this many blocks stands for a stream of any length.
+const MOST_BLOCKS: usize = 8192;
+const MOST_SPECTRUM_BLOCKS: usize = 1024;
+const FEWEST_BLOCKS: usize = 4;
+
+pub struct Survey {
+    /// The idle samples.
+    pub idle: Moments,
+    /// The samples that are labelled busy.
+    pub busy: Moments,
+    /// Set when the idle stretches are found from the samples.
+    pub gate: Option<Gate>,
+    /// The share of the unlabelled blocks that are idle.
+    pub idle_share: f64,
+    /// Of idle blocks of [`SURVEY_BLOCK`] samples.
+    pub spread: Spread,
+    pub spectrum: Spectrum,
+}
+
+/// How many samples a survey reads before it stops.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub idle: u64,
+    pub busy: u64,
+}
+
+impl Wanted {
+    pub fn idle(idle: u64) -> Self {
+        Self { idle, busy: 0 }
+    }
+}
+
+/// Why a stream has no floor to find.
+pub struct NoFloor {
+    pub doubt: Doubt,
+    pub error: Error,
+}
+
+/// What has been read so far.
+struct Gathered {
+    idle: Moments,
+    busy: Moments,
+    blocks: Thinned<Moments>,
+    frames: Thinned<Vec<Complex32>>,
+    /// Idle samples that do not fill a block yet.
+    partial: Vec<Complex32>,
+}
+
+impl Gathered {
+    fn from(stream: &mut RealStream<'_>, wanted: Wanted) -> Result<Self> {
+        let mut gathered = Self {
+            idle: Moments::default(),
+            busy: Moments::default(),
+            blocks: Thinned::new(MOST_BLOCKS),
+            frames: Thinned::new(MOST_SPECTRUM_BLOCKS),
+            partial: Vec::new(),
+        };
+        stream.begin_pass(Pass::default());
+        while let Some(stretch) = stream.next_stretch()? {
+            match stretch.place.state {
+                State::Idle => gathered.add_idle(stretch.samples, stretch.place.continues),
+                State::Busy => gathered.busy.add(stretch.samples, f32::INFINITY),
+                State::Unused => {}
+            }
+            if gathered.idle.count >= wanted.idle && gathered.busy.count >= wanted.busy {
+                break;
+            }
+        }
+        Ok(gathered)
+    }
+
+    fn add_idle(&mut self, samples: &[Complex32], continues: bool) {
+        self.idle.add(samples, f32::INFINITY);
+        if !continues {
+            self.partial.clear();
+        }
+        self.partial.extend_from_slice(samples);
+        for block in self.partial.chunks_exact(SURVEY_BLOCK) {
+            self.blocks.offer(|| Moments::of(block, f32::INFINITY));
+            self.frames.offer(|| block.to_vec());
+        }
+        self.partial.drain(..self.partial.len() / SURVEY_BLOCK * SURVEY_BLOCK);
+    }
+}
+
+impl Survey {
+    /// Fails on samples that cannot be used, and where there is no floor to find.
+    pub fn of(stream: &mut RealStream<'_>, wanted: Wanted) -> Result<Self> {
+        let survey = Self::attempt(stream, wanted)?;
+        health::require_usable(&stream.intake.health)?;
+        survey.map_err(|no_floor| no_floor.error)
+    }
+
+    /// Fails only if the stream does.
+    pub fn attempt(stream: &mut RealStream<'_>, wanted: Wanted) -> Result<std::result::Result<Self, NoFloor>> {
+        let Gathered { mut idle, busy, blocks, frames, .. } = Gathered::from(stream, wanted)?;
+        let blocks: Vec<Moments> = blocks.items.into_iter().filter(|block| block.not_finite == 0).collect();
+        if blocks.len() < FEWEST_BLOCKS {
+            let error = stream.intake.stop.check().err().unwrap_or_else(too_short);
+            return Ok(Err(NoFloor { doubt: Doubt::TooShort, error }));
+        }
+        if let Err(error) = require_noise(&blocks) {
+            return Ok(Err(NoFloor { doubt: Doubt::ZeroFloor, error }));
+        }
+
+        let gate = stream.labels.finds_idle().then(|| find_gate(&blocks));
+        let is_idle = |block: &Moments| block.not_finite == 0 && gate.is_none_or(|gate| gate.passes(block));
+        let idle_blocks = || blocks.iter().filter(|block| is_idle(block));
+        if gate.is_some() {
+            idle = Moments::default();
+            for block in idle_blocks() {
+                idle.merge(block);
+            }
+        }
+        let spread = Spread::of(idle_blocks().map(|block| block.power_about(idle.mean)));
+        let idle_share = spread.windows as f64 / blocks.len() as f64;
+        let mut survey = Self { idle, busy, gate, idle_share, spread, spectrum: Spectrum::new(SURVEY_BLOCK) };
+        for frame in frames.items.iter().filter(|frame| is_idle(&Moments::of(frame, f32::INFINITY))) {
+            survey.spectrum.add(frame, survey.dc());
+        }
+        Ok(Ok(survey))
+    }
+
+    /// The mean idle power, with DC removed.
+    pub fn floor(&self) -> f64 {
+        self.idle.ac_power()
+    }
+
+    /// The standard error of that, as a share of it.
+    pub fn floor_error(&self) -> f64 {
+        self.spread.over_theory(SURVEY_BLOCK as u64).max(1.0) / (self.idle.count as f64).sqrt()
+    }
+
+    pub fn dc(&self) -> Complex32 {
+        Complex32::new(self.idle.mean.re as f32, self.idle.mean.im as f32)
+    }
+}
+
+/// From now on `stream` gives only `channel`. Its DC is removed before the filter.
+pub fn narrow(stream: &mut RealStream<'_>, channel: Channel) -> Result<()> {
+    let (filter, actual) = channel.filter(stream.clock_rate())?;
+    let dc = Survey::of(stream, Wanted::idle(LEAD))?.dc();
+    stream.intake.rewind()?;
+    stream.filter_with(filter, dc, actual);
+    Ok(())
+}
+
+fn too_short() -> Error {
+    let needed = FEWEST_BLOCKS * SURVEY_BLOCK;
+    bad_input!(
+        "the capture is too short to measure: the floor alone needs {needed} idle samples, in runs of {SURVEY_BLOCK}",
+        "use a longer capture, and check any --idle or --busy ranges against its length"
+    )
+}
+
+fn require_noise(blocks: &[Moments]) -> Result<()> {
+    let percent = 100 * blocks.iter().filter(|block| block.ac_power() == 0.0).count() / blocks.len();
+    if percent >= 10 {
+        return Err(bad_input!(
+            "the noise floor is exactly zero: {percent}% of the samples lie in constant stretches",
+            "record again with more gain and no squelch or editing, or point --idle at stretches with real noise"
+        ));
+    }
+    Ok(())
+}

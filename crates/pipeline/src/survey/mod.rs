@@ -1,0 +1,17 @@
+//! What real samples say of themselves: their floor, their bursts, and how steady they are.
+
+mod allan;
+mod bursts;
+mod floor;
+mod recorded_noise;
+mod recorded_primary;
+mod spread;
+mod thinned;
+
+pub use allan::{Allan, Stability, Steadiness};
+pub use bursts::top_of_the_noise;
+pub use floor::{NoFloor, Survey, Wanted, narrow};
+pub use recorded_noise::RecordedNoise;
+pub(crate) use recorded_primary::RecordedPrimary;
+pub use spread::Spread;
+pub use thinned::Thinned;

@@ -1,0 +1,55 @@
+//! What a study asks of the emulator, a capture or a radio.
+
+use crate::experiment::Origins;
+use crate::outcome::Outcome;
+use crate::settings::Settings;
+use crate::stream::Stream;
+use crate::survey::Stability;
+use crate::wiring::Pipeline;
+use fdsense_model::{ChosenKeys, Hertz, Scenario};
+use fdsense_support::Result;
+use serde_json::Value;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TestbedKind {
+    Emulator,
+    Capture,
+    Radio,
+}
+
+/// A pipeline that is ready to be pulled from, for as long as its user likes.
+pub struct Live<'a> {
+    pub pipeline: Pipeline,
+    pub stream: &'a mut dyn Stream,
+    /// The rate at which the stream's places are counted.
+    pub clock_rate: Hertz,
+    /// Whether the samples come in real time, as from a radio or a pipe.
+    pub keeps_time: bool,
+    /// A signal that is real here is recorded, so its level cannot change.
+    pub recorded: Origins,
+}
+
+/// Measures one scenario after another, and keeps what is costly to open between them.
+pub trait OpenTestbed {
+    fn kind(&self) -> TestbedKind;
+
+    /// What tells it from another, so that a study is not continued on the wrong one. Sweeps store this.
+    fn identity(&self, keys: &ChosenKeys, settings: &Settings) -> Result<Value>;
+
+    /// The scenario of `keys`, at this testbed's own rate and leakage.
+    fn modelled(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario>;
+
+    fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome>;
+
+    /// How steady its floor is. `None` where that is perfect.
+    fn stability(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Stability>>;
+
+    /// Lends `pull` a pipeline for `keys`, or for a scenario that has been `changed` from an earlier one's.
+    fn lend(
+        &mut self,
+        keys: &ChosenKeys,
+        changed: Option<&Scenario>,
+        settings: &Settings,
+        pull: &mut dyn FnMut(Live<'_>) -> Result<()>,
+    ) -> Result<()>;
+}

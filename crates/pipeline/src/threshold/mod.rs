@@ -1,0 +1,7 @@
+//! Setting the threshold, on windows that are never scored.
+
+mod rule;
+mod tracker;
+
+pub use rule::{Rule, is_ideal};
+pub use tracker::Tracker;

@@ -1,0 +1,33 @@
+//! Following a floor that drifts.
+
+/// The floor is averaged over about this many idle windows.
+const MEMORY: f64 = 32.0;
+
+/// Holt's smoothing of a level and its slope, so that a steady drift leaves no lag.
+#[derive(Clone, Copy, Debug)]
+pub struct Tracker {
+    level: f64,
+    slope: f64,
+    seen: f64,
+}
+
+impl Tracker {
+    /// `seen` says how many windows `level` is worth.
+    pub fn new(level: f64, seen: f64) -> Self {
+        Self { level, slope: 0.0, seen }
+    }
+
+    /// The floor to expect in the next window.
+    pub fn floor(&self) -> f64 {
+        (self.level + self.slope).max(self.level / 2.0)
+    }
+
+    /// Takes the energy of a window that held no PU.
+    pub fn learn(&mut self, energy: f64) {
+        self.seen += 1.0;
+        let expected = self.floor();
+        let weight = (1.0 / self.seen).max(2.0 / MEMORY);
+        self.level = expected + weight * (energy - expected);
+        self.slope += if self.seen > MEMORY / 2.0 { weight * weight / 2.0 * (energy - expected) } else { 0.0 };
+    }
+}

@@ -1,0 +1,101 @@
+//! Deals single windows on request, for work that decides each from the last, as the protocol does.
+
+use super::cutter::{FaultCheck, Windows};
+use super::dealer::{Deal, Dealer, Part};
+use super::trial::{Role, Trial};
+use crate::detector::AnyDetector;
+use crate::sensor::Sensor;
+use crate::stream::{Place, Stream};
+use fdsense_support::{Result, Stop, bad_input};
+use std::ops::Range;
+
+/// The random streams of the windows that a detector learns from.
+const LESSON_NUMBERS: u64 = 1 << 50;
+
+#[derive(Clone, Default)]
+pub struct Request {
+    /// Names the window's random streams.
+    pub number: u64,
+    pub length: u64,
+    /// The samples in which the PU is on.
+    pub primary_on: Vec<Range<u64>>,
+    /// When it starts, in seconds. If `None`, its number tells.
+    pub time: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Asked {
+    request: Option<Request>,
+    /// A window that starts again takes what it lacked as its first block. Where blocks end decides which random
+    /// numbers are drawn, so this is part of what a seed means.
+    lacked: Option<u64>,
+}
+
+impl Dealer for Asked {
+    fn deal(&mut self, _place: &Place) -> Deal {
+        let Some(request) = &self.request else { return Deal::End };
+        let whole = Part::whole(Trial::without_primary(Role::Idle, request.number), request.length);
+        Deal::Part(Part { first_block: self.lacked.take().unwrap_or(request.length), ..whole })
+    }
+
+    fn cue(&self, _part: &Part, sensor: &mut Sensor) {
+        if let Some(request) = &self.request {
+            sensor.begin(request.number, &request.primary_on, request.time);
+        }
+    }
+
+    fn complete(&mut self, _part: &Part) {
+        self.request = None;
+    }
+
+    fn discard(&mut self, _part: &Part, lacked: u64) {
+        self.lacked = (lacked > 0).then_some(lacked);
+    }
+}
+
+impl Windows<Asked> {
+    /// For a stream that holds no NaN.
+    pub fn on_request(sensor: Sensor, detector: AnyDetector) -> Self {
+        Self::new(Box::default(), sensor, detector, FaultCheck::NotNeeded)
+    }
+
+    /// The steps that follow make this window, and then end.
+    pub fn ask(&mut self, request: Request) {
+        self.dealer.request = Some(request);
+    }
+
+    /// The statistic of one window. `None` when the stream has ended.
+    pub fn listen<S: Stream + ?Sized>(&mut self, stream: &mut S, request: Request) -> Result<Option<f64>> {
+        self.ask(request);
+        Ok(self.next(stream)?.map(|window| window.observation.statistic))
+    }
+}
+
+/// `detector`, after it has learnt from the first idle windows of `stream`. Those are not used again.
+pub fn taught(
+    detector: AnyDetector,
+    stream: &mut dyn Stream,
+    sensor: &Sensor,
+    length: u64,
+    stop: &Stop,
+) -> Result<AnyDetector> {
+    let wanted = detector.windows_to_learn_from();
+    if wanted == 0 {
+        return Ok(detector);
+    }
+    let sensor = sensor.warmed_up(LESSON_NUMBERS);
+    let mut windows = Windows::<Asked>::new(Box::default(), sensor, detector, FaultCheck::Samples);
+    windows.is_lesson = true;
+    for count in 0..wanted {
+        let request = Request { number: LESSON_NUMBERS + count, length, primary_on: Vec::new(), time: Some(0.0) };
+        let heard = windows.listen(stream, request)?;
+        stop.check()?;
+        if heard.is_none() {
+            return Err(bad_input!(
+                "the detector wants {wanted} idle windows to learn from, and the samples hold {count}",
+                "use more samples, or a shorter --sensing-time"
+            ));
+        }
+    }
+    Ok(windows.detector)
+}

@@ -1,0 +1,42 @@
+//! Deals one window after another, for deciding what is on the air.
+
+use super::dealer::{Deal, Dealer, Part, Use};
+use super::trial::{Role, Trial};
+use crate::stream::{Place, State};
+
+pub struct BackToBack {
+    part: Part,
+    discarded: u64,
+}
+
+impl BackToBack {
+    pub fn of_idle_samples(length: u64) -> Self {
+        Self { part: Part::whole(Trial::without_primary(Role::Idle, 0), length), discarded: 0 }
+    }
+
+    pub fn of_all_samples(length: u64) -> Self {
+        let mut dealer = Self::of_idle_samples(length);
+        dealer.part.spans_states = true;
+        dealer
+    }
+}
+
+impl Dealer for BackToBack {
+    #[inline]
+    fn use_of(&self, state: State) -> Use {
+        if self.part.spans_states || state == State::Idle { Use::Windows } else { Use::Nothing }
+    }
+
+    #[inline]
+    fn deal(&mut self, _place: &Place) -> Deal {
+        Deal::Part(self.part)
+    }
+
+    fn discard(&mut self, _part: &Part, _lacked: u64) {
+        self.discarded += 1;
+    }
+
+    fn discarded(&self) -> u64 {
+        self.discarded
+    }
+}

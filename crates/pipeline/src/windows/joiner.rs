@@ -1,0 +1,81 @@
+//! Joins the idle head of an arrival window to its busy tail, as samples. Whichever comes first waits for the other.
+
+use super::dealer::Part;
+use super::trial::{Observation, PerRole};
+use crate::detector::AnyDetector;
+use fdsense_dsp::{BLOCK, Complex32};
+use fdsense_support::{Result, Spool};
+use std::collections::VecDeque;
+
+/// A tail whose blocks are in the spool.
+#[derive(Default)]
+struct Tail {
+    /// Those of discarded tails, which come first.
+    spoilt_blocks: u64,
+    blocks: u64,
+    position: u64,
+}
+
+/// The parts of one role. Heads and tails come in the same order of trials.
+#[derive(Default)]
+struct Queue {
+    /// Each is a detector that has taken the head.
+    heads: VecDeque<AnyDetector>,
+    tails: VecDeque<Tail>,
+    open_tail: Tail,
+    /// Each block's length, then its samples.
+    spool: Spool,
+}
+
+#[derive(Default)]
+pub(super) struct Joiner {
+    queues: PerRole<Queue>,
+    block: Vec<Complex32>,
+}
+
+impl Joiner {
+    /// Takes the next block of a tail.
+    pub fn keep(&mut self, part: &Part, block: &[Complex32]) -> Result<()> {
+        let queue = &mut self.queues[part.trial.role];
+        queue.open_tail.blocks += 1;
+        queue.spool.push(&(block.len() as u32).to_ne_bytes())?;
+        queue.spool.push(bytemuck::cast_slice(block))
+    }
+
+    pub fn forget_tail(&mut self, part: &Part) {
+        let tail = &mut self.queues[part.trial.role].open_tail;
+        tail.spoilt_blocks += tail.blocks;
+        tail.blocks = 0;
+    }
+
+    pub fn add_head(&mut self, part: &Part, detector: AnyDetector) -> Result<Option<Observation>> {
+        self.queues[part.trial.role].heads.push_back(detector);
+        self.join(part)
+    }
+
+    pub fn add_tail(&mut self, part: &Part, position: u64) -> Result<Option<Observation>> {
+        let queue = &mut self.queues[part.trial.role];
+        let tail = Tail { position, ..std::mem::take(&mut queue.open_tail) };
+        queue.tails.push_back(tail);
+        self.join(part)
+    }
+
+    fn join(&mut self, part: &Part) -> Result<Option<Observation>> {
+        let queue = &mut self.queues[part.trial.role];
+        if queue.heads.is_empty() || queue.tails.is_empty() {
+            return Ok(None);
+        }
+        let Some((mut detector, tail)) = queue.heads.pop_front().zip(queue.tails.pop_front()) else { return Ok(None) };
+        self.block.resize(BLOCK, Complex32::ZERO);
+        for number in 0..tail.spoilt_blocks + tail.blocks {
+            let mut length = [0; 4];
+            queue.spool.pop(&mut length)?;
+            let block = &mut self.block[..u32::from_ne_bytes(length) as usize];
+            queue.spool.pop(bytemuck::cast_slice_mut(block))?;
+            if number >= tail.spoilt_blocks {
+                detector.take(block);
+            }
+        }
+        Ok(Some(part.trial.observed(detector.statistic(), tail.position)))
+    }
+}

@@ -1,0 +1,45 @@
+//! Deals windows at set moments, as a radio that sends the PU at those moments needs.
+
+use super::dealer::{Deal, Dealer, Part};
+use super::plan::Plan;
+use crate::schedule::Schedule;
+use crate::stream::Place;
+
+pub(crate) struct Scheduled {
+    schedule: Schedule,
+    plan: Plan,
+    /// The first slot that has been neither completed nor given up.
+    next_slot: Option<u64>,
+    discarded: u64,
+}
+
+impl Scheduled {
+    pub fn new(schedule: Schedule, plan: Plan) -> Self {
+        Self { schedule, plan, next_slot: None, discarded: 0 }
+    }
+}
+
+impl Dealer for Scheduled {
+    fn deal(&mut self, place: &Place) -> Deal {
+        let since_origin = i128::from(place.clock(0)) - i128::from(self.schedule.origin);
+        if since_origin < 0 {
+            return Deal::Skip(since_origin.unsigned_abs() as u64);
+        }
+        let slot = since_origin as u64 / self.schedule.slot;
+        let offset = since_origin as u64 % self.schedule.slot;
+        if offset > 0 {
+            return Deal::Skip(self.schedule.slot - offset);
+        }
+        self.discarded += slot.saturating_sub(self.next_slot.unwrap_or(slot));
+        self.next_slot = Some(slot);
+        Deal::Part(Part::whole(self.plan.trial_in(slot), self.plan.window))
+    }
+
+    fn complete(&mut self, _part: &Part) {
+        self.next_slot = self.next_slot.map(|slot| slot + 1);
+    }
+
+    fn discarded(&self) -> u64 {
+        self.discarded
+    }
+}

@@ -1,0 +1,54 @@
+//! The sensing stage's decisions, and how the threshold's own error would change them.
+
+use fdsense_model::Estimate;
+use fdsense_model::interval::{self, Batches};
+use fdsense_pipeline::tally::{self, Ends, Rate};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Decision {
+    pub is_busy: bool,
+    /// +1 where an end of the threshold's interval would turn it to "busy", and −1 where to "free".
+    pub shift: Ends<f64>,
+}
+
+impl Decision {
+    pub fn new(statistic: f64, threshold: Estimate) -> Self {
+        let is_busy = statistic > threshold.value;
+        let shift_at = |end: f64| f64::from(statistic > end) - f64::from(is_busy);
+        Self { is_busy, shift: Ends { low: shift_at(threshold.low), high: shift_at(threshold.high) } }
+    }
+
+    /// Adds to `sum` what each end would change, where "busy" in place of "free" is worth `worth`.
+    pub fn shift_into(&self, sum: &mut Ends<f64>, worth: f64) {
+        sum.low += self.shift.low * worth;
+        sum.high += self.shift.high * worth;
+    }
+}
+
+/// The interval of a `value` to which each end of the threshold's interval adds `shift` over `whole`.
+pub(crate) fn from_threshold(value: f64, shift: Ends<f64>, whole: f64) -> Estimate {
+    interval::spanning(value, value + shift.low / whole, value + shift.high / whole)
+}
+
+/// Decisions of one kind.
+#[derive(Default)]
+pub(crate) struct Decisions {
+    busy: Batches,
+    shift: Ends<f64>,
+}
+
+impl Decisions {
+    pub fn push(&mut self, decision: Decision) {
+        self.busy.push(f64::from(decision.is_busy), 1.0);
+        decision.shift_into(&mut self.shift, 1.0);
+    }
+
+    pub fn rate(&self, are_independent: bool, confidence: f64) -> Rate {
+        let value = self.busy.ratio();
+        let trials = self.busy.items();
+        let worth = if are_independent { trials as f64 } else { self.busy.effective_trials(confidence) };
+        let errors =
+            [interval::binomial(value, worth, confidence), from_threshold(value, self.shift, trials.max(1) as f64)];
+        tally::rate(interval::clamp(interval::combine(value, &errors), 0.0, 1.0), trials)
+    }
+}

@@ -1,0 +1,42 @@
+//! A simulation as JSON.
+
+use crate::simulated::Simulated;
+use fdsense_model::keys;
+use fdsense_support::{ResultJson, serialize_with};
+use serde_json::{Value, json};
+
+serialize_with!(Simulated, of_simulated);
+
+fn of_simulated(simulated: &Simulated) -> ResultJson {
+    let mut json = fdsense_pipeline::json::of_scenario(&simulated.scenario, &simulated.predicted, simulated.threshold);
+    json.add(findings(simulated));
+    json.add(json!({
+        "accounting": simulated.accounting,
+        "distance_from_formula": simulated.distance_from_formula(),
+        "seed": simulated.seed,
+        "confidence": simulated.confidence,
+    }));
+    json.warn(&simulated.warnings);
+    json
+}
+
+/// What differs from one protocol to another.
+pub fn findings(Simulated { scenario, predicted, measured, harm, counts, .. }: &Simulated) -> Value {
+    let mut measured = json!(measured);
+    measured["primary_overlap"] = json!(harm.overlap);
+    measured["past_evacuation"] = json!(harm.past_evacuation);
+    json!({
+        "scenario": keys::to_json(scenario),
+        "predicted": predicted,
+        "measured": measured,
+        "protocol": counts,
+        "time_to_leave": {
+            "arrivals": harm.arrivals,
+            "mean_s": harm.mean_leaving,
+            "median_s": harm.leaving_quantile(0.5),
+            "p90_s": harm.leaving_quantile(0.9),
+            "p99_s": harm.leaving_quantile(0.99),
+            "max_s": harm.longest_leaving,
+        },
+    })
+}

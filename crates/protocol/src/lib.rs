@@ -1,0 +1,20 @@
+//! The protocol as events, with every sensing decision made from samples. The throughput formula has no part in it.
+//! Internal: the supported API is in `fdsense-engine`.
+
+mod contention;
+mod decisions;
+mod harm;
+pub mod json;
+mod link;
+mod listener;
+mod log;
+mod rules;
+mod simulate;
+mod simulated;
+mod simulation;
+
+pub use harm::{Harm, Leaving};
+pub use log::{Event, EventKind};
+pub use rules::{Accounting, CarrierSense, OpenNoise, Rules};
+pub use simulate::simulate;
+pub use simulated::{Counts, Simulated};

@@ -1,0 +1,115 @@
+//! An SU's detector and its threshold, on emulated or recorded noise.
+
+use fdsense_model::{Estimate, Scenario, interval};
+use fdsense_pipeline::stream::{Emulator, Stream};
+use fdsense_pipeline::survey::RecordedNoise;
+use fdsense_pipeline::windows::{Asked, Plan, References, Request, Role, Windows, taught};
+use fdsense_pipeline::{Expectation, Levels, Origins, Sensor, Settings, settings};
+use fdsense_support::{Result, bad_input};
+use std::ops::Range;
+
+const REFERENCE_WINDOWS: u64 = 4000;
+/// At most one part in this many of a capture's noise goes to setting each threshold.
+const NOISE_FOR_REFERENCES: u64 = 4;
+
+pub(crate) struct Listener {
+    pub expectation: Expectation,
+    /// With the interval of its own error.
+    pub threshold: Estimate,
+    emulator: Emulator,
+    windows: Windows<Asked>,
+    length: u64,
+    rate: f64,
+    /// Names the last window's random streams.
+    number: u64,
+}
+
+impl Listener {
+    /// Sets the threshold, on windows that come before the simulation's. Window numbers start at `first_number`.
+    pub fn new(
+        asked: &Scenario,
+        levels: Levels,
+        settings: &Settings,
+        mut noise: Option<&mut RecordedNoise>,
+        first_number: u64,
+    ) -> Result<Self> {
+        let expectation = match noise {
+            Some(_) => Expectation::on_real_samples("Recorded noise", asked, levels, settings)?,
+            None => Expectation::in_the_emulator(asked, levels, settings)?,
+        };
+        let sampled = match noise {
+            Some(_) => expectation.modelled.clone(),
+            None => expectation.modelled.critically_sampled(),
+        };
+        let plan = Plan::new(&sampled, settings.seed, expectation.rule.references());
+        let sensor = Sensor::new(&sampled, Origins::INJECTED, settings)?;
+        let mut emulator = Emulator::new(&sampled, settings.seed);
+        let stream = stream_of(noise.as_deref_mut(), &mut emulator);
+        let detector = taught(settings::detector(settings), stream, &sensor, plan.window, &settings.stop)?;
+        let mut listener = Self {
+            expectation,
+            threshold: interval::spanning(0.0, 0.0, 0.0),
+            emulator,
+            windows: Windows::on_request(sensor.warmed_up(first_number), detector),
+            length: plan.window,
+            rate: sampled.sample_rate.0,
+            number: first_number,
+        };
+        listener.set_threshold(&plan, noise, settings)?;
+        Ok(listener)
+    }
+
+    fn set_threshold(&mut self, plan: &Plan, mut noise: Option<&mut RecordedNoise>, settings: &Settings) -> Result<()> {
+        let rule = self.expectation.rule;
+        let mut observations = Vec::new();
+        if rule.references() != References::None {
+            let available = noise.as_ref().map_or(u64::MAX, |noise| noise.length / NOISE_FOR_REFERENCES / plan.window);
+            for round in 0..REFERENCE_WINDOWS.min(available) {
+                let trial = plan.trial(round, Role::Reference);
+                let statistic = self.statistic(Vec::from_iter(trial.primary_on()), None, noise.as_deref_mut())?;
+                observations.extend(statistic.map(|statistic| trial.observed(statistic, 0)));
+                settings.stop.check()?;
+            }
+            if (observations.len() as u64) < rule.fewest_windows() {
+                return Err(bad_input!(
+                    "the capture has too little noise to set a threshold",
+                    "use a longer one, or a shorter --sensing-time"
+                ));
+            }
+        }
+        [self.threshold] = rule.threshold(&observations, [settings.confidence]);
+        Ok(())
+    }
+
+    /// The statistic of a window that starts at `start`, with the PU on during `active`. `None` when the noise has run
+    /// out.
+    pub fn listen(
+        &mut self,
+        start: f64,
+        active: &[Range<f64>],
+        noise: Option<&mut RecordedNoise>,
+    ) -> Result<Option<f64>> {
+        // The last part of a sample may round away, but a PU that stays must fill the window to its end.
+        let in_samples =
+            |on: &Range<f64>| ((on.start - start) * self.rate) as u64..((on.end - start) * self.rate).ceil() as u64;
+        self.statistic(active.iter().map(in_samples).collect(), Some(start), noise)
+    }
+
+    fn statistic(
+        &mut self,
+        primary_on: Vec<Range<u64>>,
+        time: Option<f64>,
+        noise: Option<&mut RecordedNoise>,
+    ) -> Result<Option<f64>> {
+        self.number += 1;
+        let request = Request { number: self.number, length: self.length, primary_on, time };
+        self.windows.listen(stream_of(noise, &mut self.emulator), request)
+    }
+}
+
+fn stream_of<'a>(noise: Option<&'a mut RecordedNoise>, emulator: &'a mut Emulator) -> &'a mut dyn Stream {
+    match noise {
+        Some(noise) => &mut noise.stream,
+        None => emulator,
+    }
+}

@@ -1,0 +1,84 @@
+//! How a simulation is run.
+
+use fdsense_model::{Scenario, Seconds};
+use fdsense_pipeline::inject::Periods;
+use fdsense_pipeline::survey::RecordedNoise;
+use fdsense_pipeline::{Settings, Threshold, settings};
+use fdsense_support::{Result, bad_input};
+use std::path::{Path, PathBuf};
+
+const MOST_PERIODS_A_SECOND: f64 = 1e5;
+
+/// How throughput is counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Accounting {
+    /// One continuous timeline.
+    #[default]
+    Timeline,
+    /// Independent cycles, of which those with two changes of the PU earn nothing.
+    Paper,
+}
+
+/// How SUs hear the PU while they contend.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CarrierSense {
+    /// They never miss it.
+    #[default]
+    Perfect,
+    /// The detector listens for one DIFS, set for the target P_d.
+    Energy,
+}
+
+/// Gives the receiver's noise from its start.
+pub type OpenNoise<'a> = &'a dyn Fn() -> Result<RecordedNoise>;
+
+#[derive(Clone, Copy)]
+pub struct Rules<'a> {
+    pub duration: Seconds,
+    pub accounting: Accounting,
+    pub periods: &'a Periods,
+    pub carrier_sense: CarrierSense,
+    /// `None` emulates the noise.
+    pub noise: Option<OpenNoise<'a>>,
+    /// A CSV file for the events.
+    pub trace: Option<&'a Path>,
+    /// Files that the trace may not replace.
+    pub inputs: &'a [PathBuf],
+}
+
+impl Rules<'_> {
+    pub(crate) fn validate(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
+        settings::validate(settings)?;
+        let duration = self.duration;
+        if !(1e-6..=1e8).contains(&duration.0) {
+            return Err(bad_input!("a duration of {duration} is out of range", "pass --duration from 1us to 1e8s"));
+        }
+        if (scenario.mean_idle.0 + scenario.mean_active.0) * MOST_PERIODS_A_SECOND < 1.0 {
+            return Err(bad_input!(
+                "the PU would change over {MOST_PERIODS_A_SECOND} times a second",
+                "lengthen its periods"
+            ));
+        }
+        if settings.threshold == Some(Threshold::Tracking) {
+            return Err(bad_input!(
+                "in the protocol no window is known to be idle, so the floor cannot be tracked",
+                "use --threshold calibrated"
+            ));
+        }
+        if matches!(self.periods, Periods::Pareto(shape) if !(1.05..=100.0).contains(shape)) {
+            return Err(bad_input!("the Pareto shape is out of range", "pass --pareto-shape from 1.05 to 100"));
+        }
+        if self.accounting == Accounting::Paper
+            && (self.carrier_sense == CarrierSense::Energy || !matches!(self.periods, Periods::Exponential))
+        {
+            return Err(bad_input!(
+                "the paper's accounting is for exponential periods and perfect carrier sensing",
+                "use --accounting timeline"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! What a simulation gave.
+
+use crate::harm::Harm;
+use crate::log::Event;
+use crate::rules::Accounting;
+use fdsense_model::{Power, Prediction, Scenario, Seconds};
+use fdsense_pipeline::tally::Measured;
+use fdsense_pipeline::{Agreement, Levels};
+use fdsense_support::Warning;
+
+/// One run of the protocol.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulated {
+    /// The scenario as it was run.
+    pub scenario: Scenario,
+    /// What the signals were taken to be.
+    pub levels: Levels,
+    /// How throughput was counted.
+    pub accounting: Accounting,
+    /// What the formula expects.
+    pub predicted: Prediction,
+    /// The sensing stage's threshold.
+    pub threshold: Power,
+    /// What the events gave.
+    pub measured: Measured,
+    /// Whether the throughput agrees with the formula.
+    pub agreement: Agreement,
+    /// What the SUs did to the PU.
+    pub harm: Harm,
+    /// What happened among the SUs.
+    pub counts: Counts,
+    /// A few cycles around the PU's first arrival.
+    pub excerpt: Vec<Event>,
+    /// The seed that gives this result again.
+    pub seed: u64,
+    /// The level of the intervals.
+    pub confidence: f64,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+impl Simulated {
+    /// The measured throughput over the formula's, less 1.
+    pub fn distance_from_formula(&self) -> f64 {
+        self.measured.throughput.value / self.predicted.throughput - 1.0
+    }
+}
+
+/// What happened among the SUs.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The time that was simulated.
+    pub simulated_s: Seconds,
+    /// Data phases.
+    pub cycles: u64,
+    /// Slots in which several SUs sent.
+    pub collisions: u64,
+    /// Attempts given up because the PU came, or seemed to.
+    pub voided_attempts: u64,
+    /// Jain's index of the bits that each user sent: 1 if equal.
+    pub fairness: f64,
+}

@@ -1,0 +1,301 @@
+//! The cycles of the protocol, on a timeline or one by one.
+
+use crate::contention::Contention;
+use crate::decisions::{Decision, Decisions, from_threshold};
+use crate::harm::Primary;
+use crate::link::Links;
+use crate::listener::Listener;
+use crate::log::{EventKind, Log};
+use crate::rules::{Accounting, CarrierSense, Rules};
+use crate::simulated::{Counts, Simulated};
+use fdsense_dsp::Uniform;
+use fdsense_model::interval::{self, Batches};
+use fdsense_model::{Estimate, Onset, Power, Scenario, Seconds};
+use fdsense_pipeline::inject::Activity;
+use fdsense_pipeline::survey::RecordedNoise;
+use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
+use fdsense_pipeline::threshold::is_ideal;
+use fdsense_pipeline::{Agreement, Levels, Settings, Signal, levels, settings};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+use std::ops::Range;
+
+/// Keeps the random streams of carrier sensing apart from those of the sensing stage.
+const CARRIER_SENSE_NUMBERS: u64 = 1 << 56;
+const CYCLES_IN_EXCERPT: f64 = 8.0;
+
+pub(crate) struct Simulation<'a> {
+    rules: Rules<'a>,
+    scenario: Scenario,
+    settings: &'a Settings,
+    noise: Option<RecordedNoise>,
+    links: Links,
+    listener: Listener,
+    carrier_listener: Option<Listener>,
+    contention: Contention,
+    primary: Primary,
+    log: Log,
+    now: f64,
+    counts: Counts,
+    throughput: Batches,
+    bits_by_user: Vec<f64>,
+    in_idle_windows: Decisions,
+    /// In windows in which the PU arrives and stays.
+    on_arrivals: Decisions,
+    /// The bits and the overlap that each end of the threshold's interval would add.
+    bit_shifts: Ends<f64>,
+    overlap_shifts: Ends<f64>,
+    noise_ran_out: bool,
+}
+
+/// `asked`, for an SU that listens in silence for one DIFS.
+fn carrier_sensing(asked: &Scenario) -> Scenario {
+    let difs = Seconds(asked.timings.difs.0.max(1e-9));
+    let mut listening = asked.clone();
+    listening.sensing_time = difs;
+    listening.data_time = difs;
+    listening.evacuation_time = difs;
+    listening.sensing_power = None;
+    listening.onset = Onset::Start;
+    listening
+}
+
+/// The seconds of `stage` in which the PU is `active`.
+fn overlap(stage: &Range<f64>, active: &[Range<f64>]) -> f64 {
+    active.iter().map(|on| (on.end.min(stage.end) - on.start.max(stage.start)).max(0.0)).sum()
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(
+        rules: Rules<'a>,
+        asked: &Scenario,
+        levels: Levels,
+        settings: &'a Settings,
+        mut noise: Option<RecordedNoise>,
+    ) -> Result<Self> {
+        let scenario = levels::modelled(asked, &levels);
+        let carrier_listener = match rules.carrier_sense {
+            CarrierSense::Perfect => None,
+            CarrierSense::Energy => {
+                Some(Listener::new(&carrier_sensing(asked), levels, settings, noise.as_mut(), CARRIER_SENSE_NUMBERS)?)
+            }
+        };
+        let activity = Activity::new(rules.periods.clone(), &scenario, settings.seed);
+        Ok(Self {
+            links: Links::new(&scenario),
+            carrier_listener,
+            listener: Listener::new(asked, levels, settings, noise.as_mut(), 0)?,
+            contention: Contention::new(&scenario, settings.seed),
+            primary: Primary::new(activity, scenario.evacuation_time),
+            log: Log::create(rules.trace, settings::existing(settings))?,
+            now: 0.0,
+            counts: Counts::default(),
+            throughput: Batches::default(),
+            bits_by_user: vec![0.0; scenario.users as usize],
+            in_idle_windows: Decisions::default(),
+            on_arrivals: Decisions::default(),
+            bit_shifts: Ends::default(),
+            overlap_shifts: Ends::default(),
+            noise_ran_out: false,
+            rules,
+            scenario,
+            settings,
+            noise,
+        })
+    }
+
+    pub fn run(mut self) -> Result<Simulated> {
+        let duration = self.rules.duration.0;
+        let on_timeline = self.rules.accounting == Accounting::Timeline;
+        self.choose_excerpt();
+        let mut random = Uniform::new(Signal::Activity.key(self.settings.seed, 1));
+        while self.now < duration && !self.settings.stop.is_requested() {
+            let start = self.now;
+            let bits = if on_timeline { self.next_on_timeline()? } else { self.next_alone(&mut random)? };
+            let Some(bits) = bits else {
+                self.noise_ran_out = !self.settings.stop.is_requested();
+                break;
+            };
+            self.throughput.push(bits, self.now - start);
+            self.counts.simulated_s = Seconds(self.now);
+            self.settings.progress.set(self.now / duration);
+        }
+        if on_timeline {
+            self.primary.current_or_next(self.now, &mut self.log);
+        }
+        self.result()
+    }
+
+    fn choose_excerpt(&mut self) {
+        let cycle = self.scenario.data_time.0 + self.scenario.timings.reservation().0;
+        let first_arrival = match self.rules.accounting {
+            Accounting::Timeline => self.primary.current_or_next(0.0, &mut self.log).start,
+            Accounting::Paper => 0.0,
+        };
+        let start = if first_arrival < self.rules.duration.0 { (first_arrival - 2.5 * cycle).max(0.0) } else { 0.0 };
+        self.log.excerpt_span = start..start + CYCLES_IN_EXCERPT * cycle;
+    }
+
+    /// Waits, contends and sends once. Returns the bits; `None` when the noise has run out.
+    fn next_on_timeline(&mut self) -> Result<Option<f64>> {
+        let duration = self.rules.duration.0;
+        let timings = self.scenario.timings;
+        let user = loop {
+            let active = self.primary.current_or_next(self.now, &mut self.log);
+            if self.now >= duration || self.settings.stop.is_requested() {
+                return Ok(Some(0.0));
+            }
+            let arrival = if self.carrier_listener.is_none() { active.start } else { f64::INFINITY };
+            if arrival <= self.now {
+                self.now = active.end.min(duration);
+                continue;
+            }
+            let winner = self.contention.resolve(&mut self.now, arrival.min(duration), &mut self.log)?;
+            let start = self.now;
+            let mut given_up = Some(arrival).filter(|&arrival| arrival < self.now + timings.reservation().0);
+            if let (Some(listener), Some(_)) = (&mut self.carrier_listener, winner) {
+                let listening = start..start + timings.difs.0.max(timings.slot.0);
+                let active = self.primary.active_in(&listening, &mut self.log);
+                let Some(statistic) = listener.listen(start, &active, self.noise.as_mut())? else { return Ok(None) };
+                given_up = (statistic > listener.threshold.value).then_some(listening.end);
+            }
+            match (winner, given_up) {
+                (Some(user), None) => break user,
+                (_, Some(end)) => {
+                    self.counts.voided_attempts += 1;
+                    self.now = self.log.note(EventKind::Voided, start, end, winner)?;
+                }
+                (None, None) => {}
+            }
+        };
+        let phase = self.now + timings.reservation().0..self.now + timings.reservation().0 + self.scenario.data_time.0;
+        let active = self.primary.active_in(&phase, &mut self.log);
+        self.now = self.log.note(EventKind::Handshake, self.now, phase.start, Some(user))?;
+        self.data_phase(user, &active)
+    }
+
+    /// One cycle as the paper counts it: with a PU of its own, drawn afresh.
+    fn next_alone(&mut self, random: &mut Uniform) -> Result<Option<f64>> {
+        let idle = self.scenario.mean_idle.0;
+        let active = self.scenario.mean_active.0;
+        let start = self.now;
+        let starts_idle = random.draw() < idle / (idle + active);
+        let arrival = start + if starts_idle { random.exponential(idle) } else { 0.0 };
+        let departure = arrival + random.exponential(active);
+        let Some(user) = self.contention.resolve(&mut self.now, self.rules.duration.0, &mut self.log)? else {
+            return Ok(Some(0.0));
+        };
+        let data_start = self.now + self.scenario.timings.reservation().0;
+        let handshake = self.now;
+        let end = data_start + self.scenario.data_time.0;
+        self.log.note(EventKind::Handshake, handshake, data_start, Some(user))?;
+        if arrival < end {
+            self.log.foresee(arrival.max(data_start)..departure.clamp(data_start, end));
+        }
+        if arrival < data_start || departure < end {
+            self.counts.voided_attempts += 1;
+            self.now = self.log.note(EventKind::Voided, data_start, end, Some(user))?;
+            return Ok(Some(0.0));
+        }
+        self.now = data_start;
+        self.data_phase(user, &Vec::from_iter((arrival < end).then_some(arrival..end)))
+    }
+
+    /// Senses, decides and sends, from now until T later. The PU is on during `active`.
+    fn data_phase(&mut self, user: usize, active: &[Range<f64>]) -> Result<Option<f64>> {
+        let sensing = self.now..self.now + self.scenario.sensing_time.0;
+        let transmission = sensing.end..self.now + self.scenario.data_time.0;
+        let Some(decision) = self.sense(&sensing, active)? else { return Ok(None) };
+
+        let while_sensing = self.links.sensing.bits(&sensing, overlap(&sensing, active));
+        let if_free = self.links.transmission.bits(&transmission, overlap(&transmission, active));
+        decision.shift_into(&mut self.bit_shifts, -if_free);
+        decision.shift_into(&mut self.overlap_shifts, -overlap(&transmission, active));
+        if self.scenario.sensing_power.is_some() {
+            self.primary.suffer(&sensing);
+        }
+        if !decision.is_busy {
+            self.primary.suffer(&transmission);
+        }
+
+        let second_stage = if decision.is_busy { EventKind::Silence } else { EventKind::Transmission };
+        self.log.note(EventKind::Sensing, sensing.start, sensing.end, Some(user))?;
+        self.now = self.log.note(second_stage, transmission.start, transmission.end, Some(user))?;
+        let bits = while_sensing + if decision.is_busy { 0.0 } else { if_free };
+        self.bits_by_user[user] += bits;
+        self.counts.cycles += 1;
+        Ok(Some(bits))
+    }
+
+    /// `None` when the noise has run out.
+    fn sense(&mut self, stage: &Range<f64>, active: &[Range<f64>]) -> Result<Option<Decision>> {
+        let mut heard: Vec<Range<f64>> = active.iter().filter(|on| on.start < stage.end).cloned().collect();
+        let arrives_and_stays = matches!(&heard[..], [on] if on.start > stage.start && on.end >= stage.end);
+        if arrives_and_stays && self.scenario.onset == Onset::Start && self.rules.accounting == Accounting::Paper {
+            heard[0].start = stage.start;
+        }
+        let Some(statistic) = self.listener.listen(stage.start, &heard, self.noise.as_mut())? else { return Ok(None) };
+        let decision = Decision::new(statistic, self.listener.threshold);
+        if heard.is_empty() {
+            self.in_idle_windows.push(decision);
+        } else if arrives_and_stays {
+            self.on_arrivals.push(decision);
+        }
+        Ok(Some(decision))
+    }
+
+    fn throughput_at(&self, confidence: f64) -> Result<Estimate> {
+        let Some(sampling) = self.throughput.estimate(confidence) else {
+            self.settings.stop.check()?;
+            return Err(bad_input!("the run is too short for even two cycles", "raise --duration"));
+        };
+        let value = self.throughput.ratio();
+        let errors = [sampling, from_threshold(value, self.bit_shifts, self.counts.simulated_s.0)];
+        Ok(interval::clamp(interval::combine(value, &errors), 0.0, f64::INFINITY))
+    }
+
+    fn fairness(&self) -> f64 {
+        let total: f64 = self.bits_by_user.iter().sum();
+        let squares: f64 = self.bits_by_user.iter().map(|bits| bits * bits).sum();
+        if total > 0.0 { total * total / (squares * self.bits_by_user.len() as f64) } else { 1.0 }
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.listener.expectation.caveats.clone();
+        if self.noise_ran_out {
+            let elapsed = self.counts.simulated_s;
+            let message = format!("the capture's noise ran out after {elapsed:.3}, and no sample is used twice");
+            warnings.push(Warning::new(Doubt::NoiseRanOut, message));
+        }
+        if let Some(noise) = &self.noise {
+            warnings.extend_from_slice(&noise.warnings);
+        }
+        warnings
+    }
+
+    fn result(self) -> Result<Simulated> {
+        let confidence = self.settings.confidence;
+        let expectation = &self.listener.expectation;
+        let are_independent = self.noise.is_none() && is_ideal(&self.scenario);
+        let measured = tally::measured(
+            self.in_idle_windows.rate(are_independent, confidence),
+            self.on_arrivals.rate(are_independent, confidence),
+            self.throughput_at(confidence)?,
+        );
+        let is_covered = self.throughput_at(1.0 - CHECK_FALSE_FAILURE)?.covers(expectation.predicted.throughput);
+        Ok(Simulated {
+            levels: expectation.levels,
+            accounting: self.rules.accounting,
+            predicted: expectation.predicted,
+            threshold: Power(self.listener.threshold.value),
+            measured,
+            agreement: Agreement::judge(is_covered, &expectation.caveats),
+            harm: self.primary.harm(self.overlap_shifts, confidence),
+            counts: Counts { collisions: self.contention.collisions, fairness: self.fairness(), ..self.counts },
+            seed: self.settings.seed,
+            confidence,
+            warnings: self.warnings(),
+            excerpt: self.log.finish(self.now)?,
+            scenario: self.scenario,
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! What a radio is given to send.
+
+use fdsense_dsp::Complex32;
+
+/// What to send, as a function of time, so that a stretch can be skipped or made again.
+pub trait Waveform: Send + Sync {
+    /// Writes the samples of `channel` from `first` on, which may be negative.
+    fn fill(&self, channel: usize, first: i64, out: &mut [Complex32]);
+}

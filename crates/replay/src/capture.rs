@@ -1,0 +1,64 @@
+//! A capture, and what the user says of it.
+
+use crate::span::Span;
+use fdsense_capture::{Options, SampleFormat, format};
+use fdsense_model::Hertz;
+use fdsense_pipeline::Origin;
+use fdsense_pipeline::stream::Channel;
+use fdsense_support::Stop;
+use std::path::PathBuf;
+
+/// A file of IQ samples, and what you say of it. Your word wins over the file's own.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Capture {
+    /// `-` is standard input.
+    pub path: PathBuf,
+    /// How samples are stored.
+    pub format: Option<SampleFormat>,
+    /// The rate at which they were taken.
+    pub sample_rate: Option<Hertz>,
+    /// The frequency that they were taken around.
+    pub center_frequency: Option<Hertz>,
+    /// Which of several interleaved channels to read, from 0.
+    pub input_channel: Option<usize>,
+    /// Which of an archive's recordings to read.
+    pub recording: Option<String>,
+    /// Whether to check a SigMF recording's data against its checksum first.
+    pub verify_sha512: bool,
+    /// Where there is no PU. `None` takes all but clear bursts.
+    pub idle: Option<Vec<Span>>,
+    /// Where the recorded PU is on.
+    pub busy: Vec<Span>,
+    /// Annotations with this label mark the PU. No others are taken for truth.
+    pub label: Option<String>,
+    /// The part of the band to sense.
+    pub channel: Option<Channel>,
+    /// Whether the PU is in the samples. `None` says so where it is labelled.
+    pub primary: Option<Origin>,
+    /// A capture of what was sent, for cancelling real leakage.
+    pub reference: Option<PathBuf>,
+}
+
+impl Capture {
+    /// A capture that speaks for itself.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), ..Self::default() }
+    }
+
+    pub(crate) fn options(&self, stop: &Stop) -> Options {
+        Options {
+            format: self.format.map(format::encoding),
+            sample_rate: self.sample_rate,
+            center_frequency: self.center_frequency,
+            channel: self.input_channel,
+            recording: self.recording.clone(),
+            verify_sha512: self.verify_sha512,
+            stop: stop.clone(),
+        }
+    }
+
+    pub(crate) fn labels_the_primary(&self) -> bool {
+        !self.busy.is_empty() || self.label.is_some()
+    }
+}

@@ -1,0 +1,98 @@
+//! `inspect`: what is in a capture.
+
+use crate::capture::Capture;
+use crate::front_end::CaptureFrontEnd;
+use crate::info::CaptureInfo;
+use crate::open::require_in_range;
+use fdsense_dsp::Complex64;
+use fdsense_model::{Decibels, Power, Seconds};
+use fdsense_pipeline::Borrowed;
+use fdsense_pipeline::stream::{RealStream, SURVEY_BLOCK, StreamCounts};
+use fdsense_pipeline::survey::{Survey, Wanted};
+use fdsense_support::{Doubt, Result, Stop, Warning};
+
+/// What is in a capture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// How it was read.
+    pub capture: CaptureInfo,
+    /// Its samples and gaps.
+    pub stream: StreamCounts,
+    /// `None` where the sample rate is unknown.
+    pub duration: Option<Seconds>,
+    /// The power, with the mean removed.
+    pub ac_power_dbfs: Decibels,
+    /// The mean, in units of full scale.
+    pub dc: Complex64,
+    /// Samples that reach full scale.
+    pub clipped_samples: u64,
+    /// Samples that are NaN, infinite or absurdly large.
+    pub not_finite_samples: u64,
+    /// `None` where there is no floor to find.
+    pub noise: Option<Noise>,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+/// A capture without its clear bursts.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Noise {
+    /// Its mean power.
+    pub floor_dbfs: Decibels,
+    /// The share of the capture that it makes up.
+    pub idle_share: f64,
+    /// The spread of block energy over that of white Gaussian noise.
+    pub spread: f64,
+    /// From the flatness of the spectrum: 1 for white noise.
+    pub independent_share: f64,
+    /// Whether the spread is that of white Gaussian noise.
+    pub white: bool,
+}
+
+impl Noise {
+    fn of(survey: &Survey) -> Self {
+        Self {
+            floor_dbfs: Power(survey.floor()).to_decibels(),
+            idle_share: survey.idle_share,
+            spread: survey.spread.over_theory(SURVEY_BLOCK as u64),
+            independent_share: survey.spectrum.independent_share(),
+            white: survey.spread.unlike_theory(SURVEY_BLOCK as u64).is_none(),
+        }
+    }
+}
+
+pub fn inspect(capture: &Capture, stop: &Stop) -> Result<Inspection> {
+    if let Some(rate) = capture.sample_rate {
+        require_in_range(rate)?;
+    }
+    let mut front_end = CaptureFrontEnd::open(&capture.path, &capture.options(stop))?;
+    let mut stream = RealStream::new(Borrowed(&mut front_end), stop);
+    stream.intake.make_this_the_last_pass();
+    let survey = Survey::attempt(&mut stream, Wanted::idle(u64::MAX))?;
+    let mut warnings = stream.warnings();
+    if stop.is_requested() {
+        warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this describes the samples so far"));
+    }
+    if let Err(no_floor) = &survey {
+        warnings.push(Warning::new(no_floor.doubt, no_floor.error.cause()));
+    }
+    let counts = stream.intake.counts();
+    let health = stream.intake.health;
+    drop(stream);
+
+    // A WAV may give its frequency only after its samples.
+    let capture = CaptureInfo::new(&capture.path, &front_end.reader.description);
+    Ok(Inspection {
+        duration: capture.sample_rate.map(|rate| Seconds(counts.samples as f64 / rate.value.0)),
+        capture,
+        stream: counts,
+        ac_power_dbfs: Power(health.ac_power()).to_decibels(),
+        dc: health.mean,
+        clipped_samples: health.clipped,
+        not_finite_samples: health.not_finite,
+        noise: survey.ok().as_ref().map(Noise::of),
+        warnings,
+    })
+}

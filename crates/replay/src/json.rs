@@ -1,0 +1,89 @@
+//! The results of this crate as JSON.
+
+use crate::detect::Detections;
+use crate::generate::Generated;
+use crate::inspect::Inspection;
+use crate::replay::Replayed;
+use fdsense_model::{Power, keys};
+use fdsense_support::{ResultJson, serialize_with};
+use serde_json::json;
+
+serialize_with!(Replayed, of_replayed);
+serialize_with!(Inspection, of_inspection);
+serialize_with!(Generated, of_generated);
+serialize_with!(Detections, of_detections);
+
+fn of_replayed(replayed: &Replayed) -> ResultJson {
+    ResultJson::around(&replayed.outcome)
+}
+
+fn of_inspection(inspection: &Inspection) -> ResultJson {
+    let Inspection { capture, stream, .. } = inspection;
+    let mut json = ResultJson::default();
+    json.add(json!({
+        "container": capture.container,
+        "sample_format": capture.format.value.to_string(),
+        "channels": capture.channels,
+        "samples": stream.samples,
+        "lost_samples": stream.lost_samples,
+        "gaps": stream.gaps,
+        "duration_s": inspection.duration,
+        "sample_rate_hz": capture.sample_rate.map(|known| known.value),
+        "center_frequency_hz": capture.center_frequency.map(|known| known.value),
+        "sources": {
+            "sample_format": capture.format.source,
+            "sample_rate": capture.sample_rate.map(|known| known.source),
+            "center_frequency": capture.center_frequency.map(|known| known.source),
+        },
+        "ac_power_dbfs": inspection.ac_power_dbfs,
+        "dc_dbfs": Power(inspection.dc.norm_sqr()).to_decibels(),
+        "clipped_samples": inspection.clipped_samples,
+        "not_finite_samples": inspection.not_finite_samples,
+        "annotations": capture.annotations,
+        "noise": inspection.noise,
+    }));
+    json.warn(&inspection.warnings);
+    json
+}
+
+fn of_generated(generated: &Generated) -> ResultJson {
+    let files: Vec<String> = generated.files.iter().map(|file| file.display().to_string()).collect();
+    let busy: Vec<String> = generated.busy.iter().map(|range| format!("{range:?}")).collect();
+    let mut json = ResultJson::default();
+    json.add(json!({
+        "scenario": keys::to_json(&generated.scenario),
+        "files": files,
+        "sample_format": generated.format.to_string(),
+        "samples": generated.samples,
+        "noise_dbfs": generated.noise_dbfs,
+        "busy_samples": generated.busy_samples,
+        "busy": busy.join(","),
+    }));
+    json.warn(&generated.warnings);
+    json
+}
+
+fn of_detections(found: &Detections) -> ResultJson {
+    let mut json = ResultJson::default();
+    if let Some(channel) = found.channel {
+        json.add(json!({"channel": channel}));
+    }
+    json.add(json!({
+        "scenario": keys::to_json(&found.scenario),
+        "samples_per_window": found.scenario.samples_per_window(),
+        "threshold": found.threshold,
+        "threshold_dbfs": found.threshold_dbfs,
+        "noise_dbfs": found.floor_dbfs.0 - found.scenario.floor().to_decibels().0,
+        "floor_dbfs": found.floor_dbfs,
+        "floor_source": found.floor_source,
+        "noise_spread": found.spread,
+        "expected_pf": found.false_alarm,
+        "windows": found.windows,
+        "busy_windows": found.busy_windows,
+        "occupancy": found.occupancy(),
+        "detections": found.detections,
+        "stream": found.stream,
+    }));
+    json.warn(&found.warnings);
+    json
+}

@@ -1,0 +1,34 @@
+//! Captures as a front end, and the commands on them. Internal: the supported API is in `fdsense-engine`.
+
+mod capture;
+mod decide;
+mod detect;
+mod detection_log;
+mod floor;
+mod front_end;
+mod generate;
+mod info;
+mod inspect;
+mod json;
+mod labelling;
+mod noise;
+mod open;
+mod reference;
+mod replay;
+mod span;
+mod testbed;
+mod trace;
+mod waveform;
+
+pub use capture::Capture;
+pub use detect::{Detect, Detections, detect};
+pub use floor::Floor;
+pub use generate::{Generate, Generated, generate};
+pub use info::CaptureInfo;
+pub use inspect::{Inspection, Noise, inspect};
+pub use noise::{rate_of, recorded_noise};
+pub use replay::{Replayed, replay};
+pub use span::Span;
+pub use testbed::CaptureTestbed;
+pub use trace::read_trace;
+pub use waveform::WaveformFiles;

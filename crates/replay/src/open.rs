@@ -1,0 +1,130 @@
+//! From a capture and the user's choices to a stream that is ready to be read.
+
+use crate::capture::Capture;
+use crate::front_end::CaptureFrontEnd;
+use crate::labelling::Labelling;
+use crate::reference::Reference;
+use fdsense_capture::Description;
+use fdsense_capture::sigmf::EXTENSION_FORMAT;
+use fdsense_model::impairments::Cancel;
+use fdsense_model::{ChosenKeys, Hertz, Scenario};
+use fdsense_pipeline::condition::Cancelling;
+use fdsense_pipeline::stream::{Labels, RealStream};
+use fdsense_pipeline::truth::Truth;
+use fdsense_pipeline::{FrontEnd, Levels, Source, levels, survey};
+use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
+
+/// Whether the labels that fdsense stored with a capture are taken, where the user gives none.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OwnLabels {
+    Take,
+    Ignore,
+}
+
+pub(crate) struct Opened {
+    pub stream: RealStream<'static>,
+    pub description: Description,
+    /// The capture's own scenario, if it has one, with the user's choices on top. Not yet validated.
+    pub scenario: Scenario,
+    /// With the capture's own rate.
+    pub levels: Levels,
+    pub truth: Option<Truth>,
+    pub labels: Labels,
+}
+
+impl Opened {
+    pub fn new(capture: &Capture, keys: &ChosenKeys, own_labels: OwnLabels, stop: &Stop) -> Result<Self> {
+        let front_end = open_at_known_rate(capture, keys, stop)?;
+        let mut description = front_end.reader.description.clone();
+        let truth =
+            Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
+        let scenario = keys.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
+        require_in_range(front_end.rate)?;
+        let labelling = Labelling {
+            capture,
+            description: &description,
+            rate: front_end.rate,
+            length: front_end.length_hint(),
+            has_truth: own_labels == OwnLabels::Take && truth.is_some(),
+        };
+        let labels = labelling.labels()?;
+
+        let mut stream = RealStream::new(front_end, stop);
+        stream.labels = labels.clone();
+        if scenario.cancel != Cancel::Off {
+            stream.intake.cancelling = match Reference::open(capture, truth.as_ref(), stop)? {
+                Some(reference) => {
+                    description.files.extend_from_slice(reference.files());
+                    Cancelling::new(&scenario, reference)
+                }
+                None => truth.as_ref().and_then(|truth| Cancelling::new(&scenario, truth.live?.transmission?)),
+            };
+        }
+        if let Some(channel) = capture.channel {
+            survey::narrow(&mut stream, channel)?;
+        }
+        let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
+        Ok(Self { stream, description, scenario, levels, truth, labels })
+    }
+
+    /// For work that opens the capture again and again.
+    pub fn repeatable(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Self> {
+        let opened = Self::new(capture, keys, OwnLabels::Take, stop)?;
+        if !opened.stream.intake.front_end.is_repeatable() {
+            return Err(bad_input!(
+                "a pipe can be read only once, and this needs the capture many times",
+                "save it to a file"
+            ));
+        }
+        Ok(opened)
+    }
+
+    pub fn modelled(&self) -> Scenario {
+        levels::modelled(&self.scenario, &self.levels)
+    }
+}
+
+pub(crate) fn require_in_range(rate: Hertz) -> Result<()> {
+    Scenario::default().set("sample-rate", &format!("{}Hz", rate.0))
+}
+
+/// A flag comes first, then the capture's own word, then a scenario file's.
+fn open_at_known_rate(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<CaptureFrontEnd> {
+    let chosen = keys.over(Scenario::default())?.sample_rate;
+    let mut options = capture.options(stop);
+    if keys.has_flag("sample-rate") {
+        options.sample_rate = Some(chosen);
+    }
+    let mut front_end = CaptureFrontEnd::open(&capture.path, &options)?;
+    let description = &mut front_end.reader.description;
+    match description.sample_rate.map(|known| known.value) {
+        Some(own) if keys.has("sample-rate") && own != chosen => {
+            let message = format!("using the capture's rate of {own}, not {chosen}");
+            description.warnings.push(Warning::new(Doubt::RateFromCapture, message));
+        }
+        Some(_) => {}
+        None if keys.has("sample-rate") => front_end.rate = chosen,
+        None => {
+            let name = capture.path.display();
+            return Err(bad_input!("the sample rate of {name} is not known", "pass it, as in --sample-rate 2.4MHz"));
+        }
+    }
+    Ok(front_end)
+}
+
+fn levels_of(scenario: &Scenario, keys: &ChosenKeys, truth: Option<&Truth>, rate: Hertz) -> Levels {
+    let mut levels = levels::chosen_in(scenario, keys);
+    levels.sample_rate = levels::given(rate);
+    if let Some(truth) = truth {
+        for source in [&mut levels.leakage.source, &mut levels.primary.source, &mut levels.independent_share.source] {
+            if *source == Source::Assumed {
+                *source = Source::Given;
+            }
+        }
+        // What the live canceller left says nothing of another.
+        if truth.scenario.cancel != scenario.cancel || truth.scenario.cancel_taps != scenario.cancel_taps {
+            levels.residual = None;
+        }
+    }
+    levels
+}

@@ -1,0 +1,52 @@
+//! Ranges of a capture, as users type them.
+
+use fdsense_model::{Hertz, Seconds, quantity};
+use fdsense_support::{Result, bad_input};
+use std::ops::Range;
+
+/// A range of a capture, in samples or in time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    start: Moment,
+    end: Moment,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Moment {
+    Sample(u64),
+    Time(Seconds),
+}
+
+impl Span {
+    /// Reads `all`, or ranges such as `0..380000,0.25s..`. A bare number counts samples.
+    pub fn parse_list(text: &str) -> Result<Vec<Self>> {
+        let parse = |item: &str| {
+            let ends = item.split_once("..").or_else(|| item.split_once(':')).or_else(|| item.split_once('-'));
+            let (start, end) = ends.or(item.eq_ignore_ascii_case("all").then_some(("", ""))).ok_or_else(|| {
+                bad_input!("`{item}` is not a range", "write START..END in samples or time, as in 0..380000,0.25s..")
+            })?;
+            Ok(Self { start: Moment::parse(start, 0)?, end: Moment::parse(end, u64::MAX)? })
+        };
+        text.split(',').map(str::trim).map(parse).collect()
+    }
+
+    pub(crate) fn samples(self, rate: Hertz) -> Result<Range<u64>> {
+        let [start, end] = [self.start, self.end].map(|moment| match moment {
+            Moment::Sample(index) => index,
+            Moment::Time(time) => (time.0 * rate.0).round() as u64,
+        });
+        if start >= end {
+            return Err(bad_input!("the range from sample {start} to {end} is empty", "put the earlier moment first"));
+        }
+        Ok(start..end)
+    }
+}
+
+impl Moment {
+    fn parse(text: &str, open_end: u64) -> Result<Self> {
+        if text.trim().is_empty() {
+            return Ok(Self::Sample(open_end));
+        }
+        quantity::count(text).map(Self::Sample).or_else(|_| quantity::time(text).map(Self::Time))
+    }
+}

@@ -1,0 +1,85 @@
+//! A capture as the waveform of an injected PU.
+
+use crate::front_end::CaptureFrontEnd;
+use fdsense_capture::Options;
+use fdsense_dsp::{Complex32, Moments, shift_and_scale};
+use fdsense_pipeline::settings::Waveforms;
+use fdsense_pipeline::stream::{LEAD, Pass, RealStream, State, health};
+use fdsense_pipeline::survey::{Survey, Wanted};
+use fdsense_support::{Result, Stop, bad_input};
+use std::sync::{Arc, Mutex, PoisonError};
+
+const FEWEST_SAMPLES: usize = 2048;
+
+#[derive(Debug)]
+struct Waveform {
+    path: String,
+    samples: Arc<[Complex32]>,
+}
+
+#[derive(Debug)]
+pub struct WaveformFiles {
+    stop: Stop,
+    /// A sweep asks for the same one at every point.
+    last: Mutex<Option<Waveform>>,
+}
+
+impl WaveformFiles {
+    pub fn new(stop: &Stop) -> Self {
+        Self { stop: stop.clone(), last: Mutex::default() }
+    }
+}
+
+impl Waveforms for WaveformFiles {
+    fn read(&self, path: &str) -> Result<Arc<[Complex32]>> {
+        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = last.as_ref().filter(|known| known.path == path) {
+            return Ok(Arc::clone(&known.samples));
+        }
+        let samples = at_unit_power(path, &self.stop).map_err(|e| e.within("pu-capture"))?;
+        *last = Some(Waveform { path: path.to_owned(), samples: Arc::clone(&samples) });
+        Ok(samples)
+    }
+}
+
+fn at_unit_power(path: &str, stop: &Stop) -> Result<Arc<[Complex32]>> {
+    let mut samples = signal_in(path, stop)?;
+    stop.check()?;
+    let moments = Moments::of(&samples, f32::INFINITY);
+    if samples.len() < FEWEST_SAMPLES || moments.ac_power() == 0.0 {
+        return Err(bad_input!(
+            "{path} has too little signal to be a PU",
+            "use a capture with {FEWEST_SAMPLES} samples of it or more"
+        ));
+    }
+    let dc = Complex32::new(moments.mean.re as f32, moments.mean.im as f32);
+    shift_and_scale(&mut samples, dc, moments.ac_power().sqrt().recip() as f32);
+    Ok(samples.into())
+}
+
+/// The clear bursts among the capture's first samples, or all of those if it has none.
+fn signal_in(path: &str, stop: &Stop) -> Result<Vec<Complex32>> {
+    let options = Options { stop: stop.clone(), ..Options::default() };
+    let mut stream = RealStream::new(CaptureFrontEnd::open(path.as_ref(), &options)?, stop);
+    let gate = Survey::of(&mut stream, Wanted::idle(LEAD)).ok().and_then(|survey| survey.gate);
+    health::require_usable(&stream.intake.health)?;
+    stream.intake.rewind_for_the_last_pass()?;
+    stream.begin_pass(Pass { gate, ..Pass::default() });
+    let mut all = Vec::new();
+    let mut bursts = Vec::new();
+    while (all.len() as u64) < LEAD
+        && let Some(stretch) = stream.next_stretch()?
+    {
+        let moments = Moments::of(stretch.samples, f32::INFINITY);
+        if moments.not_finite > 0 {
+            continue;
+        }
+        all.extend_from_slice(stretch.samples);
+        // Not the margins around a burst, which are noise.
+        let is_loud = moments.ac_power() > 0.0 && gate.is_some_and(|gate| !gate.passes(&moments));
+        if stretch.place.state == State::Unused && is_loud {
+            bursts.extend_from_slice(stretch.samples);
+        }
+    }
+    Ok(if bursts.len() >= FEWEST_SAMPLES { bursts } else { all })
+}

@@ -1,0 +1,75 @@
+//! The figures of `sensitivity`.
+
+use crate::plot::tone::{BLACK, BLUE, GREY, RED};
+use crate::plot::{Figure, Mark, Pen, evenly};
+use crate::sensitivity::theory_name;
+use fdsense_engine::Seconds;
+use fdsense_engine::study::{Sensed, Sought, Stability};
+use fdsense_model::sensitivity::{weakest_primary, with_sensing_time};
+
+pub const SENSITIVITY_NAMES: [&str; 2] = ["sensitivity", "stability"];
+
+pub fn sensitivity(sensed: &Sensed) -> Vec<Figure> {
+    std::iter::once(weakest_against_time(sensed)).chain(sensed.stability.as_ref().map(stability)).collect()
+}
+
+fn weakest_against_time(Sensed { asked, snr_wall, arrival_wall, scenario, limit, curve, .. }: &Sensed) -> Figure {
+    let mut figure = Figure::new(
+        "sensitivity",
+        "Weakest PU against sensing time",
+        "sensing time, ms",
+        "weakest PU, dB over the noise",
+    );
+    figure.x.log = true;
+    let curve = Vec::from_iter(curve.iter().map(|point| (point.sensing_time, point.limit)));
+    let own = (asked.sought == Sought::WeakestPrimary).then_some((scenario.sensing_time, *limit));
+    let centre = own.map_or(limit.predicted.unwrap_or(scenario.sensing_time.0), |own| own.0.0);
+    let (low, high) =
+        curve.iter().fold((centre / 30.0, centre * 10.0), |(low, high), (time, _)| (time.0.min(low), time.0.max(high)));
+    let times = evenly(low.max(1.0 / scenario.sample_rate.0).ln(), high.min(1e9 / scenario.sample_rate.0).ln(), 40)
+        .map(f64::exp);
+    let in_theory = |time: f64| {
+        Some((time * 1e3, weakest_primary(&with_sensing_time(scenario, Seconds(time)), asked.max_false_alarm)?.0))
+    };
+    figure.add(theory_name(*snr_wall), Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
+    figure.add(
+        "measured",
+        Mark::Markers,
+        Pen::solid(BLUE),
+        curve.iter().chain(&own).filter_map(|(time, limit)| Some((time.0 * 1e3, limit.measured?))),
+    );
+    figure.add("SNR wall", Mark::Level, Pen::dotted(BLACK), arrival_wall.or(*snr_wall).map(|wall| (0.0, wall.0)));
+    figure.caption = "On a steady floor, each tenfold of time buys about 5 dB.".to_owned();
+    figure
+}
+
+fn stability(stability: &Stability) -> Figure {
+    let mut figure = Figure::new(
+        "stability",
+        "Stability of the floor",
+        "averaging time, ms",
+        "Allan deviation, relative to the floor",
+    );
+    figure.x.log = true;
+    figure.y.log = true;
+    figure.add(
+        "measured",
+        Mark::Markers,
+        Pen::solid(BLUE),
+        stability.points.iter().map(|point| (point.time_s.0 * 1e3, point.deviation)),
+    );
+    figure.add(
+        "white noise",
+        Mark::Line,
+        Pen::dashed(GREY),
+        stability.points.iter().map(|point| (point.time_s.0 * 1e3, point.white)),
+    );
+    figure.add(
+        "longest useful time",
+        Mark::Upright,
+        Pen::dotted(BLACK),
+        stability.longest_useful_time_s.map(|time| (time.0 * 1e3, 1.0)),
+    );
+    figure.caption = "A PU must lift the power by several times this to be told from the floor.".to_owned();
+    figure
+}

@@ -1,0 +1,71 @@
+//! Writes a result's page and its figures, all or none.
+
+use crate::document::Document;
+use crate::plot::Figure;
+use fdsense_support::output::{self, Existing, Pending};
+use fdsense_support::{Error, Result};
+use std::path::{Path, PathBuf};
+
+const PLOT_KINDS: [&str; 3] = ["svg", "png", "csv"];
+const NOT_HTML: [&str; 5] = ["pdf", "png", "svg", "csv", "json"];
+
+#[derive(Clone, Default)]
+pub struct PictureFiles {
+    /// One page with the result and its figures.
+    pub report: Option<PathBuf>,
+    /// A folder for each figure as SVG and PNG, with its data as CSV.
+    pub plots: Option<PathBuf>,
+    pub replace: bool,
+}
+
+impl PictureFiles {
+    pub fn are_wanted(&self) -> bool {
+        self.report.is_some() || self.plots.is_some()
+    }
+
+    /// Fails now, and not after a long run, if figures of these names could not be written.
+    pub fn check(&self, names: &[&str]) -> Result<()> {
+        let existing = Existing::replace_if(self.replace);
+        let is_of_kind = |path: &Path, kind: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
+        if let Some(path) = self.report.as_ref().filter(|path| NOT_HTML.iter().any(|kind| is_of_kind(path, kind))) {
+            let cause = format!("a report is HTML, which {} would hide", path.display());
+            return Err(Error::bad_input(cause, "name it FILE.html; --plots writes SVG, PNG and CSV"));
+        }
+        if let Some(folder) = &self.plots {
+            output::create_folder(folder)?;
+            for name in names {
+                for kind in PLOT_KINDS {
+                    output::check_writable(&plot_path(folder, name, kind), existing)?;
+                }
+            }
+        }
+        self.report.as_ref().map_or(Ok(()), |path| output::check_writable(path, existing))
+    }
+
+    /// `command` is the one that gives the result again. No file replaces one of `inputs`.
+    pub fn write(&self, document: &Document, figures: &[Figure], command: &str, inputs: &[PathBuf]) -> Result<()> {
+        let stage = |path: &Path, bytes: &[u8]| -> Result<Pending> {
+            output::refuse_input(path, inputs)?;
+            let mut file = Pending::create(path, Existing::replace_if(self.replace))?;
+            file.write(bytes)?;
+            Ok(file)
+        };
+        let mut files = Vec::new();
+        if let Some(folder) = &self.plots {
+            for figure in figures {
+                let contents = [figure.svg().into_bytes(), figure.png()?, figure.csv()];
+                for (kind, bytes) in PLOT_KINDS.into_iter().zip(contents) {
+                    files.push(stage(&plot_path(folder, &figure.name, kind), &bytes)?);
+                }
+            }
+        }
+        if let Some(path) = &self.report {
+            files.push(stage(path, document.html(figures, command).as_bytes())?);
+        }
+        output::commit_all(files)
+    }
+}
+
+fn plot_path(folder: &Path, name: &str, kind: &str) -> PathBuf {
+    folder.join(format!("{name}.{kind}"))
+}

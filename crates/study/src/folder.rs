@@ -1,0 +1,249 @@
+//! A sweep's folder: what was asked, a journal of the points that are done, and the results once all are.
+
+use crate::axis::{Axis, count_points, positions};
+use crate::point::{Point, Shard};
+use crate::results;
+use fdsense_model::{Scenario, keys};
+use fdsense_support::output::{self, Existing};
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input, text};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+pub(crate) const FORMAT: u64 = 1;
+const MANIFEST: &str = "sweep.json";
+const JOURNAL: &str = "points.jsonl";
+const RESULTS: &str = "results.csv";
+const MANIFEST_LIMIT: u64 = 64 << 20;
+const LONGEST_LINE: u64 = 1 << 16;
+
+/// Everything that decides a sweep's numbers.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub format: u64,
+    pub shard: Shard,
+    pub axes: Vec<Axis>,
+    pub scenario: Value,
+    /// The front end and the measuring settings.
+    pub method: Value,
+}
+
+/// A sweep, or one shard of it, that is complete.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Swept {
+    /// The keys that vary.
+    pub axes: Vec<Axis>,
+    /// The share of the points that this is.
+    pub shard: Shard,
+    /// In order.
+    pub points: Vec<Point>,
+    /// How many of them were already there.
+    pub resumed: usize,
+    /// The CSV file.
+    pub results: PathBuf,
+    /// Before the keys that vary.
+    pub scenario: Scenario,
+    /// The testbed and the measuring settings, as JSON text.
+    pub method: String,
+    /// One for each doubt that some points have.
+    pub warnings: Vec<Warning>,
+}
+
+impl Swept {
+    /// Which value each axis has at `point`.
+    pub fn positions(&self, point: &Point) -> Vec<usize> {
+        positions(&self.axes, point.index)
+    }
+}
+
+impl Manifest {
+    fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        let parse = || {
+            let value = text::json(&text::read(&path, MANIFEST_LIMIT)?)?;
+            if value["format"] != FORMAT {
+                return Err(bad_input!(
+                    "this fdsense reads sweep format {FORMAT}, and that is another",
+                    "upgrade fdsense"
+                ));
+            }
+            let damaged =
+                |why: String| bad_input!("{MANIFEST} is damaged: {why}", "run the sweep again in a new folder");
+            let manifest: Self = serde_json::from_value(value).map_err(|e| damaged(e.to_string()))?;
+            count_points(&manifest.axes)?;
+            if manifest.shard.is_valid() { Ok(manifest) } else { Err(damaged("its shard is out of range".to_owned())) }
+        };
+        parse().map_err(|e| e.within(folder.display()))
+    }
+
+    /// The first setting, other than the shard, in which the two differ.
+    fn difference(&self, other: &Self) -> Result<Option<String>> {
+        // Compared as scenarios, so that a key that a later release adds does not count.
+        let ours = keys::from_text_json(&self.scenario)?;
+        let theirs = keys::from_text_json(&other.scenario)?;
+        let in_scenario =
+            keys::KEYS.iter().find(|key| key.text(&ours) != key.text(&theirs)).map(|key| format!("--{}", key.name));
+        let names =
+            [&self.method, &other.method].into_iter().filter_map(Value::as_object).flat_map(|method| method.keys());
+        let in_method = names.into_iter().find(|name| self.method[name] != other.method[name]).cloned();
+        Ok((self.axes != other.axes).then(|| "--over".to_owned()).or(in_scenario).or(in_method))
+    }
+}
+
+pub(crate) struct Folder {
+    path: PathBuf,
+    manifest: Manifest,
+    journal: File,
+    pub done: BTreeMap<u64, Point>,
+    resumed: usize,
+}
+
+impl Folder {
+    /// Starts a sweep in `path`, or takes up the same sweep where it stopped.
+    pub fn open(path: &Path, manifest: Manifest) -> Result<Self> {
+        let name = path.display();
+        output::create_folder(path)?;
+        let journal_path = path.join(JOURNAL);
+        let is_new = !path.join(MANIFEST).exists();
+        let has_content = |file: &&&str| path.join(file).metadata().is_ok_and(|about| about.len() > 0);
+        if let Some(file) = [RESULTS, JOURNAL, "report.html"].iter().find(has_content).filter(|_| is_new) {
+            return Err(bad_input!("{name} already holds a {file} that no sweep here made", "choose another --out"));
+        }
+        let fail = |e| Error::writing(&journal_path, &e);
+        let mut journal =
+            File::options().read(true).write(true).create(true).truncate(false).open(&journal_path).map_err(fail)?;
+        // A file system without locks cannot guard against a second run, but can still hold a sweep.
+        if matches!(journal.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
+            return Err(bad_input!(
+                "another sweep is running in {name}",
+                "wait for it, or give each shard its own --out"
+            ));
+        }
+        if is_new {
+            output::write(
+                &path.join(MANIFEST),
+                format!("{:#}\n", serde_json::json!(manifest)).as_bytes(),
+                Existing::Refuse,
+            )?;
+        }
+        let stored = Manifest::read(path)?;
+        if let Some(setting) =
+            stored.difference(&manifest)?.or((stored.shard != manifest.shard).then(|| "--shard".to_owned()))
+        {
+            return Err(bad_input!(
+                "{name} holds a sweep with other settings: they differ in {setting}",
+                "resume with the same settings, or choose another --out"
+            ));
+        }
+        let (done, sound_length) = read_journal(&journal, &journal_path)?;
+        journal.set_len(sound_length).and_then(|()| journal.seek(SeekFrom::End(0))).map_err(fail)?;
+        Ok(Self { path: path.to_owned(), manifest, journal, resumed: done.len(), done })
+    }
+
+    /// One write for each point, so that a kill leaves at most one torn line.
+    pub fn record(&mut self, point: Point) -> Result<()> {
+        let line = format!("{}\n", serde_json::json!(point));
+        self.journal.write_all(line.as_bytes()).map_err(|e| Error::writing(&self.path.join(JOURNAL), &e))?;
+        self.done.insert(point.index, point);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Swept> {
+        let Manifest { shard, axes, scenario, method, .. } = self.manifest;
+        let points: Vec<Point> =
+            shard.indices(count_points(&axes)?).filter_map(|index| self.done.remove(&index)).collect();
+        let results = self.path.join(RESULTS);
+        output::write(&results, &results::csv(&axes, &points)?, Existing::Replace)?;
+        Ok(Swept {
+            warnings: warnings_of(&points),
+            axes,
+            shard,
+            points,
+            resumed: self.resumed,
+            results,
+            scenario: keys::from_text_json(&scenario)?,
+            method: format!("{method:#}"),
+        })
+    }
+}
+
+fn warnings_of(points: &[Point]) -> Vec<Warning> {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    for point in points {
+        for note in &point.notes {
+            let code = if point.predicted.is_some() { note } else { Doubt::NoResult.code() };
+            *counts.entry(code).or_default() += 1;
+        }
+    }
+    let warning = |(code, count): (&str, usize)| {
+        Warning::new(Doubt::from_code(code), format!("{code} at {count} points; see the `notes` column"))
+    };
+    counts.into_iter().map(warning).collect()
+}
+
+/// The points up to the first line that is not whole, and where that line starts.
+fn read_journal(journal: &File, path: &Path) -> Result<(BTreeMap<u64, Point>, u64)> {
+    let mut reader = BufReader::new(journal);
+    let mut line = Vec::new();
+    let mut points = BTreeMap::new();
+    let mut length = 0;
+    loop {
+        line.clear();
+        (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut line).map_err(|e| Error::reading(path, &e))?;
+        let Some(point) = serde_json::from_slice::<Point>(&line).ok().filter(|_| line.ends_with(b"\n")) else {
+            return Ok((points, length));
+        };
+        length += line.len() as u64;
+        points.insert(point.index, point);
+    }
+}
+
+/// Joins all the shards of one sweep into the folder that one machine would have made.
+pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Swept> {
+    let mut whole = None::<Manifest>;
+    let mut points = BTreeMap::new();
+    let mut seen = BTreeMap::new();
+    for folder in shards {
+        let manifest = Manifest::read(folder)?;
+        let name = folder.display();
+        let Shard { number: share, of } = manifest.shard;
+        let first = whole.get_or_insert_with(|| manifest.clone());
+        if let Some(setting) =
+            first.difference(&manifest)?.or((of != first.shard.of).then(|| "the number of shards".to_owned()))
+        {
+            let first = shards[0].display();
+            return Err(bad_input!(
+                "{name} is from another sweep than {first}: they differ in {setting}",
+                "name only the shards of one sweep, and no merged folder"
+            ));
+        }
+        if let Some(other) = seen.insert(share, name.to_string()) {
+            return Err(bad_input!("{other} and {name} are both shard {share}/{of}", "name each shard once"));
+        }
+        let path = folder.join(JOURNAL);
+        let mut done = read_journal(&File::open(&path).map_err(|e| Error::reading(&path, &e))?, &path)?.0;
+        for index in manifest.shard.indices(count_points(&manifest.axes)?) {
+            let unfinished =
+                || bad_input!("shard {share}/{of} in {name} is not finished", "run its sweep again, and it resumes");
+            points.insert(index, done.remove(&index).ok_or_else(unfinished)?);
+        }
+    }
+    let whole = whole.ok_or_else(|| bad_input!("no shards are named", "name each shard's folder"))?;
+    if let Some(share) = (1..=whole.shard.of).find(|share| !seen.contains_key(share)) {
+        let of = whole.shard.of;
+        return Err(bad_input!(
+            "shard {share}/{of} is missing",
+            "name its folder too, or run it with --shard {share}/{of}"
+        ));
+    }
+    let mut folder = Folder::open(out, Manifest { shard: Shard::WHOLE, ..whole })?;
+    points.retain(|index, _| !folder.done.contains_key(index));
+    for point in points.into_values() {
+        folder.record(point)?;
+    }
+    folder.finish()
+}

@@ -1,0 +1,112 @@
+//! The results of this crate as JSON.
+
+use crate::compare::Simulations;
+use crate::folder::Swept;
+use crate::optimize::Optimized;
+use crate::paper::Paper;
+use crate::search::Sought;
+use crate::sensitivity::Sensed;
+use fdsense_model::keys;
+use fdsense_model::optimize::Protocol;
+use fdsense_protocol::json::findings;
+use fdsense_support::{ResultJson, serialize_with};
+use serde_json::{Map, Value, json};
+
+serialize_with!(Optimized, of_optimized);
+serialize_with!(Sensed, of_sensed);
+serialize_with!(Swept, of_swept);
+serialize_with!(Paper, of_paper);
+serialize_with!(Simulations, of_simulations);
+
+fn of_optimized(optimized: &Optimized) -> ResultJson {
+    let Optimized { scenario, predicted, .. } = optimized;
+    let mut json = match &optimized.verified {
+        Some(outcome) => ResultJson::around(outcome),
+        None => fdsense_pipeline::json::of_scenario(scenario, predicted, predicted.threshold),
+    };
+    let mut baselines = Map::new();
+    for other in &optimized.alternatives {
+        let setting = json!({"scenario": keys::to_json(&other.scenario), "predicted": other.predicted});
+        baselines.insert(other.key.to_owned(), setting);
+    }
+    json.add(json!({
+        "critical_sensing_power_db": optimized.critical_power,
+        "corner": optimized.is_corner,
+        "baselines": baselines,
+    }));
+    json.warn(&optimized.warnings);
+    json
+}
+
+fn of_sensed(sensed: &Sensed) -> ResultJson {
+    let Sensed { scenario, limit, asked, .. } = sensed;
+    let answer = sensed.answer();
+    let in_dbm = |snr: f64| asked.noise_dbm.map(|noise| snr + noise.0);
+    let mut json = ResultJson::default();
+    let key = match asked.sought {
+        Sought::WeakestPrimary => {
+            let samples = scenario.samples_per_window();
+            json.add(json!({"min_pu_power_dbm": answer.and_then(in_dbm), "samples_per_window": samples}));
+            "min_pu_snr_db"
+        }
+        Sought::ShortestTime => {
+            let samples = answer.map(|seconds| (seconds * scenario.sample_rate.0).round() as u64);
+            json.add(json!({"min_samples": samples, "pu_power_dbm": in_dbm(scenario.pu_snr.0)}));
+            "min_sensing_time_s"
+        }
+    };
+    if let Some(wall) = sensed.snr_wall {
+        json.add(json!({"snr_wall_db": wall, "arrival_wall_db": sensed.arrival_wall}));
+    }
+    let mut curve = Vec::new();
+    for point in &sensed.curve {
+        let limit = point.limit;
+        curve.push(
+            json!({"sensing_time_s": point.sensing_time, "predicted": limit.predicted, "measured": limit.measured}),
+        );
+    }
+    json.add(json!({
+        "scenario": keys::to_json(scenario),
+        "max_pf": asked.max_false_alarm,
+        key: answer,
+        "predicted": {key: limit.predicted},
+        "curve": curve,
+        "stability": sensed.stability,
+    }));
+    if sensed.was_measured {
+        json.add(json!({"measured": {key: limit.measured}}));
+    }
+    json.warn(&sensed.warnings);
+    json
+}
+
+fn of_swept(swept: &Swept) -> ResultJson {
+    let mut json = ResultJson::default();
+    json.add(json!({
+        "points": swept.points.len(),
+        "resumed_points": swept.resumed,
+        "shard": swept.shard,
+        "results": swept.results.display().to_string(),
+    }));
+    json.warn(&swept.warnings);
+    json
+}
+
+fn of_paper(paper: &Paper) -> ResultJson {
+    let mut json = ResultJson::default();
+    json.add(json!({"claims": paper.claims, "settings_left_out": paper.settings_left_out()}));
+    json
+}
+
+fn of_simulations(simulations: &Simulations) -> ResultJson {
+    let mut json = ResultJson::around(&simulations.simulated);
+    if !simulations.others.is_empty() {
+        let mut comparison = Map::new();
+        comparison.insert(Protocol::TwoStage.key().to_owned(), findings(&simulations.simulated));
+        for other in &simulations.others {
+            comparison.insert(other.key.to_owned(), findings(&other.simulated));
+        }
+        json.add(json!({"comparison": Value::Object(comparison)}));
+    }
+    json
+}

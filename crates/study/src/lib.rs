@@ -1,0 +1,26 @@
+//! Many scenarios at once, on any testbed. Internal: the supported API is in `fdsense-engine`.
+
+mod axis;
+mod compare;
+mod folder;
+mod json;
+mod monitor;
+mod optimize;
+mod paper;
+mod point;
+mod results;
+mod search;
+mod sensitivity;
+mod sweep;
+mod watch;
+
+pub use axis::Axis;
+pub use compare::{Compared, Simulations, compare, simulate_alone};
+pub use folder::{Swept, merge};
+pub use monitor::{Monitor, View, monitor};
+pub use optimize::{Algorithm, Alternative, OPTIMISED_KEYS, Optimize, Optimized, optimize};
+pub use paper::{Claim, Curve, Paper, PaperFigure, paper};
+pub use point::{Point, Predicted, Shard};
+pub use search::Sought;
+pub use sensitivity::{Limit, LimitAt, Sensed, Sensitivity, sensitivity};
+pub use sweep::{Sweep, sweep};

@@ -1,0 +1,66 @@
+//! A sweep's `results.csv`.
+
+use crate::axis::{Axis, positions};
+use crate::point::Point;
+use fdsense_model::{Scenario, keys};
+use fdsense_support::{Error, Result};
+
+const PREDICTED: [&str; 5] =
+    ["samples_per_window", "threshold_n0", "predicted_pf", "predicted_pd", "predicted_throughput_bps_per_hz"];
+const MEASURED: [&str; 12] = [
+    "measured_pf",
+    "measured_pf_low",
+    "measured_pf_high",
+    "measured_pd",
+    "measured_pd_low",
+    "measured_pd_high",
+    "measured_throughput_bps_per_hz",
+    "measured_throughput_low_bps_per_hz",
+    "measured_throughput_high_bps_per_hz",
+    "pf_trials",
+    "pd_trials",
+    "seed",
+];
+
+/// Ten digits: the last ones of a float can differ between two machines' maths libraries.
+fn cell(value: f64) -> String {
+    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    if rounded != 0.0 && rounded.abs() < 1e-6 { format!("{rounded:e}") } else { rounded.to_string() }
+}
+
+pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
+    let keys = axes.iter().map(|axis| keys::find(&axis.key)).collect::<Result<Vec<_>>>()?;
+    let measured_columns = if points.iter().any(|point| point.measured.is_some()) { MEASURED.len() } else { 0 };
+    let fixed = PREDICTED.iter().chain(&MEASURED[..measured_columns]).chain(&["notes"]).map(|&name| name.to_owned());
+    let header: Vec<String> = keys.iter().map(|key| key.json_name()).chain(fixed).collect();
+    let failed = |why: String| Error::failed(format!("cannot make results.csv: {why}"), "report this as a bug");
+
+    let mut table = csv::Writer::from_writer(Vec::new());
+    let mut scenario = Scenario::default();
+    table.write_record(&header).map_err(|e| failed(e.to_string()))?;
+    for point in points {
+        let mut row = Vec::new();
+        for ((key, axis), position) in keys.iter().zip(axes).zip(positions(axes, point.index)) {
+            key.set(&mut scenario, &axis.values[position])?;
+            row.push(key.number(&scenario).map_or_else(|| key.text(&scenario), |number| number.to_string()));
+        }
+        row.extend(point.samples_per_window.map(|samples| samples.to_string()));
+        row.extend(point.threshold.map(|threshold| cell(threshold.0)));
+        if let Some(predicted) = point.predicted {
+            row.extend([predicted.false_alarm, predicted.detection, predicted.throughput].map(cell));
+        }
+        if let Some(measured) = point.measured {
+            for estimate in [measured.false_alarm.estimate, measured.detection.estimate, measured.throughput] {
+                row.extend([estimate.value, estimate.low, estimate.high].map(cell));
+            }
+            row.extend(
+                [measured.false_alarm.trials, measured.detection.trials, point.seed].map(|count| count.to_string()),
+            );
+        }
+        row.resize(header.len() - 1, String::new());
+        // A spreadsheet would run a cell that starts like a formula.
+        row.push(point.notes.join(" ").trim_start_matches(['=', '+', '-', '@', '\t', ' ']).to_owned());
+        table.write_record(row).map_err(|e| failed(e.to_string()))?;
+    }
+    table.into_inner().map_err(|e| failed(e.to_string()))
+}

@@ -1,0 +1,224 @@
+//! Finds by measurement where P_f crosses a limit, at the threshold that meets the target P_d.
+
+use crate::point::point_seed;
+use fdsense_model::sensitivity::{SNR_RANGE, shortest_time, weakest_primary, with_sensing_time};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, interval, keys};
+use fdsense_pipeline::survey::Stability;
+use fdsense_pipeline::{OpenTestbed, Settings, Threshold, settings};
+use fdsense_support::{Doubt, ErrorKind, Result, Warning, bad_input};
+
+/// The search is in dB, of the PU's level or of the time, and resolves this much.
+const RESOLUTION_DB: f64 = 0.1;
+const MOST_MEASUREMENTS: usize = 22;
+const USUAL_MEASUREMENTS: usize = 12;
+/// A measured search for the time gives up at this many times what ideal theory needs.
+const LONGEST_OVER_IDEAL_DB: f64 = 18.0;
+
+/// What a search varies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sought {
+    /// The weakest PU at the scenario's sensing time.
+    WeakestPrimary,
+    /// The shortest time for the scenario's PU.
+    ShortestTime,
+}
+
+impl Sought {
+    pub(crate) fn predict(self, scenario: &Scenario, max_false_alarm: Probability) -> Option<f64> {
+        match self {
+            Self::WeakestPrimary => weakest_primary(scenario, max_false_alarm).map(|level| level.0),
+            Self::ShortestTime => shortest_time(scenario, max_false_alarm).map(|time| time.0),
+        }
+    }
+
+    fn to_decibels(self, value: f64) -> f64 {
+        if self == Self::ShortestTime { 10.0 * value.log10() } else { value }
+    }
+
+    fn value_at(self, decibels: f64) -> f64 {
+        if self == Self::ShortestTime { 10f64.powf(decibels / 10.0) } else { decibels }
+    }
+
+    fn scenario_at(self, scenario: &Scenario, decibels: f64) -> Scenario {
+        match self {
+            Self::WeakestPrimary => scenario.with(|changed| changed.pu_snr = Decibels(decibels)),
+            Self::ShortestTime => with_sensing_time(scenario, Seconds(self.value_at(decibels))),
+        }
+    }
+}
+
+pub(crate) struct Search<'a> {
+    pub warnings: Vec<Warning>,
+    testbed: &'a mut dyn OpenTestbed,
+    keys: &'a ChosenKeys,
+    settings: &'a Settings,
+    max_false_alarm: Probability,
+    /// Enough to expect ten false alarms at the limit.
+    fewest_trials: u64,
+    measurements: u64,
+    expected_measurements: f64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        testbed: &'a mut dyn OpenTestbed,
+        keys: &'a ChosenKeys,
+        settings: &'a Settings,
+        max_false_alarm: Probability,
+        searches: usize,
+    ) -> Result<Self> {
+        let fewest_trials = (10.0 / max_false_alarm.0).ceil() as u64;
+        if settings.trials < fewest_trials {
+            return Err(bad_input!(
+                "so few trials cannot show a P_f that low",
+                "pass --trials {fewest_trials} or more"
+            ));
+        }
+        Ok(Self {
+            warnings: Vec::new(),
+            testbed,
+            keys,
+            settings,
+            max_false_alarm,
+            fewest_trials,
+            measurements: 0,
+            expected_measurements: (USUAL_MEASUREMENTS * searches) as f64,
+        })
+    }
+
+    /// `scenario`, at the testbed's own rate and leakage.
+    pub fn modelled(&mut self, scenario: &Scenario) -> Result<Scenario> {
+        self.testbed.modelled(&self.keys_for(scenario)?, self.settings)
+    }
+
+    pub fn stability(&mut self) -> Result<Option<Stability>> {
+        self.testbed.stability(self.keys, self.settings)
+    }
+
+    /// The interval runs from the last setting at which P_f is clearly too high to the first at which it is clearly
+    /// low enough.
+    pub fn find(&mut self, sought: Sought, scenario: &Scenario) -> Result<Option<Estimate>> {
+        let ideal = scenario.with(|ideal| ideal.impairments = Default::default());
+        let Some(in_theory) = sought.predict(&ideal, self.max_false_alarm) else { return Ok(None) };
+        let in_theory = sought.to_decibels(in_theory);
+        let [least, most] = match sought {
+            Sought::WeakestPrimary => SNR_RANGE,
+            Sought::ShortestTime => {
+                [sought.to_decibels(1.0 / scenario.sample_rate.0), in_theory + LONGEST_OVER_IDEAL_DB]
+            }
+        };
+        let mut tried = Tried { points: Vec::new(), limit: self.max_false_alarm.0, least, most };
+        let mut next = Some(in_theory);
+        while let Some(decibels) = next.filter(|_| tried.points.len() < MOST_MEASUREMENTS) {
+            // A capture may be too short for longer windows.
+            let may_end_here = sought == Sought::ShortestTime && !tried.points.is_empty();
+            match self.false_alarm(&sought.scenario_at(scenario, decibels)) {
+                Ok(false_alarm) => tried.add(Try { decibels, false_alarm }),
+                Err(error) if may_end_here && error.kind() == ErrorKind::BadInput => {
+                    self.warnings.push(Warning::new(Doubt::SearchCutShort, error.cause()));
+                    break;
+                }
+                Err(error) => return Err(error),
+            }
+            next = tried.next_setting();
+        }
+        Ok(tried.crossing().map(|found| {
+            interval::spanning(sought.value_at(found.value), sought.value_at(found.low), sought.value_at(found.high))
+        }))
+    }
+
+    fn keys_for(&self, scenario: &Scenario) -> Result<ChosenKeys> {
+        let mut keys = self.keys.clone();
+        for name in ["sensing-time", "data-time", "evacuation-time", "pu-snr"] {
+            let key = keys::find(name)?;
+            keys.from_flags.push((key, key.text(scenario)));
+        }
+        Ok(keys)
+    }
+
+    fn false_alarm(&mut self, scenario: &Scenario) -> Result<Estimate> {
+        let mut settings = settings::for_point(self.settings, point_seed(self.settings.seed, self.measurements));
+        // Theory's threshold would miss the target P_d wherever the samples are not ideal.
+        settings.threshold.get_or_insert(Threshold::Calibrated);
+        let outcome = self.testbed.measure(&self.keys_for(scenario)?, &settings)?;
+        settings.stop.check()?;
+        let trials = outcome.measured.false_alarm.trials;
+        let fewest = self.fewest_trials;
+        if trials < fewest {
+            let time = scenario.sensing_time;
+            return Err(bad_input!(
+                "the capture gives only {trials} trials of {time:.3}, and a P_f that low needs {fewest}",
+                "use a longer capture, a shorter --sensing-time or a higher --max-pf"
+            ));
+        }
+        self.measurements += 1;
+        self.settings.progress.set((self.measurements as f64 / self.expected_measurements).min(0.95));
+        let of_detector = outcome.caveats.into_iter().filter(|caveat| caveat.doubt == Doubt::OtherDetector);
+        let is_new = |warning: &Warning| self.warnings.iter().all(|known| known.doubt != warning.doubt);
+        let new: Vec<Warning> = of_detector.chain(outcome.warnings).filter(is_new).collect();
+        self.warnings.extend(new);
+        Ok(outcome.measured.false_alarm.estimate)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Try {
+    decibels: f64,
+    false_alarm: Estimate,
+}
+
+/// The settings that have been measured, in order.
+struct Tried {
+    points: Vec<Try>,
+    limit: f64,
+    least: f64,
+    most: f64,
+}
+
+impl Tried {
+    fn add(&mut self, point: Try) {
+        self.points.push(point);
+        self.points.sort_by(|a, b| a.decibels.total_cmp(&b.decibels));
+    }
+
+    /// The last point whose P_f is clearly above the limit.
+    fn too_high(&self) -> Option<usize> {
+        self.points.iter().rposition(|point| point.false_alarm.low > self.limit)
+    }
+
+    /// The first after it whose P_f is clearly below.
+    fn low_enough(&self) -> Option<usize> {
+        (self.too_high().unwrap_or(0)..self.points.len())
+            .find(|&index| self.points[index].false_alarm.high < self.limit)
+    }
+
+    /// Steps outwards until the limit is bracketed, and then halves the gap beside either end of the bracket.
+    fn next_setting(&self) -> Option<f64> {
+        let at = |index: usize| self.points[index].decibels;
+        let first = at(0);
+        let last = at(self.points.len() - 1);
+        let stride = (last - first).max(0.5);
+        let Some(high) = self.low_enough() else { return (last < self.most).then(|| (last + stride).min(self.most)) };
+        let Some(low) = self.too_high() else { return (first > self.least).then(|| (first - stride).max(self.least)) };
+        let worth_halving = RESOLUTION_DB.max((at(high) - at(low)) / 6.0);
+        let widest = [low, high - 1].into_iter().find(|&index| at(index + 1) - at(index) > worth_halving)?;
+        Some((at(widest) + at(widest + 1)) / 2.0)
+    }
+
+    /// In dB.
+    fn crossing(&self) -> Option<Estimate> {
+        let high = self.points[self.low_enough()?].decibels;
+        let low = self.too_high().map_or(self.least, |index| self.points[index].decibels).min(high);
+        let mut neighbours = self.points.iter().zip(&self.points[1..]);
+        let crosses = |(above, below): &(&Try, &Try)| {
+            above.decibels >= low && above.false_alarm.value > self.limit && below.false_alarm.value <= self.limit
+        };
+        let value = neighbours.find(crosses).map_or(low, |(above, below)| {
+            let excess = above.false_alarm.value - self.limit;
+            let fall = above.false_alarm.value - below.false_alarm.value;
+            above.decibels + (below.decibels - above.decibels) * excess / fall
+        });
+        Some(interval::spanning(value, low, high))
+    }
+}

@@ -1,0 +1,158 @@
+//! `sensitivity`: the weakest PU or the shortest time, from theory and by measurement.
+
+use crate::search::{Search, Sought};
+use fdsense_model::impairments::Impairments;
+use fdsense_model::sensitivity::{arrival_wall, snr_wall, with_sensing_time};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats};
+use fdsense_pipeline::survey::Stability;
+use fdsense_pipeline::{OpenTestbed, Settings};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+
+/// What limit to find.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sensitivity {
+    /// The PU's level, or the time.
+    pub sought: Sought,
+    /// The highest P_f to accept.
+    pub max_false_alarm: Probability,
+    /// Further sensing times at which to find the weakest PU.
+    pub times: Vec<Seconds>,
+    /// The noise power in the band, to give levels in dBm too.
+    pub noise_dbm: Option<Decibels>,
+}
+
+impl Default for Sensitivity {
+    fn default() -> Self {
+        Self { sought: Sought::WeakestPrimary, max_false_alarm: Probability(0.1), times: Vec::new(), noise_dbm: None }
+    }
+}
+
+/// A level in dB, or a time in seconds.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Limit {
+    /// `None` where nothing will do in theory.
+    pub predicted: Option<f64>,
+    /// `None` where nothing did, or nothing was measured.
+    pub measured: Option<Estimate>,
+}
+
+/// The weakest PU at one sensing time.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LimitAt {
+    /// The time.
+    pub sensing_time: Seconds,
+    /// The PU's level.
+    pub limit: Limit,
+}
+
+/// The limit that was found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sensed {
+    /// What was sought.
+    pub asked: Sensitivity,
+    /// The scenario that it holds for.
+    pub scenario: Scenario,
+    /// False for theory alone.
+    pub was_measured: bool,
+    /// The limit.
+    pub limit: Limit,
+    /// One for each of the further times.
+    pub curve: Vec<LimitAt>,
+    /// With an uncertain floor, the level below which no sensing time finds a PU.
+    pub snr_wall: Option<Decibels>,
+    /// The same for a PU that arrives mid-window.
+    pub arrival_wall: Option<Decibels>,
+    /// Of a capture's or a radio's floor.
+    pub stability: Option<Stability>,
+    /// The level of the intervals.
+    pub confidence: f64,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+impl Sensed {
+    /// The measured limit if there was a measurement, and else theory's.
+    pub fn answer(&self) -> Option<f64> {
+        if self.was_measured { self.limit.measured.map(|measured| measured.value) } else { self.limit.predicted }
+    }
+}
+
+/// With no `testbed`, from theory alone.
+pub fn sensitivity(
+    asked: &Sensitivity,
+    testbed: Option<&mut (dyn OpenTestbed + '_)>,
+    keys: &ChosenKeys,
+    settings: &Settings,
+) -> Result<Sensed> {
+    let chosen = keys.over(Scenario::default())?;
+    let mut scenario = with_sensing_time(&chosen, chosen.sensing_time);
+    validate(asked, &scenario)?;
+    let searches = 1 + asked.times.len();
+    let mut search =
+        testbed.map(|bed| Search::new(bed, keys, settings, asked.max_false_alarm, searches)).transpose()?;
+    if let Some(search) = &mut search {
+        scenario = with_sensing_time(&search.modelled(&scenario)?, scenario.sensing_time);
+    }
+
+    let mut find = |sought: Sought, scenario: &Scenario| -> Result<Limit> {
+        scenario.validate()?;
+        let measured = match &mut search {
+            Some(search) => search.find(sought, scenario)?,
+            None => None,
+        };
+        Ok(Limit { predicted: sought.predict(scenario, asked.max_false_alarm), measured })
+    };
+    let limit = find(asked.sought, &scenario)?;
+    let mut curve = Vec::new();
+    for &sensing_time in &asked.times {
+        let limit = find(Sought::WeakestPrimary, &with_sensing_time(&scenario, sensing_time))?;
+        curve.push(LimitAt { sensing_time, limit });
+    }
+
+    let mut sensed = Sensed {
+        asked: asked.clone(),
+        was_measured: search.is_some(),
+        limit,
+        curve,
+        snr_wall: snr_wall(&scenario),
+        arrival_wall: arrival_wall(&scenario),
+        stability: None,
+        confidence: settings.confidence,
+        warnings: Vec::new(),
+        scenario,
+    };
+    if let Some(mut search) = search {
+        sensed.stability = search.stability()?;
+        sensed.warnings = search.warnings;
+    }
+    sensed.warnings.extend(doubts_of_theory(&sensed.scenario));
+    Ok(sensed)
+}
+
+fn validate(asked: &Sensitivity, scenario: &Scenario) -> Result<()> {
+    scenario.validate()?;
+    let limit = asked.max_false_alarm.0;
+    let target = scenario.target_pd.0;
+    if !(1e-12..target).contains(&limit) {
+        return Err(bad_input!(
+            "a limit of {limit} on P_f is out of range",
+            "pass --max-pf from 1e-12 to below --target-pd ({target})"
+        ));
+    }
+    Ok(())
+}
+
+fn doubts_of_theory(scenario: &Scenario) -> Vec<Warning> {
+    let mut warnings = caveats(scenario);
+    warnings.retain(|caveat| caveat.doubt == Doubt::PerfectCanceller);
+    let unknown_to_theory = Impairments { noise_uncertainty: Decibels(0.0), ..scenario.impairments.clone() };
+    if unknown_to_theory.break_the_laws() {
+        let message = "of the impairments, theory knows only the noise uncertainty; --measure includes them all";
+        warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
+    }
+    warnings
+}

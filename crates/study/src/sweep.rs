@@ -1,0 +1,211 @@
+//! Runs a grid of scenarios on any testbed.
+
+use crate::axis::{Axis, count_points, positions};
+use crate::folder::{FORMAT, Folder, Manifest, Swept};
+use crate::point::{Point, Predicted, Shard, point_seed};
+use fdsense_model::special::two_sided_z;
+use fdsense_model::{ChosenKeys, Prediction, Scenario, caveats, keys, predict};
+use fdsense_pipeline::json::{origin_word, threshold_word};
+use fdsense_pipeline::settings::{self, MAX_TRIALS};
+use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, Outcome, Settings, TestbedKind, parallel};
+use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input};
+use serde_json::json;
+use std::path::PathBuf;
+
+const FEWEST_TRIALS: f64 = 200.0;
+const MOST_ATTEMPTS: usize = 5;
+
+/// A grid of scenarios.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// The keys that vary.
+    pub axes: Vec<Axis>,
+    /// Where the results go. A sweep that stopped there resumes.
+    pub folder: PathBuf,
+    /// The half-width that the intervals of P_f and P_d should reach. It replaces the number of trials.
+    pub precision: Option<f64>,
+    /// The share of the points to do.
+    pub shard: Shard,
+}
+
+impl Sweep {
+    /// Of every point, with the settings' number of trials.
+    pub fn new(axes: Vec<Axis>, folder: impl Into<PathBuf>) -> Self {
+        Self { axes, folder: folder.into(), precision: None, shard: Shard::WHOLE }
+    }
+}
+
+/// With no `testbed`, from the model alone.
+pub fn sweep(
+    grid: &Sweep,
+    mut testbed: Option<&mut (dyn OpenTestbed + '_)>,
+    keys: &ChosenKeys,
+    settings: &Settings,
+) -> Result<Swept> {
+    let sweeping = Sweeping { grid, keys, settings };
+    let count = sweeping.validate()?;
+    let mut folder = Folder::open(&grid.folder, sweeping.manifest(testbed.as_deref())?)?;
+    let pending: Vec<u64> = grid.shard.indices(count).filter(|index| !folder.done.contains_key(index)).collect();
+    let mut finished = 0;
+    let mut record = |point: Result<Point>| {
+        // A point that was cut short is not a result.
+        if settings.stop.is_requested() {
+            return Ok(false);
+        }
+        folder.record(point?)?;
+        finished += 1;
+        settings.progress.set(f64::from(finished) / pending.len() as f64);
+        Ok(true)
+    };
+
+    let threads = settings::thread_count(settings);
+    let kind = testbed.as_ref().map(|testbed| testbed.kind());
+    if matches!(kind, None | Some(TestbedKind::Emulator)) && pending.len() >= 4 * threads {
+        let mut alone = settings.clone();
+        alone.threads = Some(1);
+        let sweeping = Sweeping { settings: &alone, ..sweeping };
+        let point = |at: u64| sweeping.point(pending[at as usize], kind.and(Some(&mut EmulatedTestbed)));
+        parallel::in_order(pending.len() as u64, threads, &settings.stop, point, &mut record)?;
+    } else {
+        for &index in &pending {
+            if !record(sweeping.point(index, testbed.as_deref_mut()))? {
+                break;
+            }
+        }
+    }
+    if settings.stop.is_requested() {
+        let cause = format!("interrupted with {} points done and kept", folder.done.len());
+        return Err(Error::failed(cause, "run the same command to resume"));
+    }
+    folder.finish()
+}
+
+#[derive(Clone, Copy)]
+struct Sweeping<'a> {
+    grid: &'a Sweep,
+    keys: &'a ChosenKeys,
+    settings: &'a Settings,
+}
+
+impl Sweeping<'_> {
+    /// Returns the number of points.
+    fn validate(&self) -> Result<u64> {
+        settings::validate(self.settings)?;
+        if let Some(precision) = self.grid.precision.filter(|precision| !(1e-6..=0.25).contains(precision)) {
+            return Err(bad_input!("a precision of {precision} is out of range", "pass --precision from 1e-6 to 0.25"));
+        }
+        let shard = self.grid.shard;
+        if !shard.is_valid() {
+            return Err(Shard::refusal(&format!("{}/{}", shard.number, shard.of)));
+        }
+        let count = count_points(&self.grid.axes)?;
+        // Some points may be impossible, as where T_S passes T. All of them being so is a mistake.
+        let is_possible = |index: u64| self.keys_at(index).and_then(|keys| keys.scenario()).is_ok();
+        if !(0..count).rev().step_by(count.div_ceil(50_000) as usize).any(is_possible) {
+            self.keys_at(0)?.scenario()?;
+        }
+        Ok(count)
+    }
+
+    fn manifest(&self, testbed: Option<&dyn OpenTestbed>) -> Result<Manifest> {
+        let Self { grid, keys, settings } = *self;
+        let mut method = json!({"front end": "model"});
+        if let Some(testbed) = testbed {
+            method = json!({
+                "front end": testbed.identity(keys, settings)?,
+                "--trials": grid.precision.is_none().then_some(settings.trials),
+                "--precision": grid.precision,
+                "--seed": settings.seed,
+                "--confidence": settings.confidence,
+                "--threshold": settings.threshold.map(threshold_word),
+                "--leakage": settings.leakage.map(origin_word),
+            });
+            if let Some(detector) = settings::other_detector(settings) {
+                method["--detector"] = json!(detector);
+            }
+        }
+        let scenario = keys::to_text_json(&keys.over(Scenario::default())?);
+        Ok(Manifest { format: FORMAT, shard: grid.shard, axes: grid.axes.clone(), scenario, method })
+    }
+
+    fn keys_at(&self, index: u64) -> Result<ChosenKeys> {
+        let mut keys = self.keys.clone();
+        for (axis, position) in self.grid.axes.iter().zip(positions(&self.grid.axes, index)) {
+            keys.from_flags.push((keys::find(&axis.key)?, axis.values[position].clone()));
+        }
+        Ok(keys)
+    }
+
+    fn point(&self, index: u64, testbed: Option<&mut (dyn OpenTestbed + '_)>) -> Result<Point> {
+        let mut point = Point { index, seed: point_seed(self.settings.seed, index), ..Point::default() };
+        let keys = self.keys_at(index)?;
+        // A radio's refusal may be for a loose cable, which must not be stored as this point's result.
+        let on_radio = testbed.as_ref().is_some_and(|testbed| testbed.kind() == TestbedKind::Radio);
+        let is_refusal_final = !on_radio || keys.scenario().is_err();
+        match self.fill(&mut point, &keys, testbed) {
+            Err(error) if error.kind() == ErrorKind::BadInput && is_refusal_final => {
+                point.notes = vec![error.cause().to_owned()];
+            }
+            result => result?,
+        }
+        Ok(point)
+    }
+
+    fn fill(&self, point: &mut Point, keys: &ChosenKeys, testbed: Option<&mut (dyn OpenTestbed + '_)>) -> Result<()> {
+        let scenario = keys.scenario()?;
+        let expected = predict(&scenario);
+        let Some(testbed) = testbed else {
+            describe(point, &scenario, &expected, &caveats(&scenario));
+            return Ok(());
+        };
+        let outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &expected)?;
+        describe(point, &outcome.scenario, &outcome.predicted, &[outcome.caveats, outcome.warnings].concat());
+        point.threshold = Some(outcome.threshold);
+        point.measured = Some(outcome.measured);
+        Ok(())
+    }
+
+    /// The number of trials is fixed before each attempt, from theory at first. Stopping mid-run would bias the rates.
+    fn measure(
+        &self,
+        testbed: &mut dyn OpenTestbed,
+        keys: &ChosenKeys,
+        mut settings: Settings,
+        expected: &Prediction,
+    ) -> Result<Outcome> {
+        let Some(precision) = self.grid.precision else { return testbed.measure(keys, &settings) };
+        let z = two_sided_z(settings.confidence);
+        let variance_of = |rate: f64| rate * (1.0 - rate);
+        let variance = variance_of(expected.false_alarm.0).max(variance_of(expected.detection.0));
+        let mut trials = (1.05 * z * z * variance / precision.powi(2) + z * z / precision).max(FEWEST_TRIALS);
+        let mut attempt = 0;
+        loop {
+            attempt += 1;
+            settings.trials = (trials as u64).min(MAX_TRIALS);
+            let mut outcome = testbed.measure(keys, &settings)?;
+            let rates = [outcome.measured.false_alarm, outcome.measured.detection];
+            let reached = rates.iter().map(|rate| (rate.estimate.high - rate.estimate.low) / 2.0).fold(0.0, f64::max);
+            if reached <= precision {
+                return Ok(outcome);
+            }
+            if attempt == MOST_ATTEMPTS || rates.iter().any(|rate| rate.trials < settings.trials) {
+                let message = format!("the intervals reach ±{reached:.2e}");
+                outcome.warnings.push(Warning::new(Doubt::PrecisionNotReached, message));
+                return Ok(outcome);
+            }
+            trials *= (1.2 * (reached / precision).powi(2)).min(20.0);
+        }
+    }
+}
+
+fn describe(point: &mut Point, scenario: &Scenario, predicted: &Prediction, warnings: &[Warning]) {
+    point.samples_per_window = Some(scenario.samples_per_window());
+    point.threshold = Some(predicted.threshold);
+    point.predicted = Some(Predicted {
+        false_alarm: predicted.false_alarm.0,
+        detection: predicted.detection.0,
+        throughput: predicted.throughput,
+    });
+    point.notes = warnings.iter().map(|warning| warning.code.clone()).collect();
+}

@@ -1,0 +1,208 @@
+//! Every reason to doubt a result, and which of its findings each undermines.
+
+/// A part of a result that a [`Doubt`] can undermine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Finding {
+    /// The noise floor, the leakage, or the PU's level.
+    Levels,
+    /// The measured P_f and P_d, or an occupancy.
+    Rates,
+    /// The widths of the intervals.
+    Intervals,
+    /// The throughput, measured or predicted.
+    Throughput,
+    /// What theory expects, and the advice that follows from it.
+    Prediction,
+    /// Whether measurement and prediction agree, as `--check` asks.
+    Agreement,
+}
+
+use Finding::{Agreement, Intervals, Levels, Prediction, Rates, Throughput};
+
+macro_rules! doubts {
+    ($($(#[$doc:meta])* $name:ident = $code:literal, weakens $weakens:expr $(, voids $voids:expr)?;)*) => {
+        /// What a [`Warning`](crate::Warning) is about. Of two that void the same finding, the lesser is the graver.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Doubt {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Doubt {
+            const ALL: &[Self] = &[$(Self::$name),*];
+
+            /// Its stable name, for scripts.
+            pub fn code(self) -> &'static str {
+                match self {
+                    $(Self::$name => $code,)*
+                }
+            }
+
+            fn weakened(self) -> &'static [Finding] {
+                match self {
+                    $(Self::$name => &$weakens,)*
+                }
+            }
+
+            /// Whether `finding` must not be quoted.
+            pub fn voids(self, finding: Finding) -> bool {
+                match self {
+                    $($(Self::$name => $voids.contains(&finding),)?)*
+                    _ => false,
+                }
+            }
+        }
+    };
+}
+
+impl Doubt {
+    /// Whether `finding` is less sure than it looks, or void.
+    pub fn undermines(self, finding: Finding) -> bool {
+        self.weakened().contains(&finding) || self.voids(finding)
+    }
+
+    /// The doubt that `code` names, or [`Doubt::Unknown`].
+    pub fn from_code(code: &str) -> Self {
+        Self::ALL.iter().copied().find(|doubt| doubt.code() == code).unwrap_or(Self::Unknown)
+    }
+}
+
+doubts! {
+    /// The samples hold other leakage than ζ and ξ give.
+    LeakageMismatch = "leakage_mismatch", weakens [Levels], voids [Throughput, Prediction];
+    /// Nothing shows that the SU was sending.
+    NotConfirmed = "not_confirmed", weakens [Levels, Rates], voids [Throughput];
+    /// What the canceller leaves was not measured.
+    PerfectCanceller = "perfect_canceller", weakens [Levels, Prediction], voids [Throughput];
+    /// The model's laws do not hold with the scenario's impairments.
+    LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
+    /// The detector is not the energy detector that the model describes.
+    OtherDetector = "other_detector", weakens [], voids [Prediction, Agreement];
+    /// Idle energy does not spread as that of white Gaussian noise does.
+    NoiseNotWhite = "noise_not_white", weakens [], voids [Prediction];
+    /// Whole samples take much more or less than the sensing time.
+    WindowRounded = "window_rounded", weakens [Throughput];
+    /// The window is too short for the Gaussian law.
+    ShortForGaussian = "short_for_gaussian", weakens [Prediction];
+    /// A choice can have no effect.
+    FlagIgnored = "flag_ignored", weakens [];
+    /// The work was stopped early.
+    Interrupted = "interrupted", weakens [];
+    /// There are too few samples or cycles.
+    TooShort = "too_short", weakens [Levels, Intervals];
+
+    /// The capture is cut off.
+    Truncated = "truncated", weakens [];
+    /// The first of several interleaved channels was read.
+    FirstChannel = "first_channel", weakens [];
+    /// The first of an archive's recordings was read.
+    FirstRecording = "first_recording", weakens [];
+    /// The given sample rate replaced the capture's own.
+    RateOverridden = "rate_overridden", weakens [Throughput];
+    /// The capture's own sample rate replaced the scenario file's.
+    RateFromCapture = "rate_from_capture", weakens [];
+    /// A WAV's size field is wrong.
+    WavSize = "wav_size", weakens [];
+    /// The capture changes its frequency.
+    Retune = "retune", weakens [Levels, Rates];
+    /// The recording was never closed.
+    Unfinished = "unfinished", weakens [];
+    /// The capture needs a SigMF extension that fdsense does not know.
+    UnknownExtension = "unknown_extension", weakens [Levels, Rates];
+    /// The file beside the capture, with its rate and frequency, cannot be read.
+    BadSidecar = "bad_sidecar", weakens [];
+    /// The sample format adds rounding noise.
+    CoarseFormat = "coarse_format", weakens [Levels];
+
+    /// Some samples are NaN or infinite.
+    NotFinite = "not_finite", weakens [Levels];
+    /// Floats are not scaled to ±1.
+    Unscaled = "unscaled", weakens [Levels];
+    /// Samples reach full scale.
+    Clipping = "clipping", weakens [Levels, Rates, Throughput];
+    /// I or Q carries no signal.
+    DeadRail = "dead_rail", weakens [Levels, Rates];
+    /// The floor is exactly zero.
+    ZeroFloor = "zero_floor", weakens [Levels];
+    /// Most samples were left out as bursts.
+    MostlyBusy = "mostly_busy", weakens [Levels, Rates];
+    /// The PU's level is not as stated, or is badly known.
+    PuLevel = "pu_level", weakens [Levels, Prediction];
+    /// The floor was split into noise and leakage by the scenario's word.
+    LeakageAssumed = "leakage_assumed", weakens [Levels, Throughput];
+    /// The canceller found no trace of the sent signal.
+    NothingCancelled = "nothing_cancelled", weakens [Levels, Throughput];
+    /// A given floor is taken to be white Gaussian noise.
+    WhiteNoiseAssumed = "white_noise_assumed", weakens [Prediction];
+    /// Many windows stand a little above the floor.
+    WeakBursts = "weak_bursts", weakens [Rates, Prediction];
+    /// The floor may hold a signal.
+    FloorNotNoise = "floor_not_noise", weakens [Levels, Rates];
+    /// Many windows lie far below the floor.
+    FloorTooHigh = "floor_too_high", weakens [Levels, Rates];
+    /// The threshold calls many idle windows busy.
+    HighFalseAlarm = "high_false_alarm", weakens [Rates];
+
+    /// The calibration is old.
+    StaleCalibration = "stale_calibration", weakens [Levels, Throughput];
+    /// The calibration was made with other settings.
+    CalibrationMismatch = "calibration_mismatch", weakens [Levels, Throughput];
+    /// A given ζ or ξ replaces the calibration's.
+    CalibrationOverridden = "calibration_overridden", weakens [Levels, Throughput];
+    /// No leakage could be measured.
+    NoLeakage = "no_leakage", weakens [Levels, Throughput];
+    /// The leakage does not follow ζ·P^ξ.
+    LawMisfit = "law_misfit", weakens [Levels, Throughput];
+    /// The floor drifts.
+    Drift = "drift", weakens [Levels, Prediction];
+    /// The radio lost samples or transmissions, and the windows near them were dropped.
+    StreamFaults = "stream_faults", weakens [];
+    /// Two radios' samples slid apart.
+    ClocksSlid = "clocks_slid", weakens [Rates];
+    /// The radio runs at another rate than was asked for.
+    RateChanged = "rate_changed", weakens [];
+    /// The radio does not deliver the rate that its driver reports.
+    RateDoubtful = "rate_doubtful", weakens [Rates, Throughput];
+    /// Lost samples cannot be counted.
+    NoTimestamps = "no_timestamps", weakens [Rates];
+    /// A radio is not locked to the reference.
+    ReferenceUnlocked = "reference_unlocked", weakens [Rates];
+    /// What the radio sends arrives at another frequency.
+    CarrierOffset = "carrier_offset", weakens [Levels];
+    /// The driver logged an alarm.
+    DriverLog = "driver_log", weakens [];
+    /// The profile's antenna port does not exist.
+    PortNotSet = "port_not_set", weakens [];
+    /// The PU is sent at a level that the converter rounds badly.
+    PrimaryTooQuiet = "primary_too_quiet", weakens [Levels, Rates];
+
+    /// A capture's noise ended before the simulation did.
+    NoiseRanOut = "noise_ran_out", weakens [];
+    /// The PU's periods have no variance.
+    HeavyTail = "heavy_tail", weakens [Intervals];
+    /// The PU's trace was used more than once.
+    TraceRepeated = "trace_repeated", weakens [Intervals];
+    /// The optimum does not protect the PU.
+    Corner = "corner", weakens [];
+    /// A search ended before it had bracketed its answer.
+    SearchCutShort = "search_cut_short", weakens [Intervals];
+    /// The intervals are wider than was asked for.
+    PrecisionNotReached = "precision_not_reached", weakens [];
+    /// Points of a sweep have no result.
+    NoResult = "no_result", weakens [];
+    /// A stored code that this release does not know.
+    Unknown = "unknown", weakens [Levels, Rates, Intervals, Throughput, Prediction];
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_code_names_one_doubt() {
+        for &doubt in Doubt::ALL {
+            assert_eq!(Doubt::from_code(doubt.code()), doubt);
+        }
+    }
+}

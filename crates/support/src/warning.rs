@@ -1,0 +1,37 @@
+//! A doubt, put into words.
+
+use crate::doubt::Doubt;
+use serde::{Deserialize, Serialize};
+
+/// Something that a reader of the result should know.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored")]
+#[non_exhaustive]
+pub struct Warning {
+    /// A stable name for scripts, such as `clipping`.
+    pub code: String,
+    /// The same for people. Its wording may change.
+    pub message: String,
+    /// The same for programs. It tells which findings are undermined.
+    #[serde(skip)]
+    pub doubt: Doubt,
+}
+
+impl Warning {
+    /// For a front end to tell of its own faults.
+    pub fn new(doubt: Doubt, message: impl Into<String>) -> Self {
+        Self { code: doubt.code().to_owned(), message: message.into(), doubt }
+    }
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    code: String,
+    message: String,
+}
+
+impl From<Stored> for Warning {
+    fn from(Stored { code, message }: Stored) -> Self {
+        Self { doubt: Doubt::from_code(&code), code, message }
+    }
+}
