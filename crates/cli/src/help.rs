@@ -26,7 +26,7 @@ pub const KEY_GROUPS: [(&str, &str); 5] = [
     ("Sensing", ""),
     ("Leakage", "zeta xi cancel cancel-taps"),
     ("Primary user", "pu-snr onset mean-idle mean-active evacuation-time"),
-    ("Protocol", "data-time max-power mode users access-probability slot sifs difs rts cts ack propagation-delay"),
+    ("Protocol", "data-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay"),
     ("Impairments", ""),
 ];
 

@@ -94,6 +94,9 @@ impl Decider {
 
     #[inline]
     pub fn end_detection(&mut self, log: &mut Log) -> Result<()> {
-        self.open.take().map_or(Ok(()), |ended| log.write(&ended))
+        let Some(ended) = &self.open else { return Ok(()) };
+        log.write(ended)?;
+        self.open = None;
+        Ok(())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::dealer::{Deal, Dealer, Part, Use};
 use super::trial::{Role, Trial};
+use crate::sensor::Sensor;
 use crate::stream::{Place, State};
 
 pub struct BackToBack {
@@ -31,6 +32,10 @@ impl Dealer for BackToBack {
     fn deal(&mut self, _place: &Place) -> Deal {
         Deal::Part(self.part)
     }
+
+    /// Nothing is injected.
+    #[inline]
+    fn cue(&self, _part: &Part, _sensor: &mut Sensor) {}
 
     fn discard(&mut self, _part: &Part, _lacked: u64) {
         self.discarded += 1;

@@ -23,6 +23,8 @@ struct Queue {
     heads: VecDeque<AnyDetector>,
     tails: VecDeque<Tail>,
     open_tail: Tail,
+    /// Set where the open tail's head is already there: a copy of it, which takes the tail with no spool between.
+    joining: Option<AnyDetector>,
     /// Each block's length, then its samples.
     spool: Spool,
 }
@@ -37,15 +39,24 @@ impl Joiner {
     /// Takes the next block of a tail.
     pub fn keep(&mut self, part: &Part, block: &[Complex32]) -> Result<()> {
         let queue = &mut self.queues[part.trial.role];
+        let is_spool_empty = queue.tails.is_empty() && queue.open_tail.spoilt_blocks + queue.open_tail.blocks == 0;
+        if is_spool_empty && queue.joining.is_none() {
+            queue.joining = queue.heads.front().cloned();
+        }
+        if let Some(detector) = &mut queue.joining {
+            detector.take(block);
+            return Ok(());
+        }
         queue.open_tail.blocks += 1;
         queue.spool.push(&(block.len() as u32).to_ne_bytes())?;
         queue.spool.push(bytemuck::cast_slice(block))
     }
 
     pub fn forget_tail(&mut self, part: &Part) {
-        let tail = &mut self.queues[part.trial.role].open_tail;
-        tail.spoilt_blocks += tail.blocks;
-        tail.blocks = 0;
+        let queue = &mut self.queues[part.trial.role];
+        queue.joining = None;
+        queue.open_tail.spoilt_blocks += queue.open_tail.blocks;
+        queue.open_tail.blocks = 0;
     }
 
     pub fn add_head(&mut self, part: &Part, detector: AnyDetector) -> Result<Option<Observation>> {
@@ -55,6 +66,10 @@ impl Joiner {
 
     pub fn add_tail(&mut self, part: &Part, position: u64) -> Result<Option<Observation>> {
         let queue = &mut self.queues[part.trial.role];
+        if let Some(mut detector) = queue.joining.take() {
+            queue.heads.pop_front();
+            return Ok(Some(part.trial.observed(detector.statistic(), position)));
+        }
         let tail = Tail { position, ..std::mem::take(&mut queue.open_tail) };
         queue.tails.push_back(tail);
         self.join(part)
