@@ -67,6 +67,8 @@ def compare_line(line: str, old_folder: Path, new_folder: Path) -> Iterator[str]
     on_radio = line.startswith("~")
     line = line.removeprefix("~ ").replace("REAL", str(REAL))
     old, new = (run(f"{line} --json", folder) for folder in (old_folder, new_folder))
+    if old.exit_code != 0:
+        print(f"Exit code {old.exit_code}, which is compared too: {line}", flush=True)
     if old.exit_code != new.exit_code:
         yield f"exit code {old.exit_code} became {new.exit_code}: {new.errors}"
     yield from differences(json.loads(old.printed or "{}"), json.loads(new.printed or "{}"), "", on_radio)

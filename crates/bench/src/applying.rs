@@ -5,7 +5,7 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{Decibels, Estimate, LeakageColour, PowerLaw, Scenario};
-use fdsense_pipeline::{Levels, Source, levels};
+use fdsense_pipeline::{Levels, levels};
 use fdsense_radio::Setup;
 use fdsense_support::{Doubt, Result, Warning, text};
 use std::path::Path;
@@ -99,17 +99,20 @@ pub(crate) fn knows_residual(calibration: &Calibration, scenario: &Scenario) -> 
     scenario.cancel == Cancel::Off || calibration.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
 }
 
-/// Gives the leakage its error. Behind a canceller, the keys hold what is left, and the raw law is added.
-pub(crate) fn add_to_levels(calibration: &Calibration, levels: &mut Levels) {
-    let relative_error =
-        |zeta: Estimate| (zeta.high - zeta.low) / (2.0 * two_sided_z(calibration.confidence) * zeta.value);
-    if levels.leakage.source == Source::Measured {
-        levels.leakage.error = calibration.leakage.as_ref().map(|leakage| relative_error(leakage.zeta));
-    }
+pub fn leakage_error(calibration: &Calibration) -> Option<f64> {
+    relative_error(calibration.leakage.as_ref()?.zeta, calibration.confidence)
+}
+
+fn relative_error(zeta: Estimate, confidence: f64) -> Option<f64> {
+    (zeta.value > 0.0).then(|| (zeta.high - zeta.low) / (2.0 * two_sided_z(confidence) * zeta.value))
+}
+
+/// Behind a canceller, the calibration's keys hold what is left. This moves that to its place, beside the raw law.
+pub(crate) fn apply_cancellation(calibration: &Calibration, levels: &mut Levels) {
     if let Some(Cancellation { raw_zeta, raw_xi, .. }) = calibration.cancellation {
         let raw = PowerLaw { zeta: raw_zeta.value.max(0.0), xi: raw_xi.value.max(0.0) };
         levels.residual = Some(levels.leakage);
-        levels.leakage = levels::measured(raw, Some(relative_error(raw_zeta)));
+        levels.leakage = levels::measured(raw, relative_error(raw_zeta, calibration.confidence));
     }
 }
 

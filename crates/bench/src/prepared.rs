@@ -125,10 +125,11 @@ impl Prepared {
         let mut keys = ChosenKeys { leakage_colour: None, ..keys.clone() };
         let asked = keys.over(Scenario::default())?;
         keys.from_calibration.extend_from_slice(&self.fitted);
+        keys.leakage_error = self.calibration.as_ref().and_then(applying::leakage_error);
         let mut levels = levels::chosen_in(&keys.over(Scenario::default())?, &keys);
         levels.sample_rate = levels::given(self.rig.rate());
         if let Some(calibration) = self.calibration.as_ref().filter(|_| self.leakage == Origin::Real) {
-            applying::add_to_levels(calibration, &mut levels);
+            applying::apply_cancellation(calibration, &mut levels);
         }
         self.share_is_given = keys.has_flag("independent-share");
         self.set_for(asked, levels, settings)

@@ -47,6 +47,7 @@ impl Choices {
         let calibration = applying::read(path.as_ref())?;
         self.keys.from_calibration = applying::keys_of(&calibration)?;
         self.keys.leakage_colour = applying::leakage_colour(&calibration);
+        self.keys.leakage_error = applying::leakage_error(&calibration);
         self.calibration = Some(calibration);
         self.files.push(path.as_ref().to_owned());
         Ok(())

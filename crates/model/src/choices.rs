@@ -27,6 +27,8 @@ pub struct ChosenKeys {
     pub from_flags: Vec<(&'static Key, String)>,
     /// From the calibration.
     pub leakage_colour: Option<LeakageColour>,
+    /// The standard error of the calibration's ζ, as a share of it.
+    pub leakage_error: Option<f64>,
 }
 
 impl ChosenKeys {

@@ -1,7 +1,7 @@
 //! What is settled before the first window: the levels, the prediction, and how the threshold will be set.
 
 use crate::levels::{self, Levels};
-use crate::outcome::{Agreement, Outcome, Pictures};
+use crate::outcome::{Outcome, Pictures, agreement};
 use crate::settings::{self, Settings};
 use crate::tally::Tally;
 use crate::threshold::Rule;
@@ -54,7 +54,7 @@ impl Expectation {
             threshold: counted.threshold,
             predicted: self.predicted,
             measured: counted.measured,
-            agreement: Agreement::judge(is_covered, &self.caveats),
+            agreement: agreement(is_covered, &self.caveats),
             caveats: self.caveats.clone(),
             warnings,
             front_end: self.name.clone(),

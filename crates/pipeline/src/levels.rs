@@ -77,6 +77,7 @@ pub fn chosen_in(scenario: &Scenario, keys: &ChosenKeys) -> Levels {
     };
     let mut levels = stated_in(scenario);
     levels.leakage.source = source("zeta");
+    levels.leakage.error = keys.leakage_error.filter(|_| keys.is_calibrated("zeta"));
     levels.primary.source = source("pu-snr");
     levels.sample_rate.source = source("sample-rate");
     levels.independent_share.source = source("independent-share");

@@ -42,7 +42,7 @@ pub use experiment::{Experiment, Origins};
 pub use front_end::{Borrowed, FrontEnd};
 pub use levels::{Level, Levels, Source};
 pub use measure::measure;
-pub use outcome::{Agreement, Outcome, Pictures, RealSamples, Spectra};
+pub use outcome::{Agreement, Outcome, Pictures, RealSamples, Spectra, agreement};
 pub use residual::with_measured_residual;
 pub use schedule::Schedule;
 pub use sensor::Sensor;

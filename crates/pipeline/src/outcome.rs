@@ -71,16 +71,14 @@ pub enum Agreement {
     NotApplicable,
 }
 
-impl Agreement {
-    /// From whether the checked intervals cover the prediction, unless one of `caveats` voids the check.
-    pub fn judge(is_covered: bool, caveats: &[Warning]) -> Self {
-        if caveats.iter().any(|caveat| caveat.doubt.voids(Finding::Agreement)) {
-            Self::NotApplicable
-        } else if is_covered {
-            Self::Agrees
-        } else {
-            Self::Disagrees
-        }
+/// From whether the checked intervals cover the prediction, unless one of `caveats` voids the check.
+pub fn agreement(is_covered: bool, caveats: &[Warning]) -> Agreement {
+    if caveats.iter().any(|caveat| caveat.doubt.voids(Finding::Agreement)) {
+        Agreement::NotApplicable
+    } else if is_covered {
+        Agreement::Agrees
+    } else {
+        Agreement::Disagrees
     }
 }
 

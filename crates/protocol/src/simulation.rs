@@ -15,7 +15,7 @@ use fdsense_pipeline::inject::Activity;
 use fdsense_pipeline::survey::RecordedNoise;
 use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
 use fdsense_pipeline::threshold::is_ideal;
-use fdsense_pipeline::{Agreement, Levels, Settings, Signal, levels, settings};
+use fdsense_pipeline::{Levels, Settings, Signal, agreement, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::ops::Range;
 
@@ -288,7 +288,7 @@ impl<'a> Simulation<'a> {
             predicted: expectation.predicted,
             threshold: Power(self.listener.threshold.value),
             measured,
-            agreement: Agreement::judge(is_covered, &expectation.caveats),
+            agreement: agreement(is_covered, &expectation.caveats),
             harm: self.primary.harm(self.overlap_shifts, confidence),
             counts: Counts { collisions: self.contention.collisions, fairness: self.fairness(), ..self.counts },
             seed: self.settings.seed,

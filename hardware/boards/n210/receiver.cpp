@@ -45,7 +45,7 @@ void Receiver::advance(Ticks until) {
 void Receiver::sendSamples(size_t count) {
     const Registers &registers = board.registers;
     Sample samples[mostSamples];
-    makeNoise(0, noiseDrawn, samples, count);
+    makeNoise(uint64_t(board.settings.seed), noiseDrawn, samples, count);
     noiseDrawn += count;
     scaleAndShift(samples, count, amplitudeOf(board.settings.noiseDbfs), float(board.settings.dc));
     board.air.takeInto(cursor / registers.rxPeriod(), samples, count);

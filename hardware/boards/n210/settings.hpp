@@ -9,6 +9,7 @@
 struct Settings {
     double gainDb = -40;
     double noiseDbfs = -60;
+    double seed = 0;
     double dc = 3e-4;
     double delay = 37;
     double dropEveryRx = 0;
@@ -18,14 +19,14 @@ struct Settings {
     Settings(int count, char **arguments) {
         const std::map<std::string, double *> fields = {
             {"gain", &gainDb},         {"noise", &noiseDbfs},     {"dc", &dc},         {"delay", &delay},
-            {"drop_rx", &dropEveryRx}, {"drop_tx", &dropEveryTx}, {"locked", &locked},
+            {"drop_rx", &dropEveryRx}, {"drop_tx", &dropEveryTx}, {"locked", &locked}, {"seed", &seed},
         };
         for (int index = 1; index < count; index++) {
             const std::string argument = arguments[index];
             const size_t equals = argument.find('=');
             const auto field = fields.find(argument.substr(0, equals));
             if (equals == std::string::npos || field == fields.end())
-                throw std::runtime_error(argument + " is not gain, noise, dc, delay, drop_rx, drop_tx or locked=NUMBER");
+                throw std::runtime_error(argument + " is not gain, noise, dc, delay, seed, drop_rx, drop_tx or locked=NUMBER");
             const char *text = argument.c_str() + equals + 1;
             char *end = nullptr;
             *field->second = std::strtod(text, &end);
