@@ -11,7 +11,7 @@ const COMMON: [(&str, &str); 15] = [
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
     ("optimize", "max-pf free verify pu-snr target-pd zeta xi calibration scenario"),
     ("sensitivity", "find max-pf measure device pu-snr sensing-time target-pd noise-uncertainty report"),
-    ("sweep", "over out model-only trials precision shard device scenario plots"),
+    ("sweep", "over out model-only trials precision shard device scenario pu-snr"),
     ("mac", "duration compare accounting noise pu-trace pu-snr sensing-time sensing-power scenario report"),
     ("monitor", "device frequency transmit sample-rate pu-snr sensing-time sensing-power scenario"),
     ("probe", "device profile frequency sample-rate duration transmit report"),

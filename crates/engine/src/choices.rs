@@ -77,17 +77,6 @@ impl Choices {
     }
 }
 
-/// Chooses each key in which `scenario` differs from the default.
-impl From<&Scenario> for Choices {
-    fn from(scenario: &Scenario) -> Self {
-        let usual = Scenario::default();
-        let changed = KEYS.iter().filter(|key| key.text(scenario) != key.text(&usual));
-        let mut choices = Self::default();
-        choices.keys.from_flags = changed.map(|key| (key, key.text(scenario))).collect();
-        choices
-    }
-}
-
 impl fmt::Debug for Choices {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let set = Vec::from_iter(self.keys.from_flags.iter().map(|(key, value)| (key.name, value)));

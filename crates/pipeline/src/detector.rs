@@ -9,7 +9,7 @@ use std::ops::{Deref, DerefMut};
 /// The samples come with DC removed and the noise at a power of 1. fdsense clones the detector for each thread, and
 /// sets the threshold on windows that it does not score.
 pub trait Detector: Send + Sync {
-    /// What results call it.
+    /// What results call it. A sweep resumes under the same name, so change it when the statistic changes.
     fn name(&self) -> &str;
 
     /// A window of `length` samples starts. Forget the last one, which may not have been finished.
@@ -18,7 +18,7 @@ pub trait Detector: Send + Sync {
     /// The window's next samples. Blocks are of any length, and no sample comes twice.
     fn take(&mut self, block: &[Complex32]);
 
-    /// The statistic of the window, once all of it has been taken. It must be finite.
+    /// The statistic of the window, once all of it has been taken. It must be finite, and should seldom be the same twice.
     fn statistic(&mut self) -> f64;
 
     /// How many idle windows it wants to learn from, before any is scored.

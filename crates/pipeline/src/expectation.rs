@@ -27,7 +27,8 @@ impl Expectation {
         let rule = Rule::for_real_samples(settings, &modelled, &predicted)?;
         let mut caveats = caveats(&modelled);
         if let Some(detector) = settings::other_detector(settings) {
-            let message = format!("the prediction is for the energy detector, and this is `{detector}`");
+            let message =
+                format!("the prediction is for fdsense's energy detector, and the measurement for `{detector}`");
             caveats.push(Warning::new(Doubt::OtherDetector, message));
         }
         Ok(Self { name: name.to_owned(), levels, modelled, predicted, rule, caveats })
@@ -48,6 +49,7 @@ impl Expectation {
         if settings.stop.is_requested() {
             warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
         }
+        warnings.extend(counted.warning);
         Outcome {
             scenario: self.modelled.clone(),
             levels: self.levels,

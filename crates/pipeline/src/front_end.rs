@@ -10,6 +10,8 @@ pub trait FrontEnd {
     fn sample_rate(&self) -> Hertz;
 
     /// Puts the next samples at the start of `buffer`, scaled so that a magnitude of 1 is 0 dBFS.
+    ///
+    /// It is called again at once after no samples or a gap, so wait here for a source that has none yet.
     fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading>;
 
     /// Whether [`FrontEnd::read_from_the_start`] works. Then the floor comes from all samples, not only the first.

@@ -48,6 +48,8 @@ pub struct Outcome {
 
 impl Outcome {
     /// False if P_f or P_d is too far from its prediction. Chance alone does that less than once in 10,000 runs.
+    ///
+    /// It is also true where the model does not apply, so that nothing was judged. [`Outcome::agreement`] tells which.
     pub fn agrees_with_model(&self) -> bool {
         self.agreement != Agreement::Disagrees
     }

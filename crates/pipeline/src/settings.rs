@@ -125,6 +125,14 @@ pub fn other_detector(settings: &Settings) -> Option<&str> {
     settings.detector.as_ref().map(|detector| detector.name())
 }
 
+/// For work that rests on the model alone. `cure` says how to measure in its place.
+pub fn require_energy_detector(settings: &Settings, cure: &str) -> Result<()> {
+    match other_detector(settings) {
+        Some(name) => Err(bad_input!("the model describes the energy detector, and not `{name}`", "{cure}")),
+        None => Ok(()),
+    }
+}
+
 /// For one of a study's many measurements, whose own progress is not shown.
 pub fn for_point(settings: &Settings, seed: u64) -> Settings {
     Settings { seed, progress: Progress::default(), pictures: false, ..settings.clone() }

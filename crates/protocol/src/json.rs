@@ -16,6 +16,9 @@ fn of_simulated(simulated: &Simulated) -> ResultJson {
         "seed": simulated.seed,
         "confidence": simulated.confidence,
     }));
+    if let Some(detector) = &simulated.other_detector {
+        json.add(json!({"detector": detector}));
+    }
     json.warn(&simulated.warnings);
     json
 }

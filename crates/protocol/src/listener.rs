@@ -3,9 +3,10 @@
 use fdsense_model::{Estimate, Scenario, interval};
 use fdsense_pipeline::stream::{Emulator, Stream};
 use fdsense_pipeline::survey::RecordedNoise;
+use fdsense_pipeline::threshold::ties_warning;
 use fdsense_pipeline::windows::{Asked, Plan, References, Request, Role, Windows, taught};
 use fdsense_pipeline::{Expectation, Levels, Origins, Sensor, Settings, settings};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Result, Warning, bad_input};
 use std::ops::Range;
 
 const REFERENCE_WINDOWS: u64 = 4000;
@@ -16,6 +17,7 @@ pub(crate) struct Listener {
     pub expectation: Expectation,
     /// With the interval of its own error.
     pub threshold: Estimate,
+    pub warning: Option<Warning>,
     emulator: Emulator,
     windows: Windows<Asked>,
     length: u64,
@@ -49,6 +51,7 @@ impl Listener {
         let mut listener = Self {
             expectation,
             threshold: interval::spanning(0.0, 0.0, 0.0),
+            warning: None,
             emulator,
             windows: Windows::on_request(sensor.warmed_up(first_number), detector),
             length: plan.window,
@@ -78,6 +81,7 @@ impl Listener {
             }
         }
         [self.threshold] = rule.threshold(&observations, [settings.confidence]);
+        self.warning = ties_warning(&observations, self.threshold.value);
         Ok(())
     }
 

@@ -18,6 +18,8 @@ pub struct Simulated {
     pub levels: Levels,
     /// How throughput was counted.
     pub accounting: Accounting,
+    /// The detector's name, unless it is the energy detector.
+    pub other_detector: Option<String>,
     /// What the formula expects.
     pub predicted: Prediction,
     /// The sensing stage's threshold.

@@ -261,6 +261,7 @@ impl<'a> Simulation<'a> {
 
     fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.listener.expectation.caveats.clone();
+        warnings.extend(self.listener.warning.clone());
         if self.noise_ran_out {
             let elapsed = self.counts.simulated_s;
             let message = format!("the capture's noise ran out after {elapsed:.3}, and no sample is used twice");
@@ -285,6 +286,7 @@ impl<'a> Simulation<'a> {
         Ok(Simulated {
             levels: expectation.levels,
             accounting: self.rules.accounting,
+            other_detector: settings::other_detector(self.settings).map(str::to_owned),
             predicted: expectation.predicted,
             threshold: Power(self.listener.threshold.value),
             measured,

@@ -98,6 +98,9 @@ impl Generate {
                 "pass --reference FILE here, and --cancel to `replay`"
             ));
         }
+        if let Some(Hertz(frequency)) = self.center_frequency.filter(|frequency| !frequency.0.is_finite()) {
+            return Err(bad_input!("a frequency of {frequency} Hz is out of range", "pass a finite --frequency"));
+        }
         let clashes =
             |path: &PathBuf| sigmf::pair_paths(path) == sigmf::pair_paths(&self.path) || path.as_os_str() == "-";
         if self.reference.as_ref().is_some_and(clashes) {

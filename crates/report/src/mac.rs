@@ -25,6 +25,9 @@ fn simulation(simulated: &Simulated) -> Document {
     let is_by_cycle = simulated.accounting == Accounting::Paper;
     let title = if is_by_cycle { "FDC-MAC, cycle by cycle as the paper counts" } else { "FDC-MAC on a timeline" };
     let mut document = scenario_document(title, scenario);
+    if let Some(detector) = &simulated.other_detector {
+        document.fact("detector", detector);
+    }
     let Counts { simulated_s, cycles, collisions, voided_attempts, fairness, .. } = simulated.counts;
     document.fact(
         "simulated",
@@ -53,6 +56,7 @@ fn simulation(simulated: &Simulated) -> Document {
 
     let distance = simulated.distance_from_formula();
     let against_formula = match simulated.agreement {
+        _ if simulated.other_detector.is_some() => "which is for the energy detector",
         Agreement::NotApplicable => "whose laws do not hold with these impairments",
         _ if measured.throughput.covers(predicted.throughput) => "which is within the interval",
         _ if !is_by_cycle => "which counts each cycle alone, and assumes ideal signals and an exponential PU",

@@ -12,6 +12,9 @@ pub fn document(sensed: &Sensed) -> Document {
         scenario.target_pd.0, asked.max_false_alarm.0, scenario.sample_rate
     );
     document.fact("target", target);
+    if let Some(detector) = &sensed.other_detector {
+        document.fact("detector", detector);
+    }
     document.tables.push(table(sensed));
 
     let source = if sensed.was_measured { "By measurement" } else { "In theory" };

@@ -32,6 +32,7 @@ fn against_the_throughput(doubt: Doubt) -> &'static str {
         Doubt::PerfectCanceller => {
             "What this canceller leaves at full power was not measured, so do not quote the throughput."
         }
+        Doubt::TiedStatistic => "The threshold misses its target P_d, so do not quote the throughput.",
         _ => "Do not quote the throughput; the warnings say why.",
     }
 }

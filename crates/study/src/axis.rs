@@ -100,6 +100,9 @@ pub(crate) fn count_points(axes: &[Axis]) -> Result<u64> {
         let key = &twice.key;
         return Err(bad_input!("{key} is swept twice", "give each key one --over"));
     }
+    if let Some(Axis { key, .. }) = axes.iter().find(|axis| axis.values.is_empty()) {
+        return Err(bad_input!("{key} has no values to sweep", "give it one or more"));
+    }
     let count = axes.iter().fold(1u64, |count, axis| count.saturating_mul(axis.values.len() as u64));
     if !(1..=MOST_POINTS).contains(&count) {
         return Err(bad_input!(

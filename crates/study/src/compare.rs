@@ -1,5 +1,6 @@
 //! `mac --compare`: each protocol at its best setting, against the same PU.
 
+use crate::optimize::chosen_for_energy;
 use fdsense_model::optimize::{Freedom, Optimizer, Protocol};
 use fdsense_model::{Probability, Scenario};
 use fdsense_pipeline::{Levels, Settings, levels};
@@ -47,5 +48,6 @@ pub fn compare(
         let simulated = simulate(Rules { trace: None, ..rules }, &optimizer.best(protocol).scenario, levels, settings)?;
         simulations.others.push(Compared { key: protocol.key(), name: protocol.name(), simulated });
     }
+    simulations.simulated.warnings.extend(chosen_for_energy(settings));
     Ok(simulations)
 }

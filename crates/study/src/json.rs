@@ -76,6 +76,9 @@ fn of_sensed(sensed: &Sensed) -> ResultJson {
     if sensed.was_measured {
         json.add(json!({"measured": {key: limit.measured}}));
     }
+    if let Some(detector) = &sensed.other_detector {
+        json.add(json!({"detector": detector}));
+    }
     json.warn(&sensed.warnings);
     json
 }

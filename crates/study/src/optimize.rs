@@ -2,7 +2,7 @@
 
 use fdsense_model::optimize::{Freedom, Optimizer, Optimum, Protocol, critical_power};
 use fdsense_model::{Decibels, Prediction, Probability, Scenario, caveats, predict};
-use fdsense_pipeline::{Levels, Outcome, Settings, emulate, levels};
+use fdsense_pipeline::{Levels, Outcome, Settings, emulate, levels, settings};
 use fdsense_support::{Doubt, Result, Warning};
 
 /// The keys that the optimiser chooses.
@@ -88,6 +88,9 @@ impl Alternative {
 }
 
 pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Optimized> {
+    if !how.verify {
+        settings::require_energy_detector(settings, "pass --verify to measure it at the best setting for energy")?;
+    }
     let freedom = Freedom {
         max_false_alarm: how.max_false_alarm,
         data_time: how.free_data_time,
@@ -113,6 +116,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
                        phase whatever it hears, and the PU is not protected. `fdsense mac --compare` shows the harm";
         warnings.push(Warning::new(Doubt::Corner, message));
     }
+    warnings.extend(chosen_for_energy(settings));
     Ok(Optimized {
         predicted: predict(&scenario),
         critical_power: critical_power(&scenario),
@@ -122,4 +126,11 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         verified,
         warnings,
     })
+}
+
+/// The optimiser knows one detector, whichever is then measured.
+pub(crate) fn chosen_for_energy(settings: &Settings) -> Option<Warning> {
+    let name = settings::other_detector(settings)?;
+    let message = format!("the setting is the best for the energy detector, so `{name}` may pass --max-pf there");
+    Some(Warning::new(Doubt::OtherDetector, message))
 }

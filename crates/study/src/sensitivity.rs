@@ -5,7 +5,7 @@ use fdsense_model::impairments::Impairments;
 use fdsense_model::sensitivity::{arrival_wall, snr_wall, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats};
 use fdsense_pipeline::survey::Stability;
-use fdsense_pipeline::{OpenTestbed, Settings};
+use fdsense_pipeline::{OpenTestbed, Settings, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// What limit to find.
@@ -58,6 +58,8 @@ pub struct Sensed {
     pub scenario: Scenario,
     /// False for theory alone.
     pub was_measured: bool,
+    /// The measured detector's name, unless it is the energy detector.
+    pub other_detector: Option<String>,
     /// The limit.
     pub limit: Limit,
     /// One for each of the further times.
@@ -91,6 +93,9 @@ pub fn sensitivity(
     let chosen = keys.over(Scenario::default())?;
     let mut scenario = with_sensing_time(&chosen, chosen.sensing_time);
     validate(asked, &scenario)?;
+    if testbed.is_none() {
+        settings::require_energy_detector(settings, "pass --measure")?;
+    }
     let searches = 1 + asked.times.len();
     let mut search =
         testbed.map(|bed| Search::new(bed, keys, settings, asked.max_false_alarm, searches)).transpose()?;
@@ -116,6 +121,7 @@ pub fn sensitivity(
     let mut sensed = Sensed {
         asked: asked.clone(),
         was_measured: search.is_some(),
+        other_detector: settings::other_detector(settings).map(str::to_owned),
         limit,
         curve,
         snr_wall: snr_wall(&scenario),
@@ -135,6 +141,9 @@ pub fn sensitivity(
 
 fn validate(asked: &Sensitivity, scenario: &Scenario) -> Result<()> {
     scenario.validate()?;
+    if let Some(Decibels(noise)) = asked.noise_dbm.filter(|noise| !noise.0.is_finite()) {
+        return Err(bad_input!("a noise power of {noise} dBm is out of range", "pass a finite --noise-power"));
+    }
     let limit = asked.max_false_alarm.0;
     let target = scenario.target_pd.0;
     if !(1e-12..target).contains(&limit) {

@@ -45,6 +45,9 @@ pub fn sweep(
 ) -> Result<Swept> {
     let sweeping = Sweeping { grid, keys, settings };
     let count = sweeping.validate()?;
+    if testbed.is_none() {
+        settings::require_energy_detector(settings, "leave out --model-only")?;
+    }
     let mut folder = Folder::open(&grid.folder, sweeping.manifest(testbed.as_deref())?)?;
     let pending: Vec<u64> = grid.shard.indices(count).filter(|index| !folder.done.contains_key(index)).collect();
     let mut finished = 0;

@@ -75,6 +75,8 @@ doubts! {
     NotConfirmed = "not_confirmed", weakens [Levels, Rates], voids [Throughput];
     /// What the canceller leaves was not measured.
     PerfectCanceller = "perfect_canceller", weakens [Levels, Prediction], voids [Throughput];
+    /// So many windows have the very statistic of the threshold that it cannot meet its target P_d.
+    TiedStatistic = "tied_statistic", weakens [Rates], voids [Throughput];
     /// The model's laws do not hold with the scenario's impairments.
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
     /// The detector is not the energy detector that the model describes.

@@ -1,10 +1,11 @@
 #![no_main]
 
-use fdsense_model::{Choices, predict, scenario_file};
+use fdsense_model::{ChosenKeys, predict, scenario_file};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let settings = fdsense_support::text::decode(bytes).and_then(|text| scenario_file::parse(&text));
-    let Ok(scenario) = settings.and_then(|from_file| Choices { from_file, ..Choices::default() }.scenario()) else {
+    let Ok(scenario) = settings.and_then(|from_file| ChosenKeys { from_file, ..ChosenKeys::default() }.scenario())
+    else {
         return;
     };
     let predicted = predict(&scenario);

@@ -86,6 +86,7 @@ impl Bench {
 }
 
 /// Asserts exit code 1 with `cause` in the message, and returns what there is of a result.
+#[cfg(feature = "soapy")]
 pub fn failed_with(output: &Output, cause: &str) -> Option<Value> {
     let message = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.code() == Some(1) && message.contains(cause), "{}: {message}", output.status);
@@ -117,6 +118,7 @@ pub fn warns(json: &Value, code: &str) -> bool {
 }
 
 /// The message of a warning that must be there.
+#[cfg(feature = "soapy")]
 pub fn warning<'a>(json: &'a Value, code: &str) -> &'a str {
     let found = json["warnings"].as_array().unwrap().iter().find(|warning| warning["code"] == code);
     found.unwrap_or_else(|| panic!("no {code} in {}", json["warnings"]))["message"].as_str().unwrap()

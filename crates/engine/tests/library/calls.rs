@@ -4,7 +4,7 @@ use fdsense_engine::{Choices, Doubt, Finding, Outcome, Seconds, Settings, Source
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::Duration;
 
-use crate::common::{scenario, settings};
+use crate::common::{choices, scenario, settings};
 
 #[test]
 fn stopping_one_measurement_leaves_another_running() {
@@ -29,8 +29,8 @@ fn stopping_one_measurement_leaves_another_running() {
 fn levels_say_how_each_is_known() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("bare_1Msps.cf32");
-    let made = scenario("sample-rate=1MHz pu-snr=-3dB sensing-power=off");
-    let truth = generate(&Generate::new(&path, Seconds(2.0)), &Choices::from(&made), &settings(1, 2)).unwrap();
+    let made = choices("sample-rate=1MHz pu-snr=-3dB sensing-power=off");
+    let truth = generate(&Generate::new(&path, Seconds(2.0)), &made, &settings(1, 2)).unwrap();
     let ranges: Vec<String> = truth.busy.iter().map(|range| format!("{range:?}")).collect();
     let mut capture = Capture::new(&path);
     capture.busy = Span::parse_list(&ranges.join(",")).unwrap();
@@ -39,7 +39,7 @@ fn levels_say_how_each_is_known() {
     let noise = levels.noise.unwrap();
     let sources = [noise.source, levels.primary.source, levels.sample_rate.source, levels.leakage.source];
     assert_eq!(sources, [Source::Measured, Source::Measured, Source::Given, Source::Assumed]);
-    for (level, truth) in [(noise, truth.noise_dbfs), (levels.primary, made.pu_snr)] {
+    for (level, truth) in [(noise, truth.noise_dbfs), (levels.primary, truth.scenario.pu_snr)] {
         let error = level.error.unwrap();
         assert!(error < 0.02 && (level.value.to_power().0 / truth.to_power().0 - 1.0).abs() < 4.0 * error);
     }

@@ -1,4 +1,13 @@
-use fdsense_engine::{Scenario, Settings};
+use fdsense_engine::{Choices, Scenario, Settings};
+
+/// From words such as `pu-snr=-10dB`.
+pub fn choices(words: &str) -> Choices {
+    let mut choices = Choices::default();
+    for (key, value) in words.split_whitespace().filter_map(|word| word.split_once('=')) {
+        choices.set(key, value).unwrap();
+    }
+    choices
+}
 
 /// A scenario from words such as `pu-snr=-10dB`.
 pub fn scenario(words: &str) -> Scenario {

@@ -1,8 +1,9 @@
 use fdsense_engine::captures::{Capture, Detect, Generate, detect, generate, replay};
 use fdsense_engine::protocol::{Mac, mac};
-use fdsense_engine::{Agreement, Choices, Complex32, Detector, Doubt, ErrorKind, Seconds, Threshold, emulate};
+use fdsense_engine::study::{Axis, Optimize, Sensitivity, Sweep, optimize, sensitivity, sweep};
+use fdsense_engine::{Agreement, Choices, Complex32, Detector, Doubt, ErrorKind, Finding, Seconds, Threshold, emulate};
 
-use crate::common::{scenario, settings};
+use crate::common::{choices, scenario, settings};
 
 const SHORT: &str = "sensing-time=100us pu-snr=-5dB";
 
@@ -54,7 +55,7 @@ impl Detector for Whole {
 
 fn generated(folder: &tempfile::TempDir, words: &str) -> Capture {
     let path = folder.path().join("made.sigmf-meta");
-    generate(&Generate::new(&path, Seconds(1.0)), &Choices::from(&scenario(words)), &settings(1, 3)).unwrap();
+    generate(&Generate::new(&path, Seconds(1.0)), &choices(words), &settings(1, 3)).unwrap();
     Capture::new(path)
 }
 
@@ -111,7 +112,7 @@ fn the_protocol_listens_with_it() {
     let mut settings = settings(1, 1);
     // One sample tells next to nothing, so P_f is near the target P_d.
     settings.use_detector(whole(|window, _| power(&window[..1])));
-    let rate = mac(&how, &Choices::from(&scenario(SHORT)), &settings).unwrap().simulated.measured.false_alarm;
+    let rate = mac(&how, &choices(SHORT), &settings).unwrap().simulated.measured.false_alarm;
     assert!((rate.estimate.value - 0.8).abs() < 4.0 * (0.16 / rate.trials as f64 + 0.16 / 4000.0).sqrt());
 }
 
@@ -131,4 +132,31 @@ fn what_rests_on_the_law_of_energy_is_refused_and_so_is_a_nan() {
         settings.threshold = Some(rule);
         assert_eq!(emulate(&scenario(SHORT), &settings).unwrap_err().cure(), "use --threshold calibrated");
     }
+}
+
+#[test]
+fn theory_alone_is_not_given_for_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let grid = Sweep::new(vec![Axis::parse("zeta=0.1,0.2").unwrap()], folder.path());
+    let mut settings = settings(100, 1);
+    settings.use_detector(whole(|window, _| power(window)));
+    for error in [
+        optimize(&Optimize::default(), &choices(SHORT), &settings).unwrap_err(),
+        sensitivity(&Sensitivity::default(), None, &choices(SHORT), &settings).unwrap_err(),
+        sweep(&grid, None, &choices(SHORT), &settings).unwrap_err(),
+    ] {
+        assert!(error.cause().ends_with("not `whole`"), "{error}");
+    }
+}
+
+#[test]
+fn a_statistic_that_ties_voids_the_throughput() {
+    let mut settings = settings(500, 1);
+    settings.use_detector(whole(|window, _| f64::from(power(window) > 1.25)));
+    let outcome = emulate(&scenario(SHORT), &settings).unwrap();
+    assert_eq!(outcome.voided_by(Finding::Throughput), Some(Doubt::TiedStatistic));
+    let mut how = Mac::default();
+    how.duration = Seconds(1.0);
+    let warnings = mac(&how, &choices(SHORT), &settings).unwrap().simulated.warnings;
+    assert!(warnings.iter().any(|warning| warning.doubt == Doubt::TiedStatistic));
 }

@@ -1,6 +1,6 @@
 //! The energy detector, which is the one that the model describes.
 
-use crate::detector::{Detector};
+use crate::detector::Detector;
 use fdsense_dsp::{Complex32, energy_about};
 
 pub const NAME: &str = "energy";

@@ -3,9 +3,10 @@
 use super::hits::{Band, Hits};
 use super::measured::{Measured, rate};
 use super::throughput::throughput;
-use crate::threshold::{Rule, Tracker};
+use crate::threshold::{Rule, Tracker, ties_warning};
 use crate::windows::{Observation, PerRole, Role};
 use fdsense_model::{Estimate, Power, Scenario};
+use fdsense_support::Warning;
 
 /// The chance that a check of agreement fails although the samples follow the model.
 pub const CHECK_FALSE_FAILURE: f64 = 1e-4;
@@ -45,6 +46,7 @@ pub struct Counted {
     pub checked_false_alarm: Estimate,
     pub checked_detection: Estimate,
     pub reference_windows: u64,
+    pub warning: Option<Warning>,
 }
 
 impl Tally {
@@ -144,6 +146,7 @@ impl Tally {
             checked_false_alarm: idle.estimate(idle.checked),
             checked_detection: arrival.estimate(arrival.checked),
             reference_windows: self.kept.iter().filter(|kept| kept.role == Role::Reference).count() as u64,
+            warning: ties_warning(&self.kept, threshold),
         }
     }
 

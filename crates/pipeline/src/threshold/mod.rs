@@ -3,5 +3,5 @@
 mod rule;
 mod tracker;
 
-pub use rule::{Rule, is_ideal};
+pub use rule::{Rule, is_ideal, ties_warning};
 pub use tracker::Tracker;

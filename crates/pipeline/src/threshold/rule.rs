@@ -5,10 +5,12 @@ use crate::windows::{Observation, References, Role};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Power, Prediction, Probability, Scenario};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// The fewest windows of each role that a threshold from samples is set or scored on.
 const FEWEST_WINDOWS: f64 = 20.0;
+/// The share of reference windows that may tie with the threshold without a warning.
+const MOST_TIED: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Rule {
@@ -105,6 +107,19 @@ impl Rule {
             }
         }
     }
+}
+
+/// A calibrated `threshold` cannot split windows that tie with it, so it misses its target by up to their share.
+pub fn ties_warning(observations: &[Observation], threshold: f64) -> Option<Warning> {
+    let references = observations.iter().filter(|observation| observation.role == Role::Reference);
+    let tied = references.clone().filter(|observation| observation.statistic == threshold).count();
+    let share = tied as f64 / references.count() as f64;
+    let message = format!(
+        "{:.0}% of the reference windows have the very statistic of the threshold and count as free, so P_d misses its \
+         target; use a statistic with finer steps, or a longer --sensing-time",
+        100.0 * share
+    );
+    (tied > 2 && share > MOST_TIED).then(|| Warning::new(Doubt::TiedStatistic, message))
 }
 
 /// The statistic that a new window falls below with chance `share`; unbounded where the sample does not reach.
