@@ -159,6 +159,8 @@ private:
         double phase = 0;
         long long dropUntil = 0;
         double primarySlip = 0;
+        // How far this burst runs behind the times that the host gave it.
+        long long slipped = 0;
         int stuckStatus = 0;
         std::vector<size_t> channels;
         std::vector<Sample> converted;

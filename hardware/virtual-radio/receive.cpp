@@ -32,7 +32,8 @@ int VirtualRadio::startReceiving(int flags, long long timeNs) {
 bool VirtualRadio::keepsUpWith(long long end) const {
     // Between bursts, the host gets a moment to start the next.
     const bool hasStopped = !tx.inBurst && std::chrono::steady_clock::now() > tx.burstEndedAt + milliseconds(100);
-    const bool sends = !tx.active || hasStopped || tx.horizon >= end;
+    // A patient clock must not pass what the host believes it has sent, or a slip would show as an underflow.
+    const bool sends = !tx.active || hasStopped || tx.horizon - tx.slipped >= end;
     const bool receives = !options.primaryRadio || !rx.active || rx.position + samples(0.02) + 70000 >= end;
     return sends && receives;
 }

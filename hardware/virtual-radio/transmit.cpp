@@ -52,6 +52,7 @@ void VirtualRadio::stopTransmitting() {
 // Where a write's first sample goes out.
 long long VirtualRadio::placeWrite(bool timed, long long timeNs) {
     if (!timed || (tx.inBurst && options.timesFirstPacketOnly)) return std::max(tx.horizon, now());
+    tx.slipped = 0;
     const double exact = sampleAt(timeNs);
     const long long start = std::llround(exact);
     // Lime counts in whole samples.
@@ -60,6 +61,10 @@ long long VirtualRadio::placeWrite(bool timed, long long timeNs) {
 }
 
 void VirtualRadio::causeTransmitFaults(long long start) {
+    const auto slip = [this] {
+        tx.horizon += slipSamples;
+        tx.slipped += slipSamples;
+    };
     const std::pair<const char *, int> dropouts[] = {{"late", SOAPY_SDR_TIME_ERROR},
                                                      {"underflow", SOAPY_SDR_UNDERFLOW},
                                                      {"lost", SOAPY_SDR_CORRUPTION},
@@ -70,9 +75,9 @@ void VirtualRadio::causeTransmitFaults(long long start) {
         const long long reportedAt = options.lime && code == SOAPY_SDR_UNDERFLOW ? start + samples(0.1) : start;
         if (code != 0) tx.events.push_back({reportedAt, code});
         // After an underflow, the rest of the burst goes out as it comes.
-        if (code == SOAPY_SDR_UNDERFLOW && options.timesFirstPacketOnly) tx.horizon += slipSamples;
+        if (code == SOAPY_SDR_UNDERFLOW && options.timesFirstPacketOnly) slip();
     }
-    if (faultIsDue("slip", start)) tx.horizon += slipSamples;
+    if (faultIsDue("slip", start)) slip();
     if (faultIsDue("primary_slip", start)) tx.primarySlip += primarySlipSamples;
     if (faultIsDue("unplugged", start)) tx.unplugged = true;
     if (faultIsDue("tx_hang", start)) tx.hung = true;
