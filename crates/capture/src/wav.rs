@@ -37,7 +37,7 @@ pub(crate) fn open(mut input: Input, options: &Options) -> Result<Reader> {
     let mut chunks = Chunks::default();
     let mut description = Description::new(container, Known::new(Encoding::little_endian(Scalar::I16), HEADER));
     let declared = chunks.walk_to_data(&mut input, &mut description)?;
-    let (Some(declared), Some(format)) = (declared, chunks.format.take()) else {
+    let Some((declared, format)) = declared.zip(chunks.format.take()) else {
         return Err(bad_input!(
             "its WAV header is cut off or damaged: no `fmt ` chunk comes before any data",
             "get a whole copy"

@@ -115,7 +115,9 @@ impl Canceller {
     fn extend_terms(&mut self, sent: &[Complex32]) {
         self.terms[0].extend_from_slice(sent);
         // Laguerre polynomials in |x|²: for a Gaussian signal these terms are uncorrelated, and of its own power.
-        if let ([linear, third, fifth], Some(fit)) = (&mut self.terms[..], &self.fit) {
+        if let [linear, third, fifth] = &mut self.terms[..]
+            && let Some(fit) = &self.fit
+        {
             let new = &linear[third.len()..];
             let scale = 1.0 / fit.sent_power;
             third.extend(new.iter().map(|x| x * ((x.norm_sqr() * scale - 2.0) * std::f32::consts::FRAC_1_SQRT_2)));

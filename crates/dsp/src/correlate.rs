@@ -76,7 +76,8 @@ pub fn locate(
 
     let mut frame = vec![Complex32::ZERO; length];
     let hop = length - stretch.len();
-    let mut best = (0, 0.0);
+    let mut position = 0;
+    let mut strongest = 0.0;
     for first in (0..positions).step_by(hop) {
         known(first, &mut frame);
         forward.process(&mut frame);
@@ -85,15 +86,18 @@ pub fn locate(
         }
         inverse.process(&mut frame);
         for (lag, value) in frame.iter().take(hop.min(positions - first)).enumerate() {
-            best = if value.norm_sqr() > best.1 { (first + lag, value.norm_sqr()) } else { best };
+            if value.norm_sqr() > strongest {
+                position = first + lag;
+                strongest = value.norm_sqr();
+            }
         }
     }
     let aligned = &mut frame[..stretch.len()];
-    known(best.0, aligned);
+    known(position, aligned);
     let share = dot(stretch, aligned).norm_sqr() / (energy(stretch) * energy(aligned));
     // By chance, share·length is exponential with mean 1 at each alignment.
     (share * stretch.len() as f64 > (positions as f64).ln() + 25.0).then_some(Match {
-        position: best.0,
+        position,
         share,
         gain: share * energy(stretch) / energy(aligned),
     })

@@ -12,6 +12,23 @@ struct Shared<T, F> {
     stopped: Option<Result<()>>,
 }
 
+impl<T, F: FnMut(T) -> Result<bool>> Shared<T, F> {
+    /// Hands on every result whose turn has come.
+    fn deliver(&mut self, index: u64, result: T) {
+        self.waiting.insert(index, result);
+        while self.stopped.is_none()
+            && let Some(result) = self.waiting.remove(&self.taken)
+        {
+            self.taken += 1;
+            match (self.take)(result) {
+                Ok(true) => {}
+                Ok(false) => self.stopped = Some(Ok(())),
+                Err(error) => self.stopped = Some(Err(error)),
+            }
+        }
+    }
+}
+
 /// Runs `work` on 0..`count` and gives the results to `take` in order, until `take` returns false, fails, or `stop`.
 pub fn in_order<T: Send>(
     count: u64,
@@ -42,15 +59,7 @@ pub fn in_order<T: Send>(
             drop(state);
 
             let result = work(index);
-            let state = &mut *shared.lock().ok()?;
-            state.waiting.insert(index, result);
-            while let Some(result) = state.waiting.remove(&state.taken).filter(|_| state.stopped.is_none()) {
-                state.taken += 1;
-                match (state.take)(result) {
-                    Ok(true) => {}
-                    done => state.stopped = Some(done.map(drop)),
-                }
-            }
+            shared.lock().ok()?.deliver(index, result);
             room.notify_all();
         }
     };

@@ -152,7 +152,9 @@ impl<'a> Simulation<'a> {
             let winner = self.contention.resolve(&mut self.now, arrival.min(duration), &mut self.log)?;
             let start = self.now;
             let mut given_up = Some(arrival).filter(|&arrival| arrival < self.now + timings.reservation().0);
-            if let (Some(listener), Some(_)) = (&mut self.carrier_listener, winner) {
+            if let Some(listener) = &mut self.carrier_listener
+                && winner.is_some()
+            {
                 let listening = start..start + timings.difs.0.max(timings.slot.0);
                 let active = self.primary.active_in(&listening, &mut self.log);
                 let Some(statistic) = listener.listen(start, &active, self.noise.as_mut())? else { return Ok(None) };

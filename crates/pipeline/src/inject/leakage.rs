@@ -22,47 +22,74 @@ pub(super) struct LeakagePath {
 struct Impaired {
     /// The power of the amplifier's distortion over that of its linear part.
     distortion: f32,
-    phase_noise: Option<(PhaseNoise, Gaussian)>,
+    oscillator: Option<Oscillator>,
     paths: Fir,
     radiated: Vec<Complex32>,
+}
+
+#[derive(Clone)]
+struct Oscillator {
+    phase_noise: PhaseNoise,
+    random: Gaussian,
+}
+
+impl Impaired {
+    /// `None` for a path that is only its `gain`.
+    fn new(scenario: &Scenario, gain: f64) -> Option<Self> {
+        let impairments = &scenario.impairments;
+        // Third-order products fall 2 dB against the signal for each dB of back-off.
+        let back_off = scenario.sensing_level().0 / scenario.max_power.to_power().0;
+        let distortion = impairments.distortion.map_or(0.0, |at_max| at_max.to_power().0 * back_off.powi(2));
+        let corner = impairments.phase_noise_bandwidth.0 / scenario.sample_rate.0;
+        let oscillator = (impairments.phase_noise_degrees > 0.0).then(|| Oscillator {
+            phase_noise: PhaseNoise::new(impairments.phase_noise_degrees.to_radians(), corner),
+            random: Gaussian::new(Signal::PhaseNoise.key(0, 0)),
+        });
+        let is_one_prompt_path = impairments.leakage_delay == 0 && impairments.leakage_paths == 1;
+        if distortion == 0.0 && oscillator.is_none() && is_one_prompt_path {
+            return None;
+        }
+        let paths = Fir::new(impairments.leakage_delay as usize, &response(scenario, gain));
+        Some(Self { distortion: distortion as f32, oscillator, paths, radiated: Vec::new() })
+    }
+}
+
+/// One tap for each path. Together they have the power of `gain`.
+fn response(scenario: &Scenario, gain: f64) -> Vec<Complex32> {
+    let decay = scenario.impairments.leakage_decay.to_power().0;
+    let paths = 0..scenario.impairments.leakage_paths;
+    let power = |path: u64| decay.powf(-(path as f64));
+    let total: f64 = paths.clone().map(power).sum();
+    let tap = |path: u64| {
+        Complex32::from_polar((gain * (power(path) / total).sqrt()) as f32, (PHASE_STEP * (path * path) as f64) as f32)
+    };
+    paths.map(tap).collect()
 }
 
 impl LeakagePath {
     /// `None` if nothing leaks.
     pub fn new(scenario: &Scenario) -> Option<Self> {
         let sent = scenario.sensing_level();
-        let impairments = &scenario.impairments;
-        let gain =
-            Some(scenario.raw_leakage(sent).0).filter(|&leaked| leaked > 0.0).map(|leaked| (leaked / sent.0).sqrt())?;
-        let source = Gaussian::new(Signal::Secondary.key(0, 0));
-
-        // Third-order products fall 2 dB against the signal for each dB of back-off.
-        let distortion = impairments
-            .distortion
-            .map_or(0.0, |at_max| at_max.to_power().0 * (sent.0 / scenario.max_power.to_power().0).powi(2));
-        let corner = impairments.phase_noise_bandwidth.0 / scenario.sample_rate.0;
-        let phase_noise = (impairments.phase_noise_degrees > 0.0)
-            .then(|| (PhaseNoise::new(impairments.phase_noise_degrees.to_radians(), corner), source.clone()));
-        let powers = Vec::from_iter(
-            (0..impairments.leakage_paths).map(|path| impairments.leakage_decay.to_power().0.powf(-(path as f64))),
-        );
-        let total: f64 = powers.iter().sum();
-        let tap = |(path, power): (usize, &f64)| {
-            Complex32::from_polar((gain * (power / total).sqrt()) as f32, (PHASE_STEP * (path * path) as f64) as f32)
-        };
-        let response: Vec<Complex32> = powers.iter().enumerate().map(tap).collect();
-        let is_plain =
-            distortion == 0.0 && phase_noise.is_none() && (impairments.leakage_delay, response.len()) == (0, 1);
-        let paths = Fir::new(impairments.leakage_delay as usize, &response);
-        let impaired = (!is_plain)
-            .then(|| Box::new(Impaired { distortion: distortion as f32, phase_noise, paths, radiated: Vec::new() }));
-        Some(Self { source, sent: Block::boxed(), amplitude: sent.0.sqrt() as f32, gain: gain as f32, impaired })
+        let leaked = scenario.raw_leakage(sent);
+        if leaked.0 <= 0.0 {
+            return None;
+        }
+        let gain = (leaked.0 / sent.0).sqrt();
+        Some(Self {
+            source: Gaussian::new(Signal::Secondary.key(0, 0)),
+            sent: Block::boxed(),
+            amplitude: sent.0.sqrt() as f32,
+            gain: gain as f32,
+            impaired: Impaired::new(scenario, gain).map(Box::new),
+        })
     }
 
     #[inline]
     pub fn begin(&mut self, seed: u64, number: u64) {
         self.source.restart(Signal::Secondary.key(seed, number));
-        if let Some((_, random)) = self.impaired.as_mut().and_then(|impaired| impaired.phase_noise.as_mut()) {
+        if let Some(Oscillator { random, .. }) =
+            self.impaired.as_mut().and_then(|impaired| impaired.oscillator.as_mut())
+        {
             random.restart(Signal::PhaseNoise.key(seed, number));
         }
     }
@@ -72,14 +99,14 @@ impl LeakagePath {
     pub fn add(&mut self, block: &mut [Complex32]) {
         self.source.fill(&mut self.sent.0[..Gaussian::padded(block.len())], self.amplitude);
         let sent = &self.sent.0[..block.len()];
-        let Some(Impaired { distortion, phase_noise, paths, radiated }) = self.impaired.as_deref_mut() else {
+        let Some(Impaired { distortion, oscillator, paths, radiated }) = self.impaired.as_deref_mut() else {
             return add_scaled(block, sent, self.gain);
         };
         sent.clone_into(radiated);
         if *distortion > 0.0 {
             distort(radiated, self.amplitude.powi(2), *distortion);
         }
-        if let Some((phase_noise, random)) = phase_noise {
+        if let Some(Oscillator { phase_noise, random }) = oscillator {
             phase_noise.apply(radiated, random);
         }
         paths.add(block, radiated);

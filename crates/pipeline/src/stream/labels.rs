@@ -19,9 +19,13 @@ impl Labels {
 
     /// Where `idle` is not given, everything is idle that is neither `busy` nor `unused`.
     pub fn all_idle_but(idle: Option<Vec<Range<u64>>>, busy: Vec<Range<u64>>, unused: Vec<Range<u64>>) -> Self {
+        let mut rest = Vec::new();
         let mut start = 0;
-        let between = merged(unused).into_iter().chain(std::iter::once(u64::MAX..u64::MAX));
-        let rest = between.map(|range| std::mem::replace(&mut start, range.end)..range.start).collect();
+        for range in merged(unused) {
+            rest.push(start..range.start);
+            start = range.end;
+        }
+        rest.push(start..u64::MAX);
         Self::new(Some(idle.unwrap_or(rest)), busy)
     }
 
@@ -43,11 +47,14 @@ impl Labels {
 
     /// The state of sample `index`, and an index up to which it holds.
     pub fn state_at(&self, index: u64) -> (State, u64) {
-        let (idle, until) = self.idle.as_ref().map_or((true, u64::MAX), |idle| membership(idle, index));
-        match membership(&self.busy, index) {
-            (true, busy_until) => (State::Busy, busy_until),
-            (false, busy_from) => (if idle { State::Idle } else { State::Unused }, until.min(busy_from)),
+        let busy = membership(&self.busy, index);
+        if busy.is_inside {
+            return (State::Busy, busy.until);
         }
+        let Some(idle) = self.idle.as_ref().map(|idle| membership(idle, index)) else {
+            return (State::Idle, busy.until);
+        };
+        (if idle.is_inside { State::Idle } else { State::Unused }, idle.until.min(busy.until))
     }
 }
 
@@ -63,11 +70,16 @@ fn merged(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
     ranges
 }
 
-/// Whether `index` lies in one of `ranges`, and where that next changes.
-fn membership(ranges: &[Range<u64>], index: u64) -> (bool, u64) {
+struct Membership {
+    is_inside: bool,
+    /// Where that next changes.
+    until: u64,
+}
+
+fn membership(ranges: &[Range<u64>], index: u64) -> Membership {
     match ranges.get(ranges.partition_point(|range| range.end <= index)) {
-        Some(range) if range.start <= index => (true, range.end),
-        Some(range) => (false, range.start),
-        None => (false, u64::MAX),
+        Some(range) if range.start <= index => Membership { is_inside: true, until: range.end },
+        Some(range) => Membership { is_inside: false, until: range.start },
+        None => Membership { is_inside: false, until: u64::MAX },
     }
 }

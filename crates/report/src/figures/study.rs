@@ -162,11 +162,10 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: 
     let mut peak = (f64::MIN, None);
     for point in &swept.points {
         let positions = swept.positions(point);
-        let (Some(&column), Some(&row), Some(throughput)) =
-            (columns.get(&positions[axes[0]]), rows.get(&positions[axes[1]]), point.throughput())
-        else {
-            continue;
-        };
+        let [along_x, along_y] = axes.map(|axis| positions[axis]);
+        let Some(&column) = columns.get(&along_x) else { continue };
+        let Some(&row) = rows.get(&along_y) else { continue };
+        let Some(throughput) = point.throughput() else { continue };
         let predicted = quantity.predicted(point);
         let measured = quantity.measured(point);
         if throughput > most[column][row] {

@@ -54,15 +54,20 @@ impl Figure {
 
     /// Each labelled series with its place below the plot, where it can hide no data.
     fn lay_out_legend(&self) -> Vec<(&Series, Pixel)> {
-        let mut next = (40, LEGEND_ROW / 3);
-        let place = |series: &Series| {
+        const MARGIN: i32 = 40;
+        let mut left = MARGIN;
+        let mut top = LEGEND_ROW / 3;
+        let mut legend = Vec::new();
+        for series in self.series.iter().filter(|series| !series.label.is_empty()) {
             let width = 125 + CHARACTER_WIDTH * series.label.chars().count() as i32 * 9 / 10;
-            let at = if next.0 + width > WIDTH as i32 && next.0 > 40 { (40, next.1 + LEGEND_ROW) } else { next };
-            next = (at.0 + width, at.1);
-            at
-        };
-        let labelled = self.series.iter().filter(|series| !series.label.is_empty());
-        labelled.clone().zip(labelled.map(place)).collect()
+            if left + width > WIDTH as i32 && left > MARGIN {
+                left = MARGIN;
+                top += LEGEND_ROW;
+            }
+            legend.push((series, (left, top)));
+            left += width;
+        }
+        legend
     }
 
     fn scales(&self) -> (Scale, Scale) {
@@ -153,9 +158,9 @@ fn draw_series(root: &Area<'_>, series: &Series, (x, y): (&Scale, &Scale), pixel
             Mark::Spans | Mark::Bars => {
                 let (bottom, top) =
                     if series.mark == Mark::Bars { (point.y - 0.35, point.y + 0.35) } else { (y.low, y.high) };
-                let from = pixel(low.min(high), top);
-                let to = pixel(low.max(high), bottom);
-                root.draw(&Rectangle::new([from, (to.0.max(from.0 + 2), to.1)], fill(series)))?;
+                let (left, upper) = pixel(low.min(high), top);
+                let (right, lower) = pixel(low.max(high), bottom);
+                root.draw(&Rectangle::new([(left, upper), (right.max(left + 2), lower)], fill(series)))?;
             }
             _ if !is_shown(&point) => {}
             _ => {
