@@ -30,7 +30,7 @@ mod warnings;
 
 pub use calibrate::{Calibrate, Calibrated, calibrate};
 pub use calibration::{Calibration, Cancellation, Leakage, Rung};
-pub use fdsense_radio::{Capabilities, Events, Setup, require_support, serve_if_host};
+pub use fdsense_radio::{Capabilities, Events, Setup, serve_if_host};
 pub use list::{FoundRadio, RadioList, list};
 pub use markers::MarkerTimes;
 pub use measure::{Asked, RadioMeasurement, Recorded, Recording, measure, record};

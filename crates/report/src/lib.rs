@@ -1,5 +1,6 @@
 //! Results as text, pages and figures. Internal: the supported API is in `fdsense-engine`.
 
+mod bounds;
 pub mod captures;
 pub mod console;
 mod document;

@@ -1,5 +1,6 @@
 //! The monitor, drawn on a terminal.
 
+use crate::bounds::Bounds;
 use crate::document::{interval_name, number, range};
 use crate::units::frequency_unit;
 use fdsense_engine::pictures::Role;
@@ -63,8 +64,7 @@ pub fn draw(frame: &mut Frame<'_>, view: &View) {
 
 /// An axis around `values` that is at least `least` long.
 fn axis_around(values: impl Iterator<Item = f64>, least: f64) -> Axis<'static> {
-    let [low, high] =
-        values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([0.0; 2]);
+    let Bounds { low, high } = Bounds::of(values).or(Bounds { low: 0.0, high: 0.0 });
     // Rounded outwards, so that the scale does not tremble.
     let step = 10f64.powf(((high - low).max(least) / 3.0).log10().floor());
     let middle = (low + high) / 2.0;

@@ -1,5 +1,6 @@
 //! What the detector did, beside theory.
 
+use crate::bounds::Bounds;
 use crate::document::interval_name;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
 use crate::plot::{Figure, Mark, Pen, evenly};
@@ -55,7 +56,7 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
     let [idle, arrival] = [Role::Idle, Role::Arrival].map(|role| sorted_energies(outcome, role));
     let threshold = outcome.threshold.0;
     let ends = [&idle, &arrival].into_iter().flat_map(|sorted| [quantile(sorted, 0.001), quantile(sorted, 0.999)]);
-    let (low, high) = ends.fold((threshold.max(idle[0]), threshold), |(low, high), end| (end.min(low), end.max(high)));
+    let Bounds { low, high } = Bounds { low: threshold.max(idle[0]), high: threshold }.widened_to(ends);
     let low = low.max(1e-9) * (1.0 - 1e-6);
     let high = high.max(2e-9) * (1.0 + 1e-6);
     figure.x.log = high / low > 8.0;

@@ -1,5 +1,6 @@
 //! The figures of `sensitivity`.
 
+use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
 use crate::plot::{Figure, Mark, Pen, evenly};
 use crate::sensitivity::theory_name;
@@ -24,8 +25,8 @@ fn weakest_against_time(Sensed { asked, snr_wall, arrival_wall, scenario, limit,
     let curve = Vec::from_iter(curve.iter().map(|point| (point.sensing_time, point.limit)));
     let own = (asked.sought == Sought::WeakestPrimary).then_some((scenario.sensing_time, *limit));
     let centre = own.map_or(limit.predicted.unwrap_or(scenario.sensing_time.0), |own| own.0.0);
-    let (low, high) =
-        curve.iter().fold((centre / 30.0, centre * 10.0), |(low, high), (time, _)| (time.0.min(low), time.0.max(high)));
+    let around_centre = Bounds { low: centre / 30.0, high: centre * 10.0 };
+    let Bounds { low, high } = around_centre.widened_to(curve.iter().map(|(time, _)| time.0));
     let times = evenly(low.max(1.0 / scenario.sample_rate.0).ln(), high.min(1e9 / scenario.sample_rate.0).ln(), 40)
         .map(f64::exp);
     let in_theory = |time: f64| {

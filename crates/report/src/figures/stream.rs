@@ -1,5 +1,6 @@
 //! The samples themselves: spectra, and what happened when.
 
+use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
 use crate::plot::{Figure, Heat, Mark, Pen, Point, evenly};
 use crate::units::{frequency_unit, time_unit};
@@ -34,10 +35,7 @@ fn spectrum(bandwidth: Hertz, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure
         );
     }
     // A flat spectrum should look flat, not have its estimation noise magnified.
-    let (low, high) = curves
-        .iter()
-        .flat_map(|curve| &curve.1)
-        .fold((f64::MAX, f64::MIN), |(low, high), &v| (v.min(low), v.max(high)));
+    let Bounds { low, high } = Bounds::of(curves.iter().flat_map(|(_, levels)| levels).copied());
     figure.y.range = Some([low.max(high - 100.0) - 1.5, high + 1.5]);
     figure.caption = "Scaled so that white noise lies at its own power. DC is removed.".to_owned();
     figure

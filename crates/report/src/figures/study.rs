@@ -1,5 +1,6 @@
 //! The figures of a sweep, and of the paper.
 
+use crate::bounds::Bounds;
 use crate::plot::tone::BLACK;
 use crate::plot::{Axis, Figure, Heat, Mark, Pen};
 use crate::units::{frequency_unit, time_unit};
@@ -174,8 +175,7 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: 
         }
         peak = if throughput > peak.0 { (throughput, Some((xs[column], ys[row]))) } else { peak };
     }
-    let (low, high) =
-        values.iter().flatten().fold((f64::MAX, f64::MIN), |(low, high), &value| (value.min(low), value.max(high)));
+    let Bounds { low, high } = Bounds::of(values.iter().flatten().copied());
     let label = std::mem::replace(&mut figure.y, y).label;
     // A flat surface should look flat, not have its chance scatter magnified.
     let margin = (0.2 - (high - low)).max(0.0) / 2.0;

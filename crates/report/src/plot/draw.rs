@@ -156,8 +156,9 @@ fn draw_series(root: &Area<'_>, series: &Series, (x, y): (&Scale, &Scale), pixel
             Mark::Upright => draw_line(root, series, vec![pixel(point.x, y.low), pixel(point.x, y.high)])?,
             Mark::Level => draw_line(root, series, vec![pixel(x.low, point.y), pixel(x.high, point.y)])?,
             Mark::Spans | Mark::Bars => {
-                let (bottom, top) =
-                    if series.mark == Mark::Bars { (point.y - 0.35, point.y + 0.35) } else { (y.low, y.high) };
+                let is_bar = series.mark == Mark::Bars;
+                let bottom = if is_bar { point.y - 0.35 } else { y.low };
+                let top = if is_bar { point.y + 0.35 } else { y.high };
                 let (left, upper) = pixel(low.min(high), top);
                 let (right, lower) = pixel(low.max(high), bottom);
                 root.draw(&Rectangle::new([(left, upper), (right.max(left + 2), lower)], fill(series)))?;

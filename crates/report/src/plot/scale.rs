@@ -1,6 +1,7 @@
 //! An axis as `plotters` sees it: its range, and ticks that are few and short enough not to collide.
 
 use super::Axis;
+use crate::bounds::Bounds;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use std::ops::Range;
 
@@ -19,10 +20,7 @@ impl Scale {
         let [low, high] =
             axis.range.filter(|[low, high]| low < high && (high - low).is_finite()).unwrap_or_else(|| {
                 let warped = usable.map(|value| if axis.log { value.log10() } else { value });
-                let [low, high] = warped
-                    .map(|value| [value; 2])
-                    .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-                    .unwrap_or([0.0, 1.0]);
+                let Bounds { low, high } = Bounds::of(warped).or(Bounds { low: 0.0, high: 1.0 });
                 let margin =
                     if high - low > 1e-9 * high.abs() { 0.04 * (high - low) } else { 0.05 * high.abs().max(1.0) };
                 [low - margin, high + margin].map(|end| if axis.log { 10f64.powf(end) } else { end })
