@@ -1,0 +1,71 @@
+"""Writes a scenario's recorded signals as a capture."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from leakage import leak
+from noise import STEP_POSITION
+from numpy.random import Generator
+from scenario import Scenario
+from streams import Samples, gaussian, linear, scaled
+
+# Low enough that no impulse or leakage clips, and high enough that 16 bits add nothing.
+NOISE_DBFS = -50.0
+BUSY_PERIOD = 20_000
+LABEL = "pu"
+
+
+@dataclass(frozen=True)
+class Recording:
+    received: Samples
+    sent: Samples | None
+    busy: list[range]
+
+
+def record(rng: Generator, scenario: Scenario, count: int, duty: float = 0.0) -> Recording:
+    noise = scenario.noise
+    received = noise.samples(rng, count)
+
+    sent = None
+    if scenario.real_leakage:
+        leakage = leak(rng, scenario, count, noise.filter_share)
+        received += np.roll(leakage.received, scenario.impairments.leakage_delay)
+        sent = scaled(leakage.sent, 0.01)
+
+    busy = []
+    if scenario.real_primary:
+        primary = scaled(gaussian(rng, count, 1.0, noise.filter_share), linear(scenario.pu_snr_db))
+        length = round(duty * BUSY_PERIOD)
+        # In the middle of each period, so that idle and busy samples have the same mean time.
+        starts = range((BUSY_PERIOD - length) // 2, count - length, BUSY_PERIOD)
+        busy = [range(start, start + length) for start in starts]
+        for stretch in busy:
+            received[stretch.start : stretch.stop] += primary[stretch.start : stretch.stop]
+
+    if noise.moves:
+        received = scaled(received, noise.gain(np.arange(count) / count))
+    received[round(STEP_POSITION * count) :] += noise.dc_step
+    received[: noise.stale_samples] *= 0.3
+    return Recording(received=scaled(received, linear(NOISE_DBFS)), sent=sent, busy=busy)
+
+
+def write_raw(path: Path, samples: Samples) -> None:
+    if path.suffix == ".cs16":
+        np.round(samples.view(np.float32) * 32768).astype("<i2").tofile(path)
+    else:
+        samples.astype("<c8").tofile(path)
+
+
+def write_sigmf(path: Path, recording: Recording, sample_rate: float) -> None:
+    write_raw(path.with_suffix(".sigmf-data"), recording.received)
+    meta = {
+        "global": {"core:datatype": "cf32_le", "core:version": "1.2.0", "core:sample_rate": sample_rate},
+        "captures": [{"core:sample_start": 0}],
+        "annotations": [
+            {"core:sample_start": stretch.start, "core:sample_count": len(stretch), "core:label": LABEL}
+            for stretch in recording.busy
+        ],
+    }
+    path.write_text(json.dumps(meta))

@@ -1,0 +1,91 @@
+"""Makes a combination's inputs, and the arguments that hand them to fdsense."""
+
+from dataclasses import dataclass, replace
+
+from combination import Combination
+from numpy.random import Generator
+from tool import Tool
+
+from captures import LABEL, NOISE_DBFS, record, write_raw, write_sigmf
+
+CAPTURE_SAMPLES = 720_000
+# The canceller learns on these, and they are not scored.
+TRAINING_SAMPLES = 140_000
+LEAKAGE_FLAGS = ["--zeta", "--xi", "--leakage-paths", "--leakage-delay"]
+
+
+@dataclass(frozen=True)
+class Input:
+    # The capture's argument, or none for the emulator.
+    words: list[str]
+    flags: dict[str, str]
+    piped: str | None = None
+    noise_dbfs: float | None = None
+
+
+def capture_length(combination: Combination) -> int:
+    scenario = combination.scenario
+    return CAPTURE_SAMPLES + (TRAINING_SAMPLES if scenario.real_leakage and scenario.cancel != "off" else 0)
+
+
+def generated(tool: Tool, combination: Combination) -> Input:
+    scenario = combination.scenario
+    name = "capture.sigmf-meta"
+    flags = scenario.flags() | {
+        "--duration": f"{capture_length(combination) / scenario.sample_rate}s",
+        "--seed": f"{combination.number}",
+        "--reference": "sent.cf32",
+    }
+    del flags["--cancel"]
+    result = tool.run(["generate", name, "--force"], flags)
+    cancelling = {} if scenario.cancel == "off" else {"--cancel": scenario.cancel, "--reference": "sent.cf32"}
+    return Input([name], cancelling, noise_dbfs=result["noise_dbfs"])
+
+
+def floor_flags(rng: Generator, tool: Tool, combination: Combination) -> dict[str, str]:
+    if combination.floor_source == "flag":
+        return {"--noise-floor": f"{NOISE_DBFS}dBFS"}
+    if combination.floor_source == "file":
+        scenario = combination.scenario
+        steady = replace(scenario.noise, drift_db=0.0, step_db=0.0)
+        silent = replace(scenario, noise=steady, real_leakage=False, real_primary=False)
+        write_sigmf(tool.folder / "floor.sigmf-meta", record(rng, silent, CAPTURE_SAMPLES), scenario.sample_rate)
+        return {"--noise-from": "floor.sigmf-meta"}
+    return {}
+
+
+def synthesised(rng: Generator, tool: Tool, combination: Combination, count: int) -> Input:
+    scenario = combination.scenario
+    recording = record(rng, scenario, count, combination.duty)
+    flags = scenario.flags()
+    if scenario.flat_passband:
+        flags["--passband"] = "flat"
+    if scenario.real_leakage:
+        # These describe the recording, and fdsense must find them from its samples.
+        flags = {flag: value for flag, value in flags.items() if flag not in LEAKAGE_FLAGS}
+        flags["--leakage"] = "real"
+        flags |= floor_flags(rng, tool, combination)
+    if recording.sent is not None and scenario.cancel != "off":
+        write_raw(tool.folder / "sent.cf32", recording.sent)
+        flags["--reference"] = "sent.cf32"
+
+    name = "capture.cf32" if combination.container == "pipe" else f"capture.{combination.container}"
+    if combination.container == "sigmf-meta":
+        write_sigmf(tool.folder / name, recording, scenario.sample_rate)
+        if recording.busy:
+            flags["--label"] = LABEL
+    else:
+        write_raw(tool.folder / name, recording.received)
+        if recording.busy:
+            flags["--busy"] = ",".join(f"{stretch.start}..{stretch.stop}" for stretch in recording.busy)
+    if combination.container == "pipe":
+        return Input(["-"], flags | {"--format": "cf32"}, piped=name, noise_dbfs=NOISE_DBFS)
+    return Input([name], flags, noise_dbfs=NOISE_DBFS)
+
+
+def prepare(rng: Generator, tool: Tool, combination: Combination) -> Input:
+    if combination.front_end == "generated":
+        return generated(tool, combination)
+    if combination.front_end == "capture":
+        return synthesised(rng, tool, combination, capture_length(combination))
+    return Input([], combination.scenario.flags())

@@ -1,0 +1,81 @@
+"""The SU's own signal in its receiver, and what an ideal canceller leaves of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from receiver import iq_imbalance
+from scenario import MAX_POWER_DB, PHASE_NOISE_CORNER, Scenario
+from streams import Samples, filtered, linear, power_of, scaled, wandering, white
+
+PATH_DECAY_DB = 3.0
+
+
+@dataclass(frozen=True)
+class Leakage:
+    sent: Samples
+    received: Samples
+    # The part of `received` that the scenario's canceller can work out from `sent`.
+    predictable: Samples
+
+
+def distortion(scenario: Scenario, power_db: float) -> float:
+    """Over the signal. It falls 2 dB for each dB of back-off."""
+    return linear(scenario.impairments.distortion_db) * linear(2 * (power_db - MAX_POWER_DB))
+
+
+def steady_share(scenario: Scenario) -> float:
+    """The share of the power that phase noise leaves in step with what was sent."""
+    return float(np.exp(-(np.radians(scenario.impairments.phase_noise_degrees) ** 2)))
+
+
+def residual(scenario: Scenario, power_db: float | None) -> float:
+    """The power of the leakage that reaches the detector."""
+    if power_db is None or scenario.cancel == "off":
+        return scenario.leakage(power_db)
+    distorted = distortion(scenario, power_db)
+    modelled = 1 + distorted if scenario.cancel == "nonlinear" else 1
+    removed = steady_share(scenario) * modelled / (1 + distorted + linear(scenario.tx_noise_db))
+    imbalance = iq_imbalance(scenario.impairments)
+    return scenario.leakage(power_db) * (abs(imbalance.direct) ** 2 * (1 - removed) + abs(imbalance.image) ** 2)
+
+
+def over_paths(samples: Samples, paths: int) -> Samples:
+    shares = linear(-PATH_DECAY_DB) ** np.arange(paths)
+    shares /= shares.sum()
+    total = scaled(samples, shares[0])
+    for path in range(1, paths):
+        total += 1j**path * scaled(np.roll(samples, path), shares[path])
+    return total
+
+
+def leak(rng: Generator, scenario: Scenario, count: int, filter_share: float) -> Leakage:
+    """The leakage at the sensing power, with no delay."""
+    power_db = scenario.sensing_power_db
+    if power_db is None:
+        silence = np.zeros(count, np.complex64)
+        return Leakage(sent=silence, received=silence, predictable=silence)
+
+    sent = white(rng, count)
+    amplified = sent
+    distorted = distortion(scenario, power_db)
+    if distorted:
+        # x·(|x|² − 2)/√2 has unit power, and is orthogonal to a Gaussian x.
+        amplified = sent - scaled((sent * (power_of(sent) - 2)).astype(np.complex64), distorted / 2)
+    radiated = amplified
+    tx_noise = linear(scenario.tx_noise_db)
+    if tx_noise:
+        radiated = amplified + scaled(white(rng, count), tx_noise)
+
+    power = scenario.leakage(power_db) / (1 + distorted + tx_noise)
+    paths = scenario.impairments.leakage_paths
+    received = scaled(over_paths(radiated, paths), power)
+    if scenario.impairments.phase_noise_degrees:
+        phase = np.radians(scenario.impairments.phase_noise_degrees) * wandering(rng, count, PHASE_NOISE_CORNER)
+        received *= np.cos(phase.astype(np.float32)) + 1j * np.sin(phase.astype(np.float32))
+
+    predictable = np.zeros(count, np.complex64)
+    if scenario.cancel != "off":
+        modelled = amplified if scenario.cancel == "nonlinear" else sent
+        predictable = filtered(scaled(over_paths(modelled, paths), power * steady_share(scenario)), filter_share)
+    return Leakage(sent=sent, received=filtered(received, filter_share), predictable=predictable)

@@ -1,0 +1,105 @@
+"""Checks numbered combinations of features, and sums up what became of their figures."""
+
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import detecting
+import numpy as np
+from combination import Combination, draw
+from judge import Verdict
+from measuring import Measuring
+from tool import Failed, Refused, Tool
+
+# These tell of the answer or of the run's end, and not of a doubt.
+HARMLESS = {"corner", "noise_ran_out"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    combination: Combination
+    commands: list[str]
+    verdict: Verdict
+
+
+def judge(tool: Tool, combination: Combination) -> Verdict:
+    # A stream apart from the one that drew the combination.
+    rng = np.random.default_rng([combination.number, 1])
+    verdict = Verdict()
+    measuring = Measuring(rng, tool, combination, verdict)
+    checks: dict[str, Callable[[], None]] = {
+        "run": measuring.run_or_replay,
+        "replay": measuring.run_or_replay,
+        "mac": measuring.mac,
+        "sensitivity": measuring.sensitivity,
+        "optimize": measuring.optimize,
+        "sweep": measuring.sweep,
+        "detect": partial(detecting.check, rng, tool, combination, verdict),
+    }
+    try:
+        checks[combination.command]()
+    except Failed as error:
+        # Every drawn input is valid, but no setting need meet the optimiser's limit on P_f.
+        if isinstance(error, Refused) and combination.command == "optimize" and "P_f" in str(error):
+            verdict.refusal = str(error)
+        else:
+            verdict.failures.append(f"no result: {error}")
+    if combination.clean:
+        verdict.forbid_all_but(HARMLESS)
+    return verdict
+
+
+def outcome(binary: Path, keep: Path | None, number: int) -> Outcome:
+    combination = draw(number)
+    with tempfile.TemporaryDirectory() as folder:
+        tool = Tool(binary, Path(folder))
+        verdict = judge(tool, combination)
+        if keep:
+            shutil.copytree(folder, keep / str(number), dirs_exist_ok=True)
+    return Outcome(combination, tool.history, verdict)
+
+
+def show(found: Outcome, verbose: bool) -> None:
+    verdict = found.verdict
+    if not (verdict.failures or verdict.refusal or verbose):
+        return
+    lines = [f"$ {command}" for command in found.commands]
+    lines += [f"WRONG: {failure}" for failure in verdict.failures]
+    if verdict.refusal:
+        lines.append(f"refused: {verdict.refusal}")
+    if verbose:
+        lines += [f"covered: {figure}" for figure in verdict.covered]
+    lines.append(f"warnings: {', '.join(doubt.code for doubt in verdict.doubts) or 'none'}")
+    print(found.combination, *lines, sep="\n    ", end="\n\n", flush=True)
+
+
+def sum_up(outcomes: list[Outcome]) -> None:
+    verdicts = [found.verdict for found in outcomes]
+    excused = Counter(code for verdict in verdicts for code in verdict.excused)
+    clean = sum(found.combination.clean for found in outcomes)
+    refused = sum(verdict.refusal is not None for verdict in verdicts)
+    print(f"{len(outcomes)} combinations, of which {clean} are clean and {refused} were refused")
+    print(f"{sum(len(verdict.covered) for verdict in verdicts)} figures cover their truth")
+    print(f"{excused.total()} do not, and a warning names them")
+    for code, count in excused.most_common():
+        print(f"    {count} {code}")
+    failed = [str(found.combination.number) for found in outcomes if found.verdict.failures]
+    print(f"{sum(len(verdict.failures) for verdict in verdicts)} failures")
+    if failed:
+        print(f"    in combinations {', '.join(failed)}")
+        print(f"    `matrix --first {failed[0]} --count 1 --keep DIR` leaves that one's inputs in DIR/{failed[0]}")
+
+
+def check(binary: Path, numbers: range, jobs: int, keep: Path | None, verbose: bool) -> bool:
+    outcomes = []
+    with ProcessPoolExecutor(jobs) as pool:
+        for found in pool.map(partial(outcome, binary, keep), numbers):
+            show(found, verbose)
+            outcomes.append(found)
+    sum_up(outcomes)
+    return not any(found.verdict.failures for found in outcomes)
