@@ -4,8 +4,8 @@ use crate::calibration::{Calibration, Cancellation, Leakage, now};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::special::two_sided_z;
-use fdsense_model::{Decibels, Estimate, LeakageColour, PowerLaw, Scenario};
-use fdsense_pipeline::{Levels, levels};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, LeakageColour, PowerLaw, Scenario};
+use fdsense_pipeline::{Levels, Source, levels};
 use fdsense_radio::Setup;
 use fdsense_support::{Doubt, Result, Warning, text};
 use std::path::Path;
@@ -29,7 +29,7 @@ pub fn read(path: &Path) -> Result<Calibration> {
 }
 
 /// The scenario keys that it sets.
-pub fn keys_of(calibration: &Calibration) -> Result<Vec<(&'static Key, String)>> {
+pub(crate) fn keys_of(calibration: &Calibration) -> Result<Vec<(&'static Key, String)>> {
     let mut values = vec![
         ("sample-rate", calibration.radio.sample_rate_hz.to_string()),
         ("independent-share", calibration.independent_share.to_string()),
@@ -53,7 +53,17 @@ fn law(calibration: &Calibration) -> Option<PowerLaw> {
     Some(PowerLaw { zeta: zeta.value, xi: if xi.covers(0.0) { xi.value.max(0.0) } else { xi.value } })
 }
 
-pub fn leakage_colour(calibration: &Calibration) -> Option<LeakageColour> {
+/// Gives `keys` all that it knows.
+pub fn apply(calibration: &Calibration, keys: &mut ChosenKeys) -> Result<()> {
+    keys.from_calibration = keys_of(calibration)?;
+    keys.leakage_colour = leakage_colour(calibration);
+    keys.leakage_error = leakage_error(calibration);
+    keys.calibrated_noise = Some(calibration.noise_dbfs);
+    keys.calibrated_canceller = calibration.cancellation.as_ref().map(|made| made.canceller.clone());
+    Ok(())
+}
+
+fn leakage_colour(calibration: &Calibration) -> Option<LeakageColour> {
     calibration.leakage.as_ref()?.colour
 }
 
@@ -99,8 +109,11 @@ pub(crate) fn knows_residual(calibration: &Calibration, scenario: &Scenario) -> 
     scenario.cancel == Cancel::Off || calibration.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
 }
 
-pub fn leakage_error(calibration: &Calibration) -> Option<f64> {
-    relative_error(calibration.leakage.as_ref()?.zeta, calibration.confidence)
+/// At the ladder's top, where throughput feels it.
+pub(crate) fn leakage_error(calibration: &Calibration) -> Option<f64> {
+    let leakage = calibration.leakage.as_ref()?;
+    let at_top = leakage.ladder.last().and_then(|rung| relative_error(rung.leakage, calibration.confidence));
+    at_top.or(relative_error(leakage.zeta, calibration.confidence))
 }
 
 fn relative_error(zeta: Estimate, confidence: f64) -> Option<f64> {
@@ -112,7 +125,7 @@ pub(crate) fn apply_cancellation(calibration: &Calibration, levels: &mut Levels)
     if let Some(Cancellation { raw_zeta, raw_xi, .. }) = calibration.cancellation {
         let raw = PowerLaw { zeta: raw_zeta.value.max(0.0), xi: raw_xi.value.max(0.0) };
         levels.residual = Some(levels.leakage);
-        levels.leakage = levels::measured(raw, relative_error(raw_zeta, calibration.confidence));
+        levels.leakage = levels::known(raw, relative_error(raw_zeta, calibration.confidence), Source::Calibration);
     }
 }
 

@@ -7,6 +7,7 @@ use crate::prepared::Prepared;
 use crate::program::Pattern;
 use fdsense_model::Seconds;
 use fdsense_pipeline::condition::{Cancelling, REFERENCE_LEAD, Transmission};
+use fdsense_pipeline::levels::StatedFloor;
 use fdsense_pipeline::stream::RealStream;
 use fdsense_pipeline::windows::Plan;
 use fdsense_pipeline::{Borrowed, Expectation, Experiment, Origin, Origins, Schedule, Settings};
@@ -49,13 +50,15 @@ impl Prepared {
             rechecks_after_gaps: true,
         });
         let dc = self.floor.dc();
-        let noise = self.floor.moments.ac_power();
+        let noise = self.noise.value.to_power().0;
         let schedule = Schedule { origin, slot, dc: [dc.re, dc.im], noise, to_the_end: duration.is_some() };
         let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
         let experiment = Experiment {
             name,
             scenario: self.scenario.clone(),
             levels: self.levels,
+            floor: StatedFloor::At(self.noise),
+            filter: Some(self.filter.clone()),
             origins: Origins { leakage: self.leakage, primary },
             schedule: Some(schedule),
         };

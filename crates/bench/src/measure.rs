@@ -147,6 +147,9 @@ impl Prepared {
             // The bench's own warning of it names the gain to change.
             outcome.warnings.retain(|warning| warning.doubt != Doubt::Clipping);
             outcome.warnings.extend_from_slice(&warnings);
+            if let Some(real) = &mut outcome.real {
+                real.is_live = true;
+            }
             RadioMeasurement {
                 outcome,
                 radio: radio.clone(),

@@ -9,9 +9,10 @@ use crate::program::Powers;
 use crate::rig::{Floor, Rig};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
-use fdsense_model::{ChosenKeys, Scenario, Seconds};
-use fdsense_pipeline::survey::{Allan, Stability};
-use fdsense_pipeline::{Levels, Origin, Settings, levels, settings};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
+use fdsense_pipeline::levels::ChosenNoise;
+use fdsense_pipeline::survey::{Allan, ReceiveFilter, Stability};
+use fdsense_pipeline::{Level, Levels, Origin, Passband, Settings, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const STABILITY_RUN: Seconds = Seconds(10.0);
@@ -27,6 +28,9 @@ pub(crate) struct Prepared {
     pub levels: Levels,
     pub rig: Rig,
     pub floor: Floor,
+    /// N₀, which is `floor` unless the user gave another.
+    pub noise: Level<Decibels>,
+    pub filter: ReceiveFilter,
     pub leakage: Origin,
     pub warnings: Vec<Warning>,
     pub calibration: Option<Calibration>,
@@ -99,10 +103,18 @@ impl Prepared {
         let InUse { calibration, fitted, mut warnings } = InUse::settle(&mut rig, given, keys, leakage, settings)?;
         warnings.extend(rig.rate_warning(asked.sample_rate));
         rig.start_transmitting()?;
+        let floor = rig.floor(FLOOR_SECONDS)?;
+        let chosen = ChosenNoise::beside(rig.rate(), settings)?;
+        let filter = match settings.passband {
+            Passband::Flat => ReceiveFilter::default(),
+            _ => chosen.filter.unwrap_or_else(|| ReceiveFilter::behind(&floor.spectrum)),
+        };
         let mut prepared = Self {
             levels: levels::stated_in(&asked),
             scenario: asked,
-            floor: rig.floor(FLOOR_SECONDS)?,
+            noise: chosen.floor.unwrap_or(floor.level()),
+            floor,
+            filter,
             rig,
             leakage,
             warnings,
@@ -131,8 +143,20 @@ impl Prepared {
         if let Some(calibration) = self.calibration.as_ref().filter(|_| self.leakage == Origin::Real) {
             applying::apply_cancellation(calibration, &mut levels);
         }
+        if self.leakage == Origin::Real {
+            // The bench's own floor was the calibration's unit.
+            let own_over_chosen = self.own_floor_over_noise().to_power().0;
+            levels.leakage.value.zeta *= own_over_chosen;
+            if let Some(residual) = &mut levels.residual {
+                residual.value.zeta *= own_over_chosen;
+            }
+        }
         self.share_is_given = keys.has_flag("independent-share");
         self.set_for(asked, levels, settings)
+    }
+
+    fn own_floor_over_noise(&self) -> Decibels {
+        Decibels(self.floor.level().value.0 - self.noise.value.0)
     }
 
     /// Finds the delays and the remaining levels for `asked`.
@@ -151,7 +175,11 @@ impl Prepared {
             levels.independent_share = levels::measured(share, None);
         }
         if self.rig.bench.primary.is_some() {
-            let primary = self.rig.set_up_primary(&scenario, secondary, &self.floor, settings.confidence)?;
+            let shift = self.own_floor_over_noise().0;
+            let over_own_floor = scenario.with(|shifted| shifted.pu_snr.0 -= shift);
+            let mut primary = self.rig.set_up_primary(&over_own_floor, secondary, &self.floor, settings.confidence)?;
+            let Estimate { value, low, high, .. } = primary.snr_db;
+            primary.snr_db = interval::spanning(value + shift, low + shift, high + shift);
             levels.primary = levels::measured(scenario.pu_snr, Some(primary.relative_error));
             self.primary = Some(primary);
         }
@@ -164,8 +192,8 @@ impl Prepared {
     /// Locates the SU, which sends at digital `power`. Returns the share of idle samples that are independent.
     fn align_secondary(&mut self, power: f64, scenario: &Scenario) -> Result<f64> {
         let noise_share = self.floor.spectrum.independent_share();
-        if self.leakage == Origin::Injected {
-            // Injected leakage is white, and dilutes the receiver's colour.
+        if self.leakage == Origin::Injected && self.filter.is_flat() {
+            // Injected leakage is then white, and dilutes the receiver's colour.
             return Ok(1.0 / (1.0 + (1.0 / noise_share - 1.0) / scenario.floor().0.powi(2)));
         }
         if power == 0.0 {

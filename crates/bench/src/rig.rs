@@ -7,9 +7,10 @@ use crate::path::{Alignment, Path, PerPath};
 use crate::program::{Pattern, Program};
 use crate::usable::{PERIOD_SECONDS, Usable};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
-use fdsense_model::{Decibels, Hertz};
+use fdsense_model::{Decibels, Hertz, Power};
 use fdsense_pipeline::Settings;
 use fdsense_pipeline::stream::health::require_usable;
+use fdsense_pipeline::{Level, levels};
 use fdsense_radio::{Arguments, DriverLog, Drivers, Events, Habits, Radio, Request, Setup};
 use fdsense_support::{Error, Result, Stop, bad_input};
 use std::sync::Arc;
@@ -47,6 +48,12 @@ pub(crate) struct Floor {
 }
 
 impl Floor {
+    /// In dBFS.
+    pub fn level(&self) -> Level<Decibels> {
+        let independent_samples = self.moments.count as f64 * self.spectrum.independent_share();
+        levels::measured(Power(self.moments.ac_power()).to_decibels(), Some(independent_samples.powf(-0.5)))
+    }
+
     pub fn dc(&self) -> Complex32 {
         Complex32::new(self.moments.mean.re as f32, self.moments.mean.im as f32)
     }

@@ -12,7 +12,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
     max_term_width = 110,
     args_override_self = true,
     after_help = "Example:\n  fdsense run --pu-snr -10dB --sensing-time 1ms\n\n\
-        Exit codes: 0 done, 1 failed while running, 2 bad input, 3 --check found disagreement, 130 interrupted."
+        Exit codes: 0 done, 1 failed while running, 2 bad input, 3 a check failed, 130 interrupted."
 )]
 pub struct Arguments {
     #[command(subcommand)]

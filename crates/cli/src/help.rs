@@ -6,7 +6,10 @@ use clap::{Arg, ArgAction, Command};
 const COMMON: [(&str, &str); 15] = [
     ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
     ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
-    ("replay", "format sample-rate channel busy pu-snr sensing-time detect-only target-pf detections report"),
+    (
+        "replay",
+        "format sample-rate channel busy pu-snr sensing-time noise-floor detect-only target-pf detections report",
+    ),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
     ("optimize", "max-pf free verify pu-snr target-pd zeta xi calibration scenario"),

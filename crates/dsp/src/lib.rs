@@ -14,6 +14,7 @@ mod mix;
 mod moments;
 mod random;
 mod reading;
+mod shaping;
 pub mod simd;
 mod spectrum;
 mod tone;
@@ -31,6 +32,7 @@ pub use moments::Moments;
 pub use num_complex::{Complex32, Complex64};
 pub use random::{StreamKey, Uniform};
 pub use reading::Reading;
+pub use shaping::{Shaped, response_with};
 pub use spectrum::Spectrum;
 pub use tone::{find_new_tone, shift_frequency};
 

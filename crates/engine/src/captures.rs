@@ -24,8 +24,9 @@ use fdsense_support::{Result, output};
 
 pub use fdsense_capture::{Known, SampleFormat};
 pub use fdsense_dsp::Complex64;
+pub use fdsense_pipeline::Floor;
 pub use fdsense_replay::{
-    Capture, CaptureInfo, Detect, Detections, Floor, Generate, Generated, Inspection, Noise, Replayed, Span,
+    Capture, CaptureInfo, Detect, Detections, Generate, Generated, Inspection, Noise, Replayed, Span,
 };
 
 /// `fdsense replay`: measures on a capture, at its own rate. What it lacks of leakage and PU is injected.

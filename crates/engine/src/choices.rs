@@ -45,9 +45,7 @@ impl Choices {
     /// Takes ζ, ξ, the sample rate and the noise's colour from a radio's calibration, as `--calibration` does.
     pub fn read_calibration(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let calibration = applying::read(path.as_ref())?;
-        self.keys.from_calibration = applying::keys_of(&calibration)?;
-        self.keys.leakage_colour = applying::leakage_colour(&calibration);
-        self.keys.leakage_error = applying::leakage_error(&calibration);
+        applying::apply(&calibration, &mut self.keys)?;
         self.calibration = Some(calibration);
         self.files.push(path.as_ref().to_owned());
         Ok(())

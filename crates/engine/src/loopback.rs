@@ -4,6 +4,7 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::Calibration;
 use fdsense_model::{Prediction, Scenario, caveats};
+use fdsense_pipeline::levels::{ChosenNoise, StatedFloor};
 use fdsense_pipeline::stream::RealStream;
 use fdsense_pipeline::{Borrowed, Experiment, FrontEnd, Origin, Origins, Outcome, Settings, levels};
 use fdsense_support::{Result, ResultJson, Warning, serialize_with};
@@ -25,15 +26,19 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
 /// The floor and DC come from the first four million samples. Clear bursts are left out. Reading stops when there are
 /// enough trials, or at [`Reading::End`](crate::Reading::End).
 pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
+    let settings = &with_files(settings);
+    let chosen = ChosenNoise::beside(front_end.sample_rate(), settings)?;
     let experiment = Experiment {
         name: "Front end".to_owned(),
         scenario: scenario.clone(),
         levels: levels::stated_in(scenario),
+        floor: chosen.floor.map(StatedFloor::At).unwrap_or_default(),
+        filter: chosen.filter,
         origins: Origins { leakage: settings.leakage.unwrap_or(Origin::Injected), primary: Origin::Injected },
         schedule: None,
     };
     let mut stream = RealStream::new(Borrowed(front_end), &settings.stop);
-    fdsense_pipeline::measure(&experiment, &mut stream, &with_files(settings))
+    fdsense_pipeline::measure(&experiment, &mut stream, settings)
 }
 
 /// A prediction, with what it is for.

@@ -4,11 +4,11 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_model::{Probability, Scenario, Seconds};
 use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::{Settings, levels};
+use fdsense_pipeline::{Levels, Origin, Settings, levels};
 use fdsense_protocol::{OpenNoise, Rules};
 use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
 use fdsense_study::{OPTIMISED_KEYS, compare, simulate_alone};
-use fdsense_support::{Result, Warning};
+use fdsense_support::{Doubt, Result, Warning};
 use std::path::PathBuf;
 
 pub use fdsense_protocol::{Accounting, CarrierSense, Counts, Event, EventKind, Harm, Leaving, Simulated};
@@ -66,6 +66,8 @@ impl Default for Mac {
 /// `fdsense mac`: simulates the protocol.
 pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulations> {
     let settings = &with_files(settings);
+    let has_real_leakage =
+        how.noise.as_ref().is_some_and(|noise| noise.reference.is_some()) || settings.leakage == Some(Origin::Real);
     let keys = &choices.keys;
     let mut inputs = choices.files().to_vec();
     let periods = match &how.periods {
@@ -87,7 +89,9 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
         levels.sample_rate = levels::given(rate_of(capture, keys, &settings.stop)?);
     }
 
-    let open_noise = how.noise.as_ref().map(|capture| || recorded_noise(capture, keys, &settings.stop));
+    let open_noise = how.noise.as_ref().map(|capture| {
+        |asked: &Scenario, levels: Levels, wanted: u64| recorded_noise(capture, keys, asked, levels, wanted, settings)
+    });
     let rules = Rules {
         duration: how.duration,
         accounting: how.accounting,
@@ -101,17 +105,22 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
         Some(max_false_alarm) => compare(rules, max_false_alarm, &asked, levels, settings)?,
         None => simulate_alone(rules, &asked, levels, settings)?,
     };
-    simulations.simulated.warnings.extend(warnings(how, choices)?);
+    simulations.simulated.warnings.extend(warnings(how, choices, has_real_leakage)?);
     Ok(simulations)
 }
 
-fn warnings(how: &Mac, choices: &Choices) -> Result<Vec<Warning>> {
+fn warnings(how: &Mac, choices: &Choices, has_real_leakage: bool) -> Result<Vec<Warning>> {
     let mut warnings = choices.warnings()?;
     if matches!(how.periods, PrimaryPeriods::Trace(_)) {
         warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
     }
     if how.compare_within.is_some() {
         warnings.extend(choices.keys.ignored_flags(OPTIMISED_KEYS, "since --compare finds the best"));
+        if has_real_leakage {
+            let message =
+                "each protocol senses at a power of its own, and the capture's leakage stays as it was recorded";
+            warnings.push(Warning::new(Doubt::LeakageMismatch, message));
+        }
     }
     Ok(warnings)
 }

@@ -2,7 +2,7 @@
 
 use fdsense_dsp::simd;
 use fdsense_pipeline::{Settings, settings};
-use fdsense_replay::WaveformFiles;
+use fdsense_replay::CaptureFiles;
 use fdsense_support::{Error, Result};
 
 /// Fails if `FDSENSE_SIMD` names a set of instructions that this CPU lacks. Without this check it is ignored.
@@ -14,7 +14,7 @@ pub fn check_environment() -> Result<()> {
     simd::chosen().map(drop).map_err(refusal)
 }
 
-/// `settings`, able to read the file that the key `pu-capture` names.
+/// `settings`, able to read the captures that it or a scenario names.
 pub(crate) fn with_files(settings: &Settings) -> Settings {
-    settings::with_waveforms(settings, WaveformFiles::new(&settings.stop))
+    settings::with_files(settings, CaptureFiles::new(&settings.stop))
 }

@@ -1,7 +1,7 @@
 //! Where a prediction rests on less than it seems to.
 
 use crate::impairments::Cancel;
-use crate::{Law, Scenario, Seconds};
+use crate::{Law, Residual, Scenario, Seconds};
 use fdsense_support::{Doubt, Warning};
 
 pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
@@ -25,7 +25,7 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
         let message = "the model's laws do not hold with these impairments; its prediction is for ideal signals";
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
-    if scenario.cancel != Cancel::Off && scenario.residual.is_none() {
+    if scenario.cancel != Cancel::Off && scenario.residual == Residual::Unmeasured {
         let message = "what the canceller leaves was not measured here, so the model takes it to be perfect";
         warnings.push(Warning::new(Doubt::PerfectCanceller, message));
     }

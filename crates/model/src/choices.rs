@@ -1,7 +1,7 @@
 //! The scenario keys that a user set, kept apart from the defaults so that a capture or a radio can fill in the rest.
 
-use crate::keys::Key;
-use crate::{LeakageColour, Scenario};
+use crate::keys::{self, Key};
+use crate::{Decibels, LeakageColour, Residual, Scenario};
 use fdsense_support::{Doubt, Result, Warning};
 
 /// Keys that matter only beside another.
@@ -27,8 +27,12 @@ pub struct ChosenKeys {
     pub from_flags: Vec<(&'static Key, String)>,
     /// From the calibration.
     pub leakage_colour: Option<LeakageColour>,
-    /// The standard error of the calibration's ζ, as a share of it.
+    /// The standard error of the calibration's leakage at full power, as a share of it.
     pub leakage_error: Option<f64>,
+    /// The calibration's N₀, in dBFS.
+    pub calibrated_noise: Option<Decibels>,
+    /// The canceller behind which the calibration found ζ and ξ, as the key `cancel` names it.
+    pub calibrated_canceller: Option<String>,
 }
 
 impl ChosenKeys {
@@ -38,6 +42,10 @@ impl ChosenKeys {
             key.set(&mut base, value)?;
         }
         base.leakage_colour = self.leakage_colour.filter(|_| !self.has_flag("independent-share"));
+        let canceller = keys::find("cancel")?.text(&base);
+        if self.calibrated_canceller == Some(canceller) && self.is_calibrated("zeta") {
+            base.residual = Residual::AsStated;
+        }
         Ok(base)
     }
 

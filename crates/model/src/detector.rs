@@ -112,7 +112,7 @@ impl EnergyLaw {
     }
 
     /// The standard deviation of E/F when the PU fills the share `busy` of the window.
-    fn spread(&self, busy: f64) -> f64 {
+    pub(crate) fn spread(&self, busy: f64) -> f64 {
         ((busy * (1.0 + self.gamma).powi(2) + 1.0 - busy) / self.span).sqrt()
     }
 

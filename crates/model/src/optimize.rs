@@ -4,7 +4,10 @@
 
 use crate::numeric::{falling_root, highest};
 use crate::throughput::Sensing;
-use crate::{Decibels, Hertz, Law, Power, Probability, Scenario, Seconds, contention};
+use crate::{
+    Decibels, Hertz, Law, Power, Prediction, Probability, Residual, ResidualCurve, Scenario, Seconds, contention,
+    predict,
+};
 use fdsense_support::{Result, bad_input};
 
 /// Below this a sensing power earns nothing that counts, so `off` stands for it.
@@ -62,6 +65,8 @@ impl Protocol {
 pub struct Optimizer {
     base: Scenario,
     freedom: Freedom,
+    /// Set where a canceller's residual has been measured over the powers.
+    residuals: Option<ResidualCurve>,
 }
 
 /// A setting, and its throughput.
@@ -92,7 +97,7 @@ fn evenly(from: f64, to: f64, count: usize) -> Vec<f64> {
 
 impl Optimizer {
     /// Fails if no setting meets the limit on P_f. The scenario's own sensing time and power are ignored.
-    pub fn new(scenario: &Scenario, freedom: Freedom) -> Result<Self> {
+    pub fn new(scenario: &Scenario, freedom: Freedom, residuals: Option<ResidualCurve>) -> Result<Self> {
         let limit = freedom.max_false_alarm.0;
         if !(1e-15..=1.0).contains(&limit) {
             return Err(bad_input!(
@@ -111,7 +116,7 @@ impl Optimizer {
             base.access_probability = best_access_probability(&base);
         }
         base.validate()?;
-        let optimizer = Self { base, freedom };
+        let optimizer = Self { base, freedom, residuals };
         let lowest = optimizer.false_alarm(longest.0, None);
         if lowest > limit {
             return Err(bad_input!(
@@ -136,15 +141,29 @@ impl Optimizer {
         let rate = 1.0 / self.sample_period();
         let whole = (time * rate - 1e-6).ceil().max(1.0) / rate;
         let time = if self.base.law == Law::Exact { whole } else { time };
+        let sensing_power = power.map(Decibels);
+        let found = self.residuals.as_ref().map(|curve| Residual::Found(curve.law_for(sensing_power)));
         Scenario {
             sensing_time: Seconds(time.min(self.longest())),
-            sensing_power: power.map(Decibels),
+            sensing_power,
+            residual: found.unwrap_or(self.base.residual),
             ..self.base.clone()
         }
     }
 
+    /// Energy that scatters more than Gaussian noise's is that of fewer independent samples.
+    fn as_sensed(&self, setting: &Scenario) -> Scenario {
+        let variance_ratio = self.residuals.as_ref().map_or(1.0, |curve| curve.variance_ratio(setting.sensing_power));
+        Scenario { independent_share: setting.independent_share / variance_ratio, ..setting.clone() }
+    }
+
+    /// What to expect of one of its settings.
+    pub fn predict(&self, setting: &Scenario) -> Prediction {
+        predict(&self.as_sensed(setting))
+    }
+
     fn false_alarm(&self, time: f64, power: Option<f64>) -> f64 {
-        Sensing::at_target(&self.setting(time, power)).false_alarm.0
+        Sensing::at_target(&self.as_sensed(&self.setting(time, power))).false_alarm.0
     }
 
     /// By how much P_f passes the limit, on a scale that suits a root finder.
@@ -158,7 +177,7 @@ impl Optimizer {
 
     fn evaluate(&self, time: f64, power: Option<f64>, protocol: Protocol) -> Optimum {
         let mut scenario = self.setting(time, power);
-        let sensing = Sensing::at_target(&scenario);
+        let sensing = Sensing::at_target(&self.as_sensed(&scenario));
         if self.freedom.data_time {
             let with_length =
                 |length: f64| sensing.throughput(&Scenario { data_time: Seconds(length), ..scenario.clone() });
@@ -205,7 +224,10 @@ impl Optimizer {
             return Some(most);
         }
         let root = || falling_root(|power| -self.excess(time, Some(power.clamp(LOWEST_POWER, most))), most, 5.0);
-        self.is_allowed(time, Some(LOWEST_POWER)).then(root).map(|power| power.max(LOWEST_POWER).min(most))
+        let root = self.is_allowed(time, Some(LOWEST_POWER)).then(root)?.max(LOWEST_POWER).min(most);
+        // Where whole samples make P_f a staircase, the root may lie on a step that is too high.
+        let mut lower = [0.0, 1e-6, 1e-4, 1e-2].into_iter().map(|back_off| root - back_off);
+        lower.find(|&power| self.is_allowed(time, Some(power))).or(Some(root))
     }
 
     /// The best sensing time for one sensing power, which must be able to meet the limit.

@@ -1,7 +1,7 @@
 //! Everything that defines one experiment.
 
 use crate::impairments::{Cancel, Impairments};
-use crate::{Decibels, Hertz, LeakageColour, Power, Probability, Seconds};
+use crate::{Decibels, Hertz, LeakageColour, Power, PowerLaw, Probability, Residual, Seconds};
 
 /// The longest window, in samples.
 pub(crate) const MAX_WINDOW: f64 = 1e9;
@@ -97,9 +97,8 @@ pub struct Scenario {
     pub cancel: Cancel,
     #[doc(hidden)]
     pub cancel_taps: u64,
-    /// ζ and ξ of what the canceller leaves, where that has been measured. Until then it counts as perfect.
     #[doc(hidden)]
-    pub residual: Option<PowerLaw>,
+    pub residual: Residual,
     /// Set where a calibration found the leakage's spectrum. Then `independent_share` is of the noise alone.
     #[doc(hidden)]
     pub leakage_colour: Option<LeakageColour>,
@@ -129,7 +128,7 @@ impl Default for Scenario {
             impairments: Impairments::default(),
             cancel: Cancel::Off,
             cancel_taps: 32,
-            residual: None,
+            residual: Residual::Unmeasured,
             leakage_colour: None,
             timings: MacTimings {
                 slot: Seconds(20e-6),
@@ -178,10 +177,12 @@ impl Scenario {
     /// I(P), after any canceller.
     #[doc(hidden)]
     pub fn leakage(&self, transmitted: Power) -> Power {
-        if self.cancel == Cancel::Off {
-            self.raw_leakage(transmitted)
-        } else {
-            self.residual.unwrap_or_default().at(transmitted)
+        match self.residual {
+            Residual::InTheNoise => Power(0.0),
+            _ if self.cancel == Cancel::Off => self.raw_leakage(transmitted),
+            Residual::AsStated => self.raw_leakage(transmitted),
+            Residual::Found(law) => law.at(transmitted),
+            Residual::Unmeasured => Power(0.0),
         }
     }
 
@@ -200,9 +201,16 @@ impl Scenario {
     /// What the canceller leaves, where that is known.
     #[doc(hidden)]
     pub fn floor_rise(&self) -> Option<FloorRise> {
-        let residual = self.residual.filter(|_| self.cancel != Cancel::Off)?;
-        let rise = |power: Power| Power(1.0 + residual.at(power).0).to_decibels();
-        Some(FloorRise { sensing: rise(self.sensing_level()), at_max_power: rise(self.max_power.to_power()) })
+        let is_known = self.cancel != Cancel::Off && matches!(self.residual, Residual::Found(_) | Residual::AsStated);
+        let rise = |power: Power| Power(1.0 + self.leakage(power).0).to_decibels();
+        is_known
+            .then(|| FloorRise { sensing: rise(self.sensing_level()), at_max_power: rise(self.max_power.to_power()) })
+    }
+
+    /// Whether injected leakage has to pass a canceller.
+    #[doc(hidden)]
+    pub fn cancels_injected_leakage(&self) -> bool {
+        self.cancel != Cancel::Off && self.residual != Residual::AsStated
     }
 }
 
@@ -210,20 +218,4 @@ impl Scenario {
 pub struct FloorRise {
     pub sensing: Decibels,
     pub at_max_power: Decibels,
-}
-
-/// Leakage as ζ·P^ξ, with powers in units of N₀.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct PowerLaw {
-    /// ζ.
-    pub zeta: f64,
-    /// ξ.
-    pub xi: f64,
-}
-
-impl PowerLaw {
-    /// The leakage of a transmitter at `power`. A silent one leaks nothing, even at ξ = 0.
-    pub fn at(self, power: Power) -> Power {
-        Power(if power.0 > 0.0 { self.zeta * power.0.powf(self.xi) } else { 0.0 })
-    }
 }

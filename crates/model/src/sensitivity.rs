@@ -1,6 +1,7 @@
 //! The weakest PU, or the shortest time, that meets a target P_d and a limit on P_f.
 
-use crate::detector::{EnergyLaw, arrival_law};
+use crate::detector::arrival_law;
+use crate::mixture::MixedLaw;
 use crate::numeric::falling_root;
 use crate::scenario::MAX_WINDOW;
 use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds};
@@ -8,19 +9,18 @@ use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds};
 /// The range of `pu-snr`.
 pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
 
-/// P_f at the target P_d. Under noise uncertainty it is the worst case: the floor is low when the PU comes, and high
-/// when it does not.
-fn worst_false_alarm(scenario: &Scenario) -> Probability {
-    let rho = scenario.impairments.noise_uncertainty.to_power().0;
-    let threshold = EnergyLaw::with_floor_times(scenario, 1.0 / rho).threshold(scenario.target_pd);
-    EnergyLaw::with_floor_times(scenario, rho).false_alarm(threshold)
+/// P_f at the target P_d.
+fn false_alarm_on_target(scenario: &Scenario) -> Probability {
+    let law = MixedLaw::under_uncertainty(scenario);
+    law.false_alarm(law.threshold(scenario.target_pd))
 }
 
 /// `None` if no PU up to 80 dB will do.
 pub fn weakest_primary(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
     let [least, most] = SNR_RANGE;
     let excess = |snr: f64| {
-        let false_alarm = worst_false_alarm(&Scenario { pu_snr: Decibels(snr.clamp(least, most)), ..scenario.clone() });
+        let false_alarm =
+            false_alarm_on_target(&Scenario { pu_snr: Decibels(snr.clamp(least, most)), ..scenario.clone() });
         (false_alarm.0.max(1e-300) / limit.0).ln()
     };
     (excess(most) <= 0.0).then(|| Decibels(if excess(least) <= 0.0 { least } else { falling_root(excess, -10.0, 5.0) }))
@@ -40,7 +40,7 @@ pub fn with_sensing_time(scenario: &Scenario, time: Seconds) -> Scenario {
 /// In whole samples; `None` if even the longest window will not do.
 pub fn shortest_time(scenario: &Scenario, limit: Probability) -> Option<Seconds> {
     let time = |samples: u64| Seconds(samples as f64 / scenario.sample_rate.0);
-    let suffices = |samples: u64| worst_false_alarm(&with_sensing_time(scenario, time(samples))) <= limit;
+    let suffices = |samples: u64| false_alarm_on_target(&with_sensing_time(scenario, time(samples))) <= limit;
     let mut short = 0;
     let mut long = MAX_WINDOW.min(1e6 * scenario.sample_rate.0) as u64 - 1;
     if !suffices(long) {
@@ -54,15 +54,18 @@ pub fn shortest_time(scenario: &Scenario, limit: Probability) -> Option<Seconds>
 }
 
 /// The PU's level, F·(ρ − 1/ρ), below which no sensing time helps even if the PU fills the window.
-pub fn snr_wall(scenario: &Scenario) -> Option<Decibels> {
+///
+/// Half of the floors are high and half are low, so there is a wall only if the targets need both halves to be right.
+pub fn snr_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
     let rho = scenario.impairments.noise_uncertainty.to_power().0;
-    (rho > 1.0).then(|| Power(scenario.floor().0 * (rho - 1.0 / rho)).to_decibels())
+    let has_wall = rho > 1.0 && limit.0 < 0.5 && scenario.target_pd.0 > 0.5;
+    has_wall.then(|| Power(scenario.floor().0 * (rho - 1.0 / rho)).to_decibels())
 }
 
 /// The wall for a PU that arrives within the window: the latest arrival that must be caught fills only part of it.
-pub fn arrival_wall(scenario: &Scenario) -> Option<Decibels> {
-    let busy = 1.0 - arrival_law(scenario).quantile(scenario.target_pd.0);
-    snr_wall(scenario)
-        .filter(|_| scenario.onset == Onset::Within)
-        .map(|wall| Decibels(wall.0 - Power(busy).to_decibels().0))
+pub fn arrival_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
+    let wall = snr_wall(scenario, limit).filter(|_| scenario.onset == Onset::Within)?;
+    // Every arrival on a high floor is caught, so the low floors need only make up the rest.
+    let busy = 1.0 - arrival_law(scenario).quantile(2.0 * scenario.target_pd.0 - 1.0);
+    Some(Decibels(wall.0 - Power(busy).to_decibels().0))
 }

@@ -1,6 +1,7 @@
 //! Tan and Le's throughput (the paper's appendix B), from the defining integrals.
 
 use crate::detector::{EnergyLaw, arrival_law};
+use crate::mixture::MixedLaw;
 use crate::{Mode, Power, Probability, Scenario, Seconds, TruncatedExponential, contention};
 
 /// What theory expects of a scenario.
@@ -25,6 +26,16 @@ pub fn predict(scenario: &Scenario) -> Prediction {
     let Sensing { false_alarm, threshold, .. } = sensing;
     let detection = EnergyLaw::new(scenario).detection(threshold);
     Prediction { false_alarm, detection, throughput: sensing.throughput(scenario), threshold }
+}
+
+/// The same, for a detector that follows `law`.
+pub fn predict_under(scenario: &Scenario, law: &MixedLaw) -> Prediction {
+    let model = Throughput::new(scenario);
+    let threshold = law.threshold(scenario.target_pd);
+    let false_alarm = law.false_alarm(threshold);
+    let weighted_detection = model.mean_weight * law.mean_detection(threshold, model.weighted_arrival);
+    let throughput = model.at(false_alarm.0, weighted_detection);
+    Prediction { false_alarm, detection: law.detection(threshold), throughput, threshold }
 }
 
 /// What the detector contributes to the throughput. It does not depend on T or on contention.

@@ -15,8 +15,9 @@ fn every_reference_optimum_is_met() {
     let rows = rows(include_str!("optimum.csv"));
     assert_eq!(rows.len(), 8);
     for (scenario, expected) in rows {
-        let found =
-            predict(&Optimizer::new(&scenario, limit(expected["max-pf"])).unwrap().best(Protocol::TwoStage).scenario);
+        let found = predict(
+            &Optimizer::new(&scenario, limit(expected["max-pf"]), None).unwrap().best(Protocol::TwoStage).scenario,
+        );
         assert!(found.throughput >= expected["throughput"] * (1.0 - 1e-4), "{found:?} in {scenario:?}");
         assert!(found.false_alarm.0 <= expected["max-pf"]);
     }
@@ -33,13 +34,13 @@ fn the_paper_s_critical_powers_reproduce_and_its_access_probability_does_not() {
 #[test]
 fn an_impossible_limit_names_the_lowest_within_reach() {
     let lowest = predict(&scenario("sensing-time=15ms sensing-power=off")).false_alarm.0;
-    assert!(Optimizer::new(&scenario(""), limit(0.1)).unwrap_err().cause().contains(&format!("{lowest:.4e}")));
+    assert!(Optimizer::new(&scenario(""), limit(0.1), None).unwrap_err().cause().contains(&format!("{lowest:.4e}")));
 }
 
 #[test]
 fn algorithm_1_is_close_where_throughput_is_concave_and_never_better() {
     for (words, least_share) in [("pu-snr=-10dB", 0.999), ("pu-snr=-14dB", 0.0)] {
-        let optimizer = Optimizer::new(&scenario(words), limit(1.0)).unwrap();
+        let optimizer = Optimizer::new(&scenario(words), limit(1.0), None).unwrap();
         let share = optimizer.algorithm_1().throughput / optimizer.best(Protocol::TwoStage).throughput;
         assert!((least_share..1.0 + 1e-6).contains(&share), "{words}: {share}");
     }
@@ -57,7 +58,7 @@ proptest! {
             "pu-snr={snr}dB zeta={} xi={xi} sensing-power=off max-power={max_power}dB target-pd={target} mode={} law={}",
             10f64.powf(zeta), if half_duplex { "hd" } else { "fd" }, if exact { "exact" } else { "gaussian" },
         ));
-        let found = Optimizer::new(&s, Freedom { data_time: free_length, ..limit(max_pf) }).map(|o| o.best(Protocol::TwoStage));
+        let found = Optimizer::new(&s, Freedom { data_time: free_length, ..limit(max_pf) }, None).map(|o| o.best(Protocol::TwoStage));
         let best = found.map_or(0.0, |found| {
             let checked = predict(&found.scenario);
             assert!(found.scenario.validate().is_ok() && checked.false_alarm.0 <= max_pf, "{found:?}");

@@ -4,18 +4,20 @@ use crate::detector::AnyDetector;
 use crate::detectors::energy::Energy;
 use crate::expectation::Expectation;
 use crate::experiment::Origins;
-use crate::levels::{self, Levels};
+use crate::inject::Placing;
+use crate::levels::{self, Levels, with_measured_residual};
 use crate::outcome::{Outcome, Spectra};
 use crate::parallel;
-use crate::residual::with_measured_residual;
 use crate::sensor::Sensor;
-use crate::settings::{self, Origin, Settings};
+use crate::settings::{self, Origin, Settings, Threshold};
 use crate::stream::Emulator;
-use crate::survey::Stability;
+use crate::survey::{ReceiveFilter, Stability};
 use crate::tally::Tally;
 use crate::testbed::{Live, OpenTestbed, TestbedKind};
-use crate::threshold::is_ideal;
-use crate::windows::{Dealer, FaultCheck, InOrder, Observation, Plan, Request, Shuffled, Windows, taught};
+use crate::threshold::{WINDOWS_TO_SETTLE, is_ideal};
+use crate::windows::{
+    Dealer, FaultCheck, InOrder, NUMBERS_IN_ROUND, Observation, Plan, Request, Shuffled, Windows, taught,
+};
 use crate::wiring::Pipeline;
 use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Scenario};
@@ -26,6 +28,10 @@ use std::ops::Range;
 /// A thread takes about this many samples of each role at a time.
 const CHUNK_SAMPLES: u64 = 1 << 19;
 const MOST_ROUNDS_IN_CHUNK: u64 = 2048;
+/// Whatever has a memory meets a drift at its real speed, so it needs this many starts to see the whole period.
+const FEWEST_CHUNKS_UNDER_DRIFT: u64 = 16;
+/// The random streams of the windows that only teach a tracker.
+const LEAD_IN_NUMBERS: u64 = 1 << 49;
 const SPECTRUM_BINS: usize = 128;
 const SPECTRUM_SAMPLES: u64 = 1 << 20;
 
@@ -39,17 +45,25 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
             "pass --trials {fewest} or more"
         ));
     }
-    let stages = Stages::new(&expectation, settings)?;
+    let mut stages = Stages::new(&expectation, settings)?;
+    if !stages.tracks_the_floor {
+        stages.sensor.place_drift(Placing::ByRound);
+    }
     let mut tally = if is_ideal(asked) {
         Tally::of_independent_windows(expectation.rule, settings.confidence)
     } else {
         Tally::new(expectation.rule, settings.confidence)
     };
 
-    let rounds_in_chunk = stages.rounds_in_chunk();
-    let sense_chunk = |chunk: u64| stages.sense(chunk * rounds_in_chunk..trials.min((chunk + 1) * rounds_in_chunk));
-    let count_chunk = |observations: Result<Vec<Observation>>| {
-        for observation in observations? {
+    let rounds_in_chunk = stages.rounds_in_chunk(trials);
+    let sense_chunk =
+        |chunk: u64| stages.sense(chunk, chunk * rounds_in_chunk..trials.min((chunk + 1) * rounds_in_chunk));
+    let count_chunk = |chunk: Result<Chunk>| {
+        let Chunk { lead_in, observations } = chunk?;
+        if !lead_in.is_empty() {
+            tally.restart_tracking(&lead_in);
+        }
+        for observation in observations {
             tally.push(observation);
         }
         settings.progress.set(tally.rounds() as f64 / trials as f64);
@@ -71,6 +85,7 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
 
 fn expect(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Expectation> {
     settings::validate(settings)?;
+    settings::require_own_floor(settings)?;
     asked.validate()?;
     Expectation::in_the_emulator(asked, with_measured_residual(asked, levels, settings)?, settings)
 }
@@ -81,6 +96,17 @@ struct Stages {
     plan: Plan,
     sensor: Sensor,
     detector: AnyDetector,
+    tracks_the_floor: bool,
+    /// Whether a tracker or a canceller has to follow a drift.
+    follows_drift: bool,
+    round_seconds: f64,
+}
+
+/// Consecutive rounds.
+struct Chunk {
+    /// The energies of the idle windows just before them, if they do not follow the last chunk in time.
+    lead_in: Vec<f64>,
+    observations: Vec<Observation>,
 }
 
 impl Stages {
@@ -91,27 +117,66 @@ impl Stages {
         let sensor = Sensor::new(&scenario, Origins::INJECTED, settings)?;
         let detector =
             taught(settings::detector(settings), &mut emulator.clone(), &sensor, plan.window, &settings.stop)?;
-        Ok(Self { emulator, plan, sensor, detector })
+        let tracks_the_floor = expectation.rule.kind() == Threshold::Tracking;
+        let has_memory = tracks_the_floor || scenario.cancels_injected_leakage();
+        Ok(Self {
+            emulator,
+            plan,
+            sensor,
+            detector,
+            tracks_the_floor,
+            follows_drift: has_memory && scenario.impairments.gain_drift.0 != 0.0,
+            round_seconds: NUMBERS_IN_ROUND as f64 * scenario.sensing_time.0,
+        })
     }
 
-    fn rounds_in_chunk(&self) -> u64 {
-        match self.sensor.warm_up_length() {
+    fn rounds_in_chunk(&self, trials: u64) -> u64 {
+        let usual = match self.sensor.warm_up_length() {
             0 => (CHUNK_SAMPLES / self.plan.window).clamp(1, MOST_ROUNDS_IN_CHUNK),
             // Each chunk starts cold, so it must be long beside its warm-up.
             warm_up => (CHUNK_SAMPLES.max(16 * warm_up) / self.plan.window).clamp(1, 16 * MOST_ROUNDS_IN_CHUNK),
+        };
+        if self.follows_drift {
+            usual.max(8 * WINDOWS_TO_SETTLE).min(trials.div_ceil(FEWEST_CHUNKS_UNDER_DRIFT))
+        } else {
+            usual
         }
     }
 
-    fn sense(&self, rounds: Range<u64>) -> Result<Vec<Observation>> {
+    fn sense(&self, chunk: u64, rounds: Range<u64>) -> Result<Chunk> {
+        let start = rounds.start as f64 * self.round_seconds;
+        let mut sensor = self.sensor.clone();
+        let mut lead_in = Vec::new();
+        if self.follows_drift {
+            sensor.restart_drift(chunk, start);
+            if self.tracks_the_floor {
+                lead_in = self.lead_in(chunk, start, &sensor)?;
+            }
+        }
         let mut observations = Vec::with_capacity(self.plan.roles.len() * (rounds.end - rounds.start) as usize);
         let mut emulator = self.emulator.clone();
-        let sensor = self.sensor.warmed_up(3 * rounds.start);
+        let sensor = sensor.warmed_up(NUMBERS_IN_ROUND * rounds.start);
         let dealer = Box::new(InOrder::new(self.plan.clone(), rounds));
         let mut windows = Windows::new(dealer, sensor, self.detector.clone(), FaultCheck::NotNeeded);
         while let Some(window) = windows.next(&mut emulator)? {
             observations.push(window.observation);
         }
-        Ok(observations)
+        Ok(Chunk { lead_in, observations })
+    }
+
+    /// The energy of one idle window in each of the rounds before `start`.
+    fn lead_in(&self, chunk: u64, start: f64, sensor: &Sensor) -> Result<Vec<f64>> {
+        let first = LEAD_IN_NUMBERS + chunk * WINDOWS_TO_SETTLE;
+        let time = |count: u64| Some(start - (WINDOWS_TO_SETTLE - count) as f64 * self.round_seconds);
+        let mut windows = Windows::on_request(sensor.warmed_up_at(first, time(0)), self.detector.clone());
+        let mut emulator = self.emulator.clone();
+        let mut energies = Vec::new();
+        for count in 0..WINDOWS_TO_SETTLE {
+            let request =
+                Request { number: first + count, length: self.plan.window, primary_on: Vec::new(), time: time(count) };
+            energies.extend(windows.listen(&mut emulator, request)?);
+        }
+        Ok(energies)
     }
 }
 
@@ -166,10 +231,16 @@ impl OpenTestbed for EmulatedTestbed {
         let asked = changed.cloned().map_or_else(|| keys.scenario(), Ok)?;
         let expectation = expect(&asked, levels::stated_in(&asked), settings)?;
         let clock_rate = expectation.modelled.critically_sampled().sample_rate;
-        let Stages { mut emulator, plan, sensor, detector } = Stages::new(&expectation, settings)?;
-        let dealer: Box<dyn Dealer> = Box::new(Shuffled::new(plan, settings.trials, Origin::Injected));
+        let Stages { mut emulator, plan, sensor, detector, .. } = Stages::new(&expectation, settings)?;
+        let dealer: Box<dyn Dealer> = Box::new(Shuffled::new(plan, settings.trials, Origin::Injected, None));
         let windows = Windows::new(dealer, sensor.warmed_up(0), detector, FaultCheck::NotNeeded);
-        let pipeline = Pipeline { expectation, windows, warnings: Vec::new() };
+        let pipeline = Pipeline {
+            expectation,
+            windows,
+            with_bursts: None,
+            filter: ReceiveFilter::default(),
+            warnings: Vec::new(),
+        };
         pull(Live { pipeline, stream: &mut emulator, clock_rate, keeps_time: false, recorded: Origins::INJECTED })
     }
 }

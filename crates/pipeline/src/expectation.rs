@@ -1,11 +1,14 @@
 //! What is settled before the first window: the levels, the prediction, and how the threshold will be set.
 
+use crate::check::{Checked, agreement};
 use crate::levels::{self, Levels};
-use crate::outcome::{Outcome, Pictures, agreement};
-use crate::settings::{self, Settings};
+use crate::outcome::{Outcome, Pictures};
+use crate::settings::{self, Settings, Threshold};
 use crate::tally::Tally;
-use crate::threshold::Rule;
-use fdsense_model::{Prediction, Scenario, caveats, predict};
+use crate::threshold::{Rule, Tracker};
+use fdsense_model::mixture::{MixedLaw, TrackingError};
+use fdsense_model::throughput::predict_under;
+use fdsense_model::{Estimate, Prediction, Scenario, caveats, predict};
 use fdsense_support::{Doubt, Result, Warning};
 
 #[derive(Clone, Debug)]
@@ -23,7 +26,7 @@ impl Expectation {
     pub fn on_real_samples(name: &str, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Self> {
         let modelled = levels::modelled(asked, &levels);
         modelled.validate()?;
-        let predicted = predict(&modelled);
+        let predicted = prediction(&modelled, settings);
         let rule = Rule::for_real_samples(settings, &modelled, &predicted)?;
         let mut caveats = caveats(&modelled);
         if let Some(detector) = settings::other_detector(settings) {
@@ -40,23 +43,45 @@ impl Expectation {
         Ok(expectation)
     }
 
+    pub fn with_leakage_error(&self, throughput: Estimate, false_alarm: f64, settings: &Settings) -> Estimate {
+        levels::with_leakage_error(throughput, false_alarm, &self.modelled, &self.levels, settings.confidence)
+    }
+
+    /// Warns if theory's threshold gave a `detection` whose wide interval lacks the target.
+    pub fn missed_target(&self, detection: Estimate) -> Option<Warning> {
+        let target = self.modelled.target_pd.0;
+        let message = format!(
+            "theory's threshold gives P_d {:.3}, not {target}, so P_f and the throughput are not those at the target; \
+             use --threshold calibrated",
+            detection.value
+        );
+        let has_missed = self.rule.kind() == Threshold::Theory && !detection.covers(target);
+        has_missed.then(|| Warning::new(Doubt::TargetMissed, message))
+    }
+
     /// The result so far. `tally` must have enough.
     pub fn outcome(&self, tally: &Tally, settings: &Settings) -> Outcome {
         let counted = tally.counted(&self.modelled);
-        let is_covered = counted.checked_false_alarm.covers(self.predicted.false_alarm.0)
-            && counted.checked_detection.covers(self.predicted.detection.0);
+        let checked = [
+            Checked { measured: counted.checked_false_alarm, predicted: self.predicted.false_alarm.0, scale: 1.0 },
+            Checked { measured: counted.checked_detection, predicted: self.predicted.detection.0, scale: 1.0 },
+        ];
+        let mut measured = counted.measured;
+        measured.throughput =
+            self.with_leakage_error(measured.throughput, measured.false_alarm.estimate.value, settings);
         let mut warnings = Vec::new();
         if settings.stop.is_requested() {
             warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
         }
         warnings.extend(counted.warning);
+        warnings.extend(self.missed_target(counted.checked_detection));
         Outcome {
             scenario: self.modelled.clone(),
             levels: self.levels,
             threshold: counted.threshold,
             predicted: self.predicted,
-            measured: counted.measured,
-            agreement: agreement(is_covered, &self.caveats),
+            measured,
+            agreement: agreement(&checked, &self.caveats),
             caveats: self.caveats.clone(),
             warnings,
             front_end: self.name.clone(),
@@ -69,4 +94,13 @@ impl Expectation {
             pictures: Pictures::default(),
         }
     }
+}
+
+/// A tracked floor has an error of its own, which costs false alarms even in ideal noise.
+fn prediction(modelled: &Scenario, settings: &Settings) -> Prediction {
+    if settings.threshold != Some(Threshold::Tracking) {
+        return predict(modelled);
+    }
+    let error = TrackingError { variance: Tracker::error_variance(), bias: 0.0 };
+    predict_under(modelled, &MixedLaw::under_tracking(modelled, error))
 }

@@ -1,8 +1,9 @@
 //! One measurement on real samples, as it is asked for.
 
-use crate::levels::{self, Levels};
+use crate::levels::{self, Levels, StatedFloor};
 use crate::schedule::Schedule;
 use crate::settings::Origin;
+use crate::survey::ReceiveFilter;
 use fdsense_model::{Scenario, ignored, keys};
 use fdsense_support::Warning;
 
@@ -24,6 +25,9 @@ pub struct Experiment {
     pub scenario: Scenario,
     /// What is known before the samples are looked at.
     pub levels: Levels,
+    pub floor: StatedFloor,
+    /// `None` takes it from the idle samples.
+    pub filter: Option<ReceiveFilter>,
     pub origins: Origins,
     /// Set where the windows have fixed places and the floor is known, as on a radio.
     pub schedule: Option<Schedule>,
@@ -32,6 +36,11 @@ pub struct Experiment {
 impl Experiment {
     pub fn modelled(&self) -> Scenario {
         levels::modelled(&self.scenario, &self.levels)
+    }
+
+    /// Whether arrivals are made of idle and busy samples from different places.
+    pub(crate) fn joins_windows(&self) -> bool {
+        self.schedule.is_none() && self.origins.primary == Origin::Real
     }
 
     /// Warns of impairments that ask more of a real signal than it has in `recorded`.

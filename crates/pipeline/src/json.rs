@@ -1,11 +1,13 @@
 //! An outcome as JSON.
 
-use crate::outcome::{Agreement, Outcome, RealSamples};
+use crate::check::Agreement;
+use crate::levels::{Levels, Source};
+use crate::outcome::{Outcome, RealSamples};
 use crate::settings::{Origin, Threshold};
 use crate::tally::CHECK_FALSE_FAILURE;
-use fdsense_model::{Power, Prediction, Scenario, contention, keys};
+use fdsense_model::{Decibels, Power, Prediction, Scenario, contention, keys};
 use fdsense_support::{ResultJson, serialize_with};
-use serde_json::json;
+use serde_json::{Value, json};
 
 /// What every result about one scenario opens with.
 pub fn of_scenario(scenario: &Scenario, predicted: &Prediction, threshold: Power) -> ResultJson {
@@ -40,9 +42,39 @@ pub fn origin_word(origin: Origin) -> &'static str {
     }
 }
 
+fn source_word(source: Source) -> &'static str {
+    match source {
+        Source::Measured => "measured",
+        Source::Given => "given",
+        Source::Calibration => "calibration",
+        Source::Metadata => "metadata",
+        Source::NoiseCapture => "noise_capture",
+        Source::Assumed => "assumed",
+    }
+}
+
+/// At the sensing power. The residual is all that the detector is given on an idle channel, with the noise.
+pub fn of_levels(levels: &Levels, modelled: &Scenario) -> Value {
+    let is_known = !levels.is_floor_unknown();
+    let in_dbfs = |power: Power| levels.noise.map(|noise| Decibels(noise.value.0 + power.to_decibels().0));
+    let noise = levels.noise.filter(|_| is_known);
+    let leakage = Some(modelled.raw_leakage(modelled.sensing_level())).filter(|leakage| is_known && leakage.0 > 0.0);
+    let residual_source = if is_known { levels.residual.unwrap_or(levels.leakage).source } else { Source::Measured };
+    json!({
+        "noise_dbfs": noise.map(|noise| noise.value),
+        "noise_source": noise.map(|noise| source_word(noise.source)),
+        "leakage_dbfs": leakage.and_then(in_dbfs),
+        "leakage_over_noise_db": leakage.map(Power::to_decibels),
+        "leakage_source": is_known.then(|| source_word(levels.leakage.source)),
+        "residual_dbfs": in_dbfs(modelled.floor()),
+        "residual_over_noise_db": is_known.then(|| modelled.floor().to_decibels()),
+        "residual_source": source_word(residual_source),
+    })
+}
+
 fn of_outcome(outcome: &Outcome) -> ResultJson {
     let agrees = match outcome.agreement {
-        Agreement::Agrees => Some(true),
+        Agreement::Agrees | Agreement::Inconclusive => Some(true),
         Agreement::Disagrees => Some(false),
         Agreement::NotApplicable => None,
     };
@@ -52,12 +84,14 @@ fn of_outcome(outcome: &Outcome) -> ResultJson {
         "seed": outcome.seed,
         "confidence": outcome.confidence,
         "threshold_rule": threshold_word(outcome.threshold_rule),
-        "check": {"agrees": agrees, "false_failure_chance": CHECK_FALSE_FAILURE},
+        "levels": of_levels(&outcome.levels, &outcome.scenario),
+        "check": {"agrees": agrees, "judged": outcome.agreement.not_checked().is_none(), "false_failure_chance": CHECK_FALSE_FAILURE},
     }));
     if let Some(detector) = &outcome.other_detector {
         json.add(json!({"detector": detector}));
     }
-    if let Some(RealSamples { noise_dbfs, stream, leakage, primary, spread, channel }) = &outcome.real {
+    if let Some(RealSamples { noise_dbfs, stream, leakage, primary, spread, channel, is_filtered, .. }) = &outcome.real
+    {
         if let Some(channel) = channel {
             json.add(json!({"channel": channel}));
         }
@@ -66,6 +100,7 @@ fn of_outcome(outcome: &Outcome) -> ResultJson {
             "noise_spread": spread,
             "leakage": origin_word(*leakage),
             "primary": origin_word(*primary),
+            "passband": if *is_filtered { "measured" } else { "flat" },
             "stream": stream,
         }));
     }

@@ -7,12 +7,14 @@
 //!
 //! Each box is a module. `measure` reads like this line, and `Windows::step` takes one block along it.
 
+mod check;
 pub mod condition;
 mod detector;
 pub mod detectors;
 mod emulate;
 mod expectation;
 mod experiment;
+mod findings;
 mod front_end;
 pub mod inject;
 pub mod json;
@@ -20,7 +22,7 @@ pub mod levels;
 mod measure;
 mod outcome;
 pub mod parallel;
-mod residual;
+mod recorded_noise;
 mod schedule;
 mod sensor;
 pub mod settings;
@@ -34,7 +36,9 @@ pub mod truth;
 mod warnings;
 pub mod windows;
 mod wiring;
+mod with_bursts;
 
+pub use check::{Agreement, Checked, agreement};
 pub use detector::{AnyDetector, Detector};
 pub use emulate::{EmulatedTestbed, emulate};
 pub use expectation::Expectation;
@@ -42,11 +46,12 @@ pub use experiment::{Experiment, Origins};
 pub use front_end::{Borrowed, FrontEnd};
 pub use levels::{Level, Levels, Source};
 pub use measure::measure;
-pub use outcome::{Agreement, Outcome, Pictures, RealSamples, Spectra, agreement};
-pub use residual::with_measured_residual;
+pub use outcome::{Outcome, Pictures, RealSamples, Spectra};
+pub use recorded_noise::RecordedNoise;
 pub use schedule::Schedule;
 pub use sensor::Sensor;
-pub use settings::{Origin, Settings, Threshold};
+pub use settings::{Floor, Origin, Passband, Settings, Threshold};
 pub use signal::Signal;
 pub use testbed::{Live, OpenTestbed, TestbedKind};
 pub use wiring::Pipeline;
+pub use with_bursts::BurstsAsNoise;

@@ -2,23 +2,30 @@
 
 use crate::expectation::Expectation;
 use crate::experiment::Experiment;
+use crate::levels::Seen;
 use crate::outcome::{Outcome, RealSamples};
-use crate::settings::{Origin, Settings};
+use crate::settings::{self, Floor, Origin, Settings, Threshold};
 use crate::stream::RealStream;
-use crate::survey::Spread;
+use crate::survey::{Course, Spread};
 use crate::tally::Tally;
-use crate::warnings::{bursts_warning, floor_warning, spread_warning};
+use crate::warnings::{bursts_warning, drift_warning, moved_warning, spread_warning};
 use crate::windows::{Role, Window};
 use crate::wiring::Pipeline;
-use fdsense_support::{Error, Result, bad_input};
+use crate::with_bursts::WithBursts;
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
 /// Progress is shown once in this many steps.
 const STEPS_BETWEEN_REPORTS: u64 = 256;
+const SLICES: usize = 16;
 
 pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &Settings) -> Result<Outcome> {
     let mut pipeline = Pipeline::new(experiment, stream, settings)?;
-    let mut scores = Scores::new(experiment, &pipeline.expectation, settings);
-    while let Some(step) = pipeline.windows.step(stream)? {
+    let mut scores = Scores::new(experiment, &mut pipeline, settings);
+    loop {
+        if let Some(with_bursts) = &mut scores.with_bursts {
+            with_bursts.follow(stream, &scores.tally)?;
+        }
+        let Some(step) = pipeline.windows.step(stream)? else { break };
         if let Some(window) = step.window {
             scores.add(&window);
         }
@@ -35,17 +42,21 @@ struct Scores<'a> {
     tally: Tally,
     /// Of the idle windows' energy, before anything is injected.
     spread: Spread,
+    course: Course,
+    with_bursts: Option<WithBursts>,
     /// Whether to read on when there are enough trials.
     to_the_end: bool,
     steps: u64,
 }
 
 impl<'a> Scores<'a> {
-    fn new(experiment: &Experiment, expectation: &Expectation, settings: &'a Settings) -> Self {
+    fn new(experiment: &Experiment, pipeline: &mut Pipeline, settings: &'a Settings) -> Self {
         Self {
             settings,
-            tally: Tally::new(expectation.rule, settings.confidence),
+            tally: Tally::new(pipeline.expectation.rule, settings.confidence),
             spread: Spread::default(),
+            course: Course::new(SLICES),
+            with_bursts: pipeline.with_bursts.take().map(|windows| WithBursts::new(windows, settings.trials)),
             to_the_end: experiment.schedule.is_some_and(|schedule| schedule.to_the_end),
             steps: 0,
         }
@@ -58,6 +69,7 @@ impl<'a> Scores<'a> {
         }
         if role == Role::Idle {
             self.spread.push(window.raw_energy);
+            self.course.push(Some(window.raw_energy));
         }
         self.tally.push(window.observation);
     }
@@ -75,22 +87,29 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn conclude(self, experiment: &Experiment, pipeline: Pipeline, stream: &mut RealStream<'_>) -> Result<Outcome> {
-        let Pipeline { expectation, windows, warnings } = pipeline;
+    fn conclude(mut self, experiment: &Experiment, pipeline: Pipeline, stream: &mut RealStream<'_>) -> Result<Outcome> {
+        let Pipeline { mut expectation, windows, filter, mut warnings, .. } = pipeline;
         if !self.tally.has_enough() {
             self.settings.stop.check()?;
             return Err(self.too_short(experiment, &expectation));
         }
-        let scenario = &expectation.modelled;
+        let is_floor_own = self.settings.floor == Floor::Own;
+        if experiment.schedule.is_some() && (experiment.origins.leakage == Origin::Real || !is_floor_own) {
+            warnings.extend(self.correct_leakage(experiment, &mut expectation)?);
+        }
+        let Expectation { modelled: scenario, rule, .. } = &expectation;
         let counts = stream.counts(windows.discarded());
         let mut outcome = expectation.outcome(&self.tally, self.settings);
         outcome.warnings.extend(stream.warnings());
         outcome.warnings.extend(warnings);
-        outcome.warnings.extend(spread_warning(&self.spread, scenario, expectation.rule));
-        if experiment.origins.leakage == Origin::Real && experiment.schedule.is_some() {
-            outcome.warnings.extend(floor_warning(&self.spread, scenario));
+        outcome.warnings.extend(spread_warning(&self.spread, scenario, *rule));
+        let is_told = outcome.warnings.iter().any(|known| known.doubt == Doubt::FloorMoved);
+        if let Some(movement) = self.course.movement().filter(|_| rule.kind() != Threshold::Tracking && !is_told) {
+            outcome.warnings.push(moved_warning(movement, settings::other_detector(self.settings).is_none()));
         }
+        outcome.warnings.extend(drift_warning(scenario, *rule, self.tally.rounds()));
         outcome.warnings.extend(bursts_warning(counts));
+        self.add_bursts(&mut outcome);
         outcome.real = expectation.levels.noise.map(|noise| RealSamples {
             noise_dbfs: noise.value,
             stream: counts,
@@ -98,12 +117,36 @@ impl<'a> Scores<'a> {
             primary: experiment.origins.primary,
             spread: self.spread.over_theory(scenario.samples_per_window()),
             channel: stream.channel(),
+            is_filtered: !filter.is_flat(),
+            is_live: false,
         });
         if self.settings.pictures {
             outcome.pictures.overview = stream.take_overview();
             outcome.pictures.windows = self.tally.into_kept();
         }
         Ok(outcome)
+    }
+
+    /// Scheduled windows have no survey before them, so only they show what the leakage is.
+    fn correct_leakage(&self, experiment: &Experiment, expectation: &mut Expectation) -> Result<Vec<Warning>> {
+        let length = expectation.modelled.samples_per_window() as f64;
+        let idle = self.spread.mean / length;
+        let own_error = self.spread.deviation() / self.spread.mean / (self.spread.windows as f64).sqrt();
+        let floor_error = expectation.levels.noise.and_then(|noise| noise.error).unwrap_or(0.0);
+        let seen = Seen { leakage: idle - 1.0, error: idle * own_error.hypot(floor_error), cancelled: None };
+        let mut levels = expectation.levels;
+        let warnings = seen.correct(&mut levels, &experiment.scenario, experiment.origins.leakage);
+        let corrected = Expectation::on_real_samples(&experiment.name, &experiment.scenario, levels, self.settings)?;
+        *expectation = Expectation { rule: expectation.rule, ..corrected };
+        Ok(warnings)
+    }
+
+    fn add_bursts(&mut self, outcome: &mut Outcome) {
+        let without = outcome.measured.false_alarm;
+        let conclude = |with_bursts: WithBursts| with_bursts.conclude(&outcome.scenario, without, outcome.threshold.0);
+        let as_noise = self.with_bursts.take().and_then(conclude);
+        outcome.measured.false_alarm_with_bursts = Some(as_noise.as_ref().map_or(without, |with| with.false_alarm));
+        outcome.warnings.extend(as_noise.and_then(|with| with.warning(without)));
     }
 
     fn too_short(&self, experiment: &Experiment, expectation: &Expectation) -> Error {

@@ -1,5 +1,6 @@
 //! The result of a measurement.
 
+use crate::check::Agreement;
 use crate::levels::Levels;
 use crate::settings::{Origin, Threshold};
 use crate::stream::{Channel, Overview, StreamCounts};
@@ -49,7 +50,7 @@ pub struct Outcome {
 impl Outcome {
     /// False if P_f or P_d is too far from its prediction. Chance alone does that less than once in 10,000 runs.
     ///
-    /// It is also true where the model does not apply, so that nothing was judged. [`Outcome::agreement`] tells which.
+    /// It is also true where nothing could be judged. [`Outcome::agreement`] tells which.
     pub fn agrees_with_model(&self) -> bool {
         self.agreement != Agreement::Disagrees
     }
@@ -61,34 +62,11 @@ impl Outcome {
     }
 }
 
-/// Whether a measurement bears its prediction out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Agreement {
-    /// They differ by no more than chance explains.
-    Agrees,
-    /// They differ by more.
-    Disagrees,
-    /// The model does not describe what was measured.
-    NotApplicable,
-}
-
-/// From whether the checked intervals cover the prediction, unless one of `caveats` voids the check.
-pub fn agreement(is_covered: bool, caveats: &[Warning]) -> Agreement {
-    if caveats.iter().any(|caveat| caveat.doubt.voids(Finding::Agreement)) {
-        Agreement::NotApplicable
-    } else if is_covered {
-        Agreement::Agrees
-    } else {
-        Agreement::Disagrees
-    }
-}
-
 /// What is known of samples that fdsense did not make.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RealSamples {
-    /// N₀.
+    /// N₀, or the whole idle power where [`Levels::is_floor_unknown`].
     pub noise_dbfs: Decibels,
     /// What became of the samples.
     pub stream: StreamCounts,
@@ -100,6 +78,10 @@ pub struct RealSamples {
     pub spread: f64,
     /// The channel that was sensed, where it is not the whole band.
     pub channel: Option<Channel>,
+    /// Whether injected signals passed a filter that is not flat.
+    pub is_filtered: bool,
+    /// Whether they come from a radio as it runs, so that what it sends can change.
+    pub is_live: bool,
 }
 
 /// What figures are drawn from.

@@ -2,10 +2,11 @@
 
 use crate::condition::canceller_for;
 use crate::experiment::Origins;
-use crate::inject::Injector;
+use crate::inject::{Injector, Placing};
 use crate::settings::Settings;
 use crate::signal::Signal;
-use fdsense_dsp::{BLOCK, Block, Canceller, Complex32, Gaussian};
+use crate::survey::ReceiveFilter;
+use fdsense_dsp::{BLOCK, Block, Canceller, Complex32, Gaussian, shift_and_scale};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Impairments;
 use fdsense_support::Result;
@@ -13,7 +14,7 @@ use std::ops::Range;
 
 /// Enough to fill the longest leakage path.
 const WARM_UP: u64 = 8192;
-/// Marks the random streams of a warm-up, and bounds the trial numbers that tell the time.
+/// Marks the random streams of a warm-up.
 const WARM_UP_NUMBERS: u64 = 1 << 52;
 
 /// The default leaves samples as they are.
@@ -25,21 +26,33 @@ pub struct Sensor {
     canceller: Option<Box<Canceller>>,
     /// Whether anything carries over from one window to the next.
     has_memory: bool,
-    window_seconds: f64,
 }
 
 impl Sensor {
     pub fn new(scenario: &Scenario, origins: Origins, settings: &Settings) -> Result<Self> {
-        let injector = Injector::new(scenario, origins, settings)?;
+        Self::behind(&ReceiveFilter::default(), scenario, origins, settings)
+    }
+
+    /// What it injects has passed `filter`.
+    pub fn behind(filter: &ReceiveFilter, scenario: &Scenario, origins: Origins, settings: &Settings) -> Result<Self> {
+        let injector = Injector::new(filter, scenario, origins, settings)?;
         let longest_delay = scenario.impairments.leakage_delay as usize + 64;
-        let canceller = canceller_for(scenario, longest_delay).filter(|_| injector.adds_leakage()).map(Box::new);
+        let canceller = canceller_for(scenario, longest_delay).filter(|_| injector.is_cancelled()).map(Box::new);
         Ok(Self {
             seed: settings.seed,
             has_memory: canceller.is_some() || scenario.impairments != Impairments::default(),
             injector,
             canceller,
-            window_seconds: scenario.sensing_time.0,
         })
+    }
+
+    pub fn place_drift(&mut self, placing: Placing) {
+        self.injector.place_drift(placing);
+    }
+
+    /// Lets `time` fall on the `count`th of the places that cover the drift's period.
+    pub fn restart_drift(&mut self, count: u64, time: f64) {
+        self.injector.restart_drift(count, time);
     }
 
     /// The samples that [`Sensor::warmed_up`] takes.
@@ -50,11 +63,15 @@ impl Sensor {
 
     /// A copy whose filters are full and whose canceller is trained, on emulated noise just before trial `number`.
     pub fn warmed_up(&self, number: u64) -> Self {
+        self.warmed_up_at(number, None)
+    }
+
+    pub fn warmed_up_at(&self, number: u64, time: Option<f64>) -> Self {
         let number = number | WARM_UP_NUMBERS;
         let mut sensor = self.clone();
         let mut noise = Gaussian::new(Signal::Noise.key(self.seed, number));
         let mut block = Block::boxed();
-        sensor.begin(number, &[], None);
+        sensor.begin(number, &[], time);
         for _ in 0..self.warm_up_length().div_ceil(BLOCK as u64) {
             sensor.injector.hold_time();
             noise.fill(&mut block.0, 1.0);
@@ -66,7 +83,6 @@ impl Sensor {
     /// Starts the window of trial `number`. With no `time`, the number tells it.
     #[inline]
     pub fn begin(&mut self, number: u64, primary_on: &[Range<u64>], time: Option<f64>) {
-        let time = || time.unwrap_or((number % WARM_UP_NUMBERS) as f64 * self.window_seconds);
         self.injector.begin(number, primary_on, time);
     }
 
@@ -76,11 +92,14 @@ impl Sensor {
         if block.is_empty() {
             return;
         }
-        self.injector.add(block);
+        let lacking_gain = self.injector.add(block);
         if let Some(canceller) = &mut self.canceller
             && let Some(sent) = self.injector.sent(block.len())
         {
             canceller.process(sent, block);
+            if lacking_gain != 1.0 {
+                shift_and_scale(block, Complex32::ZERO, lacking_gain);
+            }
         }
     }
 

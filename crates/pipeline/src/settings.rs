@@ -2,11 +2,14 @@
 
 use crate::detector::{AnyDetector, Detector};
 use crate::detectors::{self, energy};
+use crate::survey::ReceiveFilter;
 use fdsense_dsp::Complex32;
+use fdsense_model::{Decibels, Hertz};
 use fdsense_support::output::Existing;
 use fdsense_support::{Progress, Result, Stop, bad_input};
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, RefUnwindSafe};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub const MAX_TRIALS: u64 = 1_000_000_000_000;
@@ -34,6 +37,30 @@ pub enum Origin {
     Injected,
 }
 
+/// Where the noise floor comes from.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Floor {
+    /// The samples, their metadata, or a calibration.
+    #[default]
+    Own,
+    /// In dBFS.
+    Given(Decibels),
+    /// A capture of the noise alone, made with the same settings.
+    Capture(PathBuf),
+}
+
+/// What injected signals pass before they are added to real samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Passband {
+    /// The receiver's filter, as the spectrum of its noise shows it.
+    #[default]
+    Measured,
+    /// Nothing.
+    Flat,
+}
+
 /// How to measure. Start from [`Settings::default`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -50,6 +77,10 @@ pub struct Settings {
     pub threshold: Option<Threshold>,
     /// For real samples: whether they hold the SU's leakage. `None` injects it, unless the source is known to have it.
     pub leakage: Option<Origin>,
+    /// For real samples: N₀, which the PU is relative to.
+    pub floor: Floor,
+    /// For real samples.
+    pub passband: Passband,
     /// The work writes here how far it has got.
     pub progress: Progress,
     /// Ends the work early. Settings that are not clones of each other stop apart.
@@ -60,7 +91,7 @@ pub struct Settings {
     pub replace_files: bool,
     /// `None` is the energy detector. Only its clones ever run, so a panic cannot leave it half changed.
     detector: Option<Arc<AssertUnwindSafe<AnyDetector>>>,
-    waveforms: Option<Arc<dyn Waveforms>>,
+    files: Option<Arc<dyn Files>>,
 }
 
 impl Default for Settings {
@@ -72,12 +103,14 @@ impl Default for Settings {
             confidence: 0.95,
             threshold: None,
             leakage: None,
+            floor: Floor::Own,
+            passband: Passband::Measured,
             progress: Progress::default(),
             stop: Stop::default(),
             pictures: false,
             replace_files: false,
             detector: None,
-            waveforms: None,
+            files: None,
         }
     }
 }
@@ -96,21 +129,42 @@ impl Settings {
     }
 }
 
-/// Reads the capture that the scenario key `pu-capture` names.
-pub trait Waveforms: Debug + Send + Sync + RefUnwindSafe {
-    /// Its signal, at a mean power of 1.
-    fn read(&self, path: &str) -> Result<Arc<[Complex32]>>;
+/// What a capture of the noise alone shows.
+#[derive(Clone, Debug)]
+pub struct NoiseAlone {
+    pub floor: Decibels,
+    /// The standard error of that, as a share of it.
+    pub error: f64,
+    pub filter: ReceiveFilter,
 }
 
-pub fn with_waveforms(settings: &Settings, waveforms: impl Waveforms + 'static) -> Settings {
-    Settings { waveforms: Some(Arc::new(waveforms)), ..settings.clone() }
+/// Reads the captures that a scenario or the settings name.
+pub trait Files: Debug + Send + Sync + RefUnwindSafe {
+    /// The signal for the key `pu-capture`, at a mean power of 1.
+    fn waveform(&self, path: &str) -> Result<Arc<[Complex32]>>;
+
+    /// For [`Floor::Capture`], beside samples at `rate`.
+    fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone>;
 }
 
-pub(crate) fn waveform(settings: &Settings, path: &str) -> Result<Arc<[Complex32]>> {
-    match &settings.waveforms {
-        Some(waveforms) => waveforms.read(path),
-        None => Err(bad_input!("{path} cannot be read from here", "leave out --pu-capture")),
+pub fn with_files(settings: &Settings, files: impl Files + 'static) -> Settings {
+    Settings { files: Some(Arc::new(files)), ..settings.clone() }
+}
+
+pub(crate) fn files(settings: &Settings) -> Result<&dyn Files> {
+    let missing = || bad_input!("captures cannot be read from here", "leave out --pu-capture and --noise-from");
+    settings.files.as_deref().ok_or_else(missing)
+}
+
+/// For work on emulated noise, which has no full scale.
+pub fn require_own_floor(settings: &Settings) -> Result<()> {
+    if settings.floor != Floor::Own {
+        return Err(bad_input!(
+            "--noise-floor and --noise-from are for real samples, and these are emulated",
+            "name a capture or a radio, or leave the flag out"
+        ));
     }
+    Ok(())
 }
 
 pub fn detector(settings: &Settings) -> AnyDetector {
@@ -156,6 +210,11 @@ pub fn validate(settings: &Settings) -> Result<()> {
             "a confidence of {confidence} is out of range",
             "pass --confidence from 0.5 to 0.999999"
         ));
+    }
+    if let Floor::Given(level) = settings.floor
+        && !(-300.0..=300.0).contains(&level.0)
+    {
+        return Err(bad_input!("a floor of {level}FS is out of range", "give one from -300dBFS to 300dBFS"));
     }
     if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
         return Err(bad_input!("{threads} threads is out of range", "pass --threads from 1 to {MAX_THREADS}"));

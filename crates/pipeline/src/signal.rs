@@ -17,6 +17,7 @@ pub enum Signal {
     PhaseNoise = 9,
     Fading = 10,
     Floor = 11,
+    Drift = 12,
 }
 
 impl Signal {

@@ -2,18 +2,26 @@
 
 use crate::condition::Transmission;
 use crate::experiment::{Experiment, Origins};
+use crate::levels::{self, Source, StatedFloor};
 use crate::schedule::Schedule;
 use crate::settings::{Origin, Settings, Threshold};
-use fdsense_model::{PowerLaw, Scenario, keys};
+use crate::survey::ReceiveFilter;
+use fdsense_model::impairments::{Cancel, Impairments};
+use fdsense_model::{Decibels, Power, PowerLaw, Residual, Scenario, keys};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 pub const SCENARIO_FIELD: &str = "fdsense:scenario";
+const NOISE_FIELD: &str = "fdsense:noise_dbfs";
 
 pub struct Truth {
     pub scenario: Scenario,
+    /// Those that an emulated capture was made with. They are in its samples already, and so not in `scenario`.
+    pub made_with: Impairments,
     pub seed: u64,
+    /// N₀. Older captures lack it.
+    pub noise_dbfs: Option<Decibels>,
     /// Set for a radio's recording. An emulated one holds both leakage and PU.
     pub live: Option<LiveTruth>,
     /// The name of a capture beside this one that holds what was sent.
@@ -21,7 +29,7 @@ pub struct Truth {
 }
 
 /// How the live run measured.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct LiveTruth {
     real_leakage: bool,
     real_primary: bool,
@@ -33,6 +41,14 @@ pub struct LiveTruth {
     pub transmission: Option<Transmission>,
     /// ζ and ξ of what the live canceller left.
     residual: Option<(f64, f64)>,
+    /// The relative error of the leakage that the detector was left with.
+    #[serde(default)]
+    pub leakage_error: Option<f64>,
+    /// The relative error of the schedule's noise.
+    #[serde(default)]
+    noise_error: Option<f64>,
+    #[serde(default)]
+    pub filter: Option<ReceiveFilter>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -50,6 +66,8 @@ fn origin(is_real: bool) -> Origin {
 impl Truth {
     pub fn of_experiment(experiment: &Experiment, transmission: Option<Transmission>, settings: &Settings) -> Self {
         let scenario = experiment.modelled();
+        let levels = experiment.levels;
+        let floor = if let StatedFloor::At(level) = experiment.floor { Some(level) } else { None };
         let live = experiment.schedule.map(|schedule| LiveTruth {
             real_leakage: experiment.origins.leakage == Origin::Real,
             real_primary: experiment.origins.primary == Origin::Real,
@@ -58,18 +76,25 @@ impl Truth {
             confidence: settings.confidence,
             schedule,
             transmission,
-            residual: scenario.residual.map(|law| (law.zeta, law.xi)),
+            residual: levels.residual.map(|residual| (residual.value.zeta, residual.value.xi)),
+            leakage_error: levels.residual.filter(|_| scenario.cancel != Cancel::Off).unwrap_or(levels.leakage).error,
+            noise_error: floor.and_then(|floor| floor.error),
+            filter: experiment.filter.clone(),
         });
-        Self { scenario, seed: settings.seed, live, reference: None }
+        let noise_dbfs = floor.map(|floor| floor.value);
+        Self { scenario, made_with: Impairments::default(), seed: settings.seed, noise_dbfs, live, reference: None }
     }
 
     /// As fields of SigMF's `global` object.
     pub fn to_fields(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![(SCENARIO_FIELD, keys::to_text_json(&self.scenario)), ("fdsense:seed", json!(self.seed))];
+        if let Some(level) = self.noise_dbfs {
+            fields.push((NOISE_FIELD, json!(level)));
+        }
         if let Some(name) = &self.reference {
             fields.push(("fdsense:reference", json!(name)));
         }
-        if let Some(live) = self.live {
+        if let Some(live) = &self.live {
             fields.push(("fdsense:live", json!(live)));
         }
         fields
@@ -86,27 +111,43 @@ impl Truth {
         }
         let mut scenario = keys::from_text_json(stored_scenario).map_err(|e| e.within(SCENARIO_FIELD))?;
         let live = fields.get("fdsense:live").map(|live| read_live(live, &scenario)).transpose()?;
-        match live {
-            Some(live) => scenario.residual = live.residual.map(|(zeta, xi)| PowerLaw { zeta, xi }),
-            // An emulated capture's impairments are in its samples already.
-            None => scenario.impairments = Default::default(),
+        let made_with = if live.is_none() { std::mem::take(&mut scenario.impairments) } else { Impairments::default() };
+        if let Some((zeta, xi)) = live.as_ref().and_then(|live| live.residual) {
+            scenario.residual = Residual::Found(PowerLaw { zeta, xi });
         }
+        let noise_dbfs = fields.get(NOISE_FIELD).and_then(Value::as_f64).map(Decibels);
         let reference = fields.get("fdsense:reference").and_then(Value::as_str);
         let reference = reference.filter(|name| !name.contains(['/', '\\'])).map(str::to_owned);
-        Ok(Some(Self { scenario, seed: whole("fdsense:seed").unwrap_or(1), live, reference }))
+        Ok(Some(Self { scenario, made_with, seed: whole("fdsense:seed").unwrap_or(1), noise_dbfs, live, reference }))
     }
 
     pub fn origins(&self) -> Origins {
         Origins {
-            leakage: origin(self.live.is_none_or(|live| live.real_leakage)),
-            primary: origin(self.live.is_none_or(|live| live.real_primary)),
+            leakage: origin(self.live.as_ref().is_none_or(|live| live.real_leakage)),
+            primary: origin(self.live.as_ref().is_none_or(|live| live.real_primary)),
+        }
+    }
+
+    /// N₀ in a channel that is one part in `stride` of the band.
+    pub fn floor(&self, stride: f64) -> StatedFloor {
+        let in_channel = |noise: Power| Power(noise.0 / stride).to_decibels();
+        match &self.live {
+            Some(live) => StatedFloor::At(levels::known(
+                in_channel(Power(live.schedule.noise)),
+                live.noise_error,
+                Source::Metadata,
+            )),
+            None => StatedFloor::Generated {
+                idle_over_noise: 1.0 + self.scenario.raw_leakage(self.scenario.sensing_level()).0,
+                stored: self.noise_dbfs.map(|level| in_channel(level.to_power())),
+            },
         }
     }
 
     /// `settings`, with the live run's in place of those that are at their defaults.
     pub fn settings_under(&self, settings: &Settings) -> Settings {
         let mut merged = settings.clone();
-        let Some(live) = self.live else { return merged };
+        let Some(live) = &self.live else { return merged };
         let usual = Settings::default();
         if settings.seed == usual.seed {
             merged.seed = self.seed;
@@ -123,7 +164,7 @@ impl Truth {
 
     /// The live run's schedule, if it cuts the trials that `experiment` asks for.
     pub fn schedule_for(&self, experiment: &Experiment, settings: &Settings) -> Option<Schedule> {
-        let live = self.live?;
+        let live = self.live.as_ref()?;
         let scenario = experiment.modelled();
         let timing = |s: &Scenario| (s.sample_rate, s.sensing_time, s.mean_idle, s.onset, s.pu_snr);
         let same_references = (settings.threshold == Some(Threshold::Theory)) == (live.threshold == Threshold::Theory);
@@ -143,7 +184,7 @@ impl Truth {
         let held = in_samples(&self.scenario, self.origins());
         let assumed = in_samples(&experiment.modelled(), experiment.origins);
         let message = format!(
-            "the capture holds leakage of {held:.4} N₀ and this run assumes {assumed:.4} N₀, so N₀ and the levels are off"
+            "the capture holds leakage of {held:.4} N₀ and this run assumes {assumed:.4} N₀, so the levels are off"
         );
         ((held - assumed).abs() > 1e-6).then(|| Warning::new(Doubt::LeakageMismatch, message))
     }
@@ -154,6 +195,9 @@ fn read_live(stored: &Value, scenario: &Scenario) -> Result<LiveTruth> {
     let live = LiveTruth::deserialize(stored).map_err(|e| damaged(&e.to_string()))?;
     if live.schedule.slot < scenario.samples_per_window() || live.schedule.noise <= 0.0 {
         return Err(damaged("its slots or its noise are too small"));
+    }
+    if !live.filter.as_ref().is_none_or(ReceiveFilter::is_sound) {
+        return Err(damaged("its filter's gains are out of range"));
     }
     Ok(live)
 }

@@ -4,7 +4,8 @@ use crate::settings::Threshold;
 use crate::stream::StreamCounts;
 use crate::survey::Spread;
 use crate::threshold::Rule;
-use fdsense_model::Scenario;
+use crate::windows::NUMBERS_IN_ROUND;
+use fdsense_model::{Decibels, Scenario};
 use fdsense_support::{Doubt, Warning};
 
 pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -> Option<Warning> {
@@ -22,19 +23,23 @@ pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -
     Some(Warning::new(Doubt::NoiseNotWhite, message))
 }
 
-/// Where N₀ is known, the idle windows show whether ζ and ξ still describe the bench.
-pub(crate) fn floor_warning(spread: &Spread, scenario: &Scenario) -> Option<Warning> {
-    let length = scenario.samples_per_window();
-    let found = spread.mean / length as f64 - 1.0;
-    let assumed = scenario.floor().0 - 1.0;
-    let error = (1.0 + found) * spread.over_theory(length).max(1.0) / (length as f64 * spread.windows as f64).sqrt();
-    // The allowance is for a floor that drifts a little, and for a law that fits only to 0.2 dB.
-    let allowed = 4.0 * error + 0.02 + 0.1 * assumed;
+pub(crate) fn moved_warning(movement: Decibels, can_track: bool) -> Warning {
+    let cure = if can_track { "; --threshold tracking follows a floor that moves slowly" } else { "" };
     let message = format!(
-        "the idle windows hold leakage of {found:.3} N₀, but ζ and ξ give {assumed:.3} N₀, and the throughput rests on \
-         them; calibrate again with --transmit, and give no --zeta or --xi. If that was done, the leakage is not steady"
+        "the floor moves by {:.2} dB. The result is a mean over that, and its intervals are wide enough for another such \
+         course{cure}",
+        movement.0
     );
-    ((found - assumed).abs() > allowed).then(|| Warning::new(Doubt::LeakageMismatch, message))
+    Warning::new(Doubt::FloorMoved, message)
+}
+
+/// A tracked floor on real samples meets injected drift as time runs, which may not be for a whole period.
+pub(crate) fn drift_warning(scenario: &Scenario, rule: Rule, rounds: u64) -> Option<Warning> {
+    let seconds = (NUMBERS_IN_ROUND * rounds) as f64 * scenario.sensing_time.0;
+    let periods = seconds / scenario.impairments.drift_period.0;
+    let is_short = rule.kind() == Threshold::Tracking && scenario.impairments.gain_drift.0 != 0.0 && periods < 1.0;
+    let message = format!("the samples last for only {:.0}% of the injected drift's period", 100.0 * periods);
+    is_short.then(|| Warning::new(Doubt::TooShort, message))
 }
 
 pub(crate) fn bursts_warning(counts: StreamCounts) -> Option<Warning> {

@@ -1,133 +1,127 @@
 //! Sets the pipeline up for an experiment on real samples.
 
-use crate::condition::{Cancelling, Scale};
+use crate::detector::AnyDetector;
 use crate::expectation::Expectation;
 use crate::experiment::Experiment;
-use crate::levels::{self, Levels};
-use crate::residual::with_measured_residual;
-use crate::schedule::Schedule;
+use crate::findings::Findings;
+use crate::inject::Placing;
+use crate::levels;
 use crate::sensor::Sensor;
-use crate::settings::{self, Origin, Settings};
-use crate::stream::{Gate, LEAD, Pass, RealStream};
-use crate::survey::{RecordedPrimary, Survey, Wanted};
-use crate::windows::{Dealer, FaultCheck, Plan, Scheduled, Shuffled, TAIL_NUMBERS, Windows, taught};
-use fdsense_dsp::Complex32;
-use fdsense_model::impairments::Cancel;
-use fdsense_model::{Power, Scenario};
-use fdsense_support::{Result, Warning, bad_input};
+use crate::settings::{self, Origin, Settings, Threshold};
+use crate::stream::{LEAD, Pass, RealStream};
+use crate::survey::{ReceiveFilter, Wanted};
+use crate::windows::{Dealer, FaultCheck, Pace, Plan, Scheduled, Shuffled, TAIL_NUMBERS, Windows, taught};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+
+/// Gives the count with bursts random streams of its own.
+const WITH_BURSTS_SEED: u64 = 1 << 63;
 
 /// Everything between a stream and a tally.
 pub struct Pipeline {
     pub expectation: Expectation,
     pub windows: Windows<dyn Dealer>,
+    /// The same again, for a count that takes bursts for noise. Set where they are left out.
+    pub(crate) with_bursts: Option<Windows<dyn Dealer>>,
+    pub(crate) filter: ReceiveFilter,
     /// What setting it up brought to light.
     pub warnings: Vec<Warning>,
-}
-
-/// What is known of the samples before they are cut.
-struct Found {
-    levels: Levels,
-    scale: Scale,
-    gate: Option<Gate>,
-    warning: Option<Warning>,
 }
 
 impl Pipeline {
     /// Leaves `stream` at the start of its last pass.
     pub fn new(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &Settings) -> Result<Self> {
         settings::validate(settings)?;
-        let levels = levels_beforehand(experiment, stream, settings)?;
-        let found = match experiment.schedule {
-            Some(schedule) => as_scheduled(schedule, levels),
-            None => survey(experiment, levels, stream, settings)?,
-        };
+        let found = Findings::of(experiment, stream, wanted(experiment, stream, settings), settings)?;
         stream.intake.make_this_the_last_pass();
         stream.begin_pass(Pass { gate: found.gate, scale: Some(found.scale), finite_only: false });
         if settings.pictures {
             stream.sketch(found.scale.dc);
         }
         let expectation = Expectation::on_real_samples(&experiment.name, &experiment.scenario, found.levels, settings)?;
-        let windows = windows(experiment, &expectation, stream, settings)?;
-        Ok(Self { expectation, windows, warnings: Vec::from_iter(found.warning) })
+        let mut wiring = Wiring {
+            experiment,
+            expectation: &expectation,
+            filter: &found.filter,
+            detector: settings::detector(settings),
+            pace: None,
+        };
+        wiring.teach(stream, settings)?;
+        if experiment.joins_windows() && !found.is_steady {
+            let length = stream.intake.front_end.length_hint();
+            wiring.pace =
+                Some(Pace::new(&stream.labels, &wiring.plan(settings), stream.stride(), length, settings.trials));
+        }
+
+        let windows = wiring.windows(settings)?;
+        let apart = settings::for_point(settings, settings.seed ^ WITH_BURSTS_SEED);
+        let with_bursts = found.gate.map(|_| wiring.windows(&apart)).transpose()?;
+        let mut warnings = found.warnings;
+        if found.movement.is_some() && wiring.pace.as_ref().is_some_and(Pace::is_coarse) {
+            let message = "the floor moves, and the PU is on at other times than it is off, so the change counts as \
+                           signal; record a PU that comes and goes";
+            warnings.push(Warning::new(Doubt::FloorMoved, message));
+        }
+        Ok(Self { expectation, windows, with_bursts, filter: found.filter, warnings })
     }
 }
 
-fn levels_beforehand(experiment: &Experiment, stream: &RealStream<'_>, settings: &Settings) -> Result<Levels> {
-    let asked = &experiment.scenario;
-    let mut levels = experiment.levels;
-    levels.sample_rate = levels::given(stream.rate());
-    levels::modelled(asked, &levels).validate()?;
-    if experiment.origins.leakage == Origin::Injected {
-        return with_measured_residual(asked, levels, settings);
-    }
-    let has_leakage_to_cancel = asked.cancel != Cancel::Off && asked.sensing_power.is_some();
-    if has_leakage_to_cancel && stream.intake.cancelling.is_none() {
-        return Err(Cancelling::missing_reference());
-    }
-    Ok(levels)
-}
-
-fn as_scheduled(Schedule { dc: [re, im], noise, .. }: Schedule, mut levels: Levels) -> Found {
-    levels.noise = Some(levels::measured(Power(noise).to_decibels(), None));
-    Found { levels, scale: Scale { dc: Complex32::new(re, im), noise }, gate: None, warning: None }
-}
-
-/// The first pass: DC, N₀, what counts as a burst, and the level of a recorded PU.
-fn survey(
-    experiment: &Experiment,
-    mut levels: Levels,
-    stream: &mut RealStream<'_>,
-    settings: &Settings,
-) -> Result<Found> {
-    let scenario = levels::modelled(&experiment.scenario, &levels);
-    let has_real_primary = experiment.origins.primary == Origin::Real;
+fn wanted(experiment: &Experiment, stream: &RealStream<'_>, settings: &Settings) -> Wanted {
+    let mut scenario = levels::modelled(&experiment.scenario, &experiment.levels);
+    scenario.sample_rate = stream.rate();
     let for_each_role = scenario.samples_per_window().saturating_mul(settings.trials);
-    let wanted = Wanted {
+    Wanted {
         idle: for_each_role.saturating_mul(3).max(LEAD),
-        busy: if has_real_primary { for_each_role } else { 0 },
-    };
-    let survey = Survey::of(stream, wanted)?;
-    stream.intake.rewind()?;
-
-    let noise = survey.floor() / floor_over_noise(experiment, &scenario);
-    levels.noise = Some(levels::measured(Power(noise).to_decibels(), Some(survey.floor_error())));
-    let mut warning = None;
-    if has_real_primary {
-        let primary = RecordedPrimary::find(&survey, noise, levels.primary);
-        levels.primary = primary.level;
-        warning = primary.warning;
+        busy: if experiment.origins.primary == Origin::Real { for_each_role } else { 0 },
     }
-    Ok(Found { levels, scale: Scale { dc: survey.dc(), noise }, gate: survey.gate, warning })
 }
 
-fn floor_over_noise(experiment: &Experiment, scenario: &Scenario) -> f64 {
-    if experiment.origins.leakage == Origin::Real { scenario.floor().0 } else { 1.0 }
+struct Wiring<'a> {
+    experiment: &'a Experiment,
+    expectation: &'a Expectation,
+    filter: &'a ReceiveFilter,
+    detector: AnyDetector,
+    pace: Option<Pace>,
 }
 
-fn windows(
-    experiment: &Experiment,
-    expectation: &Expectation,
-    stream: &mut RealStream<'_>,
-    settings: &Settings,
-) -> Result<Windows<dyn Dealer>> {
-    let plan = Plan::new(&expectation.modelled, settings.seed, expectation.rule.references());
-    let sensor = Sensor::new(&expectation.modelled, experiment.origins, settings)?;
-    let primary = experiment.origins.primary;
-    let detector = settings::detector(settings);
-    if experiment.schedule.is_some() && primary == Origin::Real && detector.windows_to_learn_from() > 0 {
-        return Err(bad_input!(
-            "a PU that is sent on a schedule leaves no idle windows for the detector to learn from",
-            "use --primary injected"
-        ));
+impl Wiring<'_> {
+    fn plan(&self, settings: &Settings) -> Plan {
+        Plan::new(&self.expectation.modelled, settings.seed, self.expectation.rule.references())
     }
-    let detector = taught(detector, stream, &sensor, plan.window, &settings.stop)?;
-    let dealer: Box<dyn Dealer> = match experiment.schedule {
-        Some(schedule) => Box::new(Scheduled::new(schedule, plan)),
-        None => Box::new(Shuffled::new(plan, settings.trials, primary)),
-    };
-    let mut windows = Windows::new(dealer, sensor.warmed_up(0), detector, FaultCheck::Samples);
-    if experiment.schedule.is_none() && primary == Origin::Real {
-        windows.join_with(sensor.warmed_up(TAIL_NUMBERS));
+
+    fn sensor(&self, settings: &Settings) -> Result<Sensor> {
+        let mut sensor = Sensor::behind(self.filter, &self.expectation.modelled, self.experiment.origins, settings)?;
+        if self.expectation.rule.kind() != Threshold::Tracking {
+            sensor.place_drift(Placing::ByRound);
+        }
+        Ok(sensor)
     }
-    Ok(windows)
+
+    fn teach(&mut self, stream: &mut RealStream<'_>, settings: &Settings) -> Result<()> {
+        if self.detector.windows_to_learn_from() == 0 {
+            return Ok(());
+        }
+        if self.experiment.schedule.is_some() && self.experiment.origins.primary == Origin::Real {
+            return Err(bad_input!(
+                "a PU that is sent on a schedule leaves no idle windows for the detector to learn from",
+                "use --primary injected"
+            ));
+        }
+        let length = self.plan(settings).window;
+        self.detector = taught(self.detector.clone(), stream, &self.sensor(settings)?, length, &settings.stop)?;
+        Ok(())
+    }
+
+    fn windows(&self, settings: &Settings) -> Result<Windows<dyn Dealer>> {
+        let plan = self.plan(settings);
+        let sensor = self.sensor(settings)?;
+        let dealer: Box<dyn Dealer> = match self.experiment.schedule {
+            Some(schedule) => Box::new(Scheduled::new(schedule, plan)),
+            None => Box::new(Shuffled::new(plan, settings.trials, self.experiment.origins.primary, self.pace.clone())),
+        };
+        let mut windows = Windows::new(dealer, sensor.warmed_up(0), self.detector.clone(), FaultCheck::Samples);
+        if self.experiment.joins_windows() {
+            windows.join_with(sensor.warmed_up(TAIL_NUMBERS));
+        }
+        Ok(windows)
+    }
 }

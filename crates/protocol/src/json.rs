@@ -13,9 +13,13 @@ fn of_simulated(simulated: &Simulated) -> ResultJson {
     json.add(json!({
         "accounting": simulated.accounting,
         "distance_from_formula": simulated.distance_from_formula(),
+        "levels": fdsense_pipeline::json::of_levels(&simulated.levels, &simulated.scenario),
         "seed": simulated.seed,
         "confidence": simulated.confidence,
     }));
+    if let Some(stream) = simulated.stream {
+        json.add(json!({"stream": stream}));
+    }
     if let Some(detector) = &simulated.other_detector {
         json.add(json!({"detector": detector}));
     }

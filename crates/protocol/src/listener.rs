@@ -1,11 +1,12 @@
 //! An SU's detector and its threshold, on emulated or recorded noise.
 
+use fdsense_dsp::Uniform;
 use fdsense_model::{Estimate, Scenario, interval};
+use fdsense_pipeline::inject::Placing;
 use fdsense_pipeline::stream::{Emulator, Stream};
-use fdsense_pipeline::survey::RecordedNoise;
 use fdsense_pipeline::threshold::ties_warning;
-use fdsense_pipeline::windows::{Asked, Plan, References, Request, Role, Windows, taught};
-use fdsense_pipeline::{Expectation, Levels, Origins, Sensor, Settings, settings};
+use fdsense_pipeline::windows::{Asked, Observation, Plan, References, Request, Role, Windows, taught};
+use fdsense_pipeline::{Expectation, Levels, Origins, RecordedNoise, Sensor, Settings, Signal, settings};
 use fdsense_support::{Result, Warning, bad_input};
 use std::ops::Range;
 
@@ -18,19 +19,21 @@ pub(crate) struct Listener {
     /// With the interval of its own error.
     pub threshold: Estimate,
     pub warning: Option<Warning>,
+    /// N.
+    pub length: u64,
     emulator: Emulator,
     windows: Windows<Asked>,
-    length: u64,
     rate: f64,
     /// Names the last window's random streams.
     number: u64,
 }
 
 impl Listener {
-    /// Sets the threshold, on windows that come before the simulation's. Window numbers start at `first_number`.
+    /// Sets the threshold, on windows that the simulation does not get. Window numbers start at `first_number`.
     pub fn new(
         asked: &Scenario,
         levels: Levels,
+        drift: Placing,
         settings: &Settings,
         mut noise: Option<&mut RecordedNoise>,
         first_number: u64,
@@ -44,17 +47,27 @@ impl Listener {
             None => expectation.modelled.critically_sampled(),
         };
         let plan = Plan::new(&sampled, settings.seed, expectation.rule.references());
-        let sensor = Sensor::new(&sampled, Origins::INJECTED, settings)?;
+        let mut sensor = match &mut noise {
+            Some(noise) => {
+                noise.rewind()?;
+                Sensor::behind(&noise.filter, &sampled, noise.origins, settings)?
+            }
+            None => Sensor::new(&sampled, Origins::INJECTED, settings)?,
+        };
+        sensor.place_drift(drift);
         let mut emulator = Emulator::new(&sampled, settings.seed);
         let stream = stream_of(noise.as_deref_mut(), &mut emulator);
         let detector = taught(settings::detector(settings), stream, &sensor, plan.window, &settings.stop)?;
+        if let Some(noise) = &mut noise {
+            noise.reserve(0..noise.position());
+        }
         let mut listener = Self {
             expectation,
             threshold: interval::spanning(0.0, 0.0, 0.0),
             warning: None,
+            length: plan.window,
             emulator,
             windows: Windows::on_request(sensor.warmed_up(first_number), detector),
-            length: plan.window,
             rate: sampled.sample_rate.0,
             number: first_number,
         };
@@ -62,17 +75,11 @@ impl Listener {
         Ok(listener)
     }
 
-    fn set_threshold(&mut self, plan: &Plan, mut noise: Option<&mut RecordedNoise>, settings: &Settings) -> Result<()> {
+    fn set_threshold(&mut self, plan: &Plan, noise: Option<&mut RecordedNoise>, settings: &Settings) -> Result<()> {
         let rule = self.expectation.rule;
         let mut observations = Vec::new();
         if rule.references() != References::None {
-            let available = noise.as_ref().map_or(u64::MAX, |noise| noise.length / NOISE_FOR_REFERENCES / plan.window);
-            for round in 0..REFERENCE_WINDOWS.min(available) {
-                let trial = plan.trial(round, Role::Reference);
-                let statistic = self.statistic(Vec::from_iter(trial.primary_on()), None, noise.as_deref_mut())?;
-                observations.extend(statistic.map(|statistic| trial.observed(statistic, 0)));
-                settings.stop.check()?;
-            }
+            observations = self.references(plan, noise, settings)?;
             if (observations.len() as u64) < rule.fewest_windows() {
                 return Err(bad_input!(
                     "the capture has too little noise to set a threshold",
@@ -83,6 +90,37 @@ impl Listener {
         [self.threshold] = rule.threshold(&observations, [settings.confidence]);
         self.warning = ties_warning(&observations, self.threshold.value);
         Ok(())
+    }
+
+    /// In recorded noise, each lies at a random place in its own share of it.
+    fn references(
+        &mut self,
+        plan: &Plan,
+        mut noise: Option<&mut RecordedNoise>,
+        settings: &Settings,
+    ) -> Result<Vec<Observation>> {
+        let slots = noise.as_ref().map_or(u64::MAX, |noise| noise.length / self.length);
+        let count = REFERENCE_WINDOWS.min(slots / NOISE_FOR_REFERENCES);
+        let mut places = Uniform::new(Signal::Order.key(settings.seed, self.number));
+        let mut observations = Vec::new();
+        for round in 0..count {
+            if let Some(noise) = &mut noise {
+                let slot = (round as f64 + places.draw()) * slots as f64 / count as f64;
+                noise.skip_to(slot as u64 * self.length)?;
+            }
+            let trial = plan.trial(round, Role::Reference);
+            let Some(statistic) = self.statistic(Vec::from_iter(trial.primary_on()), None, noise.as_deref_mut())?
+            else {
+                break;
+            };
+            if let Some(noise) = &mut noise {
+                noise.reserve(noise.position() - self.length..noise.position());
+            }
+            observations.push(trial.observed(statistic, 0));
+            settings.stop.check()?;
+        }
+        settings.stop.check()?;
+        Ok(observations)
     }
 
     /// The statistic of a window that starts at `start`, with the PU on during `active`. `None` when the noise has run
@@ -113,7 +151,7 @@ impl Listener {
 
 fn stream_of<'a>(noise: Option<&'a mut RecordedNoise>, emulator: &'a mut Emulator) -> &'a mut dyn Stream {
     match noise {
-        Some(noise) => &mut noise.stream,
+        Some(noise) => noise,
         None => emulator,
     }
 }

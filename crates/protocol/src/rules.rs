@@ -2,8 +2,7 @@
 
 use fdsense_model::{Scenario, Seconds};
 use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::survey::RecordedNoise;
-use fdsense_pipeline::{Settings, Threshold, settings};
+use fdsense_pipeline::{Levels, Origin, RecordedNoise, Settings, Threshold, settings};
 use fdsense_support::{Result, bad_input};
 use std::path::{Path, PathBuf};
 
@@ -32,8 +31,8 @@ pub enum CarrierSense {
     Energy,
 }
 
-/// Gives the receiver's noise from its start.
-pub type OpenNoise<'a> = &'a dyn Fn() -> Result<RecordedNoise>;
+/// Gives the receiver's noise for a scenario at its levels, to which so many samples would be plenty.
+pub type OpenNoise<'a> = &'a dyn Fn(&Scenario, Levels, u64) -> Result<RecordedNoise>;
 
 #[derive(Clone, Copy)]
 pub struct Rules<'a> {
@@ -52,6 +51,12 @@ pub struct Rules<'a> {
 impl Rules<'_> {
     pub(crate) fn validate(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
         settings::validate(settings)?;
+        if self.noise.is_none() {
+            settings::require_own_floor(settings)?;
+            if settings.leakage == Some(Origin::Real) {
+                return Err(bad_input!("emulated noise holds no real leakage", "name a capture with --noise"));
+            }
+        }
         let duration = self.duration;
         if !(1e-6..=1e8).contains(&duration.0) {
             return Err(bad_input!("a duration of {duration} is out of range", "pass --duration from 1us to 1e8s"));

@@ -4,6 +4,7 @@ use crate::harm::Harm;
 use crate::log::Event;
 use crate::rules::Accounting;
 use fdsense_model::{Power, Prediction, Scenario, Seconds};
+use fdsense_pipeline::stream::StreamCounts;
 use fdsense_pipeline::tally::Measured;
 use fdsense_pipeline::{Agreement, Levels};
 use fdsense_support::Warning;
@@ -32,6 +33,8 @@ pub struct Simulated {
     pub harm: Harm,
     /// What happened among the SUs.
     pub counts: Counts,
+    /// What became of the samples of recorded noise.
+    pub stream: Option<StreamCounts>,
     /// A few cycles around the PU's first arrival.
     pub excerpt: Vec<Event>,
     /// The seed that gives this result again.

@@ -11,23 +11,26 @@ use crate::simulated::{Counts, Simulated};
 use fdsense_dsp::Uniform;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Onset, Power, Scenario, Seconds};
-use fdsense_pipeline::inject::Activity;
-use fdsense_pipeline::survey::RecordedNoise;
+use fdsense_pipeline::inject::{Activity, Placing};
 use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
 use fdsense_pipeline::threshold::is_ideal;
-use fdsense_pipeline::{Levels, Settings, Signal, agreement, levels, settings};
+use fdsense_pipeline::{Checked, Levels, RecordedNoise, Settings, Signal, agreement, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::ops::Range;
 
 /// Keeps the random streams of carrier sensing apart from those of the sensing stage.
 const CARRIER_SENSE_NUMBERS: u64 = 1 << 56;
 const CYCLES_IN_EXCERPT: f64 = 8.0;
+/// A drifting gain is met at this many places in its period, or more.
+const FEWEST_DWELLS: f64 = 256.0;
+/// The share of recorded noise that is kept for a simulation that is behind its pace at the end.
+const SLACK: f64 = 0.01;
 
 pub(crate) struct Simulation<'a> {
     rules: Rules<'a>,
     scenario: Scenario,
     settings: &'a Settings,
-    noise: Option<RecordedNoise>,
+    noise: Option<&'a mut RecordedNoise>,
     links: Links,
     listener: Listener,
     carrier_listener: Option<Listener>,
@@ -70,20 +73,30 @@ impl<'a> Simulation<'a> {
         asked: &Scenario,
         levels: Levels,
         settings: &'a Settings,
-        mut noise: Option<RecordedNoise>,
+        mut noise: Option<&'a mut RecordedNoise>,
     ) -> Result<Self> {
         let scenario = levels::modelled(asked, &levels);
+        // Long enough for most of the PU's visits to meet one gain.
+        let drift = Placing::ByDwell((2.0 * scenario.mean_active.0).min(rules.duration.0 / FEWEST_DWELLS));
+        if let Some(noise) = &mut noise {
+            noise.release();
+        }
+        let mut listener_for = |asked: &Scenario, first_number: u64| {
+            Listener::new(asked, levels, drift, settings, noise.as_deref_mut(), first_number)
+        };
         let carrier_listener = match rules.carrier_sense {
             CarrierSense::Perfect => None,
-            CarrierSense::Energy => {
-                Some(Listener::new(&carrier_sensing(asked), levels, settings, noise.as_mut(), CARRIER_SENSE_NUMBERS)?)
-            }
+            CarrierSense::Energy => Some(listener_for(&carrier_sensing(asked), CARRIER_SENSE_NUMBERS)?),
         };
+        let listener = listener_for(asked, 0)?;
+        if let Some(noise) = &mut noise {
+            noise.rewind()?;
+        }
         let activity = Activity::new(rules.periods.clone(), &scenario, settings.seed);
         Ok(Self {
             links: Links::new(&scenario),
             carrier_listener,
-            listener: Listener::new(asked, levels, settings, noise.as_mut(), 0)?,
+            listener,
             contention: Contention::new(&scenario, settings.seed),
             primary: Primary::new(activity, scenario.evacuation_time),
             log: Log::create(rules.trace, settings::existing(settings))?,
@@ -157,7 +170,9 @@ impl<'a> Simulation<'a> {
             {
                 let listening = start..start + timings.difs.0.max(timings.slot.0);
                 let active = self.primary.active_in(&listening, &mut self.log);
-                let Some(statistic) = listener.listen(start, &active, self.noise.as_mut())? else { return Ok(None) };
+                let Some(statistic) = listener.listen(start, &active, self.noise.as_deref_mut())? else {
+                    return Ok(None);
+                };
                 given_up = (statistic > listener.threshold.value).then_some(listening.end);
             }
             match (winner, given_up) {
@@ -230,12 +245,15 @@ impl<'a> Simulation<'a> {
 
     /// `None` when the noise has run out.
     fn sense(&mut self, stage: &Range<f64>, active: &[Range<f64>]) -> Result<Option<Decision>> {
+        self.keep_pace_in_the_noise()?;
         let mut heard: Vec<Range<f64>> = active.iter().filter(|on| on.start < stage.end).cloned().collect();
         let arrives_and_stays = matches!(&heard[..], [on] if on.start > stage.start && on.end >= stage.end);
         if arrives_and_stays && self.scenario.onset == Onset::Start && self.rules.accounting == Accounting::Paper {
             heard[0].start = stage.start;
         }
-        let Some(statistic) = self.listener.listen(stage.start, &heard, self.noise.as_mut())? else { return Ok(None) };
+        let Some(statistic) = self.listener.listen(stage.start, &heard, self.noise.as_deref_mut())? else {
+            return Ok(None);
+        };
         let decision = Decision::new(statistic, self.listener.threshold);
         if heard.is_empty() {
             self.in_idle_windows.push(decision);
@@ -243,6 +261,14 @@ impl<'a> Simulation<'a> {
             self.on_arrivals.push(decision);
         }
         Ok(Some(decision))
+    }
+
+    /// Spreads the simulation over all of the recorded noise, as the threshold's windows are.
+    fn keep_pace_in_the_noise(&mut self) -> Result<()> {
+        let Some(noise) = &mut self.noise else { return Ok(()) };
+        let length = self.listener.length;
+        let slots = ((1.0 - SLACK) * (noise.length / length) as f64 - 8.0).max(0.0);
+        noise.skip_to((slots * (self.now / self.rules.duration.0).min(1.0)) as u64 * length)
     }
 
     fn throughput_at(&self, confidence: f64) -> Result<Estimate> {
@@ -264,6 +290,11 @@ impl<'a> Simulation<'a> {
     fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.listener.expectation.caveats.clone();
         warnings.extend(self.listener.warning.clone());
+        // With `--onset start` the threshold is for a PU that fills the window, which a timeline does not give.
+        if self.scenario.onset == Onset::Within || self.rules.accounting == Accounting::Paper {
+            let detection = self.on_arrivals.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate;
+            warnings.extend(self.listener.expectation.missed_target(detection));
+        }
         if self.noise_ran_out {
             let elapsed = self.counts.simulated_s;
             let message = format!("the capture's noise ran out after {elapsed:.3}, and no sample is used twice");
@@ -279,12 +310,14 @@ impl<'a> Simulation<'a> {
         let confidence = self.settings.confidence;
         let expectation = &self.listener.expectation;
         let are_independent = self.noise.is_none() && is_ideal(&self.scenario);
+        let false_alarm = self.in_idle_windows.rate(are_independent, confidence);
         let measured = tally::measured(
-            self.in_idle_windows.rate(are_independent, confidence),
+            false_alarm,
             self.on_arrivals.rate(are_independent, confidence),
-            self.throughput_at(confidence)?,
+            expectation.with_leakage_error(self.throughput_at(confidence)?, false_alarm.estimate.value, self.settings),
         );
-        let is_covered = self.throughput_at(1.0 - CHECK_FALSE_FAILURE)?.covers(expectation.predicted.throughput);
+        let predicted = expectation.predicted.throughput;
+        let checked = Checked { measured: self.throughput_at(1.0 - CHECK_FALSE_FAILURE)?, predicted, scale: predicted };
         Ok(Simulated {
             levels: expectation.levels,
             accounting: self.rules.accounting,
@@ -292,9 +325,10 @@ impl<'a> Simulation<'a> {
             predicted: expectation.predicted,
             threshold: Power(self.listener.threshold.value),
             measured,
-            agreement: agreement(is_covered, &expectation.caveats),
+            agreement: agreement(&[checked], &expectation.caveats),
             harm: self.primary.harm(self.overlap_shifts, confidence),
             counts: Counts { collisions: self.contention.collisions, fairness: self.fairness(), ..self.counts },
+            stream: self.noise.as_ref().map(|noise| noise.counts),
             seed: self.settings.seed,
             confidence,
             warnings: self.warnings(),

@@ -3,21 +3,21 @@
 use crate::capture::Capture;
 use crate::decide::Decider;
 use crate::detection_log::Log;
-use crate::floor::{Floor, FoundFloor, Idle, plain_windows};
+use crate::floor::{self, FoundFloor};
+use crate::idle::plain_windows;
 use crate::info::CaptureInfo;
 use crate::open::{Opened, OwnLabels};
-use fdsense_model::detector::EnergyLaw;
+use crate::setting::Setting;
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario, interval};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario};
 use fdsense_pipeline::condition::Cancelling;
 use fdsense_pipeline::stream::{Channel, Pass, RealStream, StreamCounts};
 use fdsense_pipeline::survey::Thinned;
 use fdsense_pipeline::windows::BackToBack;
-use fdsense_pipeline::{Origin, Pictures, Settings, Threshold, settings};
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use fdsense_pipeline::{Floor, Origin, Pictures, Settings, Threshold, settings};
+use fdsense_support::{Result, Warning, bad_input};
 use std::path::PathBuf;
 
-const HIGHEST_TRACKED_FALSE_ALARM: f64 = 0.02;
 const MOST_PICTURED: usize = 2048;
 const STEPS_BETWEEN_REPORTS: u64 = 1024;
 
@@ -27,7 +27,7 @@ const STEPS_BETWEEN_REPORTS: u64 = 1024;
 pub struct Detect {
     /// `None` sets the threshold from the scenario's target P_d.
     pub target_pf: Option<Probability>,
-    /// Where the floor comes from.
+    /// Where the floor comes from. [`Floor::Own`] leaves that to [`Settings::floor`].
     pub floor: Floor,
     /// Where to write each detection: a `.csv` or `.sigmf-meta` file, or `-`.
     pub log: Option<PathBuf>,
@@ -53,7 +53,7 @@ pub struct Detections {
     pub threshold_dbfs: Decibels,
     /// The spread of idle energy that the threshold allows for, over that of white Gaussian noise.
     pub spread: f64,
-    /// The P_f to expect. Its interval comes from the floor's error.
+    /// The P_f to expect. Its interval allows for the errors of the floor and of the spread.
     pub false_alarm: Estimate,
     /// The windows that were decided.
     pub windows: u64,
@@ -85,10 +85,15 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         return Err(bad_input!("a target P_f of {target} is out of range", "pass --target-pf from 1e-15 to below 1"));
     }
 
-    let floor = how.floor.find(&mut stream, capture, scenario.samples_per_window())?;
+    let chosen_floor = if how.floor == Floor::Own { &settings.floor } else { &how.floor };
+    let floor = floor::find(chosen_floor, &mut stream, capture, scenario.samples_per_window())?;
     description.files.extend_from_slice(&floor.files);
-    let setting = Setting::new(&scenario, how.target_pf, &floor.idle, settings);
-    let mut decider = setting.decider(&scenario, &floor.idle, settings)?;
+    let setting = Setting::new(&scenario, how.target_pf, &floor, settings)?;
+    let mut decider = Decider::new(floor.level, &setting, scenario.samples_per_window());
+    if settings.threshold == Some(Threshold::Tracking) {
+        decider.track_the_floor();
+    }
+    decider.stale_start = stream.labels.stale_start;
     stream.intake.rewind_for_the_last_pass()?;
     let mut log = Log::create(how.log.as_deref(), settings::existing(settings), &description, &mut stream)?;
     let decided = decide_all(&mut stream, &scenario, &floor, &mut decider, &mut log, settings)?;
@@ -96,13 +101,13 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     log.finish()?;
 
     let mut warnings = stream.warnings();
-    warnings.extend(floor.idle.warning);
-    warnings.extend(warning(&decider, setting.false_alarm.value, capture.idle.is_some()));
+    warnings.extend(floor.warning);
+    warnings.extend(decider.warnings(setting.false_alarm, capture.idle.is_some()));
     Ok(Detections {
         capture: CaptureInfo::new(&capture.path, &description),
         scenario,
         channel: stream.channel(),
-        floor_dbfs: Power(floor.idle.floor).to_decibels(),
+        floor_dbfs: Power(floor.level).to_decibels(),
         floor_source: floor.source,
         threshold: setting.threshold,
         threshold_dbfs: Power(setting.level).to_decibels(),
@@ -151,57 +156,6 @@ fn scenario_of(opened: &Opened, settings: &Settings) -> Result<Scenario> {
     Ok(scenario)
 }
 
-/// The threshold, and what to expect of it.
-struct Setting {
-    threshold: Power,
-    /// The same, in units of full scale.
-    level: f64,
-    spread: f64,
-    false_alarm: Estimate,
-}
-
-impl Setting {
-    fn new(scenario: &Scenario, target_pf: Option<Probability>, idle: &Idle, settings: &Settings) -> Self {
-        let spread = idle.spread.filter(|_| settings.threshold != Some(Threshold::Theory)).unwrap_or(1.0);
-        let mut equivalent = scenario.clone();
-        if spread > 1.0 {
-            // Energy that spreads s times as wide is that of s² times fewer independent samples.
-            equivalent.independent_share = spread.powi(-2);
-        }
-        let law = EnergyLaw::new(&equivalent);
-        let threshold = match target_pf {
-            Some(target) => law.threshold_for_false_alarm(target),
-            None => law.threshold(scenario.target_pd),
-        };
-        let floor_error = interval::student(1.0, spread / idle.samples.sqrt(), 1e4, settings.confidence);
-        let false_alarm = |factor: f64| law.false_alarm(Power(threshold.0 * factor)).0;
-        Self {
-            threshold,
-            level: threshold.0 / scenario.floor().0 * idle.floor,
-            spread,
-            false_alarm: interval::spanning(
-                false_alarm(1.0),
-                false_alarm(floor_error.low),
-                false_alarm(floor_error.high),
-            ),
-        }
-    }
-
-    fn decider(&self, scenario: &Scenario, idle: &Idle, settings: &Settings) -> Result<Decider> {
-        let mut decider = Decider::new(idle.floor, self.level, scenario.samples_per_window());
-        if settings.threshold == Some(Threshold::Tracking) {
-            if self.false_alarm.value > HIGHEST_TRACKED_FALSE_ALARM {
-                return Err(bad_input!(
-                    "a threshold that calls so many idle windows busy would track too low a floor",
-                    "pass --target-pf {HIGHEST_TRACKED_FALSE_ALARM} or less"
-                ));
-            }
-            decider.track_the_floor();
-        }
-        Ok(decider)
-    }
-}
-
 struct Decided {
     counts: StreamCounts,
     pictures: Pictures,
@@ -247,23 +201,7 @@ fn decide_all(
     pictures.overview = stream.take_overview();
     pictures.windows = pictured.items;
     for window in &mut pictures.windows {
-        window.statistic *= scenario.floor().0 / floor.idle.floor;
+        window.statistic *= scenario.floor().0 / floor.level;
     }
     Ok(Decided { counts: stream.counts(windows.discarded()), pictures })
-}
-
-fn warning(decider: &Decider, false_alarm: f64, is_floor_labelled: bool) -> Option<Warning> {
-    let percent = 100.0 * decider.far_below_floor as f64 / decider.windows as f64;
-    if false_alarm > 0.1 {
-        let message = format!(
-            "this threshold calls {:.0}% of idle windows busy, so the occupancy means little; pass --target-pf",
-            100.0 * false_alarm
-        );
-        Some(Warning::new(Doubt::HighFalseAlarm, message))
-    } else if percent > 20.0 && !is_floor_labelled {
-        let message = format!("{percent:.0}% of the windows lie far below the floor, so it was taken too high");
-        Some(Warning::new(Doubt::FloorTooHigh, message))
-    } else {
-        None
-    }
 }

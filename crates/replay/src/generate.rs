@@ -217,7 +217,14 @@ impl<'a> Writing<'a> {
         let scenario = self.scenario.clone();
         if let Some(notes) = &mut self.received.notes {
             let reference = wanted.reference_beside_it();
-            let truth = Truth { scenario: scenario.clone(), seed: self.settings.seed, live: None, reference };
+            let truth = Truth {
+                scenario: scenario.clone(),
+                made_with: scenario.impairments.clone(),
+                seed: self.settings.seed,
+                noise_dbfs: Some(Power(self.noise).to_decibels()),
+                live: None,
+                reference,
+            };
             notes.set("core:description", "Emulated noise, leakage and a primary user".into());
             for (name, value) in truth.to_fields() {
                 notes.set(name, value);

@@ -2,8 +2,8 @@
 
 use crate::capture::Capture;
 use crate::open::Opened;
-use fdsense_model::{ChosenKeys, Hertz};
-use fdsense_pipeline::survey::RecordedNoise;
+use fdsense_model::{ChosenKeys, Hertz, Scenario};
+use fdsense_pipeline::{Levels, Origin, Origins, RecordedNoise, Settings, levels};
 use fdsense_support::{Result, Stop};
 
 /// The rate of the samples that the detector would see.
@@ -11,7 +11,34 @@ pub fn rate_of(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Hert
     Ok(Opened::repeatable(capture, keys, stop)?.stream.rate())
 }
 
-pub fn recorded_noise(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<RecordedNoise> {
-    let opened = Opened::repeatable(capture, keys, stop)?;
-    RecordedNoise::new(opened.stream, opened.description.files)
+/// For a simulation of `asked`, to which `wanted` samples would be plenty.
+pub fn recorded_noise(
+    capture: &Capture,
+    keys: &ChosenKeys,
+    asked: &Scenario,
+    levels: Levels,
+    wanted: u64,
+    settings: &Settings,
+) -> Result<RecordedNoise> {
+    let mut opened = Opened::repeatable(capture, keys, &settings.stop)?;
+    let leakage = settings.leakage.unwrap_or(usual_leakage(&opened, capture, &levels::modelled(asked, &levels)));
+    if leakage == Origin::Injected || opened.truth.is_none() {
+        opened.levels = levels;
+    }
+    opened.scenario = asked.clone();
+    let experiment = opened.experiment_with(capture, Origins { leakage, primary: Origin::Injected }, settings)?;
+    let mut noise = RecordedNoise::new(&experiment, opened.stream, wanted, settings)?;
+    noise.files = opened.description.files;
+    noise.warnings.extend(opened.truth.and_then(|truth| truth.leakage_warning(&experiment)));
+    Ok(noise)
+}
+
+/// Real where it is to be cancelled, or is the very leakage of `scenario`. Otherwise it is part of the noise.
+fn usual_leakage(opened: &Opened, capture: &Capture, scenario: &Scenario) -> Origin {
+    let sensed = |scenario: &Scenario| scenario.raw_leakage(scenario.sensing_level()).0;
+    let held = opened.truth.as_ref().filter(|truth| truth.origins().leakage == Origin::Real);
+    let held = held.map_or(0.0, |truth| sensed(&truth.scenario));
+    let is_cancelled = opened.stream.intake.cancelling.is_some();
+    let is_real = capture.reference.is_some() || (held > 0.0 && (is_cancelled || held == sensed(scenario)));
+    if is_real { Origin::Real } else { Origin::Injected }
 }

@@ -7,7 +7,7 @@ use crate::reference::Reference;
 use fdsense_capture::Description;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{ChosenKeys, Hertz, Scenario};
+use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
 use fdsense_pipeline::condition::Cancelling;
 use fdsense_pipeline::stream::{Labels, RealStream};
 use fdsense_pipeline::truth::Truth;
@@ -29,6 +29,8 @@ pub(crate) struct Opened {
     /// With the capture's own rate.
     pub levels: Levels,
     pub truth: Option<Truth>,
+    /// The N₀ of the user's calibration, in dBFS.
+    pub calibrated_noise: Option<Decibels>,
     pub labels: Labels,
 }
 
@@ -57,14 +59,14 @@ impl Opened {
                     description.files.extend_from_slice(reference.files());
                     Cancelling::new(&scenario, reference)
                 }
-                None => truth.as_ref().and_then(|truth| Cancelling::new(&scenario, truth.live?.transmission?)),
+                None => truth.as_ref().and_then(|truth| Cancelling::new(&scenario, truth.live.as_ref()?.transmission?)),
             };
         }
         if let Some(channel) = capture.channel {
             survey::narrow(&mut stream, channel)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
-        Ok(Self { stream, description, scenario, levels, truth, labels })
+        Ok(Self { stream, description, scenario, levels, truth, calibrated_noise: keys.calibrated_noise, labels })
     }
 
     /// For work that opens the capture again and again.
@@ -116,10 +118,18 @@ fn levels_of(scenario: &Scenario, keys: &ChosenKeys, truth: Option<&Truth>, rate
     let mut levels = levels::chosen_in(scenario, keys);
     levels.sample_rate = levels::given(rate);
     if let Some(truth) = truth {
-        for source in [&mut levels.leakage.source, &mut levels.primary.source, &mut levels.independent_share.source] {
+        let Levels { leakage, growth, primary, independent_share, .. } = &mut levels;
+        for source in [&mut leakage.source, growth, &mut primary.source, &mut independent_share.source] {
             if *source == Source::Assumed {
-                *source = Source::Given;
+                *source = Source::Metadata;
             }
+        }
+        let stored_error = truth.live.as_ref().and_then(|live| live.leakage_error);
+        if let Some(residual) = &mut levels.residual {
+            *residual = levels::known(residual.value, stored_error, Source::Metadata);
+        }
+        if levels.leakage.source == Source::Metadata && truth.scenario.cancel == Cancel::Off {
+            levels.leakage.error = stored_error;
         }
         // What the live canceller left says nothing of another.
         if truth.scenario.cancel != scenario.cancel || truth.scenario.cancel_taps != scenario.cancel_taps {

@@ -90,12 +90,9 @@ pub fn detections(found: &Detections) -> Document {
         String::new()
     };
     document.fact("threshold", format!("{:.3} dB over the floor{widened}", found.threshold_dbfs.0 - floor_dbfs.0));
-    let by_floor = if false_alarm.low < false_alarm.high {
-        format!(" ({}, by the floor's error)", range(*false_alarm))
-    } else {
-        String::new()
-    };
-    document.fact("expected P_f", format!("{}{by_floor}", number(false_alarm.value)));
+    let interval =
+        if false_alarm.low < false_alarm.high { format!(" ({})", range(*false_alarm)) } else { String::new() };
+    document.fact("expected P_f", format!("{}{interval}", number(false_alarm.value)));
     let occupancy = found.occupancy();
     document.verdict = format!(
         "Occupancy {:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections. \

@@ -1,11 +1,13 @@
 //! Results as text, pages and figures. Internal: the supported API is in `fdsense-engine`.
 
+mod advice;
 mod bounds;
 pub mod captures;
 pub mod console;
 mod document;
 pub mod figures;
 mod html;
+mod levels;
 pub mod mac;
 pub mod measurement;
 mod picture_files;

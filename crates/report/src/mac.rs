@@ -1,9 +1,10 @@
 //! The document of `mac`.
 
 use crate::document::{Document, Table, interval_name, number, power_text, range, with_error};
-use crate::measurement::scenario_document;
+use crate::levels::{add_levels, add_samples};
+use crate::measurement::{add_with_bursts, scenario_document};
 use fdsense_engine::protocol::{Accounting, Counts, Simulated, Simulations};
-use fdsense_engine::{Agreement, Estimate, Rate};
+use fdsense_engine::{Agreement, Estimate, Finding, Rate};
 
 pub fn simulations(simulations: &Simulations) -> Document {
     let mut document = simulation(&simulations.simulated);
@@ -27,6 +28,10 @@ fn simulation(simulated: &Simulated) -> Document {
     let mut document = scenario_document(title, scenario);
     if let Some(detector) = &simulated.other_detector {
         document.fact("detector", detector);
+    }
+    add_levels(&mut document, &simulated.levels, scenario);
+    if let Some(stream) = &simulated.stream {
+        add_samples(&mut document, stream);
     }
     let Counts { simulated_s, cycles, collisions, voided_attempts, fairness, .. } = simulated.counts;
     document.fact(
@@ -52,6 +57,7 @@ fn simulation(simulated: &Simulated) -> Document {
     row("throughput, bit/s/Hz", Some(predicted.throughput), measured.throughput, cycles.max(1));
     row("primary overlap", None, harm.overlap, harm.arrivals);
     row("past evacuation", None, harm.past_evacuation, harm.arrivals);
+    add_with_bursts(&mut table, measured);
     document.tables.push(table);
 
     let distance = simulated.distance_from_formula();
@@ -60,7 +66,9 @@ fn simulation(simulated: &Simulated) -> Document {
         Agreement::NotApplicable => "whose laws do not hold with these impairments",
         _ if measured.throughput.covers(predicted.throughput) => "which is within the interval",
         _ if !is_by_cycle => "which counts each cycle alone, and assumes ideal signals and an exponential PU",
-        Agreement::Agrees => "which is outside the interval, but not far enough to rule out chance",
+        Agreement::Agrees | Agreement::Inconclusive => {
+            "which is outside the interval, but not far enough to rule out chance"
+        }
         _ => "so simulation and model disagree",
     };
     document.verdict = format!(
@@ -72,6 +80,9 @@ fn simulation(simulated: &Simulated) -> Document {
         100.0 * harm.past_evacuation.value,
         scenario.evacuation_time
     );
+    if simulated.warnings.iter().any(|warning| warning.doubt.voids(Finding::Throughput)) {
+        document.verdict += " Do not quote the throughput; the warnings say why.";
+    }
     document.seed = Some(simulated.seed);
     document.warnings.extend_from_slice(&simulated.warnings);
     document

@@ -1,11 +1,13 @@
 //! The documents of `model` and `run`, and what every measurement's has.
 
 use crate::document::{Document, Table, interval_name, number, range};
+use crate::levels::{add_levels, add_samples};
 use crate::verdict;
 use fdsense_engine::radio::{Calibration, Leakage};
-use fdsense_engine::{Channel, Emulated, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold};
-use fdsense_model::impairments::Cancel;
-use fdsense_model::{contention, scenario_file};
+use fdsense_engine::{
+    Channel, Emulated, Measured, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold,
+};
+use fdsense_model::{Residual, contention, scenario_file};
 
 const FALSE_ALARM: &str = "false alarm, P_f";
 const DETECTION: &str = "detection, P_d";
@@ -32,7 +34,7 @@ pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Documen
     table.row([&DETECTION, &number(predicted.detection.0)]);
     table.row([&THROUGHPUT, &number(predicted.throughput)]);
     document.tables.push(table);
-    document.verdict = verdict::on_detector(Some(scenario), predicted.false_alarm.0, predicted.detection.0);
+    document.verdict = verdict::on_prediction(scenario, predicted);
     document
 }
 
@@ -43,6 +45,7 @@ pub fn outcome(outcome: &Outcome) -> Document {
     }
     document.fact("threshold", threshold(outcome));
     if let Some(real) = &outcome.real {
+        add_levels(&mut document, &outcome.levels, &outcome.scenario);
         add_real_samples(&mut document, real);
     }
     document.tables.push(rates(outcome));
@@ -72,9 +75,17 @@ fn rates(Outcome { predicted, measured, confidence, .. }: &Outcome) -> Table {
     ] {
         table.row([&name, &number(expected.0), &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
     }
+    add_with_bursts(&mut table, measured);
     let throughput = measured.throughput;
     table.row([&THROUGHPUT, &number(predicted.throughput), &number(throughput.value), &range(throughput)]);
     table
+}
+
+/// A row for P_f with the bursts taken for noise, if any were left out.
+pub(crate) fn add_with_bursts(table: &mut Table, measured: &Measured) {
+    if let Some(rate) = measured.false_alarm_with_bursts.filter(|&with| with != measured.false_alarm) {
+        table.row([&"P_f if bursts are noise", &"", &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
+    }
 }
 
 /// What every document about one scenario opens with.
@@ -83,15 +94,18 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     let samples = scenario.samples_per_window();
     document.fact("window", format!("{samples} samples: {:.6} at {:.7}", scenario.sensing_time, scenario.sample_rate));
     let leakage = scenario.raw_leakage(scenario.sensing_level());
+    let is_over_residual = scenario.residual == Residual::InTheNoise;
     let secondary = match scenario.sensing_power {
+        Some(power) if is_over_residual => format!("SU {power:.5}"),
         Some(power) if leakage.0 > 0.0 => {
-            let before = if scenario.cancel == Cancel::Off { "" } else { " before cancelling" };
+            let before = if scenario.cancels_injected_leakage() { " before cancelling" } else { "" };
             format!("SU {power:.5}, its leakage {:.3}{before}", leakage.to_decibels())
         }
         Some(power) => format!("SU {power:.5}, no leakage"),
         None => "SU silent".to_owned(),
     };
-    document.fact("over noise", format!("PU {:.4}, {secondary}", scenario.pu_snr));
+    let reference = if is_over_residual { "over residual" } else { "over noise" };
+    document.fact(reference, format!("PU {:.4}, {secondary}", scenario.pu_snr));
     if let Some(rise) = scenario.floor_rise() {
         let sensing = rise.sensing.0;
         let sending = rise.at_max_power.0;
@@ -105,19 +119,14 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
 }
 
 fn add_real_samples(document: &mut Document, real: &RealSamples) {
-    let RealSamples { noise_dbfs, stream, spread, .. } = real;
+    let RealSamples { stream, spread, .. } = real;
     let word = |origin: Origin| if origin == Origin::Real { "real" } else { "injected" };
-    document.fact("noise", format!("{:.2} dBFS; its energy spreads {spread:.2} times as wide as theory", noise_dbfs.0));
+    document.fact("noise", format!("its energy spreads {spread:.2} times as wide as theory"));
     add_channel(document, real.channel);
-    document.fact("signals", format!("leakage {}, PU {}", word(real.leakage), word(real.primary)));
-    let percent = 100.0 * stream.left_out_samples as f64 / stream.samples as f64;
-    document.fact(
-        "samples",
-        format!(
-            "{} read, {percent:.1}% left out as bursts, {} lost; {} windows discarded",
-            stream.samples, stream.lost_samples, stream.discarded_windows
-        ),
-    );
+    let injects = real.leakage == Origin::Injected || real.primary == Origin::Injected;
+    let filtered = if real.is_filtered && injects { "; injected behind the receiver's filter" } else { "" };
+    document.fact("signals", format!("leakage {}, PU {}{filtered}", word(real.leakage), word(real.primary)));
+    add_samples(document, stream);
 }
 
 pub(crate) fn add_channel(document: &mut Document, channel: Option<Channel>) {

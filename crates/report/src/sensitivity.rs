@@ -1,8 +1,9 @@
 //! The document of `sensitivity`.
 
 use crate::document::{Document, Table, interval_name};
+use crate::levels::{add_levels, add_samples};
+use fdsense_engine::Seconds;
 use fdsense_engine::study::{Limit, Sensed, Sought, Stability};
-use fdsense_engine::{Decibels, Seconds};
 
 pub fn document(sensed: &Sensed) -> Document {
     let Sensed { scenario, asked, .. } = sensed;
@@ -15,14 +16,21 @@ pub fn document(sensed: &Sensed) -> Document {
     if let Some(detector) = &sensed.other_detector {
         document.fact("detector", detector);
     }
+    if let Some(sample) = &sensed.sample {
+        add_levels(&mut document, &sample.levels, &sample.scenario);
+        if let Some(real) = &sample.real {
+            add_samples(&mut document, &real.stream);
+        }
+    }
     document.tables.push(table(sensed));
 
     let source = if sensed.was_measured { "By measurement" } else { "In theory" };
-    let meaning = match sensed.answer() {
-        Some(answer) => on_answer(sensed, answer),
-        None => "no setting within reach meets the target".to_owned(),
-    };
+    let meaning = meaning_of(sensed, sensed.answer());
     let mut sentences = vec![format!("{source}, {meaning}.")];
+    if let Some(with_bursts) = sensed.with_bursts {
+        let meaning = meaning_of(sensed, with_bursts.measured.map(|measured| measured.value));
+        sentences.push(format!("If the loud stretches are noise, {meaning}."));
+    }
     if let Some(wall) = sensed.snr_wall {
         let late = sensed.arrival_wall.map(|wall| format!(", or {} for one that arrives mid-window", level(wall.0)));
         let late = late.unwrap_or_default();
@@ -43,7 +51,7 @@ fn time(seconds: f64) -> String {
 }
 
 fn table(sensed: &Sensed) -> Table {
-    let header = ["", theory_name(sensed.snr_wall), "measured", &interval_name(sensed.confidence)];
+    let header = ["", "theory", "measured", &interval_name(sensed.confidence)];
     let mut table = Table::new(if sensed.was_measured { &header } else { &header[..2] });
     let mut row = |name: String, limit: Limit, show: fn(f64) -> String| {
         let theory = limit.predicted.map_or("none".to_owned(), show);
@@ -56,10 +64,14 @@ fn table(sensed: &Sensed) -> Table {
         }
     };
     let weakest_at = |time: Seconds| format!("weakest PU at {time:.4}");
+    let show = if sensed.asked.sought == Sought::WeakestPrimary { level } else { time };
     if sensed.asked.sought == Sought::WeakestPrimary {
-        row(weakest_at(sensed.scenario.sensing_time), sensed.limit, level);
+        row(weakest_at(sensed.scenario.sensing_time), sensed.limit, show);
     } else {
-        row(format!("shortest time for {}", sensed.scenario.pu_snr), sensed.limit, time);
+        row(format!("shortest time for {}", sensed.scenario.pu_snr), sensed.limit, show);
+    }
+    if let Some(with_bursts) = sensed.with_bursts {
+        row("if bursts are noise".to_owned(), with_bursts, show);
     }
     for point in &sensed.curve {
         row(weakest_at(point.sensing_time), point.limit, level);
@@ -67,7 +79,12 @@ fn table(sensed: &Sensed) -> Table {
     table
 }
 
-fn on_answer(Sensed { asked, scenario, .. }: &Sensed, answer: f64) -> String {
+fn meaning_of(Sensed { asked, scenario, sample, .. }: &Sensed, answer: Option<f64>) -> String {
+    let Some(answer) = answer else { return "no setting within reach meets the target".to_owned() };
+    if asked.sought == Sought::WeakestPrimary && sample.as_ref().is_some_and(|sample| sample.levels.is_floor_unknown())
+    {
+        return format!("the PU must be {} over the residual or more, and the noise lies below that", level(answer));
+    }
     if asked.sought == Sought::WeakestPrimary {
         let in_dbm = asked.noise_dbm.map(|noise| format!(", which is {:.2} dBm", answer + noise.0)).unwrap_or_default();
         return format!("the PU must be {} over the noise or more{in_dbm}", level(answer));
@@ -75,10 +92,6 @@ fn on_answer(Sensed { asked, scenario, .. }: &Sensed, answer: f64) -> String {
     let samples = (answer * scenario.sample_rate.0).round() as u64;
     let too_long = if answer > scenario.data_time.0 { ", which is longer than the data time" } else { "" };
     format!("that takes {}, or {samples} samples{too_long}", time(answer))
-}
-
-pub(crate) fn theory_name(snr_wall: Option<Decibels>) -> &'static str {
-    if snr_wall.is_some() { "worst case" } else { "theory" }
 }
 
 fn on_stability(stability: &Stability) -> String {

@@ -60,8 +60,8 @@ pub fn sweep(swept: &Swept) -> Document {
     }
     document.fact("points", format!("{count}, of which {} were done before", swept.resumed));
     document.fact("results", &results);
-    let best =
-        swept.points.iter().filter_map(|point| Some((point.throughput()?, point))).max_by(|a, b| a.0.total_cmp(&b.0));
+    let measured = swept.points.iter().filter_map(|point| Some((point.throughput()?, point)));
+    let best = measured.max_by(|a, b| b.1.is_in_doubt().cmp(&a.1.is_in_doubt()).then(a.0.total_cmp(&b.0)));
     if let Some((throughput, point)) = best {
         let place: Vec<String> = swept
             .axes
@@ -74,8 +74,15 @@ pub fn sweep(swept: &Swept) -> Document {
         } else {
             ""
         };
+        let doubts = match swept.points.iter().filter(|point| point.predicted.is_some() && point.is_in_doubt()).count()
+        {
+            _ if point.is_in_doubt() => " Every point's throughput is in doubt; the warnings say why.".to_owned(),
+            0 => String::new(),
+            count => format!(" That leaves out {count} points whose throughput is in doubt."),
+        };
+        let place = place.join(", ");
         document.verdict =
-            format!("The most throughput is {} bit/s/Hz, at {}.{caution}", number(throughput), place.join(", "));
+            format!("The most throughput is {} bit/s/Hz, at {place}.{doubts}{caution}", number(throughput));
     }
     document.append("Method", &swept.method);
     document.append("Scenario, before the swept keys", scenario_file::write(&swept.scenario));

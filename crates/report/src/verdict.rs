@@ -1,10 +1,9 @@
 //! The sentences that say what the numbers mean.
 
+use crate::advice::{ACCEPTABLE_FALSE_ALARM, Guide};
 use fdsense_engine::{Agreement, Doubt, Finding, Outcome};
-use fdsense_model::{Decibels, Law, Scenario, predict};
+use fdsense_model::{Law, Prediction, Scenario};
 
-/// Above this P_f, the verdict says what would help.
-const ACCEPTABLE_FALSE_ALARM: f64 = 0.1;
 /// An interval wider than this says too little to judge by.
 const WIDEST_USEFUL_INTERVAL: f64 = 0.35;
 
@@ -14,19 +13,31 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     let is_vague = [false_alarm, detection].iter().any(|rate| rate.high - rate.low > WIDEST_USEFUL_INTERVAL);
     let is_outside =
         !false_alarm.covers(outcome.predicted.false_alarm.0) || !detection.covers(outcome.predicted.detection.0);
-    let agrees = outcome.agreement == Agreement::Agrees;
+    let agrees = matches!(outcome.agreement, Agreement::Agrees | Agreement::Inconclusive);
     let opening = match outcome.voided_by(Finding::Throughput) {
         Some(doubt) => against_the_throughput(doubt),
         None if agrees && is_vague => return on_wide_intervals(is_outside).to_owned(),
         None => on_agreement(outcome, is_outside),
     };
+    let are_in_doubt = outcome.warnings.iter().any(|warning| warning.doubt.undermines(Finding::Rates));
     // A model that misses the measurement is no guide to what would help.
-    let guide = (agrees && outcome.voided_by(Finding::Prediction).is_none()).then_some(&outcome.scenario);
-    format!("{opening} {}", on_detector(guide, false_alarm.value, detection.value))
+    let is_guide = agrees && !are_in_doubt && outcome.voided_by(Finding::Prediction).is_none();
+    let needs_advice = is_guide && false_alarm.value > ACCEPTABLE_FALSE_ALARM;
+    let advice = if needs_advice { Guide::after(outcome).advice() } else { String::new() };
+    let detector = on_detector(false_alarm.value, detection.value, are_in_doubt);
+    let bursts = on_bursts(outcome).unwrap_or_default();
+    let is_throughput_weak = outcome.warnings.iter().any(|warning| warning.doubt.undermines(Finding::Throughput));
+    let is_unsaid = is_throughput_weak && !are_in_doubt && outcome.voided_by(Finding::Throughput).is_none();
+    let caution = if is_unsaid { " Quote the throughput only with its warning." } else { "" };
+    format!("{opening} {detector}{bursts}{caution}{advice}")
 }
 
 fn against_the_throughput(doubt: Doubt) -> &'static str {
     match doubt {
+        Doubt::FloorUnknown => {
+            "The PU is over the residual, and not over the thermal floor, so this does not show what the leakage costs. Do \
+             not quote the throughput."
+        }
         Doubt::LeakageMismatch => "ζ and ξ do not describe these samples, so do not quote the throughput.",
         Doubt::NotConfirmed => "Nothing shows that the SU was sending, so these may be a silent radio's figures.",
         Doubt::PerfectCanceller => {
@@ -48,13 +59,14 @@ fn on_wide_intervals(is_outside: bool) -> &'static str {
 
 fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
     match outcome.agreement {
-        Agreement::Agrees if outcome.voided_by(Finding::Prediction).is_some() => {
+        Agreement::Agrees | Agreement::Inconclusive if outcome.voided_by(Finding::Prediction).is_some() => {
             "Theory does not apply to these samples, so quote the measurement."
         }
-        Agreement::Agrees if is_outside => {
+        Agreement::Agrees | Agreement::Inconclusive if is_outside => {
             "A prediction lies outside its interval, but not far enough to rule out chance."
         }
         Agreement::Agrees => "Measurement and model agree.",
+        Agreement::Inconclusive => "Measurement and model agree, as far as so few trials can tell.",
         Agreement::Disagrees if outcome.real.is_some() => {
             "Measurement and model disagree: these samples are not the model's ideal signals, so quote the measurement."
         }
@@ -67,50 +79,27 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
     }
 }
 
-pub(crate) fn on_detector(guide: Option<&Scenario>, false_alarm: f64, detection: f64) -> String {
-    let quality = match detection - false_alarm {
-        gain if gain < 0.02 => "is no better than chance",
-        gain if gain < 0.2 => "is barely better than chance",
-        _ if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 => "is weak",
-        _ => "works",
+pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction) -> String {
+    let advice = Guide::in_theory(scenario).advice();
+    format!("{}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, false))
+}
+
+/// Rates that are in doubt earn no praise.
+fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
+    let opening = match detection - false_alarm {
+        gain if gain < 0.02 => "The detector is no better than chance: it",
+        gain if gain < 0.2 => "The detector is barely better than chance: it",
+        _ if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 => "The detector is weak: it",
+        _ if are_in_doubt => "Subject to the warnings, the detector",
+        _ => "The detector works: it",
     };
     let arrivals = 100.0 * detection;
     let idle = 100.0 * false_alarm;
-    let advice = guide.filter(|_| false_alarm > ACCEPTABLE_FALSE_ALARM).map(advice).unwrap_or_default();
-    format!(
-        "The detector {quality}: it says \"busy\" for {arrivals:.1}% of arrivals and {idle:.1}% of idle windows.{advice}"
-    )
+    format!("{opening} says \"busy\" for {arrivals:.1}% of arrivals and {idle:.1}% of idle windows.")
 }
 
-/// What the model says of each lever, pulled alone.
-fn advice(scenario: &Scenario) -> String {
-    let false_alarm = |change: &dyn Fn(&mut Scenario)| {
-        let mut changed = scenario.clone();
-        change(&mut changed);
-        changed.validate().map_or(1.0, |()| predict(&changed).false_alarm.0)
-    };
-    let now = false_alarm(&|_| ());
-    if now <= ACCEPTABLE_FALSE_ALARM {
-        return String::new();
-    }
-    let longer = false_alarm(&|s| s.sensing_time = s.data_time);
-    let silent = false_alarm(&|s| s.sensing_power = None);
-    let mut levers: Vec<String> =
-        [(longer, format!("--sensing-time {:.4}", scenario.data_time)), (silent, "--sensing-power off".to_owned())]
-            .into_iter()
-            .filter(|(value, _)| *value < now - 0.01)
-            .map(
-                |(value, flag)| {
-                    if value < 0.01 { format!("under 0.01 with {flag}") } else { format!("{value:.2} with {flag}") }
-                },
-            )
-            .collect();
-    let levels = (scenario.pu_snr.0.ceil() as i32..=40).map(|level| Decibels(f64::from(level)));
-    let enough = levels.into_iter().find(|&level| false_alarm(&|s| s.pu_snr = level) <= ACCEPTABLE_FALSE_ALARM);
-    levers.extend(enough.map(|level| format!("under {ACCEPTABLE_FALSE_ALARM} with a PU at {level}")));
-    if levers.is_empty() {
-        String::new()
-    } else {
-        format!(" What would help, by the model: P_f falls to {}.", levers.join(", or "))
-    }
+fn on_bursts(outcome: &Outcome) -> Option<String> {
+    let with_bursts = outcome.measured.false_alarm_with_bursts?.estimate.value;
+    let matters = outcome.warnings.iter().any(|warning| warning.doubt == Doubt::BurstsLeftOut);
+    matters.then(|| format!(" If the loud stretches are noise, that is {:.1}% of idle windows.", 100.0 * with_bursts))
 }

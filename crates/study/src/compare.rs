@@ -1,11 +1,11 @@
 //! `mac --compare`: each protocol at its best setting, against the same PU.
 
-use crate::optimize::chosen_for_energy;
-use fdsense_model::optimize::{Freedom, Optimizer, Protocol};
+use crate::optimize::{chosen_for_energy, optimizer_for, past_the_limit};
+use fdsense_model::optimize::{Freedom, Protocol};
 use fdsense_model::{Probability, Scenario};
-use fdsense_pipeline::{Levels, Settings, levels};
+use fdsense_pipeline::{Levels, Settings};
 use fdsense_protocol::{Rules, Simulated, simulate};
-use fdsense_support::Result;
+use fdsense_support::{Result, Warning};
 
 /// FDC-MAC, alone or beside other protocols.
 #[derive(Clone, Debug)]
@@ -41,11 +41,21 @@ pub fn compare(
     levels: Levels,
     settings: &Settings,
 ) -> Result<Simulations> {
-    let optimizer =
-        Optimizer::new(&levels::modelled(asked, &levels), Freedom { max_false_alarm, ..Freedom::default() })?;
-    let mut simulations = simulate_alone(rules, &optimizer.best(Protocol::TwoStage).scenario, levels, settings)?;
+    let optimizer = optimizer_for(asked, &levels, Freedom { max_false_alarm, ..Freedom::default() }, settings)?;
+    let at_its_best = |rules: Rules<'_>, protocol: Protocol| -> Result<Simulated> {
+        let mut simulated = simulate(rules, &optimizer.best(protocol).scenario, levels, settings)?;
+        simulated.warnings.extend(past_the_limit(simulated.measured.false_alarm, max_false_alarm));
+        Ok(simulated)
+    };
+    let mut simulations = Simulations { simulated: at_its_best(rules, Protocol::TwoStage)?, others: Vec::new() };
     for protocol in Protocol::BASELINES {
-        let simulated = simulate(Rules { trace: None, ..rules }, &optimizer.best(protocol).scenario, levels, settings)?;
+        let simulated = at_its_best(Rules { trace: None, ..rules }, protocol)?;
+        let known = &mut simulations.simulated.warnings;
+        for warning in &simulated.warnings {
+            if known.iter().all(|known| known.doubt != warning.doubt) {
+                known.push(Warning::new(warning.doubt, format!("for the {}: {}", protocol.name(), warning.message)));
+            }
+        }
         simulations.others.push(Compared { key: protocol.key(), name: protocol.name(), simulated });
     }
     simulations.simulated.warnings.extend(chosen_for_energy(settings));

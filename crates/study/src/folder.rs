@@ -3,6 +3,7 @@
 use crate::axis::{Axis, count_points, positions};
 use crate::point::{Point, Shard};
 use crate::results;
+use crate::revision::oldest_valid;
 use fdsense_model::{Scenario, keys};
 use fdsense_support::output::{self, Existing};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input, text};
@@ -154,8 +155,14 @@ impl Folder {
 
     pub fn finish(mut self) -> Result<Swept> {
         let Manifest { shard, axes, scenario, method, .. } = self.manifest;
-        let points: Vec<Point> =
+        let scenario = keys::from_text_json(&scenario)?;
+        let mut points: Vec<Point> =
             shard.indices(count_points(&axes)?).filter_map(|index| self.done.remove(&index)).collect();
+        for point in points.iter_mut().filter(|point| point.predicted.is_some()) {
+            if point.revision < oldest_valid(&scenario, &method, &axes, &positions(&axes, point.index))? {
+                point.notes.push(Doubt::BeforeCorrection.code().to_owned());
+            }
+        }
         let results = self.path.join(RESULTS);
         output::write(&results, &results::csv(&axes, &points)?, Existing::Replace)?;
         Ok(Swept {
@@ -165,7 +172,7 @@ impl Folder {
             points,
             resumed: self.resumed,
             results,
-            scenario: keys::from_text_json(&scenario)?,
+            scenario,
             method: format!("{method:#}"),
         })
     }
@@ -180,7 +187,15 @@ fn warnings_of(points: &[Point]) -> Vec<Warning> {
         }
     }
     let warning = |(code, count): (&str, usize)| {
-        Warning::new(Doubt::from_code(code), format!("{code} at {count} points; see the `notes` column"))
+        let doubt = Doubt::from_code(code);
+        let cure = match doubt {
+            Doubt::BeforeCorrection => {
+                "an earlier release measured them, and has since been corrected; sweep again into a new --out"
+            }
+            Doubt::NoResult => "they cannot be run",
+            _ => doubt.meaning(),
+        };
+        Warning::new(doubt, format!("{code} at {count} points, marked in the `notes` column: {cure}"))
     };
     counts.into_iter().map(warning).collect()
 }

@@ -76,6 +76,15 @@ fn of_sensed(sensed: &Sensed) -> ResultJson {
     if sensed.was_measured {
         json.add(json!({"measured": {key: limit.measured}}));
     }
+    if let Some(with_bursts) = sensed.with_bursts {
+        json.add(json!({"measured_with_bursts": {key: with_bursts.measured}}));
+    }
+    if let Some(sample) = &sensed.sample {
+        json.add(json!({"levels": fdsense_pipeline::json::of_levels(&sample.levels, &sample.scenario)}));
+        if let Some(real) = &sample.real {
+            json.add(json!({"stream": real.stream}));
+        }
+    }
     if let Some(detector) = &sensed.other_detector {
         json.add(json!({"detector": detector}));
     }

@@ -9,6 +9,7 @@ mod optimize;
 mod paper;
 mod point;
 mod results;
+mod revision;
 mod search;
 mod sensitivity;
 mod sweep;

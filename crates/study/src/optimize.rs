@@ -1,7 +1,9 @@
 //! `optimize`: the setting with the most throughput.
 
 use fdsense_model::optimize::{Freedom, Optimizer, Optimum, Protocol, critical_power};
-use fdsense_model::{Decibels, Prediction, Probability, Scenario, caveats, predict};
+use fdsense_model::sensitivity::with_sensing_time;
+use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, caveats};
+use fdsense_pipeline::tally::Rate;
 use fdsense_pipeline::{Levels, Outcome, Settings, emulate, levels, settings};
 use fdsense_support::{Doubt, Result, Warning};
 
@@ -82,8 +84,8 @@ pub struct Alternative {
 }
 
 impl Alternative {
-    fn new(key: &'static str, name: &'static str, Optimum { scenario, .. }: Optimum) -> Self {
-        Self { key, name, predicted: predict(&scenario), scenario }
+    fn new(key: &'static str, name: &'static str, Optimum { scenario, .. }: Optimum, optimizer: &Optimizer) -> Self {
+        Self { key, name, predicted: optimizer.predict(&scenario), scenario }
     }
 }
 
@@ -96,14 +98,15 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         data_time: how.free_data_time,
         access_probability: how.free_access_probability,
     };
-    let optimizer = Optimizer::new(&levels::modelled(asked, &levels), freedom)?;
-    let baseline = |protocol: Protocol| Alternative::new(protocol.key(), protocol.name(), optimizer.best(protocol));
+    let optimizer = optimizer_for(asked, &levels, freedom, settings)?;
+    let baseline =
+        |protocol: Protocol| Alternative::new(protocol.key(), protocol.name(), optimizer.best(protocol), &optimizer);
     let mut alternatives = Vec::from(Protocol::BASELINES.map(baseline));
     let global = optimizer.best(Protocol::TwoStage);
     let scenario = match how.algorithm {
         Algorithm::Global => global.scenario,
         Algorithm::Paper => {
-            alternatives.push(Alternative::new("global", "global search", global));
+            alternatives.push(Alternative::new("global", "global search", global, &optimizer));
             optimizer.algorithm_1().scenario
         }
     };
@@ -117,8 +120,11 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         warnings.push(Warning::new(Doubt::Corner, message));
     }
     warnings.extend(chosen_for_energy(settings));
+    warnings.extend(
+        verified.as_ref().and_then(|outcome| past_the_limit(outcome.measured.false_alarm, how.max_false_alarm)),
+    );
     Ok(Optimized {
-        predicted: predict(&scenario),
+        predicted: optimizer.predict(&scenario),
         critical_power: critical_power(&scenario),
         scenario,
         is_corner,
@@ -126,6 +132,34 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         verified,
         warnings,
     })
+}
+
+/// With what a canceller leaves at each power, measured in the emulator.
+pub(crate) fn optimizer_for(
+    asked: &Scenario,
+    levels: &Levels,
+    freedom: Freedom,
+    settings: &Settings,
+) -> Result<Optimizer> {
+    settings::validate(settings)?;
+    let scenario = levels::modelled(asked, levels);
+    let at_max_power =
+        with_sensing_time(&scenario, scenario.data_time).with(|loud| loud.sensing_power = Some(loud.max_power));
+    at_max_power.validate()?;
+    Optimizer::new(&scenario, freedom, levels::measured_residuals(&at_max_power, settings)?)
+}
+
+/// The optimiser goes by the model, which knows few impairments and no real noise.
+pub(crate) fn past_the_limit(false_alarm: Rate, limit: Probability) -> Option<Warning> {
+    let Estimate { value, low, .. } = false_alarm.estimate;
+    // A setting lies right at the limit, so it must be passed by far more than chance.
+    let is_past = value - 2.0 * (value - low) > limit.0;
+    let message = format!(
+        "the setting was chosen for P_f {} at most, and gives {value:.3}: the model does not describe these signals; find \
+         the best by measurement, with `fdsense sweep`",
+        limit.0
+    );
+    is_past.then(|| Warning::new(Doubt::LimitExceeded, message))
 }
 
 /// The optimiser knows one detector, whichever is then measured.

@@ -3,7 +3,7 @@
 use crate::axis::MOST_POINTS;
 use fdsense_model::Power;
 use fdsense_pipeline::tally::Measured;
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Doubt, Finding, Result, bad_input};
 use serde::{Deserialize, Serialize};
 
 /// A seed for each of a study's points, so that their errors are independent.
@@ -77,9 +77,17 @@ pub struct Point {
     pub measured: Option<Measured>,
     /// The codes of its warnings, or why it has no result.
     pub notes: Vec<String>,
+    /// The corrections that it was measured under.
+    #[serde(default)]
+    pub(crate) revision: u64,
 }
 
 impl Point {
+    /// Whether one of its notes says not to quote its throughput as it stands.
+    pub fn is_in_doubt(&self) -> bool {
+        self.notes.iter().any(|code| Doubt::from_code(code).undermines(Finding::Throughput))
+    }
+
     /// Measured where it was, and otherwise predicted.
     pub fn throughput(&self) -> Option<f64> {
         let measured = self.measured.map(|measured| measured.throughput.value);

@@ -28,10 +28,16 @@ fn cell(value: f64) -> String {
     if rounded != 0.0 && rounded.abs() < 1e-6 { format!("{rounded:e}") } else { rounded.to_string() }
 }
 
+fn with_bursts(point: &Point) -> Option<f64> {
+    Some(point.measured?.false_alarm_with_bursts?.estimate.value)
+}
+
 pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
     let keys = axes.iter().map(|axis| keys::find(&axis.key)).collect::<Result<Vec<_>>>()?;
     let measured_columns = if points.iter().any(|point| point.measured.is_some()) { MEASURED.len() } else { 0 };
-    let fixed = PREDICTED.iter().chain(&MEASURED[..measured_columns]).chain(&["notes"]).map(|&name| name.to_owned());
+    let has_bursts = points.iter().any(|point| with_bursts(point).is_some());
+    let last = if has_bursts { &["notes", "measured_pf_with_bursts"][..] } else { &["notes"] };
+    let fixed = PREDICTED.iter().chain(&MEASURED[..measured_columns]).chain(last).map(|&name| name.to_owned());
     let header: Vec<String> = keys.iter().map(|key| key.json_name()).chain(fixed).collect();
     let failed = |why: String| Error::failed(format!("cannot make results.csv: {why}"), "report this as a bug");
 
@@ -57,9 +63,12 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
                 [measured.false_alarm.trials, measured.detection.trials, point.seed].map(|count| count.to_string()),
             );
         }
-        row.resize(header.len() - 1, String::new());
+        row.resize(header.len() - last.len(), String::new());
         // A spreadsheet would run a cell that starts like a formula.
         row.push(point.notes.join(" ").trim_start_matches(['=', '+', '-', '@', '\t', ' ']).to_owned());
+        if has_bursts {
+            row.push(with_bursts(point).map(cell).unwrap_or_default());
+        }
         table.write_record(row).map_err(|e| failed(e.to_string()))?;
     }
     table.into_inner().map_err(|e| failed(e.to_string()))

@@ -2,9 +2,10 @@
 
 use crate::point::point_seed;
 use fdsense_model::sensitivity::{SNR_RANGE, shortest_time, weakest_primary, with_sensing_time};
-use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, interval, keys};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Law, Probability, Scenario, Seconds, interval, keys};
 use fdsense_pipeline::survey::Stability;
-use fdsense_pipeline::{OpenTestbed, Settings, Threshold, settings};
+use fdsense_pipeline::threshold::is_ideal;
+use fdsense_pipeline::{OpenTestbed, Outcome, Settings, TestbedKind, Threshold, settings};
 use fdsense_support::{Doubt, ErrorKind, Result, Warning, bad_input};
 
 /// The search is in dB, of the PU's level or of the time, and resolves this much.
@@ -50,6 +51,10 @@ impl Sought {
 
 pub(crate) struct Search<'a> {
     pub warnings: Vec<Warning>,
+    /// Whether P_f is the one that takes bursts for noise.
+    pub counts_bursts: bool,
+    /// Of the last measurement.
+    pub last: Option<Outcome>,
     testbed: &'a mut dyn OpenTestbed,
     keys: &'a ChosenKeys,
     settings: &'a Settings,
@@ -77,6 +82,8 @@ impl<'a> Search<'a> {
         }
         Ok(Self {
             warnings: Vec::new(),
+            counts_bursts: false,
+            last: None,
             testbed,
             keys,
             settings,
@@ -139,8 +146,7 @@ impl<'a> Search<'a> {
 
     fn false_alarm(&mut self, scenario: &Scenario) -> Result<Estimate> {
         let mut settings = settings::for_point(self.settings, point_seed(self.settings.seed, self.measurements));
-        // Theory's threshold would miss the target P_d wherever the samples are not ideal.
-        settings.threshold.get_or_insert(Threshold::Calibrated);
+        settings.threshold = Some(self.threshold_for(scenario));
         let outcome = self.testbed.measure(&self.keys_for(scenario)?, &settings)?;
         settings.stop.check()?;
         let trials = outcome.measured.false_alarm.trials;
@@ -154,11 +160,35 @@ impl<'a> Search<'a> {
         }
         self.measurements += 1;
         self.settings.progress.set((self.measurements as f64 / self.expected_measurements).min(0.95));
-        let of_detector = outcome.caveats.into_iter().filter(|caveat| caveat.doubt == Doubt::OtherDetector);
-        let is_new = |warning: &Warning| self.warnings.iter().all(|known| known.doubt != warning.doubt);
-        let new: Vec<Warning> = of_detector.chain(outcome.warnings).filter(is_new).collect();
-        self.warnings.extend(new);
-        Ok(outcome.measured.false_alarm.estimate)
+        let of_detector = outcome.caveats.iter().filter(|caveat| caveat.doubt == Doubt::OtherDetector);
+        // No throughput is given here.
+        for warning in of_detector.chain(&outcome.warnings).filter(|warning| warning.doubt != Doubt::LeakageAssumed) {
+            self.warn_once(warning.clone());
+        }
+        let with_bursts = outcome.measured.false_alarm_with_bursts.filter(|_| self.counts_bursts);
+        let false_alarm = with_bursts.unwrap_or(outcome.measured.false_alarm).estimate;
+        self.last = Some(outcome);
+        Ok(false_alarm)
+    }
+
+    /// The answer is for the target P_d, which theory's threshold meets only on ideal samples.
+    fn threshold_for(&mut self, scenario: &Scenario) -> Threshold {
+        let follows_theory =
+            self.testbed.kind() == TestbedKind::Emulator && is_ideal(scenario) && scenario.law == Law::Exact;
+        match self.settings.threshold {
+            Some(Threshold::Theory) if !follows_theory => {
+                let message = "theory's threshold would miss the target P_d on these samples, so it was calibrated";
+                self.warn_once(Warning::new(Doubt::FlagIgnored, message));
+                Threshold::Calibrated
+            }
+            chosen => chosen.unwrap_or(Threshold::Calibrated),
+        }
+    }
+
+    fn warn_once(&mut self, warning: Warning) {
+        if self.warnings.iter().all(|known| known.doubt != warning.doubt) {
+            self.warnings.push(warning);
+        }
     }
 }
 

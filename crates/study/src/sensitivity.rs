@@ -5,7 +5,7 @@ use fdsense_model::impairments::Impairments;
 use fdsense_model::sensitivity::{arrival_wall, snr_wall, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats};
 use fdsense_pipeline::survey::Stability;
-use fdsense_pipeline::{OpenTestbed, Settings, settings};
+use fdsense_pipeline::{OpenTestbed, Outcome, Settings, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// What limit to find.
@@ -62,6 +62,10 @@ pub struct Sensed {
     pub other_detector: Option<String>,
     /// The limit.
     pub limit: Limit,
+    /// The measured limit if the loud stretches that were left out are noise. Set where that may be another.
+    pub with_bursts: Option<Limit>,
+    /// One of the measurements, for its levels and what became of the samples.
+    pub sample: Option<Outcome>,
     /// One for each of the further times.
     pub curve: Vec<LimitAt>,
     /// With an uncertain floor, the level below which no sensing time finds a PU.
@@ -95,6 +99,7 @@ pub fn sensitivity(
     validate(asked, &scenario)?;
     if testbed.is_none() {
         settings::require_energy_detector(settings, "pass --measure")?;
+        settings::require_own_floor(settings)?;
     }
     let searches = 1 + asked.times.len();
     let mut search =
@@ -123,15 +128,25 @@ pub fn sensitivity(
         was_measured: search.is_some(),
         other_detector: settings::other_detector(settings).map(str::to_owned),
         limit,
+        with_bursts: None,
+        sample: None,
         curve,
-        snr_wall: snr_wall(&scenario),
-        arrival_wall: arrival_wall(&scenario),
+        snr_wall: snr_wall(&scenario, asked.max_false_alarm),
+        arrival_wall: arrival_wall(&scenario, asked.max_false_alarm),
         stability: None,
         confidence: settings.confidence,
         warnings: Vec::new(),
         scenario,
     };
     if let Some(mut search) = search {
+        sensed.sample = search.last.take();
+        if let Some(bursts) = search.warnings.iter().position(|warning| warning.doubt == Doubt::BurstsLeftOut) {
+            search.counts_bursts = true;
+            sensed.with_bursts = Some(Limit { measured: search.find(asked.sought, &sensed.scenario)?, ..limit });
+            search.warnings[bursts].message =
+                "loud stretches were left out as signals; the limit is also given for the case that they are noise"
+                    .to_owned();
+        }
         sensed.stability = search.stability()?;
         sensed.warnings = search.warnings;
     }

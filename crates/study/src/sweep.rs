@@ -3,13 +3,17 @@
 use crate::axis::{Axis, count_points, positions};
 use crate::folder::{FORMAT, Folder, Manifest, Swept};
 use crate::point::{Point, Predicted, Shard, point_seed};
+use crate::revision::REVISION;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Prediction, Scenario, caveats, keys, predict};
 use fdsense_pipeline::json::{origin_word, threshold_word};
 use fdsense_pipeline::settings::{self, MAX_TRIALS};
-use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, Outcome, Settings, TestbedKind, parallel};
+use fdsense_pipeline::{
+    EmulatedTestbed, Floor, OpenTestbed, Origin, Outcome, Passband, Settings, TestbedKind, parallel,
+};
 use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input};
 use serde_json::json;
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 const FEWEST_TRIALS: f64 = 200.0;
@@ -47,6 +51,9 @@ pub fn sweep(
     let count = sweeping.validate()?;
     if testbed.is_none() {
         settings::require_energy_detector(settings, "leave out --model-only")?;
+    }
+    if testbed.as_ref().is_none_or(|testbed| testbed.kind() == TestbedKind::Emulator) {
+        settings::require_own_floor(settings)?;
     }
     let mut folder = Folder::open(&grid.folder, sweeping.manifest(testbed.as_deref())?)?;
     let pending: Vec<u64> = grid.shard.indices(count).filter(|index| !folder.done.contains_key(index)).collect();
@@ -127,6 +134,14 @@ impl Sweeping<'_> {
             if let Some(detector) = settings::other_detector(settings) {
                 method["--detector"] = json!(detector);
             }
+            if settings.passband == Passband::Flat {
+                method["--passband"] = json!("flat");
+            }
+            match &settings.floor {
+                Floor::Given(level) => method["--noise-floor"] = json!(level),
+                Floor::Capture(path) => method["--noise-from"] = json!(path.file_name().map(OsStr::to_string_lossy)),
+                _ => {}
+            }
         }
         let scenario = keys::to_text_json(&keys.over(Scenario::default())?);
         Ok(Manifest { format: FORMAT, shard: grid.shard, axes: grid.axes.clone(), scenario, method })
@@ -141,7 +156,8 @@ impl Sweeping<'_> {
     }
 
     fn point(&self, index: u64, testbed: Option<&mut (dyn OpenTestbed + '_)>) -> Result<Point> {
-        let mut point = Point { index, seed: point_seed(self.settings.seed, index), ..Point::default() };
+        let mut point =
+            Point { index, seed: point_seed(self.settings.seed, index), revision: REVISION, ..Point::default() };
         let keys = self.keys_at(index)?;
         // A radio's refusal may be for a loose cable, which must not be stored as this point's result.
         let on_radio = testbed.as_ref().is_some_and(|testbed| testbed.kind() == TestbedKind::Radio);
@@ -162,11 +178,20 @@ impl Sweeping<'_> {
             describe(point, &scenario, &expected, &caveats(&scenario));
             return Ok(());
         };
-        let outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &expected)?;
+        let mut outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &expected)?;
+        outcome.warnings.extend(self.recorded_leakage_warning(&outcome));
         describe(point, &outcome.scenario, &outcome.predicted, &[outcome.caveats, outcome.warnings].concat());
         point.threshold = Some(outcome.threshold);
         point.measured = Some(outcome.measured);
         Ok(())
+    }
+
+    /// No key changes the leakage that a capture holds.
+    fn recorded_leakage_warning(&self, outcome: &Outcome) -> Option<Warning> {
+        let is_recorded = outcome.real.as_ref().is_some_and(|real| real.leakage == Origin::Real && !real.is_live);
+        let is_swept = self.grid.axes.iter().any(|axis| ["sensing-power", "zeta"].contains(&axis.key.as_str()));
+        let is_new = outcome.warnings.iter().all(|warning| warning.doubt != Doubt::LeakageMismatch);
+        (is_recorded && is_swept && is_new).then(|| Warning::new(Doubt::LeakageMismatch, "the leakage is recorded"))
     }
 
     /// The number of trials is fixed before each attempt, from theory at first. Stopping mid-run would bias the rates.

@@ -20,13 +20,23 @@ pub enum Finding {
 
 use Finding::{Agreement, Intervals, Levels, Prediction, Rates, Throughput};
 
+/// Each with its name in JSON.
+const FINDINGS: [(Finding, &str); 6] = [
+    (Levels, "levels"),
+    (Rates, "rates"),
+    (Intervals, "intervals"),
+    (Throughput, "throughput"),
+    (Prediction, "prediction"),
+    (Agreement, "agreement"),
+];
+
 macro_rules! doubts {
-    ($($(#[$doc:meta])* $name:ident = $code:literal, weakens $weakens:expr $(, voids $voids:expr)?;)*) => {
+    ($(#[doc = $doc:literal] $name:ident = $code:literal, weakens $weakens:expr $(, voids $voids:expr)?;)*) => {
         /// What a [`Warning`](crate::Warning) is about. Of two that void the same finding, the lesser is the graver.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Doubt {
-            $($(#[$doc])* $name,)*
+            $(#[doc = $doc] $name,)*
         }
 
         impl Doubt {
@@ -36,6 +46,13 @@ macro_rules! doubts {
             pub fn code(self) -> &'static str {
                 match self {
                     $(Self::$name => $code,)*
+                }
+            }
+
+            /// What it is about, in one sentence.
+            pub fn meaning(self) -> &'static str {
+                match self {
+                    $(Self::$name => $doc.trim(),)*
                 }
             }
 
@@ -62,6 +79,10 @@ impl Doubt {
         self.weakened().contains(&finding) || self.voids(finding)
     }
 
+    pub(crate) fn names_of_undermined(self) -> Vec<&'static str> {
+        FINDINGS.into_iter().filter(|&(finding, _)| self.undermines(finding)).map(|(_, name)| name).collect()
+    }
+
     /// The doubt that `code` names, or [`Doubt::Unknown`].
     pub fn from_code(code: &str) -> Self {
         Self::ALL.iter().copied().find(|doubt| doubt.code() == code).unwrap_or(Self::Unknown)
@@ -69,6 +90,8 @@ impl Doubt {
 }
 
 doubts! {
+    /// Nothing tells real leakage from the noise, so the PU is relative to both.
+    FloorUnknown = "floor_unknown", weakens [Rates], voids [Levels, Throughput];
     /// The samples hold other leakage than ζ and ξ give.
     LeakageMismatch = "leakage_mismatch", weakens [Levels], voids [Throughput, Prediction];
     /// Nothing shows that the SU was sending.
@@ -77,6 +100,10 @@ doubts! {
     PerfectCanceller = "perfect_canceller", weakens [Levels, Prediction], voids [Throughput];
     /// So many windows have the very statistic of the threshold that it cannot meet its target P_d.
     TiedStatistic = "tied_statistic", weakens [Rates], voids [Throughput];
+    /// The threshold misses its target P_d, so the throughput is for another protection of the PU.
+    TargetMissed = "target_missed", weakens [Throughput];
+    /// `--check` could not judge.
+    NotChecked = "not_checked", weakens [Agreement];
     /// The model's laws do not hold with the scenario's impairments.
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
     /// The detector is not the energy detector that the model describes.
@@ -131,7 +158,15 @@ doubts! {
     MostlyBusy = "mostly_busy", weakens [Levels, Rates];
     /// The PU's level is not as stated, or is badly known.
     PuLevel = "pu_level", weakens [Levels, Prediction];
-    /// The floor was split into noise and leakage by the scenario's word.
+    /// The result is another if the loud stretches that were left out are noise.
+    BurstsLeftOut = "bursts_left_out", weakens [Rates, Throughput, Prediction];
+    /// The floor was not the same throughout.
+    FloorMoved = "floor_moved", weakens [Levels, Rates, Intervals, Throughput, Prediction];
+    /// The first samples are far quieter than the rest, and were not taken for the floor.
+    StaleStart = "stale_start", weakens [];
+    /// What was followed as DC may be a carrier at the centre frequency.
+    DcMoved = "dc_moved", weakens [Rates];
+    /// The leakage at full power was not seen, and follows from that at the sensing power.
     LeakageAssumed = "leakage_assumed", weakens [Levels, Throughput];
     /// The canceller found no trace of the sent signal.
     NothingCancelled = "nothing_cancelled", weakens [Levels, Throughput];
@@ -142,7 +177,7 @@ doubts! {
     /// The floor may hold a signal.
     FloorNotNoise = "floor_not_noise", weakens [Levels, Rates];
     /// Many windows lie far below the floor.
-    FloorTooHigh = "floor_too_high", weakens [Levels, Rates];
+    FloorTooHigh = "floor_too_high", weakens [Levels, Rates, Throughput, Prediction];
     /// The threshold calls many idle windows busy.
     HighFalseAlarm = "high_false_alarm", weakens [Rates];
 
@@ -187,10 +222,14 @@ doubts! {
     TraceRepeated = "trace_repeated", weakens [Intervals];
     /// The optimum does not protect the PU.
     Corner = "corner", weakens [];
+    /// The setting that the model chose has a higher P_f, when measured, than was allowed.
+    LimitExceeded = "limit_exceeded", weakens [Prediction];
     /// A search ended before it had bracketed its answer.
     SearchCutShort = "search_cut_short", weakens [Intervals];
     /// The intervals are wider than was asked for.
     PrecisionNotReached = "precision_not_reached", weakens [];
+    /// Points of a sweep were measured before a correction that bears on them.
+    BeforeCorrection = "before_correction", weakens [Levels, Rates, Intervals, Throughput];
     /// Points of a sweep have no result.
     NoResult = "no_result", weakens [];
     /// A stored code that this release does not know.

@@ -32,7 +32,11 @@ impl ResultJson {
     }
 
     pub fn warn(&mut self, warnings: &[Warning]) {
-        self.warnings.extend(warnings.iter().map(|warning| json!(warning)));
+        for warning in warnings {
+            let mut entry = json!(warning);
+            entry["undermines"] = json!(warning.doubt.names_of_undermined());
+            self.warnings.push(entry);
+        }
     }
 }
 

@@ -5,8 +5,8 @@ use crate::flags::{
 };
 use crate::session::{Output, Session, watch};
 use clap::Args;
-use fdsense_engine::captures::{self, Detect, Floor, SampleFormat};
-use fdsense_engine::{Decibels, Probability, Result, Scenario, Seconds, parse};
+use fdsense_engine::captures::{self, Detect, SampleFormat};
+use fdsense_engine::{Probability, Result, Scenario, Seconds, parse};
 use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -20,23 +20,11 @@ pub struct Replay {
     #[command(flatten)]
     capture: CaptureFlags,
     /// Inject nothing: decide each window, and report the occupancy
-    #[arg(long, conflicts_with = "check", help_heading = "Detecting")]
+    #[arg(long, conflicts_with_all = ["check", "check_strict"], help_heading = "Detecting")]
     detect_only: bool,
     /// Set the threshold for this P_f, not for --target-pd
     #[arg(long, requires = "detect_only", conflicts_with = "target-pd", value_parser = parse::number, help_heading = "Detecting")]
     target_pf: Option<f64>,
-    /// The floor, as in -60dBFS [default: the quiet part of the capture's start]
-    #[arg(long, requires = "detect_only", value_parser = |text: &str| parse::level(text, "dBFS"), allow_hyphen_values = true, help_heading = "Detecting")]
-    noise_floor: Option<Decibels>,
-    /// Take the floor from another capture, made with the same settings
-    #[arg(
-        long,
-        requires = "detect_only",
-        conflicts_with = "noise_floor",
-        value_name = "FILE",
-        help_heading = "Detecting"
-    )]
-    noise_from: Option<PathBuf>,
     /// Write the detections: FILE.csv, FILE.sigmf-meta, or - for CSV on standard output as they come
     #[arg(long, requires = "detect_only", value_name = "FILE", help_heading = "Detecting")]
     pub detections: Option<PathBuf>,
@@ -55,7 +43,7 @@ impl Replay {
         let capture = self.capture.capture(&self.file, self.frequency.frequency, self.origins.primary())?;
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session)?;
-        settings.leakage = self.origins.leakage();
+        self.origins.apply(&mut settings, session);
         self.result.prepare(&mut settings, session)?;
         if self.detect_only {
             let found = watch(&settings, |settings| captures::detect(&capture, &self.detect(), &choices, settings))?;
@@ -63,9 +51,9 @@ impl Replay {
             session.draw(|| figures::detections(&found));
             return Ok(Output::new(&found, report::captures::detections));
         }
-        let replayed = watch(&settings, |settings| captures::replay(&capture, &choices, settings))?;
+        let mut replayed = watch(&settings, |settings| captures::replay(&capture, &choices, settings))?;
         session.inputs.extend_from_slice(&replayed.capture.files);
-        self.result.judge(&replayed.outcome, None, session);
+        self.result.judge(&mut replayed.outcome, None, session);
         Ok(Output::new(&replayed, report::captures::replayed))
     }
 
@@ -73,12 +61,6 @@ impl Replay {
         let mut detect = Detect::default();
         detect.target_pf = self.target_pf.map(Probability);
         detect.log.clone_from(&self.detections);
-        if let Some(level) = self.noise_floor {
-            detect.floor = Floor::Given(level);
-        }
-        if let Some(path) = &self.noise_from {
-            detect.floor = Floor::Capture(path.clone());
-        }
         detect
     }
 }

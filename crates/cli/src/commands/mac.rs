@@ -1,10 +1,12 @@
 //! `mac`.
 
-use crate::flags::{CaptureFlags, DetectorFlags, PictureFlags, RandomFlags, ScenarioFlags};
+use crate::flags::{
+    CaptureFlags, CheckFlags, DetectorFlags, LeakageFlag, NoiseFlags, PictureFlags, RandomFlags, ScenarioFlags,
+};
 use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
 use fdsense_engine::protocol::{self, Accounting, CarrierSense, PrimaryPeriods};
-use fdsense_engine::{Agreement, Error, Probability, Result, Seconds, parse};
+use fdsense_engine::{Error, Probability, Result, Seconds, parse};
 use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 
@@ -56,9 +58,8 @@ pub struct Mac {
     /// With --compare: the highest P_f that a best setting may have
     #[arg(long, default_value = "1", requires = "compare", value_parser = parse::number)]
     max_pf: f64,
-    /// With --accounting paper: exit with code 3 if the throughput disagrees with the formula
-    #[arg(long, help_heading = "Measuring")]
-    check: bool,
+    #[command(flatten)]
+    check: CheckFlags,
     /// Write every event as CSV
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
@@ -67,6 +68,10 @@ pub struct Mac {
     noise: Option<PathBuf>,
     #[command(flatten)]
     capture: CaptureFlags,
+    #[command(flatten)]
+    leakage: LeakageFlag,
+    #[command(flatten)]
+    floor: NoiseFlags,
     #[command(flatten)]
     detector: DetectorFlags,
     #[command(flatten)]
@@ -82,18 +87,20 @@ impl Mac {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
         self.detector.apply(&mut settings)?;
+        self.leakage.apply(&mut settings);
+        self.floor.apply(&mut settings, session);
         self.refuse_clashing_flags()?;
         session.plan_pictures(self.pictures.files(), &figures::MAC_NAMES)?;
         let how = self.how()?;
-        let simulations = watch(&settings, |settings| protocol::mac(&how, &choices, settings))?;
-        session.disagreement = self.check && simulations.simulated.agreement == Agreement::Disagrees;
+        let mut simulations = watch(&settings, |settings| protocol::mac(&how, &choices, settings))?;
+        self.check.judge(simulations.simulated.agreement, &mut simulations.simulated.warnings, session);
         session.inputs.extend([self.pu_trace, self.noise, self.trace].into_iter().flatten());
         session.draw(|| figures::mac(&simulations));
         Ok(Output::new(&simulations, report::mac::simulations))
     }
 
     fn refuse_clashing_flags(&self) -> Result<()> {
-        if self.check && self.accounting != AccountingFlag::Paper {
+        if self.check.is_asked() && self.accounting != AccountingFlag::Paper {
             return Err(Error::bad_input(
                 "the formula does not describe a timeline, so there is nothing to check",
                 "add --accounting paper",

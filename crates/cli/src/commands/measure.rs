@@ -34,8 +34,8 @@ impl Run {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session)?;
         self.result.prepare(&mut settings, session)?;
-        let emulated = watch(&settings, |settings| run(&choices, settings))?;
-        self.result.judge(&emulated.outcome, emulated.calibration.as_ref(), session);
+        let mut emulated = watch(&settings, |settings| run(&choices, settings))?;
+        self.result.judge(&mut emulated.outcome, emulated.calibration.as_ref(), session);
         Ok(Output::new(&emulated, measurement::emulated))
     }
 }

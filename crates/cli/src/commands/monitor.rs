@@ -45,7 +45,7 @@ impl Monitor {
             ));
         }
         self.detector.apply(&mut settings)?;
-        settings.leakage = self.testbed.origins.leakage();
+        self.testbed.origins.apply(&mut settings, session);
         let mut monitor = study::monitor(&self.testbed.testbed()?, &choices, &settings)?;
         let shown = show(&mut monitor, &session.stop);
         session.stopped_on_purpose = !session.stop.is_requested();

@@ -139,15 +139,15 @@ impl Measure {
         let bench = self.bench.bench(self.origins.primary())?;
         let choices = self.scenario.choices(session)?;
         let settings = self.settings(session)?;
-        let live = watch(&settings, |settings| radio::measure(&bench, self.duration, &choices, settings))?;
+        let mut live = watch(&settings, |settings| radio::measure(&bench, self.duration, &choices, settings))?;
         session.failure.clone_from(&live.failure);
-        self.result.judge(&live.outcome, live.calibration.as_ref(), session);
+        self.result.judge(&mut live.outcome, live.calibration.as_ref(), session);
         Ok(Output::new(&live, report::radio::measurement))
     }
 
     fn settings(&self, session: &mut Session) -> Result<Settings> {
         let mut settings = self.measuring.settings(session)?;
-        settings.leakage = self.origins.leakage();
+        self.origins.apply(&mut settings, session);
         self.result.prepare(&mut settings, session)?;
         Ok(settings)
     }
@@ -172,12 +172,12 @@ impl Record {
         let settings = flags.settings(session)?;
         let mut recording = Recording::new(self.file);
         recording.format = self.format;
-        let recorded =
+        let mut recorded =
             watch(&settings, |settings| radio::record(&bench, &recording, flags.duration, &choices, settings))?;
         session.failure.clone_from(&recorded.failure);
         session.inputs.extend_from_slice(&recorded.files);
-        if let Ok(live) = &recorded.measurement {
-            flags.result.judge(&live.outcome, live.calibration.as_ref(), session);
+        if let Ok(live) = &mut recorded.measurement {
+            flags.result.judge(&mut live.outcome, live.calibration.as_ref(), session);
         }
         Ok(Output::new(&recorded, report::radio::recording))
     }

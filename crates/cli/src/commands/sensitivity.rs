@@ -55,7 +55,7 @@ impl Sensitivity {
         let mut settings = self.random.settings(session);
         self.detector.apply(&mut settings)?;
         settings.trials = self.trials;
-        settings.leakage = self.testbed.origins.leakage();
+        self.testbed.origins.apply(&mut settings, session);
         session.plan_pictures(self.pictures.files(), &figures::SENSITIVITY_NAMES)?;
         let testbed = self.testbed.testbed()?;
         if let Testbed::Capture(capture) = &testbed {

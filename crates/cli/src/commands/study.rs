@@ -111,7 +111,7 @@ impl Sweep {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session)?;
-        settings.leakage = self.testbed.origins.leakage();
+        self.testbed.origins.apply(&mut settings, session);
         let testbed = if self.model_only { None } else { Some(self.testbed.testbed()?) };
         let mut grid = study::Sweep::new(self.over, &self.folder.out);
         grid.precision = self.precision;

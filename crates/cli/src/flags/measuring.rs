@@ -1,5 +1,6 @@
 //! How to measure.
 
+use super::noise::NoiseFlags;
 use crate::session::Session;
 use clap::{Args, ValueEnum};
 use fdsense_engine::{Origin, Result, Settings, Threshold, parse};
@@ -91,23 +92,38 @@ impl From<OriginFlag> for Origin {
     }
 }
 
-/// Which signals are in the samples already.
 #[derive(Args, Clone, Copy)]
-pub struct OriginFlags {
+pub struct LeakageFlag {
     /// Whether the SU's leakage is in the samples [default: real where it is known to be]
     #[arg(long, ignore_case = true, help_heading = "Measuring")]
     leakage: Option<OriginFlag>,
+}
+
+impl LeakageFlag {
+    pub fn apply(self, settings: &mut Settings) {
+        settings.leakage = self.leakage.map(Into::into);
+    }
+}
+
+/// What is in the samples already.
+#[derive(Args, Clone)]
+pub struct OriginFlags {
+    #[command(flatten)]
+    leakage: LeakageFlag,
     /// Whether the PU is in the samples [default: real where a capture labels it]
     #[arg(long, ignore_case = true, help_heading = "Measuring")]
     primary: Option<OriginFlag>,
+    #[command(flatten)]
+    noise: NoiseFlags,
 }
 
 impl OriginFlags {
-    pub fn leakage(self) -> Option<Origin> {
-        self.leakage.map(Into::into)
+    pub fn apply(&self, settings: &mut Settings, session: &mut Session) {
+        self.leakage.apply(settings);
+        self.noise.apply(settings, session);
     }
 
-    pub fn primary(self) -> Option<Origin> {
+    pub fn primary(&self) -> Option<Origin> {
         self.primary.map(Into::into)
     }
 }

@@ -2,14 +2,16 @@
 
 mod capture;
 mod measuring;
+mod noise;
 mod output;
 mod radio;
 mod scenario;
 mod testbed;
 
 pub use capture::{CaptureFlags, FileFlags, FrequencyFlag};
-pub use measuring::{DetectorFlags, MeasuringFlags, OriginFlags, RandomFlags};
-pub use output::{PictureFlags, ResultFlags};
+pub use measuring::{DetectorFlags, LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags};
+pub use noise::NoiseFlags;
+pub use output::{CheckFlags, PictureFlags, ResultFlags};
 pub use radio::{BenchFlags, RadioFlags, bench};
 pub use scenario::ScenarioFlags;
 pub use testbed::TestbedFlags;

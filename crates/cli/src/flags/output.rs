@@ -3,7 +3,7 @@
 use crate::session::Session;
 use clap::Args;
 use fdsense_engine::radio::Calibration;
-use fdsense_engine::{Outcome, Result, Settings};
+use fdsense_engine::{Agreement, Outcome, Result, Settings, Warning};
 use fdsense_report::{PictureFiles, figures};
 use std::path::PathBuf;
 
@@ -24,10 +24,33 @@ impl PictureFlags {
 }
 
 #[derive(Args)]
-pub struct ResultFlags {
+pub struct CheckFlags {
     /// Exit with code 3 if measurement and prediction disagree by more than chance
     #[arg(long, help_heading = "Measuring")]
     check: bool,
+    /// The same, and also where they cannot be compared, or the trials are too few
+    #[arg(long, help_heading = "Measuring")]
+    check_strict: bool,
+}
+
+impl CheckFlags {
+    pub fn is_asked(&self) -> bool {
+        self.check || self.check_strict
+    }
+
+    pub fn judge(&self, agreement: Agreement, warnings: &mut Vec<Warning>, session: &mut Session) {
+        if self.is_asked() {
+            session.disagreement =
+                agreement == Agreement::Disagrees || (self.check_strict && agreement != Agreement::Agrees);
+            warnings.extend(agreement.not_checked());
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct ResultFlags {
+    #[command(flatten)]
+    check: CheckFlags,
     #[command(flatten)]
     pictures: PictureFlags,
 }
@@ -37,11 +60,13 @@ impl ResultFlags {
     pub fn prepare(&self, settings: &mut Settings, session: &mut Session) -> Result<()> {
         session.plan_pictures(self.pictures.files(), &figures::NAMES)?;
         settings.pictures = session.wants_pictures();
+        // Until there is a measurement, a strict check has judged nothing.
+        session.disagreement = self.check.check_strict;
         Ok(())
     }
 
-    pub fn judge(&self, outcome: &Outcome, calibration: Option<&Calibration>, session: &mut Session) {
-        session.disagreement = self.check && !outcome.agrees_with_model();
+    pub fn judge(&self, outcome: &mut Outcome, calibration: Option<&Calibration>, session: &mut Session) {
+        self.check.judge(outcome.agreement, &mut outcome.warnings, session);
         session.draw(|| figures::measurement(outcome, calibration));
     }
 }

@@ -70,10 +70,11 @@ fn ranges_label_a_capture_that_holds_no_truth() {
     let bench = Bench::new();
     let made = bench.json(&format!("generate x.wav {GENERATE}"));
     let busy = made["busy"].as_str().unwrap();
-    let json =
-        bench.json(&format!("replay x.wav --busy {busy} --idle all --leakage real --sensing-time 100us --check"));
+    let floor = format!("--noise-floor {}dBFS", number(&made, "noise_dbfs"));
+    let json = bench
+        .json(&format!("replay x.wav --busy {busy} --idle all --leakage real {floor} --sensing-time 100us --check"));
     assert_near(&json, "scenario/pu_snr_db", -3.0, 0.1);
-    assert_near(&json, "noise_dbfs", number(&made, "noise_dbfs"), 0.02);
+    assert_near(&json, "scenario/zeta", 0.08, 0.002);
     let wrong_level =
         bench.json(&format!("replay x.wav --busy {busy} --leakage real --sensing-time 100us --pu-snr 5dB"));
     assert!(warns(&wrong_level, "pu_level"));

@@ -50,7 +50,8 @@ fn white_noise_with_bursts_and_gaps_gives_the_prediction() {
         settings.threshold = Some(rule);
         let outcome = measure(&mut noise(1, 6_000_000, level), &scenario(SHORT), &settings).unwrap();
         let real = outcome.real.as_ref().unwrap();
-        assert!(outcome.agrees_with_model() && outcome.warnings.is_empty(), "{:?}", outcome.warnings);
+        let doubts: Vec<&str> = outcome.warnings.iter().map(|warning| warning.code.as_str()).collect();
+        assert!(outcome.agrees_with_model() && doubts == ["bursts_left_out"], "{doubts:?}");
         assert!((real.noise_dbfs.0 + 20.0).abs() < 0.03);
         assert_eq!((real.stream.samples, real.stream.lost_samples), (5_940_000, 60_000));
         assert!((1_800_000..1_900_000).contains(&real.stream.left_out_samples) && real.stream.discarded_windows > 60);

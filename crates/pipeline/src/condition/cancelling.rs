@@ -32,6 +32,9 @@ pub fn canceller_for(scenario: &Scenario, longest_delay: usize) -> Option<Cancel
 pub struct Cancelling {
     /// Of the samples as they came.
     pub health: Moments,
+    /// Of the samples that are trusted.
+    before: Moments,
+    after: Moments,
     sent: Box<dyn Sent>,
     untrained: Canceller,
     canceller: Canceller,
@@ -49,6 +52,8 @@ impl Cancelling {
         let canceller = canceller_for(scenario, sent.longest_lead())?;
         Some(Self {
             health: Moments::default(),
+            before: Moments::default(),
+            after: Moments::default(),
             sent: Box::new(sent),
             untrained: canceller.clone(),
             canceller,
@@ -59,6 +64,8 @@ impl Cancelling {
 
     pub(crate) fn restart(&mut self) -> Result<()> {
         self.health = Moments::default();
+        self.before = Moments::default();
+        self.after = Moments::default();
         self.canceller = self.untrained.clone();
         self.clock = 0;
         self.sent.restart()
@@ -69,10 +76,15 @@ impl Cancelling {
         match reading {
             Reading::Samples(count) => {
                 let received = &mut buffer[..count];
-                self.health.add(received, clipping_level);
+                let came = Moments::of(received, clipping_level);
+                self.health.merge(&came);
                 self.buffer.resize(count, Complex32::ZERO);
                 self.sent.fill(self.clock, &mut self.buffer)?;
                 let untrusted = self.canceller.process(&self.buffer, received);
+                if untrusted == 0 {
+                    self.before.merge(&came);
+                    self.after.add(received, f32::INFINITY);
+                }
                 received[..untrusted].fill(Complex32::new(f32::NAN, f32::NAN));
                 self.clock = self.clock.saturating_add(count as i64);
             }
@@ -87,6 +99,11 @@ impl Cancelling {
             _ => {}
         }
         Ok(())
+    }
+
+    /// The mean power that it has taken out. A PU is in both terms, and does not count.
+    pub(crate) fn cancelled(&self) -> f64 {
+        (self.before.ac_power() - self.after.ac_power()).max(0.0)
     }
 
     pub(crate) fn warning(&self) -> Option<Warning> {

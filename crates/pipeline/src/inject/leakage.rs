@@ -2,7 +2,7 @@
 
 use crate::signal::Signal;
 use fdsense_dsp::impair::{PhaseNoise, distort};
-use fdsense_dsp::{Block, Complex32, Fir, Gaussian, add_scaled};
+use fdsense_dsp::{Block, Complex32, Fir, Gaussian, Shaped, add_scaled, energy};
 use fdsense_model::Scenario;
 
 /// The golden angle: each path's phase is this much further on than the last one's, and squared so that they scatter.
@@ -11,6 +11,9 @@ const PHASE_STEP: f64 = 2.399_963_229_728_653;
 #[derive(Clone)]
 pub(super) struct LeakagePath {
     source: Gaussian,
+    /// Set behind a receiver's filter. It comes first, so that a canceller has only the paths to fit.
+    shaped: Option<Box<Shaped>>,
+    is_keyed: bool,
     sent: Box<Block>,
     amplitude: f32,
     gain: f32,
@@ -66,17 +69,29 @@ fn response(scenario: &Scenario, gain: f64) -> Vec<Complex32> {
     paths.map(tap).collect()
 }
 
+/// The power that `paths` leave of white noise that has passed `filter`.
+fn power_through(paths: &[Complex32], filter: &[Complex32]) -> f64 {
+    let mut input = filter.to_vec();
+    input.resize(filter.len() + paths.len(), Complex32::ZERO);
+    let mut output = vec![Complex32::ZERO; input.len()];
+    Fir::new(0, paths).add(&mut output, &input);
+    energy(&output)
+}
+
 impl LeakagePath {
-    /// `None` if nothing leaks.
-    pub fn new(scenario: &Scenario) -> Option<Self> {
+    /// `None` if nothing leaks. `filter` is the receiver's impulse response.
+    pub fn new(scenario: &Scenario, filter: Option<&[Complex32]>) -> Option<Self> {
         let sent = scenario.sensing_level();
         let leaked = scenario.raw_leakage(sent);
         if leaked.0 <= 0.0 {
             return None;
         }
-        let gain = (leaked.0 / sent.0).sqrt();
+        let passed = filter.map_or(1.0, |filter| power_through(&response(scenario, 1.0), filter));
+        let gain = (leaked.0 / sent.0 / passed).sqrt();
         Some(Self {
             source: Gaussian::new(Signal::Secondary.key(0, 0)),
+            shaped: filter.map(|filter| Box::new(Shaped::new(filter))),
+            is_keyed: false,
             sent: Block::boxed(),
             amplitude: sent.0.sqrt() as f32,
             gain: gain as f32,
@@ -86,7 +101,10 @@ impl LeakagePath {
 
     #[inline]
     pub fn begin(&mut self, seed: u64, number: u64) {
-        self.source.restart(Signal::Secondary.key(seed, number));
+        // A filtered stream is made ahead, so it runs on from one trial to the next.
+        if self.shaped.is_none() || !std::mem::replace(&mut self.is_keyed, true) {
+            self.source.restart(Signal::Secondary.key(seed, number));
+        }
         if let Some(Oscillator { random, .. }) =
             self.impaired.as_mut().and_then(|impaired| impaired.oscillator.as_mut())
         {
@@ -97,7 +115,14 @@ impl LeakagePath {
     /// Sends the next samples, and adds what leaks of them to `block`.
     #[inline]
     pub fn add(&mut self, block: &mut [Complex32]) {
-        self.source.fill(&mut self.sent.0[..Gaussian::padded(block.len())], self.amplitude);
+        match &mut self.shaped {
+            Some(shaped) => {
+                let sent = &mut self.sent.0[..block.len()];
+                sent.fill(Complex32::ZERO);
+                shaped.add(sent, self.amplitude, |white| self.source.add(white, 1.0));
+            }
+            None => self.source.fill(&mut self.sent.0[..Gaussian::padded(block.len())], self.amplitude),
+        }
         let sent = &self.sent.0[..block.len()];
         let Some(Impaired { distortion, oscillator, paths, radiated }) = self.impaired.as_deref_mut() else {
             return add_scaled(block, sent, self.gain);

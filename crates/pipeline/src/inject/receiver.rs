@@ -1,4 +1,4 @@
-//! A receiver that is not ideal: an uncertain floor, drifting gain, IQ imbalance, DC and a converter.
+//! A receiver that is not ideal: an uncertain floor, IQ imbalance, DC and a converter.
 
 use crate::signal::Signal;
 use fdsense_dsp::impair::{digitise, unbalance};
@@ -12,12 +12,9 @@ const USUAL_HEADROOM: Decibels = Decibels(15.0);
 #[derive(Clone)]
 pub(super) struct Receiver {
     impairments: Impairments,
-    rate: f64,
     full_scale: Option<f32>,
     /// The amplitude of this window's floor.
     floor: f32,
-    start: f64,
-    elapsed: f64,
 }
 
 impl Receiver {
@@ -27,34 +24,15 @@ impl Receiver {
         let headroom = impairments.adc_headroom.or((impairments.adc_bits > 0).then_some(USUAL_HEADROOM));
         let idle_power = 1.0 + scenario.raw_leakage(scenario.sensing_level()).0;
         let full_scale = headroom.map(|headroom| (idle_power * headroom.to_power().0).sqrt() as f32);
-        let levels = [
-            impairments.noise_uncertainty.0,
-            impairments.gain_drift.0,
-            impairments.iq_gain.0,
-            impairments.iq_phase_degrees,
-        ];
-        let is_ideal = levels == [0.0; 4] && impairments.dc.is_none() && full_scale.is_none();
-        (!is_ideal).then_some(Self {
-            impairments,
-            rate: scenario.sample_rate.0,
-            full_scale,
-            floor: 1.0,
-            start: 0.0,
-            elapsed: 0.0,
-        })
+        let levels = [impairments.noise_uncertainty.0, impairments.iq_gain.0, impairments.iq_phase_degrees];
+        let is_ideal = levels == [0.0; 3] && impairments.dc.is_none() && full_scale.is_none();
+        (!is_ideal).then_some(Self { impairments, full_scale, floor: 1.0 })
     }
 
     /// The floor of each window is at one end of its range or the other, which is what makes the SNR wall.
-    pub fn begin(&mut self, seed: u64, number: u64, time: f64) {
+    pub fn begin(&mut self, seed: u64, number: u64) {
         let side = Uniform::new(Signal::Floor.key(seed, number)).draw() - 0.5;
         self.floor = amplitude(self.impairments.noise_uncertainty.0.copysign(side));
-        self.start = time;
-        self.elapsed = 0.0;
-    }
-
-    /// Goes back to the moment at which the window began.
-    pub fn hold_time(&mut self) {
-        self.elapsed = 0.0;
     }
 
     pub fn move_floor(&self, block: &mut [Complex32]) {
@@ -63,13 +41,8 @@ impl Receiver {
         }
     }
 
-    pub fn apply(&mut self, block: &mut [Complex32]) {
-        let Impairments { gain_drift, drift_period, iq_gain, iq_phase_degrees, dc, adc_bits, .. } = self.impairments;
-        if gain_drift.0 != 0.0 {
-            let turn = std::f64::consts::TAU * (self.start + self.elapsed) / drift_period.0;
-            shift_and_scale(block, Complex32::ZERO, amplitude(gain_drift.0 * turn.sin()));
-        }
-        self.elapsed += block.len() as f64 / self.rate;
+    pub fn apply(&self, block: &mut [Complex32]) {
+        let Impairments { iq_gain, iq_phase_degrees, dc, adc_bits, .. } = self.impairments;
         if (iq_gain.0, iq_phase_degrees) != (0.0, 0.0) {
             unbalance(block, amplitude(iq_gain.0), iq_phase_degrees.to_radians() as f32);
         }

@@ -1,5 +1,6 @@
 //! A front end that can be read twice, with its gaps and faults counted.
 
+use super::dc::DcFollower;
 use super::lead::Lead;
 use super::place::Extent;
 use crate::condition::Cancelling;
@@ -33,6 +34,8 @@ pub struct Intake<'a> {
     pub cancelling: Option<Cancelling>,
     pub tap: Option<Tap<'a>>,
     pub stop: Stop,
+    /// Unless it is set, DC is left as it comes.
+    pub(super) dc: Option<DcFollower>,
     clipping_level: f32,
     /// Where the next sample lies.
     at: Extent,
@@ -53,6 +56,7 @@ impl<'a> Intake<'a> {
             health: Moments::default(),
             cancelling: None,
             tap: None,
+            dc: None,
             stop: stop.clone(),
             at: Extent::default(),
             start: Extent::default(),
@@ -101,6 +105,11 @@ impl<'a> Intake<'a> {
         self.rewind()
     }
 
+    /// Whether the samples ran out, and not just those that a first pass may take.
+    pub fn has_truly_ended(&self) -> bool {
+        self.ended && !self.lead.as_ref().is_some_and(Lead::is_full)
+    }
+
     pub fn counts(&self) -> StreamCounts {
         StreamCounts { samples: self.at.index, lost_samples: self.at.lost, gaps: self.at.gaps, ..Default::default() }
     }
@@ -122,17 +131,21 @@ impl<'a> Intake<'a> {
                 _ => self.ended = true,
             }
         }
-        let samples = &buffer[..extent.count];
+        let samples = &mut buffer[..extent.count];
         self.at.index += samples.len() as u64;
+        let moments = Moments::of(samples, self.clipping_level);
         match &self.cancelling {
             Some(cancelling) => self.health = cancelling.health,
-            None => self.health.add(samples, self.clipping_level),
+            None => self.health.merge(&moments),
         }
         if samples.is_empty() {
             return Ok(None);
         }
         if let Some(tap) = &mut self.tap {
             tap(samples, extent)?;
+        }
+        if let Some(dc) = &mut self.dc {
+            dc.apply(samples, extent, &moments);
         }
         Ok(Some(extent))
     }

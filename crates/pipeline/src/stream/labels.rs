@@ -10,11 +10,20 @@ pub struct Labels {
     idle: Option<Vec<Range<u64>>>,
     /// These win over idle ranges.
     busy: Vec<Range<u64>>,
+    /// The samples before this are not idle either. A survey sets it.
+    pub stale_start: u64,
+}
+
+/// A number for the idle samples, and one for the busy ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Labelled {
+    pub idle: f64,
+    pub busy: f64,
 }
 
 impl Labels {
     pub fn new(idle: Option<Vec<Range<u64>>>, busy: Vec<Range<u64>>) -> Self {
-        Self { idle: idle.map(merged), busy: merged(busy) }
+        Self { idle: idle.map(merged), busy: merged(busy), stale_start: 0 }
     }
 
     /// Where `idle` is not given, everything is idle that is neither `busy` nor `unused`.
@@ -37,6 +46,11 @@ impl Labels {
         [self.idle.as_ref(), Some(&self.busy)].map(|ranges| ranges.map(|ranges| crc32fast::hash(&bytes(ranges))))
     }
 
+    /// Without the rest, which may differ from one pass to the next.
+    pub(super) fn only_busy(&self) -> Self {
+        Self { busy: self.busy.clone(), ..Self::default() }
+    }
+
     pub fn has_busy(&self) -> bool {
         !self.busy.is_empty()
     }
@@ -45,11 +59,37 @@ impl Labels {
         self.idle.is_none()
     }
 
+    /// How many samples of each kind lie in `range`.
+    pub fn count_in(&self, range: Range<u64>) -> Labelled {
+        let mut count = Labelled::default();
+        let mut index = range.start;
+        while index < range.end {
+            let (state, until) = self.state_at(index);
+            let length = (until.min(range.end) - index) as f64;
+            match state {
+                State::Idle => count.idle += length,
+                State::Busy => count.busy += length,
+                State::Unused => {}
+            }
+            index = until;
+        }
+        count
+    }
+
+    /// The last index at which the state changes.
+    pub fn last_edge(&self) -> u64 {
+        let ranges = self.idle.iter().flatten().chain(&self.busy);
+        ranges.flat_map(|range| [range.start, range.end]).filter(|&edge| edge < u64::MAX).max().unwrap_or(0)
+    }
+
     /// The state of sample `index`, and an index up to which it holds.
     pub fn state_at(&self, index: u64) -> (State, u64) {
         let busy = membership(&self.busy, index);
         if busy.is_inside {
             return (State::Busy, busy.until);
+        }
+        if index < self.stale_start {
+            return (State::Unused, self.stale_start.min(busy.until));
         }
         let Some(idle) = self.idle.as_ref().map(|idle| membership(idle, index)) else {
             return (State::Idle, busy.until);

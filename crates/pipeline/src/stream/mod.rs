@@ -1,6 +1,7 @@
 //! Samples on their way to the windows: drawn by the emulator, or taken in from a front end and sorted.
 
 mod channel;
+mod dc;
 mod emulator;
 pub mod health;
 mod intake;
@@ -15,7 +16,7 @@ mod sorter;
 pub use channel::Channel;
 pub use emulator::Emulator;
 pub use intake::{Intake, StreamCounts};
-pub use labels::Labels;
+pub use labels::{Labelled, Labels};
 pub use lead::LEAD;
 pub use overview::{Column, Overview};
 pub use place::{Extent, Place, State, Stream};

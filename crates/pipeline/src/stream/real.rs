@@ -1,6 +1,7 @@
 //! A front end as a stream: whole or one channel, sorted into stretches, in as many passes as are needed.
 
 use super::channel::Channel;
+use super::dc::DcFollower;
 use super::health;
 use super::intake::{Intake, StreamCounts};
 use super::labels::Labels;
@@ -12,7 +13,7 @@ use crate::condition::Scale;
 use crate::front_end::FrontEnd;
 use fdsense_dsp::{Channelizer, Complex32};
 use fdsense_model::Hertz;
-use fdsense_support::{Result, Stop, Warning};
+use fdsense_support::{Doubt, Result, Stop, Warning};
 
 /// What one pass does to the samples.
 #[derive(Clone, Copy, Default)]
@@ -40,6 +41,8 @@ struct Filter {
 pub struct RealStream<'a> {
     pub intake: Intake<'a>,
     pub labels: Labels,
+    /// Whether changes of DC are taken out.
+    pub follows_dc: bool,
     clock_rate: Hertz,
     filter: Option<Filter>,
     pass: Pass,
@@ -54,6 +57,7 @@ impl<'a> RealStream<'a> {
             clock_rate: front_end.sample_rate(),
             intake: Intake::new(front_end, stop),
             labels: Labels::default(),
+            follows_dc: true,
             filter: None,
             pass: Pass::default(),
             narrowed: None,
@@ -90,6 +94,7 @@ impl<'a> RealStream<'a> {
         let stride = self.filter.as_ref().map_or(1.0, |filter| filter.channelizer.decimation());
         self.narrowed = self.filter.as_ref().map(|filter| Narrowed::new(filter.channelizer.clone(), filter.dc));
         self.sorter = Sorter::new(pass.gate, stride);
+        self.intake.dc = self.follows_dc.then(|| DcFollower::new(self.labels.only_busy()));
         self.sketcher = None;
         self.pass = pass;
     }
@@ -109,6 +114,16 @@ impl<'a> RealStream<'a> {
         Ok(Some(Stretch { place, samples: self.take(place.left()) }))
     }
 
+    /// Whether the samples that were offered last are idle ones that the gate leaves out.
+    pub(crate) fn is_left_out(&self) -> bool {
+        self.sorter.is_left_out
+    }
+
+    /// Those samples, without taking them.
+    pub(crate) fn upcoming(&mut self) -> &[Complex32] {
+        self.sorter.samples()
+    }
+
     /// How much of the front end this pass has read, or 0 if its length is unknown.
     pub fn share_read(&self) -> f64 {
         let length = self.intake.front_end.length_hint().map_or(f64::INFINITY, |length| length as f64);
@@ -126,6 +141,15 @@ impl<'a> RealStream<'a> {
         warnings.extend(health::warnings(&self.intake.health));
         if let Some(cancelling) = &self.intake.cancelling {
             warnings.extend(cancelling.warning());
+        }
+        warnings.extend(self.intake.dc.as_ref().and_then(DcFollower::warning));
+        if self.labels.stale_start > 0 {
+            let end = self.labels.stale_start;
+            let message = format!(
+                "the first {end} samples are far quieter than all others, as stale buffers are, and were ignored; if they \
+                 are the floor, pass --idle 0..{end}"
+            );
+            warnings.push(Warning::new(Doubt::StaleStart, message));
         }
         warnings
     }

@@ -33,11 +33,15 @@ struct Filled {
     slot: usize,
     extent: Extent,
     is_burst: bool,
+    /// It starts and ends with NaN, as where a canceller is not ready.
+    is_void: bool,
 }
 
 pub(super) struct Sorter {
     /// The idle samples that the gate has left out.
     pub left_out: u64,
+    /// Whether the stretch is among those.
+    pub is_left_out: bool,
     /// Of the next sample.
     pub place: Place,
     gate: Option<Gate>,
@@ -57,6 +61,7 @@ impl Sorter {
     pub fn new(gate: Option<Gate>, stride: f64) -> Self {
         Self {
             left_out: 0,
+            is_left_out: false,
             place: Place { stride, ..Place::default() },
             gate,
             blocks: std::array::from_fn(|_| Block::boxed()),
@@ -102,7 +107,11 @@ impl Sorter {
         let index = block.index + (start as f64 * before.stride) as u64;
         let (mut state, until) = labels.state_at(index);
         let count = ((until - index) as f64 / before.stride).ceil().min((block.count - start) as f64) as usize;
-        if self.is_near_burst && state == State::Idle {
+        if self.current.is_void {
+            state = State::Unused;
+        }
+        self.is_left_out = self.is_near_burst && state == State::Idle;
+        if self.is_left_out {
             state = State::Unused;
             self.left_out += count as u64;
         }
@@ -125,9 +134,10 @@ impl Sorter {
             let slot = self.next_slot;
             let block = &mut self.blocks[slot].0[..length];
             let Some(extent) = read(block)? else { break };
-            let judge = self.gate.filter(|_| extent.count >= SHORTEST_JUDGED);
+            let is_void = block[0].re.is_nan() && block[extent.count - 1].re.is_nan();
+            let judge = self.gate.filter(|_| extent.count >= SHORTEST_JUDGED && !is_void);
             let is_burst = judge.is_some_and(|gate| !gate.passes(&Moments::of(&block[..extent.count], f32::INFINITY)));
-            self.ahead.push_back(Filled { slot, extent, is_burst });
+            self.ahead.push_back(Filled { slot, extent, is_burst, is_void });
             self.next_slot = if slot == look_ahead { 0 } else { slot + 1 };
         }
         self.is_near_burst = self.margin_left > 0 || self.ahead.iter().any(|block| block.is_burst);

@@ -1,9 +1,11 @@
 //! The first pass over real samples: DC, the floor, and what counts as a burst.
 
 use super::bursts::find_gate;
+use super::course::Course;
 use super::spread::Spread;
+use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
 use super::thinned::Thinned;
-use crate::stream::{Channel, Gate, LEAD, Pass, RealStream, SURVEY_BLOCK, State, health};
+use crate::stream::{Channel, Gate, LEAD, Pass, Place, RealStream, SURVEY_BLOCK, State, health};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_support::{Doubt, Error, Result, bad_input};
 
@@ -11,6 +13,7 @@ use fdsense_support::{Doubt, Error, Result, bad_input};
 const MOST_BLOCKS: usize = 8192;
 const MOST_SPECTRUM_BLOCKS: usize = 1024;
 const FEWEST_BLOCKS: usize = 4;
+const SLICES: usize = 16;
 
 pub struct Survey {
     /// The idle samples.
@@ -23,7 +26,10 @@ pub struct Survey {
     pub idle_share: f64,
     /// Of idle blocks of [`SURVEY_BLOCK`] samples.
     pub spread: Spread,
+    pub course: Course,
     pub spectrum: Spectrum,
+    /// Whether it read to the end, and kept every idle block.
+    pub is_exhaustive: bool,
 }
 
 /// How many samples a survey reads before it stops.
@@ -45,14 +51,24 @@ pub struct NoFloor {
     pub error: Error,
 }
 
+/// Something of a block, with the front end's index of about where it ends.
+#[derive(Clone)]
+struct Placed<T> {
+    end: u64,
+    item: T,
+}
+
 /// What has been read so far.
 struct Gathered {
     idle: Moments,
     busy: Moments,
-    blocks: Thinned<Moments>,
-    frames: Thinned<Vec<Complex32>>,
+    /// The powers of the first blocks.
+    first: Vec<Placed<f64>>,
+    blocks: Thinned<Placed<Moments>>,
+    frames: Thinned<Placed<Vec<Complex32>>>,
     /// Idle samples that do not fill a block yet.
     partial: Vec<Complex32>,
+    has_ended: bool,
 }
 
 impl Gathered {
@@ -60,35 +76,52 @@ impl Gathered {
         let mut gathered = Self {
             idle: Moments::default(),
             busy: Moments::default(),
+            first: Vec::new(),
             blocks: Thinned::new(MOST_BLOCKS),
             frames: Thinned::new(MOST_SPECTRUM_BLOCKS),
             partial: Vec::new(),
+            has_ended: false,
         };
+        stream.labels.stale_start = 0;
         stream.begin_pass(Pass::default());
         while let Some(stretch) = stream.next_stretch()? {
             match stretch.place.state {
-                State::Idle => gathered.add_idle(stretch.samples, stretch.place.continues),
+                State::Idle => gathered.add_idle(stretch.samples, &stretch.place),
                 State::Busy => gathered.busy.add(stretch.samples, f32::INFINITY),
                 State::Unused => {}
             }
             if gathered.idle.count >= wanted.idle && gathered.busy.count >= wanted.busy {
-                break;
+                return Ok(gathered);
             }
         }
+        gathered.has_ended = stream.intake.has_truly_ended();
         Ok(gathered)
     }
 
-    fn add_idle(&mut self, samples: &[Complex32], continues: bool) {
+    fn add_idle(&mut self, samples: &[Complex32], place: &Place) {
         self.idle.add(samples, f32::INFINITY);
-        if !continues {
+        if !place.continues {
             self.partial.clear();
         }
+        let carried = self.partial.len();
         self.partial.extend_from_slice(samples);
-        for block in self.partial.chunks_exact(SURVEY_BLOCK) {
-            self.blocks.offer(|| Moments::of(block, f32::INFINITY));
-            self.frames.offer(|| block.to_vec());
+        for (number, block) in self.partial.chunks_exact(SURVEY_BLOCK).enumerate() {
+            let end = place.index((number + 1) * SURVEY_BLOCK - carried);
+            if self.first.len() <= LONGEST_IN_BLOCKS + 1 {
+                self.first.push(Placed { end, item: Moments::of(block, f32::INFINITY).ac_power() });
+            }
+            self.blocks.offer(|| Placed { end, item: Moments::of(block, f32::INFINITY) });
+            self.frames.offer(|| Placed { end, item: block.to_vec() });
         }
         self.partial.drain(..self.partial.len() / SURVEY_BLOCK * SURVEY_BLOCK);
+    }
+
+    /// Where a stale start ends, or 0.
+    fn end_of_stale_start(&self) -> u64 {
+        // Digital silence, and samples that a canceller is not ready for, are left out anyway.
+        let first: Vec<f64> = self.first.iter().map(|block| block.item).take_while(|&power| power > 0.0).collect();
+        let all: Vec<f64> = self.blocks.items.iter().map(|block| block.item.ac_power()).collect();
+        stale_blocks(&first, &all, self.blocks.offered()).checked_sub(1).map_or(0, |last| self.first[last].end)
     }
 }
 
@@ -102,8 +135,13 @@ impl Survey {
 
     /// Fails only if the stream does.
     pub fn attempt(stream: &mut RealStream<'_>, wanted: Wanted) -> Result<std::result::Result<Self, NoFloor>> {
-        let Gathered { mut idle, busy, blocks, frames, .. } = Gathered::from(stream, wanted)?;
-        let blocks: Vec<Moments> = blocks.items.into_iter().filter(|block| block.not_finite == 0).collect();
+        let gathered = Gathered::from(stream, wanted)?;
+        let stale_start = if stream.labels.finds_idle() { gathered.end_of_stale_start() } else { 0 };
+        stream.labels.stale_start = stale_start;
+        let Gathered { mut idle, busy, blocks, frames, has_ended, .. } = gathered;
+        let is_exhaustive = has_ended && blocks.offered() == blocks.items.len() as u64;
+        let fresh = blocks.items.into_iter().filter(|block| block.end > stale_start).map(|block| block.item);
+        let blocks: Vec<Moments> = fresh.filter(|block| block.not_finite == 0).collect();
         if blocks.len() < FEWEST_BLOCKS {
             let error = stream.intake.stop.check().err().unwrap_or_else(too_short);
             return Ok(Err(NoFloor { doubt: Doubt::TooShort, error }));
@@ -123,9 +161,16 @@ impl Survey {
         }
         let spread = Spread::of(idle_blocks().map(|block| block.power_about(idle.mean)));
         let idle_share = spread.windows as f64 / blocks.len() as f64;
-        let mut survey = Self { idle, busy, gate, idle_share, spread, spectrum: Spectrum::new(SURVEY_BLOCK) };
-        for frame in frames.items.iter().filter(|frame| is_idle(&Moments::of(frame, f32::INFINITY))) {
-            survey.spectrum.add(frame, survey.dc());
+        let mut course = Course::new(SLICES);
+        for block in idle_blocks() {
+            course.push(Some(block.power_about(idle.mean)));
+        }
+        let spectrum = Spectrum::new(SURVEY_BLOCK);
+        let mut survey = Self { idle, busy, gate, idle_share, spread, course, spectrum, is_exhaustive };
+        for frame in frames.items.iter().filter(|frame| frame.end > stale_start) {
+            if is_idle(&Moments::of(&frame.item, f32::INFINITY)) {
+                survey.spectrum.add(&frame.item, survey.dc());
+            }
         }
         Ok(Ok(survey))
     }

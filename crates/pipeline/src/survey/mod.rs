@@ -2,16 +2,19 @@
 
 mod allan;
 mod bursts;
+mod course;
+mod filter;
 mod floor;
-mod recorded_noise;
 mod recorded_primary;
 mod spread;
+mod stale;
 mod thinned;
 
 pub use allan::{Allan, Stability, Steadiness};
 pub use bursts::top_of_the_noise;
+pub use course::{Course, Slice};
+pub use filter::ReceiveFilter;
 pub use floor::{NoFloor, Survey, Wanted, narrow};
-pub use recorded_noise::RecordedNoise;
 pub(crate) use recorded_primary::RecordedPrimary;
 pub use spread::Spread;
 pub use thinned::Thinned;

@@ -23,6 +23,10 @@ impl Spread {
         self.scatter += step * (energy - self.mean);
     }
 
+    pub fn deviation(&self) -> f64 {
+        (self.scatter / (self.windows as f64 - 1.0)).sqrt()
+    }
+
     /// The standard deviation over that of white Gaussian noise, in windows of `length` samples.
     pub fn over_theory(&self, length: u64) -> f64 {
         (self.scatter / (self.windows as f64 - 1.0) * length as f64).sqrt() / self.mean

@@ -15,6 +15,10 @@ impl<T> Thinned<T> {
         Self { items: Vec::new(), capacity, offered: 0, stride: 1 }
     }
 
+    pub fn offered(&self) -> u64 {
+        self.offered
+    }
+
     pub fn offer(&mut self, make: impl FnOnce() -> T) {
         if self.offered & (self.stride - 1) == 0 {
             if self.items.len() == self.capacity {

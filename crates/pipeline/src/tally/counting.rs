@@ -84,6 +84,16 @@ impl Tally {
         self.rounds() >= self.rule.fewest_windows()
     }
 
+    /// After a jump in time, a tracked floor starts afresh from the energies of these idle windows, which do not count.
+    pub(crate) fn restart_tracking(&mut self, lead_in: &[f64]) {
+        if let Some(Tracking { tracker, nominal_floor }) = &mut self.tracking {
+            *tracker = Tracker::new(*nominal_floor, 0.0);
+            for &energy in lead_in {
+                tracker.learn(energy);
+            }
+        }
+    }
+
     /// Returns the observation as it was judged.
     #[inline]
     pub fn push(&mut self, mut observation: Observation) -> Observation {
@@ -142,6 +152,7 @@ impl Tally {
                 false_alarm: rate(idle.estimate(idle.reported), idle.trials()),
                 detection: rate(arrival.estimate(arrival.reported), arrival.trials()),
                 throughput: throughput(&idle, &arrival, scenario),
+                false_alarm_with_bursts: None,
             },
             checked_false_alarm: idle.estimate(idle.checked),
             checked_detection: arrival.estimate(arrival.checked),

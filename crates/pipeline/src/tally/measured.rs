@@ -26,6 +26,9 @@ pub struct Measured {
     pub detection: Rate,
     /// NT in bit/s/Hz, from the measured rates.
     pub throughput: Estimate,
+    /// On real samples: P_f if the loud stretches that were left out are noise, and not signals.
+    #[serde(rename = "pf_with_bursts", default, skip_serializing_if = "Option::is_none")]
+    pub false_alarm_with_bursts: Option<Rate>,
 }
 
 pub fn rate(estimate: Estimate, trials: u64) -> Rate {
@@ -33,5 +36,5 @@ pub fn rate(estimate: Estimate, trials: u64) -> Rate {
 }
 
 pub fn measured(false_alarm: Rate, detection: Rate, throughput: Estimate) -> Measured {
-    Measured { false_alarm, detection, throughput }
+    Measured { false_alarm, detection, throughput, false_alarm_with_bursts: None }
 }

@@ -5,3 +5,4 @@ mod tracker;
 
 pub use rule::{Rule, is_ideal, ties_warning};
 pub use tracker::Tracker;
+pub(crate) use tracker::WINDOWS_TO_SETTLE;

@@ -2,7 +2,6 @@
 
 use crate::settings::{self, Settings, Threshold};
 use crate::windows::{Observation, References, Role};
-use fdsense_model::impairments::Cancel;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Power, Prediction, Probability, Scenario};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
@@ -26,7 +25,7 @@ pub enum Rule {
 
 /// Whether emulated windows are independent, and their floor is known exactly.
 pub fn is_ideal(scenario: &Scenario) -> bool {
-    !scenario.impairments.break_the_laws() && scenario.cancel == Cancel::Off
+    !scenario.impairments.break_the_laws() && !scenario.cancels_injected_leakage()
 }
 
 impl Rule {

@@ -3,6 +3,9 @@
 /// The floor is averaged over about this many idle windows.
 const MEMORY: f64 = 32.0;
 
+/// It has forgotten its start after this many.
+pub(crate) const WINDOWS_TO_SETTLE: u64 = 4 * MEMORY as u64;
+
 /// Holt's smoothing of a level and its slope, so that a steady drift leaves no lag.
 #[derive(Clone, Copy, Debug)]
 pub struct Tracker {
@@ -15,6 +18,13 @@ impl Tracker {
     /// `seen` says how many windows `level` is worth.
     pub fn new(level: f64, seen: f64) -> Self {
         Self { level, slope: 0.0, seen }
+    }
+
+    /// The variance of its floor on steady noise, over that of one window's energy.
+    pub fn error_variance() -> f64 {
+        let level = 2.0 / MEMORY;
+        let slope = level * level / 2.0;
+        (2.0 * level * level + level * slope + 2.0 * slope) / (level * (4.0 - 2.0 * level - slope))
     }
 
     /// The floor to expect in the next window.

@@ -26,16 +26,12 @@ pub struct Request {
 #[derive(Default)]
 pub struct Asked {
     request: Option<Request>,
-    /// A window that starts again takes what it lacked as its first block. Where blocks end decides which random
-    /// numbers are drawn, so this is part of what a seed means.
-    lacked: Option<u64>,
 }
 
 impl Dealer for Asked {
     fn deal(&mut self, _place: &Place) -> Deal {
         let Some(request) = &self.request else { return Deal::End };
-        let whole = Part::whole(Trial::without_primary(Role::Idle, request.number), request.length);
-        Deal::Part(Part { first_block: self.lacked.take().unwrap_or(request.length), ..whole })
+        Deal::Part(Part::whole(Trial::without_primary(Role::Idle, request.number), request.length))
     }
 
     fn cue(&self, _part: &Part, sensor: &mut Sensor) {
@@ -46,10 +42,6 @@ impl Dealer for Asked {
 
     fn complete(&mut self, _part: &Part) {
         self.request = None;
-    }
-
-    fn discard(&mut self, _part: &Part, lacked: u64) {
-        self.lacked = (lacked > 0).then_some(lacked);
     }
 }
 

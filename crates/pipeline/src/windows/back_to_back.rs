@@ -37,7 +37,7 @@ impl Dealer for BackToBack {
     #[inline]
     fn cue(&self, _part: &Part, _sensor: &mut Sensor) {}
 
-    fn discard(&mut self, _part: &Part, _lacked: u64) {
+    fn discard(&mut self, _part: &Part) {
         self.discarded += 1;
     }
 

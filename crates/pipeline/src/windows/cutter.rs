@@ -62,12 +62,6 @@ impl Open {
         Self { part, filled: 0, first_index: place.index(0), lost, gaps, raw_energy: 0.0 }
     }
 
-    /// The most samples that it takes as its next block.
-    #[inline]
-    fn wanted(&self) -> u64 {
-        if self.filled == 0 { self.part.length.min(self.part.first_block) } else { self.part.length - self.filled }
-    }
-
     #[inline]
     fn is_broken_at(&self, place: &Place) -> bool {
         self.gaps != place.stretch.gaps || !(place.continues || self.part.spans_states)
@@ -149,7 +143,7 @@ impl<D: Dealer + ?Sized> Windows<D> {
             }
         };
 
-        let count = open.wanted().min(place.left() as u64);
+        let count = (open.part.length - open.filled).min(place.left() as u64);
         let samples = stream.take(count as usize);
         if self.fault_check == FaultCheck::Samples {
             open.raw_energy += energy(samples);
@@ -179,8 +173,8 @@ impl<D: Dealer + ?Sized> Windows<D> {
         }
     }
 
-    fn discard(&mut self, Open { part, filled, .. }: &Open) {
-        self.dealer.discard(part, part.length - filled);
+    fn discard(&mut self, Open { part, .. }: &Open) {
+        self.dealer.discard(part);
         if let Some(tails) = self.tails.as_mut().filter(|_| part.kind == PartKind::Tail) {
             tails.joiner.forget_tail(part);
         }

@@ -24,14 +24,12 @@ pub struct Part {
     pub window_length: u64,
     /// Whether only a gap breaks it. Otherwise a burst or a change of label does too.
     pub spans_states: bool,
-    /// The most samples in its first block.
-    pub first_block: u64,
 }
 
 impl Part {
     #[inline]
     pub fn whole(trial: Trial, length: u64) -> Self {
-        Self { trial, kind: PartKind::Whole, length, window_length: length, spans_states: false, first_block: length }
+        Self { trial, kind: PartKind::Whole, length, window_length: length, spans_states: false }
     }
 }
 
@@ -69,8 +67,8 @@ pub trait Dealer {
 
     fn complete(&mut self, _part: &Part) {}
 
-    /// A gap, a burst or a NaN has spoilt `part`, when it still `lacked` so many samples.
-    fn discard(&mut self, _part: &Part, _lacked: u64) {}
+    /// A gap, a burst or a NaN has spoilt `part`.
+    fn discard(&mut self, _part: &Part) {}
 
     /// How many windows were lost in that way.
     fn discarded(&self) -> u64 {

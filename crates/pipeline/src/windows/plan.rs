@@ -2,9 +2,17 @@
 
 use super::trial::{Role, Trial};
 use crate::signal::Signal;
+use crate::stream::Labelled;
 use fdsense_dsp::Uniform;
 use fdsense_model::throughput::Throughput;
 use fdsense_model::{Onset, Scenario, TruncatedExponential, detector};
+
+/// A round takes this many trial numbers, and as many windows' time.
+pub(crate) const NUMBERS_IN_ROUND: u64 = 3;
+
+pub(crate) fn round_of(number: u64) -> u64 {
+    number / NUMBERS_IN_ROUND
+}
 
 /// What the threshold is set on.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,9 +57,17 @@ impl Plan {
         role == Role::Arrival || (role == Role::Reference && self.references_arrive)
     }
 
+    /// The mean number of samples of each kind in a round.
+    pub(crate) fn samples_in_round(&self) -> Labelled {
+        let arrivals = self.roles.iter().filter(|&&role| self.has_primary(role)).count() as f64;
+        let busy_share = if self.onset == Onset::Start { 1.0 } else { 1.0 - self.arrival.mean() };
+        let busy = arrivals * busy_share * self.window as f64;
+        Labelled { idle: (self.roles.len() as u64 * self.window) as f64 - busy, busy }
+    }
+
     #[inline]
     pub fn trial(&self, round: u64, role: Role) -> Trial {
-        let number = 3 * round + role as u64;
+        let number = NUMBERS_IN_ROUND * round + role as u64;
         if !self.has_primary(role) {
             return Trial::without_primary(role, number);
         }

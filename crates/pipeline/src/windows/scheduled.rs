@@ -1,9 +1,9 @@
 //! Deals windows at set moments, as a radio that sends the PU at those moments needs.
 
-use super::dealer::{Deal, Dealer, Part};
+use super::dealer::{Deal, Dealer, Part, Use};
 use super::plan::Plan;
 use crate::schedule::Schedule;
-use crate::stream::Place;
+use crate::stream::{Place, State};
 
 pub(crate) struct Scheduled {
     schedule: Schedule,
@@ -20,6 +20,11 @@ impl Scheduled {
 }
 
 impl Dealer for Scheduled {
+    /// Nothing is labelled here, and a slot that cannot be used counts as discarded.
+    fn use_of(&self, _state: State) -> Use {
+        Use::Windows
+    }
+
     fn deal(&mut self, place: &Place) -> Deal {
         let since_origin = i128::from(place.clock(0)) - i128::from(self.schedule.origin);
         if since_origin < 0 {

@@ -1,6 +1,7 @@
 //! Deals the stretches of a capture to trials, with the roles in shuffled order.
 
 use super::dealer::{Deal, Dealer, Part, PartKind, Use};
+use super::pace::Pace;
 use super::plan::Plan;
 use super::trial::{PerRole, Role};
 use crate::sensor::Sensor;
@@ -19,20 +20,25 @@ struct Hand {
     completed: PerRole<u64>,
     /// A part that was discarded, and is dealt again.
     again: Option<Part>,
+    /// Whether that part has been discarded before.
+    is_retrying: bool,
+    /// The samples that it has used beyond its share.
+    debt: f64,
 }
 
 pub(crate) struct Shuffled {
     plan: Plan,
     trials: u64,
     primary: Origin,
+    pace: Option<Pace>,
     idle: Hand,
     busy: Hand,
     discarded: u64,
 }
 
 impl Shuffled {
-    pub fn new(plan: Plan, trials: u64, primary: Origin) -> Self {
-        Self { plan, trials, primary, idle: Hand::default(), busy: Hand::default(), discarded: 0 }
+    pub fn new(plan: Plan, trials: u64, primary: Origin, pace: Option<Pace>) -> Self {
+        Self { plan, trials, primary, pace, idle: Hand::default(), busy: Hand::default(), discarded: 0 }
     }
 
     fn hand(&mut self, is_busy: bool) -> &mut Hand {
@@ -46,9 +52,26 @@ impl Shuffled {
     fn wants(&self, role: Role, is_busy: bool) -> bool {
         let own = if is_busy { &self.busy } else { &self.idle };
         let other = if is_busy { &self.idle } else { &self.busy };
-        let has_room =
-            if self.is_joined(role) { own.completed[role] < other.completed[role] + MOST_WAITING } else { !is_busy };
+        let most_lead = self.pace.as_ref().map_or(MOST_WAITING, |pace| pace.most_lead.min(MOST_WAITING));
+        let has_room = match self.pace {
+            _ if self.is_joined(role) => own.completed[role] < other.completed[role] + most_lead,
+            Some(_) => !is_busy && own.completed[role] < other.completed.arrival + most_lead,
+            None => !is_busy,
+        };
         has_room && own.completed[role] < self.trials
+    }
+
+    /// The samples to pass over, so that one kind keeps pace with the other.
+    fn surplus_at(&mut self, place: &Place, is_busy: bool) -> Option<u64> {
+        let share = self.pace.as_ref()?.share(place.index(0), is_busy);
+        let is_behind = self.hand(is_busy).completed.arrival < self.hand(!is_busy).completed.arrival;
+        let hand = self.hand(is_busy);
+        if is_behind || (hand.debt <= 0.0 && share > 0.0) {
+            return None;
+        }
+        let count = if share > 0.0 { ((hand.debt / share).ceil() as u64).min(place.left() as u64) } else { u64::MAX };
+        hand.debt -= share * count as f64;
+        Some(count)
     }
 
     fn next_part(&mut self, is_busy: bool) -> Option<Part> {
@@ -87,8 +110,17 @@ impl Dealer for Shuffled {
 
     fn deal(&mut self, place: &Place) -> Deal {
         let is_busy = place.state == State::Busy;
-        let part = self.hand(is_busy).again.take().or_else(|| self.next_part(is_busy));
-        part.map_or(Deal::Skip(u64::MAX), Deal::Part)
+        if let Some(part) = self.hand(is_busy).again.take() {
+            return Deal::Part(part);
+        }
+        if let Some(count) = self.surplus_at(place, is_busy) {
+            return Deal::Skip(count);
+        }
+        let Some(part) = self.next_part(is_busy) else { return Deal::Skip(u64::MAX) };
+        if let Some(share) = self.pace.as_ref().map(|pace| pace.share(place.index(0), is_busy)) {
+            self.hand(is_busy).debt += (1.0 - share) * part.length as f64;
+        }
+        Deal::Part(part)
     }
 
     fn cue(&self, part: &Part, sensor: &mut Sensor) {
@@ -97,12 +129,17 @@ impl Dealer for Shuffled {
     }
 
     fn complete(&mut self, part: &Part) {
-        self.hand(part.kind == PartKind::Tail).completed[part.trial.role] += 1;
+        let hand = self.hand(part.kind == PartKind::Tail);
+        hand.completed[part.trial.role] += 1;
+        hand.is_retrying = false;
     }
 
-    fn discard(&mut self, part: &Part, _lacked: u64) {
-        self.hand(part.kind == PartKind::Tail).again = Some(*part);
-        self.discarded += 1;
+    fn discard(&mut self, part: &Part) {
+        let hand = self.hand(part.kind == PartKind::Tail);
+        hand.again = Some(*part);
+        // A head or a tail may be a few samples long, and fail many times within one window's length.
+        let was_counted = std::mem::replace(&mut hand.is_retrying, true) && part.kind != PartKind::Whole;
+        self.discarded += u64::from(!was_counted);
     }
 
     fn discarded(&self) -> u64 {

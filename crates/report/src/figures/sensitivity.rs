@@ -3,7 +3,6 @@
 use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
 use crate::plot::{Figure, Mark, Pen, evenly};
-use crate::sensitivity::theory_name;
 use fdsense_engine::Seconds;
 use fdsense_engine::study::{Sensed, Sought, Stability};
 use fdsense_model::sensitivity::{weakest_primary, with_sensing_time};
@@ -32,7 +31,7 @@ fn weakest_against_time(Sensed { asked, snr_wall, arrival_wall, scenario, limit,
     let in_theory = |time: f64| {
         Some((time * 1e3, weakest_primary(&with_sensing_time(scenario, Seconds(time)), asked.max_false_alarm)?.0))
     };
-    figure.add(theory_name(*snr_wall), Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
+    figure.add("theory", Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
     figure.add(
         "measured",
         Mark::Markers,

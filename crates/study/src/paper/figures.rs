@@ -133,7 +133,8 @@ fn of_three_protocols() -> Result<PaperFigure> {
 fn compared_setting(zeta: f64, power: f64, protocol: Protocol) -> Result<Scenario> {
     let base = setting(&format!("mean-active=75ms xi=0.85 zeta={zeta} max-power={power}dB"))?;
     let freedom = Freedom { data_time: true, access_probability: true, ..Freedom::default() };
-    let mut single = Optimizer::new(&base, freedom)?.best_time(Some(base.max_power), Protocol::SingleStage).scenario;
+    let mut single =
+        Optimizer::new(&base, freedom, None)?.best_time(Some(base.max_power), Protocol::SingleStage).scenario;
     if protocol == Protocol::HalfDuplex {
         single.mode = Mode::HalfDuplex;
     }

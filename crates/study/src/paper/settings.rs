@@ -30,7 +30,7 @@ pub fn setting(words: &str) -> Result<Scenario> {
 }
 
 pub fn optimizer(scenario: &Scenario) -> Result<Optimizer> {
-    Optimizer::new(scenario, Freedom::default())
+    Optimizer::new(scenario, Freedom::default(), None)
 }
 
 pub fn with_number(scenario: &Scenario, key: &str, value: f64) -> Result<Scenario> {

@@ -311,7 +311,8 @@ fn a_residual_counts_only_for_the_canceller_that_left_it() {
     let live =
         bench.json(&format!("radio record x {radio} {QUICK} --trials 300 --calibration raw.json --cancel linear"));
     assert!(number(&live, "cancellation/floor_rise_at_max_power_db") > 4.0 && warns(&live, "calibration_mismatch"));
-    assert!(bench.text("replay x --cancel nonlinear").replace('\n', " ").contains("do not quote the throughput"));
+    let other = bench.json("replay x --cancel nonlinear");
+    assert!(number(&other, "cancellation/floor_rise_at_max_power_db") < 1.0 && warns(&other, "leakage_assumed"));
 }
 
 #[test]

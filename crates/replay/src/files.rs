@@ -1,12 +1,16 @@
-//! A capture as the waveform of an injected PU.
+//! The captures that a scenario or the settings name: the waveform of an injected PU, and the noise alone.
 
+use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
+use crate::noise_capture::noise_alone;
 use fdsense_capture::Options;
 use fdsense_dsp::{Complex32, Moments, shift_and_scale};
-use fdsense_pipeline::settings::Waveforms;
+use fdsense_model::Hertz;
+use fdsense_pipeline::settings::{Files, NoiseAlone};
 use fdsense_pipeline::stream::{LEAD, Pass, RealStream, State, health};
 use fdsense_pipeline::survey::{Survey, Wanted};
 use fdsense_support::{Result, Stop, bad_input};
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 const FEWEST_SAMPLES: usize = 2048;
@@ -18,20 +22,20 @@ struct Waveform {
 }
 
 #[derive(Debug)]
-pub struct WaveformFiles {
+pub struct CaptureFiles {
     stop: Stop,
     /// A sweep asks for the same one at every point.
     last: Mutex<Option<Waveform>>,
 }
 
-impl WaveformFiles {
+impl CaptureFiles {
     pub fn new(stop: &Stop) -> Self {
         Self { stop: stop.clone(), last: Mutex::default() }
     }
 }
 
-impl Waveforms for WaveformFiles {
-    fn read(&self, path: &str) -> Result<Arc<[Complex32]>> {
+impl Files for CaptureFiles {
+    fn waveform(&self, path: &str) -> Result<Arc<[Complex32]>> {
         let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = last.as_ref().filter(|known| known.path == path) {
             return Ok(Arc::clone(&known.samples));
@@ -39,6 +43,10 @@ impl Waveforms for WaveformFiles {
         let samples = at_unit_power(path, &self.stop).map_err(|e| e.within("pu-capture"))?;
         *last = Some(Waveform { path: path.to_owned(), samples: Arc::clone(&samples) });
         Ok(samples)
+    }
+
+    fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone> {
+        noise_alone(path, &Capture::default(), rate, &mut Vec::new(), &self.stop)
     }
 }
 
@@ -61,6 +69,8 @@ fn at_unit_power(path: &str, stop: &Stop) -> Result<Arc<[Complex32]>> {
 fn signal_in(path: &str, stop: &Stop) -> Result<Vec<Complex32>> {
     let options = Options { stop: stop.clone(), ..Options::default() };
     let mut stream = RealStream::new(CaptureFrontEnd::open(path.as_ref(), &options)?, stop);
+    // Its bursts may well have a carrier at the centre.
+    stream.follows_dc = false;
     let gate = Survey::of(&mut stream, Wanted::idle(LEAD)).ok().and_then(|survey| survey.gate);
     health::require_usable(&stream.intake.health)?;
     stream.intake.rewind_for_the_last_pass()?;

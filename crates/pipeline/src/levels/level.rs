@@ -1,6 +1,9 @@
-//! What was found, kept apart from what was asked.
+//! Each level, with its error and its source.
 
-use fdsense_model::{ChosenKeys, Decibels, Hertz, PowerLaw, Scenario};
+use fdsense_model::impairments::Cancel;
+use fdsense_model::special::two_sided_z;
+use fdsense_model::throughput::Throughput;
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Hertz, PowerLaw, Residual, Scenario, interval};
 
 /// How a [`Level`] is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,8 +11,14 @@ use fdsense_model::{ChosenKeys, Decibels, Hertz, PowerLaw, Scenario};
 pub enum Source {
     /// From samples.
     Measured,
-    /// By the word of the user, a capture or a driver.
+    /// By the word of the user or a driver.
     Given,
+    /// From a radio's calibration.
+    Calibration,
+    /// From what fdsense stored with the capture.
+    Metadata,
+    /// From a capture of the noise alone.
+    NoiseCapture,
     /// Nobody said, so it is the default.
     Assumed,
 }
@@ -20,7 +29,7 @@ pub enum Source {
 pub struct Level<T> {
     /// The quantity.
     pub value: T,
-    /// Its standard error, as a share of the power that it stands for. `None` where that is not known.
+    /// Its standard error, as a share of the power that it stands for, a leakage's at P_max. `None` where that is not known.
     pub error: Option<f64>,
     /// How it is known.
     pub source: Source,
@@ -31,9 +40,13 @@ pub struct Level<T> {
 #[non_exhaustive]
 pub struct Levels {
     /// N₀, the thermal floor, in dBFS. `None` in software loopback, which has no full scale.
+    ///
+    /// If it is [`Source::Assumed`], real leakage hides it, and the whole idle power stands in.
     pub noise: Option<Level<Decibels>>,
     /// The leakage as it reaches the receiver.
     pub leakage: Level<PowerLaw>,
+    /// How its ξ is known.
+    pub growth: Source,
     /// What the canceller leaves. `None` with no canceller, and where that is not known.
     pub residual: Option<Level<PowerLaw>>,
     /// The PU, over the noise.
@@ -42,6 +55,17 @@ pub struct Levels {
     pub sample_rate: Level<Hertz>,
     /// The share of those that are independent.
     pub independent_share: Level<f64>,
+}
+
+impl Levels {
+    /// Whether real leakage hides the thermal floor, so that the PU is relative to both.
+    pub fn is_floor_unknown(&self) -> bool {
+        self.noise.is_some_and(|noise| noise.source == Source::Assumed)
+    }
+}
+
+pub fn known<T>(value: T, error: Option<f64>, source: Source) -> Level<T> {
+    Level { value, error, source }
 }
 
 pub fn measured<T>(value: T, error: Option<f64>) -> Level<T> {
@@ -57,7 +81,11 @@ pub fn stated_in(scenario: &Scenario) -> Levels {
     Levels {
         noise: None,
         leakage: given(PowerLaw { zeta: scenario.zeta, xi: scenario.xi }),
-        residual: scenario.residual.map(given),
+        growth: Source::Given,
+        residual: match scenario.residual {
+            Residual::Found(law) => Some(given(law)),
+            _ => None,
+        },
         primary: given(scenario.pu_snr),
         sample_rate: given(scenario.sample_rate),
         independent_share: given(scenario.independent_share),
@@ -68,7 +96,7 @@ pub fn stated_in(scenario: &Scenario) -> Levels {
 pub fn chosen_in(scenario: &Scenario, keys: &ChosenKeys) -> Levels {
     let source = |name: &str| {
         if keys.is_calibrated(name) {
-            Source::Measured
+            Source::Calibration
         } else if keys.has(name) {
             Source::Given
         } else {
@@ -77,6 +105,7 @@ pub fn chosen_in(scenario: &Scenario, keys: &ChosenKeys) -> Levels {
     };
     let mut levels = stated_in(scenario);
     levels.leakage.source = source("zeta");
+    levels.growth = source("xi");
     levels.leakage.error = keys.leakage_error.filter(|_| keys.is_calibrated("zeta"));
     levels.primary.source = source("pu-snr");
     levels.sample_rate.source = source("sample-rate");
@@ -89,9 +118,42 @@ pub fn modelled(asked: &Scenario, levels: &Levels) -> Scenario {
     let mut modelled = asked.clone();
     modelled.zeta = levels.leakage.value.zeta;
     modelled.xi = levels.leakage.value.xi;
-    modelled.residual = levels.residual.map(|residual| residual.value);
+    modelled.residual = match (levels.residual, asked.residual) {
+        _ if levels.is_floor_unknown() => Residual::InTheNoise,
+        (Some(found), _) => Residual::Found(found.value),
+        (None, Residual::AsStated) => Residual::AsStated,
+        (None, _) => Residual::Unmeasured,
+    };
     modelled.pu_snr = levels.primary.value;
     modelled.sample_rate = levels.sample_rate.value;
     modelled.independent_share = levels.independent_share.value;
     modelled
+}
+
+/// `throughput`, which was measured with `false_alarm`, with the error of the leakage that it rests on.
+pub fn with_leakage_error(
+    throughput: Estimate,
+    false_alarm: f64,
+    modelled: &Scenario,
+    levels: &Levels,
+    confidence: f64,
+) -> Estimate {
+    let error = match modelled.residual {
+        Residual::Found(_) if modelled.cancel != Cancel::Off => levels.residual.and_then(|residual| residual.error),
+        _ => levels.leakage.error,
+    };
+    let Some(error) = error else { return throughput };
+    let with_leakage_times = |factor: f64| {
+        let mut changed = modelled.clone();
+        changed.zeta *= factor;
+        if let Residual::Found(law) = &mut changed.residual {
+            law.zeta *= factor;
+        }
+        Throughput::new(&changed).at(false_alarm, 0.0).max(f64::MIN_POSITIVE)
+    };
+    let value = throughput.value;
+    let at_end = |factor: f64| value * with_leakage_times(factor.max(0.0)) / with_leakage_times(1.0);
+    let reach = two_sided_z(confidence) * error;
+    let from_leakage = interval::spanning(value, at_end(1.0 - reach), at_end(1.0 + reach));
+    interval::clamp(interval::combine(value, &[throughput, from_leakage]), 0.0, f64::INFINITY)
 }

@@ -1,0 +1,110 @@
+//! Gives a signal the spectrum of a filter that is known by its gains alone.
+
+use crate::{BLOCK, Complex32, Complex64, Fir, add_scaled};
+use std::f64::consts::{PI, TAU};
+
+/// A gentle filter gets by with few taps, which is faster.
+const REACHES: [i32; 3] = [7, 15, 31];
+const LONGEST_REACH: i32 = 63;
+/// Of the power gain: about half a dB.
+const TOLERANCE: f64 = 1.12;
+
+/// The impulse response with these power `gains`, which run from −f_s/2 upwards. It keeps the power of white noise.
+pub fn response_with(gains: &[f32]) -> Vec<Complex32> {
+    let mut short = REACHES.into_iter().map(|reach| windowed(gains, reach));
+    let taps = short.find(|taps| follows(taps, gains)).unwrap_or_else(|| windowed(gains, LONGEST_REACH));
+    let size = taps.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
+    taps.iter().map(|tap| Complex32::new((tap.re / size) as f32, (tap.im / size) as f32)).collect()
+}
+
+fn turn(bin: usize, bins: usize, lag: f64) -> Complex64 {
+    let angle = TAU * (bin as f64 / bins as f64 - 0.5) * lag;
+    Complex64::cis(angle)
+}
+
+fn windowed(gains: &[f32], reach: i32) -> Vec<Complex64> {
+    let tap = |lag: i32| {
+        let lag = f64::from(lag);
+        let terms = gains.iter().enumerate().map(|(bin, gain)| f64::from(gain.sqrt()) * turn(bin, gains.len(), lag));
+        let hann = (PI * lag / f64::from(2 * reach + 2)).cos().powi(2);
+        terms.sum::<Complex64>() * hann / gains.len() as f64
+    };
+    (-reach..=reach).map(tap).collect()
+}
+
+fn follows(taps: &[Complex64], gains: &[f32]) -> bool {
+    gains.iter().enumerate().all(|(bin, &wanted)| {
+        let terms = taps.iter().enumerate().map(|(lag, tap)| tap * turn(bin, gains.len(), -(lag as f64)));
+        let ratio = terms.sum::<Complex64>().norm_sqr() / f64::from(wanted);
+        (1.0 / TOLERANCE..TOLERANCE).contains(&ratio)
+    })
+}
+
+/// A filtered stream. It is made a block at a time, and runs on from one call to the next.
+#[derive(Clone)]
+pub struct Shaped {
+    filter: Fir,
+    input: Vec<Complex32>,
+    /// Empty until the filter is full.
+    output: Vec<Complex32>,
+    taken: usize,
+}
+
+impl Shaped {
+    /// `response` may be no longer than a block.
+    pub fn new(response: &[Complex32]) -> Self {
+        Self { filter: Fir::new(0, response), input: Vec::new(), output: Vec::new(), taken: 0 }
+    }
+
+    /// `add_source` adds the next samples of the unfiltered stream to a block of zeros.
+    pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32, mut add_source: impl FnMut(&mut [Complex32])) {
+        if self.output.is_empty() {
+            self.next_block(&mut add_source);
+            self.taken = BLOCK;
+        }
+        while !out.is_empty() {
+            if self.taken == BLOCK {
+                self.next_block(&mut add_source);
+            }
+            let (part, rest) = out.split_at_mut((BLOCK - self.taken).min(out.len()));
+            add_scaled(part, &self.output[self.taken..], amplitude);
+            self.taken += part.len();
+            out = rest;
+        }
+    }
+
+    fn next_block(&mut self, add_source: &mut impl FnMut(&mut [Complex32])) {
+        for block in [&mut self.input, &mut self.output] {
+            block.clear();
+            block.resize(BLOCK, Complex32::ZERO);
+        }
+        add_source(&mut self.input);
+        self.filter.add(&mut self.output, &self.input);
+        self.taken = 0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Gaussian, Spectrum, StreamKey};
+
+    #[test]
+    fn white_noise_takes_the_spectrum_and_keeps_its_power() {
+        let gains: Vec<f32> = (0..256).map(|bin| if (100..200).contains(&bin) { 1.0 } else { 1e-3 }).collect();
+        let mut source = Gaussian::new(StreamKey::new(1, 0, 0));
+        let mut shaped = Shaped::new(&response_with(&gains));
+        let mut samples = vec![Complex32::ZERO; 256 * 1000];
+        for run in samples.chunks_mut(77) {
+            shaped.add(run, 1.0, |block| source.add(block, 1.0));
+        }
+        let mut spectrum = Spectrum::new(256);
+        spectrum.add(&samples, Complex32::ZERO);
+        let density = spectrum.density();
+        // Five standard errors of the power, and of one bin.
+        assert!((density.iter().sum::<f64>() / 256.0 - 1.0).abs() < 5.0 / 100_000f64.sqrt());
+        for (bin, expected) in [(50, 2.6e-3), (110, 2.6), (190, 2.6), (210, 2.6e-3)] {
+            assert!((density[bin] / expected - 1.0).abs() < 5.0 / 1000f64.sqrt(), "{bin}: {}", density[bin]);
+        }
+    }
+}

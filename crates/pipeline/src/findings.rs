@@ -1,0 +1,129 @@
+//! What is found of real samples before they are cut: their levels, their bursts and the receiver's filter.
+
+use crate::condition::{Cancelling, Scale};
+use crate::experiment::Experiment;
+use crate::levels::{self, Levels, Seen, Source, StatedFloor};
+use crate::schedule::Schedule;
+use crate::settings::{Origin, Passband, Settings};
+use crate::stream::{Gate, RealStream};
+use crate::survey::{ReceiveFilter, RecordedPrimary, Survey, Wanted};
+use fdsense_dsp::Complex32;
+use fdsense_model::impairments::Cancel;
+use fdsense_model::{Decibels, Power};
+use fdsense_support::{Result, Warning};
+
+/// From this idle power on, in units of N₀, the spectrum is no longer that of the noise.
+const LEAKAGE_COLOURS_FROM: f64 = 1.1;
+
+pub(crate) struct Findings {
+    pub levels: Levels,
+    pub scale: Scale,
+    pub gate: Option<Gate>,
+    pub filter: ReceiveFilter,
+    /// Whether every idle sample was looked at, and their floor does not move.
+    pub is_steady: bool,
+    /// How far the floor moves, if it clearly does.
+    pub movement: Option<Decibels>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Findings {
+    /// Leaves `stream` at its start.
+    pub fn of(
+        experiment: &Experiment,
+        stream: &mut RealStream<'_>,
+        wanted: Wanted,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let levels = levels_beforehand(experiment, stream, settings)?;
+        let mut findings = match experiment.schedule {
+            Some(schedule) => Self::as_scheduled(experiment, schedule, levels),
+            None => Self::by_survey(experiment, levels, stream, wanted)?,
+        };
+        if settings.passband == Passband::Flat {
+            findings.filter = ReceiveFilter::default();
+        }
+        Ok(findings)
+    }
+
+    fn as_scheduled(
+        experiment: &Experiment,
+        Schedule { dc: [re, im], noise, .. }: Schedule,
+        mut levels: Levels,
+    ) -> Self {
+        let mut scale = Scale { dc: Complex32::new(re, im), noise };
+        let mut level = levels::measured(Power(noise).to_decibels(), None);
+        if let StatedFloor::At(stated) = experiment.floor {
+            // The schedule has the level unrounded, so that a replay gives the live run's very numbers.
+            if (stated.value.0 - level.value.0).abs() > 1e-9 {
+                scale.noise = stated.value.to_power().0;
+            }
+            level = stated;
+        }
+        levels.noise = Some(level);
+        let filter = experiment.filter.clone().unwrap_or_default();
+        Self { levels, scale, gate: None, filter, is_steady: false, movement: None, warnings: Vec::new() }
+    }
+
+    fn by_survey(
+        experiment: &Experiment,
+        mut levels: Levels,
+        stream: &mut RealStream<'_>,
+        wanted: Wanted,
+    ) -> Result<Self> {
+        let survey = Survey::of(stream, wanted)?;
+        // Leakage is taken to fill the band, of which a channel has its share.
+        let cancelled = stream.intake.cancelling.as_ref().map(|cancelling| cancelling.cancelled() / stream.stride());
+        stream.intake.rewind()?;
+
+        let origins = experiment.origins;
+        let level = experiment.floor.settle(&survey, cancelled.unwrap_or(0.0), origins.leakage);
+        levels.noise = Some(level);
+        let noise = level.value.to_power().0;
+        let idle = survey.floor() / noise;
+        let mut warnings = Vec::new();
+        if level.source == Source::Assumed {
+            warnings.push(StatedFloor::unknown_warning());
+        } else {
+            let error = idle * survey.floor_error().hypot(level.error.unwrap_or(0.0));
+            let seen = Seen { leakage: idle - 1.0, error, cancelled: cancelled.map(|power| power / noise) };
+            warnings.extend(seen.correct(&mut levels, &experiment.scenario, origins.leakage));
+        }
+        if origins.primary == Origin::Real {
+            let primary = RecordedPrimary::find(&survey, noise, levels.primary);
+            levels.primary = primary.level;
+            warnings.extend(primary.warning);
+        }
+
+        let own_filter = || match level.source {
+            Source::Assumed => ReceiveFilter::beneath_leakage(&survey.spectrum, None),
+            _ if idle > LEAKAGE_COLOURS_FROM => ReceiveFilter::beneath_leakage(&survey.spectrum, Some(noise)),
+            _ => ReceiveFilter::behind(&survey.spectrum),
+        };
+        let movement = survey.course.movement();
+        Ok(Self {
+            levels,
+            scale: Scale { dc: survey.dc(), noise },
+            gate: survey.gate,
+            filter: experiment.filter.clone().unwrap_or_else(own_filter),
+            is_steady: survey.is_exhaustive && movement.is_none(),
+            movement,
+            warnings,
+        })
+    }
+}
+
+fn levels_beforehand(experiment: &Experiment, stream: &RealStream<'_>, settings: &Settings) -> Result<Levels> {
+    let asked = &experiment.scenario;
+    let mut levels = experiment.levels;
+    levels.sample_rate = levels::given(stream.rate());
+    levels::modelled(asked, &levels).validate()?;
+    if experiment.origins.leakage == Origin::Injected {
+        return levels::with_measured_residual(asked, levels, settings);
+    }
+    let has_leakage_to_cancel = asked.cancel != Cancel::Off && asked.sensing_power.is_some();
+    if has_leakage_to_cancel && stream.intake.cancelling.is_none() {
+        return Err(Cancelling::missing_reference());
+    }
+    Ok(levels)
+}

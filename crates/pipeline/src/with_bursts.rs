@@ -1,0 +1,121 @@
+//! A second count beside a measurement, which takes the bursts that were left out for noise.
+
+use crate::stream::{Place, RealStream, State, Stream};
+use crate::survey::Thinned;
+use crate::tally::{Rate, Tally};
+use crate::windows::{Dealer, Role, Windows};
+use fdsense_dsp::{Block, Complex32};
+use fdsense_model::Scenario;
+use fdsense_support::{Doubt, Result, Warning};
+
+const MOST_TOUCHED: usize = 4096;
+/// Bursts matter if they would move P_f by this share of its interval's width, and by this share of itself.
+const SHARE_OF_INTERVAL: f64 = 0.15;
+const SHARE_OF_VALUE: f64 = 0.05;
+
+/// A copy of one stretch at a time.
+struct Echo {
+    place: Place,
+    block: Box<Block>,
+}
+
+impl Stream for Echo {
+    fn peek(&mut self) -> Result<Option<Place>> {
+        Ok((self.place.left() > 0).then_some(self.place))
+    }
+
+    fn take(&mut self, count: usize) -> &mut [Complex32] {
+        let first = self.place.offset;
+        self.place.offset += count;
+        self.place.continues = true;
+        &mut self.block.0[first..first + count]
+    }
+}
+
+pub(crate) struct WithBursts {
+    windows: Windows<dyn Dealer>,
+    echo: Echo,
+    /// Up to the first burst the two counts are the same, so this starts there, as a copy.
+    tally: Option<Tally>,
+    trials: u64,
+    /// Whether the window that is being filled holds samples that were left out.
+    is_touched: bool,
+    /// The statistics of the idle windows that did.
+    touched: Thinned<f64>,
+}
+
+impl WithBursts {
+    pub fn new(windows: Windows<dyn Dealer>, trials: u64) -> Self {
+        let echo = Echo { place: Place::default(), block: Block::boxed() };
+        Self { windows, echo, tally: None, trials, is_touched: false, touched: Thinned::new(MOST_TOUCHED) }
+    }
+
+    /// Call it before each step of the measurement, whose count so far is `without_bursts`.
+    #[inline]
+    pub fn follow(&mut self, stream: &mut RealStream<'_>, without_bursts: &Tally) -> Result<()> {
+        let Some(place) = stream.peek()?.filter(|place| place.offset == 0) else { return Ok(()) };
+        let is_left_out = stream.is_left_out();
+        if self.tally.is_none() && is_left_out {
+            self.tally = Some(without_bursts.clone());
+        }
+        let before = self.echo.place;
+        let is_new = before.stretch.count == 0 || before.stretch.index != place.stretch.index;
+        let Some(tally) = self.tally.as_mut().filter(|tally| is_new && tally.rounds() < self.trials) else {
+            return Ok(());
+        };
+        let state = if is_left_out { State::Idle } else { place.state };
+        let continues = state == before.state && place.stretch.gaps == before.stretch.gaps;
+        self.echo.place = Place { state, continues, ..place };
+        self.echo.block.0[..place.left()].copy_from_slice(stream.upcoming());
+        while let Some(step) = self.windows.step(&mut self.echo)? {
+            self.is_touched |= is_left_out;
+            let Some(window) = step.window else { continue };
+            let was_touched = std::mem::take(&mut self.is_touched);
+            if tally.seen(window.observation.role) < self.trials {
+                let judged = tally.push(window.observation);
+                if was_touched && judged.role == Role::Idle {
+                    self.touched.offer(|| judged.statistic);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` if nothing was left out. The measurement found `false_alarm` at `threshold`.
+    pub fn conclude(self, scenario: &Scenario, false_alarm: Rate, threshold: f64) -> Option<BurstsAsNoise> {
+        let tally = self.tally.filter(Tally::has_enough)?;
+        let touched = &self.touched.items;
+        let busy = touched.iter().filter(|&&statistic| statistic > threshold).count() as f64;
+        let touched_share = self.touched.offered() as f64 / tally.seen(Role::Idle) as f64;
+        Some(BurstsAsNoise {
+            false_alarm: tally.counted(scenario).measured.false_alarm,
+            rise: touched_share * (busy / touched.len().max(1) as f64 - false_alarm.estimate.value),
+        })
+    }
+}
+
+pub struct BurstsAsNoise {
+    pub false_alarm: Rate,
+    /// What the bursts add to P_f. From the windows that hold them it is known far better than from the two counts.
+    pub rise: f64,
+}
+
+impl BurstsAsNoise {
+    /// Where it is not known which windows held bursts, a rise counts as far as it is more than chance.
+    pub fn from_two_counts(with: Rate, without: Rate) -> Self {
+        let chance = (with.estimate.value - with.estimate.low).hypot(without.estimate.high - without.estimate.value);
+        Self { false_alarm: with, rise: with.estimate.value - without.estimate.value - 0.75 * chance }
+    }
+
+    /// `without` is P_f with the bursts left out.
+    pub fn warning(&self, without: Rate) -> Option<Warning> {
+        let with = self.false_alarm.estimate;
+        let without = without.estimate;
+        let least_rise = (SHARE_OF_INTERVAL * (without.high - without.low)).max(SHARE_OF_VALUE * without.value);
+        let message = format!(
+            "loud stretches were left out as signals; if they are noise, P_f is {:.3}, not {:.3}",
+            with.value, without.value
+        );
+        (self.rise > least_rise || with.low > without.high).then(|| Warning::new(Doubt::BurstsLeftOut, message))
+    }
+}

@@ -1,0 +1,99 @@
+//! The experiment that a capture, its metadata and the user's word add up to.
+
+use crate::capture::Capture;
+use crate::labelling::labels_in;
+use crate::noise_capture::noise_alone;
+use crate::open::Opened;
+use fdsense_model::impairments::Cancel;
+use fdsense_model::{Decibels, Power};
+use fdsense_pipeline::levels::{self, ChosenNoise, StatedFloor};
+use fdsense_pipeline::stream::Labels;
+use fdsense_pipeline::truth::Truth;
+use fdsense_pipeline::{Experiment, Levels, Origin, Origins, Settings, Source};
+use fdsense_support::{Result, bad_input};
+use std::path::Path;
+
+impl Opened {
+    /// `settings`, with those of the live run that recorded it where the user gives none.
+    pub(crate) fn settings_under(&self, settings: &Settings) -> Settings {
+        self.truth.as_ref().map_or_else(|| settings.clone(), |truth| truth.settings_under(settings))
+    }
+
+    /// Also gives the stream the labels that this needs.
+    pub(crate) fn experiment(&mut self, capture: &Capture, settings: &Settings) -> Result<Experiment> {
+        let mut experiment = self.experiment_with(capture, self.origins(capture, settings)?, settings)?;
+        let is_as_recorded = !capture.labels_the_primary() && capture.idle.is_none() && capture.channel.is_none();
+        if let Some(truth) = self.truth.as_ref().filter(|_| is_as_recorded) {
+            experiment.schedule = truth.schedule_for(&experiment, settings);
+        }
+        if experiment.schedule.is_some() && experiment.filter.is_none() {
+            experiment.filter = self.truth.as_ref().and_then(|truth| truth.live.as_ref()?.filter.clone());
+        }
+        self.stream.labels = if experiment.schedule.is_some() { Labels::default() } else { self.labels.clone() };
+        Ok(experiment)
+    }
+
+    /// With no schedule.
+    pub(crate) fn experiment_with(
+        &mut self,
+        capture: &Capture,
+        origins: Origins,
+        settings: &Settings,
+    ) -> Result<Experiment> {
+        let rate = self.stream.clock_rate();
+        let read = |path: &Path| noise_alone(path, capture, rate, &mut self.description.files, &settings.stop);
+        let chosen = ChosenNoise::read_by(read, settings)?;
+        Ok(Experiment {
+            name: format!("Replay of {}", capture.path.display()),
+            scenario: self.scenario.clone(),
+            levels: self.levels_under(origins, settings)?,
+            floor: chosen.floor.map_or_else(|| self.stated_floor(origins), StatedFloor::At),
+            filter: chosen.filter,
+            origins,
+            schedule: None,
+        })
+    }
+
+    /// Without real leakage the samples show their own floor, and need nobody's word.
+    fn stated_floor(&self, origins: Origins) -> StatedFloor {
+        let stride = self.stream.stride();
+        let in_channel = |noise: Decibels| Power(noise.to_power().0 / stride).to_decibels();
+        match (&self.truth, self.calibrated_noise) {
+            _ if origins.leakage == Origin::Injected => StatedFloor::Nothing,
+            (Some(truth), _) => truth.floor(stride),
+            (None, Some(noise)) => StatedFloor::At(levels::known(in_channel(noise), None, Source::Calibration)),
+            (None, None) => StatedFloor::Nothing,
+        }
+    }
+
+    /// The emulator that made a capture can tell how its residual grows up to P_max, which the samples cannot.
+    fn levels_under(&self, origins: Origins, settings: &Settings) -> Result<Levels> {
+        let is_cancelled = origins.leakage == Origin::Real && self.scenario.cancel != Cancel::Off;
+        let Some(truth) = self.truth.as_ref().filter(|truth| is_cancelled && truth.live.is_none()) else {
+            return Ok(self.levels);
+        };
+        let mut as_made = self.scenario.clone();
+        as_made.impairments = truth.made_with.clone();
+        levels::with_measured_residual(&as_made, self.levels, settings)
+    }
+
+    fn origins(&self, capture: &Capture, settings: &Settings) -> Result<Origins> {
+        let mut usual = self.truth.as_ref().map_or(Origins::INJECTED, Truth::origins);
+        if capture.labels_the_primary() {
+            usual.primary = Origin::Real;
+        }
+        if capture.reference.is_some() {
+            usual.leakage = Origin::Real;
+        }
+        let primary = capture.primary.unwrap_or(usual.primary);
+        if primary == Origin::Real && !self.labels.has_busy() {
+            let labels = labels_in(&self.description);
+            return Err(bad_input!(
+                "nothing says when the recorded PU is on",
+                "pass --busy RANGES, or --label with the annotations that mark it (the capture has {labels}), \
+                 or --primary injected"
+            ));
+        }
+        Ok(Origins { leakage: settings.leakage.unwrap_or(usual.leakage), primary })
+    }
+}

@@ -1,0 +1,84 @@
+//! Whether the floor stays where `--detect-only` took it to be.
+
+use fdsense_model::Power;
+use fdsense_pipeline::survey::{Course, Slice};
+use fdsense_support::{Doubt, Warning};
+
+const SLICES: usize = 64;
+/// A window this many deviations above the floor says nothing of it.
+const LOUD: f64 = 4.0;
+/// A move of this many deviations about doubles or halves a low P_f.
+const LEAST_MOVE: f64 = 0.25;
+const CLEARLY: f64 = 4.5;
+/// A level counts as lasting from this share of the run on, and this many windows.
+const LASTING_SHARE: f64 = 0.1;
+const LASTING_WINDOWS: u64 = 50;
+
+pub(crate) struct FloorWatch {
+    /// Of each window's energy over the floor that it was judged by.
+    course: Course,
+    /// Of that ratio, in noise.
+    deviation: f64,
+    loud: f64,
+}
+
+impl FloorWatch {
+    pub fn new(deviation: f64) -> Self {
+        // The energy of a few samples has a long upper tail.
+        let loud = (1.0 + LOUD * deviation / 3.0).powi(3);
+        Self { course: Course::new(SLICES), deviation, loud }
+    }
+
+    #[inline]
+    pub fn add(&mut self, over_floor: f64) {
+        self.course.push((over_floor < self.loud).then_some(over_floor));
+    }
+
+    pub fn warning(&self, is_tracking: bool) -> Option<Warning> {
+        let message = self.rise_that_stays().or_else(|| self.shift(is_tracking))?;
+        Some(Warning::new(Doubt::FloorMoved, message))
+    }
+
+    fn rise_that_stays(&self) -> Option<String> {
+        let slices = &self.course.slices;
+        let last_quiet = slices.iter().rposition(is_mostly_quiet)?;
+        let all = Slice::joining(slices).windows as f64;
+        let risen = Slice::joining(&slices[last_quiet + 1..]);
+        let share = risen.windows as f64 / all;
+        // A signal that comes and goes leaves quiet windows at the floor itself.
+        let after_the_rise = Slice::joining(slices.get(last_quiet + 2..)?);
+        let returns = after_the_rise.quiet > 0 && after_the_rise.mean() < 1.0 + self.deviation;
+        let crept_up = self.has_moved(&slices[last_quiet.saturating_sub(1)]) && last_quiet > 0;
+        (share >= LASTING_SHARE && risen.windows >= LASTING_WINDOWS && !returns && !crept_up).then(|| {
+            format!(
+                "the level rises for the last {:.0}% of the run, and counts as busy; energy cannot tell a floor that has \
+                 stepped up from a signal that stays. If it is the floor, --idle with a range in that part takes it from \
+                 there",
+                100.0 * share
+            )
+        })
+    }
+
+    fn has_moved(&self, slice: &Slice) -> bool {
+        let least = self.deviation * LEAST_MOVE.max(CLEARLY / (slice.quiet as f64).sqrt());
+        is_mostly_quiet(slice) && (slice.mean() - 1.0).abs() > least
+    }
+
+    fn shift(&self, is_tracking: bool) -> Option<String> {
+        // Longer slices show a smaller move.
+        let lengths = [2, 8, SLICES / 2];
+        let joined = lengths.iter().flat_map(|&length| self.course.slices.chunks(length).map(Slice::joining));
+        let moves = joined.filter(|slice| self.has_moved(slice)).map(|slice| Power(slice.mean()).to_decibels().0);
+        let furthest = moves.max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+        let cure =
+            if is_tracking { "tracking could not follow it" } else { "if it drifts, --threshold tracking follows it" };
+        Some(format!(
+            "for part of the run the quiet windows lie {furthest:+.2} dB from the floor, so the expected P_f does not \
+             hold there; {cure}"
+        ))
+    }
+}
+
+fn is_mostly_quiet(slice: &Slice) -> bool {
+    2 * slice.quiet > slice.windows
+}

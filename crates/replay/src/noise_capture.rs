@@ -1,0 +1,52 @@
+//! A capture of the noise alone, as `--noise-from` names it.
+
+use crate::capture::Capture;
+use crate::open::{Opened, OwnLabels};
+use fdsense_model::{ChosenKeys, Hertz, Power, keys};
+use fdsense_pipeline::settings::NoiseAlone;
+use fdsense_pipeline::stream::LEAD;
+use fdsense_pipeline::survey::{ReceiveFilter, Survey, Wanted};
+use fdsense_support::{Result, Stop, bad_input};
+use std::path::{Path, PathBuf};
+
+/// Opens `path` in the way that `capture`, which is at `rate`, was opened.
+pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Hertz, stop: &Stop) -> Result<Opened> {
+    let other = Capture {
+        format: capture.format,
+        center_frequency: capture.center_frequency,
+        input_channel: capture.input_channel,
+        verify_sha512: capture.verify_sha512,
+        channel: capture.channel,
+        ..Capture::new(path)
+    };
+    let chosen = vec![(keys::find("sample-rate")?, format!("{}Hz", rate.0)), (keys::find("cancel")?, "off".to_owned())];
+    let keys = ChosenKeys { from_file: chosen, ..ChosenKeys::default() };
+    let opened = Opened::new(&other, &keys, OwnLabels::Take, stop)?;
+    let theirs = opened.stream.clock_rate();
+    if !theirs.is_about(rate) {
+        let name = path.display();
+        return Err(bad_input!(
+            "{name} is at {theirs}, and the capture at {rate}",
+            "record the floor with the same settings"
+        ));
+    }
+    Ok(opened)
+}
+
+/// Adds the files that it reads to `files`.
+pub(crate) fn noise_alone(
+    path: &Path,
+    capture: &Capture,
+    rate: Hertz,
+    files: &mut Vec<PathBuf>,
+    stop: &Stop,
+) -> Result<NoiseAlone> {
+    let mut opened = open_alike(path, capture, rate, stop)?;
+    let survey = Survey::of(&mut opened.stream, Wanted::idle(LEAD)).map_err(|e| e.within(path.display()))?;
+    files.append(&mut opened.description.files);
+    Ok(NoiseAlone {
+        floor: Power(survey.floor()).to_decibels(),
+        error: survey.floor_error(),
+        filter: ReceiveFilter::behind(&survey.spectrum),
+    })
+}
