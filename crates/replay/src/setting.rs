@@ -3,7 +3,7 @@
 use crate::floor::FoundFloor;
 use crate::idle::{Idle, Scatter};
 use fdsense_model::mixture::{MixedLaw, TrackingError};
-use fdsense_model::special::{normal_density, normal_quantile, two_sided_z};
+use fdsense_model::special::{gamma_tail, two_sided_z};
 use fdsense_model::{Estimate, Law, Power, Probability, Scenario, interval};
 use fdsense_pipeline::threshold::Tracker;
 use fdsense_pipeline::{Settings, Threshold};
@@ -75,8 +75,9 @@ impl Setting {
 
         let mut laws = Laws { scenario, tracking: None };
         if tracks {
-            let untracked = laws.false_alarm(spread, laws.threshold(spread, target_pf).0);
-            laws.tracking = Some(tracking_error(untracked)?);
+            let independent_samples = scenario.samples_per_window() as f64 / (spread * spread);
+            let over_floor = laws.threshold(spread, target_pf).0 / scenario.floor().0;
+            laws.tracking = Some(tracking_error(independent_samples, over_floor)?);
         }
         let threshold = laws.threshold(spread, target_pf);
         let level = threshold.0 / scenario.floor().0 * floor.level;
@@ -105,14 +106,17 @@ impl Setting {
 }
 
 /// The tracker learns from no window above the threshold, so it lies a little low.
-fn tracking_error(false_alarm: f64) -> Result<TrackingError> {
-    if false_alarm > HIGHEST_TRACKED_FALSE_ALARM * (1.0 + 1e-6) {
+fn tracking_error(samples: f64, threshold_over_floor: f64) -> Result<TrackingError> {
+    let false_alarm = gamma_tail(samples, samples * threshold_over_floor);
+    // The allowance is for a target at the very limit.
+    if false_alarm > 1.25 * HIGHEST_TRACKED_FALSE_ALARM {
         return Err(bad_input!(
             "a threshold that calls so many idle windows busy would track too low a floor",
             "pass --target-pf {HIGHEST_TRACKED_FALSE_ALARM} or less"
         ));
     }
-    let bias = -normal_density(normal_quantile(false_alarm.max(1e-30))) / (1.0 - false_alarm);
+    let mean_below = (1.0 - gamma_tail(samples + 1.0, samples * threshold_over_floor)) / (1.0 - false_alarm);
+    let bias = (mean_below - 1.0) * samples.sqrt();
     Ok(TrackingError { variance: Tracker::error_variance(), bias })
 }
 

@@ -118,7 +118,6 @@ pub fn warns(json: &Value, code: &str) -> bool {
 }
 
 /// The message of a warning that must be there.
-#[cfg(feature = "soapy")]
 pub fn warning<'a>(json: &'a Value, code: &str) -> &'a str {
     let found = json["warnings"].as_array().unwrap().iter().find(|warning| warning["code"] == code);
     found.unwrap_or_else(|| panic!("no {code} in {}", json["warnings"]))["message"].as_str().unwrap()

@@ -2,6 +2,7 @@
 
 mod cancel;
 mod captures;
+mod cases;
 mod detect;
 mod docs;
 mod harness;
