@@ -12,6 +12,10 @@ const BLOCKS_TO_SETTLE: u64 = 4;
 /// The same, for a step that is this many times the noise's power, and so more likely a carrier.
 const BLOCKS_TO_SETTLE_IF_LARGE: u64 = 64;
 const LARGE_STEP: f64 = 4.0;
+/// A block with this many times the usual power holds a burst, and its mean says little of DC.
+const BURST: f64 = 3.0;
+/// The usual power falls at once, and rises by at most this factor in a block.
+const RISE_IN_BLOCK: f64 = 1.01;
 /// Slow changes are looked for in this many blocks at a time.
 const SLOW_BLOCKS: u64 = 64;
 /// The scatter of the blocks' means is averaged over about this many.
@@ -55,6 +59,8 @@ pub(super) struct DcFollower {
     former: Run,
     /// The DC before the first move, to which every later one is brought back.
     first: Option<Complex64>,
+    /// That of the quiet blocks.
+    usual_power: f64,
     last_mean: Complex64,
     /// The variance of the blocks' means, over that of white noise of their power.
     colour: f64,
@@ -112,6 +118,11 @@ impl DcFollower {
 
     fn learn(&mut self, block: &Moments) {
         if block.not_finite > 0 || block.ac_power() == 0.0 {
+            return;
+        }
+        let risen = if self.usual_power > 0.0 { self.usual_power * RISE_IN_BLOCK } else { f64::INFINITY };
+        self.usual_power = risen.min(block.ac_power());
+        if block.ac_power() > BURST * self.usual_power {
             return;
         }
         self.learn_colour(block);
