@@ -13,6 +13,8 @@ from streams import decibels, linear
 
 Choice = TypeVar("Choice")
 
+SLOW_DRIFT_SAMPLES = 20e6
+
 # Commands and front ends take turns, so that any twelve numbers in a row reach them all.
 TURNS = [
     ("run", ["emulator"]),
@@ -84,7 +86,9 @@ class Combination:
     def clean(self) -> bool:
         scenario = self.scenario
         ideal = scenario.noise == WHITE and scenario.impairments == Impairments() and scenario.tx_noise_db is None
-        return ideal and not self.floor_unknown and not self.leakage_assumed
+        # `sensitivity` answers for P_d on target, and may say that it ignores theory's threshold.
+        needless_flag = self.command == "sensitivity" and scenario.rule == "theory"
+        return ideal and not (self.floor_unknown or self.leakage_assumed or needless_flag)
 
     def __str__(self) -> str:
         scenario = self.scenario
@@ -112,7 +116,8 @@ def with_capture(rng: Generator, scenario: Scenario, command: str) -> Scenario:
     noise = WHITE if chance(rng, 0.25) else pick(rng, MILD_AND_STRONG + ODD)
     scenario = replace(scenario, captured=True, noise=noise)
     if command == "detect":
-        return scenario
+        # A long loud stretch is what the detector is there to find.
+        return replace(scenario, noise=WHITE) if noise.loud_share else scenario
     # Whether a burst is clear depends on what else was recorded, so bursts come on noise alone.
     may_hold_signals = command != "mac" and not noise.has_clear_bursts
     return replace(
@@ -159,6 +164,9 @@ def fitting_impairments(scenario: Scenario, command: str, front_end: str) -> lis
     if scenario.cancel != "off":
         # Neither leaves one figure that can be called the residual.
         names -= {"ADC", "uncertainty"}
+    if scenario.rule == "theory" and command != "sensitivity":
+        # The manual does not say whether theory's threshold allows for it.
+        names.discard("uncertainty")
     if scenario.sensing_power_db is None:
         names -= {"multipath", "distortion", "phase noise"}
     if command in ("sensitivity", "sweep"):
@@ -175,6 +183,14 @@ def with_impairments(rng: Generator, scenario: Scenario, names: list[str]) -> Sc
     for name in chosen:
         impairments = replace(impairments, **pick(rng, IMPAIRMENTS[name]))
     return replace(scenario, impairments=impairments)
+
+
+def with_slow_drift(scenario: Scenario) -> Scenario:
+    """The truth's canceller has no lag, so the drift must take many of the real one's refits."""
+    if scenario.cancel == "off" or not scenario.impairments.gain_drift_db:
+        return scenario
+    period = f"{SLOW_DRIFT_SAMPLES / scenario.sample_rate:.0f}s"
+    return replace(scenario, impairments=replace(scenario.impairments, drift_period=period))
 
 
 def with_primary(rng: Generator, scenario: Scenario) -> Scenario:
@@ -213,6 +229,8 @@ def draw(number: int) -> Combination:
     if command != "detect":
         scenario = with_leakage(rng, scenario, front_end)
         scenario = with_impairments(rng, scenario, fitting_impairments(scenario, command, front_end))
+        if command != "mac":
+            scenario = with_slow_drift(scenario)
         scenario = with_primary(rng, scenario)
 
     containers = ["cf32", "cs16", "sigmf-meta"] + (["pipe"] if command in ("replay", "detect") else [])

@@ -21,11 +21,13 @@ NOTHING: frozenset[str] = frozenset()
 
 # These doubt the model. What was counted from samples must be right in spite of them.
 ABOUT_THE_MODEL = frozenset({"laws_do_not_hold", "noise_not_white"})
+# The truth is taken at theory's threshold too, so a missed target excuses nothing.
+ALLOWED_FOR = frozenset({"target_missed"})
 
 
 def excuses(doubts: list[Doubt], words: frozenset[str]) -> list[str]:
     """The codes of the warnings that undermine a figure of those words."""
-    ignored = NOTHING if words == PREDICTION else ABOUT_THE_MODEL
+    ignored = ALLOWED_FOR if words == PREDICTION else ALLOWED_FOR | ABOUT_THE_MODEL
     return [doubt.code for doubt in doubts if doubt.undermines & words and doubt.code not in ignored]
 
 
@@ -40,7 +42,7 @@ class Verdict:
 
     doubts: list[Doubt] = field(default_factory=list)
     covered: list[str] = field(default_factory=list)
-    # The code that excused each figure that was wrong.
+    # What was amiss with each excused figure, and the code that excused it.
     excused: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     refusal: str | None = None
@@ -55,14 +57,14 @@ class Verdict:
         if not reported.low - margin <= truth.value <= reported.high + margin:
             self.wrong(text, words, despite)
         elif truth.scatter and reported.high - reported.low > ABSURD_WIDTH * 2 * HALF_WIDTH * truth.scatter:
-            self.wrong(f"{text}; ± {HALF_WIDTH * truth.scatter:.2g} would be wide enough", words, despite)
+            self.wrong(f"{text}; ± {HALF_WIDTH * truth.scatter:.2g} would be wide enough", words, despite, "too wide")
         else:
             self.covered.append(text)
 
-    def wrong(self, text: str, words: frozenset[str], despite: str = "") -> None:
+    def wrong(self, text: str, words: frozenset[str], despite: str = "", fault: str = "wrong") -> None:
         codes = [code for code in excuses(self.doubts, words) if code != despite]
         if codes:
-            self.excused.append(codes[0])
+            self.excused.append(f"{fault}, with {codes[0]}")
         else:
             self.failures.append(text)
 

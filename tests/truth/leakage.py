@@ -30,14 +30,15 @@ def steady_share(scenario: Scenario) -> float:
 
 
 def residual(scenario: Scenario, power_db: float | None) -> float:
-    """The power of the leakage that reaches the detector."""
+    """The leakage that reaches the detector, over the noise that does."""
     if power_db is None or scenario.cancel == "off":
         return scenario.leakage(power_db)
     distorted = distortion(scenario, power_db)
     modelled = 1 + distorted if scenario.cancel == "nonlinear" else 1
     removed = steady_share(scenario) * modelled / (1 + distorted + linear(scenario.tx_noise_db))
     imbalance = iq_imbalance(scenario.impairments)
-    return scenario.leakage(power_db) * (abs(imbalance.direct) ** 2 * (1 - removed) + abs(imbalance.image) ** 2)
+    direct_share = abs(imbalance.direct) ** 2 / (abs(imbalance.direct) ** 2 + abs(imbalance.image) ** 2)
+    return scenario.leakage(power_db) * (1 - direct_share * removed)
 
 
 def over_paths(samples: Samples, paths: int) -> Samples:

@@ -80,14 +80,14 @@ def show(found: Outcome, verbose: bool) -> None:
 
 def sum_up(outcomes: list[Outcome]) -> None:
     verdicts = [found.verdict for found in outcomes]
-    excused = Counter(code for verdict in verdicts for code in verdict.excused)
+    excused = Counter(excuse for verdict in verdicts for excuse in verdict.excused)
     clean = sum(found.combination.clean for found in outcomes)
     refused = sum(verdict.refusal is not None for verdict in verdicts)
     print(f"{len(outcomes)} combinations, of which {clean} are clean and {refused} were refused")
     print(f"{sum(len(verdict.covered) for verdict in verdicts)} figures cover their truth")
-    print(f"{excused.total()} do not, and a warning names them")
-    for code, count in excused.most_common():
-        print(f"    {count} {code}")
+    print(f"{excused.total()} are amiss, and a warning names them")
+    for excuse, count in excused.most_common():
+        print(f"    {count} {excuse}")
     failed = [str(found.combination.number) for found in outcomes if found.verdict.failures]
     print(f"{sum(len(verdict.failures) for verdict in verdicts)} failures")
     if failed:

@@ -26,6 +26,7 @@ class Impairments:
     adc_bits: int = 0
     adc_headroom_db: float | None = None
     gain_drift_db: float = 0.0
+    drift_period: str = "20s"
     noise_uncertainty_db: float = 0.0
     pu_bandwidth: float = 1.0
     pu_fading: str = "off"

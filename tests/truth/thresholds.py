@@ -7,7 +7,7 @@ from leakage import residual
 from numpy.random import Generator
 from scenario import TARGET_PD, Scenario
 from streams import Reals, linear
-from trials import arrival_times, floor_levels, onsets
+from trials import arrival_times, onsets
 
 LAW_DRAWS = 500_000
 LEVEL_WEIGHT = 1 / 16
@@ -22,14 +22,13 @@ class Theory:
 
 
 def theory(rng: Generator, scenario: Scenario) -> Theory:
-    """The exact law, from gamma draws. It knows the residual and the noise uncertainty, and no other impairment."""
+    """The exact law, from gamma draws. It knows the residual, and no impairment."""
     window = scenario.window
     floor = 1 + residual(scenario, scenario.sensing_power_db)
-    floors = floor * floor_levels(rng, scenario, LAW_DRAWS)
     onset = onsets(scenario, arrival_times(rng, scenario, LAW_DRAWS))
     before = rng.gamma(onset) / window
     after = rng.gamma(window - onset) / window
-    idle = floors * (before + after)
+    idle = floor * (before + after)
     threshold = float(np.quantile(idle + linear(scenario.pu_snr_db) * after, 1 - TARGET_PD))
     return Theory(floor=floor, threshold=threshold, pf=float(np.mean(idle > threshold)))
 

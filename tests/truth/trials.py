@@ -38,10 +38,6 @@ def onsets(scenario: Scenario, arrival_time: Reals) -> Reals:
     return np.floor(arrival_time * scenario.sample_rate) * (scenario.onset == "within")
 
 
-def floor_levels(rng: Generator, scenario: Scenario, count: int) -> Reals:
-    return np.asarray(linear(scenario.impairments.noise_uncertainty_db) ** rng.choice([-1.0, 1.0], count))
-
-
 def energies(windows: Samples) -> Reals:
     return np.asarray(power_of(windows).mean(axis=1), np.float64)
 
@@ -53,7 +49,7 @@ def one_pass(rng: Generator, scenario: Scenario, rounds: int) -> Trials:
     position = ((np.arange(rounds) + 0.5) / rounds)[:, None]
     recorded_gain = scenario.noise.gain(position)
     drift = 10 ** (impairments.gain_drift_db * np.sin(2 * np.pi * position) / 10)
-    floor = floor_levels(rng, scenario, rounds)[:, None]
+    floor = linear(impairments.noise_uncertainty_db) ** rng.choice([-1.0, 1.0], (rounds, 1))
 
     def filter_share(real: bool) -> float:
         return 1.0 if scenario.flat_passband and not real else scenario.noise.filter_share
