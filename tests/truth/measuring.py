@@ -116,9 +116,9 @@ class Measuring:
             return
         reported = around(levels["noise_dbfs"], FLOOR_TOLERANCE_DB)
         self.verdict.figure("noise_dbfs", reported, Truth(given.noise_dbfs), LEVELS)
-        true = residual(scenario, scenario.sensing_power_db)
+        true = 1 + residual(scenario, scenario.sensing_power_db)
         left = linear(levels["residual_dbfs"]) / linear(given.noise_dbfs)
-        reported = around(left, RESIDUAL_TOLERANCE * (1 + true))
+        reported = around(left, RESIDUAL_TOLERANCE * true)
         self.verdict.figure("residual_dbfs, as a ratio to N₀,", reported, Truth(true), LEVELS)
 
     def run_or_replay(self) -> None:

@@ -19,6 +19,8 @@ pub struct EnergyLaw {
     span: f64,
     /// N.
     samples: f64,
+    /// The same for idle energy, where it need not be whole.
+    idle_samples: f64,
     floor: f64,
     /// γ, the PU's power over the floor.
     gamma: f64,
@@ -38,17 +40,23 @@ impl EnergyLaw {
             onset: scenario.onset,
             span,
             samples: span.round().max(1.0),
+            idle_samples: span.round().max(1.0),
             floor,
             gamma: scenario.pu_snr.to_power().0 / floor,
             arrival: arrival_law(scenario),
         }
     }
 
+    /// For idle energy that scatters as that of so many independent samples does.
+    pub fn with_idle_samples(self, idle_samples: f64) -> Self {
+        Self { idle_samples, ..self }
+    }
+
     pub fn false_alarm(&self, threshold: Power) -> Probability {
         let x = threshold.0 / self.floor;
         Probability(match self.law {
             Law::Gaussian => normal_tail((x - 1.0) * self.span.sqrt()),
-            Law::Exact => gamma_tail(self.samples, self.samples * x),
+            Law::Exact => gamma_tail(self.idle_samples, self.idle_samples * x),
         })
     }
 

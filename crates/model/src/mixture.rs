@@ -76,6 +76,15 @@ impl MixedLaw {
         Self::of(scenario, NORMAL.map(part).to_vec())
     }
 
+    /// For idle energy that scatters as that of so many independent samples does.
+    pub fn with_idle_samples(mut self, samples: f64) -> Self {
+        self.nominal = self.nominal.with_idle_samples(samples);
+        for part in &mut self.parts {
+            part.law = part.law.clone().with_idle_samples(samples);
+        }
+        self
+    }
+
     fn mean(&self, threshold: Power, of: impl Fn(&EnergyLaw, Power) -> f64) -> f64 {
         self.parts.iter().map(|part| part.weight * of(&part.law, Power(threshold.0 * part.threshold_factor))).sum()
     }

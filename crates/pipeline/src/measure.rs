@@ -146,7 +146,7 @@ impl<'a> Scores<'a> {
         let conclude = |with_bursts: WithBursts| with_bursts.conclude(&outcome.scenario, without, outcome.threshold.0);
         let as_noise = self.with_bursts.take().and_then(conclude);
         outcome.measured.false_alarm_with_bursts = Some(as_noise.as_ref().map_or(without, |with| with.false_alarm));
-        outcome.warnings.extend(as_noise.and_then(|with| with.warning(without)));
+        outcome.warnings.extend(as_noise.and_then(|with| with.warning(without, outcome.confidence)));
     }
 
     fn too_short(&self, experiment: &Experiment, expectation: &Expectation) -> Error {

@@ -5,12 +5,13 @@ use crate::survey::Thinned;
 use crate::tally::{Rate, Tally};
 use crate::windows::{Dealer, Role, Windows};
 use fdsense_dsp::{Block, Complex32};
-use fdsense_model::Scenario;
+use fdsense_model::special::two_sided_z;
+use fdsense_model::{Estimate, Scenario};
 use fdsense_support::{Doubt, Result, Warning};
 
 const MOST_TOUCHED: usize = 4096;
-/// Bursts matter if they would move P_f by this share of its interval's width, and by this share of itself.
-const SHARE_OF_INTERVAL: f64 = 0.15;
+/// Bursts matter if they would move P_f by this share of its standard error, and by this share of itself.
+const SHARE_OF_ERROR: f64 = 0.6;
 const SHARE_OF_VALUE: f64 = 0.05;
 
 /// A copy of one stretch at a time.
@@ -102,20 +103,26 @@ pub struct BurstsAsNoise {
 
 impl BurstsAsNoise {
     /// Where it is not known which windows held bursts, a rise counts as far as it is more than chance.
-    pub fn from_two_counts(with: Rate, without: Rate) -> Self {
-        let chance = (with.estimate.value - with.estimate.low).hypot(without.estimate.high - without.estimate.value);
-        Self { false_alarm: with, rise: with.estimate.value - without.estimate.value - 0.75 * chance }
+    pub fn from_two_counts(with: Rate, without: Rate, confidence: f64) -> Self {
+        Self { false_alarm: with, rise: rise_past_chance(with, without, 1.5, confidence) }
     }
 
-    /// `without` is P_f with the bursts left out.
-    pub fn warning(&self, without: Rate) -> Option<Warning> {
-        let with = self.false_alarm.estimate;
-        let without = without.estimate;
-        let least_rise = (SHARE_OF_INTERVAL * (without.high - without.low)).max(SHARE_OF_VALUE * without.value);
+    /// `without` is P_f with the bursts left out. Both have intervals at `confidence`.
+    pub fn warning(&self, without: Rate, confidence: f64) -> Option<Warning> {
+        let Estimate { value, low, high, .. } = without.estimate;
+        let error = (high - low) / (2.0 * two_sided_z(confidence));
+        let least_rise = (SHARE_OF_ERROR * error).max(SHARE_OF_VALUE * value);
+        let rise = self.rise.max(rise_past_chance(self.false_alarm, without, 3.0, confidence));
         let message = format!(
-            "loud stretches were left out as signals; if they are noise, P_f is {:.3}, not {:.3}",
-            with.value, without.value
+            "loud stretches were left out as signals; if they are noise, P_f is {:.3}, not {value:.3}",
+            self.false_alarm.estimate.value
         );
-        (self.rise > least_rise || with.low > without.high).then(|| Warning::new(Doubt::BurstsLeftOut, message))
+        (rise > least_rise).then(|| Warning::new(Doubt::BurstsLeftOut, message))
     }
+}
+
+/// From `without` to `with`, less so many standard `errors`.
+fn rise_past_chance(with: Rate, without: Rate, errors: f64, confidence: f64) -> f64 {
+    let reach = (with.estimate.value - with.estimate.low).hypot(without.estimate.high - without.estimate.value);
+    with.estimate.value - without.estimate.value - errors * reach / two_sided_z(confidence)
 }

@@ -51,7 +51,8 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
             simulated.warnings.push(Warning::new(Doubt::LeakageMismatch, message));
         }
         simulated.measured.false_alarm_with_bursts = Some(with);
-        simulated.warnings.extend(BurstsAsNoise::from_two_counts(with, without).warning(without));
+        let as_noise = BurstsAsNoise::from_two_counts(with, without, settings.confidence);
+        simulated.warnings.extend(as_noise.warning(without, settings.confidence));
     }
     simulated.warnings.extend(warnings(&simulated, rules, settings));
     Ok(simulated)

@@ -27,7 +27,7 @@ pub(crate) struct Decider {
     /// Detections of a single window.
     lone_windows: u64,
     far_below_floor: u64,
-    watch: FloorWatch,
+    pub watch: FloorWatch,
     /// These three are in units of full scale.
     floor: f64,
     threshold: f64,

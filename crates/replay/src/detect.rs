@@ -53,7 +53,8 @@ pub struct Detections {
     pub threshold_dbfs: Decibels,
     /// The spread of idle energy that the threshold allows for, over that of white Gaussian noise.
     pub spread: f64,
-    /// The P_f to expect. Its interval allows for the errors of the floor and of the spread.
+    /// The P_f to expect. Its interval allows for the errors of the floor and of the spread, and for where
+    /// the floor went.
     pub false_alarm: Estimate,
     /// The windows that were decided.
     pub windows: u64,
@@ -88,7 +89,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     let chosen_floor = if how.floor == Floor::Own { &settings.floor } else { &how.floor };
     let floor = floor::find(chosen_floor, &mut stream, capture, scenario.samples_per_window())?;
     description.files.extend_from_slice(&floor.files);
-    let setting = Setting::new(&scenario, how.target_pf, &floor, settings)?;
+    let mut setting = Setting::new(&scenario, how.target_pf, &floor, settings)?;
     let mut decider = Decider::new(floor.level, &setting, scenario.samples_per_window());
     if settings.threshold == Some(Threshold::Tracking) {
         decider.track_the_floor();
@@ -100,6 +101,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     stream.intake.tap = None;
     log.finish()?;
 
+    setting.allow_for(&decider.watch.other_levels());
     let mut warnings = stream.warnings();
     warnings.extend(floor.warning);
     warnings.extend(decider.warnings(setting.false_alarm, capture.idle.is_some()));

@@ -39,6 +39,14 @@ impl FloorWatch {
         Some(Warning::new(Doubt::FloorMoved, message))
     }
 
+    /// The floor in each eighth of the run, or so, where it is clearly another.
+    pub fn other_levels(&self) -> Vec<f64> {
+        let is_clear =
+            |slice: &Slice| (slice.mean() - 1.0).abs() > CLEARLY * self.deviation / (slice.quiet as f64).sqrt();
+        let parts = self.course.slices.chunks(SLICES / 8).map(Slice::joining);
+        parts.filter(|slice| is_mostly_quiet(slice) && is_clear(slice)).map(|slice| slice.mean()).collect()
+    }
+
     fn rise_that_stays(&self) -> Option<String> {
         let slices = &self.course.slices;
         let last_quiet = slices.iter().rposition(is_mostly_quiet)?;

@@ -25,6 +25,8 @@ pub(crate) struct Setting {
     /// The same, as far as the samples show it.
     pub found_spread: f64,
     pub false_alarm: Estimate,
+    /// Set where the threshold is fixed.
+    found_law: Option<MixedLaw>,
 }
 
 /// The law of idle energy at any spread.
@@ -40,10 +42,11 @@ impl Laws<'_> {
         equivalent.independent_share = spread.max(1e-3).powi(-2);
         equivalent.leakage_colour = None;
         equivalent.law = law;
-        match self.tracking {
+        let law = match self.tracking {
             Some(error) => MixedLaw::under_tracking(&equivalent, error),
             None => MixedLaw::plain(&equivalent),
-        }
+        };
+        law.with_idle_samples(self.scenario.samples_per_window() as f64 * equivalent.independent_share)
     }
 
     fn threshold(&self, spread: f64, target_pf: Option<Probability>) -> Power {
@@ -101,7 +104,20 @@ impl Setting {
                 false_alarm = widened_to_count(false_alarm, &idle.energies, level, settings.confidence);
             }
         }
-        Ok(Self { threshold, level, spread, found_spread: found.value, false_alarm })
+        let found_law = (!tracks).then(|| laws.at(found.value, Law::Exact));
+        Ok(Self { threshold, level, spread, found_spread: found.value, false_alarm, found_law })
+    }
+
+    /// Widens the interval for a run whose floor was at these `levels`, each over the one that was assumed.
+    pub fn allow_for(&mut self, levels: &[f64]) {
+        let Some(law) = &self.found_law else { return };
+        let Estimate { value, mut low, mut high, .. } = self.false_alarm;
+        for level in levels {
+            let there = law.false_alarm(Power(self.threshold.0 / level)).0;
+            low = low.min(there);
+            high = high.max(there);
+        }
+        self.false_alarm = interval::spanning(value, low, high);
     }
 }
 

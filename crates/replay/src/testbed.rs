@@ -57,7 +57,9 @@ impl OpenTestbed for CaptureTestbed {
     }
 
     fn modelled(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario> {
-        Ok(Opened::repeatable(&self.capture, keys, &settings.stop)?.modelled())
+        let mut opened = Opened::repeatable(&self.capture, keys, &settings.stop)?;
+        let experiment = opened.experiment(&self.capture, settings)?;
+        Ok(Pipeline::new(&experiment, &mut opened.stream, settings)?.expectation.modelled)
     }
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
