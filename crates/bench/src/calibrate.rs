@@ -91,7 +91,7 @@ impl Rig {
         let powers = if is_heard { rung_powers(scenario) } else { Vec::new() };
         let mut steps = vec![Powers::default()];
         steps.extend(powers.iter().map(|power| Path::Leakage.alone(self.bench.digital(power.to_power(), scenario))));
-        let canceller = canceller_for(scenario, 2 * REFERENCE_LEAD as usize).filter(|_| is_heard);
+        let canceller = canceller_for(scenario, 2 * REFERENCE_LEAD as usize, 0).filter(|_| is_heard);
         let seconds = if canceller.is_some() { duration.0 / 2.0 } else { duration.0 };
         let ladder = Ladder::climb(self, &steps, seconds, None, &settings.progress)?;
 
@@ -119,7 +119,7 @@ impl Rig {
             });
         }
         if let Some(leakage) = &leakage {
-            warnings.extend(misfit_warning(leakage, silent.ac_power(), self.more_rx_gain()));
+            warnings.extend(misfit_warning(leakage, cancellation.is_some(), silent.ac_power(), self.more_rx_gain()));
         }
         let (drift_db_per_s, drift_warning) = fit.drift();
         warnings.extend(drift_warning);

@@ -165,10 +165,12 @@ impl Fit<'_> {
 }
 
 /// `noise` is in units of full scale.
-pub(crate) fn misfit_warning(leakage: &Leakage, noise: f64, more_rx_gain: &str) -> Option<Warning> {
+pub(crate) fn misfit_warning(leakage: &Leakage, is_residual: bool, noise: f64, more_rx_gain: &str) -> Option<Warning> {
     let residuals = leakage.ladder.iter().filter_map(|rung| rung.residual_db);
     let worst = residuals.map(|residual| residual.0.abs()).fold(0.0, f64::max);
-    let advice = if Power(noise).to_decibels() < LOWEST_SMOOTH_FLOOR {
+    let advice = if is_residual {
+        "what the canceller leaves has several causes; try more --cancel-taps, or --cancel nonlinear".to_owned()
+    } else if Power(noise).to_decibels() < LOWEST_SMOOTH_FLOOR {
         format!("the floor is too near the converter's step, so {more_rx_gain}")
     } else {
         "the amplifier may be compressing, so try a lower --tx-level".to_owned()

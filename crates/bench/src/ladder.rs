@@ -3,7 +3,7 @@
 use crate::playback::Playback;
 use crate::program::{Pattern, Powers, Program};
 use crate::rig::{Rig, SPECTRUM_BINS, SPECTRUM_SAMPLES};
-use fdsense_dsp::{Canceller, Complex32, Complex64, Moments, Spectrum};
+use fdsense_dsp::{Canceller, Complex32, Complex64, Moments, Spectrum, shift_and_scale};
 use fdsense_model::{Estimate, interval};
 use fdsense_pipeline::condition::REFERENCE_LEAD;
 use fdsense_radio::Received;
@@ -46,14 +46,23 @@ struct LevelCanceller {
 
 impl LevelCanceller {
     /// Cancels `received`, which begins at `first`. Returns the part that can be trusted.
-    fn cancel<'a>(&mut self, program: &Program, first: i64, received: &'a mut [Complex32]) -> &'a [Complex32] {
+    fn cancel<'a>(
+        &mut self,
+        program: &Program,
+        first: i64,
+        dc: Complex32,
+        received: &'a mut [Complex32],
+    ) -> &'a [Complex32] {
         if self.stopped_at != first {
             self.canceller.note_gap();
         }
         self.stopped_at = first + received.len() as i64;
         self.sent.resize(received.len(), Complex32::ZERO);
         program.fill_secondary(first + REFERENCE_LEAD, &mut self.sent);
+        // The fit takes every level about the same DC.
+        shift_and_scale(received, dc, 1.0);
         let untrusted = self.canceller.process(&self.sent, received);
+        shift_and_scale(received, -dc, 1.0);
         &received[untrusted..]
     }
 }
@@ -102,7 +111,7 @@ impl Climb<'_> {
         let rig = &self.playback.rig;
         let level = (first / STEP) as usize % self.cancellers.len();
         let samples = match &mut self.cancellers[level] {
-            Some(canceller) => canceller.cancel(self.playback.program(), first, samples),
+            Some(canceller) => canceller.cancel(self.playback.program(), first, rig.dc, samples),
             None => samples,
         };
         let batch = &mut self.ladder.batches[(self.confirmed / self.batch_length) as usize];
@@ -125,7 +134,7 @@ impl Ladder {
         progress: &Progress,
     ) -> Result<Self> {
         let cycle = STEP * steps.len() as i64;
-        // A canceller takes some 16 cycles to settle, and the batches before that are dropped.
+        // A canceller leaves a little more while it learns, which must be a small part of the climb.
         let fewest_cycles = if canceller.is_some() { 4 } else { 1 };
         let batch_length = (rig.samples(seconds) / cycle / BATCHES as i64).max(fewest_cycles) * cycle;
         let canceller_for = |powers: &Powers| {

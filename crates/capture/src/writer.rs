@@ -45,6 +45,16 @@ pub struct Writer {
 }
 
 impl Writer {
+    /// Whether `path` stands for the two files of a SigMF recording.
+    pub fn makes_a_pair(path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        path != Path::new("-") && ["", "sigmf-meta", "sigmf-data"].contains(&extension.as_str())
+    }
+
+    pub fn stores_the_rate(&self) -> bool {
+        !matches!(self.sink, Sink::Bare(_) | Sink::StandardOutput)
+    }
+
     /// The extension picks the container. No extension means a SigMF pair, and `-` bare samples on standard output.
     pub fn create(path: &Path, options: &WriterOptions) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();

@@ -3,13 +3,14 @@
 use clap::{Arg, ArgAction, Command};
 
 /// For each command, the flags that most people use.
-const COMMON: [(&str, &str); 15] = [
+const COMMON: [(&str, &str); 16] = [
     ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
     ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
     (
         "replay",
         "format sample-rate channel busy pu-snr sensing-time noise-floor detect-only target-pf detections report",
     ),
+    ("cancel", "reference cancel cancel-taps score out noise-floor noise-from sample-rate format report"),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
     ("optimize", "max-pf free verify pu-snr target-pd zeta xi calibration scenario"),

@@ -1,6 +1,48 @@
 //! What real transmitters and receivers do to samples.
 
-use crate::{Complex32, Gaussian};
+use crate::{Complex32, Complex64, Gaussian};
+use std::f64::consts::{PI, TAU};
+
+/// The taps of [`fractional_delay`] on either side of its middle.
+pub const INTERPOLATOR_REACH: usize = 16;
+
+/// A windowed sinc, which delays by [`INTERPOLATOR_REACH`] samples and this `fraction` of one. That must not be 0.
+pub fn fractional_delay(fraction: f64) -> Vec<Complex32> {
+    let reach = INTERPOLATOR_REACH as f64;
+    let tap = |index: usize| {
+        let angle = PI * (index as f64 - reach - fraction);
+        Complex32::from((angle.sin() / angle * (angle / (2.0 * reach + 4.0)).cos().powi(2)) as f32)
+    };
+    (0..=2 * INTERPOLATOR_REACH).map(tap).collect()
+}
+
+/// A mixer that gives so much of the `wanted` signal, of its `image`, and of its own `carrier`.
+pub fn mirror(samples: &mut [Complex32], wanted: f32, image: Complex32, carrier: Complex32) {
+    for x in samples.iter_mut() {
+        *x = *x * wanted + x.conj() * image + carrier;
+    }
+}
+
+/// A carrier offset, which runs on from one call to the next.
+#[derive(Clone, Debug)]
+pub struct Rotation {
+    step: Complex64,
+    now: Complex64,
+}
+
+impl Rotation {
+    pub fn new(cycles_in_sample: f64) -> Self {
+        Self { step: Complex64::cis(TAU * cycles_in_sample), now: Complex64::ONE }
+    }
+
+    pub fn apply(&mut self, samples: &mut [Complex32]) {
+        for sample in samples {
+            *sample *= Complex32::new(self.now.re as f32, self.now.im as f32);
+            self.now *= self.step;
+        }
+        self.now /= self.now.norm_sqr().sqrt();
+    }
+}
 
 /// A third-order amplifier for a Gaussian signal of mean `power`. The distortion is `ratio` times as strong as the
 /// linear part, and the total power stays as it was.
@@ -25,7 +67,7 @@ pub struct PhaseNoise {
 impl PhaseNoise {
     /// `rms` is in radians, and `corner` is a share of the sample rate.
     pub fn new(rms: f64, corner: f64) -> Self {
-        let memory = (-std::f64::consts::TAU * corner).exp();
+        let memory = (-TAU * corner).exp();
         Self {
             memory: memory as f32,
             step: (rms * (1.0 - memory * memory).sqrt()) as f32,

@@ -1,9 +1,8 @@
 //! Signal kernels: slices in and out, no threads and no I/O. Internal: the supported API is in `fdsense-engine`.
 
 mod band;
-mod canceller;
+mod cancel;
 mod channelizer;
-mod cholesky;
 mod correlate;
 mod encoding;
 mod energy;
@@ -20,7 +19,7 @@ mod spectrum;
 mod tone;
 
 pub use band::Band;
-pub use canceller::Canceller;
+pub use cancel::{Canceller, CancellerShape, Diagnosis, PastTheEnd, Tap};
 pub use channelizer::Channelizer;
 pub use correlate::{Match, dot, locate};
 pub use encoding::{Encoding, Scalar};

@@ -23,10 +23,11 @@ use fdsense_pipeline::Settings;
 use fdsense_support::{Result, output};
 
 pub use fdsense_capture::{Known, SampleFormat};
-pub use fdsense_dsp::Complex64;
+pub use fdsense_dsp::{Complex64, Tap};
 pub use fdsense_pipeline::Floor;
 pub use fdsense_replay::{
-    Capture, CaptureInfo, Detect, Detections, Generate, Generated, Inspection, Noise, Replayed, Span,
+    CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
+    Inspection, Noise, Replayed, Span,
 };
 
 /// `fdsense replay`: measures on a capture, at its own rate. What it lacks of leakage and PU is injected.
@@ -46,6 +47,16 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     found.warnings.extend(choices.warnings()?);
     found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
     Ok(found)
+}
+
+/// `fdsense cancel`: subtracts [`Capture::reference`] from a capture, and says how deep that goes.
+///
+/// Of `choices` it takes `cancel` (here `nonlinear` by default), `cancel-taps`, `sample-rate` and a calibration's floor.
+pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, settings: &Settings) -> Result<Cancellation> {
+    if let Some(residual) = &how.residual {
+        output::refuse_input(residual, choices.files())?;
+    }
+    fdsense_replay::cancel(capture, how, &choices.keys, settings)
 }
 
 /// `fdsense inspect`: a capture's format, power and faults, and how white its noise is.

@@ -20,7 +20,7 @@
 //! | command | function |
 //! |---|---|
 //! | `model`, `run` | [`model`], [`run`]; or [`predict`] and [`emulate`], from a [`Scenario`] |
-//! | `replay`, `replay --detect-only`, `inspect`, `generate` | [`captures`] |
+//! | `replay`, `replay --detect-only`, `cancel`, `inspect`, `generate` | [`captures`] |
 //! | `radio …` | [`radio`] |
 //! | `optimize`, `sensitivity`, `sweep`, `merge`, `paper`, `monitor` | [`study`] |
 //! | `mac` | [`protocol`] |

@@ -11,7 +11,7 @@ pub enum Cancel {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum PrimarySignal {
+pub enum Modulation {
     #[default]
     Gaussian,
     Ofdm,
@@ -27,10 +27,16 @@ pub enum Fading {
 /// All are off by default. The table in `keys` says what each is.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Impairments {
-    pub leakage_delay: u64,
+    pub leakage_delay: f64,
     pub leakage_paths: u64,
     pub leakage_decay: Decibels,
+    pub su_signal: Modulation,
+    pub su_bandwidth: f64,
     pub distortion: Option<Decibels>,
+    pub tx_image: Option<Decibels>,
+    pub tx_carrier: Option<Decibels>,
+    pub tx_noise: Option<Decibels>,
+    pub carrier_offset: Hertz,
     pub phase_noise_degrees: f64,
     pub phase_noise_bandwidth: Hertz,
     pub dc: Option<Decibels>,
@@ -43,7 +49,7 @@ pub struct Impairments {
     pub drift_period: Seconds,
     pub noise_uncertainty: Decibels,
     pub pu_bandwidth: f64,
-    pub pu_signal: PrimarySignal,
+    pub pu_signal: Modulation,
     pub pu_capture: Option<String>,
     pub pu_fading: Fading,
 }
@@ -51,10 +57,16 @@ pub struct Impairments {
 impl Default for Impairments {
     fn default() -> Self {
         Self {
-            leakage_delay: 0,
+            leakage_delay: 0.0,
             leakage_paths: 1,
             leakage_decay: Decibels(3.0),
+            su_signal: Modulation::Gaussian,
+            su_bandwidth: 1.0,
             distortion: None,
+            tx_image: None,
+            tx_carrier: None,
+            tx_noise: None,
+            carrier_offset: Hertz(0.0),
             phase_noise_degrees: 0.0,
             phase_noise_bandwidth: Hertz(1e5),
             dc: None,
@@ -67,7 +79,7 @@ impl Default for Impairments {
             drift_period: Seconds(20.0),
             noise_uncertainty: Decibels(0.0),
             pu_bandwidth: 1.0,
-            pu_signal: PrimarySignal::Gaussian,
+            pu_signal: Modulation::Gaussian,
             pu_capture: None,
             pu_fading: Fading::Off,
         }
@@ -75,9 +87,19 @@ impl Default for Impairments {
 }
 
 impl Impairments {
-    /// Whether any is on that makes the samples other than white and Gaussian. A delay alone does not.
+    /// Whether any is on that makes the samples other than white and Gaussian. A whole delay does not,
+    /// nor does a carrier offset.
     pub fn break_the_laws(&self) -> bool {
-        let Self { leakage_delay, leakage_decay, phase_noise_bandwidth, drift_period, .. } = *self;
-        *self != Self { leakage_delay, leakage_decay, phase_noise_bandwidth, drift_period, ..Self::default() }
+        let Self { leakage_delay, leakage_decay, carrier_offset, phase_noise_bandwidth, drift_period, .. } = *self;
+        let leakage_delay = leakage_delay.trunc();
+        *self
+            != Self {
+                leakage_delay,
+                leakage_decay,
+                carrier_offset,
+                phase_noise_bandwidth,
+                drift_period,
+                ..Self::default()
+            }
     }
 }

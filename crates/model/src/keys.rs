@@ -1,6 +1,6 @@
 //! The one table behind the scenario's flags, file keys, JSON keys and limits.
 
-use crate::impairments::{Cancel, Fading, PrimarySignal};
+use crate::impairments::{Cancel, Fading, Modulation};
 use crate::{Decibels, Hertz, Law, Mode, Onset, Scenario, Seconds, quantity};
 use fdsense_support::{Error, Result, bad_input, text};
 use serde_json::{Map, Value, json};
@@ -22,10 +22,12 @@ enum Field<'a> {
     LevelOrOff(&'a mut Option<Decibels>),
     Number(&'a mut f64),
     Count(&'a mut u64),
+    /// A number that JSON shows as a count while it is whole.
+    Samples(&'a mut f64),
     Choice(&'a mut dyn Choice),
     PathOrOff(&'a mut Option<String>),
 }
-use Field::{Count, Level, LevelOrOff, Number, Rate, Time};
+use Field::{Count, Level, LevelOrOff, Number, Rate, Samples, Time};
 
 /// An enum that is written as one of a few words.
 trait Choice {
@@ -55,7 +57,7 @@ choice!(Law: "exact" => Exact, "gaussian" => Gaussian);
 choice!(Onset: "within" => Within, "start" => Start);
 
 choice!(Cancel: "off" => Off, "linear" => Linear, "nonlinear" => Nonlinear);
-choice!(PrimarySignal: "gaussian" => Gaussian, "ofdm" => Ofdm);
+choice!(Modulation: "gaussian" => Gaussian, "ofdm" => Ofdm);
 choice!(Fading: "off" => Off, "rayleigh" => Rayleigh);
 
 const DURATION: (f64, f64) = (1e-9, 1e6);
@@ -108,10 +110,16 @@ pub static KEYS: &[Key] = &[
     key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
     key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Subtract the SU's own signal before the detector"),
     key("cancel-taps", (1.0, 128.0), |s| Count(&mut s.cancel_taps), "Length of the canceller's filter"),
-    key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Count(&mut s.impairments.leakage_delay), "Samples before the leakage arrives"),
+    key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Samples(&mut s.impairments.leakage_delay), "Samples before the leakage arrives, whole or not"),
     key("leakage-paths", (1.0, 128.0), |s| Count(&mut s.impairments.leakage_paths), "Paths of the leakage, one sample apart"),
     key("leakage-decay", (0.0, 40.0), |s| Level(&mut s.impairments.leakage_decay), "How much weaker each path is than the last"),
+    key("su-signal", WORD, |s| Field::Choice(&mut s.impairments.su_signal), "The SU's waveform"),
+    key("su-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.su_bandwidth), "Share of the band that the SU fills; 0.125 is 8 times oversampled"),
     key("distortion", (-120.0, -6.0), |s| LevelOrOff(&mut s.impairments.distortion), "The amplifier's third-order distortion over its signal, at P_max"),
+    key("tx-image", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_image), "The transmitter's image, over its signal"),
+    key("tx-carrier", (-120.0, 20.0), |s| LevelOrOff(&mut s.impairments.tx_carrier), "The transmitter's LO leakage, over its signal"),
+    key("tx-noise", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_noise), "The transmitter's own noise, over its signal"),
+    key("carrier-offset", (-1e9, 1e9), |s| Rate(&mut s.impairments.carrier_offset), "How far the transmitter's frequency lies over the receiver's"),
     key("phase-noise-degrees", (0.0, 90.0), |s| Number(&mut s.impairments.phase_noise_degrees), "RMS phase noise of the leakage"),
     key("phase-noise-bandwidth", (1e3, 1e11), |s| Rate(&mut s.impairments.phase_noise_bandwidth), "Corner of the phase noise's spectrum"),
     key("rx-dc", (-100.0, 60.0), |s| LevelOrOff(&mut s.impairments.dc), "DC that reaches the detector, over the noise"),
@@ -185,7 +193,9 @@ impl Key {
     /// Sets a numeric key from seconds, hertz or dB, without checking its range.
     pub fn set_number(&self, scenario: &mut Scenario, value: f64) {
         match (self.field)(scenario) {
-            Time(Seconds(field)) | Rate(Hertz(field)) | Level(Decibels(field)) | Number(field) => *field = value,
+            Time(Seconds(field)) | Rate(Hertz(field)) | Level(Decibels(field)) | Number(field) | Samples(field) => {
+                *field = value
+            }
             LevelOrOff(field) => *field = Some(Decibels(value)),
             Count(field) => *field = value.round() as u64,
             Field::Choice(_) | Field::PathOrOff(_) => {}
@@ -195,7 +205,9 @@ impl Key {
     /// The value in seconds, hertz or dB; `None` for a word.
     pub fn number(&self, scenario: &Scenario) -> Option<f64> {
         self.look(scenario, |field| match field {
-            Time(Seconds(value)) | Rate(Hertz(value)) | Level(Decibels(value)) | Number(value) => Some(*value),
+            Time(Seconds(value)) | Rate(Hertz(value)) | Level(Decibels(value)) | Number(value) | Samples(value) => {
+                Some(*value)
+            }
             LevelOrOff(level) => level.map(|level| level.0),
             Count(value) => Some(*value as f64),
             Field::Choice(_) | Field::PathOrOff(_) => None,
@@ -210,7 +222,7 @@ impl Key {
             Level(value) | LevelOrOff(Some(value)) => value.to_string(),
             LevelOrOff(None) | Field::PathOrOff(None) => "off".to_owned(),
             Field::PathOrOff(Some(path)) => path.clone(),
-            Number(value) => quantity::format(*value, &[("", 0)], None),
+            Number(value) | Samples(value) => quantity::format(*value, &[("", 0)], None),
             Count(value) => value.to_string(),
             Field::Choice(value) => value.word().to_owned(),
         })
@@ -219,6 +231,7 @@ impl Key {
     pub fn json(&self, scenario: &Scenario) -> Value {
         self.look(scenario, |field| match field {
             Count(value) => json!(value),
+            Samples(value) if value.fract() == 0.0 => json!(*value as u64),
             Field::Choice(value) => json!(value.word()),
             Field::PathOrOff(path) => json!(path),
             _ => json!(self.number(scenario)),
@@ -231,7 +244,7 @@ impl Key {
             Time(_) => "s",
             Rate(_) => "Hz",
             Level(_) | LevelOrOff(_) => "dB",
-            Number(_) | Count(_) | Field::Choice(_) | Field::PathOrOff(_) => "",
+            Number(_) | Count(_) | Samples(_) | Field::Choice(_) | Field::PathOrOff(_) => "",
         })
     }
 
@@ -245,7 +258,7 @@ impl Key {
             Time(_) => "TIME".to_owned(),
             Rate(_) => "RATE".to_owned(),
             Level(_) | LevelOrOff(_) => "DB".to_owned(),
-            Number(_) | Count(_) => "NUMBER".to_owned(),
+            Number(_) | Count(_) | Samples(_) => "NUMBER".to_owned(),
             Field::Choice(value) => value.words().join("|"),
             Field::PathOrOff(_) => "FILE".to_owned(),
         })
@@ -277,6 +290,9 @@ fn parse_into(field: Field<'_>, text: &str) -> Result<()> {
         LevelOrOff(field) if word == "off" => *field = None,
         LevelOrOff(field) => *field = Some(quantity::decibels(text)?),
         Number(field) => *field = quantity::number(text)?,
+        Samples(field) => {
+            *field = quantity::count(text).map(|count| count as f64).or_else(|_| quantity::number(text))?
+        }
         Field::PathOrOff(field) => *field = (word != "off").then(|| text.to_owned()),
         Count(field) => *field = quantity::count(text)?,
         Field::Choice(field) => {

@@ -46,7 +46,9 @@ impl Experiment {
     /// Warns of impairments that ask more of a real signal than it has in `recorded`.
     pub fn futile_impairments(&self, recorded: &Scenario) -> Option<Warning> {
         let is_on_real_signal = |name: &str| {
-            let is_of_leakage = ["leakage-", "distortion", "phase-noise-"].iter().any(|start| name.starts_with(start));
+            let is_of_leakage = ["leakage-", "su-", "distortion", "tx-", "carrier-offset", "phase-noise-"]
+                .iter()
+                .any(|start| name.starts_with(start));
             (self.origins.primary == Origin::Real && name.starts_with("pu-"))
                 || (self.origins.leakage == Origin::Real && is_of_leakage)
         };

@@ -40,6 +40,9 @@ impl Findings {
             Some(schedule) => Self::as_scheduled(experiment, schedule, levels),
             None => Self::by_survey(experiment, levels, stream, wanted)?,
         };
+        if let Some(cancelling) = stream.intake.cancelling.as_mut().filter(|_| experiment.schedule.is_some()) {
+            cancelling.kept_dc = findings.scale.dc;
+        }
         if settings.passband == Passband::Flat {
             findings.filter = ReceiveFilter::default();
         }

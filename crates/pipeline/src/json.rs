@@ -42,7 +42,7 @@ pub fn origin_word(origin: Origin) -> &'static str {
     }
 }
 
-fn source_word(source: Source) -> &'static str {
+pub fn source_word(source: Source) -> &'static str {
     match source {
         Source::Measured => "measured",
         Source::Given => "given",

@@ -16,6 +16,7 @@ use std::ops::Range;
 const WARM_UP: u64 = 8192;
 /// Marks the random streams of a warm-up.
 const WARM_UP_NUMBERS: u64 = 1 << 52;
+const TRAINING_NUMBER: u64 = 1 << 53;
 
 /// The default leaves samples as they are.
 #[derive(Clone, Default)]
@@ -33,17 +34,21 @@ impl Sensor {
         Self::behind(&ReceiveFilter::default(), scenario, origins, settings)
     }
 
-    /// What it injects has passed `filter`.
+    /// What it injects has passed `filter`. Its canceller, if it has one, is trained on emulated noise.
     pub fn behind(filter: &ReceiveFilter, scenario: &Scenario, origins: Origins, settings: &Settings) -> Result<Self> {
         let injector = Injector::new(filter, scenario, origins, settings)?;
         let longest_delay = scenario.impairments.leakage_delay as usize + 64;
-        let canceller = canceller_for(scenario, longest_delay).filter(|_| injector.is_cancelled()).map(Box::new);
-        Ok(Self {
+        let canceller = canceller_for(scenario, longest_delay, 0).filter(|_| injector.is_cancelled()).map(Box::new);
+        let mut sensor = Self {
             seed: settings.seed,
             has_memory: canceller.is_some() || scenario.impairments != Impairments::default(),
             injector,
             canceller,
-        })
+        };
+        if sensor.canceller.is_some() {
+            sensor.idle(TRAINING_NUMBER, Some(0.0), WARM_UP + Canceller::TRAINING as u64);
+        }
+        Ok(sensor)
     }
 
     pub fn place_drift(&mut self, placing: Placing) {
@@ -57,27 +62,31 @@ impl Sensor {
 
     /// The samples that [`Sensor::warmed_up`] takes.
     pub fn warm_up_length(&self) -> u64 {
-        let filters = if self.has_memory { WARM_UP } else { 0 };
-        filters + self.canceller.as_ref().map_or(0, |canceller| canceller.settling_samples() as u64)
+        if self.has_memory { WARM_UP } else { 0 }
     }
 
-    /// A copy whose filters are full and whose canceller is trained, on emulated noise just before trial `number`.
+    /// A copy whose filters are full, and whose canceller has the gain, of just before trial `number`.
     pub fn warmed_up(&self, number: u64) -> Self {
         self.warmed_up_at(number, None)
     }
 
     pub fn warmed_up_at(&self, number: u64, time: Option<f64>) -> Self {
-        let number = number | WARM_UP_NUMBERS;
         let mut sensor = self.clone();
+        sensor.injector.take_next_key();
+        sensor.idle(number | WARM_UP_NUMBERS, time, self.warm_up_length());
+        sensor
+    }
+
+    /// Takes `length` samples of emulated noise, while time stands still.
+    fn idle(&mut self, number: u64, time: Option<f64>, length: u64) {
         let mut noise = Gaussian::new(Signal::Noise.key(self.seed, number));
         let mut block = Block::boxed();
-        sensor.begin(number, &[], time);
-        for _ in 0..self.warm_up_length().div_ceil(BLOCK as u64) {
-            sensor.injector.hold_time();
+        self.begin(number, &[], time);
+        for _ in 0..length.div_ceil(BLOCK as u64) {
+            self.injector.hold_time();
             noise.fill(&mut block.0, 1.0);
-            sensor.process(&mut block.0);
+            self.process(&mut block.0);
         }
-        sensor
     }
 
     /// Starts the window of trial `number`. With no `time`, the number tells it.

@@ -136,6 +136,8 @@ pub struct NoiseAlone {
     /// The standard error of that, as a share of it.
     pub error: f64,
     pub filter: ReceiveFilter,
+    /// In units of full scale, from −f_s/2 upwards.
+    pub spectrum: Vec<f64>,
 }
 
 /// Reads the captures that a scenario or the settings name.

@@ -18,6 +18,7 @@ pub enum Signal {
     Fading = 10,
     Floor = 11,
     Drift = 12,
+    TransmitterNoise = 13,
 }
 
 impl Signal {

@@ -40,7 +40,7 @@ impl Opened {
         origins: Origins,
         settings: &Settings,
     ) -> Result<Experiment> {
-        let rate = self.stream.clock_rate();
+        let rate = Some(self.stream.clock_rate());
         let read = |path: &Path| noise_alone(path, capture, rate, &mut self.description.files, &settings.stop);
         let chosen = ChosenNoise::read_by(read, settings)?;
         Ok(Experiment {

@@ -46,7 +46,7 @@ impl Files for CaptureFiles {
     }
 
     fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone> {
-        noise_alone(path, &Capture::default(), rate, &mut Vec::new(), &self.stop)
+        noise_alone(path, &Capture::default(), Some(rate), &mut Vec::new(), &self.stop)
     }
 }
 

@@ -45,7 +45,7 @@ pub(crate) fn find(floor: &Floor, stream: &mut RealStream<'_>, capture: &Capture
     match floor {
         Floor::Given(level) => given(*level, stream, own.ok(), window, dc),
         Floor::Capture(path) => {
-            let mut other = open_alike(path, capture, stream.clock_rate(), &stream.intake.stop)?;
+            let mut other = open_alike(path, capture, Some(stream.clock_rate()), &stream.intake.stop)?;
             let survey =
                 Survey::of(&mut other.stream, Wanted::idle(lead(stream))).map_err(|e| e.within(path.display()))?;
             let idle = Idle::measure(&mut other.stream, &survey, window)?;

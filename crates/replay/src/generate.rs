@@ -2,11 +2,11 @@
 
 use fdsense_capture::sigmf::{self, PRIMARY_LABEL};
 use fdsense_capture::{Annotation, SampleFormat, Writer, WriterOptions, format};
-use fdsense_dsp::{Complex32, shift_and_scale};
+use fdsense_dsp::{BLOCK, Complex32, shift_and_scale};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Hertz, Power, Scenario, Seconds};
 use fdsense_pipeline::detectors::energy::Energy;
-use fdsense_pipeline::inject::{Activity, Periods};
+use fdsense_pipeline::inject::{Activity, Periods, extra_delay};
 use fdsense_pipeline::stream::Emulator;
 use fdsense_pipeline::truth::Truth;
 use fdsense_pipeline::windows::{Asked, Request, Windows};
@@ -131,6 +131,8 @@ struct Writing<'a> {
     windows: Windows<Asked>,
     received: Writer,
     reference: Option<Writer>,
+    /// Of the reference, which is held back for as long as the emulator holds the leakage back.
+    unwritten: Vec<Complex32>,
     /// N₀, in units of full scale.
     noise: f64,
     length: u64,
@@ -160,6 +162,7 @@ impl<'a> Writing<'a> {
             windows: Windows::on_request(sensor, AnyDetector::new(Energy::default())),
             received,
             reference,
+            unwritten: vec![Complex32::ZERO; extra_delay(scenario)],
             noise: LOUDEST.to_power().0 / (scenario.floor().0 + scenario.pu_snr.to_power().0),
             length,
             written: 0,
@@ -180,16 +183,15 @@ impl<'a> Writing<'a> {
             time: Some(self.written as f64 / rate),
         });
         let sent_scale = (LOUDEST.to_power().0 / self.scenario.max_power.to_power().0).sqrt() as f32;
-        let mut sent = Vec::new();
         while !self.received.closed
             && let Some(step) = self.windows.step(&mut self.emulator)?
         {
             let count = step.samples.len();
             if let Some(reference) = &mut self.reference {
-                sent.clear();
-                sent.extend(self.windows.sensor().sent(count).into_iter().flatten().map(|sample| sample * sent_scale));
-                sent.resize(count, Complex32::ZERO);
-                reference.write(&sent)?;
+                let sent = self.windows.sensor().sent(count).unwrap_or(&[Complex32::ZERO; BLOCK][..count]);
+                self.unwritten.extend(sent.iter().map(|sample| sample * sent_scale));
+                reference.write(&self.unwritten[..count])?;
+                self.unwritten.drain(..count);
             }
             shift_and_scale(step.samples, Complex32::ZERO, self.noise.sqrt() as f32);
             self.settings.stop.check()?;

@@ -1,20 +1,53 @@
 //! The results of this crate as JSON.
 
+use crate::cancel::Cancellation;
 use crate::detect::Detections;
 use crate::generate::Generated;
 use crate::inspect::Inspection;
 use crate::replay::Replayed;
 use fdsense_model::{Power, keys};
+use fdsense_pipeline::json::source_word;
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::json;
 
 serialize_with!(Replayed, of_replayed);
+serialize_with!(Cancellation, of_cancellation);
 serialize_with!(Inspection, of_inspection);
 serialize_with!(Generated, of_generated);
 serialize_with!(Detections, of_detections);
 
 fn of_replayed(replayed: &Replayed) -> ResultJson {
     ResultJson::around(&replayed.outcome)
+}
+
+fn of_cancellation(cancellation: &Cancellation) -> ResultJson {
+    let Cancellation { noise, before_dbfs, .. } = cancellation;
+    let beneath = noise.map_or(0.0, |noise| noise.value.to_power().0);
+    let leakage = Some(before_dbfs.to_power().0 - beneath).filter(|&power| power > 0.0);
+    let files: Vec<String> = cancellation.files.iter().map(|file| file.display().to_string()).collect();
+    let mut json = ResultJson::default();
+    json.add(json!({
+        "cancel": if cancellation.is_nonlinear { "nonlinear" } else { "linear" },
+        "cancel_taps": cancellation.taps,
+        "depth_db": cancellation.depth(),
+        "delay_samples": cancellation.delay_samples,
+        "carrier_offset_hz": cancellation.carrier_offset_hz(),
+        "carrier_offset_cycles_per_sample": cancellation.carrier_offset,
+        "received_dbfs": before_dbfs,
+        "levels": {
+            "noise_dbfs": noise.map(|noise| noise.value),
+            "noise_source": noise.map(|noise| source_word(noise.source)),
+            "leakage_dbfs": leakage.map(|power| Power(power).to_decibels()),
+            "residual_dbfs": cancellation.residual_dbfs,
+            "residual_over_noise_db": cancellation.over_floor(),
+        },
+        "scored_samples": cancellation.scored_samples,
+        "first_scored_sample": cancellation.first_scored,
+        "stream": cancellation.stream,
+        "files": files,
+    }));
+    json.warn(&cancellation.warnings);
+    json
 }
 
 fn of_inspection(inspection: &Inspection) -> ResultJson {

@@ -47,7 +47,7 @@ impl Labelling<'_> {
         if let Some(Range { start, .. }) = idle.iter().chain(busy).find(|range| range.start >= length) {
             return Err(bad_input!(
                 "a range starts at sample {start}, and the capture ends by sample {length}",
-                "check --idle and --busy; they count the samples in the file, without lost ones"
+                "check the ranges; they count the samples in the file, without lost ones"
             ));
         }
         let bounded_idle = idle.iter().filter(|idle| **idle != (0..u64::MAX));

@@ -1,5 +1,7 @@
 //! Captures as a front end, and the commands on them. Internal: the supported API is in `fdsense-engine`.
 
+mod cancel;
+mod cancel_score;
 mod capture;
 mod decide;
 mod detect;
@@ -25,6 +27,8 @@ mod span;
 mod testbed;
 mod trace;
 
+pub use cancel::{CancelOptions, Cancellation, cancel};
+pub use cancel_score::{Curves, DepthSlice};
 pub use capture::Capture;
 pub use detect::{Detect, Detections, detect};
 pub use files::CaptureFiles;

@@ -9,8 +9,8 @@ use fdsense_pipeline::survey::{ReceiveFilter, Survey, Wanted};
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::{Path, PathBuf};
 
-/// Opens `path` in the way that `capture`, which is at `rate`, was opened.
-pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Hertz, stop: &Stop) -> Result<Opened> {
+/// Opens `path` in the way that `capture`, which is at `rate` if that is known, was opened.
+pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Option<Hertz>, stop: &Stop) -> Result<Opened> {
     let other = Capture {
         format: capture.format,
         center_frequency: capture.center_frequency,
@@ -19,11 +19,14 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Hertz, stop: &Sto
         channel: capture.channel,
         ..Capture::new(path)
     };
-    let chosen = vec![(keys::find("sample-rate")?, format!("{}Hz", rate.0)), (keys::find("cancel")?, "off".to_owned())];
+    let chosen = vec![
+        (keys::find("sample-rate")?, format!("{}Hz", rate.map_or(1.0, |rate| rate.0))),
+        (keys::find("cancel")?, "off".to_owned()),
+    ];
     let keys = ChosenKeys { from_file: chosen, ..ChosenKeys::default() };
     let opened = Opened::new(&other, &keys, OwnLabels::Take, stop)?;
     let theirs = opened.stream.clock_rate();
-    if !theirs.is_about(rate) {
+    if let Some(rate) = rate.filter(|&rate| !theirs.is_about(rate)) {
         let name = path.display();
         return Err(bad_input!(
             "{name} is at {theirs}, and the capture at {rate}",
@@ -37,7 +40,7 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Hertz, stop: &Sto
 pub(crate) fn noise_alone(
     path: &Path,
     capture: &Capture,
-    rate: Hertz,
+    rate: Option<Hertz>,
     files: &mut Vec<PathBuf>,
     stop: &Stop,
 ) -> Result<NoiseAlone> {
@@ -48,5 +51,6 @@ pub(crate) fn noise_alone(
         floor: Power(survey.floor()).to_decibels(),
         error: survey.floor_error(),
         filter: ReceiveFilter::behind(&survey.spectrum),
+        spectrum: survey.spectrum.density(),
     })
 }

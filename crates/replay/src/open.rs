@@ -3,12 +3,11 @@
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::labelling::Labelling;
-use crate::reference::Reference;
+use crate::reference::cancelling_for;
 use fdsense_capture::Description;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
-use fdsense_pipeline::condition::Cancelling;
 use fdsense_pipeline::stream::{Labels, RealStream};
 use fdsense_pipeline::truth::Truth;
 use fdsense_pipeline::{FrontEnd, Levels, Source, levels, survey};
@@ -53,15 +52,7 @@ impl Opened {
 
         let mut stream = RealStream::new(front_end, stop);
         stream.labels = labels.clone();
-        if scenario.cancel != Cancel::Off {
-            stream.intake.cancelling = match Reference::open(capture, truth.as_ref(), stop)? {
-                Some(reference) => {
-                    description.files.extend_from_slice(reference.files());
-                    Cancelling::new(&scenario, reference)
-                }
-                None => truth.as_ref().and_then(|truth| Cancelling::new(&scenario, truth.live.as_ref()?.transmission?)),
-            };
-        }
+        stream.intake.cancelling = cancelling_for(&scenario, capture, truth.as_ref(), &mut description, stop)?;
         if let Some(channel) = capture.channel {
             survey::narrow(&mut stream, channel)?;
         }

@@ -1,29 +1,65 @@
 //! A capture of what the SU sent, for cancelling its leakage.
 
 use crate::capture::Capture;
-use fdsense_capture::{Options, Reader, format};
+use fdsense_capture::{Description, Options, Reader, format};
 use fdsense_dsp::{Complex32, Reading};
-use fdsense_pipeline::condition::Sent;
+use fdsense_model::Scenario;
+use fdsense_model::impairments::Cancel;
+use fdsense_pipeline::condition::{Cancelling, Sent};
 use fdsense_pipeline::truth::Truth;
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::PathBuf;
 
-const LONGEST_LEAD: usize = 4096;
+/// The reference may run this many samples ahead of its leakage, or behind it.
+const LONGEST_OFFSET: usize = 4096;
 
-pub(crate) struct Reference {
+struct Reference {
     path: PathBuf,
     options: Options,
     reader: Reader,
 }
 
+/// The canceller for a capture's real leakage. `None` if the scenario has none, or nothing says what was sent.
+pub(crate) fn cancelling_for(
+    scenario: &Scenario,
+    capture: &Capture,
+    truth: Option<&Truth>,
+    description: &mut Description,
+    stop: &Stop,
+) -> Result<Option<Cancelling>> {
+    if scenario.cancel == Cancel::Off {
+        return Ok(None);
+    }
+    let Some(reference) = Reference::open(capture, truth, stop)? else {
+        return Ok(truth.and_then(|truth| Cancelling::new(scenario, truth.live.as_ref()?.transmission?)));
+    };
+    let of_reference = &reference.reader.description;
+    if let Some((ours, theirs)) = description.sample_rate.zip(of_reference.sample_rate)
+        && !ours.value.is_about(theirs.value)
+        && ours.source == theirs.source
+    {
+        let [ours, theirs] = [ours.value, theirs.value];
+        return Err(bad_input!(
+            "the reference is at {theirs}, and the capture at {ours}",
+            "resample it to the capture's rate"
+        ));
+    }
+    description.files.extend_from_slice(&of_reference.files);
+    Ok(Cancelling::new(scenario, reference))
+}
+
 impl Reference {
     /// The one that the user names, or else the one that `truth` does.
-    pub fn open(capture: &Capture, truth: Option<&Truth>, stop: &Stop) -> Result<Option<Self>> {
+    fn open(capture: &Capture, truth: Option<&Truth>, stop: &Stop) -> Result<Option<Self>> {
         let mut options = Options { stop: stop.clone(), ..Options::default() };
         let path = match (&capture.reference, truth.and_then(|truth| truth.reference.as_ref())) {
+            (Some(path), _) if path == &capture.path => {
+                return Err(bad_input!("the reference is the capture itself", "pass what was sent as --reference"));
+            }
             (Some(path), _) => {
                 // --format is for the capture. It also serves a reference whose own name says nothing.
-                let format = capture.format.filter(|_| fdsense_capture::open(path, &options).is_err());
+                let is_stream = path.as_os_str() == "-" || (path.exists() && !path.is_file());
+                let format = capture.format.filter(|_| is_stream || fdsense_capture::open(path, &options).is_err());
                 options.format = format.map(format::encoding);
                 path.clone()
             }
@@ -33,29 +69,19 @@ impl Reference {
         let reader = fdsense_capture::open(&path, &options)?;
         Ok(Some(Self { path, options, reader }))
     }
-
-    pub fn files(&self) -> &[PathBuf] {
-        &self.reader.description.files
-    }
 }
 
 impl Sent for Reference {
-    fn fill(&mut self, _clock: i64, out: &mut [Complex32]) -> Result<()> {
+    fn fill(&mut self, _clock: i64, out: &mut [Complex32]) -> Result<usize> {
         let mut filled = 0;
         while filled < out.len() {
             match self.reader.read(&mut out[filled..])? {
                 Reading::Samples(count) => filled += count,
                 Reading::Gap(_) => {}
-                _ if self.options.stop.is_requested() => break,
-                _ => {
-                    return Err(bad_input!(
-                        "the sent signal ends before the received one",
-                        "give a --reference with as many samples"
-                    ));
-                }
+                _ => break,
             }
         }
-        Ok(())
+        Ok(filled)
     }
 
     fn restart(&mut self) -> Result<()> {
@@ -64,6 +90,10 @@ impl Sent for Reference {
     }
 
     fn longest_lead(&self) -> usize {
-        LONGEST_LEAD
+        LONGEST_OFFSET
+    }
+
+    fn longest_lag(&self) -> usize {
+        LONGEST_OFFSET
     }
 }

@@ -30,6 +30,10 @@ impl Span {
         text.split(',').map(str::trim).map(parse).collect()
     }
 
+    pub(crate) fn is_in_time(&self) -> bool {
+        [self.start, self.end].iter().any(|moment| matches!(moment, Moment::Time(_)))
+    }
+
     pub(crate) fn samples(self, rate: Hertz) -> Result<Range<u64>> {
         let [start, end] = [self.start, self.end].map(|moment| match moment {
             Moment::Sample(index) => index,

@@ -12,7 +12,7 @@ pub fn replayed(replayed: &Replayed) -> Document {
 }
 
 /// Format, rate and frequency, each with where it came from.
-fn add_capture(document: &mut Document, capture: &CaptureInfo) {
+pub(crate) fn add_capture(document: &mut Document, capture: &CaptureInfo) {
     let known = |fact: Option<Known<Hertz>>| match fact {
         Some(known) => format!("{}, from {}", known.value, known.source),
         None => "unknown".to_owned(),

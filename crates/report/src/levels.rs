@@ -4,7 +4,7 @@ use crate::document::Document;
 use fdsense_engine::{Decibels, Levels, Power, Scenario, Source, StreamCounts};
 use fdsense_model::impairments::Cancel;
 
-fn origin(source: Source) -> &'static str {
+pub(crate) fn origin(source: Source) -> &'static str {
     match source {
         Source::Measured => "measured",
         Source::Given => "as given",

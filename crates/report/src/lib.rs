@@ -2,6 +2,7 @@
 
 mod advice;
 mod bounds;
+pub mod cancel;
 pub mod captures;
 pub mod console;
 mod document;

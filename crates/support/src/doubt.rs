@@ -170,6 +170,10 @@ doubts! {
     LeakageAssumed = "leakage_assumed", weakens [Levels, Throughput];
     /// The canceller found no trace of the sent signal.
     NothingCancelled = "nothing_cancelled", weakens [Levels, Throughput];
+    /// The canceller leaves more than it might, for a reason that the message gives.
+    CancelsLittle = "cancels_little", weakens [];
+    /// The leakage changed at once, and the samples until the canceller found it again were not used.
+    LeakageLost = "leakage_lost", weakens [];
     /// A given floor is taken to be white Gaussian noise.
     WhiteNoiseAssumed = "white_noise_assumed", weakens [Prediction];
     /// Many windows stand a little above the floor.

@@ -1,6 +1,6 @@
 //! The list of commands.
 
-use super::{captures, mac, measure, monitor, radio, sensitivity, study};
+use super::{cancel, captures, mac, measure, monitor, radio, sensitivity, study};
 use crate::session::{Output, Session};
 use fdsense_engine::Result;
 use std::path::PathBuf;
@@ -18,6 +18,11 @@ pub enum Command {
         after_help = "Example:\n  fdsense replay noise.cu8 --sample-rate 1.6MHz --sensing-time 0.25ms --pu-snr -5dB"
     )]
     Replay(Box<captures::Replay>),
+    /// Subtract what was sent from what was received, and say how deep that goes
+    #[command(
+        after_help = "Example:\n  fdsense cancel rx.cf32 --reference tx.cf32 --noise-floor -70dBFS --out residual.cf32"
+    )]
+    Cancel(Box<cancel::Cancel>),
     /// Describe a capture: format, rate, power, faults, and how white its noise is
     #[command(after_help = "Example:\n  fdsense inspect usrp_samples.dat --format cs16")]
     Inspect(captures::Inspect),
@@ -60,6 +65,7 @@ impl Command {
     pub fn data_file(&self) -> Option<&PathBuf> {
         match self {
             Self::Replay(command) => command.detections.as_ref(),
+            Self::Cancel(command) => command.out.as_ref(),
             Self::Generate(command) => Some(&command.file),
             _ => None,
         }
@@ -70,6 +76,7 @@ impl Command {
             Self::Run(command) => command.run(session),
             Self::Model(command) => command.run(session),
             Self::Replay(command) => command.run(session),
+            Self::Cancel(command) => command.run(session),
             Self::Inspect(command) => command.run(session),
             Self::Radio(command) => command.run(session),
             Self::Sensitivity(command) => command.run(session),

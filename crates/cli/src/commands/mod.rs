@@ -1,6 +1,7 @@
 //! The commands. Each turns its flags into one call of the library.
 
 mod all;
+mod cancel;
 mod captures;
 mod mac;
 mod measure;

@@ -1,14 +1,20 @@
 //! Cancels real leakage as samples come from a front end, given the signal that was sent.
 
-use fdsense_dsp::{Canceller, Complex32, Moments, Reading};
+use fdsense_dsp::{Canceller, CancellerShape, Complex32, Moments, Reading, shift_and_scale};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Cancel;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use std::ops::Range;
+
+/// A cause is named from this share of what is left on.
+const NAMED_SHARE: f64 = 0.05;
+/// Less than this share of the power, taken out, is no leakage.
+const LEAST_CANCELLED: f64 = 1e-3;
 
 /// The signal that the SU sent, with one sample for each received one.
 pub trait Sent {
-    /// The next samples. The first received one that they go with lies at `clock`.
-    fn fill(&mut self, clock: i64, out: &mut [Complex32]) -> Result<()>;
+    /// The next samples, and how many there were. The first received one that they go with lies at `clock`.
+    fn fill(&mut self, clock: i64, out: &mut [Complex32]) -> Result<usize>;
 
     fn restart(&mut self) -> Result<()> {
         Ok(())
@@ -17,29 +23,49 @@ pub trait Sent {
     /// How many samples it may run ahead of its leakage.
     fn longest_lead(&self) -> usize;
 
+    /// How many it may run behind.
+    fn longest_lag(&self) -> usize {
+        0
+    }
+
     /// Whether the leakage's path is in doubt after each gap.
     fn rechecks_after_gaps(&self) -> bool {
         false
     }
 }
 
-/// The canceller that `scenario` asks for.
-pub fn canceller_for(scenario: &Scenario, longest_delay: usize) -> Option<Canceller> {
+/// The canceller that `scenario` asks for. See [`CancellerShape`].
+pub fn canceller_for(scenario: &Scenario, longest_delay: usize, lookahead: usize) -> Option<Canceller> {
     let is_nonlinear = scenario.cancel == Cancel::Nonlinear;
-    (scenario.cancel != Cancel::Off).then(|| Canceller::new(scenario.cancel_taps as usize, is_nonlinear, longest_delay))
+    let shape = CancellerShape { taps: scenario.cancel_taps as usize, is_nonlinear, longest_delay, lookahead };
+    (scenario.cancel != Cancel::Off).then(|| Canceller::new(shape))
 }
 
 pub struct Cancelling {
     /// Of the samples as they came.
     pub health: Moments,
+    pub canceller: Canceller,
+    /// DC that a later stage takes out, and so has to be left in.
+    pub kept_dc: Complex32,
     /// Of the samples that are trusted.
     before: Moments,
     after: Moments,
     sent: Box<dyn Sent>,
     untrained: Canceller,
-    canceller: Canceller,
     clock: i64,
+    has_looked_ahead: bool,
+    is_ever_sending: bool,
+    /// Samples of the sent signal that have been read, and not yet been matched by received ones.
+    unmatched: usize,
     buffer: Vec<Complex32>,
+}
+
+/// Which samples of a block are good.
+pub struct Cancelled {
+    /// From the first that is trusted.
+    pub trusted: Range<usize>,
+    /// Those before this had all of the sent signal that they need.
+    pub whole: usize,
 }
 
 impl Cancelling {
@@ -49,15 +75,19 @@ impl Cancelling {
 
     /// `None` if the scenario has no canceller.
     pub fn new(scenario: &Scenario, sent: impl Sent + 'static) -> Option<Self> {
-        let canceller = canceller_for(scenario, sent.longest_lead())?;
+        let canceller = canceller_for(scenario, sent.longest_lead(), sent.longest_lag())?;
         Some(Self {
             health: Moments::default(),
+            untrained: canceller.clone(),
+            canceller,
+            kept_dc: Complex32::ZERO,
             before: Moments::default(),
             after: Moments::default(),
             sent: Box::new(sent),
-            untrained: canceller.clone(),
-            canceller,
             clock: 0,
+            has_looked_ahead: false,
+            is_ever_sending: false,
+            unmatched: 0,
             buffer: Vec::new(),
         })
     }
@@ -68,6 +98,8 @@ impl Cancelling {
         self.after = Moments::default();
         self.canceller = self.untrained.clone();
         self.clock = 0;
+        self.has_looked_ahead = false;
+        self.unmatched = 0;
         self.sent.restart()
     }
 
@@ -75,30 +107,62 @@ impl Cancelling {
     pub(crate) fn apply(&mut self, reading: Reading, buffer: &mut [Complex32], clipping_level: f32) -> Result<()> {
         match reading {
             Reading::Samples(count) => {
-                let received = &mut buffer[..count];
-                let came = Moments::of(received, clipping_level);
-                self.health.merge(&came);
-                self.buffer.resize(count, Complex32::ZERO);
-                self.sent.fill(self.clock, &mut self.buffer)?;
-                let untrusted = self.canceller.process(&self.buffer, received);
-                if untrusted == 0 {
-                    self.before.merge(&came);
-                    self.after.add(received, f32::INFINITY);
-                }
-                received[..untrusted].fill(Complex32::new(f32::NAN, f32::NAN));
-                self.clock = self.clock.saturating_add(count as i64);
+                let Cancelled { trusted, .. } = self.cancel(&mut buffer[..count], clipping_level)?;
+                buffer[..trusted.start].fill(Complex32::new(f32::NAN, f32::NAN));
+                buffer[trusted.end..count].fill(Complex32::new(f32::NAN, f32::NAN));
             }
-            Reading::Gap(lost) => {
-                if self.sent.rechecks_after_gaps() {
-                    self.canceller.note_fault();
-                } else {
-                    self.canceller.note_gap();
-                }
-                self.clock = self.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
-            }
+            Reading::Gap(lost) => self.note_gap(lost),
             _ => {}
         }
         Ok(())
+    }
+
+    pub fn note_gap(&mut self, lost: u64) {
+        if self.sent.rechecks_after_gaps() {
+            self.canceller.note_fault();
+        } else {
+            self.canceller.note_gap();
+        }
+        self.clock = self.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
+    }
+
+    pub fn cancel(&mut self, received: &mut [Complex32], clipping_level: f32) -> Result<Cancelled> {
+        if !std::mem::replace(&mut self.has_looked_ahead, true) {
+            let lookahead = self.sent.longest_lag();
+            let count = self.read_sent(lookahead)?;
+            self.canceller.look_ahead(&self.buffer[..count]);
+        }
+        let came = Moments::of(received, clipping_level);
+        self.health.merge(&came);
+        let count = self.read_sent(received.len())?;
+        self.unmatched = self.unmatched.checked_sub(received.len()).ok_or_else(|| {
+            bad_input!("the sent signal ends before the received one", "give a --reference with as many samples")
+        })?;
+        self.clock = self.clock.saturating_add(received.len() as i64);
+
+        shift_and_scale(received, self.kept_dc, 1.0);
+        let (matched, past_the_end) = received.split_at_mut(count);
+        let mut first_trusted = self.canceller.process(&self.buffer[..count], matched);
+        let end = self.canceller.process_past_the_end(past_the_end);
+        if end.untrusted > 0 {
+            first_trusted = count + end.untrusted;
+        }
+        shift_and_scale(received, -self.kept_dc, 1.0);
+        let whole = count + end.whole;
+        if (first_trusted, whole) == (0, received.len()) {
+            self.before.merge(&came);
+            self.after.add(received, f32::INFINITY);
+        }
+        Ok(Cancelled { trusted: first_trusted.min(whole)..whole, whole })
+    }
+
+    fn read_sent(&mut self, wanted: usize) -> Result<usize> {
+        self.buffer.resize(wanted, Complex32::ZERO);
+        let count = self.sent.fill(self.clock, &mut self.buffer)?;
+        self.unmatched += count;
+        self.is_ever_sending =
+            self.is_ever_sending || self.buffer[..count].iter().any(|&sample| sample != Complex32::ZERO);
+        Ok(count)
     }
 
     /// The mean power that it has taken out. A PU is in both terms, and does not count.
@@ -106,9 +170,43 @@ impl Cancelling {
         (self.before.ac_power() - self.after.ac_power()).max(0.0)
     }
 
-    pub(crate) fn warning(&self) -> Option<Warning> {
-        let message = "the canceller found no trace of the sent signal; it must come no later than its leakage, and at \
-                       most 4096 samples before";
-        self.canceller.delay().is_none().then(|| Warning::new(Doubt::NothingCancelled, message))
+    /// Why it leaves more than it might.
+    pub fn warnings(&self) -> Vec<Warning> {
+        if self.canceller.delay().is_none() || self.cancelled() < LEAST_CANCELLED * self.before.ac_power() {
+            return vec![self.nothing_cancelled()];
+        }
+        let diagnosis = self.canceller.diagnosis();
+        let mut warnings = Vec::new();
+        let mut name = |share: f64, cause: &str| {
+            if share >= NAMED_SHARE {
+                let message =
+                    format!("{:.0}% or more of what the canceller leaves {cause}", (100.0 * share).min(100.0));
+                warnings.push(Warning::new(Doubt::CancelsLittle, message));
+            }
+        };
+        name(diagnosis.beyond_taps, "comes by a path that it has no tap for; raise --cancel-taps");
+        name(diagnosis.nonlinear, "is distortion or an image; use --cancel nonlinear");
+        if diagnosis.losses > 0 {
+            let message = format!(
+                "the leakage changed at once, as at a slip or a step in gain, {} times; the samples until it was found \
+                 again were not used",
+                diagnosis.losses
+            );
+            warnings.push(Warning::new(Doubt::LeakageLost, message));
+        }
+        warnings
+    }
+
+    fn nothing_cancelled(&self) -> Warning {
+        if !self.is_ever_sending {
+            return Warning::new(Doubt::NothingCancelled, "the sent signal is silent, so there was nothing to cancel");
+        }
+        let message = format!(
+            "the canceller found no trace of the sent signal; it must be of the same run and rate, at most {} samples \
+             ahead of its leakage, and at most {} behind",
+            self.sent.longest_lead(),
+            self.sent.longest_lag()
+        );
+        Warning::new(Doubt::NothingCancelled, message)
     }
 }

@@ -7,6 +7,6 @@ mod cancelling;
 mod scale;
 mod transmission;
 
-pub use cancelling::{Cancelling, Sent, canceller_for};
+pub use cancelling::{Cancelled, Cancelling, Sent, canceller_for};
 pub use scale::Scale;
 pub use transmission::{REFERENCE_LEAD, Transmission, fill_in_blocks, sent_block};

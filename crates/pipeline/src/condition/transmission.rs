@@ -24,13 +24,13 @@ pub struct Transmission {
 }
 
 impl Sent for Transmission {
-    fn fill(&mut self, clock: i64, out: &mut [Complex32]) -> Result<()> {
+    fn fill(&mut self, clock: i64, out: &mut [Complex32]) -> Result<usize> {
         let first = clock - self.start.clamp(i64::MIN / 4, i64::MAX / 4);
         let amplitude = self.power.max(0.0).sqrt() as f32;
         fill_in_blocks(first, out, |index, block| {
             sent_block(Signal::SentSecondary, self.seed, self.program, index).fill(block, amplitude);
         });
-        Ok(())
+        Ok(out.len())
     }
 
     fn longest_lead(&self) -> usize {

@@ -58,6 +58,13 @@ impl Injector {
         self.is_cancelled
     }
 
+    /// For a copy, whose SU must not repeat the original's.
+    pub fn take_next_key(&mut self) {
+        if let Some(leakage) = &mut self.leakage {
+            leakage.take_next_key();
+        }
+    }
+
     pub fn place_drift(&mut self, placing: Placing) {
         if let Some(drift) = &mut self.drift {
             drift.placing = placing;

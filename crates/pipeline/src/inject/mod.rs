@@ -6,7 +6,10 @@ mod injector;
 mod leakage;
 mod primary;
 mod receiver;
+mod source;
+mod transmitter;
 
 pub use activity::{Activity, Period, Periods};
 pub use drift::Placing;
 pub(crate) use injector::Injector;
+pub use leakage::extra_delay;

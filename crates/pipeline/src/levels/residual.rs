@@ -16,10 +16,9 @@ use fdsense_model::{Decibels, Leaked, ResidualCurve, ResidualPoint, Scenario};
 use fdsense_support::Result;
 use std::ops::Range;
 
-/// Each run has a canceller and a place in the drift of its own, so their scatter gives the error.
+/// Each run has signals and a place in the drift of its own, so their scatter gives the error.
 const PARTS_IN_RUN: u64 = 128;
 const PART_LENGTH: u64 = 2 * BLOCK as u64;
-const GLANCE: Run = Run { number: 0, parts: 1, part_length: 512 * BLOCK as u64 };
 const FEWEST_RUNS: u64 = 4;
 const MOST_RUNS: u64 = 32;
 /// The fewest runs will do if they give the idle power to this share of itself.
@@ -64,22 +63,52 @@ pub fn measured_residuals(scenario: &Scenario, settings: &Settings) -> Result<Op
     Ok(Some(ResidualCurve::new(loud, below)))
 }
 
-#[derive(Clone, Copy)]
-struct Run {
-    number: u64,
-    parts: u64,
-    part_length: u64,
-}
-
 struct Left {
     point: ResidualPoint,
     /// In units of N₀.
     error: f64,
 }
 
+impl Left {
+    fn at(power: Decibels, scenario: &Scenario, settings: &Settings) -> Result<Self> {
+        let mut runs = Runs {
+            sending: sensor(Some(power), scenario, settings)?,
+            silent: sensor(None, scenario, settings)?,
+            rate: scenario.sample_rate.0,
+            settings,
+            heard: Heard::default(),
+        };
+        runs.add(0..FEWEST_RUNS)?;
+        if runs.error() > GOOD_ENOUGH * runs.heard.rises.mean {
+            runs.add(FEWEST_RUNS..MOST_RUNS)?;
+        }
+        let Heard { rises, variance, silent_variance } = runs.heard;
+        let leaked = Leaked { power, leakage: rises.mean - 1.0 };
+        Ok(Self { point: ResidualPoint { leaked, variance_ratio: variance / silent_variance }, error: runs.error() })
+    }
+}
+
+/// With no PU, while the SU sends at `power`.
+fn sensor(power: Option<Decibels>, scenario: &Scenario, settings: &Settings) -> Result<Sensor> {
+    let mut sending = scenario.clone();
+    sending.sensing_power = power;
+    sending.impairments.noise_uncertainty = Decibels(0.0);
+    // The canceller takes DC out, and a silent SU has no canceller.
+    sending.impairments.dc = None;
+    Sensor::new(&sending, Origins { leakage: Origin::Injected, primary: Origin::Real }, settings)
+}
+
+struct Runs<'a> {
+    sending: Sensor,
+    silent: Sensor,
+    rate: f64,
+    settings: &'a Settings,
+    heard: Heard,
+}
+
 /// What the runs at one power have shown.
-#[derive(Default)]
-struct Runs {
+#[derive(Clone, Copy, Default)]
+struct Heard {
     /// The idle power over that with the SU silent.
     rises: Spread,
     /// The relative variances of the parts' energy, summed.
@@ -87,78 +116,51 @@ struct Runs {
     silent_variance: f64,
 }
 
-impl Left {
-    fn at(power: Decibels, scenario: &Scenario, settings: &Settings) -> Result<Self> {
-        if let Some(negligible) = Self::at_a_glance(power, scenario, settings)? {
-            return Ok(negligible);
-        }
-        let mut runs = Runs::default();
-        runs.add(0..FEWEST_RUNS, power, scenario, settings)?;
-        if runs.error(settings) > GOOD_ENOUGH * runs.rises.mean {
-            runs.add(FEWEST_RUNS..MOST_RUNS, power, scenario, settings)?;
-        }
-        let leaked = Leaked { power, leakage: runs.rises.mean - 1.0 };
-        let point = ResidualPoint { leaked, variance_ratio: runs.variance / runs.silent_variance };
-        Ok(Self { point, error: runs.error(settings) })
-    }
-
-    /// One run will do for a residual that is too small to matter, unless drift makes it larger at other times.
-    fn at_a_glance(power: Decibels, scenario: &Scenario, settings: &Settings) -> Result<Option<Self>> {
-        if scenario.impairments.gain_drift.0 != 0.0 {
-            return Ok(None);
-        }
-        let idle = |power: Option<Decibels>| idle_energy(GLANCE, power, scenario, settings);
-        let leakage = idle(Some(power))?.mean - idle(None)?.mean;
-        let point = ResidualPoint { leaked: Leaked { power, leakage }, variance_ratio: 1.0 };
-        Ok((leakage < NEGLIGIBLE).then_some(Self { point, error: leakage.abs() }))
-    }
-}
-
-impl Runs {
+impl Runs<'_> {
     /// The standard error of the mean rise, widened for how few runs there are.
-    fn error(&self, settings: &Settings) -> f64 {
-        let runs = self.rises.windows as f64;
-        let widening =
-            student_quantile(runs - 1.0, (1.0 - settings.confidence) / 2.0) / two_sided_z(settings.confidence);
-        widening * self.rises.deviation() / runs.sqrt()
+    fn error(&self) -> f64 {
+        let runs = self.heard.rises.windows as f64;
+        let confidence = self.settings.confidence;
+        let widening = student_quantile(runs - 1.0, (1.0 - confidence) / 2.0) / two_sided_z(confidence);
+        widening * self.heard.rises.deviation() / runs.sqrt()
     }
 
-    fn add(&mut self, runs: Range<u64>, power: Decibels, scenario: &Scenario, settings: &Settings) -> Result<()> {
+    fn add(&mut self, runs: Range<u64>) -> Result<()> {
+        let mut heard = self.heard;
         // Both get the same noise and the same gain, so a small rise shows.
         let listen = |index: u64| -> Result<[Spread; 2]> {
-            let run = Run { number: 1 + runs.start + index, parts: PARTS_IN_RUN, part_length: PART_LENGTH };
-            Ok([idle_energy(run, Some(power), scenario, settings)?, idle_energy(run, None, scenario, settings)?])
+            Ok([
+                self.idle_energy(&self.sending, runs.start + index)?,
+                self.idle_energy(&self.silent, runs.start + index)?,
+            ])
         };
-        let take = |heard: Result<[Spread; 2]>| {
-            let [sending, silent] = heard?;
-            self.rises.push(sending.mean / silent.mean);
-            self.variance += sending.over_theory(PART_LENGTH).powi(2);
-            self.silent_variance += silent.over_theory(PART_LENGTH).powi(2);
+        let take = |both: Result<[Spread; 2]>| {
+            let [sending, silent] = both?;
+            heard.rises.push(sending.mean / silent.mean);
+            heard.variance += sending.over_theory(PART_LENGTH).powi(2);
+            heard.silent_variance += silent.over_theory(PART_LENGTH).powi(2);
             Ok(true)
         };
+        let settings = self.settings;
         parallel::in_order(runs.end - runs.start, settings::thread_count(settings), &settings.stop, listen, take)?;
+        self.heard = heard;
         settings.stop.check()
     }
-}
 
-/// Of the parts of one run, behind the canceller, while the SU sends at `power`.
-fn idle_energy(run: Run, power: Option<Decibels>, scenario: &Scenario, settings: &Settings) -> Result<Spread> {
-    let mut sending = scenario.clone();
-    sending.sensing_power = power;
-    sending.impairments.noise_uncertainty = Decibels(0.0);
-    // DC is no noise, and would hide the rise.
-    sending.impairments.dc = None;
-    let leakage_alone = Origins { leakage: Origin::Injected, primary: Origin::Real };
-    let mut sensor = Sensor::new(&sending, leakage_alone, settings)?;
-    sensor.restart_drift(run.number, 0.0);
-    let first = NUMBERS + run.number * PARTS_IN_RUN;
-    let mut windows = Windows::on_request(sensor.warmed_up_at(first, Some(0.0)), AnyDetector::new(Energy::default()));
-    let mut noise = Emulator::white(settings.seed);
-    let mut energies = Vec::new();
-    for part in 0..run.parts {
-        let time = Some((part * run.part_length) as f64 / scenario.sample_rate.0);
-        let request = Request { number: first + part, length: run.part_length, primary_on: Vec::new(), time };
-        energies.extend(windows.listen(&mut noise, request)?);
+    /// Of the parts of one run.
+    fn idle_energy(&self, sensor: &Sensor, run: u64) -> Result<Spread> {
+        let mut sensor = sensor.clone();
+        sensor.restart_drift(run, 0.0);
+        let first = NUMBERS + run * PARTS_IN_RUN;
+        let mut windows =
+            Windows::on_request(sensor.warmed_up_at(first, Some(0.0)), AnyDetector::new(Energy::default()));
+        let mut noise = Emulator::white(self.settings.seed);
+        let mut energies = Vec::new();
+        for part in 0..PARTS_IN_RUN {
+            let time = Some((part * PART_LENGTH) as f64 / self.rate);
+            let request = Request { number: first + part, length: PART_LENGTH, primary_on: Vec::new(), time };
+            energies.extend(windows.listen(&mut noise, request)?);
+        }
+        Ok(Spread::of(energies))
     }
-    Ok(Spread::of(energies))
 }

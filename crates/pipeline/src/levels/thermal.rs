@@ -36,7 +36,7 @@ impl ChosenNoise {
             Floor::Own => Self::default(),
             Floor::Given(level) => Self { floor: Some(given(*level)), filter: None },
             Floor::Capture(path) => {
-                let NoiseAlone { floor, error, filter } = read(path)?;
+                let NoiseAlone { floor, error, filter, .. } = read(path)?;
                 Self { floor: Some(known(floor, Some(error), Source::NoiseCapture)), filter: Some(filter) }
             }
         })

@@ -163,7 +163,12 @@ impl<'a> Intake<'a> {
             return Err(Error::failed("the front end reported more samples than its buffer holds", "mend its `read`"));
         }
         if let Some(cancelling) = &mut self.cancelling {
-            cancelling.apply(reading, buffer, self.clipping_level)?;
+            let applied = cancelling.apply(reading, buffer, self.clipping_level);
+            // A stop ends the sent signal early too.
+            if self.stop.is_requested() {
+                return Ok(Reading::End);
+            }
+            applied?;
         }
         if let Some(lead) = lead {
             lead.keep(reading, buffer);

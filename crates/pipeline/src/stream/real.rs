@@ -140,7 +140,7 @@ impl<'a> RealStream<'a> {
         let mut warnings = self.intake.front_end.warnings_so_far();
         warnings.extend(health::warnings(&self.intake.health));
         if let Some(cancelling) = &self.intake.cancelling {
-            warnings.extend(cancelling.warning());
+            warnings.extend(cancelling.warnings());
         }
         warnings.extend(self.intake.dc.as_ref().and_then(DcFollower::warning));
         if self.labels.stale_start > 0 {

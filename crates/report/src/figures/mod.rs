@@ -1,5 +1,6 @@
 //! The figures of each kind of result.
 
+mod cancel;
 mod detector;
 mod leakage;
 mod mac;
@@ -9,6 +10,7 @@ mod stream;
 mod study;
 mod throughput;
 
+pub use cancel::{CANCEL_NAMES, cancellation};
 pub use mac::{MAC_NAMES, mac};
 pub use sensitivity::{SENSITIVITY_NAMES, sensitivity};
 pub use sets::{NAMES, calibration, detections, measurement};

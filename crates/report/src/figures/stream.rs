@@ -12,7 +12,7 @@ const MOST_DOTS: usize = 1200;
 /// Neighbouring bins are joined in the spectrogram, to keep the page small.
 const BINS_IN_ROW: usize = 2;
 
-fn decibels(power: f64) -> f64 {
+pub(super) fn decibels(power: f64) -> f64 {
     Power(power.max(1e-30)).to_decibels().0
 }
 
@@ -23,8 +23,12 @@ fn frequencies(bandwidth: Hertz, bins: usize) -> (String, Vec<f64>) {
     (format!("offset from the centre, {unit}"), evenly(-half, half, bins + 1).take(bins).collect())
 }
 
-fn spectrum(bandwidth: Hertz, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure {
-    let (label, centres) = frequencies(bandwidth, curves.first().map_or(1, |curve| curve.1.len()));
+pub(super) fn spectrum(bandwidth: Option<Hertz>, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure {
+    let (mut label, centres) =
+        frequencies(bandwidth.unwrap_or(Hertz(1.0)), curves.first().map_or(1, |curve| curve.1.len()));
+    if bandwidth.is_none() {
+        label = "offset from the centre, as a share of the sample rate".to_owned();
+    }
     let mut figure = Figure::new("spectrum", "Spectrum", &label, &format!("power, {unit}"));
     for (index, (name, levels)) in curves.iter().enumerate() {
         figure.add(
@@ -41,16 +45,16 @@ fn spectrum(bandwidth: Hertz, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure
     figure
 }
 
-fn levels(powers: &[f64]) -> Vec<f64> {
+pub(super) fn levels(powers: &[f64]) -> Vec<f64> {
     powers.iter().copied().map(decibels).collect()
 }
 
 pub(super) fn emulated_spectrum(spectra: &Spectra, rate: Hertz) -> Figure {
-    spectrum(rate, "dB over the noise", &[("PU idle", levels(&spectra.idle)), ("PU on", levels(&spectra.busy))])
+    spectrum(Some(rate), "dB over the noise", &[("PU idle", levels(&spectra.idle)), ("PU on", levels(&spectra.busy))])
 }
 
 pub(super) fn calibrated_floor(calibration: &Calibration) -> Figure {
-    spectrum(calibration.radio.sample_rate_hz, "dBFS", &[("noise floor", calibration.spectrum_dbfs.clone())])
+    spectrum(Some(calibration.radio.sample_rate_hz), "dBFS", &[("noise floor", calibration.spectrum_dbfs.clone())])
 }
 
 pub(super) fn all(overview: &Overview, windows: &[Observation], threshold: Power) -> Vec<Figure> {
@@ -59,7 +63,7 @@ pub(super) fn all(overview: &Overview, windows: &[Observation], threshold: Power
     if whole.busy + whole.unused > 0 {
         curves.extend(whole.idle_spectrum().map(|powers| ("idle stretches", levels(&powers))));
     }
-    let mut figures = Vec::from_iter((!curves.is_empty()).then(|| spectrum(overview.bandwidth, "dBFS", &curves)));
+    let mut figures = Vec::from_iter((!curves.is_empty()).then(|| spectrum(Some(overview.bandwidth), "dBFS", &curves)));
     let column_seconds = overview.column_length as f64 / overview.clock_rate.0;
     let (unit, size) = time_unit(column_seconds * overview.columns.len() as f64);
     figures.extend(spectrogram(overview, unit, column_seconds / size));

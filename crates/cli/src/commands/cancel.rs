@@ -1,0 +1,80 @@
+//! `cancel`.
+
+use crate::flags::{FileFlags, FloorFlags, FrequencyFlag, PictureFlags};
+use crate::session::{Output, Session, watch};
+use clap::Args;
+use fdsense_engine::captures::{self, CancelOptions, Span};
+use fdsense_engine::{Choices, Error, Result};
+use fdsense_report::{self as report, figures};
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Cancel {
+    /// The capture of what was received; `-` is standard input
+    #[arg(value_name = "RX")]
+    file: PathBuf,
+    /// A capture of what was sent, sample for sample [default: as fdsense recorded it]
+    #[arg(long, value_name = "TX")]
+    reference: Option<PathBuf>,
+    /// The canceller
+    #[arg(long, value_name = "linear|nonlinear", default_value = "nonlinear")]
+    cancel: String,
+    /// The length of its filter
+    #[arg(long, value_name = "NUMBER", default_value = "32", allow_hyphen_values = true)]
+    cancel_taps: String,
+    /// The samples that the depth is of, as in 98304.. or 0.1s..0.2s [default: from when it has settled]
+    #[arg(long, value_name = "RANGES")]
+    score: Option<String>,
+    /// Write the residual, one sample for each received one; `-` is standard output
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// The sample rate [default: as the file says]
+    #[arg(long, value_name = "RATE", allow_hyphen_values = true)]
+    sample_rate: Option<String>,
+    /// Take the floor from this radio calibration
+    #[arg(long, value_name = "FILE", help_heading = "Measuring")]
+    calibration: Option<PathBuf>,
+    #[command(flatten)]
+    frequency: FrequencyFlag,
+    #[command(flatten)]
+    floor: FloorFlags,
+    #[command(flatten)]
+    reading: FileFlags,
+    #[command(flatten)]
+    pictures: PictureFlags,
+}
+
+impl Cancel {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.choices()?;
+        let mut capture = self.reading.capture(&self.file, self.frequency.frequency);
+        capture.reference = self.reference;
+        let mut how = CancelOptions::default();
+        let of_flag = |error: Error| Error::bad_input(format!("--score: {}", error.cause()), error.cure());
+        how.score = self.score.as_deref().map(Span::parse_list).transpose().map_err(of_flag)?;
+        how.residual = self.out;
+        let mut settings = session.settings();
+        self.floor.apply(&mut settings, session);
+        session.plan_pictures(self.pictures.files(), &figures::CANCEL_NAMES)?;
+        settings.pictures = session.wants_pictures();
+
+        let cancellation = watch(&settings, |settings| captures::cancel(&capture, &how, &choices, settings))?;
+        session.inputs.extend_from_slice(choices.files());
+        session.inputs.extend(cancellation.capture.files.iter().chain(&cancellation.files).cloned());
+        session.draw(|| figures::cancellation(&cancellation));
+        Ok(Output::new(&cancellation, report::cancel::document))
+    }
+
+    fn choices(&self) -> Result<Choices> {
+        let mut choices = Choices::default();
+        choices.set("cancel", &self.cancel)?;
+        choices.set("cancel-taps", &self.cancel_taps)?;
+        if let Some(rate) = &self.sample_rate {
+            choices.set("sample-rate", rate)?;
+        }
+        if let Some(path) = &self.calibration {
+            choices.read_calibration(path)?;
+        }
+        Ok(choices)
+    }
+}

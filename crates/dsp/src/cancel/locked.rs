@@ -1,0 +1,291 @@
+//! A canceller that has found the leakage.
+
+use super::diagnosis::{Diagnosis, nonlinear_share};
+use super::duty::Duty;
+use super::equations::{Block, Equations};
+use super::fit::Fit;
+use super::gain::{Gain, SEGMENT, Sighting};
+use super::guard::Guard;
+use super::layout::{CARRIER, DC, Layout, narrowed, widened};
+use super::matrix::inner;
+use super::placing::place;
+use super::search::Search;
+use super::terms::{LINEAR, LONGEST_BLOCK, SLACK, Terms};
+use crate::simd::multiversion;
+use crate::{Complex32, Complex64, dot, energy};
+
+/// The leakage is lost if a segment's gain is off by this share of itself, and by this many times chance, both in power.
+const LOST_SHARE: f64 = 0.25;
+const LOST_OVER_CHANCE: f64 = 50.0;
+/// A block that is not learnt from is checked on this many last samples, against this many times what chance explains.
+const PROBED: usize = 1024;
+const MOVED_OVER_CHANCE: f64 = 4.0;
+/// Other taps are taken if they leave less than this share.
+const CLEARLY_BETTER: f64 = 0.97;
+
+/// Sums over the segment so far.
+#[derive(Clone, Copy, Debug, Default)]
+struct Segment {
+    filled: usize,
+    estimate_energy: f64,
+    error_energy: f64,
+    correlation: Complex64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Locked {
+    pub layout: Layout,
+    pub duty: Duty,
+    pub gain: Gain,
+    pub fit: Fit,
+    /// That of the strongest path.
+    pub lag: usize,
+    /// The angle by which the path has turned.
+    pub phase: f64,
+    /// The fit's, as they are applied.
+    weights: Vec<Complex32>,
+    /// What the first block's own fit left.
+    first_noise: f64,
+    /// The highest power that has been learnt from.
+    highest_power: f64,
+    fits: u32,
+    /// The least that a fit has left since the block was last searched for other paths.
+    examined_noise: f64,
+    /// Searches to wait before the taps are placed again, after that did not help.
+    patience: u32,
+    waiting: u32,
+    segment: Segment,
+    /// For the block: the leakage before its gain, what is left, and that gain where the block is learnt from.
+    estimate: Vec<Complex32>,
+    error: Vec<Complex32>,
+    gains: Vec<Complex32>,
+}
+
+impl Locked {
+    /// From one block, whose strongest path is at `peak`.
+    pub fn acquire(terms: &Terms, received: &[Complex32], peak: usize, taps: usize, search: &Search) -> Option<Self> {
+        let mut layout = place(terms, received, peak, taps, search)?;
+        if terms.is_nonlinear() {
+            layout = layout.with_nonlinear_terms(peak, terms.history);
+        }
+        let nothing = vec![Complex64::ZERO; layout.size()];
+        let equations = Equations::new(&Block::plain(terms), &layout, &nothing, &mut received.to_vec())?;
+        let buffer = vec![Complex32::ZERO; LONGEST_BLOCK + SLACK];
+        let mut locked = Self {
+            duty: Duty::new(layout.size()),
+            layout,
+            gain: Gain::new(),
+            fit: Fit::new(&equations)?,
+            lag: peak,
+            phase: 0.0,
+            weights: Vec::new(),
+            first_noise: equations.noise,
+            highest_power: 0.0,
+            fits: 0,
+            examined_noise: 0.0,
+            patience: 1,
+            waiting: 0,
+            segment: Segment::default(),
+            estimate: buffer.clone(),
+            error: buffer.clone(),
+            gains: buffer,
+        };
+        locked.duty.note_fit(received.len(), false);
+        locked.weights = locked.fit.best_weights().iter().copied().map(narrowed).collect();
+        Some(locked)
+    }
+
+    /// Makes up for the taps with shorter lags as well as the others can. Past the strongest path that is hopeless.
+    pub fn drop_lags_below(&mut self, shortest: usize) {
+        let lags = || self.layout.lags_of(|_| true);
+        if shortest > self.lag || lags().all(|(_, lag)| lag + 1 != shortest) {
+            return;
+        }
+        let dropped = Vec::from_iter(lags().filter(|&(_, lag)| lag < shortest).map(|(index, _)| index));
+        if let Some(weights) = self.fit.weights_without(&dropped) {
+            self.apply_weights(&weights);
+        }
+    }
+
+    fn apply_weights(&mut self, weights: &[Complex64]) {
+        self.weights = weights.iter().copied().map(narrowed).collect();
+    }
+
+    /// Cancels `received`, which are the last samples of `terms`. Returns how many of them came before the leakage was lost.
+    pub fn cancel(&mut self, terms: &Terms, received: &mut [Complex32], guard: &mut Guard) -> Option<usize> {
+        let first = terms.filled - received.len();
+        let estimate = &mut self.estimate[first..][..received.len().next_multiple_of(SLACK)];
+        estimate.fill(Complex32::ZERO);
+        self.layout.add_filtered(terms, &self.weights, first, estimate);
+        let mut done = 0;
+        while done < received.len() {
+            let count = (SEGMENT - self.segment.filled).min(received.len() - done);
+            self.cancel_in_segment(first + done, &mut received[done..][..count], guard);
+            done += count;
+            if self.segment.filled == SEGMENT && !self.end_segment() {
+                return Some(done);
+            }
+        }
+        None
+    }
+
+    fn cancel_in_segment(&mut self, first: usize, received: &mut [Complex32], guard: &mut Guard) {
+        let part = first..first + received.len();
+        let ramp = Ramp {
+            middle: narrowed(self.gain.value()),
+            slope: narrowed(self.gain.slope()),
+            first_place: self.segment.filled as f32 - (SEGMENT - 1) as f32 / 2.0,
+            carrier: self.weights[CARRIER],
+            dc: self.weights[DC],
+        };
+        let estimate = &self.estimate[part.clone()];
+        let error = &mut self.error[part.clone()];
+        let gains = &mut self.gains[part];
+        multiversion!(ramp.subtract(received, estimate, error, gains));
+        let left = energy(error);
+        self.segment.filled += received.len();
+        self.segment.estimate_energy += energy(estimate);
+        self.segment.error_energy += left;
+        self.segment.correlation += dot(error, estimate);
+        guard.admit(received, error, left);
+    }
+
+    /// Returns false if the leakage is no longer where it was.
+    fn end_segment(&mut self) -> bool {
+        let Segment { estimate_energy, error_energy, correlation, .. } = std::mem::take(&mut self.segment);
+        let expected = self.gain.value();
+        let surprise = correlation / estimate_energy;
+        let noise =
+            (error_energy - surprise.norm_sqr() * estimate_energy).max(1e-6 * error_energy) / (SEGMENT - 1) as f64;
+        let precision = estimate_energy / noise;
+        let sighting = precision.is_normal().then_some(Sighting { gain: expected + surprise, precision });
+        let is_lost = surprise.norm_sqr() > (LOST_SHARE * expected.norm_sqr()).max(LOST_OVER_CHANCE / precision);
+        self.gain.advance(sighting);
+        let turn = self.gain.value() * expected.conj();
+        if turn.im != 0.0 {
+            self.phase += turn.arg();
+        }
+        !is_lost
+    }
+
+    /// After a gap.
+    pub fn begin_segment(&mut self) {
+        self.segment = Segment::default();
+    }
+
+    /// For a block that is not learnt from. Whether the channel, or the sent power, is no longer the fit's.
+    pub fn has_moved(&self, terms: &Terms) -> bool {
+        let first = terms.filled.saturating_sub(PROBED);
+        let error = &self.error[first..terms.filled];
+        let sent = |lag: usize| &terms.column(LINEAR, lag)[first..terms.filled];
+        let sent_energy = energy(sent(self.lag));
+        let explained: f64 = self.layout.linear_lags().map(|(_, lag)| dot(error, sent(lag)).norm_sqr()).sum();
+        let by_chance =
+            self.layout.linear_lags().count().max(8) as f64 * sent_energy * energy(error) / error.len() as f64;
+        explained > MOVED_OVER_CHANCE * by_chance || sent_energy > 2.0 * self.highest_power * error.len() as f64
+    }
+
+    /// Learns from the block. `None` if that spoilt the fit.
+    pub fn learn(mut self, terms: &Terms, taps: usize, search: &Search, diagnosis: &mut Diagnosis) -> Option<Self> {
+        let length = terms.filled;
+        let sent_power = energy(&terms.column(LINEAR, self.lag)[..length]) / length as f64;
+        let dc: Vec<Complex32> = self.gains[..length].iter().map(Complex32::inv).collect();
+        let block = Block { terms, dc: &dc };
+        let mut left: Vec<Complex32> = self.error.iter().zip(&dc).map(|(error, ungain)| error * ungain).collect();
+        let applied: Vec<Complex64> = self.weights.iter().copied().map(widened).collect();
+        let Some(equations) = Equations::new(&block, &self.layout, &applied, &mut left) else { return Some(self) };
+        self.fit.learn(&equations)?;
+        self.highest_power = self.highest_power.max(sent_power);
+        self.duty.note_fit(length, self.fit.is_steady);
+        self.adopt_fit(&equations, &applied);
+
+        self.fits = self.fits.wrapping_add(1);
+        let has_worsened = equations.noise * CLEARLY_BETTER.powi(2) > self.examined_noise;
+        self.examined_noise = self.examined_noise.min(equations.noise);
+        if !self.fits.is_power_of_two() && !has_worsened {
+            return Some(self);
+        }
+        self.examined_noise = equations.noise;
+        let stray = search.peak(terms, &left, |lag| !self.layout.has_lag(lag)).filter(|peak| peak.stands_alone);
+        diagnosis.beyond_taps = stray.map_or(0.0, |peak| peak.share);
+        diagnosis.nonlinear = if terms.is_nonlinear() { 0.0 } else { nonlinear_share(terms, self.lag, &left) };
+        self.waiting = self.waiting.saturating_sub(1);
+        if stray.is_none() || self.waiting > 0 {
+            return Some(self);
+        }
+        let undone: Vec<Complex64> = equations.solution.iter().map(|weight| -weight).collect();
+        block.subtract(&self.layout, &undone, &mut left);
+        Some(self.placed_again(terms, &left, equations.noise, taps, search))
+    }
+
+    fn adopt_fit(&mut self, equations: &Equations, before: &[Complex64]) {
+        let linear_part = |weights: &[Complex64]| {
+            let mut part = vec![Complex64::ZERO; weights.len()];
+            for (index, _) in self.layout.linear_lags() {
+                part[index] = weights[index];
+            }
+            part
+        };
+        let weights = self.fit.best_weights().to_vec();
+        let correlations = equations.gram.times(&linear_part(&weights));
+        self.phase += inner(&linear_part(before), &correlations).arg();
+        let strength = |&(index, _): &(usize, usize)| correlations[index].norm_sqr();
+        let strongest = self.layout.linear_lags().max_by(|a, b| strength(a).total_cmp(&strength(b)));
+        self.lag = strongest.filter(|path| strength(path) > 0.0).map_or(self.lag, |(_, lag)| lag);
+        self.apply_weights(&weights);
+    }
+
+    /// `received` is the block without the tracked gain, of which the present taps leave `noise`.
+    fn placed_again(mut self, terms: &Terms, received: &[Complex32], noise: f64, taps: usize, search: &Search) -> Self {
+        let peak = search.peak(terms, received, |_| true);
+        match peak.and_then(|peak| Self::acquire(terms, received, peak.lag, taps, search)) {
+            Some(better) if better.first_noise < CLEARLY_BETTER * noise => {
+                Self { gain: self.gain, phase: self.phase, segment: self.segment, ..better }
+            }
+            _ => {
+                self.patience = self.patience.saturating_mul(4);
+                self.waiting = self.patience;
+                self
+            }
+        }
+    }
+}
+
+/// The gain across a segment, and what is added before and after it.
+struct Ramp {
+    middle: Complex32,
+    slope: Complex32,
+    /// Of the first sample, counted from the segment's middle.
+    first_place: f32,
+    carrier: Complex32,
+    dc: Complex32,
+}
+
+/// Counts from 0, as floats.
+static PLACES: [f32; SEGMENT] = {
+    let mut places = [0.0; SEGMENT];
+    let mut index = 0;
+    while index < SEGMENT {
+        places[index] = index as f32;
+        index += 1;
+    }
+    places
+};
+
+impl Ramp {
+    #[inline(always)]
+    fn subtract(
+        &self,
+        received: &[Complex32],
+        estimate: &[Complex32],
+        error: &mut [Complex32],
+        gains: &mut [Complex32],
+    ) {
+        for (gain, place) in gains.iter_mut().zip(&PLACES) {
+            *gain = self.middle + self.slope * (self.first_place + place);
+        }
+        for ((error, gain), (received, estimate)) in error.iter_mut().zip(&*gains).zip(received.iter().zip(estimate)) {
+            *error = received - self.dc - gain * (estimate + self.carrier);
+        }
+    }
+}

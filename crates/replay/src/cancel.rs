@@ -1,0 +1,309 @@
+//! `cancel`: how deep the canceller goes on a capture.
+
+use crate::cancel_score::{Curves, Score};
+use crate::capture::Capture;
+use crate::front_end::CaptureFrontEnd;
+use crate::info::CaptureInfo;
+use crate::labelling::Labelling;
+use crate::noise_capture::noise_alone;
+use crate::open::require_in_range;
+use crate::reference::cancelling_for;
+use crate::span::Span;
+use fdsense_capture::sigmf::EXTENSION_FORMAT;
+use fdsense_capture::{Writer, WriterOptions};
+use fdsense_dsp::{BLOCK, Complex32, Reading, Tap};
+use fdsense_model::impairments::Cancel;
+use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, Scenario};
+use fdsense_pipeline::condition::Cancelling;
+use fdsense_pipeline::levels::{self, StatedFloor};
+use fdsense_pipeline::stream::{Labels, StreamCounts, health};
+use fdsense_pipeline::truth::Truth;
+use fdsense_pipeline::{Floor, FrontEnd, Level, Settings, Source, settings};
+use fdsense_support::{Doubt, Result, Warning, bad_input, output};
+use std::path::PathBuf;
+
+/// Under this depth, or this far over a known floor, the result says why.
+const LITTLE_DEPTH: Decibels = Decibels(10.0);
+const FAR_OVER_FLOOR: Decibels = Decibels(3.0);
+
+/// What to do beside cancelling.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CancelOptions {
+    /// The samples that the depth is of. `None` takes all from when the canceller has settled.
+    pub score: Option<Vec<Span>>,
+    /// Where to write the residual. Its extension picks the container.
+    pub residual: Option<PathBuf>,
+}
+
+/// What a canceller made of a capture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cancellation {
+    /// How the capture was read.
+    pub capture: CaptureInfo,
+    /// Whether it had the nonlinear terms.
+    pub is_nonlinear: bool,
+    /// How many taps it had.
+    pub taps: u64,
+    /// The power that was received, with DC removed.
+    pub before_dbfs: Decibels,
+    /// The power that is left, with the noise.
+    pub residual_dbfs: Decibels,
+    /// The thermal floor, where that is known.
+    pub noise: Option<Level<Decibels>>,
+    /// From the reference to the strongest path. It is below 0 where the reference lags.
+    pub delay_samples: Option<i64>,
+    /// In cycles for each sample.
+    pub carrier_offset: Option<f64>,
+    /// The samples that the powers are of.
+    pub scored_samples: u64,
+    /// The first of them.
+    pub first_scored: u64,
+    /// What became of the samples.
+    pub stream: StreamCounts,
+    /// The linear part of the path, at the end.
+    pub response: Vec<Tap>,
+    /// Set if the settings ask for pictures.
+    pub curves: Option<Curves>,
+    /// What was written.
+    pub files: Vec<PathBuf>,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+impl Cancellation {
+    /// How far the residual lies below what was received.
+    pub fn depth(&self) -> Decibels {
+        Decibels(self.before_dbfs.0 - self.residual_dbfs.0)
+    }
+
+    /// How far it lies over the floor.
+    pub fn over_floor(&self) -> Option<Decibels> {
+        self.noise.map(|noise| Decibels(self.residual_dbfs.0 - noise.value.0))
+    }
+
+    /// `None` also where the sample rate is unknown.
+    pub fn carrier_offset_hz(&self) -> Option<Hertz> {
+        Some(Hertz(self.carrier_offset? * self.capture.sample_rate?.value.0))
+    }
+}
+
+pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, settings: &Settings) -> Result<Cancellation> {
+    settings::validate(settings)?;
+    let mut run = Run::open(capture, how, keys, settings)?;
+    let noise = run.floor(capture, keys, settings)?;
+    let mut writer = run.writer(how, settings)?;
+    let mut received = [Complex32::ZERO; BLOCK];
+    while !settings.stop.is_requested() && !writer.as_ref().is_some_and(|writer| writer.closed) {
+        match run.front_end.read(&mut received)? {
+            Reading::Samples(count) => run.take(&mut received[..count], writer.as_mut())?,
+            Reading::Gap(lost) => run.note_gap(lost, writer.as_mut())?,
+            _ => break,
+        }
+        settings
+            .progress
+            .set(run.counts.samples as f64 / run.front_end.length_hint().map_or(f64::INFINITY, |all| all as f64));
+    }
+    health::require_usable(&run.cancelling.health)?;
+    let mut cancellation = run.conclude(capture, how, noise, settings)?;
+    // A residual that was cut short is not written.
+    if let Some(writer) = writer.filter(|_| !settings.stop.is_requested()) {
+        cancellation.files = writer.finish()?;
+    }
+    Ok(cancellation)
+}
+
+struct Run {
+    front_end: CaptureFrontEnd,
+    truth: Option<Truth>,
+    scenario: Scenario,
+    cancelling: Cancelling,
+    /// The other kind of canceller, for the pictures.
+    other: Option<Cancelling>,
+    score: Score,
+    counts: StreamCounts,
+}
+
+impl Run {
+    fn open(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, settings: &Settings) -> Result<Self> {
+        let scenario = keys.over(Scenario::default().with(|usual| usual.cancel = Cancel::Nonlinear))?;
+        if scenario.cancel == Cancel::Off {
+            return Err(bad_input!("there is nothing to do with --cancel off", "write linear or nonlinear"));
+        }
+        let mut options = capture.options(&settings.stop);
+        if keys.has_flag("sample-rate") {
+            options.sample_rate = Some(scenario.sample_rate);
+        }
+        let mut front_end = CaptureFrontEnd::open(&capture.path, &options)?;
+        require_in_range(front_end.rate)?;
+        let length = front_end.length_hint();
+        let description = &mut front_end.reader.description;
+        let truth =
+            Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
+        if description.sample_rate.is_none() && how.score.iter().flatten().any(Span::is_in_time) {
+            return Err(bad_input!("a range in time needs the sample rate", "pass --sample-rate, or count samples"));
+        }
+        let scored = Capture { idle: how.score.clone(), ..capture.clone() };
+        let has_truth = truth.is_some() && how.score.is_none();
+        let labels: Labels =
+            Labelling { capture: &scored, description, rate: front_end.rate, length, has_truth }.labels()?;
+
+        let mut open = |scenario: &Scenario| {
+            cancelling_for(scenario, capture, truth.as_ref(), description, &settings.stop)?
+                .ok_or_else(Cancelling::missing_reference)
+        };
+        let cancelling = open(&scenario)?;
+        let other_kind = if scenario.cancel == Cancel::Linear { Cancel::Nonlinear } else { Cancel::Linear };
+        let can_read_twice =
+            capture.reference.as_ref().is_none_or(|path| path.is_file() || !path.exists() && path.as_os_str() != "-");
+        let other = (settings.pictures && can_read_twice)
+            .then(|| open(&scenario.with(|other| other.cancel = other_kind)))
+            .transpose()?;
+        let score = Score::new(labels, how.score.is_some(), settings.pictures);
+        Ok(Self { front_end, truth, scenario, cancelling, other, score, counts: StreamCounts::default() })
+    }
+
+    fn floor(&mut self, capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Level<Decibels>>> {
+        let description = &mut self.front_end.reader.description;
+        let stored = self.truth.as_ref().and_then(|truth| match truth.floor(1.0) {
+            StatedFloor::At(level) => Some(level),
+            _ => truth.noise_dbfs.map(|level| levels::known(level, None, Source::Metadata)),
+        });
+        Ok(match &settings.floor {
+            Floor::Given(level) => Some(levels::given(*level)),
+            Floor::Capture(path) => {
+                let rate = description.sample_rate.map(|known| known.value);
+                let alone = noise_alone(path, capture, rate, &mut description.files, &settings.stop)?;
+                self.score.set_floor_spectrum(alone.spectrum);
+                Some(levels::known(alone.floor, Some(alone.error), Source::NoiseCapture))
+            }
+            _ => stored.or(keys.calibrated_noise.map(|level| levels::known(level, None, Source::Calibration))),
+        })
+    }
+
+    fn writer(&self, how: &CancelOptions, settings: &Settings) -> Result<Option<Writer>> {
+        let Some(path) = &how.residual else { return Ok(None) };
+        let description = &self.front_end.reader.description;
+        let options = WriterOptions {
+            format: None,
+            sample_rate: self.front_end.rate,
+            center_frequency: description.center_frequency.map(|known| known.value),
+            existing: settings::existing(settings),
+            length: self.front_end.length_hint().unwrap_or(0),
+        };
+        output::refuse_input(path, &description.files)?;
+        for path in fdsense_capture::sigmf::pair_paths(path).iter().filter(|_| Writer::makes_a_pair(path)) {
+            output::refuse_input(path, &description.files)?;
+        }
+        let writer = Writer::create(path, &options)?;
+        if description.sample_rate.is_none() && writer.stores_the_rate() {
+            return Err(bad_input!(
+                "that kind of file needs the sample rate",
+                "pass --sample-rate, or name a .cf32 file"
+            ));
+        }
+        Ok(Some(writer))
+    }
+
+    fn take(&mut self, samples: &mut [Complex32], writer: Option<&mut Writer>) -> Result<()> {
+        let clipping_level = self.front_end.clipping_level();
+        let before = samples.to_vec();
+        let cancelled = self.cancelling.cancel(samples, clipping_level)?;
+        let mut by_other = Vec::new();
+        if let Some(other) = &mut self.other {
+            by_other.clone_from(&before);
+            other.cancel(&mut by_other, clipping_level)?;
+        }
+        self.score.add(self.counts.samples, &before, samples, &by_other, &cancelled);
+        self.counts.samples += samples.len() as u64;
+        writer.map_or(Ok(()), |writer| writer.write(samples))
+    }
+
+    fn note_gap(&mut self, lost: u64, writer: Option<&mut Writer>) -> Result<()> {
+        self.counts.gaps += 1;
+        self.counts.lost_samples = self.counts.lost_samples.saturating_add(lost);
+        for cancelling in std::iter::once(&mut self.cancelling).chain(&mut self.other) {
+            cancelling.note_gap(lost);
+        }
+        // SigMF marks a gap by a jump, so one of unknown length is written as one sample.
+        writer
+            .and_then(|writer| writer.notes.as_mut())
+            .map_or(Ok(()), |notes| notes.gap(self.counts.samples, lost.max(1)))
+    }
+
+    fn conclude(
+        self,
+        capture: &Capture,
+        how: &CancelOptions,
+        noise: Option<Level<Decibels>>,
+        settings: &Settings,
+    ) -> Result<Cancellation> {
+        let Some(powers) = self.score.powers() else {
+            settings.stop.check()?;
+            let cure =
+                if how.score.is_some() { "check --score" } else { "give more than 4096 samples, of an SU that sends" };
+            let samples = self.counts.samples;
+            return Err(bad_input!("none of the {samples} samples can be scored", "{cure}"));
+        };
+        let canceller = &self.cancelling.canceller;
+        let is_nonlinear = self.scenario.cancel == Cancel::Nonlinear;
+        let mut cancellation = Cancellation {
+            capture: CaptureInfo::new(&capture.path, &self.front_end.reader.description),
+            is_nonlinear,
+            taps: self.scenario.cancel_taps,
+            before_dbfs: Power(powers.before).to_decibels(),
+            residual_dbfs: Power(powers.after).to_decibels(),
+            noise,
+            delay_samples: canceller.delay(),
+            carrier_offset: canceller.carrier_offset(),
+            scored_samples: powers.samples,
+            first_scored: powers.first,
+            stream: self.counts,
+            response: canceller.response(),
+            curves: self.score.curves(is_nonlinear),
+            files: Vec::new(),
+            warnings: self.front_end.warnings_so_far(),
+        };
+        if settings.stop.is_requested() {
+            cancellation.warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
+        }
+        cancellation.warnings.extend(health::warnings(&self.cancelling.health));
+        cancellation.warnings.extend(self.cancelling.warnings());
+        cancellation.warnings.extend(self.score.warning());
+        cancellation.explain_what_is_left();
+        Ok(cancellation)
+    }
+}
+
+impl Cancellation {
+    fn explain_what_is_left(&mut self) {
+        let has = |doubt: Doubt| self.warnings.iter().any(|warning| warning.doubt == doubt);
+        if has(Doubt::NothingCancelled) {
+            self.delay_samples = None;
+            self.carrier_offset = None;
+            self.response.clear();
+            return;
+        }
+        let message = match self.over_floor() {
+            Some(over) if over.0 < -0.5 => {
+                let message =
+                    format!("the residual lies {:.2} dB below the floor, so that is for other settings", -over.0);
+                return self.warnings.push(Warning::new(Doubt::FloorTooHigh, message));
+            }
+            _ if has(Doubt::CancelsLittle) => return,
+            Some(over) if over > FAR_OVER_FLOOR => format!(
+                "the residual lies {:.1} dB over the floor, and does not follow the reference: it may be the \
+                 transmitter's noise, phase noise, clipping or another signal",
+                over.0
+            ),
+            None if self.depth() < LITTLE_DEPTH => format!(
+                "only {:.1} dB were cancelled, and the rest does not follow the reference; it may be the noise itself, \
+                 which --noise-floor or --noise-from would show",
+                self.depth().0
+            ),
+            _ => return,
+        };
+        self.warnings.push(Warning::new(Doubt::CancelsLittle, message));
+    }
+}

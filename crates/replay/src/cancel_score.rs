@@ -1,0 +1,194 @@
+//! The powers before and after cancelling, of the samples that are scored.
+
+use fdsense_dsp::{Complex32, Moments, Spectrum, energy};
+use fdsense_pipeline::condition::Cancelled;
+use fdsense_pipeline::stream::{Labels, State};
+use fdsense_support::{Doubt, Warning};
+use std::ops::Range;
+
+const BINS: usize = 256;
+const MOST_SLICES: usize = 256;
+
+/// What pictures of a cancellation are drawn from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Curves {
+    /// The spectrum that was received, in units of full scale, from −f_s/2 upwards.
+    pub before: Vec<f64>,
+    /// That behind the linear canceller. Empty if it was not run.
+    pub linear: Vec<f64>,
+    /// That behind the nonlinear one.
+    pub nonlinear: Vec<f64>,
+    /// That of a capture of the noise alone, if there was one.
+    pub floor: Vec<f64>,
+    /// Of all samples, scored or not, in order.
+    pub slices: Vec<DepthSlice>,
+}
+
+/// One slice of a capture.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct DepthSlice {
+    /// Its length.
+    pub samples: u64,
+    /// The energy that was received.
+    pub before: f64,
+    /// The energy that is left.
+    pub after: f64,
+}
+
+pub(crate) struct Powers {
+    pub before: f64,
+    pub after: f64,
+    pub samples: u64,
+    pub first: u64,
+}
+
+pub(crate) struct Score {
+    /// Idle samples are scored.
+    labels: Labels,
+    /// Whether the user chose them, so that they count even where the canceller was not ready.
+    is_chosen: bool,
+    before: Moments,
+    after: Moments,
+    first: Option<u64>,
+    unready: u64,
+    sketch: Option<Sketch>,
+}
+
+struct Sketch {
+    before: Spectrum,
+    after: Spectrum,
+    by_other: Spectrum,
+    floor: Vec<f64>,
+    slices: Vec<DepthSlice>,
+    slice_length: u64,
+}
+
+impl Score {
+    pub fn new(labels: Labels, is_chosen: bool, wants_pictures: bool) -> Self {
+        let sketch = wants_pictures.then(|| Sketch {
+            before: Spectrum::new(BINS),
+            after: Spectrum::new(BINS),
+            by_other: Spectrum::new(BINS),
+            floor: Vec::new(),
+            slices: Vec::new(),
+            slice_length: BINS as u64,
+        });
+        Self {
+            labels,
+            is_chosen,
+            before: Moments::default(),
+            after: Moments::default(),
+            first: None,
+            unready: 0,
+            sketch,
+        }
+    }
+
+    pub fn set_floor_spectrum(&mut self, spectrum: Vec<f64>) {
+        if let Some(sketch) = &mut self.sketch {
+            sketch.floor = spectrum;
+        }
+    }
+
+    /// The block starts at `index`. `by_other` is what the other kind of canceller left, or is empty.
+    pub fn add(
+        &mut self,
+        index: u64,
+        before: &[Complex32],
+        after: &[Complex32],
+        by_other: &[Complex32],
+        cancelled: &Cancelled,
+    ) {
+        let mut start = if self.is_chosen { 0 } else { cancelled.trusted.start };
+        while start < cancelled.whole {
+            let (state, until) = self.labels.state_at(index + start as u64);
+            let part = start..(until - index).min(cancelled.whole as u64) as usize;
+            start = part.end;
+            if state != State::Idle {
+                continue;
+            }
+            self.first.get_or_insert(index + part.start as u64);
+            self.unready += cancelled.trusted.start.min(part.end).saturating_sub(part.start) as u64;
+            self.before.add(&before[part.clone()], f32::INFINITY);
+            self.after.add(&after[part.clone()], f32::INFINITY);
+            let dc = Complex32::new(self.before.mean.re as f32, self.before.mean.im as f32);
+            if let Some(sketch) = &mut self.sketch {
+                sketch.add_spectra(part, dc, before, after, by_other);
+            }
+        }
+        if let Some(sketch) = &mut self.sketch {
+            for (before, after) in before.chunks(BINS).zip(after.chunks(BINS)) {
+                sketch.add_to_slices(before, after);
+            }
+        }
+    }
+
+    pub fn powers(&self) -> Option<Powers> {
+        let first = self.first.filter(|_| self.before.ac_power() > 0.0)?;
+        // Exact cancellation of made-up samples would have no finite depth.
+        let after = self.after.ac_power().max(1e-20 * self.before.ac_power());
+        Some(Powers { before: self.before.ac_power(), after, samples: self.before.count, first })
+    }
+
+    pub fn warning(&self) -> Option<Warning> {
+        let message = format!("{} of the scored samples came before the canceller had settled", self.unready);
+        (self.unready > 0).then(|| Warning::new(Doubt::CancelsLittle, message))
+    }
+
+    pub fn curves(&self, is_nonlinear: bool) -> Option<Curves> {
+        let sketch = self.sketch.as_ref()?;
+        let density = |spectrum: &Spectrum| if spectrum.frames() > 0 { spectrum.density() } else { Vec::new() };
+        let (linear, nonlinear) =
+            if is_nonlinear { (&sketch.by_other, &sketch.after) } else { (&sketch.after, &sketch.by_other) };
+        Some(Curves {
+            before: density(&sketch.before),
+            linear: density(linear),
+            nonlinear: density(nonlinear),
+            floor: sketch.floor.clone(),
+            slices: sketch.slices.clone(),
+        })
+    }
+}
+
+impl Sketch {
+    fn add_spectra(
+        &mut self,
+        part: Range<usize>,
+        dc: Complex32,
+        before: &[Complex32],
+        after: &[Complex32],
+        by_other: &[Complex32],
+    ) {
+        if energy(&before[part.clone()]).is_finite() {
+            self.before.add(&before[part.clone()], dc);
+            self.after.add(&after[part.clone()], Complex32::ZERO);
+            self.by_other.add(by_other.get(part).unwrap_or_default(), Complex32::ZERO);
+        }
+    }
+
+    fn add_to_slices(&mut self, before: &[Complex32], after: &[Complex32]) {
+        if self.slices.last().is_none_or(|last| last.samples >= self.slice_length) {
+            if self.slices.len() == MOST_SLICES {
+                let join = |pair: &[DepthSlice]| DepthSlice {
+                    samples: pair[0].samples + pair[1].samples,
+                    before: pair[0].before + pair[1].before,
+                    after: pair[0].after + pair[1].after,
+                };
+                self.slices = self.slices.chunks(2).map(join).collect();
+                self.slice_length *= 2;
+            }
+            self.slices.push(DepthSlice::default());
+        }
+        let energy = |samples: &[Complex32]| {
+            let moments = Moments::of(samples, f32::INFINITY);
+            moments.ac_power() * moments.count as f64
+        };
+        if let Some(slice) = self.slices.last_mut() {
+            slice.samples += before.len() as u64;
+            slice.before += energy(before);
+            slice.after += energy(after);
+        }
+    }
+}

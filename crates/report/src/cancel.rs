@@ -1,0 +1,61 @@
+//! The document of `cancel`.
+
+use crate::captures::add_capture;
+use crate::document::{Document, file_names};
+use crate::levels::origin;
+use fdsense_engine::captures::Cancellation;
+
+/// A residual within this of the floor leaves nothing to gain.
+const AT_THE_FLOOR_DB: f64 = 0.5;
+
+pub fn document(cancellation: &Cancellation) -> Document {
+    let Cancellation { capture, taps, before_dbfs, residual_dbfs, scored_samples, first_scored, .. } = cancellation;
+    let mut document = Document::new(format!("Cancelling in {}", capture.path.display()));
+    add_capture(&mut document, capture);
+    let kind = if cancellation.is_nonlinear { "nonlinear" } else { "linear" };
+    document.fact("canceller", format!("{kind}, with {taps} taps"));
+    document
+        .fact("scored", format!("{scored_samples} of {} samples, from {first_scored}", cancellation.stream.samples));
+    document.fact("before", format!("{:.2} dBFS, with DC removed", before_dbfs.0));
+    document.fact("after", format!("{:.2} dBFS", residual_dbfs.0));
+    let floor = cancellation.noise.map(|noise| format!("{:.2} dBFS, {}", noise.value.0, origin(noise.source)));
+    document.fact("floor", floor.unwrap_or("unknown".to_owned()));
+    document.fact("depth", format!("{:.2} dB", cancellation.depth().0));
+    document.fact("delay", delay(cancellation.delay_samples));
+    if let Some(cycles) = cancellation.carrier_offset {
+        let in_hertz = cancellation.carrier_offset_hz().map(|offset| format!("{:+.2} Hz", offset.0));
+        document.fact("carrier offset", in_hertz.unwrap_or(format!("{cycles:+.2e} of the sample rate")));
+    }
+    if !cancellation.files.is_empty() {
+        document.fact("residual", file_names(&cancellation.files));
+    }
+    document.verdict = verdict(cancellation);
+    document.warnings.clone_from(&cancellation.warnings);
+    document
+}
+
+fn delay(samples: Option<i64>) -> String {
+    match samples {
+        Some(samples) if samples < 0 => format!("{samples} samples: the reference lags"),
+        Some(samples) => format!("{samples} samples"),
+        None => "not found".to_owned(),
+    }
+}
+
+fn verdict(cancellation: &Cancellation) -> String {
+    let depth = cancellation.depth().0;
+    match cancellation.over_floor().map(|over| over.0) {
+        Some(over) if over.abs() < AT_THE_FLOOR_DB => {
+            format!(
+                "The canceller takes out {depth:.1} dB, and reaches the floor: the residual is {over:+.3} dB from it."
+            )
+        }
+        Some(over) => {
+            format!("The canceller takes out {depth:.1} dB, and the residual is {over:+.2} dB from the floor.")
+        }
+        None => format!(
+            "The canceller takes out {depth:.1} dB. The residual includes the noise; --noise-floor or --noise-from shows \
+             how much more there is to gain."
+        ),
+    }
+}
