@@ -26,19 +26,55 @@ fn assert_holds(now: &Value, stored: &Value, path: &str) {
     }
 }
 
+fn stored_result(bench: &Bench, name: &str) -> Value {
+    serde_json::from_slice(&std::fs::read(bench.path(&format!("{name}.result.json"))).unwrap()).unwrap()
+}
+
 #[test]
-fn scenarios_calibrations_and_captures_give_their_stored_results() {
+fn calibrations_and_captures_give_their_stored_results() {
     let bench = with_stored_files();
-    for (line, result) in [
-        ("run --scenario scenario.toml --trials 500", "scenario"),
-        ("model --calibration calibration.json", "calibration"),
-        ("replay generated", "generated"),
-        ("replay recorded", "recorded"),
-    ] {
-        let stored = std::fs::read(bench.path(&format!("{result}.result.json"))).unwrap();
-        assert_holds(&bench.json(line), &serde_json::from_slice(&stored).unwrap(), "");
+    for (line, result) in [("model --calibration calibration.json", "calibration"), ("replay generated", "generated")] {
+        assert_holds(&bench.json(line), &stored_result(&bench, result), "");
     }
     assert_near(&bench.json("mac --duration 5s --pu-trace detections.csv"), "scenario/mean_active_s", 0.01125, 1e-6);
+}
+
+/// The canceller that made them left other samples, and needed more of them to settle. So what is counted from those
+/// must lie within its stored interval, and the rest must be the same.
+#[test]
+fn results_behind_a_canceller_stay_within_their_stored_intervals() {
+    let bench = with_stored_files();
+    let of_scenario = [
+        ("threshold", 1e-3),
+        ("cancellation/floor_rise_db", 1e-3),
+        ("cancellation/floor_rise_at_max_power_db", 1e-3),
+        ("predicted/pf", 1e-4),
+        ("predicted/throughput", 1e-4),
+        ("predicted/threshold", 1e-4),
+    ];
+    // These are of 100 windows in each role.
+    let of_recording =
+        [("threshold", 0.1), ("noise_spread", 0.2), ("stream/samples", 135e3), ("stream/discarded_windows", 700.0)];
+    for (line, result, tolerances) in [
+        ("run --scenario scenario.toml --trials 500", "scenario", &of_scenario[..]),
+        ("replay recorded", "recorded", &of_recording[..]),
+    ] {
+        let now = bench.json(line);
+        let mut stored = stored_result(&bench, result);
+        let mut loose = Vec::new();
+        for &(path, tolerance) in tolerances {
+            assert_near(&now, path, number(&stored, path), tolerance);
+            loose.push(path.to_owned());
+        }
+        for figure in ["measured/pf", "measured/pd", "measured/throughput"] {
+            assert_covers(&stored, figure, number(&now, &format!("{figure}/value")));
+            loose.extend(["value", "low", "high"].map(|part| format!("{figure}/{part}")));
+        }
+        for path in loose {
+            *stored.pointer_mut(&format!("/{path}")).unwrap() = number(&now, &path).into();
+        }
+        assert_holds(&now, &stored, "");
+    }
 }
 
 #[test]

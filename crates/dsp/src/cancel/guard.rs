@@ -15,8 +15,9 @@ pub(super) struct Guard {
 
 impl Guard {
     /// Replaces `received` with `cancelled`, as far as the credit allows. It decides each sample from earlier ones alone.
-    pub fn admit(&mut self, received: &mut [Complex32], cancelled: &[Complex32], left: f64) {
+    pub fn admit(&mut self, received: &mut [Complex32], cancelled: &[Complex32]) {
         let came = energy(received);
+        let left = energy(cancelled);
         if left <= self.credit && came.is_finite() {
             self.credit += came - left;
             received.copy_from_slice(cancelled);

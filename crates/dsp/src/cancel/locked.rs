@@ -10,6 +10,7 @@ use super::layout::{CARRIER, DC, Layout, narrowed, widened};
 use super::matrix::inner;
 use super::placing::place;
 use super::search::Search;
+use super::segment::{Segment, Sums};
 use super::terms::{LINEAR, LONGEST_BLOCK, SLACK, Terms};
 use crate::simd::multiversion;
 use crate::{Complex32, Complex64, dot, energy};
@@ -22,15 +23,6 @@ const PROBED: usize = 1024;
 const MOVED_OVER_CHANCE: f64 = 4.0;
 /// Other taps are taken if they leave less than this share.
 const CLEARLY_BETTER: f64 = 0.97;
-
-/// Sums over the segment so far.
-#[derive(Clone, Copy, Debug, Default)]
-struct Segment {
-    filled: usize,
-    estimate_energy: f64,
-    error_energy: f64,
-    correlation: Complex64,
-}
 
 #[derive(Clone, Debug)]
 pub(super) struct Locked {
@@ -85,7 +77,7 @@ impl Locked {
             examined_noise: 0.0,
             patience: 1,
             waiting: 0,
-            segment: Segment::default(),
+            segment: Segment::new(),
             estimate: buffer.clone(),
             error: buffer.clone(),
             gains: buffer,
@@ -120,16 +112,16 @@ impl Locked {
         let mut done = 0;
         while done < received.len() {
             let count = (SEGMENT - self.segment.filled).min(received.len() - done);
-            self.cancel_in_segment(first + done, &mut received[done..][..count], guard);
+            let sums = self.cancel_in_segment(first + done, &mut received[done..][..count], guard);
             done += count;
-            if self.segment.filled == SEGMENT && !self.end_segment() {
+            if sums.is_some_and(|sums| !self.end_segment(&sums)) {
                 return Some(done);
             }
         }
         None
     }
 
-    fn cancel_in_segment(&mut self, first: usize, received: &mut [Complex32], guard: &mut Guard) {
+    fn cancel_in_segment(&mut self, first: usize, received: &mut [Complex32], guard: &mut Guard) -> Option<Sums> {
         let part = first..first + received.len();
         let ramp = Ramp {
             middle: narrowed(self.gain.value()),
@@ -142,17 +134,12 @@ impl Locked {
         let error = &mut self.error[part.clone()];
         let gains = &mut self.gains[part];
         multiversion!(ramp.subtract(received, estimate, error, gains));
-        let left = energy(error);
-        self.segment.filled += received.len();
-        self.segment.estimate_energy += energy(estimate);
-        self.segment.error_energy += left;
-        self.segment.correlation += dot(error, estimate);
-        guard.admit(received, error, left);
+        guard.admit(received, error);
+        self.segment.add(estimate, error)
     }
 
     /// Returns false if the leakage is no longer where it was.
-    fn end_segment(&mut self) -> bool {
-        let Segment { estimate_energy, error_energy, correlation, .. } = std::mem::take(&mut self.segment);
+    fn end_segment(&mut self, &Sums { estimate_energy, error_energy, correlation }: &Sums) -> bool {
         let expected = self.gain.value();
         let surprise = correlation / estimate_energy;
         let noise =
@@ -170,7 +157,7 @@ impl Locked {
 
     /// After a gap.
     pub fn begin_segment(&mut self) {
-        self.segment = Segment::default();
+        self.segment.filled = 0;
     }
 
     /// For a block that is not learnt from. Whether the channel, or the sent power, is no longer the fit's.

@@ -19,6 +19,7 @@ mod locked;
 mod matrix;
 mod placing;
 mod search;
+mod segment;
 mod terms;
 
 pub use canceller::{Canceller, CancellerShape, PastTheEnd};

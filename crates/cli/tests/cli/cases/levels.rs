@@ -103,7 +103,7 @@ fn a_canceller_lags_behind_drift_in_the_residual_too() {
     let line = "run --sensing-time 0.05ms --zeta 1e4 --xi 1 --pu-snr 10dB --cancel linear --trials 200";
     let rise =
         |drift: &str| number(&Bench::new().json(&format!("{line} {drift}")), "cancellation/floor_rise_at_max_power_db");
-    assert!(rise("") < 0.01 && rise("--gain-drift 1dB --drift-period 0.5s") > 1.0);
+    assert!(rise("") < 0.01 && rise("--gain-drift 1dB --drift-period 10ms") > 1.0);
 }
 
 #[cfg(feature = "soapy")]

@@ -1,0 +1,4 @@
+//! The canceller, alone and before the detector.
+
+mod command;
+mod sensing;
