@@ -268,7 +268,10 @@ impl Canceller {
         }
         if locked.duty.is_due() && self.past_the_end <= locked.layout.reach().start {
             self.locked = locked.learn(&self.terms, self.shape.taps, &self.search, &mut self.diagnosis).map(Box::new);
-            self.is_in_doubt = false;
+            let was_in_doubt = std::mem::take(&mut self.is_in_doubt);
+            if was_in_doubt && self.locked.as_ref().is_some_and(|locked| locked.fit.has_restarted) {
+                self.settling = SETTLING;
+            }
             return;
         }
         locked.duty.note_rest();

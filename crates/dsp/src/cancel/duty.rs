@@ -45,6 +45,12 @@ impl Duty {
         self.resting = self.rest;
     }
 
+    /// The channel is another, and is learnt as the first was.
+    pub fn start_again(&mut self) {
+        self.learnt = 0;
+        self.wake();
+    }
+
     pub fn note_rest(&mut self) {
         self.resting = self.resting.saturating_sub(1);
         self.saved_fits = (self.saved_fits + self.earned_in_block).min(MOST_SAVED_FITS);

@@ -67,11 +67,14 @@ pub(super) struct Fit {
     best: usize,
     /// Whether the last block showed the channel to be as it was.
     pub is_steady: bool,
+    /// Whether it showed every memory to be of a channel that is gone.
+    pub has_restarted: bool,
 }
 
 impl Fit {
     pub fn new(equations: &Equations) -> Option<Self> {
-        Some(Self { memories: vec![Memory::of_one_block(equations)?; RETENTIONS.len()], best: 0, is_steady: false })
+        let memories = vec![Memory::of_one_block(equations)?; RETENTIONS.len()];
+        Some(Self { memories, best: 0, is_steady: false, has_restarted: true })
     }
 
     pub fn best_weights(&self) -> &[Complex64] {
@@ -82,15 +85,16 @@ impl Fit {
     pub fn learn(&mut self, equations: &Equations) -> Option<()> {
         self.align(equations);
         self.judge(equations);
-        let mut is_outdated = false;
+        let mut outdated = 0;
         for (memory, retention) in self.memories.iter_mut().zip(RETENTIONS) {
             memory.learn(retention, equations)?;
             if equations.energy_under(&memory.weights) > OUTDATED * equations.noise * equations.length as f64 {
                 *memory = Memory { score: memory.score, ..Memory::of_one_block(equations)? };
-                is_outdated = true;
+                outdated += 1;
             }
         }
-        self.is_steady = self.best == 0 && !is_outdated;
+        self.is_steady = self.best == 0 && outdated == 0;
+        self.has_restarted = outdated == RETENTIONS.len();
         Some(())
     }
 

@@ -183,6 +183,9 @@ impl Locked {
         let Some(equations) = Equations::new(&block, &self.layout, &applied, &mut left) else { return Some(self) };
         self.fit.learn(&equations)?;
         self.highest_power = self.highest_power.max(sent_power);
+        if self.fit.has_restarted {
+            self.duty.start_again();
+        }
         self.duty.note_fit(length, self.fit.is_steady);
         self.adopt_fit(&equations, &applied);
 

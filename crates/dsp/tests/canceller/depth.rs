@@ -89,6 +89,22 @@ fn the_delay_is_found_either_way_and_again_after_a_slip() {
     }
 }
 
+#[test]
+fn a_path_that_changed_in_a_fault_is_learnt_again_at_once() {
+    const FAULT: usize = 600_000;
+    let sent = white(FAULT + 60_000, 1);
+    let noise = white(sent.len(), 2);
+    let mut canceller = canceller(32, false);
+    cancelled(&mut canceller, &sent[..FAULT + LOOKAHEAD], &sum(&leakage(&sent, DELAY), &noise));
+    canceller.note_fault();
+    let changed = sum(&leakage(&sent, DELAY), &leakage(&each(&sent, |_, x| 0.3 * x), DELAY + 2));
+    let mut left = sum(&changed, &noise)[FAULT..sent.len() - LOOKAHEAD].to_vec();
+    let trusted = canceller.process(&sent[FAULT + LOOKAHEAD..], &mut left);
+    assert!(trusted < 5000);
+    assert!(decibels_over(&noise[FAULT..], &left, trusted..trusted + 8192) < 0.06);
+    assert!(decibels_over(&noise[FAULT..], &left, 30_000..60_000) < 0.01);
+}
+
 /// As a testbed records it: twice oversampled OFDM, a compressing amplifier, an image, DC, and a phase that creeps.
 #[test]
 fn a_short_record_is_cancelled_early() {
