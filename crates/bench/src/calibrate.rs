@@ -1,8 +1,8 @@
 //! `radio calibrate`: the floor, and the leakage law.
 
 use crate::calibration::{self, Calibration, Cancellation};
+use crate::climb::climb;
 use crate::fit::{Fit, misfit_warning};
-use crate::ladder::Ladder;
 use crate::options::Bench;
 use crate::path::Path;
 use crate::program::Powers;
@@ -93,7 +93,7 @@ impl Rig {
         steps.extend(powers.iter().map(|power| Path::Leakage.alone(self.bench.digital(power.to_power(), scenario))));
         let canceller = canceller_for(scenario, 2 * REFERENCE_LEAD as usize, 0).filter(|_| is_heard);
         let seconds = if canceller.is_some() { duration.0 / 2.0 } else { duration.0 };
-        let ladder = Ladder::climb(self, &steps, seconds, None, &settings.progress)?;
+        let ladder = climb(self, &steps, seconds, None, &settings.progress)?;
 
         let silent = ladder.total(0);
         let fit = Fit {
@@ -108,7 +108,7 @@ impl Rig {
 
         let mut cancellation = None;
         if let Some((canceller, raw)) = canceller.zip(leakage.clone()) {
-            let cancelled = Ladder::climb(self, &steps, seconds, Some(&canceller), &settings.progress)?;
+            let cancelled = climb(self, &steps, seconds, Some(&canceller), &settings.progress)?;
             let of_residual = Fit { ladder: &cancelled, ..fit };
             leakage = Some(of_residual.residual_law());
             cancellation = Some(Cancellation {

@@ -4,6 +4,7 @@ pub mod applying;
 mod calibrate;
 mod calibration;
 mod checks;
+mod climb;
 mod confirm;
 mod fit;
 mod front_end;

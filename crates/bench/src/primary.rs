@@ -1,6 +1,7 @@
 //! Setting up a real PU: when it arrives, and how hard to drive it.
 
-use crate::ladder::{Jackknifed, Ladder};
+use crate::climb::climb;
+use crate::ladder::Jackknifed;
 use crate::options::highest_tx_level;
 use crate::path::Heard;
 use crate::program::Powers;
@@ -97,7 +98,7 @@ impl Rig {
 
     fn measure_snr(&mut self, powers: Powers, seconds: f64, floor: &Floor) -> Result<Snr> {
         let steps = [Powers { primary: 0.0, ..powers }, powers];
-        let ladder = Ladder::climb(self, &steps, seconds, None, &Progress::default())?;
+        let ladder = climb(self, &steps, seconds, None, &Progress::default())?;
         let Jackknifed { value, error } =
             ladder.jackknife(|left_out| ladder.rise(left_out, 1, floor.moments.mean) / self.noise);
         Ok(Snr { value, error, freedom: ladder.freedom() })
