@@ -17,6 +17,8 @@ class Leakage:
     received: Samples
     # The part of `received` that the scenario's canceller can work out from `sent`.
     predictable: Samples
+    # The part whose image it can work out too. It has no term for the image of distortion.
+    mirrorable: Samples
 
 
 def distortion(scenario: Scenario, power_db: float) -> float:
@@ -38,7 +40,8 @@ def residual(scenario: Scenario, power_db: float | None) -> float:
     removed = steady_share(scenario) * modelled / (1 + distorted + linear(scenario.tx_noise_db))
     imbalance = iq_imbalance(scenario.impairments)
     direct_share = abs(imbalance.direct) ** 2 / (abs(imbalance.direct) ** 2 + abs(imbalance.image) ** 2)
-    return scenario.leakage(power_db) * (1 - direct_share * removed)
+    removed_of_image = removed / modelled if scenario.cancel == "nonlinear" else 0
+    return scenario.leakage(power_db) * (1 - direct_share * removed - (1 - direct_share) * removed_of_image)
 
 
 def over_paths(samples: Samples, paths: int) -> Samples:
@@ -55,7 +58,7 @@ def leak(rng: Generator, scenario: Scenario, count: int, filter_share: float) ->
     power_db = scenario.sensing_power_db
     if power_db is None:
         silence = np.zeros(count, np.complex64)
-        return Leakage(sent=silence, received=silence, predictable=silence)
+        return Leakage(sent=silence, received=silence, predictable=silence, mirrorable=silence)
 
     sent = white(rng, count)
     amplified = sent
@@ -75,8 +78,13 @@ def leak(rng: Generator, scenario: Scenario, count: int, filter_share: float) ->
         phase = np.radians(scenario.impairments.phase_noise_degrees) * wandering(rng, count, PHASE_NOISE_CORNER)
         received *= np.cos(phase.astype(np.float32)) + 1j * np.sin(phase.astype(np.float32))
 
-    predictable = np.zeros(count, np.complex64)
-    if scenario.cancel != "off":
-        modelled = amplified if scenario.cancel == "nonlinear" else sent
-        predictable = filtered(scaled(over_paths(modelled, paths), power * steady_share(scenario)), filter_share)
-    return Leakage(sent=sent, received=filtered(received, filter_share), predictable=predictable)
+    def steady_part(of: Samples) -> Samples:
+        return filtered(scaled(over_paths(of, paths), power * steady_share(scenario)), filter_share)
+
+    predictable = mirrorable = np.zeros(count, np.complex64)
+    if scenario.cancel == "linear":
+        predictable = steady_part(sent)
+    elif scenario.cancel == "nonlinear":
+        predictable = steady_part(amplified)
+        mirrorable = steady_part(sent)
+    return Leakage(sent=sent, received=filtered(received, filter_share), predictable=predictable, mirrorable=mirrorable)

@@ -60,6 +60,7 @@ def one_pass(rng: Generator, scenario: Scenario, rounds: int) -> Trials:
     idle = scaled(noise, drift * floor * recorded_gain) + scaled(leakage.received.reshape(shape), leakage_gain)
     predicted = scaled(leakage.predictable.reshape(shape), leakage_gain)
     predicted *= iq_imbalance(impairments).direct
+    predicted += iq_imbalance(impairments).image * scaled(leakage.mirrorable.reshape(shape), leakage_gain).conj()
 
     arrival_time = arrival_times(rng, scenario, rounds)
     primary_power = linear(scenario.pu_snr_db) * drift * (recorded_gain if scenario.real_primary else 1)
