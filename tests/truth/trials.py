@@ -61,6 +61,9 @@ def one_pass(rng: Generator, scenario: Scenario, rounds: int) -> Trials:
     predicted = scaled(leakage.predictable.reshape(shape), leakage_gain)
     predicted *= iq_imbalance(impairments).direct
     predicted += iq_imbalance(impairments).image * scaled(leakage.mirrorable.reshape(shape), leakage_gain).conj()
+    cancels_injected = scenario.cancel != "off" and scenario.sensing_power_db is not None and not scenario.real_leakage
+    if cancels_injected and impairments.rx_dc_db is not None:
+        predicted += linear(impairments.rx_dc_db) ** 0.5
 
     arrival_time = arrival_times(rng, scenario, rounds)
     primary_power = linear(scenario.pu_snr_db) * drift * (recorded_gain if scenario.real_primary else 1)

@@ -55,6 +55,8 @@ pub struct Description {
     /// A file that holds these samples and nothing else.
     pub bare_samples: Option<PathBuf>,
     pub has_gaps: bool,
+    /// In those gaps.
+    pub lost_samples: u64,
     pub warnings: Vec<Warning>,
 }
 
@@ -71,6 +73,7 @@ impl Description {
             files: Vec::new(),
             bare_samples: None,
             has_gaps: false,
+            lost_samples: 0,
             warnings: Vec::new(),
         }
     }

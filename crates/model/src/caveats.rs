@@ -29,5 +29,14 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
         let message = "what the canceller leaves was not measured here, so the model takes it to be perfect";
         warnings.push(Warning::new(Doubt::PerfectCanceller, message));
     }
+    if let Residual::Found(law) = scenario.residual {
+        let power = scenario.max_power.to_power();
+        let leaked = scenario.raw_leakage(power).0;
+        if scenario.cancel != Cancel::Off && leaked > 1.0 && law.at(power).0 > 0.5 * leaked {
+            let message = "the canceller takes out less than 3 dB; it cannot follow a carrier offset over 0.1% of the \
+                           rate, fast phase noise, clipping, or more paths than --cancel-taps";
+            warnings.push(Warning::new(Doubt::CancelsLittle, message));
+        }
+    }
     warnings
 }

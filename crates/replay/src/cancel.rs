@@ -9,6 +9,7 @@ use crate::noise_capture::noise_alone;
 use crate::open::require_in_range;
 use crate::reference::cancelling_for;
 use crate::span::Span;
+use fdsense_capture::format::coarseness_warning;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_capture::{Writer, WriterOptions};
 use fdsense_dsp::{BLOCK, Complex32, Reading, Tap};
@@ -109,6 +110,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
     let mut cancellation = run.conclude(capture, how, noise, settings)?;
     // A residual that was cut short is not written.
     if let Some(writer) = writer.filter(|_| !settings.stop.is_requested()) {
+        cancellation.warnings.extend(coarseness_warning(writer.encoding, cancellation.residual_dbfs.to_power().0));
         cancellation.files = writer.finish()?;
     }
     Ok(cancellation)
@@ -150,7 +152,7 @@ impl Run {
             Labelling { capture: &scored, description, rate: front_end.rate, length, has_truth }.labels()?;
 
         let mut open = |scenario: &Scenario| {
-            cancelling_for(scenario, capture, truth.as_ref(), description, &settings.stop)?
+            cancelling_for(scenario, capture, truth.as_ref(), description, length, &settings.stop)?
                 .ok_or_else(Cancelling::missing_reference)
         };
         let cancelling = open(&scenario)?;
@@ -215,6 +217,9 @@ impl Run {
             by_other.clone_from(&before);
             other.cancel(&mut by_other, clipping_level)?;
         }
+        if self.cancelling.has_cancelled() {
+            self.score.note_settled();
+        }
         self.score.add(self.counts.samples, &before, samples, &by_other, &cancelled);
         self.counts.samples += samples.len() as u64;
         writer.map_or(Ok(()), |writer| writer.write(samples))
@@ -224,7 +229,7 @@ impl Run {
         self.counts.gaps += 1;
         self.counts.lost_samples = self.counts.lost_samples.saturating_add(lost);
         for cancelling in std::iter::once(&mut self.cancelling).chain(&mut self.other) {
-            cancelling.note_gap(lost);
+            cancelling.note_gap(lost)?;
         }
         // SigMF marks a gap by a jump, so one of unknown length is written as one sample.
         writer
@@ -239,10 +244,9 @@ impl Run {
         noise: Option<Level<Decibels>>,
         settings: &Settings,
     ) -> Result<Cancellation> {
-        let Some(powers) = self.score.powers() else {
+        let Some(powers) = self.score.powers(self.cancelling.is_seldom_settled()) else {
             settings.stop.check()?;
-            let cure =
-                if how.score.is_some() { "check --score" } else { "give more than 4096 samples, of an SU that sends" };
+            let cure = if how.score.is_some() { "check --score" } else { "give samples of an SU that sends" };
             let samples = self.counts.samples;
             return Err(bad_input!("none of the {samples} samples can be scored", "{cure}"));
         };
@@ -271,6 +275,11 @@ impl Run {
         cancellation.warnings.extend(health::warnings(&self.cancelling.health));
         cancellation.warnings.extend(self.cancelling.warnings());
         cancellation.warnings.extend(self.score.warning());
+        let lost = cancellation.warnings.iter_mut().find(|warning| warning.doubt == Doubt::LeakageLost);
+        if let Some((warning, all)) = lost.zip(self.score.powers(true)) {
+            warning.message +=
+                &format!("; with them, the depth is {:.1} dB", Power(all.before / all.after).to_decibels().0);
+        }
         cancellation.explain_what_is_left();
         Ok(cancellation)
     }
@@ -291,10 +300,10 @@ impl Cancellation {
                     format!("the residual lies {:.2} dB below the floor, so that is for other settings", -over.0);
                 return self.warnings.push(Warning::new(Doubt::FloorTooHigh, message));
             }
-            _ if has(Doubt::CancelsLittle) => return,
+            _ if has(Doubt::CancelsLittle) || has(Doubt::SeldomCancelled) => return,
             Some(over) if over > FAR_OVER_FLOOR => format!(
                 "the residual lies {:.1} dB over the floor, and does not follow the reference: it may be the \
-                 transmitter's noise, phase noise, clipping or another signal",
+                 transmitter's noise, phase noise, a sample clock that slides, clipping or another signal",
                 over.0
             ),
             None if self.depth() < LITTLE_DEPTH => format!(

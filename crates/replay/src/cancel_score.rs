@@ -49,11 +49,29 @@ pub(crate) struct Score {
     labels: Labels,
     /// Whether the user chose them, so that they count even where the canceller was not ready.
     is_chosen: bool,
+    trusted: Sums,
+    /// Trusted or not: from when the canceller first settled, or from the start while it has not.
+    all: Sums,
+    has_settled: bool,
+    unready: u64,
+    sketch: Option<Sketch>,
+}
+
+#[derive(Default)]
+struct Sums {
     before: Moments,
     after: Moments,
     first: Option<u64>,
-    unready: u64,
-    sketch: Option<Sketch>,
+}
+
+impl Sums {
+    fn add(&mut self, index: u64, before: &[Complex32], after: &[Complex32]) {
+        if !before.is_empty() {
+            self.first.get_or_insert(index);
+            self.before.add(before, f32::INFINITY);
+            self.after.add(after, f32::INFINITY);
+        }
+    }
 }
 
 struct Sketch {
@@ -78,9 +96,9 @@ impl Score {
         Self {
             labels,
             is_chosen,
-            before: Moments::default(),
-            after: Moments::default(),
-            first: None,
+            trusted: Sums::default(),
+            all: Sums::default(),
+            has_settled: false,
             unready: 0,
             sketch,
         }
@@ -89,6 +107,12 @@ impl Score {
     pub fn set_floor_spectrum(&mut self, spectrum: Vec<f64>) {
         if let Some(sketch) = &mut self.sketch {
             sketch.floor = spectrum;
+        }
+    }
+
+    pub fn note_settled(&mut self) {
+        if !std::mem::replace(&mut self.has_settled, true) && !self.is_chosen {
+            self.all = Sums::default();
         }
     }
 
@@ -101,7 +125,7 @@ impl Score {
         by_other: &[Complex32],
         cancelled: &Cancelled,
     ) {
-        let mut start = if self.is_chosen { 0 } else { cancelled.trusted.start };
+        let mut start = 0;
         while start < cancelled.whole {
             let (state, until) = self.labels.state_at(index + start as u64);
             let part = start..(until - index).min(cancelled.whole as u64) as usize;
@@ -109,13 +133,13 @@ impl Score {
             if state != State::Idle {
                 continue;
             }
-            self.first.get_or_insert(index + part.start as u64);
-            self.unready += cancelled.trusted.start.min(part.end).saturating_sub(part.start) as u64;
-            self.before.add(&before[part.clone()], f32::INFINITY);
-            self.after.add(&after[part.clone()], f32::INFINITY);
-            let dc = Complex32::new(self.before.mean.re as f32, self.before.mean.im as f32);
+            self.all.add(index + part.start as u64, &before[part.clone()], &after[part.clone()]);
+            let trusted = cancelled.trusted.start.clamp(part.start, part.end)..part.end;
+            self.trusted.add(index + trusted.start as u64, &before[trusted.clone()], &after[trusted.clone()]);
+            self.unready += (part.len() - trusted.len()) as u64;
+            let dc = Complex32::new(self.all.before.mean.re as f32, self.all.before.mean.im as f32);
             if let Some(sketch) = &mut self.sketch {
-                sketch.add_spectra(part, dc, before, after, by_other);
+                sketch.add_spectra(if self.is_chosen { part } else { trusted }, dc, before, after, by_other);
             }
         }
         if let Some(sketch) = &mut self.sketch {
@@ -125,16 +149,19 @@ impl Score {
         }
     }
 
-    pub fn powers(&self) -> Option<Powers> {
-        let first = self.first.filter(|_| self.before.ac_power() > 0.0)?;
+    /// The trusted samples are not scored alone where that would hide how little was cancelled.
+    pub fn powers(&self, is_seldom_settled: bool) -> Option<Powers> {
+        let takes_all = self.is_chosen || is_seldom_settled || !self.has_settled;
+        let Sums { before, after, first } = if takes_all { &self.all } else { &self.trusted };
+        let first = first.filter(|_| before.ac_power() > 0.0)?;
         // Exact cancellation of made-up samples would have no finite depth.
-        let after = self.after.ac_power().max(1e-20 * self.before.ac_power());
-        Some(Powers { before: self.before.ac_power(), after, samples: self.before.count, first })
+        let after = after.ac_power().max(1e-20 * before.ac_power());
+        Some(Powers { before: before.ac_power(), after, samples: before.count, first })
     }
 
     pub fn warning(&self) -> Option<Warning> {
         let message = format!("{} of the scored samples came before the canceller had settled", self.unready);
-        (self.unready > 0).then(|| Warning::new(Doubt::CancelsLittle, message))
+        (self.is_chosen && self.unready > 0).then(|| Warning::new(Doubt::CancelsLittle, message))
     }
 
     pub fn curves(&self, is_nonlinear: bool) -> Option<Curves> {

@@ -41,18 +41,19 @@ impl Opened {
             Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
         let scenario = keys.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
         require_in_range(front_end.rate)?;
+        let length = front_end.length_hint();
         let labelling = Labelling {
             capture,
             description: &description,
             rate: front_end.rate,
-            length: front_end.length_hint(),
+            length,
             has_truth: own_labels == OwnLabels::Take && truth.is_some(),
         };
         let labels = labelling.labels()?;
 
         let mut stream = RealStream::new(front_end, stop);
         stream.labels = labels.clone();
-        stream.intake.cancelling = cancelling_for(&scenario, capture, truth.as_ref(), &mut description, stop)?;
+        stream.intake.cancelling = cancelling_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
         if let Some(channel) = capture.channel {
             survey::narrow(&mut stream, channel)?;
         }

@@ -17,6 +17,7 @@ struct Reference {
     path: PathBuf,
     options: Options,
     reader: Reader,
+    runs_through_gaps: bool,
 }
 
 /// The canceller for a capture's real leakage. `None` if the scenario has none, or nothing says what was sent.
@@ -25,12 +26,13 @@ pub(crate) fn cancelling_for(
     capture: &Capture,
     truth: Option<&Truth>,
     description: &mut Description,
+    length: Option<u64>,
     stop: &Stop,
 ) -> Result<Option<Cancelling>> {
     if scenario.cancel == Cancel::Off {
         return Ok(None);
     }
-    let Some(reference) = Reference::open(capture, truth, stop)? else {
+    let Some(mut reference) = Reference::open(capture, truth, stop)? else {
         return Ok(truth.and_then(|truth| Cancelling::new(scenario, truth.live.as_ref()?.transmission?)));
     };
     let of_reference = &reference.reader.description;
@@ -45,6 +47,9 @@ pub(crate) fn cancelling_for(
         ));
     }
     description.files.extend_from_slice(&of_reference.files);
+    let surplus = reference.reader.length_hint().zip(length).map_or(0, |(theirs, ours)| theirs.saturating_sub(ours));
+    reference.runs_through_gaps =
+        !of_reference.has_gaps && surplus.abs_diff(description.lost_samples) < description.lost_samples / 2;
     Ok(Cancelling::new(scenario, reference))
 }
 
@@ -67,7 +72,7 @@ impl Reference {
             (None, None) => return Ok(None),
         };
         let reader = fdsense_capture::open(&path, &options)?;
-        Ok(Some(Self { path, options, reader }))
+        Ok(Some(Self { path, options, reader, runs_through_gaps: false }))
     }
 }
 
@@ -87,6 +92,10 @@ impl Sent for Reference {
     fn restart(&mut self) -> Result<()> {
         self.reader = fdsense_capture::open(&self.path, &self.options)?;
         Ok(())
+    }
+
+    fn runs_through_gaps(&self) -> bool {
+        self.runs_through_gaps
     }
 
     fn longest_lead(&self) -> usize {

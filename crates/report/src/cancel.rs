@@ -16,6 +16,10 @@ pub fn document(cancellation: &Cancellation) -> Document {
     document.fact("canceller", format!("{kind}, with {taps} taps"));
     document
         .fact("scored", format!("{scored_samples} of {} samples, from {first_scored}", cancellation.stream.samples));
+    if cancellation.stream.gaps > 0 {
+        let stream = cancellation.stream;
+        document.fact("gaps", format!("{}, in which {} samples are lost", stream.gaps, stream.lost_samples));
+    }
     document.fact("before", format!("{:.2} dBFS, with DC removed", before_dbfs.0));
     document.fact("after", format!("{:.2} dBFS", residual_dbfs.0));
     let floor = cancellation.noise.map(|noise| format!("{:.2} dBFS, {}", noise.value.0, origin(noise.source)));

@@ -174,6 +174,8 @@ doubts! {
     CancelsLittle = "cancels_little", weakens [];
     /// The leakage changed at once, and the samples until the canceller found it again were not used.
     LeakageLost = "leakage_lost", weakens [];
+    /// Much of the leakage came while the canceller was not settled.
+    SeldomCancelled = "seldom_cancelled", weakens [Levels, Rates], voids [Throughput];
     /// A given floor is taken to be white Gaussian noise.
     WhiteNoiseAssumed = "white_noise_assumed", weakens [Prediction];
     /// Many windows stand a little above the floor.

@@ -97,8 +97,10 @@ impl Metadata {
             let jump = skipped - std::mem::replace(&mut skipped_so_far, skipped);
             let broken = index > 0 && (jump != 0 || segment.retunes_from(&self.segments[index - 1]));
             self.description.has_gaps |= broken;
+            let gap = broken.then_some(jump.max(0) as u64);
+            self.description.lost_samples = self.description.lost_samples.saturating_add(gap.unwrap_or(0));
             let bytes = declared.into_iter().chain(left).min();
-            extents.push(Extent { header: segment.header_bytes, bytes, gap: broken.then_some(jump.max(0) as u64) });
+            extents.push(Extent { header: segment.header_bytes, bytes, gap });
             if declared > bytes {
                 self.description
                     .warn(Doubt::Truncated, "the data ends before the last segment that the metadata lists");

@@ -4,7 +4,7 @@ use super::diagnosis::Diagnosis;
 use super::duty::{SHORT_BLOCK, TRAINING};
 use super::guard::Guard;
 use super::layout::Tap;
-use super::locked::Locked;
+use super::locked::{Hold, Locked};
 use super::search::Search;
 use super::terms::{LINEAR, LONGEST_BLOCK, Terms};
 use crate::{Complex32, energy};
@@ -98,10 +98,8 @@ impl Canceller {
     pub fn look_ahead(&mut self, sent: &[Complex32]) {
         self.past_the_end = self.shape.lookahead - sent.len();
         let padding = vec![Complex32::ZERO; self.past_the_end];
-        for part in sent.chunks(LONGEST_BLOCK).chain(padding.chunks(LONGEST_BLOCK)) {
-            self.terms.push(part);
-            self.terms.begin_block();
-        }
+        self.pass_over(sent);
+        self.pass_over(&padding);
     }
 
     /// Of the strongest path, when one was last found.
@@ -134,6 +132,18 @@ impl Canceller {
         self.diagnosis
     }
 
+    pub fn is_locked(&self) -> bool {
+        self.locked.is_some()
+    }
+
+    /// Takes samples of the sent signal whose received ones were lost.
+    pub fn pass_over(&mut self, sent: &[Complex32]) {
+        for part in sent.chunks(LONGEST_BLOCK) {
+            self.terms.push(part);
+            self.terms.begin_block();
+        }
+    }
+
     /// What comes next does not follow on from what came before.
     pub fn note_gap(&mut self) {
         self.end_block();
@@ -160,12 +170,13 @@ impl Canceller {
         let mut done = 0;
         while done < sent.len() {
             let until = [self.missing, self.settling].into_iter().find(|&count| count > 0).unwrap_or(usize::MAX);
-            let count = (self.block_length - self.terms.filled).min(sent.len() - done).min(until);
+            let count = (self.block_length - self.terms.filled).min(sent.len() - done).min(until).min(SHORT_BLOCK);
             let part = done..done + count;
-            done += count;
-            if !self.process_in_block(&sent[part.clone()], &mut received[part]) {
-                untrusted = done;
+            match self.process_in_block(&sent[part.clone()], &mut received[part]) {
+                0 => {}
+                in_part => untrusted = done + in_part,
             }
+            done += count;
         }
         untrusted
     }
@@ -188,47 +199,54 @@ impl Canceller {
         outcome
     }
 
-    /// Returns whether the output is trusted.
-    fn process_in_block(&mut self, sent: &[Complex32], received: &mut [Complex32]) -> bool {
+    /// Returns how many of the first samples are not to be trusted.
+    fn process_in_block(&mut self, sent: &[Complex32], received: &mut [Complex32]) -> usize {
         let is_sent_finite = self.terms.push(sent);
         if self.missing > 0 || !is_sent_finite {
             self.missing = if is_sent_finite { self.missing - sent.len() } else { self.terms.history };
             self.begin_block();
-            return false;
+            return received.len();
         }
-        let is_trusted = if self.locked.is_some() { self.cancel(received) } else { self.gather(sent, received) };
+        let untrusted = if self.locked.is_some() { self.cancel(received) } else { self.gather(sent, received) };
         if self.terms.filled == self.block_length {
             self.end_block();
         }
-        is_trusted
+        untrusted
     }
 
-    fn cancel(&mut self, received: &mut [Complex32]) -> bool {
-        let Some(locked) = &mut self.locked else { return false };
+    fn cancel(&mut self, received: &mut [Complex32]) -> usize {
+        let Some(locked) = &mut self.locked else { return received.len() };
         let is_trusted = self.settling == 0 && !self.is_in_doubt;
         self.settling = self.settling.saturating_sub(received.len());
-        if locked.cancel(&self.terms, received, &mut self.guard).is_some() {
+        let hold = locked.cancel(&self.terms, received, &mut self.guard);
+        if let Hold::Lost(cancelled) = hold {
             self.diagnosis.losses += u64::from(is_trusted);
             self.unlock();
-            self.begin_block();
-            return false;
+            let rest = &received[cancelled..];
+            self.terms.pass_over(self.terms.filled - rest.len());
+            self.received = rest.to_vec();
+            self.block_length = SHORT_BLOCK;
+            return received.len();
         }
         let turned = std::mem::take(&mut locked.phase);
-        if is_trusted {
-            self.turned += turned;
-            self.turning_samples += received.len() as u64;
+        let jumps = std::mem::take(&mut locked.jumps);
+        if !is_trusted {
+            return received.len();
         }
-        is_trusted
+        self.turned += turned;
+        self.turning_samples += received.len() as u64;
+        self.diagnosis.jumps += jumps;
+        if let Hold::Missed(untrusted) = hold { untrusted } else { 0 }
     }
 
-    fn gather(&mut self, sent: &[Complex32], received: &[Complex32]) -> bool {
+    fn gather(&mut self, sent: &[Complex32], received: &[Complex32]) -> usize {
         self.received.extend_from_slice(received);
         if self.failures >= SEARCHES_TO_GIVE_UP
             && energy(sent) > NEW_POWER * self.searched_power * sent.len().max(4) as f64
         {
             self.failures = 0;
         }
-        self.failures >= SEARCHES_TO_GIVE_UP
+        if self.failures >= SEARCHES_TO_GIVE_UP { 0 } else { received.len() }
     }
 
     fn unlock(&mut self) {
@@ -290,7 +308,9 @@ impl Canceller {
 
     fn search_block(&mut self) {
         let is_resting = self.failures > SEARCHES_TO_GIVE_UP && !self.failures.is_multiple_of(BLOCKS_BETWEEN_SEARCHES);
-        let peak = if is_resting { None } else { self.search.peak(&self.terms, &self.received, |_| true) };
+        // A carrier offset can turn a whole block's correlation to nothing.
+        let in_first = |length: usize| self.search.peak(&self.terms, &self.received[..length], |_| true);
+        let peak = if is_resting { None } else { in_first(self.received.len()).or_else(|| in_first(SHORT_BLOCK / 4)) };
         let Some(peak) = peak else { return self.note_failure() };
         // At the very start, leakage comes of samples that were sent before the first that is given.
         let unexplained = (peak.lag + self.shape.taps).saturating_sub(self.terms.known).min(self.terms.filled);

@@ -15,6 +15,8 @@ pub struct Diagnosis {
     pub nonlinear: f64,
     /// How often the leakage changed at once, and had to be found again.
     pub losses: u64,
+    /// How often only its gain did, as when each packet has a phase of its own.
+    pub jumps: u64,
 }
 
 /// The share of `left` that is the image, or the third-order distortion, of the sent signal at `lag`.

@@ -31,11 +31,6 @@ struct Shifts<'a> {
 }
 
 impl<'a> Block<'a> {
-    /// With a gain of 1.
-    pub fn plain(terms: &'a Terms) -> Self {
-        Self { terms, dc: &ONES[..terms.filled] }
-    }
-
     fn length(&self) -> usize {
         self.dc.len()
     }

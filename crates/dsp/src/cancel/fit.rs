@@ -81,6 +81,11 @@ impl Fit {
         &self.memories[self.best].shrunk
     }
 
+    /// Of all the blocks that those rest on.
+    pub fn best_gram(&self) -> &Hermitian {
+        &self.memories[self.best].gram
+    }
+
     /// `None` if the fit is spoilt.
     pub fn learn(&mut self, equations: &Equations) -> Option<()> {
         self.align(equations);

@@ -53,9 +53,28 @@ fn limited(step: Complex64) -> Complex64 {
 }
 
 impl Gain {
-    pub fn new() -> Self {
-        let tracker = Tracker { gain: Complex64::ONE, rate: Complex64::ZERO, score: 0.0 };
-        Self { trackers: [tracker; SPEEDS.len()], best: 0, usual_precision: 0.0, usual_error: 1.0 }
+    /// It is 1 at the start of the next segment, and turns by `rate` radians in each sample.
+    pub fn new(rate: f64) -> Self {
+        let rate = Complex64::I * rate * SEGMENT as f64;
+        let tracker = Tracker { gain: growth(rate / 2.0), rate, score: 0.0 };
+        let mut gain = Self { trackers: [tracker; SPEEDS.len()], best: 0, usual_precision: 0.0, usual_error: 1.0 };
+        if rate != Complex64::ZERO {
+            gain.trackers[0].score = FAR_OFF;
+            gain.best = 1;
+        }
+        gain
+    }
+
+    /// Takes `gain` for that of the segment which has just ended. Returns false if it is too large or too small.
+    pub fn jump_to(&mut self, gain: Complex64) -> bool {
+        if !SIZES.contains(&gain.norm_sqr()) {
+            return false;
+        }
+        for tracker in &mut self.trackers {
+            tracker.gain = gain;
+        }
+        self.advance(None);
+        true
     }
 
     /// At the middle of the next segment.

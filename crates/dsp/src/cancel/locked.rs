@@ -12,17 +12,37 @@ use super::placing::place;
 use super::search::Search;
 use super::segment::{Segment, Sums};
 use super::terms::{LINEAR, LONGEST_BLOCK, SLACK, Terms};
+use super::turning::Unturned;
 use crate::simd::multiversion;
 use crate::{Complex32, Complex64, dot, energy};
+use std::ops::Range;
 
 /// The leakage is lost if a segment's gain is off by this share of itself, and by this many times chance, both in power.
 const LOST_SHARE: f64 = 0.25;
 const LOST_OVER_CHANCE: f64 = 50.0;
+/// A gain that is off by this share of itself has jumped, if with the new one less than this share of the error is left.
+const JUMP_SHARE: f64 = 0.01;
+const LEFT_AFTER_JUMP: f64 = 0.1;
+/// An error of this many times the fit's noise is a PU or a slip. So many such segments in a row are checked for which.
+const LOUD: f64 = 8.0;
+const LOUD_SEGMENTS: usize = 8;
+/// It is a slip if one lag of the sent signal explains this share of them.
+const SLIP_SHARE: f64 = 0.3;
 /// A block that is not learnt from is checked on this many last samples, against this many times what chance explains.
 const PROBED: usize = 1024;
 const MOVED_OVER_CHANCE: f64 = 4.0;
 /// Other taps are taken if they leave less than this share.
 const CLEARLY_BETTER: f64 = 0.97;
+
+/// What became of the leakage in some samples.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Hold {
+    Kept,
+    /// So many of the first samples were cancelled with a gain that did not hold.
+    Missed(usize),
+    /// It was lost after so many, and the others are as they came.
+    Lost(usize),
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Locked {
@@ -34,10 +54,14 @@ pub(super) struct Locked {
     pub lag: usize,
     /// The angle by which the path has turned.
     pub phase: f64,
+    /// How often its gain has jumped.
+    pub jumps: u64,
     /// The fit's, as they are applied.
     weights: Vec<Complex32>,
-    /// What the first block's own fit left.
-    first_noise: f64,
+    /// What the latest block's own fit left.
+    noise: f64,
+    loud_segments: usize,
+    was_off: bool,
     /// The highest power that has been learnt from.
     highest_power: f64,
     fits: u32,
@@ -56,22 +80,28 @@ pub(super) struct Locked {
 impl Locked {
     /// From one block, whose strongest path is at `peak`.
     pub fn acquire(terms: &Terms, received: &[Complex32], peak: usize, taps: usize, search: &Search) -> Option<Self> {
-        let mut layout = place(terms, received, peak, taps, search)?;
+        let mut unturned = Unturned::new(terms, received, peak)?;
+        let mut left = std::mem::take(&mut unturned.received);
+        let block = unturned.block(terms);
+        let mut layout = place(&block, &left, peak, taps, search)?;
         if terms.is_nonlinear() {
             layout = layout.with_nonlinear_terms(peak, terms.history);
         }
         let nothing = vec![Complex64::ZERO; layout.size()];
-        let equations = Equations::new(&Block::plain(terms), &layout, &nothing, &mut received.to_vec())?;
+        let equations = Equations::new(&block, &layout, &nothing, &mut left)?;
         let buffer = vec![Complex32::ZERO; LONGEST_BLOCK + SLACK];
         let mut locked = Self {
             duty: Duty::new(layout.size()),
             layout,
-            gain: Gain::new(),
+            gain: Gain::new(unturned.rate),
             fit: Fit::new(&equations)?,
             lag: peak,
             phase: 0.0,
             weights: Vec::new(),
-            first_noise: equations.noise,
+            noise: equations.noise,
+            loud_segments: 0,
+            was_off: false,
+            jumps: 0,
             highest_power: 0.0,
             fits: 0,
             examined_noise: 0.0,
@@ -103,22 +133,25 @@ impl Locked {
         self.weights = weights.iter().copied().map(narrowed).collect();
     }
 
-    /// Cancels `received`, which are the last samples of `terms`. Returns how many of them came before the leakage was lost.
-    pub fn cancel(&mut self, terms: &Terms, received: &mut [Complex32], guard: &mut Guard) -> Option<usize> {
+    /// Cancels `received`, which are the last samples of `terms`.
+    pub fn cancel(&mut self, terms: &Terms, received: &mut [Complex32], guard: &mut Guard) -> Hold {
         let first = terms.filled - received.len();
         let estimate = &mut self.estimate[first..][..received.len().next_multiple_of(SLACK)];
         estimate.fill(Complex32::ZERO);
         self.layout.add_filtered(terms, &self.weights, first, estimate);
+        let mut hold = Hold::Kept;
         let mut done = 0;
         while done < received.len() {
             let count = (SEGMENT - self.segment.filled).min(received.len() - done);
             let sums = self.cancel_in_segment(first + done, &mut received[done..][..count], guard);
             done += count;
-            if sums.is_some_and(|sums| !self.end_segment(&sums)) {
-                return Some(done);
+            match sums.map(|sums| self.end_segment(&sums, terms, first + done)) {
+                Some(Hold::Lost(_)) => return Hold::Lost(done),
+                Some(Hold::Missed(_)) => hold = Hold::Missed(done),
+                _ => {}
             }
         }
-        None
+        hold
     }
 
     fn cancel_in_segment(&mut self, first: usize, received: &mut [Complex32], guard: &mut Guard) -> Option<Sums> {
@@ -138,21 +171,61 @@ impl Locked {
         self.segment.add(estimate, error)
     }
 
-    /// Returns false if the leakage is no longer where it was.
-    fn end_segment(&mut self, &Sums { estimate_energy, error_energy, correlation }: &Sums) -> bool {
+    /// The segment ends before the block's sample `end`.
+    fn end_segment(&mut self, sums: &Sums, terms: &Terms, end: usize) -> Hold {
+        let &Sums { estimate_energy, error_energy, correlation } = sums;
         let expected = self.gain.value();
         let surprise = correlation / estimate_energy;
-        let noise =
-            (error_energy - surprise.norm_sqr() * estimate_energy).max(1e-6 * error_energy) / (SEGMENT - 1) as f64;
-        let precision = estimate_energy / noise;
-        let sighting = precision.is_normal().then_some(Sighting { gain: expected + surprise, precision });
-        let is_lost = surprise.norm_sqr() > (LOST_SHARE * expected.norm_sqr()).max(LOST_OVER_CHANCE / precision);
-        self.gain.advance(sighting);
+        let unexplained = (error_energy - surprise.norm_sqr() * estimate_energy).max(1e-6 * error_energy);
+        let precision = estimate_energy * (SEGMENT - 1) as f64 / unexplained;
+        let is_off_by =
+            |share: f64| surprise.norm_sqr() > (share * expected.norm_sqr()).max(LOST_OVER_CHANCE / precision);
+        let is_only_the_gain = unexplained < LEFT_AFTER_JUMP * error_energy;
+        if is_off_by(JUMP_SHARE) && is_only_the_gain && self.gain.jump_to(expected + surprise) {
+            self.revise_gain(end.saturating_sub(SEGMENT)..end, narrowed(surprise));
+            self.jumps += 1;
+            self.was_off = false;
+            return Hold::Missed(end);
+        }
+        // At a packet's edge, one segment can be far off.
+        let is_off = is_off_by(LOST_SHARE);
+        if std::mem::replace(&mut self.was_off, is_off) && is_off || self.has_slipped(error_energy, terms, end) {
+            return Hold::Lost(end);
+        }
+        if is_off {
+            self.gain.advance(None);
+            return Hold::Missed(end);
+        }
+        self.gain.advance(precision.is_normal().then_some(Sighting { gain: expected + surprise, precision }));
         let turn = self.gain.value() * expected.conj();
         if turn.im != 0.0 {
             self.phase += turn.arg();
         }
-        !is_lost
+        Hold::Kept
+    }
+
+    /// For the fit, which must not learn from an error that the gain has explained.
+    fn revise_gain(&mut self, part: Range<usize>, change: Complex32) {
+        for index in part {
+            self.gains[index] += change;
+            self.error[index] -= change * (self.estimate[index] + self.weights[CARRIER]);
+        }
+    }
+
+    /// An oversampled signal that slips by a sample keeps most of its gain, so only the other lags show it.
+    fn has_slipped(&mut self, error_energy: f64, terms: &Terms, end: usize) -> bool {
+        let is_loud = error_energy > LOUD * self.noise * SEGMENT as f64;
+        self.loud_segments = if is_loud { self.loud_segments + 1 } else { 0 };
+        let Some(start) = end.checked_sub(LOUD_SEGMENTS * SEGMENT).filter(|_| self.loud_segments >= LOUD_SEGMENTS)
+        else {
+            return false;
+        };
+        self.loud_segments = 0;
+        let error = &self.error[start..end];
+        let sent = |lag: usize| &terms.column(LINEAR, lag)[start..end];
+        let enough = SLIP_SHARE * energy(error) * energy(sent(self.lag));
+        let mut neighbours = self.layout.linear_lags().filter(|&(_, lag)| lag.abs_diff(self.lag) <= LOUD_SEGMENTS);
+        enough > 0.0 && neighbours.any(|(_, lag)| dot(error, sent(lag)).norm_sqr() > enough)
     }
 
     /// After a gap.
@@ -182,6 +255,7 @@ impl Locked {
         let applied: Vec<Complex64> = self.weights.iter().copied().map(widened).collect();
         let Some(equations) = Equations::new(&block, &self.layout, &applied, &mut left) else { return Some(self) };
         self.fit.learn(&equations)?;
+        self.noise = equations.noise;
         self.highest_power = self.highest_power.max(sent_power);
         if self.fit.has_restarted {
             self.duty.start_again();
@@ -219,6 +293,8 @@ impl Locked {
         let weights = self.fit.best_weights().to_vec();
         let correlations = equations.gram.times(&linear_part(&weights));
         self.phase += inner(&linear_part(before), &correlations).arg();
+        // One block may hold only a packet's end, at one lag.
+        let correlations = self.fit.best_gram().times(&linear_part(&weights));
         let strength = |&(index, _): &(usize, usize)| correlations[index].norm_sqr();
         let strongest = self.layout.linear_lags().max_by(|a, b| strength(a).total_cmp(&strength(b)));
         self.lag = strongest.filter(|path| strength(path) > 0.0).map_or(self.lag, |(_, lag)| lag);
@@ -229,7 +305,7 @@ impl Locked {
     fn placed_again(mut self, terms: &Terms, received: &[Complex32], noise: f64, taps: usize, search: &Search) -> Self {
         let peak = search.peak(terms, received, |_| true);
         match peak.and_then(|peak| Self::acquire(terms, received, peak.lag, taps, search)) {
-            Some(better) if better.first_noise < CLEARLY_BETTER * noise => {
+            Some(better) if better.noise < CLEARLY_BETTER * noise => {
                 Self { gain: self.gain, phase: self.phase, segment: self.segment, ..better }
             }
             _ => {

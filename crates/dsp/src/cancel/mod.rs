@@ -21,6 +21,7 @@ mod placing;
 mod search;
 mod segment;
 mod terms;
+mod turning;
 
 pub use canceller::{Canceller, CancellerShape, PastTheEnd};
 pub use diagnosis::Diagnosis;

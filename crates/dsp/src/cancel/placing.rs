@@ -3,7 +3,6 @@
 use super::equations::{Block, Equations};
 use super::layout::Layout;
 use super::search::Search;
-use super::terms::Terms;
 use crate::{Complex32, Complex64};
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -22,18 +21,19 @@ fn around(peak: usize, before: usize, count: usize, history: usize) -> Range<usi
 
 /// The linear layout for a block whose strongest path is at `peak`.
 pub(super) fn place(
-    terms: &Terms,
+    block: &Block<'_>,
     received: &[Complex32],
     peak: usize,
     taps: usize,
     search: &Search,
 ) -> Option<Layout> {
+    let terms = block.terms;
     let mut pool = BTreeSet::from_iter(around(peak, taps, 2 * taps + 1, terms.history));
     let mut echoes = 0;
     loop {
         let wide = Layout::linear(&Vec::from_iter(pool.iter().copied()));
         let mut error = received.to_vec();
-        let equations = Equations::new(&Block::plain(terms), &wide, &vec![Complex64::ZERO; wide.size()], &mut error)?;
+        let equations = Equations::new(block, &wide, &vec![Complex64::ZERO; wide.size()], &mut error)?;
         let echo = search.peak(terms, &error, |lag| !wide.has_lag(lag)).filter(|echo| echo.stands_alone);
         match echo.filter(|_| echoes < MOST_ECHOES) {
             Some(echo) => pool.extend(around(echo.lag, taps / 4, taps / 2 + 1, terms.history)),

@@ -50,7 +50,7 @@ fn dc_an_image_and_a_carrier_offset_are_cancelled() {
     assert_within(0.1, "DC", canceller(32, false), &sent, &each(&leaked, |_, sample| sample + 100.0));
     let with_image = leakage(&each(&sent, |_, x| x + 0.018 * x.conj()), DELAY);
     assert_within(0.1, "an image", canceller(32, true), &sent, &with_image);
-    for (hertz, limit) in [(1.0, 0.1), (-10.0, 0.5), (100.0, 0.5)] {
+    for (hertz, limit) in [(1.0, 0.1), (-10.0, 0.5), (100.0, 0.5), (-1000.0, 0.5)] {
         let used = assert_within(limit, "an offset", canceller(32, false), &sent, &turning(&leaked, hertz / 6e6));
         assert!((used.carrier_offset().unwrap() * 6e6 - hertz).abs() < 0.05);
     }
@@ -103,6 +103,28 @@ fn a_path_that_changed_in_a_fault_is_learnt_again_at_once() {
     assert!(trusted < 5000);
     assert!(decibels_over(&noise[FAULT..], &left, trusted..trusted + 8192) < 0.06);
     assert!(decibels_over(&noise[FAULT..], &left, 30_000..60_000) < 0.01);
+}
+
+#[test]
+fn packets_are_followed_through_an_offset_and_through_phases_of_their_own() {
+    let sent = each(&ofdm(LENGTH, 0.4, 1), |index, x| x * f32::from(index % 10_000 < 2000));
+    let leaked = leakage(&sent, DELAY);
+    let used = assert_within(0.2, "an offset", canceller(32, false), &sent, &turning(&leaked, 300.0 / 6e6));
+    assert_eq!((used.delay(), used.diagnosis().losses), (Some(DELAY as i64), 0));
+
+    let noise = white(LENGTH, 2);
+    let scattered = each(&leaked, |index, sample| sample * Complex32::cis(2.4 * (index / 10_000) as f32));
+    let left = cancelled(&mut canceller(32, false), &sent, &sum(&scattered, &noise));
+    for start in (100_000..390_000).step_by(10_000) {
+        assert!(decibels_over(&noise, &left, start + 300..start + 2000) < 1.0, "{start}");
+    }
+}
+
+#[test]
+fn an_oversampled_signal_that_slips_by_one_sample_is_noticed() {
+    let sent = ofdm(LENGTH, 0.125, 1);
+    let slipping = [&leakage(&sent, DELAY)[..180_000], &leakage(&sent, DELAY + 1)[180_000..]].concat();
+    assert_eq!(assert_within(0.1, "a slip", canceller(32, false), &sent, &slipping).diagnosis().losses, 1);
 }
 
 /// As a testbed records it: twice oversampled OFDM, a compressing amplifier, an image, DC, and a phase that creeps.

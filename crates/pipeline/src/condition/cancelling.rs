@@ -1,6 +1,6 @@
 //! Cancels real leakage as samples come from a front end, given the signal that was sent.
 
-use fdsense_dsp::{Canceller, CancellerShape, Complex32, Moments, Reading, shift_and_scale};
+use fdsense_dsp::{BLOCK, Canceller, CancellerShape, Complex32, Moments, Reading, energy, shift_and_scale};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Cancel;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
@@ -10,6 +10,9 @@ use std::ops::Range;
 const NAMED_SHARE: f64 = 0.05;
 /// Less than this share of the power, taken out, is no leakage.
 const LEAST_CANCELLED: f64 = 1e-3;
+
+/// With this share of the received energy in samples that are not trusted, the rest say little of the radio.
+const MOST_UNTRUSTED: f64 = 0.1;
 
 /// The signal that the SU sent, with one sample for each received one.
 pub trait Sent {
@@ -26,6 +29,11 @@ pub trait Sent {
     /// How many it may run behind.
     fn longest_lag(&self) -> usize {
         0
+    }
+
+    /// Whether it also has samples for those that were lost.
+    fn runs_through_gaps(&self) -> bool {
+        false
     }
 
     /// Whether the leakage's path is in doubt after each gap.
@@ -50,6 +58,10 @@ pub struct Cancelling {
     /// Of the samples that are trusted.
     before: Moments,
     after: Moments,
+    /// Since leakage was first cancelled: the energy that came in, and that of the samples that are not trusted.
+    came_energy: f64,
+    untrusted_energy: f64,
+    sent_not_finite: bool,
     sent: Box<dyn Sent>,
     untrained: Canceller,
     clock: i64,
@@ -83,6 +95,9 @@ impl Cancelling {
             kept_dc: Complex32::ZERO,
             before: Moments::default(),
             after: Moments::default(),
+            came_energy: 0.0,
+            untrusted_energy: 0.0,
+            sent_not_finite: false,
             sent: Box::new(sent),
             clock: 0,
             has_looked_ahead: false,
@@ -96,6 +111,8 @@ impl Cancelling {
         self.health = Moments::default();
         self.before = Moments::default();
         self.after = Moments::default();
+        self.came_energy = 0.0;
+        self.untrusted_energy = 0.0;
         self.canceller = self.untrained.clone();
         self.clock = 0;
         self.has_looked_ahead = false;
@@ -111,19 +128,27 @@ impl Cancelling {
                 buffer[..trusted.start].fill(Complex32::new(f32::NAN, f32::NAN));
                 buffer[trusted.end..count].fill(Complex32::new(f32::NAN, f32::NAN));
             }
-            Reading::Gap(lost) => self.note_gap(lost),
+            Reading::Gap(lost) => self.note_gap(lost)?,
             _ => {}
         }
         Ok(())
     }
 
-    pub fn note_gap(&mut self, lost: u64) {
+    pub fn note_gap(&mut self, lost: u64) -> Result<()> {
         if self.sent.rechecks_after_gaps() {
             self.canceller.note_fault();
         } else {
             self.canceller.note_gap();
         }
         self.clock = self.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
+        let mut to_skip = if self.sent.runs_through_gaps() { lost } else { 0 };
+        while to_skip > 0 {
+            let count = self.read_sent(to_skip.min(BLOCK as u64) as usize)?;
+            self.canceller.pass_over(&self.buffer[..count]);
+            self.unmatched -= count;
+            to_skip = if count > 0 { to_skip - count as u64 } else { 0 };
+        }
+        Ok(())
     }
 
     pub fn cancel(&mut self, received: &mut [Complex32], clipping_level: f32) -> Result<Cancelled> {
@@ -153,13 +178,29 @@ impl Cancelling {
             self.before.merge(&came);
             self.after.add(received, f32::INFINITY);
         }
+        if self.has_cancelled() || (first_trusted == 0 && self.canceller.is_locked()) {
+            let came_energy = came.ac_power() * came.count as f64;
+            self.came_energy += came_energy;
+            self.untrusted_energy += came_energy * first_trusted as f64 / received.len().max(1) as f64;
+        }
         Ok(Cancelled { trusted: first_trusted.min(whole)..whole, whole })
+    }
+
+    /// Whether it has yet settled on any leakage.
+    pub fn has_cancelled(&self) -> bool {
+        self.came_energy > 0.0
+    }
+
+    /// Whether the samples that are trusted lack much of the leakage.
+    pub fn is_seldom_settled(&self) -> bool {
+        self.untrusted_energy > MOST_UNTRUSTED * self.came_energy
     }
 
     fn read_sent(&mut self, wanted: usize) -> Result<usize> {
         self.buffer.resize(wanted, Complex32::ZERO);
         let count = self.sent.fill(self.clock, &mut self.buffer)?;
         self.unmatched += count;
+        self.sent_not_finite |= !energy(&self.buffer[..count]).is_finite();
         self.is_ever_sending =
             self.is_ever_sending || self.buffer[..count].iter().any(|&sample| sample != Complex32::ZERO);
         Ok(count)
@@ -172,7 +213,7 @@ impl Cancelling {
 
     /// Why it leaves more than it might.
     pub fn warnings(&self) -> Vec<Warning> {
-        if self.canceller.delay().is_none() || self.cancelled() < LEAST_CANCELLED * self.before.ac_power() {
+        if !self.has_cancelled() || self.cancelled() < LEAST_CANCELLED * self.before.ac_power() {
             return vec![self.nothing_cancelled()];
         }
         let diagnosis = self.canceller.diagnosis();
@@ -186,13 +227,24 @@ impl Cancelling {
         };
         name(diagnosis.beyond_taps, "comes by a path that it has no tap for; raise --cancel-taps");
         name(diagnosis.nonlinear, "is distortion or an image; use --cancel nonlinear");
-        if diagnosis.losses > 0 {
+        let changes = diagnosis.losses + diagnosis.jumps;
+        if self.is_seldom_settled() {
+            let percent = 100.0 * self.untrusted_energy / self.came_energy;
             let message = format!(
-                "the leakage changed at once, as at a slip or a step in gain, {} times; the samples until it was found \
-                 again were not used",
-                diagnosis.losses
+                "{percent:.0}% of the received energy came while the canceller was not settled, after gaps or {changes} \
+                 sudden changes of the path; the other samples flatter the radio"
+            );
+            warnings.push(Warning::new(Doubt::SeldomCancelled, message));
+        } else if changes > 0 {
+            let message = format!(
+                "the leakage changed at once {changes} times, as at a slip or a jump in gain or phase; the samples until \
+                 it was found again were not used"
             );
             warnings.push(Warning::new(Doubt::LeakageLost, message));
+        }
+        if self.sent_not_finite {
+            let message = "the sent signal has NaN or infinite samples, and those that they reach were not used";
+            warnings.push(Warning::new(Doubt::NotFinite, message));
         }
         warnings
     }
@@ -202,8 +254,9 @@ impl Cancelling {
             return Warning::new(Doubt::NothingCancelled, "the sent signal is silent, so there was nothing to cancel");
         }
         let message = format!(
-            "the canceller found no trace of the sent signal; it must be of the same run and rate, at most {} samples \
-             ahead of its leakage, and at most {} behind",
+            "the canceller could not hold on to the sent signal; it must be of the same run and rate, with I and Q the \
+             same way round, at most {} samples ahead of its leakage and {} behind, and with a carrier offset under \
+             0.1% of the rate",
             self.sent.longest_lead(),
             self.sent.longest_lag()
         );

@@ -99,6 +99,48 @@ fn it_says_why_it_cancels_little() {
 }
 
 #[test]
+fn samples_that_it_could_not_cancel_are_not_hidden() {
+    let bench = Bench::new();
+    let floor = make_pair(&bench, "");
+    let received = samples(&bench, "rx.cf32");
+    let slipping = (0..received.len()).map(|index| received[index.saturating_sub(index / 9000 % 2 * 50)]);
+    bench.write("rx.cf32", encoded(&Vec::from_iter(slipping), "cf32"));
+    let json = bench.json(&format!("cancel {RAW} {floor} --out left.cs8"));
+    assert!(warns(&json, "seldom_cancelled") && number(&json, "depth_db") < 10.0);
+    assert!(warns(
+        &bench.json(&format!("replay {RAW} {floor} --cancel linear --sensing-time 20us")),
+        "seldom_cancelled"
+    ));
+
+    make_pair(&bench, "");
+    assert!(warns(&bench.json(&format!("cancel {RAW} --out left.cs8 --force")), "coarse_format"));
+    let too_fast = "run --trials 100 --sensing-time 0.1ms --zeta 100 --cancel linear --carrier-offset 200kHz";
+    assert!(warns(&bench.json(too_fast), "cancels_little"));
+}
+
+#[test]
+fn a_reference_may_run_on_through_a_gap_or_have_the_same() {
+    let bench = Bench::new();
+    let floor = make_pair(&bench, "");
+    let without_gap =
+        |name| encoded(&[&samples(&bench, name)[..100_000], &samples(&bench, name)[110_000..]].concat(), "cf32");
+    bench.write("x.sigmf-data", without_gap("rx.cf32"));
+    bench.write("cut.cf32", without_gap("tx.cf32"));
+    bench.write(
+        "x.sigmf-meta",
+        r#"{"global": {"core:datatype": "cf32_le"},
+            "captures": [{"core:sample_start": 0}, {"core:sample_start": 100000, "core:global_index": 110000}]}"#,
+    );
+    for reference in ["tx.cf32", "cut.cf32"] {
+        let json = bench.json(&format!("cancel x.sigmf-meta --reference {reference} {floor}"));
+        assert!(
+            over_floor(&json).abs() < 0.02 + NOISE_SCATTER && number(&json, "scored_samples") > 285_000.0,
+            "{json}"
+        );
+    }
+}
+
+#[test]
 fn the_report_has_each_spectrum_the_path_and_the_depth() {
     let bench = Bench::new();
     bench.text(&format!("generate x.sigmf-meta --reference tx.cf32 {PAIR} --duration 50ms --distortion -30dB"));
