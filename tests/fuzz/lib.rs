@@ -3,7 +3,7 @@
 use fdsense_capture::{Options, Reading, open};
 use fdsense_dsp::Complex32;
 
-/// Writes the files to a new folder, and reads the first to its end. Any error is fine; a panic or a hang is not.
+/// Writes the files to a new folder, and reads the first. Any error is fine; a panic or a hang is not.
 pub fn read_capture(files: &[(&str, &[u8])]) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     for (name, bytes) in files {
@@ -11,5 +11,10 @@ pub fn read_capture(files: &[(&str, &[u8])]) {
     }
     let Ok(mut reader) = open(&folder.path().join(files[0].0), &Options::default()) else { return };
     let mut buffer = [Complex32::ZERO; 100];
-    while matches!(reader.read(&mut buffer), Ok(Reading::Samples(_) | Reading::Gap(_))) {}
+    // HDF5 may rightly hold any number of samples that were never written.
+    for _ in 0..10_000 {
+        if !matches!(reader.read(&mut buffer), Ok(Reading::Samples(_) | Reading::Gap(_))) {
+            break;
+        }
+    }
 }

@@ -59,6 +59,8 @@ pub fn apply(calibration: &Calibration, keys: &mut ChosenKeys) -> Result<()> {
     keys.leakage_colour = leakage_colour(calibration);
     keys.leakage_error = leakage_error(calibration);
     keys.calibrated_noise = Some(calibration.noise_dbfs);
+    keys.calibrated_full_scale = calibration.full_scale_dbm;
+    keys.noise_dbm = calibration.full_scale_dbm.map(|full_scale| Decibels(calibration.noise_dbfs.0 + full_scale.0));
     keys.calibrated_canceller = calibration.cancellation.as_ref().map(|made| made.canceller.clone());
     Ok(())
 }

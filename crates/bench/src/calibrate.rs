@@ -131,6 +131,7 @@ impl Rig {
             max_power_db: scenario.max_power,
             confidence: settings.confidence,
             noise_dbfs: Power(silent.ac_power()).to_decibels(),
+            full_scale_dbm: settings.full_scale.map(|scale| scale.dbm),
             noise_tx_off_dbfs: Power(resting.moments.ac_power()).to_decibels(),
             dc: [silent.mean.re, silent.mean.im],
             independent_share: floor.spectrum.independent_share(),
@@ -144,7 +145,7 @@ impl Rig {
 
     /// Whether it clipped, and why it has no law if it has none.
     fn judge_ladder(&self, Fit { ladder, powers, .. }: &Fit<'_>, has_law: bool) -> Result<Vec<Warning>> {
-        let clipped = (0..=powers.len()).map(|level| ladder.total(level).clipped).sum();
+        let clipped = (0..=powers.len()).map(|level| ladder.total(level).clipped()).sum();
         let mut warnings = Vec::from_iter(self.clipping_warning(clipped, ladder.total(powers.len()).ac_power()));
         if !has_law && !powers.is_empty() && clipped > 0 {
             let less_gain = self.less_rx_gain();

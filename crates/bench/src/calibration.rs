@@ -27,6 +27,9 @@ pub struct Calibration {
     pub confidence: f64,
     /// N₀: the floor while zeros are sent.
     pub noise_dbfs: Decibels,
+    /// What 0 dBFS is at the connector, in dBm, where the user said.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub full_scale_dbm: Option<Decibels>,
     /// The floor before the transmitter started.
     pub noise_tx_off_dbfs: Decibels,
     /// I and Q, in units of full scale.
@@ -99,14 +102,14 @@ impl Calibration {
         if !json.contains('{') {
             return Err(bad_input!("not a calibration, which is a JSON object", "{cure}"));
         }
-        let value = text::with_lower_case_keys(text::json(json)?);
+        let value = text::tidied(text::json(json)?);
         if let Some(format) = value["format"].as_u64().filter(|&format| format != FORMAT) {
             return Err(bad_input!(
                 "this fdsense reads calibration format {FORMAT}, and the file is {format}",
                 "upgrade fdsense"
             ));
         }
-        serde_json::from_value(value).map_err(|e| bad_input!("not a calibration: {e}", "{cure}"))
+        text::from_json(&value).map_err(|why| bad_input!("not a calibration: {why}", "mend that, or {cure}"))
     }
 
     pub(crate) fn text(&self) -> String {

@@ -45,7 +45,7 @@ impl Fit<'_> {
     /// Whether the rung neither clips nor is lost in noise.
     fn is_sound(&self, rung: usize) -> bool {
         let total = self.ladder.total(rung + 1);
-        (0.0..1.0 / CLEARLY).contains(&self.relative_error(rung)) && total.clipped * 10_000 <= total.count
+        (0.0..1.0 / CLEARLY).contains(&self.relative_error(rung)) && total.clipped() * 10_000 <= total.count
     }
 
     /// Fits ln I = ln ζ + ξ·ln P to the sound rungs, each weighted by its precision.

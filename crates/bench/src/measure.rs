@@ -130,7 +130,7 @@ impl Prepared {
 
         let radio = RadioDetails { markers, ..self.rig.details() };
         let mut warnings = self.warnings_of_the_bench();
-        warnings.extend(self.rig.clipping_warning(health.clipped, health.ac_power()));
+        warnings.extend(self.rig.clipping_warning(health.clipped(), health.ac_power()));
         warnings.extend(experiment.futile_impairments(&Scenario::default()));
         if let Some(recording) = recording {
             warnings.extend(format::coarseness_warning(format::encoding(recording.format), schedule.noise));

@@ -12,7 +12,7 @@ use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
 use fdsense_pipeline::levels::ChosenNoise;
 use fdsense_pipeline::survey::{Allan, ReceiveFilter, Stability};
-use fdsense_pipeline::{Level, Levels, Origin, Passband, Settings, levels, settings};
+use fdsense_pipeline::{FullScale, Level, Levels, Origin, Passband, Settings, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const STABILITY_RUN: Seconds = Seconds(10.0);
@@ -30,6 +30,7 @@ pub(crate) struct Prepared {
     pub floor: Floor,
     /// N₀, which is `floor` unless the user gave another.
     pub noise: Level<Decibels>,
+    full_scale: Option<FullScale>,
     pub filter: ReceiveFilter,
     pub leakage: Origin,
     pub warnings: Vec<Warning>,
@@ -90,8 +91,13 @@ impl InUse {
 
 impl Prepared {
     pub fn new(bench: &Bench, keys: &ChosenKeys, given: Option<&Calibration>, settings: &Settings) -> Result<Self> {
+        let settings = &settings::with_full_scale(settings, keys.calibrated_full_scale)?;
         settings::validate(settings)?;
-        let asked = keys.scenario()?;
+        if keys.primary_dbm.is_some() {
+            settings::require_full_scale(settings)?;
+        }
+        let before_the_floor = keys.without_primary_in_dbm();
+        let asked = before_the_floor.scenario()?;
         let leakage = settings.leakage.unwrap_or(if bench.transmit { Origin::Real } else { Origin::Injected });
         if leakage == Origin::Real && !bench.transmit {
             return Err(bad_input!(
@@ -100,7 +106,8 @@ impl Prepared {
             ));
         }
         let mut rig = Rig::open(bench, asked.sample_rate, settings)?;
-        let InUse { calibration, fitted, mut warnings } = InUse::settle(&mut rig, given, keys, leakage, settings)?;
+        let InUse { calibration, fitted, mut warnings } =
+            InUse::settle(&mut rig, given, &before_the_floor, leakage, settings)?;
         warnings.extend(rig.rate_warning(asked.sample_rate));
         rig.start_transmitting()?;
         let floor = rig.floor(FLOOR_SECONDS)?;
@@ -113,6 +120,7 @@ impl Prepared {
             levels: levels::stated_in(&asked),
             scenario: asked,
             noise: chosen.floor.unwrap_or(floor.level()),
+            full_scale: settings.full_scale,
             floor,
             filter,
             rig,
@@ -135,6 +143,7 @@ impl Prepared {
     pub fn set_for_keys(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<()> {
         // The colour is measured at the scenario's own power.
         let mut keys = ChosenKeys { leakage_colour: None, ..keys.clone() };
+        keys.noise_dbm = self.full_scale.map(|scale| scale.to_dbm(self.noise.value));
         let asked = keys.over(Scenario::default())?;
         keys.from_calibration.extend_from_slice(&self.fitted);
         keys.leakage_error = self.calibration.as_ref().and_then(applying::leakage_error);
@@ -185,6 +194,7 @@ impl Prepared {
         }
         self.powers = Powers { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.power) };
         self.scenario = asked;
+        levels.full_scale = self.full_scale;
         self.levels = levels;
         Ok(())
     }

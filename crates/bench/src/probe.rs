@@ -111,7 +111,7 @@ fn describe(rig: &Rig, asked: Hertz, Streamed { moments, began, samples_spanned 
     let delivered_rate = Hertz(began.map_or(0.0, |(began, _)| samples as f64 / began.elapsed().as_secs_f64()));
     let mut warnings = Vec::from_iter(rig.rate_warning(asked));
     warnings.extend(rig.warnings());
-    warnings.extend(rig.clipping_warning(moments.clipped, moments.ac_power()));
+    warnings.extend(rig.clipping_warning(moments.clipped(), moments.ac_power()));
     warnings.extend(health::warnings(moments).into_iter().filter(|warning| warning.doubt != Doubt::Clipping));
     let description = &rig.radios.first.description;
     let profile = description.setup.profile.as_deref().and_then(|name| profile::named(name).ok());

@@ -122,7 +122,7 @@ impl Recorder {
         for on in self.primary_within(&span) {
             self.primary_marks.add(on, &mut self.notes)?;
         }
-        if Moments::of(samples, self.clipping_level).clipped > 0 {
+        if Moments::of(samples, self.clipping_level).clipped() > 0 {
             self.overload_marks.add(span.clone(), &mut self.notes)?;
         }
         self.written = span.end;

@@ -1,41 +1,41 @@
 //! Tar and zip archives, plain or compressed. Nothing is unpacked to disk.
 
+use crate::compression::Compression;
 use crate::input::Input;
+use crate::region::{Deflation, MOST_EXPANSION, Region, SharedFile, most_unpacked};
 use fdsense_support::{Error, Result, bad_input};
 use std::cell::Cell;
-use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// An archive may unpack to this many bytes, plus [`MOST_EXPANSION`] times its own size. Noise packs about 2:1.
-const FREE_EXPANSION: u64 = 256 << 20;
-const MOST_EXPANSION: u64 = 200;
 const MOST_MEMBERS: usize = 10_000;
 /// The tar crate holds a member's long name and attributes in memory.
 const LONGEST_HEADER: u64 = 1 << 20;
-const XZ_MEMORY_KIB: u32 = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Packing {
     Tar,
-    Gzip,
-    Xz,
-    Bzip2,
+    CompressedTar(Compression),
     Zip,
 }
 
 impl Packing {
-    /// The short magic numbers could be samples, so they count only where `expected`.
-    pub fn of(head: &[u8], expected: bool) -> Option<Self> {
+    pub fn of(head: &[u8]) -> Option<Self> {
         match head {
-            _ if head.get(257..262) == Some(b"ustar") => Some(Self::Tar),
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            [0x1f, 0x8b, 8, ..] if expected => Some(Self::Gzip),
-            [b'B', b'Z', b'h', ..] if expected => Some(Self::Bzip2),
-            [b'P', b'K', 3, 4, ..] if expected => Some(Self::Zip),
-            _ => None,
+            // Four bytes could be samples, so the version and the method must be small numbers too.
+            [b'P', b'K', 3, 4, ..=63, _, _, _, ..=99, 0, ..] => Some(Self::Zip),
+            _ => is_tar(head).then_some(Self::Tar),
         }
     }
+}
+
+/// An old tar has no mark, but it has its header's checksum.
+pub(crate) fn is_tar(head: &[u8]) -> bool {
+    const CHECKSUM: std::ops::Range<usize> = 148..156;
+    let Some(header) = head.get(..512) else { return false };
+    let byte = |(index, &byte): (usize, &u8)| u32::from(if CHECKSUM.contains(&index) { b' ' } else { byte });
+    let stored = u32::from_str_radix(String::from_utf8_lossy(&header[CHECKSUM]).trim_matches([' ', '\0']), 8);
+    header[257..].starts_with(b"ustar") || stored == Ok(header.iter().enumerate().map(byte).sum())
 }
 
 pub(crate) struct Member {
@@ -47,8 +47,7 @@ pub(crate) struct Member {
 }
 
 pub(crate) struct Archive {
-    file: File,
-    path: PathBuf,
+    file: SharedFile,
     packing: Packing,
     most_unpacked: u64,
     pub members: Vec<Member>,
@@ -57,11 +56,8 @@ pub(crate) struct Archive {
 impl Archive {
     /// Lists the members, and tests the checksums of a compressed archive.
     pub fn open(input: Input, packing: Packing) -> Result<Self> {
-        let path = input.path.clone();
-        let file = seekable(input)?;
-        let size = file.metadata().map_err(|e| Error::reading(&path, &e))?.len();
-        let most_unpacked = FREE_EXPANSION.saturating_add(size.saturating_mul(MOST_EXPANSION));
-        let mut archive = Self { file, path, packing, most_unpacked, members: Vec::new() };
+        let file = SharedFile::new(input)?;
+        let mut archive = Self { most_unpacked: most_unpacked(file.length), file, packing, members: Vec::new() };
         let listed = if packing == Packing::Zip { archive.list_zip() } else { archive.list_tar() };
         listed.map_err(|e| match e.kind() {
             io::ErrorKind::FileTooLarge => bad_input!(
@@ -69,8 +65,8 @@ impl Archive {
                 "if you trust it, unpack it and name the recording inside"
             ),
             _ => bad_input!(
-                "the archive is damaged, or holds no tar or zip ({e})",
-                "get a whole copy; compressed bare samples can be piped, as in `zcat x.gz | fdsense inspect - --format cu8`"
+                "the archive is damaged, or packed in a way that fdsense does not read",
+                "get a whole copy, or unpack it"
             ),
         })?;
         Ok(archive)
@@ -84,7 +80,7 @@ impl Archive {
 
     fn list_tar(&mut self) -> io::Result<()> {
         let allowance = Cell::new(LONGEST_HEADER);
-        let mut tar = tar::Archive::new(Rationed { stream: self.unpacked()?, allowance: &allowance });
+        let mut tar = tar::Archive::new(Rationed { stream: self.unpacked(), allowance: &allowance });
         for entry in tar.entries_with_seek()? {
             let entry = match entry {
                 // A plain tar that was cut off still gives the members before the cut.
@@ -107,7 +103,7 @@ impl Archive {
     }
 
     fn list_zip(&mut self) -> io::Result<()> {
-        let mut zip = zip::ZipArchive::new(BufReader::new(self.file.try_clone()?))?;
+        let mut zip = zip::ZipArchive::new(BufReader::new(self.file.at(0)))?;
         let mut unpacked = 0u64;
         for index in 0..zip.len() {
             let mut entry = zip.by_index(index)?;
@@ -124,44 +120,45 @@ impl Archive {
         Ok(())
     }
 
-    fn unpacked(&self) -> io::Result<Unpacked> {
-        let mut file = self.file.try_clone()?;
-        file.rewind()?;
-        let decoder: Box<dyn Read + Send> = match self.packing {
-            Packing::Tar | Packing::Zip => return Ok(Unpacked::Plain(file)),
-            Packing::Gzip => Box::new(flate2::read::MultiGzDecoder::new(file)),
-            Packing::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(file)),
-            Packing::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(file), true, XZ_MEMORY_KIB)),
-        };
-        Ok(Unpacked::Decoded { decoder, position: 0 })
+    fn unpacked(&self) -> Unpacked {
+        match self.packing {
+            Packing::CompressedTar(kind) => {
+                Unpacked::Decoded { decoder: Box::new(kind.decoder(self.file.at(0))), position: 0 }
+            }
+            Packing::Tar | Packing::Zip => Unpacked::Plain(self.file.at(0)),
+        }
     }
 
-    /// The bytes of one member. Only one may be open at a time, since all share the file's position.
+    pub fn path(&self) -> &Path {
+        &self.file.path
+    }
+
+    pub fn is_zip(&self) -> bool {
+        self.packing == Packing::Zip
+    }
+
+    pub fn region_in_zip(&self, member: &Member) -> Region {
+        match member.deflated {
+            true => self.file.region(member.offset, self.file.length, Deflation::Bare),
+            false => self.file.region(member.offset, member.size, Deflation::Stored),
+        }
+    }
+
+    /// The bytes of one member.
     pub fn read(&self, member: &Member) -> Result<Input> {
         let open = || -> io::Result<Box<dyn Read + Send>> {
-            let mut stream = self.unpacked()?;
+            let mut stream = self.unpacked();
             stream.seek(SeekFrom::Current(i64::try_from(member.offset).map_err(io::Error::other)?))?;
             Ok(if member.deflated { Box::new(flate2::read::DeflateDecoder::new(stream)) } else { Box::new(stream) })
         };
-        let stream = open().map_err(|e| Error::reading(&self.path, &e))?;
-        Ok(Input::new(stream.take(member.size), Some(member.size), &self.path))
+        let stream = open().map_err(|e| Error::reading(self.path(), &e))?;
+        Ok(Input::new(stream.take(member.size), Some(member.size), self.path()))
     }
-}
-
-/// An archive may hold its samples before their metadata, so one from a pipe goes to a temporary file first.
-fn seekable(mut input: Input) -> Result<File> {
-    if input.length.is_some() {
-        return File::open(&input.path).map_err(|e| Error::reading(&input.path, &e));
-    }
-    let fail = |e| Error::writing(Path::new("a temporary file"), &e);
-    let mut file = tempfile::tempfile().map_err(fail)?;
-    input.drain(|bytes| io::Write::write_all(&mut file, bytes).map_err(fail))?;
-    Ok(file)
 }
 
 /// A stream that can skip forwards, which is all that a tar needs.
 enum Unpacked {
-    Plain(File),
+    Plain(SharedFile),
     Decoded { decoder: Box<dyn Read + Send>, position: u64 },
 }
 

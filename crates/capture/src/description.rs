@@ -1,7 +1,7 @@
 //! What a capture says of itself.
 
 use fdsense_dsp::Encoding;
-use fdsense_model::Hertz;
+use fdsense_model::{Decibels, Hertz};
 use fdsense_support::{Doubt, Warning};
 use serde_json::{Map, Value};
 use std::path::PathBuf;
@@ -45,8 +45,13 @@ pub struct Description {
     pub encoding: Known<Encoding>,
     pub sample_rate: Option<Known<Hertz>>,
     pub center_frequency: Option<Known<Hertz>>,
-    /// Complex channels, interleaved sample by sample.
+    /// What 0 dBFS is at the connector, in dBm.
+    pub full_scale: Option<Known<Decibels>>,
+    /// Complex channels, and the one that is read.
     pub channels: usize,
+    pub(crate) channel: usize,
+    /// The array or the columns that are read, where the file names them.
+    pub variable: Option<String>,
     pub annotations: Vec<Annotation>,
     /// SigMF's `global` object; empty for other containers.
     pub global: Map<String, Value>,
@@ -67,7 +72,10 @@ impl Description {
             encoding,
             sample_rate: None,
             center_frequency: None,
+            full_scale: None,
             channels: 1,
+            channel: 0,
+            variable: None,
             annotations: Vec::new(),
             global: Map::new(),
             files: Vec::new(),
@@ -80,6 +88,24 @@ impl Description {
 
     pub(crate) fn frame_bytes(&self) -> usize {
         self.encoding.value.sample_bytes() * self.channels
+    }
+
+    /// For a file that knows its own type: `--format` can only say that fewer of its bits are used.
+    pub(crate) fn adopt_scale(&mut self, format: Option<Encoding>) {
+        let own = self.encoding.value;
+        match format {
+            Some(format) if format.scalar != own.scalar => {
+                self.warn(Doubt::FlagIgnored, "the file says how its samples are stored, so --format is ignored");
+            }
+            Some(format) if format.bits != own.bits => {
+                self.encoding = Known::new(Encoding { bits: format.bits, ..own }, "--format");
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn warn_of_retune(&mut self) {
+        self.warn(Doubt::Retune, "the capture retunes; no window spans a retune, but all share one floor");
     }
 
     pub(crate) fn warn_of_cut(&mut self) {

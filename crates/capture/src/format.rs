@@ -1,6 +1,6 @@
 //! The names of sample formats.
 
-use fdsense_dsp::{Encoding, Scalar};
+use fdsense_dsp::{Complex32, Encoding, Scalar};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 use std::fmt;
 use std::str::FromStr;
@@ -61,8 +61,8 @@ pub fn encoding(format: SampleFormat) -> Encoding {
 pub(crate) fn lookup(name: &str) -> Result<Option<Encoding>> {
     let lower = name.trim().to_lowercase();
     let stem = lower.strip_suffix("_le").or(lower.strip_suffix("_be")).unwrap_or(&lower);
-    if REAL_TYPES.contains(&stem.strip_prefix('r').unwrap_or(stem)) {
-        return Err(not_iq(&format!("`{name}` is a real-valued format")));
+    if let Some(encoding) = of_real(&lower) {
+        return Err(real_or_interleaved(&format!("`{name}` is a real-valued format"), encoding));
     }
     if stem == "sc16q11" || stem == "sc16_q11" {
         return Ok(Some(SC16Q11));
@@ -70,6 +70,14 @@ pub(crate) fn lookup(name: &str) -> Result<Option<Encoding>> {
     let found =
         NAMES.iter().find(|(_, names)| names.contains(&stem)).map(|&(scalar, _)| Encoding::little_endian(scalar));
     Ok(found.map(|encoding| Encoding { big_endian: lower.ends_with("_be") && encoding.bits > 8, ..encoding }))
+}
+
+/// For a real-valued format such as `ri16_le` or `s16`: the complex one of the same numbers.
+pub(crate) fn of_real(name: &str) -> Option<Encoding> {
+    let name = name.trim().to_lowercase();
+    let bare = name.strip_prefix('r').unwrap_or(&name);
+    let stem = bare.strip_suffix("_le").or(bare.strip_suffix("_be")).unwrap_or(bare);
+    REAL_TYPES.contains(&stem).then(|| lookup(&format!("c{bare}")).ok().flatten())?
 }
 
 pub fn parse(name: &str) -> Result<Encoding> {
@@ -91,11 +99,40 @@ pub fn name(encoding: Encoding) -> String {
     }
 }
 
+/// As people say it, and `--format` takes it: `cs16` for `ci16_le`.
+pub(crate) fn usual_name(encoding: Encoding) -> String {
+    name(encoding).replace("ci", "cs").replace("_le", "")
+}
+
+/// Turns stored numbers into units of full scale.
+#[derive(Clone, Copy)]
+pub(crate) struct Scale {
+    factor: f64,
+    zero: f64,
+}
+
+impl Scale {
+    pub fn of(encoding: Encoding) -> Self {
+        let is_unsigned = matches!(encoding.scalar, Scalar::U8 | Scalar::U16 | Scalar::U32);
+        Self { factor: encoding.full_scale().recip(), zero: f64::from(is_unsigned) }
+    }
+
+    pub fn sample(self, i: f64, q: f64) -> Complex32 {
+        Complex32::new((i * self.factor - self.zero) as f32, (q * self.factor - self.zero) as f32)
+    }
+}
+
 /// `noise` is in units of full scale.
 pub fn coarseness_warning(encoding: Encoding, noise: f64) -> Option<Warning> {
     let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };
     let message = format!("rounding adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
     (rounding > 0.01).then(|| Warning::new(Doubt::CoarseFormat, message))
+}
+
+/// Some programs call interleaved I and Q real.
+pub(crate) fn real_or_interleaved(why: &str, encoding: Encoding) -> Error {
+    let name = usual_name(encoding);
+    bad_input!("{why}, not IQ", "if it holds I and Q in turn, pass --format {name}; otherwise record complex baseband")
 }
 
 pub(crate) fn not_iq(why: &str) -> Error {

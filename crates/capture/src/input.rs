@@ -23,6 +23,10 @@ pub(crate) struct Input {
     pub position: u64,
     /// `None` for a pipe.
     pub length: Option<u64>,
+    /// The size of the compressed file that it is unpacked from.
+    pub packed_length: Option<u64>,
+    /// Set once a compressed stream has ended too early.
+    pub is_cut_off: bool,
     pub path: PathBuf,
     stop: Stop,
 }
@@ -40,6 +44,8 @@ impl Input {
             end: 0,
             position: 0,
             length,
+            packed_length: None,
+            is_cut_off: false,
             path: path.into(),
             stop: Stop::default(),
         }
@@ -86,8 +92,9 @@ impl Input {
         self.buffer.copy_within(self.start..self.end, 0);
         self.end -= self.start;
         self.start = 0;
-        self.buffer.resize(self.buffer.len().max(wanted), 0);
-        while self.end < wanted {
+        // A source that decodes needs room for a few bytes at once.
+        self.buffer.resize(self.buffer.len().max(wanted + 16), 0);
+        while self.end < wanted && !self.is_cut_off {
             let read = match &mut self.origin {
                 Origin::Direct(source) => source.read(&mut self.buffer[self.end..]),
                 Origin::Threaded(source) => source.append(&mut self.buffer, self.end, &self.stop),
@@ -96,7 +103,8 @@ impl Input {
                 Ok(0) => break,
                 Ok(count) => self.end += count,
                 Err(e) if e.kind() == io::ErrorKind::Interrupted => {}
-                Err(e) => return Err(Error::reading(&self.path, &e)),
+                Err(e) if e.kind() == io::ErrorKind::UnexpectedEof => self.is_cut_off = true,
+                Err(e) => return Err(e.downcast().unwrap_or_else(|e| Error::reading(&self.path, &e))),
             }
         }
         Ok(())

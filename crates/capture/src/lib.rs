@@ -1,16 +1,27 @@
 //! IQ files, read and written. Internal: the supported API is in `fdsense-engine`.
 
 mod archive;
+mod arrays;
+mod compression;
 mod description;
+mod facts;
+mod foreign;
 pub mod format;
+mod gnuradio;
+mod identify;
 mod input;
+mod interleaved;
+mod iq_tar;
 pub mod names;
 mod open;
 mod options;
+mod plausible;
 mod raw;
 mod read_ahead;
 mod reader;
+mod region;
 pub mod sigmf;
+mod table;
 mod wav;
 mod writer;
 

@@ -1,10 +1,14 @@
 //! What recording programs put in their file names. A name that could mean two things says nothing.
 
+use crate::{compression, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::{Hertz, quantity};
 
 /// `1M6` is a sample rate up to this, and `433M92` a frequency.
 const HIGHEST_RATE: f64 = 62e6;
+const PROGRAMS: [&str; 6] = ["baseband_", "hackrf_2", "hdsdr_", "sdrconnect_", "sdrsharp_", "sdruno_"];
+/// After one of these, `10k` is a length.
+const COUNTED: [&str; 6] = ["samples", "sample", "samps", "samp", "points", "pts"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Hints {
@@ -15,8 +19,16 @@ pub struct Hints {
     pub audio: bool,
 }
 
+/// `x.cu8` for `x.cu8.gz`.
+pub(crate) fn without_compression(file_name: &str) -> &str {
+    match file_name.rsplit_once('.') {
+        Some((inner, extension)) if compression::EXTENSIONS.contains(&extension.to_lowercase().as_str()) => inner,
+        _ => file_name,
+    }
+}
+
 pub fn parse(file_name: &str) -> Hints {
-    let name = file_name.to_lowercase();
+    let name = without_compression(file_name).to_lowercase();
     let (stem, extension) = match name.rsplit_once('.') {
         Some((stem, extension)) if !extension.starts_with(|c: char| c.is_ascii_digit()) => (stem, extension),
         _ => (name.as_str(), ""),
@@ -38,8 +50,41 @@ pub fn parse(file_name: &str) -> Hints {
         [time, center, .., "iq"] if time.ends_with('z') && hertz(center).is_some() => {
             Hints { center_frequency: hertz(center), ..Hints::default() }
         }
-        _ => from_urh(stem).unwrap_or_else(|| from_units(stem)),
+        _ => {
+            let hints = from_osmocom(stem).or_else(|| from_urh(stem)).unwrap_or_else(|| from_units(stem));
+            Hints { encoding: encoding_in(stem), ..hints }
+        }
     }
+}
+
+/// A word such as `cf32` or `sc16`.
+fn encoding_in(stem: &str) -> Option<Encoding> {
+    let named = stem
+        .split(['_', '-', '.', ' '])
+        .filter(|word| (3..=4).contains(&word.len()) && !word[1..].starts_with(char::is_numeric));
+    match Vec::from_iter(named.filter_map(|word| format::lookup(word).ok().flatten()))[..] {
+        [encoding] => Some(encoding),
+        _ => None,
+    }
+}
+
+/// osmocom_fft's `name-f2.450000e+09-s1.000000e+06-t20240101120000`.
+fn from_osmocom(stem: &str) -> Option<Hints> {
+    let field = |letter: char| {
+        let number =
+            stem.split('-').find_map(|field| field.strip_prefix(letter).filter(|number| number.contains("e+")))?;
+        number.parse().ok().filter(|hertz: &f64| hertz.is_normal() && *hertz > 0.0).map(Hertz)
+    };
+    Some(Hints { sample_rate: Some(field('s')?), center_frequency: field('f'), ..Hints::default() })
+}
+
+/// Whether it is named as a program names its files that puts the frequency in them.
+fn names_its_frequency(stem: &str) -> bool {
+    let is_sdr_console = stem.starts_with(char::is_numeric) && stem.split(' ').count() == 3;
+    is_sdr_console
+        || stem.ends_with("hz_iq")
+        || stem.ends_with("hz_rf")
+        || PROGRAMS.iter().any(|program| stem.starts_with(program))
 }
 
 /// A number with a unit; a bare number in a name is a date or a counter.
@@ -62,7 +107,7 @@ fn from_urh(stem: &str) -> Option<Hints> {
 fn from_units(stem: &str) -> Hints {
     let mut rates = Vec::new();
     let mut centers = Vec::new();
-    let mut megas = Vec::new();
+    let mut unsure = Vec::new();
     let words: Vec<&str> = stem.split(['_', '-', ' ']).collect();
     for (index, word) in words.iter().enumerate() {
         // In `2_4Msps` the `_` may be a decimal point.
@@ -73,17 +118,20 @@ fn from_units(stem: &str) -> Hints {
         {
             continue;
         }
+        if words.get(index + 1).is_some_and(|next| COUNTED.contains(next)) && word.ends_with(['k', 'm']) {
+            continue;
+        }
         rates.extend(with_unit(word, "sps").or(with_unit(word, "k")));
-        centers.extend(with_unit(word, "hz"));
-        megas.extend(with_unit(word, "m"));
+        if names_its_frequency(stem) { &mut centers } else { &mut unsure }.extend(with_unit(word, "hz"));
+        unsure.extend(with_unit(word, "m"));
         if let Some((whole, fraction)) = word.split_once('m').filter(|(w, f)| is_short_number(w) && is_short_number(f))
             && let Ok(value) = quantity::frequency(&format!("{whole}.{fraction}m"))
         {
             if value.0 <= HIGHEST_RATE { &mut rates } else { &mut centers }.push(value);
         }
     }
-    // A lone `40M` could as well be the rate.
-    centers.extend(megas.into_iter().filter(|value| !rates.is_empty() || value.0 > HIGHEST_RATE));
+    // A lone `40M` or `4MHz` could as well be the rate.
+    centers.extend(unsure.into_iter().filter(|value| !rates.is_empty() || value.0 > HIGHEST_RATE));
     let only =
         |values: Vec<Hertz>| values.first().copied().filter(|first| first.0 > 0.0 && values.iter().all(|v| v == first));
     Hints { sample_rate: only(rates), center_frequency: only(centers), ..Hints::default() }
@@ -112,6 +160,13 @@ mod tests {
             ("limem_ph3weak_40m", 0.0, 0.0),
             ("dot11n_6.5mbps.dat", 0.0, 0.0),
             ("take_2_4Msps.cu8", 0.0, 0.0),
+            ("name-f2.450000e+09-s1.000000e+06-t20240101120000.cfile", 1e6, 2.45e9),
+            ("g001_433.92M_250k.cu8.gz", 250e3, 433.92e6),
+            ("2024-01-01_12-00-00_1000000SPS_137100000Hz.s16", 1e6, 137.1e6),
+            ("usrp_2450MHz_10k_samples.cs16", 0.0, 2.45e9),
+            ("lora_4MHz_cf32.iq", 0.0, 0.0),
+            ("dab_1050kHz.wav", 0.0, 0.0),
+            ("SDRuno_20200101_120000Z_1050kHz.wav", 0.0, 1050e3),
             ("a_1Msps_2Msps_100MHz_2MHz.cu8", 0.0, 0.0),
         ] {
             let hints = parse(name);

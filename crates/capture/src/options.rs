@@ -15,6 +15,12 @@ pub struct Options {
     pub channel: Option<usize>,
     /// Which of an archive's recordings to read.
     pub recording: Option<String>,
+    /// Which of a file's arrays or columns to read.
+    pub variable: Option<String>,
+    /// The one to take if `variable` is not given and several could be the samples.
+    pub likely_variable: Option<String>,
+    /// The number of samples, from an earlier opening.
+    pub known_length: Option<u64>,
     pub verify_sha512: bool,
     pub stop: Stop,
 }

@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::names::Hints;
-use crate::{Description, Known, Options, Reader, format};
+use crate::{Description, Known, Options, Reader, format, interleaved, plausible};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input, text};
@@ -10,24 +10,25 @@ use fdsense_support::{Doubt, Result, bad_input, text};
 const SDRIQ_HEADER: usize = 32;
 const SIDECAR_LIMIT: u64 = 1 << 20;
 
-pub(crate) fn open(input: Input, extension: &str, hints: &Hints, options: &Options) -> Result<Reader> {
+pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &Options) -> Result<Reader> {
     let encoding = match options.format {
         Some(encoding) => Some(Known::new(encoding, "--format")),
         None => format::lookup(extension)?.map(|encoding| Known::new(encoding, "the file's extension")),
     };
-    let encoding =
-        encoding.or(hints.encoding.map(|encoding| Known::new(encoding, "the file's name"))).ok_or_else(|| {
-            bad_input!(
-                "nothing says how its samples are stored",
-                "pass --format: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF)"
-            )
-        })?;
+    let Some(encoding) = encoding.or(hints.encoding.map(|encoding| Known::new(encoding, "the file's name"))) else {
+        let guess = plausible::guess(input.peek(plausible::BYTES)?).map(format::usual_name);
+        let guess = guess.map(|name| format!("; these look like {name}")).unwrap_or_default();
+        return Err(bad_input!(
+            "nothing says how its samples are stored",
+            "pass --format: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF){guess}"
+        ));
+    };
     let mut description = Description::new("raw", encoding);
     description.bare_samples = input.length.map(|_| input.path.clone());
     if ["c16", "c8"].contains(&extension) {
         read_portapack_sidecar(&input, &mut description);
     }
-    Ok(Reader::to_the_end(description, input))
+    Ok(interleaved::to_the_end(description, input))
 }
 
 fn read_portapack_sidecar(input: &Input, description: &mut Description) {
@@ -77,5 +78,5 @@ pub(crate) fn open_sdriq(mut input: Input, options: &Options) -> Result<Reader> 
     [description.sample_rate, description.center_frequency] =
         [field(0, 4), field(4, 8)].map(|n| (n > 0).then(|| Known::new(Hertz(n as f64), SOURCE)));
     input.consume(SDRIQ_HEADER);
-    Ok(Reader::to_the_end(description, input))
+    Ok(interleaved::to_the_end(description, input))
 }

@@ -1,7 +1,7 @@
 //! IQ WAV and RF64. The chunks are walked here because `hound` reports success with wrong data on real recordings.
 
 use crate::input::Input;
-use crate::reader::{Extent, Layout};
+use crate::interleaved::{self, Extent, Layout};
 use crate::{Description, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
@@ -55,7 +55,7 @@ pub(crate) fn open(mut input: Input, options: &Options) -> Result<Reader> {
     let rate = little_endian(&format, 4, 4);
     description.sample_rate = (rate > 0).then(|| Known::new(Hertz(rate as f64), HEADER));
     chunks.first = Some(declared);
-    Ok(Reader::new(description, input, chunks))
+    Ok(interleaved::reader(description, input, chunks))
 }
 
 fn scalar(format: &[u8]) -> Result<Scalar> {

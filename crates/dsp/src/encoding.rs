@@ -47,7 +47,8 @@ impl Encoding {
         matches!(self.scalar, Scalar::F32 | Scalar::F64)
     }
 
-    fn full_scale(self) -> f64 {
+    /// The stored value that stands for 1.
+    pub fn full_scale(self) -> f64 {
         if self.is_float() { 1.0 } else { f64::from(1u32 << (self.bits - 1)) }
     }
 

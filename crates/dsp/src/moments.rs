@@ -4,13 +4,20 @@ use crate::simd::{self, LANES, Path, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, Complex64, floats};
 use fearless_simd::{dispatch, f32x16, prelude::*};
 
+/// Some drivers divide −128 by 127.
+const HIGHEST_FULL_SCALE: f32 = 1.01;
+const LEAST_PILE: u64 = 16;
+
 /// Running statistics. Samples that are not finite are counted and otherwise left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Moments {
     pub count: u64,
     pub not_finite: u64,
     /// Samples with I or Q at or past the clipping level.
-    pub clipped: u64,
+    past_the_level: u64,
+    /// The largest size of their I and Q, and how many have just that.
+    peak: f32,
+    at_the_peak: u64,
     pub mean: Complex64,
     /// Σ(x − mean)².
     scatter: Rails,
@@ -53,7 +60,20 @@ impl Moments {
         self.mean += step * share;
         self.count += other.count;
         self.not_finite += other.not_finite;
-        self.clipped += other.clipped;
+        self.past_the_level += other.past_the_level;
+        let peak = self.peak.max(other.peak);
+        let at_the_peak = |moments: &Self| if moments.peak == peak { moments.at_the_peak } else { 0 };
+        self.at_the_peak = at_the_peak(self) + at_the_peak(other);
+        self.peak = peak;
+    }
+
+    /// Floats that pass 1 have some other full scale, and then only a pile at their very peak is clipping.
+    pub fn clipped(&self) -> u64 {
+        match self.at_the_peak {
+            _ if self.peak <= HIGHEST_FULL_SCALE => self.past_the_level,
+            ..LEAST_PILE => 0,
+            pile => pile,
+        }
     }
 
     /// The power of I and of Q, each with its mean removed.
@@ -80,11 +100,16 @@ fn of_block(path: Path, block: &[Complex32], clipping_level: f32) -> Moments {
         None => scalar(floats(block), origin),
     };
     let share = 1.0 / block.len() as f64;
-    let at_limit = |s: &&Complex32| s.re.abs().max(s.im.abs()) >= clipping_level;
+    let count_from = |level: f32| {
+        let reach_it = block.iter().filter(|sample| sample.re.abs().max(sample.im.abs()) >= level);
+        if peak >= clipping_level { reach_it.count() as u64 } else { 0 }
+    };
     Moments {
         count: block.len() as u64,
         not_finite: 0,
-        clipped: if peak >= clipping_level { block.iter().filter(at_limit).count() as u64 } else { 0 },
+        past_the_level: count_from(clipping_level),
+        peak,
+        at_the_peak: count_from(peak),
         mean: Complex64::new(f64::from(origin[0]) + sums.i * share, f64::from(origin[1]) + sums.q * share),
         scatter: Rails { i: (squares.i - sums.i.powi(2) * share).abs(), q: (squares.q - sums.q.powi(2) * share).abs() },
     }
@@ -167,7 +192,7 @@ mod tests {
         let mut samples: Vec<_> = (0..3000).map(|i| Complex32::new(100.0 + (i % 2) as f32 / 64.0, 0.25)).collect();
         samples.extend([Complex32::new(f32::NAN, 0.0), Complex32::new(0.0, f32::INFINITY)]);
         let moments = Moments::of(&samples, 100.01);
-        assert_eq!((moments.count, moments.not_finite, moments.clipped), (3000, 2, 1500));
+        assert_eq!((moments.count, moments.not_finite, moments.clipped()), (3000, 2, 1500));
         assert_eq!(moments.rail_powers(), [1.0 / 128.0 / 128.0, 0.0]);
     }
 }

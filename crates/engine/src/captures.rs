@@ -16,6 +16,7 @@
 //! # Ok::<(), fdsense_engine::Error>(())
 //! ```
 
+use crate::absolute::resolved;
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_model::keys;
@@ -32,6 +33,7 @@ pub use fdsense_replay::{
 
 /// `fdsense replay`: measures on a capture, at its own rate. What it lacks of leakage and PU is injected.
 pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Result<Replayed> {
+    let choices = &resolved(choices, Some(capture), settings)?;
     let mut replayed = fdsense_replay::replay(capture, &choices.keys, &with_files(settings))?;
     replayed.outcome.warnings.extend(choices.warnings()?);
     Ok(replayed)
@@ -42,11 +44,20 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     if let Some(log) = &how.log {
         output::refuse_input(log, choices.files())?;
     }
+    let choices = &resolved(choices, Some(capture), &with_floor(settings, &how.floor))?;
     let mut found = fdsense_replay::detect(capture, how, &choices.keys, settings)?;
     let impairments = keys::impairments().map(|key| key.name);
     found.warnings.extend(choices.warnings()?);
     found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
     Ok(found)
+}
+
+fn with_floor(settings: &Settings, floor: &Floor) -> Settings {
+    let mut settings = settings.clone();
+    if *floor != Floor::Own {
+        settings.floor = floor.clone();
+    }
+    settings
 }
 
 /// `fdsense cancel`: subtracts [`Capture::reference`] from a capture, and says how deep that goes.
@@ -61,7 +72,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, setting
 
 /// `fdsense inspect`: a capture's format, power and faults, and how white its noise is.
 pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
-    fdsense_replay::inspect(capture, &settings.stop)
+    fdsense_replay::inspect(capture, settings)
 }
 
 /// `fdsense generate`: writes an emulated capture, with its truth.

@@ -25,18 +25,15 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// Sets any scenario key from text, as its flag would.
+    /// Sets any scenario key from text, as its flag would. `pu-snr` may be in dBm, where the floor will be known in dBm.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        let key = keys::find(key)?;
-        key.set(&mut Scenario::default(), value)?;
-        self.keys.from_flags.push((key, value.to_owned()));
-        Ok(())
+        self.keys.set_flag(key, value)
     }
 
     /// Takes the keys of a scenario file, as `--scenario` does.
     pub fn read_scenario(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let toml = text::read(path, scenario_file::SIZE_LIMIT)?;
+        let toml = text::read_commented(path, scenario_file::SIZE_LIMIT)?;
         self.keys.from_file = scenario_file::parse(&toml).map_err(|e| e.within(path.display()))?;
         self.files.push(path.to_owned());
         Ok(())
@@ -64,7 +61,7 @@ impl Choices {
     /// Why the calibration may not hold.
     pub(crate) fn warnings(&self) -> Result<Vec<Warning>> {
         let Some(calibration) = &self.calibration else { return Ok(Vec::new()) };
-        Ok(applying::warnings(calibration, &self.keys.over(Scenario::default())?))
+        Ok(applying::warnings(calibration, &self.keys.without_primary_in_dbm().over(Scenario::default())?))
     }
 
     /// The same, for work in which nothing else adds to the scenario, so that a key can be seen to have no effect.

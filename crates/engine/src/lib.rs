@@ -32,6 +32,7 @@
 
 #![warn(missing_docs)]
 
+mod absolute;
 pub mod captures;
 mod choices;
 mod loopback;
@@ -49,8 +50,8 @@ pub use fdsense_model::{
 pub use fdsense_pipeline::stream::{Channel, StreamCounts};
 pub use fdsense_pipeline::tally::{Measured, Rate};
 pub use fdsense_pipeline::{
-    Agreement, Detector, Floor, FrontEnd, Level, Levels, Origin, Outcome, Passband, RealSamples, Settings, Source,
-    Threshold,
+    Agreement, Detector, Floor, FrontEnd, FullScale, Level, Levels, Origin, Outcome, Passband, RealSamples, Settings,
+    Source, Threshold,
 };
 pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};
 pub use loopback::{Emulated, Modelled, emulate, measure, model, predict, run};
@@ -60,5 +61,5 @@ pub use setup::check_environment;
 pub mod pictures {
     pub use fdsense_pipeline::stream::{Column, Overview};
     pub use fdsense_pipeline::windows::{Observation, Role};
-    pub use fdsense_pipeline::{Pictures, Spectra};
+    pub use fdsense_pipeline::{FullScale, Pictures, Spectra};
 }

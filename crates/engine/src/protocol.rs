@@ -1,5 +1,6 @@
 //! The protocol as events, with every sensing decision made from samples.
 
+use crate::absolute::resolved;
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_model::{Probability, Scenario, Seconds};
@@ -65,6 +66,7 @@ impl Default for Mac {
 
 /// `fdsense mac`: simulates the protocol.
 pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulations> {
+    let choices = &resolved(choices, how.noise.as_ref(), settings)?;
     let settings = &with_files(settings);
     let has_real_leakage =
         how.noise.as_ref().is_some_and(|noise| noise.reference.is_some()) || settings.leakage == Some(Origin::Real);

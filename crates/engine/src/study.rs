@@ -1,5 +1,6 @@
 //! Many scenarios at once: searches, sweeps, and a measurement that can be changed while it runs.
 
+use crate::absolute::resolved;
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::{Bench, RadioTestbed};
@@ -29,6 +30,10 @@ pub enum Testbed {
 }
 
 impl Testbed {
+    fn capture(&self) -> Option<&Capture> {
+        if let Self::Capture(capture) = self { Some(capture) } else { None }
+    }
+
     fn open(self, choices: &Choices) -> Box<dyn OpenTestbed> {
         match self {
             Self::Emulator => Box::new(EmulatedTestbed),
@@ -68,6 +73,7 @@ pub fn sensitivity(
     choices: &Choices,
     settings: &Settings,
 ) -> Result<Sensed> {
+    let choices = &resolved(choices, testbed.and_then(Testbed::capture), settings)?;
     let testbed = testbed.cloned().map(Testbed::with_adjustable_primary).transpose()?;
     let mut open = testbed.map(|testbed| testbed.open(choices));
     let mut sensed = fdsense_study::sensitivity(asked, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
@@ -77,6 +83,7 @@ pub fn sensitivity(
 
 /// `fdsense sweep`: runs a grid of scenarios into a folder. With no `testbed` it is from the model alone.
 pub fn sweep(grid: &Sweep, testbed: Option<&Testbed>, choices: &Choices, settings: &Settings) -> Result<Swept> {
+    let choices = &resolved(choices, testbed.and_then(Testbed::capture), settings)?;
     let mut open = testbed.cloned().map(|testbed| testbed.open(choices));
     let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
     let swept_keys = grid.axes.iter().map(|axis| axis.key.as_str());
@@ -99,6 +106,7 @@ pub fn paper(settings: &Settings) -> Result<Paper> {
 
 /// `fdsense monitor`: starts a measurement on a thread of its own.
 pub fn monitor(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Result<Monitor> {
+    let choices = resolved(choices, testbed.capture(), settings)?;
     let testbed = testbed.clone();
     let for_thread = choices.clone();
     fdsense_study::monitor(move || testbed.open(&for_thread), choices.keys.clone(), with_files(settings))

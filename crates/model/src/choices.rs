@@ -1,8 +1,10 @@
 //! The scenario keys that a user set, kept apart from the defaults so that a capture or a radio can fill in the rest.
 
 use crate::keys::{self, Key};
-use crate::{Decibels, LeakageColour, Residual, Scenario};
-use fdsense_support::{Doubt, Result, Warning};
+use crate::{Decibels, LeakageColour, Residual, Scenario, quantity};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+
+const PRIMARY: &str = "pu-snr";
 
 /// Keys that matter only beside another.
 const DEPENDENT_KEYS: [(&str, &str); 4] = [
@@ -31,15 +33,48 @@ pub struct ChosenKeys {
     pub leakage_error: Option<f64>,
     /// The calibration's N₀, in dBFS.
     pub calibrated_noise: Option<Decibels>,
+    /// What 0 dBFS is at the connector by the calibration, in dBm.
+    pub calibrated_full_scale: Option<Decibels>,
+    /// The PU's level, where the flag `pu-snr` gave it in dBm, and the N₀ that it is then measured against.
+    pub primary_dbm: Option<Decibels>,
+    pub noise_dbm: Option<Decibels>,
     /// The canceller behind which the calibration found ζ and ξ, as the key `cancel` names it.
     pub calibrated_canceller: Option<String>,
 }
 
 impl ChosenKeys {
+    pub fn set_flag(&mut self, name: &str, value: &str) -> Result<()> {
+        let key = keys::find(name)?;
+        if let Some(level) = quantity::level(value, "dBm").ok().filter(|_| key.name == PRIMARY) {
+            self.from_flags.retain(|(earlier, _)| earlier.name != PRIMARY);
+            self.primary_dbm = Some(level);
+            return Ok(());
+        }
+        key.set(&mut Scenario::default(), value)?;
+        self.from_flags.push((key, value.to_owned()));
+        Ok(())
+    }
+
+    /// For work that comes before the floor is known.
+    pub fn without_primary_in_dbm(&self) -> Self {
+        Self { primary_dbm: None, ..self.clone() }
+    }
+
     /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
     pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
         for (key, value) in self.all() {
             key.set(&mut base, value)?;
+        }
+        // A sweep's own values of it are flags that come later.
+        if let Some(primary) = self.primary_dbm.filter(|_| !self.from_flags.iter().any(|(key, _)| key.name == PRIMARY))
+        {
+            let noise = self.noise_dbm.ok_or_else(|| {
+                bad_input!(
+                    "a PU in dBm needs a floor in dBm, and there is none here",
+                    "subtract the noise's own level and give it in dB; or use a capture, a radio or a calibration with --full-scale"
+                )
+            })?;
+            keys::find(PRIMARY)?.set(&mut base, &Decibels(primary.0 - noise.0).to_string())?;
         }
         base.leakage_colour = self.leakage_colour.filter(|_| !self.has_flag("independent-share"));
         let canceller = keys::find("cancel")?.text(&base);
@@ -57,7 +92,7 @@ impl ChosenKeys {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.all().any(|(key, _)| key.name == name)
+        self.has_flag(name) || self.all().any(|(key, _)| key.name == name)
     }
 
     /// Whether the calibration has the last word on it.
@@ -70,7 +105,7 @@ impl ChosenKeys {
     }
 
     pub fn has_flag(&self, name: &str) -> bool {
-        self.from_flags.iter().any(|(key, _)| key.name == name)
+        self.from_flags.iter().any(|(key, _)| key.name == name) || name == PRIMARY && self.primary_dbm.is_some()
     }
 
     /// Warns of those of `names` that were given as flags, though they do nothing.

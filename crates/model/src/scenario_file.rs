@@ -1,10 +1,10 @@
 //! Scenarios as TOML text.
 
-use crate::Scenario;
 use crate::keys::{self, KEYS, Key};
+use crate::{Scenario, quantity};
 use fdsense_support::{Error, Result, bad_input, text::typing_slip};
 
-const FORMAT: i64 = 1;
+const FORMAT: u64 = 1;
 
 /// The largest scenario file, in bytes.
 pub const SIZE_LIMIT: u64 = 1 << 20;
@@ -21,7 +21,7 @@ pub fn parse(text: &str) -> Result<Vec<(&'static Key, String)>> {
     let (versions, entries): (Vec<_>, Vec<_>) = table.into_iter().partition(|(k, _)| k.eq_ignore_ascii_case("format"));
     if let Some((_, version)) = versions
         .iter()
-        .find(|(_, version)| version.as_integer().or_else(|| version.as_str()?.parse().ok()) != Some(FORMAT))
+        .find(|(_, version)| quantity::count(version.to_string().trim_matches(['"', '\''])) != Ok(FORMAT))
     {
         return Err(bad_input!(
             "this fdsense reads scenario format {FORMAT}, and the file says {version}",

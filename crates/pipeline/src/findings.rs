@@ -120,6 +120,7 @@ fn levels_beforehand(experiment: &Experiment, stream: &RealStream<'_>, settings:
     let asked = &experiment.scenario;
     let mut levels = experiment.levels;
     levels.sample_rate = levels::given(stream.rate());
+    levels.full_scale = levels.full_scale.or(settings.full_scale);
     levels::modelled(asked, &levels).validate()?;
     if experiment.origins.leakage == Origin::Injected {
         return levels::with_measured_residual(asked, levels, settings);

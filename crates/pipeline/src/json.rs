@@ -1,7 +1,7 @@
 //! An outcome as JSON.
 
 use crate::check::Agreement;
-use crate::levels::{Levels, Source};
+use crate::levels::{Levels, Source, with_dbm};
 use crate::outcome::{Outcome, RealSamples};
 use crate::settings::{Origin, Threshold};
 use crate::tally::CHECK_FALSE_FAILURE;
@@ -60,7 +60,7 @@ pub fn of_levels(levels: &Levels, modelled: &Scenario) -> Value {
     let noise = levels.noise.filter(|_| is_known);
     let leakage = Some(modelled.raw_leakage(modelled.sensing_level())).filter(|leakage| is_known && leakage.0 > 0.0);
     let residual_source = if is_known { levels.residual.unwrap_or(levels.leakage).source } else { Source::Measured };
-    json!({
+    let mut in_json = json!({
         "noise_dbfs": noise.map(|noise| noise.value),
         "noise_source": noise.map(|noise| source_word(noise.source)),
         "leakage_dbfs": leakage.and_then(in_dbfs),
@@ -69,7 +69,11 @@ pub fn of_levels(levels: &Levels, modelled: &Scenario) -> Value {
         "residual_dbfs": in_dbfs(modelled.floor()),
         "residual_over_noise_db": is_known.then(|| modelled.floor().to_decibels()),
         "residual_source": source_word(residual_source),
-    })
+    });
+    if levels.full_scale.is_some() {
+        in_json["pu_dbfs"] = json!(in_dbfs(modelled.pu_snr.to_power()));
+    }
+    with_dbm(in_json, levels.full_scale, Some(levels.sample_rate.value))
 }
 
 fn of_outcome(outcome: &Outcome) -> ResultJson {

@@ -44,7 +44,7 @@ pub use emulate::{EmulatedTestbed, emulate};
 pub use expectation::Expectation;
 pub use experiment::{Experiment, Origins};
 pub use front_end::{Borrowed, FrontEnd};
-pub use levels::{Level, Levels, Source};
+pub use levels::{FullScale, Level, Levels, Source};
 pub use measure::measure;
 pub use outcome::{Outcome, Pictures, RealSamples, Spectra};
 pub use recorded_noise::RecordedNoise;

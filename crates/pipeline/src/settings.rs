@@ -2,6 +2,7 @@
 
 use crate::detector::{AnyDetector, Detector};
 use crate::detectors::{self, energy};
+use crate::levels::FullScale;
 use crate::survey::ReceiveFilter;
 use fdsense_dsp::Complex32;
 use fdsense_model::{Decibels, Hertz};
@@ -46,6 +47,8 @@ pub enum Floor {
     Own,
     /// In dBFS.
     Given(Decibels),
+    /// In dBm. It needs the full scale.
+    GivenDbm(Decibels),
     /// A capture of the noise alone, made with the same settings.
     Capture(PathBuf),
 }
@@ -79,6 +82,8 @@ pub struct Settings {
     pub leakage: Option<Origin>,
     /// For real samples: N₀, which the PU is relative to.
     pub floor: Floor,
+    /// For real samples. `None` takes the capture's or the calibration's, if there is one.
+    pub full_scale: Option<FullScale>,
     /// For real samples.
     pub passband: Passband,
     /// The work writes here how far it has got.
@@ -104,6 +109,7 @@ impl Default for Settings {
             threshold: None,
             leakage: None,
             floor: Floor::Own,
+            full_scale: None,
             passband: Passband::Measured,
             progress: Progress::default(),
             stop: Stop::default(),
@@ -158,11 +164,42 @@ pub(crate) fn files(settings: &Settings) -> Result<&dyn Files> {
     settings.files.as_deref().ok_or_else(missing)
 }
 
+/// `settings` with a full scale of `known` dBm unless they have their own, and with their floor in dBFS.
+pub fn with_full_scale(settings: &Settings, known: Option<Decibels>) -> Result<Settings> {
+    let mut settings = settings.clone();
+    settings.full_scale = settings.full_scale.map(Ok).or(known.map(FullScale::new)).transpose()?;
+    settings.floor = floor_in_dbfs(&settings.floor, &settings)?;
+    Ok(settings)
+}
+
+pub fn floor_in_dbfs(floor: &Floor, settings: &Settings) -> Result<Floor> {
+    match floor {
+        Floor::GivenDbm(level) => Ok(Floor::Given(Decibels(level.0 - require_full_scale(settings)?.dbm.0))),
+        other => Ok(other.clone()),
+    }
+}
+
+pub fn require_full_scale(settings: &Settings) -> Result<FullScale> {
+    settings.full_scale.ok_or_else(|| {
+        bad_input!(
+            "a level in dBm needs to know what 0 dBFS is at the connector",
+            "pass that, as in --full-scale -10dBm; or give a floor in dBFS, and the PU in dB over the noise"
+        )
+    })
+}
+
+/// The floor that the user gave, if any. `known` is as for [`with_full_scale`].
+pub fn given_noise_dbm(settings: &Settings, known: Option<Decibels>) -> Result<Option<Decibels>> {
+    let settings = with_full_scale(settings, known)?;
+    let Floor::Given(level) = settings.floor else { return Ok(None) };
+    Ok(Some(require_full_scale(&settings)?.to_dbm(level)))
+}
+
 /// For work on emulated noise, which has no full scale.
 pub fn require_own_floor(settings: &Settings) -> Result<()> {
-    if settings.floor != Floor::Own {
+    if settings.floor != Floor::Own || settings.full_scale.is_some() {
         return Err(bad_input!(
-            "--noise-floor and --noise-from are for real samples, and these are emulated",
+            "--noise-floor, --noise-from and --full-scale are for real samples, and these are emulated",
             "name a capture or a radio, or leave the flag out"
         ));
     }

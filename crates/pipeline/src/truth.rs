@@ -7,12 +7,13 @@ use crate::schedule::Schedule;
 use crate::settings::{Origin, Settings, Threshold};
 use crate::survey::ReceiveFilter;
 use fdsense_model::impairments::{Cancel, Impairments};
-use fdsense_model::{Decibels, Power, PowerLaw, Residual, Scenario, keys};
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use fdsense_model::{Decibels, Power, PowerLaw, Residual, Scenario, keys, quantity};
+use fdsense_support::{Doubt, Result, Warning, bad_input, text};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 pub const SCENARIO_FIELD: &str = "fdsense:scenario";
+pub const FULL_SCALE_FIELD: &str = "fdsense:full_scale_dbm";
 const NOISE_FIELD: &str = "fdsense:noise_dbfs";
 
 pub struct Truth {
@@ -22,6 +23,8 @@ pub struct Truth {
     pub seed: u64,
     /// N₀. Older captures lack it.
     pub noise_dbfs: Option<Decibels>,
+    /// What 0 dBFS was at the connector, in dBm.
+    pub full_scale: Option<Decibels>,
     /// Set for a radio's recording. An emulated one holds both leakage and PU.
     pub live: Option<LiveTruth>,
     /// The name of a capture beside this one that holds what was sent.
@@ -82,7 +85,16 @@ impl Truth {
             filter: experiment.filter.clone(),
         });
         let noise_dbfs = floor.map(|floor| floor.value);
-        Self { scenario, made_with: Impairments::default(), seed: settings.seed, noise_dbfs, live, reference: None }
+        let full_scale = levels.full_scale.map(|scale| scale.dbm);
+        Self {
+            scenario,
+            made_with: Impairments::default(),
+            seed: settings.seed,
+            noise_dbfs,
+            full_scale,
+            live,
+            reference: None,
+        }
     }
 
     /// As fields of SigMF's `global` object.
@@ -90,6 +102,9 @@ impl Truth {
         let mut fields = vec![(SCENARIO_FIELD, keys::to_text_json(&self.scenario)), ("fdsense:seed", json!(self.seed))];
         if let Some(level) = self.noise_dbfs {
             fields.push((NOISE_FIELD, json!(level)));
+        }
+        if let Some(level) = self.full_scale {
+            fields.push((FULL_SCALE_FIELD, json!(level)));
         }
         if let Some(name) = &self.reference {
             fields.push(("fdsense:reference", json!(name)));
@@ -103,8 +118,9 @@ impl Truth {
     /// `None` for a capture that fdsense did not write. `format` is the version of the fields that it writes now.
     pub fn from_fields(fields: &Map<String, Value>, format: u64) -> Result<Option<Self>> {
         let Some(stored_scenario) = fields.get(SCENARIO_FIELD) else { return Ok(None) };
-        let whole =
-            |name: &str| fields.get(name).and_then(|value| value.as_u64().or_else(|| value.as_str()?.parse().ok()));
+        let whole = |name: &str| {
+            fields.get(name).and_then(|value| value.as_u64().or_else(|| quantity::count(value.as_str()?).ok()))
+        };
         if whole("fdsense:format") != Some(format) {
             let stored = fields.get("fdsense:format").unwrap_or(&Value::Null);
             return Err(bad_input!("fdsense:format is {stored}, and this fdsense reads {format}", "upgrade fdsense"));
@@ -116,9 +132,18 @@ impl Truth {
             scenario.residual = Residual::Found(PowerLaw { zeta, xi });
         }
         let noise_dbfs = fields.get(NOISE_FIELD).and_then(Value::as_f64).map(Decibels);
+        let full_scale = fields.get(FULL_SCALE_FIELD).and_then(Value::as_f64).map(Decibels);
         let reference = fields.get("fdsense:reference").and_then(Value::as_str);
         let reference = reference.filter(|name| !name.contains(['/', '\\'])).map(str::to_owned);
-        Ok(Some(Self { scenario, made_with, seed: whole("fdsense:seed").unwrap_or(1), noise_dbfs, live, reference }))
+        Ok(Some(Self {
+            scenario,
+            made_with,
+            seed: whole("fdsense:seed").unwrap_or(1),
+            noise_dbfs,
+            full_scale,
+            live,
+            reference,
+        }))
     }
 
     pub fn origins(&self) -> Origins {
@@ -192,7 +217,7 @@ impl Truth {
 
 fn read_live(stored: &Value, scenario: &Scenario) -> Result<LiveTruth> {
     let damaged = |why: &str| bad_input!("fdsense:live is damaged: {why}", "restore the metadata from a copy");
-    let live = LiveTruth::deserialize(stored).map_err(|e| damaged(&e.to_string()))?;
+    let live = text::from_json::<LiveTruth>(stored).map_err(|why| damaged(&why))?;
     if live.schedule.slot < scenario.samples_per_window() || live.schedule.noise <= 0.0 {
         return Err(damaged("its slots or its noise are too small"));
     }

@@ -6,7 +6,7 @@ use crate::front_end::CaptureFrontEnd;
 use crate::info::CaptureInfo;
 use crate::labelling::Labelling;
 use crate::noise_capture::noise_alone;
-use crate::open::require_in_range;
+use crate::open::{own_full_scale, require_in_range};
 use crate::reference::cancelling_for;
 use crate::span::Span;
 use fdsense_capture::format::coarseness_warning;
@@ -93,6 +93,8 @@ impl Cancellation {
 pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, settings: &Settings) -> Result<Cancellation> {
     settings::validate(settings)?;
     let mut run = Run::open(capture, how, keys, settings)?;
+    let full_scale = own_full_scale(&run.front_end.reader.description).or(keys.calibrated_full_scale);
+    let settings = &settings::with_full_scale(settings, full_scale)?;
     let noise = run.floor(capture, keys, settings)?;
     let mut writer = run.writer(how, settings)?;
     let mut received = [Complex32::ZERO; BLOCK];
@@ -106,7 +108,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
             .progress
             .set(run.counts.samples as f64 / run.front_end.length_hint().map_or(f64::INFINITY, |all| all as f64));
     }
-    health::require_usable(&run.cancelling.health)?;
+    health::require_usable_from(&run.cancelling.health, &run.front_end.warnings_so_far())?;
     let mut cancellation = run.conclude(capture, how, noise, settings)?;
     // A residual that was cut short is not written.
     if let Some(writer) = writer.filter(|_| !settings.stop.is_requested()) {
@@ -253,7 +255,7 @@ impl Run {
         let canceller = &self.cancelling.canceller;
         let is_nonlinear = self.scenario.cancel == Cancel::Nonlinear;
         let mut cancellation = Cancellation {
-            capture: CaptureInfo::new(&capture.path, &self.front_end.reader.description),
+            capture: CaptureInfo::new(&capture.path, &self.front_end.reader.description, settings),
             is_nonlinear,
             taps: self.scenario.cancel_taps,
             before_dbfs: Power(powers.before).to_decibels(),
@@ -272,7 +274,7 @@ impl Run {
         if settings.stop.is_requested() {
             cancellation.warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
         }
-        cancellation.warnings.extend(health::warnings(&self.cancelling.health));
+        health::add_warnings(&self.cancelling.health, &mut cancellation.warnings);
         cancellation.warnings.extend(self.cancelling.warnings());
         cancellation.warnings.extend(self.score.warning());
         let lost = cancellation.warnings.iter_mut().find(|warning| warning.doubt == Doubt::LeakageLost);

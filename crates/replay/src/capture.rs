@@ -12,7 +12,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Capture {
-    /// `-` is standard input.
+    /// `-` is standard input, and `FILE:NAME` a variable in a file.
     pub path: PathBuf,
     /// How samples are stored.
     pub format: Option<SampleFormat>,
@@ -24,6 +24,10 @@ pub struct Capture {
     pub input_channel: Option<usize>,
     /// Which of an archive's recordings to read.
     pub recording: Option<String>,
+    /// Which of a file's arrays or columns to read. Two that hold I and Q are named as `I,Q`.
+    pub variable: Option<String>,
+    /// The one to take where `variable` is `None` and several could be the samples.
+    pub(crate) likely_variable: Option<String>,
     /// Whether to check a SigMF recording's data against its checksum first.
     pub verify_sha512: bool,
     /// Where there is no PU. `None` takes all but clear bursts.
@@ -53,6 +57,9 @@ impl Capture {
             center_frequency: self.center_frequency,
             channel: self.input_channel,
             recording: self.recording.clone(),
+            variable: self.variable.clone(),
+            likely_variable: self.likely_variable.clone(),
+            known_length: None,
             verify_sha512: self.verify_sha512,
             stop: stop.clone(),
         }

@@ -79,6 +79,7 @@ impl Detections {
 
 pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Settings) -> Result<Detections> {
     let opened = Opened::new(capture, keys, OwnLabels::Ignore, &settings.stop)?;
+    let settings = &settings::with_full_scale(settings, opened.full_scale)?;
     refuse_what_cannot_be_done(&opened, capture, keys, settings)?;
     let scenario = scenario_of(&opened, settings)?;
     let Opened { mut stream, mut description, .. } = opened;
@@ -87,7 +88,12 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     }
 
     let chosen_floor = if how.floor == Floor::Own { &settings.floor } else { &how.floor };
-    let floor = floor::find(chosen_floor, &mut stream, capture, scenario.samples_per_window())?;
+    let floor = floor::find(
+        &settings::floor_in_dbfs(chosen_floor, settings)?,
+        &mut stream,
+        capture,
+        scenario.samples_per_window(),
+    )?;
     description.files.extend_from_slice(&floor.files);
     let mut setting = Setting::new(&scenario, how.target_pf, &floor, settings)?;
     let mut decider = Decider::new(floor.level, &setting, scenario.samples_per_window());
@@ -106,7 +112,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     warnings.extend(floor.warning);
     warnings.extend(decider.warnings(setting.false_alarm, capture.idle.is_some()));
     Ok(Detections {
-        capture: CaptureInfo::new(&capture.path, &description),
+        capture: CaptureInfo::new(&capture.path, &description, settings),
         scenario,
         channel: stream.channel(),
         floor_dbfs: Power(floor.level).to_decibels(),

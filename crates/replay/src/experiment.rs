@@ -7,6 +7,7 @@ use crate::open::Opened;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
 use fdsense_pipeline::levels::{self, ChosenNoise, StatedFloor};
+use fdsense_pipeline::settings::with_full_scale;
 use fdsense_pipeline::stream::Labels;
 use fdsense_pipeline::truth::Truth;
 use fdsense_pipeline::{Experiment, Levels, Origin, Origins, Settings, Source};
@@ -15,8 +16,9 @@ use std::path::Path;
 
 impl Opened {
     /// `settings`, with those of the live run that recorded it where the user gives none.
-    pub(crate) fn settings_under(&self, settings: &Settings) -> Settings {
-        self.truth.as_ref().map_or_else(|| settings.clone(), |truth| truth.settings_under(settings))
+    pub(crate) fn settings_under(&self, settings: &Settings) -> Result<Settings> {
+        let settings = with_full_scale(settings, self.full_scale)?;
+        Ok(self.truth.as_ref().map_or_else(|| settings.clone(), |truth| truth.settings_under(&settings)))
     }
 
     /// Also gives the stream the labels that this needs.
@@ -40,13 +42,16 @@ impl Opened {
         origins: Origins,
         settings: &Settings,
     ) -> Result<Experiment> {
+        let settings = &with_full_scale(settings, self.full_scale)?;
         let rate = Some(self.stream.clock_rate());
         let read = |path: &Path| noise_alone(path, capture, rate, &mut self.description.files, &settings.stop);
         let chosen = ChosenNoise::read_by(read, settings)?;
+        let mut levels = self.levels_under(origins, settings)?;
+        levels.full_scale = settings.full_scale;
         Ok(Experiment {
             name: format!("Replay of {}", capture.path.display()),
             scenario: self.scenario.clone(),
-            levels: self.levels_under(origins, settings)?,
+            levels,
             floor: chosen.floor.map_or_else(|| self.stated_floor(origins), StatedFloor::At),
             filter: chosen.filter,
             origins,

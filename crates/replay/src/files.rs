@@ -7,7 +7,7 @@ use fdsense_capture::Options;
 use fdsense_dsp::{Complex32, Moments, shift_and_scale};
 use fdsense_model::Hertz;
 use fdsense_pipeline::settings::{Files, NoiseAlone};
-use fdsense_pipeline::stream::{LEAD, Pass, RealStream, State, health};
+use fdsense_pipeline::stream::{LEAD, Pass, RealStream, State};
 use fdsense_pipeline::survey::{Survey, Wanted};
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::Path;
@@ -72,7 +72,7 @@ fn signal_in(path: &str, stop: &Stop) -> Result<Vec<Complex32>> {
     // Its bursts may well have a carrier at the centre.
     stream.follows_dc = false;
     let gate = Survey::of(&mut stream, Wanted::idle(LEAD)).ok().and_then(|survey| survey.gate);
-    health::require_usable(&stream.intake.health)?;
+    stream.intake.require_usable()?;
     stream.intake.rewind_for_the_last_pass()?;
     stream.begin_pass(Pass { gate, ..Pass::default() });
     let mut all = Vec::new();

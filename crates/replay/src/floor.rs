@@ -6,7 +6,7 @@ use crate::noise_capture::open_alike;
 use fdsense_dsp::Complex32;
 use fdsense_model::Decibels;
 use fdsense_pipeline::Floor;
-use fdsense_pipeline::stream::{RealStream, health};
+use fdsense_pipeline::stream::RealStream;
 use fdsense_pipeline::survey::{Survey, Wanted};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::ops::Range;
@@ -33,7 +33,7 @@ pub(crate) fn find(floor: &Floor, stream: &mut RealStream<'_>, capture: &Capture
     let own = Survey::of(stream, Wanted::idle(lead(stream)));
     // A floor from elsewhere lets a capture with none of its own be read.
     let dc = own.as_ref().map_or(Complex32::ZERO, Survey::dc);
-    health::require_usable(&stream.intake.health)?;
+    stream.intake.require_usable()?;
     let of_idle = |idle: Idle, source: String, files: Vec<PathBuf>| FoundFloor {
         level: idle.floor,
         warning: idle.warning(),

@@ -21,9 +21,9 @@ impl CaptureFrontEnd {
         let reader = fdsense_capture::open(path, options)?;
         Ok(Self {
             rate: reader.description.sample_rate.map_or(Hertz(1.0), |known| known.value),
+            options: Options { verify_sha512: false, known_length: reader.length_hint(), ..options.clone() },
             reader,
             path: path.to_owned(),
-            options: Options { verify_sha512: false, ..options.clone() },
         })
     }
 }

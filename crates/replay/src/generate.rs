@@ -220,6 +220,7 @@ impl<'a> Writing<'a> {
         if let Some(notes) = &mut self.received.notes {
             let reference = wanted.reference_beside_it();
             let truth = Truth {
+                full_scale: None,
                 scenario: scenario.clone(),
                 made_with: scenario.impairments.clone(),
                 seed: self.settings.seed,

@@ -2,6 +2,7 @@
 
 use fdsense_capture::{Description, Known, SampleFormat, format};
 use fdsense_model::Hertz;
+use fdsense_pipeline::{FullScale, Settings};
 use std::path::{Path, PathBuf};
 
 /// How a capture was read.
@@ -20,6 +21,10 @@ pub struct CaptureInfo {
     pub center_frequency: Option<Known<Hertz>>,
     /// How many channels are interleaved in it.
     pub channels: usize,
+    /// The array or the columns that were read, where the file names them.
+    pub variable: Option<String>,
+    /// What 0 dBFS is at the connector, where that is known.
+    pub full_scale: Option<FullScale>,
     /// How many annotations it has.
     pub annotations: usize,
     /// Every file that was read with it.
@@ -27,7 +32,7 @@ pub struct CaptureInfo {
 }
 
 impl CaptureInfo {
-    pub(crate) fn new(path: &Path, description: &Description) -> Self {
+    pub(crate) fn new(path: &Path, description: &Description, settings: &Settings) -> Self {
         Self {
             path: path.to_owned(),
             container: description.container,
@@ -35,6 +40,8 @@ impl CaptureInfo {
             sample_rate: description.sample_rate,
             center_frequency: description.center_frequency,
             channels: description.channels,
+            variable: description.variable.clone(),
+            full_scale: settings.full_scale,
             annotations: description.annotations.len(),
             files: description.files.clone(),
         }

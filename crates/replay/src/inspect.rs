@@ -3,13 +3,14 @@
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::info::CaptureInfo;
-use crate::open::require_in_range;
+use crate::open::{own_full_scale, require_in_range};
 use fdsense_dsp::Complex64;
 use fdsense_model::{Decibels, Power, Seconds};
-use fdsense_pipeline::Borrowed;
+use fdsense_pipeline::settings::with_full_scale;
 use fdsense_pipeline::stream::{RealStream, SURVEY_BLOCK, StreamCounts};
 use fdsense_pipeline::survey::{Survey, Wanted};
-use fdsense_support::{Doubt, Result, Stop, Warning};
+use fdsense_pipeline::{Borrowed, Settings};
+use fdsense_support::{Doubt, Result, Warning};
 
 /// What is in a capture.
 #[derive(Clone, Debug)]
@@ -63,7 +64,8 @@ impl Noise {
     }
 }
 
-pub fn inspect(capture: &Capture, stop: &Stop) -> Result<Inspection> {
+pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
+    let stop = &settings.stop;
     if let Some(rate) = capture.sample_rate {
         require_in_range(rate)?;
     }
@@ -83,14 +85,16 @@ pub fn inspect(capture: &Capture, stop: &Stop) -> Result<Inspection> {
     drop(stream);
 
     // A WAV may give its frequency only after its samples.
-    let capture = CaptureInfo::new(&capture.path, &front_end.reader.description);
+    let description = &front_end.reader.description;
+    let capture =
+        CaptureInfo::new(&capture.path, description, &with_full_scale(settings, own_full_scale(description))?);
     Ok(Inspection {
         duration: capture.sample_rate.map(|rate| Seconds(counts.samples as f64 / rate.value.0)),
         capture,
         stream: counts,
         ac_power_dbfs: Power(health.ac_power()).to_decibels(),
         dc: health.mean,
-        clipped_samples: health.clipped,
+        clipped_samples: health.clipped(),
         not_finite_samples: health.not_finite,
         noise: survey.ok().as_ref().map(Noise::of),
         warnings,

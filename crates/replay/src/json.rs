@@ -7,6 +7,7 @@ use crate::inspect::Inspection;
 use crate::replay::Replayed;
 use fdsense_model::{Power, keys};
 use fdsense_pipeline::json::source_word;
+use fdsense_pipeline::levels::with_dbm;
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::json;
 
@@ -25,6 +26,14 @@ fn of_cancellation(cancellation: &Cancellation) -> ResultJson {
     let beneath = noise.map_or(0.0, |noise| noise.value.to_power().0);
     let leakage = Some(before_dbfs.to_power().0 - beneath).filter(|&power| power > 0.0);
     let files: Vec<String> = cancellation.files.iter().map(|file| file.display().to_string()).collect();
+    let levels = json!({
+        "noise_dbfs": noise.map(|noise| noise.value),
+        "noise_source": noise.map(|noise| source_word(noise.source)),
+        "leakage_dbfs": leakage.map(|power| Power(power).to_decibels()),
+        "residual_dbfs": cancellation.residual_dbfs,
+        "residual_over_noise_db": cancellation.over_floor(),
+    });
+    let capture = &cancellation.capture;
     let mut json = ResultJson::default();
     json.add(json!({
         "cancel": if cancellation.is_nonlinear { "nonlinear" } else { "linear" },
@@ -34,13 +43,7 @@ fn of_cancellation(cancellation: &Cancellation) -> ResultJson {
         "carrier_offset_hz": cancellation.carrier_offset_hz(),
         "carrier_offset_cycles_per_sample": cancellation.carrier_offset,
         "received_dbfs": before_dbfs,
-        "levels": {
-            "noise_dbfs": noise.map(|noise| noise.value),
-            "noise_source": noise.map(|noise| source_word(noise.source)),
-            "leakage_dbfs": leakage.map(|power| Power(power).to_decibels()),
-            "residual_dbfs": cancellation.residual_dbfs,
-            "residual_over_noise_db": cancellation.over_floor(),
-        },
+        "levels": with_dbm(levels, capture.full_scale, capture.sample_rate.map(|known| known.value)),
         "scored_samples": cancellation.scored_samples,
         "first_scored_sample": cancellation.first_scored,
         "stream": cancellation.stream,
@@ -74,7 +77,13 @@ fn of_inspection(inspection: &Inspection) -> ResultJson {
         "not_finite_samples": inspection.not_finite_samples,
         "annotations": capture.annotations,
         "noise": inspection.noise,
+        "variable": capture.variable,
     }));
+    if capture.full_scale.is_some() {
+        let floor = inspection.noise.map(|noise| noise.floor_dbfs);
+        let levels = json!({"noise_dbfs": floor, "ac_power_dbfs": inspection.ac_power_dbfs});
+        json.add(json!({"levels": with_dbm(levels, capture.full_scale, capture.sample_rate.map(|known| known.value))}));
+    }
     json.warn(&inspection.warnings);
     json
 }
@@ -97,6 +106,7 @@ fn of_generated(generated: &Generated) -> ResultJson {
 }
 
 fn of_detections(found: &Detections) -> ResultJson {
+    let noise_dbfs = found.floor_dbfs.0 - found.scenario.floor().to_decibels().0;
     let mut json = ResultJson::default();
     if let Some(channel) = found.channel {
         json.add(json!({"channel": channel}));
@@ -106,7 +116,7 @@ fn of_detections(found: &Detections) -> ResultJson {
         "samples_per_window": found.scenario.samples_per_window(),
         "threshold": found.threshold,
         "threshold_dbfs": found.threshold_dbfs,
-        "noise_dbfs": found.floor_dbfs.0 - found.scenario.floor().to_decibels().0,
+        "noise_dbfs": noise_dbfs,
         "floor_dbfs": found.floor_dbfs,
         "floor_source": found.floor_source,
         "noise_spread": found.spread,
@@ -117,6 +127,11 @@ fn of_detections(found: &Detections) -> ResultJson {
         "detections": found.detections,
         "stream": found.stream,
     }));
+    if found.capture.full_scale.is_some() {
+        let levels =
+            json!({"noise_dbfs": noise_dbfs, "floor_dbfs": found.floor_dbfs, "threshold_dbfs": found.threshold_dbfs});
+        json.add(json!({"levels": with_dbm(levels, found.capture.full_scale, Some(found.scenario.sample_rate))}));
+    }
     json.warn(&found.warnings);
     json
 }

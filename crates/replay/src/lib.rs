@@ -36,7 +36,7 @@ pub use generate::{Generate, Generated, generate};
 pub use info::CaptureInfo;
 pub use inspect::{Inspection, Noise, inspect};
 pub use noise::{rate_of, recorded_noise};
-pub use replay::{Replayed, replay};
+pub use replay::{Replayed, noise_dbm, replay};
 pub use span::Span;
 pub use testbed::CaptureTestbed;
 pub use trace::read_trace;

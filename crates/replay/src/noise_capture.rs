@@ -15,6 +15,7 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Option<Hertz>, st
         format: capture.format,
         center_frequency: capture.center_frequency,
         input_channel: capture.input_channel,
+        likely_variable: capture.variable.clone(),
         verify_sha512: capture.verify_sha512,
         channel: capture.channel,
         ..Capture::new(path)

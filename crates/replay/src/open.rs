@@ -9,7 +9,7 @@ use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
 use fdsense_pipeline::stream::{Labels, RealStream};
-use fdsense_pipeline::truth::Truth;
+use fdsense_pipeline::truth::{FULL_SCALE_FIELD, Truth};
 use fdsense_pipeline::{FrontEnd, Levels, Source, levels, survey};
 use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
 
@@ -30,6 +30,8 @@ pub(crate) struct Opened {
     pub truth: Option<Truth>,
     /// The N₀ of the user's calibration, in dBFS.
     pub calibrated_noise: Option<Decibels>,
+    /// What 0 dBFS is in dBm, by the capture or else by that calibration.
+    pub full_scale: Option<Decibels>,
     pub labels: Labels,
 }
 
@@ -58,7 +60,17 @@ impl Opened {
             survey::narrow(&mut stream, channel)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
-        Ok(Self { stream, description, scenario, levels, truth, calibrated_noise: keys.calibrated_noise, labels })
+        let full_scale = own_full_scale(&description).or(keys.calibrated_full_scale);
+        Ok(Self {
+            stream,
+            description,
+            scenario,
+            levels,
+            truth,
+            calibrated_noise: keys.calibrated_noise,
+            full_scale,
+            labels,
+        })
     }
 
     /// For work that opens the capture again and again.
@@ -76,6 +88,12 @@ impl Opened {
     pub fn modelled(&self) -> Scenario {
         levels::modelled(&self.scenario, &self.levels)
     }
+}
+
+/// In dBm: of a file in volts, or as it was given when fdsense recorded it.
+pub(crate) fn own_full_scale(description: &Description) -> Option<Decibels> {
+    let stored = description.global.get(FULL_SCALE_FIELD).and_then(|level| level.as_f64()).map(Decibels);
+    description.full_scale.map(|known| known.value).or(stored)
 }
 
 pub(crate) fn require_in_range(rate: Hertz) -> Result<()> {

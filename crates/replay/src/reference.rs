@@ -46,6 +46,10 @@ pub(crate) fn cancelling_for(
             "resample it to the capture's rate"
         ));
     }
+    let is_same_file = description.files.last().is_some_and(|file| of_reference.files.last() == Some(file));
+    if is_same_file && description.variable.is_some() && description.variable == of_reference.variable {
+        return Err(bad_input!("the reference is the capture itself", "name what was sent, as in --reference FILE:tx"));
+    }
     description.files.extend_from_slice(&of_reference.files);
     let surplus = reference.reader.length_hint().zip(length).map_or(0, |(theirs, ours)| theirs.saturating_sub(ours));
     reference.runs_through_gaps =
@@ -56,10 +60,14 @@ pub(crate) fn cancelling_for(
 impl Reference {
     /// The one that the user names, or else the one that `truth` does.
     fn open(capture: &Capture, truth: Option<&Truth>, stop: &Stop) -> Result<Option<Self>> {
-        let mut options = Options { stop: stop.clone(), ..Options::default() };
+        let mut options =
+            Options { likely_variable: capture.variable.clone(), stop: stop.clone(), ..Options::default() };
         let path = match (&capture.reference, truth.and_then(|truth| truth.reference.as_ref())) {
             (Some(path), _) if path == &capture.path => {
-                return Err(bad_input!("the reference is the capture itself", "pass what was sent as --reference"));
+                return Err(bad_input!(
+                    "the reference is the capture itself",
+                    "pass what was sent as --reference; another variable of the same file is FILE:NAME"
+                ));
             }
             (Some(path), _) => {
                 // --format is for the capture. It also serves a reference whose own name says nothing.
@@ -72,6 +80,7 @@ impl Reference {
             (None, None) => return Ok(None),
         };
         let reader = fdsense_capture::open(&path, &options)?;
+        options.known_length = reader.length_hint();
         Ok(Some(Self { path, options, reader, runs_through_gaps: false }))
     }
 }

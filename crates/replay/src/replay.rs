@@ -3,10 +3,12 @@
 use crate::capture::Capture;
 use crate::info::CaptureInfo;
 use crate::open::{Opened, OwnLabels};
-use fdsense_model::ChosenKeys;
+use fdsense_model::{ChosenKeys, Decibels};
+use fdsense_pipeline::Pipeline;
+use fdsense_pipeline::settings::{for_point, given_noise_dbm, require_full_scale};
 use fdsense_pipeline::truth::Truth;
 use fdsense_pipeline::{Experiment, Outcome, Settings, measure};
-use fdsense_support::Result;
+use fdsense_support::{Result, bad_input};
 
 /// A measurement on a capture.
 #[derive(Clone, Debug)]
@@ -20,11 +22,28 @@ pub struct Replayed {
 
 pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Replayed> {
     let mut opened = Opened::new(capture, keys, OwnLabels::Take, &settings.stop)?;
-    let settings = opened.settings_under(settings);
+    let settings = opened.settings_under(settings)?;
     let experiment = opened.experiment(capture, &settings)?;
     let mut outcome = measure(&experiment, &mut opened.stream, &settings)?;
     add_warnings(&mut outcome, &experiment, opened.truth.as_ref());
-    Ok(Replayed { outcome, capture: CaptureInfo::new(&capture.path, &opened.description) })
+    Ok(Replayed { outcome, capture: CaptureInfo::new(&capture.path, &opened.description, &settings) })
+}
+
+/// The N₀ that a measurement on `capture` will find.
+pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Decibels> {
+    let is_pipe = capture.path.as_os_str() == "-" || capture.path.exists() && !capture.path.is_file();
+    if is_pipe {
+        let unknown = || bad_input!("a PU in dBm needs the floor before a pipe is read", "pass --noise-floor");
+        return given_noise_dbm(settings, keys.calibrated_full_scale)?.ok_or_else(unknown);
+    }
+    let mut opened = Opened::new(capture, &keys.without_primary_in_dbm(), OwnLabels::Take, &settings.stop)?;
+    let settings = for_point(&opened.settings_under(settings)?, settings.seed);
+    let full_scale = require_full_scale(&settings)?;
+    let experiment = opened.experiment(capture, &settings)?;
+    let levels = Pipeline::new(&experiment, &mut opened.stream, &settings)?.expectation.levels;
+    let hidden =
+        || bad_input!("a PU in dBm needs the floor, which real leakage hides", "pass --noise-floor or --noise-from");
+    Ok(full_scale.to_dbm(levels.noise.filter(|_| !levels.is_floor_unknown()).ok_or_else(hidden)?.value))
 }
 
 fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&Truth>) {

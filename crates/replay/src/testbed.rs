@@ -98,7 +98,7 @@ impl OpenTestbed for CaptureTestbed {
             opened.scenario = changed.clone();
             opened.levels = levels::stated_in(changed);
         }
-        let settings = opened.settings_under(settings);
+        let settings = opened.settings_under(settings)?;
         let experiment = opened.experiment(&self.capture, &settings)?;
         pull(Live {
             pipeline: Pipeline::new(&experiment, &mut opened.stream, &settings)?,

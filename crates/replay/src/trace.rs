@@ -15,7 +15,8 @@ pub fn read_trace(path: &Path) -> Result<Periods> {
     let is_sigmf =
         path.extension().is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("sigmf"));
     let within = |error: Error| error.within(path.display());
-    let active = if is_sigmf { annotated(path)? } else { tabulated(&text::read(path, SIZE_LIMIT)?).map_err(within)? };
+    let active =
+        if is_sigmf { annotated(path)? } else { tabulated(&text::read_table(path, SIZE_LIMIT)?).map_err(within)? };
     let active = merged(active);
     if active.len() < 2 {
         let error = bad_input!("it has fewer than two detections", "make it with `replay --detect-only --detections`");
@@ -84,10 +85,13 @@ fn tabulated(table: &str) -> Result<Vec<Range<f64>>> {
             if row.len() != names.len() {
                 return Err(bad_input!(
                     "{line} has another number of cells than the header",
-                    "{CURE}, with decimal points"
+                    "{CURE}; decimal commas need semicolons between the cells"
                 ));
             }
-            let [start, length] = columns.map(|column| quantity::number(&row[column]).map_err(|e| e.within(&line)));
+            // A comma that is left within a cell is a decimal one.
+            let number = |column: usize| quantity::number(&row[column].replace(',', "."));
+            let [start, length] =
+                columns.map(|column| number(column).map_err(|e| e.within(format!("{line}, {}", &names[column]))));
             let start = start?;
             let length = length?;
             if length < 0.0 {

@@ -2,7 +2,7 @@
 
 use crate::captures::add_capture;
 use crate::document::{Document, file_names};
-use crate::levels::origin;
+use crate::levels::{add_noise_figure, dbfs, origin};
 use fdsense_engine::captures::Cancellation;
 
 /// A residual within this of the floor leaves nothing to gain.
@@ -20,10 +20,14 @@ pub fn document(cancellation: &Cancellation) -> Document {
         let stream = cancellation.stream;
         document.fact("gaps", format!("{}, in which {} samples are lost", stream.gaps, stream.lost_samples));
     }
-    document.fact("before", format!("{:.2} dBFS, with DC removed", before_dbfs.0));
-    document.fact("after", format!("{:.2} dBFS", residual_dbfs.0));
-    let floor = cancellation.noise.map(|noise| format!("{:.2} dBFS, {}", noise.value.0, origin(noise.source)));
+    document.fact("before", format!("{}, with DC removed", dbfs(*before_dbfs, capture.full_scale)));
+    document.fact("after", dbfs(*residual_dbfs, capture.full_scale));
+    let floor =
+        cancellation.noise.map(|noise| format!("{}, {}", dbfs(noise.value, capture.full_scale), origin(noise.source)));
     document.fact("floor", floor.unwrap_or("unknown".to_owned()));
+    if let Some(noise) = cancellation.noise {
+        add_noise_figure(&mut document, noise.value, capture.full_scale, capture.sample_rate.map(|known| known.value));
+    }
     document.fact("depth", format!("{:.2} dB", cancellation.depth().0));
     document.fact("delay", delay(cancellation.delay_samples));
     if let Some(cycles) = cancellation.carrier_offset {

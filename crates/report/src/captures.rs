@@ -1,9 +1,10 @@
 //! The documents of `replay`, `inspect` and `generate`.
 
 use crate::document::{Document, file_names, number, range};
+use crate::levels::{add_noise_figure, dbfs};
 use crate::measurement::{self, add_channel};
 use fdsense_engine::captures::{CaptureInfo, Detections, Generated, Inspection, Known, Noise, Replayed};
-use fdsense_engine::{Hertz, Power, StreamCounts};
+use fdsense_engine::{Decibels, Hertz, Power, StreamCounts};
 
 pub fn replayed(replayed: &Replayed) -> Document {
     let mut document = measurement::outcome(&replayed.outcome);
@@ -20,6 +21,9 @@ pub(crate) fn add_capture(document: &mut Document, capture: &CaptureInfo) {
     let Known { value: format, source, .. } = capture.format;
     let bits = format.bits_if_fewer().map(|bits| format!(" with {bits} bits")).unwrap_or_default();
     document.fact("format", format!("{}, {format}{bits}, from {source}", capture.container));
+    if let Some(variable) = &capture.variable {
+        document.fact("variable", variable);
+    }
     document.fact("rate", known(capture.sample_rate));
     document.fact("frequency", known(capture.center_frequency));
 }
@@ -32,12 +36,13 @@ pub fn inspection(inspection: &Inspection) -> Document {
     let lasting = duration.map(|time| format!(", {time:.5}")).unwrap_or_default();
     let broken = if *gaps > 0 { format!("; {gaps} gaps, in which {lost_samples} are lost") } else { String::new() };
     document.fact("length", format!("{samples} samples{lasting}{broken}"));
-    document.fact("power", format!("{:.2} dBFS, with the mean removed", inspection.ac_power_dbfs.0));
+    document.fact("power", format!("{}, with the mean removed", dbfs(inspection.ac_power_dbfs, capture.full_scale)));
     document.fact("DC", format!("{:.2} dBFS ({:+.5} {:+.5}j)", Power(dc.norm_sqr()).to_decibels().0, dc.re, dc.im));
     document.fact("clipping", format!("{} samples", inspection.clipped_samples));
     if let Some(Noise { floor_dbfs, idle_share, spread, independent_share, white, .. }) = noise {
-        document
-            .fact("floor", format!("{:.2} dBFS, in the {:.0}% without clear bursts", floor_dbfs.0, 100.0 * idle_share));
+        let floor = dbfs(*floor_dbfs, capture.full_scale);
+        document.fact("floor", format!("{floor}, in the {:.0}% without clear bursts", 100.0 * idle_share));
+        add_noise_figure(&mut document, *floor_dbfs, capture.full_scale, capture.sample_rate.map(|known| known.value));
         document.fact(
             "whiteness",
             format!("energy spread {spread:.2}, spectral fill {independent_share:.2} (both 1 if white)"),
@@ -83,7 +88,9 @@ pub fn detections(found: &Detections) -> Document {
     add_capture(&mut document, &found.capture);
     add_channel(&mut document, found.channel);
     document.fact("window", format!("{} samples, {:.6}", scenario.samples_per_window(), scenario.sensing_time));
-    document.fact("floor", format!("{:.2} dBFS, assumed from {floor_source}", floor_dbfs.0));
+    document.fact("floor", format!("{}, assumed from {floor_source}", dbfs(*floor_dbfs, found.capture.full_scale)));
+    let noise = Decibels(floor_dbfs.0 - scenario.floor().to_decibels().0);
+    add_noise_figure(&mut document, noise, found.capture.full_scale, Some(scenario.sample_rate));
     let widened = if *spread > 1.0 {
         format!(", for energy that spreads {spread:.2} times as wide as theory")
     } else {

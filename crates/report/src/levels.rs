@@ -1,7 +1,7 @@
 //! The floor, the leakage and the residual of real samples, each with its source.
 
 use crate::document::Document;
-use fdsense_engine::{Decibels, Levels, Power, Scenario, Source, StreamCounts};
+use fdsense_engine::{Decibels, FullScale, Hertz, Levels, Power, Scenario, Source, StreamCounts};
 use fdsense_model::impairments::Cancel;
 
 pub(crate) fn origin(source: Source) -> &'static str {
@@ -15,24 +15,45 @@ pub(crate) fn origin(source: Source) -> &'static str {
     }
 }
 
+/// With its dBm, where the full scale is known.
+pub(crate) fn dbfs(level: Decibels, full_scale: Option<FullScale>) -> String {
+    let in_dbm = full_scale.map(|scale| format!(" ({:.2} dBm)", scale.to_dbm(level).0)).unwrap_or_default();
+    format!("{:.2} dBFS{in_dbm}", level.0)
+}
+
+pub(crate) fn add_noise_figure(
+    document: &mut Document,
+    noise: Decibels,
+    full_scale: Option<FullScale>,
+    band: Option<Hertz>,
+) {
+    let Some((scale, band)) = full_scale.zip(band) else { return };
+    let figure = scale.noise_figure(noise, band).0;
+    let doubt = if figure < 0.0 { "; none is below 0, so check --full-scale" } else { "" };
+    document.fact("noise figure", format!("{figure:.2} dB, if the floor fills {band:.6}{doubt}"));
+}
+
 /// Adds nothing in software loopback, which has no full scale.
 pub(crate) fn add_levels(document: &mut Document, levels: &Levels, scenario: &Scenario) {
     let Some(noise) = levels.noise else { return };
-    let Decibels(floor) = noise.value;
+    let shown = |power: Power| dbfs(Decibels(noise.value.0 + power.to_decibels().0), levels.full_scale);
     if levels.is_floor_unknown() {
         document.fact("floor", "unknown, beneath real leakage");
-        document.fact("residual", format!("{floor:.2} dBFS with the noise, measured"));
+        document.fact("residual", format!("{} with the noise, measured", shown(Power(1.0))));
         return;
     }
-    document.fact("floor", format!("{floor:.2} dBFS, {}", origin(noise.source)));
-    let in_dbfs = |power: Power| floor + power.to_decibels().0;
+    document.fact("floor", format!("{}, {}", shown(Power(1.0)), origin(noise.source)));
+    add_noise_figure(document, noise.value, levels.full_scale, Some(levels.sample_rate.value));
+    if levels.full_scale.is_some() {
+        document.fact("PU", shown(scenario.pu_snr.to_power()));
+    }
     let leakage = scenario.raw_leakage(scenario.sensing_level());
     if leakage.0 > 0.0 {
-        document.fact("leakage", format!("{:.2} dBFS, {}", in_dbfs(leakage), origin(levels.leakage.source)));
+        document.fact("leakage", format!("{}, {}", shown(leakage), origin(levels.leakage.source)));
     }
     if scenario.cancel != Cancel::Off {
         let source = origin(levels.residual.unwrap_or(levels.leakage).source);
-        document.fact("residual", format!("{:.2} dBFS with the noise, {source}", in_dbfs(scenario.floor())));
+        document.fact("residual", format!("{} with the noise, {source}", shown(scenario.floor())));
     }
 }
 

@@ -1,7 +1,9 @@
 //! The documents of the `radio` commands.
 
 use crate::document::{Document, Table, file_names, interval_name, number, range};
+use crate::levels::{add_noise_figure, dbfs};
 use crate::measurement::{self, add_calibrated_leakage, add_leakage_fact};
+use fdsense_engine::FullScale;
 use fdsense_engine::Power;
 use fdsense_engine::radio::{
     Calibrated, Calibration, Cancellation, Leakage, RadioDetails, RadioList, RadioMeasurement, Recorded,
@@ -35,10 +37,10 @@ pub fn measurement(measurement: &RadioMeasurement) -> Document {
 pub fn calibration(Calibrated { calibration, radio, warnings, file: saved, .. }: &Calibrated) -> Document {
     let mut document = Document::new(format!("Calibration of {}", radio.setup.hardware));
     add_radio(&mut document, radio);
-    document.fact(
-        "floor",
-        format!("{:.2} dBFS ({:.2} before TX started)", calibration.noise_dbfs.0, calibration.noise_tx_off_dbfs.0),
-    );
+    let full_scale = calibration.full_scale_dbm.and_then(|level| FullScale::new(level).ok());
+    let floor = dbfs(calibration.noise_dbfs, full_scale);
+    document.fact("floor", format!("{floor} ({:.2} dBFS before TX started)", calibration.noise_tx_off_dbfs.0));
+    add_noise_figure(&mut document, calibration.noise_dbfs, full_scale, Some(calibration.radio.sample_rate_hz));
     document
         .fact("DC", format!("{:.1} dBFS", Power(calibration.dc.iter().map(|rail| rail * rail).sum()).to_decibels().0));
     document.fact("whiteness", format!("{:.1}% of the samples are independent", 100.0 * calibration.independent_share));

@@ -3,7 +3,7 @@
 use crate::axis::{Axis, positions};
 use crate::point::Point;
 use fdsense_model::{Scenario, keys};
-use fdsense_support::{Error, Result};
+use fdsense_support::{Error, Result, text};
 
 const PREDICTED: [&str; 5] =
     ["samples_per_window", "threshold_n0", "predicted_pf", "predicted_pd", "predicted_throughput_bps_per_hz"];
@@ -64,12 +64,11 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
             );
         }
         row.resize(header.len() - last.len(), String::new());
-        // A spreadsheet would run a cell that starts like a formula.
-        row.push(point.notes.join(" ").trim_start_matches(['=', '+', '-', '@', '\t', ' ']).to_owned());
+        row.push(point.notes.join(" "));
         if has_bursts {
             row.push(with_bursts(point).map(cell).unwrap_or_default());
         }
-        table.write_record(row).map_err(|e| failed(e.to_string()))?;
+        table.write_record(row.iter().map(|cell| text::as_cell(cell))).map_err(|e| failed(e.to_string()))?;
     }
     table.into_inner().map_err(|e| failed(e.to_string()))
 }

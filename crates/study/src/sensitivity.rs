@@ -140,6 +140,9 @@ pub fn sensitivity(
     };
     if let Some(mut search) = search {
         sensed.sample = search.last.take();
+        let levels = sensed.sample.as_ref().map(|sample| sample.levels).filter(|levels| !levels.is_floor_unknown());
+        let measured_dbm = levels.and_then(|levels| Some(levels.full_scale?.to_dbm(levels.noise?.value)));
+        sensed.asked.noise_dbm = asked.noise_dbm.or(measured_dbm);
         if let Some(bursts) = search.warnings.iter().position(|warning| warning.doubt == Doubt::BurstsLeftOut) {
             search.counts_bursts = true;
             sensed.with_bursts = Some(Limit { measured: search.find(asked.sought, &sensed.scenario)?, ..limit });

@@ -137,8 +137,12 @@ impl Sweeping<'_> {
             if settings.passband == Passband::Flat {
                 method["--passband"] = json!("flat");
             }
+            if let Some(scale) = settings.full_scale {
+                method["--full-scale"] = json!(scale.dbm);
+            }
             match &settings.floor {
                 Floor::Given(level) => method["--noise-floor"] = json!(level),
+                Floor::GivenDbm(level) => method["--noise-floor"] = json!(format!("{level}m")),
                 Floor::Capture(path) => method["--noise-from"] = json!(path.file_name().map(OsStr::to_string_lossy)),
                 _ => {}
             }

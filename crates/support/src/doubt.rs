@@ -143,6 +143,12 @@ doubts! {
     BadSidecar = "bad_sidecar", weakens [];
     /// The sample format adds rounding noise.
     CoarseFormat = "coarse_format", weakens [Levels];
+    /// The samples contradict their stated format, and another one fits.
+    FormatDoubtful = "format_doubtful", weakens [Intervals], voids [Levels, Rates, Throughput, Prediction];
+    /// A scalar in the file looks like a sample rate, but was not taken for it.
+    RateUnclear = "rate_unclear", weakens [];
+    /// SigMF annotations may or may not include `core:offset`.
+    OffsetUnclear = "offset_unclear", weakens [Levels, Rates];
 
     /// Some samples are NaN or infinite.
     NotFinite = "not_finite", weakens [Levels];

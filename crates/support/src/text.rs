@@ -13,6 +13,51 @@ pub fn read(path: &Path, limit: u64) -> Result<String> {
 
 /// Reads text of at most `limit` bytes; `path` names it in errors.
 pub fn read_from(source: impl Read, path: &Path, limit: u64) -> Result<String> {
+    decode(&bytes_from(source, path, limit)?).map_err(|e| e.within(path.display()))
+}
+
+/// Reads lines of `key = value # comment`. A legacy code page does no harm in a comment, or as the µ of µs.
+pub fn read_commented(path: &Path, limit: u64) -> Result<String> {
+    read_mending(path, limit, |line| {
+        let code = line.split(|&byte| byte == b'#').next().unwrap_or_default();
+        let is_in_quotes = code.iter().filter(|byte| b"\"'".contains(byte)).count() % 2 == 1;
+        with_plain_micro(if is_in_quotes { line } else { code })
+    })
+}
+
+/// Reads a table of numbers, whose titles may be in any code page.
+pub fn read_table(path: &Path, limit: u64) -> Result<String> {
+    read_mending(path, limit, |line| line.iter().map(|&byte| if byte.is_ascii() { byte } else { b'?' }).collect())
+}
+
+/// Each line that is not UTF-8 passes through `mend` first.
+fn read_mending(path: &Path, limit: u64, mend: impl Fn(&[u8]) -> Vec<u8>) -> Result<String> {
+    let bytes = bytes_from(File::open(path).map_err(|e| Error::reading(path, &e))?, path, limit)?;
+    let mended = || {
+        let lines = bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r');
+        let mend_line = |line: &[u8]| {
+            let text = line.trim_ascii_end();
+            if str::from_utf8(text).is_ok() { line.to_vec() } else { [&mend(text), &line[text.len()..]].concat() }
+        };
+        Vec::from_iter(lines.flat_map(mend_line))
+    };
+    let is_binary = bytes.trim_ascii_end().split_last().is_some_and(|(_, rest)| rest.contains(&0));
+    if is_binary { decode(&bytes) } else { decode(&mended()) }.map_err(|e| e.within(path.display()))
+}
+
+/// With `us` for the µs of Windows, DOS, Shift JIS and GBK.
+fn with_plain_micro(mut text: &[u8]) -> Vec<u8> {
+    const MICROSECONDS: [&[u8]; 4] = [b"\xb5s", b"\xe6s", b"\x83\xcas", b"\xa6\xccs"];
+    let mut plain = Vec::new();
+    while let Some((&first, rest)) = text.split_first() {
+        let after_micro = MICROSECONDS.iter().find_map(|unit| text.strip_prefix(*unit));
+        plain.extend_from_slice(if after_micro.is_some() { b"us" } else { std::slice::from_ref(&first) });
+        text = after_micro.unwrap_or(rest);
+    }
+    plain
+}
+
+fn bytes_from(source: impl Read, path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(limit + 1).read_to_end(&mut bytes).map_err(|e| Error::reading(path, &e))?;
     if bytes.len() as u64 > limit {
@@ -23,7 +68,7 @@ pub fn read_from(source: impl Read, path: &Path, limit: u64) -> Result<String> {
             "check that it is the right file, and not the samples"
         ));
     }
-    decode(&bytes).map_err(|e| e.within(path.display()))
+    Ok(bytes)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end `\n`.
@@ -34,13 +79,21 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         }
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes.to_vec()).map_err(|e| {
-            let line = 1 + bytes[..e.utf8_error().valid_up_to()].iter().filter(|&&b| b == b'\n').count();
-            bad_input!("line {line} is not UTF-8 or UTF-16 text", "save the file as UTF-8")
-        })?,
+        _ => String::from_utf8(bytes.to_vec()).map_err(|e| not_unicode(&bytes[..e.utf8_error().valid_up_to()]))?,
     };
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// `before` is the text up to the first byte that is none.
+fn not_unicode(before: &[u8]) -> Error {
+    let before = String::from_utf8_lossy(before);
+    let number = 1 + before.matches('\n').count();
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let key = line.rsplit_once(['=', ':']).map(|(key, _)| key.trim().trim_matches('"'));
+    let is_a_key = |key: &&str| (1..64).contains(&key.len()) && key.bytes().all(|byte| byte.is_ascii_graphic());
+    let named = key.filter(is_a_key).map(|key| format!(" (`{key}`)")).unwrap_or_default();
+    bad_input!("line {number}{named} is not UTF-8 or UTF-16 text", "save the file as UTF-8")
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
@@ -68,14 +121,23 @@ pub fn json(text: &str) -> Result<serde_json::Value> {
     })
 }
 
-/// `value` with the keys of all its objects trimmed and in lower case.
-pub fn with_lower_case_keys(value: serde_json::Value) -> serde_json::Value {
+/// The error names the key that is wrong.
+pub fn from_json<T: serde::de::DeserializeOwned>(value: &serde_json::Value) -> std::result::Result<T, String> {
+    serde_path_to_error::deserialize(value).map_err(|error| error.to_string().chars().take(200).collect())
+}
+
+/// `value` with the keys of all its objects trimmed and in lower case, and with `1` for `1.0`.
+pub fn tidied(value: serde_json::Value) -> serde_json::Value {
     use serde_json::Value;
     match value {
         Value::Object(object) => {
-            object.into_iter().map(|(key, value)| (key.trim().to_lowercase(), with_lower_case_keys(value))).collect()
+            object.into_iter().map(|(key, value)| (key.trim().to_lowercase(), tidied(value))).collect()
         }
-        Value::Array(items) => items.into_iter().map(with_lower_case_keys).collect(),
+        Value::Array(items) => items.into_iter().map(tidied).collect(),
+        Value::Number(number) => match number.as_f64().filter(|_| number.is_f64()) {
+            Some(whole) if whole.fract() == 0.0 && whole.abs() < 9e15 => Value::from(whole as i64),
+            _ => Value::Number(number),
+        },
         other => other,
     }
 }
@@ -100,6 +162,12 @@ pub fn typing_slip(line: &str) -> Option<&'static str> {
 pub fn printable(text: &str) -> String {
     let reorders = |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars().map(|c| if (c.is_control() && c != '\n') || reorders(c) { '\u{fffd}' } else { c }).collect()
+}
+
+/// For a cell of a CSV file. A spreadsheet would run one that starts like a formula.
+pub fn as_cell(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    if is_formula { format!("'{text}") } else { text.to_owned() }
 }
 
 /// The candidate that `word` most resembles.

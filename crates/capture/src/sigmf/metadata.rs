@@ -1,7 +1,8 @@
 //! SigMF metadata: lenient about form, strict about anything that changes which bytes are samples.
 
+use super::datetime::Datetime;
 use crate::input::Input;
-use crate::reader::Extent;
+use crate::interleaved::{self, Extent};
 use crate::{Annotation, Description, Known, Options, Reader, format};
 use fdsense_dsp::Scalar;
 use fdsense_model::Hertz;
@@ -19,20 +20,24 @@ pub(super) struct Metadata {
     pub dataset: Option<String>,
     segments: Vec<Segment>,
     trailing_bytes: u64,
+    /// A `core:offset` that the annotations may or may not include.
+    unclear_offset: Option<u64>,
 }
 
+#[derive(Default)]
 struct Segment {
     start: u64,
     header_bytes: u64,
     global_index: Option<u64>,
     frequency: Option<f64>,
+    datetime: Option<Datetime>,
 }
 
 impl Metadata {
     pub fn parse(json: &str, options: &Options) -> Result<Self> {
-        let mut root = object(text::with_lower_case_keys(text::json(json)?));
+        let mut root = object(text::tidied(text::json(json)?));
         let global = root.remove("global").map(object).ok_or_else(|| {
-            bad_input!("there is no `global` object", "name a recording's .sigmf-meta file, not a collection")
+            bad_input!("there is no `global` object", "name a recording's .sigmf-meta file, not a SigMF collection")
         })?;
         let mut list = |name: &str| match root.remove(name) {
             Some(Value::Array(items)) => Ok(items),
@@ -46,18 +51,24 @@ impl Metadata {
         let mut segments = captures.iter().map(Segment::parse).collect::<Result<Vec<_>>>()?;
         segments.sort_by_key(|segment| segment.start);
         // The spec leaves open whether indices include core:offset. They do if none lies below it.
-        let offset = whole(&global, "core:offset")?.filter(|&o| segments.iter().all(|s| s.start >= o)).unwrap_or(0);
-        for segment in &mut segments {
+        let offset = whole(&global, "core:offset")?.unwrap_or(0);
+        let segments_have_offset = segments.iter().all(|segment| segment.start >= offset);
+        for segment in segments.iter_mut().filter(|_| segments_have_offset) {
             segment.start -= offset;
         }
         description.center_frequency = segments.first().and_then(|s| s.frequency).map(|f| Known::new(Hertz(f), SOURCE));
         if segments.windows(2).any(|pair| pair[1].retunes_from(&pair[0])) {
-            description.warn(Doubt::Retune, "the capture retunes; no window spans a retune, but all share one floor");
+            description.warn_of_retune();
         }
 
-        for annotation in list("annotations")?.into_iter().map(object) {
+        let annotations = Vec::from_iter(list("annotations")?.into_iter().map(object));
+        let has_offset =
+            |annotation: &Object| whole(annotation, "core:sample_start").is_ok_and(|start| start >= Some(offset));
+        let offset = if segments_have_offset || annotations.iter().all(has_offset) { offset } else { 0 };
+        let is_offset_unclear = offset > 0 && !segments_have_offset;
+        for annotation in &annotations {
             let center = description.center_frequency.map(|known| known.value.0);
-            description.annotations.push(parse_annotation(&annotation, &segments, offset, center)?);
+            description.annotations.push(parse_annotation(annotation, &segments, offset, center)?);
         }
 
         let dataset = global.get("core:dataset").and_then(Value::as_str).map(str::to_owned);
@@ -69,7 +80,7 @@ impl Metadata {
         }
         let trailing_bytes = whole(&global, "core:trailing_bytes")?.unwrap_or(0);
         description.global = global;
-        Ok(Self { description, dataset, segments, trailing_bytes })
+        Ok(Self { description, dataset, segments, trailing_bytes, unclear_offset: is_offset_unclear.then_some(offset) })
     }
 
     /// Whether the data file holds one channel of samples in one run, and nothing else.
@@ -77,9 +88,50 @@ impl Metadata {
         self.trailing_bytes == 0 && self.description.channels == 1 && self.segments.iter().all(|s| s.header_bytes == 0)
     }
 
+    pub fn is_metadata_only(&self) -> bool {
+        self.description.global.get("core:metadata_only") == Some(&Value::Bool(true))
+    }
+
+    /// For each segment, how many more samples passed before it than the file has: by its index, or else by its time.
+    fn jumps(&self) -> Vec<i128> {
+        let rate = self.description.sample_rate.map(|known| known.value.0);
+        let times = self.segments.iter().filter_map(|segment| segment.datetime);
+        let resolution = times.map(Datetime::resolution).fold(1.0, f64::min);
+        let mut skipped_so_far = 0;
+        // The last segment with a time: that time, and its place on the radio's clock.
+        let mut timed: Option<(Datetime, i128)> = None;
+        let jump = |segment: &Segment| {
+            let place = i128::from(segment.start) + skipped_so_far;
+            let jump = match (segment.global_index, segment.datetime.zip(timed).zip(rate)) {
+                (Some(index), _) => i128::from(index) - place,
+                (None, Some(((now, (then, before)), rate))) => {
+                    now.lost_since(then, (place - before).max(0) as u64, rate, resolution)
+                }
+                (None, None) => 0,
+            };
+            skipped_so_far += jump;
+            timed = segment.datetime.map(|time| (time, place + jump)).or(timed);
+            jump
+        };
+        self.segments.iter().map(jump).collect()
+    }
+
+    /// The spec's reading is taken. It needs no warning where the other would put an annotation past the end.
+    fn warn_of_offset(&mut self, samples: Option<u64>) {
+        let Some(offset) = self.unclear_offset.filter(|_| !self.description.annotations.is_empty()) else { return };
+        let fits = |annotation: &Annotation| annotation.start.saturating_add(offset) < samples.unwrap_or(u64::MAX);
+        if self.description.annotations.iter().all(fits) {
+            let message = format!(
+                "the annotations were taken to include core:offset ({offset}), though the captures do not; if they count \
+                 from the file's start, remove core:offset"
+            );
+            self.description.warn(Doubt::OffsetUnclear, message);
+        }
+    }
+
     pub fn into_reader(mut self, input: Input) -> Reader {
         if self.segments.first().is_none_or(|first| first.start > 0) {
-            self.segments.insert(0, Segment { start: 0, header_bytes: 0, global_index: None, frequency: None });
+            self.segments.insert(0, Segment::default());
         }
         let frame = self.description.frame_bytes() as u64;
         let mut left = input.length.map(|length| length.saturating_sub(self.trailing_bytes));
@@ -89,12 +141,10 @@ impl Metadata {
                 .warn(Doubt::Unfinished, "the recording was never closed; it is read up to its last checkpoint");
         }
         let mut extents = Vec::new();
-        let mut skipped_so_far = 0;
-        for (index, segment) in self.segments.iter().enumerate() {
+        self.warn_of_offset(left.map(|bytes| bytes / frame));
+        for ((index, segment), jump) in self.segments.iter().enumerate().zip(self.jumps()) {
             left = left.map(|left| left.saturating_sub(segment.header_bytes));
             let declared = self.segments.get(index + 1).map(|next| (next.start - segment.start).saturating_mul(frame));
-            let skipped = segment.global_index.map_or(skipped_so_far, |at| i128::from(at) - i128::from(segment.start));
-            let jump = skipped - std::mem::replace(&mut skipped_so_far, skipped);
             let broken = index > 0 && (jump != 0 || segment.retunes_from(&self.segments[index - 1]));
             self.description.has_gaps |= broken;
             let gap = broken.then_some(jump.max(0) as u64);
@@ -108,7 +158,7 @@ impl Metadata {
             }
             left = left.map(|left| left - bytes.unwrap_or(0));
         }
-        Reader::new(self.description, input, extents.into_iter())
+        interleaved::reader(self.description, input, extents.into_iter())
     }
 }
 
@@ -138,6 +188,7 @@ impl Segment {
             header_bytes: whole(capture, "core:header_bytes")?.unwrap_or(0),
             global_index: whole(capture, "core:global_index")?,
             frequency: number(capture, "core:frequency")?,
+            datetime: capture.get("core:datetime").and_then(Value::as_str).and_then(Datetime::parse),
         })
     }
 
@@ -147,10 +198,8 @@ impl Segment {
 }
 
 fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<Description> {
-    if global.get("core:metadata_only") == Some(&Value::Bool(true)) {
-        return Err(bad_input!("the recording is marked core:metadata_only", "get a copy that has its samples"));
-    }
-    let encoding = match (options.format, global.get("core:datatype").and_then(Value::as_str)) {
+    let datatype = global.get("core:datatype").and_then(Value::as_str);
+    let encoding = match (options.format, datatype) {
         (Some(encoding), _) => Known::new(encoding, "--format"),
         (None, Some(datatype)) => Known::new(format::parse(datatype)?, SOURCE),
         (None, None) => return Err(bad_input!("core:datatype is missing", "add it, or pass --format")),
@@ -177,7 +226,9 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<D
     if !(1..=MAX_CHANNELS).contains(&channels) {
         return Err(bad_input!("core:num_channels is {channels}", "it must be from 1 to {MAX_CHANNELS}"));
     }
-    description.channels = channels as usize;
+    // Two real channels are I and Q if the user says so.
+    let is_paired = datatype.and_then(format::of_real).is_some() && channels % 2 == 0;
+    description.channels = if is_paired { channels / 2 } else { channels } as usize;
 
     for extension in global.get("core:extensions").and_then(Value::as_array).into_iter().flatten() {
         let name = extension["name"].as_str().unwrap_or_default();

@@ -1,5 +1,6 @@
 //! SigMF recordings.
 
+mod datetime;
 mod metadata;
 mod write;
 
@@ -8,7 +9,7 @@ pub use write::{EXTENSION_FORMAT, Notes};
 use crate::archive::{Archive, Member};
 use crate::input::Input;
 use crate::{Options, Reader};
-use fdsense_support::{Doubt, Result, bad_input, text};
+use fdsense_support::{Doubt, Error, Result, bad_input, text};
 use metadata::Metadata;
 use sha2::{Digest, Sha512};
 use std::path::{Path, PathBuf};
@@ -71,29 +72,40 @@ pub(crate) fn open_pair(path: &Path, options: &Options) -> Result<Reader> {
         Some(named) if named.exists() || !own_data.exists() => named,
         _ => own_data,
     };
+    if metadata.is_metadata_only() && (metadata.dataset.is_none() || !data.exists()) {
+        return Err(metadata_only().within(path.display()));
+    }
     metadata.description.bare_samples = metadata.is_bare().then(|| data.clone());
-    read_data(metadata, || Ok(Input::open(&data)?.stopped_by(&options.stop)), options)
+    let mut reader = read_data(metadata, || Ok(Input::open(&data)?.stopped_by(&options.stop)), options)?;
+    reader.single_pass = reader.length.is_none();
+    Ok(reader)
 }
 
-/// Members are found by suffix, since their names need not match the archive's.
+fn metadata_only() -> Error {
+    bad_input!("the recording is marked core:metadata_only", "get a copy that has its samples")
+}
+
+/// Of a recording's metadata. Members are found by suffix, since their names need not match the archive's.
+fn base_name(member: &Member) -> Option<String> {
+    let base = strip_suffix(Path::new(&member.name), META)?.file_name()?.to_string_lossy().into_owned();
+    // macOS adds a `._` twin of each file.
+    Some(base).filter(|base| !base.starts_with("._"))
+}
+
+pub(crate) fn is_in(archive: &Archive) -> bool {
+    archive.members.iter().any(|member| base_name(member).is_some())
+}
+
 pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Reader> {
-    let base_name = |member: &Member| {
-        let base = strip_suffix(Path::new(&member.name), META)?.file_name()?.to_string_lossy().into_owned();
-        // macOS adds a `._` twin of each file.
-        Some(base).filter(|base| !base.starts_with("._"))
-    };
     let recordings: Vec<(String, &Member)> = archive.members.iter().filter_map(|m| Some((base_name(m)?, m))).collect();
     let names = recordings.iter().take(20).map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
     let is_wanted = |(name, member): &&(String, &Member)| {
         options.recording.as_ref().is_none_or(|wanted| wanted == name || *wanted == member.name)
     };
-    let (name, member) = recordings.iter().find(is_wanted).ok_or_else(|| {
-        if recordings.is_empty() {
-            bad_input!("the archive holds no .sigmf-meta file", "unpack it, and name the capture inside")
-        } else {
-            bad_input!("the archive has no such recording", "pass --recording with one of: {names}")
-        }
-    })?;
+    let (name, member) = recordings
+        .iter()
+        .find(is_wanted)
+        .ok_or_else(|| bad_input!("the archive has no such recording", "pass --recording with one of: {names}"))?;
     let path = Path::new(&member.name);
     let mut metadata = Metadata::parse(&text::read_from(archive.read(member)?, path, METADATA_LIMIT)?, options)?;
     if recordings.len() > 1 && options.recording.is_none() {
@@ -107,6 +119,9 @@ pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Re
             || metadata.dataset.as_ref().is_some_and(|dataset| other == path.with_file_name(dataset))
     };
     let data = archive.members.iter().find(is_data);
+    if data.is_none() && metadata.is_metadata_only() {
+        return Err(metadata_only());
+    }
     let data = data.ok_or_else(|| bad_input!("the archive has no data file for `{name}`", "get a whole copy"))?;
     read_data(metadata, || archive.read(data), options)
 }

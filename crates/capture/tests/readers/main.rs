@@ -1,5 +1,6 @@
 //! Files built byte by byte as real programs write them.
 
+mod gnuradio;
 mod properties;
 mod raw;
 mod sigmf;

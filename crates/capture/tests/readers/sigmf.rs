@@ -121,3 +121,50 @@ fn what_cannot_be_read_rightly_is_refused() {
     assert_refused(read_file("alone.sigmf-data", &[0; 8]), "is missing");
     assert_refused(read_file("deep.sigmf-meta", &[b'['; 100_000]), "nested");
 }
+
+#[test]
+fn a_jump_in_time_is_a_gap_and_its_rounding_is_not() {
+    let gaps = |first: &str, second: &str| {
+        let captures = json!([{"core:datetime": first}, {"core:sample_start": 5500, "core:datetime": second}]);
+        let metadata = metadata(json!({"core:sample_rate": 1e6}), captures);
+        read_pair(&metadata, &bytes(&ramp(6000), "cs16"), &Options::default()).unwrap().gaps
+    };
+    assert_eq!(gaps("2024-01-01T12:00:00.000000Z", "2024-01-01T12:00:05.005500Z"), [(5500, 5_000_000)]);
+    assert_eq!(gaps("2024-02-29T23:59:59.999Z", "2024-03-01T00:00:00.004510Z"), [(5500, 10)]);
+    for (first, second) in [("00.000000", "00.005500"), ("00.000", "00.006"), ("00.000000", "00.005000"), ("00", "01")]
+    {
+        assert_eq!(gaps(&format!("2024-01-01T12:00:{first}Z"), &format!("2024-01-01T12:00:{second}Z")), []);
+    }
+}
+
+#[test]
+fn an_offset_that_only_the_annotations_have_is_taken_and_named() {
+    let annotated = |start: u64| {
+        let root = json!({
+            "global": {"core:datatype": "ci16_le", "core:offset": 500},
+            "captures": [{"core:sample_start": 0}],
+            "annotations": [{"core:sample_start": start, "core:sample_count": 100}],
+        });
+        let read = read_pair(root.to_string().as_bytes(), &bytes(&ramp(2000), "cs16"), &Options::default()).unwrap();
+        (read.description.annotations[0].start, read.warnings() == ["offset_unclear"])
+    };
+    assert_eq!([1300, 2300, 300].map(annotated), [(800, true), (1800, false), (300, false)]);
+}
+
+#[test]
+fn two_real_channels_are_i_and_q_if_the_user_says_so() {
+    let data = bytes(&ramp(100), "cs16");
+    let two_real = metadata(json!({"core:datatype": "ri16_le", "core:num_channels": 2}), json!([]));
+    assert_refused(read_pair(&two_real, &data, &Options::default()), "--format cs16");
+    let options = Options { format: format::parse("cs16").ok(), ..Options::default() };
+    assert_eq!(read_pair(&two_real, &data, &options).unwrap().samples, ramp(100));
+    assert_refused(read_file("2024-01-01_12-00-00_1000000SPS_137100000Hz.s16", &data), "--format cs16");
+}
+
+#[test]
+fn metadata_only_is_ignored_where_the_named_dataset_exists() {
+    let elsewhere = metadata(json!({"core:dataset": "y.bin", "core:metadata_only": true}), json!([]));
+    let files: [(&str, &[u8]); 2] = [("x.sigmf-meta", &elsewhere), ("y.bin", &bytes(&ramp(100), "cs16"))];
+    assert_eq!(read_files(&files, &Options::default()).unwrap().samples, ramp(100));
+    assert_refused(read_file("x.sigmf-meta", &elsewhere), "metadata_only");
+}

@@ -1,7 +1,8 @@
 //! `replay`, `inspect` and `generate`.
 
 use crate::flags::{
-    CaptureFlags, FileFlags, FrequencyFlag, MeasuringFlags, OriginFlags, RandomFlags, ResultFlags, ScenarioFlags,
+    CaptureFlags, FileFlags, FrequencyFlag, FullScaleFlag, MeasuringFlags, OriginFlags, RandomFlags, ResultFlags,
+    ScenarioFlags,
 };
 use crate::session::{Output, Session, watch};
 use clap::Args;
@@ -76,6 +77,8 @@ pub struct Inspect {
     frequency: FrequencyFlag,
     #[command(flatten)]
     reading: FileFlags,
+    #[command(flatten)]
+    scale: FullScaleFlag,
 }
 
 impl Inspect {
@@ -86,7 +89,9 @@ impl Inspect {
             checked.set("sample-rate", rate)?;
             capture.sample_rate = Some(checked.sample_rate);
         }
-        let inspection = watch(&session.settings(), |settings| captures::inspect(&capture, settings))?;
+        let mut settings = session.settings();
+        settings.full_scale = self.scale.full_scale;
+        let inspection = watch(&settings, |settings| captures::inspect(&capture, settings))?;
         Ok(Output::new(&inspection, report::captures::inspection))
     }
 }

@@ -1,7 +1,8 @@
 //! The `radio` commands.
 
 use crate::flags::{
-    self, BenchFlags, MeasuringFlags, OriginFlags, PictureFlags, RadioFlags, RandomFlags, ResultFlags, ScenarioFlags,
+    self, BenchFlags, FullScaleFlag, MeasuringFlags, OriginFlags, PictureFlags, RadioFlags, RandomFlags, ResultFlags,
+    ScenarioFlags,
 };
 use crate::session::{Output, Session, watch};
 use clap::{Args, Subcommand};
@@ -94,6 +95,8 @@ pub struct Calibrate {
     #[command(flatten)]
     radio: RadioFlags,
     #[command(flatten)]
+    scale: FullScaleFlag,
+    #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
     pictures: PictureFlags,
@@ -104,7 +107,8 @@ pub struct Calibrate {
 impl Calibrate {
     fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
-        let settings = self.random.settings(session);
+        let mut settings = self.random.settings(session);
+        settings.full_scale = self.scale.full_scale;
         let mut how = radio::Calibrate::default();
         how.duration = self.duration;
         how.file = self.out;

@@ -17,6 +17,9 @@ pub struct FileFlags {
     /// Which of an archive's recordings to read [default: the first]
     #[arg(long, value_name = "NAME", help_heading = "Capture")]
     recording: Option<String>,
+    /// Which array or columns of a NumPy, MATLAB, HDF5 or text file to read; I,Q for two [default: the one likely]
+    #[arg(long, value_name = "NAME", help_heading = "Capture")]
+    variable: Option<String>,
     /// Check a SigMF recording's data against its checksum first
     #[arg(long, help_heading = "Capture")]
     verify_sha512: bool,
@@ -29,6 +32,7 @@ impl FileFlags {
         capture.center_frequency = center_frequency;
         capture.input_channel = self.input_channel;
         capture.recording.clone_from(&self.recording);
+        capture.variable.clone_from(&self.variable);
         capture.verify_sha512 = self.verify_sha512;
         capture
     }

@@ -10,7 +10,7 @@ mod testbed;
 
 pub use capture::{CaptureFlags, FileFlags, FrequencyFlag};
 pub use measuring::{DetectorFlags, LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags};
-pub use noise::{FloorFlags, NoiseFlags};
+pub use noise::{FloorFlags, FullScaleFlag, NoiseFlags};
 pub use output::{CheckFlags, PictureFlags, ResultFlags};
 pub use radio::{BenchFlags, RadioFlags, bench};
 pub use scenario::ScenarioFlags;

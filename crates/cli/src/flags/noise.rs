@@ -2,7 +2,7 @@
 
 use crate::session::Session;
 use clap::{Args, ValueEnum};
-use fdsense_engine::{Decibels, Floor, Passband, Settings, parse};
+use fdsense_engine::{Floor, FullScale, Passband, Result, Settings, parse};
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -13,12 +13,29 @@ enum PassbandFlag {
 
 #[derive(Args, Clone)]
 pub struct FloorFlags {
-    /// The thermal floor of real samples, as in -60dBFS [default: their own, their metadata's, or the calibration's]
-    #[arg(long, value_name = "LEVEL", value_parser = |text: &str| parse::level(text, "dBFS"), allow_hyphen_values = true, help_heading = "Measuring")]
-    noise_floor: Option<Decibels>,
+    /// The thermal floor of real samples, as in -60dBFS or -100dBm [default: their own, their metadata's, or the calibration's]
+    #[arg(long, value_name = "LEVEL", value_parser = floor, allow_hyphen_values = true, help_heading = "Measuring")]
+    noise_floor: Option<Floor>,
     /// Take that floor from a capture of the noise alone, made with the same settings
     #[arg(long, conflicts_with = "noise_floor", value_name = "FILE", help_heading = "Measuring")]
     noise_from: Option<PathBuf>,
+    #[command(flatten)]
+    full_scale: FullScaleFlag,
+}
+
+#[derive(Args, Clone)]
+pub struct FullScaleFlag {
+    /// What 0 dBFS is at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]
+    #[arg(long, value_name = "DBM", value_parser = full_scale, allow_hyphen_values = true, help_heading = "Measuring")]
+    pub full_scale: Option<FullScale>,
+}
+
+fn full_scale(text: &str) -> Result<FullScale> {
+    FullScale::new(parse::level(text, "dBm")?)
+}
+
+fn floor(text: &str) -> Result<Floor> {
+    parse::level(text, "dBm").map(Floor::GivenDbm).or_else(|_| parse::level(text, "dBFS").map(Floor::Given))
 }
 
 #[derive(Args, Clone)]
@@ -32,8 +49,9 @@ pub struct NoiseFlags {
 
 impl FloorFlags {
     pub fn apply(&self, settings: &mut Settings, session: &mut Session) {
-        if let Some(level) = self.noise_floor {
-            settings.floor = Floor::Given(level);
+        settings.full_scale = self.full_scale.full_scale;
+        if let Some(floor) = &self.noise_floor {
+            settings.floor = floor.clone();
         }
         if let Some(path) = &self.noise_from {
             settings.floor = Floor::Capture(path.clone());

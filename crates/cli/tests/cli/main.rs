@@ -5,6 +5,7 @@ mod captures;
 mod cases;
 mod detect;
 mod docs;
+mod formats;
 mod harness;
 mod help;
 mod impairments;

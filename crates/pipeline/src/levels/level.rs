@@ -1,5 +1,6 @@
 //! Each level, with its error and its source.
 
+use super::absolute::FullScale;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::throughput::Throughput;
@@ -43,6 +44,8 @@ pub struct Levels {
     ///
     /// If it is [`Source::Assumed`], real leakage hides it, and the whole idle power stands in.
     pub noise: Option<Level<Decibels>>,
+    /// What 0 dBFS is at the connector, where that is known.
+    pub full_scale: Option<FullScale>,
     /// The leakage as it reaches the receiver.
     pub leakage: Level<PowerLaw>,
     /// How its ξ is known.
@@ -80,6 +83,7 @@ pub fn given<T>(value: T) -> Level<T> {
 pub fn stated_in(scenario: &Scenario) -> Levels {
     Levels {
         noise: None,
+        full_scale: None,
         leakage: given(PowerLaw { zeta: scenario.zeta, xi: scenario.xi }),
         growth: Source::Given,
         residual: match scenario.residual {

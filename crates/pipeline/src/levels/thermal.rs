@@ -32,13 +32,13 @@ impl ChosenNoise {
     }
 
     pub fn read_by(read: impl FnOnce(&Path) -> Result<NoiseAlone>, settings: &Settings) -> Result<Self> {
-        Ok(match &settings.floor {
-            Floor::Own => Self::default(),
+        Ok(match &settings::floor_in_dbfs(&settings.floor, settings)? {
             Floor::Given(level) => Self { floor: Some(given(*level)), filter: None },
             Floor::Capture(path) => {
                 let NoiseAlone { floor, error, filter, .. } = read(path)?;
                 Self { floor: Some(known(floor, Some(error), Source::NoiseCapture)), filter: Some(filter) }
             }
+            _ => Self::default(),
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Faults in the samples themselves.
 
 use fdsense_dsp::Moments;
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
 /// A rail 30 dB below the other carries no signal.
 const DEAD_RAIL: f64 = 1e-3;
@@ -20,11 +20,11 @@ pub fn warnings(health: &Moments) -> Vec<Warning> {
             Doubt::Unscaled,
             "the floats are not scaled to ±1, so dBFS is arbitrary and clipping cannot be seen",
         ));
-    } else if health.clipped > 0 {
-        let percent = 100.0 * health.clipped as f64 / health.count as f64;
+    } else if health.clipped() > 0 {
+        let percent = 100.0 * health.clipped() as f64 / health.count as f64;
         let message = format!(
             "{} samples ({percent:.3}%) reach full scale, and clipping understates energy; lower the RX gain",
-            health.clipped
+            health.clipped()
         );
         warnings.push(Warning::new(Doubt::Clipping, message));
     }
@@ -32,6 +32,23 @@ pub fn warnings(health: &Moments) -> Vec<Warning> {
         warnings.push(Warning::new(Doubt::DeadRail, format!("the {rail} rail is dead, so these are not IQ samples")));
     }
     warnings
+}
+
+/// Adds the warnings of `health` to those of its front end. In the wrong format, samples seem to have every fault.
+pub fn add_warnings(health: &Moments, known: &mut Vec<Warning>) {
+    if !known.iter().any(|warning| warning.doubt == Doubt::FormatDoubtful) {
+        known.extend(warnings(health));
+    }
+}
+
+/// The same as [`require_usable`], with the format that fits as the cure, if the front end's `warnings` name one.
+pub fn require_usable_from(health: &Moments, warnings: &[Warning]) -> Result<()> {
+    require_usable(health).map_err(|error| {
+        match warnings.iter().find(|warning| warning.doubt == Doubt::FormatDoubtful) {
+            Some(doubt) => Error::bad_input(error.cause(), format!("{}: {}", doubt.code, doubt.message)),
+            None => error,
+        }
+    })
 }
 
 /// Fails if no honest result can come from these samples.

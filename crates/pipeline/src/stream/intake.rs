@@ -110,6 +110,10 @@ impl<'a> Intake<'a> {
         self.ended && !self.lead.as_ref().is_some_and(Lead::is_full)
     }
 
+    pub fn require_usable(&self) -> Result<()> {
+        super::health::require_usable_from(&self.health, &self.front_end.warnings_so_far())
+    }
+
     pub fn counts(&self) -> StreamCounts {
         StreamCounts { samples: self.at.index, lost_samples: self.at.lost, gaps: self.at.gaps, ..Default::default() }
     }

@@ -138,7 +138,7 @@ impl<'a> RealStream<'a> {
 
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.intake.front_end.warnings_so_far();
-        warnings.extend(health::warnings(&self.intake.health));
+        health::add_warnings(&self.intake.health, &mut warnings);
         if let Some(cancelling) = &self.intake.cancelling {
             warnings.extend(cancelling.warnings());
         }

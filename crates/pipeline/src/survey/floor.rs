@@ -5,7 +5,7 @@ use super::course::Course;
 use super::spread::Spread;
 use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
 use super::thinned::Thinned;
-use crate::stream::{Channel, Gate, LEAD, Pass, Place, RealStream, SURVEY_BLOCK, State, health};
+use crate::stream::{Channel, Gate, LEAD, Pass, Place, RealStream, SURVEY_BLOCK, State};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_support::{Doubt, Error, Result, bad_input};
 
@@ -129,7 +129,7 @@ impl Survey {
     /// Fails on samples that cannot be used, and where there is no floor to find.
     pub fn of(stream: &mut RealStream<'_>, wanted: Wanted) -> Result<Self> {
         let survey = Self::attempt(stream, wanted)?;
-        health::require_usable(&stream.intake.health)?;
+        stream.intake.require_usable()?;
         survey.map_err(|no_floor| no_floor.error)
     }
 

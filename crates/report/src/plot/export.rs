@@ -36,7 +36,7 @@ impl Figure {
         // Writing into a vector cannot fail.
         let mut write = |mut row: Vec<String>| {
             row.resize(columns, String::new());
-            rows.write_record(row).ok();
+            rows.write_record(row.iter().map(|cell| fdsense_support::text::as_cell(cell))).ok();
         };
         write(header.into_iter().map(str::to_owned).collect());
         let y_text = |y: f64| self.y.categories.get(y as usize).cloned().unwrap_or_else(|| y.to_string());

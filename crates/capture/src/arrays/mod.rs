@@ -1,0 +1,134 @@
+//! Files of named arrays: NumPy's, MATLAB's and HDF5.
+
+mod choose;
+mod hdf5;
+mod literal;
+mod mat;
+mod npy;
+mod number;
+mod scalars;
+mod variable;
+
+use crate::archive::Archive;
+use crate::input::Input;
+use crate::reader::Decoder;
+use crate::region::{Deflation, SharedFile};
+use crate::{Description, Known, Options, Reader, facts, format};
+use fdsense_dsp::{BLOCK, Complex32, Reading};
+use fdsense_support::{Doubt, Result};
+use std::collections::VecDeque;
+use std::path::Path;
+use variable::{Contents, Rail};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Npy,
+    Mat { big_endian: bool },
+    Hdf5 { is_matlab: bool },
+}
+
+impl Kind {
+    pub fn of(head: &[u8]) -> Option<Self> {
+        if head.starts_with(npy::MAGIC) {
+            Some(Self::Npy)
+        } else if hdf5::is_hdf5(head) {
+            Some(Self::Hdf5 { is_matlab: head.starts_with(b"MATLAB") })
+        } else {
+            mat::byte_order(head).map(|big_endian| Self::Mat { big_endian })
+        }
+    }
+}
+
+pub(crate) fn open(input: Input, kind: Kind, options: &Options) -> Result<Reader> {
+    let file = SharedFile::new(input)?;
+    match kind {
+        Kind::Npy => {
+            let mut contents = Contents::default();
+            npy::add(&mut contents, "array", file.region(0, file.length, Deflation::Stored))?;
+            // It has no name, so none can be wrong.
+            let mut reader = read(&contents, "NumPy .npy", &file.path, &Options { variable: None, ..options.clone() })?;
+            reader.description.variable = None;
+            Ok(reader)
+        }
+        Kind::Mat { big_endian } => {
+            read(&mat::contents(&file, big_endian, &options.stop)?, "MATLAB .mat", &file.path, options)
+        }
+        Kind::Hdf5 { is_matlab } => {
+            let container = if is_matlab { "MATLAB .mat v7.3" } else { "HDF5" };
+            read(&hdf5::contents(&file, is_matlab)?, container, &file.path, options)
+        }
+    }
+}
+
+pub(crate) fn is_npz(archive: &Archive) -> bool {
+    archive.is_zip() && archive.members.iter().any(|member| member.name.ends_with(".npy"))
+}
+
+pub(crate) fn open_npz(archive: &Archive, options: &Options) -> Result<Reader> {
+    let mut contents = Contents::default();
+    for member in &archive.members {
+        if let Some(name) = member.name.strip_suffix(".npy") {
+            npy::add(&mut contents, name, archive.region_in_zip(member))?;
+        }
+    }
+    read(&contents, "NumPy .npz", archive.path(), options)
+}
+
+fn read(contents: &Contents, container: &'static str, path: &Path, options: &Options) -> Result<Reader> {
+    let choice = choose::choose(contents, options)?;
+    let [(i, i_line), (q, q_line)] = &choice.rails;
+    let mut description = Description::new(container, Known::new(i.number.encoding(), "the array's type"));
+    description.adopt_scale(options.format);
+    description.variable = Some(choice.name.clone());
+    description.channels = choice.channels;
+    scalars::describe(contents, i, &mut description);
+    let gaps = scalars::digital_rf_gaps(contents, i)?;
+    description.has_gaps = !gaps.is_empty();
+    description.lost_samples = gaps.iter().fold(0, |all, gap| all.saturating_add(gap.lost));
+
+    if !i.is_complex {
+        let mut first = vec![0.0; choice.length.min(4096) as usize];
+        let count = i.rail(i_line)?.read(&mut first)?;
+        if facts::rises_evenly(&first[..count]) {
+            return Err(format::not_iq(&format!(
+                "`{}` starts with a time or an index, so it is one real signal",
+                choice.name
+            )));
+        }
+    }
+    let rails = Rails { rails: [i.rail(i_line)?, q.rail(q_line)?], done: 0, length: choice.length, gaps };
+    Ok(Reader::new(description, path, Some(choice.length), rails))
+}
+
+struct Rails {
+    rails: [Box<dyn Rail>; 2],
+    done: u64,
+    length: u64,
+    gaps: VecDeque<scalars::Gap>,
+}
+
+impl Decoder for Rails {
+    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+        let until = match self.gaps.front() {
+            Some(gap) if gap.before <= self.done => {
+                return Ok(Reading::Gap(self.gaps.pop_front().map_or(0, |gap| gap.lost)));
+            }
+            Some(gap) => gap.before.min(self.length),
+            None => self.length,
+        };
+        let wanted = (until.saturating_sub(self.done)).min(out.len().min(BLOCK) as u64) as usize;
+        let mut i = [0.0; BLOCK];
+        let mut q = [0.0; BLOCK];
+        let count = self.rails[0].read(&mut i[..wanted])?.min(self.rails[1].read(&mut q[..wanted])?);
+        self.done += count as u64;
+        if count < wanted {
+            self.length = self.done;
+            description.warn(Doubt::Truncated, "the array is cut off; it was read to its last whole sample");
+        }
+        let scale = format::Scale::of(description.encoding.value);
+        for (out, (&i, &q)) in out.iter_mut().zip(i.iter().zip(&q)).take(count) {
+            *out = scale.sample(i, q);
+        }
+        Ok(if count > 0 { Reading::Samples(count) } else { Reading::End })
+    }
+}

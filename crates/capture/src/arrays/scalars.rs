@@ -1,0 +1,69 @@
+//! What the other variables of a file say of its samples.
+
+use super::variable::{Contents, Line, Part, Variable};
+use crate::facts::{self, Fact, Quantity};
+use crate::{Description, Known};
+use fdsense_model::Hertz;
+use fdsense_support::Result;
+use std::collections::VecDeque;
+
+const MOST_GAPS: u64 = 1 << 20;
+
+pub(super) struct Gap {
+    /// The index of the sample that follows it.
+    pub before: u64,
+    pub lost: u64,
+}
+
+/// Its groups, with their last separator, and its own name.
+fn split(name: &str) -> (&str, &str) {
+    name.split_at(name.rfind(['/', '.']).map_or(0, |at| at + 1))
+}
+
+pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mut Description) {
+    let named = contents.variables.iter().filter(|variable| facts::fact(split(&variable.name).1).is_some());
+    let scalars = named.filter_map(|variable| Some((variable.name.as_str(), variable.scalar()?)));
+    let all = Vec::from_iter(scalars.chain(contents.attributes.iter().map(|(name, value)| (name.as_str(), *value))));
+    // Each run of a file may have its own rate. One beside or above the samples wins, the nearest first.
+    let own = samples.name.replace('/', ".") + ".";
+    let nearness = |group: &str| if own.starts_with(&group.replace('/', ".")) { 1 + group.len() } else { 0 };
+    let found = Vec::from_iter(all.iter().filter_map(|&(name, value)| {
+        let (group, name) = split(name);
+        Some((nearness(group), facts::fact(name)?, value))
+    }));
+    let is_frequency = |fact: Fact| fact.quantity == Quantity::Frequency;
+    let is_nearest = |near: usize, fact: Fact| {
+        found.iter().all(|other| is_frequency(other.1) != is_frequency(fact) || other.0 <= near)
+    };
+    let nearest = found.iter().filter(|&&(near, fact, _)| is_nearest(near, fact));
+    facts::adopt(&Vec::from_iter(nearest.map(|&(_, fact, value)| (fact, value))), description);
+
+    let attribute =
+        |name: &str| all.iter().find(|(own, _)| *own == format!("{}/{name}", samples.name)).map(|found| found.1);
+    let rate = attribute("sample_rate_numerator")
+        .zip(attribute("sample_rate_denominator"))
+        .map(|(above, below)| above / below);
+    if let Some(rate) = rate.or(attribute("samples_per_second")).filter(|rate| rate.is_normal() && *rate > 0.0) {
+        description.sample_rate = Some(Known::new(Hertz(rate), "the Digital RF attributes"));
+    }
+}
+
+/// Each row of Digital RF's index holds a run's place on the radio's clock, and in the file.
+pub(super) fn digital_rf_gaps(contents: &Contents, samples: &Variable) -> Result<VecDeque<Gap>> {
+    let index = contents.variables.iter().find(|other| samples.name == "rf_data" && other.name == "rf_data_index");
+    let Some((index, &[rows @ ..=MOST_GAPS, 2])) = index.map(|index| (index, &index.shape[..])) else {
+        return Ok(VecDeque::new());
+    };
+    let column = |column: u64| -> Result<Vec<f64>> {
+        let mut values = vec![0.0; rows as usize];
+        index.rail(&Line { part: Part::Real, axis: 0, first: vec![0, column], step: 1 })?.read(&mut values)?;
+        Ok(values)
+    };
+    let clock = column(0)?;
+    let place = column(1)?;
+    let gap = |row: usize| Gap {
+        before: place[row] as u64,
+        lost: ((clock[row] - clock[row - 1]) - (place[row] - place[row - 1])) as u64,
+    };
+    Ok((1..rows as usize).map(gap).filter(|gap| gap.lost > 0).collect())
+}

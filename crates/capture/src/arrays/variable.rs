@@ -1,0 +1,152 @@
+//! An array in a file, and how to read one line of it.
+
+use super::number::Number;
+use crate::input::Input;
+use crate::region::Region;
+use fdsense_support::{Result, bad_input, text};
+
+/// The most variables that a file may have.
+const MOST_VARIABLES: usize = 10_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Real,
+    Imaginary,
+}
+
+/// Elements along one axis.
+#[derive(Clone)]
+pub(super) struct Line {
+    pub part: Part,
+    pub axis: usize,
+    /// The coordinates of the first.
+    pub first: Vec<u64>,
+    pub step: u64,
+}
+
+/// The numbers of a line.
+pub(super) trait Rail: Send {
+    /// Fills `out` unless the file ends first, and returns how many there were.
+    fn read(&mut self, out: &mut [f64]) -> Result<usize>;
+}
+
+pub(super) trait Storage {
+    fn rail(&self, shape: &[u64], line: &Line) -> Result<Box<dyn Rail>>;
+}
+
+pub(super) struct Variable {
+    /// With its groups or structs, as in `run/iq` or `run.iq`.
+    pub name: String,
+    /// The axis that varies most slowly in the file comes first.
+    pub shape: Vec<u64>,
+    /// Whether its users know that shape in reverse.
+    pub is_column_major: bool,
+    pub number: Number,
+    pub is_complex: bool,
+    pub storage: Box<dyn Storage>,
+}
+
+impl Variable {
+    pub fn rail(&self, line: &Line) -> Result<Box<dyn Rail>> {
+        self.storage.rail(&self.shape, line)
+    }
+
+    /// `None` unless it is one real number.
+    pub fn scalar(&self) -> Option<f64> {
+        if self.is_complex || self.shape.iter().any(|&size| size != 1) {
+            return None;
+        }
+        let line = Line { part: Part::Real, axis: 0, first: vec![0; self.shape.len()], step: 1 };
+        let mut value = [0.0];
+        (self.rail(&line).ok()?.read(&mut value).ok()? == 1).then_some(value[0])
+    }
+
+    /// Such as `1×20000 complex`.
+    pub fn form(&self) -> String {
+        let mut sizes = Vec::from_iter(self.shape.iter().map(u64::to_string));
+        if self.is_column_major {
+            sizes.reverse();
+        }
+        let kind = if self.is_complex { "complex" } else { "real" };
+        format!("{} {kind}", if sizes.is_empty() { "1".to_owned() } else { sizes.join("×") })
+    }
+}
+
+/// What a file of arrays holds.
+#[derive(Default)]
+pub(super) struct Contents {
+    pub variables: Vec<Variable>,
+    /// The names of what is no array of numbers.
+    pub others: Vec<String>,
+    /// Scalars that are attached to a variable or a group, each named as a variable within it.
+    pub attributes: Vec<(String, f64)>,
+}
+
+impl Contents {
+    pub fn require_room(&self) -> Result<()> {
+        if self.variables.len() + self.others.len() < MOST_VARIABLES {
+            return Ok(());
+        }
+        Err(bad_input!("it has over {MOST_VARIABLES} variables, which is the limit", "save the samples by themselves"))
+    }
+}
+
+/// A name from a file, fit to be shown.
+pub(super) fn shown(bytes: &[u8]) -> String {
+    let name = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]);
+    text::printable(name.trim_end_matches('\0')).replace(['\u{fffd}', '\n'], "?")
+}
+
+/// It fails where no file could hold so many.
+pub(super) fn element_count(shape: &[u64]) -> Result<u64> {
+    let count = shape.iter().try_fold(1u64, |count, &size| count.checked_mul(size)).filter(|&count| count < 1 << 48);
+    count.ok_or_else(|| bad_input!("an array's shape is damaged", "get a whole copy"))
+}
+
+/// One part of an array whose elements lie side by side.
+#[derive(Clone)]
+pub(super) struct Packed {
+    pub region: Region,
+    /// Where that part of the first element is.
+    pub start: u64,
+    pub element_bytes: u64,
+    pub number: Number,
+}
+
+impl Packed {
+    pub fn rail(&self, shape: &[u64], line: &Line) -> Result<Box<dyn Rail>> {
+        let bytes_along = |axis: usize| {
+            shape.iter().skip(axis + 1).fold(self.element_bytes, |bytes, &size| bytes.saturating_mul(size))
+        };
+        let offsets = line.first.iter().enumerate().map(|(axis, &index)| index.saturating_mul(bytes_along(axis)));
+        let start = offsets.fold(self.start, u64::saturating_add);
+        let stride = bytes_along(line.axis).saturating_mul(line.step);
+        let input = self.region.input_at(start.min(self.region.capacity()))?;
+        Ok(Box::new(Strided { input, stride: stride.min(1 << 24) as usize, number: self.number, owed: 0 }))
+    }
+}
+
+struct Strided {
+    input: Input,
+    stride: usize,
+    number: Number,
+    /// Bytes to pass over before the next number.
+    owed: usize,
+}
+
+impl Rail for Strided {
+    fn read(&mut self, out: &mut [f64]) -> Result<usize> {
+        let width = self.number.width;
+        let mut filled = 0;
+        while filled < out.len() {
+            self.input.skip(std::mem::take(&mut self.owed) as u64)?;
+            let bytes = self.input.peek(width)?;
+            let Some(spare) = bytes.len().checked_sub(width) else { break };
+            let count = (1 + spare / self.stride).min(out.len() - filled);
+            self.number.decode(bytes, self.stride, &mut out[filled..][..count]);
+            self.owed = count * self.stride;
+            filled += count;
+        }
+        Ok(filled)
+    }
+}

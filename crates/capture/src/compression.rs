@@ -1,0 +1,119 @@
+//! Streams under gzip, xz, bzip2 or zstd.
+
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+use std::io::{self, BufRead, BufReader, Read};
+
+/// The most that a decoder's window may take, in bytes.
+const MOST_MEMORY: u32 = 256 << 20;
+pub(crate) const EXTENSIONS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Compression {
+    Gzip,
+    Xz,
+    Bzip2,
+    Zstd,
+}
+
+impl Compression {
+    /// `is_expected` says that the file's name announces one.
+    pub fn of(head: &[u8], is_expected: bool) -> Option<Self> {
+        match head {
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
+            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&', b'S', b'Y', ..] => Some(Self::Bzip2),
+            [b'B', b'Z', b'h', ..] if is_expected => Some(Self::Bzip2),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            // Three bytes could be samples.
+            [0x1f, 0x8b, 8, ..] if is_expected || starts_as_gzip(head) => Some(Self::Gzip),
+            _ => None,
+        }
+    }
+
+    /// It fails with `UnexpectedEof` where the stream is cut off, and with `InvalidData` where it is damaged.
+    pub fn decoder(self, source: impl Read + Send + 'static) -> impl Read + Send + 'static {
+        Damage(match self {
+            Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(source)),
+            Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(source)),
+            Self::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(source), true, MOST_MEMORY >> 10)),
+            Self::Zstd => Box::new(Zstd::new(source)),
+        })
+    }
+}
+
+fn starts_as_gzip(head: &[u8]) -> bool {
+    flate2::read::GzDecoder::new(head).read_exact(&mut [0; 256]).is_ok()
+}
+
+/// Gives every decoder's failures the same words, which hold none of the file's bytes.
+pub(crate) struct Damage(pub Box<dyn Read + Send>);
+
+impl Read for Damage {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof | io::ErrorKind::Interrupted => error,
+            _ if error.raw_os_error().is_some() => error,
+            _ => io::Error::new(io::ErrorKind::InvalidData, "it does not unpack, or needs over 256 MiB to"),
+        })
+    }
+}
+
+/// Any number of frames, each held to its checksum.
+struct Zstd<R> {
+    source: BufReader<R>,
+    frame: FrameDecoder,
+    is_in_frame: bool,
+}
+
+impl<R: Read> Zstd<R> {
+    fn new(source: R) -> Self {
+        let mut frame = FrameDecoder::new();
+        frame.set_max_window_size(MOST_MEMORY.into());
+        Self { source: BufReader::new(source), frame, is_in_frame: false }
+    }
+
+    fn failure(&mut self) -> io::Error {
+        let has_ended = self.source.fill_buf().is_ok_and(<[u8]>::is_empty);
+        if has_ended { io::ErrorKind::UnexpectedEof } else { io::ErrorKind::InvalidData }.into()
+    }
+
+    fn begin_frame(&mut self) -> io::Result<()> {
+        match self.frame.reset(&mut self.source) {
+            Ok(()) => self.is_in_frame = true,
+            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame { length, .. })) => {
+                io::copy(&mut (&mut self.source).take(length.into()), &mut io::sink())?;
+            }
+            Err(_) => return Err(self.failure()),
+        }
+        Ok(())
+    }
+
+    fn end_frame(&mut self) -> io::Result<()> {
+        self.is_in_frame = false;
+        match self.frame.get_checksum_from_data() {
+            Some(stored) if Some(stored) != self.frame.get_calculated_checksum() => {
+                Err(io::ErrorKind::InvalidData.into())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl<R: Read> Read for Zstd<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        loop {
+            if !self.is_in_frame {
+                if self.source.fill_buf()?.is_empty() {
+                    return Ok(0);
+                }
+                self.begin_frame()?;
+            } else if self.frame.can_collect() > 0 {
+                return self.frame.read(out);
+            } else if self.frame.is_finished() {
+                self.end_frame()?;
+            } else if self.frame.decode_blocks(&mut self.source, BlockDecodingStrategy::UptoBlocks(1)).is_err() {
+                return Err(self.failure());
+            }
+        }
+    }
+}

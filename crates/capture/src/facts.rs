@@ -1,0 +1,138 @@
+//! What the names of variables and columns say.
+
+use crate::{Description, Known};
+use fdsense_model::Hertz;
+use fdsense_support::Doubt;
+
+/// A bare rate or frequency below this may be in kHz or MHz.
+pub(crate) const LEAST_SURE_HERTZ: f64 = 8000.0;
+const RAIL_WORDS: [[&str; 2]; 6] =
+    [["i", "q"], ["r", "i"], ["re", "im"], ["real", "imag"], ["real", "imaginary"], ["inphase", "quadrature"]];
+const OTHER_WORDS: [&str; 12] =
+    ["mag", "magnitude", "abs", "phase", "angle", "db", "dbm", "dbfs", "power", "psd", "freq", "frequency"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Quantity {
+    Rate,
+    /// One over the rate.
+    Period,
+    Frequency,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fact {
+    pub quantity: Quantity,
+    source: &'static str,
+}
+
+macro_rules! facts {
+    ($($quantity:ident: $($name:literal)*;)*) => {
+        &[$($(($name, Fact { quantity: Quantity::$quantity, source: concat!("the file's `", $name, "`") }),)*)*]
+    };
+}
+
+const FACTS: &[(&str, Fact)] = facts! {
+    Rate: "fs" "fsamp" "sr" "srate" "samp_rate" "sample_rate" "sampling_rate" "sample_frequency" "sampling_frequency"
+        "sample_freq" "sampling_freq" "rx_rate" "clock";
+    Period: "XDelta";
+    Frequency: "fc" "center_freq" "centre_freq" "center_frequency" "centre_frequency" "carrier_frequency" "rx_freq" "InputCenter";
+};
+
+/// In lower case, split at punctuation, at a capital and around digits.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let name = name
+        .replace("n-phase", "nphase")
+        .replace("n-Phase", "nphase")
+        .replace("nPhase", "nphase")
+        .replace("n phase", "nphase");
+    let letters: Vec<char> = name.chars().take(256).collect();
+    let mut spaced = String::new();
+    for (index, &letter) in letters.iter().enumerate() {
+        let before = letters[index.saturating_sub(1)];
+        let opens_a_word = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        let is_new_word = letter.is_uppercase() && (before.is_lowercase() || opens_a_word);
+        if is_new_word || letter.is_numeric() != before.is_numeric() {
+            spaced.push(' ');
+        }
+        spaced.push(if letter.is_alphanumeric() { letter } else { ' ' });
+    }
+    spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
+}
+
+/// What a scalar of that name is, whatever its case and punctuation.
+pub(crate) fn fact(name: &str) -> Option<Fact> {
+    let joined = words(name).concat();
+    let bare = joined.strip_suffix("hz").unwrap_or(&joined);
+    FACTS.iter().find(|(known, _)| known.replace('_', "").eq_ignore_ascii_case(bare)).map(|&(_, fact)| fact)
+}
+
+/// Gives `description` the rate and the frequency on which these scalars agree.
+pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut Description) {
+    let known = |&(fact, value): &(Fact, f64)| {
+        Known::new(Hertz(if fact.quantity == Quantity::Period { value.recip() } else { value }), fact.source)
+    };
+    let (frequencies, rates): (Vec<_>, Vec<_>) =
+        found.iter().partition(|(fact, _)| fact.quantity == Quantity::Frequency);
+    let frequencies = Vec::from_iter(frequencies.iter().map(known));
+    let rates = Vec::from_iter(rates.iter().map(known));
+    let agreed = |all: &[Known<Hertz>]| {
+        let first = all.first().copied()?;
+        let is_sure = first.value.0.is_finite() && first.value.0 >= LEAST_SURE_HERTZ;
+        (is_sure && all.iter().all(|other| other.value.is_about(first.value))).then_some(first)
+    };
+    description.center_frequency = agreed(&frequencies);
+    description.sample_rate = agreed(&rates);
+    if let (Some(Known { value, source }), None) = (rates.first(), description.sample_rate) {
+        let doubt =
+            if agreed(&rates[..1]).is_some() { "but the file has another rate too" } else { "which may not be in Hz" };
+        description.warn(Doubt::RateUnclear, format!("{source} is {}, {doubt}; pass --sample-rate", value.0));
+    }
+}
+
+/// The indices of each two names that differ only in saying I and Q, such as `rx_re` and `rx_im`.
+pub(crate) fn rail_pairs(names: &[&str]) -> Vec<[usize; 2]> {
+    let all = Vec::from_iter(names.iter().map(|name| words(name)));
+    let mut pairs = Vec::new();
+    for (index, name) in all.iter().enumerate() {
+        for (place, word) in name.iter().enumerate() {
+            for [_, partner] in RAIL_WORDS.iter().filter(|[first, _]| first == word) {
+                let mut wanted = name.clone();
+                wanted[place] = (*partner).to_owned();
+                pairs.extend(all.iter().position(|other| *other == wanted).map(|other| [index, other]));
+            }
+        }
+    }
+    pairs
+}
+
+/// Whether it is the name of a magnitude, a phase or a spectrum's axis.
+pub(crate) fn is_no_rail(name: &str) -> bool {
+    words(name).iter().any(|word| OTHER_WORDS.contains(&word.as_str()))
+}
+
+/// Whether `values` rise as a time or an index does.
+pub(crate) fn never_falls(values: &[f64]) -> bool {
+    values.len() >= 3 && values.is_sorted() && values[0] < values[values.len() - 1]
+}
+
+/// The same, where the first is no slow signal either.
+pub(crate) fn rises_evenly(values: &[f64]) -> bool {
+    let [first, .., last] = values[..] else { return false };
+    let step = (last - first) / (values.len() - 1) as f64;
+    let is_on_the_line =
+        |(index, value): (usize, &f64)| (first + step * index as f64 - value).abs() <= 0.01 * (last - first);
+    values.len() >= 16 && never_falls(values) && values.iter().enumerate().all(is_on_the_line)
+}
+
+/// Which of a compound's fields are I and Q.
+pub(crate) fn rail_fields(names: &[&str]) -> Option<[usize; 2]> {
+    match rail_pairs(names)[..] {
+        [pair] => Some(pair),
+        [] if names.len() == 2 && !names.iter().any(|name| is_no_rail(name) || is_time(name)) => Some([0, 1]),
+        _ => None,
+    }
+}
+
+pub(crate) fn is_time(name: &str) -> bool {
+    words(name).first().is_some_and(|word| ["t", "time", "timestamp", "seconds", "zeit"].contains(&word.as_str()))
+}

@@ -1,0 +1,135 @@
+//! Samples that lie as I, Q, I, Q in runs of bytes. A container only says where those runs are.
+
+use crate::input::Input;
+use crate::plausible::{self, Verdict};
+use crate::reader::{Decoder, Reader};
+use crate::{Description, format};
+use fdsense_dsp::{Complex32, Reading};
+use fdsense_support::{Doubt, Result};
+
+/// An unbroken run of sample bytes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extent {
+    /// Bytes to pass over first.
+    pub header: u64,
+    /// `None` runs to the end of the input.
+    pub bytes: Option<u64>,
+    /// Set when the run does not continue the one before: the number of lost samples.
+    pub gap: Option<u64>,
+}
+
+/// Finds the next run of samples.
+pub(crate) trait Layout: Send {
+    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<Extent>>;
+}
+
+impl Layout for std::vec::IntoIter<Extent> {
+    fn next_extent(&mut self, _: &mut Input, _: &mut Description) -> Result<Option<Extent>> {
+        Ok(self.next())
+    }
+}
+
+pub(crate) struct Interleaved {
+    input: Input,
+    layout: Box<dyn Layout>,
+    /// Bytes left in the current extent.
+    remaining: Option<u64>,
+    gathered: Vec<u8>,
+    /// Where the bytes are next held against their format. `None` once they have been.
+    check_at: Option<u64>,
+}
+
+pub(crate) fn reader(description: Description, input: Input, layout: impl Layout + 'static) -> Reader {
+    let length = input.length.map(|bytes| bytes / description.frame_bytes() as u64);
+    let path = input.path.clone();
+    Reader::new(description, &path, length, Interleaved::new(input, layout))
+}
+
+/// Samples that run from the input's position to its end.
+pub(crate) fn to_the_end(description: Description, input: Input) -> Reader {
+    reader(description, input, vec![Extent::default()].into_iter())
+}
+
+impl Interleaved {
+    pub fn new(input: Input, layout: impl Layout + 'static) -> Self {
+        Self { input, layout: Box::new(layout), remaining: Some(0), gathered: Vec::new(), check_at: Some(0) }
+    }
+
+    /// For pairs that are not I and Q, and need not look like them.
+    pub fn unchecked(self) -> Self {
+        Self { check_at: None, ..self }
+    }
+
+    fn usable(&self, bytes: usize) -> usize {
+        self.remaining.map_or(bytes, |left| left.min(bytes as u64) as usize)
+    }
+
+    fn check_format(&mut self, description: &mut Description) -> Result<()> {
+        let available = self.input.peek(plausible::BYTES)?.len();
+        let count = self.usable(available.min(plausible::BYTES));
+        let stated = description.encoding;
+        self.check_at = None;
+        match plausible::judge(&self.input.peek(count)?[..count], stated.value) {
+            Verdict::Undecided => self.check_at = Some(self.input.position + count as u64),
+            Verdict::Contradicted(fitting) => {
+                let message = format!(
+                    "the samples do not look like {} (from {}), and they do look like {fits}; pass --format {fits}",
+                    format::usual_name(stated.value),
+                    stated.source,
+                    fits = format::usual_name(fitting),
+                );
+                description.warn(Doubt::FormatDoubtful, message);
+            }
+            Verdict::Stands => {}
+        }
+        Ok(())
+    }
+}
+
+impl Decoder for Interleaved {
+    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+        let frame = description.frame_bytes();
+        while let Some(left) = self.remaining.filter(|&left| left < frame as u64) {
+            if left > 0 {
+                self.input.skip(left)?;
+                description.warn_of_cut();
+            }
+            self.remaining = Some(0);
+            let Some(extent) = self.layout.next_extent(&mut self.input, description)? else {
+                return Ok(Reading::End);
+            };
+            self.input.skip(extent.header)?;
+            self.remaining = extent.bytes;
+            if let Some(lost) = extent.gap {
+                return Ok(Reading::Gap(lost));
+            }
+        }
+        if description.channels == 1 && self.check_at.is_some_and(|at| self.input.position >= at) {
+            self.check_format(description)?;
+        }
+        let available = self.input.peek(frame)?.len();
+        if available < frame {
+            if available > 0 || self.remaining.is_some() || self.input.is_cut_off {
+                description.warn_of_cut();
+            }
+            return Ok(Reading::End);
+        }
+        let usable = self.usable(available);
+        let count = if usable >= out.len() * frame { out.len() } else { usable / frame };
+        let bytes = self.input.peek(frame)?;
+        let encoding = description.encoding.value;
+        if description.channels == 1 {
+            encoding.decode(bytes, &mut out[..count]);
+        } else {
+            let width = encoding.sample_bytes();
+            self.gathered.clear();
+            for frame in bytes.chunks_exact(frame).take(count) {
+                self.gathered.extend_from_slice(&frame[description.channel * width..][..width]);
+            }
+            encoding.decode(&self.gathered, &mut out[..count]);
+        }
+        self.input.consume(count * frame);
+        self.remaining = self.remaining.map(|left| left - (count * frame) as u64);
+        Ok(Reading::Samples(count))
+    }
+}

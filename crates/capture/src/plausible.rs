@@ -1,0 +1,206 @@
+//! Whether bytes look like IQ samples in a format, and which other format they do look like.
+//!
+//! Odd signals are common, so a format is doubted only where another reading looks like a receiver's own output.
+
+use fdsense_dsp::{Complex32, Encoding, Scalar};
+
+/// So many bytes are looked at.
+pub(crate) const BYTES: usize = 32 << 10;
+const FEWEST_BYTES: usize = 2048;
+/// The sizes that a float's median may have, and the most that its ninth decile may be of its first.
+const FLOAT_SIZES: std::ops::Range<f32> = 1e-9..1e7;
+const WIDEST_FLOAT_SPREAD: f32 = 1e6;
+/// I and Q are alike if their distributions differ by less than this, and independent under this correlation.
+const MOST_MISMATCH: f32 = 0.2;
+const MOST_CORRELATION: f32 = 0.3;
+/// Narrow ones first, since the top of a wide word looks like samples too.
+const SCALARS: [Scalar; 7] = [Scalar::F32, Scalar::F64, Scalar::I8, Scalar::U8, Scalar::I16, Scalar::U16, Scalar::I32];
+
+pub(crate) enum Verdict {
+    /// The bytes are too few, or say nothing.
+    Undecided,
+    Stands,
+    /// With the format that fits.
+    Contradicted(Encoding),
+}
+
+pub(crate) fn judge(bytes: &[u8], stated: Encoding) -> Verdict {
+    // Words of three bytes give every other width a pattern.
+    if stated.scalar == Scalar::I24 {
+        return Verdict::Stands;
+    }
+    let Some(bytes) = &without_silence(bytes) else { return Verdict::Undecided };
+    // Unused top bits are read too, so that they show as what they are.
+    let stated = Encoding { big_endian: stated.big_endian, ..Encoding::little_endian(stated.scalar) };
+    let look = Look::of(bytes, stated);
+    let is_garbage = look.is_garbage();
+    // Clipped words are runs of 00 and FF, which look like quiet bytes.
+    let clips = share(&look.rails[0], |value| value.abs() >= stated.clipping_level()) > 0.05;
+    let outweighs = |other: &Look| match other.encoding.sample_bytes() {
+        _ if other.encoding.is_float() => is_garbage || !stated.is_float() && !look.is_clean(),
+        _ if is_garbage => true,
+        _ if stated.is_float() || clips => false,
+        // With the wrong byte order, a quiet signal's low byte passes for the high one.
+        4 if stated.sample_bytes() == 4 => 16.0 * other.deviation() < look.deviation(),
+        // With the wrong sign, a loud signal jumps across the range wherever it passes 0.
+        2 if stated.sample_bytes() == 2 => {
+            4.0 * other.roughness < look.roughness && other.deviation() > look.deviation()
+        }
+        bytes => 2 * bytes == stated.sample_bytes(),
+    };
+    let others = encodings().filter(|&other| other != stated).map(|other| Look::of(bytes, other));
+    best(others.filter(outweighs)).map_or(Verdict::Stands, Verdict::Contradicted)
+}
+
+/// For a file that does not say.
+pub(crate) fn guess(bytes: &[u8]) -> Option<Encoding> {
+    let bytes = without_silence(&bytes[..bytes.len().min(BYTES)])?;
+    best(encodings().map(|encoding| Look::of(&bytes, encoding)))
+}
+
+/// Silence looks alike in every format. `None` if too little else is left.
+fn without_silence(bytes: &[u8]) -> Option<Vec<u8>> {
+    let changes = bytes.as_chunks::<16>().0.windows(2).filter(|pair| pair[0] != pair[1]);
+    Some(Vec::from_iter(changes.flat_map(|pair| pair[1]))).filter(|kept| kept.len() >= FEWEST_BYTES)
+}
+
+/// The first that is clean, or a quieter one of its width.
+fn best(looks: impl Iterator<Item = Look>) -> Option<Encoding> {
+    let kind = |look: &Look| (look.encoding.is_float(), look.encoding.sample_bytes());
+    let better = |best: Look, other: Look| {
+        if kind(&other) == kind(&best) && other.deviation() < best.deviation() { other } else { best }
+    };
+    looks.filter(Look::is_clean).reduce(better).map(|look| look.encoding)
+}
+
+fn encodings() -> impl Iterator<Item = Encoding> {
+    let in_both_orders = |scalar: Scalar| {
+        let little = Encoding::little_endian(scalar);
+        [Some(little), (little.bits > 8).then_some(Encoding { big_endian: true, ..little })]
+    };
+    SCALARS.into_iter().flat_map(in_both_orders).flatten()
+}
+
+/// Bytes, read in one format.
+struct Look {
+    encoding: Encoding,
+    /// The finite values of I and of Q, each in rising order.
+    rails: [Vec<f32>; 2],
+    finite_share: f32,
+    /// Of I and Q, or of their signs, whichever is larger.
+    correlation: f32,
+    /// The power of the change from one sample to the next.
+    roughness: f64,
+}
+
+fn share(values: &[f32], is_counted: impl Fn(f32) -> bool) -> f32 {
+    values.iter().filter(|&&value| is_counted(value)).count() as f32 / values.len().max(1) as f32
+}
+
+fn quantile(sorted: &[f32], share: f32) -> f32 {
+    sorted.get((share * sorted.len() as f32) as usize).copied().unwrap_or(0.0)
+}
+
+fn mean(values: &[f32]) -> f64 {
+    values.iter().copied().map(f64::from).sum::<f64>() / values.len() as f64
+}
+
+fn deviation(values: &[f32]) -> f64 {
+    let mean = mean(values);
+    (values.iter().map(|&value| (f64::from(value) - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+/// Its size. NaN where a rail is constant.
+fn correlation(i: &[f32], q: &[f32]) -> f32 {
+    let product = i.iter().zip(q).map(|(&i, &q)| f64::from(i) * f64::from(q)).sum::<f64>() / i.len() as f64;
+    ((product - mean(i) * mean(q)) / (deviation(i) * deviation(q))).abs() as f32
+}
+
+impl Look {
+    fn of(bytes: &[u8], encoding: Encoding) -> Self {
+        let mut samples = vec![Complex32::ZERO; bytes.len() / encoding.sample_bytes()];
+        encoding.decode(bytes, &mut samples);
+        let all = samples.len();
+        samples.retain(|sample| sample.is_finite());
+        let i = Vec::from_iter(samples.iter().map(|sample| sample.re));
+        let q = Vec::from_iter(samples.iter().map(|sample| sample.im));
+        let signs = |rail: &[f32]| Vec::from_iter(rail.iter().map(|&value| f32::from(value < 0.0)));
+        let correlation = correlation(&i, &q).max(correlation(&signs(&i), &signs(&q)));
+        let roughness =
+            samples.windows(2).map(|pair| f64::from((pair[1] - pair[0]).norm_sqr())).sum::<f64>() / all as f64;
+        let mut rails = [i, q];
+        for rail in &mut rails {
+            rail.sort_by(f32::total_cmp);
+        }
+        Self { encoding, rails, finite_share: samples.len() as f32 / all as f32, correlation, roughness }
+    }
+
+    fn deviation(&self) -> f64 {
+        deviation(&self.rails[0])
+    }
+
+    /// Between neighbouring values, which a converter of few bits leaves far apart in any format.
+    fn step(&self) -> f32 {
+        let gaps = self.rails[0].windows(2).map(|pair| pair[1] - pair[0]);
+        gaps.filter(|&gap| gap > 0.0).reduce(f32::min).unwrap_or(0.0)
+    }
+
+    /// As hardly any signal is.
+    fn is_garbage(&self) -> bool {
+        if self.encoding.is_float() {
+            return self.finite_share < 0.9 || self.rails.iter().any(|rail| has_wild_sizes(rail));
+        }
+        let [i, q] = [0, 1].map(|rail| deviation(&self.rails[rail]) * self.encoding.full_scale());
+        // A quiet word's high byte is only its sign.
+        let has_a_rail_of_signs = i.min(q) > 0.0 && i.min(q) <= 1.0 && i.max(q) > 4.0 * i.min(q);
+        has_a_rail_of_signs || self.rails.iter().any(|rail| is_uniform(rail) || self.wraps_round(rail))
+    }
+
+    /// As a receiver's output is. Only one of 8 bits may have DC that outweighs its noise.
+    fn is_clean(&self) -> bool {
+        let is_centred = |rail: &Vec<f32>| match self.encoding.bits {
+            8 => mean(rail).abs() < 0.25,
+            _ => (0.02..0.98).contains(&share(rail, |value| value < 0.0)),
+        };
+        self.finite_share > 0.99
+            && !self.is_garbage()
+            && self.correlation < MOST_CORRELATION
+            && self.mismatch() < MOST_MISMATCH
+            && self.rails.iter().all(is_centred)
+    }
+
+    /// The largest gap between the distributions of I and Q about their means, with a step of the format to spare.
+    fn mismatch(&self) -> f32 {
+        let step = self.step();
+        let gap = |one: &[f32], other: &[f32]| {
+            let shift = (mean(other) - mean(one)) as f32;
+            let gap_at = |index: usize| {
+                let below = other.partition_point(|&value| value <= one[index] + shift + step);
+                (index as f32 - below as f32) / one.len() as f32
+            };
+            (0..one.len()).step_by(16).map(gap_at).fold(0.0, f32::max)
+        };
+        gap(&self.rails[0], &self.rails[1]).max(gap(&self.rails[1], &self.rails[0]))
+    }
+
+    /// Values crowd both ends of the range, and not because they clip: signed and unsigned are mixed up.
+    fn wraps_round(&self, rail: &[f32]) -> bool {
+        let top = self.encoding.clipping_level();
+        let near_the_ends = share(rail, |value| (0.875..top).contains(&value.abs()));
+        let near_the_middle = share(rail, |value| value.abs() < 0.125);
+        share(rail, |value| value.abs() >= 0.875) > 0.25 && near_the_ends >= 6.0 * near_the_middle
+    }
+}
+
+/// Over the whole range, as the low bits of something else are.
+fn is_uniform(sorted: &[f32]) -> bool {
+    let is_even =
+        (1..10).all(|tenth| (quantile(sorted, tenth as f32 / 10.0) - (tenth as f32 / 5.0 - 1.0)).abs() < 0.15);
+    is_even && quantile(sorted, 0.99) > 0.95 && share(sorted, |value| value.abs() > 0.99) < 0.04
+}
+
+fn has_wild_sizes(rail: &[f32]) -> bool {
+    let mut sizes = Vec::from_iter(rail.iter().map(|value| value.abs()).filter(|&size| size > 0.0));
+    sizes.sort_by(f32::total_cmp);
+    !FLOAT_SIZES.contains(&quantile(&sizes, 0.5)) || quantile(&sizes, 0.9) > WIDEST_FLOAT_SPREAD * quantile(&sizes, 0.1)
+}

@@ -1,0 +1,64 @@
+//! A column of times: the rate that it gives, and its jumps.
+
+use crate::facts::{self, LEAST_SURE_HERTZ};
+use fdsense_model::Hertz;
+
+/// Rounded times must still give the rate to this share of itself.
+const WORST_RATE_ERROR: f64 = 2e-3;
+/// MATLAB's `csvwrite` keeps five digits.
+const WORST_ROUNDING: f64 = 1e-4;
+
+pub(super) struct Clock {
+    pub column: usize,
+    /// `None` for an index, or where the unit is not known.
+    pub rate: Option<Hertz>,
+    step: f64,
+    /// How far a time may be off by its rounding.
+    slack: f64,
+    /// Times since an epoch have all their digits, and others may have only a few.
+    rounding_share: f64,
+    last: Option<f64>,
+}
+
+impl Clock {
+    /// `times` are the first of the column, and never fall. `None` if they are too coarse to say anything.
+    pub fn new(column: usize, name: &str, times: &[f64]) -> Option<Self> {
+        let mut steps = Vec::from_iter(times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0));
+        steps.sort_by(f64::total_cmp);
+        let usual = *steps.get(steps.len() / 2)?;
+        let unbroken = 1 + times.windows(2).take_while(|pair| pair[1] - pair[0] <= 2.5 * usual).count();
+        let times = &times[..unbroken];
+        let span = times[unbroken - 1] - times[0];
+        let step = Some(span / (unbroken - 1) as f64).filter(|step| step.is_normal())?;
+        let errors = times.iter().enumerate().map(|(index, time)| (times[0] + step * index as f64 - time).abs());
+        let slack = 2.0 * errors.fold(0.0, f64::max);
+        let rate = seconds_in_unit(name, step).and_then(|unit| rounded(1.0 / (step * unit), slack / span));
+        let rounding_share = if times[0].abs() < 1000.0 && step.fract() != 0.0 { WORST_ROUNDING } else { 0.0 };
+        Some(Self { column, rate, step, slack, rounding_share, last: None })
+    }
+
+    /// The samples that were lost before the one at `time`. `None` if it follows on.
+    pub fn gap_before(&mut self, time: f64) -> Option<u64> {
+        let surplus = time - self.last.replace(time)? - self.step;
+        let tolerance = 0.5 * self.step + 2.0 * self.slack + self.rounding_share * time.abs();
+        (surplus.abs() > tolerance).then(|| (surplus / self.step).round() as u64)
+    }
+}
+
+fn seconds_in_unit(name: &str, step: f64) -> Option<f64> {
+    let unit = facts::words(&name.replace(['µ', 'μ'], "u")).iter().find_map(|word| match word.as_str() {
+        "s" | "sec" | "seconds" => Some(1.0),
+        "ms" | "msec" => Some(1e-3),
+        "us" | "usec" => Some(1e-6),
+        "ns" | "nsec" => Some(1e-9),
+        _ => None,
+    });
+    unit.or((step.recip() >= LEAST_SURE_HERTZ).then_some(1.0))
+}
+
+/// With as few digits as its relative `error` allows.
+fn rounded(rate: f64, error: f64) -> Option<Hertz> {
+    let candidates = (0..12).filter_map(|digits| format!("{rate:.digits$e}").parse::<f64>().ok());
+    let mut near_enough = candidates.filter(|candidate| (candidate / rate - 1.0).abs() <= error.max(1e-9));
+    near_enough.next().filter(|_| error <= WORST_RATE_ERROR).map(Hertz)
+}

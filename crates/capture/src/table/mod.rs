@@ -1,0 +1,147 @@
+//! Samples as text, as people and their programs save it.
+
+mod cell;
+mod clock;
+mod lines;
+mod plan;
+
+pub(crate) use lines::is_text;
+
+use crate::facts::{self, Fact};
+use crate::format::Scale;
+use crate::input::Input;
+use crate::reader::Decoder;
+use crate::{Description, Known, Options, Reader};
+use cell::{Cell, Delimiter};
+use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
+use fdsense_model::quantity;
+use fdsense_support::{Error, Result, bad_input};
+use lines::Lines;
+use plan::{Columns, Plan};
+
+/// The layout is judged from this many bytes.
+const HEAD: usize = 256 << 10;
+
+pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
+    let mut lines = Lines::new(input)?;
+    let bytes = lines.input.peek(HEAD)?;
+    let goes_on = bytes.len() >= HEAD;
+    let mut head = String::new();
+    lines::decode(&bytes[..bytes.len().min(HEAD)], &mut head);
+    let head = head.replace("\r\n", "\n");
+    let first = Vec::from_iter(head.split(['\n', '\r']));
+    let plan = Plan::new(&first, goes_on, options)?;
+
+    let mut description = Description::new("text", Known::new(Encoding::little_endian(Scalar::F64), "its numbers"));
+    match options.format.filter(|format| plan.has_only_whole_numbers && !format.is_float()) {
+        Some(format) => description.encoding = Known::new(format, "--format"),
+        None => description.adopt_scale(options.format),
+    }
+    description.variable.clone_from(&plan.variable);
+    facts::adopt(&Vec::from_iter(first[..plan.title_lines].iter().filter_map(|line| stated(line))), &mut description);
+    let by_clock = plan.clock.as_ref().and_then(|clock| clock.rate).map(|rate| Known::new(rate, "its time column"));
+    description.sample_rate = description.sample_rate.or(by_clock);
+
+    for _ in 0..plan.title_lines {
+        lines.advance()?;
+    }
+    if plan.is_one_row {
+        lines.extra_ending = Some(if let Delimiter::Mark(mark) = plan.delimiter { mark as u8 } else { b' ' });
+    }
+    let path = lines.input.path.clone();
+    Ok(Reader::new(
+        description,
+        &path,
+        None,
+        Rows { lines, plan, row: Vec::new(), gap: None, held: None, row_line: None },
+    ))
+}
+
+/// From a line such as `# fs = 1e6` or `Clock[Hz];32000000`.
+fn stated(line: &str) -> Option<(Fact, f64)> {
+    let (name, value) = line.split_once(['=', ':', ';', ',', '\t'])?;
+    let value = value.trim_matches(|letter: char| ";,\"".contains(letter) || letter.is_whitespace());
+    let number = match Cell::parse(value) {
+        Cell::Real(number) => number,
+        _ => quantity::frequency(value).ok()?.0,
+    };
+    Some((facts::fact(name)?, number))
+}
+
+struct Rows {
+    lines: Lines,
+    plan: Plan,
+    row: Vec<Cell>,
+    /// A gap that has yet to be reported, and the sample after it.
+    gap: Option<u64>,
+    held: Option<Complex32>,
+    /// The line that holds all samples, where one does.
+    row_line: Option<u64>,
+}
+
+impl Rows {
+    /// Fills `row`. Returns false at the end.
+    fn next_row(&mut self, description: &mut Description) -> Result<bool> {
+        while self.lines.advance()? {
+            let line = self.lines.text.trim_end_matches(['\0', '\u{1a}']);
+            if line.trim_start().starts_with(['#', '%']) || self.plan.delimiter.split(line).all(str::is_empty) {
+                continue;
+            }
+            if self.plan.is_one_row && *self.row_line.get_or_insert(self.lines.number) != self.lines.number {
+                return Err(self.fault(
+                    "begins a second long row, and which way time runs is not known",
+                    "write one sample on each line",
+                ));
+            }
+            if self.plan.delimiter.parse(line, &mut self.row) && self.row.len() == self.plan.width {
+                return Ok(true);
+            }
+            if self.lines.ending.is_some() {
+                let cause = format!("is not a row of {} numbers, as the others are", self.plan.width);
+                return Err(self.fault(&cause, "mend it, or begin it with #"));
+            }
+            description.warn_of_cut();
+        }
+        if self.lines.input.is_cut_off {
+            description.warn_of_cut();
+        }
+        Ok(false)
+    }
+
+    fn fault(&self, cause: &str, cure: &str) -> Error {
+        let number = self.lines.number;
+        bad_input!("line {number} {cause}", "{cure}").within(self.lines.input.path.display())
+    }
+
+    fn sample(&self, scale: Scale) -> Result<Complex32> {
+        let [i, q] = match self.plan.columns {
+            Columns::Complex(column) => self.row[column].parts(),
+            Columns::Rails(rails) if rails.iter().any(|&column| self.row[column].is_complex()) => {
+                return Err(self.fault("has a complex number in a real column", "mend it"));
+            }
+            Columns::Rails(rails) => rails.map(|column| self.row[column].parts()[0]),
+        };
+        Ok(scale.sample(i, q))
+    }
+}
+
+impl Decoder for Rows {
+    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+        let scale = Scale::of(description.encoding.value);
+        let mut count = 0;
+        while count < out.len() && self.gap.is_none() {
+            if let Some(sample) = self.held.take() {
+                out[count] = sample;
+                count += 1;
+            } else if self.next_row(description)? {
+                self.held = Some(self.sample(scale)?);
+                self.gap =
+                    self.plan.clock.as_mut().and_then(|clock| clock.gap_before(self.row[clock.column].parts()[0]));
+            } else {
+                break;
+            }
+        }
+        description.has_gaps |= self.gap.is_some();
+        Ok(if count > 0 { Reading::Samples(count) } else { self.gap.take().map_or(Reading::End, Reading::Gap) })
+    }
+}

@@ -1,0 +1,203 @@
+//! How a table is laid out, as its first lines show it.
+
+use super::cell::{Cell, DELIMITERS, Delimiter};
+use super::clock::Clock;
+use crate::{Options, facts, format};
+use fdsense_support::{Error, Result, bad_input, text};
+
+/// A line of more cells is a row of samples.
+const MOST_COLUMNS: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) enum Columns {
+    Complex(usize),
+    Rails([usize; 2]),
+}
+
+pub(super) struct Plan {
+    pub delimiter: Delimiter,
+    /// The lines before the first sample.
+    pub title_lines: usize,
+    /// Whether all samples stand in one line. Each is then read as a line of its own.
+    pub is_one_row: bool,
+    pub width: usize,
+    pub columns: Columns,
+    pub clock: Option<Clock>,
+    pub has_only_whole_numbers: bool,
+    /// Set where there was a choice.
+    pub variable: Option<String>,
+}
+
+impl Plan {
+    /// `lines` are the first. The last of them is cut off if the file `goes_on`.
+    pub fn new(lines: &[&str], goes_on: bool, options: &Options) -> Result<Self> {
+        if let Some(plan) = Self::of_one_row(lines)? {
+            return Ok(plan);
+        }
+        let lines = &lines[..lines.len().saturating_sub(usize::from(goes_on))];
+        let tables = DELIMITERS.into_iter().rev().filter_map(|delimiter| Table::new(lines, delimiter));
+        let table = tables.max_by_key(|table| table.rows.len()).ok_or_else(|| no_table(lines))?;
+        let names = table.names(lines);
+        let width = names.len();
+        let is_clock = |&column: &usize| {
+            let values = table.column(column);
+            !table.is_complex(column)
+                && facts::never_falls(&values)
+                && (width > 2 || table.is_complex(1 - column.min(1)) || facts::rises_evenly(&values))
+        };
+        let clocks = Vec::from_iter((0..width).filter(is_clock));
+        let (columns, variable) = match &options.variable {
+            Some(wanted) => (table.named(wanted, &names)?, Some(wanted.clone())),
+            None => (table.likely(&names, &clocks)?, None),
+        };
+        let used = match columns {
+            Columns::Complex(column) => [column; 2],
+            Columns::Rails(rails) => rails,
+        };
+        let clocks = clocks.into_iter().filter(|column| !used.contains(column));
+        let clocks = clocks.filter_map(|column| Clock::new(column, &names[column], &table.column(column)));
+        let mut numbers = table.rows.iter().flat_map(|row| used.map(|column| row[column].parts())).flatten();
+        Ok(Self {
+            delimiter: table.delimiter,
+            title_lines: table.first_line,
+            is_one_row: false,
+            width,
+            columns,
+            clock: clocks.max_by_key(|clock| clock.rate.is_some()),
+            has_only_whole_numbers: numbers.all(|number| number.fract() == 0.0),
+            variable,
+        })
+    }
+
+    fn of_one_row(lines: &[&str]) -> Result<Option<Self>> {
+        for (index, line) in lines.iter().enumerate().filter(|(_, line)| line.len() > 2 * MOST_COLUMNS) {
+            for delimiter in DELIMITERS {
+                let cells = Vec::from_iter(delimiter.split(line).take(MOST_COLUMNS + 1).map(Cell::parse));
+                if cells.len() <= MOST_COLUMNS || cells.contains(&Cell::Text) {
+                    continue;
+                }
+                if !cells.iter().any(|cell| cell.is_complex()) {
+                    return Err(bad_input!(
+                        "its real numbers stand in long rows",
+                        "transpose it, so that I and Q are two columns"
+                    ));
+                }
+                return Ok(Some(Self {
+                    delimiter,
+                    title_lines: index,
+                    is_one_row: true,
+                    width: 1,
+                    columns: Columns::Complex(0),
+                    clock: None,
+                    has_only_whole_numbers: cells
+                        .iter()
+                        .flat_map(|cell| cell.parts())
+                        .all(|number| number.fract() == 0.0),
+                    variable: None,
+                }));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn no_table(lines: &[&str]) -> Error {
+    let numbers = lines.iter().filter(|line| matches!(Cell::parse(line.trim()), Cell::Real(_))).count();
+    if 2 * numbers > lines.len() {
+        return format::not_iq("it is one column of real numbers");
+    }
+    bad_input!("it is text, but no table of samples", "write I and Q as two columns, or one column of a+bi")
+}
+
+/// The lines that one delimiter parts into the most usual number of numbers.
+struct Table {
+    delimiter: Delimiter,
+    first_line: usize,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    fn new(lines: &[&str], delimiter: Delimiter) -> Option<Self> {
+        let mut rows = Vec::new();
+        let mut counts = [0; MOST_COLUMNS + 1];
+        for (index, line) in lines.iter().enumerate() {
+            let mut row = Vec::new();
+            let is_numbers = delimiter.parse(line, &mut row) && row.len() <= MOST_COLUMNS;
+            if is_numbers && (row.len() > 1 || row.iter().any(|cell| cell.is_complex())) {
+                counts[row.len()] += 1;
+                rows.push((index, row));
+            }
+        }
+        let width = (0..counts.len()).max_by_key(|&width| counts[width])?;
+        rows.retain(|(_, row)| row.len() == width);
+        Some(Self { delimiter, first_line: rows.first()?.0, rows: rows.into_iter().map(|(_, row)| row).collect() })
+    }
+
+    fn column(&self, column: usize) -> Vec<f64> {
+        self.rows.iter().map(|row| row[column].parts()[0]).collect()
+    }
+
+    fn is_complex(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| row.get(column).is_some_and(|cell| cell.is_complex()))
+    }
+
+    /// From the title rows, of which one may give units. A column with no title has an empty name.
+    fn names(&self, lines: &[&str]) -> Vec<String> {
+        let mut names = vec![String::new(); self.rows[0].len()];
+        for line in lines[..self.first_line].iter().rev().filter(|line| !line.trim().is_empty()).take(2) {
+            let line = line.trim_start_matches(['#', '%', ' ']);
+            let splits = [self.delimiter, Delimiter::Mark(',')].map(|delimiter| Vec::from_iter(delimiter.split(line)));
+            let Some(titles) = splits.iter().find(|titles| titles.len() == names.len()) else { break };
+            let has_names = !facts::rail_pairs(titles).is_empty();
+            for (name, title) in names.iter_mut().zip(titles) {
+                *name = text::printable(format!("{title} {name}").trim()).chars().take(64).collect();
+            }
+            if has_names {
+                break;
+            }
+        }
+        names
+    }
+
+    /// `wanted` is one column or two, each by its title or its number.
+    fn named(&self, wanted: &str, names: &[String]) -> Result<Columns> {
+        let find = |wanted: &str| {
+            let by_number = wanted.trim().parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number));
+            names
+                .iter()
+                .position(|name| name.eq_ignore_ascii_case(wanted.trim()))
+                .or(by_number.map(|number| number - 1))
+        };
+        let found: Option<Vec<usize>> = wanted.split(',').map(find).collect();
+        match found.as_deref() {
+            Some(&[column]) if self.is_complex(column) => Ok(Columns::Complex(column)),
+            Some(&[i, q]) if !self.is_complex(i) && !self.is_complex(q) => Ok(Columns::Rails([i, q])),
+            _ => Err(unclear("--variable names neither a complex column nor two real ones", names)),
+        }
+    }
+
+    fn likely(&self, names: &[String], clocks: &[usize]) -> Result<Columns> {
+        let complex = Vec::from_iter((0..names.len()).filter(|&column| self.is_complex(column)));
+        let pairs = facts::rail_pairs(&Vec::from_iter(names.iter().map(String::as_str)));
+        let others = Vec::from_iter(
+            (0..names.len()).filter(|column| !clocks.contains(column) && !facts::is_time(&names[*column])),
+        );
+        match (&complex[..], &pairs[..], &others[..]) {
+            (&[column], [], _) => Ok(Columns::Complex(column)),
+            ([], &[pair], _) => Ok(Columns::Rails(pair)),
+            ([], [], _) if others.iter().any(|&column| facts::is_no_rail(&names[column])) => {
+                Err(unclear("its titles speak of a magnitude, a phase or a spectrum, and not of I and Q", names))
+            }
+            ([], [], &[i, q]) => Ok(Columns::Rails([i, q])),
+            ([], [], [] | [_]) => Err(format::not_iq("it is one real signal beside a time or an index")),
+            _ => Err(unclear("several of its columns could be the samples", names)),
+        }
+    }
+}
+
+fn unclear(cause: &str, names: &[String]) -> Error {
+    let listed =
+        Vec::from_iter(names.iter().enumerate().map(|(index, name)| format!("{} {name}", index + 1).trim().to_owned()));
+    let listed = listed.join(", ");
+    bad_input!("{cause}", "pass --variable with a complex column, or with I and Q as in 1,2; it has: {listed}")
+}

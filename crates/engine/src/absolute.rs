@@ -1,0 +1,20 @@
+//! A PU that is given in dBm, as its level over the floor of the samples that it joins.
+
+use crate::choices::Choices;
+use crate::setup::with_files;
+use fdsense_pipeline::Settings;
+use fdsense_replay::Capture;
+use fdsense_support::Result;
+
+/// With no capture, the floor is the one that `settings` or a calibration give.
+pub(crate) fn resolved(choices: &Choices, capture: Option<&Capture>, settings: &Settings) -> Result<Choices> {
+    let mut resolved = choices.clone();
+    if choices.keys.primary_dbm.is_some() {
+        let noise = match capture {
+            Some(capture) => Some(fdsense_replay::noise_dbm(capture, &choices.keys, &with_files(settings))?),
+            None => fdsense_pipeline::settings::given_noise_dbm(settings, choices.keys.calibrated_full_scale)?,
+        };
+        resolved.keys.noise_dbm = noise.or(choices.keys.noise_dbm);
+    }
+    Ok(resolved)
+}
