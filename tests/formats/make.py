@@ -47,7 +47,7 @@ def numpy_files(same: Path, odd: Path) -> None:
         "bytes": (COUNTS + 128).astype("u1"),
         "compound": compound(("re", "im"), SHORTS),
         "compound_q_first": compound(("q", "i"), COLUMNS[:, ::-1]),
-        "records": np.rec.fromarrays([TIMES, *COLUMNS.T.astype("f4")], names="time,I,Q"),
+        "records": np.rec.fromarrays([TIMES, *COLUMNS.T], formats="f8,f4,f4", names="time,I,Q"),
     }
     for name, array in arrays.items():
         np.save(same / f"{name}.npy", array)
@@ -142,6 +142,10 @@ def text_files(same: Path, odd: Path) -> None:
         "matlab_row.csv": table("", "{i}{q:+}i,").rstrip(",") + "\n",
         "matlab_shown.txt": table("", "   {i:.7f} + {q:.7f}i\n").replace("+ -", "- "),
         "indexed_complex.csv": table("n,x\n", "{n},({i}{q:+}j)\n"),
+        "labelled.csv": table("when,I,Q,note\n", "12:00:{t:.6f},{i},{q},fine\n"),
+        "german_labelled.csv": table("", "a;{i};{q};b\n").replace(".", ","),
+        "unnamed_frame.csv": table("0,1\n", "{i},{q}\n"),
+        "unnamed_indexed_frame.csv": table(",0,1\n", "{n},{i},{q}\n"),
         "pairs.txt": table("", "({i},{q})\n"),
     }.items():
         (same / name).write_bytes(text.encode())
@@ -154,6 +158,7 @@ def text_files(same: Path, odd: Path) -> None:
         "two.csv": table("tx_i,tx_q,rx_i,rx_q\n", "{q},{i},{i},{q}\n"),
         "polar.csv": table("magnitude,phase\n", "{i},{q}\n"),
         "scope.csv": table("", "{t},{i}\n"),
+        "damaged_first.csv": table("I,Q\nn/a,0.2\n", "{i},{q}\n"),
         "damaged.csv": table("I,Q\n0.1,0.2\n0.3,oops\n", "{i},{q}\n"),
         "jump.csv": table("time,I,Q\n", "{t:.6f},{i},{q}\n") + "0.007000,0,0\n",
     }.items():

@@ -40,11 +40,6 @@ const FACTS: &[(&str, Fact)] = facts! {
 
 /// In lower case, split at punctuation, at a capital and around digits.
 pub(crate) fn words(name: &str) -> Vec<String> {
-    let name = name
-        .replace("n-phase", "nphase")
-        .replace("n-Phase", "nphase")
-        .replace("nPhase", "nphase")
-        .replace("n phase", "nphase");
     let letters: Vec<char> = name.chars().take(256).collect();
     let mut spaced = String::new();
     for (index, &letter) in letters.iter().enumerate() {
@@ -56,7 +51,8 @@ pub(crate) fn words(name: &str) -> Vec<String> {
         }
         spaced.push(if letter.is_alphanumeric() { letter } else { ' ' });
     }
-    spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
+    let spaced = Vec::from_iter(spaced.split_whitespace()).join(" ").to_lowercase();
+    format!(" {spaced}").replace(" in phase", " inphase").split_whitespace().map(str::to_owned).collect()
 }
 
 /// What a scalar of that name is, whatever its case and punctuation.

@@ -38,11 +38,9 @@ impl Delimiter {
             .filter(move |cell| self != Self::Blanks || !cell.is_empty())
     }
 
-    /// Fills `row`. Returns false if a cell is no number.
-    pub fn parse(self, line: &str, row: &mut Vec<Cell>) -> bool {
+    pub fn parse(self, line: &str, row: &mut Vec<Cell>) {
         row.clear();
         row.extend(self.split(line).map(Cell::parse));
-        !row.contains(&Cell::Text)
     }
 }
 
@@ -70,7 +68,8 @@ impl Cell {
         let Some(sum) = inside.strip_suffix(['i', 'j', 'I', 'J']) else {
             return match bracketed.and_then(|pair| pair.split_once(',')) {
                 Some((i, q)) => Some(Self::Complex(real(i)?, real(q)?)),
-                None => real(inside).map(Self::Real),
+                // Brackets alone may mean a negative number.
+                None => real(&text).map(Self::Real),
             };
         };
         // Older NumPy writes `a+-bj`.

@@ -2,6 +2,7 @@
 
 mod cell;
 mod clock;
+mod form;
 mod lines;
 mod plan;
 
@@ -93,11 +94,12 @@ impl Rows {
                     "write one sample on each line",
                 ));
             }
-            if self.plan.delimiter.parse(line, &mut self.row) && self.row.len() == self.plan.width {
+            self.plan.delimiter.parse(line, &mut self.row);
+            if self.plan.form.fits(&self.row) {
                 return Ok(true);
             }
             if self.lines.ending.is_some() {
-                let cause = format!("is not a row of {} numbers, as the others are", self.plan.width);
+                let cause = format!("is not a row of {} numbers, as the others are", self.plan.form.numbers());
                 return Err(self.fault(&cause, "mend it, or begin it with #"));
             }
             description.warn_of_cut();

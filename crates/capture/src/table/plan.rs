@@ -2,11 +2,9 @@
 
 use super::cell::{Cell, DELIMITERS, Delimiter};
 use super::clock::Clock;
+use super::form::{Form, MOST_COLUMNS, Table};
 use crate::{Options, facts, format};
 use fdsense_support::{Error, Result, bad_input, text};
-
-/// A line of more cells is a row of samples.
-const MOST_COLUMNS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) enum Columns {
@@ -20,7 +18,7 @@ pub(super) struct Plan {
     pub title_lines: usize,
     /// Whether all samples stand in one line. Each is then read as a line of its own.
     pub is_one_row: bool,
-    pub width: usize,
+    pub form: Form,
     pub columns: Columns,
     pub clock: Option<Clock>,
     pub has_only_whole_numbers: bool,
@@ -35,17 +33,18 @@ impl Plan {
             return Ok(plan);
         }
         let lines = &lines[..lines.len().saturating_sub(usize::from(goes_on))];
-        let tables = DELIMITERS.into_iter().rev().filter_map(|delimiter| Table::new(lines, delimiter));
-        let table = tables.max_by_key(|table| table.rows.len()).ok_or_else(|| no_table(lines))?;
+        let table = Table::find(lines).ok_or_else(|| no_table(lines))?;
         let names = table.names(lines);
-        let width = names.len();
+        let numbers = table.form.numbers();
         let is_clock = |&column: &usize| {
             let values = table.column(column);
             !table.is_complex(column)
                 && facts::never_falls(&values)
-                && (width > 2 || table.is_complex(1 - column.min(1)) || facts::rises_evenly(&values))
+                && (numbers > 2
+                    || (0..names.len()).any(|other| table.is_complex(other))
+                    || facts::rises_evenly(&values))
         };
-        let clocks = Vec::from_iter((0..width).filter(is_clock));
+        let clocks = Vec::from_iter((0..names.len()).filter(is_clock));
         let (columns, variable) = match &options.variable {
             Some(wanted) => (table.named(wanted, &names)?, Some(wanted.clone())),
             None => (table.likely(&names, &clocks)?, None),
@@ -56,15 +55,15 @@ impl Plan {
         };
         let clocks = clocks.into_iter().filter(|column| !used.contains(column));
         let clocks = clocks.filter_map(|column| Clock::new(column, &names[column], &table.column(column)));
-        let mut numbers = table.rows.iter().flat_map(|row| used.map(|column| row[column].parts())).flatten();
+        let mut values = table.rows.iter().flat_map(|row| used.map(|column| row[column].parts())).flatten();
         Ok(Self {
             delimiter: table.delimiter,
             title_lines: table.first_line,
             is_one_row: false,
-            width,
+            form: table.form,
             columns,
             clock: clocks.max_by_key(|clock| clock.rate.is_some()),
-            has_only_whole_numbers: numbers.all(|number| number.fract() == 0.0),
+            has_only_whole_numbers: values.all(|value| value.fract() == 0.0),
             variable,
         })
     }
@@ -86,7 +85,7 @@ impl Plan {
                     delimiter,
                     title_lines: index,
                     is_one_row: true,
-                    width: 1,
+                    form: Form::ONE_CELL,
                     columns: Columns::Complex(0),
                     clock: None,
                     has_only_whole_numbers: cells
@@ -109,45 +108,18 @@ fn no_table(lines: &[&str]) -> Error {
     bad_input!("it is text, but no table of samples", "write I and Q as two columns, or one column of a+bi")
 }
 
-/// The lines that one delimiter parts into the most usual number of numbers.
-struct Table {
-    delimiter: Delimiter,
-    first_line: usize,
-    rows: Vec<Vec<Cell>>,
-}
-
 impl Table {
-    fn new(lines: &[&str], delimiter: Delimiter) -> Option<Self> {
-        let mut rows = Vec::new();
-        let mut counts = [0; MOST_COLUMNS + 1];
-        for (index, line) in lines.iter().enumerate() {
-            let mut row = Vec::new();
-            let is_numbers = delimiter.parse(line, &mut row) && row.len() <= MOST_COLUMNS;
-            if is_numbers && (row.len() > 1 || row.iter().any(|cell| cell.is_complex())) {
-                counts[row.len()] += 1;
-                rows.push((index, row));
-            }
-        }
-        let width = (0..counts.len()).max_by_key(|&width| counts[width])?;
-        rows.retain(|(_, row)| row.len() == width);
-        Some(Self { delimiter, first_line: rows.first()?.0, rows: rows.into_iter().map(|(_, row)| row).collect() })
-    }
-
-    fn column(&self, column: usize) -> Vec<f64> {
-        self.rows.iter().map(|row| row[column].parts()[0]).collect()
-    }
-
-    fn is_complex(&self, column: usize) -> bool {
-        self.rows.iter().any(|row| row.get(column).is_some_and(|cell| cell.is_complex()))
-    }
-
     /// From the title rows, of which one may give units. A column with no title has an empty name.
     fn names(&self, lines: &[&str]) -> Vec<String> {
-        let mut names = vec![String::new(); self.rows[0].len()];
+        let mut names = vec![String::new(); self.form.width];
         for line in lines[..self.first_line].iter().rev().filter(|line| !line.trim().is_empty()).take(2) {
             let line = line.trim_start_matches(['#', '%', ' ']);
             let splits = [self.delimiter, Delimiter::Mark(',')].map(|delimiter| Vec::from_iter(delimiter.split(line)));
-            let Some(titles) = splits.iter().find(|titles| titles.len() == names.len()) else { break };
+            let Some(titles) =
+                splits.iter().find(|titles| (names.len()..=self.rows[0].len() + 1).contains(&titles.len()))
+            else {
+                break;
+            };
             let has_names = !facts::rail_pairs(titles).is_empty();
             for (name, title) in names.iter_mut().zip(titles) {
                 *name = text::printable(format!("{title} {name}").trim()).chars().take(64).collect();
@@ -171,17 +143,20 @@ impl Table {
         let found: Option<Vec<usize>> = wanted.split(',').map(find).collect();
         match found.as_deref() {
             Some(&[column]) if self.is_complex(column) => Ok(Columns::Complex(column)),
-            Some(&[i, q]) if !self.is_complex(i) && !self.is_complex(q) => Ok(Columns::Rails([i, q])),
+            Some(&[i, q]) if [i, q].iter().all(|&column| self.form.has_number(column) && !self.is_complex(column)) => {
+                Ok(Columns::Rails([i, q]))
+            }
             _ => Err(unclear("--variable names neither a complex column nor two real ones", names)),
         }
     }
 
     fn likely(&self, names: &[String], clocks: &[usize]) -> Result<Columns> {
         let complex = Vec::from_iter((0..names.len()).filter(|&column| self.is_complex(column)));
-        let pairs = facts::rail_pairs(&Vec::from_iter(names.iter().map(String::as_str)));
-        let others = Vec::from_iter(
-            (0..names.len()).filter(|column| !clocks.contains(column) && !facts::is_time(&names[*column])),
-        );
+        let mut pairs = facts::rail_pairs(&Vec::from_iter(names.iter().map(String::as_str)));
+        pairs.retain(|pair| pair.iter().all(|&column| self.form.has_number(column)));
+        let others = Vec::from_iter((0..names.len()).filter(|column| {
+            self.form.has_number(*column) && !clocks.contains(column) && !facts::is_time(&names[*column])
+        }));
         match (&complex[..], &pairs[..], &others[..]) {
             (&[column], [], _) => Ok(Columns::Complex(column)),
             ([], &[pair], _) => Ok(Columns::Rails(pair)),

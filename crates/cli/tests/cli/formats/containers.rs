@@ -83,6 +83,7 @@ fn what_is_unclear_is_refused_with_its_cure_and_the_cure_works() {
         ("scope.csv", "time or an index", None),
         ("polar.csv", "magnitude", None),
         ("rows.csv", "transpose", None),
+        ("damaged_first.csv", "line 2 ", None),
         ("damaged.csv", "line 3 ", None),
         ("v4.mat", "save -v7", None),
         ("cell.mat", "c (no numbers)", None),
