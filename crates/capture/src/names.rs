@@ -61,7 +61,7 @@ pub fn parse(file_name: &str) -> Hints {
 fn encoding_in(stem: &str) -> Option<Encoding> {
     let named = stem
         .split(['_', '-', '.', ' '])
-        .filter(|word| (3..=4).contains(&word.len()) && !word[1..].starts_with(char::is_numeric));
+        .filter(|word| (3..=4).contains(&word.len()) && !word.chars().nth(1).is_some_and(char::is_numeric));
     match Vec::from_iter(named.filter_map(|word| format::lookup(word).ok().flatten()))[..] {
         [encoding] => Some(encoding),
         _ => None,
@@ -146,6 +146,7 @@ mod tests {
         for (name, rate, center) in [
             ("gqrx_20240101_120000_145500000_1800000_fc.raw", 1.8e6, 145.5e6),
             ("gqrx_renamed.raw", 0.0, 0.0),
+            ("ġ6.raw", 0.0, 0.0),
             ("sigdigger_20240101_120000Z_250000_433920000_float32_iq.raw", 250e3, 433.92e6),
             ("g001_433.92M_250k.cu8", 250e3, 433.92e6),
             ("G001_868M_1024K.CU8", 1.024e6, 868e6),

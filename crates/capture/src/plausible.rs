@@ -167,6 +167,7 @@ impl Look {
             && self.correlation < MOST_CORRELATION
             && self.mismatch() < MOST_MISMATCH
             && self.rails.iter().all(is_centred)
+            && (self.encoding.scalar != Scalar::F32 || has_digits_of_floats(&self.rails[0]))
     }
 
     /// The largest gap between the distributions of I and Q about their means, with a step of the format to spare.
@@ -197,6 +198,13 @@ fn is_uniform(sorted: &[f32]) -> bool {
     let is_even =
         (1..10).all(|tenth| (quantile(sorted, tenth as f32 / 10.0) - (tenth as f32 / 5.0 - 1.0)).abs() < 0.15);
     is_even && quantile(sorted, 0.99) > 0.95 && share(sorted, |value| value.abs() > 0.99) < 0.04
+}
+
+/// The last byte of real floats is varied, or even where they were made from integers. That of four quiet bytes is not.
+fn has_digits_of_floats(sorted: &[f32]) -> bool {
+    let values = sorted.chunk_by(|one, other| one == other).count();
+    let last_bytes = std::collections::BTreeSet::from_iter(sorted.iter().map(|value| value.to_bits() as u8));
+    last_bytes.iter().all(|byte| byte % 2 == 0) || last_bytes.len() >= (values / 8).min(32)
 }
 
 fn has_wild_sizes(rail: &[f32]) -> bool {

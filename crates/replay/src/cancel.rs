@@ -5,7 +5,7 @@ use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::info::CaptureInfo;
 use crate::labelling::Labelling;
-use crate::noise_capture::noise_alone;
+use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::{own_full_scale, require_in_range};
 use crate::reference::cancelling_for;
 use crate::span::Span;
@@ -177,8 +177,8 @@ impl Run {
         Ok(match &settings.floor {
             Floor::Given(level) => Some(levels::given(*level)),
             Floor::Capture(path) => {
-                let rate = description.sample_rate.map(|known| known.value);
-                let alone = noise_alone(path, capture, rate, &mut description.files, &settings.stop)?;
+                let likeness = Likeness::of(description, description.sample_rate.map(|known| known.value));
+                let alone = noise_alone(path, capture, likeness, &mut description.files, &settings.stop)?;
                 self.score.set_floor_spectrum(alone.spectrum);
                 Some(levels::known(alone.floor, Some(alone.error), Source::NoiseCapture))
             }

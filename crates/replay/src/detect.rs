@@ -6,6 +6,7 @@ use crate::detection_log::Log;
 use crate::floor::{self, FoundFloor};
 use crate::idle::plain_windows;
 use crate::info::CaptureInfo;
+use crate::noise_capture::Likeness;
 use crate::open::{Opened, OwnLabels};
 use crate::setting::Setting;
 use fdsense_model::impairments::Cancel;
@@ -88,10 +89,12 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     }
 
     let chosen_floor = if how.floor == Floor::Own { &settings.floor } else { &how.floor };
+    let likeness = Likeness::of(&description, Some(stream.clock_rate()));
     let floor = floor::find(
         &settings::floor_in_dbfs(chosen_floor, settings)?,
         &mut stream,
         capture,
+        likeness,
         scenario.samples_per_window(),
     )?;
     description.files.extend_from_slice(&floor.files);

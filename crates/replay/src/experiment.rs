@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::labelling::labels_in;
-use crate::noise_capture::noise_alone;
+use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::Opened;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
@@ -43,8 +43,8 @@ impl Opened {
         settings: &Settings,
     ) -> Result<Experiment> {
         let settings = &with_full_scale(settings, self.full_scale)?;
-        let rate = Some(self.stream.clock_rate());
-        let read = |path: &Path| noise_alone(path, capture, rate, &mut self.description.files, &settings.stop);
+        let likeness = Likeness::of(&self.description, Some(self.stream.clock_rate()));
+        let read = |path: &Path| noise_alone(path, capture, likeness, &mut self.description.files, &settings.stop);
         let chosen = ChosenNoise::read_by(read, settings)?;
         let mut levels = self.levels_under(origins, settings)?;
         levels.full_scale = settings.full_scale;

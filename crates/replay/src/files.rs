@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
-use crate::noise_capture::noise_alone;
+use crate::noise_capture::{Likeness, noise_alone};
 use fdsense_capture::Options;
 use fdsense_dsp::{Complex32, Moments, shift_and_scale};
 use fdsense_model::Hertz;
@@ -46,7 +46,13 @@ impl Files for CaptureFiles {
     }
 
     fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone> {
-        noise_alone(path, &Capture::default(), Some(rate), &mut Vec::new(), &self.stop)
+        noise_alone(
+            path,
+            &Capture::default(),
+            Likeness { rate: Some(rate), full_scale: None },
+            &mut Vec::new(),
+            &self.stop,
+        )
     }
 }
 

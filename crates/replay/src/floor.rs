@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::idle::{Idle, lead};
-use crate::noise_capture::open_alike;
+use crate::noise_capture::{Likeness, open_alike};
 use fdsense_dsp::Complex32;
 use fdsense_model::Decibels;
 use fdsense_pipeline::Floor;
@@ -29,7 +29,13 @@ pub(crate) struct FoundFloor {
     pub warning: Option<Warning>,
 }
 
-pub(crate) fn find(floor: &Floor, stream: &mut RealStream<'_>, capture: &Capture, window: u64) -> Result<FoundFloor> {
+pub(crate) fn find(
+    floor: &Floor,
+    stream: &mut RealStream<'_>,
+    capture: &Capture,
+    likeness: Likeness,
+    window: u64,
+) -> Result<FoundFloor> {
     let own = Survey::of(stream, Wanted::idle(lead(stream)));
     // A floor from elsewhere lets a capture with none of its own be read.
     let dc = own.as_ref().map_or(Complex32::ZERO, Survey::dc);
@@ -45,7 +51,7 @@ pub(crate) fn find(floor: &Floor, stream: &mut RealStream<'_>, capture: &Capture
     match floor {
         Floor::Given(level) => given(*level, stream, own.ok(), window, dc),
         Floor::Capture(path) => {
-            let mut other = open_alike(path, capture, Some(stream.clock_rate()), &stream.intake.stop)?;
+            let mut other = open_alike(path, capture, likeness, &stream.intake.stop)?;
             let survey =
                 Survey::of(&mut other.stream, Wanted::idle(lead(stream))).map_err(|e| e.within(path.display()))?;
             let idle = Idle::measure(&mut other.stream, &survey, window)?;

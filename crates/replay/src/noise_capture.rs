@@ -2,15 +2,31 @@
 
 use crate::capture::Capture;
 use crate::open::{Opened, OwnLabels};
-use fdsense_model::{ChosenKeys, Hertz, Power, keys};
+use fdsense_capture::Description;
+use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
 use fdsense_pipeline::settings::NoiseAlone;
 use fdsense_pipeline::stream::LEAD;
 use fdsense_pipeline::survey::{ReceiveFilter, Survey, Wanted};
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::{Path, PathBuf};
 
-/// Opens `path` in the way that `capture`, which is at `rate` if that is known, was opened.
-pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Option<Hertz>, stop: &Stop) -> Result<Opened> {
+/// What the noise must share with the samples that it is for, where that is known.
+#[derive(Clone, Copy)]
+pub(crate) struct Likeness {
+    pub rate: Option<Hertz>,
+    /// Of a file in volts.
+    pub full_scale: Option<Decibels>,
+}
+
+impl Likeness {
+    pub fn of(description: &Description, rate: Option<Hertz>) -> Self {
+        Self { rate, full_scale: description.full_scale.map(|known| known.value) }
+    }
+}
+
+/// Opens `path` in the way that `capture` was opened.
+pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, stop: &Stop) -> Result<Opened> {
+    let Likeness { rate, full_scale } = likeness;
     let other = Capture {
         format: capture.format,
         center_frequency: capture.center_frequency,
@@ -34,6 +50,14 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Option<Hertz>, st
             "record the floor with the same settings"
         ));
     }
+    let scales = full_scale.zip(opened.description.full_scale.map(|known| known.value));
+    if let Some((ours, theirs)) = scales.filter(|(ours, theirs)| (ours.0 - theirs.0).abs() > 0.005) {
+        let (name, Decibels(ours), Decibels(theirs)) = (path.display(), ours, theirs);
+        return Err(bad_input!(
+            "{name} has its full scale at {theirs:.2} dBm, and the capture at {ours:.2} dBm",
+            "record the floor with the same settings, or pass --noise-floor in dBm as `fdsense inspect` gives it"
+        ));
+    }
     Ok(opened)
 }
 
@@ -41,11 +65,11 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, rate: Option<Hertz>, st
 pub(crate) fn noise_alone(
     path: &Path,
     capture: &Capture,
-    rate: Option<Hertz>,
+    likeness: Likeness,
     files: &mut Vec<PathBuf>,
     stop: &Stop,
 ) -> Result<NoiseAlone> {
-    let mut opened = open_alike(path, capture, rate, stop)?;
+    let mut opened = open_alike(path, capture, likeness, stop)?;
     let survey = Survey::of(&mut opened.stream, Wanted::idle(LEAD)).map_err(|e| e.within(path.display()))?;
     files.append(&mut opened.description.files);
     Ok(NoiseAlone {

@@ -88,6 +88,11 @@ pub fn detections(found: &Detections) -> Document {
     add_capture(&mut document, &found.capture);
     add_channel(&mut document, found.channel);
     document.fact("window", format!("{} samples, {:.6}", scenario.samples_per_window(), scenario.sensing_time));
+    if found.stream.gaps > 0 {
+        let StreamCounts { gaps, lost_samples, discarded_windows, .. } = found.stream;
+        let lost = format!("{gaps}, in which {lost_samples} samples are lost; {discarded_windows} windows discarded");
+        document.fact("gaps", lost);
+    }
     document.fact("floor", format!("{}, assumed from {floor_source}", dbfs(*floor_dbfs, found.capture.full_scale)));
     let noise = Decibels(floor_dbfs.0 - scenario.floor().to_decibels().0);
     add_noise_figure(&mut document, noise, found.capture.full_scale, Some(scenario.sample_rate));

@@ -35,6 +35,14 @@ pub(crate) fn add_noise_figure(
 
 /// Adds nothing in software loopback, which has no full scale.
 pub(crate) fn add_levels(document: &mut Document, levels: &Levels, scenario: &Scenario) {
+    add_levels_of_receiver(document, levels, scenario);
+    if let Some(noise) = levels.noise.filter(|_| levels.full_scale.is_some() && !levels.is_floor_unknown()) {
+        document.fact("PU", dbfs(Decibels(noise.value.0 + scenario.pu_snr.0), levels.full_scale));
+    }
+}
+
+/// The same without the PU's.
+pub(crate) fn add_levels_of_receiver(document: &mut Document, levels: &Levels, scenario: &Scenario) {
     let Some(noise) = levels.noise else { return };
     let shown = |power: Power| dbfs(Decibels(noise.value.0 + power.to_decibels().0), levels.full_scale);
     if levels.is_floor_unknown() {
@@ -44,9 +52,6 @@ pub(crate) fn add_levels(document: &mut Document, levels: &Levels, scenario: &Sc
     }
     document.fact("floor", format!("{}, {}", shown(Power(1.0)), origin(noise.source)));
     add_noise_figure(document, noise.value, levels.full_scale, Some(levels.sample_rate.value));
-    if levels.full_scale.is_some() {
-        document.fact("PU", shown(scenario.pu_snr.to_power()));
-    }
     let leakage = scenario.raw_leakage(scenario.sensing_level());
     if leakage.0 > 0.0 {
         document.fact("leakage", format!("{}, {}", shown(leakage), origin(levels.leakage.source)));

@@ -1,7 +1,7 @@
 //! The document of `sensitivity`.
 
 use crate::document::{Document, Table, interval_name};
-use crate::levels::{add_levels, add_samples};
+use crate::levels::{add_levels_of_receiver, add_samples};
 use fdsense_engine::Seconds;
 use fdsense_engine::study::{Limit, Sensed, Sought, Stability};
 
@@ -17,7 +17,7 @@ pub fn document(sensed: &Sensed) -> Document {
         document.fact("detector", detector);
     }
     if let Some(sample) = &sensed.sample {
-        add_levels(&mut document, &sample.levels, &sample.scenario);
+        add_levels_of_receiver(&mut document, &sample.levels, &sample.scenario);
         if let Some(real) = &sample.real {
             add_samples(&mut document, &real.stream);
         }

@@ -80,7 +80,12 @@ fn of_sensed(sensed: &Sensed) -> ResultJson {
         json.add(json!({"measured_with_bursts": {key: with_bursts.measured}}));
     }
     if let Some(sample) = &sensed.sample {
-        json.add(json!({"levels": fdsense_pipeline::json::of_levels(&sample.levels, &sample.scenario)}));
+        let mut levels = fdsense_pipeline::json::of_levels(&sample.levels, &sample.scenario);
+        // That PU is only the last that the search tried.
+        if let Some(fields) = levels.as_object_mut() {
+            fields.retain(|name, _| !name.starts_with("pu_"));
+        }
+        json.add(json!({"levels": levels}));
         if let Some(real) = &sample.real {
             json.add(json!({"stream": real.stream}));
         }

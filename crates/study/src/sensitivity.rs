@@ -143,6 +143,16 @@ pub fn sensitivity(
         let levels = sensed.sample.as_ref().map(|sample| sample.levels).filter(|levels| !levels.is_floor_unknown());
         let measured_dbm = levels.and_then(|levels| Some(levels.full_scale?.to_dbm(levels.noise?.value)));
         sensed.asked.noise_dbm = asked.noise_dbm.or(measured_dbm);
+        if let Some((given, measured)) =
+            asked.noise_dbm.zip(measured_dbm).filter(|(one, other)| (one.0 - other.0).abs() > 0.1)
+        {
+            let message = format!(
+                "the limit in dBm is over --noise-power, {:.2} dBm, but the full scale puts the floor at {:.2} dBm; leave \
+                 out the one that is wrong",
+                given.0, measured.0
+            );
+            search.warnings.push(Warning::new(Doubt::FlagIgnored, message));
+        }
         if let Some(bursts) = search.warnings.iter().position(|warning| warning.doubt == Doubt::BurstsLeftOut) {
             search.counts_bursts = true;
             sensed.with_bursts = Some(Limit { measured: search.find(asked.sought, &sensed.scenario)?, ..limit });

@@ -216,9 +216,17 @@ impl Walk {
     fn add_attributes(&mut self, attributes: &[Attribute], prefix: &str) {
         for attribute in attributes.iter().filter(|attribute| attribute.shape.iter().all(|&size| size == 1)) {
             let value = number(&attribute.datatype).and_then(|number| number.first_of(&attribute.raw_data));
+            let value = value.map(|value| value * unit_of(attribute, attributes));
             self.contents.attributes.extend(value.map(|value| (format!("{prefix}{}", attribute.name), value)));
         }
     }
+}
+
+/// In Hz, where an attribute such as `sample_rate_units` gives one.
+fn unit_of(attribute: &Attribute, all: &[Attribute]) -> f64 {
+    let is_its_unit = |other: &&Attribute| matches!(other.name.strip_prefix(&attribute.name), Some("_unit" | "_units"));
+    let unit = all.iter().find(is_its_unit).and_then(|unit| unit.read_string().ok());
+    unit.and_then(|unit| fdsense_model::quantity::frequency(&format!("1{unit}")).ok()).map_or(1.0, |unit| unit.0)
 }
 
 pub(super) fn contents(file: &SharedFile, is_matlab: bool) -> Result<Contents> {

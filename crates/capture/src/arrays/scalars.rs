@@ -8,6 +8,23 @@ use fdsense_support::Result;
 use std::collections::VecDeque;
 
 const MOST_GAPS: u64 = 1 << 20;
+/// A group apart from the samples speaks of them only under such a name.
+const SETTINGS: [&str; 14] = [
+    "meta",
+    "metadata",
+    "config",
+    "cfg",
+    "param",
+    "params",
+    "parameters",
+    "settings",
+    "setup",
+    "info",
+    "header",
+    "hdr",
+    "radio",
+    "sdr",
+];
 
 pub(super) struct Gap {
     /// The index of the sample that follows it.
@@ -27,8 +44,10 @@ pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mu
     // Each run of a file may have its own rate. One beside or above the samples wins, the nearest first.
     let own = samples.name.replace('/', ".") + ".";
     let nearness = |group: &str| if own.starts_with(&group.replace('/', ".")) { 1 + group.len() } else { 0 };
+    let is_of_settings = |group: &str| facts::words(group).iter().any(|word| SETTINGS.contains(&word.as_str()));
     let found = Vec::from_iter(all.iter().filter_map(|&(name, value)| {
         let (group, name) = split(name);
+        facts::fact(name).filter(|_| nearness(group) > 0 || is_of_settings(group))?;
         Some((nearness(group), facts::fact(name)?, value))
     }));
     let is_frequency = |fact: Fact| fact.quantity == Quantity::Frequency;

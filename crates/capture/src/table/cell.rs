@@ -44,6 +44,13 @@ impl Delimiter {
     }
 }
 
+/// Whether it is written as 1,098 is where thousands are set apart.
+pub(super) fn may_group_thousands(cell: &str) -> bool {
+    let Some((first, rest)) = cell.trim_start_matches('-').split_once(',') else { return false };
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    (1..=3).contains(&first.len()) && !first.starts_with('0') && rest.len() == 3 && is_digits(first) && is_digits(rest)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Cell {
     Real(f64),

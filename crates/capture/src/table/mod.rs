@@ -13,7 +13,7 @@ use crate::format::Scale;
 use crate::input::Input;
 use crate::reader::Decoder;
 use crate::{Description, Known, Options, Reader};
-use cell::{Cell, Delimiter};
+use cell::{Cell, Delimiter, may_group_thousands};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
 use fdsense_model::quantity;
 use fdsense_support::{Error, Result, bad_input};
@@ -39,7 +39,7 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
         None => description.adopt_scale(options.format),
     }
     description.variable.clone_from(&plan.variable);
-    facts::adopt(&Vec::from_iter(first[..plan.title_lines].iter().filter_map(|line| stated(line))), &mut description);
+    facts::adopt(&Vec::from_iter(first[..plan.title_lines].iter().flat_map(|line| all_stated(line))), &mut description);
     let by_clock = plan.clock.as_ref().and_then(|clock| clock.rate).map(|rate| Known::new(rate, "its time column"));
     description.sample_rate = description.sample_rate.or(by_clock);
 
@@ -54,8 +54,16 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
         description,
         &path,
         None,
-        Rows { lines, plan, row: Vec::new(), gap: None, held: None, row_line: None },
+        Rows { lines, plan, row: Vec::new(), empty_rows: 0, gap: None, held: None, row_line: None },
     ))
+}
+
+/// A line may hold several, as `# fs=1e6, fc=2.4e9` does.
+fn all_stated(line: &str) -> Vec<(Fact, f64)> {
+    match stated(line) {
+        Some(one) => vec![one],
+        None => line.split(", ").flat_map(|part| part.split(';')).filter_map(stated).collect(),
+    }
 }
 
 /// From a line such as `# fs = 1e6` or `Clock[Hz];32000000`.
@@ -73,6 +81,8 @@ struct Rows {
     lines: Lines,
     plan: Plan,
     row: Vec<Cell>,
+    /// Rows of empty cells just before `row`, as pandas writes for a missing sample.
+    empty_rows: u64,
     /// A gap that has yet to be reported, and the sample after it.
     gap: Option<u64>,
     held: Option<Complex32>,
@@ -83,10 +93,21 @@ struct Rows {
 impl Rows {
     /// Fills `row`. Returns false at the end.
     fn next_row(&mut self, description: &mut Description) -> Result<bool> {
+        self.empty_rows = 0;
         while self.lines.advance()? {
             let line = self.lines.text.trim_end_matches(['\0', '\u{1a}']);
-            if line.trim_start().starts_with(['#', '%']) || self.plan.delimiter.split(line).all(str::is_empty) {
+            if line.trim_start().starts_with(['#', '%']) {
                 continue;
+            }
+            if self.plan.delimiter.split(line).all(str::is_empty) {
+                self.empty_rows += u64::from(!line.trim().is_empty());
+                continue;
+            }
+            if self.plan.may_group_thousands && self.plan.delimiter.split(line).any(may_group_thousands) {
+                return Err(self.fault(
+                    "has a comma that may set thousands apart",
+                    "save it with no such separator, or with a point for decimals",
+                ));
             }
             if self.plan.is_one_row && *self.row_line.get_or_insert(self.lines.number) != self.lines.number {
                 return Err(self.fault(
@@ -137,8 +158,10 @@ impl Decoder for Rows {
                 count += 1;
             } else if self.next_row(description)? {
                 self.held = Some(self.sample(scale)?);
-                self.gap =
-                    self.plan.clock.as_mut().and_then(|clock| clock.gap_before(self.row[clock.column].parts()[0]));
+                self.gap = match &mut self.plan.clock {
+                    Some(clock) => clock.gap_before(self.row[clock.column].parts()[0]),
+                    None => Some(self.empty_rows).filter(|&rows| rows > 0),
+                };
             } else {
                 break;
             }

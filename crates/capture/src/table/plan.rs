@@ -1,6 +1,6 @@
 //! How a table is laid out, as its first lines show it.
 
-use super::cell::{Cell, DELIMITERS, Delimiter};
+use super::cell::{Cell, DELIMITERS, Delimiter, may_group_thousands};
 use super::clock::Clock;
 use super::form::{Form, MOST_COLUMNS, Table};
 use crate::{Options, facts, format};
@@ -22,6 +22,8 @@ pub(super) struct Plan {
     pub columns: Columns,
     pub clock: Option<Clock>,
     pub has_only_whole_numbers: bool,
+    /// Whether every number is whole if its comma sets thousands apart, and some have no comma.
+    pub may_group_thousands: bool,
     /// Set where there was a choice.
     pub variable: Option<String>,
 }
@@ -64,6 +66,7 @@ impl Plan {
             columns,
             clock: clocks.max_by_key(|clock| clock.rate.is_some()),
             has_only_whole_numbers: values.all(|value| value.fract() == 0.0),
+            may_group_thousands: table.may_group_thousands(lines, used),
             variable,
         })
     }
@@ -92,6 +95,7 @@ impl Plan {
                         .iter()
                         .flat_map(|cell| cell.parts())
                         .all(|number| number.fract() == 0.0),
+                    may_group_thousands: false,
                     variable: None,
                 }));
             }
@@ -109,6 +113,14 @@ fn no_table(lines: &[&str]) -> Error {
 }
 
 impl Table {
+    fn may_group_thousands(&self, lines: &[&str], columns: [usize; 2]) -> bool {
+        let rows = lines[self.first_line..].iter();
+        let cells =
+            Vec::from_iter(rows.flat_map(|line| columns.map(|at| self.delimiter.split(line).nth(at))).flatten());
+        let is_whole = |cell: &&str| cell.parse::<i64>().is_ok();
+        cells.iter().any(is_whole) && cells.iter().all(|cell| is_whole(cell) || may_group_thousands(cell))
+    }
+
     /// From the title rows, of which one may give units. A column with no title has an empty name.
     fn names(&self, lines: &[&str]) -> Vec<String> {
         let mut names = vec![String::new(); self.form.width];

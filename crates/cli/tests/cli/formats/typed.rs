@@ -48,8 +48,45 @@ fn detections_that_a_spreadsheet_saved_again_give_the_same_pu() {
     let expected = mean_active(table.as_bytes());
     let german = table.replace(',', ";").replace('.', ",").replace('\n', "\r\n");
     assert_eq!(mean_active(&[b"Pr\xfcfung;;;;\r\n", german.as_bytes(), b";;;;\r\n"].concat()), expected);
-    let quoted = table.replace(',', "\"|\"").replace('.', ",").replace('|', ",").replace('\n', "\"\n\"");
+    let quoted = table.replace(',', "\"|\"").replace(['.', '|'], ",").replace('\n', "\"\n\"");
     assert_eq!(mean_active(format!("\"{quoted}\"").as_bytes()), expected);
+}
+
+/// 40,000 rows at 1 MHz.
+fn table(title: &str, row: impl Fn(usize, i32, i32) -> String) -> String {
+    let value = |index: usize| (index * index * 7919 % 4001) as i32 - 2000;
+    let rows = (0..40_000).map(|index| row(index, value(2 * index), value(2 * index + 1)) + "\n");
+    format!("{title}\n{}", String::from_iter(rows))
+}
+
+#[test]
+fn rounded_times_are_no_gaps_and_a_missing_row_is_one() {
+    let bench = Bench::new();
+    let lost = |text: String| {
+        bench.write("t.csv", text);
+        number(&bench.json("inspect t.csv"), "lost_samples")
+    };
+    for digits in [2, 3, 4, 9] {
+        assert_eq!(
+            lost(table("t,I,Q", |row, i, q| format!("{:.digits$E},{i},{q}", row as f64 / 1e6))),
+            0.0,
+            "{digits}"
+        );
+    }
+    let late = |row: usize| (row + if row < 30_000 { 0 } else { 3 }) as f64 / 1e6;
+    assert_eq!(lost(table("t,I,Q", |row, i, q| format!("{},{i},{q}", late(row)))), 3.0);
+    assert_eq!(lost(table("I,Q", |row, i, q| if row == 777 { ",".to_owned() } else { format!("{i},{q}") })), 1.0);
+}
+
+#[test]
+fn a_comma_that_may_set_thousands_apart_is_refused() {
+    let bench = Bench::new();
+    let grouped = |count: i32| match count.abs() {
+        ..1000 => format!("\"{count}\""),
+        size => format!("\"{},{:03}\"", count / 1000, size % 1000),
+    };
+    bench.write("t.csv", table("I,Q", |_, i, q| format!("{},{}", grouped(i), grouped(q))));
+    bench.refuses("inspect t.csv", "thousands");
 }
 
 #[test]
