@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy_detectors
 import numpy_peer
 from timing import FDSENSE, run, show
 
@@ -111,6 +112,19 @@ def canceller() -> None:
         show(f"run --cancel {kind}, 32 taps, one core", f"{rate / 1e6:.0f} MS/s, {rate / 6e6:.0f} times real time")
 
 
+def detectors() -> None:
+    """In `run` beside energy, and on a file beside the NumPy statistic, which gets its windows from memory."""
+    loopback = f"{FDSENSE} run --threads 1 --trials 5000 --threshold calibrated"
+    energy = run(loopback).seconds
+    show("run --detector arrival", f"{energy / run(f'{loopback} --detector arrival').seconds:.2f} of energy's rate")
+    with tempfile.TemporaryDirectory(dir="target") as folder:
+        run(f"{FDSENSE} generate {folder}/x.cs16 --duration 30s --sensing-power off --pu-snr -60dB", repeats=1)
+        detect = f"{FDSENSE} replay {folder}/x.cs16 --sample-rate 6MHz --detect-only --target-pf 0.05"
+        for flags, peer in numpy_detectors.rates().items():
+            ours = 180e6 / run(f"{detect} --pu-bandwidth 0.125 {flags}", repeats=2).seconds
+            show(flags, f"{ours / 1e6:.0f} MS/s, {ours / peer:.1f}x NumPy's {peer / 1e6:.0f}")
+
+
 def full_duplex(rate: str, seconds: int) -> None:
     """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
     radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel"
@@ -163,6 +177,7 @@ BENCHMARKS: list[Callable[[], None]] = [
     design,
     mac,
     canceller,
+    detectors,
     radio_rates,
     radio_endurance,
     board_rates,

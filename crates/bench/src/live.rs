@@ -31,7 +31,9 @@ impl Prepared {
     /// They go on for `duration`, or else for as long as they are read.
     pub fn start_trials(&mut self, duration: Option<Seconds>, settings: &Settings) -> Result<Trials<'_>> {
         let name = format!("Live on {}", self.rig.setup().hardware);
-        let expectation = Expectation::on_real_samples(&name, &self.scenario, self.levels, settings)?;
+        let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
+        let origins = Origins { leakage: self.leakage, primary };
+        let expectation = Expectation::on_real_samples(&name, &self.scenario, self.levels, origins, settings)?;
         let plan = Plan::new(&expectation.modelled, settings.seed, expectation.rule.references());
         let slot = plan.window + GUARD;
         let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);
@@ -52,14 +54,13 @@ impl Prepared {
         let dc = self.floor.dc();
         let noise = self.noise.value.to_power().0;
         let schedule = Schedule { origin, slot, dc: [dc.re, dc.im], noise, to_the_end: duration.is_some() };
-        let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
         let experiment = Experiment {
             name,
             scenario: self.scenario.clone(),
             levels: self.levels,
             floor: StatedFloor::At(self.noise),
             filter: Some(self.filter.clone()),
-            origins: Origins { leakage: self.leakage, primary },
+            origins,
             schedule: Some(schedule),
         };
         Ok(Trials { front_end, experiment, plan, schedule, transmission, markers })

@@ -3,16 +3,17 @@
 use clap::{Arg, ArgAction, Command};
 
 /// For each command, the flags that most people use.
-const COMMON: [(&str, &str); 16] = [
+const COMMON: [(&str, &str); 17] = [
     ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
     ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
     (
         "replay",
-        "format sample-rate channel busy pu-snr sensing-time noise-floor detect-only target-pf detections report",
+        "format sample-rate channel busy pu-snr sensing-time detector noise-floor detect-only target-pf detections report",
     ),
     ("cancel", "reference cancel cancel-taps score out noise-floor noise-from sample-rate format report"),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
+    ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset trials scenario report"),
     ("optimize", "max-pf free verify pu-snr target-pd zeta xi calibration scenario"),
     ("sensitivity", "find max-pf measure device pu-snr sensing-time target-pd noise-uncertainty report"),
     ("sweep", "over out model-only trials precision shard device scenario pu-snr"),

@@ -44,7 +44,10 @@ pub(crate) fn path() -> Path {
 /// The loop must be in an inlined function: a closure's captures might alias its output, which keeps it scalar.
 macro_rules! multiversion {
     ($body:expr) => {
-        match $crate::simd::path() {
+        multiversion!($crate::simd::path() => $body)
+    };
+    ($path:expr => $body:expr) => {
+        match $path {
             Some(level) => fearless_simd::dispatch!(level, _simd => $body),
             None => $body,
         }

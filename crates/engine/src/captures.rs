@@ -26,6 +26,7 @@ use fdsense_support::{Result, output};
 pub use fdsense_capture::{Known, SampleFormat};
 pub use fdsense_dsp::{Complex64, Tap};
 pub use fdsense_pipeline::Floor;
+pub use fdsense_pipeline::survey::Cause;
 pub use fdsense_replay::{
     CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
     Inspection, Noise, Replayed, Span,
@@ -46,7 +47,8 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     }
     let choices = &resolved(choices, Some(capture), &with_floor(settings, &how.floor))?;
     let mut found = fdsense_replay::detect(capture, how, &choices.keys, settings)?;
-    let impairments = keys::impairments().map(|key| key.name);
+    let is_told = |name: &str| found.other_detector.is_some() && ["pu-bandwidth", "pu-offset"].contains(&name);
+    let impairments = Vec::from_iter(keys::impairments().map(|key| key.name).filter(|name| !is_told(name)));
     found.warnings.extend(choices.warnings()?);
     found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
     Ok(found)

@@ -53,6 +53,14 @@ impl Choices {
         self.keys.scenario()
     }
 
+    /// Whether `detector` or `condition` is chosen so that the model's laws do not describe it.
+    pub fn names_another_detector(&self) -> bool {
+        self.keys
+            .without_primary_in_dbm()
+            .over(Scenario::default())
+            .is_ok_and(|chosen| !chosen.detector.is_plain_energy())
+    }
+
     /// The files that were read. No output replaces them.
     pub fn files(&self) -> &[PathBuf] {
         &self.files

@@ -22,7 +22,7 @@
 //! | `model`, `run` | [`model`], [`run`]; or [`predict`] and [`emulate`], from a [`Scenario`] |
 //! | `replay`, `replay --detect-only`, `cancel`, `inspect`, `generate` | [`captures`] |
 //! | `radio …` | [`radio`] |
-//! | `optimize`, `sensitivity`, `sweep`, `merge`, `paper`, `monitor` | [`study`] |
+//! | `optimize`, `sensitivity`, `compare`, `sweep`, `merge`, `paper`, `monitor` | [`study`] |
 //! | `mac` | [`protocol`] |
 //!
 //! [`measure`] takes samples from a [`FrontEnd`] of your own, and [`Settings::use_detector`] a [`Detector`] of your own.

@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 
 pub use fdsense_pipeline::survey::{Stability, Steadiness};
 pub use fdsense_study::{
-    Algorithm, Alternative, Axis, Claim, Curve, Limit, LimitAt, Monitor, Optimize, Optimized, Paper, PaperFigure,
-    Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
+    Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Limit, LimitAt, Monitor, Optimize, Optimized,
+    Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
 };
 
 /// Where a study takes its samples from.
@@ -79,6 +79,17 @@ pub fn sensitivity(
     let mut sensed = fdsense_study::sensitivity(asked, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
     sensed.warnings.extend(choices.warnings()?);
     Ok(sensed)
+}
+
+/// `fdsense compare`: every detector that suits the scenario, on the same windows, in one pass.
+///
+/// The scenario's own detector takes part, or that of [`Settings::use_detector`].
+pub fn compare(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Result<Comparison> {
+    let choices = &resolved(choices, testbed.capture(), settings)?;
+    let mut open = testbed.clone().open(choices);
+    let mut comparison = fdsense_study::compare_detectors(open.as_mut(), &choices.keys, &with_files(settings))?;
+    comparison.outcome.warnings.extend(choices.warnings()?);
+    Ok(comparison)
 }
 
 /// `fdsense sweep`: runs a grid of scenarios into a folder. With no `testbed` it is from the model alone.

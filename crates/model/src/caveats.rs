@@ -4,6 +4,11 @@ use crate::impairments::Cancel;
 use crate::{Law, Residual, Scenario, Seconds};
 use fdsense_support::{Doubt, Warning};
 
+pub fn other_detector(name: &str) -> Warning {
+    let message = format!("the prediction is the energy detector's; no law describes `{name}`, which must be measured");
+    Warning::new(Doubt::OtherDetector, message)
+}
+
 pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
     let samples = scenario.samples_per_window();
     let mut warnings = Vec::new();
@@ -24,6 +29,9 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
     if scenario.impairments.break_the_laws() {
         let message = "the model's laws do not hold with these impairments; its prediction is for ideal signals";
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
+    }
+    if !scenario.detector.is_plain_energy() {
+        warnings.push(other_detector(&scenario.detector.to_string()));
     }
     if scenario.cancel != Cancel::Off && scenario.residual == Residual::Unmeasured {
         let message = "what the canceller leaves was not measured here, so the model takes it to be perfect";

@@ -49,6 +49,7 @@ pub struct Impairments {
     pub drift_period: Seconds,
     pub noise_uncertainty: Decibels,
     pub pu_bandwidth: f64,
+    pub pu_offset: f64,
     pub pu_signal: Modulation,
     pub pu_capture: Option<String>,
     pub pu_fading: Fading,
@@ -79,6 +80,7 @@ impl Default for Impairments {
             drift_period: Seconds(20.0),
             noise_uncertainty: Decibels(0.0),
             pu_bandwidth: 1.0,
+            pu_offset: 0.0,
             pu_signal: Modulation::Gaussian,
             pu_capture: None,
             pu_fading: Fading::Off,
@@ -87,10 +89,17 @@ impl Default for Impairments {
 }
 
 impl Impairments {
+    /// Only those that a detector is told of.
+    pub fn band_of_the_primary(&self) -> Self {
+        Self { pu_bandwidth: self.pu_bandwidth, pu_offset: self.pu_offset, ..Self::default() }
+    }
+
     /// Whether any is on that makes the samples other than white and Gaussian. A whole delay does not,
-    /// nor does a carrier offset.
+    /// nor does an offset in frequency.
     pub fn break_the_laws(&self) -> bool {
-        let Self { leakage_delay, leakage_decay, carrier_offset, phase_noise_bandwidth, drift_period, .. } = *self;
+        let Self {
+            leakage_delay, leakage_decay, carrier_offset, phase_noise_bandwidth, drift_period, pu_offset, ..
+        } = *self;
         let leakage_delay = leakage_delay.trunc();
         *self
             != Self {
@@ -99,6 +108,7 @@ impl Impairments {
                 carrier_offset,
                 phase_noise_bandwidth,
                 drift_period,
+                pu_offset,
                 ..Self::default()
             }
     }

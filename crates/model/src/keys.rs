@@ -1,7 +1,7 @@
 //! The one table behind the scenario's flags, file keys, JSON keys and limits.
 
 use crate::impairments::{Cancel, Fading, Modulation};
-use crate::{Decibels, Hertz, Law, Mode, Onset, Scenario, Seconds, quantity};
+use crate::{Conditioning, Decibels, Hertz, Law, Mode, Onset, Scenario, Seconds, Statistic, quantity};
 use fdsense_support::{Error, Result, bad_input, text};
 use serde_json::{Map, Value, json};
 
@@ -60,6 +60,30 @@ choice!(Cancel: "off" => Off, "linear" => Linear, "nonlinear" => Nonlinear);
 choice!(Modulation: "gaussian" => Gaussian, "ofdm" => Ofdm);
 choice!(Fading: "off" => Off, "rayleigh" => Rayleigh);
 
+impl Choice for Statistic {
+    fn words(&self) -> &'static [&'static str] {
+        &Self::WORDS
+    }
+    fn word(&self) -> &'static str {
+        Self::word(*self)
+    }
+    fn choose(&mut self, word: &str) -> bool {
+        Self::ALL.into_iter().find(|known| Self::word(*known) == word).map(|found| *self = found).is_some()
+    }
+}
+
+impl Choice for Conditioning {
+    fn words(&self) -> &'static [&'static str] {
+        &Self::WORDS
+    }
+    fn word(&self) -> &'static str {
+        Self::word(*self)
+    }
+    fn choose(&mut self, word: &str) -> bool {
+        Self::parse(word).map(|found| *self = found).is_some()
+    }
+}
+
 const DURATION: (f64, f64) = (1e-9, 1e6);
 const TIMING: (f64, f64) = (0.0, 1.0);
 const POWER: (f64, f64) = (-100.0, 120.0);
@@ -108,6 +132,8 @@ pub static KEYS: &[Key] = &[
     key("cts", TIMING, |s| Time(&mut s.timings.cts), "Length of a CTS"),
     key("ack", TIMING, |s| Time(&mut s.timings.ack), "Length of an ACK"),
     key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
+    key("detector", WORD, |s| Field::Choice(&mut s.detector.statistic), "What turns each window into a number"),
+    key("condition", WORD, |s| Field::Choice(&mut s.detector.conditioning), "Take pulses, or spurs and colour, out before the detector"),
     key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Subtract the SU's own signal before the detector"),
     key("cancel-taps", (1.0, 128.0), |s| Count(&mut s.cancel_taps), "Length of the canceller's filter"),
     key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Samples(&mut s.impairments.leakage_delay), "Samples before the leakage arrives, whole or not"),
@@ -132,6 +158,7 @@ pub static KEYS: &[Key] = &[
     key("drift-period", DURATION, |s| Time(&mut s.impairments.drift_period), "Period of that drift"),
     key("noise-uncertainty", (0.0, 20.0), |s| Level(&mut s.impairments.noise_uncertainty), "How far the floor may be from its nominal level, either way"),
     key("pu-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.pu_bandwidth), "Share of the band that the PU fills"),
+    key("pu-offset", (-0.5, 0.5), |s| Number(&mut s.impairments.pu_offset), "The middle of the PU's band, as a share of the sample rate from the centre"),
     key("pu-signal", WORD, |s| Field::Choice(&mut s.impairments.pu_signal), "The injected PU's waveform"),
     key("pu-capture", WORD, |s| Field::PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture instead"),
     key("pu-fading", WORD, |s| Field::Choice(&mut s.impairments.pu_fading), "Fading of the PU, drawn afresh for each window"),

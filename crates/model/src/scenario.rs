@@ -1,7 +1,7 @@
 //! Everything that defines one experiment.
 
 use crate::impairments::{Cancel, Impairments};
-use crate::{Decibels, Hertz, LeakageColour, Power, PowerLaw, Probability, Residual, Seconds};
+use crate::{Decibels, DetectorChoice, Hertz, LeakageColour, Power, PowerLaw, Probability, Residual, Seconds};
 
 /// The longest window, in samples.
 pub(crate) const MAX_WINDOW: f64 = 1e9;
@@ -94,6 +94,8 @@ pub struct Scenario {
     #[doc(hidden)]
     pub impairments: Impairments,
     #[doc(hidden)]
+    pub detector: DetectorChoice,
+    #[doc(hidden)]
     pub cancel: Cancel,
     #[doc(hidden)]
     pub cancel_taps: u64,
@@ -126,6 +128,7 @@ impl Default for Scenario {
             evacuation_time: Seconds(0.04),
             independent_share: 1.0,
             impairments: Impairments::default(),
+            detector: DetectorChoice::default(),
             cancel: Cancel::Off,
             cancel_taps: 32,
             residual: Residual::Unmeasured,

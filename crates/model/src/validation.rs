@@ -1,5 +1,6 @@
 //! Whether a scenario makes sense as a whole.
 
+use crate::impairments::Impairments;
 use crate::scenario::{MAX_WINDOW, Scenario};
 use crate::{contention, keys};
 use fdsense_support::{Result, bad_input};
@@ -39,6 +40,15 @@ impl Scenario {
             return Err(bad_input!(
                 "the leakage is over 150 dB above the noise",
                 "lower --zeta, --xi or --sensing-power"
+            ));
+        }
+        let Impairments { pu_bandwidth, pu_offset, .. } = self.impairments;
+        let filled = if self.impairments.pu_capture.is_some() && pu_bandwidth >= 1.0 { 0.0 } else { pu_bandwidth };
+        let room = (1.0 - filled) / 2.0;
+        if pu_offset.abs() > room + 1e-9 {
+            return Err(bad_input!(
+                "at an offset of {pu_offset}, a PU that fills {pu_bandwidth} of the band passes its edge",
+                "lower --pu-bandwidth, or keep --pu-offset within ±{room:.3}"
             ));
         }
         let overhead = contention::overhead(self).0;

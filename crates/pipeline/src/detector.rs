@@ -28,6 +28,12 @@ pub trait Detector: Send + Sync {
 
     /// Called in place of [`Detector::statistic`] at the end of each of those.
     fn learn(&mut self) {}
+
+    /// Of the detectors that it is compared with, after [`Detector::statistic`].
+    #[doc(hidden)]
+    fn statistics_of_rivals(&mut self) -> Vec<f64> {
+        Vec::new()
+    }
 }
 
 trait Cloneable: Detector {

@@ -1,6 +1,7 @@
 //! A measurement in software loopback, on every core.
 
 use crate::detector::AnyDetector;
+use crate::detectors::detector_for;
 use crate::detectors::energy::Energy;
 use crate::expectation::Expectation;
 use crate::experiment::Origins;
@@ -12,7 +13,7 @@ use crate::sensor::Sensor;
 use crate::settings::{self, Origin, Settings, Threshold};
 use crate::stream::Emulator;
 use crate::survey::{ReceiveFilter, Stability};
-use crate::tally::Tally;
+use crate::tally::{Rivals, Tally};
 use crate::testbed::{Live, OpenTestbed, TestbedKind};
 use crate::threshold::{WINDOWS_TO_SETTLE, is_ideal};
 use crate::windows::{
@@ -55,13 +56,19 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
         Tally::new(expectation.rule, settings.confidence)
     };
 
+    let rival_count = expectation.rivals.len();
+    let mut rivals = Rivals::like(&tally, rival_count);
+
     let rounds_in_chunk = stages.rounds_in_chunk(trials);
     let sense_chunk =
         |chunk: u64| stages.sense(chunk, chunk * rounds_in_chunk..trials.min((chunk + 1) * rounds_in_chunk));
     let count_chunk = |chunk: Result<Chunk>| {
-        let Chunk { lead_in, observations } = chunk?;
+        let Chunk { lead_in, observations, of_rivals } = chunk?;
         if !lead_in.is_empty() {
             tally.restart_tracking(&lead_in);
+        }
+        for (&observation, statistics) in observations.iter().zip(of_rivals.chunks(rival_count.max(1))) {
+            rivals.push(observation, statistics);
         }
         for observation in observations {
             tally.push(observation);
@@ -76,6 +83,7 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
     }
 
     let mut outcome = expectation.outcome(&tally, settings);
+    outcome.rivals = expectation.rivals_from(rivals, settings);
     if settings.pictures {
         outcome.pictures.windows = tally.into_kept();
         outcome.pictures.spectra = Some(spectra(&expectation.modelled, settings)?);
@@ -107,6 +115,8 @@ struct Chunk {
     /// The energies of the idle windows just before them, if they do not follow the last chunk in time.
     lead_in: Vec<f64>,
     observations: Vec<Observation>,
+    /// The statistics of all rivals, window after window.
+    of_rivals: Vec<f64>,
 }
 
 impl Stages {
@@ -115,8 +125,8 @@ impl Stages {
         let emulator = Emulator::new(&scenario, settings.seed);
         let plan = Plan::new(&scenario, settings.seed, expectation.rule.references());
         let sensor = Sensor::new(&scenario, Origins::INJECTED, settings)?;
-        let detector =
-            taught(settings::detector(settings), &mut emulator.clone(), &sensor, plan.window, &settings.stop)?;
+        let untaught = detector_for(&scenario, &ReceiveFilter::default(), &expectation.rivals, settings)?;
+        let detector = taught(untaught, &mut emulator.clone(), &sensor, plan.window, &settings.stop)?;
         let tracks_the_floor = expectation.rule.kind() == Threshold::Tracking;
         let has_memory = tracks_the_floor || scenario.cancels_injected_leakage();
         Ok(Self {
@@ -158,10 +168,12 @@ impl Stages {
         let sensor = sensor.warmed_up(NUMBERS_IN_ROUND * rounds.start);
         let dealer = Box::new(InOrder::new(self.plan.clone(), rounds));
         let mut windows = Windows::new(dealer, sensor, self.detector.clone(), FaultCheck::NotNeeded);
+        let mut of_rivals = Vec::new();
         while let Some(window) = windows.next(&mut emulator)? {
             observations.push(window.observation);
+            of_rivals.extend_from_slice(&window.rivals);
         }
-        Ok(Chunk { lead_in, observations })
+        Ok(Chunk { lead_in, observations, of_rivals })
     }
 
     /// The energy of one idle window in each of the rounds before `start`.
@@ -239,6 +251,7 @@ impl OpenTestbed for EmulatedTestbed {
             windows,
             with_bursts: None,
             filter: ReceiveFilter::default(),
+            causes: Vec::new(),
             warnings: Vec::new(),
         };
         pull(Live { pipeline, stream: &mut emulator, clock_rate, keeps_time: false, recorded: Origins::INJECTED })

@@ -1,14 +1,16 @@
 //! What is settled before the first window: the levels, the prediction, and how the threshold will be set.
 
 use crate::check::{Checked, agreement};
+use crate::detectors;
+use crate::experiment::Origins;
 use crate::levels::{self, Levels};
 use crate::outcome::{Outcome, Pictures};
 use crate::settings::{self, Settings, Threshold};
-use crate::tally::Tally;
+use crate::tally::{Measured, Rival, Rivals, Tally};
 use crate::threshold::{Rule, Tracker};
 use fdsense_model::mixture::{MixedLaw, TrackingError};
 use fdsense_model::throughput::predict_under;
-use fdsense_model::{Estimate, Prediction, Scenario, caveats, predict};
+use fdsense_model::{DetectorChoice, Estimate, Prediction, Scenario, caveats, other_detector, predict};
 use fdsense_support::{Doubt, Result, Warning};
 
 #[derive(Clone, Debug)]
@@ -19,28 +21,56 @@ pub struct Expectation {
     pub modelled: Scenario,
     pub predicted: Prediction,
     pub rule: Rule,
+    /// The detectors that get the same windows, in a comparison.
+    pub rivals: Vec<DetectorChoice>,
     pub caveats: Vec<Warning>,
 }
 
 impl Expectation {
-    pub fn on_real_samples(name: &str, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Self> {
+    pub fn on_real_samples(
+        name: &str,
+        asked: &Scenario,
+        levels: Levels,
+        origins: Origins,
+        settings: &Settings,
+    ) -> Result<Self> {
+        Self::new(name, asked, levels, Some(origins), settings)
+    }
+
+    fn new(name: &str, asked: &Scenario, levels: Levels, real: Option<Origins>, settings: &Settings) -> Result<Self> {
         let modelled = levels::modelled(asked, &levels);
         modelled.validate()?;
         let predicted = prediction(&modelled, settings);
         let rule = Rule::for_real_samples(settings, &modelled, &predicted)?;
         let mut caveats = caveats(&modelled);
-        if let Some(detector) = settings::other_detector(settings) {
-            let message =
-                format!("the prediction is for fdsense's energy detector, and the measurement for `{detector}`");
-            caveats.push(Warning::new(Doubt::OtherDetector, message));
+        if let Some(name) = settings::other_detector(&modelled, settings) {
+            caveats.retain(|caveat| caveat.doubt != Doubt::OtherDetector);
+            caveats.push(other_detector(&name));
         }
-        Ok(Self { name: name.to_owned(), levels, modelled, predicted, rule, caveats })
+        let rivals = detectors::rivals(&modelled, real, settings);
+        caveats.extend(detectors::caveats(&[&[modelled.detector], &rivals[..]].concat(), &modelled, real, settings));
+        Ok(Self { name: name.to_owned(), levels, modelled, predicted, rule, rivals, caveats })
     }
 
     pub fn in_the_emulator(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Self> {
-        let mut expectation = Self::on_real_samples("Software loopback", asked, levels, settings)?;
+        let mut expectation = Self::new("Software loopback", asked, levels, None, settings)?;
         expectation.rule = Rule::for_the_emulator(settings, &expectation.modelled, &expectation.predicted)?;
         Ok(expectation)
+    }
+
+    /// Each of `tallies` must have enough.
+    pub(crate) fn rivals_from(&self, Rivals(tallies): Rivals, settings: &Settings) -> Vec<Rival> {
+        let rival = |(&choice, tally): (&DetectorChoice, Tally)| {
+            let counted = tally.counted(&self.modelled);
+            let measured = self.with_errors(counted.measured, settings);
+            Rival { choice, threshold: counted.threshold, measured, windows: tally.into_kept() }
+        };
+        self.rivals.iter().zip(tallies).map(rival).collect()
+    }
+
+    fn with_errors(&self, counted: Measured, settings: &Settings) -> Measured {
+        let throughput = self.with_leakage_error(counted.throughput, counted.false_alarm.estimate.value, settings);
+        Measured { throughput, ..counted }
     }
 
     pub fn with_leakage_error(&self, throughput: Estimate, false_alarm: f64, settings: &Settings) -> Estimate {
@@ -66,9 +96,7 @@ impl Expectation {
             Checked { measured: counted.checked_false_alarm, predicted: self.predicted.false_alarm.0, scale: 1.0 },
             Checked { measured: counted.checked_detection, predicted: self.predicted.detection.0, scale: 1.0 },
         ];
-        let mut measured = counted.measured;
-        measured.throughput =
-            self.with_leakage_error(measured.throughput, measured.false_alarm.estimate.value, settings);
+        let measured = self.with_errors(counted.measured, settings);
         let mut warnings = Vec::new();
         if settings.stop.is_requested() {
             warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
@@ -85,13 +113,14 @@ impl Expectation {
             caveats: self.caveats.clone(),
             warnings,
             front_end: self.name.clone(),
-            other_detector: settings::other_detector(settings).map(str::to_owned),
+            other_detector: settings::other_detector(&self.modelled, settings),
             seed: settings.seed,
             confidence: settings.confidence,
             threshold_rule: self.rule.kind(),
             reference_windows: counted.reference_windows,
             real: None,
             pictures: Pictures::default(),
+            rivals: Vec::new(),
         }
     }
 }

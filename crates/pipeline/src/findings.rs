@@ -6,7 +6,7 @@ use crate::levels::{self, Levels, Seen, Source, StatedFloor};
 use crate::schedule::Schedule;
 use crate::settings::{Origin, Passband, Settings};
 use crate::stream::{Gate, RealStream};
-use crate::survey::{ReceiveFilter, RecordedPrimary, Survey, Wanted};
+use crate::survey::{Cause, ReceiveFilter, RecordedPrimary, Survey, Wanted};
 use fdsense_dsp::Complex32;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
@@ -24,6 +24,7 @@ pub(crate) struct Findings {
     pub is_steady: bool,
     /// How far the floor moves, if it clearly does.
     pub movement: Option<Decibels>,
+    pub causes: Vec<Cause>,
     pub warnings: Vec<Warning>,
 }
 
@@ -65,7 +66,16 @@ impl Findings {
         }
         levels.noise = Some(level);
         let filter = experiment.filter.clone().unwrap_or_default();
-        Self { levels, scale, gate: None, filter, is_steady: false, movement: None, warnings: Vec::new() }
+        Self {
+            levels,
+            scale,
+            gate: None,
+            filter,
+            is_steady: false,
+            movement: None,
+            causes: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     fn by_survey(
@@ -111,6 +121,7 @@ impl Findings {
             filter: experiment.filter.clone().unwrap_or_else(own_filter),
             is_steady: survey.is_exhaustive && movement.is_none(),
             movement,
+            causes: survey.causes(),
             warnings,
         })
     }

@@ -4,10 +4,10 @@ use crate::expectation::Expectation;
 use crate::experiment::Experiment;
 use crate::levels::Seen;
 use crate::outcome::{Outcome, RealSamples};
-use crate::settings::{self, Floor, Origin, Settings, Threshold};
+use crate::settings::{Floor, Origin, Settings, Threshold};
 use crate::stream::RealStream;
 use crate::survey::{Course, Spread};
-use crate::tally::Tally;
+use crate::tally::{Rivals, Tally};
 use crate::warnings::{bursts_warning, drift_warning, moved_warning, spread_warning};
 use crate::windows::{Role, Window};
 use crate::wiring::Pipeline;
@@ -40,6 +40,7 @@ pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &
 struct Scores<'a> {
     settings: &'a Settings,
     tally: Tally,
+    rivals: Rivals,
     /// Of the idle windows' energy, before anything is injected.
     spread: Spread,
     course: Course,
@@ -51,9 +52,11 @@ struct Scores<'a> {
 
 impl<'a> Scores<'a> {
     fn new(experiment: &Experiment, pipeline: &mut Pipeline, settings: &'a Settings) -> Self {
+        let tally = Tally::new(pipeline.expectation.rule, settings.confidence);
         Self {
             settings,
-            tally: Tally::new(pipeline.expectation.rule, settings.confidence),
+            rivals: Rivals::like(&tally, pipeline.expectation.rivals.len()),
+            tally,
             spread: Spread::default(),
             course: Course::new(SLICES),
             with_bursts: pipeline.with_bursts.take().map(|windows| WithBursts::new(windows, settings.trials)),
@@ -72,6 +75,7 @@ impl<'a> Scores<'a> {
             self.course.push(Some(window.raw_energy));
         }
         self.tally.push(window.observation);
+        self.rivals.push(window.observation, &window.rivals);
     }
 
     fn are_complete(&self) -> bool {
@@ -88,7 +92,7 @@ impl<'a> Scores<'a> {
     }
 
     fn conclude(mut self, experiment: &Experiment, pipeline: Pipeline, stream: &mut RealStream<'_>) -> Result<Outcome> {
-        let Pipeline { mut expectation, windows, filter, mut warnings, .. } = pipeline;
+        let Pipeline { mut expectation, windows, filter, causes, mut warnings, .. } = pipeline;
         if !self.tally.has_enough() {
             self.settings.stop.check()?;
             return Err(self.too_short(experiment, &expectation));
@@ -102,10 +106,10 @@ impl<'a> Scores<'a> {
         let mut outcome = expectation.outcome(&self.tally, self.settings);
         outcome.warnings.extend(stream.warnings());
         outcome.warnings.extend(warnings);
-        outcome.warnings.extend(spread_warning(&self.spread, scenario, *rule));
+        outcome.warnings.extend(spread_warning(&self.spread, &causes, scenario, *rule));
         let is_told = outcome.warnings.iter().any(|known| known.doubt == Doubt::FloorMoved);
         if let Some(movement) = self.course.movement().filter(|_| rule.kind() != Threshold::Tracking && !is_told) {
-            outcome.warnings.push(moved_warning(movement, settings::other_detector(self.settings).is_none()));
+            outcome.warnings.push(moved_warning(movement, outcome.other_detector.is_none()));
         }
         outcome.warnings.extend(drift_warning(scenario, *rule, self.tally.rounds()));
         outcome.warnings.extend(bursts_warning(counts));
@@ -120,6 +124,7 @@ impl<'a> Scores<'a> {
             is_filtered: !filter.is_flat(),
             is_live: false,
         });
+        outcome.rivals = expectation.rivals_from(self.rivals, self.settings);
         if self.settings.pictures {
             outcome.pictures.overview = stream.take_overview();
             outcome.pictures.windows = self.tally.into_kept();
@@ -136,7 +141,13 @@ impl<'a> Scores<'a> {
         let seen = Seen { leakage: idle - 1.0, error: idle * own_error.hypot(floor_error), cancelled: None };
         let mut levels = expectation.levels;
         let warnings = seen.correct(&mut levels, &experiment.scenario, experiment.origins.leakage);
-        let corrected = Expectation::on_real_samples(&experiment.name, &experiment.scenario, levels, self.settings)?;
+        let corrected = Expectation::on_real_samples(
+            &experiment.name,
+            &experiment.scenario,
+            levels,
+            experiment.origins,
+            self.settings,
+        )?;
         *expectation = Expectation { rule: expectation.rule, ..corrected };
         Ok(warnings)
     }

@@ -4,7 +4,7 @@ use crate::check::Agreement;
 use crate::levels::Levels;
 use crate::settings::{Origin, Threshold};
 use crate::stream::{Channel, Overview, StreamCounts};
-use crate::tally::Measured;
+use crate::tally::{Measured, Rival};
 use crate::windows::Observation;
 use fdsense_model::{Decibels, Power, Prediction, Scenario};
 use fdsense_support::{Doubt, Finding, Warning};
@@ -25,7 +25,7 @@ pub struct Outcome {
     pub measured: Measured,
     /// Whether the two agree.
     pub agreement: Agreement,
-    /// Where the prediction rests on less than it seems to. These follow from the scenario and the detector alone.
+    /// Where the prediction rests on less than it seems to. These follow from the scenario and the settings alone.
     pub caveats: Vec<Warning>,
     /// What a reader of the numbers should know.
     pub warnings: Vec<Warning>,
@@ -45,6 +45,8 @@ pub struct Outcome {
     pub real: Option<RealSamples>,
     /// Empty unless the settings ask for pictures.
     pub pictures: Pictures,
+    #[doc(hidden)]
+    pub rivals: Vec<Rival>,
 }
 
 impl Outcome {

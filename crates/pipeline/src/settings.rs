@@ -1,11 +1,10 @@
 //! How to measure, as opposed to what.
 
 use crate::detector::{AnyDetector, Detector};
-use crate::detectors::{self, energy};
 use crate::levels::FullScale;
 use crate::survey::ReceiveFilter;
 use fdsense_dsp::Complex32;
-use fdsense_model::{Decibels, Hertz};
+use fdsense_model::{Decibels, Hertz, Scenario};
 use fdsense_support::output::Existing;
 use fdsense_support::{Progress, Result, Stop, bad_input};
 use std::fmt::Debug;
@@ -94,8 +93,9 @@ pub struct Settings {
     pub pictures: bool,
     /// Whether an output may replace a file that is already there.
     pub replace_files: bool,
-    /// `None` is the energy detector. Only its clones ever run, so a panic cannot leave it half changed.
+    /// `None` is the scenario's. Only its clones ever run, so a panic cannot leave it half changed.
     detector: Option<Arc<AssertUnwindSafe<AnyDetector>>>,
+    compares: bool,
     files: Option<Arc<dyn Files>>,
 }
 
@@ -116,6 +116,7 @@ impl Default for Settings {
             pictures: false,
             replace_files: false,
             detector: None,
+            compares: false,
             files: None,
         }
     }
@@ -125,13 +126,6 @@ impl Settings {
     /// Measures with a detector of your own. Its threshold is calibrated, and the prediction stays that of energy.
     pub fn use_detector(&mut self, detector: impl Detector + Clone + 'static) {
         self.detector = Some(Arc::new(AssertUnwindSafe(AnyDetector::new(detector))));
-    }
-
-    /// Measures with one of fdsense's own detectors. The default is `energy`.
-    pub fn use_detector_named(&mut self, name: &str) -> Result<()> {
-        let detector = detectors::named(name)?;
-        self.detector = (detector.name() != energy::NAME).then(|| Arc::new(AssertUnwindSafe(detector)));
-        Ok(())
     }
 }
 
@@ -206,21 +200,34 @@ pub fn require_own_floor(settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-pub fn detector(settings: &Settings) -> AnyDetector {
-    match &settings.detector {
-        Some(detector) => detector.0.clone(),
-        None => AnyDetector::new(energy::Energy::default()),
-    }
+pub(crate) fn own_detector(settings: &Settings) -> Option<AnyDetector> {
+    settings.detector.as_ref().map(|detector| detector.0.clone())
+}
+
+pub fn own_name(settings: &Settings) -> Option<String> {
+    settings.detector.as_ref().map(|detector| detector.name().to_owned())
 }
 
 /// The detector's name, unless it is the one that the model describes.
-pub fn other_detector(settings: &Settings) -> Option<&str> {
-    settings.detector.as_ref().map(|detector| detector.name())
+pub fn other_detector(scenario: &Scenario, settings: &Settings) -> Option<String> {
+    match &settings.detector {
+        Some(own) => Some(scenario.detector.conditioning.before(own.name())),
+        None => (!scenario.detector.is_plain_energy()).then(|| scenario.detector.to_string()),
+    }
+}
+
+/// With these, a measurement also runs every other detector that suits its scenario.
+pub fn comparing(settings: &Settings) -> Settings {
+    Settings { compares: true, pictures: true, threshold: Some(Threshold::Calibrated), ..settings.clone() }
+}
+
+pub(crate) fn compares(settings: &Settings) -> bool {
+    settings.compares
 }
 
 /// For work that rests on the model alone. `cure` says how to measure in its place.
-pub fn require_energy_detector(settings: &Settings, cure: &str) -> Result<()> {
-    match other_detector(settings) {
+pub fn require_energy_detector(scenario: &Scenario, settings: &Settings, cure: &str) -> Result<()> {
+    match other_detector(scenario, settings) {
         Some(name) => Err(bad_input!("the model describes the energy detector, and not `{name}`", "{cure}")),
         None => Ok(()),
     }

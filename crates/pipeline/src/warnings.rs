@@ -2,13 +2,13 @@
 
 use crate::settings::Threshold;
 use crate::stream::StreamCounts;
-use crate::survey::Spread;
+use crate::survey::{Cause, Spread};
 use crate::threshold::Rule;
 use crate::windows::NUMBERS_IN_ROUND;
 use fdsense_model::{Decibels, Scenario};
 use fdsense_support::{Doubt, Warning};
 
-pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -> Option<Warning> {
+pub(crate) fn spread_warning(spread: &Spread, causes: &[Cause], scenario: &Scenario, rule: Rule) -> Option<Warning> {
     // Samples that the scenario already counts as correlated are no surprise.
     spread.unlike_theory(scenario.critically_sampled().samples_per_window())?;
     let ratio = spread.over_theory(scenario.samples_per_window());
@@ -18,9 +18,28 @@ pub(crate) fn spread_warning(spread: &Spread, scenario: &Scenario, rule: Rule) -
     };
     let cause = if ratio < 1.0 { ", as a steady signal's would" } else { "" };
     let message = format!(
-        "theory does not apply: the idle energy spreads {ratio:.2} times as wide as white Gaussian noise's{cause}; {effect}"
+        "theory does not apply: the idle energy spreads {ratio:.2} times as wide as white Gaussian noise's{cause}; {effect}{}",
+        if ratio > 1.0 { explanation(causes, scenario, rule) } else { String::new() }
     );
     Some(Warning::new(Doubt::NoiseNotWhite, message))
+}
+
+/// Each cause, with its flag unless that is in use or cannot be.
+fn explanation(causes: &[Cause], scenario: &Scenario, rule: Rule) -> String {
+    if causes.is_empty() {
+        return "; `fdsense compare` shows whether another detector does better".to_owned();
+    }
+    let conditioning = scenario.detector.conditioning;
+    let with_cure = |cause: &Cause| {
+        let would_help = match cause {
+            Cause::Pulses { .. } => !conditioning.pulses,
+            Cause::Spurs { .. } | Cause::Colour { .. } => !conditioning.spectrum,
+            Cause::Wander { .. } => rule.kind() != Threshold::Tracking && scenario.detector.is_plain_energy(),
+        };
+        let cure = if would_help { format!(": try {}", cause.cure()) } else { String::new() };
+        format!("{}{cure}", cause.describe(Some(scenario.sample_rate)))
+    };
+    format!(". The noise has {}", Vec::from_iter(causes.iter().map(with_cure)).join("; and "))
 }
 
 pub(crate) fn moved_warning(movement: Decibels, can_track: bool) -> Warning {

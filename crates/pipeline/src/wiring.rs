@@ -1,6 +1,7 @@
 //! Sets the pipeline up for an experiment on real samples.
 
 use crate::detector::AnyDetector;
+use crate::detectors::detector_for;
 use crate::expectation::Expectation;
 use crate::experiment::Experiment;
 use crate::findings::Findings;
@@ -9,12 +10,17 @@ use crate::levels;
 use crate::sensor::Sensor;
 use crate::settings::{self, Origin, Settings, Threshold};
 use crate::stream::{LEAD, Pass, RealStream};
-use crate::survey::{ReceiveFilter, Wanted};
-use crate::windows::{Dealer, FaultCheck, Pace, Plan, Scheduled, Shuffled, TAIL_NUMBERS, Windows, taught};
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use crate::survey::{Cause, ReceiveFilter, Wanted};
+use crate::windows::{
+    Dealer, FaultCheck, Pace, Plan, Scheduled, Shuffled, TAIL_NUMBERS, Windows, taught, taught_on_schedule,
+};
+use fdsense_support::{Doubt, Result, Warning};
 
 /// Gives the count with bursts random streams of its own.
 const WITH_BURSTS_SEED: u64 = 1 << 63;
+
+/// The head of a window waits for its tail as a copy of its detector, which may hold a frame of samples.
+const MOST_WAITING_DETECTORS: u64 = 4096;
 
 /// Everything between a stream and a tally.
 pub struct Pipeline {
@@ -23,6 +29,7 @@ pub struct Pipeline {
     /// The same again, for a count that takes bursts for noise. Set where they are left out.
     pub(crate) with_bursts: Option<Windows<dyn Dealer>>,
     pub(crate) filter: ReceiveFilter,
+    pub(crate) causes: Vec<Cause>,
     /// What setting it up brought to light.
     pub warnings: Vec<Warning>,
 }
@@ -37,12 +44,18 @@ impl Pipeline {
         if settings.pictures {
             stream.sketch(found.scale.dc);
         }
-        let expectation = Expectation::on_real_samples(&experiment.name, &experiment.scenario, found.levels, settings)?;
+        let expectation = Expectation::on_real_samples(
+            &experiment.name,
+            &experiment.scenario,
+            found.levels,
+            experiment.origins,
+            settings,
+        )?;
         let mut wiring = Wiring {
             experiment,
             expectation: &expectation,
             filter: &found.filter,
-            detector: settings::detector(settings),
+            detector: detector_for(&expectation.modelled, &found.filter, &expectation.rivals, settings)?,
             pace: None,
         };
         wiring.teach(stream, settings)?;
@@ -61,7 +74,7 @@ impl Pipeline {
                            signal; record a PU that comes and goes";
             warnings.push(Warning::new(Doubt::FloorMoved, message));
         }
-        Ok(Self { expectation, windows, with_bursts, filter: found.filter, warnings })
+        Ok(Self { expectation, windows, with_bursts, filter: found.filter, causes: found.causes, warnings })
     }
 }
 
@@ -100,14 +113,15 @@ impl Wiring<'_> {
         if self.detector.windows_to_learn_from() == 0 {
             return Ok(());
         }
-        if self.experiment.schedule.is_some() && self.experiment.origins.primary == Origin::Real {
-            return Err(bad_input!(
-                "a PU that is sent on a schedule leaves no idle windows for the detector to learn from",
-                "use --primary injected"
-            ));
-        }
-        let length = self.plan(settings).window;
-        self.detector = taught(self.detector.clone(), stream, &self.sensor(settings)?, length, &settings.stop)?;
+        let plan = self.plan(settings);
+        let sensor = self.sensor(settings)?;
+        let detector = self.detector.clone();
+        self.detector = match self.experiment.schedule.filter(|_| self.experiment.origins.primary == Origin::Real) {
+            Some(schedule) => {
+                taught_on_schedule(detector, stream, &sensor, Scheduled::new(schedule, plan), &settings.stop)?
+            }
+            None => taught(detector, stream, &sensor, plan.window, &settings.stop)?,
+        };
         Ok(())
     }
 
@@ -116,7 +130,14 @@ impl Wiring<'_> {
         let sensor = self.sensor(settings)?;
         let dealer: Box<dyn Dealer> = match self.experiment.schedule {
             Some(schedule) => Box::new(Scheduled::new(schedule, plan)),
-            None => Box::new(Shuffled::new(plan, settings.trials, self.experiment.origins.primary, self.pace.clone())),
+            None => {
+                let mut dealer =
+                    Shuffled::new(plan, settings.trials, self.experiment.origins.primary, self.pace.clone());
+                if !self.expectation.modelled.detector.is_plain_energy() || !self.expectation.rivals.is_empty() {
+                    dealer.most_waiting = MOST_WAITING_DETECTORS / (1 + self.expectation.rivals.len() as u64);
+                }
+                Box::new(dealer)
+            }
         };
         let mut windows = Windows::new(dealer, sensor.warmed_up(0), self.detector.clone(), FaultCheck::Samples);
         if self.experiment.joins_windows() {

@@ -2,11 +2,12 @@
 
 use fdsense_dsp::Uniform;
 use fdsense_model::{Estimate, Scenario, interval};
+use fdsense_pipeline::detectors::detector_for;
 use fdsense_pipeline::inject::Placing;
 use fdsense_pipeline::stream::{Emulator, Stream};
 use fdsense_pipeline::threshold::ties_warning;
 use fdsense_pipeline::windows::{Asked, Observation, Plan, References, Request, Role, Windows, taught};
-use fdsense_pipeline::{Expectation, Levels, Origins, RecordedNoise, Sensor, Settings, Signal, settings};
+use fdsense_pipeline::{Expectation, Levels, Origins, RecordedNoise, Sensor, Settings, Signal};
 use fdsense_support::{Result, Warning, bad_input};
 use std::ops::Range;
 
@@ -38,8 +39,8 @@ impl Listener {
         mut noise: Option<&mut RecordedNoise>,
         first_number: u64,
     ) -> Result<Self> {
-        let expectation = match noise {
-            Some(_) => Expectation::on_real_samples("Recorded noise", asked, levels, settings)?,
+        let expectation = match &noise {
+            Some(noise) => Expectation::on_real_samples("Recorded noise", asked, levels, noise.origins, settings)?,
             None => Expectation::in_the_emulator(asked, levels, settings)?,
         };
         let sampled = match noise {
@@ -56,8 +57,10 @@ impl Listener {
         };
         sensor.place_drift(drift);
         let mut emulator = Emulator::new(&sampled, settings.seed);
+        let filter = noise.as_ref().map(|noise| noise.filter.clone()).unwrap_or_default();
+        let untaught = detector_for(&sampled, &filter, &[], settings)?;
         let stream = stream_of(noise.as_deref_mut(), &mut emulator);
-        let detector = taught(settings::detector(settings), stream, &sensor, plan.window, &settings.stop)?;
+        let detector = taught(untaught, stream, &sensor, plan.window, &settings.stop)?;
         if let Some(noise) = &mut noise {
             noise.reserve(0..noise.position());
         }

@@ -10,7 +10,7 @@ use crate::rules::{Accounting, CarrierSense, Rules};
 use crate::simulated::{Counts, Simulated};
 use fdsense_dsp::Uniform;
 use fdsense_model::interval::{self, Batches};
-use fdsense_model::{Estimate, Onset, Power, Scenario, Seconds};
+use fdsense_model::{DetectorChoice, Estimate, Onset, Power, Scenario, Seconds};
 use fdsense_pipeline::inject::{Activity, Placing};
 use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
 use fdsense_pipeline::threshold::is_ideal;
@@ -59,6 +59,7 @@ fn carrier_sensing(asked: &Scenario) -> Scenario {
     listening.evacuation_time = difs;
     listening.sensing_power = None;
     listening.onset = Onset::Start;
+    listening.detector = DetectorChoice::default();
     listening
 }
 
@@ -321,7 +322,7 @@ impl<'a> Simulation<'a> {
         Ok(Simulated {
             levels: expectation.levels,
             accounting: self.rules.accounting,
-            other_detector: settings::other_detector(self.settings).map(str::to_owned),
+            other_detector: settings::other_detector(&expectation.modelled, self.settings),
             predicted: expectation.predicted,
             threshold: Power(self.listener.threshold.value),
             measured,

@@ -32,6 +32,9 @@ pub(crate) struct Decider {
     floor: f64,
     threshold: f64,
     far_below: f64,
+    /// Set where the statistic is not energy: what turns a window's energy into its power against full scale.
+    power_of_energy: Option<f64>,
+    window: u64,
     /// Set where the threshold follows the floor.
     tracker: Option<Tracker>,
     open: Option<Detection>,
@@ -54,6 +57,8 @@ impl Decider {
             floor,
             threshold: setting.level,
             far_below,
+            power_of_energy: None,
+            window,
             tracker: None,
             open: None,
             breaks: Breaks::default(),
@@ -64,12 +69,19 @@ impl Decider {
         self.tracker = Some(Tracker::new(self.floor, f64::MAX));
     }
 
+    /// For another detector, whose windows are scaled by the `noise`.
+    pub fn decide_by_statistic(&mut self, threshold: f64, noise: f64) {
+        self.threshold = threshold;
+        self.power_of_energy = Some(noise / self.window as f64);
+    }
+
     /// Writes to `log` the detection that `window` ends, if any.
     #[inline]
     pub fn decide(&mut self, window: &Window, discarded_windows: u64, log: &mut Log) -> Result<()> {
-        let power = window.observation.statistic;
+        let statistic = window.observation.statistic;
+        let power = self.power_of_energy.map_or(statistic, |factor| factor * window.raw_energy);
         let moved = self.tracker.map_or(1.0, |tracker| tracker.floor() / self.floor);
-        let is_busy = power > self.threshold * moved;
+        let is_busy = statistic > self.threshold * moved;
         if window.indices.start >= self.stale_start {
             self.watch.add(power / (self.floor * moved));
             self.far_below_floor += u64::from(power < self.far_below * moved);
@@ -87,19 +99,14 @@ impl Decider {
         }
         self.breaks = breaks;
         if is_busy {
-            self.extend_detection(window);
+            self.extend_detection(window, power);
         }
         Ok(())
     }
 
-    fn extend_detection(&mut self, window: &Window) {
-        let detection = Detection {
-            start: window.indices.start,
-            end: window.indices.end,
-            lost: window.lost,
-            windows: 1,
-            power: window.observation.statistic,
-        };
+    fn extend_detection(&mut self, window: &Window, power: f64) {
+        let detection =
+            Detection { start: window.indices.start, end: window.indices.end, lost: window.lost, windows: 1, power };
         match &mut self.open {
             Some(open) => open.extend(&detection),
             None => {
@@ -119,7 +126,12 @@ impl Decider {
     }
 
     pub fn warnings(&self, expected: Estimate, is_floor_labelled: bool) -> Vec<Warning> {
-        let mut warnings = Vec::from_iter(self.watch.warning(self.tracker.is_some()));
+        let cure = match (self.tracker, self.power_of_energy) {
+            (Some(_), _) => "tracking could not follow it",
+            (_, Some(_)) => "only the energy detector can track it",
+            _ => "if it drifts, --threshold tracking follows it",
+        };
+        let mut warnings = Vec::from_iter(self.watch.warning(cure));
         let far_below = 100.0 * self.far_below_floor as f64 / self.windows as f64;
         if expected.value > 0.1 {
             let message = format!(

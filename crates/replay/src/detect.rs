@@ -1,22 +1,25 @@
 //! `replay --detect-only`: what is on the air, in one pass, with nothing injected.
 
+use crate::calibrated::{Calibrated, calibrate};
 use crate::capture::Capture;
 use crate::decide::Decider;
 use crate::detection_log::Log;
 use crate::floor::{self, FoundFloor};
 use crate::idle::plain_windows;
 use crate::info::CaptureInfo;
-use crate::noise_capture::Likeness;
+use crate::noise_capture::{Likeness, open_alike};
 use crate::open::{Opened, OwnLabels};
 use crate::setting::Setting;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario};
 use fdsense_pipeline::condition::Cancelling;
+use fdsense_pipeline::condition::Scale;
 use fdsense_pipeline::stream::{Channel, Pass, RealStream, StreamCounts};
 use fdsense_pipeline::survey::Thinned;
-use fdsense_pipeline::windows::BackToBack;
-use fdsense_pipeline::{Floor, Origin, Pictures, Settings, Threshold, settings};
-use fdsense_support::{Result, Warning, bad_input};
+use fdsense_pipeline::threshold::Rule;
+use fdsense_pipeline::windows::{BackToBack, FaultCheck, Windows};
+use fdsense_pipeline::{Floor, Origin, Pictures, Sensor, Settings, Threshold, settings};
+use fdsense_support::{Error, Result, Warning, bad_input};
 use std::path::PathBuf;
 
 const MOST_PICTURED: usize = 2048;
@@ -48,9 +51,11 @@ pub struct Detections {
     pub floor_dbfs: Decibels,
     /// Where that comes from, in words.
     pub floor_source: String,
-    /// In units of N₀.
+    /// The detector's name, unless it is the energy detector.
+    pub other_detector: Option<String>,
+    /// In units of N₀, or of another detector's statistic.
     pub threshold: Power,
-    /// The same against full scale.
+    /// The same against full scale. It is NaN for another detector, and null in JSON.
     pub threshold_dbfs: Decibels,
     /// The spread of idle energy that the threshold allows for, over that of white Gaussian noise.
     pub spread: f64,
@@ -90,29 +95,42 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
 
     let chosen_floor = if how.floor == Floor::Own { &settings.floor } else { &how.floor };
     let likeness = Likeness::of(&description, Some(stream.clock_rate()));
-    let floor = floor::find(
-        &settings::floor_in_dbfs(chosen_floor, settings)?,
-        &mut stream,
-        capture,
-        likeness,
-        scenario.samples_per_window(),
-    )?;
+    let chosen_floor = settings::floor_in_dbfs(chosen_floor, settings)?;
+    let floor = floor::find(&chosen_floor, &mut stream, capture, likeness, scenario.samples_per_window())?;
     description.files.extend_from_slice(&floor.files);
     let mut setting = Setting::new(&scenario, how.target_pf, &floor, settings)?;
     let mut decider = Decider::new(floor.level, &setting, scenario.samples_per_window());
     if settings.threshold == Some(Threshold::Tracking) {
         decider.track_the_floor();
     }
+    let other_detector = settings::other_detector(&scenario, settings);
+    let mut calibrated = None;
+    if let Some(name) = &other_detector {
+        let noise = floor.level / scenario.floor().0;
+        let calibrate = |stream: &mut RealStream<'_>| calibrate(stream, noise, &scenario, how.target_pf, settings);
+        let found = match &chosen_floor {
+            Floor::Capture(path) => calibrate(&mut open_alike(path, capture, likeness, &settings.stop)?.stream)?,
+            _ if floor.idle.is_none() => return Err(no_idle_windows(name)),
+            _ => calibrate(&mut stream)?,
+        };
+        decider.decide_by_statistic(found.threshold, noise);
+        setting.replace_with(&found);
+        calibrated = Some(found);
+    }
     decider.stale_start = stream.labels.stale_start;
     stream.intake.rewind_for_the_last_pass()?;
     let mut log = Log::create(how.log.as_deref(), settings::existing(settings), &description, &mut stream)?;
-    let decided = decide_all(&mut stream, &scenario, &floor, &mut decider, &mut log, settings)?;
+    let decided = decide_all(&mut stream, &scenario, &floor, calibrated.as_ref(), &mut decider, &mut log, settings)?;
     stream.intake.tap = None;
     log.finish()?;
 
     setting.allow_for(&decider.watch.other_levels());
     let mut warnings = stream.warnings();
     warnings.extend(floor.warning);
+    if let Some(Calibrated { warnings: own, .. }) = calibrated {
+        warnings.retain(|known| own.iter().all(|warning| warning.doubt != known.doubt));
+        warnings.extend(own);
+    }
     warnings.extend(decider.warnings(setting.false_alarm, capture.idle.is_some()));
     Ok(Detections {
         capture: CaptureInfo::new(&capture.path, &description, settings),
@@ -120,6 +138,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         channel: stream.channel(),
         floor_dbfs: Power(floor.level).to_decibels(),
         floor_source: floor.source,
+        other_detector,
         threshold: setting.threshold,
         threshold_dbfs: Power(setting.level).to_decibels(),
         spread: setting.spread,
@@ -142,16 +161,22 @@ fn refuse_what_cannot_be_done(
     if settings.leakage == Some(Origin::Injected) || capture.primary == Some(Origin::Injected) {
         return Err(bad_input!("--detect-only injects nothing", "leave out --leakage injected and --primary injected"));
     }
-    if let Some(name) = settings::other_detector(settings) {
-        return Err(bad_input!(
-            "--detect-only sets its threshold by the law of energy, which does not describe the detector `{name}`",
-            "use the energy detector"
-        ));
+    if let Some(name) = settings::other_detector(&opened.scenario, settings)
+        && settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated)
+    {
+        return Err(Rule::needs_the_law_of_energy(&name));
     }
     if keys.has_flag("cancel") && opened.scenario.cancel != Cancel::Off && opened.stream.intake.cancelling.is_none() {
         return Err(Cancelling::missing_reference());
     }
     Ok(())
+}
+
+fn no_idle_windows(detector: &str) -> Error {
+    bad_input!(
+        "the threshold of `{detector}` is set on idle windows, and no part of the capture's start is at --noise-floor",
+        "pass a capture of the noise alone with --noise-from, or say where it is idle with --idle"
+    )
 }
 
 fn scenario_of(opened: &Opened, settings: &Settings) -> Result<Scenario> {
@@ -176,15 +201,23 @@ fn decide_all(
     stream: &mut RealStream<'_>,
     scenario: &Scenario,
     floor: &FoundFloor,
+    calibrated: Option<&Calibrated>,
     decider: &mut Decider,
     log: &mut Log,
     settings: &Settings,
 ) -> Result<Decided> {
     let length = scenario.samples_per_window();
-    let mut windows = plain_windows(BackToBack::of_all_samples(length), floor.dc);
+    let dealer = BackToBack::of_all_samples(length);
+    let scale = calibrated.map(|_| Scale { dc: floor.dc, noise: floor.level / scenario.floor().0 });
+    let mut windows = match calibrated {
+        Some(Calibrated { detector, .. }) => {
+            Windows::new(Box::new(dealer), Sensor::default(), detector.clone(), FaultCheck::Samples)
+        }
+        None => plain_windows(dealer, floor.dc),
+    };
     let mut pictured = Thinned::new(MOST_PICTURED);
     let mut steps = 0u64;
-    stream.begin_pass(Pass::default());
+    stream.begin_pass(Pass { scale, ..Pass::default() });
     if settings.pictures {
         stream.sketch(floor.dc);
     }
@@ -211,7 +244,7 @@ fn decide_all(
     let mut pictures = Pictures::default();
     pictures.overview = stream.take_overview();
     pictures.windows = pictured.items;
-    for window in &mut pictures.windows {
+    for window in pictures.windows.iter_mut().filter(|_| calibrated.is_none()) {
         window.statistic *= scenario.floor().0 / floor.level;
     }
     Ok(Decided { counts: stream.counts(windows.discarded()), pictures })

@@ -34,8 +34,8 @@ impl FloorWatch {
         self.course.push((over_floor < self.loud).then_some(over_floor));
     }
 
-    pub fn warning(&self, is_tracking: bool) -> Option<Warning> {
-        let message = self.rise_that_stays().or_else(|| self.shift(is_tracking))?;
+    pub fn warning(&self, cure: &str) -> Option<Warning> {
+        let message = self.rise_that_stays().or_else(|| self.shift(cure))?;
         Some(Warning::new(Doubt::FloorMoved, message))
     }
 
@@ -72,14 +72,12 @@ impl FloorWatch {
         is_mostly_quiet(slice) && (slice.mean() - 1.0).abs() > least
     }
 
-    fn shift(&self, is_tracking: bool) -> Option<String> {
+    fn shift(&self, cure: &str) -> Option<String> {
         // Longer slices show a smaller move.
         let lengths = [2, 8, SLICES / 2];
         let joined = lengths.iter().flat_map(|&length| self.course.slices.chunks(length).map(Slice::joining));
         let moves = joined.filter(|slice| self.has_moved(slice)).map(|slice| Power(slice.mean()).to_decibels().0);
         let furthest = moves.max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
-        let cure =
-            if is_tracking { "tracking could not follow it" } else { "if it drifts, --threshold tracking follows it" };
         Some(format!(
             "for part of the run the quiet windows lie {furthest:+.2} dB from the floor, so the expected P_f does not \
              hold there; {cure}"

@@ -8,7 +8,7 @@ use fdsense_dsp::Complex64;
 use fdsense_model::{Decibels, Power, Seconds};
 use fdsense_pipeline::settings::with_full_scale;
 use fdsense_pipeline::stream::{RealStream, SURVEY_BLOCK, StreamCounts};
-use fdsense_pipeline::survey::{Survey, Wanted};
+use fdsense_pipeline::survey::{Cause, Survey, Wanted};
 use fdsense_pipeline::{Borrowed, Settings};
 use fdsense_support::{Doubt, Result, Warning};
 
@@ -32,6 +32,8 @@ pub struct Inspection {
     pub not_finite_samples: u64,
     /// `None` where there is no floor to find.
     pub noise: Option<Noise>,
+    /// The ways in which that noise is not white and Gaussian.
+    pub causes: Vec<Cause>,
     /// What a reader should know.
     pub warnings: Vec<Warning>,
 }
@@ -96,6 +98,7 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
         dc: health.mean,
         clipped_samples: health.clipped(),
         not_finite_samples: health.not_finite,
+        causes: survey.as_ref().map(Survey::causes).unwrap_or_default(),
         noise: survey.ok().as_ref().map(Noise::of),
         warnings,
     })

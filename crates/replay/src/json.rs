@@ -77,6 +77,7 @@ fn of_inspection(inspection: &Inspection) -> ResultJson {
         "not_finite_samples": inspection.not_finite_samples,
         "annotations": capture.annotations,
         "noise": inspection.noise,
+        "causes": inspection.causes,
         "variable": capture.variable,
     }));
     if capture.full_scale.is_some() {
@@ -127,6 +128,9 @@ fn of_detections(found: &Detections) -> ResultJson {
         "detections": found.detections,
         "stream": found.stream,
     }));
+    if let Some(detector) = &found.other_detector {
+        json.add(json!({"detector": detector}));
+    }
     if found.capture.full_scale.is_some() {
         let levels =
             json!({"noise_dbfs": noise_dbfs, "floor_dbfs": found.floor_dbfs, "threshold_dbfs": found.threshold_dbfs});

@@ -1,5 +1,6 @@
 //! Captures as a front end, and the commands on them. Internal: the supported API is in `fdsense-engine`.
 
+mod calibrated;
 mod cancel;
 mod cancel_score;
 mod capture;

@@ -1,5 +1,6 @@
 //! The threshold of `--detect-only`, and the false alarms to expect of it.
 
+use crate::calibrated::Calibrated;
 use crate::floor::FoundFloor;
 use crate::idle::{Idle, Scatter};
 use fdsense_model::mixture::{MixedLaw, TrackingError};
@@ -106,6 +107,14 @@ impl Setting {
         }
         let found_law = (!tracks).then(|| laws.at(found.value, Law::Exact));
         Ok(Self { threshold, level, spread, found_spread: found.value, false_alarm, found_law })
+    }
+
+    /// For another detector, whose threshold is no level.
+    pub fn replace_with(&mut self, calibrated: &Calibrated) {
+        self.threshold = Power(calibrated.threshold);
+        self.level = f64::NAN;
+        self.false_alarm = calibrated.false_alarm;
+        self.found_law = None;
     }
 
     /// Widens the interval for a run whose floor was at these `levels`, each over the one that was assumed.

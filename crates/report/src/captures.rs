@@ -47,6 +47,10 @@ pub fn inspection(inspection: &Inspection) -> Document {
             "whiteness",
             format!("energy spread {spread:.2}, spectral fill {independent_share:.2} (both 1 if white)"),
         );
+        for cause in &inspection.causes {
+            let found = cause.describe(capture.sample_rate.map(|known| known.value));
+            document.fact("noise has", format!("{found}; try {}", cause.cure()));
+        }
         document.verdict = match white {
             true => "The floor behaves like white Gaussian noise, so theory's threshold should hold.",
             false if *spread > 1.0 => "The floor varies more than white Gaussian noise: calibrate the threshold.",
@@ -101,7 +105,14 @@ pub fn detections(found: &Detections) -> Document {
     } else {
         String::new()
     };
-    document.fact("threshold", format!("{:.3} dB over the floor{widened}", found.threshold_dbfs.0 - floor_dbfs.0));
+    match &found.other_detector {
+        Some(detector) => {
+            document.fact("detector", detector);
+            document.fact("threshold", format!("{:.6}, calibrated on idle windows", found.threshold.0));
+        }
+        None => document
+            .fact("threshold", format!("{:.3} dB over the floor{widened}", found.threshold_dbfs.0 - floor_dbfs.0)),
+    }
     let interval =
         if false_alarm.low < false_alarm.high { format!(" ({})", range(*false_alarm)) } else { String::new() };
     document.fact("expected P_f", format!("{}{interval}", number(false_alarm.value)));

@@ -4,6 +4,7 @@ mod advice;
 mod bounds;
 pub mod cancel;
 pub mod captures;
+pub mod comparison;
 pub mod console;
 mod document;
 pub mod figures;

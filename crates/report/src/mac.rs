@@ -43,7 +43,8 @@ fn simulation(simulated: &Simulated) -> Document {
     document
         .fact("SUs leave", format!("in {median:.3} (median), {most:.3} (99%), {:.3} at worst", harm.longest_leaving));
 
-    let mut table = Table::new(&["", "formula", "measured", &interval_name(simulated.confidence), "out of"]);
+    let formula = if simulated.other_detector.is_some() { "energy's formula" } else { "formula" };
+    let mut table = Table::new(&["", formula, "measured", &interval_name(simulated.confidence), "out of"]);
     let mut row = |name: &str, formula: Option<f64>, estimate: Estimate, count: u64| {
         let value = if count > 0 { number(estimate.value) } else { "none".to_owned() };
         table.row([&name, &formula.map(number).unwrap_or_default(), &value, &range(estimate), &count]);

@@ -29,7 +29,7 @@ pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Documen
     let mut document = scenario_document("Model", scenario);
     document.fact("threshold", format!("{:.6} N₀", predicted.threshold.0));
     document.fact("overhead", format!("{:.5} a cycle", contention::overhead(scenario)));
-    let mut table = Table::new(&["", "predicted"]);
+    let mut table = Table::new(&["", predicted_heading(!scenario.detector.is_plain_energy())]);
     table.row([&FALSE_ALARM, &number(predicted.false_alarm.0)]);
     table.row([&DETECTION, &number(predicted.detection.0)]);
     table.row([&THROUGHPUT, &number(predicted.throughput)]);
@@ -67,8 +67,19 @@ fn threshold(outcome: &Outcome) -> String {
     format!("{:.6}{unit}, {how}", outcome.threshold.0)
 }
 
-fn rates(Outcome { predicted, measured, confidence, .. }: &Outcome) -> Table {
-    let mut table = Table::new(&["", "predicted", "measured", &interval_name(*confidence), "trials"]);
+/// The heading of a prediction's column.
+pub(crate) fn predicted_heading(has_other_detector: bool) -> &'static str {
+    if has_other_detector { "energy's theory" } else { "predicted" }
+}
+
+fn rates(Outcome { predicted, measured, confidence, other_detector, .. }: &Outcome) -> Table {
+    let mut table = Table::new(&[
+        "",
+        predicted_heading(other_detector.is_some()),
+        "measured",
+        &interval_name(*confidence),
+        "trials",
+    ]);
     for (name, expected, rate) in [
         (FALSE_ALARM, predicted.false_alarm, measured.false_alarm),
         (DETECTION, predicted.detection, measured.detection),

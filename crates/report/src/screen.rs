@@ -103,7 +103,9 @@ fn draw_energy(frame: &mut Frame<'_>, view: &View, area: Rect) {
         view.outcome.iter().flat_map(|o| [(-(shown as f64), o.threshold.0), (0.0, o.threshold.0)]).collect();
     let idle = points(Role::Idle);
     let arrival = points(Role::Arrival);
-    let title = Line::from(vec!["energy/N₀: ".into(), "idle ".cyan(), "arrival ".yellow(), "threshold".into()]);
+    let statistic = view.outcome.as_ref().and_then(|outcome| outcome.other_detector.as_deref()).unwrap_or("energy/N₀");
+    let title =
+        Line::from(vec![format!("{statistic}: ").into(), "idle ".cyan(), "arrival ".yellow(), "threshold".into()]);
     let chart = Chart::new(vec![
         dataset(&idle, GraphType::Scatter, Color::Cyan),
         dataset(&arrival, GraphType::Scatter, Color::Yellow),
@@ -135,7 +137,11 @@ fn draw_decisions(frame: &mut Frame<'_>, view: &View, area: Rect) {
     frame.render_widget(Paragraph::new(lines), area);
 }
 
-fn draw_rates(frame: &mut Frame<'_>, Outcome { predicted, measured, confidence, .. }: &Outcome, area: Rect) {
+fn draw_rates(
+    frame: &mut Frame<'_>,
+    Outcome { predicted, measured, confidence, other_detector, .. }: &Outcome,
+    area: Rect,
+) {
     let rows = [
         ("P_f", predicted.false_alarm.0, measured.false_alarm.estimate, measured.false_alarm.trials.to_string()),
         ("P_d", predicted.detection.0, measured.detection.estimate, measured.detection.trials.to_string()),
@@ -144,7 +150,16 @@ fn draw_rates(frame: &mut Frame<'_>, Outcome { predicted, measured, confidence, 
     let rows = rows.map(|(name, expected, got, trials)| {
         Row::new([name.to_owned(), number(expected), number(got.value), range(got), trials])
     });
-    let header =
-        Row::new(["", "predicted", "measured", &interval_name(*confidence), "trials"].map(str::to_owned)).bold();
+    let header = Row::new(
+        [
+            "",
+            if other_detector.is_some() { "for energy" } else { "predicted" },
+            "measured",
+            &interval_name(*confidence),
+            "trials",
+        ]
+        .map(str::to_owned),
+    )
+    .bold();
     frame.render_widget(Table::new(rows, [9, 10, 9, 21, 10]).header(header), area);
 }

@@ -51,7 +51,8 @@ fn time(seconds: f64) -> String {
 }
 
 fn table(sensed: &Sensed) -> Table {
-    let header = ["", "theory", "measured", &interval_name(sensed.confidence)];
+    let theory = if sensed.other_detector.is_some() { "energy's theory" } else { "theory" };
+    let header = ["", theory, "measured", &interval_name(sensed.confidence)];
     let mut table = Table::new(if sensed.was_measured { &header } else { &header[..2] });
     let mut row = |name: String, limit: Limit, show: fn(f64) -> String| {
         let theory = limit.predicted.map_or("none".to_owned(), show);

@@ -58,6 +58,6 @@ pub fn compare(
         }
         simulations.others.push(Compared { key: protocol.key(), name: protocol.name(), simulated });
     }
-    simulations.simulated.warnings.extend(chosen_for_energy(settings));
+    simulations.simulated.warnings.extend(chosen_for_energy(asked, settings));
     Ok(simulations)
 }

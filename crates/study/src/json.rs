@@ -1,6 +1,7 @@
 //! The results of this crate as JSON.
 
 use crate::compare::Simulations;
+use crate::contest::{Comparison, Contender};
 use crate::folder::Swept;
 use crate::optimize::Optimized;
 use crate::paper::Paper;
@@ -17,6 +18,24 @@ serialize_with!(Sensed, of_sensed);
 serialize_with!(Swept, of_swept);
 serialize_with!(Paper, of_paper);
 serialize_with!(Simulations, of_simulations);
+serialize_with!(Comparison, of_comparison);
+
+fn of_comparison(comparison: &Comparison) -> ResultJson {
+    let named = |contender: &Contender| json!({"detector": contender.detector, "condition": contender.condition});
+    let in_full = |contender: &Contender| {
+        let mut json = named(contender);
+        json["threshold"] = json!(contender.threshold);
+        json["measured"] = json!(contender.measured);
+        json["beaten"] = json!(contender.is_beaten);
+        json
+    };
+    let mut json = ResultJson::around(&comparison.outcome);
+    json.add(json!({
+        "detectors": Vec::from_iter(comparison.detectors.iter().map(in_full)),
+        "winner": comparison.winner().map(named),
+    }));
+    json
+}
 
 fn of_optimized(optimized: &Optimized) -> ResultJson {
     let Optimized { scenario, predicted, .. } = optimized;

@@ -2,6 +2,7 @@
 
 mod axis;
 mod compare;
+mod contest;
 mod folder;
 mod json;
 mod monitor;
@@ -17,6 +18,7 @@ mod watch;
 
 pub use axis::Axis;
 pub use compare::{Compared, Simulations, compare, simulate_alone};
+pub use contest::{Comparison, Contender, compare_detectors};
 pub use folder::{Swept, merge};
 pub use monitor::{Monitor, View, monitor};
 pub use optimize::{Algorithm, Alternative, OPTIMISED_KEYS, Optimize, Optimized, optimize};

@@ -91,7 +91,11 @@ impl Alternative {
 
 pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Optimized> {
     if !how.verify {
-        settings::require_energy_detector(settings, "pass --verify to measure it at the best setting for energy")?;
+        settings::require_energy_detector(
+            asked,
+            settings,
+            "pass --verify to measure it at the best setting for energy",
+        )?;
     }
     let freedom = Freedom {
         max_false_alarm: how.max_false_alarm,
@@ -119,7 +123,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
                        phase whatever it hears, and the PU is not protected. `fdsense mac --compare` shows the harm";
         warnings.push(Warning::new(Doubt::Corner, message));
     }
-    warnings.extend(chosen_for_energy(settings));
+    warnings.extend(chosen_for_energy(asked, settings));
     warnings.extend(
         verified.as_ref().and_then(|outcome| past_the_limit(outcome.measured.false_alarm, how.max_false_alarm)),
     );
@@ -163,8 +167,8 @@ pub(crate) fn past_the_limit(false_alarm: Rate, limit: Probability) -> Option<Wa
 }
 
 /// The optimiser knows one detector, whichever is then measured.
-pub(crate) fn chosen_for_energy(settings: &Settings) -> Option<Warning> {
-    let name = settings::other_detector(settings)?;
+pub(crate) fn chosen_for_energy(scenario: &Scenario, settings: &Settings) -> Option<Warning> {
+    let name = settings::other_detector(scenario, settings)?;
     let message = format!("the setting is the best for the energy detector, so `{name}` may pass --max-pf there");
     Some(Warning::new(Doubt::OtherDetector, message))
 }

@@ -98,7 +98,7 @@ pub fn sensitivity(
     let mut scenario = with_sensing_time(&chosen, chosen.sensing_time);
     validate(asked, &scenario)?;
     if testbed.is_none() {
-        settings::require_energy_detector(settings, "pass --measure")?;
+        settings::require_energy_detector(&scenario, settings, "pass --measure")?;
         settings::require_own_floor(settings)?;
     }
     let searches = 1 + asked.times.len();
@@ -126,7 +126,7 @@ pub fn sensitivity(
     let mut sensed = Sensed {
         asked: asked.clone(),
         was_measured: search.is_some(),
-        other_detector: settings::other_detector(settings).map(str::to_owned),
+        other_detector: settings::other_detector(&scenario, settings),
         limit,
         with_bursts: None,
         sample: None,

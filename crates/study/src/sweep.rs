@@ -50,7 +50,15 @@ pub fn sweep(
     let sweeping = Sweeping { grid, keys, settings };
     let count = sweeping.validate()?;
     if testbed.is_none() {
-        settings::require_energy_detector(settings, "leave out --model-only")?;
+        let cure = "leave out --model-only";
+        settings::require_energy_detector(&keys.over(Scenario::default())?, settings, cure)?;
+        if let Some(axis) = grid.axes.iter().find(|axis| ["detector", "condition"].contains(&axis.key.as_str())) {
+            let key = &axis.key;
+            return Err(bad_input!(
+                "the model describes the energy detector alone, so `{key}` would change nothing",
+                "{cure}"
+            ));
+        }
     }
     if testbed.as_ref().is_none_or(|testbed| testbed.kind() == TestbedKind::Emulator) {
         settings::require_own_floor(settings)?;
@@ -131,7 +139,7 @@ impl Sweeping<'_> {
                 "--threshold": settings.threshold.map(threshold_word),
                 "--leakage": settings.leakage.map(origin_word),
             });
-            if let Some(detector) = settings::other_detector(settings) {
+            if let Some(detector) = settings::other_detector(&Scenario::default(), settings) {
                 method["--detector"] = json!(detector);
             }
             if settings.passband == Passband::Flat {

@@ -108,6 +108,12 @@ doubts! {
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
     /// The detector is not the energy detector that the model describes.
     OtherDetector = "other_detector", weakens [], voids [Prediction, Agreement];
+    /// The injected PU has not passed the receiver's filter, and the detector can tell.
+    FalseGain = "false_gain", weakens [], voids [Rates, Throughput];
+    /// The detector looks for correlation, and the PU has none.
+    WhitePrimary = "white_primary", weakens [];
+    /// A threshold lies beyond the idle windows that it was set on.
+    TailExtrapolated = "tail_extrapolated", weakens [Rates];
     /// Idle energy does not spread as that of white Gaussian noise does.
     NoiseNotWhite = "noise_not_white", weakens [], voids [Prediction];
     /// Whole samples take much more or less than the sensing time.

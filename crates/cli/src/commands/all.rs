@@ -1,6 +1,6 @@
 //! The list of commands.
 
-use super::{cancel, captures, mac, measure, monitor, radio, sensitivity, study};
+use super::{cancel, captures, compare, mac, measure, monitor, radio, sensitivity, study};
 use crate::session::{Output, Session};
 use fdsense_engine::Result;
 use std::path::PathBuf;
@@ -35,6 +35,11 @@ pub enum Command {
         after_help = "Example:\n  fdsense radio measure --device driver=lime --frequency 2.45GHz --transmit"
     )]
     Radio(Box<radio::Command>),
+    /// Measure every detector that suits the scenario, on the same windows
+    #[command(
+        after_help = "Example:\n  fdsense compare noise.cu8 --sample-rate 1.6MHz --sensing-time 0.25ms --pu-snr -5dB"
+    )]
+    Compare(Box<compare::Compare>),
     /// Find the sensing time and power with the most throughput
     #[command(after_help = "Example:\n  fdsense optimize --pu-snr -10dB --max-pf 0.1 --verify")]
     Optimize(study::Optimize),
@@ -80,6 +85,7 @@ impl Command {
             Self::Inspect(command) => command.run(session),
             Self::Radio(command) => command.run(session),
             Self::Sensitivity(command) => command.run(session),
+            Self::Compare(command) => command.run(session),
             Self::Mac(command) => command.run(session),
             Self::Optimize(command) => command.run(session),
             Self::Sweep(command) => command.run(session),

@@ -43,7 +43,7 @@ impl Replay {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let capture = self.capture.capture(&self.file, self.frequency.frequency, self.origins.primary())?;
         let choices = self.scenario.choices(session)?;
-        let mut settings = self.measuring.settings(session)?;
+        let mut settings = self.measuring.settings(session);
         self.origins.apply(&mut settings, session);
         self.result.prepare(&mut settings, session)?;
         if self.detect_only {

@@ -1,7 +1,7 @@
 //! `mac`.
 
 use crate::flags::{
-    CaptureFlags, CheckFlags, DetectorFlags, LeakageFlag, NoiseFlags, PictureFlags, RandomFlags, ScenarioFlags,
+    CaptureFlags, CheckFlags, LeakageFlag, NoiseFlags, PictureFlags, RandomFlags, ScenarioFlags, ThresholdFlags,
 };
 use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
@@ -73,7 +73,7 @@ pub struct Mac {
     #[command(flatten)]
     floor: NoiseFlags,
     #[command(flatten)]
-    detector: DetectorFlags,
+    threshold: ThresholdFlags,
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
@@ -86,7 +86,7 @@ impl Mac {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
-        self.detector.apply(&mut settings)?;
+        self.threshold.apply(&mut settings);
         self.leakage.apply(&mut settings);
         self.floor.apply(&mut settings, session);
         self.refuse_clashing_flags()?;

@@ -32,7 +32,7 @@ pub struct Run {
 impl Run {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
-        let mut settings = self.measuring.settings(session)?;
+        let mut settings = self.measuring.settings(session);
         self.result.prepare(&mut settings, session)?;
         let mut emulated = watch(&settings, |settings| run(&choices, settings))?;
         self.result.judge(&mut emulated.outcome, emulated.calibration.as_ref(), session);

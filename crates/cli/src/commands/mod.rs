@@ -3,6 +3,7 @@
 mod all;
 mod cancel;
 mod captures;
+mod compare;
 mod mac;
 mod measure;
 mod monitor;

@@ -1,6 +1,6 @@
 //! `monitor`: the terminal and its keys.
 
-use crate::flags::{DetectorFlags, RandomFlags, ScenarioFlags, TestbedFlags};
+use crate::flags::{RandomFlags, ScenarioFlags, TestbedFlags, ThresholdFlags};
 use crate::session::{Output, Session};
 use clap::Args;
 use fdsense_engine::{Decibels, Error, Result, Scenario, Seconds, Stop, study};
@@ -17,7 +17,7 @@ pub struct Monitor {
     #[command(flatten)]
     testbed: TestbedFlags,
     #[command(flatten)]
-    detector: DetectorFlags,
+    threshold: ThresholdFlags,
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
@@ -44,7 +44,7 @@ impl Monitor {
                 "in a script, use `run`, `replay` or `radio measure` with --json",
             ));
         }
-        self.detector.apply(&mut settings)?;
+        self.threshold.apply(&mut settings);
         self.testbed.origins.apply(&mut settings, session);
         let mut monitor = study::monitor(&self.testbed.testbed()?, &choices, &settings)?;
         let shown = show(&mut monitor, &session.stop);

@@ -150,7 +150,7 @@ impl Measure {
     }
 
     fn settings(&self, session: &mut Session) -> Result<Settings> {
-        let mut settings = self.measuring.settings(session)?;
+        let mut settings = self.measuring.settings(session);
         self.origins.apply(&mut settings, session);
         self.result.prepare(&mut settings, session)?;
         Ok(settings)

@@ -1,6 +1,6 @@
 //! `sensitivity`.
 
-use crate::flags::{DetectorFlags, PictureFlags, RandomFlags, ScenarioFlags, TestbedFlags};
+use crate::flags::{PictureFlags, RandomFlags, ScenarioFlags, TestbedFlags, ThresholdFlags};
 use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
 use fdsense_engine::study::{self, Sought, Testbed};
@@ -40,7 +40,7 @@ pub struct Sensitivity {
     #[command(flatten)]
     testbed: TestbedFlags,
     #[command(flatten)]
-    detector: DetectorFlags,
+    threshold: ThresholdFlags,
     #[command(flatten)]
     random: RandomFlags,
     #[command(flatten)]
@@ -53,7 +53,7 @@ impl Sensitivity {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
-        self.detector.apply(&mut settings)?;
+        self.threshold.apply(&mut settings);
         settings.trials = self.trials;
         self.testbed.origins.apply(&mut settings, session);
         session.plan_pictures(self.pictures.files(), &figures::SENSITIVITY_NAMES)?;
@@ -61,7 +61,9 @@ impl Sensitivity {
         if let Testbed::Capture(capture) = &testbed {
             session.inputs.push(capture.path.clone());
         }
-        let measured_on = (self.measure || !matches!(testbed, Testbed::Emulator)).then_some(&testbed);
+        // No law describes the other detectors.
+        let has_no_law = choices.names_another_detector();
+        let measured_on = (self.measure || has_no_law || !matches!(testbed, Testbed::Emulator)).then_some(&testbed);
 
         let mut asked = study::Sensitivity::default();
         asked.sought = if self.find == Find::Snr { Sought::WeakestPrimary } else { Sought::ShortestTime };

@@ -47,7 +47,7 @@ pub struct Optimize {
 impl Optimize {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
-        let settings = self.measuring.settings(session)?;
+        let settings = self.measuring.settings(session);
         let mut how = study::Optimize::default();
         how.max_false_alarm = Probability(self.max_pf);
         how.free_data_time = self.free.contains(&Free::DataTime);
@@ -110,7 +110,7 @@ impl FolderFlags {
 impl Sweep {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
-        let mut settings = self.measuring.settings(session)?;
+        let mut settings = self.measuring.settings(session);
         self.testbed.origins.apply(&mut settings, session);
         let testbed = if self.model_only { None } else { Some(self.testbed.testbed()?) };
         let mut grid = study::Sweep::new(self.over, &self.folder.out);

@@ -3,7 +3,7 @@
 use super::noise::NoiseFlags;
 use crate::session::Session;
 use clap::{Args, ValueEnum};
-use fdsense_engine::{Origin, Result, Settings, Threshold, parse};
+use fdsense_engine::{Origin, Settings, Threshold, parse};
 
 #[derive(Args, Clone)]
 pub struct RandomFlags {
@@ -34,38 +34,34 @@ pub struct MeasuringFlags {
     #[arg(long, default_value = "20000", value_parser = parse::count, allow_hyphen_values = true, help_heading = "Measuring")]
     trials: u64,
     #[command(flatten)]
-    detector: DetectorFlags,
+    threshold: ThresholdFlags,
     #[command(flatten)]
     random: RandomFlags,
 }
 
 impl MeasuringFlags {
-    pub fn settings(&self, session: &Session) -> Result<Settings> {
+    pub fn settings(&self, session: &Session) -> Settings {
         let mut settings = self.random.settings(session);
         settings.trials = self.trials;
-        self.detector.apply(&mut settings)?;
-        Ok(settings)
+        self.threshold.apply(&mut settings);
+        settings
     }
 }
 
 #[derive(Args, Clone)]
-pub struct DetectorFlags {
-    /// What turns each window into a number
-    #[arg(long, value_name = "NAME", default_value = "energy", help_heading = "Measuring")]
-    detector: String,
+pub struct ThresholdFlags {
     /// How the threshold is set [default: theory on ideal samples, calibrated on others]
     #[arg(long, ignore_case = true, help_heading = "Measuring")]
     threshold: Option<ThresholdFlag>,
 }
 
-impl DetectorFlags {
-    pub fn apply(&self, settings: &mut Settings) -> Result<()> {
+impl ThresholdFlags {
+    pub fn apply(&self, settings: &mut Settings) {
         settings.threshold = self.threshold.map(|flag| match flag {
             ThresholdFlag::Theory => Threshold::Theory,
             ThresholdFlag::Calibrated => Threshold::Calibrated,
             ThresholdFlag::Tracking => Threshold::Tracking,
         });
-        settings.use_detector_named(&self.detector)
     }
 }
 

@@ -9,7 +9,7 @@ mod scenario;
 mod testbed;
 
 pub use capture::{CaptureFlags, FileFlags, FrequencyFlag};
-pub use measuring::{DetectorFlags, LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags};
+pub use measuring::{LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags, ThresholdFlags};
 pub use noise::{FloorFlags, FullScaleFlag, NoiseFlags};
 pub use output::{CheckFlags, PictureFlags, ResultFlags};
 pub use radio::{BenchFlags, RadioFlags, bench};

@@ -4,6 +4,7 @@ mod cancel;
 mod captures;
 mod cases;
 mod detect;
+mod detectors;
 mod docs;
 mod formats;
 mod harness;

@@ -3,8 +3,6 @@
 use crate::detector::Detector;
 use fdsense_dsp::{Complex32, energy_about};
 
-pub const NAME: &str = "energy";
-
 /// The mean of |y|² over the window.
 #[derive(Clone, Default)]
 pub struct Energy {
@@ -22,7 +20,7 @@ impl Energy {
 
 impl Detector for Energy {
     fn name(&self) -> &str {
-        NAME
+        "energy"
     }
 
     fn begin(&mut self, length: u64) {

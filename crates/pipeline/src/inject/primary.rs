@@ -24,6 +24,7 @@ impl PrimarySource {
             Some(path) => Waveform::Recorded(settings::files(settings)?.waveform(path)?, 0),
             None => Waveform::new(impairments.pu_signal, impairments.pu_bandwidth, Signal::Primary.key(0, 0)),
         };
+        let waveform = waveform.shifted(impairments.pu_offset);
         let passed = filter.map_or(1.0, |filter| waveform.power_behind(&[filter]));
         let amplitude = (scenario.pu_snr.to_power().0 / passed).sqrt() as f32;
         let fades = impairments.pu_fading == Fading::Rayleigh;

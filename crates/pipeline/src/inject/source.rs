@@ -1,6 +1,7 @@
 //! The waveform of an injected signal, behind the receiver's filter if there is one.
 
-use fdsense_dsp::{Band, Block, Complex32, Fir, Gaussian, Shaped, StreamKey, Uniform, add_scaled, energy};
+use fdsense_dsp::impair::Rotation;
+use fdsense_dsp::{BLOCK, Band, Block, Complex32, Fir, Gaussian, Shaped, StreamKey, Uniform, add_scaled, energy};
 use fdsense_model::impairments::Modulation;
 use std::sync::Arc;
 
@@ -15,6 +16,16 @@ pub(super) enum Waveform {
     Band(Box<Band>),
     /// Played in a loop from the given place.
     Recorded(Arc<[Complex32]>, usize),
+    Shifted(Box<Shifted>),
+}
+
+/// Another waveform, moved in frequency.
+#[derive(Clone)]
+pub(super) struct Shifted {
+    waveform: Waveform,
+    cycles_in_sample: f64,
+    rotation: Rotation,
+    room: Box<Block>,
 }
 
 impl Waveform {
@@ -27,12 +38,24 @@ impl Waveform {
         }
     }
 
+    pub fn shifted(self, cycles_in_sample: f64) -> Self {
+        if cycles_in_sample == 0.0 {
+            return self;
+        }
+        let rotation = Rotation::new(cycles_in_sample);
+        Self::Shifted(Box::new(Shifted { waveform: self, cycles_in_sample, rotation, room: Block::boxed() }))
+    }
+
     #[inline]
     fn restart(&mut self, key: StreamKey) {
         match self {
             Self::White(source, _) => source.restart(key),
             Self::Band(band) => band.rekey(key),
             Self::Recorded(samples, at) => *at = Uniform::new(key).below(samples.len()),
+            Self::Shifted(shifted) => {
+                shifted.waveform.restart(key);
+                shifted.rotation = Rotation::new(shifted.cycles_in_sample);
+            }
         }
     }
 
@@ -45,6 +68,15 @@ impl Waveform {
             }
             Self::White(source, _) => source.add(out, amplitude),
             Self::Band(band) => band.add(out, amplitude),
+            Self::Shifted(shifted) => {
+                for part in out.chunks_mut(BLOCK) {
+                    let room = &mut shifted.room.0[..part.len()];
+                    room.fill(Complex32::ZERO);
+                    shifted.waveform.add(room, amplitude);
+                    shifted.rotation.apply(room);
+                    add_scaled(part, room, 1.0);
+                }
+            }
             Self::Recorded(samples, at) => {
                 while !out.is_empty() {
                     let (part, rest) = out.split_at_mut((samples.len() - *at).min(out.len()));

@@ -60,6 +60,13 @@ impl ReceiveFilter {
         self.gains.is_empty()
     }
 
+    /// Of power, at a share of the sample rate, over the most that it passes.
+    pub(crate) fn gain_at(&self, frequency: f64) -> f64 {
+        let Some(top) = self.gains.iter().copied().reduce(f32::max) else { return 1.0 };
+        let bins = self.gains.len();
+        f64::from(self.gains[((frequency + 0.5) * bins as f64).round() as usize % bins] / top)
+    }
+
     /// For one that was stored.
     pub fn is_sound(&self) -> bool {
         self.gains.len() <= 4096 && self.gains.iter().all(|gain| (1e-12..=1.0).contains(gain))
@@ -77,7 +84,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 /// The band's two ends meet.
-fn running_median(density: &[f64]) -> Vec<f64> {
+pub(super) fn running_median(density: &[f64]) -> Vec<f64> {
     let bins = density.len();
     let reach = bins / SMOOTHED_PART / 2;
     let around = |bin: usize| (bins + bin - reach..=bins + bin + reach).map(|near| density[near % bins]).collect();

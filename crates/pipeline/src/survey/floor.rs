@@ -1,6 +1,7 @@
 //! The first pass over real samples: DC, the floor, and what counts as a burst.
 
 use super::bursts::find_gate;
+use super::causes::{Cause, Evidence};
 use super::course::Course;
 use super::spread::Spread;
 use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
@@ -12,6 +13,10 @@ use fdsense_support::{Doubt, Error, Result, bad_input};
 /// An even sample of at most this many blocks stands for a stream of any length.
 const MOST_BLOCKS: usize = 8192;
 const MOST_SPECTRUM_BLOCKS: usize = 1024;
+/// The period of pulses is sought in so many first samples.
+const OPENING: usize = 1 << 17;
+/// One huge pulse must not outweigh a train of small ones.
+const HIGHEST_IN_ENVELOPE: f32 = 30.0;
 const FEWEST_BLOCKS: usize = 4;
 const SLICES: usize = 16;
 
@@ -30,6 +35,7 @@ pub struct Survey {
     pub spectrum: Spectrum,
     /// Whether it read to the end, and kept every idle block.
     pub is_exhaustive: bool,
+    evidence: Evidence,
 }
 
 /// How many samples a survey reads before it stops.
@@ -66,6 +72,7 @@ struct Gathered {
     first: Vec<Placed<f64>>,
     blocks: Thinned<Placed<Moments>>,
     frames: Thinned<Placed<Vec<Complex32>>>,
+    opening: Vec<Complex32>,
     /// Idle samples that do not fill a block yet.
     partial: Vec<Complex32>,
     has_ended: bool,
@@ -79,6 +86,7 @@ impl Gathered {
             first: Vec::new(),
             blocks: Thinned::new(MOST_BLOCKS),
             frames: Thinned::new(MOST_SPECTRUM_BLOCKS),
+            opening: Vec::new(),
             partial: Vec::new(),
             has_ended: false,
         };
@@ -100,6 +108,7 @@ impl Gathered {
 
     fn add_idle(&mut self, samples: &[Complex32], place: &Place) {
         self.idle.add(samples, f32::INFINITY);
+        self.opening.extend(samples.iter().take(OPENING - self.opening.len()));
         if !place.continues {
             self.partial.clear();
         }
@@ -138,7 +147,7 @@ impl Survey {
         let gathered = Gathered::from(stream, wanted)?;
         let stale_start = if stream.labels.finds_idle() { gathered.end_of_stale_start() } else { 0 };
         stream.labels.stale_start = stale_start;
-        let Gathered { mut idle, busy, blocks, frames, has_ended, .. } = gathered;
+        let Gathered { mut idle, busy, blocks, frames, opening, has_ended, .. } = gathered;
         let is_exhaustive = has_ended && blocks.offered() == blocks.items.len() as u64;
         let fresh = blocks.items.into_iter().filter(|block| block.end > stale_start).map(|block| block.item);
         let blocks: Vec<Moments> = fresh.filter(|block| block.not_finite == 0).collect();
@@ -166,13 +175,28 @@ impl Survey {
             course.push(Some(block.power_about(idle.mean)));
         }
         let spectrum = Spectrum::new(SURVEY_BLOCK);
-        let mut survey = Self { idle, busy, gate, idle_share, spread, course, spectrum, is_exhaustive };
+        let mut evidence = Evidence::default();
+        evidence.powers.extend(idle_blocks().map(|block| block.power_about(idle.mean)));
+        let mut survey = Self { idle, busy, gate, idle_share, spread, course, spectrum, is_exhaustive, evidence };
+        let dc = survey.dc();
+        let floor = survey.floor() as f32;
+        for block in opening.chunks(SURVEY_BLOCK) {
+            let is_idle = is_idle(&Moments::of(block, f32::INFINITY));
+            let over_floor = |sample: &Complex32| ((sample - dc).norm_sqr() / floor).min(HIGHEST_IN_ENVELOPE) - 1.0;
+            survey.evidence.envelope.extend(block.iter().map(|sample| if is_idle { over_floor(sample) } else { 0.0 }));
+        }
         for frame in frames.items.iter().filter(|frame| frame.end > stale_start) {
             if is_idle(&Moments::of(&frame.item, f32::INFINITY)) {
-                survey.spectrum.add(&frame.item, survey.dc());
+                survey.spectrum.add(&frame.item, dc);
+                survey.evidence.add_block(&frame.item, dc);
             }
         }
         Ok(Ok(survey))
+    }
+
+    /// The ways in which the idle samples are not white and Gaussian.
+    pub fn causes(&self) -> Vec<Cause> {
+        self.evidence.causes(&self.spectrum)
     }
 
     /// The mean idle power, with DC removed.

@@ -2,6 +2,7 @@
 
 mod allan;
 mod bursts;
+mod causes;
 mod course;
 mod filter;
 mod floor;
@@ -12,6 +13,7 @@ mod thinned;
 
 pub use allan::{Allan, Stability, Steadiness};
 pub use bursts::top_of_the_noise;
+pub use causes::Cause;
 pub use course::{Course, Slice};
 pub use filter::ReceiveFilter;
 pub use floor::{NoFloor, Survey, Wanted, narrow};

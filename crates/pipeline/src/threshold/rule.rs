@@ -4,7 +4,7 @@ use crate::settings::{self, Settings, Threshold};
 use crate::windows::{Observation, References, Role};
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Power, Prediction, Probability, Scenario};
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
 /// The fewest windows of each role that a threshold from samples is set or scored on.
 const FEWEST_WINDOWS: f64 = 20.0;
@@ -31,7 +31,7 @@ pub fn is_ideal(scenario: &Scenario) -> bool {
 impl Rule {
     pub fn for_the_emulator(settings: &Settings, scenario: &Scenario, predicted: &Prediction) -> Result<Self> {
         let rule = Self::for_real_samples(settings, scenario, predicted)?;
-        let follows_theory = is_ideal(scenario) && settings::other_detector(settings).is_none();
+        let follows_theory = is_ideal(scenario) && settings::other_detector(scenario, settings).is_none();
         Ok(match settings.threshold {
             Some(Threshold::Theory) => Self::Known(predicted.threshold),
             None if follows_theory => Self::Known(predicted.threshold),
@@ -40,15 +40,19 @@ impl Rule {
     }
 
     pub fn for_real_samples(settings: &Settings, scenario: &Scenario, predicted: &Prediction) -> Result<Self> {
-        match (settings.threshold, settings::other_detector(settings)) {
+        match (settings.threshold, settings::other_detector(scenario, settings)) {
             (None | Some(Threshold::Calibrated), _) => Ok(Self::Calibrated(scenario.target_pd)),
-            (Some(_), Some(name)) => Err(bad_input!(
-                "that threshold rests on the law of energy, which does not describe the detector `{name}`",
-                "use --threshold calibrated"
-            )),
+            (Some(_), Some(name)) => Err(Self::needs_the_law_of_energy(&name)),
             (Some(Threshold::Theory), None) => Ok(Self::OverFloor(predicted.threshold.0 / scenario.floor().0)),
             (Some(Threshold::Tracking), None) => Ok(Self::Tracking(scenario.target_pd, scenario.floor())),
         }
+    }
+
+    pub fn needs_the_law_of_energy(detector: &str) -> Error {
+        bad_input!(
+            "that threshold rests on the law of energy, which does not describe the detector `{detector}`",
+            "use --threshold calibrated"
+        )
     }
 
     pub fn references(self) -> References {

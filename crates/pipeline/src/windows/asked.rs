@@ -6,11 +6,8 @@ use super::trial::{Role, Trial};
 use crate::detector::AnyDetector;
 use crate::sensor::Sensor;
 use crate::stream::{Place, Stream};
-use fdsense_support::{Result, Stop, bad_input};
+use fdsense_support::Result;
 use std::ops::Range;
-
-/// The random streams of the windows that a detector learns from.
-const LESSON_NUMBERS: u64 = 1 << 50;
 
 #[derive(Clone, Default)]
 pub struct Request {
@@ -61,33 +58,4 @@ impl Windows<Asked> {
         self.ask(request);
         Ok(self.next(stream)?.map(|window| window.observation.statistic))
     }
-}
-
-/// `detector`, after it has learnt from the first idle windows of `stream`. Those are not used again.
-pub fn taught(
-    detector: AnyDetector,
-    stream: &mut dyn Stream,
-    sensor: &Sensor,
-    length: u64,
-    stop: &Stop,
-) -> Result<AnyDetector> {
-    let wanted = detector.windows_to_learn_from();
-    if wanted == 0 {
-        return Ok(detector);
-    }
-    let sensor = sensor.warmed_up(LESSON_NUMBERS);
-    let mut windows = Windows::<Asked>::new(Box::default(), sensor, detector, FaultCheck::Samples);
-    windows.is_lesson = true;
-    for count in 0..wanted {
-        let request = Request { number: LESSON_NUMBERS + count, length, primary_on: Vec::new(), time: Some(0.0) };
-        let heard = windows.listen(stream, request)?;
-        stop.check()?;
-        if heard.is_none() {
-            return Err(bad_input!(
-                "the detector wants {wanted} idle windows to learn from, and the samples hold {count}",
-                "use more samples, or a shorter --sensing-time"
-            ));
-        }
-    }
-    Ok(windows.detector)
 }

@@ -1,7 +1,7 @@
 //! Cuts a stream into windows, and takes each through the sensor and the detector. No sample goes into two.
 
 use super::dealer::{Deal, Dealer, Part, PartKind, Use};
-use super::joiner::Joiner;
+use super::joiner::{Joined, Joiner};
 use super::trial::Observation;
 use crate::detector::AnyDetector;
 use crate::sensor::Sensor;
@@ -25,6 +25,8 @@ pub enum FaultCheck {
 #[derive(Clone)]
 pub struct Window {
     pub observation: Observation,
+    /// The statistics of the detectors that it is compared with.
+    pub rivals: Vec<f64>,
     /// Its indices among the front end's samples. Of a joined window, those of the part that came last.
     pub indices: Range<u64>,
     /// Samples lost before it.
@@ -189,16 +191,20 @@ impl<D: Dealer + ?Sized> Windows<D> {
             return Ok(None);
         }
         let position = first_index.saturating_add(*lost);
-        let observation = match (part.kind, &mut self.tails) {
-            (PartKind::Head, Some(tails)) => tails.joiner.add_head(part, self.detector.clone())?,
-            (PartKind::Tail, Some(tails)) => tails.joiner.add_tail(part, position)?,
+        let judge = |detector: &mut AnyDetector, position: u64| {
+            (part.trial.observed(detector.statistic(), position), detector.statistics_of_rivals())
+        };
+        let judge_joined = |mut joined: Joined| judge(&mut joined.detector, joined.position);
+        let judged = match (part.kind, &mut self.tails) {
+            (PartKind::Head, Some(tails)) => tails.joiner.add_head(part, self.detector.clone())?.map(judge_joined),
+            (PartKind::Tail, Some(tails)) => tails.joiner.add_tail(part, position)?.map(judge_joined),
             _ if self.is_lesson => {
                 self.detector.learn();
-                Some(part.trial.observed(0.0, position))
+                Some((part.trial.observed(0.0, position), Vec::new()))
             }
-            _ => Some(part.trial.observed(self.detector.statistic(), position)),
+            _ => Some(judge(&mut self.detector, position)),
         };
-        if observation.is_some_and(|observation| !observation.statistic.is_finite()) {
+        if judged.as_ref().is_some_and(|(observation, _)| !observation.statistic.is_finite()) {
             if self.fault_check != FaultCheck::Statistic {
                 return Err(no_number(self.detector.name()));
             }
@@ -206,8 +212,9 @@ impl<D: Dealer + ?Sized> Windows<D> {
             return Ok(None);
         }
         self.dealer.complete(part);
-        Ok(observation.map(|observation| Window {
+        Ok(judged.map(|(observation, rivals)| Window {
             observation,
+            rivals,
             indices: *first_index..end_index,
             lost: *lost,
             gaps: *gaps,

@@ -1,7 +1,7 @@
 //! Joins the idle head of an arrival window to its busy tail, as samples. Whichever comes first waits for the other.
 
 use super::dealer::Part;
-use super::trial::{Observation, PerRole};
+use super::trial::PerRole;
 use crate::detector::AnyDetector;
 use fdsense_dsp::{BLOCK, Complex32};
 use fdsense_support::{Result, Spool};
@@ -14,6 +14,12 @@ struct Tail {
     spoilt_blocks: u64,
     blocks: u64,
     position: u64,
+}
+
+/// A detector that has taken both parts, and where the tail lay.
+pub(super) struct Joined {
+    pub detector: AnyDetector,
+    pub position: u64,
 }
 
 /// The parts of one role. Heads and tails come in the same order of trials.
@@ -59,23 +65,23 @@ impl Joiner {
         queue.open_tail.blocks = 0;
     }
 
-    pub fn add_head(&mut self, part: &Part, detector: AnyDetector) -> Result<Option<Observation>> {
+    pub fn add_head(&mut self, part: &Part, detector: AnyDetector) -> Result<Option<Joined>> {
         self.queues[part.trial.role].heads.push_back(detector);
         self.join(part)
     }
 
-    pub fn add_tail(&mut self, part: &Part, position: u64) -> Result<Option<Observation>> {
+    pub fn add_tail(&mut self, part: &Part, position: u64) -> Result<Option<Joined>> {
         let queue = &mut self.queues[part.trial.role];
-        if let Some(mut detector) = queue.joining.take() {
+        if let Some(detector) = queue.joining.take() {
             queue.heads.pop_front();
-            return Ok(Some(part.trial.observed(detector.statistic(), position)));
+            return Ok(Some(Joined { detector, position }));
         }
         let tail = Tail { position, ..std::mem::take(&mut queue.open_tail) };
         queue.tails.push_back(tail);
         self.join(part)
     }
 
-    fn join(&mut self, part: &Part) -> Result<Option<Observation>> {
+    fn join(&mut self, part: &Part) -> Result<Option<Joined>> {
         let queue = &mut self.queues[part.trial.role];
         if queue.heads.is_empty() || queue.tails.is_empty() {
             return Ok(None);
@@ -91,6 +97,6 @@ impl Joiner {
                 detector.take(block);
             }
         }
-        Ok(Some(part.trial.observed(detector.statistic(), tail.position)))
+        Ok(Some(Joined { detector, position: tail.position }))
     }
 }

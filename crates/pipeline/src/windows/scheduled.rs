@@ -2,12 +2,14 @@
 
 use super::dealer::{Deal, Dealer, Part, Use};
 use super::plan::Plan;
+use super::trial::Role;
 use crate::schedule::Schedule;
 use crate::stream::{Place, State};
 
 pub(crate) struct Scheduled {
     schedule: Schedule,
     plan: Plan,
+    pub deals_only_idle_slots: bool,
     /// The first slot that has been neither completed nor given up.
     next_slot: Option<u64>,
     discarded: u64,
@@ -15,7 +17,7 @@ pub(crate) struct Scheduled {
 
 impl Scheduled {
     pub fn new(schedule: Schedule, plan: Plan) -> Self {
-        Self { schedule, plan, next_slot: None, discarded: 0 }
+        Self { schedule, plan, deals_only_idle_slots: false, next_slot: None, discarded: 0 }
     }
 }
 
@@ -32,7 +34,7 @@ impl Dealer for Scheduled {
         }
         let slot = since_origin as u64 / self.schedule.slot;
         let offset = since_origin as u64 % self.schedule.slot;
-        if offset > 0 {
+        if offset > 0 || self.deals_only_idle_slots && self.plan.role_in(slot) != Role::Idle {
             return Deal::Skip(self.schedule.slot - offset);
         }
         self.discarded += slot.saturating_sub(self.next_slot.unwrap_or(slot));

@@ -8,7 +8,6 @@ use crate::sensor::Sensor;
 use crate::settings::Origin;
 use crate::stream::{Place, State};
 
-/// Parts of one role that may wait for their other part.
 const MOST_WAITING: u64 = 100_000;
 /// Gives a trial's tail random streams of its own.
 pub(crate) const TAIL_NUMBERS: u64 = 1 << 62;
@@ -31,6 +30,8 @@ pub(crate) struct Shuffled {
     trials: u64,
     primary: Origin,
     pace: Option<Pace>,
+    /// Parts of one role that may wait for their other part.
+    pub most_waiting: u64,
     idle: Hand,
     busy: Hand,
     discarded: u64,
@@ -38,7 +39,16 @@ pub(crate) struct Shuffled {
 
 impl Shuffled {
     pub fn new(plan: Plan, trials: u64, primary: Origin, pace: Option<Pace>) -> Self {
-        Self { plan, trials, primary, pace, idle: Hand::default(), busy: Hand::default(), discarded: 0 }
+        Self {
+            plan,
+            trials,
+            primary,
+            pace,
+            most_waiting: MOST_WAITING,
+            idle: Hand::default(),
+            busy: Hand::default(),
+            discarded: 0,
+        }
     }
 
     fn hand(&mut self, is_busy: bool) -> &mut Hand {
@@ -52,7 +62,9 @@ impl Shuffled {
     fn wants(&self, role: Role, is_busy: bool) -> bool {
         let own = if is_busy { &self.busy } else { &self.idle };
         let other = if is_busy { &self.idle } else { &self.busy };
-        let most_lead = self.pace.as_ref().map_or(MOST_WAITING, |pace| pace.most_lead.min(MOST_WAITING));
+        // Tails wait in a file, and take no memory.
+        let most = if is_busy { MOST_WAITING } else { self.most_waiting };
+        let most_lead = self.pace.as_ref().map_or(most, |pace| pace.most_lead.min(most));
         let has_room = match self.pace {
             _ if self.is_joined(role) => own.completed[role] < other.completed[role] + most_lead,
             Some(_) => !is_busy && own.completed[role] < other.completed.arrival + most_lead,

@@ -21,13 +21,14 @@ fn theory_name(outcome: &Outcome) -> &'static str {
     if outcome.other_detector.is_some() { "theory of energy" } else { "theory" }
 }
 
-fn sorted_energies(outcome: &Outcome, role: Role) -> Vec<f64> {
-    let mut energies: Vec<f64> = of_role(outcome, role).map(|observation| observation.statistic).collect();
-    energies.sort_unstable_by(f64::total_cmp);
-    energies
+pub(super) fn sorted_statistics(windows: &[Observation], role: Role) -> Vec<f64> {
+    let mut statistics =
+        Vec::from_iter(windows.iter().filter(|window| window.role == role).map(|window| window.statistic));
+    statistics.sort_unstable_by(f64::total_cmp);
+    statistics
 }
 
-fn quantile(sorted: &[f64], share: f64) -> f64 {
+pub(super) fn quantile(sorted: &[f64], share: f64) -> f64 {
     sorted[((share * sorted.len() as f64) as usize).min(sorted.len() - 1)]
 }
 
@@ -47,19 +48,20 @@ fn rate_above<'a>(
 }
 
 pub(super) fn histograms(outcome: &Outcome) -> Figure {
-    let mut figure = Figure::new(
-        "energy",
-        "Energy of the windows",
-        "energy, in units of the noise N₀",
-        "share of windows in each bin",
-    );
-    let [idle, arrival] = [Role::Idle, Role::Arrival].map(|role| sorted_energies(outcome, role));
+    let (title, axis) = match &outcome.other_detector {
+        Some(detector) => ("Statistic of the windows", format!("statistic of {detector}")),
+        None => ("Energy of the windows", "energy, in units of the noise N₀".to_owned()),
+    };
+    let mut figure = Figure::new("energy", title, &axis, "share of windows in each bin");
+    let [idle, arrival] = [Role::Idle, Role::Arrival].map(|role| sorted_statistics(&outcome.pictures.windows, role));
     let threshold = outcome.threshold.0;
     let ends = [&idle, &arrival].into_iter().flat_map(|sorted| [quantile(sorted, 0.001), quantile(sorted, 0.999)]);
     let Bounds { low, high } = Bounds { low: threshold.max(idle[0]), high: threshold }.widened_to(ends);
-    let low = low.max(1e-9) * (1.0 - 1e-6);
-    let high = high.max(2e-9) * (1.0 + 1e-6);
-    figure.x.log = high / low > 8.0;
+    // Only energy is sure to be positive.
+    let low = if outcome.other_detector.is_some() { low } else { low.max(1e-9) };
+    let high = high.max(low + 1e-9) + 1e-6 * high.abs();
+    let low = low - 1e-6 * low.abs();
+    figure.x.log = low > 0.0 && high / low > 8.0;
     let count = ((idle.len() as f64).sqrt() as usize).clamp(12, 60);
     let edges: Vec<f64> = if figure.x.log {
         evenly(low.ln(), high.ln(), count + 1).map(f64::exp).collect()
@@ -74,16 +76,19 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
         [("idle", &idle, BLUE, EnergyLaw::false_alarm as Tail), ("arrival", &arrival, RED, EnergyLaw::detection)]
     {
         let below = |edge: f64| sorted.partition_point(|&energy| energy <= edge) as f64 / sorted.len() as f64;
-        let centre = |bin: &[f64]| if figure.x.log { (bin[0] * bin[1]).sqrt() } else { (bin[0] + bin[1]) / 2.0 };
+        let is_log = figure.x.log;
+        let centre = |bin: &[f64]| if is_log { (bin[0] * bin[1]).sqrt() } else { (bin[0] + bin[1]) / 2.0 };
         let measured: Vec<(f64, f64)> =
             edges.windows(2).map(|bin| (centre(bin), below(bin[1]) - below(bin[0]))).collect();
-        let theory: Vec<_> = edges
+        let theory = edges
             .windows(2)
-            .map(|bin| (centre(bin), tail(&detector, Power(bin[0])).0 - tail(&detector, Power(bin[1])).0))
-            .collect();
+            .map(|bin| (centre(bin), tail(&detector, Power(bin[0])).0 - tail(&detector, Power(bin[1])).0));
         peaks.push(measured.iter().map(|point| point.1).fold(0.0, f64::max));
-        figure.add(&format!("{name}, measured"), Mark::Markers, Pen::solid(tone), measured);
-        figure.add(&format!("{name}, theory"), Mark::Line, Pen::numbered(tone), theory);
+        let mark = if outcome.other_detector.is_some() { Mark::Line } else { Mark::Markers };
+        figure.add(&format!("{name}, measured"), mark, Pen::solid(tone), measured);
+        if outcome.other_detector.is_none() {
+            figure.add(&format!("{name}, theory"), Mark::Line, Pen::numbered(tone), theory);
+        }
     }
     // Beside a strong PU the idle windows fill one bin, which would flatten the rest.
     if peaks[0] > 6.0 * peaks[1] {
@@ -99,17 +104,28 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
     figure
 }
 
-pub(super) fn roc(outcome: &Outcome) -> Figure {
+pub(super) fn empty_roc() -> Figure {
     let mut figure = Figure::new(
         "roc",
         "Receiver operating characteristic",
         "false-alarm probability, P_f",
         "detection probability, P_d",
     );
-    let idle = sorted_energies(outcome, Role::Idle);
+    figure.x.range = Some([-0.02, 1.02]);
+    figure.y.range = Some([-0.02, 1.02]);
+    figure
+}
+
+/// Closer together near 0, where a good detector's curve bends.
+pub(super) fn false_alarm_steps() -> impl Iterator<Item = f64> + Clone {
+    evenly(0.0, 1.0, ROC_POINTS).map(|share| share.powi(2))
+}
+
+pub(super) fn roc(outcome: &Outcome) -> Figure {
+    let mut figure = empty_roc();
+    let idle = sorted_statistics(&outcome.pictures.windows, Role::Idle);
     let detector = EnergyLaw::new(&outcome.scenario);
-    // Closer together near 0, where a good detector's curve bends.
-    let false_alarms = evenly(0.0, 1.0, ROC_POINTS).map(|share| share.powi(2));
+    let false_alarms = false_alarm_steps();
     let point_at = |false_alarm: f64| {
         let threshold = quantile(&idle, 1.0 - false_alarm);
         let rate = |role, threshold| rate_above(outcome, of_role(outcome, role), threshold);
@@ -137,8 +153,6 @@ pub(super) fn roc(outcome: &Outcome) -> Figure {
     figure.add("chance", Mark::Line, Pen::dotted(GREY), [(0.0, 0.0), (1.0, 1.0)]);
     let operating = (outcome.measured.false_alarm.estimate.value, outcome.measured.detection.estimate.value);
     figure.add("operating point", Mark::Star, Pen::solid(BLACK), [operating]);
-    figure.x.range = Some([-0.02, 1.02]);
-    figure.y.range = Some([-0.02, 1.02]);
     figure.caption =
         "Every threshold that could have been chosen. A better detector bends further from the diagonal.".to_owned();
     figure

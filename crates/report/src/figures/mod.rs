@@ -1,6 +1,7 @@
 //! The figures of each kind of result.
 
 mod cancel;
+mod comparison;
 mod detector;
 mod leakage;
 mod mac;
@@ -11,6 +12,7 @@ mod study;
 mod throughput;
 
 pub use cancel::{CANCEL_NAMES, cancellation};
+pub use comparison::{COMPARISON_NAMES, comparison};
 pub use mac::{MAC_NAMES, mac};
 pub use sensitivity::{SENSITIVITY_NAMES, sensitivity};
 pub use sets::{NAMES, calibration, detections, measurement};

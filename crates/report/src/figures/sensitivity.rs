@@ -13,7 +13,9 @@ pub fn sensitivity(sensed: &Sensed) -> Vec<Figure> {
     std::iter::once(weakest_against_time(sensed)).chain(sensed.stability.as_ref().map(stability)).collect()
 }
 
-fn weakest_against_time(Sensed { asked, snr_wall, arrival_wall, scenario, limit, curve, .. }: &Sensed) -> Figure {
+fn weakest_against_time(
+    Sensed { other_detector, asked, snr_wall, arrival_wall, scenario, limit, curve, .. }: &Sensed,
+) -> Figure {
     let mut figure = Figure::new(
         "sensitivity",
         "Weakest PU against sensing time",
@@ -31,7 +33,8 @@ fn weakest_against_time(Sensed { asked, snr_wall, arrival_wall, scenario, limit,
     let in_theory = |time: f64| {
         Some((time * 1e3, weakest_primary(&with_sensing_time(scenario, Seconds(time)), asked.max_false_alarm)?.0))
     };
-    figure.add("theory", Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
+    let theory = if other_detector.is_some() { "theory of energy" } else { "theory" };
+    figure.add(theory, Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
     figure.add(
         "measured",
         Mark::Markers,

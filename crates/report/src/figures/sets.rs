@@ -14,23 +14,24 @@ pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<
     let mut figures = vec![detector::histograms(outcome), detector::roc(outcome)];
     figures.extend(detector::by_arrival(outcome));
     if let Some(overview) = &outcome.pictures.overview {
-        figures.extend(stream::all(overview, &outcome.pictures.windows, outcome.threshold));
+        figures.extend(stream::all(
+            overview,
+            &outcome.pictures.windows,
+            outcome.threshold,
+            outcome.other_detector.as_deref(),
+        ));
     }
     if let Some(spectra) = &outcome.pictures.spectra {
         figures.push(stream::emulated_spectrum(spectra, outcome.scenario.sample_rate));
     }
     figures.extend(calibration.and_then(leakage::law));
     figures.push(throughput::losses(outcome));
-    if outcome.other_detector.is_some() {
-        // Their axes are energies.
-        figures.retain(|figure| !["energy", "timeline"].contains(&figure.name.as_str()));
-    }
     figures
 }
 
 pub fn detections(found: &Detections) -> Vec<Figure> {
     let Some(overview) = &found.pictures.overview else { return Vec::new() };
-    stream::all(overview, &found.pictures.windows, found.threshold)
+    stream::all(overview, &found.pictures.windows, found.threshold, found.other_detector.as_deref())
 }
 
 pub fn calibration(calibration: &Calibration) -> Vec<Figure> {

@@ -57,7 +57,12 @@ pub(super) fn calibrated_floor(calibration: &Calibration) -> Figure {
     spectrum(Some(calibration.radio.sample_rate_hz), "dBFS", &[("noise floor", calibration.spectrum_dbfs.clone())])
 }
 
-pub(super) fn all(overview: &Overview, windows: &[Observation], threshold: Power) -> Vec<Figure> {
+pub(super) fn all(
+    overview: &Overview,
+    windows: &[Observation],
+    threshold: Power,
+    other_detector: Option<&str>,
+) -> Vec<Figure> {
     let whole = overview.whole();
     let mut curves = Vec::from_iter(whole.spectrum().map(|powers| ("all samples", levels(&powers))));
     if whole.busy + whole.unused > 0 {
@@ -67,7 +72,7 @@ pub(super) fn all(overview: &Overview, windows: &[Observation], threshold: Power
     let column_seconds = overview.column_length as f64 / overview.clock_rate.0;
     let (unit, size) = time_unit(column_seconds * overview.columns.len() as f64);
     figures.extend(spectrogram(overview, unit, column_seconds / size));
-    figures.push(timeline(overview, windows, threshold, unit, column_seconds / size));
+    figures.push(timeline(overview, windows, threshold, other_detector, unit, column_seconds / size));
     figures
 }
 
@@ -96,8 +101,20 @@ fn spectrogram(overview: &Overview, unit: &str, width: f64) -> Option<Figure> {
     Some(figure)
 }
 
-fn timeline(overview: &Overview, windows: &[Observation], threshold: Power, unit: &str, width: f64) -> Figure {
-    let mut figure = Figure::new("timeline", "Energy over time", &format!("time, {unit}"), "energy, dB over the noise");
+fn timeline(
+    overview: &Overview,
+    windows: &[Observation],
+    threshold: Power,
+    other_detector: Option<&str>,
+    unit: &str,
+    width: f64,
+) -> Figure {
+    let (title, axis) = match other_detector {
+        Some(detector) => ("Statistic over time", format!("statistic of {detector}")),
+        None => ("Energy over time", "energy, dB over the noise".to_owned()),
+    };
+    let shown_as = if other_detector.is_some() { std::convert::identity } else { decibels };
+    let mut figure = Figure::new("timeline", title, &format!("time, {unit}"), &axis);
     let mut shade = |label: &str, tone: usize, holds: &dyn Fn(&Column) -> bool| {
         let mut start = 0.0;
         let runs = overview.columns.chunk_by(|a, b| holds(a) == holds(b)).filter_map(|run| {
@@ -120,10 +137,10 @@ fn timeline(overview: &Overview, windows: &[Observation], threshold: Power, unit
             label,
             Mark::Dots,
             Pen::solid(tone),
-            decided.map(|window| (time(window), decibels(window.statistic))),
+            decided.map(|window| (time(window), shown_as(window.statistic))),
         );
     }
-    figure.add("threshold", Mark::Level, Pen::dashed(BLACK), [(0.0, threshold.to_decibels().0)]);
+    figure.add("threshold", Mark::Level, Pen::dashed(BLACK), [(0.0, shown_as(threshold.0))]);
     figure.x.range = Some([0.0, overview.columns.len() as f64 * width]);
     figure.caption =
         format!("{} of the windows, as the detector saw them. Unshaded stretches are idle.", shown.count());

@@ -1,0 +1,36 @@
+//! `compare`.
+
+use crate::flags::{MeasuringFlags, PictureFlags, ScenarioFlags, TestbedFlags};
+use crate::session::{Output, Session, watch};
+use clap::Args;
+use fdsense_engine::Result;
+use fdsense_engine::study::{self, Testbed};
+use fdsense_report::{self as report, figures};
+
+#[derive(Args)]
+pub struct Compare {
+    #[command(flatten)]
+    testbed: TestbedFlags,
+    #[command(flatten)]
+    measuring: MeasuringFlags,
+    #[command(flatten)]
+    pictures: PictureFlags,
+    #[command(flatten)]
+    scenario: ScenarioFlags,
+}
+
+impl Compare {
+    pub fn run(self, session: &mut Session) -> Result<Output> {
+        let choices = self.scenario.choices(session)?;
+        let mut settings = self.measuring.settings(session);
+        self.testbed.origins.apply(&mut settings, session);
+        let testbed = self.testbed.testbed()?;
+        if let Testbed::Capture(capture) = &testbed {
+            session.inputs.push(capture.path.clone());
+        }
+        session.plan_pictures(self.pictures.files(), &figures::COMPARISON_NAMES)?;
+        let comparison = watch(&settings, |settings| study::compare(&testbed, &choices, settings))?;
+        session.draw(|| figures::comparison(&comparison));
+        Ok(Output::new(&comparison, report::comparison::document))
+    }
+}

@@ -1,0 +1,17 @@
+//! The statistics of the detectors beyond energy, and the stages before them. Each takes a window block by block, in
+//! memory that does not grow with it.
+
+mod arrival;
+mod covariance;
+mod excise;
+mod frames;
+mod hermitian;
+mod powers;
+mod scratch;
+
+pub use arrival::{ArrivalTest, Cusum, LogRatio};
+pub use covariance::Correlations;
+pub use excise::{EXCISED_BLOCK, Exciser};
+pub use frames::{BandRatio, IdleSpectrum, Weigher, frame_length, frequency_of};
+pub use hermitian::{Hermitian, LAGS};
+pub use powers::BlockPowers;

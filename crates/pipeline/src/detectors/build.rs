@@ -1,0 +1,68 @@
+//! Puts together the detector that a scenario and the settings ask for.
+
+use super::arrival::Arrival;
+use super::band::Band;
+use super::blind::Blind;
+use super::conditioned::Conditioned;
+use super::energy::Energy;
+use super::panel::Panel;
+use super::primary_spectrum::PrimarySpectrum;
+use super::suitability::fewest_samples;
+use crate::detector::AnyDetector;
+use crate::settings::{self, Settings};
+use crate::survey::ReceiveFilter;
+use fdsense_model::{Conditioning, DetectorChoice, Scenario, Statistic};
+use fdsense_support::{Result, bad_input};
+
+/// For samples at the rate of `scenario`, which have passed `filter`. Any `rivals` get the same windows.
+pub fn detector_for(
+    scenario: &Scenario,
+    filter: &ReceiveFilter,
+    rivals: &[DetectorChoice],
+    settings: &Settings,
+) -> Result<AnyDetector> {
+    let own = settings::own_detector(settings);
+    if let Some(own) = own.as_ref().filter(|_| scenario.detector.statistic != Statistic::Energy) {
+        let (own, named) = (own.name(), scenario.detector.statistic.word());
+        return Err(bad_input!("both `{own}` and `{named}` are chosen as the detector", "leave one out"));
+    }
+    let first = build(scenario.detector, own, scenario, filter)?;
+    if rivals.is_empty() {
+        return Ok(first);
+    }
+    let others = rivals.iter().map(|&rival| build(rival, None, scenario, filter));
+    Ok(AnyDetector::new(Panel::new(std::iter::once(Ok(first)).chain(others).collect::<Result<_>>()?)))
+}
+
+fn build(
+    choice: DetectorChoice,
+    own: Option<AnyDetector>,
+    scenario: &Scenario,
+    filter: &ReceiveFilter,
+) -> Result<AnyDetector> {
+    let DetectorChoice { statistic, conditioning } = choice;
+    let window = scenario.samples_per_window();
+    let fewest = fewest_samples(choice);
+    if window < fewest {
+        return Err(bad_input!(
+            "`{choice}` needs windows of {fewest} samples or more, and these have {window}",
+            "raise --sensing-time"
+        ));
+    }
+    let is_conditioned = conditioning != Conditioning::default();
+    let detector = match (own, statistic) {
+        (Some(own), _) => own,
+        (_, Statistic::Energy) => AnyDetector::new(Energy::default()),
+        (_, Statistic::Arrival) => AnyDetector::new(Arrival::new(scenario, is_conditioned)),
+        (_, Statistic::Band) => AnyDetector::new(Band::new(window, &PrimarySpectrum::new(scenario, filter)?)?),
+        (_, blind) => AnyDetector::new(Blind::new(blind, window, conditioning.spectrum)),
+    };
+    if !is_conditioned {
+        return Ok(detector);
+    }
+    // The others allow for the noise's spectrum by themselves.
+    let weighs = conditioning.spectrum && matches!(statistic, Statistic::Energy | Statistic::Arrival);
+    let primary = weighs.then(|| PrimarySpectrum::new(scenario, filter)).transpose()?.map(|primary| primary.powers());
+    let name = conditioning.before(detector.name());
+    Ok(AnyDetector::new(Conditioned::new(&name, window, conditioning.pulses, primary, detector)))
+}

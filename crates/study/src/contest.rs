@@ -1,0 +1,129 @@
+//! `compare`: several detectors on the same windows.
+
+use fdsense_model::{ChosenKeys, DetectorChoice, Power, interval};
+use fdsense_pipeline::tally::Measured;
+use fdsense_pipeline::windows::{Observation, Role};
+use fdsense_pipeline::{OpenTestbed, Outcome, Settings, Threshold, settings};
+use fdsense_support::{Doubt, Result, bad_input};
+
+/// The windows are left out in so many consecutive batches, to find the error of a difference.
+const BATCHES: usize = 20;
+
+/// One detector's part in a [`Comparison`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contender {
+    /// As the key `detector` names it, or the name of your own.
+    pub detector: String,
+    /// As the key `condition` names it.
+    pub condition: &'static str,
+    /// In the units of its statistic.
+    pub threshold: Power,
+    /// What the samples gave.
+    pub measured: Measured,
+    /// Whether its P_f lies above the lowest by more than chance.
+    pub is_beaten: bool,
+    /// The first windows, as it saw them.
+    pub windows: Vec<Observation>,
+}
+
+impl Contender {
+    /// Such as `arrival after pulses`.
+    pub fn name(&self) -> String {
+        if self.condition == "off" {
+            self.detector.clone()
+        } else {
+            format!("{} after {}", self.detector, self.condition)
+        }
+    }
+
+    fn false_alarm(&self) -> f64 {
+        self.measured.false_alarm.estimate.value
+    }
+}
+
+/// Detectors that were measured on the same windows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The measurement with the scenario's own detector.
+    pub outcome: Outcome,
+    /// From the lowest P_f up.
+    pub detectors: Vec<Contender>,
+}
+
+impl Comparison {
+    /// The detector that beats every other by more than chance, if one does.
+    pub fn winner(&self) -> Option<&Contender> {
+        let (best, others) = self.detectors.split_first()?;
+        (!others.is_empty() && others.iter().all(|other| other.is_beaten)).then_some(best)
+    }
+}
+
+pub fn compare_detectors(testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, settings: &Settings) -> Result<Comparison> {
+    if settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated) {
+        return Err(bad_input!(
+            "that threshold rests on the law of energy, and detectors are compared at calibrated ones",
+            "leave out --threshold"
+        ));
+    }
+    let mut outcome = testbed.measure(keys, &settings::comparing(settings))?;
+    // No prediction is shown.
+    outcome.caveats.retain(|caveat| ![Doubt::OtherDetector, Doubt::LawsDoNotHold].contains(&caveat.doubt));
+    let contender =
+        |choice: DetectorChoice, threshold: Power, measured: Measured, windows: Vec<Observation>| Contender {
+            detector: choice.statistic.word().to_owned(),
+            condition: choice.conditioning.word(),
+            threshold,
+            measured,
+            is_beaten: false,
+            windows,
+        };
+    let mut own =
+        contender(outcome.scenario.detector, outcome.threshold, outcome.measured, outcome.pictures.windows.clone());
+    own.detector = settings::own_name(settings).unwrap_or(own.detector);
+    let rivals =
+        outcome.rivals.drain(..).map(|rival| contender(rival.choice, rival.threshold, rival.measured, rival.windows));
+    let mut detectors = Vec::from_iter(std::iter::once(own).chain(rivals));
+    detectors.sort_by(|one, other| one.false_alarm().total_cmp(&other.false_alarm()));
+    mark_the_beaten(&mut detectors, outcome.scenario.target_pd.0, settings.confidence);
+    Ok(Comparison { outcome, detectors })
+}
+
+/// By a jackknife of the difference, since both detectors meet the same noise, and both thresholds have an error.
+fn mark_the_beaten(detectors: &mut [Contender], target_pd: f64, confidence: f64) {
+    let Some((best, others)) = detectors.split_first_mut() else { return };
+    // Any of them could have come first by chance.
+    let confidence = 1.0 - (1.0 - confidence) / others.len().max(1) as f64;
+    let of_best = false_alarms_without_each_batch(&best.windows, target_pd);
+    let idle_windows = statistics(&best.windows, Role::Idle).len() as f64;
+    for other in others {
+        let of_other = false_alarms_without_each_batch(&other.windows, target_pd);
+        let differences = Vec::from_iter(of_other.iter().zip(&of_best).map(|(other, best)| other - best));
+        let count = BATCHES as f64;
+        let mean = differences.iter().sum::<f64>() / count;
+        let variance = (count - 1.0) / count * differences.iter().map(|each| (each - mean).powi(2)).sum::<f64>();
+        let error = variance.sqrt().max(1.0 / idle_windows);
+        other.is_beaten = interval::student(mean, error, count - 1.0, confidence).low > 0.0;
+    }
+}
+
+fn statistics(windows: &[Observation], role: Role) -> Vec<f64> {
+    windows.iter().filter(|window| window.role == role).map(|window| window.statistic).collect()
+}
+
+fn false_alarms_without_each_batch(windows: &[Observation], target_pd: f64) -> Vec<f64> {
+    let idle = statistics(windows, Role::Idle);
+    let references = statistics(windows, Role::Reference);
+    let without = |all: &[f64], batch: usize| {
+        [&all[..all.len() * batch / BATCHES], &all[all.len() * (batch + 1) / BATCHES..]].concat()
+    };
+    let false_alarm = |batch: usize| {
+        let mut references = without(&references, batch);
+        let rank = ((1.0 - target_pd) * (references.len() - 1) as f64).round() as usize;
+        let threshold = *references.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let idle = without(&idle, batch);
+        idle.iter().filter(|&&statistic| statistic > threshold).count() as f64 / idle.len() as f64
+    };
+    (0..BATCHES).map(false_alarm).collect()
+}
