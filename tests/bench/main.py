@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy_detectors
 import numpy_peer
-from timing import FDSENSE, run, show
+from timing import FDSENSE, ONE_CORE, run, show
 
 
 def vector_paths() -> list[str]:
@@ -113,16 +113,17 @@ def canceller() -> None:
 
 
 def detectors() -> None:
-    """In `run` beside energy, and on a file beside the NumPy statistic, which gets its windows from memory."""
+    """In `run` beside energy; on windows in memory, as the NumPy statistic gets them; and as a whole command on a file."""
     loopback = f"{FDSENSE} run --threads 1 --trials 5000 --threshold calibrated"
     energy = run(loopback).seconds
     show("run --detector arrival", f"{energy / run(f'{loopback} --detector arrival').seconds:.2f} of energy's rate")
     with tempfile.TemporaryDirectory(dir="target") as folder:
         run(f"{FDSENSE} generate {folder}/x.cs16 --duration 30s --sensing-power off --pu-snr -60dB", repeats=1)
-        detect = f"{FDSENSE} replay {folder}/x.cs16 --sample-rate 6MHz --detect-only --target-pf 0.05"
+        detect = f"{ONE_CORE} {FDSENSE} replay {folder}/x.cs16 --sample-rate 6MHz --detect-only --target-pf 0.05"
         for flags, peer in numpy_detectors.rates().items():
-            ours = 180e6 / run(f"{detect} --pu-bandwidth 0.125 {flags}", repeats=2).seconds
-            show(flags, f"{ours / 1e6:.0f} MS/s, {ours / peer:.1f}x NumPy's {peer / 1e6:.0f}")
+            ours = float(run(f"target/release/examples/detector_rate --pu-bandwidth 0.125 {flags}", 1).output)
+            whole = 180e6 / run(f"{detect} --pu-bandwidth 0.125 {flags}", repeats=2).seconds
+            show(flags, f"{ours / peer:.1f}x NumPy's {peer / 1e6:.0f} MS/s; on a file, {whole / 1e6:.0f} MS/s")
 
 
 def full_duplex(rate: str, seconds: int) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FDSENSE = "target/release/fdsense"
+ONE_CORE = "taskset --cpu-list 0"
 
 
 @dataclass

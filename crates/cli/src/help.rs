@@ -8,7 +8,7 @@ const COMMON: [(&str, &str); 17] = [
     ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
     (
         "replay",
-        "format sample-rate channel busy pu-snr sensing-time detector noise-floor detect-only target-pf detections report",
+        "format sample-rate channel pu-snr sensing-time detector noise-floor detect-only target-pf detections report",
     ),
     ("cancel", "reference cancel cancel-taps score out noise-floor noise-from sample-rate format report"),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),

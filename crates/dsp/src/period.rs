@@ -4,24 +4,30 @@ use crate::Complex32;
 use rustfft::FftPlanner;
 
 const SHORTEST: usize = 12;
+const NEAR_LAGS: usize = 512;
 /// A train must show this many pulses.
 const FEWEST_PULSES: usize = 8;
 
 /// In samples.
 pub fn period_of(envelope: &[f32]) -> Option<f64> {
-    let correlation = autocorrelation(envelope);
+    let mut correlation = autocorrelation(envelope);
+    let longest = envelope.len() / FEWEST_PULSES;
+    // A wandering level lifts every short lag alike.
+    let mut near = correlation.get(SHORTEST..longest.min(NEAR_LAGS)).filter(|near| !near.is_empty())?.to_vec();
+    let middle = near.len() / 2;
+    let lift = *near.select_nth_unstable_by(middle, f32::total_cmp).1;
+    correlation.iter_mut().for_each(|value| *value -= lift);
     // A period need not be whole, so its peak may lie across lags.
     let around = |lag: usize| correlation[lag - 1..=lag + 1].iter().sum::<f32>();
     let highest_near = |lag: usize, reach: usize| {
         (lag - reach..=lag + reach).max_by(|&one, &other| around(one).total_cmp(&around(other))).unwrap_or(lag)
     };
-    let longest = envelope.len() / FEWEST_PULSES;
     let first = (SHORTEST..longest).find(|&lag| around(lag) <= 0.0)?;
     let highest = (first..longest).map(around).fold(0.0, f32::max);
     if highest <= correlation[0] * 20.0 / (envelope.len() as f32).sqrt() {
         return None;
     }
-    let is_peak = |&lag: &usize| around(lag) >= 0.6 * highest && highest_near(lag, 4) == lag;
+    let is_peak = |&lag: &usize| around(lag) >= 0.5 * highest && highest_near(lag, 4) == lag;
     let mut period = (first..longest).find(is_peak)? as f64;
     // Pulses at random also give a peak, but none at its multiples. Those fix the period more finely.
     for multiple in [2.0, 4.0] {

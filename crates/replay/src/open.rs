@@ -41,7 +41,13 @@ impl Opened {
         let mut description = front_end.reader.description.clone();
         let truth =
             Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
-        let scenario = keys.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
+        let mut scenario = keys.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
+        let needs_the_band =
+            scenario.detector.uses_the_spectrum() && !keys.has("pu-bandwidth") && !keys.has("pu-offset");
+        if let Some(truth) = truth.as_ref().filter(|truth| needs_the_band && truth.live.is_none()) {
+            scenario.impairments.pu_bandwidth = truth.made_with.pu_bandwidth;
+            scenario.impairments.pu_offset = truth.made_with.pu_offset;
+        }
         require_in_range(front_end.rate)?;
         let length = front_end.length_hint();
         let labelling = Labelling {

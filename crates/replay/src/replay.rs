@@ -3,7 +3,7 @@
 use crate::capture::Capture;
 use crate::info::CaptureInfo;
 use crate::open::{Opened, OwnLabels};
-use fdsense_model::{ChosenKeys, Decibels, Scenario};
+use fdsense_model::{ChosenKeys, Decibels};
 use fdsense_pipeline::Pipeline;
 use fdsense_pipeline::settings::{for_point, given_noise_dbm, require_full_scale};
 use fdsense_pipeline::truth::Truth;
@@ -51,10 +51,10 @@ fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&T
         outcome.warnings.retain(|warning| warning.doubt != mismatch.doubt);
         outcome.warnings.push(mismatch);
     }
-    let mut as_told = Scenario::default();
-    if experiment.scenario.detector.uses_the_spectrum() || !outcome.rivals.is_empty() {
-        as_told.impairments = experiment.scenario.impairments.band_of_the_primary();
+    let mut recorded = truth.map(|truth| truth.scenario.clone()).unwrap_or_default();
+    let tells_a_detector = experiment.scenario.detector.uses_the_spectrum() || !outcome.rivals.is_empty();
+    if tells_a_detector && truth.is_none_or(|truth| truth.live.is_none()) {
+        recorded.impairments = experiment.scenario.impairments.band_of_the_primary();
     }
-    let recorded = truth.map_or(as_told, |truth| truth.scenario.clone());
     outcome.warnings.extend(experiment.futile_impairments(&recorded));
 }

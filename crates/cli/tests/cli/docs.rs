@@ -57,10 +57,14 @@ fn every_sh_block_runs() {
 }
 
 #[test]
-fn the_readme_shows_real_output() {
-    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    let (command, shown) = blocks(&readme, "console")[0].strip_prefix("$ ").unwrap().split_once('\n').unwrap();
-    assert_eq!(String::from_utf8(checkout().shell(command).stdout).unwrap(), shown);
+fn every_console_block_shows_real_output() {
+    let bench = checkout();
+    for page in pages() {
+        for block in blocks(&std::fs::read_to_string(&page).unwrap(), "console") {
+            let (command, shown) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
+            assert_eq!(String::from_utf8(bench.shell(command).stdout).unwrap(), shown, "{}", page.display());
+        }
+    }
 }
 
 #[test]
@@ -69,7 +73,8 @@ fn links_lead_somewhere() {
         for link in
             std::fs::read_to_string(&page).unwrap().split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next())
         {
-            assert!(page.with_file_name("").join(link).exists(), "{link} in {}", page.display());
+            let leads_somewhere = link.starts_with("https://") || page.with_file_name("").join(link).exists();
+            assert!(leads_somewhere, "{link} in {}", page.display());
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::harness::Bench;
 
-const COMMANDS: &str = "run,model,replay,inspect,generate,optimize,sensitivity,sweep,merge,paper,mac,monitor,radio list,\
+const COMMANDS: &str = "run,model,replay,inspect,generate,optimize,compare,sensitivity,sweep,merge,paper,mac,monitor,radio list,\
                         radio probe,radio calibrate,radio measure,radio record";
 
 #[test]

@@ -1,7 +1,7 @@
 use fdsense_engine::captures::{Capture, Detect, Generate, detect, generate, replay};
 use fdsense_engine::protocol::{Mac, mac};
 use fdsense_engine::study::{Axis, Optimize, Sensitivity, Sweep, optimize, sensitivity, sweep};
-use fdsense_engine::{Agreement, Choices, Complex32, Detector, Doubt, ErrorKind, Finding, Seconds, Threshold, emulate};
+use fdsense_engine::{Agreement, Choices, Complex32, Detector, Doubt, Finding, Seconds, Threshold, emulate};
 
 use crate::common::{choices, scenario, settings};
 
@@ -124,10 +124,8 @@ fn what_rests_on_the_law_of_energy_is_refused_and_so_is_a_nan() {
     settings.use_detector(whole(|_, _| f64::NAN));
     assert!(emulate(&scenario(SHORT), &settings).unwrap_err().cause().contains("gave NaN"));
     assert!(replay(&capture, &Choices::default(), &settings).unwrap_err().cause().contains("gave NaN"));
-    assert_eq!(
-        detect(&capture, &Detect::default(), &Choices::default(), &settings).unwrap_err().kind(),
-        ErrorKind::BadInput
-    );
+    let detected = detect(&capture, &Detect::default(), &Choices::default(), &settings);
+    assert!(detected.unwrap_err().cause().contains("gave NaN"));
     for rule in [Threshold::Theory, Threshold::Tracking] {
         settings.threshold = Some(rule);
         assert_eq!(emulate(&scenario(SHORT), &settings).unwrap_err().cure(), "use --threshold calibrated");

@@ -13,6 +13,7 @@ use crate::settings::{self, Settings};
 use crate::survey::ReceiveFilter;
 use fdsense_model::{Conditioning, DetectorChoice, Scenario, Statistic};
 use fdsense_support::{Result, bad_input};
+use std::sync::Arc;
 
 /// For samples at the rate of `scenario`, which have passed `filter`. Any `rivals` get the same windows.
 pub fn detector_for(
@@ -49,20 +50,24 @@ fn build(
             "raise --sensing-time"
         ));
     }
-    let is_conditioned = conditioning != Conditioning::default();
     let detector = match (own, statistic) {
         (Some(own), _) => own,
         (_, Statistic::Energy) => AnyDetector::new(Energy::default()),
-        (_, Statistic::Arrival) => AnyDetector::new(Arrival::new(scenario, is_conditioned)),
+        (_, Statistic::Arrival) => AnyDetector::new(Arrival::new(scenario, 1.0)),
         (_, Statistic::Band) => AnyDetector::new(Band::new(window, &PrimarySpectrum::new(scenario, filter)?)?),
         (_, blind) => AnyDetector::new(Blind::new(blind, window, conditioning.spectrum)),
     };
-    if !is_conditioned {
+    if conditioning == Conditioning::default() {
         return Ok(detector);
     }
     // The others allow for the noise's spectrum by themselves.
     let weighs = conditioning.spectrum && matches!(statistic, Statistic::Energy | Statistic::Arrival);
     let primary = weighs.then(|| PrimarySpectrum::new(scenario, filter)).transpose()?.map(|primary| primary.powers());
     let name = conditioning.before(detector.name());
-    Ok(AnyDetector::new(Conditioned::new(&name, window, conditioning.pulses, primary, detector)))
+    let mut conditioned = Conditioned::new(&name, window, conditioning.pulses, primary, detector);
+    if statistic == Statistic::Arrival {
+        let told = scenario.clone();
+        conditioned.learn_idle_gain(window, Arc::new(move |gain| AnyDetector::new(Arrival::new(&told, gain))));
+    }
+    Ok(AnyDetector::new(conditioned))
 }

@@ -2,9 +2,12 @@
 
 use super::lessons;
 use crate::detector::{AnyDetector, Detector};
-use fdsense_dsp::Complex32;
 use fdsense_dsp::detect::{Exciser, IdleSpectrum, Weigher};
+use fdsense_dsp::{Complex32, energy};
 use std::sync::Arc;
+
+/// Makes a detector anew, for the share of the idle power that the stages pass.
+pub(super) type ForIdleGain = Arc<dyn Fn(f64) -> AnyDetector + Send + Sync>;
 
 #[derive(Clone)]
 pub(super) struct Conditioned {
@@ -13,23 +16,40 @@ pub(super) struct Conditioned {
     rest: Weighted,
 }
 
-/// All that follows the exciser.
+/// All that follows the exciser. The weights learn first, then the gain, and then the detector.
 #[derive(Clone)]
 struct Weighted {
     weights: Weights,
-    detector: AnyDetector,
+    end: End,
 }
 
 #[derive(Clone)]
 enum Weights {
     Off,
-    /// The detector learns after this, from what the weights pass.
-    Learning {
-        idle: IdleSpectrum,
-        primary: Vec<f64>,
-        windows_left: u64,
-    },
+    Learning { idle: IdleSpectrum, primary: Vec<f64>, windows_left: u64 },
     On(Weigher),
+}
+
+#[derive(Clone)]
+struct End {
+    detector: AnyDetector,
+    gain_lesson: Option<GainLesson>,
+}
+
+/// A gain, unlike a floor, is still right when the level has wandered from that of the lessons.
+#[derive(Clone)]
+struct GainLesson {
+    remake: ForIdleGain,
+    windows_left: u64,
+    kept: Energies,
+    /// Of the window that is being taken, which may yet be spoilt.
+    open: Energies,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Energies {
+    taken: f64,
+    passed: f64,
 }
 
 impl Conditioned {
@@ -40,7 +60,15 @@ impl Conditioned {
             primary,
             windows_left: lessons::for_a_spectrum(window),
         });
-        Self { name: name.into(), exciser: excises.then(Exciser::default), rest: Weighted { weights, detector } }
+        let end = End { detector, gain_lesson: None };
+        Self { name: name.into(), exciser: excises.then(Exciser::default), rest: Weighted { weights, end } }
+    }
+
+    /// For a detector that must be told its floor.
+    pub fn learn_idle_gain(&mut self, window: u64, remake: ForIdleGain) {
+        let none = Energies::default();
+        self.rest.end.gain_lesson =
+            Some(GainLesson { remake, windows_left: lessons::for_a_gain(window), kept: none, open: none });
     }
 
     /// Passes on what the stages still hold.
@@ -49,7 +77,7 @@ impl Conditioned {
             exciser.finish(|samples| self.rest.take(samples));
         }
         if let Weights::On(weigher) = &mut self.rest.weights {
-            weigher.take(None, |samples| self.rest.detector.take(samples));
+            weigher.take(None, |samples| self.rest.end.take(samples));
         }
     }
 }
@@ -58,9 +86,36 @@ impl Weighted {
     fn take(&mut self, samples: &[Complex32]) {
         match &mut self.weights {
             _ if samples.is_empty() => {}
-            Weights::Off => self.detector.take(samples),
+            Weights::Off => self.end.take(samples),
             Weights::Learning { idle, .. } => idle.take(samples),
-            Weights::On(weigher) => weigher.take(Some(samples), |samples| self.detector.take(samples)),
+            Weights::On(weigher) => weigher.take(Some(samples), |samples| self.end.take(samples)),
+        }
+    }
+}
+
+impl End {
+    fn begin(&mut self, length: u64) {
+        match &mut self.gain_lesson {
+            Some(lesson) => lesson.open = Energies::default(),
+            None => self.detector.begin(length),
+        }
+    }
+
+    fn take(&mut self, samples: &[Complex32]) {
+        match &mut self.gain_lesson {
+            Some(lesson) => lesson.open.passed += energy(samples),
+            None => self.detector.take(samples),
+        }
+    }
+
+    fn learn(&mut self) {
+        let Some(lesson) = &mut self.gain_lesson else { return self.detector.learn() };
+        lesson.kept.taken += lesson.open.taken;
+        lesson.kept.passed += lesson.open.passed;
+        lesson.windows_left -= 1;
+        if lesson.windows_left == 0 {
+            self.detector = (lesson.remake)((lesson.kept.passed / lesson.kept.taken).max(1e-12));
+            self.gain_lesson = None;
         }
     }
 }
@@ -79,10 +134,13 @@ impl Detector for Conditioned {
             Weights::Learning { idle, .. } => return idle.begin(),
             Weights::On(weigher) => weigher.begin(),
         }
-        self.rest.detector.begin(length);
+        self.rest.end.begin(length);
     }
 
     fn take(&mut self, block: &[Complex32]) {
+        if let Some(lesson) = &mut self.rest.end.gain_lesson {
+            lesson.open.taken += energy(block);
+        }
         match &mut self.exciser {
             Some(exciser) => exciser.take(block, |samples| self.rest.take(samples)),
             None => self.rest.take(block),
@@ -91,18 +149,20 @@ impl Detector for Conditioned {
 
     fn statistic(&mut self) -> f64 {
         self.flush();
-        self.rest.detector.statistic()
+        self.rest.end.detector.statistic()
     }
 
     fn windows_to_learn_from(&self) -> u64 {
-        let own = if let Weights::Learning { windows_left, .. } = self.rest.weights { windows_left } else { 0 };
-        own + self.rest.detector.windows_to_learn_from()
+        let Weighted { weights, end } = &self.rest;
+        let for_weights = if let Weights::Learning { windows_left, .. } = weights { *windows_left } else { 0 };
+        let for_gain = end.gain_lesson.as_ref().map_or(0, |lesson| lesson.windows_left);
+        for_weights + for_gain + end.detector.windows_to_learn_from()
     }
 
     fn learn(&mut self) {
         self.flush();
         let Weights::Learning { idle, primary, windows_left } = &mut self.rest.weights else {
-            return self.rest.detector.learn();
+            return self.rest.end.learn();
         };
         idle.keep();
         *windows_left -= 1;

@@ -9,7 +9,7 @@ pub(super) fn for_a_spectrum(window: u64) -> u64 {
     FRAMES_FOR_A_SPECTRUM.div_ceil(window / frame_length(window) as u64)
 }
 
-/// Its error is then a sixth of one window's, or a quarter where windows are long and scarce.
-pub(super) fn for_a_floor(window: u64) -> u64 {
+/// Fewer where windows are long, and so both scarce and precise.
+pub(super) fn for_a_gain(window: u64) -> u64 {
     if window <= 4096 { 32 } else { 16 }
 }

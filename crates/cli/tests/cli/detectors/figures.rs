@@ -35,10 +35,7 @@ fn conditioning_and_arrival_win_back_what_real_noise_takes() {
 }
 
 fn lowest_snr(bench: &Bench, flags: &str) -> f64 {
-    number(
-        &bench.json(&format!("sensitivity --onset start --target-pd 0.9 --sensing-power off {flags}")),
-        "measured/value",
-    )
+    number(&bench.json(&format!("sensitivity --onset start --target-pd 0.9 {flags}")), "min_pu_snr_db")
 }
 
 #[test]
@@ -55,7 +52,7 @@ fn weights_gain_nothing_from_the_skirts_of_a_filter() {
     let mut samples = white_noise(1 << 22, 0.1 * 1e-3f32.sqrt());
     Band::noise(0.7, StreamKey::new(8, 0, 0)).add(&mut samples, 0.1);
     let bench = bench_with(&samples);
-    let line = "x.cf32 --sample-rate 1.6MHz --sensing-time 0.25ms";
+    let line = "x.cf32 --sample-rate 1.6MHz --sensing-time 0.25ms --sensing-power off";
     let plain = lowest_snr(&bench, line);
     let gain = plain - lowest_snr(&bench, &format!("{line} --condition spectrum"));
     println!("a gain of {gain:.2} dB");
