@@ -3,16 +3,17 @@
 use crate::absolute::resolved;
 use crate::choices::Choices;
 use crate::setup::with_files;
+use fdsense_model::timeline::Throughout;
 use fdsense_model::{Probability, Scenario, Seconds};
 use fdsense_pipeline::inject::Periods;
 use fdsense_pipeline::{Levels, Origin, Settings, levels};
 use fdsense_protocol::{OpenNoise, Rules};
 use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
-use fdsense_study::{OPTIMISED_KEYS, compare, simulate_alone};
-use fdsense_support::{Doubt, Result, Warning};
+use fdsense_study::{OPTIMISED_KEYS, Terms, compare, simulate_alone};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::path::PathBuf;
 
-pub use fdsense_protocol::{Accounting, CarrierSense, Counts, Event, EventKind, Harm, Leaving, Simulated};
+pub use fdsense_protocol::{Accounting, CarrierSense, Counts, Event, EventKind, Harm, Leaving, Listening, Simulated};
 pub use fdsense_study::{Compared, Simulations};
 
 /// The law of the PU's idle and active periods. All but a trace take their means from the scenario.
@@ -30,6 +31,17 @@ pub enum PrimaryPeriods {
     Trace(PathBuf),
 }
 
+/// When the winner listens for the PU.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listen {
+    /// In a sensing stage, as in the paper.
+    #[default]
+    First,
+    /// For as long as it sends, which it does one way and at the sensing power. It falls silent at a CUSUM's alarm.
+    Throughout,
+}
+
 /// What to simulate.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -42,12 +54,21 @@ pub struct Mac {
     pub periods: PrimaryPeriods,
     /// How SUs hear the PU while they contend.
     pub carrier_sense: CarrierSense,
+    /// When the winner listens.
+    pub listen: Listen,
+    /// For [`Listen::Throughout`]: the time of listening to an idle channel for each false alarm.
+    pub false_alarm_interval: Seconds,
+    /// For [`Listen::Throughout`]: the time from an alarm to silence.
+    pub reaction_time: Seconds,
     /// A capture whose idle samples are the receiver's noise. `None` emulates it.
     pub noise: Option<Capture>,
     /// A CSV file for every event.
     pub trace: Option<PathBuf>,
     /// If set, FDC-MAC, the half-duplex MAC and the single-stage MAC each run at their best setting with at most this P_f.
     pub compare_within: Option<Probability>,
+    /// For a comparison: each protocol keeps to this primary overlap, with a data time of its own unless one is chosen.
+    /// The one that listens throughout then takes part.
+    pub max_overlap: Option<Probability>,
 }
 
 impl Default for Mac {
@@ -57,15 +78,43 @@ impl Default for Mac {
             accounting: Accounting::Timeline,
             periods: PrimaryPeriods::Exponential,
             carrier_sense: CarrierSense::Perfect,
+            listen: Listen::First,
+            false_alarm_interval: Seconds(0.1),
+            reaction_time: Seconds(0.0),
             noise: None,
             trace: None,
             compare_within: None,
+            max_overlap: None,
         }
+    }
+}
+
+impl Mac {
+    fn throughout(&self) -> Throughout {
+        Throughout { false_alarm_interval: self.false_alarm_interval, reaction_time: self.reaction_time }
+    }
+
+    fn validate(&self) -> Result<()> {
+        let compares = self.compare_within.is_some();
+        if self.max_overlap.is_some() && !compares {
+            return Err(bad_input!(
+                "a limit on the overlap is for choosing settings, and this run's is given",
+                "add --compare, or find a setting with `fdsense optimize --max-overlap`"
+            ));
+        }
+        if self.listen == Listen::Throughout && compares && self.max_overlap.is_none() {
+            return Err(bad_input!(
+                "with no limit on the harm, the best SU that listens throughout never stops",
+                "add --max-overlap, as in 0.03"
+            ));
+        }
+        self.throughout().validate()
     }
 }
 
 /// `fdsense mac`: simulates the protocol.
 pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulations> {
+    how.validate()?;
     let choices = &resolved(choices, how.noise.as_ref(), settings)?;
     let settings = &with_files(settings);
     let has_real_leakage =
@@ -99,12 +148,23 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
         accounting: how.accounting,
         periods: &periods,
         carrier_sense: how.carrier_sense,
+        throughout: (how.listen == Listen::Throughout).then_some(how.throughout()),
         noise: open_noise.as_ref().map(|open| open as OpenNoise<'_>),
         trace: how.trace.as_deref(),
         inputs: &inputs,
     };
     let mut simulations = match how.compare_within {
-        Some(max_false_alarm) => compare(rules, max_false_alarm, &asked, levels, settings)?,
+        Some(max_false_alarm) => {
+            let Mac { max_overlap, reaction_time, .. } = *how;
+            let frees_data_time = max_overlap.is_some() && !keys.has("data-time");
+            compare(
+                rules,
+                Terms { max_false_alarm, max_overlap, frees_data_time, reaction_time },
+                &asked,
+                levels,
+                settings,
+            )?
+        }
         None => simulate_alone(rules, &asked, levels, settings)?,
     };
     simulations.simulated.warnings.extend(warnings(how, choices, has_real_leakage)?);
@@ -115,6 +175,11 @@ fn warnings(how: &Mac, choices: &Choices, has_real_leakage: bool) -> Result<Vec<
     let mut warnings = choices.warnings()?;
     if matches!(how.periods, PrimaryPeriods::Trace(_)) {
         warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
+    }
+    if how.listen == Listen::Throughout && how.compare_within.is_none() {
+        let for_carrier = (how.carrier_sense == CarrierSense::Perfect).then_some("target-pd");
+        let unused = ["sensing-time", "onset", "mode"].into_iter().chain(for_carrier);
+        warnings.extend(choices.keys.ignored_flags(unused, "for an SU that listens throughout"));
     }
     if how.compare_within.is_some() {
         warnings.extend(choices.keys.ignored_flags(OPTIMISED_KEYS, "since --compare finds the best"));

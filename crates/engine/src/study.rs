@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 
 pub use fdsense_pipeline::survey::{Stability, Steadiness};
 pub use fdsense_study::{
-    Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Limit, LimitAt, Monitor, Optimize, Optimized,
-    Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
+    Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Frontier, Limit, LimitAt, Monitor, Optimize,
+    Optimized, Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
 };
 
 /// Where a study takes its samples from.

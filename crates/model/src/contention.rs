@@ -15,14 +15,27 @@ impl MacTimings {
     }
 }
 
+/// The chances of what one slot holds.
+pub(crate) struct Slots {
+    pub idle: f64,
+    pub success: f64,
+    pub collision: f64,
+}
+
+impl Slots {
+    pub fn new(scenario: &Scenario) -> Self {
+        let users = scenario.users as f64;
+        let p = scenario.access_probability.0;
+        let others_silent = (1.0 - p).powf(users - 1.0);
+        let idle = others_silent * (1.0 - p);
+        let success = users * p * others_silent;
+        Self { idle, success, collision: (1.0 - idle - success).max(0.0) }
+    }
+}
+
 /// T_ove, the mean overhead of one cycle.
 pub fn overhead(scenario: &Scenario) -> Seconds {
-    let users = scenario.users as f64;
-    let p = scenario.access_probability.0;
     let timings = &scenario.timings;
-    let others_silent = (1.0 - p).powf(users - 1.0);
-    let idle = others_silent * (1.0 - p);
-    let success = users * p * others_silent;
-    let collision = (1.0 - idle - success).max(0.0);
+    let Slots { idle, success, collision } = Slots::new(scenario);
     Seconds((idle * timings.slot.0 + collision * timings.collision().0) / success + timings.reservation().0)
 }

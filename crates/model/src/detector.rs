@@ -52,6 +52,22 @@ impl EnergyLaw {
         Self { idle_samples, ..self }
     }
 
+    /// The same detector, for a PU that comes within the window whatever its threshold was set for.
+    pub(crate) fn for_arrivals(&self) -> Self {
+        Self { onset: Onset::Within, ..self.clone() }
+    }
+
+    /// P_d to within about 0.01, and quickly, for a PU that is on for the share `busy` of the window.
+    pub(crate) fn rough_detection(&self, threshold: Power, busy: f64) -> f64 {
+        let x = threshold.0 / self.floor;
+        let n = self.samples;
+        let busy_samples = (n * busy + 0.5).clamp(1.0, n);
+        match self.law {
+            Law::Gaussian => self.gaussian_tail(x, 1.0 - busy),
+            Law::Exact => saddle_point_tail(n - busy_samples, busy_samples, self.gamma, n * x),
+        }
+    }
+
     pub fn false_alarm(&self, threshold: Power) -> Probability {
         let x = threshold.0 / self.floor;
         Probability(match self.law {

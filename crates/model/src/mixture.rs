@@ -85,7 +85,7 @@ impl MixedLaw {
         self
     }
 
-    fn mean(&self, threshold: Power, of: impl Fn(&EnergyLaw, Power) -> f64) -> f64 {
+    pub(crate) fn mean(&self, threshold: Power, of: impl Fn(&EnergyLaw, Power) -> f64) -> f64 {
         self.parts.iter().map(|part| part.weight * of(&part.law, Power(threshold.0 * part.threshold_factor))).sum()
     }
 

@@ -131,6 +131,12 @@ pub fn number(text: &str) -> Result<f64> {
         let ratio = Decibels(written.times_ten_to(0)?).to_power().0;
         return Err(bad_input!("`{text}` is not a plain number", "write the ratio itself, which is {ratio:.3e}"));
     }
+    if written.unit.ends_with("hz") {
+        return Err(bad_input!(
+            "`{text}` is not a plain number",
+            "write a frequency as a share of the sample rate, as in 0.1"
+        ));
+    }
     written.in_units(&[("", 0), ("%", -2)]).ok_or_else(|| written.wrong_unit(text, "a plain number", &[""]))?
 }
 

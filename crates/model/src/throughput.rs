@@ -1,42 +1,7 @@
 //! Tan and Le's throughput (the paper's appendix B), from the defining integrals.
 
 use crate::detector::{EnergyLaw, arrival_law};
-use crate::mixture::MixedLaw;
 use crate::{Mode, Power, Probability, Scenario, Seconds, TruncatedExponential, contention};
-
-/// What theory expects of a scenario.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Prediction {
-    /// P_f, the chance of "busy" on an idle channel.
-    #[serde(rename = "pf")]
-    pub false_alarm: Probability,
-    /// P_d, the chance of "busy" when the PU arrives.
-    #[serde(rename = "pd")]
-    pub detection: Probability,
-    /// NT, in bit/s/Hz.
-    pub throughput: f64,
-    /// ε, the threshold that meets the target P_d.
-    pub threshold: Power,
-}
-
-/// Evaluates a scenario that has passed validation.
-pub fn predict(scenario: &Scenario) -> Prediction {
-    let sensing = Sensing::at_target(scenario);
-    let Sensing { false_alarm, threshold, .. } = sensing;
-    let detection = EnergyLaw::new(scenario).detection(threshold);
-    Prediction { false_alarm, detection, throughput: sensing.throughput(scenario), threshold }
-}
-
-/// The same, for a detector that follows `law`.
-pub fn predict_under(scenario: &Scenario, law: &MixedLaw) -> Prediction {
-    let model = Throughput::new(scenario);
-    let threshold = law.threshold(scenario.target_pd);
-    let false_alarm = law.false_alarm(threshold);
-    let weighted_detection = model.mean_weight * law.mean_detection(threshold, model.weighted_arrival);
-    let throughput = model.at(false_alarm.0, weighted_detection);
-    Prediction { false_alarm, detection: law.detection(threshold), throughput, threshold }
-}
 
 /// What the detector contributes to the throughput. It does not depend on T or on contention.
 pub(crate) struct Sensing {
@@ -104,8 +69,8 @@ pub struct Throughput {
     /// T_S/τ_ac.
     persistence: f64,
     /// The mean of [`Throughput::weight`] over all arrivals.
-    mean_weight: f64,
-    weighted_arrival: TruncatedExponential,
+    pub(crate) mean_weight: f64,
+    pub(crate) weighted_arrival: TruncatedExponential,
 }
 
 impl Throughput {

@@ -9,7 +9,7 @@ use crate::settings::{self, Settings, Threshold};
 use crate::tally::{Measured, Rival, Rivals, Tally};
 use crate::threshold::{Rule, Tracker};
 use fdsense_model::mixture::{MixedLaw, TrackingError};
-use fdsense_model::throughput::predict_under;
+use fdsense_model::predict_under;
 use fdsense_model::{DetectorChoice, Estimate, Prediction, Scenario, caveats, other_detector, predict};
 use fdsense_support::{Doubt, Result, Warning};
 

@@ -2,10 +2,10 @@
 
 use crate::levels::{self, Levels, StatedFloor};
 use crate::schedule::Schedule;
-use crate::settings::Origin;
+use crate::settings::{self, Origin, Settings};
 use crate::survey::ReceiveFilter;
 use fdsense_model::{Scenario, ignored, keys};
-use fdsense_support::Warning;
+use fdsense_support::{Result, Warning, bad_input};
 
 /// Which signals are in the samples already.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +41,19 @@ impl Experiment {
     /// Whether arrivals are made of idle and busy samples from different places.
     pub(crate) fn joins_windows(&self) -> bool {
         self.schedule.is_none() && self.origins.primary == Origin::Real
+    }
+
+    /// A radio sends a white PU. A detector that was told of another would look for it in the wrong place.
+    pub(crate) fn require_true_band(&self, settings: &Settings) -> Result<()> {
+        let is_sent = self.schedule.is_some() && self.origins.primary == Origin::Real;
+        let is_told = self.scenario.detector.uses_the_spectrum() || settings::compares(settings);
+        if is_sent && is_told && self.scenario.impairments.pu_bandwidth < 1.0 {
+            return Err(bad_input!(
+                "the PU that the radio sends fills the band, and the detector would be told that it does not",
+                "leave out --pu-bandwidth and --pu-offset, or inject the PU"
+            ));
+        }
+        Ok(())
     }
 
     /// Warns of impairments that ask more of a real signal than it has in `recorded`.

@@ -5,7 +5,7 @@ use crate::experiment::Experiment;
 use crate::levels::Seen;
 use crate::outcome::{Outcome, RealSamples};
 use crate::settings::{Floor, Origin, Settings, Threshold};
-use crate::stream::RealStream;
+use crate::stream::{RealStream, StreamCounts};
 use crate::survey::{Course, Spread};
 use crate::tally::{Rivals, Tally};
 use crate::warnings::{bursts_warning, drift_warning, moved_warning, spread_warning};
@@ -19,6 +19,7 @@ const STEPS_BETWEEN_REPORTS: u64 = 256;
 const SLICES: usize = 16;
 
 pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &Settings) -> Result<Outcome> {
+    experiment.require_true_band(settings)?;
     let mut pipeline = Pipeline::new(experiment, stream, settings)?;
     let mut scores = Scores::new(experiment, &mut pipeline, settings);
     loop {
@@ -95,7 +96,7 @@ impl<'a> Scores<'a> {
         let Pipeline { mut expectation, windows, filter, causes, mut warnings, .. } = pipeline;
         if !self.tally.has_enough() {
             self.settings.stop.check()?;
-            return Err(self.too_short(experiment, &expectation));
+            return Err(self.too_short(experiment, &expectation, stream.counts(0)));
         }
         let is_floor_own = self.settings.floor == Floor::Own;
         if experiment.schedule.is_some() && (experiment.origins.leakage == Origin::Real || !is_floor_own) {
@@ -160,7 +161,7 @@ impl<'a> Scores<'a> {
         outcome.warnings.extend(as_noise.and_then(|with| with.warning(without, outcome.confidence)));
     }
 
-    fn too_short(&self, experiment: &Experiment, expectation: &Expectation) -> Error {
+    fn too_short(&self, experiment: &Experiment, expectation: &Expectation, counts: StreamCounts) -> Error {
         let trials = self.settings.trials;
         let fewest = expectation.rule.fewest_windows();
         if trials < fewest {
@@ -169,6 +170,13 @@ impl<'a> Scores<'a> {
         let idle = self.tally.seen(Role::Idle);
         let arrival = self.tally.seen(Role::Arrival);
         let length = expectation.modelled.samples_per_window();
+        if bursts_warning(counts).is_some() {
+            let samples = counts.samples;
+            return bad_input!(
+                "over half of the samples were left out as bursts, and too few windows fit between them",
+                "if they are pulses of noise, pass --idle 0..{samples}; otherwise use a shorter --sensing-time"
+            );
+        }
         let (what, cure) = match experiment.schedule {
             Some(_) => ("run", "measure with a longer --duration"),
             None => ("capture", "use a longer capture"),

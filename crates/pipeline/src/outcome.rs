@@ -6,7 +6,7 @@ use crate::settings::{Origin, Threshold};
 use crate::stream::{Channel, Overview, StreamCounts};
 use crate::tally::{Measured, Rival};
 use crate::windows::Observation;
-use fdsense_model::{Decibels, Power, Prediction, Scenario};
+use fdsense_model::{Decibels, Estimate, Power, Prediction, Scenario};
 use fdsense_support::{Doubt, Finding, Warning};
 
 /// A measurement beside its prediction.
@@ -50,6 +50,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The share of the PU's active time in which an SU would send, at the measured P_f and P_d.
+    pub fn primary_overlap(&self) -> Estimate {
+        self.measured.primary_overlap(&self.scenario)
+    }
+
     /// False if P_f or P_d is too far from its prediction. Chance alone does that less than once in 10,000 runs.
     ///
     /// It is also true where nothing could be judged. [`Outcome::agreement`] tells which.

@@ -204,6 +204,10 @@ pub(crate) fn own_detector(settings: &Settings) -> Option<AnyDetector> {
     settings.detector.as_ref().map(|detector| detector.0.clone())
 }
 
+pub fn without_own_detector(settings: &Settings) -> Settings {
+    Settings { detector: None, ..settings.clone() }
+}
+
 pub fn own_name(settings: &Settings) -> Option<String> {
     settings.detector.as_ref().map(|detector| detector.name().to_owned())
 }

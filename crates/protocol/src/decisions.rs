@@ -13,15 +13,12 @@ pub(crate) struct Decision {
 
 impl Decision {
     pub fn new(statistic: f64, threshold: Estimate) -> Self {
-        let is_busy = statistic > threshold.value;
-        let shift_at = |end: f64| f64::from(statistic > end) - f64::from(is_busy);
-        Self { is_busy, shift: Ends { low: shift_at(threshold.low), high: shift_at(threshold.high) } }
+        Self::of(statistic > threshold.value, Ends { low: statistic > threshold.low, high: statistic > threshold.high })
     }
 
-    /// Adds to `sum` what each end would change, where "busy" in place of "free" is worth `worth`.
-    pub fn shift_into(&self, sum: &mut Ends<f64>, worth: f64) {
-        sum.low += self.shift.low * worth;
-        sum.high += self.shift.high * worth;
+    pub fn of(is_busy: bool, at_ends: Ends<bool>) -> Self {
+        let shift_to = |is_busy_there: bool| f64::from(is_busy_there) - f64::from(is_busy);
+        Self { is_busy, shift: Ends { low: shift_to(at_ends.low), high: shift_to(at_ends.high) } }
     }
 }
 
@@ -40,7 +37,8 @@ pub(crate) struct Decisions {
 impl Decisions {
     pub fn push(&mut self, decision: Decision) {
         self.busy.push(f64::from(decision.is_busy), 1.0);
-        decision.shift_into(&mut self.shift, 1.0);
+        self.shift.low += decision.shift.low;
+        self.shift.high += decision.shift.high;
     }
 
     pub fn rate(&self, are_independent: bool, confidence: f64) -> Rate {

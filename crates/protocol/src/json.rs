@@ -28,11 +28,25 @@ fn of_simulated(simulated: &Simulated) -> ResultJson {
 }
 
 /// What differs from one protocol to another.
-pub fn findings(Simulated { scenario, predicted, measured, harm, counts, .. }: &Simulated) -> Value {
+pub fn findings(Simulated { scenario, predicted, measured, harm, counts, listening, .. }: &Simulated) -> Value {
     let mut measured = json!(measured);
     measured["primary_overlap"] = json!(harm.overlap);
     measured["past_evacuation"] = json!(harm.past_evacuation);
+    if let Some(listening) = listening {
+        measured["time_between_false_alarms_s"] = json!(listening.time_between_false_alarms);
+        measured["delay_to_detection_s"] = json!(listening.delay_to_detection);
+    }
+    let listen = listening.map(|listening| {
+        json!({
+            "false_alarm_interval_s": listening.false_alarm_interval,
+            "reaction_time_s": listening.reaction_time,
+            "false_alarms": listening.false_alarms,
+            "detections": listening.detections,
+        })
+    });
     json!({
+        "listen": if listening.is_some() { "throughout" } else { "first" },
+        "listening": listen,
         "scenario": keys::to_json(scenario),
         "predicted": predicted,
         "measured": measured,

@@ -1,6 +1,7 @@
 //! How a simulation is run.
 
-use fdsense_model::{Scenario, Seconds};
+use fdsense_model::timeline::Throughout;
+use fdsense_model::{Scenario, Seconds, Statistic};
 use fdsense_pipeline::inject::Periods;
 use fdsense_pipeline::{Levels, Origin, RecordedNoise, Settings, Threshold, settings};
 use fdsense_support::{Result, bad_input};
@@ -40,6 +41,8 @@ pub struct Rules<'a> {
     pub accounting: Accounting,
     pub periods: &'a Periods,
     pub carrier_sense: CarrierSense,
+    /// `None` listens first, as the paper does.
+    pub throughout: Option<Throughout>,
     /// `None` emulates the noise.
     pub noise: Option<OpenNoise<'a>>,
     /// A CSV file for the events.
@@ -67,6 +70,10 @@ impl Rules<'_> {
                 "lengthen its periods"
             ));
         }
+        if let Some(how) = self.throughout {
+            how.validate()?;
+            self.validate_throughout(scenario, settings)?;
+        }
         if settings.threshold == Some(Threshold::Tracking) {
             return Err(bad_input!(
                 "in the protocol no window is known to be idle, so the floor cannot be tracked",
@@ -85,5 +92,38 @@ impl Rules<'_> {
             ));
         }
         Ok(())
+    }
+
+    fn validate_throughout(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
+        if self.accounting == Accounting::Paper {
+            return Err(bad_input!("the paper has no formula for listening throughout", "use --accounting timeline"));
+        }
+        if scenario.sensing_power.is_none() {
+            return Err(bad_input!(
+                "an SU that listens throughout sends only at the sensing power, and that is off",
+                "pass --sensing-power, as high as --max-power"
+            ));
+        }
+        // The CUSUM is the sequential form of `arrival`, and adds up energy.
+        let statistic = scenario.detector.statistic;
+        let is_like_cusum = matches!(statistic, Statistic::Energy | Statistic::Arrival);
+        if let Some(name) = settings::own_name(settings).or((!is_like_cusum).then(|| statistic.word().to_owned())) {
+            return Err(bad_input!(
+                "`{name}` decides once for a whole window, and an SU that listens throughout runs a CUSUM",
+                "leave out --detector; --condition still applies"
+            ));
+        }
+        if settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated) {
+            return Err(bad_input!(
+                "the CUSUM's threshold is always calibrated, and it follows the floor by itself",
+                "leave out --threshold"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether the model of the timeline has the same PU and the same contention.
+    pub(crate) fn are_modelled(&self) -> bool {
+        self.carrier_sense == CarrierSense::Perfect && matches!(self.periods, Periods::Exponential)
     }
 }

@@ -3,7 +3,7 @@
 use crate::rules::{Accounting, CarrierSense, Rules};
 use crate::simulated::Simulated;
 use crate::simulation::Simulation;
-use fdsense_model::Scenario;
+use fdsense_model::{Scenario, Statistic};
 use fdsense_pipeline::inject::Periods;
 use fdsense_pipeline::{BurstsAsNoise, Levels, Origin, RecordedNoise, Settings, levels};
 use fdsense_support::{Doubt, Result, Warning, output};
@@ -16,6 +16,12 @@ const SPARE_NOISE: f64 = 4.0;
 
 pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Simulated> {
     rules.validate(asked, settings)?;
+    let asked = &asked.with(|asked| {
+        if rules.throughout.is_some() {
+            asked.sensing_time = asked.data_time;
+            asked.detector.statistic = Statistic::Energy;
+        }
+    });
     let scenario = levels::modelled(asked, &levels);
     scenario.validate()?;
     let most_windows = rules.duration.0 / scenario.data_time.0;

@@ -3,6 +3,7 @@
 use crate::harm::Harm;
 use crate::log::Event;
 use crate::rules::Accounting;
+use crate::throughout::Listening;
 use fdsense_model::{Power, Prediction, Scenario, Seconds};
 use fdsense_pipeline::stream::StreamCounts;
 use fdsense_pipeline::tally::Measured;
@@ -21,9 +22,13 @@ pub struct Simulated {
     pub accounting: Accounting,
     /// The detector's name, unless it is the energy detector.
     pub other_detector: Option<String>,
-    /// What the formula expects.
+    /// Set where the SU listened throughout.
+    pub listening: Option<Listening>,
+    /// Whether the model of the timeline describes this run: its PU, its carrier sensing, its detector and its signals.
+    pub is_modelled: bool,
+    /// What theory expects.
     pub predicted: Prediction,
-    /// The sensing stage's threshold.
+    /// The sensing stage's threshold, or the CUSUM's as a log likelihood ratio.
     pub threshold: Power,
     /// What the events gave.
     pub measured: Measured,

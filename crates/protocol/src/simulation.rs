@@ -1,21 +1,24 @@
 //! The cycles of the protocol, on a timeline or one by one.
 
+use crate::conduct::{Sending, Trial};
 use crate::contention::Contention;
-use crate::decisions::{Decision, Decisions, from_threshold};
+use crate::decisions::{Decisions, from_threshold};
+use crate::first;
 use crate::harm::Primary;
 use crate::link::Links;
 use crate::listener::Listener;
 use crate::log::{EventKind, Log};
 use crate::rules::{Accounting, CarrierSense, Rules};
 use crate::simulated::{Counts, Simulated};
+use crate::throughout::Sentry;
 use fdsense_dsp::Uniform;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{DetectorChoice, Estimate, Onset, Power, Scenario, Seconds};
 use fdsense_pipeline::inject::{Activity, Placing};
 use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
 use fdsense_pipeline::threshold::is_ideal;
-use fdsense_pipeline::{Checked, Levels, RecordedNoise, Settings, Signal, agreement, levels, settings};
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use fdsense_pipeline::{Checked, Expectation, Levels, RecordedNoise, Settings, Signal, agreement, levels, settings};
+use fdsense_support::{Doubt, Finding, Result, Warning, bad_input};
 use std::ops::Range;
 
 /// Keeps the random streams of carrier sensing apart from those of the sensing stage.
@@ -23,8 +26,19 @@ const CARRIER_SENSE_NUMBERS: u64 = 1 << 56;
 const CYCLES_IN_EXCERPT: f64 = 8.0;
 /// A drifting gain is met at this many places in its period, or more.
 const FEWEST_DWELLS: f64 = 256.0;
-/// The share of recorded noise that is kept for a simulation that is behind its pace at the end.
-const SLACK: f64 = 0.01;
+
+/// How the winner hears the PU in its data phase.
+enum Listens {
+    First(Box<Listener>),
+    Throughout(Box<Sentry>),
+}
+
+/// What a data phase comes to.
+#[derive(Clone, Copy)]
+struct Yield {
+    bits: f64,
+    overlap: f64,
+}
 
 pub(crate) struct Simulation<'a> {
     rules: Rules<'a>,
@@ -32,7 +46,7 @@ pub(crate) struct Simulation<'a> {
     settings: &'a Settings,
     noise: Option<&'a mut RecordedNoise>,
     links: Links,
-    listener: Listener,
+    listens: Listens,
     carrier_listener: Option<Listener>,
     contention: Contention,
     primary: Primary,
@@ -89,7 +103,13 @@ impl<'a> Simulation<'a> {
             CarrierSense::Perfect => None,
             CarrierSense::Energy => Some(listener_for(&carrier_sensing(asked), CARRIER_SENSE_NUMBERS)?),
         };
-        let listener = listener_for(asked, 0)?;
+        let listens = match rules.throughout {
+            None => Listens::First(Box::new(listener_for(asked, 0)?)),
+            Some(how) => {
+                let sentry = Sentry::new(asked, levels, how, rules.duration, settings, noise.as_deref_mut())?;
+                Listens::Throughout(Box::new(sentry))
+            }
+        };
         if let Some(noise) = &mut noise {
             noise.rewind()?;
         }
@@ -97,7 +117,7 @@ impl<'a> Simulation<'a> {
         Ok(Self {
             links: Links::new(&scenario),
             carrier_listener,
-            listener,
+            listens,
             contention: Contention::new(&scenario, settings.seed),
             primary: Primary::new(activity, scenario.evacuation_time),
             log: Log::create(rules.trace, settings::existing(settings))?,
@@ -171,7 +191,7 @@ impl<'a> Simulation<'a> {
             {
                 let listening = start..start + timings.difs.0.max(timings.slot.0);
                 let active = self.primary.active_in(&listening, &mut self.log);
-                let Some(statistic) = listener.listen(start, &active, self.noise.as_deref_mut())? else {
+                let Some(statistic) = listener.receiver.listen(start, &active, self.noise.as_deref_mut())? else {
                     return Ok(None);
                 };
                 given_up = (statistic > listener.threshold.value).then_some(listening.end);
@@ -218,58 +238,67 @@ impl<'a> Simulation<'a> {
         self.data_phase(user, &Vec::from_iter((arrival < end).then_some(arrival..end)))
     }
 
-    /// Senses, decides and sends, from now until T later. The PU is on during `active`.
+    /// Listens and sends, from now until T later. The PU is on during `active`. `None` when the noise has run out.
     fn data_phase(&mut self, user: usize, active: &[Range<f64>]) -> Result<Option<f64>> {
-        let sensing = self.now..self.now + self.scenario.sensing_time.0;
-        let transmission = sensing.end..self.now + self.scenario.data_time.0;
-        let Some(decision) = self.sense(&sensing, active)? else { return Ok(None) };
+        let start = self.now;
+        let noise = self.noise.as_deref_mut();
+        let conduct = match &mut self.listens {
+            Listens::First(listener) => first::conduct(listener, &self.rules, start, active, noise)?,
+            Listens::Throughout(sentry) => sentry.conduct(start, active, noise)?,
+        };
+        let Some(conduct) = conduct else { return Ok(None) };
+        match conduct.trial {
+            Some(Trial::Idle(decision)) => self.in_idle_windows.push(decision),
+            Some(Trial::Arrival(decision)) => self.on_arrivals.push(decision),
+            None => {}
+        }
 
-        let while_sensing = self.links.sensing.bits(&sensing, overlap(&sensing, active));
-        let if_free = self.links.transmission.bits(&transmission, overlap(&transmission, active));
-        decision.shift_into(&mut self.bit_shifts, -if_free);
-        decision.shift_into(&mut self.overlap_shifts, -overlap(&transmission, active));
+        let Yield { bits, overlap } = self.yield_of(conduct.sending, active);
+        let low = self.yield_of(conduct.at_ends.low, active);
+        let high = self.yield_of(conduct.at_ends.high, active);
+        self.bit_shifts.low += low.bits - bits;
+        self.bit_shifts.high += high.bits - bits;
+        self.overlap_shifts.low += low.overlap - overlap;
+        self.overlap_shifts.high += high.overlap - overlap;
+
+        let Sending { sensing_end, goes_on } = conduct.sending;
+        let end = start + self.scenario.data_time.0;
         if self.scenario.sensing_power.is_some() {
-            self.primary.suffer(&sensing);
+            self.primary.suffer(&(start..sensing_end));
         }
-        if !decision.is_busy {
-            self.primary.suffer(&transmission);
+        if goes_on {
+            self.primary.suffer(&(sensing_end..end));
         }
-
-        let second_stage = if decision.is_busy { EventKind::Silence } else { EventKind::Transmission };
-        self.log.note(EventKind::Sensing, sensing.start, sensing.end, Some(user))?;
-        self.now = self.log.note(second_stage, transmission.start, transmission.end, Some(user))?;
-        let bits = while_sensing + if decision.is_busy { 0.0 } else { if_free };
+        let second_stage = if goes_on { EventKind::Transmission } else { EventKind::Silence };
+        self.log.note(EventKind::Sensing, start, sensing_end, Some(user))?;
+        self.now = self.log.note(second_stage, sensing_end, end, Some(user))?;
         self.bits_by_user[user] += bits;
         self.counts.cycles += 1;
         Ok(Some(bits))
     }
 
-    /// `None` when the noise has run out.
-    fn sense(&mut self, stage: &Range<f64>, active: &[Range<f64>]) -> Result<Option<Decision>> {
-        self.keep_pace_in_the_noise()?;
-        let mut heard: Vec<Range<f64>> = active.iter().filter(|on| on.start < stage.end).cloned().collect();
-        let arrives_and_stays = matches!(&heard[..], [on] if on.start > stage.start && on.end >= stage.end);
-        if arrives_and_stays && self.scenario.onset == Onset::Start && self.rules.accounting == Accounting::Paper {
-            heard[0].start = stage.start;
+    /// Of a data phase that starts now.
+    fn yield_of(&self, Sending { sensing_end, goes_on }: Sending, active: &[Range<f64>]) -> Yield {
+        let sensing = self.now..sensing_end;
+        let transmission = sensing_end..if goes_on { self.now + self.scenario.data_time.0 } else { sensing_end };
+        let while_sensing = overlap(&sensing, active);
+        let afterwards = overlap(&transmission, active);
+        Yield {
+            bits: self.links.sensing.bits(&sensing, while_sensing)
+                + self.links.transmission.bits(&transmission, afterwards),
+            overlap: while_sensing + afterwards,
         }
-        let Some(statistic) = self.listener.listen(stage.start, &heard, self.noise.as_deref_mut())? else {
-            return Ok(None);
-        };
-        let decision = Decision::new(statistic, self.listener.threshold);
-        if heard.is_empty() {
-            self.in_idle_windows.push(decision);
-        } else if arrives_and_stays {
-            self.on_arrivals.push(decision);
-        }
-        Ok(Some(decision))
     }
 
-    /// Spreads the simulation over all of the recorded noise, as the threshold's windows are.
-    fn keep_pace_in_the_noise(&mut self) -> Result<()> {
-        let Some(noise) = &mut self.noise else { return Ok(()) };
-        let length = self.listener.length;
-        let slots = ((1.0 - SLACK) * (noise.length / length) as f64 - 8.0).max(0.0);
-        noise.skip_to((slots * (self.now / self.rules.duration.0).min(1.0)) as u64 * length)
+    fn expectation(&self) -> &Expectation {
+        match &self.listens {
+            Listens::First(listener) => &listener.expectation,
+            Listens::Throughout(sentry) => &sentry.expectation,
+        }
+    }
+
+    fn is_noise_ideal(&self) -> bool {
+        self.noise.is_none() && is_ideal(&self.scenario)
     }
 
     fn throughput_at(&self, confidence: f64) -> Result<Estimate> {
@@ -289,12 +318,19 @@ impl<'a> Simulation<'a> {
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = self.listener.expectation.caveats.clone();
-        warnings.extend(self.listener.warning.clone());
-        // With `--onset start` the threshold is for a PU that fills the window, which a timeline does not give.
-        if self.scenario.onset == Onset::Within || self.rules.accounting == Accounting::Paper {
-            let detection = self.on_arrivals.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate;
-            warnings.extend(self.listener.expectation.missed_target(detection));
+        let mut warnings = self.expectation().caveats.clone();
+        match &self.listens {
+            Listens::Throughout(sentry) => {
+                warnings.extend(sentry.warnings(self.is_noise_ideal(), self.settings.confidence))
+            }
+            Listens::First(listener) => {
+                warnings.extend(listener.warning.clone());
+                // With `--onset start` the threshold is for a PU that fills the window, which a timeline does not give.
+                if self.scenario.onset == Onset::Within || self.rules.accounting == Accounting::Paper {
+                    let detection = self.on_arrivals.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate;
+                    warnings.extend(listener.expectation.missed_target(detection));
+                }
+            }
         }
         if self.noise_ran_out {
             let elapsed = self.counts.simulated_s;
@@ -309,8 +345,13 @@ impl<'a> Simulation<'a> {
 
     fn result(self) -> Result<Simulated> {
         let confidence = self.settings.confidence;
-        let expectation = &self.listener.expectation;
-        let are_independent = self.noise.is_none() && is_ideal(&self.scenario);
+        let expectation = self.expectation();
+        let (threshold, listening) = match &self.listens {
+            Listens::First(listener) => (listener.threshold, None),
+            Listens::Throughout(sentry) => (sentry.threshold, Some(sentry.listening(confidence))),
+        };
+        // A floor that is followed ties each decision to those before it.
+        let are_independent = self.is_noise_ideal() && listening.is_none();
         let false_alarm = self.in_idle_windows.rate(are_independent, confidence);
         let measured = tally::measured(
             false_alarm,
@@ -324,7 +365,11 @@ impl<'a> Simulation<'a> {
             accounting: self.rules.accounting,
             other_detector: settings::other_detector(&expectation.modelled, self.settings),
             predicted: expectation.predicted,
-            threshold: Power(self.listener.threshold.value),
+            threshold: Power(threshold.value),
+            listening,
+            is_modelled: self.rules.are_modelled()
+                && self.noise.is_none()
+                && !expectation.caveats.iter().any(|caveat| caveat.doubt.undermines(Finding::Prediction)),
             measured,
             agreement: agreement(&[checked], &expectation.caveats),
             harm: self.primary.harm(self.overlap_shifts, confidence),

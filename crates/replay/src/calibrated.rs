@@ -18,6 +18,8 @@ const MOST_WINDOWS: u64 = 1 << 17;
 const FEWEST_ABOVE: f64 = 5.0;
 /// Noise alone seldom puts so many windows in a row in its own top tenth. A weak signal does.
 const PERSISTENT_RUN: usize = 6;
+/// An exponential tail, such as that of `arrival`, has 1%.
+const MOST_OUTLIERS: f64 = 0.03;
 
 pub(crate) struct Calibrated {
     /// It has learnt what it wants.
@@ -72,6 +74,7 @@ pub(crate) fn calibrate(
     let mut warnings = Vec::from_iter(drop_persistent_runs(&mut idle));
     require_enough(idle.len(), FEWEST_WINDOWS)?;
     idle.sort_unstable_by(f64::total_cmp);
+    warnings.extend(outliers_warning(&idle).filter(|_| warnings.is_empty()));
     let (threshold, false_alarm) = match target_pf {
         Some(target) => for_false_alarm(&idle, target.0, settings.confidence, &mut warnings),
         None => for_detection(&idle, &references, scenario.target_pd, settings.confidence)?,
@@ -126,6 +129,19 @@ fn drop_persistent_runs(statistics: &mut Vec<f64>) -> Option<Warning> {
         100.0 * share
     );
     (share > 0.01).then(|| Warning::new(Doubt::WeakBursts, message))
+}
+
+/// Short bursts cannot be told from a noise with a heavy tail, and the threshold rises over both.
+fn outliers_warning(sorted: &[f64]) -> Option<Warning> {
+    let [lower, upper] = [1, 3].map(|quarters| sorted[quarters * sorted.len() / 4]);
+    let outliers = sorted.len() - sorted.partition_point(|&statistic| statistic <= upper + 3.0 * (upper - lower));
+    let share = outliers as f64 / sorted.len() as f64;
+    let message = format!(
+        "{:.0}% of the windows that set the threshold stand far above the rest, and count as noise. If they are signals, \
+         they are missed, and the occupancy only repeats the expected P_f; pass --noise-from or --idle",
+        100.0 * share
+    );
+    (outliers >= 5 && share > MOST_OUTLIERS).then(|| Warning::new(Doubt::WeakBursts, message))
 }
 
 fn for_false_alarm(sorted: &[f64], target: f64, confidence: f64, warnings: &mut Vec<Warning>) -> (f64, Estimate) {

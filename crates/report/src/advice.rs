@@ -1,7 +1,6 @@
 //! What would lower P_f, by the model. Each lever is one that the user can pull, and that costs the PU little.
 
 use fdsense_engine::{Origin, Outcome};
-use fdsense_model::timeline::primary_overlap;
 use fdsense_model::{Decibels, Prediction, Scenario, Seconds, predict};
 
 /// Above this P_f, the verdict says what would help.
@@ -67,9 +66,9 @@ impl<'a> Guide<'a> {
         changed.validate().ok()?;
         let now = predict(self.scenario);
         let then = predict(changed);
-        let overlap = primary_overlap(changed, &then);
+        let overlap = then.primary_overlap;
         let helps = then.false_alarm.0 < now.false_alarm.0 - LEAST_GAIN;
-        let is_harmless = overlap <= MOST_HARM * primary_overlap(self.scenario, &now);
+        let is_harmless = overlap <= MOST_HARM * now.primary_overlap;
         (helps && is_harmless).then(|| {
             let rate = false_alarm_text(&then);
             format!("{rate} with {flag} ({:.2} bit/s/Hz, and {:.1}% primary overlap)", then.throughput, 100.0 * overlap)

@@ -3,7 +3,7 @@
 use crate::document::{Document, file_names, number, range};
 use crate::levels::{add_noise_figure, dbfs};
 use crate::measurement::{self, add_channel};
-use fdsense_engine::captures::{CaptureInfo, Detections, Generated, Inspection, Known, Noise, Replayed};
+use fdsense_engine::captures::{CaptureInfo, Cause, Detections, Generated, Inspection, Known, Noise, Replayed};
 use fdsense_engine::{Decibels, Hertz, Power, StreamCounts};
 
 pub fn replayed(replayed: &Replayed) -> Document {
@@ -51,9 +51,16 @@ pub fn inspection(inspection: &Inspection) -> Document {
             let found = cause.describe(capture.sample_rate.map(|known| known.value));
             document.fact("noise has", format!("{found}; try {}", cause.cure()));
         }
+        let has_spurs = inspection.causes.iter().any(|cause| matches!(cause, Cause::Spurs { .. }));
         document.verdict = match white {
+            true if !inspection.causes.is_empty() => {
+                "The floor's energy spreads as white noise's does, but it is not white."
+            }
             true => "The floor behaves like white Gaussian noise, so theory's threshold should hold.",
             false if *spread > 1.0 => "The floor varies more than white Gaussian noise: calibrate the threshold.",
+            false if has_spurs => {
+                "The floor varies less than noise does, since its spurs are steady: calibrate the threshold."
+            }
             false => "The floor varies less than noise does, so it is probably a signal that never stops.",
         }
         .to_owned();

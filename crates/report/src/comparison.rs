@@ -3,6 +3,7 @@
 use crate::document::{Document, Table, interval_name, number, range};
 use crate::levels::{add_levels, add_samples};
 use crate::measurement::scenario_document;
+use crate::verdict::overlap_text;
 use fdsense_engine::Finding;
 use fdsense_engine::study::{Comparison, Contender};
 
@@ -48,10 +49,19 @@ pub fn document(comparison: &Comparison) -> Document {
 fn verdict(comparison: &Comparison) -> String {
     let detectors = &comparison.detectors;
     let false_alarm = |contender: &Contender| number(contender.measured.false_alarm.estimate.value);
+    let harm = |contender: &Contender| {
+        let overlap = contender.measured.primary_overlap(&comparison.outcome.scenario).value;
+        format!("At that P_f the primary overlap is {}.", overlap_text(overlap))
+    };
     let beaten_energy = detectors.iter().find(|contender| contender.is_beaten && contender.name() == "energy");
     let against = beaten_energy.map(|energy| format!(", against energy's {}", false_alarm(energy))).unwrap_or_default();
     if let Some(winner) = comparison.winner() {
-        return format!("The winner is `{}`, with P_f {}{against}.", winner.name(), false_alarm(winner));
+        return format!(
+            "The winner is `{}`, with P_f {}{against}. {}",
+            winner.name(),
+            false_alarm(winner),
+            harm(winner)
+        );
     }
     let level = Vec::from_iter(detectors.iter().filter(|contender| !contender.is_beaten));
     match level.len() {
@@ -61,7 +71,8 @@ fn verdict(comparison: &Comparison) -> String {
             let names = Vec::from_iter(level.iter().map(|contender| format!("`{}`", contender.name()))).join(", ");
             let lowest = false_alarm(level[0]);
             format!(
-                "There is no one winner. These lead, within chance of each other: {names}. Their best P_f is {lowest}{against}."
+                "There is no one winner. These lead, within chance for so many detectors: {names}. Their best P_f is {lowest}{against}. {}",
+                harm(level[0])
             )
         }
     }

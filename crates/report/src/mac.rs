@@ -2,9 +2,10 @@
 
 use crate::document::{Document, Table, interval_name, number, power_text, range, with_error};
 use crate::levels::{add_levels, add_samples};
-use crate::measurement::{add_with_bursts, scenario_document};
-use fdsense_engine::protocol::{Accounting, Counts, Simulated, Simulations};
-use fdsense_engine::{Agreement, Estimate, Finding, Rate};
+use crate::measurement::{add_with_bursts, predicted_heading, scenario_document};
+use crate::verdict::overlap_text;
+use fdsense_engine::protocol::{Accounting, Counts, Listening, Simulated, Simulations};
+use fdsense_engine::{Agreement, Estimate, Finding, Power, Probability, Rate, Seconds};
 
 pub fn simulations(simulations: &Simulations) -> Document {
     let mut document = simulation(&simulations.simulated);
@@ -22,9 +23,12 @@ pub(crate) fn named_runs(simulations: &Simulations) -> Vec<(&'static str, &Simul
 }
 
 fn simulation(simulated: &Simulated) -> Document {
-    let Simulated { scenario, predicted, measured, harm, .. } = simulated;
-    let is_by_cycle = simulated.accounting == Accounting::Paper;
-    let title = if is_by_cycle { "FDC-MAC, cycle by cycle as the paper counts" } else { "FDC-MAC on a timeline" };
+    let Simulated { scenario, harm, .. } = simulated;
+    let title = match simulated.accounting {
+        Accounting::Paper => "FDC-MAC, cycle by cycle as the paper counts",
+        _ if simulated.listening.is_some() => "Listening throughout, on a timeline",
+        _ => "FDC-MAC on a timeline",
+    };
     let mut document = scenario_document(title, scenario);
     if let Some(detector) = &simulated.other_detector {
         document.fact("detector", detector);
@@ -42,69 +46,149 @@ fn simulation(simulated: &Simulated) -> Document {
     let [median, most] = [0.5, 0.99].map(|share| harm.leaving_quantile(share));
     document
         .fact("SUs leave", format!("in {median:.3} (median), {most:.3} (99%), {:.3} at worst", harm.longest_leaving));
-
-    let formula = if simulated.other_detector.is_some() { "energy's formula" } else { "formula" };
-    let mut table = Table::new(&["", formula, "measured", &interval_name(simulated.confidence), "out of"]);
-    let mut row = |name: &str, formula: Option<f64>, estimate: Estimate, count: u64| {
-        let value = if count > 0 { number(estimate.value) } else { "none".to_owned() };
-        table.row([&name, &formula.map(number).unwrap_or_default(), &value, &range(estimate), &count]);
-    };
-    for (name, formula, Rate { estimate, trials, .. }) in [
-        ("false alarm, P_f", predicted.false_alarm, measured.false_alarm),
-        ("detection, P_d", predicted.detection, measured.detection),
-    ] {
-        row(name, Some(formula.0), estimate, trials);
+    if let Some(listening) = &simulated.listening {
+        add_listening(&mut document, listening, simulated.threshold);
     }
-    row("throughput, bit/s/Hz", Some(predicted.throughput), measured.throughput, cycles.max(1));
-    row("primary overlap", None, harm.overlap, harm.arrivals);
-    row("past evacuation", None, harm.past_evacuation, harm.arrivals);
-    add_with_bursts(&mut table, measured);
-    document.tables.push(table);
-
-    let distance = simulated.distance_from_formula();
-    let against_formula = match simulated.agreement {
-        _ if simulated.other_detector.is_some() => "which is for the energy detector",
-        Agreement::NotApplicable => "whose laws do not hold with these impairments",
-        _ if measured.throughput.covers(predicted.throughput) => "which is within the interval",
-        _ if !is_by_cycle => "which counts each cycle alone, and assumes ideal signals and an exponential PU",
-        Agreement::Agrees | Agreement::Inconclusive => {
-            "which is outside the interval, but not far enough to rule out chance"
-        }
-        _ => "so simulation and model disagree",
-    };
-    document.verdict = format!(
-        "Throughput is {:+.1}% from the formula, {against_formula}. {}SUs send during {:.1}% of the PU's active time, and \
-         {:.1}% of its arrivals still meet an SU after {}.",
-        100.0 * distance,
-        if is_by_cycle { "On a timeline, " } else { "" },
-        100.0 * harm.overlap.value,
-        100.0 * harm.past_evacuation.value,
-        scenario.evacuation_time
-    );
-    if simulated.warnings.iter().any(|warning| warning.doubt.voids(Finding::Throughput)) {
-        document.verdict += " Do not quote the throughput; the warnings say why.";
-    }
+    document.tables.push(rates(simulated));
+    document.verdict = verdict(simulated);
     document.seed = Some(simulated.seed);
     document.warnings.extend_from_slice(&simulated.warnings);
     document
 }
 
+fn add_listening(document: &mut Document, listening: &Listening, threshold: Power) {
+    let Listening { false_alarm_interval, reaction_time, false_alarms, detections, .. } = listening;
+    let times = |Estimate { value, low, high, .. }: Estimate| {
+        let high = if high.is_finite() { format!("to {:.3}", Seconds(high)) } else { "or more".to_owned() };
+        format!("{:.3} ({:.3} {high})", Seconds(value), Seconds(low))
+    };
+    let set_for = format!("set for a false alarm in {false_alarm_interval:.3}; silent {reaction_time:.3} later");
+    document.fact("CUSUM", format!("threshold {:.3}, {set_for}", threshold.0));
+    let between = listening.time_between_false_alarms;
+    let false_alarms = match false_alarms {
+        0 => format!("none, so {:.3} or more apart", Seconds(between.low)),
+        count => format!("{count}, {} apart", times(between)),
+    };
+    document.fact("false alarms", false_alarms);
+    let delay = listening.delay_to_detection.map(|delay| format!(", after {} on average", times(delay)));
+    document.fact("detections", format!("{detections}{}", delay.unwrap_or_default()));
+}
+
+fn rates(simulated: &Simulated) -> Table {
+    let Simulated { predicted, measured, harm, .. } = simulated;
+    let heading = predicted_heading(simulated.other_detector.is_some());
+    let mut table = Table::new(&["", heading, "measured", &interval_name(simulated.confidence), "out of"]);
+    let add = |table: &mut Table, name: &str, expected: Option<f64>, estimate: Estimate, count: u64| {
+        let value = if count > 0 { number(estimate.value) } else { "none".to_owned() };
+        table.row([&name, &expected.map(number).unwrap_or_default(), &value, &range(estimate), &count]);
+    };
+    for (name, expected, Rate { estimate, trials, .. }) in [
+        ("false alarm, P_f", predicted.false_alarm, measured.false_alarm),
+        ("detection, P_d", predicted.detection, measured.detection),
+    ] {
+        add(&mut table, name, Some(expected.0), estimate, trials);
+    }
+    let is_by_cycle = simulated.accounting == Accounting::Paper;
+    let throughput = if is_by_cycle { predicted.throughput } else { predicted.timeline_throughput };
+    add(&mut table, "throughput, bit/s/Hz", Some(throughput), measured.throughput, simulated.counts.cycles.max(1));
+    if !is_by_cycle && simulated.listening.is_none() {
+        table.row([&"  by the paper's formula", &number(predicted.throughput)]);
+    }
+    add(&mut table, "primary overlap", Some(predicted.primary_overlap), harm.overlap, harm.arrivals);
+    add(&mut table, "past evacuation", None, harm.past_evacuation, harm.arrivals);
+    add_with_bursts(&mut table, measured);
+    table
+}
+
+fn verdict(simulated: &Simulated) -> String {
+    let Simulated { scenario, harm, .. } = simulated;
+    let is_by_cycle = simulated.accounting == Accounting::Paper;
+    let mut verdict = format!(
+        "{} {}SUs send during {}, and {:.1}% of its arrivals still meet an SU after {}.",
+        if is_by_cycle { against_the_formula(simulated) } else { against_the_timeline(simulated) },
+        if is_by_cycle { "On a timeline, " } else { "" },
+        overlap_text(harm.overlap.value),
+        100.0 * harm.past_evacuation.value,
+        scenario.evacuation_time
+    );
+    if simulated.warnings.iter().any(|warning| warning.doubt.voids(Finding::Throughput)) {
+        verdict += " Do not quote the throughput; the warnings say why.";
+    }
+    verdict
+}
+
+fn against_the_formula(simulated: &Simulated) -> String {
+    let reason = match simulated.agreement {
+        _ if simulated.other_detector.is_some() => "which is for the energy detector",
+        Agreement::NotApplicable => "whose laws do not hold with these impairments",
+        _ if simulated.measured.throughput.covers(simulated.predicted.throughput) => "which is within the interval",
+        Agreement::Agrees | Agreement::Inconclusive => {
+            "which is outside the interval, but not far enough to rule out chance"
+        }
+        _ => "so simulation and model disagree",
+    };
+    format!("Throughput is {:+.1}% from the formula, {reason}.", 100.0 * simulated.distance_from_formula())
+}
+
+fn against_the_timeline(simulated: &Simulated) -> String {
+    let measured = simulated.measured.throughput;
+    let predicted = simulated.predicted.timeline_throughput;
+    let reason = match simulated.is_modelled {
+        _ if simulated.other_detector.is_some() => "which is for plain energy",
+        false => "which is for ideal signals, an exponential PU and perfect carrier sensing",
+        true if measured.covers(predicted) => "which is within the interval",
+        true if simulated.listening.is_some() => "which takes the floor as known",
+        true => "which is outside the interval",
+    };
+    let distance = if predicted > 0.0 { 100.0 * (measured.value / predicted - 1.0) } else { 0.0 };
+    format!("Throughput is {distance:+.1}% from the prediction, {reason}.")
+}
+
 fn add_comparison(document: &mut Document, simulations: &Simulations) {
-    let mut table = Table::new(&["", "sensing", "at", "bit/s/Hz", "primary overlap", "leaves in"]);
-    for (name, Simulated { scenario, measured, harm, .. }) in named_runs(simulations) {
+    let mut table = Table::new(&["", "sensing", "at", "of T", "bit/s/Hz", "primary overlap", "leaves in"]);
+    let runs = named_runs(simulations);
+    for (name, Simulated { scenario, measured, harm, listening, .. }) in &runs {
         table.row([
-            &name,
+            name,
             &format!("{:.4}", scenario.sensing_time),
             &power_text(scenario),
+            &format!("{:.4}", scenario.data_time),
             &with_error(measured.throughput),
             &with_error(harm.overlap),
             &format!("{:.3}", harm.mean_leaving),
         ]);
+        if let Some(listening) = listening {
+            let Listening { false_alarm_interval, reaction_time, .. } = listening;
+            let setting =
+                format!("--false-alarm-interval {false_alarm_interval:.3} --reaction-time {reaction_time:.3}");
+            document.fact("throughout", setting);
+        }
     }
     document.tables.push(table);
-    document.verdict += " The protocols meet the same PU, each at the setting that the formula finds best for it.";
     let best = &simulations.simulated.scenario;
+    match simulations.max_overlap {
+        None => {
+            document.verdict +=
+                " The protocols meet the same PU, each at the setting that the formula finds best for it."
+        }
+        Some(limit) => document.verdict += &at_equal_harm(&runs, limit),
+    }
     if best.sensing_time >= best.data_time {
         document.verdict += " Here FDC-MAC's best setting is the single-stage MAC itself.";
     }
+}
+
+/// A protocol that passed the limit does not compete.
+fn at_equal_harm(runs: &[(&str, &Simulated)], limit: Probability) -> String {
+    let opening = format!(" Each protocol is at the model's best setting for an overlap of {} at most.", limit.0);
+    let mut within = Vec::from_iter(runs.iter().filter(|(_, run)| run.harm.overlap.low <= 1.03 * limit.0));
+    within.sort_by(|a, b| b.1.measured.throughput.value.total_cmp(&a.1.measured.throughput.value));
+    let Some(((name, best), others)) = within.split_first() else {
+        return opening + " None of them kept to that.";
+    };
+    let is_clear = others.iter().all(|(_, other)| other.measured.throughput.high < best.measured.throughput.low);
+    let among = if within.len() < runs.len() { "Of those that kept to it, the" } else { "The" };
+    let doubt = if is_clear { "" } else { ", but the next is within chance of it" };
+    let overlap = number(best.harm.overlap.value);
+    format!("{opening} {among} most throughput is that of {name}, at an overlap of {overlap}{doubt}.")
 }

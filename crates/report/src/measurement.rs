@@ -11,6 +11,8 @@ use fdsense_model::{Residual, contention, scenario_file};
 
 const FALSE_ALARM: &str = "false alarm, P_f";
 const DETECTION: &str = "detection, P_d";
+const ON_A_TIMELINE: &str = "  on a timeline";
+const OVERLAP: &str = "primary overlap";
 const THROUGHPUT: &str = "throughput, bit/s/Hz";
 
 pub fn modelled(modelled: &Modelled) -> Document {
@@ -33,6 +35,7 @@ pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Documen
     table.row([&FALSE_ALARM, &number(predicted.false_alarm.0)]);
     table.row([&DETECTION, &number(predicted.detection.0)]);
     table.row([&THROUGHPUT, &number(predicted.throughput)]);
+    add_timeline(&mut table, predicted);
     document.tables.push(table);
     document.verdict = verdict::on_prediction(scenario, predicted);
     document
@@ -89,7 +92,13 @@ fn rates(Outcome { predicted, measured, confidence, other_detector, .. }: &Outco
     add_with_bursts(&mut table, measured);
     let throughput = measured.throughput;
     table.row([&THROUGHPUT, &number(predicted.throughput), &number(throughput.value), &range(throughput)]);
+    add_timeline(&mut table, predicted);
     table
+}
+
+fn add_timeline(table: &mut Table, predicted: &Prediction) {
+    table.row([&ON_A_TIMELINE, &number(predicted.timeline_throughput)]);
+    table.row([&OVERLAP, &number(predicted.primary_overlap)]);
 }
 
 /// A row for P_f with the bursts taken for noise, if any were left out.

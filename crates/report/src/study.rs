@@ -2,6 +2,7 @@
 
 use crate::document::{Document, Table, interval_name, number, power_text, with_error};
 use crate::measurement;
+use crate::verdict::overlap_text;
 use fdsense_engine::study::{Claim, Optimized, Paper, Shard, Swept};
 use fdsense_engine::{Prediction, Scenario};
 use fdsense_model::scenario_file;
@@ -14,22 +15,31 @@ pub fn optimum(optimized: &Optimized) -> Document {
     };
     document.title = "Optimum".to_owned();
     document.fact("critical", format!("a sensing power of {critical_power:.6} carries as much as the FDTx stage"));
+    document.fact("throughput", "in bit/s/Hz, by the paper's formula and on a timeline");
     document.fact("protocol", format!("T = {:.5}, p = {:.5}", scenario.data_time, scenario.access_probability.0));
 
-    let mut table = Table::new(&["", "sensing time", "sensing power", "P_f", "bit/s/Hz"]);
-    add_setting(&mut table, "optimum", scenario, predicted);
+    let is_limited = optimized.max_overlap.is_some();
+    let mut table = Table::new(&["", "sensing", "at", "of T", "P_f", "formula", "timeline", "overlap"]);
+    add_setting(&mut table, "optimum", scenario, predicted, true);
     for other in &optimized.alternatives {
-        add_setting(&mut table, other.name, &other.scenario, &other.predicted);
+        add_setting(&mut table, other.name, &other.scenario, &other.predicted, other.false_alarm_interval.is_none());
     }
     if optimized.verified.is_none() {
         document.tables.clear();
     }
     document.tables.insert(0, table);
 
-    let meaning = if optimized.is_corner {
-        "That is a corner where sensing decides nothing, and no limit on P_f protects the PU there."
+    let overlap = overlap_text(predicted.primary_overlap);
+    let meaning = if is_limited {
+        within_the_limit(optimized, &overlap)
+    } else if optimized.is_corner {
+        format!(
+            "That is a corner where sensing decides nothing: the primary overlap is {overlap}. --max-overlap limits it."
+        )
+    } else if document.verdict.contains("the primary overlap is") {
+        document.verdict.clone()
     } else {
-        &document.verdict
+        format!("The primary overlap is {overlap}. {}", document.verdict)
     };
     document.verdict =
         format!("Sense for {:.5} with the SU at {}. {meaning}", scenario.sensing_time, power_text(scenario));
@@ -37,13 +47,42 @@ pub fn optimum(optimized: &Optimized) -> Document {
     document
 }
 
-fn add_setting(table: &mut Table, name: &str, setting: &Scenario, predicted: &Prediction) {
+fn within_the_limit(
+    Optimized { scenario, predicted, is_corner, alternatives, .. }: &Optimized,
+    overlap: &str,
+) -> String {
+    let throughput = predicted.timeline_throughput;
+    let mut text = format!(
+        "With a data phase of {:.5}, a timeline gives {} bit/s/Hz, and the primary overlap is {overlap}.",
+        scenario.data_time,
+        number(throughput)
+    );
+    if *is_corner {
+        text += " Sensing decides nothing here: the PU is protected only by how soon the SUs contend again.";
+    }
+    let listens = alternatives.iter().find_map(|other| Some((other, other.false_alarm_interval?)));
+    if let Some((other, interval)) =
+        listens.filter(|(other, _)| other.predicted.timeline_throughput > 1.01 * throughput)
+    {
+        text += &format!(
+            " At no more harm, `mac --listen throughout --false-alarm-interval {interval:.3}` gives {} at its setting above.",
+            number(other.predicted.timeline_throughput)
+        );
+    }
+    text
+}
+
+/// The last columns are throughputs in bit/s/Hz, and the primary overlap.
+fn add_setting(table: &mut Table, name: &str, setting: &Scenario, predicted: &Prediction, has_formula: bool) {
     table.row([
         &name,
         &format!("{:.5}", setting.sensing_time),
         &power_text(setting),
+        &format!("{:.5}", setting.data_time),
         &number(predicted.false_alarm.0),
-        &number(predicted.throughput),
+        &if has_formula { number(predicted.throughput) } else { String::new() },
+        &number(predicted.timeline_throughput),
+        &number(predicted.primary_overlap),
     ]);
 }
 
@@ -81,8 +120,11 @@ pub fn sweep(swept: &Swept) -> Document {
             count => format!(" That leaves out {count} points whose throughput is in doubt."),
         };
         let place = place.join(", ");
+        let harm =
+            swept.primary_overlap(point).map(|share| format!(" Its primary overlap is {}.", overlap_text(share)));
+        let harm = harm.unwrap_or_default();
         document.verdict =
-            format!("The most throughput is {} bit/s/Hz, at {place}.{doubts}{caution}", number(throughput));
+            format!("The most throughput is {} bit/s/Hz, at {place}.{harm}{doubts}{caution}", number(throughput));
     }
     document.append("Method", &swept.method);
     document.append("Scenario, before the swept keys", scenario_file::write(&swept.scenario));

@@ -25,11 +25,12 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     let needs_advice = is_guide && false_alarm.value > ACCEPTABLE_FALSE_ALARM;
     let advice = if needs_advice { Guide::after(outcome).advice() } else { String::new() };
     let detector = on_detector(false_alarm.value, detection.value, are_in_doubt);
+    let harm = on_harm(false_alarm.value, detection.value, || outcome.primary_overlap().value);
     let bursts = on_bursts(outcome).unwrap_or_default();
     let is_throughput_weak = outcome.warnings.iter().any(|warning| warning.doubt.undermines(Finding::Throughput));
     let is_unsaid = is_throughput_weak && !are_in_doubt && outcome.voided_by(Finding::Throughput).is_none();
     let caution = if is_unsaid { " Quote the throughput only with its warning." } else { "" };
-    format!("{opening} {detector}{bursts}{caution}{advice}")
+    format!("{opening} {detector}{harm}{bursts}{caution}{advice}")
 }
 
 fn against_the_throughput(doubt: Doubt) -> &'static str {
@@ -81,7 +82,22 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
 
 pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction) -> String {
     let advice = Guide::in_theory(scenario).advice();
-    format!("{}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, false))
+    let harm = on_harm(predicted.false_alarm.0, predicted.detection.0, || predicted.primary_overlap);
+    format!("{}{harm}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, false))
+}
+
+/// A detector that works may still be in a protocol that harms the PU.
+fn on_harm(false_alarm: f64, detection: f64, overlap: impl FnOnce() -> f64) -> String {
+    if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 {
+        return String::new();
+    }
+    format!(" At these rates the primary overlap is {}.", overlap_text(overlap()))
+}
+
+/// With what it means.
+pub(crate) fn overlap_text(share: f64) -> String {
+    let decimals = if share < 0.01 { (1.0 - (100.0 * share).max(1e-6).log10().floor()) as usize } else { 1 };
+    format!("{:.decimals$}% of the PU's active time", 100.0 * share)
 }
 
 /// Rates that are in doubt earn no praise.

@@ -1,11 +1,13 @@
 //! `mac --compare`: each protocol at its best setting, against the same PU.
 
-use crate::optimize::{chosen_for_energy, optimizer_for, past_the_limit};
+use crate::optimize::{chosen_for_energy, optimizer_for, past_the_harm, past_the_limit};
+use crate::setting::{Alternative, THROUGHOUT, best_of, best_throughout, nothing_meets_the_limit};
 use fdsense_model::optimize::{Freedom, Protocol};
-use fdsense_model::{Probability, Scenario};
-use fdsense_pipeline::{Levels, Settings};
-use fdsense_protocol::{Rules, Simulated, simulate};
-use fdsense_support::{Result, Warning};
+use fdsense_model::timeline::Throughout;
+use fdsense_model::{Probability, Scenario, Seconds, Statistic};
+use fdsense_pipeline::{Levels, Settings, Threshold, settings};
+use fdsense_protocol::{Accounting, Rules, Simulated, simulate};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// FDC-MAC, alone or beside other protocols.
 #[derive(Clone, Debug)]
@@ -15,6 +17,8 @@ pub struct Simulations {
     pub simulated: Simulated,
     /// The protocols that it is compared with, if any.
     pub others: Vec<Compared>,
+    /// The limit on the primary overlap that their settings were chosen under, if any.
+    pub max_overlap: Option<Probability>,
 }
 
 /// Another protocol's run.
@@ -30,34 +34,70 @@ pub struct Compared {
 }
 
 pub fn simulate_alone(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Simulations> {
-    Ok(Simulations { simulated: simulate(rules, asked, levels, settings)?, others: Vec::new() })
+    Ok(Simulations { simulated: simulate(rules, asked, levels, settings)?, others: Vec::new(), max_overlap: None })
+}
+
+/// What the protocols' settings are chosen within.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub max_false_alarm: Probability,
+    pub max_overlap: Option<Probability>,
+    pub frees_data_time: bool,
+    /// Of the SU that listens throughout.
+    pub reaction_time: Seconds,
 }
 
 /// Only FDC-MAC's events go to the trace.
 pub fn compare(
     rules: Rules<'_>,
-    max_false_alarm: Probability,
+    terms: Terms,
     asked: &Scenario,
     levels: Levels,
     settings: &Settings,
 ) -> Result<Simulations> {
-    let optimizer = optimizer_for(asked, &levels, Freedom { max_false_alarm, ..Freedom::default() }, settings)?;
-    let at_its_best = |rules: Rules<'_>, protocol: Protocol| -> Result<Simulated> {
-        let mut simulated = simulate(rules, &optimizer.best(protocol).scenario, levels, settings)?;
+    let Terms { max_false_alarm, max_overlap, reaction_time, .. } = terms;
+    if max_overlap.is_some() && rules.accounting == Accounting::Paper {
+        return Err(bad_input!("a limit on the overlap is for a timeline", "use --accounting timeline"));
+    }
+    let freedom = Freedom { max_false_alarm, data_time: terms.frees_data_time, ..Freedom::default() };
+    let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
+    let optimizer = max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;
+    let run = |rules: Rules<'_>, best: &Alternative| -> Result<Simulated> {
+        let mut simulated = match best.false_alarm_interval {
+            None => simulate(Rules { throughout: None, ..rules }, &best.scenario, levels, settings)?,
+            Some(false_alarm_interval) => {
+                let throughout = Some(Throughout { false_alarm_interval, reaction_time });
+                let scenario = best.scenario.with(|plain| plain.detector.statistic = Statistic::Energy);
+                let mut settings = settings::without_own_detector(settings);
+                settings.threshold = Some(Threshold::Calibrated);
+                simulate(Rules { throughout, ..rules }, &scenario, levels, &settings)?
+            }
+        };
         simulated.warnings.extend(past_the_limit(simulated.measured.false_alarm, max_false_alarm));
+        simulated.warnings.extend(max_overlap.and_then(|limit| past_the_harm(simulated.harm.overlap, limit)));
         Ok(simulated)
     };
-    let mut simulations = Simulations { simulated: at_its_best(rules, Protocol::TwoStage)?, others: Vec::new() };
-    for protocol in Protocol::BASELINES {
-        let simulated = at_its_best(Rules { trace: None, ..rules }, protocol)?;
-        let known = &mut simulations.simulated.warnings;
+
+    let first = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
+    let mut bests = Vec::from(Protocol::BASELINES.map(|protocol| (protocol.name(), best_of(protocol, &optimizer))));
+    if max_overlap.is_some() {
+        bests.push((THROUGHOUT.name, best_throughout(&optimizer, reaction_time)));
+    }
+    let mut simulations = Simulations { simulated: run(rules, &first)?, others: Vec::new(), max_overlap };
+    let known = &mut simulations.simulated.warnings;
+    for (name, best) in bests {
+        let Some(best) = best else {
+            known.push(Warning::new(Doubt::NoResult, format!("{name}: no setting meets the limit, so it is left out")));
+            continue;
+        };
+        let simulated = run(Rules { trace: None, ..rules }, &best)?;
         for warning in &simulated.warnings {
-            if known.iter().all(|known| known.doubt != warning.doubt) {
-                known.push(Warning::new(warning.doubt, format!("for the {}: {}", protocol.name(), warning.message)));
+            if warning.doubt == Doubt::LimitExceeded || known.iter().all(|known| known.doubt != warning.doubt) {
+                known.push(Warning::new(warning.doubt, format!("{name}: {}", warning.message)));
             }
         }
-        simulations.others.push(Compared { key: protocol.key(), name: protocol.name(), simulated });
+        simulations.others.push(Compared { key: best.key, name, simulated });
     }
-    simulations.simulated.warnings.extend(chosen_for_energy(asked, settings));
+    known.extend(chosen_for_energy(asked, settings));
     Ok(simulations)
 }

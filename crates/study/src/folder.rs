@@ -55,6 +55,19 @@ pub struct Swept {
 }
 
 impl Swept {
+    /// The share of the PU's active time in which an SU would send, at the rates of `point`.
+    pub fn primary_overlap(&self, point: &Point) -> Option<f64> {
+        let mut scenario = self.scenario.clone();
+        for (axis, position) in self.axes.iter().zip(self.positions(point)) {
+            scenario.set(&axis.key, &axis.values[position]).ok()?;
+        }
+        scenario.validate().ok()?;
+        Some(match point.measured {
+            Some(measured) => measured.primary_overlap(&scenario).value,
+            None => fdsense_model::predict(&scenario).primary_overlap,
+        })
+    }
+
     /// Which value each axis has at `point`.
     pub fn positions(&self, point: &Point) -> Vec<usize> {
         positions(&self.axes, point.index)

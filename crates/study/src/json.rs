@@ -45,12 +45,16 @@ fn of_optimized(optimized: &Optimized) -> ResultJson {
     };
     let mut baselines = Map::new();
     for other in &optimized.alternatives {
-        let setting = json!({"scenario": keys::to_json(&other.scenario), "predicted": other.predicted});
+        let mut setting = json!({"scenario": keys::to_json(&other.scenario), "predicted": other.predicted});
+        if let Some(interval) = other.false_alarm_interval {
+            setting["false_alarm_interval_s"] = json!(interval);
+        }
         baselines.insert(other.key.to_owned(), setting);
     }
     json.add(json!({
         "critical_sensing_power_db": optimized.critical_power,
         "corner": optimized.is_corner,
+        "max_overlap": optimized.max_overlap,
         "baselines": baselines,
     }));
     json.warn(&optimized.warnings);
@@ -142,7 +146,7 @@ fn of_simulations(simulations: &Simulations) -> ResultJson {
         for other in &simulations.others {
             comparison.insert(other.key.to_owned(), findings(&other.simulated));
         }
-        json.add(json!({"comparison": Value::Object(comparison)}));
+        json.add(json!({"comparison": Value::Object(comparison), "max_overlap": simulations.max_overlap}));
     }
     json
 }

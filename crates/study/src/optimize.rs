@@ -1,11 +1,13 @@
 //! `optimize`: the setting with the most throughput.
 
-use fdsense_model::optimize::{Freedom, Optimizer, Optimum, Protocol, critical_power};
+use crate::frontier::{Frontier, frontiers};
+use crate::setting::{Alternative, best_of, best_throughout, nothing_meets_the_limit};
+use fdsense_model::optimize::{Freedom, Optimizer, Protocol, critical_power};
 use fdsense_model::sensitivity::with_sensing_time;
-use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, caveats};
+use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, Seconds, caveats};
 use fdsense_pipeline::tally::Rate;
 use fdsense_pipeline::{Levels, Outcome, Settings, emulate, levels, settings};
-use fdsense_support::{Doubt, Result, Warning};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// The keys that the optimiser chooses.
 pub const OPTIMISED_KEYS: [&str; 2] = ["sensing-time", "sensing-power"];
@@ -27,6 +29,8 @@ pub enum Algorithm {
 pub struct Optimize {
     /// The highest P_f to accept. 1 means no limit.
     pub max_false_alarm: Probability,
+    /// The highest primary overlap to accept. Where it is set, the throughput that counts is that of a timeline.
+    pub max_overlap: Option<Probability>,
     /// Whether T may change, up to the evacuation time.
     pub free_data_time: bool,
     /// Whether p may change.
@@ -41,6 +45,7 @@ impl Default for Optimize {
     fn default() -> Self {
         Self {
             max_false_alarm: Probability(1.0),
+            max_overlap: None,
             free_data_time: false,
             free_access_probability: false,
             algorithm: Algorithm::Global,
@@ -61,32 +66,16 @@ pub struct Optimized {
     pub critical_power: Decibels,
     /// Whether it senses for the whole data phase, so that sensing decides nothing.
     pub is_corner: bool,
-    /// What it is compared with.
+    /// The limit that it was found under, if any.
+    pub max_overlap: Option<Probability>,
+    /// What it is compared with. A protocol that cannot meet the limit on the overlap is left out.
     pub alternatives: Vec<Alternative>,
+    /// Throughput against overlap for each protocol, if [`Settings::pictures`] is set.
+    pub frontiers: Vec<Frontier>,
     /// Its measurement, if one was asked for.
     pub verified: Option<Outcome>,
     /// What a reader should know, beside the measurement's own warnings.
     pub warnings: Vec<Warning>,
-}
-
-/// The best setting of another protocol, or by another search.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Alternative {
-    /// Its name in JSON.
-    pub key: &'static str,
-    /// Its name for people.
-    pub name: &'static str,
-    /// The setting.
-    pub scenario: Scenario,
-    /// What theory expects of it.
-    pub predicted: Prediction,
-}
-
-impl Alternative {
-    fn new(key: &'static str, name: &'static str, Optimum { scenario, .. }: Optimum, optimizer: &Optimizer) -> Self {
-        Self { key, name, predicted: optimizer.predict(&scenario), scenario }
-    }
 }
 
 pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Optimized> {
@@ -102,15 +91,19 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         data_time: how.free_data_time,
         access_probability: how.free_access_probability,
     };
-    let optimizer = optimizer_for(asked, &levels, freedom, settings)?;
-    let baseline =
-        |protocol: Protocol| Alternative::new(protocol.key(), protocol.name(), optimizer.best(protocol), &optimizer);
-    let mut alternatives = Vec::from(Protocol::BASELINES.map(baseline));
-    let global = optimizer.best(Protocol::TwoStage);
+    if how.algorithm == Algorithm::Paper && how.max_overlap.is_some() {
+        return Err(bad_input!("the paper's algorithm knows no limit on the overlap", "leave out --algorithm"));
+    }
+    let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
+    let optimizer = how.max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;
+    let global = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
+    let mut alternatives =
+        Vec::from_iter(Protocol::BASELINES.into_iter().filter_map(|other| best_of(other, &optimizer)));
+    alternatives.extend(best_throughout(&optimizer, Seconds(0.0)));
     let scenario = match how.algorithm {
         Algorithm::Global => global.scenario,
         Algorithm::Paper => {
-            alternatives.push(Alternative::new("global", "global search", global, &optimizer));
+            alternatives.push(Alternative { key: "global", name: "global search", ..global });
             optimizer.algorithm_1().scenario
         }
     };
@@ -118,21 +111,26 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
 
     let is_corner = scenario.sensing_time >= scenario.data_time;
     let mut warnings = if verified.is_some() { Vec::new() } else { caveats(&scenario) };
-    if is_corner {
+    if is_corner && how.max_overlap.is_none() {
         let message = "the optimum is the corner T_S = T, where sensing decides nothing: the SU sends for the whole data \
-                       phase whatever it hears, and the PU is not protected. `fdsense mac --compare` shows the harm";
+                       phase whatever it hears, and the PU is not protected. Limit the harm with --max-overlap, as in 0.03";
         warnings.push(Warning::new(Doubt::Corner, message));
     }
     warnings.extend(chosen_for_energy(asked, settings));
     warnings.extend(
         verified.as_ref().and_then(|outcome| past_the_limit(outcome.measured.false_alarm, how.max_false_alarm)),
     );
+    if let Some((outcome, limit)) = verified.as_ref().zip(how.max_overlap) {
+        warnings.extend(past_the_harm(outcome.primary_overlap(), limit));
+    }
     Ok(Optimized {
         predicted: optimizer.predict(&scenario),
         critical_power: critical_power(&scenario),
         scenario,
         is_corner,
+        max_overlap: how.max_overlap,
         alternatives,
+        frontiers: if settings.pictures { frontiers(&unlimited, how.max_overlap, settings)? } else { Vec::new() },
         verified,
         warnings,
     })
@@ -161,6 +159,17 @@ pub(crate) fn past_the_limit(false_alarm: Rate, limit: Probability) -> Option<Wa
     let message = format!(
         "the setting was chosen for P_f {} at most, and gives {value:.3}: the model does not describe these signals; find \
          the best by measurement, with `fdsense sweep`",
+        limit.0
+    );
+    is_past.then(|| Warning::new(Doubt::LimitExceeded, message))
+}
+
+pub(crate) fn past_the_harm(Estimate { value, low, .. }: Estimate, limit: Probability) -> Option<Warning> {
+    // The model is good to 3%.
+    let is_past = value - 2.0 * (value - low) > 1.03 * limit.0;
+    let message = format!(
+        "the setting was chosen for a primary overlap of {} at most, and gives {value:.4}: the model does not describe \
+         these signals, or this PU; lower --max-overlap to make up for it",
         limit.0
     );
     is_past.then(|| Warning::new(Doubt::LimitExceeded, message))

@@ -68,7 +68,7 @@ pub struct Sensed {
     pub sample: Option<Outcome>,
     /// One for each of the further times.
     pub curve: Vec<LimitAt>,
-    /// With an uncertain floor, the level below which no sensing time finds a PU.
+    /// With an uncertain floor, the level below which the energy detector finds a PU in no sensing time.
     pub snr_wall: Option<Decibels>,
     /// The same for a PU that arrives mid-window.
     pub arrival_wall: Option<Decibels>,
@@ -123,16 +123,17 @@ pub fn sensitivity(
         curve.push(LimitAt { sensing_time, limit });
     }
 
+    let other_detector = settings::other_detector(&scenario, settings);
     let mut sensed = Sensed {
         asked: asked.clone(),
         was_measured: search.is_some(),
-        other_detector: settings::other_detector(&scenario, settings),
         limit,
         with_bursts: None,
         sample: None,
         curve,
-        snr_wall: snr_wall(&scenario, asked.max_false_alarm),
-        arrival_wall: arrival_wall(&scenario, asked.max_false_alarm),
+        snr_wall: snr_wall(&scenario, asked.max_false_alarm).filter(|_| other_detector.is_none()),
+        arrival_wall: arrival_wall(&scenario, asked.max_false_alarm).filter(|_| other_detector.is_none()),
+        other_detector,
         stability: None,
         confidence: settings.confidence,
         warnings: Vec::new(),
@@ -163,7 +164,7 @@ pub fn sensitivity(
         sensed.stability = search.stability()?;
         sensed.warnings = search.warnings;
     }
-    sensed.warnings.extend(doubts_of_theory(&sensed.scenario));
+    sensed.warnings.extend(doubts_of_theory(&sensed.scenario, sensed.was_measured));
     Ok(sensed)
 }
 
@@ -183,12 +184,14 @@ fn validate(asked: &Sensitivity, scenario: &Scenario) -> Result<()> {
     Ok(())
 }
 
-fn doubts_of_theory(scenario: &Scenario) -> Vec<Warning> {
+fn doubts_of_theory(scenario: &Scenario, was_measured: bool) -> Vec<Warning> {
     let mut warnings = caveats(scenario);
     warnings.retain(|caveat| caveat.doubt == Doubt::PerfectCanceller);
     let unknown_to_theory = Impairments { noise_uncertainty: Decibels(0.0), ..scenario.impairments.clone() };
     if unknown_to_theory.break_the_laws() {
-        let message = "of the impairments, theory knows only the noise uncertainty; --measure includes them all";
+        let measuring = if was_measured { "the measurement" } else { "--measure" };
+        let message =
+            format!("of the impairments, theory knows only the noise uncertainty; {measuring} includes them all");
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
     warnings

@@ -5,7 +5,7 @@ use crate::flags::{
 };
 use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
-use fdsense_engine::protocol::{self, Accounting, CarrierSense, PrimaryPeriods};
+use fdsense_engine::protocol::{self, Accounting, CarrierSense, Listen, PrimaryPeriods};
 use fdsense_engine::{Error, Probability, Result, Seconds, parse};
 use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
@@ -32,6 +32,14 @@ enum CarrierSenseFlag {
     Energy,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum ListenFlag {
+    /// In a sensing stage, as in the paper
+    First,
+    /// For as long as it sends, one way at --sensing-power
+    Throughout,
+}
+
 #[derive(Args)]
 pub struct Mac {
     /// The time to simulate
@@ -52,12 +60,24 @@ pub struct Mac {
     /// How SUs hear the PU while they contend
     #[arg(long, default_value = "perfect", ignore_case = true)]
     carrier_sense: CarrierSenseFlag,
+    /// When the winner listens for the PU
+    #[arg(long, default_value = "first", ignore_case = true)]
+    listen: ListenFlag,
+    /// Listening throughout: the time of listening to an idle channel for each false alarm [default: 100ms]
+    #[arg(long, value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
+    false_alarm_interval: Option<Seconds>,
+    /// Listening throughout: the time from an alarm to silence [default: 0s]
+    #[arg(long, value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
+    reaction_time: Option<Seconds>,
     /// Run FDC-MAC, the half-duplex MAC and the single-stage FD MAC, each at its best setting
     #[arg(long)]
     compare: bool,
     /// With --compare: the highest P_f that a best setting may have
     #[arg(long, default_value = "1", requires = "compare", value_parser = parse::number)]
     max_pf: f64,
+    /// With --compare: the highest share of the PU's time that a best setting may overlap
+    #[arg(long, value_name = "SHARE", value_parser = parse::number, allow_hyphen_values = true)]
+    max_overlap: Option<f64>,
     #[command(flatten)]
     check: CheckFlags,
     /// Write every event as CSV
@@ -106,6 +126,19 @@ impl Mac {
                 "add --accounting paper",
             ));
         }
+        let listens_throughout = self.listen == ListenFlag::Throughout || self.max_overlap.is_some();
+        if self.false_alarm_interval.or(self.reaction_time).is_some() && !listens_throughout {
+            return Err(Error::bad_input(
+                "--false-alarm-interval and --reaction-time are for an SU that listens while it sends",
+                "add --listen throughout",
+            ));
+        }
+        if self.false_alarm_interval.is_some() && self.compare {
+            return Err(Error::bad_input(
+                "--compare finds the best time between false alarms",
+                "leave out --false-alarm-interval",
+            ));
+        }
         if self.pareto_shape.is_some() && !matches!(self.pu_periods, PeriodsFlag::Pareto) {
             return Err(Error::bad_input("only Pareto periods have a shape", "add --pu-periods pareto"));
         }
@@ -133,6 +166,13 @@ impl Mac {
             CarrierSenseFlag::Energy => CarrierSense::Energy,
         };
         how.noise = self.noise.as_ref().map(|path| self.capture.capture(path, None, None)).transpose()?;
+        how.listen = match self.listen {
+            ListenFlag::First => Listen::First,
+            ListenFlag::Throughout => Listen::Throughout,
+        };
+        how.false_alarm_interval = self.false_alarm_interval.unwrap_or(how.false_alarm_interval);
+        how.reaction_time = self.reaction_time.unwrap_or(how.reaction_time);
+        how.max_overlap = self.max_overlap.map(Probability);
         how.trace.clone_from(&self.trace);
         how.compare_within = self.compare.then_some(Probability(self.max_pf));
         Ok(how)

@@ -1,6 +1,6 @@
 //! `optimize`, `sweep`, `merge` and `paper`.
 
-use crate::flags::{MeasuringFlags, RandomFlags, ScenarioFlags, TestbedFlags};
+use crate::flags::{MeasuringFlags, PictureFlags, RandomFlags, ScenarioFlags, TestbedFlags};
 use crate::session::{Output, Session, watch};
 use clap::{Args, ValueEnum};
 use fdsense_engine::study::{self, Axis, Shard, Swept};
@@ -29,6 +29,9 @@ pub struct Optimize {
     /// The highest P_f to accept; 1 means no limit
     #[arg(long, default_value = "1", value_parser = parse::number, allow_hyphen_values = true)]
     max_pf: f64,
+    /// The highest share of the PU's active time in which an SU may send, as in 0.03
+    #[arg(long, value_name = "SHARE", value_parser = parse::number, allow_hyphen_values = true)]
+    max_overlap: Option<f64>,
     /// Optimise these too
     #[arg(long, value_delimiter = ',', ignore_case = true)]
     free: Vec<Free>,
@@ -41,14 +44,19 @@ pub struct Optimize {
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
+    pictures: PictureFlags,
+    #[command(flatten)]
     scenario: ScenarioFlags,
 }
 
 impl Optimize {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
-        let settings = self.measuring.settings(session);
+        let mut settings = self.measuring.settings(session);
+        session.plan_pictures(self.pictures.files(), &figures::OPTIMUM_NAMES)?;
+        settings.pictures = session.wants_pictures();
         let mut how = study::Optimize::default();
+        how.max_overlap = self.max_overlap.map(Probability);
         how.max_false_alarm = Probability(self.max_pf);
         how.free_data_time = self.free.contains(&Free::DataTime);
         how.free_access_probability = self.free.contains(&Free::AccessProbability);
@@ -58,6 +66,7 @@ impl Optimize {
         };
         how.verify = self.verify;
         let optimized = watch(&settings, |settings| study::optimize(&how, &choices, settings))?;
+        session.draw(|| figures::optimum(&optimized));
         Ok(Output::new(&optimized, report::study::optimum))
     }
 }

@@ -7,6 +7,7 @@ mod detect;
 mod detectors;
 mod docs;
 mod formats;
+mod harm;
 mod harness;
 mod help;
 mod impairments;

@@ -8,6 +8,8 @@ use crate::simd::{self, Path, multiversion};
 pub const EXCISED_BLOCK: usize = 8;
 /// The neighbours on each side.
 const REACH: usize = 4;
+/// How many samples later a block comes out.
+pub const EXCISER_LAG: usize = REACH * EXCISED_BLOCK;
 const FACTOR: f32 = 2.5;
 
 /// A block comes out once its later neighbours have gone in. A window is mirrored at its ends.

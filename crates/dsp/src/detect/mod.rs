@@ -11,7 +11,7 @@ mod scratch;
 
 pub use arrival::{ArrivalTest, Cusum, LogRatio};
 pub use covariance::Correlations;
-pub use excise::{EXCISED_BLOCK, Exciser};
+pub use excise::{EXCISED_BLOCK, EXCISER_LAG, Exciser};
 pub use frames::{BandRatio, IdleSpectrum, Weigher, frame_length, frequency_of};
 pub use hermitian::{Hermitian, LAGS};
 pub use powers::BlockPowers;

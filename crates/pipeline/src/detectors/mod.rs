@@ -8,8 +8,10 @@ mod conditioned;
 pub mod energy;
 mod lessons;
 mod panel;
+mod power_tap;
 mod primary_spectrum;
 mod suitability;
 
 pub use build::detector_for;
+pub use power_tap::PowerTap;
 pub(crate) use suitability::{caveats, rivals};

@@ -77,7 +77,9 @@ impl Cause {
         match self {
             Self::Pulses { .. } => "--condition pulses",
             Self::Spurs { .. } | Self::Colour { .. } => "--condition spectrum",
-            Self::Wander { .. } => "--threshold tracking",
+            Self::Wander { .. } => {
+                "--detector band for a narrow PU, or --threshold tracking if it takes hundreds of windows"
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 mod cancel;
 mod comparison;
 mod detector;
+mod frontier;
 mod leakage;
 mod mac;
 mod sensitivity;
@@ -13,6 +14,7 @@ mod throughput;
 
 pub use cancel::{CANCEL_NAMES, cancellation};
 pub use comparison::{COMPARISON_NAMES, comparison};
+pub use frontier::{OPTIMUM_NAMES, optimum};
 pub use mac::{MAC_NAMES, mac};
 pub use sensitivity::{SENSITIVITY_NAMES, sensitivity};
 pub use sets::{NAMES, calibration, detections, measurement};

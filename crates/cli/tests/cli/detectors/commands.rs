@@ -55,6 +55,15 @@ fn detect_only_meets_its_false_alarm_rate_on_windows_that_did_not_set_it() {
 }
 
 #[test]
+fn detect_only_says_when_short_bursts_may_have_set_its_threshold() {
+    let mut samples = white_noise(3 << 20, 0.01);
+    let mut primary = fdsense_dsp::Band::noise(0.125, StreamKey::new(8, 0, 0));
+    samples.chunks_mut(400).step_by(10).for_each(|window| primary.add(window, 0.004));
+    let line = format!("replay x.cf32 {SHORT} --pu-bandwidth 0.125 --detect-only --target-pf 0.01 --detector band");
+    assert!(warning(&bench_with(&samples).json(&line), "weak_bursts").contains("--noise-from"));
+}
+
+#[test]
 fn compare_gives_each_detector_s_own_result_and_names_only_a_clear_winner() {
     let bench = Bench::new();
     let compared = bench.json(&format!("compare {SHORT} --trials 4000 --report r.html"));
@@ -86,6 +95,7 @@ fn what_has_no_meaning_is_refused_or_doubted() {
     bench.refuses("run --detector cav --sensing-time 1us", "20 samples");
     bench.refuses("run --detector arrival --threshold theory", "--threshold calibrated");
     bench.refuses("run --pu-bandwidth 0.5 --pu-offset 0.3", "±0.25");
+    bench.refuses("run --pu-offset 100kHz", "share of the sample rate");
     bench.refuses("run --condition pulse", "pulses");
     bench.refuses("optimize --condition pulses", "--verify");
     bench.refuses("sweep --model-only --over detector=energy,arrival --out s", "--model-only");

@@ -2,8 +2,11 @@
 //!
 //! Throughput is not concave in either, so each is scanned on a grid, and every peak of the scan is refined.
 
+use super::harm::HarmLimit;
+use crate::detector::EnergyLaw;
 use crate::numeric::{falling_root, highest};
-use crate::throughput::Sensing;
+use crate::throughput::{Rates, Sensing};
+use crate::timeline::Passed;
 use crate::{
     Decibels, Hertz, Law, Power, Prediction, Probability, Residual, ResidualCurve, Scenario, Seconds, contention,
     predict,
@@ -40,6 +43,7 @@ pub enum Protocol {
 }
 
 impl Protocol {
+    pub const ALL: [Self; 3] = [Self::TwoStage, Self::HalfDuplex, Self::SingleStage];
     /// What FDC-MAC is compared with.
     pub const BASELINES: [Self; 2] = [Self::HalfDuplex, Self::SingleStage];
 
@@ -63,13 +67,15 @@ impl Protocol {
 
 #[derive(Clone, Debug)]
 pub struct Optimizer {
-    base: Scenario,
-    freedom: Freedom,
+    pub(super) base: Scenario,
+    pub(super) freedom: Freedom,
+    /// Where it is set, the throughput is that of a timeline.
+    pub(super) harm: Option<HarmLimit>,
     /// Set where a canceller's residual has been measured over the powers.
     residuals: Option<ResidualCurve>,
 }
 
-/// A setting, and its throughput.
+/// A setting, and its throughput. That is not above 0 where nothing meets the limits.
 #[derive(Clone, Debug)]
 pub struct Optimum {
     pub scenario: Scenario,
@@ -89,7 +95,7 @@ pub fn best_access_probability(scenario: &Scenario) -> Probability {
     at(highest(|ln_p| -contention::overhead(&at(ln_p)).0, &grid, 40)).access_probability
 }
 
-fn evenly(from: f64, to: f64, count: usize) -> Vec<f64> {
+pub(super) fn evenly(from: f64, to: f64, count: usize) -> Vec<f64> {
     (0..count)
         .map(|step| if step + 1 == count { to } else { from + (to - from) * step as f64 / (count - 1) as f64 })
         .collect()
@@ -116,7 +122,7 @@ impl Optimizer {
             base.access_probability = best_access_probability(&base);
         }
         base.validate()?;
-        let optimizer = Self { base, freedom, residuals };
+        let optimizer = Self { base, freedom, harm: None, residuals };
         let lowest = optimizer.false_alarm(longest.0, None);
         if lowest > limit {
             return Err(bad_input!(
@@ -127,7 +133,21 @@ impl Optimizer {
         Ok(optimizer)
     }
 
-    fn longest(&self) -> f64 {
+    /// The same search, for the most timeline throughput with at most this primary overlap.
+    pub fn within_overlap(&self, limit: Probability) -> Result<Self> {
+        Ok(Self { harm: Some(HarmLimit::new(&self.base, limit, self.freedom.access_probability)?), ..self.clone() })
+    }
+
+    pub fn limits_overlap(&self) -> bool {
+        self.harm.is_some()
+    }
+
+    /// Under a limit on the overlap the peak lies on its edge, where a search closes in more slowly.
+    fn refinements(&self, for_a_smooth_peak: usize) -> usize {
+        if self.harm.is_some() { 2 * for_a_smooth_peak } else { for_a_smooth_peak }
+    }
+
+    pub(super) fn longest(&self) -> f64 {
         self.base.data_time.0
     }
 
@@ -137,7 +157,7 @@ impl Optimizer {
         (1.0 / rate).max(1e-9).min(self.longest())
     }
 
-    fn setting(&self, time: f64, power: Option<f64>) -> Scenario {
+    pub(super) fn setting(&self, time: f64, power: Option<f64>) -> Scenario {
         let rate = 1.0 / self.sample_period();
         let whole = (time * rate - 1e-6).ceil().max(1.0) / rate;
         let time = if self.base.law == Law::Exact { whole } else { time };
@@ -152,7 +172,7 @@ impl Optimizer {
     }
 
     /// Energy that scatters more than Gaussian noise's is that of fewer independent samples.
-    fn as_sensed(&self, setting: &Scenario) -> Scenario {
+    pub fn as_sensed(&self, setting: &Scenario) -> Scenario {
         let variance_ratio = self.residuals.as_ref().map_or(1.0, |curve| curve.variance_ratio(setting.sensing_power));
         Scenario { independent_share: setting.independent_share / variance_ratio, ..setting.clone() }
     }
@@ -177,21 +197,27 @@ impl Optimizer {
 
     fn evaluate(&self, time: f64, power: Option<f64>, protocol: Protocol) -> Optimum {
         let mut scenario = self.setting(time, power);
-        let sensing = Sensing::at_target(&self.as_sensed(&scenario));
-        if self.freedom.data_time {
-            let with_length =
-                |length: f64| sensing.throughput(&Scenario { data_time: Seconds(length), ..scenario.clone() });
-            let shortest = scenario.sensing_time.0;
-            let longest = self.longest();
-            let length = if protocol == Protocol::SingleStage {
-                shortest
-            } else {
-                highest(with_length, &evenly(shortest, longest, 8), 20)
-            };
-            scenario.data_time = Seconds(length);
+        let sensed = self.as_sensed(&scenario);
+        let sensing = Sensing::at_target(&sensed);
+        let rates = Rates::new(&scenario);
+        let on_timeline =
+            self.harm.map(|harm| (harm, Passed::under(&EnergyLaw::new(&sensed), sensing.threshold, &sensed)));
+        let with_length = |length: f64| match on_timeline {
+            Some((harm, passed)) => harm.score(passed.phase(&scenario, &rates, length)),
+            None => sensing.throughput(&Scenario { data_time: Seconds(length), ..scenario.clone() }),
+        };
+        let shortest = scenario.sensing_time.0;
+        let length = match protocol {
+            _ if !self.freedom.data_time => self.longest(),
+            Protocol::SingleStage => shortest,
+            _ => highest(with_length, &evenly(shortest, self.longest(), 8), self.refinements(20)),
+        };
+        let throughput = if sensing.false_alarm <= self.freedom.max_false_alarm { with_length(length) } else { -1.0 };
+        scenario.data_time = Seconds(length);
+        if let Some((harm, passed)) = on_timeline {
+            scenario.access_probability = harm.access_probability(&scenario, passed.phase(&scenario, &rates, length));
         }
-        let allowed = sensing.false_alarm <= self.freedom.max_false_alarm;
-        Optimum { throughput: if allowed { sensing.throughput(&scenario) } else { -1.0 }, scenario }
+        Optimum { scenario, throughput }
     }
 
     /// The shortest sensing time that meets the limit. P_f falls as the time grows.
@@ -243,7 +269,8 @@ impl Optimizer {
         grid.extend(evenly(shortest, longest, 7)[1..6].iter().map(|time| time.ln()));
         grid.sort_unstable_by(f64::total_cmp);
         let time = |ln_time: f64| if ln_time >= longest.ln() { longest } else { ln_time.exp().max(shortest) };
-        let best = highest(|ln_time| self.evaluate(time(ln_time), power, protocol).throughput, &grid, 12);
+        let best =
+            highest(|ln_time| self.evaluate(time(ln_time), power, protocol).throughput, &grid, self.refinements(12));
         self.evaluate(time(best), power, protocol)
     }
 

@@ -1,0 +1,174 @@
+//! Sets the CUSUM's threshold on data phases that the simulation does not get.
+//!
+//! The PU comes in them as it will later, since what the SU hears of it goes into the floor.
+
+use super::watch::Watch;
+use crate::listener::{NOISE_FOR_REFERENCES, too_little_noise};
+use crate::receiver::Receiver;
+use fdsense_dsp::Uniform;
+use fdsense_model::special::two_sided_z;
+use fdsense_model::timeline::Throughout;
+use fdsense_model::{Estimate, Scenario, Seconds, contention, interval};
+use fdsense_pipeline::detectors::PowerTap;
+use fdsense_pipeline::{RecordedNoise, Settings, Signal};
+use fdsense_support::Result;
+
+/// Their number has an error of 3%.
+const WANTED_ALARMS: f64 = 1000.0;
+/// A short simulation still gets a pilot of this many.
+const USEFUL_ALARMS: f64 = 100.0;
+/// With fewer, the threshold is set for a shorter interval, and carried over by theory.
+const FEWEST_ALARMS: f64 = 30.0;
+/// 16 MB, and 80 s of listening.
+const MOST_BLOCKS: f64 = 4e6;
+const FEWEST_PHASES: u64 = 8;
+const USEFUL_PHASES: f64 = 200.0;
+/// Recorded noise is taken in at most so many unbroken stretches, so that the floor can be followed within each.
+const MOST_STRETCHES: u64 = 8;
+
+struct Phase {
+    start: f64,
+    powers: Vec<f32>,
+    /// The blocks before the PU came.
+    undisturbed: usize,
+    /// The first of a stretch only gives the floor.
+    primes: bool,
+}
+
+pub(super) struct Pilot {
+    phases: Vec<Phase>,
+    block_seconds: f64,
+}
+
+/// A threshold, with the interval of its own error.
+pub(super) struct Calibrated {
+    pub threshold: Estimate,
+    /// The time between false alarms that it was counted for, if that is not the one asked for.
+    pub counted_for: Option<Seconds>,
+}
+
+/// What a pilot is sized by.
+#[derive(Clone, Copy)]
+pub(super) struct Sizing {
+    pub interval: Seconds,
+    pub duration: Seconds,
+    pub block_seconds: f64,
+}
+
+impl Pilot {
+    pub fn listen(
+        receiver: &mut Receiver,
+        tap: &PowerTap,
+        scenario: &Scenario,
+        Sizing { interval, duration, block_seconds }: Sizing,
+        mut noise: Option<&mut RecordedNoise>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let length = scenario.data_time.0;
+        let seconds = (WANTED_ALARMS * interval.0).min((duration.0 / 4.0).max(USEFUL_ALARMS * interval.0));
+        let wanted = (seconds / length).max(USEFUL_PHASES).min(MOST_BLOCKS * block_seconds / length);
+        let mut count = (wanted as u64).max(FEWEST_PHASES);
+        let mut slots = 0;
+        if let Some(noise) = &noise {
+            // As far as the simulation can get.
+            slots = (noise.length / receiver.length).min((duration.0 / length) as u64 + NOISE_FOR_REFERENCES * count);
+            count = count.min(slots / NOISE_FOR_REFERENCES);
+        }
+        let stretches = if noise.is_some() { (count / 16).clamp(1, MOST_STRETCHES) } else { 1 };
+        let in_stretch = count.div_ceil(stretches).max(1);
+
+        let mut random = Uniform::new(Signal::Activity.key(settings.seed, 2));
+        let mut phases = Vec::new();
+        let mut now = 0.0;
+        for index in 0..count {
+            let primes = index % in_stretch == 0;
+            if let Some(noise) = noise.as_mut().filter(|_| primes) {
+                let slot = (2 * (index / in_stretch) + 1) * slots / (2 * stretches) - in_stretch / 2;
+                noise.skip_to(slot * receiver.length)?;
+            }
+            let arrival = if primes { f64::INFINITY } else { random.exponential(scenario.mean_idle.0) };
+            let departure = arrival + random.exponential(scenario.mean_active.0);
+            let active = Vec::from_iter((arrival < length).then_some(now + arrival..now + departure.min(length)));
+            if receiver.listen(now, &active, noise.as_deref_mut())?.is_none() {
+                break;
+            }
+            if let Some(noise) = &mut noise {
+                noise.reserve(noise.position() - receiver.length..noise.position());
+            }
+            let powers = tap.powers().clone();
+            let undisturbed = ((arrival / block_seconds) as usize).min(powers.len());
+            phases.push(Phase { start: now, powers, undisturbed, primes });
+            now += if arrival < length { departure.max(length) } else { length } + contention::overhead(scenario).0;
+            settings.stop.check()?;
+        }
+        settings.stop.check()?;
+        if (phases.len() as u64) < FEWEST_PHASES {
+            return Err(too_little_noise("--data-time"));
+        }
+        Ok(Self { phases, block_seconds })
+    }
+
+    /// The mean power with no PU.
+    pub fn idle_power(&self) -> f64 {
+        let idle = self.phases.iter().flat_map(|phase| &phase.powers[..phase.undisturbed]);
+        idle.clone().copied().map(f64::from).sum::<f64>() / idle.count() as f64
+    }
+
+    /// The false alarms under `threshold`, and the seconds of listening to an idle channel.
+    fn false_alarms(&self, watch: &Watch, threshold: f64) -> (f64, f64) {
+        let mut watch = watch.clone();
+        let mut alarms = 0.0;
+        let mut blocks = 0;
+        for Phase { start, powers, undisturbed, primes } in &self.phases {
+            if *primes {
+                watch.prime(*start, powers);
+                continue;
+            }
+            let false_alarm = watch.alarm(*start, powers, threshold).filter(|block| block < undisturbed);
+            alarms += f64::from(false_alarm.is_some());
+            blocks += false_alarm.map_or(*undisturbed, |block| block + 1);
+        }
+        (alarms, blocks as f64 * self.block_seconds)
+    }
+
+    /// The lowest threshold with at most one false alarm in `interval` seconds.
+    fn threshold_for(&self, watch: &Watch, interval: f64) -> f64 {
+        let is_enough = |threshold: f64| {
+            let (alarms, seconds) = self.false_alarms(watch, threshold);
+            alarms * interval <= seconds
+        };
+        if is_enough(0.0) {
+            return 0.0;
+        }
+        let mut high = 4.0;
+        while !is_enough(high) {
+            high *= 2.0;
+        }
+        let mut low = 0.0;
+        while high - low > 1e-3 * high && high > 1e-12 {
+            let middle = (low + high) / 2.0;
+            if is_enough(middle) {
+                high = middle;
+            } else {
+                low = middle;
+            }
+        }
+        high
+    }
+
+    pub fn calibrate(&self, watch: &Watch, how: Throughout, scenario: &Scenario, confidence: f64) -> Calibrated {
+        let scored = self.phases.iter().filter(|phase| !phase.primes).count() as f64;
+        let (_, seconds) = self.false_alarms(watch, f64::INFINITY);
+        let asked = how.false_alarm_interval.0;
+        let countable = seconds / FEWEST_ALARMS.min(scored / 2.0);
+        let counted_for = (asked > countable).then_some(Seconds(countable));
+        let counted = asked.min(countable);
+        let alarms = (seconds / counted).min(scored);
+        let reach = (two_sided_z(confidence) / alarms.sqrt()).exp();
+        let [low, value, high] = [1.0 / reach, 1.0, reach].map(|factor| {
+            let threshold = self.threshold_for(watch, factor * counted);
+            counted_for.map_or(threshold, |found_for| how.scale_threshold(scenario, threshold, found_for))
+        });
+        Calibrated { threshold: interval::spanning(value, low, high), counted_for }
+    }
+}
