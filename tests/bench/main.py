@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy_detectors
 import numpy_peer
+from python_package import python
 from timing import FDSENSE, ONE_CORE, run, show
 
 
@@ -113,7 +114,7 @@ def canceller() -> None:
 
 
 def detectors() -> None:
-    """In `run` beside energy; on windows in memory, as the NumPy statistic gets them; and as a whole command on a file."""
+    """In `run` beside energy; on windows in memory, as NumPy gets them; and as a whole command on a file."""
     loopback = f"{FDSENSE} run --threads 1 --trials 5000 --threshold calibrated"
     energy = run(loopback).seconds
     show("run --detector arrival", f"{energy / run(f'{loopback} --detector arrival').seconds:.2f} of energy's rate")
@@ -179,6 +180,7 @@ BENCHMARKS: list[Callable[[], None]] = [
     mac,
     canceller,
     detectors,
+    python,
     radio_rates,
     radio_endurance,
     board_rates,

@@ -11,6 +11,10 @@ use std::path::{Path, PathBuf};
 
 /// Opens a capture. `-` is standard input, and `FILE:NAME` a variable in a file.
 pub fn open(path: &Path, options: &Options) -> Result<Reader> {
+    if let Some(mut reader) = options.supplied.open(path)? {
+        settle_rate_and_frequency(&mut reader.description, &Hints::default(), options);
+        return Ok(reader);
+    }
     if let Some((path, variable)) = with_variable(path) {
         return open(&path, &Options { variable: Some(variable), ..options.clone() });
     }

@@ -1,6 +1,7 @@
 //! How to read a capture.
 
 use crate::description::Known;
+use crate::supplied::Supplied;
 use fdsense_dsp::Encoding;
 use fdsense_model::Hertz;
 use fdsense_support::Stop;
@@ -21,6 +22,7 @@ pub struct Options {
     pub likely_variable: Option<String>,
     /// The number of samples, from an earlier opening.
     pub known_length: Option<u64>,
+    pub supplied: Supplied,
     pub verify_sha512: bool,
     pub stop: Stop,
 }

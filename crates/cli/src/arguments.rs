@@ -3,6 +3,7 @@
 use crate::commands::Command;
 use crate::help;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use std::ffi::OsString;
 
 /// Measures what self-interference costs a full-duplex cognitive radio.
 #[derive(Parser)]
@@ -39,9 +40,9 @@ pub enum Task {
 
 impl Arguments {
     /// Exits with code 2 on a bad one, and with 0 after `--help`.
-    pub fn from_command_line() -> Self {
+    pub fn from_command_line(words: &[OsString]) -> Self {
         let mut definition = Self::definition();
-        Self::from_arg_matches(&definition.get_matches_mut())
+        Self::from_arg_matches(&definition.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit()))
             .unwrap_or_else(|error| error.format(&mut definition).exit())
     }
 

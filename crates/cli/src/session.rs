@@ -1,8 +1,11 @@
 //! What every command is given, and what it leaves behind.
 
-use fdsense_engine::{Error, Result, Settings, Stop};
+use fdsense_engine::captures::SampleSource;
+use fdsense_engine::{BatchDetector, Error, Result, Settings, Stop};
 use fdsense_report::{Document, Figure, PictureFiles, console};
+use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Session {
@@ -17,8 +20,15 @@ pub struct Session {
     pub stopped_on_purpose: bool,
     /// What went wrong after there was a result to show.
     pub failure: Option<Error>,
+    /// What a program that calls the command supplies. Each source stands in for the path beside it.
+    pub sources: Vec<(PathBuf, Arc<dyn SampleSource>)>,
+    pub detector: Option<Arc<dyn BatchDetector>>,
+    /// Whether figures are made even if no file is asked for.
+    pub keeps_figures: bool,
+    pub figures: Vec<Figure>,
+    /// Quoted for a POSIX shell.
+    pub command_line: String,
     pictures: PictureFiles,
-    figures: Vec<Figure>,
 }
 
 /// A result, for people and for scripts.
@@ -35,8 +45,8 @@ impl Output {
 }
 
 impl Session {
-    pub fn new(stop: Stop, force: bool) -> Self {
-        Self { stop, force, ..Self::default() }
+    pub fn new(words: &[OsString], stop: Stop, force: bool) -> Self {
+        Self { stop, force, command_line: quoted(words), ..Self::default() }
     }
 
     /// What every command's settings start from.
@@ -44,6 +54,9 @@ impl Session {
         let mut settings = Settings::default();
         settings.stop = self.stop.clone();
         settings.replace_files = self.force;
+        if let Some(detector) = &self.detector {
+            settings.use_batch_detector(Arc::clone(detector));
+        }
         settings
     }
 
@@ -54,7 +67,7 @@ impl Session {
     }
 
     pub fn wants_pictures(&self) -> bool {
-        self.pictures.are_wanted()
+        self.keeps_figures || self.pictures.are_wanted()
     }
 
     /// Makes the figures, if any pictures are wanted.
@@ -65,7 +78,7 @@ impl Session {
     }
 
     pub fn write_pictures(&self, document: &Document) -> Result<()> {
-        self.pictures.write(document, &self.figures, &command_line(), &self.inputs)
+        self.pictures.write(document, &self.figures, &self.command_line, &self.inputs)
     }
 }
 
@@ -74,10 +87,9 @@ pub fn watch<T>(settings: &Settings, work: impl FnOnce(&Settings) -> T) -> T {
     console::with_progress(&settings.progress, || work(settings))
 }
 
-/// This run's command, quoted for a POSIX shell.
-fn command_line() -> String {
+fn quoted(words: &[OsString]) -> String {
     let mut line = "fdsense".to_owned();
-    for word in std::env::args_os().skip(1) {
+    for word in words.iter().skip(1) {
         let word = word.to_string_lossy();
         let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_=+./:,@%".contains(c));
         line += &if is_plain { format!(" {word}") } else { format!(" '{}'", word.replace('\'', r"'\''")) };

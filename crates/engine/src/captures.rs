@@ -19,17 +19,18 @@
 use crate::absolute::resolved;
 use crate::choices::Choices;
 use crate::setup::with_files;
+use fdsense_dsp::Complex32;
 use fdsense_model::keys;
 use fdsense_pipeline::Settings;
 use fdsense_support::{Result, output};
 
-pub use fdsense_capture::{Known, SampleFormat};
+pub use fdsense_capture::{Known, ReadSamples, SampleFormat, SampleSource};
 pub use fdsense_dsp::{Complex64, Tap};
 pub use fdsense_pipeline::Floor;
 pub use fdsense_pipeline::survey::Cause;
 pub use fdsense_replay::{
     CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
-    Inspection, Noise, Replayed, Span,
+    Inspection, Noise, Read, Replayed, Span,
 };
 
 /// `fdsense replay`: measures on a capture, at its own rate. What it lacks of leakage and PU is injected.
@@ -75,6 +76,15 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, setting
 /// `fdsense inspect`: a capture's format, power and faults, and how white its noise is.
 pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
     fdsense_replay::inspect(capture, settings)
+}
+
+/// Gives `take` all of a capture's samples in order, some at a time, scaled so that a magnitude of 1 is 0 dBFS.
+pub fn read(
+    capture: &Capture,
+    settings: &Settings,
+    mut take: impl FnMut(Vec<Complex32>) -> Result<()>,
+) -> Result<Read> {
+    fdsense_replay::read(capture, settings, &mut take)
 }
 
 /// `fdsense generate`: writes an emulated capture, with its truth.

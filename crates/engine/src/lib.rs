@@ -50,8 +50,8 @@ pub use fdsense_model::{
 pub use fdsense_pipeline::stream::{Channel, StreamCounts};
 pub use fdsense_pipeline::tally::{Measured, Rate};
 pub use fdsense_pipeline::{
-    Agreement, Detector, Floor, FrontEnd, FullScale, Level, Levels, Origin, Outcome, Passband, RealSamples, Settings,
-    Source, Threshold,
+    Agreement, BatchDetector, Detector, Floor, FrontEnd, FullScale, Level, Levels, Origin, Outcome, Passband,
+    RealSamples, Settings, Source, Threshold,
 };
 pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};
 pub use loopback::{Emulated, Modelled, emulate, measure, model, predict, run};

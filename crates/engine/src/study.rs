@@ -8,13 +8,13 @@ use fdsense_model::Scenario;
 use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, Origin, Settings, levels};
 use fdsense_replay::{Capture, CaptureTestbed};
 use fdsense_study::OPTIMISED_KEYS;
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Result, Warning, bad_input};
 use std::path::{Path, PathBuf};
 
 pub use fdsense_pipeline::survey::{Stability, Steadiness};
 pub use fdsense_study::{
-    Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Frontier, Limit, LimitAt, Monitor, Optimize,
-    Optimized, Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
+    Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Frontier, Labelled, Limit, LimitAt, Monitor,
+    Optimize, Optimized, Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
 };
 
 /// Where a study takes its samples from.
@@ -90,6 +90,25 @@ pub fn compare(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Res
     let mut comparison = fdsense_study::compare_detectors(open.as_mut(), &choices.keys, &with_files(settings))?;
     comparison.outcome.warnings.extend(choices.warnings()?);
     Ok(comparison)
+}
+
+/// Gives `take` windows with their labels, `batch` at a time, to train a detector on.
+///
+/// There are [`Settings::trials`] idle ones and as many with a PU, in shuffled order, unless the samples end first. No
+/// measurement has the same random streams. Keep a capture's noise apart with [`Capture::stretch`].
+pub fn windows(
+    testbed: &Testbed,
+    batch: usize,
+    choices: &Choices,
+    settings: &Settings,
+    mut take: impl FnMut(Labelled) -> Result<()>,
+) -> Result<Vec<Warning>> {
+    let choices = &resolved(choices, testbed.capture(), settings)?;
+    let mut open = testbed.clone().open(choices);
+    let mut warnings =
+        fdsense_study::labelled_windows(open.as_mut(), batch, &choices.keys, &with_files(settings), &mut take)?;
+    warnings.extend(choices.warnings()?);
+    Ok(warnings)
 }
 
 /// `fdsense sweep`: runs a grid of scenarios into a folder. With no `testbed` it is from the model alone.

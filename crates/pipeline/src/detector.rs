@@ -1,8 +1,10 @@
 //! What turns a window into a number.
 
 use fdsense_dsp::Complex32;
+use fdsense_support::{Error, Result};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
 /// Turns each window of samples into a statistic, which is higher when the PU is on.
 ///
@@ -34,6 +36,86 @@ pub trait Detector: Send + Sync {
     fn statistics_of_rivals(&mut self) -> Vec<f64> {
         Vec::new()
     }
+
+    /// Set where the statistic comes later, from the samples that [`Detector::move_window_to`] gives.
+    #[doc(hidden)]
+    fn scorer(&self) -> Option<Scorer> {
+        None
+    }
+
+    /// After [`Detector::statistic`].
+    #[doc(hidden)]
+    fn move_window_to(&mut self, _batch: &mut Vec<Complex32>) {}
+}
+
+/// A detector that takes many whole windows at a time, as a learned one does.
+///
+/// The samples are those that a [`Detector`] gets. All threads share it. The protocol decides each window from the last,
+/// so its batches have one window.
+pub trait BatchDetector: Send + Sync {
+    /// As [`Detector::name`].
+    fn name(&self) -> &str;
+
+    /// One finite statistic for each window of `length` samples, which lie one after another.
+    fn statistics(&self, windows: Vec<Complex32>, length: usize) -> Result<Vec<f64>>;
+
+    /// How many idle windows it wants to learn from, before any is scored.
+    fn windows_to_learn_from(&self) -> u64 {
+        0
+    }
+
+    /// Gets all of those, once for each measurement.
+    fn learn(&self, _windows: Vec<Complex32>, _length: usize) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A [`BatchDetector`], held to its rules.
+#[derive(Clone)]
+pub struct Scorer {
+    detector: Arc<dyn BatchDetector>,
+    /// From its lessons, which have no way to return it.
+    failure: Option<Error>,
+}
+
+impl Scorer {
+    pub(crate) fn new(detector: Arc<dyn BatchDetector>) -> Self {
+        Self { detector, failure: None }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.detector.name()
+    }
+
+    pub(crate) fn learn(&mut self, windows: Vec<Complex32>, length: usize) {
+        self.failure = self.detector.learn(windows, length).err();
+    }
+
+    pub(crate) fn statistics(&self, samples: Vec<Complex32>, windows: usize) -> Result<Vec<f64>> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        let length = samples.len() / windows;
+        let statistics = self.detector.statistics(samples, length)?;
+        if statistics.len() != windows {
+            let cause =
+                format!("the detector `{}` gave {} statistics for {windows} windows", self.name(), statistics.len());
+            return Err(Error::failed(cause, "give one for each"));
+        }
+        if statistics.iter().all(|statistic| statistic.is_finite()) {
+            Ok(statistics)
+        } else {
+            Err(no_number(self.name()))
+        }
+    }
+}
+
+#[cold]
+pub(crate) fn no_number(detector: &str) -> Error {
+    Error::failed(
+        format!("the detector `{detector}` gave NaN or infinity for a window of finite samples"),
+        "make its statistic finite for every window",
+    )
 }
 
 trait Cloneable: Detector {

@@ -17,7 +17,8 @@ use crate::tally::{Rivals, Tally};
 use crate::testbed::{Live, OpenTestbed, TestbedKind};
 use crate::threshold::{WINDOWS_TO_SETTLE, is_ideal};
 use crate::windows::{
-    Dealer, FaultCheck, InOrder, NUMBERS_IN_ROUND, Observation, Plan, Request, Shuffled, Windows, taught,
+    Batcher, Dealer, FaultCheck, InOrder, NUMBERS_IN_ROUND, Observation, Plan, Request, Shuffled, Window, Windows,
+    taught,
 };
 use crate::wiring::Pipeline;
 use fdsense_dsp::{Complex32, Spectrum};
@@ -169,10 +170,16 @@ impl Stages {
         let dealer = Box::new(InOrder::new(self.plan.clone(), rounds));
         let mut windows = Windows::new(dealer, sensor, self.detector.clone(), FaultCheck::NotNeeded);
         let mut of_rivals = Vec::new();
-        while let Some(window) = windows.next(&mut emulator)? {
+        let mut keep = |window: Window, ()| {
             observations.push(window.observation);
             of_rivals.extend_from_slice(&window.rivals);
+            Ok(())
+        };
+        let mut batcher = Batcher::of(&mut windows);
+        while let Some(window) = windows.next(&mut emulator)? {
+            batcher.push(window, (), &mut windows, &mut keep)?;
         }
+        batcher.flush(&mut windows, keep)?;
         Ok(Chunk { lead_in, observations, of_rivals })
     }
 

@@ -39,7 +39,7 @@ mod wiring;
 mod with_bursts;
 
 pub use check::{Agreement, Checked, agreement};
-pub use detector::{AnyDetector, Detector};
+pub use detector::{AnyDetector, BatchDetector, Detector};
 pub use emulate::{EmulatedTestbed, emulate};
 pub use expectation::Expectation;
 pub use experiment::{Experiment, Origins};

@@ -5,11 +5,11 @@ use crate::experiment::Experiment;
 use crate::levels::Seen;
 use crate::outcome::{Outcome, RealSamples};
 use crate::settings::{Floor, Origin, Settings, Threshold};
-use crate::stream::{RealStream, StreamCounts};
+use crate::stream::{RealStream, Stream, StreamCounts};
 use crate::survey::{Course, Spread};
 use crate::tally::{Rivals, Tally};
 use crate::warnings::{bursts_warning, drift_warning, moved_warning, spread_warning};
-use crate::windows::{Role, Window};
+use crate::windows::{Batcher, Role, Window};
 use crate::wiring::Pipeline;
 use crate::with_bursts::WithBursts;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
@@ -22,18 +22,27 @@ pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &
     experiment.require_true_band(settings)?;
     let mut pipeline = Pipeline::new(experiment, stream, settings)?;
     let mut scores = Scores::new(experiment, &mut pipeline, settings);
+    let windows = &mut pipeline.windows;
+    let mut batcher = Batcher::of(windows);
     loop {
+        if batcher.waiting() > 0 && scores.may_wait_no_longer(batcher.waiting(), stream)? {
+            batcher.flush(windows, |window, ()| scores.add(&window))?;
+        }
         if let Some(with_bursts) = &mut scores.with_bursts {
             with_bursts.follow(stream, &scores.tally)?;
         }
-        let Some(step) = pipeline.windows.step(stream)? else { break };
+        let Some(step) = windows.step(stream)? else { break };
         if let Some(window) = step.window {
-            scores.add(&window);
+            batcher.push(window, (), windows, |window, ()| scores.add(&window))?;
         }
         if scores.are_complete() {
             break;
         }
         scores.show_progress(stream);
+    }
+    batcher.flush(windows, |window, ()| scores.add(&window))?;
+    if let Some(with_bursts) = &mut scores.with_bursts {
+        with_bursts.flush()?;
     }
     scores.conclude(experiment, pipeline, stream)
 }
@@ -66,10 +75,10 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn add(&mut self, window: &Window) {
+    fn add(&mut self, window: &Window) -> Result<()> {
         let role = window.observation.role;
         if self.tally.seen(role) >= self.settings.trials {
-            return;
+            return Ok(());
         }
         if role == Role::Idle {
             self.spread.push(window.raw_energy);
@@ -77,6 +86,16 @@ impl<'a> Scores<'a> {
         }
         self.tally.push(window.observation);
         self.rivals.push(window.observation, &window.rivals);
+        Ok(())
+    }
+
+    /// Whether the windows that wait for their batch may be the last, or the count with bursts is about to start as a
+    /// copy of this one.
+    fn may_wait_no_longer(&self, waiting: u64, stream: &mut RealStream<'_>) -> Result<bool> {
+        let seen: u64 = [Role::Idle, Role::Arrival, Role::Reference].map(|role| self.tally.seen(role)).iter().sum();
+        let awaits_a_burst = self.with_bursts.as_ref().is_some_and(|with_bursts| !with_bursts.has_started());
+        Ok(seen + waiting >= 3 * self.settings.trials
+            || awaits_a_burst && stream.peek()?.is_some() && stream.is_left_out())
     }
 
     fn are_complete(&self) -> bool {

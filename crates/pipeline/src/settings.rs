@@ -1,6 +1,7 @@
 //! How to measure, as opposed to what.
 
-use crate::detector::{AnyDetector, Detector};
+use crate::detector::{AnyDetector, BatchDetector, Detector};
+use crate::detectors::batched::Batched;
 use crate::levels::FullScale;
 use crate::survey::ReceiveFilter;
 use fdsense_dsp::Complex32;
@@ -96,6 +97,7 @@ pub struct Settings {
     /// `None` is the scenario's. Only its clones ever run, so a panic cannot leave it half changed.
     detector: Option<Arc<AssertUnwindSafe<AnyDetector>>>,
     compares: bool,
+    has_references: bool,
     files: Option<Arc<dyn Files>>,
 }
 
@@ -117,6 +119,7 @@ impl Default for Settings {
             replace_files: false,
             detector: None,
             compares: false,
+            has_references: true,
             files: None,
         }
     }
@@ -126,6 +129,11 @@ impl Settings {
     /// Measures with a detector of your own. Its threshold is calibrated, and the prediction stays that of energy.
     pub fn use_detector(&mut self, detector: impl Detector + Clone + 'static) {
         self.detector = Some(Arc::new(AssertUnwindSafe(AnyDetector::new(detector))));
+    }
+
+    /// The same, for one that takes many windows at a time.
+    pub fn use_batch_detector(&mut self, detector: Arc<dyn BatchDetector>) {
+        self.use_detector(Batched::new(detector));
     }
 }
 
@@ -208,6 +216,11 @@ pub fn without_own_detector(settings: &Settings) -> Settings {
     Settings { detector: None, ..settings.clone() }
 }
 
+/// Whether what the detector learns in one measurement would reach another that runs beside it.
+pub fn has_shared_learner(settings: &Settings) -> bool {
+    settings.detector.as_ref().is_some_and(|own| own.scorer().is_some() && own.windows_to_learn_from() > 0)
+}
+
 pub fn own_name(settings: &Settings) -> Option<String> {
     settings.detector.as_ref().map(|detector| detector.name().to_owned())
 }
@@ -223,6 +236,15 @@ pub fn other_detector(scenario: &Scenario, settings: &Settings) -> Option<String
 /// With these, a measurement also runs every other detector that suits its scenario.
 pub fn comparing(settings: &Settings) -> Settings {
     Settings { compares: true, pictures: true, threshold: Some(Threshold::Calibrated), ..settings.clone() }
+}
+
+/// For windows that are not scored, and so need no others to set a threshold on.
+pub fn without_references(settings: &Settings) -> Settings {
+    Settings { has_references: false, threshold: None, ..settings.clone() }
+}
+
+pub(crate) fn has_references(settings: &Settings) -> bool {
+    settings.has_references
 }
 
 pub(crate) fn compares(settings: &Settings) -> bool {

@@ -3,7 +3,7 @@
 use crate::stream::{Place, RealStream, State, Stream};
 use crate::survey::Thinned;
 use crate::tally::{Rate, Tally};
-use crate::windows::{Dealer, Role, Windows};
+use crate::windows::{Batcher, Dealer, Role, Window, Windows};
 use fdsense_dsp::{Block, Complex32};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{Estimate, Scenario};
@@ -35,6 +35,8 @@ impl Stream for Echo {
 
 pub(crate) struct WithBursts {
     windows: Windows<dyn Dealer>,
+    /// With whether each window was touched.
+    batcher: Batcher<bool>,
     echo: Echo,
     /// Up to the first burst the two counts are the same, so this starts there, as a copy.
     tally: Option<Tally>,
@@ -46,9 +48,10 @@ pub(crate) struct WithBursts {
 }
 
 impl WithBursts {
-    pub fn new(windows: Windows<dyn Dealer>, trials: u64) -> Self {
+    pub fn new(mut windows: Windows<dyn Dealer>, trials: u64) -> Self {
         let echo = Echo { place: Place::default(), block: Block::boxed() };
-        Self { windows, echo, tally: None, trials, is_touched: false, touched: Thinned::new(MOST_TOUCHED) }
+        let batcher = Batcher::of(&mut windows);
+        Self { windows, batcher, echo, tally: None, trials, is_touched: false, touched: Thinned::new(MOST_TOUCHED) }
     }
 
     /// Call it before each step of the measurement, whose count so far is `without_bursts`.
@@ -72,14 +75,22 @@ impl WithBursts {
             self.is_touched |= is_left_out;
             let Some(window) = step.window else { continue };
             let was_touched = std::mem::take(&mut self.is_touched);
-            if tally.seen(window.observation.role) < self.trials {
-                let judged = tally.push(window.observation);
-                if was_touched && judged.role == Role::Idle {
-                    self.touched.offer(|| judged.statistic);
-                }
-            }
+            let count =
+                |window: Window, was_touched| count(tally, &mut self.touched, self.trials, &window, was_touched);
+            self.batcher.push(window, was_touched, &mut self.windows, count)?;
         }
         Ok(())
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.tally.is_some()
+    }
+
+    /// Call it at the end.
+    pub fn flush(&mut self) -> Result<()> {
+        let Some(tally) = &mut self.tally else { return Ok(()) };
+        let count = |window: Window, was_touched| count(tally, &mut self.touched, self.trials, &window, was_touched);
+        self.batcher.flush(&mut self.windows, count)
     }
 
     /// `None` if nothing was left out. The measurement found `false_alarm` at `threshold`.
@@ -93,6 +104,16 @@ impl WithBursts {
             rise: touched_share * (busy / touched.len().max(1) as f64 - false_alarm.estimate.value),
         })
     }
+}
+
+fn count(tally: &mut Tally, touched: &mut Thinned<f64>, trials: u64, window: &Window, was_touched: bool) -> Result<()> {
+    if tally.seen(window.observation.role) < trials {
+        let judged = tally.push(window.observation);
+        if was_touched && judged.role == Role::Idle {
+            touched.offer(|| judged.statistic);
+        }
+    }
+    Ok(())
 }
 
 pub struct BurstsAsNoise {

@@ -23,7 +23,10 @@ pub(crate) struct Listener {
 }
 
 pub(crate) fn too_little_noise(window_flag: &str) -> Error {
-    bad_input!("the capture has too little noise to set a threshold", "use a longer one, or a shorter {window_flag}")
+    bad_input!(
+        "the capture has too little noise to set a threshold",
+        "use a longer one, or a shorter {window_flag}; --idle all keeps the stretches that were left out as bursts"
+    )
 }
 
 impl Listener {

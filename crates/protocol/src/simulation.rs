@@ -13,7 +13,7 @@ use crate::simulated::{Counts, Simulated};
 use crate::throughout::Sentry;
 use fdsense_dsp::Uniform;
 use fdsense_model::interval::{self, Batches};
-use fdsense_model::{DetectorChoice, Estimate, Onset, Power, Scenario, Seconds};
+use fdsense_model::{DetectorChoice, Estimate, Law, Onset, Power, Scenario, Seconds};
 use fdsense_pipeline::inject::{Activity, Placing};
 use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
 use fdsense_pipeline::threshold::is_ideal;
@@ -96,15 +96,19 @@ impl<'a> Simulation<'a> {
         if let Some(noise) = &mut noise {
             noise.release();
         }
-        let mut listener_for = |asked: &Scenario, first_number: u64| {
+        let mut listener_for = |asked: &Scenario, settings: &Settings, first_number: u64| {
             Listener::new(asked, levels, drift, settings, noise.as_deref_mut(), first_number)
         };
         let carrier_listener = match rules.carrier_sense {
             CarrierSense::Perfect => None,
-            CarrierSense::Energy => Some(listener_for(&carrier_sensing(asked), CARRIER_SENSE_NUMBERS)?),
+            CarrierSense::Energy => Some(listener_for(
+                &carrier_sensing(asked),
+                &settings::without_own_detector(settings),
+                CARRIER_SENSE_NUMBERS,
+            )?),
         };
         let listens = match rules.throughout {
-            None => Listens::First(Box::new(listener_for(asked, 0)?)),
+            None => Listens::First(Box::new(listener_for(asked, settings, 0)?)),
             Some(how) => {
                 let sentry = Sentry::new(asked, levels, how, rules.duration, settings, noise.as_deref_mut())?;
                 Listens::Throughout(Box::new(sentry))
@@ -325,11 +329,7 @@ impl<'a> Simulation<'a> {
             }
             Listens::First(listener) => {
                 warnings.extend(listener.warning.clone());
-                // With `--onset start` the threshold is for a PU that fills the window, which a timeline does not give.
-                if self.scenario.onset == Onset::Within || self.rules.accounting == Accounting::Paper {
-                    let detection = self.on_arrivals.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate;
-                    warnings.extend(listener.expectation.missed_target(detection));
-                }
+                warnings.extend(self.missed_target(listener));
             }
         }
         if self.noise_ran_out {
@@ -341,6 +341,18 @@ impl<'a> Simulation<'a> {
             warnings.extend_from_slice(&noise.warnings);
         }
         warnings
+    }
+
+    fn missed_target(&self, listener: &Listener) -> Option<Warning> {
+        if self.scenario.onset == Onset::Start && self.rules.accounting == Accounting::Timeline {
+            let message = "the threshold is for a PU that fills the window, and on a timeline it comes within one, so P_d \
+                           is lower; leave out --onset start";
+            return Some(Warning::new(Doubt::TargetMissed, message));
+        }
+        // The exact law cannot miss on ideal signals. A PU that is brief or regular only comes at other moments.
+        let is_exact = self.is_noise_ideal() && self.scenario.law == Law::Exact;
+        let detection = self.on_arrivals.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate;
+        listener.expectation.missed_target(detection).filter(|_| !is_exact)
     }
 
     fn result(self) -> Result<Simulated> {

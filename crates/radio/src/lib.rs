@@ -42,7 +42,8 @@ fn unsupported() -> Error {
     bad_input!(
         "this fdsense was built without radio support",
         "in its source folder, run `sudo apt-get install --no-install-recommends libsoapysdr-dev pkg-config` and \
-         `cargo install --locked --path crates/cli --features soapy`"
+         `cargo install --locked --path crates/cli --features soapy`; for the Python package, \
+         `pip install --force-reinstall . --config-settings build-args=--features=soapy`"
     )
 }
 

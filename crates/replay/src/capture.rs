@@ -1,12 +1,13 @@
 //! A capture, and what the user says of it.
 
 use crate::span::Span;
-use fdsense_capture::{Options, SampleFormat, format};
+use fdsense_capture::{Options, SampleFormat, SampleSource, Supplied, format};
 use fdsense_model::Hertz;
 use fdsense_pipeline::Origin;
 use fdsense_pipeline::stream::Channel;
 use fdsense_support::Stop;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// A file of IQ samples, and what you say of it. Your word wins over the file's own.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +31,8 @@ pub struct Capture {
     pub(crate) likely_variable: Option<String>,
     /// Whether to check a SigMF recording's data against its checksum first.
     pub verify_sha512: bool,
+    /// The only part to measure on, so that another can be kept apart for training.
+    pub stretch: Option<Span>,
     /// Where there is no PU. `None` takes all but clear bursts.
     pub idle: Option<Vec<Span>>,
     /// Where the recorded PU is on.
@@ -42,12 +45,18 @@ pub struct Capture {
     pub primary: Option<Origin>,
     /// A capture of what was sent, for cancelling real leakage.
     pub reference: Option<PathBuf>,
+    pub(crate) supplied: Supplied,
 }
 
 impl Capture {
     /// A capture that speaks for itself.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// Where [`Capture::path`] or [`Capture::reference`] is `name`, the samples come from `source`, and not from a file.
+    pub fn supply(&mut self, name: impl Into<PathBuf>, source: Arc<dyn SampleSource>) {
+        self.supplied.add(name.into(), source);
     }
 
     pub(crate) fn options(&self, stop: &Stop) -> Options {
@@ -60,6 +69,7 @@ impl Capture {
             variable: self.variable.clone(),
             likely_variable: self.likely_variable.clone(),
             known_length: None,
+            supplied: self.supplied.clone(),
             verify_sha512: self.verify_sha512,
             stop: stop.clone(),
         }

@@ -17,7 +17,7 @@ use fdsense_pipeline::condition::Scale;
 use fdsense_pipeline::stream::{Channel, Pass, RealStream, StreamCounts};
 use fdsense_pipeline::survey::Thinned;
 use fdsense_pipeline::threshold::Rule;
-use fdsense_pipeline::windows::{BackToBack, FaultCheck, Windows};
+use fdsense_pipeline::windows::{BackToBack, Batcher, FaultCheck, Window, Windows};
 use fdsense_pipeline::{Floor, Origin, Pictures, Sensor, Settings, Threshold, settings};
 use fdsense_support::{Error, Result, Warning, bad_input};
 use std::path::PathBuf;
@@ -161,6 +161,9 @@ fn refuse_what_cannot_be_done(
     if settings.leakage == Some(Origin::Injected) || capture.primary == Some(Origin::Injected) {
         return Err(bad_input!("--detect-only injects nothing", "leave out --leakage injected and --primary injected"));
     }
+    if capture.stretch.is_some() {
+        return Err(bad_input!("--detect-only decides every window", "leave out --stretch"));
+    }
     if let Some(name) = settings::other_detector(&opened.scenario, settings)
         && settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated)
     {
@@ -221,20 +224,26 @@ fn decide_all(
     if settings.pictures {
         stream.sketch(floor.dc);
     }
+    let mut decide = |window: Window, discarded: u64, log: &mut Log| {
+        if settings.pictures {
+            pictured.offer(|| window.observation);
+        }
+        decider.decide(&window, discarded, log)
+    };
+    let mut batcher = Batcher::of(&mut windows);
     while !log.is_closed()
         && let Some(step) = windows.step(stream)?
     {
         if let Some(window) = step.window {
-            decider.decide(&window, windows.discarded(), log)?;
-            if settings.pictures {
-                pictured.offer(|| window.observation);
-            }
+            batcher
+                .push(window, windows.discarded(), &mut windows, |window, discarded| decide(window, discarded, log))?;
         }
         steps += 1;
         if steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
             settings.progress.set(stream.share_read());
         }
     }
+    batcher.flush(&mut windows, |window, discarded| decide(window, discarded, log))?;
     decider.end_detection(log)?;
     if decider.windows == 0 {
         settings.stop.check()?;

@@ -21,7 +21,15 @@ pub(crate) struct Labelling<'a> {
 
 impl Labelling<'_> {
     pub fn labels(&self) -> Result<Labels> {
-        let ranges = |spans: &[Span]| spans.iter().map(|span| span.samples(self.rate)).collect::<Result<Vec<_>>>();
+        let mut labels = self.of_all_samples()?;
+        labels.stretch = self.capture.stretch.map(|span| span.samples(self.rate, self.length)).transpose()?;
+        self.check(labels.stretch.as_slice(), &[])?;
+        Ok(labels)
+    }
+
+    fn of_all_samples(&self) -> Result<Labels> {
+        let ranges =
+            |spans: &[Span]| spans.iter().map(|span| span.samples(self.rate, self.length)).collect::<Result<Vec<_>>>();
         let idle = self.capture.idle.as_deref().map(ranges).transpose()?;
         let mut busy = ranges(&self.capture.busy)?;
         self.check(idle.as_deref().unwrap_or_default(), &busy)?;

@@ -60,8 +60,12 @@ pub(crate) fn cancelling_for(
 impl Reference {
     /// The one that the user names, or else the one that `truth` does.
     fn open(capture: &Capture, truth: Option<&Truth>, stop: &Stop) -> Result<Option<Self>> {
-        let mut options =
-            Options { likely_variable: capture.variable.clone(), stop: stop.clone(), ..Options::default() };
+        let mut options = Options {
+            likely_variable: capture.variable.clone(),
+            supplied: capture.supplied.clone(),
+            stop: stop.clone(),
+            ..Options::default()
+        };
         let path = match (&capture.reference, truth.and_then(|truth| truth.reference.as_ref())) {
             (Some(path), _) if path == &capture.path => {
                 return Err(bad_input!(

@@ -15,10 +15,12 @@ pub struct Span {
 enum Moment {
     Sample(u64),
     Time(Seconds),
+    /// Of the capture's length.
+    Share(f64),
 }
 
 impl Span {
-    /// Reads `all`, or ranges such as `0..380000,0.25s..`. A bare number counts samples.
+    /// Reads `all`, or ranges such as `0..380000,0.25s..`. A bare number counts samples, and `50%` is half the capture.
     pub fn parse_list(text: &str) -> Result<Vec<Self>> {
         let parse = |item: &str| {
             let ends = item.split_once("..").or_else(|| item.split_once(':')).or_else(|| item.split_once('-'));
@@ -34,10 +36,14 @@ impl Span {
         [self.start, self.end].iter().any(|moment| matches!(moment, Moment::Time(_)))
     }
 
-    pub(crate) fn samples(self, rate: Hertz) -> Result<Range<u64>> {
+    pub(crate) fn samples(self, rate: Hertz, length: Option<u64>) -> Result<Range<u64>> {
+        if length.is_none() && [self.start, self.end].iter().any(|moment| matches!(moment, Moment::Share(_))) {
+            return Err(bad_input!("a stream has no length to take a share of", "give the range in samples or time"));
+        }
         let [start, end] = [self.start, self.end].map(|moment| match moment {
             Moment::Sample(index) => index,
             Moment::Time(time) => (time.0 * rate.0).round() as u64,
+            Moment::Share(share) => (share * length.unwrap_or(0) as f64).round() as u64,
         });
         if start >= end {
             return Err(bad_input!("the range from sample {start} to {end} is empty", "put the earlier moment first"));
@@ -50,6 +56,9 @@ impl Moment {
     fn parse(text: &str, open_end: u64) -> Result<Self> {
         if text.trim().is_empty() {
             return Ok(Self::Sample(open_end));
+        }
+        if text.trim().ends_with('%') {
+            return quantity::number(text).map(Self::Share);
         }
         quantity::count(text).map(Self::Sample).or_else(|_| quantity::time(text).map(Self::Time))
     }

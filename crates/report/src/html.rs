@@ -26,6 +26,24 @@ fn table(table: &Table, class: &str) -> String {
 }
 
 impl Document {
+    /// For a place in another page, such as a notebook.
+    pub fn html_fragment(&self, figures: &[Figure]) -> String {
+        let mut html = format!("<div>\n<b>{}</b>\n{}", escape(&self.title), table(&self.facts, "facts"));
+        html.extend(self.tables.iter().map(|numbers| table(numbers, "numbers")));
+        writeln!(html, "<p>{}</p>", escape(&self.verdict)).ok();
+        for warning in &self.warnings {
+            writeln!(html, "<p><b>Warning:</b> {}</p>", escape(&warning.message)).ok();
+        }
+        for figure in figures {
+            let frame = "display:inline-block;vertical-align:top;width:460px;max-width:100%;margin:6px";
+            let svg = figure.svg().replacen("<svg ", "<svg style=\"width:100%;height:auto;background:white\" ", 1);
+            let (title, caption) = (escape(&figure.title), escape(&figure.caption));
+            writeln!(html, "<figure style=\"{frame}\"><b>{title}</b>{svg}<figcaption>{caption}</figcaption></figure>")
+                .ok();
+        }
+        html + "</div>\n"
+    }
+
     /// `command` is the one that reproduces it.
     pub fn html(&self, figures: &[Figure], command: &str) -> String {
         let title = escape(&self.title);

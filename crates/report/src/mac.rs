@@ -137,7 +137,7 @@ fn against_the_timeline(simulated: &Simulated) -> String {
         _ if simulated.other_detector.is_some() => "which is for plain energy",
         false => "which is for ideal signals, an exponential PU and perfect carrier sensing",
         true if measured.covers(predicted) => "which is within the interval",
-        true if simulated.listening.is_some() => "which takes the floor as known",
+        true if simulated.listening.is_some() => "which takes the floor as steady",
         true => "which is outside the interval",
     };
     let distance = if predicted > 0.0 { 100.0 * (measured.value / predicted - 1.0) } else { 0.0 };

@@ -41,8 +41,8 @@ pub fn optimum(optimized: &Optimized) -> Document {
     } else {
         format!("The primary overlap is {overlap}. {}", document.verdict)
     };
-    document.verdict =
-        format!("Sense for {:.5} with the SU at {}. {meaning}", scenario.sensing_time, power_text(scenario));
+    let level = scenario.sensing_power.map_or("silent".to_owned(), |_| format!("at {}", power_text(scenario)));
+    document.verdict = format!("Sense for {:.5} with the SU {level}. {meaning}", scenario.sensing_time);
     document.warnings.extend_from_slice(&optimized.warnings);
     document
 }
@@ -65,11 +65,22 @@ fn within_the_limit(
         listens.filter(|(other, _)| other.predicted.timeline_throughput > 1.01 * throughput)
     {
         text += &format!(
-            " At no more harm, `mac --listen throughout --false-alarm-interval {interval:.3}` gives {} at its setting above.",
-            number(other.predicted.timeline_throughput)
+            " At no more harm, {} is predicted for `mac --listen throughout --false-alarm-interval {interval:.3} {}`.",
+            number(other.predicted.timeline_throughput),
+            flags_beside_the_window(&other.scenario)
         );
     }
     text
+}
+
+fn flags_beside_the_window(setting: &Scenario) -> String {
+    let p = setting.access_probability;
+    let access = if p == Scenario::default().access_probability {
+        String::new()
+    } else {
+        format!(" --access-probability {:.3e}", p.0)
+    };
+    format!("--sensing-power {} --data-time {:.5}{access}", power_text(setting), setting.data_time)
 }
 
 /// The last columns are throughputs in bit/s/Hz, and the primary overlap.

@@ -96,7 +96,8 @@ fn on_harm(false_alarm: f64, detection: f64, overlap: impl FnOnce() -> f64) -> S
 
 /// With what it means.
 pub(crate) fn overlap_text(share: f64) -> String {
-    let decimals = if share < 0.01 { (1.0 - (100.0 * share).max(1e-6).log10().floor()) as usize } else { 1 };
+    let decimals =
+        if share > 0.0 && share < 0.01 { (1.0 - (100.0 * share).max(1e-6).log10().floor()) as usize } else { 1 };
     format!("{:.decimals$}% of the PU's active time", 100.0 * share)
 }
 

@@ -168,8 +168,8 @@ pub(crate) fn past_the_harm(Estimate { value, low, .. }: Estimate, limit: Probab
     // The model is good to 3%.
     let is_past = value - 2.0 * (value - low) > 1.03 * limit.0;
     let message = format!(
-        "the setting was chosen for a primary overlap of {} at most, and gives {value:.4}: the model does not describe \
-         these signals, or this PU; lower --max-overlap to make up for it",
+        "the setting was chosen for a primary overlap of {} at most, and gives {value:.4}: the model is for ideal \
+         signals, an exponential PU and perfect carrier sensing",
         limit.0
     );
     is_past.then(|| Warning::new(Doubt::LimitExceeded, message))

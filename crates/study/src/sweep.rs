@@ -79,7 +79,8 @@ pub fn sweep(
 
     let threads = settings::thread_count(settings);
     let kind = testbed.as_ref().map(|testbed| testbed.kind());
-    if matches!(kind, None | Some(TestbedKind::Emulator)) && pending.len() >= 4 * threads {
+    let are_apart = matches!(kind, None | Some(TestbedKind::Emulator)) && !settings::has_shared_learner(settings);
+    if are_apart && pending.len() >= 4 * threads {
         let mut alone = settings.clone();
         alone.threads = Some(1);
         let sweeping = Sweeping { settings: &alone, ..sweeping };

@@ -47,7 +47,7 @@ pub struct Cancel {
 impl Cancel {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.choices()?;
-        let mut capture = self.reading.capture(&self.file, self.frequency.frequency);
+        let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
         capture.reference = self.reference;
         let mut how = CancelOptions::default();
         let of_flag = |error: Error| Error::bad_input(format!("--score: {}", error.cause()), error.cure());

@@ -41,7 +41,7 @@ pub struct Replay {
 
 impl Replay {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        let capture = self.capture.capture(&self.file, self.frequency.frequency, self.origins.primary())?;
+        let capture = self.capture.capture(&self.file, self.frequency.frequency, self.origins.primary(), session)?;
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session);
         self.origins.apply(&mut settings, session);
@@ -83,7 +83,7 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self, session: &mut Session) -> Result<Output> {
-        let mut capture = self.reading.capture(&self.file, self.frequency.frequency);
+        let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
         if let Some(rate) = &self.sample_rate {
             let mut checked = Scenario::default();
             checked.set("sample-rate", rate)?;

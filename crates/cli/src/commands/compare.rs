@@ -24,7 +24,7 @@ impl Compare {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session);
         self.testbed.origins.apply(&mut settings, session);
-        let testbed = self.testbed.testbed()?;
+        let testbed = self.testbed.testbed(session)?;
         if let Testbed::Capture(capture) = &testbed {
             session.inputs.push(capture.path.clone());
         }

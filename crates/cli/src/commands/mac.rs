@@ -111,7 +111,7 @@ impl Mac {
         self.floor.apply(&mut settings, session);
         self.refuse_clashing_flags()?;
         session.plan_pictures(self.pictures.files(), &figures::MAC_NAMES)?;
-        let how = self.how()?;
+        let how = self.how(session)?;
         let mut simulations = watch(&settings, |settings| protocol::mac(&how, &choices, settings))?;
         self.check.judge(simulations.simulated.agreement, &mut simulations.simulated.warnings, session);
         session.inputs.extend([self.pu_trace, self.noise, self.trace].into_iter().flatten());
@@ -123,7 +123,7 @@ impl Mac {
         if self.check.is_asked() && self.accounting != AccountingFlag::Paper {
             return Err(Error::bad_input(
                 "the formula does not describe a timeline, so there is nothing to check",
-                "add --accounting paper",
+                if self.listen == ListenFlag::First { "add --accounting paper" } else { "leave out --check" },
             ));
         }
         let listens_throughout = self.listen == ListenFlag::Throughout || self.max_overlap.is_some();
@@ -148,7 +148,7 @@ impl Mac {
         Ok(())
     }
 
-    fn how(&self) -> Result<protocol::Mac> {
+    fn how(&self, session: &Session) -> Result<protocol::Mac> {
         let mut how = protocol::Mac::default();
         how.duration = self.duration;
         how.accounting = match self.accounting {
@@ -165,7 +165,7 @@ impl Mac {
             CarrierSenseFlag::Perfect => CarrierSense::Perfect,
             CarrierSenseFlag::Energy => CarrierSense::Energy,
         };
-        how.noise = self.noise.as_ref().map(|path| self.capture.capture(path, None, None)).transpose()?;
+        how.noise = self.noise.as_ref().map(|path| self.capture.capture(path, None, None, session)).transpose()?;
         how.listen = match self.listen {
             ListenFlag::First => Listen::First,
             ListenFlag::Throughout => Listen::Throughout,

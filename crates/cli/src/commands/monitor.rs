@@ -46,7 +46,7 @@ impl Monitor {
         }
         self.threshold.apply(&mut settings);
         self.testbed.origins.apply(&mut settings, session);
-        let mut monitor = study::monitor(&self.testbed.testbed()?, &choices, &settings)?;
+        let mut monitor = study::monitor(&self.testbed.testbed(session)?, &choices, &settings)?;
         let shown = show(&mut monitor, &session.stop);
         session.stopped_on_purpose = !session.stop.is_requested();
         let Some(outcome) = &monitor.view().outcome else {

@@ -57,12 +57,12 @@ impl Sensitivity {
         settings.trials = self.trials;
         self.testbed.origins.apply(&mut settings, session);
         session.plan_pictures(self.pictures.files(), &figures::SENSITIVITY_NAMES)?;
-        let testbed = self.testbed.testbed()?;
+        let testbed = self.testbed.testbed(session)?;
         if let Testbed::Capture(capture) = &testbed {
             session.inputs.push(capture.path.clone());
         }
         // No law describes the other detectors.
-        let has_no_law = choices.names_another_detector();
+        let has_no_law = choices.names_another_detector() || session.detector.is_some();
         let measured_on = (self.measure || has_no_law || !matches!(testbed, Testbed::Emulator)).then_some(&testbed);
 
         let mut asked = study::Sensitivity::default();

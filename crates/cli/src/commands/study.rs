@@ -121,7 +121,7 @@ impl Sweep {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session);
         self.testbed.origins.apply(&mut settings, session);
-        let testbed = if self.model_only { None } else { Some(self.testbed.testbed()?) };
+        let testbed = if self.model_only { None } else { Some(self.testbed.testbed(session)?) };
         let mut grid = study::Sweep::new(self.over, &self.folder.out);
         grid.precision = self.precision;
         grid.shard = self.shard.unwrap_or(Shard::WHOLE);

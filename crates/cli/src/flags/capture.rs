@@ -1,10 +1,12 @@
 //! How to read a capture.
 
+use crate::session::Session;
 use clap::Args;
 use fdsense_engine::captures::{Capture, SampleFormat, Span};
 use fdsense_engine::{Channel, Error, Hertz, Origin, Result, parse};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 #[derive(Args, Clone)]
 pub struct FileFlags {
@@ -26,8 +28,11 @@ pub struct FileFlags {
 }
 
 impl FileFlags {
-    pub fn capture(&self, path: &Path, center_frequency: Option<Hertz>) -> Capture {
+    pub fn capture(&self, path: &Path, center_frequency: Option<Hertz>, session: &Session) -> Capture {
         let mut capture = Capture::new(path);
+        for (name, source) in &session.sources {
+            capture.supply(name, Arc::clone(source));
+        }
         capture.format = self.format;
         capture.center_frequency = center_frequency;
         capture.input_channel = self.input_channel;
@@ -50,6 +55,9 @@ pub struct FrequencyFlag {
 pub struct CaptureFlags {
     #[command(flatten)]
     file: FileFlags,
+    /// Measure only on this part, as in 50%.. or 0..2s
+    #[arg(long, value_name = "RANGE", help_heading = "Capture")]
+    stretch: Option<String>,
     /// Stretches with no PU, in samples or time (0..380000,0.25s..), or `all` [default: all but clear bursts]
     #[arg(long, value_name = "RANGES", help_heading = "Capture")]
     idle: Option<String>,
@@ -68,8 +76,19 @@ pub struct CaptureFlags {
 }
 
 impl CaptureFlags {
-    pub fn capture(&self, path: &Path, frequency: Option<Hertz>, primary: Option<Origin>) -> Result<Capture> {
-        let mut capture = self.file.capture(path, frequency);
+    pub fn capture(
+        &self,
+        path: &Path,
+        frequency: Option<Hertz>,
+        primary: Option<Origin>,
+        session: &Session,
+    ) -> Result<Capture> {
+        let mut capture = self.file.capture(path, frequency, session);
+        capture.stretch = match spans(self.stretch.as_deref(), "--stretch")?.as_deref() {
+            None => None,
+            Some([stretch]) => Some(*stretch),
+            Some(_) => return Err(Error::bad_input("--stretch is one range", "write it as in 50%.. or 0..2s")),
+        };
         capture.idle = spans(self.idle.as_deref(), "--idle")?;
         capture.busy = spans(self.busy.as_deref(), "--busy")?.unwrap_or_default();
         capture.label.clone_from(&self.label);

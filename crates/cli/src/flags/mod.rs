@@ -12,6 +12,6 @@ pub use capture::{CaptureFlags, FileFlags, FrequencyFlag};
 pub use measuring::{LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags, ThresholdFlags};
 pub use noise::{FloorFlags, FullScaleFlag, NoiseFlags};
 pub use output::{CheckFlags, PictureFlags, ResultFlags};
-pub use radio::{BenchFlags, RadioFlags, bench};
+pub use radio::{BenchFlags, RadioFlags, bench, use_driver_host};
 pub use scenario::ScenarioFlags;
 pub use testbed::TestbedFlags;

@@ -4,12 +4,21 @@ use super::capture::FrequencyFlag;
 use clap::{Args, ValueEnum};
 use fdsense_engine::radio::{Bench, PrimaryRoute};
 use fdsense_engine::{Decibels, Error, Hertz, Origin, Result, parse};
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+static DRIVER_HOST: OnceLock<Option<PathBuf>> = OnceLock::new();
+
+/// For a process that is not the command itself, as Python's is. With `None`, drivers load into this process.
+pub fn use_driver_host(program: Option<PathBuf>) {
+    DRIVER_HOST.get_or_init(|| program);
+}
 
 /// The radios that match `device`. Their drivers get a second process of this program.
 pub fn bench(device: String) -> Bench {
     let mut bench = Bench::default();
     bench.device = device;
-    bench.driver_host = std::env::current_exe().ok();
+    bench.driver_host = DRIVER_HOST.get().cloned().unwrap_or_else(|| std::env::current_exe().ok());
     bench
 }
 

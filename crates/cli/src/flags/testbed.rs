@@ -3,6 +3,7 @@
 use super::capture::CaptureFlags;
 use super::measuring::OriginFlags;
 use super::radio::BenchFlags;
+use crate::session::Session;
 use clap::Args;
 use fdsense_engine::study::Testbed;
 use fdsense_engine::{Error, Result};
@@ -25,14 +26,16 @@ pub struct TestbedFlags {
 }
 
 impl TestbedFlags {
-    pub fn testbed(&self) -> Result<Testbed> {
+    pub fn testbed(&self, session: &Session) -> Result<Testbed> {
         let radio = &self.bench.radio;
         let primary = self.origins.primary();
         match self.file.as_ref().or(self.capture.as_ref()) {
             Some(_) if radio.names_a_radio() => {
                 Err(Error::bad_input("both a capture and a radio are named", "leave one out"))
             }
-            Some(path) => Ok(Testbed::Capture(self.reading.capture(path, radio.frequency.frequency, primary)?)),
+            Some(path) => {
+                Ok(Testbed::Capture(self.reading.capture(path, radio.frequency.frequency, primary, session)?))
+            }
             None if radio.names_a_radio() => Ok(Testbed::Radio(self.bench.bench(primary)?)),
             None if radio.transmit => {
                 Err(Error::bad_input("--transmit needs a radio", "name it with --device or --profile"))

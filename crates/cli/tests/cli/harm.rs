@@ -110,6 +110,14 @@ fn it_follows_a_drifting_floor_and_reacts_as_slowly_as_it_is_told() {
 }
 
 #[test]
+fn listening_throughout_is_predicted_for_a_busy_pu_and_a_very_strong_one() {
+    for flags in ["--pu-snr -3dB --mean-idle 5ms --duration 2000s", "--pu-snr 40dB"] {
+        let json = Bench::new().json(&format!("{THROUGHOUT} --sample-rate 200kHz --confidence 0.999 {flags}"));
+        assert_agrees(&json, "measured/primary_overlap", number(&json, "predicted/primary_overlap"), 0.05);
+    }
+}
+
+#[test]
 fn on_recorded_pulses_it_keeps_its_false_alarms_and_conditioning_shortens_its_delay() {
     let bench = Bench::new();
     let mut samples = noise(24_000_000);

@@ -23,7 +23,7 @@ impl Increment {
     }
 
     /// The chance that it is over `level`, where the samples have this `power` over the floor.
-    fn tail(self, level: f64, power: f64) -> f64 {
+    pub fn tail(self, level: f64, power: f64) -> f64 {
         let energy = (level + self.samples * self.snr.ln_1p()) * (1.0 + self.snr) / self.snr;
         if energy > 0.0 { gamma_tail(self.samples, energy / power) } else { 1.0 }
     }

@@ -13,4 +13,4 @@ pub(crate) use cycle::{Cycle, Phase};
 pub(crate) use passed::Passed;
 pub use passed::with_rates;
 pub(crate) use throughout::Listened;
-pub use throughout::{LONGEST_INTERVAL, Throughout, block_length};
+pub use throughout::{LONGEST_INTERVAL, LOUDEST_IN_FLOOR, Throughout, block_length};

@@ -1,6 +1,6 @@
 //! The protocol that listens throughout, by following the chances of the CUSUM's level and the PU's state together.
 //!
-//! It takes the floor as known, and the signals as ideal.
+//! It takes the signals as ideal, and the floor that the SU follows as steady.
 
 use super::activity::Activity;
 use super::cusum::{Increment, Moves};
@@ -12,6 +12,10 @@ use fdsense_support::{Result, bad_input};
 
 const BLOCK_SECONDS: f64 = 20e-6;
 pub const LONGEST_INTERVAL: Seconds = Seconds(1e6);
+/// No block counts for more than so many floors in the floor's mean, so that one burst does not deafen the SU.
+pub const LOUDEST_IN_FLOOR: f64 = 10.0;
+/// A PU that is on in less of what the SU hears lifts the floor too little to matter.
+const NEGLIGIBLE_SHARE: f64 = 0.02;
 /// Blocks of a weak PU are joined up to this deviation of their log ratio, since its detection takes many anyway.
 const JOINED_DEVIATION: f64 = 0.6;
 const FEWEST_STEPS: f64 = 128.0;
@@ -131,7 +135,16 @@ impl Listened {
     pub fn with_strictness(scenario: &Scenario, strictness: f64) -> Self {
         let blocks = Blocks::new(scenario);
         let highest = (6.0 * blocks.joined.deviation() * (blocks.steps as f64).sqrt()).min(28.0);
-        Self::new(scenario, blocks, strictness * highest)
+        let mut listened = Self::new(scenario, blocks, strictness * highest, 1.0);
+        for _ in 0..2 {
+            let Totals { idle, active, .. } = listened.until(scenario.data_time.0);
+            let share = active / (idle + active);
+            if share > NEGLIGIBLE_SHARE {
+                let floor = 1.0 + share * blocks.joined.snr.min(LOUDEST_IN_FLOOR - 1.0);
+                listened = Self::new(scenario, blocks, strictness * highest, floor);
+            }
+        }
+        listened
     }
 
     /// A strong PU needs no false alarms, and then the threshold is 0.
@@ -145,11 +158,14 @@ impl Listened {
         at(falling_root(|strictness| shortfall(strictness) - 100.0 * (strictness - 2.0).max(0.0), 0.0, 0.25))
     }
 
-    fn new(scenario: &Scenario, blocks: Blocks, threshold: f64) -> Self {
+    /// The `floor` that the SU follows lies above the true one, by what it hears of the PU.
+    fn new(scenario: &Scenario, blocks: Blocks, threshold: f64, floor: f64) -> Self {
         let activity = Activity::new(scenario);
         let step = scenario.data_time.0 / blocks.steps as f64;
-        let when_idle = Moves::new(blocks.joined, threshold, 1.0);
-        let when_active = Moves::new(blocks.joined, threshold, 1.0 + blocks.joined.snr);
+        let when_idle = Moves::new(blocks.joined, threshold, 1.0 / floor);
+        let when_active = Moves::new(blocks.joined, threshold, (1.0 + blocks.joined.snr) / floor);
+        // The PU comes mid-block on average, which shows only where it is heard within that block.
+        let heard_at_once = blocks.joined.tail(threshold, (1.0 + blocks.joined.snr / 2.0) / floor);
         let comes = activity.active_after_idle(step);
         let goes = activity.idle_after_active(step);
 
@@ -162,6 +178,7 @@ impl Listened {
         let mut sum = Totals::default();
         let mut totals = vec![sum];
         for _ in 0..blocks.steps {
+            let early = 0.5 * heard_at_once * comes * idle.iter().sum::<f64>();
             for (idle, active) in idle.iter_mut().zip(&mut active) {
                 let net_arrivals = comes * *idle - goes * *active;
                 *idle -= net_arrivals;
@@ -171,8 +188,8 @@ impl Listened {
             sum.arrivals += listens * has_not_come * comes;
             has_not_come *= 1.0 - comes;
             sum.undisturbed += step * listens * has_not_come;
-            sum.idle += step * idle.iter().sum::<f64>();
-            sum.active += step * active.iter().sum::<f64>();
+            sum.idle += step * (idle.iter().sum::<f64>() + early);
+            sum.active += step * (active.iter().sum::<f64>() - early);
 
             let false_alarm = when_idle.step(&mut undisturbed);
             sum.alarm_if_idle += false_alarm;

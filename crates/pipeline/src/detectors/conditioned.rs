@@ -1,7 +1,7 @@
 //! A detector behind the stages that take pulses and spurs out of its windows.
 
 use super::lessons;
-use crate::detector::{AnyDetector, Detector};
+use crate::detector::{AnyDetector, Detector, Scorer};
 use fdsense_dsp::detect::{Exciser, IdleSpectrum, Weigher};
 use fdsense_dsp::{Complex32, energy};
 use std::sync::Arc;
@@ -150,6 +150,14 @@ impl Detector for Conditioned {
     fn statistic(&mut self) -> f64 {
         self.flush();
         self.rest.end.detector.statistic()
+    }
+
+    fn scorer(&self) -> Option<Scorer> {
+        self.rest.end.detector.scorer()
+    }
+
+    fn move_window_to(&mut self, batch: &mut Vec<Complex32>) {
+        self.rest.end.detector.move_window_to(batch);
     }
 
     fn windows_to_learn_from(&self) -> u64 {

@@ -2,6 +2,7 @@
 
 mod arrival;
 mod band;
+pub(crate) mod batched;
 mod blind;
 mod build;
 mod conditioned;

@@ -1,6 +1,6 @@
 //! Several detectors on the same windows. The first is the measurement's own.
 
-use crate::detector::{AnyDetector, Detector};
+use crate::detector::{AnyDetector, Detector, Scorer};
 use fdsense_dsp::Complex32;
 
 #[derive(Clone)]
@@ -48,6 +48,14 @@ impl Detector for Panel {
 
     fn statistics_of_rivals(&mut self) -> Vec<f64> {
         self.members[1..].iter_mut().map(|member| member.detector.statistic()).collect()
+    }
+
+    fn scorer(&self) -> Option<Scorer> {
+        self.members[0].detector.scorer()
+    }
+
+    fn move_window_to(&mut self, batch: &mut Vec<Complex32>) {
+        self.members[0].detector.move_window_to(batch);
     }
 
     fn windows_to_learn_from(&self) -> u64 {

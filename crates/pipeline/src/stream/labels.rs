@@ -10,6 +10,8 @@ pub struct Labels {
     idle: Option<Vec<Range<u64>>>,
     /// These win over idle ranges.
     busy: Vec<Range<u64>>,
+    /// Where it is set, no other samples are used.
+    pub stretch: Option<Range<u64>>,
     /// The samples before this are not idle either. A survey sets it.
     pub stale_start: u64,
 }
@@ -23,7 +25,7 @@ pub struct Labelled {
 
 impl Labels {
     pub fn new(idle: Option<Vec<Range<u64>>>, busy: Vec<Range<u64>>) -> Self {
-        Self { idle: idle.map(merged), busy: merged(busy), stale_start: 0 }
+        Self { idle: idle.map(merged), busy: merged(busy), stretch: None, stale_start: 0 }
     }
 
     /// Where `idle` is not given, everything is idle that is neither `busy` nor `unused`.
@@ -43,7 +45,8 @@ impl Labels {
         let bytes = |ranges: &Vec<Range<u64>>| {
             ranges.iter().flat_map(|r| [r.start, r.end]).flat_map(u64::to_le_bytes).collect::<Vec<_>>()
         };
-        [self.idle.as_ref(), Some(&self.busy)].map(|ranges| ranges.map(|ranges| crc32fast::hash(&bytes(ranges))))
+        let busy = Vec::from_iter(self.busy.iter().chain(&self.stretch).cloned());
+        [self.idle.as_ref(), Some(&busy)].map(|ranges| ranges.map(|ranges| crc32fast::hash(&bytes(ranges))))
     }
 
     /// Without the rest, which may differ from one pass to the next.
@@ -78,12 +81,19 @@ impl Labels {
 
     /// The last index at which the state changes.
     pub fn last_edge(&self) -> u64 {
-        let ranges = self.idle.iter().flatten().chain(&self.busy);
+        let ranges = self.idle.iter().flatten().chain(&self.busy).chain(&self.stretch);
         ranges.flat_map(|range| [range.start, range.end]).filter(|&edge| edge < u64::MAX).max().unwrap_or(0)
     }
 
     /// The state of sample `index`, and an index up to which it holds.
     pub fn state_at(&self, index: u64) -> (State, u64) {
+        let Some(stretch) = &self.stretch else { return self.labelled_state_at(index) };
+        let within = membership(std::slice::from_ref(stretch), index);
+        let (state, until) = if within.is_inside { self.labelled_state_at(index) } else { (State::Unused, u64::MAX) };
+        (state, until.min(within.until))
+    }
+
+    fn labelled_state_at(&self, index: u64) -> (State, u64) {
         let busy = membership(&self.busy, index);
         if busy.is_inside {
             return (State::Busy, busy.until);

@@ -41,6 +41,7 @@ impl Rule {
 
     pub fn for_real_samples(settings: &Settings, scenario: &Scenario, predicted: &Prediction) -> Result<Self> {
         match (settings.threshold, settings::other_detector(scenario, settings)) {
+            _ if !settings::has_references(settings) => Ok(Self::Known(predicted.threshold)),
             (None | Some(Threshold::Calibrated), _) => Ok(Self::Calibrated(scenario.target_pd)),
             (Some(_), Some(name)) => Err(Self::needs_the_law_of_energy(&name)),
             (Some(Threshold::Theory), None) => Ok(Self::OverFloor(predicted.threshold.0 / scenario.floor().0)),

@@ -3,11 +3,11 @@
 use super::dealer::{Deal, Dealer, Part, PartKind, Use};
 use super::joiner::{Joined, Joiner};
 use super::trial::Observation;
-use crate::detector::AnyDetector;
+use crate::detector::{AnyDetector, Scorer, no_number};
 use crate::sensor::Sensor;
 use crate::stream::{Extent, Place, Stream};
 use fdsense_dsp::{Complex32, energy};
-use fdsense_support::{Error, Result};
+use fdsense_support::Result;
 use std::ops::Range;
 
 /// How a window that holds a NaN is found, so that it can be discarded.
@@ -27,6 +27,8 @@ pub struct Window {
     pub observation: Observation,
     /// The statistics of the detectors that it is compared with.
     pub rivals: Vec<f64>,
+    /// The sample at which the PU comes on.
+    pub onset: Option<u64>,
     /// Its indices among the front end's samples. Of a joined window, those of the part that came last.
     pub indices: Range<u64>,
     /// Samples lost before it.
@@ -82,6 +84,11 @@ pub struct Windows<D: Dealer + ?Sized> {
     pub(super) detector: AnyDetector,
     /// Whether the windows teach the detector, and get no statistic.
     pub(super) is_lesson: bool,
+    /// Set for a detector that takes batches.
+    pub(super) scorer: Option<Scorer>,
+    /// Whether its windows come out unscored, with their samples in `kept_samples`.
+    keeps_samples: bool,
+    pub(super) kept_samples: Vec<Complex32>,
     sensor: Sensor,
     open: Option<Open>,
     tails: Option<Box<Tails>>,
@@ -91,7 +98,32 @@ pub struct Windows<D: Dealer + ?Sized> {
 impl<D: Dealer + ?Sized> Windows<D> {
     /// `sensor` must be warmed up.
     pub fn new(dealer: Box<D>, sensor: Sensor, detector: AnyDetector, fault_check: FaultCheck) -> Self {
-        Self { dealer, detector, is_lesson: false, sensor, open: None, tails: None, fault_check }
+        Self {
+            dealer,
+            scorer: detector.scorer(),
+            detector,
+            is_lesson: false,
+            keeps_samples: false,
+            kept_samples: Vec::new(),
+            sensor,
+            open: None,
+            tails: None,
+            fault_check,
+        }
+    }
+
+    /// From now on, the windows of a detector that takes batches come out unscored.
+    pub fn keep_samples(&mut self) {
+        self.keeps_samples = true;
+    }
+
+    pub fn reserve_samples(&mut self, count: usize) {
+        self.kept_samples.reserve_exact(count);
+    }
+
+    /// Of those windows, since the last call.
+    pub fn take_samples(&mut self) -> Vec<Complex32> {
+        std::mem::take(&mut self.kept_samples)
     }
 
     /// For a dealer that deals heads and tails. The tails get a `sensor` of their own.
@@ -191,11 +223,15 @@ impl<D: Dealer + ?Sized> Windows<D> {
             return Ok(None);
         }
         let position = first_index.saturating_add(*lost);
-        let judge = |detector: &mut AnyDetector, position: u64| {
-            (part.trial.observed(detector.statistic(), position), detector.statistics_of_rivals())
+        let mut judge = |detector: &mut AnyDetector, position: u64| {
+            let observation = part.trial.observed(detector.statistic(), position);
+            if self.scorer.is_some() {
+                detector.move_window_to(&mut self.kept_samples);
+            }
+            (observation, detector.statistics_of_rivals())
         };
         let judge_joined = |mut joined: Joined| judge(&mut joined.detector, joined.position);
-        let judged = match (part.kind, &mut self.tails) {
+        let mut judged = match (part.kind, &mut self.tails) {
             (PartKind::Head, Some(tails)) => tails.joiner.add_head(part, self.detector.clone())?.map(judge_joined),
             (PartKind::Tail, Some(tails)) => tails.joiner.add_tail(part, position)?.map(judge_joined),
             _ if self.is_lesson => {
@@ -204,6 +240,11 @@ impl<D: Dealer + ?Sized> Windows<D> {
             }
             _ => Some(judge(&mut self.detector, position)),
         };
+        if let Some(scorer) = self.scorer.as_ref().filter(|_| !self.keeps_samples && !self.is_lesson)
+            && let Some((observation, _)) = &mut judged
+        {
+            observation.statistic = scorer.statistics(std::mem::take(&mut self.kept_samples), 1)?[0];
+        }
         if judged.as_ref().is_some_and(|(observation, _)| !observation.statistic.is_finite()) {
             if self.fault_check != FaultCheck::Statistic {
                 return Err(no_number(self.detector.name()));
@@ -215,6 +256,7 @@ impl<D: Dealer + ?Sized> Windows<D> {
         Ok(judged.map(|(observation, rivals)| Window {
             observation,
             rivals,
+            onset: part.trial.onset,
             indices: *first_index..end_index,
             lost: *lost,
             gaps: *gaps,
@@ -226,12 +268,4 @@ impl<D: Dealer + ?Sized> Windows<D> {
 #[inline]
 fn skip<S: Stream + ?Sized>(stream: &mut S, place: Place, most: u64) -> Step<'_> {
     Step { place, samples: stream.take(most.min(place.left() as u64) as usize), window: None }
-}
-
-#[cold]
-fn no_number(detector: &str) -> Error {
-    Error::failed(
-        format!("the detector `{detector}` gave NaN or infinity for a window of finite samples"),
-        "make its statistic finite for every window",
-    )
 }

@@ -2,6 +2,7 @@
 
 mod asked;
 mod back_to_back;
+mod batcher;
 mod cutter;
 mod dealer;
 mod in_order;
@@ -15,6 +16,7 @@ mod trial;
 
 pub use asked::{Asked, Request};
 pub use back_to_back::BackToBack;
+pub use batcher::Batcher;
 pub use cutter::{FaultCheck, Step, Window, Windows};
 pub use dealer::Dealer;
 pub(crate) use in_order::InOrder;

@@ -108,10 +108,13 @@ impl Pilot {
         Ok(Self { phases, block_seconds })
     }
 
-    /// The mean power with no PU.
+    /// With no PU: the median over the phases, so that bursts do not count.
     pub fn idle_power(&self) -> f64 {
-        let idle = self.phases.iter().flat_map(|phase| &phase.powers[..phase.undisturbed]);
-        idle.clone().copied().map(f64::from).sum::<f64>() / idle.count() as f64
+        let idle = self.phases.iter().map(|phase| &phase.powers[..phase.undisturbed]).filter(|idle| !idle.is_empty());
+        let mut means =
+            Vec::from_iter(idle.map(|idle| idle.iter().copied().map(f64::from).sum::<f64>() / idle.len() as f64));
+        let middle = means.len() / 2;
+        means.select_nth_unstable_by(middle, f64::total_cmp).1.max(1e-30)
     }
 
     /// The false alarms under `threshold`, and the seconds of listening to an idle channel.

@@ -60,8 +60,8 @@ impl Sentry {
         let block_seconds = block as f64 / receiver.rate;
         let sizing = Sizing { interval: how.false_alarm_interval, duration, block_seconds };
         let pilot = Pilot::listen(&mut receiver, &tap, sampled, sizing, noise, settings)?;
-        let snr = sampled.pu_snr.to_power().0 / pilot.idle_power().max(1e-30);
-        let watch = Watch::new(snr, block as f64 * sampled.independent_share, block_seconds);
+        let primary = sampled.pu_snr.to_power().0;
+        let watch = Watch::new(primary, pilot.idle_power(), block as f64 * sampled.independent_share, block_seconds);
         let Calibrated { threshold, counted_for } = pilot.calibrate(&watch, how, sampled, settings.confidence);
 
         let mut expectation = reception.expectation;
@@ -130,7 +130,7 @@ impl Sentry {
         let mut warnings = Vec::new();
         if let Some(counted) = self.counted_for.filter(|_| !is_noise_ideal) {
             let message = format!(
-                "there is too little listening to count false alarms {asked} apart, so the threshold was set for \
+                "there is too little listening to count false alarms {asked:.3} apart, so the threshold was set for \
                  {counted:.2} and raised as in white noise; quote the measured time between them"
             );
             warnings.push(Warning::new(Doubt::TailExtrapolated, message));
@@ -141,8 +141,8 @@ impl Sentry {
         // At a threshold of 0 they are as frequent as they can be.
         if widened(measured.high) < asked.0 || widened(measured.low) > asked.0 && self.threshold.low > 0.0 {
             let message = format!(
-                "false alarms came {:.3} apart, and not {asked}: the noise is not the same throughout, or changes faster \
-                 than the floor is followed",
+                "false alarms came {:.3} apart, and not {asked:.3}: the floor moves in a way that the threshold was not \
+                 set for, as with bursts in the noise, or SUs that start while the PU is on",
                 Seconds(measured.value)
             );
             warnings.push(Warning::new(Doubt::TargetMissed, message));

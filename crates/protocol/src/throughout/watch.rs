@@ -1,6 +1,7 @@
 //! The CUSUM over a data phase, and the floor that it follows.
 
 use fdsense_dsp::detect::{Cusum, LogRatio};
+use fdsense_model::timeline::LOUDEST_IN_FLOOR;
 
 /// The floor is a mean of all that was heard, which fades in this time. Nothing says which blocks were idle.
 const FLOOR_SECONDS: f64 = 0.1;
@@ -16,6 +17,8 @@ pub(super) struct Watch {
     /// In a block.
     independent_samples: f64,
     block_seconds: f64,
+    /// Of the idle channel, over a long time.
+    usual_floor: f64,
     floor: f64,
     /// In blocks.
     weight: f64,
@@ -23,21 +26,26 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub fn new(snr: f64, independent_samples: f64, block_seconds: f64) -> Self {
-        Self { snr, independent_samples, block_seconds, floor: 1.0, weight: 0.0, updated: 0.0 }
+    pub fn new(primary: f64, usual_floor: f64, independent_samples: f64, block_seconds: f64) -> Self {
+        let snr = primary / usual_floor;
+        Self { snr, independent_samples, block_seconds, usual_floor, floor: usual_floor, weight: 0.0, updated: 0.0 }
     }
 
-    /// Forgets the floor, and takes that of these blocks, which start at `start`.
+    /// Forgets the floor, and takes that of these blocks, which start at `start`, unless they hold a burst.
     pub fn prime(&mut self, start: f64, powers: &[f32]) {
         self.weight = 0.0;
+        self.floor = self.usual_floor;
         self.follow(start, powers);
+        if self.floor > 1.5 * self.usual_floor {
+            self.floor = self.usual_floor;
+        }
     }
 
     fn follow(&mut self, start: f64, powers: &[f32]) {
         let count = powers.len() as f64;
         let now = start + count * self.block_seconds;
         let kept = self.weight * libm::exp((self.updated - now).min(0.0) / FLOOR_SECONDS).max(LEAST_KEPT);
-        let sum: f64 = powers.iter().copied().map(f64::from).sum();
+        let sum: f64 = powers.iter().map(|&power| f64::from(power).min(LOUDEST_IN_FLOOR * self.floor)).sum();
         self.weight = kept + count;
         self.floor = ((kept * self.floor + sum) / self.weight).max(1e-30);
         self.updated = now;

@@ -17,7 +17,7 @@ const CLOSING_ZEROS: usize = 4096;
 const DRAIN: Duration = Duration::from_millis(400);
 
 pub(crate) fn serve_if_asked() {
-    if std::env::args_os().nth(1).is_none_or(|argument| argument != HOST_ARGUMENT) {
+    if std::env::args_os().next_back().is_none_or(|argument| argument != HOST_ARGUMENT) {
         return;
     }
     let mut streams = Vec::new();

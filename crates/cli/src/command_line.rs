@@ -1,0 +1,82 @@
+//! One run from the command line: what is printed, and the exit code.
+
+use crate::arguments::{Arguments, Task};
+use crate::manual;
+use crate::session::{Output, Session};
+use fdsense_engine::{Error, ErrorKind, Result, Stop, check_environment, radio};
+use fdsense_report::console;
+use std::ffi::OsString;
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    Disagreement = 3,
+    Interrupted = 130,
+}
+
+/// `words` start with the program's name. Returns the exit code.
+pub fn main(words: Vec<OsString>) -> u8 {
+    // First, so that a signal to both processes leaves the drivers' one running until the transmitter has stopped.
+    let stop = catch_interrupts();
+    radio::serve_drivers_if_asked();
+    let arguments = Arguments::from_command_line(&words);
+    let mut session = Session::new(&words, stop, arguments.force);
+    let result = run(arguments, &mut session).inspect_err(console::error);
+    let exit = match result.map_err(|error| error.kind()) {
+        _ if session.stop.is_requested() && !session.stopped_on_purpose => Exit::Interrupted,
+        Ok(()) if session.disagreement => Exit::Disagreement,
+        Ok(()) => Exit::Done,
+        Err(ErrorKind::BadInput) => Exit::BadInput,
+        Err(_) => Exit::Failed,
+    };
+    exit as u8
+}
+
+fn run(arguments: Arguments, session: &mut Session) -> Result<()> {
+    check_environment()?;
+    let is_output_taken = arguments.task.takes_standard_output();
+    if is_output_taken && arguments.json {
+        return Err(Error::bad_input(
+            "--json needs standard output, where this command writes its data",
+            "leave out --json, or name a file in place of `-`",
+        ));
+    }
+    let Output { document, json } = match arguments.task {
+        Task::Command(command) => command.run(session)?,
+        Task::Completions { shell } => return manual::completions(shell),
+        Task::Man => return manual::man(),
+    };
+
+    // The numbers are shown even if the pictures cannot be written.
+    let pictures = session.write_pictures(&document);
+    for warning in &document.warnings {
+        console::note(&format!("warning: {}", warning.message));
+    }
+    if arguments.json {
+        console::print(format!("{json:#}\n").as_bytes())?;
+    } else if is_output_taken {
+        console::note(document.text().trim_end());
+    } else {
+        console::print(document.text().as_bytes())?;
+    }
+    session.failure.take().map_or(pictures, Err)
+}
+
+/// Ctrl-C asks the work to stop. Once a radio has had time to stop sending, another ends the program at once.
+fn catch_interrupts() -> Stop {
+    let stop = Stop::default();
+    let for_handler = stop.clone();
+    let mut first: Option<Instant> = None;
+    let handler = move || {
+        for_handler.request();
+        if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(3) {
+            std::process::exit(Exit::Interrupted as i32);
+        }
+    };
+    // Without the handler, Ctrl-C still ends the program; it only loses the result so far.
+    ctrlc::set_handler(handler).ok();
+    stop
+}

@@ -1,0 +1,49 @@
+"""The user's own detector, held to its rules."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fdsense._errors import BadArgument
+
+USUAL_FIT_WINDOWS = 100
+
+Detector: TypeAlias = str | Callable[[NDArray[np.complex64]], ArrayLike]
+
+
+class OwnDetector:
+    def __init__(self, detector: Any) -> None:
+        if not callable(detector) or isinstance(detector, type):
+            raise BadArgument(
+                f"{detector!r} is not a detector\nhelp: pass a detector's name, a function from windows to their "
+                "statistics, or an object that can be called so"
+            )
+        self.detector = detector
+        self.name = str(getattr(detector, "__name__", type(detector).__name__))
+        self.lessons = int(getattr(detector, "fit_windows", USUAL_FIT_WINDOWS)) if hasattr(detector, "fit") else 0
+        if self.lessons < 0:
+            raise BadArgument(f"`{self.name}.fit_windows` is {self.lessons}\nhelp: give a number of windows")
+
+    def fit(self, windows: NDArray[np.complex64]) -> None:
+        self.detector.fit(windows)
+
+    def score(self, windows: NDArray[np.complex64]) -> NDArray[np.float64]:
+        shape = windows.shape
+        given = self.detector(windows)
+        statistics = np.asarray(given)
+        if statistics.dtype.kind not in "biuf":
+            what = "None" if given is None else f"values of type {statistics.dtype}"
+            raise ValueError(f"the detector `{self.name}` gave {what}\nhelp: return one real number for each window")
+        if statistics.shape != shape[:1]:
+            raise ValueError(
+                f"the detector `{self.name}` gave the shape {statistics.shape} for windows of shape {shape}\n"
+                f"help: return one number for each window, in the shape {shape[:1]}"
+            )
+        if not np.isfinite(statistics).all():
+            raise ValueError(
+                f"the detector `{self.name}` gave NaN or infinity for a window of finite samples\n"
+                "help: make its statistic finite for every window"
+            )
+        return np.require(statistics, np.float64, ["C_CONTIGUOUS", "ALIGNED"])

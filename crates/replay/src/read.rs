@@ -1,0 +1,54 @@
+//! A capture's samples as they are, for a program of the user's.
+
+use crate::capture::Capture;
+use crate::info::CaptureInfo;
+use crate::open::own_full_scale;
+use fdsense_dsp::{Complex32, Reading};
+use fdsense_pipeline::Settings;
+use fdsense_pipeline::settings::with_full_scale;
+use fdsense_support::{Doubt, Result, Warning};
+
+const CHUNK: usize = 1 << 17;
+
+/// What came of reading a capture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Read {
+    /// How it was read.
+    pub capture: CaptureInfo,
+    /// What a reader should know.
+    pub warnings: Vec<Warning>,
+}
+
+pub fn read(
+    capture: &Capture,
+    settings: &Settings,
+    take: &mut dyn FnMut(Vec<Complex32>) -> Result<()>,
+) -> Result<Read> {
+    let mut reader = fdsense_capture::open(&capture.path, &capture.options(&settings.stop))?;
+    let mut gaps = 0;
+    let mut has_ended = false;
+    while !has_ended {
+        settings.stop.check()?;
+        let mut chunk = vec![Complex32::ZERO; CHUNK];
+        let mut filled = 0;
+        while filled < CHUNK && !has_ended {
+            match reader.read(&mut chunk[filled..])? {
+                Reading::Samples(count) => filled += count,
+                Reading::Gap(_) => gaps += 1,
+                _ => has_ended = true,
+            }
+        }
+        chunk.truncate(filled);
+        take(chunk)?;
+    }
+    let description = &reader.description;
+    let mut warnings = description.warnings.clone();
+    if gaps > 0 {
+        let message =
+            format!("the samples are joined over {gaps} gaps; to keep windows off those, measure on the file itself");
+        warnings.push(Warning::new(Doubt::StreamFaults, message));
+    }
+    let settings = with_full_scale(settings, own_full_scale(description))?;
+    Ok(Read { capture: CaptureInfo::new(&capture.path, description, &settings), warnings })
+}

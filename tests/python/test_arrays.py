@@ -1,0 +1,100 @@
+import itertools
+import tracemalloc
+
+import fdsense
+import numpy as np
+import pytest
+
+SHORT = {"sample_rate_hz": 1e6, "sensing_time_s": 1e-4, "pu_snr_db": -3}
+
+
+def energy(windows):
+    return np.mean(np.abs(windows) ** 2, axis=1)
+
+
+def test_every_kind_of_array_gives_what_its_file_does(noise):
+    noise.tofile("x.cf32")
+    expected = fdsense.replay("x.cf32", **SHORT)
+    strided = np.repeat(noise, 2)[::2]
+    mapped = np.memmap("x.cf32", np.complex64, "r")
+    for array in (noise, noise.astype(np.complex128), noise.astype(">c8"), strided, mapped, noise[:, None]):
+        assert fdsense.replay(array, **SHORT) == expected
+    tracemalloc.start()
+    fdsense.replay(noise, **SHORT)
+    assert tracemalloc.get_traced_memory()[1] < noise.nbytes / 10
+    tracemalloc.stop()
+
+
+def test_an_iterator_may_be_endless_reuse_its_buffer_and_have_gaps():
+    def driver():
+        random = np.random.default_rng(2)
+        buffer = np.empty(50_000, np.complex64)
+        for count in itertools.count():
+            random.standard_normal(dtype=np.float32, out=buffer.view(np.float32))
+            buffer *= 0.01
+            yield fdsense.Gap(7) if count == 2 else buffer
+
+    for detector in (None, energy):
+        result = fdsense.replay(driver(), **SHORT, trials=1000, confidence=0.999, detector=detector)
+        assert result.measured.pf.low < result.predicted.pf < result.measured.pf.high
+        assert (result.stream.gaps, result.stream.lost_samples, result.measured.pf.trials) == (1, 7, 1000)
+
+
+def test_what_is_no_capture_is_refused(noise):
+    def failing():
+        yield noise
+        raise OSError("unplugged")
+
+    for capture, message in [(noise.real, "not complex"), (noise.reshape(2, -1), "shape"), (3, "not a capture")]:
+        with pytest.raises(ValueError, match=message):
+            fdsense.replay(capture, **SHORT)
+    with pytest.raises(ValueError, match="sample rate"):
+        fdsense.replay(noise)
+    with pytest.raises(ValueError, match="only once"):
+        fdsense.sensitivity(iter([noise]), **SHORT)
+    with pytest.raises(OSError, match="unplugged"):
+        fdsense.replay(failing(), **SHORT)
+
+
+def test_read_gives_the_samples_with_their_rate(noise):
+    noise.tofile("x_1Msps.cf32")
+    samples = fdsense.read("x_1Msps.cf32")
+    assert np.array_equal(samples, noise) and samples[100:].sample_rate_hz == 1e6
+    assert samples[::2].sample_rate_hz is None and type(2 * samples) is np.ndarray
+    assert fdsense.replay(samples, sensing_time="0.1ms").scenario.sample_rate_hz == 1e6
+
+
+def test_the_labels_of_windows_are_exact(noise):
+    for capture in (None, noise):
+        batches = list(fdsense.windows(capture, **{**SHORT, "pu_snr_db": 80}, batch=64, trials=100))
+        assert [len(batch) for batch in batches] == [64, 64, 64, 8]
+        assert sum(batch.busy.sum() for batch in batches) == 100
+        for batch in batches:
+            is_on = batch.busy[:, None] & (np.arange(100) >= batch.onset[:, None])
+            assert batch.samples.dtype == np.complex64 and np.array_equal(np.abs(batch.samples) > 8, is_on)
+            assert np.array_equal(batch.onset == -1, ~batch.busy)
+
+
+def test_training_windows_are_never_those_that_are_scored(noise):
+    def first_samples(capture, stretch_of_training, stretch_of_scoring):
+        quiet = {**SHORT, "sensing_power": "off"}
+        batches = fdsense.windows(capture, **quiet, stretch=stretch_of_training, trials=300)
+        trained = np.concatenate([batch.samples[~batch.busy, 0] for batch in batches])
+        scored = []
+        spy = lambda windows: scored.extend(windows[:, 0]) or energy(windows)  # noqa: E731
+        fdsense.compare(capture, **quiet, stretch=stretch_of_scoring, trials=300, detector=spy)
+        return set(trained) & set(scored)
+
+    assert not first_samples(None, None, None)
+    assert not first_samples(noise, "..50%", "50%..")
+    with pytest.warns(fdsense.FdsenseWarning, match="scored_on_training_noise"):
+        assert first_samples(noise, None, None)
+
+
+def test_a_stretch_holds_no_sample_from_outside(noise):
+    marked = noise.copy()
+    marked[300_000:] = marked[300_000:].real * np.float32(2**0.5)
+    for stretch, is_real in [("..50%", False), ("300000..", True)]:
+        batches = fdsense.windows(marked, **SHORT, sensing_power="off", stretch=stretch)
+        idle = np.concatenate([batch.samples[~batch.busy] for batch in batches])
+        assert len(idle) > 1400 and np.all((idle.imag.std(axis=1) < 0.1) == is_real)

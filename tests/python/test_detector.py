@@ -1,0 +1,76 @@
+import fdsense
+import numpy as np
+import pytest
+
+SHORT = {"sample_rate_hz": 1e6, "sensing_time_s": 1e-4, "pu_snr_db": -3}
+
+
+def energy(windows):
+    assert windows.dtype == np.complex64 and windows.shape[1] == 100
+    return np.mean(np.abs(windows.astype(complex)) ** 2, axis=1)
+
+
+def assert_same_rates(own, built_in):
+    for name in ("pf", "pd"):
+        assert getattr(own, name).value == pytest.approx(getattr(built_in, name).value, abs=2e-3)
+        assert getattr(own, name).trials == getattr(built_in, name).trials
+
+
+def test_energy_in_python_is_scored_as_the_built_in_one_is(noise):
+    noise[200_000:203_000] *= 10
+    for call in [
+        lambda **keys: fdsense.run(trials=1000, **keys),
+        lambda **keys: fdsense.run(trials=1000, condition="pulses", **keys),
+        lambda **keys: fdsense.replay(noise, **keys),
+        lambda **keys: fdsense.replay(noise, trials=1000, **keys),
+        lambda **keys: fdsense.replay(noise, busy="200000..203000", **keys),
+        lambda **keys: fdsense.mac(duration="20s", **keys),
+    ]:
+        own = call(**SHORT, detector=energy).measured
+        built_in = call(**SHORT, threshold="calibrated").measured
+        assert_same_rates(own, built_in)
+        if own.pf_with_bursts:
+            assert own.pf_with_bursts.value == pytest.approx(built_in.pf_with_bursts.value, abs=2e-3)
+
+
+def test_it_gets_batches_joins_a_comparison_and_detects(noise):
+    sizes = []
+
+    def mine(windows):
+        sizes.append(len(windows))
+        return energy(windows)
+
+    compared = {entry.detector: entry for entry in fdsense.compare(**SHORT, trials=1000, detector=mine).detectors}
+    assert_same_rates(compared["mine"].measured, compared["energy"].measured)
+    assert max(sizes) == 256 and sum(sizes) == 3000
+    found = fdsense.detect(noise, **SHORT, target_pf=0.05, detector=mine)
+    assert found.windows == 6000 and found.occupancy == pytest.approx(0.05, abs=4 * (0.05 / 6000) ** 0.5)
+
+
+def test_it_is_fitted_on_idle_windows_that_are_not_used_again():
+    class Learner:
+        fit_windows = 30
+
+        def fit(self, idle_windows):
+            self.seen = set(idle_windows[:, 0])
+            assert idle_windows.shape == (30, 100) and energy(idle_windows).mean() < 1.3
+
+        def __call__(self, windows):
+            assert not self.seen & set(windows[:, 0])
+            return energy(windows)
+
+    assert fdsense.run(**SHORT, trials=200, detector=Learner()).detector == "Learner"
+
+
+def test_its_faults_come_back_as_clear_errors():
+    with pytest.raises(ZeroDivisionError):
+        fdsense.run(**SHORT, detector=lambda windows: 1 // 0)
+    for detector, message in [
+        (lambda windows: np.abs(windows), "shape"),
+        (lambda windows: windows[:, 0], "real number"),
+        (lambda windows: None, "None"),
+        (lambda windows: np.full(len(windows), np.nan), "NaN"),
+        (3, "not a detector"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            fdsense.run(**SHORT, detector=detector)
