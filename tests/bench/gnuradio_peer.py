@@ -3,7 +3,7 @@
 import sys
 import time
 
-from gnuradio import analog, blocks, gr  # type: ignore[import-not-found]
+from gnuradio import analog, blocks, filter, gr  # type: ignore[import-not-found]
 
 WINDOW = 14640
 
@@ -12,6 +12,14 @@ def detect(graph: gr.top_block, path: str) -> None:
     source = blocks.file_source(gr.sizeof_short, path, False)
     stages = [blocks.interleaved_short_to_complex(), blocks.complex_to_mag_squared(), blocks.integrate_ff(WINDOW)]
     graph.connect(source, *stages, blocks.null_sink(gr.sizeof_float))
+
+
+def channel(graph: gr.top_block, path: str) -> None:
+    """500 kHz at 1 MHz of 6 MS/s, with edges as steep as those of fdsense: an eighth of the channel."""
+    source = blocks.file_source(gr.sizeof_short, path, False)
+    narrow = filter.freq_xlating_fft_filter_ccc(12, filter.firdes.low_pass(1, 6e6, 250e3, 62.5e3), 1e6, 6e6)
+    stages = [blocks.interleaved_short_to_complex(), narrow, blocks.complex_to_mag_squared()]
+    graph.connect(source, *stages, blocks.integrate_ff(WINDOW // 12), blocks.null_sink(gr.sizeof_float))
 
 
 def emulate(graph: gr.top_block, samples: str) -> None:
@@ -25,7 +33,7 @@ def emulate(graph: gr.top_block, samples: str) -> None:
 
 if __name__ == "__main__":
     graph = gr.top_block()
-    {"detect": detect, "emulate": emulate}[sys.argv[1]](graph, sys.argv[2])
+    {"channel": channel, "detect": detect, "emulate": emulate}[sys.argv[1]](graph, sys.argv[2])
     start = time.perf_counter()
     graph.run()
     print(time.perf_counter() - start)

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy_detectors
 import numpy_peer
 from python_package import python
-from timing import FDSENSE, ONE_CORE, run, show
+from realistic import canceller, captures, impairments, kernels
+from timing import FDSENSE, ONE_CORE, gnuradio, run, show
 
 
 def vector_paths() -> list[str]:
@@ -64,11 +65,6 @@ def limits() -> None:
             show(f"ten times the {name}", growth)
 
 
-def gnuradio(job: str) -> float:
-    """Seconds, by the flowgraph's own clock. GNU Radio's modules belong to the system's Python."""
-    return min(float(run(f"/usr/bin/python3 tests/bench/gnuradio_peer.py {job}", 1).output) for _ in range(3))
-
-
 def replay() -> None:
     with tempfile.TemporaryDirectory(dir="target") as folder:
         capture = f"{folder}/x.cs16"
@@ -106,13 +102,6 @@ def mac() -> None:
         show(f"mac, {seconds} s on one core", f"{seconds / done.seconds:.0f} times real time, {done.megabytes:.0f} MB")
 
 
-def canceller() -> None:
-    for kind in ["linear", "nonlinear"]:
-        line = f"{FDSENSE} run --threads 1 --trials 3000 --zeta 3000 --leakage-paths 8 --cancel {kind}"
-        rate = 9000 * numpy_peer.WINDOW / run(line, repeats=2).seconds
-        show(f"run --cancel {kind}, 32 taps, one core", f"{rate / 1e6:.0f} MS/s, {rate / 6e6:.0f} times real time")
-
-
 def detectors() -> None:
     """In `run` beside energy; on windows in memory, as NumPy gets them; and as a whole command on a file."""
     loopback = f"{FDSENSE} run --threads 1 --trials 5000 --threshold calibrated"
@@ -127,18 +116,23 @@ def detectors() -> None:
             show(flags, f"{ours / peer:.1f}x NumPy's {peer / 1e6:.0f} MS/s; on a file, {whole / 1e6:.0f} MS/s")
 
 
-def full_duplex(rate: str, seconds: int) -> None:
+def full_duplex(rate: str, seconds: int, flags: str = "") -> None:
     """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
-    radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel"
+    radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel {flags}"
     live = run(f"{FDSENSE} radio measure {radio} --sample-rate {rate} --duration {seconds}s --trials 1e9 --json", 1)
     stream = json.loads(live.output)["stream"]
     result = f"{stream['lost_samples']} of {stream['samples']} samples lost, {live.megabytes:.0f} MB"
-    show(f"radio measure, {seconds} s at {rate}", result)
+    show(f"radio measure, {seconds} s at {rate} {flags}", result)
 
 
 def radio_rates() -> None:
     for rate in ["6MHz", "30.72MHz", "46.08MHz", "61.44MHz"]:
         full_duplex(rate, 20)
+
+
+def radio_canceller() -> None:
+    for rate in ["20MHz", "30.72MHz", "46.08MHz", "61.44MHz"]:
+        full_duplex(rate, 10, "--cancel nonlinear")
 
 
 def radio_endurance() -> None:
@@ -178,10 +172,14 @@ BENCHMARKS: list[Callable[[], None]] = [
     limits,
     design,
     mac,
+    impairments,
     canceller,
+    captures,
+    kernels,
     detectors,
     python,
     radio_rates,
+    radio_canceller,
     radio_endurance,
     board_rates,
     board_endurance,

@@ -33,5 +33,10 @@ def run(line: str, repeats: int = 5, simd: str = "") -> Run:
     return min(runs, key=lambda one: one.seconds)
 
 
+def gnuradio(job: str) -> float:
+    """Seconds, by the flowgraph's own clock. GNU Radio's modules belong to the system's Python."""
+    return min(float(run(f"/usr/bin/python3 tests/bench/gnuradio_peer.py {job}", 1).output) for _ in range(3))
+
+
 def show(job: str, result: str) -> None:
     print(f"{job:<58} {result}", flush=True)

@@ -70,7 +70,7 @@ fn open_unpacked(input: Input, head: &[u8], name: &str, options: &Options) -> Re
     if gnuradio::starts_with_header(head) {
         let samples = Some(input.path.with_extension("")).filter(|samples| extension == "hdr" && samples.is_file());
         return match samples {
-            Some(samples) => gnuradio::open(Input::open(&samples)?, Some(&input.path), options),
+            Some(samples) => gnuradio::open(Input::open_under(&samples, options)?, Some(&input.path), options),
             None if extension == "hdr" => {
                 Err(bad_input!("it holds GNU Radio's headers alone", "put the samples beside it"))
             }

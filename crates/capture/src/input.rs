@@ -1,5 +1,6 @@
 //! Bytes from a file, a pipe or an archive, with look-ahead.
 
+use crate::options::Options;
 use crate::read_ahead::{BUFFER, ReadAhead};
 use fdsense_support::{Error, Result, Stop};
 use std::fs::File;
@@ -72,11 +73,21 @@ impl Input {
         }
         let length = about.is_file().then_some(about.len());
         let origin = match length {
-            Some(..LARGE_FILE) => Origin::Direct(Box::new(file)),
-            Some(_) => Origin::Threaded(ReadAhead::of_file(file)),
+            Some(_) => Origin::Direct(Box::new(file)),
             None => Origin::Threaded(ReadAhead::of_pipe(file)),
         };
         Ok(Self::from_origin(origin, length, path))
+    }
+
+    /// The same, for samples.
+    pub fn open_under(path: &Path, options: &Options) -> Result<Self> {
+        let mut input = Self::open(path)?.stopped_by(&options.stop);
+        let reads_ahead = !options.on_one_thread && input.length.is_some_and(|length| length >= LARGE_FILE);
+        input.origin = match input.origin {
+            Origin::Direct(file) if reads_ahead => Origin::Threaded(ReadAhead::of_file(file)),
+            origin => origin,
+        };
+        Ok(input)
     }
 
     /// The bytes ahead: at least `wanted` of them, unless the input ends first.

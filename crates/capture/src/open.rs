@@ -52,7 +52,7 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
     let mut reader = match sigmf::find_metadata(path, options)? {
         Some(metadata) => sigmf::open_pair(&metadata, options)?,
         None => {
-            let input = Input::open(path)?.stopped_by(&options.stop);
+            let input = Input::open_under(path, options)?;
             let name = input.path.clone();
             let single_pass = input.length.is_none();
             let mut reader = open_one_file(input, &file_name, options).map_err(|e| e.within(name.display()))?;

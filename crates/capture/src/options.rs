@@ -24,6 +24,8 @@ pub struct Options {
     pub known_length: Option<u64>,
     pub supplied: Supplied,
     pub verify_sha512: bool,
+    /// Whether a large file must do without a thread that reads ahead.
+    pub on_one_thread: bool,
     pub stop: Stop,
 }
 

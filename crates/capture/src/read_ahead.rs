@@ -15,7 +15,7 @@ pub(crate) struct ReadAhead {
 }
 
 impl ReadAhead {
-    pub fn of_file(file: std::fs::File) -> Self {
+    pub fn of_file(file: impl Read + Send + 'static) -> Self {
         Self::spawn(file, 8)
     }
 

@@ -2,7 +2,7 @@
 
 use fdsense_engine::captures::SampleSource;
 use fdsense_engine::{BatchDetector, Error, Result, Settings, Stop};
-use fdsense_report::{Document, Figure, PictureFiles, console};
+use fdsense_report::{Document, Figure, PictureFiles};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -84,7 +84,7 @@ impl Session {
 
 /// Runs `work`, and shows its progress.
 pub fn watch<T>(settings: &Settings, work: impl FnOnce(&Settings) -> T) -> T {
-    console::with_progress(&settings.progress, || work(settings))
+    fdsense_report::progress::with_progress(&settings.progress, || work(settings))
 }
 
 fn quoted(words: &[OsString]) -> String {

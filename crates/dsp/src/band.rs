@@ -1,6 +1,6 @@
 //! Signals that fill only part of the band, made symbol by symbol with an inverse FFT.
 
-use crate::{Complex32, Gaussian, StreamKey, add_scaled};
+use crate::{Complex32, Gaussian, StreamKey, add_scaled, floats_mut};
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
@@ -16,7 +16,9 @@ pub struct Band {
     carriers: usize,
     ofdm: bool,
     source: Gaussian,
+    values: Vec<Complex32>,
     symbol: Vec<Complex32>,
+    scratch: Vec<Complex32>,
     /// What is left of the symbol, with its prefix.
     unread: std::ops::Range<usize>,
 }
@@ -34,7 +36,16 @@ impl Band {
 
     fn new(bins: usize, carriers: usize, ofdm: bool, key: StreamKey) -> Self {
         let fft = FftPlanner::new().plan_fft_inverse(bins);
-        Self { fft, carriers, ofdm, source: Gaussian::new(key), symbol: Vec::new(), unread: 0..0 }
+        Self {
+            carriers,
+            ofdm,
+            source: Gaussian::new(key),
+            values: vec![Complex32::ZERO; Gaussian::padded(carriers)],
+            symbol: Vec::new(),
+            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
+            unread: 0..0,
+            fft,
+        }
     }
 
     /// Takes later symbols from another random stream.
@@ -58,18 +69,24 @@ impl Band {
         let bins = self.fft.len();
         let size = (self.carriers as f32).sqrt().recip();
         let below = self.carriers / 2;
-        self.symbol.clear();
-        self.symbol.resize(bins, Complex32::ZERO);
-        self.source.fill(&mut self.symbol[..self.carriers], size);
+        self.source.fill(&mut self.values, size);
         if self.ofdm {
-            let corner = |value: f32| (size * std::f32::consts::FRAC_1_SQRT_2).copysign(value);
-            for c in &mut self.symbol[..self.carriers] {
-                *c = Complex32::new(corner(c.re), corner(c.im));
+            for value in floats_mut(&mut self.values) {
+                *value = (size * std::f32::consts::FRAC_1_SQRT_2).copysign(*value);
             }
-            self.symbol.swap(below, self.carriers);
         }
-        self.symbol.rotate_left(below);
-        self.fft.process(&mut self.symbol);
+        let (lower, upper) = self.values[..self.carriers].split_at(below);
+        self.symbol.clear();
+        if self.ofdm {
+            self.symbol.push(Complex32::ZERO);
+            self.symbol.extend_from_slice(&upper[1..]);
+            self.symbol.push(upper[0]);
+        } else {
+            self.symbol.extend_from_slice(upper);
+        }
+        self.symbol.resize(bins - below, Complex32::ZERO);
+        self.symbol.extend_from_slice(lower);
+        self.fft.process_with_scratch(&mut self.symbol, &mut self.scratch);
         if self.ofdm {
             // Repeating the start at the end is a cyclic prefix, for a symbol that begins a quarter later.
             self.symbol.extend_from_within(..bins / 4);

@@ -1,25 +1,33 @@
 //! Takes one channel out of a wide band, at one sample for each degree of freedom.
 //!
 //! The filter is a root raised cosine, so white noise in gives white noise out, and the detector's laws hold with the
-//! channel's width as the sample rate. It runs by overlap-save, on frames that overlap by half.
+//! channel's width as the sample rate. It runs by overlap-save.
 
 use crate::Complex32;
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
-/// The channel is this many bins wide.
-const BINS: usize = 256;
-/// Each edge falls from 1 to 0 over twice this many bins.
-const SKIRT: usize = BINS / 16;
+/// The channel's offset and width are rounded as if it were this many bins wide.
+const RESOLUTION: usize = 256;
+/// The filter reaches this many of the channel's samples to either side.
+const REACH: usize = RESOLUTION / 4;
+/// Longer frames overlap less, and are faster as long as they stay in the second-level cache.
+const MOST_BINS: usize = 1024;
+const LONGEST_CACHED_FRAME: usize = 16_384;
 
 #[derive(Clone)]
 pub struct Channelizer {
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
+    /// The middle of the channel, in bins.
     center_bin: i64,
-    /// Shifting by an odd number of bins turns the phase by half a circle from one frame to the next.
+    /// For the bins that the channel and its skirts cover, from the lowest up.
+    gains: Vec<f32>,
+    /// The shift to the channel turns the phase by this from one frame to the next.
+    turn: f32,
     sign: f32,
     spectrum: Vec<Complex32>,
+    scratch: Vec<Complex32>,
 }
 
 impl Channelizer {
@@ -28,49 +36,84 @@ impl Channelizer {
 
     /// `offset` and `width` are shares of the sample rate.
     pub fn new(offset: f64, width: f64) -> Self {
-        let length = 4 * (BINS as f64 / width / 4.0).round() as usize;
+        let shortest = 4 * (RESOLUTION as f64 / width / 4.0).round() as usize;
+        let shift = (offset * shortest as f64).round() as i64;
+        let factor = 1 << (LONGEST_CACHED_FRAME / shortest).clamp(1, MOST_BINS / RESOLUTION).ilog2();
+        let length = factor * shortest;
+        let bins = factor * RESOLUTION;
         let mut planner = FftPlanner::new();
         let forward = planner.plan_fft_forward(length);
-        let inverse = planner.plan_fft_inverse(BINS);
-        Self { forward, inverse, center_bin: (offset * length as f64).round() as i64, sign: 1.0, spectrum: Vec::new() }
+        let inverse = planner.plan_fft_inverse(bins);
+        let scratch_length = forward.get_immutable_scratch_len().max(inverse.get_inplace_scratch_len());
+        Self {
+            center_bin: shift * factor as i64,
+            gains: gains(bins, length),
+            turn: if shift % 2 == 0 { 1.0 } else { -1.0 },
+            sign: 1.0,
+            spectrum: vec![Complex32::ZERO; length],
+            scratch: vec![Complex32::ZERO; scratch_length],
+            forward,
+            inverse,
+        }
     }
 
     pub fn frame_length(&self) -> usize {
         self.forward.len()
     }
 
+    /// The samples at the end of a frame with which the next one starts. A frame's output starts half as many in.
+    pub fn overlap(&self) -> usize {
+        2 * REACH * self.frame_length() / self.inverse.len()
+    }
+
     /// Input samples for each output sample.
     pub fn decimation(&self) -> f64 {
-        self.frame_length() as f64 / BINS as f64
+        self.frame_length() as f64 / self.inverse.len() as f64
     }
 
     pub fn offset(&self) -> f64 {
         self.center_bin as f64 / self.frame_length() as f64
     }
 
-    /// Replaces `out` with the channel's samples for the middle half of `frame`; fewer if the frame is not full.
-    pub fn process(&mut self, frame: &[Complex32], out: &mut Vec<Complex32>) {
+    /// Replaces `out` with the channel's samples. Of `frame`, which is a whole one, the first `filled` samples count.
+    pub fn process(&mut self, frame: &mut [Complex32], filled: usize, out: &mut Vec<Complex32>) {
         let length = self.frame_length();
+        let bins = self.inverse.len();
         out.clear();
-        if frame.len() <= length / 2 {
+        if filled <= self.overlap() {
             return;
         }
-        self.spectrum.clear();
-        self.spectrum.extend_from_slice(frame);
-        self.spectrum.resize(length, Complex32::ZERO);
-        self.forward.process(&mut self.spectrum);
+        frame[filled..].fill(Complex32::ZERO);
+        self.forward.process_immutable_with_scratch(frame, &mut self.spectrum, &mut self.scratch);
 
-        out.resize(BINS, Complex32::ZERO);
-        let reach = (BINS / 2 + SKIRT) as i64;
-        for bin in 1 - reach..reach {
-            let inside = ((reach - bin.abs()) as f32 / (2 * SKIRT) as f32).min(1.0);
-            let gain = (inside * std::f32::consts::FRAC_PI_2).sin() * self.sign / length as f32;
-            let source = (self.center_bin + bin).rem_euclid(length as i64) as usize;
-            out[bin.rem_euclid(BINS as i64) as usize] += self.spectrum[source] * gain;
+        out.resize(bins, Complex32::ZERO);
+        let below = self.gains.len() / 2;
+        let mut source = (self.center_bin - below as i64).rem_euclid(length as i64) as usize;
+        let mut target = bins - below;
+        let mut gains = &self.gains[..];
+        while !gains.is_empty() {
+            let count = gains.len().min(length - source).min(bins - target);
+            for ((out, bin), gain) in out[target..].iter_mut().zip(&self.spectrum[source..]).zip(&gains[..count]) {
+                *out += bin * (gain * self.sign);
+            }
+            gains = &gains[count..];
+            source = (source + count) % length;
+            target = (target + count) % bins;
         }
-        self.inverse.process(out);
-        out.drain(..BINS / 4);
-        out.truncate((frame.len() - length / 2) * BINS / length);
-        self.sign *= if self.center_bin % 2 == 0 { 1.0 } else { -1.0 };
+        self.inverse.process_with_scratch(out, &mut self.scratch);
+        out.drain(..REACH);
+        out.truncate((filled - self.overlap()) * bins / length);
+        self.sign *= self.turn;
     }
+}
+
+/// Each edge falls from 1 to 0 over an eighth of the channel's `bins`.
+fn gains(bins: usize, frame_length: usize) -> Vec<f32> {
+    let skirt = bins as i64 / 16;
+    let reach = bins as i64 / 2 + skirt;
+    let gain = |bin: i64| {
+        let inside = ((reach - bin.abs()) as f32 / (2 * skirt) as f32).min(1.0);
+        libm::sinf(inside * std::f32::consts::FRAC_PI_2) / frame_length as f32
+    };
+    (1 - reach..reach).map(gain).collect()
 }

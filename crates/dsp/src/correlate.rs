@@ -1,8 +1,8 @@
 //! Finding a known signal in received samples.
 
-use crate::simd::{self, LANES, Path, fold_to_four};
+use crate::simd::{self, LANES, Path, fold_to_four, swapped};
 use crate::{BLOCK, Complex32, Complex64, energy, floats};
-use fearless_simd::{dispatch, f32x16, prelude::*, u64x8};
+use fearless_simd::{dispatch, f32x16, prelude::*};
 use rustfft::FftPlanner;
 
 /// Σ a·conj(b), over the length of `a`.
@@ -14,28 +14,32 @@ fn dot_on(path: Path, a: &[Complex32], b: &[Complex32]) -> Complex64 {
     let of_block = |(a, b): (&[Complex32], &[Complex32])| {
         let (a_rows, _) = floats(a).as_chunks::<LANES>();
         let (b_rows, _) = floats(b).as_chunks::<LANES>();
-        let [straight, crossed] = match path {
+        let lanes = match path {
             Some(level) => dispatch!(level, simd => vector(simd, a_rows, b_rows)),
             None => scalar(a_rows, b_rows),
-        }
-        .map(fold_to_four);
+        };
         let tail: Complex32 = a.iter().zip(b).skip(a_rows.len() * LANES / 2).map(|(a, b)| a * b.conj()).sum();
-        let imaginary = (crossed[1] + crossed[3]) - (crossed[0] + crossed[2]);
-        Complex64::new(straight.iter().sum::<f64>() + f64::from(tail.re), imaginary + f64::from(tail.im))
+        folded(lanes) + Complex64::new(tail.re.into(), tail.im.into())
     };
     a.chunks(BLOCK).zip(b[..a.len()].chunks(BLOCK)).map(of_block).sum()
 }
 
+#[inline(always)]
+pub(crate) fn folded([straight, crossed]: [[f32; LANES]; 2]) -> Complex64 {
+    let straight = fold_to_four(straight);
+    let crossed = fold_to_four(crossed);
+    Complex64::new(straight.iter().sum(), (crossed[1] + crossed[3]) - (crossed[0] + crossed[2]))
+}
+
 /// Lane by lane, Σ a·b, and the same with b's I and Q exchanged.
 #[inline(always)]
-fn vector<S: Simd>(simd: S, a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
+pub(crate) fn vector<S: Simd>(simd: S, a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
     let [mut straight, mut crossed] = [f32x16::splat(simd, 0.0); 2];
     for (a, b) in a.iter().zip(b) {
         let a = f32x16::load_array_ref(simd, a);
         let b = f32x16::load_array_ref(simd, b);
-        let pairs: u64x8<S> = b.bitcast();
         straight = a.mul_add_precise(b, straight);
-        crossed = a.mul_add_precise(((pairs << 32) | (pairs >> 32)).bitcast::<f32x16<S>>(), crossed);
+        crossed = a.mul_add_precise(swapped(b), crossed);
     }
     [straight.to_array(), crossed.to_array()]
 }

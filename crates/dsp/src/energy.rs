@@ -14,12 +14,10 @@ pub fn energy(samples: &[Complex32]) -> f64 {
 }
 
 /// Σ|y − `dc`|².
-#[inline]
 pub fn energy_about(samples: &[Complex32], dc: Complex32) -> f64 {
     energy_on(simd::path(), samples, dc)
 }
 
-#[inline]
 fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
     let of_block = |block: &[Complex32]| {
         let (vectors, _) = floats(block).as_chunks::<LANES>();
@@ -34,7 +32,7 @@ fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
 }
 
 #[inline(always)]
-fn vector<S: Simd>(simd: S, vectors: &[[f32; LANES]], dc: Complex32) -> f64 {
+pub(crate) fn vector<S: Simd>(simd: S, vectors: &[[f32; LANES]], dc: Complex32) -> f64 {
     let (rows, last) = vectors.as_chunks::<SUMS>();
     let mut sums = [f32x16::splat(simd, 0.0); SUMS];
     let offset = f32x16::load_array(simd, pattern(dc));

@@ -13,8 +13,17 @@ pub(crate) fn add_filtered(out: &mut [Complex32], input: &[Complex32], taps: &[C
 }
 
 fn add_filtered_on(path: Path, out: &mut [Complex32], input: &[Complex32], taps: &[Complex32]) {
-    let done = path.map_or(0, |level| dispatch!(level, simd => vector(simd, floats_mut(out), floats(input), taps))) / 2;
-    for (index, out) in out.iter_mut().enumerate().skip(done) {
+    let Some(level) = path else { return scalar(out, input, taps) };
+    dispatch!(level, simd => {
+        let mut done = vector::<_, ROWS>(simd, floats_mut(out), floats(input), taps) / 2;
+        done += vector::<_, 1>(simd, floats_mut(&mut out[done..]), floats(&input[done..]), taps) / 2;
+        scalar(&mut out[done..], &input[done..], taps);
+    });
+}
+
+#[inline(always)]
+fn scalar(out: &mut [Complex32], input: &[Complex32], taps: &[Complex32]) {
+    for (index, out) in out.iter_mut().enumerate() {
         let mut by_real = Complex32::ZERO;
         let mut by_imaginary = Complex32::ZERO;
         for (tap, x) in taps.iter().zip(&input[index..]) {
@@ -27,7 +36,7 @@ fn add_filtered_on(path: Path, out: &mut [Complex32], input: &[Complex32], taps:
 
 /// Filters by the taps' real and imaginary parts apart, from one load of the input. Returns the floats it covered.
 #[inline(always)]
-fn vector<S: Simd>(simd: S, out: &mut [f32], input: &[f32], taps: &[Complex32]) -> usize {
+fn vector<S: Simd, const ROWS: usize>(simd: S, out: &mut [f32], input: &[f32], taps: &[Complex32]) -> usize {
     let width = S::f32s::LEN;
     let signs = S::f32s::from_fn(simd, |lane| if lane % 2 == 0 { -1.0 } else { 1.0 });
     for (index, out) in out.chunks_exact_mut(ROWS * width).enumerate() {

@@ -20,9 +20,9 @@ const HASH: [u32; 3] = [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35];
 /// −ln(1+f)/f for 1+f from √½ to √2; error 1.2e-6.
 const LOG: [f32; 7] = [-0.12211116, 0.1878298, -0.20454799, 0.24896769, -0.33316025, 0.500014, -1.0000008];
 /// cos(xπ/2) in x², for |x| ≤ 1; error 5e-8.
-const COS: [f32; 5] = [0.00085818814, -0.020810623, 0.25365075, -1.2336982, 0.99999994];
+pub(crate) const COS: [f32; 5] = [0.00085818814, -0.020810623, 0.25365075, -1.2336982, 0.99999994];
 /// sin(xπ/2)/x in x²; error 6e-7.
-const SIN: [f32; 4] = [-0.004333079, 0.07943432, -0.64589286, 1.570791];
+pub(crate) const SIN: [f32; 4] = [-0.004333079, 0.07943432, -0.64589286, 1.570791];
 
 type State = [[u32; LANES]; 4];
 
@@ -53,13 +53,11 @@ impl Gaussian {
     }
 
     /// Overwrites `out` with samples of mean power `amplitude`².
-    #[inline]
     pub fn fill(&mut self, out: &mut [Complex32], amplitude: f32) {
         self.generate::<false>(simd::path(), floats_mut(out), amplitude);
     }
 
     /// Adds samples of mean power `amplitude`² to `out`.
-    #[inline]
     pub fn add(&mut self, out: &mut [Complex32], amplitude: f32) {
         self.generate::<true>(simd::path(), floats_mut(out), amplitude);
     }

@@ -2,7 +2,7 @@
 //!
 //! Every kernel does the same IEEE operations in the same order on every path, so all paths give the same bits.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, f32x16, prelude::*, u64x8};
 use std::sync::LazyLock;
 
 /// The environment variable that forces a path: `scalar`, `avx2` or `avx512`.
@@ -59,6 +59,13 @@ pub(crate) use multiversion;
 #[inline(always)]
 pub(crate) fn pattern(value: crate::Complex32) -> [f32; LANES] {
     bytemuck::cast([value; LANES / 2])
+}
+
+/// With I and Q exchanged.
+#[inline(always)]
+pub(crate) fn swapped<S: Simd>(values: f32x16<S>) -> f32x16<S> {
+    let pairs: u64x8<S> = values.bitcast();
+    ((pairs << 32) | (pairs >> 32)).bitcast()
 }
 
 /// Adds lanes in a fixed order. Even results hold I, and odd ones Q.

@@ -10,6 +10,7 @@ pub struct Spectrum {
     fft: Arc<dyn Fft<f32>>,
     window: Vec<f32>,
     frame: Vec<Complex32>,
+    scratch: Vec<Complex32>,
     sums: Vec<f64>,
     frames: u64,
 }
@@ -23,6 +24,7 @@ impl Spectrum {
             fft: FftPlanner::new().plan_fft_forward(bins),
             window: (0..bins).map(hann).collect(),
             frame: Vec::new(),
+            scratch: Vec::new(),
             sums: vec![0.0; bins],
             frames: 0,
         }
@@ -30,10 +32,11 @@ impl Spectrum {
 
     /// Adds every whole frame in `samples`, less `dc`.
     pub fn add(&mut self, samples: &[Complex32], dc: Complex32) {
+        self.scratch.resize(self.fft.get_inplace_scratch_len(), Complex32::ZERO);
         for frame in samples.chunks_exact(self.window.len()) {
             self.frame.clear();
             self.frame.extend(frame.iter().zip(&self.window).map(|(sample, weight)| (sample - dc) * weight));
-            self.fft.process(&mut self.frame);
+            self.fft.process_with_scratch(&mut self.frame, &mut self.scratch);
             for (sum, bin) in self.sums.iter_mut().zip(&self.frame) {
                 *sum += f64::from(bin.norm_sqr());
             }

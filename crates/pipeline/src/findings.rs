@@ -28,18 +28,38 @@ pub(crate) struct Findings {
     pub warnings: Vec<Warning>,
 }
 
+/// What a first pass shows, whatever the experiment.
+pub(crate) struct Surveyed {
+    survey: Survey,
+    /// The power that a canceller took out.
+    cancelled: Option<f64>,
+    causes: Vec<Cause>,
+}
+
+impl Surveyed {
+    fn of(stream: &mut RealStream<'_>, wanted: Wanted) -> Result<Self> {
+        let survey = Survey::of(stream, wanted)?;
+        // Leakage is taken to fill the band, of which a channel has its share.
+        let cancelled = stream.intake.cancelling.as_ref().map(|cancelling| cancelling.cancelled() / stream.stride());
+        stream.intake.rewind()?;
+        Ok(Self { causes: survey.causes(), survey, cancelled })
+    }
+}
+
 impl Findings {
-    /// Leaves `stream` at its start.
+    /// Leaves `stream` at its start. It is surveyed only if `surveyed` is empty.
     pub fn of(
         experiment: &Experiment,
         stream: &mut RealStream<'_>,
         wanted: Wanted,
+        surveyed: &mut Option<Surveyed>,
         settings: &Settings,
     ) -> Result<Self> {
         let levels = levels_beforehand(experiment, stream, settings)?;
-        let mut findings = match experiment.schedule {
-            Some(schedule) => Self::as_scheduled(experiment, schedule, levels),
-            None => Self::by_survey(experiment, levels, stream, wanted)?,
+        let mut findings = match (experiment.schedule, &*surveyed) {
+            (Some(schedule), _) => Self::as_scheduled(experiment, schedule, levels),
+            (None, Some(surveyed)) => Self::by_survey(experiment, levels, surveyed),
+            (None, None) => Self::by_survey(experiment, levels, surveyed.insert(Surveyed::of(stream, wanted)?)),
         };
         if let Some(cancelling) = stream.intake.cancelling.as_mut().filter(|_| experiment.schedule.is_some()) {
             cancelling.kept_dc = findings.scale.dc;
@@ -81,16 +101,10 @@ impl Findings {
     fn by_survey(
         experiment: &Experiment,
         mut levels: Levels,
-        stream: &mut RealStream<'_>,
-        wanted: Wanted,
-    ) -> Result<Self> {
-        let survey = Survey::of(stream, wanted)?;
-        // Leakage is taken to fill the band, of which a channel has its share.
-        let cancelled = stream.intake.cancelling.as_ref().map(|cancelling| cancelling.cancelled() / stream.stride());
-        stream.intake.rewind()?;
-
+        Surveyed { survey, cancelled, causes }: &Surveyed,
+    ) -> Self {
         let origins = experiment.origins;
-        let level = experiment.floor.settle(&survey, cancelled.unwrap_or(0.0), origins.leakage);
+        let level = experiment.floor.settle(survey, cancelled.unwrap_or(0.0), origins.leakage);
         levels.noise = Some(level);
         let noise = level.value.to_power().0;
         let idle = survey.floor() / noise;
@@ -103,7 +117,7 @@ impl Findings {
             warnings.extend(seen.correct(&mut levels, &experiment.scenario, origins.leakage));
         }
         if origins.primary == Origin::Real {
-            let primary = RecordedPrimary::find(&survey, noise, levels.primary);
+            let primary = RecordedPrimary::find(survey, noise, levels.primary);
             levels.primary = primary.level;
             warnings.extend(primary.warning);
         }
@@ -114,16 +128,16 @@ impl Findings {
             _ => ReceiveFilter::behind(&survey.spectrum),
         };
         let movement = survey.course.movement();
-        Ok(Self {
+        Self {
             levels,
             scale: Scale { dc: survey.dc(), noise },
             gate: survey.gate,
             filter: experiment.filter.clone().unwrap_or_else(own_filter),
             is_steady: survey.is_exhaustive && movement.is_none(),
             movement,
-            causes: survey.causes(),
+            causes: causes.clone(),
             warnings,
-        })
+        }
     }
 }
 

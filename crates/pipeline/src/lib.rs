@@ -9,6 +9,7 @@
 
 mod check;
 pub mod condition;
+mod count;
 mod detector;
 pub mod detectors;
 mod emulate;
@@ -45,7 +46,7 @@ pub use expectation::Expectation;
 pub use experiment::{Experiment, Origins};
 pub use front_end::{Borrowed, FrontEnd};
 pub use levels::{FullScale, Level, Levels, Source};
-pub use measure::measure;
+pub use measure::{measure, measure_together};
 pub use outcome::{Outcome, Pictures, RealSamples, Spectra};
 pub use recorded_noise::RecordedNoise;
 pub use schedule::Schedule;

@@ -1,209 +1,109 @@
-//! One measurement on real samples, from survey to result.
+//! Measurements on real samples, from survey to result.
+//!
+//! One thread reads and sorts while others count. It reads ahead only as far as a count is sure to need, so what is read
+//! does not depend on the threads.
 
-use crate::expectation::Expectation;
+use crate::count::Count;
 use crate::experiment::Experiment;
-use crate::levels::Seen;
-use crate::outcome::{Outcome, RealSamples};
-use crate::settings::{Floor, Origin, Settings, Threshold};
-use crate::stream::{RealStream, Stream, StreamCounts};
-use crate::survey::{Course, Spread};
-use crate::tally::{Rivals, Tally};
-use crate::warnings::{bursts_warning, drift_warning, moved_warning, spread_warning};
-use crate::windows::{Batcher, Role, Window};
-use crate::wiring::Pipeline;
-use crate::with_bursts::WithBursts;
-use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use crate::outcome::Outcome;
+use crate::settings::{self, Settings};
+use crate::stream::RealStream;
+use crate::stream::relay::{Batch, give, relay};
+use crate::wiring::{Pipeline, wanted};
+use fdsense_dsp::Block;
+use fdsense_support::{Progress, Result};
 
 /// Progress is shown once in this many steps.
 const STEPS_BETWEEN_REPORTS: u64 = 256;
-const SLICES: usize = 16;
+/// Fewer samples are not worth a thread.
+const FEWEST_RELAYED: u64 = 1 << 17;
 
 pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &Settings) -> Result<Outcome> {
     experiment.require_true_band(settings)?;
-    let mut pipeline = Pipeline::new(experiment, stream, settings)?;
-    let mut scores = Scores::new(experiment, &mut pipeline, settings);
-    let windows = &mut pipeline.windows;
-    let mut batcher = Batcher::of(windows);
-    loop {
-        if batcher.waiting() > 0 && scores.may_wait_no_longer(batcher.waiting(), stream)? {
-            batcher.flush(windows, |window, ()| scores.add(&window))?;
+    let mut count = Count::new(experiment, Pipeline::new(experiment, stream, settings)?, settings);
+    if experiment.schedule.is_none() {
+        count_on_threads(
+            std::slice::from_mut(&mut count),
+            stream,
+            settings::thread_count(settings),
+            &settings.progress,
+        )?;
+    }
+    let mut steps: u64 = 0;
+    while count.step(stream)? {
+        steps += 1;
+        if steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
+            settings.progress.set(count.share_counted().max(stream.share_read()));
         }
-        if let Some(with_bursts) = &mut scores.with_bursts {
-            with_bursts.follow(stream, &scores.tally)?;
+    }
+    count.conclude(stream)
+}
+
+/// What [`measure`] would give for each, from one survey and one pass. `None` if they cannot share those.
+pub fn measure_together(asked: &[(Experiment, Settings)], stream: &mut RealStream<'_>) -> Result<Option<Vec<Outcome>>> {
+    let Some((_, first)) = asked.first() else { return Ok(None) };
+    let Some(mut counts) = counts_on_one_survey(asked, stream)? else { return Ok(None) };
+    count_on_threads(&mut counts, stream, settings::thread_count(first), &first.progress)?;
+
+    // Each is concluded where it would have stopped alone, since its warnings are of the samples up to there.
+    let mut places = Vec::from_iter(0..counts.len());
+    let mut outcomes = Vec::new();
+    let mut batch = Batch::default();
+    let mut block = Block::boxed();
+    while let Some(mut allowance) = counts.iter().map(Count::least_still_needed).min() {
+        let goes_on = batch.fill(stream, &mut allowance)?;
+        give(&batch, &mut counts, &mut block)?;
+        while let Some(index) = counts.iter().position(|count| !goes_on || count.is_complete()) {
+            outcomes.push((places.remove(index), counts.remove(index).conclude(stream)?));
         }
-        let Some(step) = windows.step(stream)? else { break };
-        if let Some(window) = step.window {
-            batcher.push(window, (), windows, |window, ()| scores.add(&window))?;
+    }
+    outcomes.sort_by_key(|(place, _)| *place);
+    Ok(Some(outcomes.into_iter().map(|(_, outcome)| outcome).collect()))
+}
+
+fn counts_on_one_survey<'a>(
+    asked: &'a [(Experiment, Settings)],
+    stream: &mut RealStream<'_>,
+) -> Result<Option<Vec<Count<'a>>>> {
+    let first_wanted = wanted(&asked[0].0, stream, &asked[0].1);
+    let may_share = |(experiment, settings): &(Experiment, Settings)| {
+        let is_plain = experiment.schedule.is_none() && !experiment.joins_windows();
+        is_plain && wanted(experiment, stream, settings) == first_wanted
+    };
+    if !asked.iter().all(may_share) {
+        return Ok(None);
+    }
+    let mut surveyed = None;
+    let mut first_floor = None;
+    let mut counts = Vec::new();
+    for (experiment, settings) in asked {
+        let pipeline = Pipeline::after(&mut surveyed, experiment, stream, settings)?;
+        let floor = pipeline.expectation.levels.noise.map(|noise| noise.value);
+        let has_taken_lessons = stream.intake.counts().samples > 0;
+        if has_taken_lessons || *first_floor.get_or_insert(floor) != floor {
+            return Ok(None);
         }
-        if scores.are_complete() {
+        counts.push(Count::new(experiment, pipeline, settings));
+    }
+    Ok(Some(counts))
+}
+
+/// Stops short of where the first of them may be complete.
+fn count_on_threads(
+    counts: &mut [Count<'_>],
+    stream: &mut RealStream<'_>,
+    threads: usize,
+    progress: &Progress,
+) -> Result<()> {
+    while let Some(allowance) = counts.iter().map(Count::least_still_needed).min()
+        && allowance >= FEWEST_RELAYED
+        && threads > 1
+    {
+        let counted = counts[0].share_counted();
+        let show = |stream: &RealStream<'_>| progress.set(counted.max(stream.share_read()));
+        if !relay(stream, allowance, counts, threads, show)? {
             break;
         }
-        scores.show_progress(stream);
     }
-    batcher.flush(windows, |window, ()| scores.add(&window))?;
-    if let Some(with_bursts) = &mut scores.with_bursts {
-        with_bursts.flush()?;
-    }
-    scores.conclude(experiment, pipeline, stream)
-}
-
-struct Scores<'a> {
-    settings: &'a Settings,
-    tally: Tally,
-    rivals: Rivals,
-    /// Of the idle windows' energy, before anything is injected.
-    spread: Spread,
-    course: Course,
-    with_bursts: Option<WithBursts>,
-    /// Whether to read on when there are enough trials.
-    to_the_end: bool,
-    steps: u64,
-}
-
-impl<'a> Scores<'a> {
-    fn new(experiment: &Experiment, pipeline: &mut Pipeline, settings: &'a Settings) -> Self {
-        let tally = Tally::new(pipeline.expectation.rule, settings.confidence);
-        Self {
-            settings,
-            rivals: Rivals::like(&tally, pipeline.expectation.rivals.len()),
-            tally,
-            spread: Spread::default(),
-            course: Course::new(SLICES),
-            with_bursts: pipeline.with_bursts.take().map(|windows| WithBursts::new(windows, settings.trials)),
-            to_the_end: experiment.schedule.is_some_and(|schedule| schedule.to_the_end),
-            steps: 0,
-        }
-    }
-
-    fn add(&mut self, window: &Window) -> Result<()> {
-        let role = window.observation.role;
-        if self.tally.seen(role) >= self.settings.trials {
-            return Ok(());
-        }
-        if role == Role::Idle {
-            self.spread.push(window.raw_energy);
-            self.course.push(Some(window.raw_energy));
-        }
-        self.tally.push(window.observation);
-        self.rivals.push(window.observation, &window.rivals);
-        Ok(())
-    }
-
-    /// Whether the windows that wait for their batch may be the last, or the count with bursts is about to start as a
-    /// copy of this one.
-    fn may_wait_no_longer(&self, waiting: u64, stream: &mut RealStream<'_>) -> Result<bool> {
-        let seen: u64 = [Role::Idle, Role::Arrival, Role::Reference].map(|role| self.tally.seen(role)).iter().sum();
-        let awaits_a_burst = self.with_bursts.as_ref().is_some_and(|with_bursts| !with_bursts.has_started());
-        Ok(seen + waiting >= 3 * self.settings.trials
-            || awaits_a_burst && stream.peek()?.is_some() && stream.is_left_out())
-    }
-
-    fn are_complete(&self) -> bool {
-        !self.to_the_end && self.tally.rounds() >= self.settings.trials
-    }
-
-    fn show_progress(&mut self, stream: &RealStream<'_>) {
-        self.steps += 1;
-        if self.steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
-            let by_trials =
-                if self.to_the_end { 0.0 } else { self.tally.rounds() as f64 / self.settings.trials as f64 };
-            self.settings.progress.set(by_trials.max(stream.share_read()));
-        }
-    }
-
-    fn conclude(mut self, experiment: &Experiment, pipeline: Pipeline, stream: &mut RealStream<'_>) -> Result<Outcome> {
-        let Pipeline { mut expectation, windows, filter, causes, mut warnings, .. } = pipeline;
-        if !self.tally.has_enough() {
-            self.settings.stop.check()?;
-            return Err(self.too_short(experiment, &expectation, stream.counts(0)));
-        }
-        let is_floor_own = self.settings.floor == Floor::Own;
-        if experiment.schedule.is_some() && (experiment.origins.leakage == Origin::Real || !is_floor_own) {
-            warnings.extend(self.correct_leakage(experiment, &mut expectation)?);
-        }
-        let Expectation { modelled: scenario, rule, .. } = &expectation;
-        let counts = stream.counts(windows.discarded());
-        let mut outcome = expectation.outcome(&self.tally, self.settings);
-        outcome.warnings.extend(stream.warnings());
-        outcome.warnings.extend(warnings);
-        outcome.warnings.extend(spread_warning(&self.spread, &causes, scenario, *rule));
-        let is_told = outcome.warnings.iter().any(|known| known.doubt == Doubt::FloorMoved);
-        if let Some(movement) = self.course.movement().filter(|_| rule.kind() != Threshold::Tracking && !is_told) {
-            outcome.warnings.push(moved_warning(movement, outcome.other_detector.is_none()));
-        }
-        outcome.warnings.extend(drift_warning(scenario, *rule, self.tally.rounds()));
-        outcome.warnings.extend(bursts_warning(counts));
-        self.add_bursts(&mut outcome);
-        outcome.real = expectation.levels.noise.map(|noise| RealSamples {
-            noise_dbfs: noise.value,
-            stream: counts,
-            leakage: experiment.origins.leakage,
-            primary: experiment.origins.primary,
-            spread: self.spread.over_theory(scenario.samples_per_window()),
-            channel: stream.channel(),
-            is_filtered: !filter.is_flat(),
-            is_live: false,
-        });
-        outcome.rivals = expectation.rivals_from(self.rivals, self.settings);
-        if self.settings.pictures {
-            outcome.pictures.overview = stream.take_overview();
-            outcome.pictures.windows = self.tally.into_kept();
-        }
-        Ok(outcome)
-    }
-
-    /// Scheduled windows have no survey before them, so only they show what the leakage is.
-    fn correct_leakage(&self, experiment: &Experiment, expectation: &mut Expectation) -> Result<Vec<Warning>> {
-        let length = expectation.modelled.samples_per_window() as f64;
-        let idle = self.spread.mean / length;
-        let own_error = self.spread.deviation() / self.spread.mean / (self.spread.windows as f64).sqrt();
-        let floor_error = expectation.levels.noise.and_then(|noise| noise.error).unwrap_or(0.0);
-        let seen = Seen { leakage: idle - 1.0, error: idle * own_error.hypot(floor_error), cancelled: None };
-        let mut levels = expectation.levels;
-        let warnings = seen.correct(&mut levels, &experiment.scenario, experiment.origins.leakage);
-        let corrected = Expectation::on_real_samples(
-            &experiment.name,
-            &experiment.scenario,
-            levels,
-            experiment.origins,
-            self.settings,
-        )?;
-        *expectation = Expectation { rule: expectation.rule, ..corrected };
-        Ok(warnings)
-    }
-
-    fn add_bursts(&mut self, outcome: &mut Outcome) {
-        let without = outcome.measured.false_alarm;
-        let conclude = |with_bursts: WithBursts| with_bursts.conclude(&outcome.scenario, without, outcome.threshold.0);
-        let as_noise = self.with_bursts.take().and_then(conclude);
-        outcome.measured.false_alarm_with_bursts = Some(as_noise.as_ref().map_or(without, |with| with.false_alarm));
-        outcome.warnings.extend(as_noise.and_then(|with| with.warning(without, outcome.confidence)));
-    }
-
-    fn too_short(&self, experiment: &Experiment, expectation: &Expectation, counts: StreamCounts) -> Error {
-        let trials = self.settings.trials;
-        let fewest = expectation.rule.fewest_windows();
-        if trials < fewest {
-            return bad_input!("{trials} trials are too few to set a threshold", "pass --trials {fewest} or more");
-        }
-        let idle = self.tally.seen(Role::Idle);
-        let arrival = self.tally.seen(Role::Arrival);
-        let length = expectation.modelled.samples_per_window();
-        if bursts_warning(counts).is_some() {
-            let samples = counts.samples;
-            return bad_input!(
-                "over half of the samples were left out as bursts, and too few windows fit between them",
-                "if they are pulses of noise, pass --idle 0..{samples}; otherwise use a shorter --sensing-time"
-            );
-        }
-        let (what, cure) = match experiment.schedule {
-            Some(_) => ("run", "measure with a longer --duration"),
-            None => ("capture", "use a longer capture"),
-        };
-        bad_input!(
-            "the {what} is too short to measure: it gives {idle} idle and {arrival} arrival trials of {length} samples, \
-             and {fewest} of each are needed",
-            "{cure} or a shorter --sensing-time"
-        )
-    }
+    Ok(())
 }

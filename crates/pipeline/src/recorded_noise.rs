@@ -47,7 +47,7 @@ impl RecordedNoise {
         settings: &Settings,
     ) -> Result<Self> {
         let span = wanted.max(LEAST_SPAN);
-        let found = Findings::of(experiment, &mut stream, Wanted::idle(span), settings)?;
+        let found = Findings::of(experiment, &mut stream, Wanted::idle(span), &mut None, settings)?;
         let mut noise = Self {
             levels: found.levels,
             origins: experiment.origins,

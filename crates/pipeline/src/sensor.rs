@@ -90,13 +90,11 @@ impl Sensor {
     }
 
     /// Starts the window of trial `number`. With no `time`, the number tells it.
-    #[inline]
     pub fn begin(&mut self, number: u64, primary_on: &[Range<u64>], time: Option<f64>) {
         self.injector.begin(number, primary_on, time);
     }
 
     /// Takes the window's next block, and leaves in it what the detector is to see.
-    #[inline]
     pub fn process(&mut self, block: &mut [Complex32]) {
         if block.is_empty() {
             return;

@@ -41,6 +41,11 @@ pub trait OpenTestbed {
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome>;
 
+    /// What [`OpenTestbed::measure`] would give for each. `None` unless all of them can be had in less time that way.
+    fn measure_together(&mut self, _asked: &[(ChosenKeys, Settings)]) -> Option<Vec<Outcome>> {
+        None
+    }
+
     /// How steady its floor is. `None` where that is perfect.
     fn stability(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Stability>>;
 

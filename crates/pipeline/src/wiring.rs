@@ -4,7 +4,7 @@ use crate::detector::AnyDetector;
 use crate::detectors::detector_for;
 use crate::expectation::Expectation;
 use crate::experiment::Experiment;
-use crate::findings::Findings;
+use crate::findings::{Findings, Surveyed};
 use crate::inject::Placing;
 use crate::levels;
 use crate::sensor::Sensor;
@@ -37,8 +37,18 @@ pub struct Pipeline {
 impl Pipeline {
     /// Leaves `stream` at the start of its last pass.
     pub fn new(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &Settings) -> Result<Self> {
+        Self::after(&mut None, experiment, stream, settings)
+    }
+
+    /// The same, with the survey of an experiment that [`wanted`] as much of this stream, if there has been one.
+    pub(crate) fn after(
+        surveyed: &mut Option<Surveyed>,
+        experiment: &Experiment,
+        stream: &mut RealStream<'_>,
+        settings: &Settings,
+    ) -> Result<Self> {
         settings::validate(settings)?;
-        let found = Findings::of(experiment, stream, wanted(experiment, stream, settings), settings)?;
+        let found = Findings::of(experiment, stream, wanted(experiment, stream, settings), surveyed, settings)?;
         stream.intake.make_this_the_last_pass();
         stream.begin_pass(Pass { gate: found.gate, scale: Some(found.scale), finite_only: false });
         if settings.pictures {
@@ -78,7 +88,7 @@ impl Pipeline {
     }
 }
 
-fn wanted(experiment: &Experiment, stream: &RealStream<'_>, settings: &Settings) -> Wanted {
+pub(crate) fn wanted(experiment: &Experiment, stream: &RealStream<'_>, settings: &Settings) -> Wanted {
     let mut scenario = levels::modelled(&experiment.scenario, &experiment.levels);
     scenario.sample_rate = stream.rate();
     let for_each_role = scenario.samples_per_window().saturating_mul(settings.trials);

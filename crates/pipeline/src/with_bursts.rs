@@ -1,6 +1,6 @@
 //! A second count beside a measurement, which takes the bursts that were left out for noise.
 
-use crate::stream::{Place, RealStream, State, Stream};
+use crate::stream::{Place, Sorted, State, Stream};
 use crate::survey::Thinned;
 use crate::tally::{Rate, Tally};
 use crate::windows::{Batcher, Dealer, Role, Window, Windows};
@@ -56,7 +56,7 @@ impl WithBursts {
 
     /// Call it before each step of the measurement, whose count so far is `without_bursts`.
     #[inline]
-    pub fn follow(&mut self, stream: &mut RealStream<'_>, without_bursts: &Tally) -> Result<()> {
+    pub fn follow(&mut self, stream: &mut impl Sorted, without_bursts: &Tally) -> Result<()> {
         let Some(place) = stream.peek()?.filter(|place| place.offset == 0) else { return Ok(()) };
         let is_left_out = stream.is_left_out();
         if self.tally.is_none() && is_left_out {

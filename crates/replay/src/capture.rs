@@ -3,8 +3,8 @@
 use crate::span::Span;
 use fdsense_capture::{Options, SampleFormat, SampleSource, Supplied, format};
 use fdsense_model::Hertz;
-use fdsense_pipeline::Origin;
 use fdsense_pipeline::stream::Channel;
+use fdsense_pipeline::{Origin, Settings, settings};
 use fdsense_support::Stop;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -46,6 +46,7 @@ pub struct Capture {
     /// A capture of what was sent, for cancelling real leakage.
     pub reference: Option<PathBuf>,
     pub(crate) supplied: Supplied,
+    pub(crate) on_one_thread: bool,
 }
 
 impl Capture {
@@ -57,6 +58,10 @@ impl Capture {
     /// Where [`Capture::path`] or [`Capture::reference`] is `name`, the samples come from `source`, and not from a file.
     pub fn supply(&mut self, name: impl Into<PathBuf>, source: Arc<dyn SampleSource>) {
         self.supplied.add(name.into(), source);
+    }
+
+    pub(crate) fn read_under(&self, settings: &Settings) -> Self {
+        Self { on_one_thread: settings::thread_count(settings) == 1, ..self.clone() }
     }
 
     pub(crate) fn options(&self, stop: &Stop) -> Options {
@@ -71,6 +76,7 @@ impl Capture {
             known_length: None,
             supplied: self.supplied.clone(),
             verify_sha512: self.verify_sha512,
+            on_one_thread: self.on_one_thread,
             stop: stop.clone(),
         }
     }

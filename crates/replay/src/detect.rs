@@ -84,7 +84,7 @@ impl Detections {
 }
 
 pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Settings) -> Result<Detections> {
-    let opened = Opened::new(capture, keys, OwnLabels::Ignore, &settings.stop)?;
+    let opened = Opened::new(&capture.read_under(settings), keys, OwnLabels::Ignore, &settings.stop)?;
     let settings = &settings::with_full_scale(settings, opened.full_scale)?;
     refuse_what_cannot_be_done(&opened, capture, keys, settings)?;
     let scenario = scenario_of(&opened, settings)?;

@@ -24,7 +24,10 @@ impl Opened {
     /// Also gives the stream the labels that this needs.
     pub(crate) fn experiment(&mut self, capture: &Capture, settings: &Settings) -> Result<Experiment> {
         let mut experiment = self.experiment_with(capture, self.origins(capture, settings)?, settings)?;
-        let is_as_recorded = !capture.labels_the_primary() && capture.idle.is_none() && capture.channel.is_none();
+        let is_as_recorded = !capture.labels_the_primary()
+            && capture.idle.is_none()
+            && capture.channel.is_none()
+            && capture.stretch.is_none();
         if let Some(truth) = self.truth.as_ref().filter(|_| is_as_recorded) {
             experiment.schedule = truth.schedule_for(&experiment, settings);
         }

@@ -63,6 +63,7 @@ impl Reference {
         let mut options = Options {
             likely_variable: capture.variable.clone(),
             supplied: capture.supplied.clone(),
+            on_one_thread: capture.on_one_thread,
             stop: stop.clone(),
             ..Options::default()
         };

@@ -7,7 +7,7 @@ use fdsense_model::{ChosenKeys, Decibels};
 use fdsense_pipeline::Pipeline;
 use fdsense_pipeline::settings::{for_point, given_noise_dbm, require_full_scale};
 use fdsense_pipeline::truth::Truth;
-use fdsense_pipeline::{Experiment, Outcome, Settings, measure};
+use fdsense_pipeline::{Experiment, Outcome, Settings, measure, measure_together};
 use fdsense_support::{Result, bad_input};
 
 /// A measurement on a capture.
@@ -21,12 +21,34 @@ pub struct Replayed {
 }
 
 pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Replayed> {
-    let mut opened = Opened::new(capture, keys, OwnLabels::Take, &settings.stop)?;
+    let mut opened = Opened::new(&capture.read_under(settings), keys, OwnLabels::Take, &settings.stop)?;
     let settings = opened.settings_under(settings)?;
     let experiment = opened.experiment(capture, &settings)?;
     let mut outcome = measure(&experiment, &mut opened.stream, &settings)?;
     add_warnings(&mut outcome, &experiment, opened.truth.as_ref());
     Ok(Replayed { outcome, capture: CaptureInfo::new(&capture.path, &opened.description, &settings) })
+}
+
+/// What [`replay`] would give for each, from one reading of the capture. `None` if they need it read in different ways.
+pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)]) -> Result<Option<Vec<Outcome>>> {
+    let reading = |opened: &Opened| (opened.stream.rate(), opened.scenario.cancel, opened.scenario.cancel_taps);
+    let mut shared: Option<Opened> = None;
+    let mut experiments = Vec::new();
+    for (keys, settings) in asked {
+        let mut opened = Opened::repeatable(&capture.read_under(settings), keys, &settings.stop)?;
+        let settings = opened.settings_under(settings)?;
+        experiments.push((opened.experiment(capture, &settings)?, settings));
+        let own_reading = reading(&opened);
+        if reading(shared.get_or_insert(opened)) != own_reading {
+            return Ok(None);
+        }
+    }
+    let Some(mut shared) = shared else { return Ok(None) };
+    let mut outcomes = measure_together(&experiments, &mut shared.stream)?;
+    for (outcome, (experiment, _)) in outcomes.iter_mut().flatten().zip(&experiments) {
+        add_warnings(outcome, experiment, shared.truth.as_ref());
+    }
+    Ok(outcomes)
 }
 
 /// The N₀ that a measurement on `capture` will find.

@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::open::{Opened, OwnLabels};
-use crate::replay::replay;
+use crate::replay::{replay, replay_together};
 use fdsense_model::keys::KEYS;
 use fdsense_model::{ChosenKeys, Scenario};
 use fdsense_pipeline::stream::{Pass, State};
@@ -64,6 +64,11 @@ impl OpenTestbed for CaptureTestbed {
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
         Ok(replay(&self.capture, keys, settings)?.outcome)
+    }
+
+    /// After a failure each is measured alone, which shows whose it is.
+    fn measure_together(&mut self, asked: &[(ChosenKeys, Settings)]) -> Option<Vec<Outcome>> {
+        replay_together(&self.capture, asked).ok().flatten()
     }
 
     fn stability(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Stability>> {

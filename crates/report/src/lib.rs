@@ -15,6 +15,7 @@ pub mod measurement;
 mod picture_files;
 mod plot;
 pub mod probe;
+pub mod progress;
 pub mod radio;
 pub mod screen;
 pub mod sensitivity;

@@ -18,6 +18,8 @@ use std::path::PathBuf;
 
 const FEWEST_TRIALS: f64 = 200.0;
 const MOST_ATTEMPTS: usize = 5;
+/// Points that share one reading of a capture. Each has a tally in memory.
+const MOST_TOGETHER: usize = 24;
 
 /// A grid of scenarios.
 #[derive(Clone, Debug)]
@@ -87,9 +89,13 @@ pub fn sweep(
         let point = |at: u64| sweeping.point(pending[at as usize], kind.and(Some(&mut EmulatedTestbed)));
         parallel::in_order(pending.len() as u64, threads, &settings.stop, point, &mut record)?;
     } else {
-        for &index in &pending {
-            if !record(sweeping.point(index, testbed.as_deref_mut()))? {
-                break;
+        'groups: for group in pending.chunks(MOST_TOGETHER) {
+            let together = testbed.as_deref_mut().and_then(|testbed| sweeping.points_together(group, testbed));
+            let mut together = together.into_iter().flatten();
+            for &index in group {
+                if !record(together.next().map_or_else(|| sweeping.point(index, testbed.as_deref_mut()), Ok))? {
+                    break 'groups;
+                }
             }
         }
     }
@@ -168,9 +174,29 @@ impl Sweeping<'_> {
         Ok(keys)
     }
 
+    fn empty_point(&self, index: u64) -> Point {
+        Point { index, seed: point_seed(self.settings.seed, index), revision: REVISION, ..Point::default() }
+    }
+
+    /// `None` where they must be measured one by one.
+    fn points_together(&self, indices: &[u64], testbed: &mut dyn OpenTestbed) -> Option<Vec<Point>> {
+        if self.grid.precision.is_some() {
+            return None;
+        }
+        let mut points = Vec::from_iter(indices.iter().map(|&index| self.empty_point(index)));
+        let ask = |point: &Point| {
+            let keys = self.keys_at(point.index).ok().filter(|keys| keys.scenario().is_ok())?;
+            Some((keys, settings::for_point(self.settings, point.seed)))
+        };
+        let asked: Vec<_> = points.iter().map(ask).collect::<Option<_>>()?;
+        for (point, outcome) in points.iter_mut().zip(testbed.measure_together(&asked)?) {
+            self.take_outcome(point, outcome);
+        }
+        Some(points)
+    }
+
     fn point(&self, index: u64, testbed: Option<&mut (dyn OpenTestbed + '_)>) -> Result<Point> {
-        let mut point =
-            Point { index, seed: point_seed(self.settings.seed, index), revision: REVISION, ..Point::default() };
+        let mut point = self.empty_point(index);
         let keys = self.keys_at(index)?;
         // A radio's refusal may be for a loose cable, which must not be stored as this point's result.
         let on_radio = testbed.as_ref().is_some_and(|testbed| testbed.kind() == TestbedKind::Radio);
@@ -191,12 +217,16 @@ impl Sweeping<'_> {
             describe(point, &scenario, &expected, &caveats(&scenario));
             return Ok(());
         };
-        let mut outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &expected)?;
+        let outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &expected)?;
+        self.take_outcome(point, outcome);
+        Ok(())
+    }
+
+    fn take_outcome(&self, point: &mut Point, mut outcome: Outcome) {
         outcome.warnings.extend(self.recorded_leakage_warning(&outcome));
         describe(point, &outcome.scenario, &outcome.predicted, &[outcome.caveats, outcome.warnings].concat());
         point.threshold = Some(outcome.threshold);
         point.measured = Some(outcome.measured);
-        Ok(())
     }
 
     /// No key changes the leakage that a capture holds.

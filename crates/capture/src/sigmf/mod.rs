@@ -76,7 +76,7 @@ pub(crate) fn open_pair(path: &Path, options: &Options) -> Result<Reader> {
         return Err(metadata_only().within(path.display()));
     }
     metadata.description.bare_samples = metadata.is_bare().then(|| data.clone());
-    let mut reader = read_data(metadata, || Ok(Input::open(&data)?.stopped_by(&options.stop)), options)?;
+    let mut reader = read_data(metadata, || Input::open_under(&data, options), options)?;
     reader.single_pass = reader.length.is_none();
     Ok(reader)
 }

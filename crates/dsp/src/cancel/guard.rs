@@ -1,6 +1,6 @@
 //! Keeps what is left from ever being more than what came in, whatever the fit does.
 
-use crate::{Complex32, energy};
+use crate::Complex32;
 
 /// What has been taken out counts as credit, up to this many samples' worth of what comes in.
 const CREDIT_SAMPLES: f64 = 512.0;
@@ -15,9 +15,8 @@ pub(super) struct Guard {
 
 impl Guard {
     /// Replaces `received` with `cancelled`, as far as the credit allows. It decides each sample from earlier ones alone.
-    pub fn admit(&mut self, received: &mut [Complex32], cancelled: &[Complex32]) {
-        let came = energy(received);
-        let left = energy(cancelled);
+    /// Their energies are `came` and `left`.
+    pub fn admit(&mut self, received: &mut [Complex32], cancelled: &[Complex32], came: f64, left: f64) {
         if left <= self.credit && came.is_finite() {
             self.credit += came - left;
             received.copy_from_slice(cancelled);

@@ -9,11 +9,11 @@ use super::guard::Guard;
 use super::layout::{CARRIER, DC, Layout, narrowed, widened};
 use super::matrix::inner;
 use super::placing::place;
+use super::ramp::{Piece, Ramp};
 use super::search::Search;
 use super::segment::{Segment, Sums};
 use super::terms::{LINEAR, LONGEST_BLOCK, SLACK, Terms};
 use super::turning::Unturned;
-use crate::simd::multiversion;
 use crate::{Complex32, Complex64, dot, energy};
 use std::ops::Range;
 
@@ -159,15 +159,20 @@ impl Locked {
         let ramp = Ramp {
             middle: narrowed(self.gain.value()),
             slope: narrowed(self.gain.slope()),
-            first_place: self.segment.filled as f32 - (SEGMENT - 1) as f32 / 2.0,
             carrier: self.weights[CARRIER],
             dc: self.weights[DC],
         };
         let estimate = &self.estimate[part.clone()];
         let error = &mut self.error[part.clone()];
         let gains = &mut self.gains[part];
-        multiversion!(ramp.subtract(received, estimate, error, gains));
-        guard.admit(received, error);
+        let mut piece = Piece { received, estimate, error, gains };
+        if received.len() == SEGMENT {
+            let (came, sums) = ramp.subtract_whole(&mut piece);
+            guard.admit(received, error, came, sums.error_energy);
+            return Some(sums);
+        }
+        ramp.subtract(self.segment.filled, &mut piece);
+        guard.admit(received, error, energy(received), energy(error));
         self.segment.add(estimate, error)
     }
 
@@ -313,45 +318,6 @@ impl Locked {
                 self.waiting = self.patience;
                 self
             }
-        }
-    }
-}
-
-/// The gain across a segment, and what is added before and after it.
-struct Ramp {
-    middle: Complex32,
-    slope: Complex32,
-    /// Of the first sample, counted from the segment's middle.
-    first_place: f32,
-    carrier: Complex32,
-    dc: Complex32,
-}
-
-/// Counts from 0, as floats.
-static PLACES: [f32; SEGMENT] = {
-    let mut places = [0.0; SEGMENT];
-    let mut index = 0;
-    while index < SEGMENT {
-        places[index] = index as f32;
-        index += 1;
-    }
-    places
-};
-
-impl Ramp {
-    #[inline(always)]
-    fn subtract(
-        &self,
-        received: &[Complex32],
-        estimate: &[Complex32],
-        error: &mut [Complex32],
-        gains: &mut [Complex32],
-    ) {
-        for (gain, place) in gains.iter_mut().zip(&PLACES) {
-            *gain = self.middle + self.slope * (self.first_place + place);
-        }
-        for ((error, gain), (received, estimate)) in error.iter_mut().zip(&*gains).zip(received.iter().zip(estimate)) {
-            *error = received - self.dc - gain * (estimate + self.carrier);
         }
     }
 }

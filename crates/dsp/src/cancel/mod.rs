@@ -18,6 +18,7 @@ mod layout;
 mod locked;
 mod matrix;
 mod placing;
+mod ramp;
 mod search;
 mod segment;
 mod terms;

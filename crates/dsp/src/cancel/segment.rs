@@ -24,9 +24,6 @@ impl Segment {
 
     /// Returns its sums when that completes it, and then starts the next.
     pub fn add(&mut self, estimate: &[Complex32], error: &[Complex32]) -> Option<Sums> {
-        if estimate.len() == SEGMENT {
-            return Some(Sums::of(estimate, error));
-        }
         let part = self.filled..self.filled + estimate.len();
         self.estimate[part.clone()].copy_from_slice(estimate);
         self.error[part.clone()].copy_from_slice(error);
@@ -36,7 +33,7 @@ impl Segment {
 }
 
 impl Sums {
-    fn of(estimate: &[Complex32], error: &[Complex32]) -> Self {
+    pub fn of(estimate: &[Complex32], error: &[Complex32]) -> Self {
         Self { estimate_energy: energy(estimate), error_energy: energy(error), correlation: dot(error, estimate) }
     }
 }

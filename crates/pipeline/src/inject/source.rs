@@ -23,7 +23,6 @@ pub(super) enum Waveform {
 #[derive(Clone)]
 pub(super) struct Shifted {
     waveform: Waveform,
-    cycles_in_sample: f64,
     rotation: Rotation,
     room: Box<Block>,
 }
@@ -43,7 +42,7 @@ impl Waveform {
             return self;
         }
         let rotation = Rotation::new(cycles_in_sample);
-        Self::Shifted(Box::new(Shifted { waveform: self, cycles_in_sample, rotation, room: Block::boxed() }))
+        Self::Shifted(Box::new(Shifted { waveform: self, rotation, room: Block::boxed() }))
     }
 
     #[inline]
@@ -54,7 +53,7 @@ impl Waveform {
             Self::Recorded(samples, at) => *at = Uniform::new(key).below(samples.len()),
             Self::Shifted(shifted) => {
                 shifted.waveform.restart(key);
-                shifted.rotation = Rotation::new(shifted.cycles_in_sample);
+                shifted.rotation.restart();
             }
         }
     }

@@ -11,6 +11,7 @@ mod narrowed;
 mod overview;
 mod place;
 mod real;
+pub(crate) mod relay;
 mod sorter;
 
 pub use channel::Channel;
@@ -19,6 +20,7 @@ pub use intake::{Intake, StreamCounts};
 pub use labels::{Labelled, Labels};
 pub use lead::LEAD;
 pub use overview::{Column, Overview};
+pub(crate) use place::Sorted;
 pub use place::{Extent, Place, State, Stream};
 pub use real::{Pass, RealStream, Stretch};
 pub use sorter::{Gate, SURVEY_BLOCK};

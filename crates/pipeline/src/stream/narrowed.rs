@@ -2,7 +2,7 @@
 
 use super::intake::Intake;
 use super::place::Extent;
-use fdsense_dsp::{Channelizer, Complex32};
+use fdsense_dsp::{BLOCK, Channelizer, Complex32};
 use fdsense_support::Result;
 
 /// The samples of the channel. Their positions still count the wide stream's samples.
@@ -33,7 +33,8 @@ impl Narrowed {
             self.held = extent;
         }
         while self.held.count < self.frame.len() {
-            let room = &mut self.frame[self.held.count..];
+            let count = (self.frame.len() - self.held.count).min(BLOCK);
+            let room = &mut self.frame[self.held.count..][..count];
             let Some(extent) = wide.next(room)? else { break };
             fdsense_dsp::shift_and_scale(&mut room[..extent.count], self.dc, 1.0);
             if self.held.count == 0 {
@@ -46,13 +47,14 @@ impl Narrowed {
             }
         }
         let had = self.held.count;
-        let half = self.frame.len() / 2;
-        self.filter.process(&self.frame[..had], &mut self.output);
-        self.output_at = Extent { index: self.held.index + half as u64 / 2, ..self.held };
+        let overlap = self.filter.overlap();
+        let hop = self.frame.len() - overlap;
+        self.filter.process(&mut self.frame, had, &mut self.output);
+        self.output_at = Extent { index: self.held.index + overlap as u64 / 2, ..self.held };
         self.given = 0;
-        self.frame.copy_within(half.., 0);
-        self.held.index += half as u64;
-        self.held.count = if had == self.frame.len() { half } else { 0 };
+        self.frame.copy_within(hop.., 0);
+        self.held.index += hop as u64;
+        self.held.count = if had == self.frame.len() { overlap } else { 0 };
         Ok(had > 0)
     }
 

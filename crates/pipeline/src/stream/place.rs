@@ -15,6 +15,15 @@ pub trait Stream {
     fn begin_window(&mut self, _number: u64) {}
 }
 
+/// A stream of real samples, from which a gate may leave bursts out.
+pub(crate) trait Sorted: Stream {
+    /// Whether the samples that were offered last are idle ones that the gate leaves out.
+    fn is_left_out(&self) -> bool;
+
+    /// Those samples, without taking them.
+    fn upcoming(&mut self) -> &[Complex32];
+}
+
 /// What the PU is taken to be doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum State {

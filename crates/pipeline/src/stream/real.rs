@@ -7,7 +7,7 @@ use super::intake::{Intake, StreamCounts};
 use super::labels::Labels;
 use super::narrowed::Narrowed;
 use super::overview::{Overview, Sketcher};
-use super::place::{Place, State, Stream};
+use super::place::{Place, Sorted, State, Stream};
 use super::sorter::{Gate, Sorter};
 use crate::condition::Scale;
 use crate::front_end::FrontEnd;
@@ -114,16 +114,6 @@ impl<'a> RealStream<'a> {
         Ok(Some(Stretch { place, samples: self.take(place.left()) }))
     }
 
-    /// Whether the samples that were offered last are idle ones that the gate leaves out.
-    pub(crate) fn is_left_out(&self) -> bool {
-        self.sorter.is_left_out
-    }
-
-    /// Those samples, without taking them.
-    pub(crate) fn upcoming(&mut self) -> &[Complex32] {
-        self.sorter.samples()
-    }
-
     /// How much of the front end this pass has read, or 0 if its length is unknown.
     pub fn share_read(&self) -> f64 {
         let length = self.intake.front_end.length_hint().map_or(f64::INFINITY, |length| length as f64);
@@ -190,5 +180,15 @@ impl Stream for RealStream<'_> {
     #[inline]
     fn take(&mut self, count: usize) -> &mut [Complex32] {
         self.sorter.take(count)
+    }
+}
+
+impl Sorted for RealStream<'_> {
+    fn is_left_out(&self) -> bool {
+        self.sorter.is_left_out
+    }
+
+    fn upcoming(&mut self) -> &[Complex32] {
+        self.sorter.samples()
     }
 }

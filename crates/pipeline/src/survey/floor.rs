@@ -39,7 +39,7 @@ pub struct Survey {
 }
 
 /// How many samples a survey reads before it stops.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Wanted {
     pub idle: u64,
     pub busy: u64,

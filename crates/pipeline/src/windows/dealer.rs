@@ -51,7 +51,7 @@ pub enum Deal {
     End,
 }
 
-pub trait Dealer {
+pub trait Dealer: Send {
     fn use_of(&self, state: State) -> Use {
         if state == State::Idle { Use::Windows } else { Use::Nothing }
     }

@@ -1,8 +1,7 @@
 //! A figure as PNG, and its data as CSV.
 
-use super::{Figure, Mark};
+use super::{Figure, Mark, raster};
 use fdsense_support::{Error, Result};
-use resvg::{tiny_skia, usvg};
 
 /// 1800 pixels across: 300 dots an inch at a width of six inches.
 const PNG_SCALE: f32 = 3.0;
@@ -11,18 +10,7 @@ impl Figure {
     /// Drawn with a built-in font, so that it looks the same on every machine.
     pub fn png(&self) -> Result<Vec<u8>> {
         let failed = |why: String| Error::failed(format!("cannot draw {}: {why}", self.name), "report this as a bug");
-        let font = usvg::FontdbResolver::new(|| {
-            let mut fonts = usvg::fontdb::Database::new();
-            fonts.load_font_data(dejavu::sans::regular().to_vec());
-            fonts
-        });
-        let resolvers = usvg::Resolvers { font: &font, ..Default::default() };
-        let tree = usvg::Tree::from_str(&self.svg(), &usvg::Options::default(), &resolvers)
-            .map_err(|e| failed(e.to_string()))?;
-        let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PNG_SCALE) as u32);
-        let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed("it has no size".to_owned()))?;
-        pixels.fill(tiny_skia::Color::WHITE);
-        resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
+        let pixels = raster::paint(&self.svg(), PNG_SCALE).map_err(failed)?;
         pixels.encode_png().map_err(|e| failed(e.to_string()))
     }
 

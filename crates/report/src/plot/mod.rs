@@ -3,6 +3,8 @@
 mod draw;
 mod export;
 mod figure;
+mod lettering;
+mod raster;
 mod scale;
 
 pub use figure::Figure;

@@ -1,0 +1,66 @@
+//! What real transmitters and receivers do to samples.
+
+mod oscillator;
+
+pub use oscillator::{PhaseNoise, Rotation};
+
+use crate::Complex32;
+use crate::simd::multiversion;
+use std::f64::consts::PI;
+
+/// The taps of [`fractional_delay`] on either side of its middle.
+pub const INTERPOLATOR_REACH: usize = 16;
+
+/// A windowed sinc, which delays by [`INTERPOLATOR_REACH`] samples and this `fraction` of one. That must not be 0.
+pub fn fractional_delay(fraction: f64) -> Vec<Complex32> {
+    let reach = INTERPOLATOR_REACH as f64;
+    let tap = |index: usize| {
+        let angle = PI * (index as f64 - reach - fraction);
+        Complex32::from((angle.sin() / angle * (angle / (2.0 * reach + 4.0)).cos().powi(2)) as f32)
+    };
+    (0..=2 * INTERPOLATOR_REACH).map(tap).collect()
+}
+
+/// Changes every value, in a loop that is compiled for each instruction set.
+fn change_each<T: Copy>(values: &mut [T], change: impl Fn(T) -> T + Copy) {
+    #[inline(always)]
+    fn each<T: Copy>(values: &mut [T], change: impl Fn(T) -> T) {
+        for value in values {
+            *value = change(*value);
+        }
+    }
+    multiversion!(each(values, change));
+}
+
+/// A mixer that gives so much of the `wanted` signal, of its `image`, and of its own `carrier`.
+pub fn mirror(samples: &mut [Complex32], wanted: f32, image: Complex32, carrier: Complex32) {
+    change_each(samples, move |x| x * wanted + x.conj() * image + carrier);
+}
+
+/// A third-order amplifier for a Gaussian signal of mean `power`. The distortion is `ratio` times as strong as the
+/// linear part, and the total power stays as it was.
+pub fn distort(samples: &mut [Complex32], power: f32, ratio: f32) {
+    let depth = (ratio / 2.0).sqrt();
+    let gain = (1.0 + ratio).sqrt().recip();
+    change_each(samples, move |x| x * (gain * (1.0 - depth * (x.norm_sqr() / power - 2.0))));
+}
+
+/// Scales Q by `gain`, and turns its axis by `phase` radians.
+pub fn unbalance(samples: &mut [Complex32], gain: f32, phase: f32) {
+    let (sin, cos) = phase.sin_cos();
+    change_each(samples, move |x| Complex32::new(x.re, gain * (x.im * cos + x.re * sin)));
+}
+
+/// Holds I and Q within ±`full_scale`, and rounds them to `bits` if that is given.
+pub fn digitise(samples: &mut [Complex32], full_scale: f32, bits: Option<u32>) {
+    let Some(bits) = bits else { return crate::clamp_rails(samples, full_scale) };
+    // The levels lie half a step either side of 0, so that even one bit carries the signal.
+    let codes = (1u32 << (bits - 1)) as f32;
+    let step = full_scale / codes;
+    change_each(crate::floats_mut(samples), move |value| {
+        let code = (value / step).floor();
+        let code = if code < -codes { -codes } else { code };
+        let code = if code > codes - 1.0 { codes - 1.0 } else { code };
+        (code + 0.5) * step
+    });
+}
