@@ -34,23 +34,25 @@ LEAKY = "--zeta 3000 --leakage-paths 8"
 CANCELLERS = {"linear": LEAKY, "nonlinear": f"{LEAKY} --sensing-power 15dB --distortion -25dB --tx-image -30dB"}
 
 
-def loopback_rate(flags: str, trials: int = 6000) -> float:
+def loopback_rate(flags: str, trials: int = 20000, repeats: int = 2) -> float:
     """Samples that reach the detector in a second. A calibrated threshold takes a third window for each trial."""
-    done = run(f"{FDSENSE} run --threads 1 --trials {trials} --json {flags}", repeats=3)
+    done = run(f"{FDSENSE} run --threads 1 --trials {trials} --json {flags}", repeats)
     windows = 2 if json.loads(done.output)["threshold_rule"] == "theory" else 3
     return windows * trials * WINDOW / done.seconds
 
 
 def impairments() -> None:
-    ideal = loopback_rate("", 20000)
     for flags in IMPAIRMENTS:
-        show(f"run {flags}", f"{loopback_rate(flags) / ideal:.2f} of the ideal rate")
+        # In turns, so that both meet the same load on the machine.
+        turns = [(loopback_rate(flags, 4000, 1), loopback_rate("", 6000, 1)) for _ in range(3)]
+        rate, ideal = map(max, zip(*turns, strict=True))
+        show(f"run {flags}", f"{rate / ideal:.2f} of the ideal rate")
 
 
 def canceller() -> None:
-    ideal = loopback_rate("", 20000)
     for kind, flags in CANCELLERS.items():
         rate = loopback_rate(f"{flags} --cancel {kind}")
+        ideal = loopback_rate("", repeats=3)
         peer, left = max(numpy_canceller.cancel(kind == "nonlinear") for _ in range(3))
         against = f"{rate / peer:.0f}x NumPy, which leaves {left:.2f} of the noise"
         show(f"run --cancel {kind}", f"{rate / 1e6:.0f} MS/s, {rate / ideal:.3f} of the ideal rate, {against}")

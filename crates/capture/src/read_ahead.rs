@@ -2,7 +2,7 @@
 //! while a pipe is silent.
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
-use fdsense_support::Stop;
+use fdsense_support::{Stop, linger_while};
 use std::io::{self, Read};
 use std::time::Duration;
 
@@ -12,35 +12,39 @@ pub(crate) const BUFFER: usize = 256 << 10;
 pub(crate) struct ReadAhead {
     filled: Receiver<io::Result<(Vec<u8>, usize)>>,
     recycled: Sender<Vec<u8>>,
+    /// Whether the next bytes are always near.
+    is_brisk: bool,
 }
 
 impl ReadAhead {
     pub fn of_file(file: impl Read + Send + 'static) -> Self {
-        Self::spawn(file, 8)
+        Self::spawn(file, 8, true)
     }
 
     /// A deeper queue rides out our pauses, since a radio behind the pipe cannot wait.
     pub fn of_pipe(pipe: impl Read + Send + 'static) -> Self {
-        Self::spawn(pipe, 64)
+        Self::spawn(pipe, 64, false)
     }
 
-    fn spawn(mut source: impl Read + Send + 'static, depth: usize) -> Self {
+    fn spawn(mut source: impl Read + Send + 'static, depth: usize, is_brisk: bool) -> Self {
         let (fill, filled) = bounded(depth);
         let (recycled, empty) = bounded::<Vec<u8>>(depth + 2);
         std::thread::spawn(move || {
             loop {
                 let mut block = empty.try_recv().unwrap_or_else(|_| vec![0; BUFFER]);
                 let result = source.read(&mut block);
+                linger_while(|| is_brisk && fill.is_full());
                 if matches!(result, Ok(0)) || fill.send(result.map(|count| (block, count))).is_err() {
                     return;
                 }
             }
         });
-        Self { filled, recycled }
+        Self { filled, recycled, is_brisk }
     }
 
     /// Puts the next bytes after the first `kept` of `buffer`, and returns their number: 0 at the end.
     pub fn append(&mut self, buffer: &mut Vec<u8>, kept: usize, stop: &Stop) -> io::Result<usize> {
+        linger_while(|| self.is_brisk && self.filled.is_empty());
         let (mut block, count) = loop {
             match self.filled.recv_timeout(Duration::from_millis(100)) {
                 Ok(result) => break result?,

@@ -1,6 +1,6 @@
 //! For the benchmark: each kernel's rate on one block, and the share of the CPU's multipliers that it keeps busy.
 
-use fdsense_dsp::impair::{PhaseNoise, Rotation, digitise};
+use fdsense_dsp::impair::{PhaseNoise, Rotation, digitise, distort, mirror};
 use fdsense_dsp::{BLOCK, Block, Canceller, CancellerShape, Channelizer, Complex32, Fir, Gaussian, Moments, StreamKey};
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::hint::black_box;
@@ -61,20 +61,31 @@ fn main() {
     let mut narrow = Vec::new();
     show(
         "channel of a twelfth",
-        22.0,
+        74.0,
         per_second(length - channel.overlap(), || channel.process(&mut frame, length, &mut narrow)),
     );
 
-    let mut sent = vec![Complex32::ZERO; 64 * BLOCK];
-    random.fill(&mut sent, 30.0);
-    let mut blocks = sent.chunks(BLOCK).cycle();
-    let mut canceller =
-        Canceller::new(CancellerShape { taps: 32, is_nonlinear: false, longest_delay: 64, lookahead: 0 });
-    let cancel = || {
-        let sent = blocks.next().unwrap_or_default();
-        random.fill(output, 1.0);
-        fdsense_dsp::add_scaled(output, sent, 1.0);
-        canceller.process(sent, output);
-    };
-    show("linear canceller, with its noise drawn", 173.0, per_second(BLOCK, cancel));
+    show("linear canceller, with its noise drawn", 173.0, canceller_rate(false, &mut random));
+    show("nonlinear canceller, the same", 555.0, canceller_rate(true, &mut random));
+}
+
+/// The leakage has an image and a distortion that is no polynomial, so that every term is in use.
+fn canceller_rate(is_nonlinear: bool, random: &mut Gaussian) -> f64 {
+    let mut sent = vec![Complex32::ZERO; 32 * BLOCK];
+    random.fill(&mut sent, 100.0);
+    let mut leaked = sent.clone();
+    if is_nonlinear {
+        mirror(&mut leaked, 1.0, Complex32::new(0.03, 0.0), Complex32::ZERO);
+        distort(&mut leaked, 1e4, 0.003);
+        leaked.iter_mut().for_each(|sample| *sample /= 1.0 + sample.norm() / 500.0);
+    }
+    let mut blocks = sent.chunks(BLOCK).zip(leaked.chunks(BLOCK)).cycle();
+    let mut canceller = Canceller::new(CancellerShape { taps: 32, is_nonlinear, longest_delay: 64, lookahead: 0 });
+    let mut received = Block::boxed();
+    per_second(BLOCK, || {
+        let (sent, leaked) = blocks.next().unwrap_or_default();
+        random.fill(&mut received.0, 1.0);
+        fdsense_dsp::add_scaled(&mut received.0, leaked, 1.0);
+        canceller.process(sent, &mut received.0);
+    })
 }

@@ -1,6 +1,7 @@
 //! Signals that fill only part of the band, made symbol by symbol with an inverse FFT.
 
-use crate::{Complex32, Gaussian, StreamKey, add_scaled, floats_mut};
+use crate::simd::multiversion;
+use crate::{BLOCK, Complex32, Gaussian, StreamKey, add_scaled, floats_mut};
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
@@ -17,10 +18,12 @@ pub struct Band {
     ofdm: bool,
     source: Gaussian,
     values: Vec<Complex32>,
-    symbol: Vec<Complex32>,
+    /// One after another, without their prefixes.
+    symbols: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    /// What is left of the symbol, with its prefix.
-    unread: std::ops::Range<usize>,
+    /// The symbol that is being read, and how many of its samples have been.
+    symbol: usize,
+    read: usize,
 }
 
 impl Band {
@@ -40,10 +43,11 @@ impl Band {
             carriers,
             ofdm,
             source: Gaussian::new(key),
-            values: vec![Complex32::ZERO; Gaussian::padded(carriers)],
-            symbol: Vec::new(),
+            values: Vec::new(),
+            symbols: Vec::new(),
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            unread: 0..0,
+            symbol: 0,
+            read: 0,
             fft,
         }
     }
@@ -54,43 +58,53 @@ impl Band {
     }
 
     pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {
+        let bins = self.fft.len();
+        // Repeating the start at the end is a cyclic prefix, for a symbol that begins a quarter later.
+        let length = if self.ofdm { bins + bins / 4 } else { bins };
         while !out.is_empty() {
-            if self.unread.is_empty() {
-                self.next_symbol();
+            if self.symbol * bins == self.symbols.len() {
+                self.make_symbols(out.len().min(BLOCK).div_ceil(length));
             }
-            let (part, rest) = out.split_at_mut(self.unread.len().min(out.len()));
-            add_scaled(part, &self.symbol[self.unread.clone()], amplitude);
-            self.unread.start += part.len();
+            let symbol = &self.symbols[self.symbol * bins..][..bins];
+            let unread = if self.read < bins { &symbol[self.read..] } else { &symbol[self.read - bins..length - bins] };
+            let (part, rest) = out.split_at_mut(unread.len().min(out.len()));
+            add_scaled(part, unread, amplitude);
+            self.read += part.len();
+            if self.read == length {
+                self.symbol += 1;
+                self.read = 0;
+            }
             out = rest;
         }
     }
 
-    fn next_symbol(&mut self) {
+    fn make_symbols(&mut self, count: usize) {
         let bins = self.fft.len();
         let size = (self.carriers as f32).sqrt().recip();
-        let below = self.carriers / 2;
+        let drawn = Gaussian::padded(self.carriers);
+        self.values.resize(count * drawn, Complex32::ZERO);
         self.source.fill(&mut self.values, size);
         if self.ofdm {
-            for value in floats_mut(&mut self.values) {
-                *value = (size * std::f32::consts::FRAC_1_SQRT_2).copysign(*value);
+            multiversion!(move_to_corners(floats_mut(&mut self.values), size * std::f32::consts::FRAC_1_SQRT_2));
+        }
+        self.symbols.clear();
+        self.symbols.resize(count * bins, Complex32::ZERO);
+        for (symbol, values) in self.symbols.chunks_exact_mut(bins).zip(self.values.chunks_exact(drawn)) {
+            let (lower, upper) = values[..self.carriers].split_at(self.carriers / 2);
+            symbol[..upper.len()].copy_from_slice(upper);
+            symbol[bins - lower.len()..].copy_from_slice(lower);
+            if self.ofdm {
+                symbol.swap(0, upper.len());
             }
         }
-        let (lower, upper) = self.values[..self.carriers].split_at(below);
-        self.symbol.clear();
-        if self.ofdm {
-            self.symbol.push(Complex32::ZERO);
-            self.symbol.extend_from_slice(&upper[1..]);
-            self.symbol.push(upper[0]);
-        } else {
-            self.symbol.extend_from_slice(upper);
-        }
-        self.symbol.resize(bins - below, Complex32::ZERO);
-        self.symbol.extend_from_slice(lower);
-        self.fft.process_with_scratch(&mut self.symbol, &mut self.scratch);
-        if self.ofdm {
-            // Repeating the start at the end is a cyclic prefix, for a symbol that begins a quarter later.
-            self.symbol.extend_from_within(..bins / 4);
-        }
-        self.unread = 0..self.symbol.len();
+        self.fft.process_with_scratch(&mut self.symbols, &mut self.scratch);
+        self.symbol = 0;
+    }
+}
+
+#[inline(always)]
+fn move_to_corners(values: &mut [f32], size: f32) {
+    for value in values {
+        *value = size.copysign(*value);
     }
 }

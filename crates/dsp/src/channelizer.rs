@@ -4,6 +4,7 @@
 //! channel's width as the sample rate. It runs by overlap-save.
 
 use crate::Complex32;
+use crate::decimator::Decimator;
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
@@ -17,6 +18,10 @@ const LONGEST_CACHED_FRAME: usize = 16_384;
 
 #[derive(Clone)]
 pub struct Channelizer {
+    frame_length: usize,
+    /// Set where the channel is narrow enough for it.
+    decimator: Option<Decimator>,
+    decimated: Vec<Complex32>,
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
     /// The middle of the channel, in bins.
@@ -41,16 +46,25 @@ impl Channelizer {
         let factor = 1 << (LONGEST_CACHED_FRAME / shortest).clamp(1, MOST_BINS / RESOLUTION).ilog2();
         let length = factor * shortest;
         let bins = factor * RESOLUTION;
+        // It must leave twice the channel's rate, and every frame must start on one of its samples.
+        let thinning = (1..=shortest / (2 * RESOLUTION)).rfind(|thinning| (shortest / 2).is_multiple_of(*thinning));
+        let thinning = thinning.unwrap_or(1);
+        let gains = gains(bins, length / thinning);
+        let with_skirts = (gains.len() + 1) as f64 / length as f64;
+        let decimator = (thinning > 1).then(|| Decimator::new(thinning, shift as f64 / shortest as f64, with_skirts));
         let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(length);
+        let forward = planner.plan_fft_forward(length / thinning);
         let inverse = planner.plan_fft_inverse(bins);
         let scratch_length = forward.get_immutable_scratch_len().max(inverse.get_inplace_scratch_len());
         Self {
             center_bin: shift * factor as i64,
-            gains: gains(bins, length),
+            frame_length: length,
+            decimator,
+            decimated: vec![Complex32::ZERO; forward.len()],
+            gains,
             turn: if shift % 2 == 0 { 1.0 } else { -1.0 },
             sign: 1.0,
-            spectrum: vec![Complex32::ZERO; length],
+            spectrum: vec![Complex32::ZERO; forward.len()],
             scratch: vec![Complex32::ZERO; scratch_length],
             forward,
             inverse,
@@ -58,7 +72,7 @@ impl Channelizer {
     }
 
     pub fn frame_length(&self) -> usize {
-        self.forward.len()
+        self.frame_length
     }
 
     /// The samples at the end of a frame with which the next one starts. A frame's output starts half as many in.
@@ -77,14 +91,18 @@ impl Channelizer {
 
     /// Replaces `out` with the channel's samples. Of `frame`, which is a whole one, the first `filled` samples count.
     pub fn process(&mut self, frame: &mut [Complex32], filled: usize, out: &mut Vec<Complex32>) {
-        let length = self.frame_length();
+        let length = self.forward.len();
         let bins = self.inverse.len();
         out.clear();
         if filled <= self.overlap() {
             return;
         }
         frame[filled..].fill(Complex32::ZERO);
-        self.forward.process_immutable_with_scratch(frame, &mut self.spectrum, &mut self.scratch);
+        if let Some(decimator) = &self.decimator {
+            decimator.process(frame, &mut self.decimated);
+        }
+        let samples = if self.decimator.is_some() { &self.decimated[..] } else { frame };
+        self.forward.process_immutable_with_scratch(samples, &mut self.spectrum, &mut self.scratch);
 
         out.resize(bins, Complex32::ZERO);
         let below = self.gains.len() / 2;
@@ -102,18 +120,18 @@ impl Channelizer {
         }
         self.inverse.process_with_scratch(out, &mut self.scratch);
         out.drain(..REACH);
-        out.truncate((filled - self.overlap()) * bins / length);
+        out.truncate((filled - self.overlap()) * bins / self.frame_length);
         self.sign *= self.turn;
     }
 }
 
 /// Each edge falls from 1 to 0 over an eighth of the channel's `bins`.
-fn gains(bins: usize, frame_length: usize) -> Vec<f32> {
+fn gains(bins: usize, fft_length: usize) -> Vec<f32> {
     let skirt = bins as i64 / 16;
     let reach = bins as i64 / 2 + skirt;
     let gain = |bin: i64| {
         let inside = ((reach - bin.abs()) as f32 / (2 * skirt) as f32).min(1.0);
-        libm::sinf(inside * std::f32::consts::FRAC_PI_2) / frame_length as f32
+        libm::sinf(inside * std::f32::consts::FRAC_PI_2) / fft_length as f32
     };
     (1 - reach..reach).map(gain).collect()
 }

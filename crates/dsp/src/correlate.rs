@@ -1,9 +1,12 @@
 //! Finding a known signal in received samples.
 
-use crate::simd::{self, LANES, Path, fold_to_four, swapped};
+use crate::simd::{self, LANES, Path, dispatch, fold_to_four, swapped};
 use crate::{BLOCK, Complex32, Complex64, energy, floats};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 use rustfft::FftPlanner;
+
+/// Running sums in each lane, to hide the latency of the multiply-add.
+const SUMS: usize = 4;
 
 /// Σ a·conj(b), over the length of `a`.
 pub fn dot(a: &[Complex32], b: &[Complex32]) -> Complex64 {
@@ -34,21 +37,39 @@ pub(crate) fn folded([straight, crossed]: [[f32; LANES]; 2]) -> Complex64 {
 /// Lane by lane, Σ a·b, and the same with b's I and Q exchanged.
 #[inline(always)]
 pub(crate) fn vector<S: Simd>(simd: S, a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
-    let [mut straight, mut crossed] = [f32x16::splat(simd, 0.0); 2];
-    for (a, b) in a.iter().zip(b) {
-        let a = f32x16::load_array_ref(simd, a);
-        let b = f32x16::load_array_ref(simd, b);
-        straight = a.mul_add_precise(b, straight);
-        crossed = a.mul_add_precise(swapped(b), crossed);
+    let mut sums = [[f32x16::splat(simd, 0.0); 2]; SUMS];
+    let (a_rows, a_rest) = a.as_chunks::<SUMS>();
+    let (b_rows, b_rest) = b.as_chunks::<SUMS>();
+    for (a, b) in a_rows.iter().zip(b_rows) {
+        add_row(simd, &mut sums, a, b);
     }
+    add_row(simd, &mut sums, a_rest, b_rest);
+    let straight = (sums[0][0] + sums[1][0]) + (sums[2][0] + sums[3][0]);
+    let crossed = (sums[0][1] + sums[1][1]) + (sums[2][1] + sums[3][1]);
     [straight.to_array(), crossed.to_array()]
 }
 
+#[inline(always)]
+fn add_row<S: Simd>(simd: S, sums: &mut [[f32x16<S>; 2]; SUMS], a: &[[f32; LANES]], b: &[[f32; LANES]]) {
+    for (index, [straight, crossed]) in sums.iter_mut().enumerate() {
+        if let (Some(a), Some(b)) = (a.get(index), b.get(index)) {
+            let a = f32x16::load_array_ref(simd, a);
+            let b = f32x16::load_array_ref(simd, b);
+            *straight = a.mul_add_precise(b, *straight);
+            *crossed = a.mul_add_precise(swapped(b), *crossed);
+        }
+    }
+}
+
 fn scalar(a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
-    let sums = |exchange: usize| {
-        std::array::from_fn(|lane| a.iter().zip(b).fold(0.0, |sum, (a, b)| a[lane].mul_add(b[lane ^ exchange], sum)))
+    let of_lane = |lane: usize, exchange: usize| {
+        let mut sums = [0.0; SUMS];
+        for (index, (a, b)) in a.iter().zip(b).enumerate() {
+            sums[index % SUMS] = a[lane].mul_add(b[lane ^ exchange], sums[index % SUMS]);
+        }
+        (sums[0] + sums[1]) + (sums[2] + sums[3])
     };
-    [sums(0), sums(1)]
+    [0, 1].map(|exchange| std::array::from_fn(|lane| of_lane(lane, exchange)))
 }
 
 /// Where a stretch of received samples lies in a known signal.

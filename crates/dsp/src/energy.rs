@@ -1,8 +1,8 @@
 //! The detector's sum.
 
-use crate::simd::{self, LANES, Path, fold_to_four, pattern};
+use crate::simd::{self, LANES, Path, dispatch, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, floats};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 /// Four running sums in each lane hide the latency of the multiply-add.
 const SUMS: usize = 4;

@@ -3,9 +3,9 @@
 //! One step gives 32 independent normal floats. They are stored as they come, cosines then sines, since any two of
 //! them make a CSCG sample.
 
-use crate::simd::{self, LANES, Path};
+use crate::simd::{self, LANES, Path, dispatch};
 use crate::{Complex32, StreamKey, floats_mut};
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 
 const STEP: usize = 2 * LANES;

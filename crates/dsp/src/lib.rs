@@ -4,6 +4,7 @@ mod band;
 mod cancel;
 mod channelizer;
 mod correlate;
+mod decimator;
 pub mod detect;
 mod encoding;
 mod energy;
@@ -57,5 +58,16 @@ pub struct Block(pub [Complex32; BLOCK]);
 impl Block {
     pub fn boxed() -> Box<Self> {
         Box::new(Self([Complex32::ZERO; BLOCK]))
+    }
+}
+
+/// The same, of any length.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+struct Aligned<const LENGTH: usize>([Complex32; LENGTH]);
+
+impl<const LENGTH: usize> Aligned<LENGTH> {
+    fn boxed() -> Box<Self> {
+        Box::new(Self([Complex32::ZERO; LENGTH]))
     }
 }

@@ -1,8 +1,8 @@
 //! Sample-by-sample arithmetic.
 
-use crate::simd::{self, LANES, multiversion, pattern};
+use crate::simd::{self, LANES, dispatch, multiversion, pattern, swapped};
 use crate::{Complex32, floats, floats_mut};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 /// `out` += `gain`·`input`.
 pub fn add_scaled(out: &mut [Complex32], input: &[Complex32], gain: f32) {
@@ -30,6 +30,24 @@ pub fn shift_and_scale(samples: &mut [Complex32], offset: Complex32, gain: f32) 
         for sample in samples.iter_mut() {
             *sample = (*sample - offset) * gain;
         }
+    }
+}
+
+/// Each rail becomes its part of `own` times itself, of `other` times the other rail, and of `offset`.
+pub(crate) fn mix_rails(samples: &mut [Complex32], own: Complex32, other: Complex32, offset: Complex32) {
+    let mut done = 0;
+    if let Some(level) = simd::path() {
+        let rows = floats_mut(samples).as_chunks_mut::<LANES>().0;
+        done = rows.len() * LANES / 2;
+        let [own, other, offset] = [own, other, offset].map(pattern);
+        dispatch!(level, simd => for row in rows {
+            let x = f32x16::load_array_ref(simd, row);
+            let mixed = x * f32x16::load_array(simd, own) + swapped(x) * f32x16::load_array(simd, other);
+            (mixed + f32x16::load_array(simd, offset)).store_array(row);
+        });
+    }
+    for x in &mut samples[done..] {
+        *x = Complex32::new(x.re * own.re + x.im * other.re, x.im * own.im + x.re * other.im) + offset;
     }
 }
 

@@ -1,8 +1,8 @@
 //! Mean, power and faults of a stream of any length.
 
-use crate::simd::{self, LANES, Path, fold_to_four, pattern};
+use crate::simd::{self, LANES, Path, dispatch, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, Complex64, floats};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 /// Some drivers divide −128 by 127.
 const HIGHEST_FULL_SCALE: f32 = 1.01;
@@ -32,6 +32,12 @@ struct Rails {
 
 impl Moments {
     pub fn of(samples: &[Complex32], clipping_level: f32) -> Self {
+        if (1..=BLOCK).contains(&samples.len()) {
+            let moments = of_block(simd::path(), samples, clipping_level);
+            if (moments.scatter.i + moments.scatter.q).is_finite() {
+                return moments;
+            }
+        }
         let mut moments = Self::default();
         moments.add(samples, clipping_level);
         moments
@@ -51,6 +57,7 @@ impl Moments {
         }
     }
 
+    #[inline]
     pub fn merge(&mut self, other: &Self) {
         let share = other.count as f64 / (self.count + other.count).max(1) as f64;
         let step = other.mean - self.mean;
@@ -77,16 +84,19 @@ impl Moments {
     }
 
     /// The power of I and of Q, each with its mean removed.
+    #[inline]
     pub fn rail_powers(&self) -> [f64; 2] {
         [self.scatter.i, self.scatter.q].map(|scatter| scatter / self.count.max(1) as f64)
     }
 
     /// The mean power with the mean removed.
+    #[inline]
     pub fn ac_power(&self) -> f64 {
         self.rail_powers().iter().sum()
     }
 
     /// The mean power with `dc` removed.
+    #[inline]
     pub fn power_about(&self, dc: Complex64) -> f64 {
         self.ac_power() + (self.mean - dc).norm_sqr()
     }

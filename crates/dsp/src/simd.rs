@@ -39,6 +39,33 @@ pub(crate) fn path() -> Path {
     CHOSEN.and_then(|(_, path)| path)
 }
 
+/// Compiles `$body` for each instruction set that [`available`] can give, and no others, and runs it on `$level`.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $body:expr) => {
+        match $level {
+            fearless_simd::Level::Avx512($simd) => fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            fearless_simd::Level::Avx2($simd) => fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            _ => unreachable!("no other level is ever chosen"),
+        }
+    };
+}
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+macro_rules! dispatch {
+    ($level:expr, $simd:ident => $body:expr) => {
+        fearless_simd::dispatch!($level, $simd => $body)
+    };
+}
+pub(crate) use dispatch;
+
 /// Compiles a plain loop once for each instruction set, and leaves the vectorising to the compiler.
 ///
 /// The loop must be in an inlined function: a closure's captures might alias its output, which keeps it scalar.
@@ -48,7 +75,7 @@ macro_rules! multiversion {
     };
     ($path:expr => $body:expr) => {
         match $path {
-            Some(level) => fearless_simd::dispatch!(level, _simd => $body),
+            Some(level) => $crate::simd::dispatch!(level, _simd => $body),
             None => $body,
         }
     };

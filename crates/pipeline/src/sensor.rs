@@ -45,8 +45,9 @@ impl Sensor {
             injector,
             canceller,
         };
-        if sensor.canceller.is_some() {
-            sensor.idle(TRAINING_NUMBER, Some(0.0), WARM_UP + Canceller::TRAINING as u64);
+        if let Some(canceller) = &sensor.canceller {
+            let training = Canceller::TRAINING + canceller.further_training();
+            sensor.idle(TRAINING_NUMBER, Some(0.0), WARM_UP + training as u64);
         }
         Ok(sensor)
     }

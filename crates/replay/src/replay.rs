@@ -32,12 +32,14 @@ pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Resu
 /// What [`replay`] would give for each, from one reading of the capture. `None` if they need it read in different ways.
 pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)]) -> Result<Option<Vec<Outcome>>> {
     let reading = |opened: &Opened| (opened.stream.rate(), opened.scenario.cancel, opened.scenario.cancel_taps);
+    // The counts need every core.
+    let capture = Capture { on_one_thread: true, ..capture.clone() };
     let mut shared: Option<Opened> = None;
     let mut experiments = Vec::new();
     for (keys, settings) in asked {
-        let mut opened = Opened::repeatable(&capture.read_under(settings), keys, &settings.stop)?;
+        let mut opened = Opened::repeatable(&capture, keys, &settings.stop)?;
         let settings = opened.settings_under(settings)?;
-        experiments.push((opened.experiment(capture, &settings)?, settings));
+        experiments.push((opened.experiment(&capture, &settings)?, settings));
         let own_reading = reading(&opened);
         if reading(shared.get_or_insert(opened)) != own_reading {
             return Ok(None);

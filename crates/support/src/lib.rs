@@ -3,6 +3,7 @@
 mod doubt;
 mod error;
 mod json;
+mod linger;
 pub mod output;
 mod progress;
 mod spool;
@@ -13,6 +14,7 @@ mod warning;
 pub use doubt::{Doubt, Finding};
 pub use error::{Error, ErrorKind, Result};
 pub use json::ResultJson;
+pub use linger::linger_while;
 pub use progress::Progress;
 pub use spool::Spool;
 pub use stop::{Stop, interrupted};

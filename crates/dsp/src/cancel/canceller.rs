@@ -71,6 +71,11 @@ impl Canceller {
     /// On a steady channel, it has reached its depth and its full speed after this many samples.
     pub const TRAINING: usize = TRAINING + 24 * LONGEST_BLOCK;
 
+    /// After so many more, a nonlinear one learns as seldom as it does in a long run.
+    pub fn further_training(&self) -> usize {
+        if self.shape.is_nonlinear { 64 * LONGEST_BLOCK } else { 0 }
+    }
+
     pub fn new(shape: CancellerShape) -> Self {
         let history = shape.lookahead + shape.longest_delay + shape.taps + 1;
         Self {
@@ -285,6 +290,7 @@ impl Canceller {
             return self.unlock();
         }
         if locked.duty.is_due() && self.past_the_end <= locked.layout.reach().start {
+            self.terms.expand();
             self.locked = locked.learn(&self.terms, self.shape.taps, &self.search, &mut self.diagnosis).map(Box::new);
             let was_in_doubt = std::mem::take(&mut self.is_in_doubt);
             if was_in_doubt && self.locked.as_ref().is_some_and(|locked| locked.fit.has_restarted) {

@@ -8,6 +8,7 @@ const SHORT_BLOCKS_UNTIL: usize = 16_384;
 /// Every block is learnt from until this many samples have been.
 pub(super) const TRAINING: usize = 131_072;
 const LONGEST_REST: u32 = 63;
+const LONGEST_REST_OF_LARGE_FIT: u32 = 511;
 /// A large fit may take one block in this many, over time, so that it keeps up with a radio.
 const BLOCKS_FOR_LARGE_FIT: f64 = 6.0;
 const MOST_SAVED_FITS: f64 = 32.0;
@@ -19,6 +20,7 @@ pub(super) struct Duty {
     /// The blocks between fits, and how many of them are still to come.
     rest: u32,
     resting: u32,
+    longest_rest: u32,
     saved_fits: f64,
     earned_in_block: f64,
 }
@@ -26,7 +28,8 @@ pub(super) struct Duty {
 impl Duty {
     pub fn new(weights: usize) -> Self {
         let earned_in_block = if weights > LARGE_FIT { BLOCKS_FOR_LARGE_FIT.recip() } else { 1.0 };
-        Self { learnt: 0, rest: 0, resting: 0, saved_fits: MOST_SAVED_FITS, earned_in_block }
+        let longest_rest = if weights > LARGE_FIT { LONGEST_REST_OF_LARGE_FIT } else { LONGEST_REST };
+        Self { learnt: 0, rest: 0, resting: 0, longest_rest, saved_fits: MOST_SAVED_FITS, earned_in_block }
     }
 
     pub fn is_due(&self) -> bool {
@@ -40,8 +43,11 @@ impl Duty {
     pub fn note_fit(&mut self, length: usize, is_steady: bool) {
         self.learnt += length;
         self.saved_fits += self.earned_in_block - 1.0;
-        self.rest =
-            if is_steady && self.learnt >= TRAINING { (4 * self.rest + 3).min(LONGEST_REST) } else { self.rest / 4 };
+        self.rest = if is_steady && self.learnt >= TRAINING {
+            (4 * self.rest + 3).min(self.longest_rest)
+        } else {
+            self.rest / 4
+        };
         self.resting = self.rest;
     }
 

@@ -83,7 +83,7 @@ impl<'a> Block<'a> {
     /// Takes from `error` what `step` more of each weight explains.
     pub fn subtract(&self, layout: &Layout, step: &[Complex64], error: &mut [Complex32]) {
         let negated: Vec<Complex32> = step.iter().map(|&step| -narrowed(step)).collect();
-        layout.add_filtered(self.terms, &negated, 0, error);
+        layout.add_filtered(self.terms, &negated, error);
         for (error, dc) in error.iter_mut().zip(self.dc) {
             *error += negated[DC] * dc + negated[CARRIER];
         }

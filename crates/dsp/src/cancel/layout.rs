@@ -1,7 +1,7 @@
 //! Which lags of which terms have a weight.
 
 use super::terms::{HIGHER, IMAGE, LINEAR, THIRD_ORDER, Terms};
-use crate::fir::add_filtered;
+use crate::fir::{Weight, add_filtered};
 use crate::{Complex32, Complex64};
 use std::ops::Range;
 
@@ -100,12 +100,12 @@ impl Layout {
         starts.min().unwrap_or(0)..self.runs.iter().map(|run| run.lags.end).max().unwrap_or(0)
     }
 
-    /// Adds what the runs give with `weights`, from the block's sample `first` on.
-    pub fn add_filtered(&self, terms: &Terms, weights: &[Complex32], first: usize, out: &mut [Complex32]) {
+    /// Adds what the runs give with `weights`.
+    pub fn add_filtered(&self, terms: &Terms, weights: &[Complex32], out: &mut [Complex32]) {
         for (run, indices) in self.placed_runs() {
             let weights = &weights[indices];
             if weights.iter().any(|&weight| weight != Complex32::ZERO) {
-                add_filtered(out, &run.samples(terms)[first..], weights);
+                add_filtered(out, run.samples(terms), &Vec::from_iter(weights.iter().copied().map(Weight::from)));
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::diagnosis::{Diagnosis, nonlinear_share};
 use super::duty::Duty;
 use super::equations::{Block, Equations};
+use super::estimator::Estimator;
 use super::fit::Fit;
 use super::gain::{Gain, SEGMENT, Sighting};
 use super::guard::Guard;
@@ -14,7 +15,7 @@ use super::search::Search;
 use super::segment::{Segment, Sums};
 use super::terms::{LINEAR, LONGEST_BLOCK, SLACK, Terms};
 use super::turning::Unturned;
-use crate::{Complex32, Complex64, dot, energy};
+use crate::{Aligned, Complex32, Complex64, dot, energy};
 use std::ops::Range;
 
 /// The leakage is lost if a segment's gain is off by this share of itself, and by this many times chance, both in power.
@@ -31,6 +32,7 @@ const SLIP_SHARE: f64 = 0.3;
 /// A block that is not learnt from is checked on this many last samples, against this many times what chance explains.
 const PROBED: usize = 1024;
 const MOVED_OVER_CHANCE: f64 = 4.0;
+const SEGMENTS_AHEAD: usize = 8;
 /// Other taps are taken if they leave less than this share.
 const CLEARLY_BETTER: f64 = 0.97;
 
@@ -58,6 +60,7 @@ pub(super) struct Locked {
     pub jumps: u64,
     /// The fit's, as they are applied.
     weights: Vec<Complex32>,
+    estimator: Estimator,
     /// What the latest block's own fit left.
     noise: f64,
     loud_segments: usize,
@@ -72,10 +75,12 @@ pub(super) struct Locked {
     waiting: u32,
     segment: Segment,
     /// For the block: the leakage before its gain, what is left, and that gain where the block is learnt from.
-    estimate: Vec<Complex32>,
-    error: Vec<Complex32>,
-    gains: Vec<Complex32>,
+    estimate: Buffer,
+    error: Buffer,
+    gains: Buffer,
 }
+
+type Buffer = Box<Aligned<{ LONGEST_BLOCK + SLACK }>>;
 
 impl Locked {
     /// From one block, whose strongest path is at `peak`.
@@ -89,15 +94,17 @@ impl Locked {
         }
         let nothing = vec![Complex64::ZERO; layout.size()];
         let equations = Equations::new(&block, &layout, &nothing, &mut left)?;
-        let buffer = vec![Complex32::ZERO; LONGEST_BLOCK + SLACK];
+        let fit = Fit::new(&equations)?;
+        let weights: Vec<Complex32> = fit.best_weights().iter().copied().map(narrowed).collect();
         let mut locked = Self {
             duty: Duty::new(layout.size()),
+            estimator: Estimator::new(&layout, &weights),
             layout,
             gain: Gain::new(unturned.rate),
-            fit: Fit::new(&equations)?,
+            fit,
             lag: peak,
             phase: 0.0,
-            weights: Vec::new(),
+            weights,
             noise: equations.noise,
             loud_segments: 0,
             was_off: false,
@@ -108,12 +115,11 @@ impl Locked {
             patience: 1,
             waiting: 0,
             segment: Segment::new(),
-            estimate: buffer.clone(),
-            error: buffer.clone(),
-            gains: buffer,
+            estimate: Aligned::boxed(),
+            error: Aligned::boxed(),
+            gains: Aligned::boxed(),
         };
         locked.duty.note_fit(received.len(), false);
-        locked.weights = locked.fit.best_weights().iter().copied().map(narrowed).collect();
         Some(locked)
     }
 
@@ -131,49 +137,85 @@ impl Locked {
 
     fn apply_weights(&mut self, weights: &[Complex64]) {
         self.weights = weights.iter().copied().map(narrowed).collect();
+        self.estimator = Estimator::new(&self.layout, &self.weights);
     }
 
     /// Cancels `received`, which are the last samples of `terms`.
     pub fn cancel(&mut self, terms: &Terms, received: &mut [Complex32], guard: &mut Guard) -> Hold {
         let first = terms.filled - received.len();
-        let estimate = &mut self.estimate[first..][..received.len().next_multiple_of(SLACK)];
-        estimate.fill(Complex32::ZERO);
-        self.layout.add_filtered(terms, &self.weights, first, estimate);
+        let estimate = &mut self.estimate.0[first..][..received.len().next_multiple_of(SLACK)];
+        self.estimator.estimate(terms, first, estimate);
         let mut hold = Hold::Kept;
         let mut done = 0;
         while done < received.len() {
-            let count = (SEGMENT - self.segment.filled).min(received.len() - done);
-            let sums = self.cancel_in_segment(first + done, &mut received[done..][..count], guard);
-            done += count;
-            match sums.map(|sums| self.end_segment(&sums, terms, first + done)) {
-                Some(Hold::Lost(_)) => return Hold::Lost(done),
-                Some(Hold::Missed(_)) => hold = Hold::Missed(done),
-                _ => {}
+            let ramp = self.ramp();
+            let rest = &mut received[done..];
+            if self.segment.filled > 0 || rest.len() < SEGMENT {
+                let count = (SEGMENT - self.segment.filled).min(rest.len());
+                let sums = self.cancel_part_of_segment(&ramp, first + done, &mut rest[..count], guard);
+                done += count;
+                match sums.map(|sums| self.end_segment(&sums, terms, first + done)) {
+                    Some(Hold::Lost(_)) => return Hold::Lost(done),
+                    Some(Hold::Missed(_)) => hold = Hold::Missed(done),
+                    _ => {}
+                }
+                continue;
+            }
+            // A gain that stands still is taken to stay for some segments, so that none has to wait for the last.
+            let count = if self.gain.is_still() { (rest.len() / SEGMENT).min(SEGMENTS_AHEAD) } else { 1 };
+            let mut found = [(0.0, Sums::default()); SEGMENTS_AHEAD];
+            for (number, (found, received)) in found[..count].iter_mut().zip(rest.chunks(SEGMENT)).enumerate() {
+                *found = ramp.subtract_whole(&mut self.piece(first + done + number * SEGMENT, received));
+            }
+            for ((came, sums), received) in found[..count].iter().zip(rest.chunks_mut(SEGMENT)) {
+                guard.admit(received, &self.error.0[first + done..][..SEGMENT], *came, sums.error_energy);
+                done += SEGMENT;
+                match self.end_segment(sums, terms, first + done) {
+                    Hold::Lost(_) => return Hold::Lost(done),
+                    Hold::Missed(_) => hold = Hold::Missed(done),
+                    Hold::Kept => {}
+                }
+                if self.ramp() != ramp {
+                    break;
+                }
             }
         }
         hold
     }
 
-    fn cancel_in_segment(&mut self, first: usize, received: &mut [Complex32], guard: &mut Guard) -> Option<Sums> {
-        let part = first..first + received.len();
-        let ramp = Ramp {
+    fn ramp(&self) -> Ramp {
+        Ramp {
             middle: narrowed(self.gain.value()),
             slope: narrowed(self.gain.slope()),
             carrier: self.weights[CARRIER],
             dc: self.weights[DC],
-        };
-        let estimate = &self.estimate[part.clone()];
-        let error = &mut self.error[part.clone()];
-        let gains = &mut self.gains[part];
-        let mut piece = Piece { received, estimate, error, gains };
-        if received.len() == SEGMENT {
-            let (came, sums) = ramp.subtract_whole(&mut piece);
-            guard.admit(received, error, came, sums.error_energy);
-            return Some(sums);
         }
-        ramp.subtract(self.segment.filled, &mut piece);
+    }
+
+    /// `received` starts at the block's sample `first`.
+    fn piece<'a>(&'a mut self, first: usize, received: &'a [Complex32]) -> Piece<'a> {
+        let part = first..first + received.len();
+        Piece {
+            received,
+            estimate: &self.estimate.0[part.clone()],
+            error: &mut self.error.0[part.clone()],
+            gains: &mut self.gains.0[part],
+        }
+    }
+
+    /// Returns the segment's sums, if that completes it.
+    fn cancel_part_of_segment(
+        &mut self,
+        ramp: &Ramp,
+        first: usize,
+        received: &mut [Complex32],
+        guard: &mut Guard,
+    ) -> Option<Sums> {
+        ramp.subtract(self.segment.filled, &mut self.piece(first, received));
+        let part = first..first + received.len();
+        let error = &self.error.0[part.clone()];
         guard.admit(received, error, energy(received), energy(error));
-        self.segment.add(estimate, error)
+        self.segment.add(&self.estimate.0[part], error)
     }
 
     /// The segment ends before the block's sample `end`.
@@ -212,8 +254,8 @@ impl Locked {
     /// For the fit, which must not learn from an error that the gain has explained.
     fn revise_gain(&mut self, part: Range<usize>, change: Complex32) {
         for index in part {
-            self.gains[index] += change;
-            self.error[index] -= change * (self.estimate[index] + self.weights[CARRIER]);
+            self.gains.0[index] += change;
+            self.error.0[index] -= change * (self.estimate.0[index] + self.weights[CARRIER]);
         }
     }
 
@@ -226,7 +268,7 @@ impl Locked {
             return false;
         };
         self.loud_segments = 0;
-        let error = &self.error[start..end];
+        let error = &self.error.0[start..end];
         let sent = |lag: usize| &terms.column(LINEAR, lag)[start..end];
         let enough = SLIP_SHARE * energy(error) * energy(sent(self.lag));
         let mut neighbours = self.layout.linear_lags().filter(|&(_, lag)| lag.abs_diff(self.lag) <= LOUD_SEGMENTS);
@@ -241,7 +283,7 @@ impl Locked {
     /// For a block that is not learnt from. Whether the channel, or the sent power, is no longer the fit's.
     pub fn has_moved(&self, terms: &Terms) -> bool {
         let first = terms.filled.saturating_sub(PROBED);
-        let error = &self.error[first..terms.filled];
+        let error = &self.error.0[first..terms.filled];
         let sent = |lag: usize| &terms.column(LINEAR, lag)[first..terms.filled];
         let sent_energy = energy(sent(self.lag));
         let explained: f64 = self.layout.linear_lags().map(|(_, lag)| dot(error, sent(lag)).norm_sqr()).sum();
@@ -254,9 +296,9 @@ impl Locked {
     pub fn learn(mut self, terms: &Terms, taps: usize, search: &Search, diagnosis: &mut Diagnosis) -> Option<Self> {
         let length = terms.filled;
         let sent_power = energy(&terms.column(LINEAR, self.lag)[..length]) / length as f64;
-        let dc: Vec<Complex32> = self.gains[..length].iter().map(Complex32::inv).collect();
+        let dc: Vec<Complex32> = self.gains.0[..length].iter().map(Complex32::inv).collect();
         let block = Block { terms, dc: &dc };
-        let mut left: Vec<Complex32> = self.error.iter().zip(&dc).map(|(error, ungain)| error * ungain).collect();
+        let mut left: Vec<Complex32> = self.error.0.iter().zip(&dc).map(|(error, ungain)| error * ungain).collect();
         let applied: Vec<Complex64> = self.weights.iter().copied().map(widened).collect();
         let Some(equations) = Equations::new(&block, &self.layout, &applied, &mut left) else { return Some(self) };
         self.fit.learn(&equations)?;

@@ -11,6 +11,8 @@ mod canceller;
 mod diagnosis;
 mod duty;
 mod equations;
+mod estimator;
+mod expansion;
 mod fit;
 mod gain;
 mod guard;

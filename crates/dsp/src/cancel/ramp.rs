@@ -2,11 +2,12 @@
 
 use super::gain::SEGMENT;
 use super::segment::Sums;
-use crate::simd::{self, LANES, Path, multiversion, pattern, swapped};
+use crate::simd::{self, LANES, Path, dispatch, multiversion, pattern, swapped};
 use crate::{Complex32, correlate, energy, floats, floats_mut};
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 /// The gain across a segment, and what is added before and after it.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Ramp {
     pub middle: Complex32,
     pub slope: Complex32,

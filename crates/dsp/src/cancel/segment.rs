@@ -11,6 +11,7 @@ pub(super) struct Segment {
     error: [Complex32; SEGMENT],
 }
 
+#[derive(Clone, Copy, Default)]
 pub(super) struct Sums {
     pub estimate_energy: f64,
     pub error_energy: f64,

@@ -5,6 +5,7 @@ mod oscillator;
 pub use oscillator::{PhaseNoise, Rotation};
 
 use crate::Complex32;
+use crate::mix::mix_rails;
 use crate::simd::multiversion;
 use std::f64::consts::PI;
 
@@ -34,7 +35,12 @@ fn change_each<T: Copy>(values: &mut [T], change: impl Fn(T) -> T + Copy) {
 
 /// A mixer that gives so much of the `wanted` signal, of its `image`, and of its own `carrier`.
 pub fn mirror(samples: &mut [Complex32], wanted: f32, image: Complex32, carrier: Complex32) {
-    change_each(samples, move |x| x * wanted + x.conj() * image + carrier);
+    mix_rails(
+        samples,
+        Complex32::new(wanted + image.re, wanted - image.re),
+        Complex32::new(image.im, image.im),
+        carrier,
+    );
 }
 
 /// A third-order amplifier for a Gaussian signal of mean `power`. The distortion is `ratio` times as strong as the
@@ -48,7 +54,7 @@ pub fn distort(samples: &mut [Complex32], power: f32, ratio: f32) {
 /// Scales Q by `gain`, and turns its axis by `phase` radians.
 pub fn unbalance(samples: &mut [Complex32], gain: f32, phase: f32) {
     let (sin, cos) = phase.sin_cos();
-    change_each(samples, move |x| Complex32::new(x.re, gain * (x.im * cos + x.re * sin)));
+    mix_rails(samples, Complex32::new(1.0, gain * cos), Complex32::new(0.0, gain * sin), Complex32::ZERO);
 }
 
 /// Holds I and Q within ±`full_scale`, and rounds them to `bits` if that is given.

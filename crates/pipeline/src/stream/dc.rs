@@ -101,6 +101,11 @@ impl DcFollower {
         }
     }
 
+    /// Until it has, no sample is changed.
+    pub fn has_moved(&self) -> bool {
+        self.first.is_some()
+    }
+
     fn variance_of_mean(&self, moments: &Moments) -> f64 {
         self.colour.max(1.0) * moments.ac_power() / moments.count as f64
     }

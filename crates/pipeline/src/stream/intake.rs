@@ -24,6 +24,14 @@ pub struct StreamCounts {
     pub left_out_samples: u64,
 }
 
+/// Samples that have been read into a buffer.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Taken {
+    pub extent: Extent,
+    /// Theirs, where they are known already.
+    pub moments: Option<Moments>,
+}
+
 /// Sees every sample as it came.
 pub type Tap<'a> = Box<dyn FnMut(&[Complex32], Extent) -> Result<()> + 'a>;
 
@@ -119,7 +127,7 @@ impl<'a> Intake<'a> {
     }
 
     /// Fills `buffer`, except before a gap or the end.
-    pub(super) fn next(&mut self, buffer: &mut [Complex32]) -> Result<Option<Extent>> {
+    pub(super) fn next(&mut self, buffer: &mut [Complex32]) -> Result<Option<Taken>> {
         let mut extent = self.at;
         while extent.count < buffer.len() && !self.ended {
             match self.read(&mut buffer[extent.count..])? {
@@ -151,7 +159,8 @@ impl<'a> Intake<'a> {
         if let Some(dc) = &mut self.dc {
             dc.apply(samples, extent, &moments);
         }
-        Ok(Some(extent))
+        let are_unchanged = !self.dc.as_ref().is_some_and(DcFollower::has_moved);
+        Ok(Some(Taken { extent, moments: are_unchanged.then_some(moments) }))
     }
 
     fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {

@@ -1,6 +1,6 @@
 //! The filter that takes one channel out of a wider stream.
 
-use super::intake::Intake;
+use super::intake::{Intake, Taken};
 use super::place::Extent;
 use fdsense_dsp::{BLOCK, Channelizer, Complex32};
 use fdsense_support::Result;
@@ -35,7 +35,7 @@ impl Narrowed {
         while self.held.count < self.frame.len() {
             let count = (self.frame.len() - self.held.count).min(BLOCK);
             let room = &mut self.frame[self.held.count..][..count];
-            let Some(extent) = wide.next(room)? else { break };
+            let Some(Taken { extent, .. }) = wide.next(room)? else { break };
             fdsense_dsp::shift_and_scale(&mut room[..extent.count], self.dc, 1.0);
             if self.held.count == 0 {
                 self.held = extent;
@@ -59,7 +59,7 @@ impl Narrowed {
     }
 
     /// Fills `buffer`, except before a gap or the end.
-    pub fn next(&mut self, wide: &mut Intake<'_>, buffer: &mut [Complex32]) -> Result<Option<Extent>> {
+    pub fn next(&mut self, wide: &mut Intake<'_>, buffer: &mut [Complex32]) -> Result<Option<Taken>> {
         let mut extent: Option<Extent> = None;
         while extent.is_none_or(|extent| extent.count < buffer.len()) {
             if self.given == self.output.len() {
@@ -78,7 +78,7 @@ impl Narrowed {
             extent.count += count;
             self.given += count;
         }
-        Ok(extent)
+        Ok(extent.map(|extent| Taken { extent, moments: None }))
     }
 
     fn stride(&self) -> f64 {

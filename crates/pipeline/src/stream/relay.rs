@@ -2,9 +2,9 @@
 
 use super::place::{Place, Sorted, State, Stream};
 use fdsense_dsp::{BLOCK, Block, Complex32};
-use fdsense_support::{Error, Result};
+use fdsense_support::{Error, Result, linger_while};
 use std::collections::VecDeque;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 
 /// Large enough to make handing over rare, and small enough for the second-level cache.
 const BATCH_SAMPLES: usize = 1 << 15;
@@ -113,13 +113,19 @@ pub(crate) fn relay<S: Sorted, T: Taker>(
     threads: usize,
     after_batch: impl Fn(&S),
 ) -> Result<bool> {
+    // With more takers a batch lasts long, and they need every core.
+    let is_pair = takers.len() == 1;
     std::thread::scope(|scope| {
         let mut queues = Vec::new();
         let mut workers = Vec::new();
         for own in takers.chunks_mut(takers.len().div_ceil(threads)) {
-            let (queue, batches) = mpsc::sync_channel::<Arc<Batch>>(BATCHES_AHEAD);
+            let (queue, batches) = crossbeam_channel::bounded::<Arc<Batch>>(BATCHES_AHEAD);
             let mut block = Block::boxed();
-            let work = move || batches.iter().try_for_each(|batch| give(&batch, own, &mut block));
+            let work = move || loop {
+                linger_while(|| is_pair && batches.is_empty());
+                let Ok(batch) = batches.recv() else { return Ok(()) };
+                give(&batch, own, &mut block)?;
+            };
             let no_thread = |e| Error::failed(format!("cannot start a thread: {e}"), "pass --threads 1");
             workers.push(std::thread::Builder::new().spawn_scoped(scope, work).map_err(no_thread)?);
             queues.push(queue);
@@ -132,6 +138,7 @@ pub(crate) fn relay<S: Sorted, T: Taker>(
             let mut batch = free.unwrap_or_default();
             goes_on = batch.fill(stream, &mut allowance)?;
             let batch = Arc::new(batch);
+            linger_while(|| is_pair && queues[0].is_full());
             // A worker that has gone has failed, and says why when it is joined.
             goes_on &= queues.iter().all(|queue| queue.send(Arc::clone(&batch)).is_ok());
             sent.push_back(batch);

@@ -1,5 +1,6 @@
 //! Sorts samples into stretches, by their labels and by the bursts in them.
 
+use super::intake::Taken;
 use super::labels::Labels;
 use super::place::{Extent, Place, State};
 use fdsense_dsp::{BLOCK, Block, Complex32, Complex64, Moments};
@@ -93,7 +94,7 @@ impl Sorter {
     pub fn advance(
         &mut self,
         labels: &Labels,
-        read: impl FnMut(&mut [Complex32]) -> Result<Option<Extent>>,
+        read: impl FnMut(&mut [Complex32]) -> Result<Option<Taken>>,
     ) -> Result<bool> {
         let mut start = self.start + self.place.stretch.count;
         if start == self.current.extent.count {
@@ -106,7 +107,9 @@ impl Sorter {
         let before = self.place;
         let index = block.index + (start as f64 * before.stride) as u64;
         let (mut state, until) = labels.state_at(index);
-        let count = ((until - index) as f64 / before.stride).ceil().min((block.count - start) as f64) as usize;
+        let in_block = block.count - start;
+        let in_state = (until - index) as f64 / before.stride;
+        let count = if in_state < in_block as f64 { in_state.ceil() as usize } else { in_block };
         if self.current.is_void {
             state = State::Unused;
         }
@@ -127,16 +130,17 @@ impl Sorter {
         Ok(true)
     }
 
-    fn next_block(&mut self, mut read: impl FnMut(&mut [Complex32]) -> Result<Option<Extent>>) -> Result<bool> {
+    fn next_block(&mut self, mut read: impl FnMut(&mut [Complex32]) -> Result<Option<Taken>>) -> Result<bool> {
         let look_ahead = if self.gate.is_some() { MARGIN } else { 0 };
         let length = if self.gate.is_some() { SURVEY_BLOCK } else { BLOCK };
         while self.ahead.len() <= look_ahead {
             let slot = self.next_slot;
             let block = &mut self.blocks[slot].0[..length];
-            let Some(extent) = read(block)? else { break };
+            let Some(Taken { extent, moments }) = read(block)? else { break };
             let is_void = block[0].re.is_nan() && block[extent.count - 1].re.is_nan();
             let judge = self.gate.filter(|_| extent.count >= SHORTEST_JUDGED && !is_void);
-            let is_burst = judge.is_some_and(|gate| !gate.passes(&Moments::of(&block[..extent.count], f32::INFINITY)));
+            let of_block = || moments.unwrap_or_else(|| Moments::of(&block[..extent.count], f32::INFINITY));
+            let is_burst = judge.is_some_and(|gate| !gate.passes(&of_block()));
             self.ahead.push_back(Filled { slot, extent, is_burst, is_void });
             self.next_slot = if slot == look_ahead { 0 } else { slot + 1 };
         }

@@ -113,8 +113,12 @@ impl Gathered {
             self.partial.clear();
         }
         let carried = self.partial.len();
-        self.partial.extend_from_slice(samples);
-        for (number, block) in self.partial.chunks_exact(SURVEY_BLOCK).enumerate() {
+        let mut joined = std::mem::take(&mut self.partial);
+        if carried > 0 {
+            joined.extend_from_slice(samples);
+        }
+        let (blocks, rest) = if carried > 0 { &joined } else { samples }.as_chunks::<SURVEY_BLOCK>();
+        for (number, block) in blocks.iter().enumerate() {
             let end = place.index((number + 1) * SURVEY_BLOCK - carried);
             if self.first.len() <= LONGEST_IN_BLOCKS + 1 {
                 self.first.push(Placed { end, item: Moments::of(block, f32::INFINITY).ac_power() });
@@ -122,7 +126,7 @@ impl Gathered {
             self.blocks.offer(|| Placed { end, item: Moments::of(block, f32::INFINITY) });
             self.frames.offer(|| Placed { end, item: block.to_vec() });
         }
-        self.partial.drain(..self.partial.len() / SURVEY_BLOCK * SURVEY_BLOCK);
+        self.partial.extend_from_slice(rest);
     }
 
     /// Where a stale start ends, or 0.

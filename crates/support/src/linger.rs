@@ -1,0 +1,13 @@
+//! A short wait without sleep, for threads that hand work to each other many times a millisecond.
+
+use std::time::{Duration, Instant};
+
+const LONGEST: Duration = Duration::from_micros(500);
+
+/// Call it before a wait that sleeps. Waking takes longer than a batch's work, above all in a virtual machine.
+pub fn linger_while(must_wait: impl Fn() -> bool) {
+    let start = Instant::now();
+    while must_wait() && start.elapsed() < LONGEST {
+        std::thread::yield_now();
+    }
+}
