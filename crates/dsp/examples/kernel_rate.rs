@@ -61,7 +61,7 @@ fn main() {
     let mut narrow = Vec::new();
     show(
         "channel of a twelfth",
-        74.0,
+        62.0,
         per_second(length - channel.overlap(), || channel.process(&mut frame, length, &mut narrow)),
     );
 

@@ -5,9 +5,9 @@ use crate::{Complex32, floats};
 use fearless_simd::{f32x16, prelude::*};
 use std::f64::consts::{PI, TAU};
 
-/// Kaiser's window for 100 dB, and its length in samples times the width of its slope.
-const KAISER_SHAPE: f64 = 10.06;
-const LENGTH_TIMES_SLOPE: f64 = 6.41;
+/// Kaiser's window for 88 dB, and its length in samples times the width of its slope.
+const KAISER_SHAPE: f64 = 8.74;
+const LENGTH_TIMES_SLOPE: f64 = 5.575;
 /// Their I and Q fill one vector.
 const OUTPUTS_AT_ONCE: usize = LANES / 2;
 
@@ -17,22 +17,26 @@ pub(crate) struct Decimator {
     /// The taps before the middle one.
     reach: usize,
     /// For each vector of samples: what gives the output's I, and what gives its Q.
-    taps: Vec<[[f32; LANES]; 2]>,
+    taps: Vec<Taps>,
 }
+
+#[derive(Clone)]
+#[repr(align(64))]
+struct Taps([[f32; LANES]; 2]);
 
 impl Decimator {
     /// The band's `offset` and `width` are shares of the sample rate. `factor` times `width` must be well below 1.
     pub fn new(factor: usize, offset: f64, width: f64) -> Self {
         let cutoff = 0.5 / factor as f64;
         let reach = (LENGTH_TIMES_SLOPE / (2.0 * cutoff - width) / 2.0).ceil() as usize;
-        let mut taps = vec![[[0.0; LANES]; 2]; (2 * reach + 1).div_ceil(OUTPUTS_AT_ONCE)];
+        let mut taps = vec![Taps([[0.0; LANES]; 2]); (2 * reach + 1).div_ceil(OUTPUTS_AT_ONCE)];
         for index in 0..=2 * reach {
             let lag = index as f64 - reach as f64;
             let sinc = if index == reach { 2.0 * cutoff } else { libm::sin(TAU * cutoff * lag) / (PI * lag) };
             let window = bessel(KAISER_SHAPE * (1.0 - (lag / reach as f64).powi(2)).sqrt()) / bessel(KAISER_SHAPE);
             let (sine, cosine) = libm::sincos(-TAU * offset * lag);
             let [re, im] = [cosine, sine].map(|part| (part * sinc * window) as f32);
-            let [for_i, for_q] = &mut taps[index / OUTPUTS_AT_ONCE];
+            let Taps([for_i, for_q]) = &mut taps[index / OUTPUTS_AT_ONCE];
             let lane = 2 * (index % OUTPUTS_AT_ONCE);
             for_i[lane..lane + 2].copy_from_slice(&[re, -im]);
             for_q[lane..lane + 2].copy_from_slice(&[im, re]);
@@ -65,7 +69,7 @@ impl Decimator {
                 *own = &input[(count * OUTPUTS_AT_ONCE + output) * hop..].as_chunks::<LANES>().0[..self.taps.len()];
             }
             let mut sums = [f32x16::splat(simd, 0.0); LANES];
-            for (index, [for_i, for_q]) in self.taps.iter().enumerate() {
+            for (index, Taps([for_i, for_q])) in self.taps.iter().enumerate() {
                 for output in 0..OUTPUTS_AT_ONCE {
                     let x = f32x16::load_array_ref(simd, &inputs[output][index]);
                     sums[2 * output] = x.mul_add_precise(f32x16::load_array_ref(simd, for_i), sums[2 * output]);
@@ -84,7 +88,7 @@ impl Decimator {
         for (place, out) in rows.as_flattened_mut().iter_mut().enumerate() {
             let values = input[place / 2 * 2 * self.factor..].as_chunks::<LANES>().0;
             let of_lane = |lane: usize| {
-                self.taps.iter().zip(values).fold(0.0, |sum, (taps, x)| x[lane].mul_add(taps[place % 2][lane], sum))
+                self.taps.iter().zip(values).fold(0.0, |sum, (taps, x)| x[lane].mul_add(taps.0[place % 2][lane], sum))
             };
             let mut lanes: [f32; LANES] = std::array::from_fn(of_lane);
             for left in [8, 4, 2, 1] {
@@ -134,7 +138,7 @@ mod tests {
                 out
             };
             let reference = on(None);
-            assert!((8..184).all(|index| (reference[index] - tone[6 * index] * gain).norm() < 2e-5), "{frequency}");
+            assert!((8..184).all(|index| (reference[index] - tone[6 * index] * gain).norm() < 1e-4), "{frequency}");
             for (name, path) in simd::available() {
                 assert!(on(path) == reference, "{name}");
             }

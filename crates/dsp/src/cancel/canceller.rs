@@ -299,7 +299,7 @@ impl Canceller {
             return;
         }
         locked.duty.note_rest();
-        if locked.has_moved(&self.terms) {
+        if locked.duty.is_check_due() && locked.has_moved(&self.terms) {
             locked.duty.wake();
         }
         self.locked = Some(locked);

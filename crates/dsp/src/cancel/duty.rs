@@ -62,6 +62,11 @@ impl Duty {
         self.saved_fits = (self.saved_fits + self.earned_in_block).min(MOST_SAVED_FITS);
     }
 
+    /// In a long rest every second block is checked for a change.
+    pub fn is_check_due(&self) -> bool {
+        self.rest < LONGEST_REST || self.resting.is_multiple_of(2)
+    }
+
     pub fn wake(&mut self) {
         self.rest = 0;
         self.resting = 0;

@@ -115,10 +115,9 @@ impl LeakagePath {
         let Some(Impaired { transmitter, paths, radiated }) = self.impaired.as_deref_mut() else {
             return add_scaled(block, sent, self.gain);
         };
+        let Some(transmitter) = transmitter else { return paths.add(block, sent) };
         sent.clone_into(radiated);
-        if let Some(transmitter) = transmitter {
-            transmitter.apply(radiated);
-        }
+        transmitter.apply(radiated);
         paths.add(block, radiated);
     }
 

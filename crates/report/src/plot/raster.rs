@@ -120,7 +120,7 @@ mod tests {
     /// Left, top, right and bottom of what is not white.
     fn extent(pixels: &Pixmap) -> [u32; 4] {
         let all = (0..100).flat_map(|x| (0..100).map(move |y| (x, y)));
-        let inked = all.filter(|&(x, y)| pixels.pixel(x, y).unwrap().green() < 200);
+        let inked = all.filter(|&(x, y)| pixels.pixel(x, y).unwrap().green() < 128);
         inked.fold([100, 100, 0, 0], |[left, top, right, bottom], (x, y)| {
             [left.min(x), top.min(y), right.max(x + 1), bottom.max(y + 1)]
         })
