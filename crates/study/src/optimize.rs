@@ -117,6 +117,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         warnings.push(Warning::new(Doubt::Corner, message));
     }
     warnings.extend(chosen_for_energy(asked, settings));
+    warnings.extend(alternatives.iter().filter_map(Alternative::caveat));
     warnings.extend(
         verified.as_ref().and_then(|outcome| past_the_limit(outcome.measured.false_alarm, how.max_false_alarm)),
     );

@@ -1,8 +1,9 @@
 //! Each protocol's best setting.
 
 use fdsense_model::optimize::{Optimizer, Optimum, Protocol};
+use fdsense_model::timeline::Throughout;
 use fdsense_model::{Prediction, Scenario, Seconds};
-use fdsense_support::{Error, bad_input};
+use fdsense_support::{Error, Warning, bad_input};
 
 pub(crate) struct Names {
     pub key: &'static str,
@@ -25,6 +26,13 @@ pub struct Alternative {
     pub false_alarm_interval: Option<Seconds>,
     /// What theory expects of it.
     pub predicted: Prediction,
+}
+
+impl Alternative {
+    pub(crate) fn caveat(&self) -> Option<Warning> {
+        Throughout { false_alarm_interval: self.false_alarm_interval?, reaction_time: Seconds(0.0) }
+            .caveat(&self.scenario)
+    }
 }
 
 /// `None` if it cannot send anything within the limit on the overlap.

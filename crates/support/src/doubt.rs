@@ -106,6 +106,8 @@ doubts! {
     NotChecked = "not_checked", weakens [Agreement];
     /// The model's laws do not hold with the scenario's impairments.
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
+    /// An SU that listens throughout hears so much of the PU that its floor is not as steady as the model takes it.
+    BusyPrimary = "busy_primary", weakens [Prediction];
     /// The detector is not the energy detector that the model describes.
     OtherDetector = "other_detector", weakens [], voids [Prediction, Agreement];
     /// The injected PU has not passed the receiver's filter, and the detector can tell.

@@ -31,6 +31,9 @@ impl ScenarioFlags {
     }
 }
 
+/// Past this, a list of choices would push the help of every flag onto a line of its own.
+const LONGEST_PLACEHOLDER: usize = 28;
+
 fn file_flag(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
     let flag = Arg::new(name).long(name).value_name(placeholder).value_parser(value_parser!(PathBuf));
     flag.help(help).help_heading("Scenario files")
@@ -49,8 +52,13 @@ impl Args for ScenarioFlags {
         let keys = scenario_keys();
         for (heading, _) in KEY_GROUPS {
             for key in keys.iter().filter(|key| heading_of_key(key.name, key.is_impairment) == heading) {
-                let flag = Arg::new(key.name).long(key.name).value_name(&key.placeholder).allow_hyphen_values(true);
-                flags.push(flag.help(format!("{} [default: {}]", key.help, key.default)).help_heading(heading));
+                let (placeholder, help) = match key.placeholder.len() {
+                    ..=LONGEST_PLACEHOLDER => (key.placeholder.as_str(), key.help.to_owned()),
+                    _ => ("NAME", key.placeholder.replace('|', ", ")),
+                };
+                let flag =
+                    Arg::new(key.name).long(key.name).value_name(placeholder.to_owned()).allow_hyphen_values(true);
+                flags.push(flag.help(format!("{help} [default: {}]", key.default)).help_heading(heading));
             }
         }
         command.args(flags)

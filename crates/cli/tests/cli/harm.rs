@@ -110,11 +110,19 @@ fn it_follows_a_drifting_floor_and_reacts_as_slowly_as_it_is_told() {
 }
 
 #[test]
-fn listening_throughout_is_predicted_for_a_busy_pu_and_a_very_strong_one() {
-    for flags in ["--pu-snr -3dB --mean-idle 5ms --duration 2000s", "--pu-snr 40dB"] {
-        let json = Bench::new().json(&format!("{THROUGHOUT} --sample-rate 200kHz --confidence 0.999 {flags}"));
+fn listening_throughout_is_predicted_for_a_busy_pu_and_a_very_strong_one_or_warns() {
+    let measured =
+        |flags: &str| Bench::new().json(&format!("{THROUGHOUT} --sample-rate 200kHz --confidence 0.999 {flags}"));
+    for flags in ["--pu-snr -3dB --mean-idle 40ms --duration 1000s", "--pu-snr 40dB"] {
+        let json = measured(flags);
         assert_agrees(&json, "measured/primary_overlap", number(&json, "predicted/primary_overlap"), 0.05);
+        assert!(!warns(&json, "busy_primary"));
     }
+    for flags in ["--pu-snr -3dB --mean-idle 10ms", "--pu-snr 3dB --mean-idle 5ms"] {
+        assert!(warns(&measured(flags), "busy_primary"), "{flags}");
+    }
+    let best = Bench::new().json("optimize --sample-rate 200kHz --pu-snr -3dB --mean-idle 5ms --max-overlap 0.03");
+    assert!(warns(&best, "busy_primary"));
 }
 
 #[test]

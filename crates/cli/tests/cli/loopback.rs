@@ -1,5 +1,4 @@
 use crate::harness::*;
-use std::io::{BufRead, BufReader};
 
 #[test]
 fn the_default_run_meets_the_model_and_says_what_it_means() {
@@ -71,15 +70,21 @@ fn bad_input_names_its_cure() {
 }
 
 #[test]
-fn a_long_run_shows_progress_and_ctrl_c_gives_the_result_so_far() {
+fn progress_shows_on_a_terminal() {
+    let endless = "timeout --foreground -s INT 3 fdsense run --trials 1e9 --threads 1";
+    let shown = Bench::new().shell(&format!("TERM=xterm script -qec '{endless}' /dev/null")).stdout;
+    assert!(String::from_utf8_lossy(&shown).contains("working for"));
+}
+
+#[test]
+fn a_short_run_leaves_no_progress_in_a_log_and_ctrl_c_gives_the_result_so_far() {
     let bench = Bench::new();
-    let mut child = bench.spawn("run --trials 1e9 --threads 1 --json");
-    let mut progress = String::new();
-    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut progress).unwrap();
-    assert!(progress.contains("done"), "{progress}");
+    let child = bench.spawn("run --trials 1e9 --threads 1 --json");
+    std::thread::sleep(std::time::Duration::from_secs(3));
     interrupt(&child);
     let output = child.wait_with_output().unwrap();
     let json = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!(output.status.code(), Some(130));
+    assert!(String::from_utf8_lossy(&output.stderr).starts_with("warning"));
     assert!(warns(&json, "interrupted") && (1.0..1e8).contains(&number(&json, "measured/pf/trials")));
 }

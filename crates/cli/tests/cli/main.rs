@@ -23,6 +23,7 @@ mod robustness;
 mod sensitivity;
 mod stored;
 mod study;
+mod threads;
 
 #[cfg(not(feature = "soapy"))]
 #[test]

@@ -8,7 +8,7 @@ use super::cycle::{Cycle, Phase};
 use crate::numeric::falling_root;
 use crate::throughput::{Rates, StageRate};
 use crate::{Hertz, Power, Prediction, Probability, Scenario, Seconds};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const BLOCK_SECONDS: f64 = 20e-6;
 pub const LONGEST_INTERVAL: Seconds = Seconds(1e6);
@@ -16,6 +16,8 @@ pub const LONGEST_INTERVAL: Seconds = Seconds(1e6);
 pub const LOUDEST_IN_FLOOR: f64 = 10.0;
 /// A PU that is on in less of what the SU hears lifts the floor too little to matter.
 const NEGLIGIBLE_SHARE: f64 = 0.02;
+/// From this lift on, one late alarm raises the floor enough to make the next one late too.
+const UNSTEADY_LIFT: f64 = 0.02;
 /// Blocks of a weak PU are joined up to this deviation of their log ratio, since its detection takes many anyway.
 const JOINED_DEVIATION: f64 = 0.6;
 const FEWEST_STEPS: f64 = 128.0;
@@ -71,6 +73,14 @@ impl Throughout {
         }
     }
 
+    /// Set where [`Throughout::predict`] promises less harm than there will be.
+    pub fn caveat(self, scenario: &Scenario) -> Option<Warning> {
+        let message = "the PU comes back so soon that it moves the floor of an SU that listens throughout, which then \
+                       overlaps it more than predicted; quote what `mac --listen throughout` measures";
+        let floor = Listened::for_interval(scenario, self.false_alarm_interval).floor;
+        (floor > 1.0 + UNSTEADY_LIFT).then(|| Warning::new(Doubt::BusyPrimary, message))
+    }
+
     /// Carries a `threshold` that was found for another interval over to this one, in the proportion that theory gives.
     pub fn scale_threshold(self, scenario: &Scenario, threshold: f64, found_for: Seconds) -> f64 {
         let overshoot = OVERSHOOT * Blocks::new(scenario).real.deviation().min(1.0);
@@ -124,6 +134,8 @@ struct Totals {
 /// A data phase under one threshold. Any shorter phase is the start of it.
 pub(crate) struct Listened {
     pub threshold: f64,
+    /// That which the SU follows, over the true one.
+    floor: f64,
     activity: Activity,
     rate: StageRate,
     step: f64,
@@ -197,7 +209,14 @@ impl Listened {
             sum.alarms += when_idle.step(&mut idle) + when_active.step(&mut active);
             totals.push(sum);
         }
-        Self { threshold: blocks.real_threshold(threshold), activity, rate: Rates::new(scenario).sensing, step, totals }
+        Self {
+            threshold: blocks.real_threshold(threshold),
+            floor,
+            activity,
+            rate: Rates::new(scenario).sensing,
+            step,
+            totals,
+        }
     }
 
     fn until(&self, time: f64) -> Totals {

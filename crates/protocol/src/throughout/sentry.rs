@@ -127,7 +127,7 @@ impl Sentry {
 
     pub fn warnings(&self, is_noise_ideal: bool, confidence: f64) -> Vec<Warning> {
         let asked = self.how.false_alarm_interval;
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.how.caveat(&self.expectation.modelled));
         if let Some(counted) = self.counted_for.filter(|_| !is_noise_ideal) {
             let message = format!(
                 "there is too little listening to count false alarms {asked:.3} apart, so the threshold was set for \
