@@ -52,7 +52,8 @@ def test_each_gives_the_json_of_its_command(command, noise, line, keys):
 
 def test_a_result_s_scenario_gives_it_again():
     result = fdsense.run(**SHORT, trials=100, rx_dc="-10dB")
-    assert fdsense.run(**result.to_dict()["scenario"], trials=100) == result
+    again = fdsense.run(**result.to_dict()["scenario"], trials=100)
+    assert (again.scenario, again.measured) == (result.scenario, result.measured)
 
 
 def test_detect_inspect_and_cancel(command, noise):

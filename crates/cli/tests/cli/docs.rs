@@ -28,7 +28,9 @@ fn checkout() -> Bench {
             .unwrap()
             .success()
     );
-    std::os::unix::fs::symlink(repository().join("hardware"), bench.path("hardware")).unwrap();
+    for folder in ["hardware", "tests"] {
+        std::os::unix::fs::symlink(repository().join(folder), bench.path(folder)).unwrap();
+    }
 
     bench.write("cargo", format!("#!/bin/sh\nwhile [ \"$1\" != -- ]; do shift; done\nshift\nexec '{binary}' \"$@\"\n"));
     std::fs::set_permissions(bench.path("cargo"), std::fs::Permissions::from_mode(0o755)).unwrap();
@@ -60,7 +62,12 @@ fn every_sh_block_runs() {
 fn every_console_block_shows_real_output() {
     let bench = checkout();
     for page in pages() {
-        for block in blocks(&std::fs::read_to_string(&page).unwrap(), "console") {
+        let text = std::fs::read_to_string(&page).unwrap();
+        // A block right before an example makes its input.
+        for before in text.split("```\n\n```console").take(text.matches("```\n\n```console").count()) {
+            assert!(bench.shell(before.rsplit("```sh\n").next().unwrap()).status.success(), "{}", page.display());
+        }
+        for block in blocks(&text, "console") {
             let (command, shown) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
             assert_eq!(String::from_utf8(bench.shell(command).stdout).unwrap(), shown, "{}", page.display());
         }
