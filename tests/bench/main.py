@@ -1,8 +1,6 @@
 """Every benchmark. Run it through tests/bench/run, on a machine that is doing nothing else."""
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -10,6 +8,7 @@ from pathlib import Path
 
 import numpy_detectors
 import numpy_peer
+from growth import commands, limits, readers
 from python_package import python
 from realistic import canceller, captures, impairments, kernels
 from timing import FDSENSE, ONE_CORE, gnuradio, run, show
@@ -32,37 +31,6 @@ def emulator() -> None:
         show("  two cores", f"{two / 1e6:.0f} MS/s, {two / flowgraph:.0f}x GNU Radio, {two / one:.2f}x one core")
         short = 4e6 * 60 / run(f"{FDSENSE} run --threads 1 --sensing-time 10us --trials 2e6", simd=path).seconds
         show("  one core, N = 60", f"{short / 1e6:.0f} MS/s, {short / one:.2f} of the long-window rate")
-
-
-def limits() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        script, path = Path("tests/past-limits").resolve(), f"{Path(FDSENSE).parent.resolve()}:{os.environ['PATH']}"
-        lines = subprocess.check_output(script, cwd=folder, env={**os.environ, "PATH": path}, text=True).splitlines()
-        show(f"slowest of {len(lines)} refusals past a limit", f"{max(int(line.split()[0]) for line in lines)} ms")
-
-        def annotated(times: int) -> str:
-            periods = "--sample-rate 100kHz --mean-idle 1ms --mean-active 1ms"
-            run(f"{FDSENSE} generate {folder}/x --force --format cs8 {periods} --duration {6 * times}s", 1)
-            return f"inspect {folder}/x"
-
-        def packed(times: int) -> str:
-            run(f"{FDSENSE} generate {folder}/x.sigmf --force --format cs16 --duration {times}s", 1)
-            run(f"gzip -1 -f {folder}/x.sigmf", 1)
-            return f"inspect {folder}/x.sigmf.gz"
-
-        jobs: dict[str, Callable[[int], str]] = {
-            "trials, from 2e5": lambda times: f"run --sensing-time 10us --trials {2e5 * times}",
-            "window, from 15 ms": lambda times: f"run --sensing-time 15ms --sample-rate {6 * times}MHz --trials 1000",
-            "sweep, from 900 points": lambda times: (
-                f"sweep --trials 100 --over zeta=0..1:30 --over xi=0..1:{30 * times} --out {folder}/sweep{times}"
-            ),
-            "annotations, from 3000": annotated,
-            "gzip archive, from 24 MB": packed,
-        }
-        for name, job in jobs.items():
-            usual, large = (run(f"{FDSENSE} {job(times)}", 1) for times in [1, 10])
-            growth = f"{large.seconds / usual.seconds:.1f}x the time, {usual.megabytes:.0f} to {large.megabytes:.0f} MB"
-            show(f"ten times the {name}", growth)
 
 
 def replay() -> None:
@@ -170,6 +138,8 @@ BENCHMARKS: list[Callable[[], None]] = [
     emulator,
     replay,
     limits,
+    readers,
+    commands,
     design,
     mac,
     impairments,

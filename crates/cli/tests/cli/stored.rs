@@ -3,10 +3,13 @@
 use crate::harness::*;
 use serde_json::Value;
 
-fn with_stored_files() -> Bench {
+fn with_stored_files(folder: &str) -> Bench {
     let bench = Bench::new();
     assert!(
-        bench.shell(&format!("cp -r '{}'/. .", repository().join("tests/stored/format-1").display())).status.success()
+        bench
+            .shell(&format!("cp -r '{}'/. .", repository().join("tests/stored").join(folder).display()))
+            .status
+            .success()
     );
     bench
 }
@@ -17,12 +20,15 @@ fn assert_holds(now: &Value, stored: &Value, path: &str) {
         (_, Value::Object(members)) => {
             members.iter().for_each(|(key, value)| assert_holds(&now[key], value, &format!("{path}/{key}")))
         }
+        (Value::Array(items), Value::Array(stored)) if !path.ends_with("/warnings") && items.len() == stored.len() => {
+            items.iter().zip(stored).for_each(|(now, stored)| assert_holds(now, stored, path))
+        }
         (Value::Number(a), Value::Number(b)) => {
             let a = a.as_f64().unwrap();
             let b = b.as_f64().unwrap();
             assert!((a - b).abs() <= 1e-6 * b.abs(), "{path}: {a} against {b}");
         }
-        _ => assert!(now == stored || path == "/warnings", "{path}: {now} against {stored}"),
+        _ => assert!(now == stored || path.ends_with("/warnings"), "{path}: {now} against {stored}"),
     }
 }
 
@@ -32,7 +38,7 @@ fn stored_result(bench: &Bench, name: &str) -> Value {
 
 #[test]
 fn calibrations_and_captures_give_their_stored_results() {
-    let bench = with_stored_files();
+    let bench = with_stored_files("format-1");
     for (line, result) in [("model --calibration calibration.json", "calibration"), ("replay generated", "generated")] {
         assert_holds(&bench.json(line), &stored_result(&bench, result), "");
     }
@@ -43,7 +49,7 @@ fn calibrations_and_captures_give_their_stored_results() {
 /// must lie within its stored interval, and the rest must be the same.
 #[test]
 fn results_behind_a_canceller_stay_within_their_stored_intervals() {
-    let bench = with_stored_files();
+    let bench = with_stored_files("format-1");
     let of_scenario = [
         ("threshold", 1e-3),
         ("cancellation/floor_rise_db", 1e-3),
@@ -79,7 +85,7 @@ fn results_behind_a_canceller_stay_within_their_stored_intervals() {
 
 #[test]
 fn a_stored_sweep_resumes_and_merges() {
-    let bench = with_stored_files();
+    let bench = with_stored_files("format-1");
     let stored = crate::study::results(&bench, "sweep");
     assert_near(
         &bench.json("sweep --over pu-snr=-5dB,0dB --sensing-time 10us --trials 200 --out sweep"),
@@ -89,4 +95,23 @@ fn a_stored_sweep_resumes_and_merges() {
     );
     bench.text("merge sweep --out merged");
     assert_eq!(crate::study::results(&bench, "merged"), stored);
+}
+
+#[test]
+fn what_version_0_2_added_gives_its_stored_results() {
+    let bench = with_stored_files("0.2.0");
+    for (line, result) in [
+        ("run --scenario scenario.toml --trials 500", "scenario"),
+        ("compare --scenario scenario.toml --trials 500", "compare"),
+        ("model --calibration calibration.json", "calibration"),
+        ("replay recorded", "recorded"),
+        ("inspect residual", "residual"),
+        ("cancel leaky --out residual.sigmf-meta --force", "cancel"),
+        ("mac --listen throughout --sample-rate 200kHz --pu-snr 0dB --duration 5s", "throughout"),
+    ] {
+        assert_holds(&bench.json(line), &stored_result(&bench, result), "");
+    }
+    let stored = crate::study::results(&bench, "sweep");
+    assert_near(&bench.json("sweep recorded --over detector=energy,arrival --out sweep"), "resumed_points", 2.0, 0.0);
+    assert_eq!(crate::study::results(&bench, "sweep"), stored);
 }
