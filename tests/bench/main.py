@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy_detectors
 import numpy_peer
+from build_time import build
 from growth import commands, limits, readers
 from python_package import python
 from realistic import canceller, captures, impairments, kernels
@@ -86,7 +87,7 @@ def detectors() -> None:
 
 def full_duplex(rate: str, seconds: int, flags: str = "") -> None:
     """Live measurement on the virtual radio's real clock, with real leakage and a real PU."""
-    radio = "--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel {flags}"
+    radio = f"--device driver=virtual --frequency 2.45GHz --transmit --primary-via channel {flags}"
     live = run(f"{FDSENSE} radio measure {radio} --sample-rate {rate} --duration {seconds}s --trials 1e9 --json", 1)
     stream = json.loads(live.output)["stream"]
     result = f"{stream['lost_samples']} of {stream['samples']} samples lost, {live.megabytes:.0f} MB"
@@ -148,6 +149,7 @@ BENCHMARKS: list[Callable[[], None]] = [
     kernels,
     detectors,
     python,
+    build,
     radio_rates,
     radio_canceller,
     radio_endurance,

@@ -12,18 +12,18 @@ LAGS = 10
 
 
 def blocks(windows: np.ndarray) -> np.ndarray:
-    return (abs(windows) ** 2).reshape(len(windows), -1, BLOCK).mean(-1)
+    return np.asarray((abs(windows) ** 2).reshape(len(windows), -1, BLOCK).mean(-1))
 
 
 def excise(windows: np.ndarray) -> np.ndarray:
     power = blocks(windows)
     median = np.median(sliding_window_view(np.pad(power, [(0, 0), (4, 4)], "reflect"), 9, -1), -1)
     gains = np.sqrt(np.where(power > 2.5 * median, median / np.maximum(power, 1e-30), 1))
-    return windows * np.repeat(gains, BLOCK, -1)
+    return np.asarray(windows * np.repeat(gains, BLOCK, -1))
 
 
 def periodogram(windows: np.ndarray) -> np.ndarray:
-    return abs(np.fft.fft(windows)) ** 2 / windows.shape[-1]
+    return np.asarray(abs(np.fft.fft(windows)) ** 2 / windows.shape[-1])
 
 
 def weigh(windows: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
@@ -34,30 +34,31 @@ def weigh(windows: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
 def arrival(windows: np.ndarray, snr: float = 0.01) -> np.ndarray:
     ratios = BLOCK * (blocks(windows) * snr / (1 + snr) - np.log1p(snr))
     tails = np.cumsum(ratios[:, ::-1], -1)
-    return np.logaddexp.reduce(tails, -1) - np.log(tails.shape[-1])
+    return np.asarray(np.logaddexp.reduce(tails, -1) - np.log(tails.shape[-1]))
 
 
 def band(windows: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
     inside = abs(np.fft.fftfreq(WINDOW)) < 1 / 16
     whitened = periodogram(windows) / spectrum
-    return whitened[:, inside].mean(-1) / whitened[:, ~inside].mean(-1)
+    return np.asarray(whitened[:, inside].mean(-1) / whitened[:, ~inside].mean(-1))
 
 
 def covariance(windows: np.ndarray) -> np.ndarray:
     centred = windows - windows.mean(-1, keepdims=True)
     row = np.stack([(centred[:, : WINDOW - lag].conj() * centred[:, lag:]).mean(-1) for lag in range(LAGS)], -1)
     lag = np.subtract.outer(np.arange(LAGS), np.arange(LAGS))
-    return np.where(lag >= 0, row[:, abs(lag)], row[:, abs(lag)].conj())
+    values = row[:, np.abs(lag).astype(int)]
+    return np.where(lag >= 0, values, values.conj())
 
 
 def cav(windows: np.ndarray) -> np.ndarray:
     matrices = covariance(windows)
-    return abs(matrices).sum((-1, -2)) / LAGS / abs(matrices[:, 0, 0])
+    return np.asarray(abs(matrices).sum((-1, -2)) / LAGS / abs(matrices[:, 0, 0]))
 
 
 def eigenvalue_ratio(windows: np.ndarray, below: Callable[..., np.ndarray]) -> np.ndarray:
     values = abs(np.linalg.eigvalsh(covariance(windows)))
-    return values.max(-1) / below(values, -1)
+    return np.asarray(values.max(-1) / below(values, -1))
 
 
 def rates() -> dict[str, float]:
