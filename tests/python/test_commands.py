@@ -109,9 +109,11 @@ def test_warnings_and_errors_are_python_s():
 
 
 def test_other_threads_run_and_ctrl_c_ends_the_work():
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        fdsense.run(trials=10**11)
+        fdsense.run(trials=10**7)
     time.sleep(1)
     used = time.process_time()
     time.sleep(0.3)

@@ -146,11 +146,12 @@ mod tests {
     #[test]
     fn text_is_anchored_and_turned() {
         let text = |more: &str| {
-            extent(&painted(&format!(r##"<text x="50" y="50" font-size="20" fill="#000000" {more}>HHH</text>"##)))
+            extent(&painted(&format!(r##"<text x="50" y="50" font-size="18" fill="#000000" {more}>HHH</text>"##)))
         };
         // An H of DejaVu Sans is 0.752 em wide with 0.098 of that free on each side, and 0.729 em high.
-        assert_eq!(text(""), [52, 35, 93, 50]);
-        assert_eq!(text(r#"text-anchor="end" dy="0.5em""#), [7, 45, 48, 60]);
-        assert_eq!(text(r#"transform="rotate(270, 50, 50)""#), [35, 7, 50, 48]);
+        // At this size no edge lies near the middle of a pixel.
+        assert_eq!(text(""), [52, 37, 89, 50]);
+        assert_eq!(text(r#"text-anchor="end" dy="0.5em""#), [11, 46, 48, 59]);
+        assert_eq!(text(r#"transform="rotate(270, 50, 50)""#), [37, 11, 50, 48]);
     }
 }
