@@ -1,8 +1,8 @@
 //! Keeps one band and every so many samples of it. It is gentle and cheap, and spares the channel's FFT most of its work.
 
-use crate::simd::{self, LANES, Path, dispatch};
+use crate::simd::{self, LANES, Path, dispatch, has_registers_to_spare};
 use crate::{Complex32, floats};
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, prelude::*};
 use std::f64::consts::{PI, TAU};
 
 /// Kaiser's window for 88 dB, and its length in samples times the width of its slope.
@@ -55,33 +55,54 @@ impl Decimator {
         let count = (input.len() - self.taps.len() * OUTPUTS_AT_ONCE) / self.factor + 1;
         let rows = crate::floats_mut(&mut out[first..][..count]).as_chunks_mut::<LANES>().0;
         match path {
-            Some(level) => dispatch!(level, simd => self.vector(simd, floats(input), rows)),
+            Some(level) => dispatch!(level, simd => {
+                if has_registers_to_spare(simd) {
+                    self.vector::<_, OUTPUTS_AT_ONCE>(simd, floats(input), rows);
+                } else {
+                    self.vector::<_, 2>(simd, floats(input), rows);
+                }
+            }),
             None => self.scalar(floats(input), rows),
         }
     }
 
+    /// The sums of `TOGETHER` outputs must fit in the registers.
     #[inline(always)]
-    fn vector<S: Simd>(&self, simd: S, input: &[f32], rows: &mut [[f32; LANES]]) {
+    fn vector<S: Simd, const TOGETHER: usize>(&self, simd: S, input: &[f32], rows: &mut [[f32; LANES]]) {
         let hop = 2 * self.factor;
         for (count, row) in rows.iter_mut().enumerate() {
-            let mut inputs = [&[][..]; OUTPUTS_AT_ONCE];
-            for (output, own) in inputs.iter_mut().enumerate() {
-                *own = &input[(count * OUTPUTS_AT_ONCE + output) * hop..].as_chunks::<LANES>().0[..self.taps.len()];
+            let mut halves = [f32x16::splat(simd, 0.0); OUTPUTS_AT_ONCE];
+            for (group, own) in halves.as_chunks_mut::<TOGETHER>().0.iter_mut().enumerate() {
+                *own = self.partial_sums(simd, &input[(count * OUTPUTS_AT_ONCE + group * TOGETHER) * hop..]);
             }
-            let mut sums = [f32x16::splat(simd, 0.0); LANES];
-            for (index, Taps([for_i, for_q])) in self.taps.iter().enumerate() {
-                for output in 0..OUTPUTS_AT_ONCE {
-                    let x = f32x16::load_array_ref(simd, &inputs[output][index]);
-                    sums[2 * output] = x.mul_add_precise(f32x16::load_array_ref(simd, for_i), sums[2 * output]);
-                    sums[2 * output + 1] = x.mul_add_precise(f32x16::load_array_ref(simd, for_q), sums[2 * output + 1]);
-                }
-            }
-            let halves: [_; 8] = add_neighbours(&sums);
             let quarters: [_; 4] = add_neighbours(&halves);
             let eighths: [_; 2] = add_neighbours(&quarters);
             let [totals] = add_neighbours(&eighths);
             totals.store_array(row);
         }
+    }
+
+    /// For each output, eight lanes that add up to its I, and then eight for its Q.
+    #[inline(always)]
+    fn partial_sums<S: Simd, const COUNT: usize>(&self, simd: S, input: &[f32]) -> [f32x16<S>; COUNT] {
+        let mut inputs = [&[][..]; COUNT];
+        for (output, own) in inputs.iter_mut().enumerate() {
+            *own = &input[output * 2 * self.factor..].as_chunks::<LANES>().0[..self.taps.len()];
+        }
+        let mut of_i = [f32x16::splat(simd, 0.0); COUNT];
+        let mut of_q = of_i;
+        for (index, Taps([for_i, for_q])) in self.taps.iter().enumerate() {
+            for output in 0..COUNT {
+                let x = f32x16::load_array_ref(simd, &inputs[output][index]);
+                of_i[output] = x.mul_add_precise(f32x16::load_array_ref(simd, for_i), of_i[output]);
+                of_q[output] = x.mul_add_precise(f32x16::load_array_ref(simd, for_q), of_q[output]);
+            }
+        }
+        let mut both = of_i;
+        for output in 0..COUNT {
+            both[output] = add_halves(of_i[output]).combine(add_halves(of_q[output]));
+        }
+        both
     }
 
     fn scalar(&self, input: &[f32], rows: &mut [[f32; LANES]]) {
@@ -90,8 +111,8 @@ impl Decimator {
             let of_lane = |lane: usize| {
                 self.taps.iter().zip(values).fold(0.0, |sum, (taps, x)| x[lane].mul_add(taps.0[place % 2][lane], sum))
             };
-            let mut lanes: [f32; LANES] = std::array::from_fn(of_lane);
-            for left in [8, 4, 2, 1] {
+            let mut lanes: [f32; LANES / 2] = std::array::from_fn(|lane| of_lane(lane) + of_lane(lane + LANES / 2));
+            for left in [4, 2, 1] {
                 for lane in 0..left {
                     lanes[lane] = lanes[2 * lane] + lanes[2 * lane + 1];
                 }
@@ -99,6 +120,12 @@ impl Decimator {
             *out = lanes[0];
         }
     }
+}
+
+#[inline(always)]
+fn add_halves<S: Simd>(vector: f32x16<S>) -> f32x8<S> {
+    let (low, high) = vector.split();
+    low + high
 }
 
 /// Adds neighbouring lanes, so that two vectors become one.

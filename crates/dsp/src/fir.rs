@@ -1,6 +1,6 @@
 //! Complex FIR filters.
 
-use crate::simd::{self, Path, dispatch};
+use crate::simd::{self, Path, dispatch, has_registers_to_spare};
 use crate::{Complex32, floats, floats_mut};
 use fearless_simd::prelude::*;
 
@@ -47,11 +47,6 @@ fn add_filtered_on(path: Path, out: &mut [Complex32], input: &[Complex32], taps:
         done += vector::<_, 1>(simd, floats_mut(&mut out[done..]), floats(&input[done..]), taps) / 2;
         scalar(&mut out[done..], &input[done..], taps);
     });
-}
-
-#[inline(always)]
-fn has_registers_to_spare<S: Simd>(_: S) -> bool {
-    S::f32s::LEN == simd::LANES
 }
 
 #[inline(always)]

@@ -135,31 +135,41 @@ struct Sums {
 #[inline(always)]
 fn vector<S: Simd>(simd: S, values: &[f32], origin: [f32; LANES]) -> Sums {
     let (rows, tail) = values.as_chunks::<{ 2 * LANES }>();
-    let mut halves = [[f32x16::splat(simd, 0.0); 3]; 2];
+    let zero = f32x16::splat(simd, 0.0);
+    let mut lanes = Lanes { sums: [zero; 2], squares: [zero; 2], peaks: zero };
+    let origins = f32x16::load_array_ref(simd, &origin);
     for row in rows {
-        add_row(simd, &mut halves, row, &origin);
+        lanes.add_row(simd, row, origins);
     }
     if !tail.is_empty() {
         let mut last = std::array::from_fn(|index| origin[index % 2]);
         last[..tail.len()].copy_from_slice(tail);
-        add_row(simd, &mut halves, &last, &origin);
+        lanes.add_row(simd, &last, origins);
     }
-    let [[sums, squares, peaks], [more_sums, more_squares, more_peaks]] = halves;
     Sums {
-        sums: rails((sums + more_sums).to_array()),
-        squares: rails((squares + more_squares).to_array()),
-        peak: peaks.max(more_peaks).reduce_max(),
+        sums: rails((lanes.sums[0] + lanes.sums[1]).to_array()),
+        squares: rails((lanes.squares[0] + lanes.squares[1]).to_array()),
+        peak: lanes.peaks.reduce_max(),
     }
 }
 
-#[inline(always)]
-fn add_row<S: Simd>(simd: S, halves: &mut [[f32x16<S>; 3]; 2], row: &[f32; 2 * LANES], origin: &[f32; LANES]) {
-    for ([sum, square, peak], lanes) in halves.iter_mut().zip(row.as_chunks::<LANES>().0) {
-        let value = f32x16::load_array_ref(simd, lanes);
-        let shifted = value - f32x16::load_array_ref(simd, origin);
-        *sum += shifted;
-        *square = shifted.mul_add_precise(shifted, *square);
-        *peak = peak.max(value.abs());
+/// The two halves of a row share their peaks, so that all of it fits in AVX2's registers.
+struct Lanes<S: Simd> {
+    sums: [f32x16<S>; 2],
+    squares: [f32x16<S>; 2],
+    peaks: f32x16<S>,
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    fn add_row(&mut self, simd: S, row: &[f32; 2 * LANES], origins: f32x16<S>) {
+        for (half, values) in row.as_chunks::<LANES>().0.iter().enumerate() {
+            let value = f32x16::load_array_ref(simd, values);
+            let shifted = value - origins;
+            self.sums[half] += shifted;
+            self.squares[half] = shifted.mul_add_precise(shifted, self.squares[half]);
+            self.peaks = self.peaks.max(value.abs());
+        }
     }
 }
 

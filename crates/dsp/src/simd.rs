@@ -82,6 +82,12 @@ macro_rules! multiversion {
 }
 pub(crate) use multiversion;
 
+/// AVX-512 holds 32 vectors of [`LANES`] floats in its registers, and the others hold 8.
+#[inline(always)]
+pub(crate) fn has_registers_to_spare<S: Simd>(_: S) -> bool {
+    S::f32s::LEN == LANES
+}
+
 /// One complex value in every pair of lanes.
 #[inline(always)]
 pub(crate) fn pattern(value: crate::Complex32) -> [f32; LANES] {
