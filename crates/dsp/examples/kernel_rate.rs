@@ -62,7 +62,7 @@ fn main() {
     show(
         "channel of a twelfth",
         62.0,
-        per_second(length - channel.overlap(), || channel.process(&mut frame, length, &mut narrow)),
+        per_second(length - channel.overlap(), || channel.process(&mut frame, length, 0, &mut narrow)),
     );
 
     show("linear canceller, with its noise drawn", 173.0, canceller_rate(false, &mut random));

@@ -30,7 +30,6 @@ pub struct Channelizer {
     gains: Vec<f32>,
     /// The shift to the channel turns the phase by this from one frame to the next.
     turn: f32,
-    sign: f32,
     spectrum: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
@@ -63,7 +62,6 @@ impl Channelizer {
             decimated: vec![Complex32::ZERO; forward.len()],
             gains,
             turn: if shift % 2 == 0 { 1.0 } else { -1.0 },
-            sign: 1.0,
             spectrum: vec![Complex32::ZERO; forward.len()],
             scratch: vec![Complex32::ZERO; scratch_length],
             forward,
@@ -90,7 +88,8 @@ impl Channelizer {
     }
 
     /// Replaces `out` with the channel's samples. Of `frame`, which is a whole one, the first `filled` samples count.
-    pub fn process(&mut self, frame: &mut [Complex32], filled: usize, out: &mut Vec<Complex32>) {
+    /// `number` is how many frames came before it.
+    pub fn process(&mut self, frame: &mut [Complex32], filled: usize, number: u64, out: &mut Vec<Complex32>) {
         let length = self.forward.len();
         let bins = self.inverse.len();
         out.clear();
@@ -105,6 +104,7 @@ impl Channelizer {
         self.forward.process_immutable_with_scratch(samples, &mut self.spectrum, &mut self.scratch);
 
         out.resize(bins, Complex32::ZERO);
+        let sign = if number.is_multiple_of(2) { 1.0 } else { self.turn };
         let below = self.gains.len() / 2;
         let mut source = (self.center_bin - below as i64).rem_euclid(length as i64) as usize;
         let mut target = bins - below;
@@ -112,7 +112,7 @@ impl Channelizer {
         while !gains.is_empty() {
             let count = gains.len().min(length - source).min(bins - target);
             for ((out, bin), gain) in out[target..].iter_mut().zip(&self.spectrum[source..]).zip(&gains[..count]) {
-                *out += bin * (gain * self.sign);
+                *out += bin * (gain * sign);
             }
             gains = &gains[count..];
             source = (source + count) % length;
@@ -121,7 +121,6 @@ impl Channelizer {
         self.inverse.process_with_scratch(out, &mut self.scratch);
         out.drain(..REACH);
         out.truncate((filled - self.overlap()) * bins / self.frame_length);
-        self.sign *= self.turn;
     }
 }
 

@@ -76,7 +76,8 @@ impl Capture {
             known_length: None,
             supplied: self.supplied.clone(),
             verify_sha512: self.verify_sha512,
-            on_one_thread: self.on_one_thread,
+            // A channel's filter has more use for the second thread than the reading has.
+            on_one_thread: self.on_one_thread || self.channel.is_some(),
             stop: stop.clone(),
         }
     }

@@ -63,7 +63,7 @@ impl Opened {
         stream.labels = labels.clone();
         stream.intake.cancelling = cancelling_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
         if let Some(channel) = capture.channel {
-            survey::narrow(&mut stream, channel)?;
+            survey::narrow(&mut stream, channel, !capture.on_one_thread)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
         let full_scale = own_full_scale(&description).or(keys.calibrated_full_scale);

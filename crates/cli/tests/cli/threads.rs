@@ -25,6 +25,8 @@ fn a_replay_reads_and_counts_the_same_on_any_number_of_threads() {
         format!("n.cf32 {SCENARIO} --pu-snr -5dB --trials 3000"),
         format!("n.cf32 {SCENARIO} --trials 3000 --detector arrival --condition pulses --phase-noise-degrees 1"),
         format!("n.cf32 {SCENARIO} --channel 100kHz:200kHz"),
+        format!("n.cf32 {SCENARIO} --channel 101kHz:90kHz --trials 1000"),
+        format!("n.cf32 {SCENARIO} --channel 101kHz:90kHz --detect-only --target-pf 0.01"),
         "made".to_owned(),
     ] {
         let alone = bench.json(&format!("replay {flags} --threads 1"));

@@ -3,6 +3,7 @@
 mod channel;
 mod dc;
 mod emulator;
+mod filter_queue;
 pub mod health;
 mod intake;
 mod labels;
@@ -19,6 +20,7 @@ pub use emulator::Emulator;
 pub use intake::{Intake, StreamCounts};
 pub use labels::{Labelled, Labels};
 pub use lead::LEAD;
+pub(crate) use narrowed::Narrowing;
 pub use overview::{Column, Overview};
 pub(crate) use place::Sorted;
 pub use place::{Extent, Place, State, Stream};

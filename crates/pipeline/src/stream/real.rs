@@ -5,13 +5,13 @@ use super::dc::DcFollower;
 use super::health;
 use super::intake::{Intake, StreamCounts};
 use super::labels::Labels;
-use super::narrowed::Narrowed;
+use super::narrowed::{Narrowed, Narrowing};
 use super::overview::{Overview, Sketcher};
 use super::place::{Place, Sorted, State, Stream};
 use super::sorter::{Gate, Sorter};
 use crate::condition::Scale;
 use crate::front_end::FrontEnd;
-use fdsense_dsp::{Channelizer, Complex32};
+use fdsense_dsp::Complex32;
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, Stop, Warning};
 
@@ -33,9 +33,7 @@ pub struct Stretch<'a> {
 
 struct Filter {
     channel: Channel,
-    channelizer: Channelizer,
-    /// Removed before the filter.
-    dc: Complex32,
+    narrowing: Narrowing,
 }
 
 pub struct RealStream<'a> {
@@ -66,8 +64,8 @@ impl<'a> RealStream<'a> {
         }
     }
 
-    pub(crate) fn filter_with(&mut self, channelizer: Channelizer, dc: Complex32, channel: Channel) {
-        self.filter = Some(Filter { channel, channelizer, dc });
+    pub(crate) fn filter_with(&mut self, narrowing: Narrowing, channel: Channel) {
+        self.filter = Some(Filter { channel, narrowing });
     }
 
     pub fn channel(&self) -> Option<Channel> {
@@ -91,8 +89,8 @@ impl<'a> RealStream<'a> {
 
     /// Starts from where the intake is.
     pub fn begin_pass(&mut self, pass: Pass) {
-        let stride = self.filter.as_ref().map_or(1.0, |filter| filter.channelizer.decimation());
-        self.narrowed = self.filter.as_ref().map(|filter| Narrowed::new(filter.channelizer.clone(), filter.dc));
+        let stride = self.filter.as_ref().map_or(1.0, |filter| filter.narrowing.channelizer.decimation());
+        self.narrowed = self.filter.as_ref().map(|filter| Narrowed::new(filter.narrowing.clone(), &self.intake));
         self.sorter = Sorter::new(pass.gate, stride);
         self.intake.dc = self.follows_dc.then(|| DcFollower::new(self.labels.only_busy()));
         self.sketcher = None;

@@ -6,7 +6,7 @@ use super::course::Course;
 use super::spread::Spread;
 use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
 use super::thinned::Thinned;
-use crate::stream::{Channel, Gate, LEAD, Pass, Place, RealStream, SURVEY_BLOCK, State};
+use crate::stream::{Channel, Gate, LEAD, Narrowing, Pass, Place, RealStream, SURVEY_BLOCK, State};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_support::{Doubt, Error, Result, bad_input};
 
@@ -219,11 +219,11 @@ impl Survey {
 }
 
 /// From now on `stream` gives only `channel`. Its DC is removed before the filter.
-pub fn narrow(stream: &mut RealStream<'_>, channel: Channel) -> Result<()> {
-    let (filter, actual) = channel.filter(stream.clock_rate())?;
+pub fn narrow(stream: &mut RealStream<'_>, channel: Channel, may_use_second_thread: bool) -> Result<()> {
+    let (channelizer, actual) = channel.filter(stream.clock_rate())?;
     let dc = Survey::of(stream, Wanted::idle(LEAD))?.dc();
     stream.intake.rewind()?;
-    stream.filter_with(filter, dc, actual);
+    stream.filter_with(Narrowing { channelizer, dc, may_use_second_thread }, actual);
     Ok(())
 }
 
