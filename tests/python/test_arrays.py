@@ -64,6 +64,14 @@ def test_read_gives_the_samples_with_their_rate(noise):
     assert fdsense.replay(samples, sensing_time="0.1ms").scenario.sample_rate_hz == 1e6
 
 
+def test_samples_that_lost_their_floor_carry_a_warning_into_each_result(command):
+    command("generate leaky --duration 0.5s --sample-rate 1MHz --mean-idle 1e6s --zeta 1 --xi 1 --sensing-power 10dB")
+    with pytest.warns(fdsense.FdsenseWarning, match="metadata_dropped"):
+        samples = fdsense.read("leaky.sigmf-meta")
+    result = fdsense.replay(samples[1000:], sensing_time="0.1ms")
+    assert "metadata_dropped" in [doubt.code for doubt in result.warnings]
+
+
 def test_the_labels_of_windows_are_exact(noise):
     for capture in (None, noise):
         batches = list(fdsense.windows(capture, **{**SHORT, "pu_snr_db": 80}, batch=64, trials=100))

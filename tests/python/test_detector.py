@@ -74,3 +74,29 @@ def test_its_faults_come_back_as_clear_errors():
     ]:
         with pytest.raises(ValueError, match=message):
             fdsense.run(**SHORT, detector=detector)
+
+
+def test_one_that_gives_decisions_cannot_win():
+    def hard(windows):
+        return energy(windows) > 1.9
+
+    compared = fdsense.compare(**SHORT, trials=2000, detector=hard)
+    last = compared.detectors[-1]
+    assert last.detector == "hard" and not last.ranked and last.measured.pf.value == 0
+    assert compared.winner.detector == "arrival" and "not ranked" in " ".join(str(compared).split())
+
+
+def test_it_is_never_taken_for_another():
+    names = [entry.detector for entry in fdsense.compare(**SHORT, trials=200, detector=energy).detectors]
+    assert sorted(names) == ["arrival", "energy", "own energy"]
+    with pytest.raises(ValueError, match="take the place"):
+        fdsense.sweep(over={"detector": ["energy", "arrival"]}, **SHORT, detector=energy)
+
+    def sweep(detector, out):
+        return fdsense.sweep(over={"zeta": [0.1, 0.2]}, **SHORT, trials=100, detector=detector, out=out)
+
+    sweep(lambda windows: energy(windows), "nameless")
+    with pytest.raises(ValueError, match="lambda"):
+        sweep(lambda windows: -energy(windows), "nameless")
+    assert [doubt.code for doubt in sweep(energy, "named").warnings] == ["other_detector"]
+    assert [doubt.code for doubt in sweep(energy, "named").warnings] == ["other_detector", "resumed_by_name"]

@@ -20,7 +20,7 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Batch:
-    """Windows as a detector gets them: after any canceller and conditioning, with the noise at a power of 1."""
+    """Windows as a detector gets them: after any canceller and conditioning, with the thermal noise at a power of 1."""
 
     samples: NDArray[np.complex64]
     """Of shape (windows, N)."""
@@ -47,7 +47,7 @@ def _delivered(call: Call, make: Callable[[_native.Request], Item]) -> Generator
 
 
 def read(path: str | os.PathLike[str], **keys: object) -> Samples:
-    """All samples of a capture in any format, as complex64 with full scale at 1."""
+    """All samples of a capture in any format, as complex64 with full scale at 1. Of its metadata, the rate is kept."""
     facts: dict[str, Any] = {}
 
     def chunks() -> Iterator[NDArray[np.complex64]]:
@@ -60,6 +60,7 @@ def read(path: str | os.PathLike[str], **keys: object) -> Samples:
     samples = np.frombuffer(held, np.complex64).view(Samples)
     samples.sample_rate_hz = facts["sample_rate_hz"]
     samples.center_frequency_hz = facts["center_frequency_hz"]
+    samples._doubts = tuple(facts["warnings"])
     return samples
 
 

@@ -1,9 +1,12 @@
 """One call of a command: its words, and the serving of what it asks for while it runs."""
 
 import os
+import shutil
 import tempfile
+import weakref
 from collections.abc import Generator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from fdsense._captures import Gap, Samples, Source, is_path, source_of
 from fdsense._detector import OwnDetector
 from fdsense._driver_host import driver_host
 from fdsense._keywords import flags_from, text_of
-from fdsense._training import warn_if_trained_on
+from fdsense._training import doubts_of_training
 
 # How often Python gets to see Ctrl-C.
 POLL_SECONDS = 0.05
@@ -29,12 +32,14 @@ class Call:
     def __init__(self, command: str, capture: object, keywords: Mapping[str, object], *more_flags: str) -> None:
         self.sources: list[tuple[str, Source]] = []
         self.detector: OwnDetector | None = None
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._folder: str | None = None
         keys = dict(keywords)
         samples = keys.get("noise") if capture is None else capture
+        # Those that the command cannot know of.
+        self.doubts: list[dict[str, Any]] = list(samples._doubts) if isinstance(samples, Samples) else []
         if not isinstance(keys.get("detector"), str | None):
             self.detector = OwnDetector(keys.pop("detector"))
-            warn_if_trained_on(samples, stretch_in(keys))
+            self.doubts += doubts_of_training(samples, stretch_in(keys))
         has_rate = any(keys.get(name) is not None for name in ("sample_rate", "sample_rate_hz"))
         if isinstance(samples, Samples) and samples.sample_rate_hz and not has_rate:
             keys["sample_rate_hz"] = samples.sample_rate_hz
@@ -50,8 +55,10 @@ class Call:
 
     def temporary(self, name: str) -> Path:
         """A path that lasts as long as this call is kept."""
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="fdsense-")
-        return Path(self._folder.name, name)
+        if self._folder is None:
+            self._folder = tempfile.mkdtemp(prefix="fdsense-")
+            weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        return Path(self._folder, name)
 
     def _name_of(self, capture: object, role: str) -> str:
         if isinstance(capture, str | os.PathLike):

@@ -26,6 +26,8 @@ class Samples(np.ndarray[Any, np.dtype[np.complex64]]):
 
     sample_rate_hz: float | None = None
     center_frequency_hz: float | None = None
+    _doubts: tuple[dict[str, Any], ...] = ()
+    """What reading them raised. It holds for every result from them."""
 
     def __getitem__(self, index: Any) -> Any:
         part = super().__getitem__(index)

@@ -1,4 +1,4 @@
-"""One function for each command. Further keywords are that command's flags."""
+"""One function for each command. Further keywords are the flags that `fdsense COMMAND --help` lists."""
 
 import csv
 import os
@@ -21,6 +21,7 @@ Kind = TypeVar("Kind", bound=results.Result)
 def conclude(call: Call, kind: type[Kind], *, has_slow_figures: bool = False) -> Kind:
     finished = call.finish(wants_figures=not has_slow_figures)
     result = kind(finished, (lambda: call.finish(wants_figures=True)) if has_slow_figures else None)
+    result._add_doubts(call.doubts)
     warn_of(doubt.to_dict() for doubt in result.warnings)
     failure = finished.failure()
     if failure or finished.disagreement():
@@ -79,7 +80,10 @@ def cancel(capture: Capture, reference: Capture | None = None, **keys: object) -
 
 
 def compare(capture: Capture | None = None, *, detector: Detector | None = None, **keys: object) -> results.Comparison:
-    """Measures `detector` and every other that suits the scenario, on the same windows."""
+    """Measures `detector` and every other that suits the scenario, on the same windows.
+
+    Each has its figures in `detectors`. The result's own `measured` is that of `detector`, or else of energy.
+    """
     return conclude(Call("compare", capture, {"detector": detector, **keys}), results.Comparison)
 
 
@@ -115,6 +119,8 @@ def sweep(
             f"{key}={text_of(values, unit)}" for (key, unit), values in zip(keys_and_units, over.values(), strict=True)
         ]
     call = Call("sweep", capture, {"detector": detector, **keys}, *(f"--over={axis}" for axis in axes))
+    if call.detector and out and Path(out, "sweep.json").exists():
+        call.doubts.append(call.detector.doubt_of_resuming())
     call.words.append(f"--out={os.fspath(out or call.temporary('sweep'))}")
     swept = conclude(call, results.Sweep)
     swept.rows = _rows_of(Path(swept.results))

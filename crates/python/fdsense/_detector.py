@@ -18,13 +18,23 @@ class OwnDetector:
         if not callable(detector) or isinstance(detector, type):
             raise BadArgument(
                 f"{detector!r} is not a detector\nhelp: pass a detector's name, a function from windows to their "
-                "statistics, or an object that can be called so"
+                "statistics, or an object (not a class) that can be called so; wrap a classifier's `decision_function`"
             )
         self.detector = detector
         self.name = str(getattr(detector, "__name__", type(detector).__name__))
         self.lessons = int(getattr(detector, "fit_windows", USUAL_FIT_WINDOWS)) if hasattr(detector, "fit") else 0
         if self.lessons < 0:
             raise BadArgument(f"`{self.name}.fit_windows` is {self.lessons}\nhelp: give a number of windows")
+
+    def doubt_of_resuming(self) -> dict[str, Any]:
+        """A sweep's folder holds a detector's name, and no more of it."""
+        if self.name == "<lambda>":
+            raise BadArgument(
+                "that folder holds a sweep, and one lambda cannot be told from another\n"
+                "help: pass a new `out`, or a function with a name"
+            )
+        message = f"the folder's points were kept; if `{self.name}` has changed since, pass a new `out`"
+        return {"code": "resumed_by_name", "message": message, "undermines": ["rates", "throughput"]}
 
     def fit(self, windows: NDArray[np.complex64]) -> None:
         self.detector.fit(windows)

@@ -12,6 +12,7 @@ from fdsense._errors import BadArgument
 
 # The endings of names in JSON.
 UNITS = {"s": "s", "hz": "Hz", "db": "dB", "dbm": "dBm", "dbfs": "dBFS"}
+OTHER_NAMES_OF_RATE = ("fs", "sr", "rate")
 
 
 _flags: dict[str, list[str]] = {}
@@ -27,9 +28,16 @@ def flag_and_unit(command: str, keyword: str) -> tuple[str, str]:
         return flag, ""
     if stem in flags and ending in UNITS:
         return stem, UNITS[ending]
-    near = difflib.get_close_matches(flag, flags, n=1)
-    cure = f"did you mean `{near[0].replace('-', '_')}`?" if near else "the manual's page on Python lists the forms"
-    raise BadArgument(f"`{keyword}` is not a keyword of this function\nhelp: {cure}")
+    raise BadArgument(f"`{keyword}` is not a keyword of this function\nhelp: {_cure_for(flag, flags)}")
+
+
+def _cure_for(flag: str, flags: list[str]) -> str:
+    if flag == "target-pf":
+        return "only `detect` takes it; a measurement holds `target_pd`, and counts P_f"
+    near = difflib.get_close_matches("sample-rate" if flag in OTHER_NAMES_OF_RATE else flag, flags, n=1)
+    if near:
+        return f"did you mean `{near[0].replace('-', '_')}`?"
+    return f"it takes {', '.join(flags).replace('-', '_')}"
 
 
 def text_of(value: object, unit: str = "") -> str:
@@ -43,6 +51,8 @@ def text_of(value: object, unit: str = "") -> str:
     if isinstance(value, numbers.Real):
         return f"{float(value)!r}{unit}"
     if isinstance(value, slice | range) and value.step in (None, 1):
+        if isinstance(value, slice) and any(isinstance(end, int) and end < 0 for end in (value.start, value.stop)):
+            raise BadArgument(f"{value!r} counts from the end\nhelp: count from the start, as `len(samples) - n` does")
         return "..".join("" if end is None else text_of(end, unit) for end in (value.start, value.stop))
     if isinstance(value, np.ndarray):
         return text_of(value.tolist(), unit)

@@ -76,6 +76,12 @@ class Result(Record):
         self._text = finished.text()
         self._with_figures: Callable[[], _native.Finished] | None = functools.cache(with_figures or (lambda: finished))
 
+    def _add_doubts(self, doubts: list[dict[str, Any]]) -> None:
+        known = self._fields.get("warnings", [])
+        new = [doubt for doubt in doubts if all(doubt["code"] != other["code"] for other in known)]
+        if new:
+            self._fields = {**self._fields, "warnings": [*known, *new]}
+
     def _pictured(self) -> _native.Finished:
         if self._with_figures is None:
             raise ValueError("a result that was pickled has no figures\nhelp: save its report before")

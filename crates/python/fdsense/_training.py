@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fdsense._errors import warn_of
-
 _paths: dict[str, set[str]] = {}
 _arrays: list[tuple["weakref.ref[Any]", str]] = []
 
@@ -28,11 +26,12 @@ def note_training(capture: object, stretch: str) -> None:
         _arrays[:] = [known for known in _arrays if known[0]() is not None] + [(weakref.ref(capture), stretch)]
 
 
-def warn_if_trained_on(capture: object, stretch: str) -> None:
+def doubts_of_training(capture: object, stretch: str) -> list[dict[str, Any]]:
     trained = _stretches(capture)
     if trained and (not stretch or trained & {"", stretch}):
         message = (
             "this capture's noise gave windows for training, and a detector that learnt from them does too well on it; "
             'pass stretch="..50%" to `windows`, and stretch="50%.." here'
         )
-        warn_of([{"message": message, "code": "scored_on_training_noise", "undermines": ["rates", "throughput"]}])
+        return [{"message": message, "code": "scored_on_training_noise", "undermines": ["rates", "throughput"]}]
+    return []

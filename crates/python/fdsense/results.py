@@ -79,6 +79,7 @@ class Contender(Record):
     condition: str
     threshold: float
     measured: Measured
+    ranked: bool
     beaten: bool
 
 

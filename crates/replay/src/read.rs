@@ -6,6 +6,7 @@ use crate::open::own_full_scale;
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_pipeline::Settings;
 use fdsense_pipeline::settings::with_full_scale;
+use fdsense_pipeline::truth::SCENARIO_FIELD;
 use fdsense_support::{Doubt, Result, Warning};
 
 const CHUNK: usize = 1 << 17;
@@ -48,6 +49,11 @@ pub fn read(
         let message =
             format!("the samples are joined over {gaps} gaps; to keep windows off those, measure on the file itself");
         warnings.push(Warning::new(Doubt::StreamFaults, message));
+    }
+    if description.global.contains_key(SCENARIO_FIELD) {
+        let message = "the file says which signals are in it and where its floor is, and bare samples do not, so their \
+                       leakage and PU would pass for noise; measure on the file itself";
+        warnings.push(Warning::new(Doubt::MetadataDropped, message));
     }
     let settings = with_full_scale(settings, own_full_scale(description))?;
     Ok(Read { capture: CaptureInfo::new(&capture.path, description, &settings), warnings })

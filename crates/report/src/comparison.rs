@@ -40,14 +40,29 @@ pub fn document(comparison: &Comparison) -> Document {
         [None, Some(_)] => " Do not quote the throughput; the warnings say why.",
         [None, None] => "",
     };
-    document.verdict = verdict(comparison) + caution;
+    document.verdict = verdict(comparison) + &on_unequal_terms(comparison) + caution;
     document.warnings = [&outcome.caveats[..], &outcome.warnings].concat();
     document.seed = Some(outcome.seed);
     document
 }
 
+fn on_unequal_terms(comparison: &Comparison) -> String {
+    let best = &comparison.detectors[0];
+    let remark = |contender: &Contender| {
+        let name = contender.name();
+        if !contender.is_ranked {
+            format!(" `{name}` is not ranked: its statistic has too few values to meet the target P_d.")
+        } else if contender.is_own && contender.is_beaten && contender.condition != best.condition {
+            format!(" --condition {} would give `{name}` the windows that the leader had.", best.condition)
+        } else {
+            String::new()
+        }
+    };
+    comparison.detectors.iter().map(remark).collect()
+}
+
 fn verdict(comparison: &Comparison) -> String {
-    let detectors = &comparison.detectors;
+    let detectors = comparison.ranked();
     let false_alarm = |contender: &Contender| number(contender.measured.false_alarm.estimate.value);
     let harm = |contender: &Contender| {
         let overlap = contender.measured.primary_overlap(&comparison.outcome.scenario).value;
@@ -65,7 +80,8 @@ fn verdict(comparison: &Comparison) -> String {
     }
     let level = Vec::from_iter(detectors.iter().filter(|contender| !contender.is_beaten));
     match level.len() {
-        _ if detectors.len() == 1 => "No other detector suits this scenario.".to_owned(),
+        _ if comparison.detectors.len() == 1 => "No other detector suits this scenario.".to_owned(),
+        _ if detectors.len() < 2 => "There is no winner.".to_owned(),
         count if count == detectors.len() => "There is no winner: the differences may all be chance.".to_owned(),
         _ => {
             let names = Vec::from_iter(level.iter().map(|contender| format!("`{}`", contender.name()))).join(", ");

@@ -104,6 +104,7 @@ pub(crate) fn overlap_text(share: f64) -> String {
 /// Rates that are in doubt earn no praise.
 fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
     let opening = match detection - false_alarm {
+        gain if gain < -0.1 => "The detector is worse than chance, as if its statistic had the wrong sign: it",
         gain if gain < 0.02 => "The detector is no better than chance: it",
         gain if gain < 0.2 => "The detector is barely better than chance: it",
         _ if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 => "The detector is weak: it",

@@ -2,6 +2,7 @@
 
 use fdsense_model::{ChosenKeys, DetectorChoice, Power, interval};
 use fdsense_pipeline::tally::Measured;
+use fdsense_pipeline::threshold::ties_warning;
 use fdsense_pipeline::windows::{Observation, Role};
 use fdsense_pipeline::{OpenTestbed, Outcome, Settings, Threshold, settings};
 use fdsense_support::{Doubt, Result, bad_input};
@@ -21,6 +22,10 @@ pub struct Contender {
     pub threshold: Power,
     /// What the samples gave.
     pub measured: Measured,
+    /// False if its statistic is too coarse to meet the target P_d. Its P_f cannot be compared then.
+    pub is_ranked: bool,
+    /// Whether it is the caller's own detector.
+    pub is_own: bool,
     /// Whether its P_f lies above the lowest by more than chance.
     pub is_beaten: bool,
     /// The first windows, as it saw them.
@@ -48,14 +53,19 @@ impl Contender {
 pub struct Comparison {
     /// The measurement with the scenario's own detector.
     pub outcome: Outcome,
-    /// From the lowest P_f up.
+    /// From the lowest P_f up, and then those that are not ranked.
     pub detectors: Vec<Contender>,
 }
 
 impl Comparison {
-    /// The detector that beats every other by more than chance, if one does.
+    /// Those that meet the target P_d.
+    pub fn ranked(&self) -> &[Contender] {
+        &self.detectors[..self.detectors.partition_point(|contender| contender.is_ranked)]
+    }
+
+    /// The detector that beats every other ranked one by more than chance, if one does.
     pub fn winner(&self) -> Option<&Contender> {
-        let (best, others) = self.detectors.split_first()?;
+        let (best, others) = self.ranked().split_first()?;
         (!others.is_empty() && others.iter().all(|other| other.is_beaten)).then_some(best)
     }
 }
@@ -76,17 +86,25 @@ pub fn compare_detectors(testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, setti
             condition: choice.conditioning.word(),
             threshold,
             measured,
+            is_ranked: ties_warning(&windows, threshold.0).is_none(),
+            is_own: false,
             is_beaten: false,
             windows,
         };
     let mut own =
         contender(outcome.scenario.detector, outcome.threshold, outcome.measured, outcome.pictures.windows.clone());
-    own.detector = settings::own_name(settings).unwrap_or(own.detector);
+    if let Some(name) = settings::own_name(settings) {
+        let is_taken = outcome.rivals.iter().any(|rival| rival.choice.statistic.word() == name);
+        own.detector = if is_taken { format!("own {name}") } else { name };
+        own.is_own = true;
+    }
     let rivals =
         outcome.rivals.drain(..).map(|rival| contender(rival.choice, rival.threshold, rival.measured, rival.windows));
     let mut detectors = Vec::from_iter(std::iter::once(own).chain(rivals));
     detectors.sort_by(|one, other| one.false_alarm().total_cmp(&other.false_alarm()));
-    mark_the_beaten(&mut detectors, outcome.scenario.target_pd.0, settings.confidence);
+    detectors.sort_by_key(|contender| !contender.is_ranked);
+    let ranked = detectors.partition_point(|contender| contender.is_ranked);
+    mark_the_beaten(&mut detectors[..ranked], outcome.scenario.target_pd.0, settings.confidence);
     Ok(Comparison { outcome, detectors })
 }
 

@@ -26,6 +26,7 @@ fn of_comparison(comparison: &Comparison) -> ResultJson {
         let mut json = named(contender);
         json["threshold"] = json!(contender.threshold);
         json["measured"] = json!(contender.measured);
+        json["ranked"] = json!(contender.is_ranked);
         json["beaten"] = json!(contender.is_beaten);
         json
     };

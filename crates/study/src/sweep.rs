@@ -124,6 +124,13 @@ impl Sweeping<'_> {
         if !shard.is_valid() {
             return Err(Shard::refusal(&format!("{}/{}", shard.number, shard.of)));
         }
+        let sweeps_detectors = self.grid.axes.iter().any(|axis| axis.key == "detector");
+        if let Some(name) = settings::own_name(self.settings).filter(|_| sweeps_detectors) {
+            return Err(bad_input!(
+                "`{name}` would take the place of each detector that is swept over",
+                "sweep once with it, and once over the built-in ones"
+            ));
+        }
         let count = count_points(&self.grid.axes)?;
         // Some points may be impossible, as where T_S passes T. All of them being so is a mistake.
         let is_possible = |index: u64| self.keys_at(index).and_then(|keys| keys.scenario()).is_ok();

@@ -135,6 +135,8 @@ doubts! {
     FirstChannel = "first_channel", weakens [];
     /// The first of an archive's recordings was read.
     FirstRecording = "first_recording", weakens [];
+    /// The samples were taken out of their file, without the floor and the labels that fdsense stored with them.
+    MetadataDropped = "metadata_dropped", weakens [Levels, Rates, Throughput];
     /// The given sample rate replaced the capture's own.
     RateOverridden = "rate_overridden", weakens [Throughput];
     /// The capture's own sample rate replaced the scenario file's.

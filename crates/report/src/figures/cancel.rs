@@ -46,8 +46,8 @@ fn response(cancellation: &Cancellation) -> Option<Figure> {
     let delays = taps.map(|(delay, _)| delay);
     figure.x.range = Some([delays.clone().fold(f64::MAX, f64::min) - 1.0, delays.fold(f64::MIN, f64::max) + 1.0]);
     figure.caption =
-        "The linear taps at the end of the capture, over the delays that have one. Taps that are strong at \
-                      either end call for more of them. An oversampled signal fixes them only within its own band."
+        "The weight of each linear tap by its delay, as fitted at the end of the capture. Taps that are strong at \
+         either end call for more of them. An oversampled signal fixes them only within its own band."
             .to_owned();
     Some(figure)
 }
