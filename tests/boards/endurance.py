@@ -83,7 +83,8 @@ def main() -> int:
         faulty = measure(calibration, MINUTES, f"{BOARDS}/fault {KINDS} 58 {OUTAGE_SECONDS}")
     settled = faulty.megabytes_by_minute[SETTLED_MINUTE - 1 : MINUTES]
     checks = {
-        "memory is flat": max(settled) < 1.1 * min(settled),
+        # It may fall, since the kernel takes back pages of code that lie unused.
+        "memory does not grow": all(size < 1.1 * min(settled[: minute + 1]) for minute, size in enumerate(settled)),
         "every outage is counted": faulty.seconds_of("lost_samples") > MINUTES * OUTAGE_SECONDS / 2,
         "samples read and lost fill the time": abs(faulty.seconds_unaccounted() - clean.seconds_unaccounted()) < 1,
         "it agrees with the clean run": all(agree(clean.result, faulty.result, f) for f in ["pf", "pd", "throughput"]),
