@@ -1,7 +1,8 @@
 //! Bytes from a file, a pipe or an archive, with look-ahead.
 
+use crate::held_bytes::HeldBytes;
 use crate::options::Options;
-use crate::read_ahead::{BUFFER, ReadAhead};
+use crate::read_ahead::ReadAhead;
 use fdsense_support::{Error, Result, Stop};
 use std::fs::File;
 use std::io::{self, Read};
@@ -17,9 +18,7 @@ enum Origin {
 
 pub(crate) struct Input {
     origin: Origin,
-    buffer: Vec<u8>,
-    start: usize,
-    end: usize,
+    held: HeldBytes,
     /// Bytes consumed so far.
     pub position: u64,
     /// `None` for a pipe.
@@ -40,9 +39,7 @@ impl Input {
     fn from_origin(origin: Origin, length: Option<u64>, path: &Path) -> Self {
         Self {
             origin,
-            buffer: vec![0; BUFFER],
-            start: 0,
-            end: 0,
+            held: HeldBytes::new(),
             position: 0,
             length,
             packed_length: None,
@@ -93,26 +90,23 @@ impl Input {
     /// The bytes ahead: at least `wanted` of them, unless the input ends first.
     #[inline]
     pub fn peek(&mut self, wanted: usize) -> Result<&[u8]> {
-        if self.end - self.start < wanted {
+        if self.held.len() < wanted {
             self.refill(wanted)?;
         }
-        Ok(&self.buffer[self.start..self.end])
+        Ok(self.held.bytes())
     }
 
     fn refill(&mut self, wanted: usize) -> Result<()> {
-        self.buffer.copy_within(self.start..self.end, 0);
-        self.end -= self.start;
-        self.start = 0;
         // A source that decodes needs room for a few bytes at once.
-        self.buffer.resize(self.buffer.len().max(wanted + 16), 0);
-        while self.end < wanted && !self.is_cut_off {
+        self.held.make_room(wanted + 16);
+        while self.held.len() < wanted && !self.is_cut_off {
             let read = match &mut self.origin {
-                Origin::Direct(source) => source.read(&mut self.buffer[self.end..]),
-                Origin::Threaded(source) => source.append(&mut self.buffer, self.end, &self.stop),
+                Origin::Direct(source) => self.held.read_from(source),
+                Origin::Threaded(source) => source.append(&mut self.held, &self.stop),
             };
             match read {
                 Ok(0) => break,
-                Ok(count) => self.end += count,
+                Ok(_) => {}
                 Err(e) if e.kind() == io::ErrorKind::Interrupted => {}
                 Err(e) if e.kind() == io::ErrorKind::UnexpectedEof => self.is_cut_off = true,
                 Err(e) => return Err(e.downcast().unwrap_or_else(|e| Error::reading(&self.path, &e))),
@@ -122,7 +116,7 @@ impl Input {
     }
 
     pub fn consume(&mut self, count: usize) {
-        self.start += count;
+        self.held.consume(count);
         self.position += count as u64;
     }
 

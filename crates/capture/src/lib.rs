@@ -8,6 +8,7 @@ mod facts;
 mod foreign;
 pub mod format;
 mod gnuradio;
+mod held_bytes;
 mod identify;
 mod input;
 mod interleaved;

@@ -1,17 +1,15 @@
 //! Reading on a thread of its own: the copy overlaps our work, a pipe's writer is not held up, and Ctrl-C is seen
 //! while a pipe is silent.
 
+use crate::held_bytes::HeldBytes;
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use fdsense_support::{Stop, linger_while};
 use std::io::{self, Read};
 use std::time::Duration;
 
-/// Large enough to make system calls rare, and small enough for the second-level cache.
-pub(crate) const BUFFER: usize = 256 << 10;
-
 pub(crate) struct ReadAhead {
-    filled: Receiver<io::Result<(Vec<u8>, usize)>>,
-    recycled: Sender<Vec<u8>>,
+    filled: Receiver<io::Result<HeldBytes>>,
+    recycled: Sender<HeldBytes>,
     /// Whether the next bytes are always near.
     is_brisk: bool,
 }
@@ -28,13 +26,14 @@ impl ReadAhead {
 
     fn spawn(mut source: impl Read + Send + 'static, depth: usize, is_brisk: bool) -> Self {
         let (fill, filled) = bounded(depth);
-        let (recycled, empty) = bounded::<Vec<u8>>(depth + 2);
+        let (recycled, empty) = bounded::<HeldBytes>(depth + 2);
         std::thread::spawn(move || {
             loop {
-                let mut block = empty.try_recv().unwrap_or_else(|_| vec![0; BUFFER]);
-                let result = source.read(&mut block);
+                let mut block = empty.try_recv().unwrap_or_else(|_| HeldBytes::new());
+                block.make_room(0);
+                let result = block.read_from(&mut source);
                 linger_while(|| is_brisk && fill.is_full());
-                if matches!(result, Ok(0)) || fill.send(result.map(|count| (block, count))).is_err() {
+                if matches!(result, Ok(0)) || fill.send(result.map(|_| block)).is_err() {
                     return;
                 }
             }
@@ -42,22 +41,18 @@ impl ReadAhead {
         Self { filled, recycled, is_brisk }
     }
 
-    /// Puts the next bytes after the first `kept` of `buffer`, and returns their number: 0 at the end.
-    pub fn append(&mut self, buffer: &mut Vec<u8>, kept: usize, stop: &Stop) -> io::Result<usize> {
+    /// Adds the next bytes to `held`, and returns their number: 0 at the end.
+    pub fn append(&mut self, held: &mut HeldBytes, stop: &Stop) -> io::Result<usize> {
         linger_while(|| self.is_brisk && self.filled.is_empty());
-        let (mut block, count) = loop {
+        let mut block = loop {
             match self.filled.recv_timeout(Duration::from_millis(100)) {
                 Ok(result) => break result?,
                 Err(RecvTimeoutError::Timeout) if !stop.is_requested() => {}
                 Err(_) => return Ok(0),
             }
         };
-        if kept == 0 {
-            std::mem::swap(buffer, &mut block);
-        } else {
-            buffer.resize(buffer.len().max(kept + count), 0);
-            buffer[kept..kept + count].copy_from_slice(&block[..count]);
-        }
+        let count = block.len();
+        held.append(&mut block);
         self.recycled.try_send(block).ok();
         Ok(count)
     }
