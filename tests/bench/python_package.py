@@ -39,7 +39,10 @@ def numpy_windows(trials: int) -> Iterator[fdsense.Batch]:
 
 def python() -> None:
     def against(name: str, job: Callable[[], object], line: str) -> None:
-        show(name, f"{least_seconds(job) / run(f'{FDSENSE} {line}').seconds:.2f} of the command's time")
+        # They take turns, so that a slow spell of the machine meets both.
+        turns = [(least_seconds(job, 1), run(f"{FDSENSE} {line}", repeats=1).seconds) for _ in range(7)]
+        package, command = map(min, zip(*turns, strict=True))
+        show(name, f"{package / command:.2f} of the command's time")
 
     against("fdsense.run", lambda: fdsense.run(trials=100_000), "run --trials 100000")
     with tempfile.TemporaryDirectory(dir="target") as folder:

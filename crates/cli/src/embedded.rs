@@ -2,7 +2,7 @@
 
 use crate::commands::Command;
 use crate::flags::{FileFlags, FrequencyFlag, RandomFlags, ScenarioFlags, TestbedFlags};
-use crate::session::{Output, Session};
+use crate::session::{Figures, Output, Session};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use fdsense_engine::captures::{self, SampleSource};
 use fdsense_engine::study::{self, Labelled};
@@ -78,19 +78,23 @@ pub struct Finished {
     pub disagreement: bool,
     /// What went wrong after there was a result.
     pub failure: Option<Error>,
-    pub figures: Vec<Figure>,
+    figures: Figures,
     command_line: String,
     inputs: Vec<PathBuf>,
 }
 
 impl Finished {
+    pub fn figures(&self) -> &[Figure] {
+        self.figures.drawn()
+    }
+
     pub fn page(&self) -> String {
-        self.output.document.html(&self.figures, &self.command_line)
+        self.output.document.html(self.figures(), &self.command_line)
     }
 
     pub fn save(&self, files: &PictureFiles) -> Result<()> {
         files.check(&[])?;
-        files.write(&self.output.document, &self.figures, &self.command_line, &self.inputs)
+        files.write(&self.output.document, self.figures(), &self.command_line, &self.inputs)
     }
 }
 

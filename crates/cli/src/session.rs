@@ -5,7 +5,7 @@ use fdsense_engine::{BatchDetector, Error, Result, Settings, Stop};
 use fdsense_report::{Document, Figure, PictureFiles};
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 #[derive(Default)]
 pub struct Session {
@@ -23,12 +23,29 @@ pub struct Session {
     /// What a program that calls the command supplies. Each source stands in for the path beside it.
     pub sources: Vec<(PathBuf, Arc<dyn SampleSource>)>,
     pub detector: Option<Arc<dyn BatchDetector>>,
-    /// Whether figures are made even if no file is asked for.
+    /// Whether figures can be had even if no file is asked for.
     pub keeps_figures: bool,
-    pub figures: Vec<Figure>,
+    pub figures: Figures,
     /// Quoted for a POSIX shell.
     pub command_line: String,
     pictures: PictureFiles,
+}
+
+type Drawing = Box<dyn FnOnce() -> Vec<Figure> + Send>;
+
+/// Drawn when they are first wanted. That can take longer than the measurement, and most programs never look.
+pub struct Figures(LazyLock<Vec<Figure>, Drawing>);
+
+impl Figures {
+    pub fn drawn(&self) -> &[Figure] {
+        &self.0
+    }
+}
+
+impl Default for Figures {
+    fn default() -> Self {
+        Self(LazyLock::new(Box::new(Vec::new)))
+    }
 }
 
 /// A result, for people and for scripts.
@@ -70,15 +87,19 @@ impl Session {
         self.keeps_figures || self.pictures.are_wanted()
     }
 
-    /// Makes the figures, if any pictures are wanted.
-    pub fn draw(&mut self, figures: impl FnOnce() -> Vec<Figure>) {
+    /// Keeps a result to draw, if any pictures are wanted.
+    pub fn draw<R: Clone + Send + 'static>(&mut self, result: &R, draw: fn(&R) -> Vec<Figure>) {
         if self.wants_pictures() {
-            self.figures = figures();
+            let result = result.clone();
+            self.figures = Figures(LazyLock::new(Box::new(move || draw(&result))));
         }
     }
 
     pub fn write_pictures(&self, document: &Document) -> Result<()> {
-        self.pictures.write(document, &self.figures, &self.command_line, &self.inputs)
+        if !self.pictures.are_wanted() {
+            return Ok(());
+        }
+        self.pictures.write(document, self.figures.drawn(), &self.command_line, &self.inputs)
     }
 }
 

@@ -34,7 +34,9 @@ fn multiply<S: Simd>(simd: S, steps: usize) -> usize {
 
 fn main() {
     let floats_in_step = dispatch!(Level::new(), simd => multiply(simd, 1));
-    let steps = per_second(BLOCK, || _ = dispatch!(Level::new(), simd => multiply(simd, BLOCK)));
+    // Each try is over in a few milliseconds, and one that is disturbed would flatter every kernel.
+    let one_try = |_| per_second(BLOCK, || _ = dispatch!(Level::new(), simd => multiply(simd, BLOCK)));
+    let steps = (0..20).map(one_try).fold(0.0, f64::max);
     let limit = steps * floats_in_step as f64;
     println!("the CPU's limit: {:.0} G multiplications a second", limit / 1e9);
     let show = |name: &str, multiplications: f64, rate: f64| {

@@ -16,7 +16,9 @@ pub fn period_of(envelope: &[f32]) -> Option<f64> {
     let mut near = correlation.get(SHORTEST..longest.min(NEAR_LAGS)).filter(|near| !near.is_empty())?.to_vec();
     let middle = near.len() / 2;
     let lift = *near.select_nth_unstable_by(middle, f32::total_cmp).1;
-    correlation.iter_mut().for_each(|value| *value -= lift);
+    for value in correlation.iter_mut() {
+        *value -= lift;
+    }
     // A period need not be whole, so its peak may lie across lags.
     let around = |lag: usize| correlation[lag - 1..=lag + 1].iter().sum::<f32>();
     let highest_near = |lag: usize, reach: usize| {

@@ -37,12 +37,12 @@ impl Finished {
     }
 
     fn fragment(&self) -> String {
-        self.0.output.document.html_fragment(&self.0.figures)
+        self.0.output.document.html_fragment(self.0.figures())
     }
 
     /// Each figure's name and SVG.
     fn figures(&self) -> Vec<(String, String)> {
-        self.0.figures.iter().map(|figure| (figure.name.clone(), figure.svg())).collect()
+        self.0.figures().iter().map(|figure| (figure.name.clone(), figure.svg())).collect()
     }
 
     fn disagreement(&self) -> bool {

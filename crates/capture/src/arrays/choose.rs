@@ -50,7 +50,9 @@ fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<Choice<'a>> {
         }
         [axis] if options.format.is_some_and(|format| format.scalar == variable.number.encoding().scalar) => {
             let mut rails = [0, 1].map(|index| line(variable, Part::Real, axis, (axis, index)));
-            rails.iter_mut().for_each(|(_, line)| line.step = 2);
+            for (_, line) in &mut rails {
+                line.step = 2;
+            }
             choice(rails, shape[axis] / 2, 1)
         }
         [_] => {

@@ -61,7 +61,7 @@ impl Cancel {
         let cancellation = watch(&settings, |settings| captures::cancel(&capture, &how, &choices, settings))?;
         session.inputs.extend_from_slice(choices.files());
         session.inputs.extend(cancellation.capture.files.iter().chain(&cancellation.files).cloned());
-        session.draw(|| figures::cancellation(&cancellation));
+        session.draw(&cancellation, figures::cancellation);
         Ok(Output::new(&cancellation, report::cancel::document))
     }
 

@@ -49,7 +49,7 @@ impl Replay {
         if self.detect_only {
             let found = watch(&settings, |settings| captures::detect(&capture, &self.detect(), &choices, settings))?;
             session.inputs.extend_from_slice(&found.capture.files);
-            session.draw(|| figures::detections(&found));
+            session.draw(&found, figures::detections);
             return Ok(Output::new(&found, report::captures::detections));
         }
         let mut replayed = watch(&settings, |settings| captures::replay(&capture, &choices, settings))?;

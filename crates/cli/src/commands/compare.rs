@@ -30,7 +30,7 @@ impl Compare {
         }
         session.plan_pictures(self.pictures.files(), &figures::COMPARISON_NAMES)?;
         let comparison = watch(&settings, |settings| study::compare(&testbed, &choices, settings))?;
-        session.draw(|| figures::comparison(&comparison));
+        session.draw(&comparison, figures::comparison);
         Ok(Output::new(&comparison, report::comparison::document))
     }
 }

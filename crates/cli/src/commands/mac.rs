@@ -115,7 +115,7 @@ impl Mac {
         let mut simulations = watch(&settings, |settings| protocol::mac(&how, &choices, settings))?;
         self.check.judge(simulations.simulated.agreement, &mut simulations.simulated.warnings, session);
         session.inputs.extend([self.pu_trace, self.noise, self.trace].into_iter().flatten());
-        session.draw(|| figures::mac(&simulations));
+        session.draw(&simulations, figures::mac);
         Ok(Output::new(&simulations, report::mac::simulations))
     }
 

@@ -116,7 +116,7 @@ impl Calibrate {
         let calibrated = watch(&settings, |settings| radio::calibrate(&self.radio.bench(), &how, &choices, settings))?;
         session.failure.clone_from(&calibrated.failure);
         session.inputs.push(calibrated.file.clone());
-        session.draw(|| figures::calibration(&calibrated.calibration));
+        session.draw(&calibrated.calibration, figures::calibration);
         Ok(Output::new(&calibrated, report::radio::calibration))
     }
 }

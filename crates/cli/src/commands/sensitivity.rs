@@ -71,7 +71,7 @@ impl Sensitivity {
         asked.times = self.times;
         asked.noise_dbm = self.noise_power;
         let sensed = watch(&settings, |settings| study::sensitivity(&asked, measured_on, &choices, settings))?;
-        session.draw(|| figures::sensitivity(&sensed));
+        session.draw(&sensed, figures::sensitivity);
         Ok(Output::new(&sensed, report::sensitivity::document))
     }
 }

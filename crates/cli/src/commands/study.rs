@@ -66,7 +66,7 @@ impl Optimize {
         };
         how.verify = self.verify;
         let optimized = watch(&settings, |settings| study::optimize(&how, &choices, settings))?;
-        session.draw(|| figures::optimum(&optimized));
+        session.draw(&optimized, figures::optimum);
         Ok(Output::new(&optimized, report::study::optimum))
     }
 }
@@ -111,7 +111,7 @@ impl FolderFlags {
         // The folder is this sweep's own, and its pictures follow from its results.
         let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots, replace: true };
         session.plan_pictures(pictures, &figures::SWEEP_NAMES)?;
-        session.draw(|| figures::sweep(swept));
+        session.draw(swept, figures::sweep);
         Ok(Output::new(swept, report::study::sweep))
     }
 }
@@ -164,7 +164,7 @@ impl Paper {
         let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots: Some(self.out), replace: false };
         session.plan_pictures(pictures, &[])?;
         let paper = watch(&settings, study::paper)?;
-        session.draw(|| figures::paper(&paper));
+        session.draw(&paper, figures::paper);
         Ok(Output::new(&paper, report::study::paper))
     }
 }

@@ -67,6 +67,7 @@ impl ResultFlags {
 
     pub fn judge(&self, outcome: &mut Outcome, calibration: Option<&Calibration>, session: &mut Session) {
         self.check.judge(outcome.agreement, &mut outcome.warnings, session);
-        session.draw(|| figures::measurement(outcome, calibration));
+        let measured = (outcome.clone(), calibration.cloned());
+        session.draw(&measured, |(outcome, calibration)| figures::measurement(outcome, calibration.as_ref()));
     }
 }

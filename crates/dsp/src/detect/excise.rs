@@ -86,7 +86,9 @@ impl Exciser {
         for (block, (&power, &median)) in self.samples.as_chunks_mut::<EXCISED_BLOCK>().0.iter_mut().zip(levels) {
             if power > FACTOR * median {
                 let gain = (median / power).sqrt();
-                block.iter_mut().for_each(|sample| *sample *= gain);
+                for sample in block {
+                    *sample *= gain;
+                }
             }
         }
         self.powers.drain(..blocks);
