@@ -48,11 +48,12 @@ impl Pipeline {
         settings: &Settings,
     ) -> Result<Self> {
         settings::validate(settings)?;
-        let found = Findings::of(experiment, stream, wanted(experiment, stream, settings), surveyed, settings)?;
+        let wanted = wanted(experiment, stream, settings);
+        let found = Findings::of(experiment, stream, wanted, surveyed, settings)?;
         stream.intake.make_this_the_last_pass();
         stream.begin_pass(Pass { gate: found.gate, scale: Some(found.scale), finite_only: false });
         if settings.pictures {
-            stream.sketch(found.scale.dc);
+            stream.sketch(found.scale.dc, wanted.idle);
         }
         let expectation = Expectation::on_real_samples(
             &experiment.name,

@@ -222,7 +222,7 @@ fn decide_all(
     let mut steps = 0u64;
     stream.begin_pass(Pass { scale, ..Pass::default() });
     if settings.pictures {
-        stream.sketch(floor.dc);
+        stream.sketch(floor.dc, u64::MAX);
     }
     let mut decide = |window: Window, discarded: u64, log: &mut Log| {
         if settings.pictures {

@@ -24,7 +24,8 @@ pub fn detector_for(
 ) -> Result<AnyDetector> {
     let own = settings::own_detector(settings);
     if let Some(own) = own.as_ref().filter(|_| scenario.detector.statistic != Statistic::Energy) {
-        let (own, named) = (own.name(), scenario.detector.statistic.word());
+        let own = own.name();
+        let named = scenario.detector.statistic.word();
         return Err(bad_input!("both `{own}` and `{named}` are chosen as the detector", "leave one out"));
     }
     let first = build(scenario.detector, own, scenario, filter)?;

@@ -8,6 +8,8 @@ const BINS: usize = 256;
 const MOST_COLUMNS: usize = 256;
 /// Frames are spaced so that a column gets about this many.
 const FRAMES_IN_COLUMN: u64 = 64;
+/// Enough for a column that is going to be joined with others, in case the stream stops first.
+const FEWEST_FRAMES_IN_COLUMN: u64 = 8;
 
 /// Real samples over time, as they came.
 #[derive(Clone, Debug)]
@@ -109,16 +111,20 @@ pub(super) struct Sketcher {
     dc: Complex32,
     frame: Spectrum,
     next_frame: u64,
+    /// That of the frames in the last columns, if the stream is as long as expected.
+    final_spacing: u64,
     /// Where the last stretch ended.
     end_before: u64,
     gaps_before: u64,
 }
 
 impl Sketcher {
-    pub fn new(clock_rate: Hertz, bandwidth: Hertz, dc: Complex32) -> Self {
+    /// `expected_length` is in counts of the clock, or 0 if it is unknown.
+    pub fn new(clock_rate: Hertz, bandwidth: Hertz, dc: Complex32, expected_length: u64) -> Self {
         let column_length = (BLOCK as f64 * clock_rate.0 / bandwidth.0).ceil() as u64;
         let overview = Overview { clock_rate, bandwidth, column_length, columns: Vec::new() };
-        Self { overview, dc, frame: Spectrum::new(BINS), next_frame: 0, end_before: 0, gaps_before: 0 }
+        let final_spacing = expected_length / MOST_COLUMNS as u64 / FRAMES_IN_COLUMN;
+        Self { overview, dc, frame: Spectrum::new(BINS), next_frame: 0, final_spacing, end_before: 0, gaps_before: 0 }
     }
 
     /// Takes a whole stretch.
@@ -144,7 +150,9 @@ impl Sketcher {
         for (number, frame) in samples.chunks_exact(BINS).enumerate() {
             let clock = place.clock(number * BINS);
             if clock >= self.next_frame && frame.iter().all(|sample| sample.is_finite()) {
-                self.next_frame = clock.saturating_add(column_length / FRAMES_IN_COLUMN);
+                let spacing =
+                    self.final_spacing.clamp(column_length / FRAMES_IN_COLUMN, column_length / FEWEST_FRAMES_IN_COLUMN);
+                self.next_frame = clock.saturating_add(spacing);
                 self.frame.clear();
                 self.frame.add(frame, self.dc);
                 periodograms.add(&Periodograms { sums: self.frame.density(), count: 1 });

@@ -97,9 +97,11 @@ impl<'a> RealStream<'a> {
         self.pass = pass;
     }
 
-    /// Keeps a picture of the rest of this pass.
-    pub fn sketch(&mut self, dc: Complex32) {
-        self.sketcher = Some(Sketcher::new(self.clock_rate, self.rate(), dc));
+    /// Keeps a picture of the rest of this pass, which should take no more than `most_samples`.
+    pub fn sketch(&mut self, dc: Complex32, most_samples: u64) {
+        let longest = (most_samples as f64 * self.stride()) as u64;
+        let expected_length = self.intake.front_end.length_hint().unwrap_or(0).min(longest);
+        self.sketcher = Some(Sketcher::new(self.clock_rate, self.rate(), dc, expected_length));
     }
 
     pub fn take_overview(&mut self) -> Option<Overview> {
