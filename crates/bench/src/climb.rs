@@ -110,6 +110,17 @@ impl Climb {
     }
 }
 
+/// A level's gain is learnt when it is first heard. Until then a dropout in it is not seen, so one cycle is left out.
+fn skip_first_cycle(playback: &mut Playback<'_>, cycle: i64) -> Result<()> {
+    let mut skipped = 0;
+    while skipped < cycle {
+        let block = playback.next()?.ok_or_else(interrupted)?;
+        skipped += block.samples.len() as i64;
+        playback.recycle(block);
+    }
+    Ok(())
+}
+
 /// Passes `length` confirmed samples on to `waiting`.
 fn listen(playback: &mut Playback<'_>, length: i64, waiting: SyncSender<Received>, progress: &Progress) -> Result<()> {
     let mut heard = 0;
@@ -155,6 +166,7 @@ pub(crate) fn climb(
         confirmed: 0,
         next: 0,
     };
+    skip_first_cycle(&mut playback, cycle)?;
     let length = climb.length();
     let (waiting, blocks) = sync_channel(WAITING_BLOCKS);
     std::thread::scope(|scope| {
