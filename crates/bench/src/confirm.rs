@@ -16,6 +16,8 @@ const ENOUGH: f64 = SURE / 4.0;
 const MIDDLE_OVER_STRONGEST: f64 = 1.0 / 6.0;
 /// The shortest check, and so about the shortest dropout that is seen.
 const CHUNK: i64 = 256;
+/// A chunk is weighted by its own power, so a shorter one could be faint by chance and outweigh a whole check.
+const SHORTEST_CHUNK: i64 = 32;
 
 /// Sums at the lags −1, 0 and 1, each chunk weighted by its precision.
 #[derive(Clone, Copy, Default)]
@@ -103,7 +105,7 @@ impl Confirmer {
         while at < end {
             let stage = on_air.stage_at(self.path, at);
             let chunk_end = end.min(at + stage.left.min(CHUNK));
-            if let Some(level) = stage.level {
+            if let Some(level) = stage.level.filter(|_| chunk_end - at >= SHORTEST_CHUNK) {
                 self.add(level, received, (at - first) as usize..(chunk_end - first) as usize);
             }
             if self.check.chance >= SURE && !self.end_check(chunk_end) {
@@ -148,13 +150,17 @@ mod tests {
 
     const LENGTH: usize = 4096;
 
-    /// The first of 200 blocks in which the signal, 10 dB under the noise, is missed. `taps` gives its delays.
-    fn first_failure(taps: impl Fn(i64) -> Vec<(i64, f32)>) -> Option<i64> {
-        let on_air = OnAir {
+    fn weak_signal() -> OnAir {
+        OnAir {
             program: Program { seed: 1, number: 1, pattern: Pattern::steady(Path::Leakage.alone(0.1)) },
             markers: None,
             sums_primary: false,
-        };
+        }
+    }
+
+    /// The first of 200 blocks in which the signal, 10 dB under the noise, is missed. `taps` gives its delays.
+    fn first_failure(taps: impl Fn(i64) -> Vec<(i64, f32)>) -> Option<i64> {
+        let on_air = weak_signal();
         let mut confirmer = Confirmer::new(Path::Leakage, 100_000);
         let mut noise = Gaussian::new(StreamKey::new(2, 0, 0));
         (0..200).find(|&block| {
@@ -180,6 +186,19 @@ mod tests {
         for later in [vec![], vec![(1, 1.0)], vec![(-1, 1.0)], vec![(510, 1.0)]] {
             assert_eq!(changes_to(later), Some(100));
         }
+    }
+
+    #[test]
+    fn a_read_that_ends_in_one_faint_sample_fails_no_check() {
+        let on_air = weak_signal();
+        let mut confirmer = Confirmer::new(Path::Leakage, 100_000);
+        let mut noise = Gaussian::new(StreamKey::new(2, 0, 0));
+        let mut received = vec![Complex32::ZERO; 4 * LENGTH + 1];
+        on_air.fill(Path::Leakage, 0, &mut received);
+        noise.add(&mut received, 1.0);
+        received[4 * LENGTH] = Complex32::new(1e-4, 0.0);
+        assert!(confirmer.hears(&on_air, 0.0, 0, &received));
+        assert!(confirmer.confirmed().is_some());
     }
 
     #[test]
