@@ -37,6 +37,10 @@ type Drawing = Box<dyn FnOnce() -> Vec<Figure> + Send>;
 pub struct Figures(LazyLock<Vec<Figure>, Drawing>);
 
 impl Figures {
+    pub fn later(draw: impl FnOnce() -> Vec<Figure> + Send + 'static) -> Self {
+        Self(LazyLock::new(Box::new(draw)))
+    }
+
     pub fn drawn(&self) -> &[Figure] {
         &self.0
     }
@@ -44,7 +48,7 @@ impl Figures {
 
 impl Default for Figures {
     fn default() -> Self {
-        Self(LazyLock::new(Box::new(Vec::new)))
+        Self::later(Vec::new)
     }
 }
 
@@ -91,7 +95,7 @@ impl Session {
     pub fn draw<R: Clone + Send + 'static>(&mut self, result: &R, draw: fn(&R) -> Vec<Figure>) {
         if self.wants_pictures() {
             let result = result.clone();
-            self.figures = Figures(LazyLock::new(Box::new(move || draw(&result))));
+            self.figures = Figures::later(move || draw(&result));
         }
     }
 

@@ -1,6 +1,6 @@
 //! What to do with a result.
 
-use crate::session::Session;
+use crate::session::{Figures, Session};
 use clap::Args;
 use fdsense_engine::radio::Calibration;
 use fdsense_engine::{Agreement, Outcome, Result, Settings, Warning};
@@ -67,7 +67,10 @@ impl ResultFlags {
 
     pub fn judge(&self, outcome: &mut Outcome, calibration: Option<&Calibration>, session: &mut Session) {
         self.check.judge(outcome.agreement, &mut outcome.warnings, session);
-        let measured = (outcome.clone(), calibration.cloned());
-        session.draw(&measured, |(outcome, calibration)| figures::measurement(outcome, calibration.as_ref()));
+        if session.wants_pictures() {
+            let outcome = outcome.clone();
+            let calibration = calibration.cloned();
+            session.figures = Figures::later(move || figures::measurement(&outcome, calibration.as_ref()));
+        }
     }
 }
