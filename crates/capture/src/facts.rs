@@ -64,13 +64,15 @@ pub(crate) fn fact(name: &str) -> Option<Fact> {
 
 /// Gives `description` the rate and the frequency on which these scalars agree.
 pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut Description) {
-    let known = |&(fact, value): &(Fact, f64)| {
-        Known::new(Hertz(if fact.quantity == Quantity::Period { value.recip() } else { value }), fact.source)
-    };
-    let (frequencies, rates): (Vec<_>, Vec<_>) =
-        found.iter().partition(|(fact, _)| fact.quantity == Quantity::Frequency);
-    let frequencies = Vec::from_iter(frequencies.iter().map(known));
-    let rates = Vec::from_iter(rates.iter().map(known));
+    let mut frequencies = Vec::new();
+    let mut rates = Vec::new();
+    for &(fact, value) in found {
+        match fact.quantity {
+            Quantity::Frequency => frequencies.push(Known::new(Hertz(value), fact.source)),
+            Quantity::Rate => rates.push(Known::new(Hertz(value), fact.source)),
+            Quantity::Period => rates.push(Known::new(Hertz(value.recip()), fact.source)),
+        }
+    }
     let agreed = |all: &[Known<Hertz>]| {
         let first = all.first().copied()?;
         let is_sure = first.value.0.is_finite() && first.value.0 >= LEAST_SURE_HERTZ;
@@ -78,7 +80,9 @@ pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut Description) {
     };
     description.center_frequency = agreed(&frequencies);
     description.sample_rate = agreed(&rates);
-    if let (Some(Known { value, source }), None) = (rates.first(), description.sample_rate) {
+    if description.sample_rate.is_none()
+        && let Some(Known { value, source }) = rates.first()
+    {
         let doubt =
             if agreed(&rates[..1]).is_some() { "but the file has another rate too" } else { "which may not be in Hz" };
         description.warn(Doubt::RateUnclear, format!("{source} is {}, {doubt}; pass --sample-rate", value.0));

@@ -40,7 +40,7 @@ impl Reader {
 
     pub fn read(&mut self, out: &mut [Complex32]) -> Result<Reading> {
         let reading = self.decoder.read(out, &mut self.description)?;
-        if let (Reading::Samples(count), Some(_)) = (reading, self.twin_changes) {
+        if let Reading::Samples(count) = reading {
             self.watch_for_twin_rails(&out[..count])?;
         }
         Ok(reading)
@@ -48,10 +48,11 @@ impl Reader {
 
     /// Mono audio saved as stereo has the same signal in I and Q. One sample that differs ends the test.
     fn watch_for_twin_rails(&mut self, samples: &[Complex32]) -> Result<()> {
-        let Some(changes) = self.twin_changes.filter(|_| samples.iter().all(|s| s.re == s.im)) else {
+        let Some(changes) = self.twin_changes else { return Ok(()) };
+        if samples.iter().any(|sample| sample.re != sample.im) {
             self.twin_changes = None;
             return Ok(());
-        };
+        }
         let changes = changes + samples.windows(2).filter(|pair| pair[0] != pair[1]).count();
         self.twin_changes = Some(changes);
         if changes > 2000 {

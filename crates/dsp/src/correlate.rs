@@ -52,7 +52,9 @@ pub(crate) fn vector<S: Simd>(simd: S, a: &[[f32; LANES]], b: &[[f32; LANES]]) -
 #[inline(always)]
 fn add_row<S: Simd>(simd: S, sums: &mut [[f32x16<S>; 2]; SUMS], a: &[[f32; LANES]], b: &[[f32; LANES]]) {
     for (index, [straight, crossed]) in sums.iter_mut().enumerate() {
-        if let (Some(a), Some(b)) = (a.get(index), b.get(index)) {
+        if let Some(a) = a.get(index)
+            && let Some(b) = b.get(index)
+        {
             let a = f32x16::load_array_ref(simd, a);
             let b = f32x16::load_array_ref(simd, b);
             *straight = a.mul_add_precise(b, *straight);

@@ -51,7 +51,7 @@ pub struct Shaped {
 }
 
 impl Shaped {
-    /// `response` may be no longer than a block.
+    /// `response` must fit in a block.
     pub fn new(response: &[Complex32]) -> Self {
         Self { filter: Fir::new(0, response), input: Vec::new(), output: Vec::new(), taken: 0 }
     }

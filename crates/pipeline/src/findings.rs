@@ -12,7 +12,7 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
 use fdsense_support::{Result, Warning};
 
-/// From this idle power on, in units of N₀, the spectrum is no longer that of the noise.
+/// From this idle power on, in units of N₀, the leakage colours the idle spectrum.
 const LEAKAGE_COLOURS_FROM: f64 = 1.1;
 
 pub(crate) struct Findings {

@@ -115,7 +115,8 @@ fn drop_persistent_runs(statistics: &mut Vec<f64>) -> Option<Warning> {
     let mut sorted = statistics.clone();
     sorted.sort_unstable_by(f64::total_cmp);
     // By the lower half, which a signal cannot reach. For Gaussian statistics it is the top tenth.
-    let (low, middle) = (*sorted.get(sorted.len() / 10)?, sorted[sorted.len() / 2]);
+    let low = *sorted.get(sorted.len() / 10)?;
+    let middle = sorted[sorted.len() / 2];
     let is_high = |statistic: f64| statistic > 2.0 * middle - low;
     let high_share = sorted.iter().filter(|&&statistic| is_high(statistic)).count() as f64 / sorted.len() as f64;
     let shortest =

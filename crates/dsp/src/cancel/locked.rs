@@ -280,7 +280,7 @@ impl Locked {
         self.segment.filled = 0;
     }
 
-    /// For a block that is not learnt from. Whether the channel, or the sent power, is no longer the fit's.
+    /// For a block that is not learnt from. Whether the channel, or the sent power, differs from the fit's.
     pub fn has_moved(&self, terms: &Terms) -> bool {
         let first = terms.filled.saturating_sub(PROBED);
         let error = &self.error.0[first..terms.filled];

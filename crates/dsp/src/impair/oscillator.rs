@@ -176,7 +176,8 @@ mod tests {
         let source = || Gaussian::new(StreamKey::new(1, 0, 0));
         let fresh = PhaseNoise::new(3.0, 0.01);
         let on = |path: Path| {
-            let (mut noise, mut random) = (fresh.clone(), source());
+            let mut noise = fresh.clone();
+            let mut random = source();
             in_awkward_runs(|samples| noise.apply_on(path, samples, &mut random))
         };
         let mut random = source();

@@ -144,7 +144,9 @@ impl Source {
     /// Writes `count` samples at the start of `block`.
     #[inline]
     pub fn fill(&mut self, block: &mut Block, count: usize, amplitude: f32) {
-        if let (Waveform::White(source, _), None) = (&mut self.waveform, &self.shaped) {
+        if self.shaped.is_none()
+            && let Waveform::White(source, _) = &mut self.waveform
+        {
             return source.fill(&mut block.0[..Gaussian::padded(count)], amplitude);
         }
         block.0[..count].fill(Complex32::ZERO);

@@ -37,7 +37,8 @@ impl FullScale {
 
 /// `levels`, with each `_dbfs` also as `_dbm`, and with the noise figure that its `noise_dbfs` implies.
 pub fn with_dbm(mut levels: Value, full_scale: Option<FullScale>, bandwidth: Option<Hertz>) -> Value {
-    let (Some(scale), Some(fields)) = (full_scale, levels.as_object_mut()) else { return levels };
+    let Some(scale) = full_scale else { return levels };
+    let Some(fields) = levels.as_object_mut() else { return levels };
     let in_dbfs = |value: &Value| value.as_f64().map(Decibels);
     let noise = fields.get("noise_dbfs").and_then(in_dbfs);
     let in_dbm = |(name, value): (&String, &Value)| {
