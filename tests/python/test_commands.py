@@ -97,6 +97,7 @@ def test_warnings_and_errors_are_python_s():
         (lambda: fdsense.run(pu_snrr="-10dB"), "did you mean `pu_snr`"),
         (lambda: fdsense.run(pu_snr="-10dB", pu_snr_db=-5), "the same thing"),
         (lambda: fdsense.run(threshold="magic"), "calibrated"),
+        (lambda: fdsense.run(trials=3, threshold="calibrated"), "pass `trials=20` or more"),
         (lambda: fdsense.replay("absent.cf32"), "absent.cf32"),
         (lambda: fdsense.radio.measure(device="driver=virtual", frequency="1GHz"), "pip install"),
     ]:

@@ -58,7 +58,7 @@ pub fn calibrate(bench: &Bench, how: &Calibrate, asked: &Scenario, settings: &Se
     scenario.validate()?;
     let duration = how.duration;
     if !(0.1..=3600.0).contains(&duration.0) {
-        return Err(bad_input!("a calibration of {duration} is out of range", "pass --duration from 0.1s to 1h"));
+        return Err(bad_input!("a calibration of {duration} is out of range", "pass [key:duration] from 0.1s to 1h"));
     }
     // A name that cannot be written should fail before the radio sends.
     if let Some(file) = &how.file {
@@ -151,7 +151,7 @@ impl Rig {
             let less_gain = self.less_rx_gain();
             return Err(bad_input!(
                 "the receiver clips at nearly every level",
-                "{less_gain}, lower --tx-gain, or add attenuation"
+                "{less_gain}, lower [key:tx-gain], or add attenuation"
             ));
         }
         if !has_law && self.bench.transmit {

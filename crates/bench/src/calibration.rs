@@ -98,7 +98,7 @@ pub(crate) fn now() -> u64 {
 
 impl Calibration {
     pub(crate) fn parse(json: &str) -> Result<Self> {
-        let cure = "name a file that `fdsense radio calibrate` wrote; a scenario goes with --scenario";
+        let cure = "name a file that `fdsense radio calibrate` wrote; a scenario goes with [key:scenario]";
         if !json.contains('{') {
             return Err(bad_input!("not a calibration, which is a JSON object", "{cure}"));
         }

@@ -81,7 +81,7 @@ impl Asked<'_> {
     fn validate(&self) -> Result<()> {
         fdsense_radio::require_support()?;
         if let Some(duration) = self.duration.filter(|duration| !(1e-6..=1e7).contains(&duration.0)) {
-            return Err(bad_input!("a duration of {duration} is out of range", "pass --duration from 1us to 1e7s"));
+            return Err(bad_input!("a duration of {duration} is out of range", "pass [key:duration] from 1us to 1e7s"));
         }
         Ok(())
     }

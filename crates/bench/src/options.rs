@@ -113,25 +113,25 @@ impl Bench {
         fdsense_radio::require_support()?;
         if self.transmit && self.frequency.is_none() {
             return Err(bad_input!(
-                "--transmit needs an explicit frequency",
-                "pass --frequency, with one that you may use"
+                "[key:transmit] needs an explicit frequency",
+                "pass [key:frequency], with one that you may use"
             ));
         }
         if self.primary.is_some() && !self.transmit {
             return Err(bad_input!(
                 "a real PU has to be transmitted",
-                "pass --transmit and --frequency, or --primary injected"
+                "pass [key:transmit] and [key:frequency], or [key:primary=injected]"
             ));
         }
         let level = self.tx_level;
         if !(LOWEST_TX_LEVEL..=HIGHEST_TX_LEVEL).contains(&level) {
             return Err(bad_input!(
                 "a TX level of {level}FS is out of range",
-                "pass --tx-level from {LOWEST_TX_LEVEL}FS to {HIGHEST_TX_LEVEL}FS"
+                "pass [key:tx-level] from {LOWEST_TX_LEVEL}FS to {HIGHEST_TX_LEVEL}FS"
             ));
         }
         if let Some(bandwidth) = self.bandwidth.filter(|bandwidth| bandwidth.0 <= 0.0) {
-            return Err(bad_input!("a bandwidth of {bandwidth} is out of range", "pass --bandwidth above 0Hz"));
+            return Err(bad_input!("a bandwidth of {bandwidth} is out of range", "pass [key:bandwidth] above 0Hz"));
         }
         fdsense_radio::load_drivers(self.driver_host.as_deref())
     }
@@ -144,7 +144,7 @@ impl Bench {
             return Err(bad_input!(
                 "at this sample rate the radio clips what it sends at {full_scale} of full scale, so a TX level of \
                  {level}FS would bend the leakage's law",
-                "pass --tx-level {highest}FS or lower and raise --tx-gain, or choose another --sample-rate"
+                "pass [key:tx-level={highest}FS] or lower and raise [key:tx-gain], or choose another [key:sample-rate]"
             ));
         }
         Ok(())

@@ -102,7 +102,7 @@ impl Prepared {
         if leakage == Origin::Real && !bench.transmit {
             return Err(bad_input!(
                 "real leakage has to be transmitted",
-                "pass --transmit and --frequency, or --leakage injected"
+                "pass [key:transmit] and [key:frequency], or [key:leakage=injected]"
             ));
         }
         let mut rig = Rig::open(bench, asked.sample_rate, settings)?;

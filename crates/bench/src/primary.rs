@@ -105,7 +105,7 @@ impl Rig {
     }
 
     fn primary_gain_flag(&self) -> &'static str {
-        if self.bench.sums_primary() { "--tx-gain" } else { "--primary-gain" }
+        if self.bench.sums_primary() { "[key:tx-gain]" } else { "[key:primary-gain]" }
     }
 
     fn primary_too_weak(&self) -> Error {

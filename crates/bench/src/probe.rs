@@ -75,7 +75,7 @@ struct Streamed {
 pub fn probe(bench: &Bench, rate: Hertz, duration: Seconds, settings: &Settings) -> Result<Probe> {
     fdsense_radio::require_support()?;
     if !(0.1..=1e6).contains(&duration.0) {
-        return Err(bad_input!("a probe of {duration} is out of range", "pass --duration from 0.1s to 1e6s"));
+        return Err(bad_input!("a probe of {duration} is out of range", "pass [key:duration] from 0.1s to 1e6s"));
     }
     let mut drivers = bench.load_drivers()?;
     let radios = Radios::open(drivers.as_mut(), bench, rate, &settings.stop);

@@ -110,7 +110,7 @@ fn open_second(drivers: &mut dyn Drivers, device: &str, bench: &Bench, first: &S
     let is_first = |listed: &Arguments| listed.get("serial") == Some(&first.serial);
     if drivers.list(device)?.iter().any(is_first) {
         return Err(bad_input!(
-            "--primary-device matches the bench radio itself",
+            "[key:primary-device] matches the bench radio itself",
             "name the other radio, as in serial=..."
         ));
     }
@@ -123,11 +123,14 @@ fn open_second(drivers: &mut dyn Drivers, device: &str, bench: &Bench, first: &S
         bandwidth: bench.bandwidth,
         ..Request::default()
     };
-    let opened = drivers.open(&request).map_err(|error| error.within("--primary-device"))?;
+    let opened = drivers.open(&request).map_err(|error| error.within("[key:primary-device]"))?;
     let ours = first.sample_rate_hz;
     let theirs = opened.description.setup.sample_rate_hz;
     if !theirs.is_about(ours) {
-        return Err(bad_input!("the radios run at {ours} and {theirs}", "choose a --sample-rate that both can reach"));
+        return Err(bad_input!(
+            "the radios run at {ours} and {theirs}",
+            "choose a [key:sample-rate] that both can reach"
+        ));
     }
     let radio = Radio::start(opened, stop);
     radio.discard_received();
@@ -291,11 +294,11 @@ impl Rig {
 
     /// The advice that makes the received signal stronger.
     pub fn more_rx_gain(&self) -> &'static str {
-        if self.habits().gain_is_reduction { "lower --rx-gain" } else { "raise --rx-gain" }
+        if self.habits().gain_is_reduction { "lower [key:rx-gain]" } else { "raise [key:rx-gain]" }
     }
 
     pub fn less_rx_gain(&self) -> &'static str {
-        if self.habits().gain_is_reduction { "raise --rx-gain" } else { "lower --rx-gain" }
+        if self.habits().gain_is_reduction { "raise [key:rx-gain]" } else { "lower [key:rx-gain]" }
     }
 
     pub fn driver_log(&self) -> DriverLog {

@@ -122,7 +122,7 @@ impl Rig {
     /// `task` follows "to".
     pub(crate) fn too_many_faults(&self, task: &str) -> Error {
         let cause = format!("too many samples were lost to {task} ({})", self.radios.first.events());
-        Error::failed(cause, "lower --sample-rate, and close other programs")
+        Error::failed(cause, "lower [key:sample-rate], and close other programs")
     }
 
     /// For a signal that was heard once, and cannot be confirmed now.

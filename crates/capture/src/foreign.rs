@@ -31,7 +31,7 @@ pub(crate) fn refusal(head: &[u8], extension: &str) -> Option<Error> {
         }
         _ if is_pcap(head) => (
             "a pcap network capture",
-            "take out the packets' payloads, as with tshark, strip their headers, and pass --format",
+            "take out the packets' payloads, as with tshark, strip their headers, and pass [key:format]",
         ),
         _ if extension == "sigmf-collection"
             || head.trim_ascii_start().starts_with(b"{") && has(b"\"collection\"", 4096) =>

@@ -132,7 +132,10 @@ pub fn coarseness_warning(encoding: Encoding, noise: f64) -> Option<Warning> {
 /// Some programs call interleaved I and Q real.
 pub(crate) fn real_or_interleaved(why: &str, encoding: Encoding) -> Error {
     let name = usual_name(encoding);
-    bad_input!("{why}, not IQ", "if it holds I and Q in turn, pass --format {name}; otherwise record complex baseband")
+    bad_input!(
+        "{why}, not IQ",
+        "if it holds I and Q in turn, pass [key:format={name}]; otherwise record complex baseband"
+    )
 }
 
 pub(crate) fn not_iq(why: &str) -> Error {

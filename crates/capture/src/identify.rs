@@ -89,7 +89,7 @@ fn open_unpacked(input: Input, head: &[u8], name: &str, options: &Options) -> Re
     if options.format.is_none() && (is_named(&ARCHIVE_EXTENSIONS) || is_named(&compression::EXTENSIONS)) {
         return Err(bad_input!(
             "it is named as an archive, but is none",
-            "get a whole copy, or pass --format for bare samples"
+            "get a whole copy, or pass [key:format] for bare samples"
         ));
     }
     open_recording(input, head, name, options)
@@ -104,7 +104,7 @@ fn not_as_named(extension: &str) -> Error {
     } else {
         bad_input!(
             "it is named .{extension}, but lacks that header",
-            "get a whole copy, or pass --format for bare samples"
+            "get a whole copy, or pass [key:format] for bare samples"
         )
     }
 }

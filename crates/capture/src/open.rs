@@ -63,7 +63,7 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
     let description = &mut reader.description;
     description.files.push(reader.path.clone());
     if options.verify_sha512 && description.container != sigmf::CONTAINER {
-        return Err(bad_input!("only SigMF recordings have a checksum", "leave out --verify-sha512"));
+        return Err(bad_input!("only SigMF recordings have a checksum", "leave out [key:verify-sha512]"));
     }
     if options.variable.is_some() && description.variable.is_none() {
         description.warn(Doubt::FlagIgnored, "the capture has no variables, so --variable is ignored");
@@ -74,7 +74,10 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
     match options.channel {
         Some(channel) if channel >= channels => {
             let last = channels - 1;
-            return Err(bad_input!("the capture has no channel {channel}", "pass an --input-channel from 0 to {last}"));
+            return Err(bad_input!(
+                "the capture has no channel {channel}",
+                "pass an [key:input-channel] from 0 to {last}"
+            ));
         }
         Some(channel) => description.channel = channel,
         None if channels > 1 => {

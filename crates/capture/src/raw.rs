@@ -20,7 +20,7 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
         let guess = guess.map(|name| format!("; these look like {name}")).unwrap_or_default();
         return Err(bad_input!(
             "nothing says how its samples are stored",
-            "pass --format: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF){guess}"
+            "pass [key:format]: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF){guess}"
         ));
     };
     let mut description = Description::new("raw", encoding);
@@ -69,7 +69,7 @@ pub(crate) fn open_sdriq(mut input: Input, options: &Options) -> Result<Reader> 
         _ => {
             return Err(bad_input!(
                 "its .sdriq header is damaged, or has the old 24-byte layout",
-                "mend it with SDRangel's rescuesdriq, or rename the file and pass --format and --sample-rate"
+                "mend it with SDRangel's rescuesdriq, or rename the file and pass [key:format] and [key:sample-rate]"
             ));
         }
     };

@@ -29,7 +29,7 @@ pub(crate) fn open(mut input: Input, options: &Options) -> Result<Reader> {
     if !is_wav(head) || head.starts_with(b"RIFX") {
         return Err(bad_input!(
             "it has no little-endian WAV header",
-            "if it holds bare samples, rename it and pass --format"
+            "if it holds bare samples, rename it and pass [key:format]"
         ));
     }
     let container = if head.starts_with(b"RIFF") { "WAV" } else { "RF64" };

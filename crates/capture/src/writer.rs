@@ -154,12 +154,12 @@ fn refuse_misleading_name(path: &Path, extension: &str, options: &WriterOptions)
         (None, None) => {
             return Err(bad_input!(
                 "`.{extension}` names no sample format",
-                "pass --format, or use .sigmf-meta, .wav or .cs16"
+                "pass [key:format], or use .sigmf-meta, .wav or .cs16"
             ));
         }
         (Some(named), Some(given)) if named != given => {
             return Err(bad_input!(
-                "--format contradicts `.{extension}`, so the file would be misread",
+                "[key:format] contradicts `.{extension}`, so the file would be misread",
                 "make the two agree"
             ));
         }
@@ -169,7 +169,7 @@ fn refuse_misleading_name(path: &Path, extension: &str, options: &WriterOptions)
     if let Some(named_rate) = hints.sample_rate.filter(|&rate| rate != options.sample_rate) {
         return Err(bad_input!(
             "the name says {named_rate}, so the file would be misread",
-            "pass that --sample-rate, or rename it"
+            "pass that [key:sample-rate], or rename it"
         ));
     }
     Ok(())
@@ -190,7 +190,7 @@ fn start_wav(file: Pending, encoding: Encoding, options: &WriterOptions) -> Resu
         return Err(bad_input!("a WAV cannot hold the rate {rate}", "write SigMF instead"));
     }
     if options.length.saturating_mul(encoding.sample_bytes() as u64) > LARGEST_WAV {
-        return Err(bad_input!("a WAV cannot hold more than 4 GiB", "shorten --duration, or write SigMF"));
+        return Err(bad_input!("a WAV cannot hold more than 4 GiB", "shorten [key:duration], or write SigMF"));
     }
     let sample_format = if encoding.is_float() { hound::SampleFormat::Float } else { hound::SampleFormat::Int };
     let spec = hound::WavSpec {

@@ -40,8 +40,8 @@ fn run(arguments: Arguments, session: &mut Session) -> Result<()> {
     let is_output_taken = arguments.task.takes_standard_output();
     if is_output_taken && arguments.json {
         return Err(Error::bad_input(
-            "--json needs standard output, where this command writes its data",
-            "leave out --json, or name a file in place of `-`",
+            "[key:json] needs standard output, where this command writes its data",
+            "leave out [key:json], or name a file in place of `-`",
         ));
     }
     let Output { document, json } = match arguments.task {

@@ -99,13 +99,13 @@ impl Mac {
         if self.max_overlap.is_some() && !compares {
             return Err(bad_input!(
                 "a limit on the overlap is for choosing settings, and this run's is given",
-                "add --compare, or find a setting with `fdsense optimize --max-overlap`"
+                "add [key:compare], or find a setting with `fdsense optimize [key:max-overlap]`"
             ));
         }
         if self.listen == Listen::Throughout && compares && self.max_overlap.is_none() {
             return Err(bad_input!(
                 "with no limit on the harm, the best SU that listens throughout never stops",
-                "add --max-overlap, as in 0.03"
+                "add [key:max-overlap], as in 0.03"
             ));
         }
         self.throughout().validate()

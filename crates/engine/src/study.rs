@@ -46,7 +46,7 @@ impl Testbed {
         if let Self::Capture(capture) = &mut self
             && *capture.primary.get_or_insert(Origin::Injected) == Origin::Real
         {
-            return Err(bad_input!("the search needs a PU whose level it can set", "leave out --primary real"));
+            return Err(bad_input!("the search needs a PU whose level it can set", "leave out [key:primary=real]"));
         }
         Ok(self)
     }

@@ -71,7 +71,7 @@ impl ChosenKeys {
             let noise = self.noise_dbm.ok_or_else(|| {
                 bad_input!(
                     "a PU in dBm needs a floor in dBm, and there is none here",
-                    "subtract the noise's own level and give it in dB; or use a capture, a radio or a calibration with --full-scale"
+                    "subtract the noise's own level and give it in dB; or use a capture, a radio or a calibration with [key:full-scale]"
                 )
             })?;
             keys::find(PRIMARY)?.set(&mut base, &Decibels(primary.0 - noise.0).to_string())?;

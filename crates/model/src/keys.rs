@@ -169,7 +169,7 @@ pub fn find(name: &str) -> Result<&'static Key> {
     let plain = name.trim().trim_start_matches('-').to_lowercase().replace(['_', ' '], "-");
     KEYS.iter().find(|key| key.name == plain).ok_or_else(|| {
         if ["trials", "seed", "threads", "confidence", "check"].contains(&plain.as_str()) {
-            return bad_input!("`{name}` is not part of a scenario", "pass it as the flag --{plain}");
+            return bad_input!("`{name}` is not part of a scenario", "pass it as [key:{plain}]");
         }
         let nearest = text::nearest(&plain, KEYS.iter().map(|key| key.name)).unwrap_or_default();
         bad_input!("`{name}` is not a scenario key", "did you mean `{nearest}`?")

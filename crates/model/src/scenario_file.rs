@@ -15,7 +15,7 @@ pub fn parse(text: &str) -> Result<Vec<(&'static Key, String)>> {
     if table.is_empty() {
         return Err(bad_input!(
             "the scenario is empty",
-            "write a line such as sensing-time = \"2.44ms\", or leave out --scenario"
+            "write a line such as sensing-time = \"2.44ms\", or leave out [key:scenario]"
         ));
     }
     let (versions, entries): (Vec<_>, Vec<_>) = table.into_iter().partition(|(k, _)| k.eq_ignore_ascii_case("format"));
@@ -63,7 +63,7 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
     let line: String = text.lines().nth(index).unwrap_or_default().chars().take(80).collect();
     let cure = typing_slip(line.split('#').next().unwrap_or_default())
         .or(line.contains('\\').then_some("put a Windows path in single quotes, or write / for each backslash"))
-        .or(text.trim_start().starts_with('{').then_some("this is JSON; a calibration goes with --calibration"))
+        .or(text.trim_start().starts_with('{').then_some("this is JSON; a calibration goes with [key:calibration]"))
         .unwrap_or("write one `key = value` a line, with units and words in quotes, as in sensing-time = \"2.44ms\"");
     Error::bad_input(format!("line {} (`{}`): {}", index + 1, line.trim(), error.message()), cure)
 }

@@ -14,32 +14,32 @@ impl Scenario {
         if sensing_time > data_time {
             return Err(bad_input!(
                 "the sensing time ({sensing_time}) is longer than the data time ({data_time}), which includes it",
-                "lower --sensing-time or raise --data-time"
+                "lower [key:sensing-time] or raise [key:data-time]"
             ));
         }
         if data_time > evacuation_time {
             return Err(bad_input!(
                 "the data time ({data_time}) is longer than the evacuation time ({evacuation_time})",
-                "lower --data-time or raise --evacuation-time"
+                "lower [key:data-time] or raise [key:evacuation-time]"
             ));
         }
         if let Some(power) = self.sensing_power.filter(|&power| power > max_power) {
             return Err(bad_input!(
                 "the sensing power ({power}) is above the maximum power ({max_power})",
-                "lower --sensing-power or raise --max-power"
+                "lower [key:sensing-power] or raise [key:max-power]"
             ));
         }
         let window = self.sample_rate.0 * sensing_time.0;
         if window > MAX_WINDOW {
             return Err(bad_input!(
                 "a window of {window:.3e} samples is past the limit of {MAX_WINDOW:e}",
-                "lower --sensing-time or --sample-rate"
+                "lower [key:sensing-time] or [key:sample-rate]"
             ));
         }
         if self.raw_leakage(self.sensing_level()).0 > 1e15 {
             return Err(bad_input!(
                 "the leakage is over 150 dB above the noise",
-                "lower --zeta, --xi or --sensing-power"
+                "lower [key:zeta], [key:xi] or [key:sensing-power]"
             ));
         }
         let Impairments { pu_bandwidth, pu_offset, .. } = self.impairments;
@@ -48,7 +48,7 @@ impl Scenario {
         if pu_offset.abs() > room + 1e-9 {
             return Err(bad_input!(
                 "at an offset of {pu_offset}, a PU that fills {pu_bandwidth} of the band passes its edge",
-                "lower --pu-bandwidth, or keep --pu-offset within ±{room:.3}"
+                "lower [key:pu-bandwidth], or keep [key:pu-offset] within ±{room:.3}"
             ));
         }
         let overhead = contention::overhead(self).0;
@@ -57,7 +57,7 @@ impl Scenario {
             let usual = 0.25 / users as f64;
             return Err(bad_input!(
                 "with {users} users and an access probability of {p}, contention practically never ends",
-                "set --access-probability near {usual:.1e}"
+                "set [key:access-probability] near {usual:.1e}"
             ));
         }
         Ok(())

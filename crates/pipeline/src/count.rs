@@ -202,7 +202,7 @@ impl<'a> Scores<'a> {
         let trials = self.settings.trials;
         let fewest = expectation.rule.fewest_windows();
         if trials < fewest {
-            return bad_input!("{trials} trials are too few to set a threshold", "pass --trials {fewest} or more");
+            return bad_input!("{trials} trials are too few to set a threshold", "pass [key:trials={fewest}] or more");
         }
         let idle = self.tally.seen(Role::Idle);
         let arrival = self.tally.seen(Role::Arrival);
@@ -211,17 +211,17 @@ impl<'a> Scores<'a> {
             let samples = counts.samples;
             return bad_input!(
                 "over half of the samples were left out as bursts, and too few windows fit between them",
-                "if they are pulses of noise, pass --idle 0..{samples}; otherwise use a shorter --sensing-time"
+                "if they are pulses of noise, pass [key:idle=0..{samples}]; otherwise use a shorter [key:sensing-time]"
             );
         }
         let (what, cure) = match experiment.schedule {
-            Some(_) => ("run", "measure with a longer --duration"),
+            Some(_) => ("run", "measure with a longer [key:duration]"),
             None => ("capture", "use a longer capture"),
         };
         bad_input!(
             "the {what} is too short to measure: it gives {idle} idle and {arrival} arrival trials of {length} samples, \
              and {fewest} of each are needed",
-            "{cure} or a shorter --sensing-time"
+            "{cure} or a shorter [key:sensing-time]"
         )
     }
 }

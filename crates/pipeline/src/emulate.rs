@@ -44,7 +44,7 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
     if trials < fewest {
         return Err(bad_input!(
             "{trials} trials are too few to calibrate a threshold",
-            "pass --trials {fewest} or more"
+            "pass [key:trials={fewest}] or more"
         ));
     }
     let mut stages = Stages::new(&expectation, settings)?;

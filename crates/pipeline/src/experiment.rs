@@ -50,7 +50,7 @@ impl Experiment {
         if is_sent && is_told && self.scenario.impairments.pu_bandwidth < 1.0 {
             return Err(bad_input!(
                 "the PU that the radio sends fills the band, and the detector would be told that it does not",
-                "leave out --pu-bandwidth and --pu-offset, or inject the PU"
+                "leave out [key:pu-bandwidth] and [key:pu-offset], or inject the PU"
             ));
         }
         Ok(())

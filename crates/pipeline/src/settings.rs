@@ -162,7 +162,7 @@ pub fn with_files(settings: &Settings, files: impl Files + 'static) -> Settings 
 }
 
 pub(crate) fn files(settings: &Settings) -> Result<&dyn Files> {
-    let missing = || bad_input!("captures cannot be read from here", "leave out --pu-capture and --noise-from");
+    let missing = || bad_input!("captures cannot be read from here", "leave out [key:pu-capture] and [key:noise-from]");
     settings.files.as_deref().ok_or_else(missing)
 }
 
@@ -185,7 +185,7 @@ pub fn require_full_scale(settings: &Settings) -> Result<FullScale> {
     settings.full_scale.ok_or_else(|| {
         bad_input!(
             "a level in dBm needs to know what 0 dBFS is at the connector",
-            "pass that, as in --full-scale -10dBm; or give a floor in dBFS, and the PU in dB over the noise"
+            "pass that, as in [key:full-scale=-10dBm]; or give a floor in dBFS, and the PU in dB over the noise"
         )
     })
 }
@@ -201,7 +201,7 @@ pub fn given_noise_dbm(settings: &Settings, known: Option<Decibels>) -> Result<O
 pub fn require_own_floor(settings: &Settings) -> Result<()> {
     if settings.floor != Floor::Own || settings.full_scale.is_some() {
         return Err(bad_input!(
-            "--noise-floor, --noise-from and --full-scale are for real samples, and these are emulated",
+            "[key:noise-floor], [key:noise-from] and [key:full-scale] are for real samples, and these are emulated",
             "name a capture or a radio, or leave the flag out"
         ));
     }
@@ -275,12 +275,12 @@ pub fn thread_count(settings: &Settings) -> usize {
 pub fn validate(settings: &Settings) -> Result<()> {
     let Settings { trials, confidence, threads, .. } = *settings;
     if !(1..=MAX_TRIALS).contains(&trials) {
-        return Err(bad_input!("{trials} trials is out of range", "pass --trials from 1 to {MAX_TRIALS:e}"));
+        return Err(bad_input!("{trials} trials is out of range", "pass [key:trials] from 1 to {MAX_TRIALS:e}"));
     }
     if !(0.5..=0.999_999).contains(&confidence) {
         return Err(bad_input!(
             "a confidence of {confidence} is out of range",
-            "pass --confidence from 0.5 to 0.999999"
+            "pass [key:confidence] from 0.5 to 0.999999"
         ));
     }
     if let Floor::Given(level) = settings.floor
@@ -289,7 +289,7 @@ pub fn validate(settings: &Settings) -> Result<()> {
         return Err(bad_input!("a floor of {level}FS is out of range", "give one from -300dBFS to 300dBFS"));
     }
     if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
-        return Err(bad_input!("{threads} threads is out of range", "pass --threads from 1 to {MAX_THREADS}"));
+        return Err(bad_input!("{threads} threads is out of range", "pass [key:threads] from 1 to {MAX_THREADS}"));
     }
     Ok(())
 }

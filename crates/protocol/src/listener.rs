@@ -25,7 +25,7 @@ pub(crate) struct Listener {
 pub(crate) fn too_little_noise(window_flag: &str) -> Error {
     bad_input!(
         "the capture has too little noise to set a threshold",
-        "use a longer one, or a shorter {window_flag}; --idle all keeps the stretches that were left out as bursts"
+        "use a longer one, or a shorter {window_flag}; [key:idle=all] keeps the stretches that were left out as bursts"
     )
 }
 
@@ -48,7 +48,7 @@ impl Listener {
             let plan = Plan::new(&reception.sampled, settings.seed, rule.references());
             observations = references(&mut receiver, &plan, noise, settings)?;
             if (observations.len() as u64) < rule.fewest_windows() {
-                return Err(too_little_noise("--sensing-time"));
+                return Err(too_little_noise("[key:sensing-time]"));
             }
         }
         let [threshold] = rule.threshold(&observations, [settings.confidence]);

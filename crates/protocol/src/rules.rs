@@ -57,12 +57,12 @@ impl Rules<'_> {
         if self.noise.is_none() {
             settings::require_own_floor(settings)?;
             if settings.leakage == Some(Origin::Real) {
-                return Err(bad_input!("emulated noise holds no real leakage", "name a capture with --noise"));
+                return Err(bad_input!("emulated noise holds no real leakage", "name a capture with [key:noise]"));
             }
         }
         let duration = self.duration;
         if !(1e-6..=1e8).contains(&duration.0) {
-            return Err(bad_input!("a duration of {duration} is out of range", "pass --duration from 1us to 1e8s"));
+            return Err(bad_input!("a duration of {duration} is out of range", "pass [key:duration] from 1us to 1e8s"));
         }
         if (scenario.mean_idle.0 + scenario.mean_active.0) * MOST_PERIODS_A_SECOND < 1.0 {
             return Err(bad_input!(
@@ -77,18 +77,18 @@ impl Rules<'_> {
         if settings.threshold == Some(Threshold::Tracking) {
             return Err(bad_input!(
                 "in the protocol no window is known to be idle, so the floor cannot be tracked",
-                "use --threshold calibrated"
+                "use [key:threshold=calibrated]"
             ));
         }
         if matches!(self.periods, Periods::Pareto(shape) if !(1.05..=100.0).contains(shape)) {
-            return Err(bad_input!("the Pareto shape is out of range", "pass --pareto-shape from 1.05 to 100"));
+            return Err(bad_input!("the Pareto shape is out of range", "pass [key:pareto-shape] from 1.05 to 100"));
         }
         if self.accounting == Accounting::Paper
             && (self.carrier_sense == CarrierSense::Energy || !matches!(self.periods, Periods::Exponential))
         {
             return Err(bad_input!(
                 "the paper's accounting is for exponential periods and perfect carrier sensing",
-                "use --accounting timeline"
+                "use [key:accounting=timeline]"
             ));
         }
         Ok(())
@@ -96,12 +96,15 @@ impl Rules<'_> {
 
     fn validate_throughout(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
         if self.accounting == Accounting::Paper {
-            return Err(bad_input!("the paper has no formula for listening throughout", "use --accounting timeline"));
+            return Err(bad_input!(
+                "the paper has no formula for listening throughout",
+                "use [key:accounting=timeline]"
+            ));
         }
         if scenario.sensing_power.is_none() {
             return Err(bad_input!(
                 "an SU that listens throughout sends only at the sensing power, and that is off",
-                "pass --sensing-power, as high as --max-power"
+                "pass [key:sensing-power], as high as [key:max-power]"
             ));
         }
         // The CUSUM is the sequential form of `arrival`, and adds up energy.
@@ -110,13 +113,13 @@ impl Rules<'_> {
         if let Some(name) = settings::own_name(settings).or((!is_like_cusum).then(|| statistic.word().to_owned())) {
             return Err(bad_input!(
                 "`{name}` decides once for a whole window, and an SU that listens throughout runs a CUSUM",
-                "leave out --detector; --condition still applies"
+                "leave out [key:detector]; [key:condition] still applies"
             ));
         }
         if settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated) {
             return Err(bad_input!(
                 "the CUSUM's threshold is always calibrated, and it follows the floor by itself",
-                "leave out --threshold"
+                "leave out [key:threshold]"
             ));
         }
         Ok(())

@@ -308,7 +308,7 @@ impl<'a> Simulation<'a> {
     fn throughput_at(&self, confidence: f64) -> Result<Estimate> {
         let Some(sampling) = self.throughput.estimate(confidence) else {
             self.settings.stop.check()?;
-            return Err(bad_input!("the run is too short for even two cycles", "raise --duration"));
+            return Err(bad_input!("the run is too short for even two cycles", "raise [key:duration]"));
         };
         let value = self.throughput.ratio();
         let errors = [sampling, from_threshold(value, self.bit_shifts, self.counts.simulated_s.0)];

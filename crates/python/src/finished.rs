@@ -7,9 +7,10 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
-/// In the words of the command.
+/// As the command prints it, but with keywords in place of flags.
 fn message(error: &Error) -> String {
-    format!("{}\nhelp: {}", error.cause(), error.cure())
+    let [cause, cure] = error.with_keywords();
+    format!("{cause}\nhelp: {cure}")
 }
 
 pub fn exception(error: Error) -> PyErr {

@@ -86,6 +86,6 @@ impl std::fmt::Display for Fault {
 pub(crate) fn crash_error(reason: &str) -> fdsense_support::Error {
     fdsense_support::Error::failed(
         format!("the radio's driver crashed: {reason}"),
-        "check the radio's cable, power and network; `fdsense radio probe --report FILE.html` makes a page for a bug report",
+        "check the radio's cable, power and network; `fdsense radio probe [key:report=FILE].html` makes a page for a bug report",
     )
 }

@@ -125,7 +125,7 @@ pub fn named(name: &str) -> Result<&'static Profile> {
     let found = all().iter().find(|profile| is_called(&profile.name) || profile.aliases.iter().any(is_called));
     found.ok_or_else(|| {
         let names = all().iter().map(|profile| profile.name.as_str()).collect::<Vec<_>>().join(", ");
-        bad_input!("there is no profile `{name}`", "use one of {names}, or leave --profile out")
+        bad_input!("there is no profile `{name}`", "use one of {names}, or leave [key:profile] out")
     })
 }
 

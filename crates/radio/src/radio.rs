@@ -81,7 +81,7 @@ impl Radio {
         if !self.has_timestamps() {
             return Err(bad_input!(
                 "this driver gives no timestamps, so what it sends cannot be timed",
-                "leave out --transmit, and the leakage is injected"
+                "leave out [key:transmit], and the leakage is injected"
             ));
         }
         let transmitting = Transmitting::start(driver, Arc::clone(&self.clock), self.description.habits.tx_full_scale)?;
@@ -105,7 +105,7 @@ impl Radio {
         }
         if waiting_since.elapsed() > PATIENCE {
             let cause = format!("the radio gave no usable samples for {PATIENCE:?} ({})", self.events());
-            return Err(Error::failed(cause, "check its cables, lower --sample-rate, and close other programs"));
+            return Err(Error::failed(cause, "check its cables, lower [key:sample-rate], and close other programs"));
         }
         Ok(())
     }

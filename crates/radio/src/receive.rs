@@ -105,7 +105,7 @@ impl Receiving {
                 fault if restarts == MOST_RESTARTS => {
                     return Err(Error::failed(
                         format!("the radio went silent ({fault}), and {MOST_RESTARTS} restarts did not bring it back"),
-                        "check its cable and power, and try a lower --sample-rate",
+                        "check its cable and power, and try a lower [key:sample-rate]",
                     ));
                 }
                 _ => restarts += 1,
@@ -207,7 +207,7 @@ impl Receiving {
         if self.jumps_in_a_row > MOST_JUMPS_IN_A_ROW {
             return Err(Error::failed(
                 "no read follows on from the one before: the radio's timestamps do not match its sample rate",
-                "choose a --sample-rate that it supports and this host can keep up with",
+                "choose a [key:sample-rate] that it supports and this host can keep up with",
             ));
         }
         Ok(())

@@ -104,7 +104,7 @@ fn require_enough(windows: usize, fewest: usize) -> Result<()> {
     if windows < fewest {
         return Err(bad_input!(
             "this detector's threshold is set on {fewest} idle windows or more, and the capture's start gives {windows}",
-            "use a shorter --sensing-time, or the energy detector"
+            "use a shorter [key:sensing-time], or the energy detector"
         ));
     }
     Ok(())

@@ -133,7 +133,7 @@ impl Run {
     fn open(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, settings: &Settings) -> Result<Self> {
         let scenario = keys.over(Scenario::default().with(|usual| usual.cancel = Cancel::Nonlinear))?;
         if scenario.cancel == Cancel::Off {
-            return Err(bad_input!("there is nothing to do with --cancel off", "write linear or nonlinear"));
+            return Err(bad_input!("there is nothing to do with [key:cancel=off]", "write linear or nonlinear"));
         }
         let mut options = capture.options(&settings.stop);
         if keys.has_flag("sample-rate") {
@@ -146,7 +146,10 @@ impl Run {
         let truth =
             Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
         if description.sample_rate.is_none() && how.score.iter().flatten().any(Span::is_in_time) {
-            return Err(bad_input!("a range in time needs the sample rate", "pass --sample-rate, or count samples"));
+            return Err(bad_input!(
+                "a range in time needs the sample rate",
+                "pass [key:sample-rate], or count samples"
+            ));
         }
         let scored = Capture { idle: how.score.clone(), ..capture.clone() };
         let has_truth = truth.is_some() && how.score.is_none();
@@ -204,7 +207,7 @@ impl Run {
         if description.sample_rate.is_none() && writer.stores_the_rate() {
             return Err(bad_input!(
                 "that kind of file needs the sample rate",
-                "pass --sample-rate, or name a .cf32 file"
+                "pass [key:sample-rate], or name a .cf32 file"
             ));
         }
         Ok(Some(writer))
@@ -248,7 +251,7 @@ impl Run {
     ) -> Result<Cancellation> {
         let Some(powers) = self.score.powers(self.cancelling.is_seldom_settled()) else {
             settings.stop.check()?;
-            let cure = if how.score.is_some() { "check --score" } else { "give samples of an SU that sends" };
+            let cure = if how.score.is_some() { "check [key:score]" } else { "give samples of an SU that sends" };
             let samples = self.counts.samples;
             return Err(bad_input!("none of the {samples} samples can be scored", "{cure}"));
         };

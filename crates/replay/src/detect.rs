@@ -90,7 +90,10 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     let scenario = scenario_of(&opened, settings)?;
     let Opened { mut stream, mut description, .. } = opened;
     if let Some(Probability(target)) = how.target_pf.filter(|target| !(1e-15..1.0).contains(&target.0)) {
-        return Err(bad_input!("a target P_f of {target} is out of range", "pass --target-pf from 1e-15 to below 1"));
+        return Err(bad_input!(
+            "a target P_f of {target} is out of range",
+            "pass [key:target-pf] from 1e-15 to below 1"
+        ));
     }
 
     let chosen_floor = if how.floor == Floor::Own { &settings.floor } else { &how.floor };
@@ -159,10 +162,13 @@ fn refuse_what_cannot_be_done(
     settings: &Settings,
 ) -> Result<()> {
     if settings.leakage == Some(Origin::Injected) || capture.primary == Some(Origin::Injected) {
-        return Err(bad_input!("--detect-only injects nothing", "leave out --leakage injected and --primary injected"));
+        return Err(bad_input!(
+            "[key:detect-only] injects nothing",
+            "leave out [key:leakage=injected] and [key:primary=injected]"
+        ));
     }
     if capture.stretch.is_some() {
-        return Err(bad_input!("--detect-only decides every window", "leave out --stretch"));
+        return Err(bad_input!("[key:detect-only] decides every window", "leave out [key:stretch]"));
     }
     if let Some(name) = settings::other_detector(&opened.scenario, settings)
         && settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated)
@@ -177,8 +183,8 @@ fn refuse_what_cannot_be_done(
 
 fn no_idle_windows(detector: &str) -> Error {
     bad_input!(
-        "the threshold of `{detector}` is set on idle windows, and no part of the capture's start is at --noise-floor",
-        "pass a capture of the noise alone with --noise-from, or say where it is idle with --idle"
+        "the threshold of `{detector}` is set on idle windows, and no part of the capture's start is at [key:noise-floor]",
+        "pass a capture of the noise alone with [key:noise-from], or say where it is idle with [key:idle]"
     )
 }
 
@@ -247,7 +253,10 @@ fn decide_all(
     decider.end_detection(log)?;
     if decider.windows == 0 {
         settings.stop.check()?;
-        return Err(bad_input!("the capture is shorter than one window of {length} samples", "lower --sensing-time"));
+        return Err(bad_input!(
+            "the capture is shorter than one window of {length} samples",
+            "lower [key:sensing-time]"
+        ));
     }
 
     let mut pictures = Pictures::default();

@@ -75,7 +75,7 @@ impl Log {
             }
             _ => {
                 return Err(bad_input!(
-                    "--detections needs a .csv or .sigmf-meta name",
+                    "[key:detections] needs a .csv or .sigmf-meta name",
                     "use one of those, or - for CSV on standard output"
                 ));
             }

@@ -98,8 +98,8 @@ impl Opened {
             let labels = labels_in(&self.description);
             return Err(bad_input!(
                 "nothing says when the recorded PU is on",
-                "pass --busy RANGES, or --label with the annotations that mark it (the capture has {labels}), \
-                 or --primary injected"
+                "pass [key:busy=RANGES], or [key:label] with the annotations that mark it (the capture has {labels}), \
+                 or [key:primary=injected]"
             ));
         }
         Ok(Origins { leakage: settings.leakage.unwrap_or(usual.leakage), primary })

@@ -76,7 +76,7 @@ impl Generate {
     fn validate(&self, scenario: &Scenario) -> Result<()> {
         scenario.validate()?;
         if scenario.independent_share < 1.0 {
-            return Err(bad_input!("`generate` writes independent samples", "pass --independent-share 1"));
+            return Err(bad_input!("`generate` writes independent samples", "pass [key:independent-share=1]"));
         }
         let rate = scenario.sample_rate.0;
         let duration = self.duration;
@@ -89,22 +89,22 @@ impl Generate {
         if (scenario.mean_idle.0 + scenario.mean_active.0) * rate < 2.0 {
             return Err(bad_input!(
                 "the PU would change faster than the samples",
-                "raise --mean-idle and --mean-active"
+                "raise [key:mean-idle] and [key:mean-active]"
             ));
         }
         if scenario.cancel != Cancel::Off {
             return Err(bad_input!(
                 "`generate` writes samples as they are received",
-                "pass --reference FILE here, and --cancel to `replay`"
+                "pass [key:reference=FILE] here, and [key:cancel] to `replay`"
             ));
         }
         if let Some(Hertz(frequency)) = self.center_frequency.filter(|frequency| !frequency.0.is_finite()) {
-            return Err(bad_input!("a frequency of {frequency} Hz is out of range", "pass a finite --frequency"));
+            return Err(bad_input!("a frequency of {frequency} Hz is out of range", "pass a finite [key:frequency]"));
         }
         let clashes =
             |path: &PathBuf| sigmf::pair_paths(path) == sigmf::pair_paths(&self.path) || path.as_os_str() == "-";
         if self.reference.as_ref().is_some_and(clashes) {
-            return Err(bad_input!("--reference needs a file of its own", "give it another name"));
+            return Err(bad_input!("[key:reference] needs a file of its own", "give it another name"));
         }
         Ok(())
     }

@@ -64,7 +64,7 @@ impl Labelling<'_> {
         if let Some(both) = busy.iter().find(is_also_idle) {
             return Err(bad_input!(
                 "samples in {both:?} are marked both busy and idle",
-                "make the ranges disjoint, or pass --idle all"
+                "make the ranges disjoint, or pass [key:idle=all]"
             ));
         }
         Ok(())

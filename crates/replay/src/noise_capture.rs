@@ -55,7 +55,7 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
         let (name, Decibels(ours), Decibels(theirs)) = (path.display(), ours, theirs);
         return Err(bad_input!(
             "{name} has its full scale at {theirs:.2} dBm, and the capture at {ours:.2} dBm",
-            "record the floor with the same settings, or pass --noise-floor in dBm as `fdsense inspect` gives it"
+            "record the floor with the same settings, or pass [key:noise-floor] in dBm as `fdsense inspect` gives it"
         ));
     }
     Ok(opened)

@@ -124,7 +124,10 @@ fn open_at_known_rate(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Resu
         None if keys.has("sample-rate") => front_end.rate = chosen,
         None => {
             let name = capture.path.display();
-            return Err(bad_input!("the sample rate of {name} is not known", "pass it, as in --sample-rate 2.4MHz"));
+            return Err(bad_input!(
+                "the sample rate of {name} is not known",
+                "pass it, as in [key:sample-rate=2.4MHz]"
+            ));
         }
     }
     Ok(front_end)

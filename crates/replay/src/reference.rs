@@ -48,7 +48,10 @@ pub(crate) fn cancelling_for(
     }
     let is_same_file = description.files.last().is_some_and(|file| of_reference.files.last() == Some(file));
     if is_same_file && description.variable.is_some() && description.variable == of_reference.variable {
-        return Err(bad_input!("the reference is the capture itself", "name what was sent, as in --reference FILE:tx"));
+        return Err(bad_input!(
+            "the reference is the capture itself",
+            "name what was sent, as in [key:reference=FILE:tx]"
+        ));
     }
     description.files.extend_from_slice(&of_reference.files);
     let surplus = reference.reader.length_hint().zip(length).map_or(0, |(theirs, ours)| theirs.saturating_sub(ours));
@@ -71,7 +74,7 @@ impl Reference {
             (Some(path), _) if path == &capture.path => {
                 return Err(bad_input!(
                     "the reference is the capture itself",
-                    "pass what was sent as --reference; another variable of the same file is FILE:NAME"
+                    "pass what was sent as [key:reference]; another variable of the same file is FILE:NAME"
                 ));
             }
             (Some(path), _) => {

@@ -57,7 +57,7 @@ pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)
 pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Decibels> {
     let is_pipe = capture.path.as_os_str() == "-" || capture.path.exists() && !capture.path.is_file();
     if is_pipe {
-        let unknown = || bad_input!("a PU in dBm needs the floor before a pipe is read", "pass --noise-floor");
+        let unknown = || bad_input!("a PU in dBm needs the floor before a pipe is read", "pass [key:noise-floor]");
         return given_noise_dbm(settings, keys.calibrated_full_scale)?.ok_or_else(unknown);
     }
     let mut opened = Opened::new(capture, &keys.without_primary_in_dbm(), OwnLabels::Take, &settings.stop)?;
@@ -65,8 +65,12 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
     let full_scale = require_full_scale(&settings)?;
     let experiment = opened.experiment(capture, &settings)?;
     let levels = Pipeline::new(&experiment, &mut opened.stream, &settings)?.expectation.levels;
-    let hidden =
-        || bad_input!("a PU in dBm needs the floor, which real leakage hides", "pass --noise-floor or --noise-from");
+    let hidden = || {
+        bad_input!(
+            "a PU in dBm needs the floor, which real leakage hides",
+            "pass [key:noise-floor] or [key:noise-from]"
+        )
+    };
     Ok(full_scale.to_dbm(levels.noise.filter(|_| !levels.is_floor_unknown()).ok_or_else(hidden)?.value))
 }
 

@@ -137,7 +137,7 @@ fn tracking_error(samples: f64, threshold_over_floor: f64) -> Result<TrackingErr
     if false_alarm > 1.25 * HIGHEST_TRACKED_FALSE_ALARM {
         return Err(bad_input!(
             "a threshold that calls so many idle windows busy would track too low a floor",
-            "pass --target-pf {HIGHEST_TRACKED_FALSE_ALARM} or less"
+            "pass [key:target-pf={HIGHEST_TRACKED_FALSE_ALARM}] or less"
         ));
     }
     let mean_below = (1.0 - gamma_tail(samples + 1.0, samples * threshold_over_floor)) / (1.0 - false_alarm);

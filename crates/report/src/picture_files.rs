@@ -29,7 +29,7 @@ impl PictureFiles {
         let is_of_kind = |path: &Path, kind: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
         if let Some(path) = self.report.as_ref().filter(|path| NOT_HTML.iter().any(|kind| is_of_kind(path, kind))) {
             let cause = format!("a report is HTML, which {} would hide", path.display());
-            return Err(Error::bad_input(cause, "name it FILE.html; --plots writes SVG, PNG and CSV"));
+            return Err(Error::bad_input(cause, "name it FILE.html; [key:plots] writes SVG, PNG and CSV"));
         }
         if let Some(folder) = &self.plots {
             output::create_folder(folder)?;

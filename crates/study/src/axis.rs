@@ -98,7 +98,7 @@ pub(crate) fn count_points(axes: &[Axis]) -> Result<u64> {
         axes.iter().enumerate().find(|(at, axis)| axes[..*at].iter().any(|other| other.key == axis.key))
     {
         let key = &twice.key;
-        return Err(bad_input!("{key} is swept twice", "give each key one --over"));
+        return Err(bad_input!("{key} is swept twice", "give each key one [key:over]"));
     }
     if let Some(Axis { key, .. }) = axes.iter().find(|axis| axis.values.is_empty()) {
         return Err(bad_input!("{key} has no values to sweep", "give it one or more"));

@@ -57,7 +57,7 @@ pub fn compare(
 ) -> Result<Simulations> {
     let Terms { max_false_alarm, max_overlap, reaction_time, .. } = terms;
     if max_overlap.is_some() && rules.accounting == Accounting::Paper {
-        return Err(bad_input!("a limit on the overlap is for a timeline", "use --accounting timeline"));
+        return Err(bad_input!("a limit on the overlap is for a timeline", "use [key:accounting=timeline]"));
     }
     let freedom = Freedom { max_false_alarm, data_time: terms.frees_data_time, ..Freedom::default() };
     let unlimited = optimizer_for(asked, &levels, freedom, settings)?;

@@ -74,7 +74,7 @@ pub fn compare_detectors(testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, setti
     if settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated) {
         return Err(bad_input!(
             "that threshold rests on the law of energy, and detectors are compared at calibrated ones",
-            "leave out --threshold"
+            "leave out [key:threshold]"
         ));
     }
     let mut outcome = testbed.measure(keys, &settings::comparing(settings))?;

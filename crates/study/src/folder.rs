@@ -100,11 +100,11 @@ impl Manifest {
         let ours = keys::from_text_json(&self.scenario)?;
         let theirs = keys::from_text_json(&other.scenario)?;
         let in_scenario =
-            keys::KEYS.iter().find(|key| key.text(&ours) != key.text(&theirs)).map(|key| format!("--{}", key.name));
+            keys::KEYS.iter().find(|key| key.text(&ours) != key.text(&theirs)).map(|key| format!("[key:{}]", key.name));
         let names =
             [&self.method, &other.method].into_iter().filter_map(Value::as_object).flat_map(|method| method.keys());
         let in_method = names.into_iter().find(|name| self.method[name] != other.method[name]).cloned();
-        Ok((self.axes != other.axes).then(|| "--over".to_owned()).or(in_scenario).or(in_method))
+        Ok((self.axes != other.axes).then(|| "[key:over]".to_owned()).or(in_scenario).or(in_method))
     }
 }
 
@@ -125,7 +125,10 @@ impl Folder {
         let is_new = !path.join(MANIFEST).exists();
         let has_content = |file: &&&str| path.join(file).metadata().is_ok_and(|about| about.len() > 0);
         if let Some(file) = [RESULTS, JOURNAL, "report.html"].iter().find(has_content).filter(|_| is_new) {
-            return Err(bad_input!("{name} already holds a {file} that no sweep here made", "choose another --out"));
+            return Err(bad_input!(
+                "{name} already holds a {file} that no sweep here made",
+                "choose another [key:out]"
+            ));
         }
         let fail = |e| Error::writing(&journal_path, &e);
         let mut journal =
@@ -134,7 +137,7 @@ impl Folder {
         if matches!(journal.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
             return Err(bad_input!(
                 "another sweep is running in {name}",
-                "wait for it, or give each shard its own --out"
+                "wait for it, or give each shard its own [key:out]"
             ));
         }
         if is_new {
@@ -146,11 +149,11 @@ impl Folder {
         }
         let stored = Manifest::read(path)?;
         if let Some(setting) =
-            stored.difference(&manifest)?.or((stored.shard != manifest.shard).then(|| "--shard".to_owned()))
+            stored.difference(&manifest)?.or((stored.shard != manifest.shard).then(|| "[key:shard]".to_owned()))
         {
             return Err(bad_input!(
                 "{name} holds a sweep with other settings: they differ in {setting}",
-                "resume with the same settings, or choose another --out"
+                "resume with the same settings, or choose another [key:out]"
             ));
         }
         let (done, sound_length) = read_journal(&journal, &journal_path)?;
@@ -265,7 +268,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Swept> {
         let of = whole.shard.of;
         return Err(bad_input!(
             "shard {share}/{of} is missing",
-            "name its folder too, or run it with --shard {share}/{of}"
+            "name its folder too, or run it with [key:shard={share}/{of}]"
         ));
     }
     let mut folder = Folder::open(out, Manifest { shard: Shard::WHOLE, ..whole })?;

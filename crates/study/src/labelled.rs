@@ -70,7 +70,7 @@ pub fn labelled_windows(
             if onsets.is_empty() && left == 2 * settings.trials {
                 return Err(bad_input!(
                     "the samples give no window of {length}",
-                    "use more, or a shorter --sensing-time"
+                    "use more, or a shorter [key:sensing-time]"
                 ));
             }
             left = if onsets.len() < wanted { 0 } else { left - wanted as u64 };

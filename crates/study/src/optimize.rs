@@ -83,7 +83,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         settings::require_energy_detector(
             asked,
             settings,
-            "pass --verify to measure it at the best setting for energy",
+            "pass [key:verify] to measure it at the best setting for energy",
         )?;
     }
     let freedom = Freedom {
@@ -92,7 +92,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         access_probability: how.free_access_probability,
     };
     if how.algorithm == Algorithm::Paper && how.max_overlap.is_some() {
-        return Err(bad_input!("the paper's algorithm knows no limit on the overlap", "leave out --algorithm"));
+        return Err(bad_input!("the paper's algorithm knows no limit on the overlap", "leave out [key:algorithm]"));
     }
     let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
     let optimizer = how.max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;

@@ -77,7 +77,7 @@ impl<'a> Search<'a> {
         if settings.trials < fewest_trials {
             return Err(bad_input!(
                 "so few trials cannot show a P_f that low",
-                "pass --trials {fewest_trials} or more"
+                "pass [key:trials={fewest_trials}] or more"
             ));
         }
         Ok(Self {
@@ -155,7 +155,7 @@ impl<'a> Search<'a> {
             let time = scenario.sensing_time;
             return Err(bad_input!(
                 "the capture gives only {trials} trials of {time:.3}, and a P_f that low needs {fewest}",
-                "use a longer capture, a shorter --sensing-time or a higher --max-pf"
+                "use a longer capture, a shorter [key:sensing-time] or a higher [key:max-pf]"
             ));
         }
         self.measurements += 1;

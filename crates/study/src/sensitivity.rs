@@ -98,7 +98,7 @@ pub fn sensitivity(
     let mut scenario = with_sensing_time(&chosen, chosen.sensing_time);
     validate(asked, &scenario)?;
     if testbed.is_none() {
-        settings::require_energy_detector(&scenario, settings, "pass --measure")?;
+        settings::require_energy_detector(&scenario, settings, "pass [key:measure]")?;
         settings::require_own_floor(settings)?;
     }
     let searches = 1 + asked.times.len();
@@ -171,14 +171,14 @@ pub fn sensitivity(
 fn validate(asked: &Sensitivity, scenario: &Scenario) -> Result<()> {
     scenario.validate()?;
     if let Some(Decibels(noise)) = asked.noise_dbm.filter(|noise| !noise.0.is_finite()) {
-        return Err(bad_input!("a noise power of {noise} dBm is out of range", "pass a finite --noise-power"));
+        return Err(bad_input!("a noise power of {noise} dBm is out of range", "pass a finite [key:noise-power]"));
     }
     let limit = asked.max_false_alarm.0;
     let target = scenario.target_pd.0;
     if !(1e-12..target).contains(&limit) {
         return Err(bad_input!(
             "a limit of {limit} on P_f is out of range",
-            "pass --max-pf from 1e-12 to below --target-pd ({target})"
+            "pass [key:max-pf] from 1e-12 to below [key:target-pd] ({target})"
         ));
     }
     Ok(())

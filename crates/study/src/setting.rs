@@ -61,6 +61,6 @@ pub(crate) fn best_throughout(optimizer: &Optimizer, reaction_time: Seconds) -> 
 pub(crate) fn nothing_meets_the_limit() -> Error {
     bad_input!(
         "no setting that sends anything keeps the primary overlap within the limit: the PU can come at any moment",
-        "raise --max-overlap or --target-pd"
+        "raise [key:max-overlap] or [key:target-pd]"
     )
 }

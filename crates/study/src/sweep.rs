@@ -52,7 +52,7 @@ pub fn sweep(
     let sweeping = Sweeping { grid, keys, settings };
     let count = sweeping.validate()?;
     if testbed.is_none() {
-        let cure = "leave out --model-only";
+        let cure = "leave out [key:model-only]";
         settings::require_energy_detector(&keys.over(Scenario::default())?, settings, cure)?;
         if let Some(axis) = grid.axes.iter().find(|axis| ["detector", "condition"].contains(&axis.key.as_str())) {
             let key = &axis.key;
@@ -118,7 +118,10 @@ impl Sweeping<'_> {
     fn validate(&self) -> Result<u64> {
         settings::validate(self.settings)?;
         if let Some(precision) = self.grid.precision.filter(|precision| !(1e-6..=0.25).contains(precision)) {
-            return Err(bad_input!("a precision of {precision} is out of range", "pass --precision from 1e-6 to 0.25"));
+            return Err(bad_input!(
+                "a precision of {precision} is out of range",
+                "pass [key:precision] from 1e-6 to 0.25"
+            ));
         }
         let shard = self.grid.shard;
         if !shard.is_valid() {

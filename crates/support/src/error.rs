@@ -1,5 +1,6 @@
 //! Errors, as users see them.
 
+use crate::key_names::{as_flags, as_keywords};
 use std::{fmt, io, path::Path};
 
 /// The result of anything in fdsense that can fail.
@@ -19,19 +20,31 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Error {
     kind: ErrorKind,
+    /// Boxed, so that a `Result` stays small on the sample path.
+    text: Box<Text>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Text {
     cause: String,
     cure: String,
+    /// The same two, before their keys were spelt as flags.
+    with_keys: [String; 2],
 }
 
 impl Error {
+    fn new(kind: ErrorKind, cause: String, cure: String) -> Self {
+        Self { kind, text: Box::new(Text { cause: as_flags(&cause), cure: as_flags(&cure), with_keys: [cause, cure] }) }
+    }
+
     /// A setting or a file cannot be used as given.
     pub fn bad_input(cause: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::BadInput, cause: cause.into(), cure: cure.into() }
+        Self::new(ErrorKind::BadInput, cause.into(), cure.into())
     }
 
     /// Something failed while running.
     pub fn failed(cause: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Failed, cause: cause.into(), cure: cure.into() }
+        Self::new(ErrorKind::Failed, cause.into(), cure.into())
     }
 
     /// Whose fault it is.
@@ -41,17 +54,30 @@ impl Error {
 
     /// What went wrong.
     pub fn cause(&self) -> &str {
-        &self.cause
+        &self.text.cause
     }
 
     /// What to do about it.
     pub fn cure(&self) -> &str {
-        &self.cure
+        &self.text.cure
     }
 
     #[doc(hidden)]
     pub fn within(self, place: impl fmt::Display) -> Self {
-        Self { cause: format!("{place}: {}", self.cause), ..self }
+        let [cause, cure] = self.text.with_keys;
+        Self::new(self.kind, format!("{place}: {cause}"), cure)
+    }
+
+    /// The cause and the cure with their keys still marked, to build another error from.
+    #[doc(hidden)]
+    pub fn with_keys(&self) -> &[String; 2] {
+        &self.text.with_keys
+    }
+
+    /// The cause and the cure, with each key as a Python keyword.
+    #[doc(hidden)]
+    pub fn with_keywords(&self) -> [String; 2] {
+        self.with_keys().each_ref().map(|text| as_keywords(text))
     }
 
     #[doc(hidden)]
@@ -86,7 +112,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}; {}", self.cause, self.cure)
+        write!(f, "{}; {}", self.cause(), self.cure())
     }
 }
 

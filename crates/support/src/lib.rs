@@ -3,6 +3,7 @@
 mod doubt;
 mod error;
 mod json;
+mod key_names;
 mod linger;
 pub mod output;
 mod progress;
@@ -20,7 +21,8 @@ pub use spool::Spool;
 pub use stop::{Stop, interrupted};
 pub use warning::Warning;
 
-/// An [`Error`] that the user's input caused: the cause, then the cure, both as format strings.
+/// An [`Error`] that the user's input caused: the cause, then the cure, both as format strings. They name a key as
+/// `[key:trials]` or `[key:trials=20]`, which the command shows as a flag and Python as a keyword.
 #[macro_export]
 macro_rules! bad_input {
     ($cause:literal, $cure:literal $(,)?) => {

@@ -120,7 +120,7 @@ pub fn check_writable(path: &Path, existing: Existing) -> Result<()> {
 pub fn refuse_existing(path: &Path, existing: Existing) -> Result<()> {
     if existing == Existing::Refuse && path.is_file() {
         let name = path.display();
-        return Err(bad_input!("{name} already exists", "choose another name, or pass --force to replace it"));
+        return Err(bad_input!("{name} already exists", "choose another name, or pass [key:force] to replace it"));
     }
     Ok(())
 }

@@ -78,7 +78,7 @@ fn failure(error: io::Error) -> Error {
     let folder = std::env::temp_dir();
     Error::failed(
         format!("cannot keep waiting samples in {}: {error}", folder.display()),
-        "set TMPDIR to a folder with more room, or lower --trials",
+        "set TMPDIR to a folder with more room, or lower [key:trials]",
     )
 }
 

@@ -1,6 +1,7 @@
 //! A doubt, put into words.
 
 use crate::doubt::Doubt;
+use crate::key_names::as_flags;
 use serde::{Deserialize, Serialize};
 
 /// Something that a reader of the result should know.
@@ -20,7 +21,8 @@ pub struct Warning {
 impl Warning {
     /// For a front end to tell of its own faults.
     pub fn new(doubt: Doubt, message: impl Into<String>) -> Self {
-        Self { code: doubt.code().to_owned(), message: message.into(), doubt }
+        // A warning is part of the result, which is the same in every interface, so its keys are always flags.
+        Self { code: doubt.code().to_owned(), message: as_flags(&message.into()), doubt }
     }
 }
 

@@ -59,7 +59,7 @@ fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<Choice<'a>> {
             let format = crate::format::usual_name(variable.number.encoding());
             Err(bad_input!(
                 "`{name}` is {form}, not IQ",
-                "if it holds I and Q in turn, pass --format {format}; if they are two variables, pass --variable I,Q"
+                "if it holds I and Q in turn, pass [key:format={format}]; if they are two variables, pass [key:variable=I,Q]"
             ))
         }
         _ => Err(bad_input!(
@@ -103,7 +103,7 @@ fn named<'a>(contents: &'a Contents, name: &str) -> Result<&'a Variable> {
     contents.variables.iter().find(|variable| plain(&variable.name) == plain(name)).ok_or_else(|| {
         Error::bad_input(
             format!("it has no array `{}`", text::printable(name)),
-            format!("pass --variable with one of: {}", all_names(contents)),
+            format!("pass [key:variable] with one of: {}", all_names(contents)),
         )
     })
 }
@@ -134,7 +134,7 @@ fn likely<'a>(contents: &'a Contents, options: &Options) -> Result<Choice<'a>> {
         let list = listed(choices.iter().map(|choice| format!("{} ({} samples)", choice.name, choice.length)));
         return Err(bad_input!(
             "it has several arrays that could be the samples",
-            "pass --variable, or name it as FILE:VARIABLE, with one of: {list}"
+            "pass [key:variable], or name it as FILE:VARIABLE, with one of: {list}"
         ));
     }
     choices.pop().ok_or_else(|| why_none(contents, options))

@@ -202,7 +202,7 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<D
     let encoding = match (options.format, datatype) {
         (Some(encoding), _) => Known::new(encoding, "--format"),
         (None, Some(datatype)) => Known::new(format::parse(datatype)?, SOURCE),
-        (None, None) => return Err(bad_input!("core:datatype is missing", "add it, or pass --format")),
+        (None, None) => return Err(bad_input!("core:datatype is missing", "add it, or pass [key:format]")),
     };
     let mut description = Description::new(super::CONTAINER, encoding);
     // SDRangel's 24-bit builds put 24-bit values in 32-bit words, and say so only in their extension.

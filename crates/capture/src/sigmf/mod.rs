@@ -57,7 +57,10 @@ pub(crate) fn find_metadata(path: &Path, options: &Options) -> Result<Option<Pat
     let metadata = sibling(&base, META);
     if !metadata.exists() && path.exists() && options.format.is_none() {
         let name = metadata.display();
-        return Err(bad_input!("{name} is missing", "put it beside the data file, or pass --format and --sample-rate"));
+        return Err(bad_input!(
+            "{name} is missing",
+            "put it beside the data file, or pass [key:format] and [key:sample-rate]"
+        ));
     }
     Ok(Some(metadata).filter(|metadata| metadata.exists()))
 }
@@ -105,7 +108,7 @@ pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Re
     let (name, member) = recordings
         .iter()
         .find(is_wanted)
-        .ok_or_else(|| bad_input!("the archive has no such recording", "pass --recording with one of: {names}"))?;
+        .ok_or_else(|| bad_input!("the archive has no such recording", "pass [key:recording] with one of: {names}"))?;
     let path = Path::new(&member.name);
     let mut metadata = Metadata::parse(&text::read_from(archive.read(member)?, path, METADATA_LIMIT)?, options)?;
     if recordings.len() > 1 && options.recording.is_none() {
@@ -130,7 +133,7 @@ fn read_data(metadata: Metadata, open: impl Fn() -> Result<Input>, options: &Opt
     if options.verify_sha512 {
         let stated = metadata.description.global.get("core:sha512").and_then(|value| value.as_str());
         let stated =
-            stated.ok_or_else(|| bad_input!("the recording has no core:sha512", "leave out --verify-sha512"))?;
+            stated.ok_or_else(|| bad_input!("the recording has no core:sha512", "leave out [key:verify-sha512]"))?;
         let mut hash = Sha512::new();
         open()?.stopped_by(&options.stop).drain(|bytes| {
             hash.update(bytes);

@@ -32,7 +32,7 @@ struct Segment {
 impl Notes {
     pub fn new(encoding: Encoding, sample_rate: Hertz, center_frequency: Option<Hertz>) -> Result<Self> {
         if !Self::can_describe(encoding) {
-            return Err(bad_input!("SigMF has no name for that sample format", "use --format cs16, cs32 or cf32"));
+            return Err(bad_input!("SigMF has no name for that sample format", "use [key:format=cs16], cs32 or cf32"));
         }
         let global = json!({
             "core:datatype": format::name(encoding),

@@ -158,7 +158,7 @@ impl Table {
             Some(&[i, q]) if [i, q].iter().all(|&column| self.form.has_number(column) && !self.is_complex(column)) => {
                 Ok(Columns::Rails([i, q]))
             }
-            _ => Err(unclear("--variable names neither a complex column nor two real ones", names)),
+            _ => Err(unclear("[key:variable] names neither a complex column nor two real ones", names)),
         }
     }
 
@@ -186,5 +186,5 @@ fn unclear(cause: &str, names: &[String]) -> Error {
     let listed =
         Vec::from_iter(names.iter().enumerate().map(|(index, name)| format!("{} {name}", index + 1).trim().to_owned()));
     let listed = listed.join(", ");
-    bad_input!("{cause}", "pass --variable with a complex column, or with I and Q as in 1,2; it has: {listed}")
+    bad_input!("{cause}", "pass [key:variable] with a complex column, or with I and Q as in 1,2; it has: {listed}")
 }

@@ -4,7 +4,7 @@ use crate::flags::{FileFlags, FloorFlags, FrequencyFlag, PictureFlags};
 use crate::session::{Output, Session, watch};
 use clap::Args;
 use fdsense_engine::captures::{self, CancelOptions, Span};
-use fdsense_engine::{Choices, Error, Result};
+use fdsense_engine::{Choices, Result};
 use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 
@@ -50,8 +50,8 @@ impl Cancel {
         let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
         capture.reference = self.reference;
         let mut how = CancelOptions::default();
-        let of_flag = |error: Error| Error::bad_input(format!("--score: {}", error.cause()), error.cure());
-        how.score = self.score.as_deref().map(Span::parse_list).transpose().map_err(of_flag)?;
+        how.score =
+            self.score.as_deref().map(Span::parse_list).transpose().map_err(|error| error.within("[key:score]"))?;
         how.residual = self.out;
         let mut settings = session.settings();
         self.floor.apply(&mut settings, session);

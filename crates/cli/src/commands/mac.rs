@@ -123,27 +123,30 @@ impl Mac {
         if self.check.is_asked() && self.accounting != AccountingFlag::Paper {
             return Err(Error::bad_input(
                 "the formula does not describe a timeline, so there is nothing to check",
-                if self.listen == ListenFlag::First { "add --accounting paper" } else { "leave out --check" },
+                if self.listen == ListenFlag::First { "add [key:accounting=paper]" } else { "leave out [key:check]" },
             ));
         }
         let listens_throughout = self.listen == ListenFlag::Throughout || self.max_overlap.is_some();
         if self.false_alarm_interval.or(self.reaction_time).is_some() && !listens_throughout {
             return Err(Error::bad_input(
-                "--false-alarm-interval and --reaction-time are for an SU that listens while it sends",
-                "add --listen throughout",
+                "[key:false-alarm-interval] and [key:reaction-time] are for an SU that listens while it sends",
+                "add [key:listen=throughout]",
             ));
         }
         if self.false_alarm_interval.is_some() && self.compare {
             return Err(Error::bad_input(
-                "--compare finds the best time between false alarms",
-                "leave out --false-alarm-interval",
+                "[key:compare] finds the best time between false alarms",
+                "leave out [key:false-alarm-interval]",
             ));
         }
         if self.pareto_shape.is_some() && !matches!(self.pu_periods, PeriodsFlag::Pareto) {
-            return Err(Error::bad_input("only Pareto periods have a shape", "add --pu-periods pareto"));
+            return Err(Error::bad_input("only Pareto periods have a shape", "add [key:pu-periods=pareto]"));
         }
         if self.trace.is_some() && self.trace == self.pictures.report {
-            return Err(Error::bad_input("--trace and --report name the same file", "give each a name of its own"));
+            return Err(Error::bad_input(
+                "[key:trace] and [key:report] name the same file",
+                "give each a name of its own",
+            ));
         }
         Ok(())
     }

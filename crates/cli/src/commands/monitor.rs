@@ -41,7 +41,7 @@ impl Monitor {
         if !io::stdout().is_terminal() {
             return Err(Error::bad_input(
                 "`monitor` needs a terminal",
-                "in a script, use `run`, `replay` or `radio measure` with --json",
+                "in a script, use `run`, `replay` or `radio measure` with [key:json]",
             ));
         }
         self.threshold.apply(&mut settings);

@@ -84,13 +84,13 @@ impl CaptureFlags {
         session: &Session,
     ) -> Result<Capture> {
         let mut capture = self.file.capture(path, frequency, session);
-        capture.stretch = match spans(self.stretch.as_deref(), "--stretch")?.as_deref() {
+        capture.stretch = match spans(self.stretch.as_deref(), "stretch")?.as_deref() {
             None => None,
             Some([stretch]) => Some(*stretch),
-            Some(_) => return Err(Error::bad_input("--stretch is one range", "write it as in 50%.. or 0..2s")),
+            Some(_) => return Err(Error::bad_input("[key:stretch] is one range", "write it as in 50%.. or 0..2s")),
         };
-        capture.idle = spans(self.idle.as_deref(), "--idle")?;
-        capture.busy = spans(self.busy.as_deref(), "--busy")?.unwrap_or_default();
+        capture.idle = spans(self.idle.as_deref(), "idle")?;
+        capture.busy = spans(self.busy.as_deref(), "busy")?.unwrap_or_default();
         capture.label.clone_from(&self.label);
         capture.channel = self.channel;
         capture.reference.clone_from(&self.reference);
@@ -99,7 +99,6 @@ impl CaptureFlags {
     }
 }
 
-fn spans(text: Option<&str>, flag: &str) -> Result<Option<Vec<Span>>> {
-    let of_flag = |error: Error| Error::bad_input(format!("{flag}: {}", error.cause()), error.cure());
-    text.map(Span::parse_list).transpose().map_err(of_flag)
+fn spans(text: Option<&str>, key: &str) -> Result<Option<Vec<Span>>> {
+    text.map(Span::parse_list).transpose().map_err(|error| error.within(format!("[key:{key}]")))
 }

@@ -119,7 +119,7 @@ impl BenchFlags {
         if route.is_some() && primary == Some(Origin::Injected) {
             return Err(Error::bad_input(
                 "an injected PU is not sent",
-                "leave out --primary-via and --primary-device, or --primary",
+                "leave out [key:primary-via] and [key:primary-device], or [key:primary]",
             ));
         }
         let mut bench = self.radio.bench();

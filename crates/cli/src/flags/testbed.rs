@@ -38,7 +38,7 @@ impl TestbedFlags {
             }
             None if radio.names_a_radio() => Ok(Testbed::Radio(self.bench.bench(primary)?)),
             None if radio.transmit => {
-                Err(Error::bad_input("--transmit needs a radio", "name it with --device or --profile"))
+                Err(Error::bad_input("[key:transmit] needs a radio", "name it with [key:device] or [key:profile]"))
             }
             None => Ok(Testbed::Emulator),
         }

@@ -98,3 +98,22 @@ fn no_two_files_import_each_other() {
     }
     assert!(arrows_seen > 300 && pairs.is_empty(), "{arrows_seen} arrows; {pairs:#?}");
 }
+
+#[test]
+fn errors_name_keys_and_not_flags() {
+    let mut modules = BTreeMap::new();
+    for folder in crates() {
+        read_modules(&folder.join("src"), &vec![name_of(&folder)], &mut modules);
+    }
+    let mut errors_seen = 0;
+    for (module, text) in &modules {
+        for call in text.split("bad_input!(").skip(1) {
+            // The cause and the cure are its first two strings. Whole command lines stand in backticks.
+            let strings = call.split('"').skip(1).step_by(2).take(2);
+            let prose = Vec::from_iter(strings.flat_map(|string| string.split('`').step_by(2))).concat();
+            assert!(!prose.contains("--"), "{module:?}: write [key:NAME] for the flag in: {prose}");
+            errors_seen += 1;
+        }
+    }
+    assert!(errors_seen > 200, "{errors_seen}");
+}

@@ -25,7 +25,7 @@ impl HarmLimit {
         if !(0.0..=1.0).contains(&overlap) {
             return Err(bad_input!(
                 "a limit of {overlap} on the primary overlap is out of range",
-                "pass --max-overlap as a share from 0 to 1, such as 0.03 for 3%"
+                "pass [key:max-overlap] as a share from 0 to 1, such as 0.03 for 3%"
             ));
         }
         let slowest = with_access(scenario, SLOWEST_ACCESS);

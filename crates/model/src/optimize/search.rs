@@ -108,7 +108,7 @@ impl Optimizer {
         if !(1e-15..=1.0).contains(&limit) {
             return Err(bad_input!(
                 "a limit of {limit} on P_f is out of range",
-                "pass --max-pf from 1e-15 to 1; 1 means no limit"
+                "pass [key:max-pf] from 1e-15 to 1; 1 means no limit"
             ));
         }
         let longest = if freedom.data_time { scenario.evacuation_time } else { scenario.data_time };
@@ -127,7 +127,7 @@ impl Optimizer {
         if lowest > limit {
             return Err(bad_input!(
                 "no setting keeps P_f to {limit}: the lowest within reach is {lowest:.4e}, sensing in silence for all of {longest}",
-                "raise --max-pf or --data-time, or lower --target-pd"
+                "raise [key:max-pf] or [key:data-time], or lower [key:target-pd]"
             ));
         }
         Ok(optimizer)

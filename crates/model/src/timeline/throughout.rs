@@ -45,13 +45,13 @@ impl Throughout {
         if !(1e-4..=LONGEST_INTERVAL.0).contains(&interval.0) {
             return Err(bad_input!(
                 "a time of {interval} between false alarms is out of range",
-                "pass --false-alarm-interval from 100us to 1e6s"
+                "pass [key:false-alarm-interval] from 100us to 1e6s"
             ));
         }
         if !(0.0..=1e3).contains(&reaction.0) {
             return Err(bad_input!(
                 "a reaction time of {reaction} is out of range",
-                "pass --reaction-time from 0s to 1000s"
+                "pass [key:reaction-time] from 0s to 1000s"
             ));
         }
         Ok(())

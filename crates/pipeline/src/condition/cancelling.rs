@@ -82,7 +82,7 @@ pub struct Cancelled {
 
 impl Cancelling {
     pub fn missing_reference() -> Error {
-        bad_input!("cancelling real leakage needs the signal that was sent", "pass it as --reference FILE")
+        bad_input!("cancelling real leakage needs the signal that was sent", "pass it as [key:reference=FILE]")
     }
 
     /// `None` if the scenario has no canceller.
@@ -161,7 +161,7 @@ impl Cancelling {
         self.health.merge(&came);
         let count = self.read_sent(received.len())?;
         self.unmatched = self.unmatched.checked_sub(received.len()).ok_or_else(|| {
-            bad_input!("the sent signal ends before the received one", "give a --reference with as many samples")
+            bad_input!("the sent signal ends before the received one", "give a [key:reference] with as many samples")
         })?;
         self.clock = self.clock.saturating_add(received.len() as i64);
 

@@ -20,7 +20,7 @@ impl Band {
         if !outside.contains(&true) {
             return Err(bad_input!(
                 "`band` compares the PU's part of the band with the rest, and the PU leaves no rest",
-                "say which part it fills, with --pu-bandwidth and --pu-offset"
+                "say which part it fills, with [key:pu-bandwidth] and [key:pu-offset]"
             ));
         }
         let windows_left = lessons::for_a_spectrum(window);

@@ -48,7 +48,7 @@ fn build(
     if window < fewest {
         return Err(bad_input!(
             "`{choice}` needs windows of {fewest} samples or more, and these have {window}",
-            "raise --sensing-time"
+            "raise [key:sensing-time]"
         ));
     }
     let detector = match (own, statistic) {

@@ -34,7 +34,7 @@ impl PrimarySpectrum {
         if spectrum.powers().iter().all(|&power| power == 0.0) {
             return Err(bad_input!(
                 "none of the {bins} bins of a window's spectrum lies both in the PU's band and in the receiver's",
-                "check --pu-offset and --pu-bandwidth, or use a longer --sensing-time"
+                "check [key:pu-offset] and [key:pu-bandwidth], or use a longer [key:sensing-time]"
             ));
         }
         Ok(spectrum)

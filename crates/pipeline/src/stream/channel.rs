@@ -34,7 +34,7 @@ impl Channel {
             let bandwidth = self.bandwidth;
             return Err(bad_input!(
                 "a channel of {bandwidth} is out of range for this capture",
-                "give a width from {narrowest:.3} to {widest:.3}, or leave out --channel for the whole band"
+                "give a width from {narrowest:.3} to {widest:.3}, or leave out [key:channel] for the whole band"
             ));
         }
         if offset.abs() + width / 2.0 > 0.5 + 1e-9 {

@@ -100,7 +100,7 @@ impl FilterQueue {
             (Some(Queued::Done(filtered)), _) => Ok(Some(filtered)),
             (Some(Queued::WithHelper), Some(Helper { done, .. })) => {
                 linger_while(|| done.is_empty());
-                let has_failed = |_| Error::failed("the channel's second thread failed", "pass --threads 1");
+                let has_failed = |_| Error::failed("the channel's second thread failed", "pass [key:threads=1]");
                 let (frame, filtered) = done.recv().map_err(has_failed)?;
                 self.spare_buffers.push(frame.samples);
                 Ok(Some(filtered))

@@ -56,12 +56,12 @@ pub fn require_usable(health: &Moments) -> Result<()> {
     let bad = health.not_finite;
     let all = health.count + health.not_finite;
     if bad * 1000 > all {
-        return Err(bad_input!("{bad} of {all} samples are NaN, infinite or absurdly large", "check --format"));
+        return Err(bad_input!("{bad} of {all} samples are NaN, infinite or absurdly large", "check [key:format]"));
     }
     match dead_rail(health) {
         Some(rail) => Err(bad_input!(
             "the {rail} rail is dead, so these are not IQ samples",
-            "check --format; if it is right, recalibrate the radio and record again"
+            "check [key:format]; if it is right, recalibrate the radio and record again"
         )),
         None => Ok(()),
     }

@@ -126,7 +126,7 @@ pub(crate) fn relay<S: Sorted, T: Taker>(
                 let Ok(batch) = batches.recv() else { return Ok(()) };
                 give(&batch, own, &mut block)?;
             };
-            let no_thread = |e| Error::failed(format!("cannot start a thread: {e}"), "pass --threads 1");
+            let no_thread = |e| Error::failed(format!("cannot start a thread: {e}"), "pass [key:threads=1]");
             workers.push(std::thread::Builder::new().spawn_scoped(scope, work).map_err(no_thread)?);
             queues.push(queue);
         }

@@ -231,7 +231,7 @@ fn too_short() -> Error {
     let needed = FEWEST_BLOCKS * SURVEY_BLOCK;
     bad_input!(
         "the capture is too short to measure: the floor alone needs {needed} idle samples, in runs of {SURVEY_BLOCK}",
-        "use a longer capture, and check any --idle or --busy ranges against its length"
+        "use a longer capture, and check any [key:idle] or [key:busy] ranges against its length"
     )
 }
 
@@ -240,7 +240,7 @@ fn require_noise(blocks: &[Moments]) -> Result<()> {
     if percent >= 10 {
         return Err(bad_input!(
             "the noise floor is exactly zero: {percent}% of the samples lie in constant stretches",
-            "record again with more gain and no squelch or editing, or point --idle at stretches with real noise"
+            "record again with more gain and no squelch or editing, or point [key:idle] at stretches with real noise"
         ));
     }
     Ok(())

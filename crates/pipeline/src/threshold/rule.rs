@@ -52,7 +52,7 @@ impl Rule {
     pub fn needs_the_law_of_energy(detector: &str) -> Error {
         bad_input!(
             "that threshold rests on the law of energy, which does not describe the detector `{detector}`",
-            "use --threshold calibrated"
+            "use [key:threshold=calibrated]"
         )
     }
 

@@ -59,7 +59,7 @@ fn teach<D: Dealer>(
         if heard.is_none() {
             return Err(bad_input!(
                 "the detector wants {wanted} idle windows to learn from, and the samples hold {count}",
-                "use more samples, or a shorter --sensing-time"
+                "use more samples, or a shorter [key:sensing-time]"
             ));
         }
     }

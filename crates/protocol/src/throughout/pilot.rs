@@ -103,7 +103,7 @@ impl Pilot {
         }
         settings.stop.check()?;
         if (phases.len() as u64) < FEWEST_PHASES {
-            return Err(too_little_noise("--data-time"));
+            return Err(too_little_noise("[key:data-time]"));
         }
         Ok(Self { phases, block_seconds })
     }

@@ -49,7 +49,7 @@ impl Sentry {
         if sampled.samples_per_window() < FEWEST_BLOCKS * block {
             return Err(bad_input!(
                 "the CUSUM takes {block} samples at a time, and a data phase holds fewer than {FEWEST_BLOCKS} such blocks",
-                "raise --data-time"
+                "raise [key:data-time]"
             ));
         }
         let tap = PowerTap::new(sampled, block);

@@ -58,7 +58,8 @@ pub(super) struct SentError {
 impl From<Error> for SentError {
     fn from(error: Error) -> Self {
         let is_bad_input = error.kind() == ErrorKind::BadInput;
-        Self { is_bad_input, cause: error.cause().to_owned(), cure: error.cure().to_owned() }
+        let [cause, cure] = error.with_keys().clone();
+        Self { is_bad_input, cause, cure }
     }
 }
 

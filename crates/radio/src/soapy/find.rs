@@ -42,7 +42,7 @@ pub(super) fn the_one_radio(request: &Request) -> Result<Found> {
             let count = several.len();
             return Err(bad_input!(
                 "{count} radios match `{asked}`",
-                "pick one from `fdsense radio list`, as in --device serial=..."
+                "pick one from `fdsense radio list`, as in [key:device=serial=...]"
             ));
         }
     };
@@ -74,8 +74,8 @@ fn keep_those_that_fit(candidates: &mut Vec<Arguments>, named: &Profile) -> Resu
         Some(Profile { radio: found, name: its_profile, .. }) if candidates.is_empty() => {
             let Profile { name, radio, .. } = named;
             Err(bad_input!(
-                "--profile {name} is for the {radio}, and the radio that was found is a {found}",
-                "pass --profile {its_profile}, or attach the other radio"
+                "[key:profile={name}] is for the {radio}, and the radio that was found is a {found}",
+                "pass [key:profile={its_profile}], or attach the other radio"
             ))
         }
         _ => Ok(()),

@@ -40,8 +40,8 @@ pub(super) fn wait_for(device: &Device, profile: &Profile, tx_channels: usize) -
         let name = if direction == Rx { "RX" } else { "TX" };
         if !becomes_true(OSCILLATOR_TIME, || device.read_channel_sensor(direction, channel, OSCILLATOR)) {
             let cure = match reference {
-                Some(false) => "its reference is not locked either: check the 10 MHz cable and --clock-source",
-                _ => "check --frequency and the reference clock",
+                Some(false) => "its reference is not locked either: check the 10 MHz cable and [key:clock-source]",
+                _ => "check [key:frequency] and the reference clock",
             };
             return Err(Error::failed(format!("the radio's {name} oscillator did not lock"), cure));
         }

@@ -50,7 +50,7 @@ impl Drivers for Soapy {
         let found = find::the_one_radio(request)?;
         let device = Device::new(find::to_soapy(&found.arguments)).map_err(|error| {
             let message = error.message;
-            bad_input!("cannot open the radio: {message}", "check --device, and that no other program has it")
+            bad_input!("cannot open the radio: {message}", "check [key:device], and that no other program has it")
         })?;
         let unknown = Profile::default();
         let profile = found.profile.unwrap_or(&unknown);
@@ -105,11 +105,14 @@ fn require_channels(wanted: usize, tx: &Capabilities) -> Result<()> {
     if wanted > 0 && (tx.channels == 0 || !tx.full_duplex) {
         return Err(bad_input!(
             "this radio cannot send while it receives",
-            "leave out --transmit, and the leakage is injected"
+            "leave out [key:transmit], and the leakage is injected"
         ));
     }
     if wanted > tx.channels {
-        return Err(bad_input!("this radio has only one TX channel", "use --primary-via summed, or --primary-device"));
+        return Err(bad_input!(
+            "this radio has only one TX channel",
+            "use [key:primary-via=summed], or [key:primary-device]"
+        ));
     }
     Ok(())
 }

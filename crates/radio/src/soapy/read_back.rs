@@ -33,7 +33,10 @@ pub(super) fn setup(device: &Device, found: &Found, request: &Request) -> Result
     let setup = read(device, found, !request.tx_gains.is_empty()).map_err(failed("report its settings"))?;
     let Setup { sample_rate_hz: rate, frequency_hz: frequency, .. } = setup;
     if !(1.0..1e11).contains(&rate.0) {
-        return Err(Error::failed(format!("the radio reports a sample rate of {rate}"), "try another --sample-rate"));
+        return Err(Error::failed(
+            format!("the radio reports a sample rate of {rate}"),
+            "try another [key:sample-rate]",
+        ));
     }
     let is_elsewhere = |other: &Hertz| (other.0 - frequency.0).abs() > SAME_FREQUENCY * rate.0;
     if let Some(asked) = request.frequency.filter(is_elsewhere) {
@@ -45,7 +48,7 @@ pub(super) fn setup(device: &Device, found: &Found, request: &Request) -> Result
         if !tx_rate.is_about(rate) || is_elsewhere(&tx_frequency) {
             return Err(bad_input!(
                 "the radio would send {tx_rate} at {tx_frequency} but receive {rate} at {frequency}",
-                "choose a --sample-rate and --frequency that both directions can reach"
+                "choose a [key:sample-rate] and [key:frequency] that both directions can reach"
             ));
         }
     }
