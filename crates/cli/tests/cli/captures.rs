@@ -1,3 +1,5 @@
+//! What `inspect`, `generate` and `replay` make of captures and their labels.
+
 use crate::harness::*;
 use crate::replay::{SHORT, encoded, noise};
 use fdsense_dsp::Complex32;
@@ -56,7 +58,7 @@ fn a_generated_capture_gives_back_the_prediction() {
     for (file, format) in [("a.sigmf-meta", "cs16"), ("b", "cu8"), ("c.sigmf", "cf32_be")] {
         bench.text(&format!("generate {file} --format {format} {GENERATE}"));
         for flags in ["", "--threshold theory", "--onset start", "--primary injected"] {
-            let json = bench.json(&format!("replay {file} {flags} --check"));
+            let json = bench.json(&format!("replay {file} {flags} --check-strict"));
             let onset = if flags.contains("onset") { flags } else { "" };
             let model = bench.json(&format!("model --sample-rate 1MHz {SHORT} {onset}"));
             assert_eq!((&json["predicted"], json["warnings"].as_array().unwrap().len()), (&model["predicted"], 0));
@@ -71,8 +73,9 @@ fn ranges_label_a_capture_that_holds_no_truth() {
     let made = bench.json(&format!("generate x.wav {GENERATE}"));
     let busy = made["busy"].as_str().unwrap();
     let floor = format!("--noise-floor {}dBFS", number(&made, "noise_dbfs"));
-    let json = bench
-        .json(&format!("replay x.wav --busy {busy} --idle all --leakage real {floor} --sensing-time 100us --check"));
+    let json = bench.json(&format!(
+        "replay x.wav --busy {busy} --idle all --leakage real {floor} --sensing-time 100us --check-strict"
+    ));
     assert_near(&json, "scenario/pu_snr_db", -3.0, 0.1);
     assert_near(&json, "scenario/zeta", 0.08, 0.002);
     let wrong_level =
@@ -90,7 +93,7 @@ fn only_the_chosen_label_is_truth() {
     assert_eq!(bench.json(&format!("replay x {SHORT}"))["primary"], "injected");
     bench.refuses("replay x --primary real", "`radar`");
     bench.refuses("replay x --label wifi", "`radar`");
-    assert_eq!(bench.json(&format!("replay x --label Radar --leakage real {SHORT} --check"))["primary"], "real");
+    assert_eq!(bench.json(&format!("replay x --label Radar --leakage real {SHORT} --check-strict"))["primary"], "real");
 }
 
 #[test]
@@ -127,6 +130,10 @@ fn generate_overwrites_nothing_and_names_a_full_disk() {
 #[test]
 fn the_shipped_captures_meet_the_model() {
     let captures = repository().join("captures");
-    Bench::new().text(&format!("replay {}/weak-primary.sigmf-meta --check", captures.display()));
-    Bench::new().text(&format!("replay {}/noise_1Msps.cu8 {SHORT} --check", captures.display()));
+    Bench::new().text(&format!("replay {}/weak-primary.sigmf-meta --check-strict", captures.display()));
+    // Short windows, so that there are enough trials to judge.
+    Bench::new().text(&format!(
+        "replay {}/noise_1Msps.cu8 --sensing-time 20us --pu-snr 0dB --check-strict",
+        captures.display()
+    ));
 }

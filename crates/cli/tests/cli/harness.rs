@@ -1,3 +1,5 @@
+//! Runs the binary in a folder of its own, and reads its JSON.
+
 use serde_json::Value;
 use std::io::Write;
 use std::path::{Path, PathBuf};

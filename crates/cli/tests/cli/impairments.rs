@@ -117,6 +117,7 @@ fn an_ofdm_pu_has_its_cyclic_prefix_and_a_recorded_one_its_own_waveform() {
 
 #[test]
 fn fading_and_an_uncertain_floor_give_their_rates_and_no_disagreement() {
+    // Not strict: the point is that `--check` does not fail where the model does not apply.
     let line =
         "run --sensing-time 1ms --sensing-power off --onset start --threshold theory --check --confidence 0.9999";
     let faded = Bench::new().json(&format!("{line} --pu-snr 10dB --pu-fading rayleigh"));

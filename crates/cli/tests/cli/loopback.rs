@@ -1,9 +1,11 @@
+//! `run`: a measurement in software loopback.
+
 use crate::harness::*;
 
 #[test]
 fn the_default_run_meets_the_model_and_says_what_it_means() {
     let bench = Bench::new();
-    let json = bench.json("run --check --confidence 0.9999");
+    let json = bench.json("run --check-strict --confidence 0.9999");
     assert_eq!((&json["format"], &json["samples_per_window"]), (&1.into(), &14640.into()));
     assert_near(&json, "scenario/sensing_power_db", 4.6552, 0.0);
     assert_near(&json, "overhead_s", 1.777349e-3, 1e-9);
@@ -20,7 +22,7 @@ fn the_default_run_meets_the_model_and_says_what_it_means() {
 fn check_exits_with_3_on_disagreement() {
     let line = "run --law gaussian --sensing-time 10us --pu-snr 0dB --target-pd 0.9 --trials 200000";
     assert_eq!(Bench::new().run(line).status.code(), Some(0));
-    assert_eq!(Bench::new().run(&format!("{line} --check")).status.code(), Some(3));
+    assert_eq!(Bench::new().run(&format!("{line} --check-strict")).status.code(), Some(3));
 }
 
 #[test]

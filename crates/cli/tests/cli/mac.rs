@@ -1,3 +1,5 @@
+//! `mac`: the protocol on a timeline.
+
 use crate::harness::*;
 use crate::replay::{encoded, noise};
 use serde_json::Value;
@@ -33,7 +35,7 @@ fn independent_cycles_agree_with_the_formula() {
         "--sample-rate 10kHz --sensing-time 10ms --pu-snr 3dB --onset start --mean-idle 30ms --mean-active 200ms --sensing-power off",
         "--sample-rate 10kHz --sensing-time 15ms --sensing-power 15dB --pu-snr 10dB --users 1 --access-probability 1",
     ] {
-        let json = Bench::new().json(&format!("mac --accounting paper --check --duration 10000s {flags}"));
+        let json = Bench::new().json(&format!("mac --accounting paper --check-strict --duration 10000s {flags}"));
         assert!(half_width(&json, "measured/throughput") < 0.01 * number(&json, "predicted/throughput"), "{flags}");
     }
 }
@@ -117,7 +119,7 @@ fn a_capture_s_noise_is_used_once() {
     let bench = Bench::new();
     bench.write("n_1Msps.cs16", encoded(&noise(2_000_000), "cs16"));
     let json = bench.json(
-        "mac --noise n_1Msps.cs16 --sensing-time 100us --pu-snr -3dB --accounting paper --check --confidence 0.999",
+        "mac --noise n_1Msps.cs16 --sensing-time 100us --pu-snr -3dB --accounting paper --check-strict --confidence 0.999",
     );
     assert!(warns(&json, "noise_ran_out"));
     assert_near(&json, "protocol/cycles", 16_000.0, 1.0);

@@ -1,28 +1,28 @@
 //! End-to-end tests of the binary.
 
+mod architecture;
 mod cancel;
 mod captures;
-mod cases;
-mod detect;
+mod detect_only;
 mod detectors;
-mod docs;
 mod formats;
-mod harm;
 mod harness;
 mod help;
 mod impairments;
-mod layout;
+mod limits_and_failures;
 mod loopback;
 mod mac;
-mod misleading;
+mod manual;
+mod mismatched_options;
+mod optimize_and_sweep;
 mod pictures;
+mod primary_overlap;
 #[cfg(feature = "soapy")]
 mod radio;
+mod real_noise;
 mod replay;
-mod robustness;
 mod sensitivity;
-mod stored;
-mod study;
+mod stored_files;
 mod threads;
 
 #[cfg(not(feature = "soapy"))]

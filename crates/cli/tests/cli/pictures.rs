@@ -1,3 +1,5 @@
+//! Reports, plots and the monitor.
+
 use crate::harness::*;
 use crate::replay::{SHORT, encoded, noise};
 use std::process::Command;

@@ -1,3 +1,5 @@
+//! `replay` on noise, in each format and through a pipe.
+
 use crate::harness::*;
 use fdsense_capture::format;
 use fdsense_dsp::{Complex32, Gaussian, StreamKey};
@@ -23,7 +25,7 @@ fn white_noise_in_each_raw_format_meets_the_model() {
     let samples = noise(900_000);
     for name in ["cf32", "cs16", "cs8", "cu8"] {
         bench.write(&format!("noise.{name}"), encoded(&samples, name));
-        let json = bench.json(&format!("replay noise.{name} --sample-rate 1MHz {SHORT} --check"));
+        let json = bench.json(&format!("replay noise.{name} --sample-rate 1MHz {SHORT} --check-strict"));
         assert_near(&json, "noise_dbfs", -20.0, 0.03);
         assert_near(&json, "stream/samples", 900_000.0, 0.0);
         assert_eq!((&json["threshold_rule"], &json["warnings"]), (&"calibrated".into(), &serde_json::json!([])));

@@ -1,3 +1,5 @@
+//! `sensitivity`, by theory and by measurement.
+
 use crate::harness::*;
 
 const TEXTBOOK: &str = "sensitivity --sensing-power off --onset start --target-pd 0.9 --max-pf 0.1";

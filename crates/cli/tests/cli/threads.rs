@@ -1,8 +1,8 @@
 //! Work on a capture gives the same numbers however it is shared out.
 
 use crate::harness::*;
+use crate::optimize_and_sweep::results;
 use crate::replay::{encoded, noise};
-use crate::study::results;
 
 const SCENARIO: &str = "--sample-rate 1MHz --sensing-time 0.203ms";
 

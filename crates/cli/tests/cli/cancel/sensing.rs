@@ -1,3 +1,5 @@
+//! The canceller in front of the detector.
+
 use crate::harness::*;
 
 /// Leakage 40 dB over the noise, on 12 paths.

@@ -1,8 +1,8 @@
 //! The detectors beyond energy.
 
-mod causes;
 mod commands;
-mod figures;
+mod gains;
+mod noise_diagnosis;
 mod statistics;
 
 use crate::harness::*;

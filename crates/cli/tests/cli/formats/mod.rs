@@ -1,6 +1,6 @@
 //! The files that researchers have, and levels in real units.
 
 mod containers;
-mod doubts;
-mod typed;
-mod units;
+mod dbm_levels;
+mod text_files;
+mod wrong_format;

@@ -66,7 +66,7 @@ fn any_fault_ends_the_burst_and_a_clean_run_has_one() {
 #[test]
 fn a_weak_signal_gets_markers_that_are_neither_scored_nor_counted_as_lost() {
     let bench = with_calibration("");
-    let clean = format!("radio record x {RADIO} {SEND} {QUICK} --calibration c.json --check --force");
+    let clean = format!("radio record x {RADIO} {SEND} {QUICK} --calibration c.json --check-strict --force");
     for weak in ["--sensing-power -30dB", "--pu-snr -27dB --primary-via channel"] {
         let live = bench.json(&format!("{clean} {weak}"));
         assert!(number(&live, "radio/markers/pause_samples") > 0.0 && live["stream"]["lost_samples"] == 0, "{live}");

@@ -1,7 +1,7 @@
 //! The bench, through libSoapySDR and the virtual radio. Its patient clock waits for a busy test machine.
 
 mod alignment;
-mod habits;
+mod driver_quirks;
 
 use crate::harness::*;
 use serde_json::Value;
@@ -12,7 +12,7 @@ pub const SEND: &str = "--frequency 2.45GHz --transmit";
 pub const QUICK: &str = "--sensing-time 0.2ms --pu-snr -8dB --trials 4000 --confidence 0.9999";
 
 fn measure(bench: &Bench, device: &str, flags: &str) -> Value {
-    let json = bench.json(&format!("radio measure {RADIO}{device} {QUICK} {flags} --check"));
+    let json = bench.json(&format!("radio measure {RADIO}{device} {QUICK} {flags} --check-strict"));
     assert_covers(&json, "measured/pd", 0.8);
     json
 }
@@ -58,7 +58,7 @@ fn calibration_finds_the_hidden_law() {
         assert_eq!(json["warnings"], serde_json::json!([]));
         assert_stopped_cleanly(&bench);
         assert_eq!(
-            bench.json("run --calibration c.json --trials 2000 --check")["scenario"]["zeta"],
+            bench.json("run --calibration c.json --trials 2000 --check-strict")["scenario"]["zeta"],
             json["leakage"]["zeta"]["value"]
         );
     }
@@ -191,7 +191,7 @@ fn a_replayed_recording_gives_the_live_result() {
         }
         assert!(number(&live, "stream/lost_samples") > 0.0);
         // Other windows cannot follow the schedule, and rest on the truth labels.
-        let other = bench.json("replay x --sensing-time 50us --check");
+        let other = bench.json("replay x --sensing-time 50us --check-strict");
         assert!(!warns(&other, "pu_level"), "{other}");
     }
 }
@@ -245,7 +245,7 @@ fn a_recording_that_is_killed_still_opens() {
 fn a_sweep_keeps_the_radio_open_and_optimize_follows_its_calibration() {
     let bench = Bench::new();
     bench.text(&format!("sweep {RADIO},zeta=1 {SEND} {QUICK} --trials 1000 --over sensing-power=off,15dB --out s"));
-    for row in crate::study::results(&bench, "s") {
+    for row in crate::optimize_and_sweep::results(&bench, "s") {
         let value = |name: &str| row[name].parse::<f64>().unwrap();
         assert!((value("measured_pf_low")..value("measured_pf_high")).contains(&value("predicted_pf")), "{row:?}");
     }
@@ -263,7 +263,7 @@ fn the_canceller_brings_false_alarms_back_to_their_value_without_leakage() {
     for primary in ["", "--primary-via channel", "--primary real"] {
         let bench = Bench::new();
         let live = bench.json(&format!(
-            "radio record x {RADIO}{loud},fault=overflow,fault_every=1 {SEND} {QUICK} {primary} --cancel linear --check"
+            "radio record x {RADIO}{loud},fault=overflow,fault_every=1 {SEND} {QUICK} {primary} --cancel linear --check-strict"
         ));
         assert_covers(&live, "measured/pf", number(&quiet, "predicted/pf"));
         assert_covers(&live, "measured/pd", 0.8);

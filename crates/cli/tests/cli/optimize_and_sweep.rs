@@ -1,3 +1,5 @@
+//! `optimize`, `sweep`, `merge` and `paper`.
+
 use crate::harness::*;
 use crate::replay::{encoded, noise};
 use std::collections::HashMap;

@@ -86,7 +86,7 @@ fn results_behind_a_canceller_stay_within_their_stored_intervals() {
 #[test]
 fn a_stored_sweep_resumes_and_merges() {
     let bench = with_stored_files("format-1");
-    let stored = crate::study::results(&bench, "sweep");
+    let stored = crate::optimize_and_sweep::results(&bench, "sweep");
     assert_near(
         &bench.json("sweep --over pu-snr=-5dB,0dB --sensing-time 10us --trials 200 --out sweep"),
         "resumed_points",
@@ -94,7 +94,7 @@ fn a_stored_sweep_resumes_and_merges() {
         0.0,
     );
     bench.text("merge sweep --out merged");
-    assert_eq!(crate::study::results(&bench, "merged"), stored);
+    assert_eq!(crate::optimize_and_sweep::results(&bench, "merged"), stored);
 }
 
 #[test]
@@ -111,7 +111,7 @@ fn what_version_0_2_added_gives_its_stored_results() {
     ] {
         assert_holds(&bench.json(line), &stored_result(&bench, result), "");
     }
-    let stored = crate::study::results(&bench, "sweep");
+    let stored = crate::optimize_and_sweep::results(&bench, "sweep");
     assert_near(&bench.json("sweep recorded --over detector=energy,arrival --out sweep"), "resumed_points", 2.0, 0.0);
-    assert_eq!(crate::study::results(&bench, "sweep"), stored);
+    assert_eq!(crate::optimize_and_sweep::results(&bench, "sweep"), stored);
 }

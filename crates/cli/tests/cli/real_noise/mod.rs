@@ -1,12 +1,12 @@
 //! Ordinary inputs on which a plausible method gives a wrong figure. The right values are from a brute force in NumPy.
 
 mod advice;
+mod agreement_check;
 mod bursts;
-mod checks;
-mod detecting;
-mod levels;
+mod drift;
+mod noise_floor;
+mod occupancy;
 mod passband;
-mod time;
 
 use crate::harness::Bench;
 use crate::replay::encoded;

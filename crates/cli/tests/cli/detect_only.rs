@@ -1,3 +1,5 @@
+//! `replay --detect-only`.
+
 use crate::harness::*;
 use crate::replay::{encoded, noise};
 use fdsense_dsp::Complex32;
@@ -26,7 +28,8 @@ fn noise_alone_is_busy_at_the_target_rate_in_the_band_and_in_a_channel() {
         let json = bench.json(&format!("{line} --noise-floor {floor}dBFS"));
         assert_near(&json, "occupancy", 0.05, 4.0 * (0.05 * 0.95 / number(&json, "windows")).sqrt());
     }
-    let channel = bench.json("replay n_1Msps.cf32 --channel 200kHz:70kHz --sensing-time 1ms --pu-snr -3dB --check");
+    let channel =
+        bench.json("replay n_1Msps.cf32 --channel 200kHz:70kHz --sensing-time 1ms --pu-snr -3dB --check-strict");
     assert_near(&channel, "samples_per_window", 70.0, 0.0);
     bench.refuses("replay n_1Msps.cf32 --channel 490kHz:70kHz", "past the capture's edges");
 }
