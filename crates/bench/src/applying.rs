@@ -5,7 +5,7 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, LeakageColour, PowerLaw, Scenario};
-use fdsense_pipeline::{Levels, Source, levels};
+use fdsense_pipeline::setup::{Levels, Source, levels};
 use fdsense_radio::Setup;
 use fdsense_support::{Doubt, Result, Warning, text};
 use std::path::Path;

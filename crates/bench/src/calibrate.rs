@@ -9,8 +9,8 @@ use crate::program::Powers;
 use crate::rig::{RadioDetails, Rig};
 use fdsense_dsp::Spectrum;
 use fdsense_model::{Decibels, Power, Scenario, Seconds, keys};
-use fdsense_pipeline::condition::{REFERENCE_LEAD, canceller_for};
-use fdsense_pipeline::{Settings, settings};
+use fdsense_pipeline::cancel::{REFERENCE_LEAD, canceller_for};
+use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input, output};
 use std::path::PathBuf;
 

@@ -6,7 +6,7 @@ use crate::on_air::OnAir;
 use crate::path::{Heard, Path, PerPath};
 use crate::program::{Pattern, Powers};
 use crate::rig::Rig;
-use fdsense_pipeline::windows::Plan;
+use fdsense_pipeline::frame::TrialPlan;
 
 /// A signal whose checks would be longer than this, and than a slot, gets markers.
 const LONGEST_CHECK: f64 = (1 << 17) as f64;
@@ -18,7 +18,7 @@ const SILENT_SLOTS: f64 = 5.0;
 const PATIENCE_IN_CHECKS: f64 = 4.0;
 const LEAST_PATIENCE: i64 = 1 << 16;
 
-fn primary_duty(plan: &Plan, slot: u64) -> f64 {
+fn primary_duty(plan: &TrialPlan, slot: u64) -> f64 {
     PRIMARY_DUTY * plan.window as f64 / slot as f64
 }
 

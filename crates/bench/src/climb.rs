@@ -6,7 +6,7 @@ use crate::program::{Pattern, Powers, Program};
 use crate::rig::{Rig, SPECTRUM_BINS, SPECTRUM_SAMPLES};
 use fdsense_dsp::{Canceller, Complex32, Moments, Spectrum, shift_and_scale};
 use fdsense_model::Hertz;
-use fdsense_pipeline::condition::REFERENCE_LEAD;
+use fdsense_pipeline::cancel::REFERENCE_LEAD;
 use fdsense_radio::Received;
 use fdsense_support::{Progress, Result, interrupted};
 use std::sync::mpsc::{SyncSender, sync_channel};

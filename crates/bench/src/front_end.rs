@@ -4,7 +4,7 @@ use crate::playback::Playback;
 use crate::recorder::Recorder;
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Hertz;
-use fdsense_pipeline::FrontEnd;
+use fdsense_pipeline::source::FrontEnd;
 use fdsense_radio::Received;
 use fdsense_support::{Error, Result, interrupted};
 

@@ -6,11 +6,11 @@ use crate::playback::Playback;
 use crate::prepared::Prepared;
 use crate::program::Pattern;
 use fdsense_model::Seconds;
-use fdsense_pipeline::condition::{Cancelling, REFERENCE_LEAD, Transmission};
-use fdsense_pipeline::levels::StatedFloor;
-use fdsense_pipeline::stream::RealStream;
-use fdsense_pipeline::windows::Plan;
-use fdsense_pipeline::{Borrowed, Expectation, Experiment, Origin, Origins, Schedule, Settings};
+use fdsense_pipeline::cancel::{REFERENCE_LEAD, RealSic, Transmission};
+use fdsense_pipeline::estimate::StatedNoiseFloor;
+use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
+use fdsense_pipeline::setup::{Expectation, Experiment, Origin, Origins, Settings};
+use fdsense_pipeline::source::{Borrowed, ReceivedStream};
 use fdsense_support::{Result, Stop};
 
 /// Samples between windows, in which one trial's PU dies away.
@@ -20,8 +20,8 @@ const GUARD: u64 = 64;
 pub(crate) struct Trials<'a> {
     pub front_end: RadioFrontEnd<'a>,
     pub experiment: Experiment,
-    pub plan: Plan,
-    pub schedule: Schedule,
+    pub plan: TrialPlan,
+    pub schedule: SlotTiming,
     /// Set where the SU sends.
     pub transmission: Option<Transmission>,
     pub markers: Option<MarkerTimes>,
@@ -34,7 +34,7 @@ impl Prepared {
         let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
         let origins = Origins { leakage: self.leakage, primary };
         let expectation = Expectation::on_real_samples(&name, &self.scenario, self.levels, origins, settings)?;
-        let plan = Plan::new(&expectation.modelled, settings.seed, expectation.rule.references());
+        let plan = TrialPlan::new(&expectation.modelled, settings.seed, expectation.rule.references());
         let slot = plan.window + GUARD;
         let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);
         let pattern = Pattern::Trials { powers: self.powers, plan: Box::new(plan.clone()), slot };
@@ -53,12 +53,12 @@ impl Prepared {
         });
         let dc = self.floor.dc();
         let noise = self.noise.value.to_power().0;
-        let schedule = Schedule { origin, slot, dc: [dc.re, dc.im], noise, to_the_end: duration.is_some() };
+        let schedule = SlotTiming { origin, slot, dc: [dc.re, dc.im], noise, to_the_end: duration.is_some() };
         let experiment = Experiment {
             name,
             scenario: self.scenario.clone(),
             levels: self.levels,
-            floor: StatedFloor::At(self.noise),
+            floor: StatedNoiseFloor::At(self.noise),
             filter: Some(self.filter.clone()),
             origins,
             schedule: Some(schedule),
@@ -69,9 +69,9 @@ impl Prepared {
 
 impl Trials<'_> {
     /// The received samples, with real leakage cancelled if the scenario asks for that.
-    pub fn stream(&mut self, stop: &Stop) -> (&Experiment, RealStream<'_>) {
-        let mut stream = RealStream::new(Borrowed(&mut self.front_end), stop);
-        stream.intake.cancelling = self.transmission.and_then(|sent| Cancelling::new(&self.experiment.scenario, sent));
+    pub fn stream(&mut self, stop: &Stop) -> (&Experiment, ReceivedStream<'_>) {
+        let mut stream = ReceivedStream::new(Borrowed(&mut self.front_end), stop);
+        stream.intake.cancelling = self.transmission.and_then(|sent| RealSic::new(&self.experiment.scenario, sent));
         (&self.experiment, stream)
     }
 }

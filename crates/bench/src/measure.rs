@@ -11,8 +11,8 @@ use fdsense_capture::sigmf::{self, Notes};
 use fdsense_capture::{SampleFormat, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::{ChosenKeys, Estimate, Hertz, Scenario, Seconds};
-use fdsense_pipeline::truth::Truth;
-use fdsense_pipeline::{Origin, Outcome, Settings, settings};
+use fdsense_pipeline::setup::{GroundTruth, Origin, Settings, settings};
+use fdsense_pipeline::sink::Outcome;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input, output};
 use serde_json::json;
 use std::path::PathBuf;
@@ -184,7 +184,7 @@ fn start_recorder(
     let mut notes = Notes::new(encoding, radio.setup.sample_rate_hz, Some(radio.setup.frequency_hz))?;
     notes.set("core:hw", json!(radio.setup.hardware));
     notes.set("fdsense:radio", json!(radio));
-    for (name, value) in Truth::of_experiment(&trials.experiment, trials.transmission, settings).to_fields() {
+    for (name, value) in GroundTruth::of_experiment(&trials.experiment, trials.transmission, settings).to_fields() {
         notes.set(name, value);
     }
     let is_primary_sent = trials.experiment.origins.primary == Origin::Real;

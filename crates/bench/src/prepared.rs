@@ -10,9 +10,9 @@ use crate::rig::{Floor, Rig};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
-use fdsense_pipeline::levels::ChosenNoise;
-use fdsense_pipeline::survey::{Allan, ReceiveFilter, Stability};
-use fdsense_pipeline::{FullScale, Level, Levels, Origin, Passband, Settings, levels, settings};
+use fdsense_pipeline::estimate::{AllanVariance, ChosenNoise, Stability};
+use fdsense_pipeline::inject::ReceiveFilter;
+use fdsense_pipeline::setup::{FullScale, Level, Levels, Origin, Passband, Settings, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const STABILITY_RUN: Seconds = Seconds(10.0);
@@ -225,7 +225,7 @@ impl Prepared {
     pub fn stability(&mut self) -> Result<Stability> {
         let from = self.rig.fall_silent();
         let end = from + self.rig.samples(STABILITY_RUN.0);
-        let mut allan = Allan::new(self.floor.dc());
+        let mut allan = AllanVariance::new(self.floor.dc());
         self.rig.listen(from, |at, samples| {
             allan.add(samples);
             at < end

@@ -1,9 +1,9 @@
 //! The SU's and the PU's signals, as functions of time.
 
 use fdsense_dsp::{BLOCK, Complex32, shift_frequency};
-use fdsense_pipeline::Signal;
-use fdsense_pipeline::condition::{fill_in_blocks, sent_block};
-use fdsense_pipeline::windows::Plan;
+use fdsense_pipeline::cancel::{fill_in_blocks, sent_block};
+use fdsense_pipeline::frame::TrialPlan;
+use fdsense_pipeline::random::RandomStream;
 use std::ops::Range;
 
 /// Where a tone lies, as a share of the sample rate: clear of both DC and the filters' edges.
@@ -23,7 +23,7 @@ pub(crate) enum Pattern {
     /// Each step for `length` samples in turn, over and over. `length` is a multiple of [`BLOCK`].
     Steps { length: u64, steps: Vec<Powers> },
     /// The SU is always on, and the PU comes on in each arrival trial. A trial starts every `slot` samples.
-    Trials { powers: Powers, plan: Box<Plan>, slot: u64 },
+    Trials { powers: Powers, plan: Box<TrialPlan>, slot: u64 },
     /// A tone in place of noise.
     Tone(Powers),
 }
@@ -75,16 +75,16 @@ impl Program {
             return fill_tone(secondary + primary, out);
         }
 
-        let source = |signal: Signal| sent_block(signal, self.seed, self.number, index);
+        let source = |signal: RandomStream| sent_block(signal, self.seed, self.number, index);
         if secondary > 0.0 {
-            source(Signal::SentSecondary).fill(out, secondary);
+            source(RandomStream::SentSecondary).fill(out, secondary);
         } else {
             out.fill(Complex32::ZERO);
         }
         if primary == 0.0 {
             return;
         }
-        let mut primary_source = source(Signal::SentPrimary);
+        let mut primary_source = source(RandomStream::SentPrimary);
         let Pattern::Trials { plan, slot, .. } = &self.pattern else { return primary_source.add(out, primary) };
         let slots = first / slot..=(first + BLOCK as u64 - 1) / slot;
         for on in slots.filter_map(|number| primary_on(plan, *slot, number)) {
@@ -101,6 +101,6 @@ fn fill_tone(amplitude: f32, out: &mut [Complex32]) {
 }
 
 /// When the PU is on in slot `number`.
-pub(crate) fn primary_on(plan: &Plan, slot: u64, number: u64) -> Option<Range<u64>> {
+pub(crate) fn primary_on(plan: &TrialPlan, slot: u64, number: u64) -> Option<Range<u64>> {
     plan.trial_in(number).onset.map(|onset| number * slot + onset..number * slot + plan.window + HANGOVER)
 }

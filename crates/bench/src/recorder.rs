@@ -4,8 +4,7 @@ use crate::program::primary_on;
 use fdsense_capture::Annotation;
 use fdsense_capture::sigmf::{self, CHECKED_SAMPLES, Notes, PRIMARY_LABEL};
 use fdsense_dsp::{Complex32, Encoding, Moments};
-use fdsense_pipeline::Schedule;
-use fdsense_pipeline::windows::Plan;
+use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
 use fdsense_support::output::{self, Existing};
 use fdsense_support::{Error, Result};
 use std::fs::File;
@@ -20,8 +19,8 @@ const OVERLOAD_LABEL: &str = "overload";
 
 /// When a real PU is on.
 pub(crate) struct SentPrimary {
-    pub plan: Plan,
-    pub schedule: Schedule,
+    pub plan: TrialPlan,
+    pub schedule: SlotTiming,
 }
 
 #[derive(Default)]

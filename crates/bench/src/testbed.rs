@@ -4,8 +4,10 @@ use crate::calibration::Calibration;
 use crate::options::Bench;
 use crate::prepared::Prepared;
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_pipeline::survey::Stability;
-use fdsense_pipeline::{Live, OpenTestbed, Origins, Outcome, Pipeline, Settings, TestbedKind, levels};
+use fdsense_pipeline::Pipeline;
+use fdsense_pipeline::estimate::Stability;
+use fdsense_pipeline::setup::{LiveStream, OpenTestbed, Origins, Settings, TestbedKind, levels};
+use fdsense_pipeline::sink::Outcome;
 use fdsense_support::Result;
 use serde_json::{Value, json};
 
@@ -71,7 +73,7 @@ impl OpenTestbed for RadioTestbed {
         keys: &ChosenKeys,
         changed: Option<&Scenario>,
         settings: &Settings,
-        pull: &mut dyn FnMut(Live<'_>) -> Result<()>,
+        pull: &mut dyn FnMut(LiveStream<'_>) -> Result<()>,
     ) -> Result<()> {
         let prepared = match &mut self.prepared {
             Some(prepared) => prepared,
@@ -85,7 +87,13 @@ impl OpenTestbed for RadioTestbed {
         let clock_rate = stream.clock_rate();
         let pulled = Pipeline::new(experiment, &mut stream, settings).and_then(|pipeline| {
             // What a radio sends can change, so nothing here counts as recorded.
-            pull(Live { pipeline, stream: &mut stream, clock_rate, keeps_time: true, recorded: Origins::INJECTED })
+            pull(LiveStream {
+                pipeline,
+                stream: &mut stream,
+                clock_rate,
+                keeps_time: true,
+                recorded: Origins::INJECTED,
+            })
         });
         drop(stream);
         let failure = trials.front_end.failure.take();

@@ -2,7 +2,7 @@
 
 use crate::choices::Choices;
 use crate::setup::with_files;
-use fdsense_pipeline::Settings;
+use fdsense_pipeline::setup::Settings;
 use fdsense_replay::Capture;
 use fdsense_support::Result;
 
@@ -12,7 +12,7 @@ pub(crate) fn resolved(choices: &Choices, capture: Option<&Capture>, settings: &
     if choices.keys.primary_dbm.is_some() {
         let noise = match capture {
             Some(capture) => Some(fdsense_replay::noise_dbm(capture, &choices.keys, &with_files(settings))?),
-            None => fdsense_pipeline::settings::given_noise_dbm(settings, choices.keys.calibrated_full_scale)?,
+            None => fdsense_pipeline::setup::settings::given_noise_dbm(settings, choices.keys.calibrated_full_scale)?,
         };
         resolved.keys.noise_dbm = noise.or(choices.keys.noise_dbm);
     }

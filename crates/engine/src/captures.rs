@@ -21,13 +21,13 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_dsp::Complex32;
 use fdsense_model::keys;
-use fdsense_pipeline::Settings;
+use fdsense_pipeline::setup::Settings;
 use fdsense_support::{Result, output};
 
 pub use fdsense_capture::{Known, ReadSamples, SampleFormat, SampleSource};
 pub use fdsense_dsp::{Complex64, Tap};
-pub use fdsense_pipeline::Floor;
-pub use fdsense_pipeline::survey::Cause;
+pub use fdsense_pipeline::estimate::Cause;
+pub use fdsense_pipeline::setup::Floor;
 pub use fdsense_replay::{
     CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
     Inspection, Noise, Read, Replayed, Span,

@@ -47,19 +47,18 @@ pub use fdsense_dsp::{Complex32, Reading};
 pub use fdsense_model::{
     Decibels, Estimate, Hertz, Law, Mode, Onset, Power, PowerLaw, Prediction, Probability, Scenario, Seconds,
 };
-pub use fdsense_pipeline::stream::{Channel, StreamCounts};
-pub use fdsense_pipeline::tally::{Measured, Rate};
-pub use fdsense_pipeline::{
-    Agreement, BatchDetector, Detector, Floor, FrontEnd, FullScale, Level, Levels, Origin, Outcome, Passband,
-    RealSamples, Settings, Source, Threshold,
-};
+pub use fdsense_pipeline::detect::{BatchDetector, Detector};
+pub use fdsense_pipeline::setup::{Floor, FullScale, Level, Levels, Origin, Passband, Settings, Source, Threshold};
+pub use fdsense_pipeline::sink::{Agreement, Measured, Outcome, Rate, RealSamples};
+pub use fdsense_pipeline::source::{Channel, FrontEnd, StreamCounts};
 pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};
 pub use loopback::{Emulated, Modelled, emulate, measure, model, predict, run};
 pub use setup::check_environment;
 
 /// What figures are drawn from. Results hold it when [`Settings::pictures`] is set.
 pub mod pictures {
-    pub use fdsense_pipeline::stream::{Column, Overview};
-    pub use fdsense_pipeline::windows::{Observation, Role};
-    pub use fdsense_pipeline::{FullScale, Pictures, Spectra};
+    pub use fdsense_pipeline::frame::{Observation, Role};
+    pub use fdsense_pipeline::setup::FullScale;
+    pub use fdsense_pipeline::sink::{Pictures, Spectra};
+    pub use fdsense_pipeline::source::{Column, Overview};
 }

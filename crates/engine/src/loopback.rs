@@ -4,9 +4,10 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::Calibration;
 use fdsense_model::{Prediction, Scenario, caveats};
-use fdsense_pipeline::levels::{ChosenNoise, StatedFloor};
-use fdsense_pipeline::stream::RealStream;
-use fdsense_pipeline::{Borrowed, Experiment, FrontEnd, Origin, Origins, Outcome, Settings, levels};
+use fdsense_pipeline::estimate::{ChosenNoise, StatedNoiseFloor};
+use fdsense_pipeline::setup::{Experiment, Origin, Origins, Settings, levels};
+use fdsense_pipeline::sink::Outcome;
+use fdsense_pipeline::source::{Borrowed, FrontEnd, ReceivedStream};
 use fdsense_support::{Result, ResultJson, Warning, serialize_with};
 use serde_json::json;
 
@@ -32,12 +33,12 @@ pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Set
         name: "Front end".to_owned(),
         scenario: scenario.clone(),
         levels: levels::stated_in(scenario),
-        floor: chosen.floor.map(StatedFloor::At).unwrap_or_default(),
+        floor: chosen.floor.map(StatedNoiseFloor::At).unwrap_or_default(),
         filter: chosen.filter,
         origins: Origins { leakage: settings.leakage.unwrap_or(Origin::Injected), primary: Origin::Injected },
         schedule: None,
     };
-    let mut stream = RealStream::new(Borrowed(front_end), &settings.stop);
+    let mut stream = ReceivedStream::new(Borrowed(front_end), &settings.stop);
     fdsense_pipeline::measure(&experiment, &mut stream, settings)
 }
 

@@ -6,7 +6,7 @@ use crate::setup::with_files;
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Probability, Scenario, Seconds};
 use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::{Levels, Origin, Settings, levels};
+use fdsense_pipeline::setup::{Levels, Origin, Settings, levels};
 use fdsense_protocol::{OpenNoise, Rules};
 use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
 use fdsense_study::{OPTIMISED_KEYS, Terms, compare, simulate_alone};

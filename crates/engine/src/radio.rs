@@ -18,7 +18,7 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::Asked;
 use fdsense_model::{Hertz, Scenario, Seconds};
-use fdsense_pipeline::Settings;
+use fdsense_pipeline::setup::Settings;
 use fdsense_support::{Result, output};
 
 pub use fdsense_bench::{

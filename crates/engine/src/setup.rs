@@ -1,7 +1,7 @@
 //! What every call begins with.
 
 use fdsense_dsp::simd;
-use fdsense_pipeline::{Settings, settings};
+use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_replay::CaptureFiles;
 use fdsense_support::{Error, Result};
 

@@ -5,13 +5,14 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::{Bench, RadioTestbed};
 use fdsense_model::Scenario;
-use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, Origin, Settings, levels};
+use fdsense_pipeline::EmulatedTestbed;
+use fdsense_pipeline::setup::{OpenTestbed, Origin, Settings, levels};
 use fdsense_replay::{Capture, CaptureTestbed};
 use fdsense_study::OPTIMISED_KEYS;
 use fdsense_support::{Result, Warning, bad_input};
 use std::path::{Path, PathBuf};
 
-pub use fdsense_pipeline::survey::{Stability, Steadiness};
+pub use fdsense_pipeline::estimate::{Stability, Steadiness};
 pub use fdsense_study::{
     Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Frontier, Labelled, Limit, LimitAt, Monitor,
     Optimize, Optimized, Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,

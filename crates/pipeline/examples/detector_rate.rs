@@ -4,9 +4,9 @@
 
 use fdsense_dsp::{BLOCK, Complex32, Gaussian, StreamKey};
 use fdsense_model::Scenario;
-use fdsense_pipeline::detectors::detector_for;
-use fdsense_pipeline::survey::ReceiveFilter;
-use fdsense_pipeline::{AnyDetector, Settings};
+use fdsense_pipeline::detect::{AnyDetector, detector_for};
+use fdsense_pipeline::inject::ReceiveFilter;
+use fdsense_pipeline::setup::Settings;
 use fdsense_support::Result;
 use std::hint::black_box;
 use std::time::Instant;

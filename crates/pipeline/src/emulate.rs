@@ -1,26 +1,21 @@
 //! A measurement in software loopback, on every core.
 
-use crate::detector::AnyDetector;
-use crate::detectors::detector_for;
-use crate::detectors::energy::Energy;
-use crate::expectation::Expectation;
-use crate::experiment::Origins;
-use crate::inject::Placing;
-use crate::levels::{self, Levels, with_measured_residual};
-use crate::outcome::{Outcome, Spectra};
-use crate::parallel;
-use crate::sensor::Sensor;
-use crate::settings::{self, Origin, Settings, Threshold};
-use crate::stream::Emulator;
-use crate::survey::{ReceiveFilter, Stability};
-use crate::tally::{Rivals, Tally};
-use crate::testbed::{Live, OpenTestbed, TestbedKind};
-use crate::threshold::{WINDOWS_TO_SETTLE, is_ideal};
-use crate::windows::{
-    Batcher, Dealer, FaultCheck, InOrder, NUMBERS_IN_ROUND, Observation, Plan, Request, Shuffled, Window, Windows,
-    taught,
+use crate::cancel::InjectAndCancel;
+use crate::chain::Pipeline;
+use crate::detect::{AnyDetector, Energy, detector_for};
+use crate::estimate::{Stability, with_measured_residual};
+use crate::frame::{
+    Batcher, FaultCheck, InOrder, NUMBERS_IN_ROUND, Observation, Request, Shuffled, TrialPlan, Window, WindowSchedule,
+    Windows, taught,
 };
-use crate::wiring::Pipeline;
+use crate::inject::{DriftSampling, ReceiveFilter};
+use crate::parallel;
+use crate::setup::{
+    Expectation, Levels, LiveStream, OpenTestbed, Origin, Origins, Settings, TestbedKind, Threshold, levels, settings,
+};
+use crate::sink::{Outcome, Rivals, Spectra, Tally};
+use crate::source::Emulator;
+use crate::threshold::{WINDOWS_TO_SETTLE, is_ideal};
 use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Scenario};
 use fdsense_support::{Result, bad_input};
@@ -49,7 +44,7 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
     }
     let mut stages = Stages::new(&expectation, settings)?;
     if !stages.tracks_the_floor {
-        stages.sensor.place_drift(Placing::ByRound);
+        stages.sensor.place_drift(DriftSampling::ByRound);
     }
     let mut tally = if is_ideal(asked) {
         Tally::of_independent_windows(expectation.rule, settings.confidence)
@@ -102,8 +97,8 @@ fn expect(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Expec
 /// What each thread starts from.
 struct Stages {
     emulator: Emulator,
-    plan: Plan,
-    sensor: Sensor,
+    plan: TrialPlan,
+    sensor: InjectAndCancel,
     detector: AnyDetector,
     tracks_the_floor: bool,
     /// Whether a tracker or a canceller has to follow a drift.
@@ -124,8 +119,8 @@ impl Stages {
     fn new(expectation: &Expectation, settings: &Settings) -> Result<Self> {
         let scenario = expectation.modelled.critically_sampled();
         let emulator = Emulator::new(&scenario, settings.seed);
-        let plan = Plan::new(&scenario, settings.seed, expectation.rule.references());
-        let sensor = Sensor::new(&scenario, Origins::INJECTED, settings)?;
+        let plan = TrialPlan::new(&scenario, settings.seed, expectation.rule.references());
+        let sensor = InjectAndCancel::new(&scenario, Origins::INJECTED, settings)?;
         let untaught = detector_for(&scenario, &ReceiveFilter::default(), &expectation.rivals, settings)?;
         let detector = taught(untaught, &mut emulator.clone(), &sensor, plan.window, &settings.stop)?;
         let tracks_the_floor = expectation.rule.kind() == Threshold::Tracking;
@@ -184,7 +179,7 @@ impl Stages {
     }
 
     /// The energy of one idle window in each of the rounds before `start`.
-    fn lead_in(&self, chunk: u64, start: f64, sensor: &Sensor) -> Result<Vec<f64>> {
+    fn lead_in(&self, chunk: u64, start: f64, sensor: &InjectAndCancel) -> Result<Vec<f64>> {
         let first = LEAD_IN_NUMBERS + chunk * WINDOWS_TO_SETTLE;
         let time = |count: u64| Some(start - (WINDOWS_TO_SETTLE - count) as f64 * self.round_seconds);
         let mut windows = Windows::on_request(sensor.warmed_up_at(first, time(0)), self.detector.clone());
@@ -200,7 +195,7 @@ impl Stages {
 }
 
 fn spectra(scenario: &Scenario, settings: &Settings) -> Result<Spectra> {
-    let sensor = Sensor::new(scenario, Origins::INJECTED, settings)?;
+    let sensor = InjectAndCancel::new(scenario, Origins::INJECTED, settings)?;
     let of_window = |number: u64, primary_on: Option<Range<u64>>| -> Result<Vec<f64>> {
         let mut emulator = Emulator::new(scenario, settings.seed);
         let mut windows = Windows::on_request(sensor.warmed_up(number), AnyDetector::new(Energy::default()));
@@ -245,13 +240,13 @@ impl OpenTestbed for EmulatedTestbed {
         keys: &ChosenKeys,
         changed: Option<&Scenario>,
         settings: &Settings,
-        pull: &mut dyn FnMut(Live<'_>) -> Result<()>,
+        pull: &mut dyn FnMut(LiveStream<'_>) -> Result<()>,
     ) -> Result<()> {
         let asked = changed.cloned().map_or_else(|| keys.scenario(), Ok)?;
         let expectation = expect(&asked, levels::stated_in(&asked), settings)?;
         let clock_rate = expectation.modelled.critically_sampled().sample_rate;
         let Stages { mut emulator, plan, sensor, detector, .. } = Stages::new(&expectation, settings)?;
-        let dealer: Box<dyn Dealer> = Box::new(Shuffled::new(plan, settings.trials, Origin::Injected, None));
+        let dealer: Box<dyn WindowSchedule> = Box::new(Shuffled::new(plan, settings.trials, Origin::Injected, None));
         let windows = Windows::new(dealer, sensor.warmed_up(0), detector, FaultCheck::NotNeeded);
         let pipeline = Pipeline {
             expectation,
@@ -261,6 +256,6 @@ impl OpenTestbed for EmulatedTestbed {
             causes: Vec::new(),
             warnings: Vec::new(),
         };
-        pull(Live { pipeline, stream: &mut emulator, clock_rate, keeps_time: false, recorded: Origins::INJECTED })
+        pull(LiveStream { pipeline, stream: &mut emulator, clock_rate, keeps_time: false, recorded: Origins::INJECTED })
     }
 }

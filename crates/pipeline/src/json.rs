@@ -1,10 +1,7 @@
 //! An outcome as JSON.
 
-use crate::check::Agreement;
-use crate::levels::{Levels, Source, with_dbm};
-use crate::outcome::{Outcome, RealSamples};
-use crate::settings::{Origin, Threshold};
-use crate::tally::CHECK_FALSE_FAILURE;
+use crate::setup::{Levels, Origin, Source, Threshold, with_dbm};
+use crate::sink::{Agreement, CHECK_FALSE_FAILURE, Outcome, RealSamples};
 use fdsense_model::{Decibels, Power, Prediction, Scenario, contention, keys};
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::{Value, json};

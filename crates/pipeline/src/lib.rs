@@ -2,57 +2,28 @@
 //! `fdsense-engine`.
 //!
 //! ```text
-//! stream ─► windows ─► inject ─► condition ─► detector ─► threshold ─► tally ─► outcome
+//! source ─► frame ─► inject ─► cancel ─► condition ─► detect ─► sink
 //! ```
 //!
-//! Each box is a module. `measure` reads like this line, and `Windows::step` takes one block along it.
+//! Each box is a module, and `chain.rs` joins them. `estimate` finds the levels beforehand, `setup` resolves them
+//! with what was asked, and `threshold` tells a sink how to decide. Start reading at [`measure`].
 
-mod check;
-pub mod condition;
-mod count;
-mod detector;
-pub mod detectors;
+pub mod cancel;
+mod chain;
+pub mod detect;
 mod emulate;
-mod expectation;
-mod experiment;
-mod findings;
-mod front_end;
+pub mod estimate;
+pub mod frame;
 pub mod inject;
 pub mod json;
-pub mod levels;
 mod measure;
-mod outcome;
 pub mod parallel;
-mod recorded_noise;
-mod schedule;
-mod sensor;
-pub mod settings;
-mod signal;
-pub mod stream;
-pub mod survey;
-pub mod tally;
-mod testbed;
+pub mod random;
+pub mod setup;
+pub mod sink;
+pub mod source;
 pub mod threshold;
-pub mod truth;
-mod warnings;
-pub mod windows;
-mod wiring;
-mod with_bursts;
 
-pub use check::{Agreement, Checked, agreement};
-pub use detector::{AnyDetector, BatchDetector, Detector};
+pub use chain::Pipeline;
 pub use emulate::{EmulatedTestbed, emulate};
-pub use expectation::Expectation;
-pub use experiment::{Experiment, Origins};
-pub use front_end::{Borrowed, FrontEnd};
-pub use levels::{FullScale, Level, Levels, Source};
 pub use measure::{measure, measure_together};
-pub use outcome::{Outcome, Pictures, RealSamples, Spectra};
-pub use recorded_noise::RecordedNoise;
-pub use schedule::Schedule;
-pub use sensor::Sensor;
-pub use settings::{Floor, Origin, Passband, Settings, Threshold};
-pub use signal::Signal;
-pub use testbed::{Live, OpenTestbed, TestbedKind};
-pub use wiring::Pipeline;
-pub use with_bursts::BurstsAsNoise;

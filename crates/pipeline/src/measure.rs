@@ -3,13 +3,10 @@
 //! One thread reads and sorts while others count. It reads ahead only as far as a count is sure to need, so what is read
 //! does not depend on the threads.
 
-use crate::count::Count;
-use crate::experiment::Experiment;
-use crate::outcome::Outcome;
-use crate::settings::{self, Settings};
-use crate::stream::RealStream;
-use crate::stream::relay::{Batch, give, relay};
-use crate::wiring::{Pipeline, wanted};
+use crate::chain::{Pipeline, wanted};
+use crate::setup::{Experiment, Settings, settings};
+use crate::sink::{Count, Outcome};
+use crate::source::{Batch, ReceivedStream, give, relay};
 use fdsense_dsp::Block;
 use fdsense_support::{Progress, Result};
 
@@ -18,7 +15,7 @@ const STEPS_BETWEEN_REPORTS: u64 = 256;
 /// Fewer samples are not worth a thread.
 const FEWEST_RELAYED: u64 = 1 << 17;
 
-pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &Settings) -> Result<Outcome> {
+pub fn measure(experiment: &Experiment, stream: &mut ReceivedStream<'_>, settings: &Settings) -> Result<Outcome> {
     experiment.require_true_band(settings)?;
     let mut count = Count::new(experiment, Pipeline::new(experiment, stream, settings)?, settings);
     if experiment.schedule.is_none() {
@@ -40,7 +37,10 @@ pub fn measure(experiment: &Experiment, stream: &mut RealStream<'_>, settings: &
 }
 
 /// What [`measure`] would give for each, from one survey and one pass. `None` if they cannot share those.
-pub fn measure_together(asked: &[(Experiment, Settings)], stream: &mut RealStream<'_>) -> Result<Option<Vec<Outcome>>> {
+pub fn measure_together(
+    asked: &[(Experiment, Settings)],
+    stream: &mut ReceivedStream<'_>,
+) -> Result<Option<Vec<Outcome>>> {
     let Some((_, first)) = asked.first() else { return Ok(None) };
     let Some(mut counts) = counts_on_one_survey(asked, stream)? else { return Ok(None) };
     count_on_threads(&mut counts, stream, settings::thread_count(first), &first.progress)?;
@@ -63,7 +63,7 @@ pub fn measure_together(asked: &[(Experiment, Settings)], stream: &mut RealStrea
 
 fn counts_on_one_survey<'a>(
     asked: &'a [(Experiment, Settings)],
-    stream: &mut RealStream<'_>,
+    stream: &mut ReceivedStream<'_>,
 ) -> Result<Option<Vec<Count<'a>>>> {
     let first_wanted = wanted(&asked[0].0, stream, &asked[0].1);
     let may_share = |(experiment, settings): &(Experiment, Settings)| {
@@ -91,7 +91,7 @@ fn counts_on_one_survey<'a>(
 /// Stops short of where the first of them may be complete.
 fn count_on_threads(
     counts: &mut [Count<'_>],
-    stream: &mut RealStream<'_>,
+    stream: &mut ReceivedStream<'_>,
     threads: usize,
     progress: &Progress,
 ) -> Result<()> {
@@ -100,7 +100,7 @@ fn count_on_threads(
         && threads > 1
     {
         let counted = counts[0].share_counted();
-        let show = |stream: &RealStream<'_>| progress.set(counted.max(stream.share_read()));
+        let show = |stream: &ReceivedStream<'_>| progress.set(counted.max(stream.share_read()));
         if !relay(stream, allowance, counts, threads, show)? {
             break;
         }

@@ -4,7 +4,7 @@ use fdsense_support::{Error, Result, Stop};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-struct Shared<T, F> {
+struct OrderedResults<T, F> {
     started: u64,
     taken: u64,
     waiting: BTreeMap<u64, T>,
@@ -12,7 +12,7 @@ struct Shared<T, F> {
     stopped: Option<Result<()>>,
 }
 
-impl<T, F: FnMut(T) -> Result<bool>> Shared<T, F> {
+impl<T, F: FnMut(T) -> Result<bool>> OrderedResults<T, F> {
     /// Hands on every result whose turn has come.
     fn deliver(&mut self, index: u64, result: T) {
         self.waiting.insert(index, result);
@@ -37,7 +37,7 @@ pub fn in_order<T: Send>(
     work: impl Fn(u64) -> T + Sync,
     take: impl FnMut(T) -> Result<bool> + Send,
 ) -> Result<()> {
-    let shared = Mutex::new(Shared { started: 0, taken: 0, waiting: BTreeMap::new(), take, stopped: None });
+    let shared = Mutex::new(OrderedResults { started: 0, taken: 0, waiting: BTreeMap::new(), take, stopped: None });
     let room = Condvar::new();
     // Bounds the memory that waits for one slow item.
     let most_ahead = 2 * threads as u64 + 16;
@@ -49,7 +49,7 @@ pub fn in_order<T: Send>(
             }
         });
         loop {
-            let crowded = |s: &mut Shared<T, _>| s.stopped.is_none() && s.started - s.taken >= most_ahead;
+            let crowded = |s: &mut OrderedResults<T, _>| s.stopped.is_none() && s.started - s.taken >= most_ahead;
             let mut state = room.wait_while(shared.lock().ok()?, crowded).ok()?;
             if state.started == count || state.stopped.is_some() || stop.is_requested() {
                 return Some(());

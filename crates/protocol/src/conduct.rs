@@ -1,7 +1,7 @@
 //! What the winner did with a data phase.
 
 use crate::decisions::Decision;
-use fdsense_pipeline::tally::Ends;
+use fdsense_pipeline::sink::IntervalEnds;
 
 /// When an SU sends, in seconds on the timeline.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub(crate) struct Sending {
 pub(crate) struct Conduct {
     pub sending: Sending,
     /// What it would have done at each end of the threshold's interval.
-    pub at_ends: Ends<Sending>,
+    pub at_ends: IntervalEnds<Sending>,
     /// Set where the phase counts towards P_f or P_d.
     pub trial: Option<Trial>,
 }

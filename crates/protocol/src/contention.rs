@@ -3,7 +3,7 @@
 use crate::log::{EventKind, Log};
 use fdsense_dsp::Uniform;
 use fdsense_model::Scenario;
-use fdsense_pipeline::Signal;
+use fdsense_pipeline::random::RandomStream;
 use fdsense_support::Result;
 
 pub(crate) struct Contention {
@@ -20,7 +20,7 @@ impl Contention {
     pub fn new(scenario: &Scenario, seed: u64) -> Self {
         Self {
             collisions: 0,
-            random: Uniform::new(Signal::Contention.key(seed, 0)),
+            random: Uniform::new(RandomStream::Contention.key(seed, 0)),
             users: scenario.users as usize,
             ln_silence: (-scenario.access_probability.0).ln_1p(),
             slot: scenario.timings.slot.0,

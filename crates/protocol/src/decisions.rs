@@ -2,28 +2,31 @@
 
 use fdsense_model::Estimate;
 use fdsense_model::interval::{self, Batches};
-use fdsense_pipeline::tally::{self, Ends, Rate};
+use fdsense_pipeline::sink::{IntervalEnds, Rate, rate};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Decision {
     pub is_busy: bool,
     /// +1 where an end of the threshold's interval would turn it to "busy", and −1 where to "free".
-    pub shift: Ends<f64>,
+    pub shift: IntervalEnds<f64>,
 }
 
 impl Decision {
     pub fn new(statistic: f64, threshold: Estimate) -> Self {
-        Self::of(statistic > threshold.value, Ends { low: statistic > threshold.low, high: statistic > threshold.high })
+        Self::of(
+            statistic > threshold.value,
+            IntervalEnds { low: statistic > threshold.low, high: statistic > threshold.high },
+        )
     }
 
-    pub fn of(is_busy: bool, at_ends: Ends<bool>) -> Self {
+    pub fn of(is_busy: bool, at_ends: IntervalEnds<bool>) -> Self {
         let shift_to = |is_busy_there: bool| f64::from(is_busy_there) - f64::from(is_busy);
-        Self { is_busy, shift: Ends { low: shift_to(at_ends.low), high: shift_to(at_ends.high) } }
+        Self { is_busy, shift: IntervalEnds { low: shift_to(at_ends.low), high: shift_to(at_ends.high) } }
     }
 }
 
 /// The interval of a `value` to which each end of the threshold's interval adds `shift` over `whole`.
-pub(crate) fn from_threshold(value: f64, shift: Ends<f64>, whole: f64) -> Estimate {
+pub(crate) fn from_threshold(value: f64, shift: IntervalEnds<f64>, whole: f64) -> Estimate {
     interval::spanning(value, value + shift.low / whole, value + shift.high / whole)
 }
 
@@ -31,7 +34,7 @@ pub(crate) fn from_threshold(value: f64, shift: Ends<f64>, whole: f64) -> Estima
 #[derive(Default)]
 pub(crate) struct Decisions {
     busy: Batches,
-    shift: Ends<f64>,
+    shift: IntervalEnds<f64>,
 }
 
 impl Decisions {
@@ -47,6 +50,6 @@ impl Decisions {
         let worth = if are_independent { trials as f64 } else { self.busy.effective_trials(confidence) };
         let errors =
             [interval::binomial(value, worth, confidence), from_threshold(value, self.shift, trials.max(1) as f64)];
-        tally::rate(interval::clamp(interval::combine(value, &errors), 0.0, 1.0), trials)
+        rate(interval::clamp(interval::combine(value, &errors), 0.0, 1.0), trials)
     }
 }

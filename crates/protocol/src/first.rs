@@ -5,8 +5,8 @@ use crate::decisions::Decision;
 use crate::listener::Listener;
 use crate::rules::{Accounting, Rules};
 use fdsense_model::Onset;
-use fdsense_pipeline::RecordedNoise;
-use fdsense_pipeline::tally::Ends;
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::sink::IntervalEnds;
 use fdsense_support::Result;
 use std::ops::Range;
 
@@ -39,7 +39,7 @@ pub(crate) fn conduct(
     let trial = if heard.is_empty() { Some(Trial::Idle(decision)) } else { None };
     Ok(Some(Conduct {
         sending: at(threshold.value),
-        at_ends: Ends { low: at(threshold.low), high: at(threshold.high) },
+        at_ends: IntervalEnds { low: at(threshold.low), high: at(threshold.high) },
         trial: trial.or(arrives_and_stays.then_some(Trial::Arrival(decision))),
     }))
 }

@@ -5,8 +5,9 @@ use crate::log::Log;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Seconds};
 use fdsense_pipeline::inject::Activity;
-use fdsense_pipeline::tally::Ends;
+use fdsense_pipeline::sink::IntervalEnds;
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt::Debug;
 use std::ops::Range;
 
 /// Times to leave are counted in bins that are each this much wider than the last.
@@ -134,7 +135,7 @@ impl Primary {
     }
 
     /// `overlap_shifts` are the seconds of overlap that each end of the threshold's interval would add.
-    pub fn harm(&self, overlap_shifts: Ends<f64>, confidence: f64) -> Harm {
+    pub fn harm(&self, overlap_shifts: IntervalEnds<f64>, confidence: f64) -> Harm {
         let arrivals = self.overlap.items();
         let value = self.overlap.ratio();
         let from_threshold = from_threshold(value, overlap_shifts, self.active_time.max(f64::MIN_POSITIVE));

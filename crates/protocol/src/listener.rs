@@ -3,11 +3,13 @@
 use crate::receiver::{Receiver, Reception};
 use fdsense_dsp::Uniform;
 use fdsense_model::{Estimate, Scenario};
-use fdsense_pipeline::detectors::detector_for;
-use fdsense_pipeline::inject::Placing;
+use fdsense_pipeline::detect::detector_for;
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::frame::{CalibrationWindows, Observation, Role, TrialPlan};
+use fdsense_pipeline::inject::DriftSampling;
+use fdsense_pipeline::random::RandomStream;
+use fdsense_pipeline::setup::{Expectation, Levels, Settings};
 use fdsense_pipeline::threshold::ties_warning;
-use fdsense_pipeline::windows::{Observation, Plan, References, Role};
-use fdsense_pipeline::{Expectation, Levels, RecordedNoise, Settings, Signal};
 use fdsense_support::{Error, Result, Warning, bad_input};
 
 const REFERENCE_WINDOWS: u64 = 4000;
@@ -34,7 +36,7 @@ impl Listener {
     pub fn new(
         asked: &Scenario,
         levels: Levels,
-        drift: Placing,
+        drift: DriftSampling,
         settings: &Settings,
         mut noise: Option<&mut RecordedNoise>,
         first_number: u64,
@@ -44,8 +46,8 @@ impl Listener {
         let mut receiver = Receiver::new(&reception, detector, drift, settings, noise.as_deref_mut(), first_number)?;
         let rule = reception.expectation.rule;
         let mut observations = Vec::new();
-        if rule.references() != References::None {
-            let plan = Plan::new(&reception.sampled, settings.seed, rule.references());
+        if rule.references() != CalibrationWindows::None {
+            let plan = TrialPlan::new(&reception.sampled, settings.seed, rule.references());
             observations = references(&mut receiver, &plan, noise, settings)?;
             if (observations.len() as u64) < rule.fewest_windows() {
                 return Err(too_little_noise("[key:sensing-time]"));
@@ -60,14 +62,14 @@ impl Listener {
 /// In recorded noise, each lies at a random place in its own share of it.
 fn references(
     receiver: &mut Receiver,
-    plan: &Plan,
+    plan: &TrialPlan,
     mut noise: Option<&mut RecordedNoise>,
     settings: &Settings,
 ) -> Result<Vec<Observation>> {
     let length = receiver.length;
     let slots = noise.as_ref().map_or(u64::MAX, |noise| noise.length / length);
     let count = REFERENCE_WINDOWS.min(slots / NOISE_FOR_REFERENCES);
-    let mut places = Uniform::new(Signal::Order.key(settings.seed, receiver.number));
+    let mut places = Uniform::new(RandomStream::Order.key(settings.seed, receiver.number));
     let mut observations = Vec::new();
     for round in 0..count {
         if let Some(noise) = &mut noise {

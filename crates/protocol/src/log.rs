@@ -3,6 +3,7 @@
 use fdsense_support::output::{Existing, Pending};
 use fdsense_support::{Error, Result};
 use std::collections::VecDeque;
+use std::fmt::Debug;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::ops::Range;

@@ -1,11 +1,13 @@
 //! An SU's receiver: windows on request, of emulated or recorded noise, through a detector that has had its lessons.
 
 use fdsense_model::Scenario;
-use fdsense_pipeline::inject::Placing;
-use fdsense_pipeline::stream::{Emulator, Stream};
-use fdsense_pipeline::survey::ReceiveFilter;
-use fdsense_pipeline::windows::{Asked, Request, Windows, taught};
-use fdsense_pipeline::{AnyDetector, Expectation, Levels, Origins, RecordedNoise, Sensor, Settings};
+use fdsense_pipeline::cancel::InjectAndCancel;
+use fdsense_pipeline::detect::AnyDetector;
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::frame::{Asked, Request, Windows, taught};
+use fdsense_pipeline::inject::{DriftSampling, ReceiveFilter};
+use fdsense_pipeline::setup::{Expectation, Levels, Origins, Settings};
+use fdsense_pipeline::source::{Emulator, SampleStream};
 use fdsense_support::Result;
 use std::ops::Range;
 
@@ -44,7 +46,7 @@ impl Receiver {
     pub fn new(
         Reception { sampled, filter, .. }: &Reception,
         untaught: AnyDetector,
-        drift: Placing,
+        drift: DriftSampling,
         settings: &Settings,
         mut noise: Option<&mut RecordedNoise>,
         first_number: u64,
@@ -54,7 +56,7 @@ impl Receiver {
             noise.rewind()?;
             origins = noise.origins;
         }
-        let mut sensor = Sensor::behind(filter, sampled, origins, settings)?;
+        let mut sensor = InjectAndCancel::behind(filter, sampled, origins, settings)?;
         sensor.place_drift(drift);
         let mut emulator = Emulator::new(sampled, settings.seed);
         let length = sampled.samples_per_window();
@@ -93,7 +95,7 @@ impl Receiver {
     }
 }
 
-fn stream_of<'a>(noise: Option<&'a mut RecordedNoise>, emulator: &'a mut Emulator) -> &'a mut dyn Stream {
+fn stream_of<'a>(noise: Option<&'a mut RecordedNoise>, emulator: &'a mut Emulator) -> &'a mut dyn SampleStream {
     match noise {
         Some(noise) => noise,
         None => emulator,

@@ -2,9 +2,11 @@
 
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Scenario, Seconds, Statistic};
+use fdsense_pipeline::estimate::RecordedNoise;
 use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::{Levels, Origin, RecordedNoise, Settings, Threshold, settings};
+use fdsense_pipeline::setup::{Levels, Origin, Settings, Threshold, settings};
 use fdsense_support::{Result, bad_input};
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 const MOST_PERIODS_A_SECOND: f64 = 1e5;

@@ -4,8 +4,10 @@ use crate::rules::{Accounting, CarrierSense, Rules};
 use crate::simulated::Simulated;
 use crate::simulation::Simulation;
 use fdsense_model::{Scenario, Statistic};
+use fdsense_pipeline::estimate::{RecordedNoise, with_measured_residual};
 use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::{BurstsAsNoise, Levels, Origin, RecordedNoise, Settings, levels};
+use fdsense_pipeline::setup::{Levels, Origin, Settings, levels};
+use fdsense_pipeline::sink::BurstsAsNoise;
 use fdsense_support::{Doubt, Result, Warning, output};
 
 /// Each of the 16 or more batches behind an interval should hold several of the PU's periods.
@@ -29,7 +31,7 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
     let mut noise = rules.noise.map(|open| open(asked, levels, plenty)).transpose()?;
     let levels = match &noise {
         Some(noise) => noise.levels,
-        None => levels::with_measured_residual(asked, levels, settings)?,
+        None => with_measured_residual(asked, levels, settings)?,
     };
     if let Some(trace) = rules.trace {
         output::refuse_input(trace, rules.inputs)?;

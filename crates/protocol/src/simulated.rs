@@ -5,10 +5,11 @@ use crate::log::Event;
 use crate::rules::Accounting;
 use crate::throughout::Listening;
 use fdsense_model::{Power, Prediction, Scenario, Seconds};
-use fdsense_pipeline::stream::StreamCounts;
-use fdsense_pipeline::tally::Measured;
-use fdsense_pipeline::{Agreement, Levels};
+use fdsense_pipeline::setup::Levels;
+use fdsense_pipeline::sink::{Agreement, Measured};
+use fdsense_pipeline::source::StreamCounts;
 use fdsense_support::Warning;
+use std::fmt::Debug;
 
 /// One run of the protocol.
 #[derive(Clone, Debug)]

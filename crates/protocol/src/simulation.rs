@@ -14,10 +14,12 @@ use crate::throughout::Sentry;
 use fdsense_dsp::Uniform;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{DetectorChoice, Estimate, Law, Onset, Power, Scenario, Seconds};
-use fdsense_pipeline::inject::{Activity, Placing};
-use fdsense_pipeline::tally::{self, CHECK_FALSE_FAILURE, Ends};
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::inject::{Activity, DriftSampling};
+use fdsense_pipeline::random::RandomStream;
+use fdsense_pipeline::setup::{Expectation, Levels, Settings, levels, settings};
+use fdsense_pipeline::sink::{CHECK_FALSE_FAILURE, CheckedFigure, IntervalEnds, agreement, measured_rates};
 use fdsense_pipeline::threshold::is_ideal;
-use fdsense_pipeline::{Checked, Expectation, Levels, RecordedNoise, Settings, Signal, agreement, levels, settings};
 use fdsense_support::{Doubt, Finding, Result, Warning, bad_input};
 use std::ops::Range;
 
@@ -59,8 +61,8 @@ pub(crate) struct Simulation<'a> {
     /// In windows in which the PU arrives and stays.
     on_arrivals: Decisions,
     /// The bits and the overlap that each end of the threshold's interval would add.
-    bit_shifts: Ends<f64>,
-    overlap_shifts: Ends<f64>,
+    bit_shifts: IntervalEnds<f64>,
+    overlap_shifts: IntervalEnds<f64>,
     noise_ran_out: bool,
 }
 
@@ -92,7 +94,7 @@ impl<'a> Simulation<'a> {
     ) -> Result<Self> {
         let scenario = levels::modelled(asked, &levels);
         // Long enough for most of the PU's visits to meet one gain.
-        let drift = Placing::ByDwell((2.0 * scenario.mean_active.0).min(rules.duration.0 / FEWEST_DWELLS));
+        let drift = DriftSampling::ByDwell((2.0 * scenario.mean_active.0).min(rules.duration.0 / FEWEST_DWELLS));
         if let Some(noise) = &mut noise {
             noise.release();
         }
@@ -131,8 +133,8 @@ impl<'a> Simulation<'a> {
             bits_by_user: vec![0.0; scenario.users as usize],
             in_idle_windows: Decisions::default(),
             on_arrivals: Decisions::default(),
-            bit_shifts: Ends::default(),
-            overlap_shifts: Ends::default(),
+            bit_shifts: IntervalEnds::default(),
+            overlap_shifts: IntervalEnds::default(),
             noise_ran_out: false,
             rules,
             scenario,
@@ -145,7 +147,7 @@ impl<'a> Simulation<'a> {
         let duration = self.rules.duration.0;
         let on_timeline = self.rules.accounting == Accounting::Timeline;
         self.choose_excerpt();
-        let mut random = Uniform::new(Signal::Activity.key(self.settings.seed, 1));
+        let mut random = Uniform::new(RandomStream::Activity.key(self.settings.seed, 1));
         while self.now < duration && !self.settings.stop.is_requested() {
             let start = self.now;
             let bits = if on_timeline { self.next_on_timeline()? } else { self.next_alone(&mut random)? };
@@ -365,13 +367,14 @@ impl<'a> Simulation<'a> {
         // A floor that is followed ties each decision to those before it.
         let are_independent = self.is_noise_ideal() && listening.is_none();
         let false_alarm = self.in_idle_windows.rate(are_independent, confidence);
-        let measured = tally::measured(
+        let measured = measured_rates(
             false_alarm,
             self.on_arrivals.rate(are_independent, confidence),
             expectation.with_leakage_error(self.throughput_at(confidence)?, false_alarm.estimate.value, self.settings),
         );
         let predicted = expectation.predicted.throughput;
-        let checked = Checked { measured: self.throughput_at(1.0 - CHECK_FALSE_FAILURE)?, predicted, scale: predicted };
+        let checked =
+            CheckedFigure { measured: self.throughput_at(1.0 - CHECK_FALSE_FAILURE)?, predicted, scale: predicted };
         Ok(Simulated {
             levels: expectation.levels,
             accounting: self.rules.accounting,

@@ -3,13 +3,14 @@
 use crate::idle::lead;
 use fdsense_dsp::Complex32;
 use fdsense_model::{Estimate, Probability, Scenario, interval};
-use fdsense_pipeline::condition::Scale;
-use fdsense_pipeline::detectors::detector_for;
-use fdsense_pipeline::stream::{Pass, Place, RealStream, Stream};
-use fdsense_pipeline::survey::{ReceiveFilter, Survey, Wanted};
+use fdsense_pipeline::cancel::InjectAndCancel;
+use fdsense_pipeline::detect::{AnyDetector, detector_for};
+use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
+use fdsense_pipeline::frame::{CalibrationWindows, Observation, Request, Role, TrialPlan, Windows, taught};
+use fdsense_pipeline::inject::ReceiveFilter;
+use fdsense_pipeline::setup::{Origin, Origins, Passband, Settings};
+use fdsense_pipeline::source::{Normalisation, Pass, Position, ReceivedStream, SampleStream};
 use fdsense_pipeline::threshold::Rule;
-use fdsense_pipeline::windows::{Observation, Plan, References, Request, Role, Windows, taught};
-use fdsense_pipeline::{AnyDetector, Origin, Origins, Passband, Sensor, Settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const FEWEST_WINDOWS: usize = 40;
@@ -31,26 +32,34 @@ pub(crate) struct Calibrated {
 
 /// `noise` is N₀ in units of full scale. With no `target_pf`, the threshold is for the target P_d.
 pub(crate) fn calibrate(
-    stream: &mut RealStream<'_>,
+    stream: &mut ReceivedStream<'_>,
     noise: f64,
     scenario: &Scenario,
     target_pf: Option<Probability>,
     settings: &Settings,
 ) -> Result<Calibrated> {
     stream.intake.rewind()?;
-    let survey = Survey::of(stream, Wanted::idle(lead(stream)))?;
+    let survey = NoiseEstimate::of(stream, SampleBudget::idle(lead(stream)))?;
     let filter = if settings.passband == Passband::Flat {
         ReceiveFilter::default()
     } else {
         ReceiveFilter::behind(&survey.spectrum)
     };
     stream.intake.rewind()?;
-    stream.begin_pass(Pass { gate: survey.gate, scale: Some(Scale { dc: survey.dc(), noise }), finite_only: true });
+    stream.begin_pass(Pass {
+        gate: survey.gate,
+        scale: Some(Normalisation { dc: survey.dc(), noise }),
+        finite_only: true,
+    });
 
     let unimpaired = scenario.with(|plain| plain.impairments = scenario.impairments.band_of_the_primary());
-    let sensor =
-        Sensor::behind(&filter, &unimpaired, Origins { leakage: Origin::Real, primary: Origin::Injected }, settings)?;
-    let plan = Plan::new(scenario, settings.seed, References::Arrivals);
+    let sensor = InjectAndCancel::behind(
+        &filter,
+        &unimpaired,
+        Origins { leakage: Origin::Real, primary: Origin::Injected },
+        settings,
+    )?;
+    let plan = TrialPlan::new(scenario, settings.seed, CalibrationWindows::Arrivals);
     let mut start = Start { end: lead(stream), taken: 0, stream };
     let untaught = detector_for(&unimpaired, &filter, &[], settings)?;
     let detector = taught(untaught, &mut start, &sensor, plan.window, &settings.stop)?;
@@ -84,13 +93,13 @@ pub(crate) fn calibrate(
 
 /// The samples that a pipe keeps for its second pass.
 struct Start<'a, 'b> {
-    stream: &'a mut RealStream<'b>,
+    stream: &'a mut ReceivedStream<'b>,
     end: u64,
     taken: u64,
 }
 
-impl Stream for Start<'_, '_> {
-    fn peek(&mut self) -> Result<Option<Place>> {
+impl SampleStream for Start<'_, '_> {
+    fn peek(&mut self) -> Result<Option<Position>> {
         if self.taken >= self.end { Ok(None) } else { self.stream.peek() }
     }
 

@@ -15,12 +15,12 @@ use fdsense_capture::{Writer, WriterOptions};
 use fdsense_dsp::{BLOCK, Complex32, Reading, Tap};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, Scenario};
-use fdsense_pipeline::condition::Cancelling;
-use fdsense_pipeline::levels::{self, StatedFloor};
-use fdsense_pipeline::stream::{Labels, StreamCounts, health};
-use fdsense_pipeline::truth::Truth;
-use fdsense_pipeline::{Floor, FrontEnd, Level, Settings, Source, settings};
+use fdsense_pipeline::cancel::RealSic;
+use fdsense_pipeline::estimate::StatedNoiseFloor;
+use fdsense_pipeline::setup::{Floor, GroundTruth, Level, Settings, Source, levels, settings};
+use fdsense_pipeline::source::{FrontEnd, Labels, StreamCounts, health};
 use fdsense_support::{Doubt, Result, Warning, bad_input, output};
+use std::fmt::Debug;
 use std::path::PathBuf;
 
 /// Under this depth, or this far over a known floor, the result says why.
@@ -120,11 +120,11 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
 
 struct Run {
     front_end: CaptureFrontEnd,
-    truth: Option<Truth>,
+    truth: Option<GroundTruth>,
     scenario: Scenario,
-    cancelling: Cancelling,
+    cancelling: RealSic,
     /// The other kind of canceller, for the pictures.
-    other: Option<Cancelling>,
+    other: Option<RealSic>,
     score: Score,
     counts: StreamCounts,
 }
@@ -143,8 +143,8 @@ impl Run {
         require_in_range(front_end.rate)?;
         let length = front_end.length_hint();
         let description = &mut front_end.reader.description;
-        let truth =
-            Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
+        let truth = GroundTruth::from_fields(&description.global, EXTENSION_FORMAT)
+            .map_err(|e| e.within(capture.path.display()))?;
         if description.sample_rate.is_none() && how.score.iter().flatten().any(Span::is_in_time) {
             return Err(bad_input!(
                 "a range in time needs the sample rate",
@@ -158,7 +158,7 @@ impl Run {
 
         let mut open = |scenario: &Scenario| {
             cancelling_for(scenario, capture, truth.as_ref(), description, length, &settings.stop)?
-                .ok_or_else(Cancelling::missing_reference)
+                .ok_or_else(RealSic::missing_reference)
         };
         let cancelling = open(&scenario)?;
         let other_kind = if scenario.cancel == Cancel::Linear { Cancel::Nonlinear } else { Cancel::Linear };
@@ -174,7 +174,7 @@ impl Run {
     fn floor(&mut self, capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Level<Decibels>>> {
         let description = &mut self.front_end.reader.description;
         let stored = self.truth.as_ref().and_then(|truth| match truth.floor(1.0) {
-            StatedFloor::At(level) => Some(level),
+            StatedNoiseFloor::At(level) => Some(level),
             _ => truth.noise_dbfs.map(|level| levels::known(level, None, Source::Metadata)),
         });
         Ok(match &settings.floor {

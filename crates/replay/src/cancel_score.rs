@@ -1,9 +1,10 @@
 //! The powers before and after cancelling, of the samples that are scored.
 
 use fdsense_dsp::{Complex32, Moments, Spectrum, energy};
-use fdsense_pipeline::condition::Cancelled;
-use fdsense_pipeline::stream::{Labels, State};
+use fdsense_pipeline::cancel::TrustedSamples;
+use fdsense_pipeline::source::{Labels, State};
 use fdsense_support::{Doubt, Warning};
+use std::fmt::Debug;
 use std::ops::Range;
 
 const BINS: usize = 256;
@@ -123,7 +124,7 @@ impl Score {
         before: &[Complex32],
         after: &[Complex32],
         by_other: &[Complex32],
-        cancelled: &Cancelled,
+        cancelled: &TrustedSamples,
     ) {
         let mut start = 0;
         while start < cancelled.whole {

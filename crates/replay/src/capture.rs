@@ -3,9 +3,10 @@
 use crate::span::Span;
 use fdsense_capture::{Options, SampleFormat, SampleSource, Supplied, format};
 use fdsense_model::Hertz;
-use fdsense_pipeline::stream::Channel;
-use fdsense_pipeline::{Origin, Settings, settings};
+use fdsense_pipeline::setup::{Origin, Settings, settings};
+use fdsense_pipeline::source::Channel;
 use fdsense_support::Stop;
+use std::fmt::Debug;
 use std::path::PathBuf;
 use std::sync::Arc;
 

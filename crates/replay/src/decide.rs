@@ -4,8 +4,8 @@ use crate::detection_log::{Detection, Log};
 use crate::floor_watch::FloorWatch;
 use crate::setting::Setting;
 use fdsense_model::{Estimate, interval};
+use fdsense_pipeline::frame::Window;
 use fdsense_pipeline::threshold::Tracker;
-use fdsense_pipeline::windows::Window;
 use fdsense_support::{Doubt, Result, Warning};
 
 /// Chance gives more lone busy windows than are allowed for about this seldom.

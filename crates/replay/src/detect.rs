@@ -12,14 +12,15 @@ use crate::open::{Opened, OwnLabels};
 use crate::setting::Setting;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario};
-use fdsense_pipeline::condition::Cancelling;
-use fdsense_pipeline::condition::Scale;
-use fdsense_pipeline::stream::{Channel, Pass, RealStream, StreamCounts};
-use fdsense_pipeline::survey::Thinned;
+use fdsense_pipeline::cancel::{InjectAndCancel, RealSic};
+use fdsense_pipeline::estimate::Subsample;
+use fdsense_pipeline::frame::{BackToBack, Batcher, FaultCheck, Window, Windows};
+use fdsense_pipeline::setup::{Floor, Origin, Settings, Threshold, settings};
+use fdsense_pipeline::sink::Pictures;
+use fdsense_pipeline::source::{Channel, Normalisation, Pass, ReceivedStream, StreamCounts};
 use fdsense_pipeline::threshold::Rule;
-use fdsense_pipeline::windows::{BackToBack, Batcher, FaultCheck, Window, Windows};
-use fdsense_pipeline::{Floor, Origin, Pictures, Sensor, Settings, Threshold, settings};
 use fdsense_support::{Error, Result, Warning, bad_input};
+use std::fmt::Debug;
 use std::path::PathBuf;
 
 const MOST_PICTURED: usize = 2048;
@@ -110,7 +111,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     let mut calibrated = None;
     if let Some(name) = &other_detector {
         let noise = floor.level / scenario.floor().0;
-        let calibrate = |stream: &mut RealStream<'_>| calibrate(stream, noise, &scenario, how.target_pf, settings);
+        let calibrate = |stream: &mut ReceivedStream<'_>| calibrate(stream, noise, &scenario, how.target_pf, settings);
         let found = match &chosen_floor {
             Floor::Capture(path) => calibrate(&mut open_alike(path, capture, likeness, &settings.stop)?.stream)?,
             _ if floor.idle.is_none() => return Err(no_idle_windows(name)),
@@ -176,7 +177,7 @@ fn refuse_what_cannot_be_done(
         return Err(Rule::needs_the_law_of_energy(&name));
     }
     if keys.has_flag("cancel") && opened.scenario.cancel != Cancel::Off && opened.stream.intake.cancelling.is_none() {
-        return Err(Cancelling::missing_reference());
+        return Err(RealSic::missing_reference());
     }
     Ok(())
 }
@@ -207,7 +208,7 @@ struct Decided {
 }
 
 fn decide_all(
-    stream: &mut RealStream<'_>,
+    stream: &mut ReceivedStream<'_>,
     scenario: &Scenario,
     floor: &FoundFloor,
     calibrated: Option<&Calibrated>,
@@ -217,14 +218,14 @@ fn decide_all(
 ) -> Result<Decided> {
     let length = scenario.samples_per_window();
     let dealer = BackToBack::of_all_samples(length);
-    let scale = calibrated.map(|_| Scale { dc: floor.dc, noise: floor.level / scenario.floor().0 });
+    let scale = calibrated.map(|_| Normalisation { dc: floor.dc, noise: floor.level / scenario.floor().0 });
     let mut windows = match calibrated {
         Some(Calibrated { detector, .. }) => {
-            Windows::new(Box::new(dealer), Sensor::default(), detector.clone(), FaultCheck::Samples)
+            Windows::new(Box::new(dealer), InjectAndCancel::default(), detector.clone(), FaultCheck::Samples)
         }
         None => plain_windows(dealer, floor.dc),
     };
-    let mut pictured = Thinned::new(MOST_PICTURED);
+    let mut pictured = Subsample::new(MOST_PICTURED);
     let mut steps = 0u64;
     stream.begin_pass(Pass { scale, ..Pass::default() });
     if settings.pictures {

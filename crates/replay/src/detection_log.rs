@@ -3,10 +3,11 @@
 use fdsense_capture::sigmf::{self, Notes};
 use fdsense_capture::{Annotation, Description, Writer, WriterOptions};
 use fdsense_model::{Hertz, Power};
-use fdsense_pipeline::stream::{Channel, Extent, RealStream};
+use fdsense_pipeline::source::{Channel, Extent, ReceivedStream};
 use fdsense_support::output::{self, Existing, Pending};
 use fdsense_support::{Error, Result, bad_input};
 use std::cell::RefCell;
+use std::fmt::Debug;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -58,7 +59,7 @@ impl Log {
         path: Option<&Path>,
         existing: Existing,
         capture: &Description,
-        stream: &mut RealStream<'_>,
+        stream: &mut ReceivedStream<'_>,
     ) -> Result<Self> {
         let rate = stream.clock_rate();
         let band = stream.channel().map_or([Hertz(-rate.0 / 2.0), Hertz(rate.0 / 2.0)], Channel::edges);
@@ -145,7 +146,7 @@ impl Log {
     }
 }
 
-fn sigmf_sink(path: &Path, existing: Existing, capture: &Description, stream: &mut RealStream<'_>) -> Result<Sink> {
+fn sigmf_sink(path: &Path, existing: Existing, capture: &Description, stream: &mut ReceivedStream<'_>) -> Result<Sink> {
     let [metadata, link] = sigmf::pair_paths(path);
     let encoding = capture.encoding.value;
     let center_frequency = capture.center_frequency.map(|known| known.value);

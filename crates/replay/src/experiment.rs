@@ -6,11 +6,10 @@ use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::Opened;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
-use fdsense_pipeline::levels::{self, ChosenNoise, StatedFloor};
-use fdsense_pipeline::settings::with_full_scale;
-use fdsense_pipeline::stream::Labels;
-use fdsense_pipeline::truth::Truth;
-use fdsense_pipeline::{Experiment, Levels, Origin, Origins, Settings, Source};
+use fdsense_pipeline::estimate::{ChosenNoise, StatedNoiseFloor, with_measured_residual};
+use fdsense_pipeline::setup::settings::with_full_scale;
+use fdsense_pipeline::setup::{Experiment, GroundTruth, Levels, Origin, Origins, Settings, Source, levels};
+use fdsense_pipeline::source::Labels;
 use fdsense_support::{Result, bad_input};
 use std::path::Path;
 
@@ -55,7 +54,7 @@ impl Opened {
             name: format!("Replay of {}", capture.path.display()),
             scenario: self.scenario.clone(),
             levels,
-            floor: chosen.floor.map_or_else(|| self.stated_floor(origins), StatedFloor::At),
+            floor: chosen.floor.map_or_else(|| self.stated_floor(origins), StatedNoiseFloor::At),
             filter: chosen.filter,
             origins,
             schedule: None,
@@ -63,14 +62,14 @@ impl Opened {
     }
 
     /// Without real leakage the samples show their own floor, and need nobody's word.
-    fn stated_floor(&self, origins: Origins) -> StatedFloor {
+    fn stated_floor(&self, origins: Origins) -> StatedNoiseFloor {
         let stride = self.stream.stride();
         let in_channel = |noise: Decibels| Power(noise.to_power().0 / stride).to_decibels();
         match (&self.truth, self.calibrated_noise) {
-            _ if origins.leakage == Origin::Injected => StatedFloor::Nothing,
+            _ if origins.leakage == Origin::Injected => StatedNoiseFloor::Nothing,
             (Some(truth), _) => truth.floor(stride),
-            (None, Some(noise)) => StatedFloor::At(levels::known(in_channel(noise), None, Source::Calibration)),
-            (None, None) => StatedFloor::Nothing,
+            (None, Some(noise)) => StatedNoiseFloor::At(levels::known(in_channel(noise), None, Source::Calibration)),
+            (None, None) => StatedNoiseFloor::Nothing,
         }
     }
 
@@ -82,11 +81,11 @@ impl Opened {
         };
         let mut as_made = self.scenario.clone();
         as_made.impairments = truth.made_with.clone();
-        levels::with_measured_residual(&as_made, self.levels, settings)
+        with_measured_residual(&as_made, self.levels, settings)
     }
 
     fn origins(&self, capture: &Capture, settings: &Settings) -> Result<Origins> {
-        let mut usual = self.truth.as_ref().map_or(Origins::INJECTED, Truth::origins);
+        let mut usual = self.truth.as_ref().map_or(Origins::INJECTED, GroundTruth::origins);
         if capture.labels_the_primary() {
             usual.primary = Origin::Real;
         }

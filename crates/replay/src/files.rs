@@ -6,10 +6,11 @@ use crate::noise_capture::{Likeness, noise_alone};
 use fdsense_capture::Options;
 use fdsense_dsp::{Complex32, Moments, shift_and_scale};
 use fdsense_model::Hertz;
-use fdsense_pipeline::settings::{Files, NoiseAlone};
-use fdsense_pipeline::stream::{LEAD, Pass, RealStream, State};
-use fdsense_pipeline::survey::{Survey, Wanted};
+use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
+use fdsense_pipeline::setup::{CaptureReader, NoiseAlone};
+use fdsense_pipeline::source::{LEAD, Pass, ReceivedStream, State};
 use fdsense_support::{Result, Stop, bad_input};
+use std::fmt::Debug;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -34,7 +35,7 @@ impl CaptureFiles {
     }
 }
 
-impl Files for CaptureFiles {
+impl CaptureReader for CaptureFiles {
     fn waveform(&self, path: &str) -> Result<Arc<[Complex32]>> {
         let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = last.as_ref().filter(|known| known.path == path) {
@@ -74,10 +75,10 @@ fn at_unit_power(path: &str, stop: &Stop) -> Result<Arc<[Complex32]>> {
 /// The clear bursts among the capture's first samples, or all of those if it has none.
 fn signal_in(path: &str, stop: &Stop) -> Result<Vec<Complex32>> {
     let options = Options { stop: stop.clone(), ..Options::default() };
-    let mut stream = RealStream::new(CaptureFrontEnd::open(path.as_ref(), &options)?, stop);
+    let mut stream = ReceivedStream::new(CaptureFrontEnd::open(path.as_ref(), &options)?, stop);
     // Its bursts may well have a carrier at the centre.
     stream.follows_dc = false;
-    let gate = Survey::of(&mut stream, Wanted::idle(LEAD)).ok().and_then(|survey| survey.gate);
+    let gate = NoiseEstimate::of(&mut stream, SampleBudget::idle(LEAD)).ok().and_then(|survey| survey.gate);
     stream.intake.require_usable()?;
     stream.intake.rewind_for_the_last_pass()?;
     stream.begin_pass(Pass { gate, ..Pass::default() });

@@ -5,9 +5,9 @@ use crate::idle::{Idle, lead};
 use crate::noise_capture::{Likeness, open_alike};
 use fdsense_dsp::Complex32;
 use fdsense_model::Decibels;
-use fdsense_pipeline::Floor;
-use fdsense_pipeline::stream::RealStream;
-use fdsense_pipeline::survey::{Survey, Wanted};
+use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
+use fdsense_pipeline::setup::Floor;
+use fdsense_pipeline::source::ReceivedStream;
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -31,14 +31,14 @@ pub(crate) struct FoundFloor {
 
 pub(crate) fn find(
     floor: &Floor,
-    stream: &mut RealStream<'_>,
+    stream: &mut ReceivedStream<'_>,
     capture: &Capture,
     likeness: Likeness,
     window: u64,
 ) -> Result<FoundFloor> {
-    let own = Survey::of(stream, Wanted::idle(lead(stream)));
+    let own = NoiseEstimate::of(stream, SampleBudget::idle(lead(stream)));
     // A floor from elsewhere lets a capture with none of its own be read.
-    let dc = own.as_ref().map_or(Complex32::ZERO, Survey::dc);
+    let dc = own.as_ref().map_or(Complex32::ZERO, NoiseEstimate::dc);
     stream.intake.require_usable()?;
     let of_idle = |idle: Idle, source: String, files: Vec<PathBuf>| FoundFloor {
         level: idle.floor,
@@ -52,8 +52,8 @@ pub(crate) fn find(
         Floor::Given(level) => given(*level, stream, own.ok(), window, dc),
         Floor::Capture(path) => {
             let mut other = open_alike(path, capture, likeness, &stream.intake.stop)?;
-            let survey =
-                Survey::of(&mut other.stream, Wanted::idle(lead(stream))).map_err(|e| e.within(path.display()))?;
+            let survey = NoiseEstimate::of(&mut other.stream, SampleBudget::idle(lead(stream)))
+                .map_err(|e| e.within(path.display()))?;
             let idle = Idle::measure(&mut other.stream, &survey, window)?;
             Ok(of_idle(idle, path.display().to_string(), other.description.files))
         }
@@ -66,8 +66,8 @@ pub(crate) fn find(
 
 fn given(
     level: Decibels,
-    stream: &mut RealStream<'_>,
-    own: Option<Survey>,
+    stream: &mut ReceivedStream<'_>,
+    own: Option<NoiseEstimate>,
     window: u64,
     dc: Complex32,
 ) -> Result<FoundFloor> {

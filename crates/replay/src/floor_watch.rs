@@ -1,7 +1,7 @@
 //! Whether the floor stays where `--detect-only` took it to be.
 
 use fdsense_model::Power;
-use fdsense_pipeline::survey::{Course, Slice};
+use fdsense_pipeline::estimate::{PowerHistory, PowerSlice};
 use fdsense_support::{Doubt, Warning};
 
 const SLICES: usize = 64;
@@ -16,7 +16,7 @@ const LASTING_WINDOWS: u64 = 50;
 
 pub(crate) struct FloorWatch {
     /// Of each window's energy over the floor that it was judged by.
-    course: Course,
+    course: PowerHistory,
     /// Of that ratio, in noise.
     deviation: f64,
     loud: f64,
@@ -26,7 +26,7 @@ impl FloorWatch {
     pub fn new(deviation: f64) -> Self {
         // The energy of a few samples has a long upper tail.
         let loud = (1.0 + LOUD * deviation / 3.0).powi(3);
-        Self { course: Course::new(SLICES), deviation, loud }
+        Self { course: PowerHistory::new(SLICES), deviation, loud }
     }
 
     #[inline]
@@ -42,19 +42,19 @@ impl FloorWatch {
     /// The floor in each eighth of the run, or so, where it is clearly another.
     pub fn other_levels(&self) -> Vec<f64> {
         let is_clear =
-            |slice: &Slice| (slice.mean() - 1.0).abs() > CLEARLY * self.deviation / (slice.quiet as f64).sqrt();
-        let parts = self.course.slices.chunks(SLICES / 8).map(Slice::joining);
+            |slice: &PowerSlice| (slice.mean() - 1.0).abs() > CLEARLY * self.deviation / (slice.quiet as f64).sqrt();
+        let parts = self.course.slices.chunks(SLICES / 8).map(PowerSlice::joining);
         parts.filter(|slice| is_mostly_quiet(slice) && is_clear(slice)).map(|slice| slice.mean()).collect()
     }
 
     fn rise_that_stays(&self) -> Option<String> {
         let slices = &self.course.slices;
         let last_quiet = slices.iter().rposition(is_mostly_quiet)?;
-        let all = Slice::joining(slices).windows as f64;
-        let risen = Slice::joining(&slices[last_quiet + 1..]);
+        let all = PowerSlice::joining(slices).windows as f64;
+        let risen = PowerSlice::joining(&slices[last_quiet + 1..]);
         let share = risen.windows as f64 / all;
         // A signal that comes and goes leaves quiet windows at the floor itself.
-        let after_the_rise = Slice::joining(slices.get(last_quiet + 2..)?);
+        let after_the_rise = PowerSlice::joining(slices.get(last_quiet + 2..)?);
         let returns = after_the_rise.quiet > 0 && after_the_rise.mean() < 1.0 + self.deviation;
         let crept_up = self.has_moved(&slices[last_quiet.saturating_sub(1)]) && last_quiet > 0;
         (share >= LASTING_SHARE && risen.windows >= LASTING_WINDOWS && !returns && !crept_up).then(|| {
@@ -67,7 +67,7 @@ impl FloorWatch {
         })
     }
 
-    fn has_moved(&self, slice: &Slice) -> bool {
+    fn has_moved(&self, slice: &PowerSlice) -> bool {
         let least = self.deviation * LEAST_MOVE.max(CLEARLY / (slice.quiet as f64).sqrt());
         is_mostly_quiet(slice) && (slice.mean() - 1.0).abs() > least
     }
@@ -75,7 +75,7 @@ impl FloorWatch {
     fn shift(&self, cure: &str) -> Option<String> {
         // Longer slices show a smaller move.
         let lengths = [2, 8, SLICES / 2];
-        let joined = lengths.iter().flat_map(|&length| self.course.slices.chunks(length).map(Slice::joining));
+        let joined = lengths.iter().flat_map(|&length| self.course.slices.chunks(length).map(PowerSlice::joining));
         let moves = joined.filter(|slice| self.has_moved(slice)).map(|slice| Power(slice.mean()).to_decibels().0);
         let furthest = moves.max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
         Some(format!(
@@ -85,6 +85,6 @@ impl FloorWatch {
     }
 }
 
-fn is_mostly_quiet(slice: &Slice) -> bool {
+fn is_mostly_quiet(slice: &PowerSlice) -> bool {
     2 * slice.quiet > slice.windows
 }

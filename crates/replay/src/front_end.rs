@@ -3,7 +3,7 @@
 use fdsense_capture::{Options, Reader};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Hertz;
-use fdsense_pipeline::FrontEnd;
+use fdsense_pipeline::source::FrontEnd;
 use fdsense_support::{Result, Warning};
 use std::path::{Path, PathBuf};
 

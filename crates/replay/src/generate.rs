@@ -5,13 +5,14 @@ use fdsense_capture::{Annotation, SampleFormat, Writer, WriterOptions, format};
 use fdsense_dsp::{BLOCK, Complex32, shift_and_scale};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Hertz, Power, Scenario, Seconds};
-use fdsense_pipeline::detectors::energy::Energy;
+use fdsense_pipeline::cancel::InjectAndCancel;
+use fdsense_pipeline::detect::{AnyDetector, Energy};
+use fdsense_pipeline::frame::{Asked, Request, Windows};
 use fdsense_pipeline::inject::{Activity, Periods, extra_delay};
-use fdsense_pipeline::stream::Emulator;
-use fdsense_pipeline::truth::Truth;
-use fdsense_pipeline::windows::{Asked, Request, Windows};
-use fdsense_pipeline::{AnyDetector, Origins, Sensor, Settings, settings};
+use fdsense_pipeline::setup::{GroundTruth, Origins, Settings, settings};
+use fdsense_pipeline::source::Emulator;
 use fdsense_support::{Result, Warning, bad_input};
+use std::fmt::Debug;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -154,7 +155,7 @@ impl<'a> Writing<'a> {
         let received = Writer::create(&wanted.path, &options)?;
         let create_reference = |path: &PathBuf| Writer::create(path, &WriterOptions { format: None, ..options });
         let reference = wanted.reference.as_ref().map(create_reference).transpose()?;
-        let sensor = Sensor::new(scenario, Origins::INJECTED, settings)?.warmed_up(0);
+        let sensor = InjectAndCancel::new(scenario, Origins::INJECTED, settings)?.warmed_up(0);
         Ok(Self {
             scenario,
             settings,
@@ -219,7 +220,7 @@ impl<'a> Writing<'a> {
         let scenario = self.scenario.clone();
         if let Some(notes) = &mut self.received.notes {
             let reference = wanted.reference_beside_it();
-            let truth = Truth {
+            let truth = GroundTruth {
                 full_scale: None,
                 scenario: scenario.clone(),
                 made_with: scenario.impairments.clone(),

@@ -1,11 +1,11 @@
 //! The energy of the idle windows at a capture's start: its mean, and how it scatters.
 
 use fdsense_dsp::{BLOCK, Complex32};
-use fdsense_pipeline::detectors::energy::Energy;
-use fdsense_pipeline::stream::{LEAD, Pass, RealStream, SURVEY_BLOCK, State};
-use fdsense_pipeline::survey::{Spread, Survey, top_of_the_noise};
-use fdsense_pipeline::windows::{BackToBack, FaultCheck, Windows};
-use fdsense_pipeline::{AnyDetector, Sensor};
+use fdsense_pipeline::cancel::InjectAndCancel;
+use fdsense_pipeline::detect::{AnyDetector, Energy};
+use fdsense_pipeline::estimate::{NoiseEstimate, RunningStatistics, top_of_the_noise};
+use fdsense_pipeline::frame::{BackToBack, FaultCheck, Windows};
+use fdsense_pipeline::source::{LEAD, NOISE_BLOCK, Pass, ReceivedStream, State};
 use fdsense_support::{Doubt, Result, Warning};
 
 /// With fewer idle windows than this, their spread says nothing.
@@ -18,11 +18,16 @@ const BURST_EDGE_DEVIATIONS: f64 = 2.0;
 
 /// The energy of windows with `dc` removed, and nothing added.
 pub(crate) fn plain_windows(dealer: BackToBack, dc: Complex32) -> Windows<BackToBack> {
-    Windows::new(Box::new(dealer), Sensor::default(), AnyDetector::new(Energy::about(dc)), FaultCheck::Statistic)
+    Windows::new(
+        Box::new(dealer),
+        InjectAndCancel::default(),
+        AnyDetector::new(Energy::about(dc)),
+        FaultCheck::Statistic,
+    )
 }
 
 /// The samples that the floor is taken from.
-pub(crate) fn lead(stream: &RealStream<'_>) -> u64 {
+pub(crate) fn lead(stream: &ReceivedStream<'_>) -> u64 {
     (LEAD as f64 / stream.stride()) as u64
 }
 
@@ -41,7 +46,7 @@ pub(crate) struct Scatter {
 
 impl Scatter {
     fn of(energies: &[f64], length: u64) -> Self {
-        let spread = Spread::of(energies.iter().copied());
+        let spread = RunningStatistics::of(energies.iter().copied());
         let count = energies.len() as f64;
         let moment = |order: i32| {
             energies.iter().map(|energy| ((energy - spread.mean) / spread.deviation()).powi(order)).sum::<f64>() / count
@@ -51,19 +56,19 @@ impl Scatter {
         let gamma_skew = 2.0 * spread.deviation() / spread.mean;
         let skew_error = ((6.0 + 15.0 * gamma_skew * gamma_skew) / count).sqrt();
         Self {
-            overall: spread.over_theory(length),
+            overall: spread.normalised_deviation(length),
             by_steps: (step_variance * length as f64).sqrt() / spread.mean,
             error: ((moment(4) - 1.0).max(2.0) / (4.0 * count)).sqrt(),
             excess_skew: (moment(3) - gamma_skew) / skew_error,
-            is_unlike_theory: spread.unlike_theory(length).is_some(),
+            is_unlike_theory: spread.unlike_white_noise(length).is_some(),
         }
     }
 
     /// For a capture too short for more than the survey's own blocks.
-    fn in_survey(survey: &Survey) -> Self {
-        let overall = survey.spread.over_theory(SURVEY_BLOCK as u64);
+    fn in_survey(survey: &NoiseEstimate) -> Self {
+        let overall = survey.spread.normalised_deviation(NOISE_BLOCK as u64);
         let error = (2.0 * survey.spread.windows as f64).powf(-0.5);
-        let is_unlike_theory = survey.spread.unlike_theory(SURVEY_BLOCK as u64).is_some();
+        let is_unlike_theory = survey.spread.unlike_white_noise(NOISE_BLOCK as u64).is_some();
         Self { overall, by_steps: overall, error, excess_skew: 0.0, is_unlike_theory }
     }
 }
@@ -86,7 +91,7 @@ pub(crate) struct Idle {
 }
 
 impl Idle {
-    pub fn measure(stream: &mut RealStream<'_>, survey: &Survey, window: u64) -> Result<Self> {
+    pub fn measure(stream: &mut ReceivedStream<'_>, survey: &NoiseEstimate, window: u64) -> Result<Self> {
         let parts_in_window = window.div_ceil(BLOCK as u64);
         let part_length = window / parts_in_window;
         let parts = idle_energies(stream, survey, part_length)?;
@@ -110,7 +115,7 @@ impl Idle {
         let in_group = (parts_in_window as usize).min(parts.len() / FEWEST_WINDOWS);
         let group_length = part_length * in_group as u64;
         let groups = means(&parts, in_group);
-        let may_hold_bursts = stream.labels.finds_idle() && group_length > SURVEY_BLOCK as u64;
+        let may_hold_bursts = stream.labels.finds_idle() && group_length > NOISE_BLOCK as u64;
         let is_burst = if may_hold_bursts { weak_bursts(&groups, group_length) } else { vec![false; groups.len()] };
         let quiet_groups = parts.chunks_exact(in_group).zip(&is_burst).filter(|(_, is_burst)| !**is_burst);
         let quiet_parts: Vec<f64> = quiet_groups.flat_map(|(parts, _)| parts.iter().copied()).collect();
@@ -120,7 +125,7 @@ impl Idle {
             if energies.len() >= FEWEST_WINDOWS / 2 { Scatter::of(energies, length) } else { in_survey() }
         };
         Ok(Self {
-            floor: Spread::of(quiet.iter().copied()).mean,
+            floor: RunningStatistics::of(quiet.iter().copied()).mean,
             samples: (quiet.len() as u64 * group_length) as f64,
             of_windows: scatter(&quiet, group_length),
             of_parts: scatter(&quiet_parts, part_length),
@@ -166,7 +171,7 @@ fn means(values: &[f64], count: usize) -> Vec<f64> {
 }
 
 /// The energies of the idle samples in the lead, `length` at a time.
-fn idle_energies(stream: &mut RealStream<'_>, survey: &Survey, length: u64) -> Result<Vec<f64>> {
+fn idle_energies(stream: &mut ReceivedStream<'_>, survey: &NoiseEstimate, length: u64) -> Result<Vec<f64>> {
     stream.intake.rewind()?;
     stream.begin_pass(Pass { gate: survey.gate, ..Pass::default() });
     let lead = lead(stream);
@@ -190,7 +195,7 @@ fn idle_energies(stream: &mut RealStream<'_>, survey: &Survey, length: u64) -> R
 /// Which of `energies` lie in a run that somewhere stands clear of the noise.
 fn weak_bursts(energies: &[f64], length: u64) -> Vec<bool> {
     let top = top_of_the_noise(energies.to_vec(), length, WEAK_BURST_DEVIATIONS);
-    let middle = Spread::of(energies.iter().copied().filter(|&energy| energy <= top)).mean;
+    let middle = RunningStatistics::of(energies.iter().copied().filter(|&energy| energy <= top)).mean;
     let edge = middle + (top - middle) * BURST_EDGE_DEVIATIONS / WEAK_BURST_DEVIATIONS;
     let mut is_burst = Vec::new();
     for run in energies.chunk_by(|&before, &after| before > edge && after > edge) {

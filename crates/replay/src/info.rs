@@ -2,7 +2,8 @@
 
 use fdsense_capture::{Description, Known, SampleFormat, format};
 use fdsense_model::Hertz;
-use fdsense_pipeline::{FullScale, Settings};
+use fdsense_pipeline::setup::{FullScale, Settings};
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 /// How a capture was read.

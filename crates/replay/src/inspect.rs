@@ -6,11 +6,12 @@ use crate::info::CaptureInfo;
 use crate::open::{own_full_scale, require_in_range};
 use fdsense_dsp::Complex64;
 use fdsense_model::{Decibels, Power, Seconds};
-use fdsense_pipeline::settings::with_full_scale;
-use fdsense_pipeline::stream::{RealStream, SURVEY_BLOCK, StreamCounts};
-use fdsense_pipeline::survey::{Cause, Survey, Wanted};
-use fdsense_pipeline::{Borrowed, Settings};
+use fdsense_pipeline::estimate::{Cause, NoiseEstimate, SampleBudget};
+use fdsense_pipeline::setup::Settings;
+use fdsense_pipeline::setup::settings::with_full_scale;
+use fdsense_pipeline::source::{Borrowed, NOISE_BLOCK, ReceivedStream, StreamCounts};
 use fdsense_support::{Doubt, Result, Warning};
+use std::fmt::Debug;
 
 /// What is in a capture.
 #[derive(Clone, Debug)]
@@ -55,13 +56,13 @@ pub struct Noise {
 }
 
 impl Noise {
-    fn of(survey: &Survey) -> Self {
+    fn of(survey: &NoiseEstimate) -> Self {
         Self {
             floor_dbfs: Power(survey.floor()).to_decibels(),
             idle_share: survey.idle_share,
-            spread: survey.spread.over_theory(SURVEY_BLOCK as u64),
+            spread: survey.spread.normalised_deviation(NOISE_BLOCK as u64),
             independent_share: survey.spectrum.independent_share(),
-            white: survey.spread.unlike_theory(SURVEY_BLOCK as u64).is_none(),
+            white: survey.spread.unlike_white_noise(NOISE_BLOCK as u64).is_none(),
         }
     }
 }
@@ -72,9 +73,9 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
         require_in_range(rate)?;
     }
     let mut front_end = CaptureFrontEnd::open(&capture.path, &capture.options(stop))?;
-    let mut stream = RealStream::new(Borrowed(&mut front_end), stop);
+    let mut stream = ReceivedStream::new(Borrowed(&mut front_end), stop);
     stream.intake.make_this_the_last_pass();
-    let survey = Survey::attempt(&mut stream, Wanted::idle(u64::MAX))?;
+    let survey = NoiseEstimate::attempt(&mut stream, SampleBudget::idle(u64::MAX))?;
     let mut warnings = stream.warnings();
     if stop.is_requested() {
         warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this describes the samples so far"));
@@ -98,7 +99,7 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
         dc: health.mean,
         clipped_samples: health.clipped(),
         not_finite_samples: health.not_finite,
-        causes: survey.as_ref().map(Survey::causes).unwrap_or_default(),
+        causes: survey.as_ref().map(NoiseEstimate::causes).unwrap_or_default(),
         noise: survey.ok().as_ref().map(Noise::of),
         warnings,
     })

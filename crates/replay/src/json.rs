@@ -7,7 +7,7 @@ use crate::inspect::Inspection;
 use crate::replay::Replayed;
 use fdsense_model::{Power, keys};
 use fdsense_pipeline::json::source_word;
-use fdsense_pipeline::levels::with_dbm;
+use fdsense_pipeline::setup::with_dbm;
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::json;
 

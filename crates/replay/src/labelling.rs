@@ -5,7 +5,7 @@ use crate::span::Span;
 use fdsense_capture::sigmf::PRIMARY_LABEL;
 use fdsense_capture::{Annotation, Description};
 use fdsense_model::Hertz;
-use fdsense_pipeline::stream::{Channel, Labels};
+use fdsense_pipeline::source::{Channel, Labels};
 use fdsense_support::{Result, bad_input};
 use std::collections::BTreeSet;
 use std::ops::Range;

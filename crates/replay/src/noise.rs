@@ -3,7 +3,8 @@
 use crate::capture::Capture;
 use crate::open::Opened;
 use fdsense_model::{ChosenKeys, Hertz, Scenario};
-use fdsense_pipeline::{Levels, Origin, Origins, RecordedNoise, Settings, levels};
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::setup::{Levels, Origin, Origins, Settings, levels};
 use fdsense_support::{Result, Stop};
 
 /// The rate of the samples that the detector would see.

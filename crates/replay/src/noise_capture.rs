@@ -4,9 +4,10 @@ use crate::capture::Capture;
 use crate::open::{Opened, OwnLabels};
 use fdsense_capture::Description;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
-use fdsense_pipeline::settings::NoiseAlone;
-use fdsense_pipeline::stream::LEAD;
-use fdsense_pipeline::survey::{ReceiveFilter, Survey, Wanted};
+use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
+use fdsense_pipeline::inject::ReceiveFilter;
+use fdsense_pipeline::setup::NoiseAlone;
+use fdsense_pipeline::source::LEAD;
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::{Path, PathBuf};
 
@@ -70,7 +71,8 @@ pub(crate) fn noise_alone(
     stop: &Stop,
 ) -> Result<NoiseAlone> {
     let mut opened = open_alike(path, capture, likeness, stop)?;
-    let survey = Survey::of(&mut opened.stream, Wanted::idle(LEAD)).map_err(|e| e.within(path.display()))?;
+    let survey =
+        NoiseEstimate::of(&mut opened.stream, SampleBudget::idle(LEAD)).map_err(|e| e.within(path.display()))?;
     files.append(&mut opened.description.files);
     Ok(NoiseAlone {
         floor: Power(survey.floor()).to_decibels(),

@@ -8,9 +8,9 @@ use fdsense_capture::Description;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
-use fdsense_pipeline::stream::{Labels, RealStream};
-use fdsense_pipeline::truth::{FULL_SCALE_FIELD, Truth};
-use fdsense_pipeline::{FrontEnd, Levels, Source, levels, survey};
+use fdsense_pipeline::estimate::narrow;
+use fdsense_pipeline::setup::{FULL_SCALE_FIELD, GroundTruth, Levels, Source, levels};
+use fdsense_pipeline::source::{FrontEnd, Labels, ReceivedStream};
 use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
 
 /// Whether the labels that fdsense stored with a capture are taken, where the user gives none.
@@ -21,13 +21,13 @@ pub(crate) enum OwnLabels {
 }
 
 pub(crate) struct Opened {
-    pub stream: RealStream<'static>,
+    pub stream: ReceivedStream<'static>,
     pub description: Description,
     /// The capture's own scenario, if it has one, with the user's choices on top. Not yet validated.
     pub scenario: Scenario,
     /// With the capture's own rate.
     pub levels: Levels,
-    pub truth: Option<Truth>,
+    pub truth: Option<GroundTruth>,
     /// The N₀ of the user's calibration, in dBFS.
     pub calibrated_noise: Option<Decibels>,
     /// What 0 dBFS is in dBm, by the capture or else by that calibration.
@@ -39,8 +39,8 @@ impl Opened {
     pub fn new(capture: &Capture, keys: &ChosenKeys, own_labels: OwnLabels, stop: &Stop) -> Result<Self> {
         let front_end = open_at_known_rate(capture, keys, stop)?;
         let mut description = front_end.reader.description.clone();
-        let truth =
-            Truth::from_fields(&description.global, EXTENSION_FORMAT).map_err(|e| e.within(capture.path.display()))?;
+        let truth = GroundTruth::from_fields(&description.global, EXTENSION_FORMAT)
+            .map_err(|e| e.within(capture.path.display()))?;
         let mut scenario = keys.over(truth.as_ref().map_or_else(Scenario::default, |truth| truth.scenario.clone()))?;
         let needs_the_band =
             scenario.detector.uses_the_spectrum() && !keys.has("pu-bandwidth") && !keys.has("pu-offset");
@@ -59,11 +59,11 @@ impl Opened {
         };
         let labels = labelling.labels()?;
 
-        let mut stream = RealStream::new(front_end, stop);
+        let mut stream = ReceivedStream::new(front_end, stop);
         stream.labels = labels.clone();
         stream.intake.cancelling = cancelling_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
         if let Some(channel) = capture.channel {
-            survey::narrow(&mut stream, channel, !capture.on_one_thread)?;
+            narrow(&mut stream, channel, !capture.on_one_thread)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
         let full_scale = own_full_scale(&description).or(keys.calibrated_full_scale);
@@ -133,7 +133,7 @@ fn open_at_known_rate(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Resu
     Ok(front_end)
 }
 
-fn levels_of(scenario: &Scenario, keys: &ChosenKeys, truth: Option<&Truth>, rate: Hertz) -> Levels {
+fn levels_of(scenario: &Scenario, keys: &ChosenKeys, truth: Option<&GroundTruth>, rate: Hertz) -> Levels {
     let mut levels = levels::chosen_in(scenario, keys);
     levels.sample_rate = levels::given(rate);
     if let Some(truth) = truth {

@@ -4,10 +4,10 @@ use crate::capture::Capture;
 use crate::info::CaptureInfo;
 use crate::open::own_full_scale;
 use fdsense_dsp::{Complex32, Reading};
-use fdsense_pipeline::Settings;
-use fdsense_pipeline::settings::with_full_scale;
-use fdsense_pipeline::truth::SCENARIO_FIELD;
+use fdsense_pipeline::setup::settings::with_full_scale;
+use fdsense_pipeline::setup::{SCENARIO_FIELD, Settings};
 use fdsense_support::{Doubt, Result, Warning};
+use std::fmt::Debug;
 
 const CHUNK: usize = 1 << 17;
 

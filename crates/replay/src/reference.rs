@@ -5,8 +5,8 @@ use fdsense_capture::{Description, Options, Reader, format};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Cancel;
-use fdsense_pipeline::condition::{Cancelling, Sent};
-use fdsense_pipeline::truth::Truth;
+use fdsense_pipeline::cancel::{RealSic, SicReference};
+use fdsense_pipeline::setup::GroundTruth;
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::PathBuf;
 
@@ -24,16 +24,16 @@ struct Reference {
 pub(crate) fn cancelling_for(
     scenario: &Scenario,
     capture: &Capture,
-    truth: Option<&Truth>,
+    truth: Option<&GroundTruth>,
     description: &mut Description,
     length: Option<u64>,
     stop: &Stop,
-) -> Result<Option<Cancelling>> {
+) -> Result<Option<RealSic>> {
     if scenario.cancel == Cancel::Off {
         return Ok(None);
     }
     let Some(mut reference) = Reference::open(capture, truth, stop)? else {
-        return Ok(truth.and_then(|truth| Cancelling::new(scenario, truth.live.as_ref()?.transmission?)));
+        return Ok(truth.and_then(|truth| RealSic::new(scenario, truth.live.as_ref()?.transmission?)));
     };
     let of_reference = &reference.reader.description;
     if let Some((ours, theirs)) = description.sample_rate.zip(of_reference.sample_rate)
@@ -57,12 +57,12 @@ pub(crate) fn cancelling_for(
     let surplus = reference.reader.length_hint().zip(length).map_or(0, |(theirs, ours)| theirs.saturating_sub(ours));
     reference.runs_through_gaps =
         !of_reference.has_gaps && surplus.abs_diff(description.lost_samples) < description.lost_samples / 2;
-    Ok(Cancelling::new(scenario, reference))
+    Ok(RealSic::new(scenario, reference))
 }
 
 impl Reference {
     /// The one that the user names, or else the one that `truth` does.
-    fn open(capture: &Capture, truth: Option<&Truth>, stop: &Stop) -> Result<Option<Self>> {
+    fn open(capture: &Capture, truth: Option<&GroundTruth>, stop: &Stop) -> Result<Option<Self>> {
         let mut options = Options {
             likely_variable: capture.variable.clone(),
             supplied: capture.supplied.clone(),
@@ -93,7 +93,7 @@ impl Reference {
     }
 }
 
-impl Sent for Reference {
+impl SicReference for Reference {
     fn fill(&mut self, _clock: i64, out: &mut [Complex32]) -> Result<usize> {
         let mut filled = 0;
         while filled < out.len() {

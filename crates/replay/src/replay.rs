@@ -4,11 +4,12 @@ use crate::capture::Capture;
 use crate::info::CaptureInfo;
 use crate::open::{Opened, OwnLabels};
 use fdsense_model::{ChosenKeys, Decibels};
-use fdsense_pipeline::Pipeline;
-use fdsense_pipeline::settings::{for_point, given_noise_dbm, require_full_scale};
-use fdsense_pipeline::truth::Truth;
-use fdsense_pipeline::{Experiment, Outcome, Settings, measure, measure_together};
+use fdsense_pipeline::setup::settings::{for_point, given_noise_dbm, require_full_scale};
+use fdsense_pipeline::setup::{Experiment, GroundTruth, Settings};
+use fdsense_pipeline::sink::Outcome;
+use fdsense_pipeline::{Pipeline, measure, measure_together};
 use fdsense_support::{Result, bad_input};
+use std::fmt::Debug;
 
 /// A measurement on a capture.
 #[derive(Clone, Debug)]
@@ -74,7 +75,7 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
     Ok(full_scale.to_dbm(levels.noise.filter(|_| !levels.is_floor_unknown()).ok_or_else(hidden)?.value))
 }
 
-fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&Truth>) {
+fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&GroundTruth>) {
     if let Some(mismatch) = truth.and_then(|truth| truth.leakage_warning(experiment)) {
         outcome.warnings.retain(|warning| warning.doubt != mismatch.doubt);
         outcome.warnings.push(mismatch);

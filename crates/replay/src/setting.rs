@@ -6,8 +6,8 @@ use crate::idle::{Idle, Scatter};
 use fdsense_model::mixture::{MixedLaw, TrackingError};
 use fdsense_model::special::{gamma_tail, two_sided_z};
 use fdsense_model::{Estimate, Law, Power, Probability, Scenario, interval};
+use fdsense_pipeline::setup::{Settings, Threshold};
 use fdsense_pipeline::threshold::Tracker;
-use fdsense_pipeline::{Settings, Threshold};
 use fdsense_support::{Result, bad_input};
 
 const HIGHEST_TRACKED_FALSE_ALARM: f64 = 0.02;

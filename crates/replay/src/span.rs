@@ -2,6 +2,7 @@
 
 use fdsense_model::{Hertz, Seconds, quantity};
 use fdsense_support::{Result, bad_input};
+use std::fmt::Debug;
 use std::ops::Range;
 
 /// A range of a capture, in samples or in time.

@@ -5,9 +5,11 @@ use crate::open::{Opened, OwnLabels};
 use crate::replay::{replay, replay_together};
 use fdsense_model::keys::KEYS;
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_pipeline::stream::{Pass, State};
-use fdsense_pipeline::survey::{Allan, Stability, Survey, Wanted};
-use fdsense_pipeline::{Live, OpenTestbed, Origin, Outcome, Pipeline, Settings, TestbedKind, levels};
+use fdsense_pipeline::Pipeline;
+use fdsense_pipeline::estimate::{AllanVariance, NoiseEstimate, SampleBudget, Stability};
+use fdsense_pipeline::setup::{LiveStream, OpenTestbed, Origin, Settings, TestbedKind, levels};
+use fdsense_pipeline::sink::Outcome;
+use fdsense_pipeline::source::{Pass, State};
 use fdsense_support::Result;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -73,10 +75,10 @@ impl OpenTestbed for CaptureTestbed {
 
     fn stability(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Stability>> {
         let mut stream = Opened::repeatable(&self.capture, keys, &settings.stop)?.stream;
-        let survey = Survey::of(&mut stream, Wanted::idle(u64::MAX))?;
+        let survey = NoiseEstimate::of(&mut stream, SampleBudget::idle(u64::MAX))?;
         stream.intake.rewind_for_the_last_pass()?;
         stream.begin_pass(Pass { gate: survey.gate, ..Pass::default() });
-        let mut allan = Allan::new(survey.dc());
+        let mut allan = AllanVariance::new(survey.dc());
         while let Some(stretch) = stream.next_stretch()? {
             if stretch.place.state == State::Idle {
                 allan.add(stretch.samples);
@@ -90,7 +92,7 @@ impl OpenTestbed for CaptureTestbed {
         keys: &ChosenKeys,
         changed: Option<&Scenario>,
         settings: &Settings,
-        pull: &mut dyn FnMut(Live<'_>) -> Result<()>,
+        pull: &mut dyn FnMut(LiveStream<'_>) -> Result<()>,
     ) -> Result<()> {
         let opened = match &mut self.lent {
             Some(opened) => {
@@ -105,7 +107,7 @@ impl OpenTestbed for CaptureTestbed {
         }
         let settings = opened.settings_under(settings)?;
         let experiment = opened.experiment(&self.capture, &settings)?;
-        pull(Live {
+        pull(LiveStream {
             pipeline: Pipeline::new(&experiment, &mut opened.stream, &settings)?,
             clock_rate: opened.stream.clock_rate(),
             keeps_time: !opened.stream.intake.front_end.is_repeatable(),

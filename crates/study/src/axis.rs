@@ -4,6 +4,7 @@ use fdsense_model::keys::{self, Key};
 use fdsense_model::{Scenario, quantity};
 use fdsense_support::{Result, bad_input};
 use serde::{Deserialize, Serialize};
+use std::fmt::Debug;
 
 /// The most points in a sweep.
 pub(crate) const MOST_POINTS: u64 = 1_000_000;

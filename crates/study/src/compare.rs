@@ -5,9 +5,10 @@ use crate::setting::{Alternative, THROUGHOUT, best_of, best_throughout, nothing_
 use fdsense_model::optimize::{Freedom, Protocol};
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Probability, Scenario, Seconds, Statistic};
-use fdsense_pipeline::{Levels, Settings, Threshold, settings};
+use fdsense_pipeline::setup::{Levels, Settings, Threshold, settings};
 use fdsense_protocol::{Accounting, Rules, Simulated, simulate};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
+use std::fmt::Debug;
 
 /// FDC-MAC, alone or beside other protocols.
 #[derive(Clone, Debug)]

@@ -1,11 +1,12 @@
 //! `compare`: several detectors on the same windows.
 
 use fdsense_model::{ChosenKeys, DetectorChoice, Power, interval};
-use fdsense_pipeline::tally::Measured;
+use fdsense_pipeline::frame::{Observation, Role};
+use fdsense_pipeline::setup::{OpenTestbed, Settings, Threshold, settings};
+use fdsense_pipeline::sink::{Measured, Outcome};
 use fdsense_pipeline::threshold::ties_warning;
-use fdsense_pipeline::windows::{Observation, Role};
-use fdsense_pipeline::{OpenTestbed, Outcome, Settings, Threshold, settings};
 use fdsense_support::{Doubt, Result, bad_input};
+use std::fmt::Debug;
 
 /// The windows are left out in so many consecutive batches, to find the error of a difference.
 const BATCHES: usize = 20;

@@ -4,8 +4,9 @@ use crate::setting::{Alternative, THROUGHOUT, best_of, best_throughout};
 use fdsense_model::optimize::{Optimizer, Protocol};
 use fdsense_model::{Prediction, Probability, Seconds};
 use fdsense_pipeline::parallel::in_order;
-use fdsense_pipeline::{Settings, settings};
+use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_support::Result;
+use std::fmt::Debug;
 
 const LIMITS: [f64; 9] = [0.001, 0.003, 0.006, 0.012, 0.02, 0.035, 0.06, 0.1, 0.2];
 

@@ -2,8 +2,10 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_model::ChosenKeys;
-use fdsense_pipeline::{BatchDetector, Live, OpenTestbed, Settings, settings};
+use fdsense_pipeline::detect::BatchDetector;
+use fdsense_pipeline::setup::{LiveStream, OpenTestbed, Settings, settings};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use std::fmt::Debug;
 use std::sync::Arc;
 
 /// Gives them random streams that no measurement with the same seed has.
@@ -45,7 +47,7 @@ pub fn labelled_windows(
     settings.seed ^= TRAINING_SEED;
     settings.use_batch_detector(Arc::new(Unscored));
     let mut warnings = Vec::new();
-    testbed.lend(keys, None, &settings, &mut |Live { mut pipeline, stream, .. }| {
+    testbed.lend(keys, None, &settings, &mut |LiveStream { mut pipeline, stream, .. }| {
         let length = pipeline.expectation.modelled.samples_per_window();
         if batch == 0 || (batch as u64).saturating_mul(length) > MOST_SAMPLES {
             let most = (MOST_SAMPLES / length).max(1);

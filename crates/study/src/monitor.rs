@@ -3,13 +3,13 @@
 use crate::watch::{Report, Shared, Start, Watcher};
 use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_pipeline::settings::{self, MAX_TRIALS};
-use fdsense_pipeline::stream::StreamCounts;
-use fdsense_pipeline::tally::Tally;
-use fdsense_pipeline::windows::{Observation, Role};
-use fdsense_pipeline::{OpenTestbed, Origin, Outcome, Settings};
+use fdsense_pipeline::frame::{Observation, Role};
+use fdsense_pipeline::setup::{MAX_TRIALS, OpenTestbed, Origin, Settings, settings};
+use fdsense_pipeline::sink::{Outcome, Tally};
+use fdsense_pipeline::source::StreamCounts;
 use fdsense_support::{Error, Result};
 use std::collections::VecDeque;
+use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};

@@ -5,9 +5,12 @@ use crate::setting::{Alternative, best_of, best_throughout, nothing_meets_the_li
 use fdsense_model::optimize::{Freedom, Optimizer, Protocol, critical_power};
 use fdsense_model::sensitivity::with_sensing_time;
 use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, Seconds, caveats};
-use fdsense_pipeline::tally::Rate;
-use fdsense_pipeline::{Levels, Outcome, Settings, emulate, levels, settings};
+use fdsense_pipeline::emulate;
+use fdsense_pipeline::estimate::measured_residuals;
+use fdsense_pipeline::setup::{Levels, Settings, levels, settings};
+use fdsense_pipeline::sink::{Outcome, Rate};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
+use std::fmt::Debug;
 
 /// The keys that the optimiser chooses.
 pub const OPTIMISED_KEYS: [&str; 2] = ["sensing-time", "sensing-power"];
@@ -149,7 +152,7 @@ pub(crate) fn optimizer_for(
     let at_max_power =
         with_sensing_time(&scenario, scenario.data_time).with(|loud| loud.sensing_power = Some(loud.max_power));
     at_max_power.validate()?;
-    Optimizer::new(&scenario, freedom, levels::measured_residuals(&at_max_power, settings)?)
+    Optimizer::new(&scenario, freedom, measured_residuals(&at_max_power, settings)?)
 }
 
 /// The optimiser goes by the model, which knows few impairments and no real noise.

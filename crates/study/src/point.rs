@@ -2,9 +2,10 @@
 
 use crate::axis::MOST_POINTS;
 use fdsense_model::Power;
-use fdsense_pipeline::tally::Measured;
+use fdsense_pipeline::sink::Measured;
 use fdsense_support::{Doubt, Finding, Result, bad_input};
 use serde::{Deserialize, Serialize};
+use std::fmt::Debug;
 
 /// A seed for each of a study's points, so that their errors are independent.
 pub(crate) fn point_seed(seed: u64, index: u64) -> u64 {

@@ -3,10 +3,12 @@
 use crate::point::point_seed;
 use fdsense_model::sensitivity::{SNR_RANGE, shortest_time, weakest_primary, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Law, Probability, Scenario, Seconds, interval, keys};
-use fdsense_pipeline::survey::Stability;
+use fdsense_pipeline::estimate::Stability;
+use fdsense_pipeline::setup::{OpenTestbed, Settings, TestbedKind, Threshold, settings};
+use fdsense_pipeline::sink::Outcome;
 use fdsense_pipeline::threshold::is_ideal;
-use fdsense_pipeline::{OpenTestbed, Outcome, Settings, TestbedKind, Threshold, settings};
 use fdsense_support::{Doubt, ErrorKind, Result, Warning, bad_input};
+use std::fmt::Debug;
 
 /// The search is in dB, of the PU's level or of the time, and resolves this much.
 const RESOLUTION_DB: f64 = 0.1;

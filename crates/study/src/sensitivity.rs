@@ -4,9 +4,11 @@ use crate::search::{Search, Sought};
 use fdsense_model::impairments::Impairments;
 use fdsense_model::sensitivity::{arrival_wall, snr_wall, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats};
-use fdsense_pipeline::survey::Stability;
-use fdsense_pipeline::{OpenTestbed, Outcome, Settings, settings};
+use fdsense_pipeline::estimate::Stability;
+use fdsense_pipeline::setup::{OpenTestbed, Settings, settings};
+use fdsense_pipeline::sink::Outcome;
 use fdsense_support::{Doubt, Result, Warning, bad_input};
+use std::fmt::Debug;
 
 /// What limit to find.
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use fdsense_model::optimize::{Optimizer, Optimum, Protocol};
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Prediction, Scenario, Seconds};
 use fdsense_support::{Error, Warning, bad_input};
+use std::fmt::Debug;
 
 pub(crate) struct Names {
     pub key: &'static str,

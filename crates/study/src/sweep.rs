@@ -7,13 +7,13 @@ use crate::revision::REVISION;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Prediction, Scenario, caveats, keys, predict};
 use fdsense_pipeline::json::{origin_word, threshold_word};
-use fdsense_pipeline::settings::{self, MAX_TRIALS};
-use fdsense_pipeline::{
-    EmulatedTestbed, Floor, OpenTestbed, Origin, Outcome, Passband, Settings, TestbedKind, parallel,
-};
+use fdsense_pipeline::setup::{Floor, MAX_TRIALS, OpenTestbed, Origin, Passband, Settings, TestbedKind, settings};
+use fdsense_pipeline::sink::Outcome;
+use fdsense_pipeline::{EmulatedTestbed, parallel};
 use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input};
 use serde_json::json;
 use std::ffi::OsStr;
+use std::fmt::Debug;
 use std::path::PathBuf;
 
 const FEWEST_TRIALS: f64 = 200.0;

@@ -2,9 +2,9 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_pipeline::stream::{Place, StreamCounts};
-use fdsense_pipeline::windows::Observation;
-use fdsense_pipeline::{Expectation, Live, OpenTestbed, Origins, Settings};
+use fdsense_pipeline::frame::Observation;
+use fdsense_pipeline::setup::{Expectation, LiveStream, OpenTestbed, Origins, Settings};
+use fdsense_pipeline::source::{Position, StreamCounts};
 use fdsense_support::{ErrorKind, Result, Stop};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, Sender, SyncSender};
@@ -48,7 +48,7 @@ impl Shared {
     }
 
     /// Returns its number.
-    fn begin_run(&self, live: &Live<'_>) -> u64 {
+    fn begin_run(&self, live: &LiveStream<'_>) -> u64 {
         let mut latest = self.start.lock().unwrap_or_else(PoisonError::into_inner);
         let number = latest.as_ref().map_or(1, |last| last.number + 1);
         *latest = Some(Start { number, expectation: live.pipeline.expectation.clone(), recorded: live.recorded });
@@ -104,7 +104,7 @@ impl Watcher {
         !self.shared.restart.load(Ordering::Relaxed) && !self.stop.is_requested()
     }
 
-    fn pull(&self, mut live: Live<'_>) -> Result<()> {
+    fn pull(&self, mut live: LiveStream<'_>) -> Result<()> {
         let mut report = Report { run: self.shared.begin_run(&live), ..Report::default() };
         let began = Instant::now();
         let mut reported = began;
@@ -143,7 +143,7 @@ impl Watcher {
     }
 }
 
-fn count(counts: &mut StreamCounts, place: &Place, discarded_windows: u64) {
+fn count(counts: &mut StreamCounts, place: &Position, discarded_windows: u64) {
     counts.samples = place.index(0);
     counts.lost_samples = place.stretch.lost;
     counts.gaps = place.stretch.gaps;

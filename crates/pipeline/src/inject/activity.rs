@@ -1,8 +1,9 @@
 //! When the PU is on.
 
-use crate::signal::Signal;
+use crate::random::RandomStream;
 use fdsense_dsp::Uniform;
 use fdsense_model::Scenario;
+use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -49,7 +50,7 @@ pub struct Activity {
 impl Activity {
     pub fn new(periods: Periods, scenario: &Scenario, seed: u64) -> Self {
         let mean = Period { idle: scenario.mean_idle.0, active: scenario.mean_active.0 };
-        Self { periods, random: Uniform::new(Signal::Activity.key(seed, 0)), mean, now: 0.0, count: 0 }
+        Self { periods, random: Uniform::new(RandomStream::Activity.key(seed, 0)), mean, now: 0.0, count: 0 }
     }
 
     pub fn next_active(&mut self) -> Range<f64> {

@@ -3,18 +3,19 @@
 //! A run is often far shorter than the drift's period. So windows are placed all over the period, while whatever has a
 //! memory still meets the drift at its real speed.
 
-use crate::signal::Signal;
-use crate::windows::round_of;
+use crate::frame::round_of;
+use crate::random::RandomStream;
 use fdsense_dsp::{Complex32, Uniform, shift_and_scale};
 use fdsense_model::{Decibels, Scenario};
 use std::f64::consts::TAU;
+use std::fmt::Debug;
 
 /// 2⁶⁴ over the golden ratio. Its multiples cover a circle evenly, however many are taken.
 const GOLDEN_STEP: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// How windows are placed in the drift's period.
 #[derive(Clone, Copy, Debug, Default)]
-pub enum Placing {
+pub enum DriftSampling {
     /// One after another, as time runs.
     #[default]
     InTime,
@@ -26,7 +27,7 @@ pub enum Placing {
 
 #[derive(Clone)]
 pub(super) struct Drift {
-    pub placing: Placing,
+    pub placing: DriftSampling,
     peak: Decibels,
     period: f64,
     rate: f64,
@@ -45,12 +46,12 @@ impl Drift {
     /// `None` for a steady gain.
     pub fn new(scenario: &Scenario, seed: u64) -> Option<Self> {
         (scenario.impairments.gain_drift.0 != 0.0).then(|| Self {
-            placing: Placing::InTime,
+            placing: DriftSampling::InTime,
             peak: scenario.impairments.gain_drift,
             period: scenario.impairments.drift_period.0,
             rate: scenario.sample_rate.0,
             window_seconds: scenario.sensing_time.0,
-            first_place: Uniform::new(Signal::Drift.key(seed, 0)).draw(),
+            first_place: Uniform::new(RandomStream::Drift.key(seed, 0)).draw(),
             origin: 0.0,
             running: 0.0,
             placed: 0.0,
@@ -71,8 +72,8 @@ impl Drift {
     pub fn begin(&mut self, number: u64, time: Option<f64>) {
         self.running = self.origin + time.unwrap_or(number as f64 * self.window_seconds);
         self.placed = match (self.placing, time) {
-            (Placing::InTime, _) => self.running,
-            (Placing::ByDwell(dwell), Some(time)) => self.place((time / dwell) as u64) + time % dwell,
+            (DriftSampling::InTime, _) => self.running,
+            (DriftSampling::ByDwell(dwell), Some(time)) => self.place((time / dwell) as u64) + time % dwell,
             _ => self.place(round_of(number)),
         };
         self.elapsed = 0.0;

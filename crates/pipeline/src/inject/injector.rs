@@ -1,12 +1,11 @@
 //! Adds the injected signals to a window, block by block, in units where the noise has power 1.
 
-use super::drift::{Drift, Placing};
-use super::leakage::LeakagePath;
+use super::drift::{Drift, DriftSampling};
 use super::primary::PrimarySource;
-use super::receiver::Receiver;
-use crate::experiment::Origins;
-use crate::settings::{Origin, Settings};
-use crate::survey::ReceiveFilter;
+use super::receive_filter::ReceiveFilter;
+use super::receiver::ReceiverImpairments;
+use super::self_interference::SelfInterference;
+use crate::setup::{Origin, Origins, Settings};
 use fdsense_dsp::Complex32;
 use fdsense_model::Scenario;
 use fdsense_support::Result;
@@ -19,10 +18,10 @@ const TIMED_NUMBERS: u64 = 1 << 48;
 #[derive(Clone, Default)]
 pub(crate) struct Injector {
     seed: u64,
-    leakage: Option<LeakagePath>,
+    leakage: Option<SelfInterference>,
     primary: Option<PrimarySource>,
     /// Set where the receiver is not ideal.
-    receiver: Option<Box<Receiver>>,
+    receiver: Option<Box<ReceiverImpairments>>,
     drift: Option<Box<Drift>>,
     /// Whether a canceller follows.
     is_cancelled: bool,
@@ -35,7 +34,7 @@ impl Injector {
     pub fn new(filter: &ReceiveFilter, scenario: &Scenario, origins: Origins, settings: &Settings) -> Result<Self> {
         let response = filter.impulse_response();
         let leakage = match origins.leakage {
-            Origin::Injected => LeakagePath::new(scenario, response.as_deref()),
+            Origin::Injected => SelfInterference::new(scenario, response.as_deref()),
             Origin::Real => None,
         };
         let primary = match origins.primary {
@@ -47,7 +46,7 @@ impl Injector {
             is_cancelled: leakage.is_some() && scenario.cancels_injected_leakage(),
             leakage,
             primary,
-            receiver: Receiver::new(scenario).map(Box::new),
+            receiver: ReceiverImpairments::new(scenario).map(Box::new),
             drift: Drift::new(scenario, settings.seed).map(Box::new),
             primary_on: Vec::new(),
             position: 0,
@@ -65,7 +64,7 @@ impl Injector {
         }
     }
 
-    pub fn place_drift(&mut self, placing: Placing) {
+    pub fn place_drift(&mut self, placing: DriftSampling) {
         if let Some(drift) = &mut self.drift {
             drift.placing = placing;
         }

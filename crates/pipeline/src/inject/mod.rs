@@ -1,15 +1,18 @@
-//! Adds what a front end lacks: the SU's leakage, the PU, and the faults of a receiver.
+//! Adds what a source lacks: the SU's self-interference (SI), the PU, and a receiver's impairments.
 
 mod activity;
 mod drift;
 mod injector;
-mod leakage;
 mod primary;
+mod receive_filter;
 mod receiver;
-mod source;
+mod self_interference;
 mod transmitter;
+mod waveform;
 
 pub use activity::{Activity, Period, Periods};
-pub use drift::Placing;
+pub use drift::DriftSampling;
 pub(crate) use injector::Injector;
-pub use leakage::extra_delay;
+pub use receive_filter::ReceiveFilter;
+pub(crate) use receive_filter::running_median;
+pub use self_interference::extra_delay;

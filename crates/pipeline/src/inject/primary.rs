@@ -1,8 +1,8 @@
 //! The injected PU's signal.
 
-use super::source::{Source, Waveform};
-use crate::settings::{self, Settings};
-use crate::signal::Signal;
+use super::waveform::{FilteredWaveform, Waveform};
+use crate::random::RandomStream;
+use crate::setup::{Settings, settings};
 use fdsense_dsp::{Complex32, Uniform};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Fading;
@@ -10,7 +10,7 @@ use fdsense_support::Result;
 
 #[derive(Clone)]
 pub(super) struct PrimarySource {
-    source: Source,
+    source: FilteredWaveform,
     fades: bool,
     mean_amplitude: f32,
     amplitude: f32,
@@ -22,21 +22,21 @@ impl PrimarySource {
         let impairments = &scenario.impairments;
         let waveform = match &impairments.pu_capture {
             Some(path) => Waveform::Recorded(settings::files(settings)?.waveform(path)?, 0),
-            None => Waveform::new(impairments.pu_signal, impairments.pu_bandwidth, Signal::Primary.key(0, 0)),
+            None => Waveform::new(impairments.pu_signal, impairments.pu_bandwidth, RandomStream::Primary.key(0, 0)),
         };
         let waveform = waveform.shifted(impairments.pu_offset);
         let passed = filter.map_or(1.0, |filter| waveform.power_behind(&[filter]));
         let amplitude = (scenario.pu_snr.to_power().0 / passed).sqrt() as f32;
         let fades = impairments.pu_fading == Fading::Rayleigh;
-        Ok(Self { source: Source::new(waveform, filter), fades, mean_amplitude: amplitude, amplitude })
+        Ok(Self { source: FilteredWaveform::new(waveform, filter), fades, mean_amplitude: amplitude, amplitude })
     }
 
     #[inline]
     pub fn begin(&mut self, seed: u64, number: u64) {
-        self.source.begin(Signal::Primary.key(seed, number));
+        self.source.begin(RandomStream::Primary.key(seed, number));
         if self.fades {
-            self.amplitude =
-                self.mean_amplitude * Uniform::new(Signal::Fading.key(seed, number)).exponential(1.0).sqrt() as f32;
+            self.amplitude = self.mean_amplitude
+                * Uniform::new(RandomStream::Fading.key(seed, number)).exponential(1.0).sqrt() as f32;
         }
     }
 

@@ -1,6 +1,6 @@
 //! A receiver that is not ideal: an uncertain floor, IQ imbalance, DC and a converter.
 
-use crate::signal::Signal;
+use crate::random::RandomStream;
 use fdsense_dsp::impair::{digitise, unbalance};
 use fdsense_dsp::{Complex32, Uniform, shift_and_scale};
 use fdsense_model::impairments::Impairments;
@@ -10,14 +10,14 @@ use fdsense_model::{Decibels, Scenario};
 const USUAL_HEADROOM: Decibels = Decibels(15.0);
 
 #[derive(Clone)]
-pub(super) struct Receiver {
+pub(super) struct ReceiverImpairments {
     impairments: Impairments,
     full_scale: Option<f32>,
     /// The amplitude of this window's floor.
     floor: f32,
 }
 
-impl Receiver {
+impl ReceiverImpairments {
     /// `None` for an ideal one.
     pub fn new(scenario: &Scenario) -> Option<Self> {
         let impairments = scenario.impairments.clone();
@@ -31,7 +31,7 @@ impl Receiver {
 
     /// The floor of each window is at one end of its range or the other, which is what makes the SNR wall.
     pub fn begin(&mut self, seed: u64, number: u64) {
-        let side = Uniform::new(Signal::Floor.key(seed, number)).draw() - 0.5;
+        let side = Uniform::new(RandomStream::Floor.key(seed, number)).draw() - 0.5;
         self.floor = amplitude(self.impairments.noise_uncertainty.0.copysign(side));
     }
 

@@ -1,6 +1,6 @@
 //! What a real transmitter makes of the SU's samples.
 
-use crate::signal::Signal;
+use crate::random::RandomStream;
 use fdsense_dsp::impair::{PhaseNoise, Rotation, distort, mirror};
 use fdsense_dsp::{Complex32, Gaussian};
 use fdsense_model::{Decibels, Scenario};
@@ -10,7 +10,7 @@ const ANGLE: f32 = 0.7;
 
 /// The signal keeps its mean power through all of it.
 #[derive(Clone)]
-pub(super) struct Transmitter {
+pub(super) struct TransmitterImpairments {
     power: f32,
     /// Set where the mixer leaves an image, its own carrier, or both.
     mixer: Option<Mixer>,
@@ -36,7 +36,7 @@ struct Oscillator {
     random: Gaussian,
 }
 
-impl Transmitter {
+impl TransmitterImpairments {
     /// `None` for an ideal one.
     pub fn new(scenario: &Scenario) -> Option<Self> {
         let impairments = &scenario.impairments;
@@ -58,7 +58,7 @@ impl Transmitter {
                 impairments.phase_noise_degrees.to_radians(),
                 impairments.phase_noise_bandwidth.0 / rate,
             ),
-            random: Gaussian::new(Signal::PhaseNoise.key(0, 0)),
+            random: Gaussian::new(RandomStream::PhaseNoise.key(0, 0)),
         });
         let offset = (impairments.carrier_offset.0 != 0.0).then(|| Rotation::new(impairments.carrier_offset.0 / rate));
         let is_ideal = mixer.is_none() && distortion == 0.0 && oscillator.is_none() && offset.is_none();
@@ -67,7 +67,7 @@ impl Transmitter {
             mixer,
             distortion: distortion as f32,
             noise: (wanted * noise * power).sqrt() as f32,
-            noise_source: Gaussian::new(Signal::TransmitterNoise.key(0, 0)),
+            noise_source: Gaussian::new(RandomStream::TransmitterNoise.key(0, 0)),
             oscillator,
             offset,
         })
@@ -75,10 +75,10 @@ impl Transmitter {
 
     pub fn begin(&mut self, seed: u64, number: u64) {
         if self.noise > 0.0 {
-            self.noise_source.restart(Signal::TransmitterNoise.key(seed, number));
+            self.noise_source.restart(RandomStream::TransmitterNoise.key(seed, number));
         }
         if let Some(Oscillator { random, .. }) = &mut self.oscillator {
-            random.restart(Signal::PhaseNoise.key(seed, number));
+            random.restart(RandomStream::PhaseNoise.key(seed, number));
         }
     }
 

@@ -1,10 +1,11 @@
 //! Setting the threshold, with its own error.
 
-use crate::settings::{self, Settings, Threshold};
-use crate::windows::{Observation, References, Role};
+use crate::frame::{CalibrationWindows, Observation, Role};
+use crate::setup::{Settings, Threshold, settings};
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Power, Prediction, Probability, Scenario};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use std::fmt::Debug;
 
 /// The fewest windows of each role that a threshold from samples is set or scored on.
 const FEWEST_WINDOWS: f64 = 20.0;
@@ -56,11 +57,11 @@ impl Rule {
         )
     }
 
-    pub fn references(self) -> References {
+    pub fn references(self) -> CalibrationWindows {
         match self {
-            Self::Known(_) => References::None,
-            Self::OverFloor(_) => References::Idle,
-            Self::Calibrated(_) | Self::Tracking(..) => References::Arrivals,
+            Self::Known(_) => CalibrationWindows::None,
+            Self::OverFloor(_) => CalibrationWindows::Idle,
+            Self::Calibrated(_) | Self::Tracking(..) => CalibrationWindows::Arrivals,
         }
     }
 

@@ -1,5 +1,7 @@
 //! Following a floor that drifts.
 
+use std::fmt::Debug;
+
 /// The floor is averaged over about this many idle windows.
 const MEMORY: f64 = 32.0;
 

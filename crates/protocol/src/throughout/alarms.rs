@@ -3,7 +3,8 @@
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Estimate, Seconds};
-use fdsense_pipeline::tally::Ends;
+use fdsense_pipeline::sink::IntervalEnds;
+use std::fmt::Debug;
 
 /// With fewer false alarms, the scatter of batches says too little.
 const FEWEST_FOR_BATCHES: u64 = 100;
@@ -58,7 +59,7 @@ impl Alarms {
     }
 
     /// The intervals include what the `ends` of the threshold's own would change.
-    pub fn listening(&self, ends: &Ends<Self>, how: Throughout, confidence: f64) -> Listening {
+    pub fn listening(&self, ends: &IntervalEnds<Self>, how: Throughout, confidence: f64) -> Listening {
         let with_ends = |sampling: Estimate, of: fn(&Self) -> &Batches| {
             let from_threshold = interval::spanning(sampling.value, of(&ends.low).ratio(), of(&ends.high).ratio());
             interval::clamp(interval::combine(sampling.value, &[sampling, from_threshold]), 0.0, f64::INFINITY)

@@ -9,8 +9,10 @@ use fdsense_dsp::Uniform;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Estimate, Scenario, Seconds, contention, interval};
-use fdsense_pipeline::detectors::PowerTap;
-use fdsense_pipeline::{RecordedNoise, Settings, Signal};
+use fdsense_pipeline::detect::PowerTap;
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::random::RandomStream;
+use fdsense_pipeline::setup::Settings;
 use fdsense_support::Result;
 
 /// Their number has an error of 3%.
@@ -77,7 +79,7 @@ impl Pilot {
         let stretches = if noise.is_some() { (count / 16).clamp(1, MOST_STRETCHES) } else { 1 };
         let in_stretch = count.div_ceil(stretches).max(1);
 
-        let mut random = Uniform::new(Signal::Activity.key(settings.seed, 2));
+        let mut random = Uniform::new(RandomStream::Activity.key(settings.seed, 2));
         let mut phases = Vec::new();
         let mut now = 0.0;
         for index in 0..count {

@@ -9,10 +9,11 @@ use crate::receiver::{Receiver, Reception};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::timeline::{Throughout, block_length};
 use fdsense_model::{Estimate, Scenario, Seconds};
-use fdsense_pipeline::detectors::PowerTap;
-use fdsense_pipeline::inject::Placing;
-use fdsense_pipeline::tally::{CHECK_FALSE_FAILURE, Ends};
-use fdsense_pipeline::{Expectation, Levels, RecordedNoise, Settings};
+use fdsense_pipeline::detect::PowerTap;
+use fdsense_pipeline::estimate::RecordedNoise;
+use fdsense_pipeline::inject::DriftSampling;
+use fdsense_pipeline::setup::{Expectation, Levels, Settings};
+use fdsense_pipeline::sink::{CHECK_FALSE_FAILURE, IntervalEnds};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::ops::Range;
 
@@ -30,7 +31,7 @@ pub(crate) struct Sentry {
     watch: Watch,
     is_primed: bool,
     alarms: Alarms,
-    alarms_at_ends: Ends<Alarms>,
+    alarms_at_ends: IntervalEnds<Alarms>,
 }
 
 impl Sentry {
@@ -55,7 +56,8 @@ impl Sentry {
         let tap = PowerTap::new(sampled, block);
         let detector = tap.as_detector(sampled, &reception.filter)?;
         // A floor that is followed must meet the drift at its real speed.
-        let mut receiver = Receiver::new(&reception, detector, Placing::InTime, settings, noise.as_deref_mut(), 0)?;
+        let mut receiver =
+            Receiver::new(&reception, detector, DriftSampling::InTime, settings, noise.as_deref_mut(), 0)?;
 
         let block_seconds = block as f64 / receiver.rate;
         let sizing = Sizing { interval: how.false_alarm_interval, duration, block_seconds };
@@ -76,7 +78,7 @@ impl Sentry {
             watch,
             is_primed: false,
             alarms: Alarms::default(),
-            alarms_at_ends: Ends::default(),
+            alarms_at_ends: IntervalEnds::default(),
         })
     }
 
@@ -109,7 +111,7 @@ impl Sentry {
         self.alarms.add(alarm, arrival, length);
         self.alarms_at_ends.low.add(low, arrival, length);
         self.alarms_at_ends.high.add(high, arrival, length);
-        let decision = Decision::of(alarm.is_some(), Ends { low: low.is_some(), high: high.is_some() });
+        let decision = Decision::of(alarm.is_some(), IntervalEnds { low: low.is_some(), high: high.is_some() });
         let trial = match arrival {
             None => Some(Trial::Idle(decision)),
             Some(arrival) => alarm.is_none_or(|alarm| alarm > arrival).then_some(Trial::Arrival(decision)),
@@ -118,7 +120,7 @@ impl Sentry {
             let silence = alarm.map_or(length, |alarm| (alarm + self.how.reaction_time.0).min(length));
             Sending { sensing_end: start + silence, goes_on: false }
         };
-        Ok(Some(Conduct { sending: after(alarm), at_ends: Ends { low: after(low), high: after(high) }, trial }))
+        Ok(Some(Conduct { sending: after(alarm), at_ends: IntervalEnds { low: after(low), high: after(high) }, trial }))
     }
 
     pub fn listening(&self, confidence: f64) -> Listening {

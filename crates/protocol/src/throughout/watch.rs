@@ -2,6 +2,7 @@
 
 use fdsense_dsp::detect::{Cusum, LogRatio};
 use fdsense_model::timeline::LOUDEST_IN_FLOOR;
+use std::fmt::Debug;
 
 /// The floor is a mean of all that was heard, which fades in this time. Nothing says which blocks were idle.
 const FLOOR_SECONDS: f64 = 0.1;

@@ -7,6 +7,7 @@ use super::settings::{
 use fdsense_model::optimize::{Protocol, best_access_probability, critical_power};
 use fdsense_model::{Decibels, Estimate, Scenario, Seconds};
 use fdsense_support::Result;
+use std::fmt::Debug;
 
 /// A number that the paper quotes.
 #[derive(Clone, Debug, serde::Serialize)]

@@ -7,6 +7,7 @@ use super::settings::{
 use fdsense_model::optimize::{Freedom, Optimizer, Protocol, critical_power};
 use fdsense_model::{Decibels, Estimate, Mode, Scenario};
 use fdsense_support::Result;
+use std::fmt::Debug;
 
 const CURVE_POINTS: usize = 61;
 const DATA_TIMES_MS: [f64; 5] = [8.0, 12.0, 15.0, 20.0, 25.0];

@@ -4,8 +4,10 @@ use super::claims::{Claim, claims};
 use super::figures::{PaperFigure, figures};
 use crate::point::point_seed;
 use fdsense_model::{Estimate, Scenario};
-use fdsense_pipeline::{Settings, emulate, levels, parallel, settings};
+use fdsense_pipeline::setup::{Settings, levels, settings};
+use fdsense_pipeline::{emulate, parallel};
 use fdsense_support::Result;
+use std::fmt::Debug;
 
 /// A window of this many samples gets the trials that were asked for.
 const USUAL_WINDOW: f64 = 14_640.0;

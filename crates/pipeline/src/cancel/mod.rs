@@ -1,0 +1,12 @@
+//! Digital self-interference cancellation (SIC).
+//!
+//! Real SI is cancelled as the source reads it, because the noise floor can only be estimated from what is left.
+//! Injected SI is cancelled in the chain, right after it is added.
+
+mod injected;
+mod real;
+mod transmission;
+
+pub use injected::InjectAndCancel;
+pub use real::{RealSic, SicReference, TrustedSamples, canceller_for};
+pub use transmission::{REFERENCE_LEAD, Transmission, fill_in_blocks, sent_block};

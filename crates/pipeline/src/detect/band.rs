@@ -1,0 +1,66 @@
+//! Power in the PU's part of the band, over that in the rest. It needs no floor.
+
+use super::detector::Detector;
+use super::primary_spectrum::PrimarySpectrum;
+use super::training_length::windows_for_a_spectrum;
+use fdsense_dsp::Complex32;
+use fdsense_dsp::detect::{BandRatio, IdleSpectrum};
+use fdsense_support::{Result, bad_input};
+
+#[derive(Clone)]
+pub(super) enum BandDetector {
+    Learning { idle: IdleSpectrum, windows_left: u64, inside: Vec<bool>, outside: Vec<bool> },
+    Ready(BandRatio),
+}
+
+impl BandDetector {
+    pub fn new(window: u64, primary: &PrimarySpectrum) -> Result<Self> {
+        let inside = Vec::from_iter(primary.powers().into_iter().map(|power| power > 0.0));
+        let outside = primary.other_passed_bins();
+        if !outside.contains(&true) {
+            return Err(bad_input!(
+                "`band` compares the PU's part of the band with the rest, and the PU leaves no rest",
+                "say which part it fills, with [key:pu-bandwidth] and [key:pu-offset]"
+            ));
+        }
+        let windows_left = windows_for_a_spectrum(window);
+        Ok(Self::Learning { idle: IdleSpectrum::new(inside.len()), windows_left, inside, outside })
+    }
+}
+
+impl Detector for BandDetector {
+    fn name(&self) -> &str {
+        "band"
+    }
+
+    fn begin(&mut self, _length: u64) {
+        match self {
+            Self::Learning { idle, .. } => idle.begin(),
+            Self::Ready(ratio) => ratio.begin(),
+        }
+    }
+
+    fn take(&mut self, block: &[Complex32]) {
+        match self {
+            Self::Learning { idle, .. } => idle.take(block),
+            Self::Ready(ratio) => ratio.take(block),
+        }
+    }
+
+    fn statistic(&mut self) -> f64 {
+        if let Self::Ready(ratio) = self { ratio.finish() } else { f64::NAN }
+    }
+
+    fn windows_to_learn_from(&self) -> u64 {
+        if let Self::Learning { windows_left, .. } = self { *windows_left } else { 0 }
+    }
+
+    fn learn(&mut self) {
+        let Self::Learning { idle, windows_left, inside, outside } = self else { return };
+        idle.keep();
+        *windows_left -= 1;
+        if *windows_left == 0 {
+            *self = Self::Ready(BandRatio::new(&idle.density(), inside, outside));
+        }
+    }
+}

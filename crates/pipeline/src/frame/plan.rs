@@ -1,0 +1,96 @@
+//! Which trials to run, and when the PU arrives in each. All of it follows from the seed.
+
+use super::trial::{Role, Trial};
+use crate::random::RandomStream;
+use crate::source::LabelCounts;
+use fdsense_dsp::Uniform;
+use fdsense_model::throughput::Throughput;
+use fdsense_model::{Onset, Scenario, TruncatedExponential, detector};
+
+/// A round takes this many trial numbers, and as many windows' time.
+pub(crate) const NUMBERS_IN_ROUND: u64 = 3;
+
+pub(crate) fn round_of(number: u64) -> u64 {
+    number / NUMBERS_IN_ROUND
+}
+
+/// What the threshold is set on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CalibrationWindows {
+    None,
+    Idle,
+    Arrivals,
+}
+
+/// Trials come in rounds, with one of each role in a round.
+#[derive(Clone)]
+pub struct TrialPlan {
+    pub seed: u64,
+    /// N.
+    pub window: u64,
+    pub roles: &'static [Role],
+    references_arrive: bool,
+    span: f64,
+    onset: Onset,
+    arrival: TruncatedExponential,
+    throughput: Throughput,
+}
+
+impl TrialPlan {
+    pub fn new(scenario: &Scenario, seed: u64, references: CalibrationWindows) -> Self {
+        Self {
+            seed,
+            window: scenario.samples_per_window(),
+            roles: match references {
+                CalibrationWindows::None => &[Role::Idle, Role::Arrival],
+                _ => &[Role::Idle, Role::Arrival, Role::Reference],
+            },
+            references_arrive: references == CalibrationWindows::Arrivals,
+            span: scenario.sample_rate.0 * scenario.sensing_time.0,
+            onset: scenario.onset,
+            arrival: detector::arrival_law(scenario),
+            throughput: Throughput::new(scenario),
+        }
+    }
+
+    pub fn has_primary(&self, role: Role) -> bool {
+        role == Role::Arrival || (role == Role::Reference && self.references_arrive)
+    }
+
+    /// The mean number of samples of each kind in a round.
+    pub(crate) fn samples_in_round(&self) -> LabelCounts {
+        let arrivals = self.roles.iter().filter(|&&role| self.has_primary(role)).count() as f64;
+        let busy_share = if self.onset == Onset::Start { 1.0 } else { 1.0 - self.arrival.mean() };
+        let busy = arrivals * busy_share * self.window as f64;
+        LabelCounts { idle: (self.roles.len() as u64 * self.window) as f64 - busy, busy }
+    }
+
+    #[inline]
+    pub fn trial(&self, round: u64, role: Role) -> Trial {
+        let number = NUMBERS_IN_ROUND * round + role as u64;
+        if !self.has_primary(role) {
+            return Trial::without_primary(role, number);
+        }
+        let elapsed = self.arrival.quantile(Uniform::new(RandomStream::Arrival.key(self.seed, number)).draw());
+        let onset = if self.onset == Onset::Start { 0 } else { ((elapsed * self.span) as u64).min(self.window) };
+        let weight = self.throughput.weight(elapsed) as f32;
+        Trial { role, number, onset: Some(onset), elapsed: elapsed as f32, weight }
+    }
+
+    /// The trial of the `slot`th window of a stream.
+    pub fn trial_in(&self, slot: u64) -> Trial {
+        self.trial(slot / self.roles.len() as u64, self.role_in(slot))
+    }
+
+    /// Each round is shuffled, so that drift falls on all roles alike and periodic interference cannot keep step with
+    /// one.
+    pub fn role_in(&self, slot: u64) -> Role {
+        let count = self.roles.len() as u64;
+        let round = slot / count;
+        let place = slot % count;
+        let mut order = Uniform::new(RandomStream::Order.key(self.seed, round));
+        let first = order.below(count as usize) as u64;
+        let step = 1 + order.below(count as usize - 1) as u64;
+        self.roles[((first + place * step) % count) as usize]
+    }
+}

@@ -1,0 +1,92 @@
+//! A window's purpose, and what came of it.
+
+use std::fmt::Debug;
+use std::ops::{Index, IndexMut, Range};
+
+/// What a window is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// No PU. It counts towards P_f.
+    Idle,
+    /// The PU comes on. It counts towards P_d.
+    Arrival,
+    /// It helps to set the threshold, and is never scored.
+    Reference,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct PerRole<T> {
+    pub idle: T,
+    pub arrival: T,
+    pub reference: T,
+}
+
+impl<T> Index<Role> for PerRole<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, role: Role) -> &T {
+        match role {
+            Role::Idle => &self.idle,
+            Role::Arrival => &self.arrival,
+            Role::Reference => &self.reference,
+        }
+    }
+}
+
+impl<T> IndexMut<Role> for PerRole<T> {
+    #[inline]
+    fn index_mut(&mut self, role: Role) -> &mut T {
+        match role {
+            Role::Idle => &mut self.idle,
+            Role::Arrival => &mut self.arrival,
+            Role::Reference => &mut self.reference,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Trial {
+    pub role: Role,
+    /// Names the trial's random streams.
+    pub number: u64,
+    /// k, the sample at which the PU comes on; `None` if it stays idle.
+    pub onset: Option<u64>,
+    pub(super) elapsed: f32,
+    pub(super) weight: f32,
+}
+
+impl Trial {
+    #[inline]
+    pub(super) fn without_primary(role: Role, number: u64) -> Self {
+        Self { role, number, onset: None, elapsed: 0.0, weight: 0.0 }
+    }
+
+    /// The samples of its window in which the PU is on.
+    #[inline]
+    pub fn primary_on(&self) -> Option<Range<u64>> {
+        self.onset.map(|onset| onset..u64::MAX)
+    }
+
+    #[inline]
+    pub fn observed(&self, statistic: f64, position: u64) -> Observation {
+        Observation { role: self.role, statistic, elapsed: self.elapsed, weight: self.weight, position }
+    }
+}
+
+/// One window that went through the detector.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Observation {
+    /// What it was for.
+    pub role: Role,
+    /// What the detector gave. The energy detector's is in units of N₀.
+    pub statistic: f64,
+    /// t/T_S, the moment of the PU's arrival.
+    pub elapsed: f32,
+    /// The arrival's weight in the throughput.
+    pub(crate) weight: f32,
+    /// The window's first sample, on the front end's clock.
+    pub position: u64,
+}

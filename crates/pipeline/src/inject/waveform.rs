@@ -1,0 +1,155 @@
+//! The waveform of an injected signal, behind the receiver's filter if there is one.
+
+use fdsense_dsp::impair::Rotation;
+use fdsense_dsp::{BLOCK, Band, Block, Complex32, Fir, Gaussian, Shaped, StreamKey, Uniform, add_scaled, energy};
+use fdsense_model::impairments::Modulation;
+use std::sync::Arc;
+
+const SHORT_RUN: usize = 256;
+const PROBED_SAMPLES: usize = 1 << 18;
+
+/// Each has a mean power of 1.
+#[derive(Clone)]
+pub(super) enum Waveform {
+    /// With room for a short run, which is faster made there in whole steps and then added.
+    White(Box<Gaussian>, Box<Block>),
+    Band(Box<Band>),
+    /// Played in a loop from the given place.
+    Recorded(Arc<[Complex32]>, usize),
+    Shifted(Box<Shifted>),
+}
+
+/// Another waveform, moved in frequency.
+#[derive(Clone)]
+pub(super) struct Shifted {
+    waveform: Waveform,
+    rotation: Rotation,
+    room: Box<Block>,
+}
+
+impl Waveform {
+    /// In `share` of the band.
+    pub fn new(modulation: Modulation, share: f64, key: StreamKey) -> Self {
+        match modulation {
+            Modulation::Ofdm => Self::Band(Band::ofdm(share, key).into()),
+            Modulation::Gaussian if share < 1.0 => Self::Band(Band::noise(share, key).into()),
+            Modulation::Gaussian => Self::White(Gaussian::new(key).into(), Block::boxed()),
+        }
+    }
+
+    pub fn shifted(self, cycles_in_sample: f64) -> Self {
+        if cycles_in_sample == 0.0 {
+            return self;
+        }
+        let rotation = Rotation::new(cycles_in_sample);
+        Self::Shifted(Box::new(Shifted { waveform: self, rotation, room: Block::boxed() }))
+    }
+
+    #[inline]
+    fn restart(&mut self, key: StreamKey) {
+        match self {
+            Self::White(source, _) => source.restart(key),
+            Self::Band(band) => band.rekey(key),
+            Self::Recorded(samples, at) => *at = Uniform::new(key).below(samples.len()),
+            Self::Shifted(shifted) => {
+                shifted.waveform.restart(key);
+                shifted.rotation.restart();
+            }
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {
+        match self {
+            Self::White(source, room) if out.len() < SHORT_RUN => {
+                source.fill(&mut room.0[..Gaussian::padded(out.len())], amplitude);
+                add_scaled(out, &room.0, 1.0);
+            }
+            Self::White(source, _) => source.add(out, amplitude),
+            Self::Band(band) => band.add(out, amplitude),
+            Self::Shifted(shifted) => {
+                for part in out.chunks_mut(BLOCK) {
+                    let room = &mut shifted.room.0[..part.len()];
+                    room.fill(Complex32::ZERO);
+                    shifted.waveform.add(room, amplitude);
+                    shifted.rotation.apply(room);
+                    add_scaled(part, room, 1.0);
+                }
+            }
+            Self::Recorded(samples, at) => {
+                while !out.is_empty() {
+                    let (part, rest) = out.split_at_mut((samples.len() - *at).min(out.len()));
+                    add_scaled(part, &samples[*at..], amplitude);
+                    *at = (*at + part.len()) % samples.len();
+                    out = rest;
+                }
+            }
+        }
+    }
+
+    /// The power that is left of it behind these impulse responses, one after another.
+    pub fn power_behind(&self, responses: &[&[Complex32]]) -> f64 {
+        let mut signal = vec![Complex32::ZERO; responses.iter().map(|response| response.len()).sum::<usize>() + 1];
+        match self {
+            Self::White(..) => signal[0] = Complex32::ONE,
+            _ => {
+                signal.resize(PROBED_SAMPLES, Complex32::ZERO);
+                self.clone().add(&mut signal, 1.0);
+            }
+        }
+        let before = energy(&signal);
+        for response in responses {
+            let input = std::mem::take(&mut signal);
+            signal.resize(input.len(), Complex32::ZERO);
+            Fir::new(0, response).add(&mut signal, &input);
+        }
+        energy(&signal) / before
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct FilteredWaveform {
+    waveform: Waveform,
+    shaped: Option<Box<Shaped>>,
+    /// A filtered stream is made ahead, so it takes one key and runs on from trial to trial.
+    is_keyed: bool,
+}
+
+impl FilteredWaveform {
+    /// `filter` is the receiver's impulse response.
+    pub fn new(waveform: Waveform, filter: Option<&[Complex32]>) -> Self {
+        Self { waveform, shaped: filter.map(|filter| Box::new(Shaped::new(filter))), is_keyed: false }
+    }
+
+    #[inline]
+    pub fn begin(&mut self, key: StreamKey) {
+        if self.shaped.is_none() || !std::mem::replace(&mut self.is_keyed, true) {
+            self.waveform.restart(key);
+        }
+    }
+
+    /// For a copy, which must not repeat its original.
+    pub fn take_next_key(&mut self) {
+        self.is_keyed = false;
+    }
+
+    #[inline]
+    pub fn add(&mut self, out: &mut [Complex32], amplitude: f32) {
+        match &mut self.shaped {
+            Some(shaped) => shaped.add(out, amplitude, |unfiltered| self.waveform.add(unfiltered, 1.0)),
+            None => self.waveform.add(out, amplitude),
+        }
+    }
+
+    /// Writes `count` samples at the start of `block`.
+    #[inline]
+    pub fn fill(&mut self, block: &mut Block, count: usize, amplitude: f32) {
+        if self.shaped.is_none()
+            && let Waveform::White(source, _) = &mut self.waveform
+        {
+            return source.fill(&mut block.0[..Gaussian::padded(count)], amplitude);
+        }
+        block.0[..count].fill(Complex32::ZERO);
+        self.add(&mut block.0[..count], amplitude);
+    }
+}

@@ -1,0 +1,101 @@
+//! Which detectors suit a scenario, and what to say of one that does not.
+
+use super::experiment::Origins;
+use super::settings::{self, Origin, Passband, Settings};
+use fdsense_dsp::detect::{EXCISED_BLOCK, LAGS};
+use fdsense_model::impairments::{Impairments, Modulation};
+use fdsense_model::{Conditioning, DetectorChoice, Onset, Scenario, Statistic};
+use fdsense_support::{Doubt, Warning};
+
+/// A PU that leaves less of the band than this gives `band` too little to compare it with.
+const WIDEST_FOR_BAND: f64 = 0.75;
+const FEWEST_BINS: u64 = 16;
+
+pub(crate) fn fewest_samples(choice: DetectorChoice) -> u64 {
+    let for_pulses = if choice.conditioning.pulses { 3 * EXCISED_BLOCK as u64 } else { 1 };
+    match choice.statistic {
+        statistic if statistic.is_blind() => for_pulses.max(2 * LAGS as u64),
+        _ if choice.uses_the_spectrum() => for_pulses.max(FEWEST_BINS),
+        _ => for_pulses,
+    }
+}
+
+/// Whether an injected PU has the same power at every frequency.
+fn is_white(impairments: &Impairments) -> bool {
+    impairments.pu_bandwidth >= 1.0 && impairments.pu_capture.is_none() && impairments.pu_signal == Modulation::Gaussian
+}
+
+/// The detectors to compare with the scenario's own. `real` is `None` in the emulator.
+pub(crate) fn compared_detectors(
+    scenario: &Scenario,
+    real: Option<Origins>,
+    settings: &Settings,
+) -> Vec<DetectorChoice> {
+    if !settings::compares(settings) {
+        return Vec::new();
+    }
+    let impairments = &scenario.impairments;
+    let plain = Conditioning::default();
+    let spectrum = Conditioning { spectrum: true, ..plain };
+    let is_coloured = impairments.noise_bandwidth < 1.0
+        || impairments.su_bandwidth < 1.0
+        || impairments.leakage_paths > 1
+        || impairments.su_signal != Modulation::Gaussian
+        || impairments.dc.or(impairments.tx_carrier).is_some();
+    let mut stages = vec![plain];
+    match real {
+        Some(_) => stages.extend([Conditioning { pulses: true, ..plain }, Conditioning::BOTH]),
+        None if is_coloured || impairments.pu_bandwidth < 1.0 => stages.push(spectrum),
+        None => {}
+    }
+    let with = |statistic: Statistic| move |conditioning: Conditioning| DetectorChoice { statistic, conditioning };
+    let mut rivals = Vec::from_iter(stages.iter().copied().map(with(Statistic::Energy)));
+    if scenario.onset == Onset::Within {
+        rivals.extend(stages.iter().copied().map(with(Statistic::Arrival)));
+    }
+    if impairments.pu_bandwidth <= WIDEST_FOR_BAND * impairments.noise_bandwidth {
+        rivals.push(with(Statistic::Band)(Conditioning { pulses: real.is_some(), ..plain }));
+    }
+    if !is_white(impairments) || real.is_some_and(|origins| origins.primary == Origin::Real) {
+        let conditioning = Conditioning { pulses: real.is_some(), spectrum: real.is_some() || is_coloured };
+        rivals.extend([Statistic::Cav, Statistic::Mme, Statistic::Met].map(|blind| with(blind)(conditioning)));
+    }
+    let window = scenario.critically_sampled().samples_per_window();
+    let is_chosen = |rival: DetectorChoice| rival == scenario.detector && settings::own_detector(settings).is_none();
+    rivals.retain(|&rival| !is_chosen(rival) && fewest_samples(rival) <= window);
+    rivals
+}
+
+/// Of these `choices`, where the PU is injected.
+pub(crate) fn detector_caveats(
+    choices: &[DetectorChoice],
+    scenario: &Scenario,
+    real: Option<Origins>,
+    settings: &Settings,
+) -> Option<Warning> {
+    if real.is_some_and(|origins| origins.primary == Origin::Real) {
+        return None;
+    }
+    let impairments = &scenario.impairments;
+    let blind = choices.iter().find(|choice| choice.statistic.is_blind());
+    let spectral = choices.iter().find(|choice| choice.uses_the_spectrum());
+    let reach = impairments.pu_bandwidth + 2.0 * impairments.pu_offset.abs();
+    let unfiltered = match real {
+        Some(_) if settings.passband == Passband::Flat => spectral.zip(Some("leave out --passband flat")),
+        None if reach > impairments.noise_bandwidth && impairments.noise_bandwidth < 1.0 => {
+            blind.zip(Some("keep --pu-bandwidth within --noise-bandwidth"))
+        }
+        _ => None,
+    };
+    if let Some((choice, cure)) = unfiltered {
+        let message = format!(
+            "the injected PU has not passed the filter that the noise has, so `{choice}` may find it in the skirts, where \
+             no real PU is; {cure}"
+        );
+        return Some(Warning::new(Doubt::FalseGain, message));
+    }
+    let message = |choice: &DetectorChoice| {
+        format!("`{choice}` looks for correlation, and a white PU has none; pass --pu-bandwidth or --pu-capture")
+    };
+    blind.filter(|_| is_white(impairments)).map(|choice| Warning::new(Doubt::WhitePrimary, message(choice)))
+}

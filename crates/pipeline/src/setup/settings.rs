@@ -1,0 +1,294 @@
+//! How to measure, as opposed to what.
+
+use super::full_scale::FullScale;
+use crate::detect::{AnyDetector, BatchDetector, Batched, Detector};
+use crate::inject::ReceiveFilter;
+use fdsense_dsp::Complex32;
+use fdsense_model::{Decibels, Hertz, Scenario};
+use fdsense_support::output::Existing;
+use fdsense_support::{Progress, Result, Stop, bad_input};
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, RefUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub const MAX_TRIALS: u64 = 1_000_000_000_000;
+const MAX_THREADS: usize = 1024;
+
+/// How the detector's threshold is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Threshold {
+    /// From the model's law. On real samples it is scaled to the floor of idle windows that are not scored.
+    Theory,
+    /// From the energies of arrival windows that are not scored.
+    Calibrated,
+    /// The same, over a floor that follows recent idle windows.
+    Tracking,
+}
+
+/// Where a signal comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// It is in the samples already.
+    Real,
+    /// fdsense generates it and adds it.
+    Injected,
+}
+
+/// Where the noise floor comes from.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Floor {
+    /// The samples, their metadata, or a calibration.
+    #[default]
+    Own,
+    /// In dBFS.
+    Given(Decibels),
+    /// In dBm. It needs the full scale.
+    GivenDbm(Decibels),
+    /// A capture of the noise alone, made with the same settings.
+    Capture(PathBuf),
+}
+
+/// What injected signals pass before they are added to real samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Passband {
+    /// The receiver's filter, as the spectrum of its noise shows it.
+    #[default]
+    Measured,
+    /// Nothing.
+    Flat,
+}
+
+/// How to measure. Start from [`Settings::default`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Trials for each hypothesis. Real samples may run out sooner.
+    pub trials: u64,
+    /// Decides every random stream.
+    pub seed: u64,
+    /// `None` uses every core. The result does not depend on it.
+    pub threads: Option<usize>,
+    /// The level of the intervals.
+    pub confidence: f64,
+    /// `None` takes theory where its laws hold, and calibrates on real samples.
+    pub threshold: Option<Threshold>,
+    /// For real samples: whether they hold the SU's leakage. `None` injects it, unless the source is known to have it.
+    pub leakage: Option<Origin>,
+    /// For real samples: N₀, which the PU is relative to.
+    pub floor: Floor,
+    /// For real samples. `None` takes the capture's or the calibration's, if there is one.
+    pub full_scale: Option<FullScale>,
+    /// For real samples.
+    pub passband: Passband,
+    /// The work writes here how far it has got.
+    pub progress: Progress,
+    /// Ends the work early. Settings that are not clones of each other stop apart.
+    pub stop: Stop,
+    /// Whether results keep what pictures of the samples need.
+    pub pictures: bool,
+    /// Whether an output may replace a file that is already there.
+    pub replace_files: bool,
+    /// `None` is the scenario's. Only its clones ever run, so a panic cannot leave it half changed.
+    detector: Option<Arc<AssertUnwindSafe<AnyDetector>>>,
+    compares: bool,
+    has_references: bool,
+    files: Option<Arc<dyn CaptureReader>>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            trials: 20_000,
+            seed: 1,
+            threads: None,
+            confidence: 0.95,
+            threshold: None,
+            leakage: None,
+            floor: Floor::Own,
+            full_scale: None,
+            passband: Passband::Measured,
+            progress: Progress::default(),
+            stop: Stop::default(),
+            pictures: false,
+            replace_files: false,
+            detector: None,
+            compares: false,
+            has_references: true,
+            files: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Measures with a detector of your own. Its threshold is calibrated, and the prediction stays that of energy.
+    pub fn use_detector(&mut self, detector: impl Detector + Clone + 'static) {
+        self.detector = Some(Arc::new(AssertUnwindSafe(AnyDetector::new(detector))));
+    }
+
+    /// The same, for one that takes many windows at a time.
+    pub fn use_batch_detector(&mut self, detector: Arc<dyn BatchDetector>) {
+        self.use_detector(Batched::new(detector));
+    }
+}
+
+/// What a capture of the noise alone shows.
+#[derive(Clone, Debug)]
+pub struct NoiseAlone {
+    pub floor: Decibels,
+    /// The standard error of that, as a share of it.
+    pub error: f64,
+    pub filter: ReceiveFilter,
+    /// In units of full scale, from −f_s/2 upwards.
+    pub spectrum: Vec<f64>,
+}
+
+/// Reads the captures that a scenario or the settings name.
+pub trait CaptureReader: Debug + Send + Sync + RefUnwindSafe {
+    /// The signal for the key `pu-capture`, at a mean power of 1.
+    fn waveform(&self, path: &str) -> Result<Arc<[Complex32]>>;
+
+    /// For [`Floor::Capture`], beside samples at `rate`.
+    fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone>;
+}
+
+pub fn with_files(settings: &Settings, files: impl CaptureReader + 'static) -> Settings {
+    Settings { files: Some(Arc::new(files)), ..settings.clone() }
+}
+
+pub(crate) fn files(settings: &Settings) -> Result<&dyn CaptureReader> {
+    let missing = || bad_input!("captures cannot be read from here", "leave out [key:pu-capture] and [key:noise-from]");
+    settings.files.as_deref().ok_or_else(missing)
+}
+
+/// `settings` with a full scale of `known` dBm unless they have their own, and with their floor in dBFS.
+pub fn with_full_scale(settings: &Settings, known: Option<Decibels>) -> Result<Settings> {
+    let mut settings = settings.clone();
+    settings.full_scale = settings.full_scale.map(Ok).or(known.map(FullScale::new)).transpose()?;
+    settings.floor = floor_in_dbfs(&settings.floor, &settings)?;
+    Ok(settings)
+}
+
+pub fn floor_in_dbfs(floor: &Floor, settings: &Settings) -> Result<Floor> {
+    match floor {
+        Floor::GivenDbm(level) => Ok(Floor::Given(Decibels(level.0 - require_full_scale(settings)?.dbm.0))),
+        other => Ok(other.clone()),
+    }
+}
+
+pub fn require_full_scale(settings: &Settings) -> Result<FullScale> {
+    settings.full_scale.ok_or_else(|| {
+        bad_input!(
+            "a level in dBm needs to know what 0 dBFS is at the connector",
+            "pass that, as in [key:full-scale=-10dBm]; or give a floor in dBFS, and the PU in dB over the noise"
+        )
+    })
+}
+
+/// The floor that the user gave, if any. `known` is as for [`with_full_scale`].
+pub fn given_noise_dbm(settings: &Settings, known: Option<Decibels>) -> Result<Option<Decibels>> {
+    let settings = with_full_scale(settings, known)?;
+    let Floor::Given(level) = settings.floor else { return Ok(None) };
+    Ok(Some(require_full_scale(&settings)?.to_dbm(level)))
+}
+
+/// For work on emulated noise, which has no full scale.
+pub fn require_own_floor(settings: &Settings) -> Result<()> {
+    if settings.floor != Floor::Own || settings.full_scale.is_some() {
+        return Err(bad_input!(
+            "[key:noise-floor], [key:noise-from] and [key:full-scale] are for real samples, and these are emulated",
+            "name a capture or a radio, or leave the flag out"
+        ));
+    }
+    Ok(())
+}
+
+pub(crate) fn own_detector(settings: &Settings) -> Option<AnyDetector> {
+    settings.detector.as_ref().map(|detector| detector.0.clone())
+}
+
+pub fn without_own_detector(settings: &Settings) -> Settings {
+    Settings { detector: None, ..settings.clone() }
+}
+
+/// Whether what the detector learns in one measurement would reach another that runs beside it.
+pub fn has_shared_learner(settings: &Settings) -> bool {
+    settings.detector.as_ref().is_some_and(|own| own.scorer().is_some() && own.windows_to_learn_from() > 0)
+}
+
+pub fn own_name(settings: &Settings) -> Option<String> {
+    settings.detector.as_ref().map(|detector| detector.name().to_owned())
+}
+
+/// The detector's name, unless it is the one that the model describes.
+pub fn other_detector(scenario: &Scenario, settings: &Settings) -> Option<String> {
+    match &settings.detector {
+        Some(own) => Some(scenario.detector.conditioning.before(own.name())),
+        None => (!scenario.detector.is_plain_energy()).then(|| scenario.detector.to_string()),
+    }
+}
+
+/// With these, a measurement also runs every other detector that suits its scenario.
+pub fn comparing(settings: &Settings) -> Settings {
+    Settings { compares: true, pictures: true, threshold: Some(Threshold::Calibrated), ..settings.clone() }
+}
+
+/// For windows that are not scored, and so need no others to set a threshold on.
+pub fn without_references(settings: &Settings) -> Settings {
+    Settings { has_references: false, threshold: None, ..settings.clone() }
+}
+
+pub(crate) fn has_references(settings: &Settings) -> bool {
+    settings.has_references
+}
+
+pub(crate) fn compares(settings: &Settings) -> bool {
+    settings.compares
+}
+
+/// For work that rests on the model alone. `cure` says how to measure in its place.
+pub fn require_energy_detector(scenario: &Scenario, settings: &Settings, cure: &str) -> Result<()> {
+    match other_detector(scenario, settings) {
+        Some(name) => Err(bad_input!("the model describes the energy detector, and not `{name}`", "{cure}")),
+        None => Ok(()),
+    }
+}
+
+/// For one of a study's many measurements, whose own progress is not shown.
+pub fn for_point(settings: &Settings, seed: u64) -> Settings {
+    Settings { seed, progress: Progress::default(), pictures: false, ..settings.clone() }
+}
+
+pub fn existing(settings: &Settings) -> Existing {
+    Existing::replace_if(settings.replace_files)
+}
+
+pub fn thread_count(settings: &Settings) -> usize {
+    settings.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+pub fn validate(settings: &Settings) -> Result<()> {
+    let Settings { trials, confidence, threads, .. } = *settings;
+    if !(1..=MAX_TRIALS).contains(&trials) {
+        return Err(bad_input!("{trials} trials is out of range", "pass [key:trials] from 1 to {MAX_TRIALS:e}"));
+    }
+    if !(0.5..=0.999_999).contains(&confidence) {
+        return Err(bad_input!(
+            "a confidence of {confidence} is out of range",
+            "pass [key:confidence] from 0.5 to 0.999999"
+        ));
+    }
+    if let Floor::Given(level) = settings.floor
+        && !(-300.0..=300.0).contains(&level.0)
+    {
+        return Err(bad_input!("a floor of {level}FS is out of range", "give one from -300dBFS to 300dBFS"));
+    }
+    if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+        return Err(bad_input!("{threads} threads is out of range", "pass [key:threads] from 1 to {MAX_THREADS}"));
+    }
+    Ok(())
+}

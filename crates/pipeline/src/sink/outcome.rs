@@ -1,0 +1,115 @@
+//! The result of a measurement.
+
+use super::agreement::Agreement;
+use super::compared::ComparedDetector;
+use super::measured::Measured;
+use crate::frame::Observation;
+use crate::setup::{Levels, Origin, Threshold};
+use crate::source::{Channel, Overview, StreamCounts};
+use fdsense_model::{Decibels, Estimate, Power, Prediction, Scenario};
+use fdsense_support::{Doubt, Finding, Warning};
+use std::fmt::Debug;
+
+/// A measurement beside its prediction.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The scenario as it was run: what was asked, at the `levels` that were found.
+    pub scenario: Scenario,
+    /// What the signals were taken to be, and how each is known.
+    pub levels: Levels,
+    /// The threshold that was used, in the units of the detector's statistic.
+    pub threshold: Power,
+    /// What theory expects.
+    pub predicted: Prediction,
+    /// What the samples gave.
+    pub measured: Measured,
+    /// Whether the two agree.
+    pub agreement: Agreement,
+    /// Where the prediction rests on less than it seems to. These follow from the scenario and the settings alone.
+    pub caveats: Vec<Warning>,
+    /// What a reader of the numbers should know.
+    pub warnings: Vec<Warning>,
+    /// Where the samples came from, for a heading.
+    pub front_end: String,
+    /// The detector's name, unless it is the energy detector.
+    pub other_detector: Option<String>,
+    /// The seed that gives this result again.
+    pub seed: u64,
+    /// The level of the intervals.
+    pub confidence: f64,
+    /// How the threshold was set.
+    pub threshold_rule: Threshold,
+    /// The windows that set it.
+    pub reference_windows: u64,
+    /// `None` in software loopback.
+    pub real: Option<RealSamples>,
+    /// Empty unless the settings ask for pictures.
+    pub pictures: Pictures,
+    #[doc(hidden)]
+    pub rivals: Vec<ComparedDetector>,
+}
+
+impl Outcome {
+    /// The share of the PU's active time in which an SU would send, at the measured P_f and P_d.
+    pub fn primary_overlap(&self) -> Estimate {
+        self.measured.primary_overlap(&self.scenario)
+    }
+
+    /// False if P_f or P_d is too far from its prediction. Chance alone does that less than once in 10,000 runs.
+    ///
+    /// It is also true where nothing could be judged. [`Outcome::agreement`] tells which.
+    pub fn agrees_with_model(&self) -> bool {
+        self.agreement != Agreement::Disagrees
+    }
+
+    /// The gravest reason not to quote `finding`, if there is one.
+    pub fn voided_by(&self, finding: Finding) -> Option<Doubt> {
+        let doubts = self.caveats.iter().chain(&self.warnings).map(|warning| warning.doubt);
+        doubts.filter(|doubt| doubt.voids(finding)).min()
+    }
+}
+
+/// What is known of samples that fdsense did not make.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RealSamples {
+    /// N₀, or the whole idle power where [`Levels::is_floor_unknown`].
+    pub noise_dbfs: Decibels,
+    /// What became of the samples.
+    pub stream: StreamCounts,
+    /// Where the leakage came from.
+    pub leakage: Origin,
+    /// Where the PU came from.
+    pub primary: Origin,
+    /// How much more the idle windows' energy varies than white Gaussian noise would, before injection.
+    pub spread: f64,
+    /// The channel that was sensed, where it is not the whole band.
+    pub channel: Option<Channel>,
+    /// Whether injected signals passed a filter that is not flat.
+    pub is_filtered: bool,
+    /// Whether they come from a radio as it runs, so that what it sends can change.
+    pub is_live: bool,
+}
+
+/// What figures are drawn from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Pictures {
+    /// A bounded number of the windows.
+    pub windows: Vec<Observation>,
+    /// Set for real samples.
+    pub overview: Option<Overview>,
+    /// Set in software loopback.
+    pub spectra: Option<Spectra>,
+}
+
+/// The power that the detector is given, in units of N₀, from −f_s/2 upwards.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Spectra {
+    /// With the PU idle.
+    pub idle: Vec<f64>,
+    /// With the PU on.
+    pub busy: Vec<f64>,
+}
