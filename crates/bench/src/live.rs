@@ -7,9 +7,9 @@ use crate::prepared::Prepared;
 use crate::program::Pattern;
 use fdsense_model::Seconds;
 use fdsense_pipeline::cancel::{REFERENCE_LEAD, RealSic, Transmission};
-use fdsense_pipeline::estimate::StatedNoiseFloor;
 use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
-use fdsense_pipeline::setup::{Expectation, Experiment, Origin, Origins, Settings};
+use fdsense_pipeline::inject::{Origin, Origins};
+use fdsense_pipeline::setup::{Estimation, Experiment, Resolved, Settings, StatedNoiseFloor};
 use fdsense_pipeline::source::{Borrowed, ReceivedStream};
 use fdsense_support::{Result, Stop};
 
@@ -30,11 +30,17 @@ pub(crate) struct Trials<'a> {
 impl Prepared {
     /// They go on for `duration`, or else for as long as they are read.
     pub fn start_trials(&mut self, duration: Option<Seconds>, settings: &Settings) -> Result<Trials<'_>> {
-        let name = format!("Live on {}", self.rig.setup().hardware);
         let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
-        let origins = Origins { leakage: self.leakage, primary };
-        let expectation = Expectation::on_real_samples(&name, &self.scenario, self.levels, origins, settings)?;
-        let plan = TrialPlan::new(&expectation.modelled, settings.seed, expectation.rule.references());
+        let mut experiment = Experiment {
+            name: format!("Live on {}", self.rig.setup().hardware),
+            scenario: self.scenario.clone(),
+            levels: self.levels,
+            floor: StatedNoiseFloor::At(self.noise),
+            filter: Some(self.filter.clone()),
+            origins: Origins { leakage: self.leakage, primary },
+            slots: None,
+        };
+        let plan = Resolved::new(&experiment, Estimation::on_real_samples(self.levels), settings)?.plan();
         let slot = plan.window + GUARD;
         let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);
         let pattern = Pattern::Trials { powers: self.powers, plan: Box::new(plan.clone()), slot };
@@ -54,24 +60,17 @@ impl Prepared {
         let dc = self.floor.dc();
         let noise = self.noise.value.to_power().0;
         let schedule = SlotTiming { origin, slot, dc: [dc.re, dc.im], noise, to_the_end: duration.is_some() };
-        let experiment = Experiment {
-            name,
-            scenario: self.scenario.clone(),
-            levels: self.levels,
-            floor: StatedNoiseFloor::At(self.noise),
-            filter: Some(self.filter.clone()),
-            origins,
-            schedule: Some(schedule),
-        };
+        experiment.slots = Some(schedule);
         Ok(Trials { front_end, experiment, plan, schedule, transmission, markers })
     }
 }
 
 impl Trials<'_> {
-    /// The received samples, with real leakage cancelled if the scenario asks for that.
+    /// The received samples, with real SI cancelled if the scenario asks for that.
     pub fn stream(&mut self, stop: &Stop) -> (&Experiment, ReceivedStream<'_>) {
-        let mut stream = ReceivedStream::new(Borrowed(&mut self.front_end), stop);
-        stream.intake.cancelling = self.transmission.and_then(|sent| RealSic::new(&self.experiment.scenario, sent));
+        let sic = self.transmission.and_then(|sent| RealSic::new(&self.experiment.scenario, sent));
+        let mut stream = ReceivedStream::new(Borrowed(&mut self.front_end), sic, stop);
+        stream.warns_of_clipping = false;
         (&self.experiment, stream)
     }
 }

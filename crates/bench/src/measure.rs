@@ -11,7 +11,8 @@ use fdsense_capture::sigmf::{self, Notes};
 use fdsense_capture::{SampleFormat, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::{ChosenKeys, Estimate, Hertz, Scenario, Seconds};
-use fdsense_pipeline::setup::{GroundTruth, Origin, Settings, settings};
+use fdsense_pipeline::inject::Origin;
+use fdsense_pipeline::setup::{GroundTruth, Settings, settings};
 use fdsense_pipeline::sink::Outcome;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input, output};
 use serde_json::json;
@@ -122,8 +123,11 @@ impl Prepared {
             trials.front_end.recorder = Some(start_recorder(recording, &trials, &radio, settings)?);
         }
         let (experiment, mut stream) = trials.stream(&settings.stop);
-        let outcome = fdsense_pipeline::measure(experiment, &mut stream, settings);
-        let health = stream.intake.health;
+        // The radio's own threads need the other cores.
+        let mut on_one_thread = settings.clone();
+        on_one_thread.threads = Some(1);
+        let outcome = fdsense_pipeline::measure(experiment, &mut stream, &on_one_thread);
+        let health = *stream.health();
         drop(stream);
         let Trials { front_end: RadioFrontEnd { recorder, mut failure, .. }, experiment, schedule, .. } = trials;
         self.rig.fall_silent();
@@ -144,8 +148,6 @@ impl Prepared {
             }
         }
         let measurement = outcome.map(|mut outcome| {
-            // The bench's own warning of it names the gain to change.
-            outcome.warnings.retain(|warning| warning.doubt != Doubt::Clipping);
             outcome.warnings.extend_from_slice(&warnings);
             if let Some(real) = &mut outcome.real {
                 real.is_live = true;

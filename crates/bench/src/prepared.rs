@@ -11,8 +11,8 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
 use fdsense_pipeline::estimate::{AllanVariance, ChosenNoise, Stability};
-use fdsense_pipeline::inject::ReceiveFilter;
-use fdsense_pipeline::setup::{FullScale, Level, Levels, Origin, Passband, Settings, levels, settings};
+use fdsense_pipeline::inject::{Origin, ReceiveFilter};
+use fdsense_pipeline::setup::{FullScale, Level, Levels, Passband, ResolvedScenario, Settings, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const STABILITY_RUN: Seconds = Seconds(10.0);
@@ -136,8 +136,8 @@ impl Prepared {
         Ok(prepared)
     }
 
-    pub fn modelled(&self) -> Scenario {
-        levels::modelled(&self.scenario, &self.levels)
+    pub fn resolved(&self) -> ResolvedScenario {
+        ResolvedScenario::new(&self.scenario, &self.levels)
     }
 
     pub fn set_for_keys(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<()> {
@@ -170,7 +170,7 @@ impl Prepared {
 
     /// Finds the delays and the remaining levels for `asked`.
     pub fn set_for(&mut self, asked: Scenario, mut levels: Levels, settings: &Settings) -> Result<()> {
-        let scenario = levels::modelled(&asked, &levels);
+        let scenario = ResolvedScenario::new(&asked, &levels);
         scenario.validate()?;
         for path in Path::BOTH {
             self.rig.alignments[path].heard = None;

@@ -7,7 +7,7 @@ use fdsense_model::{Decibels, Hertz, Power, Seconds};
 use fdsense_pipeline::setup::Settings;
 use fdsense_pipeline::source::health;
 use fdsense_radio::{Capabilities, Description, Events, profile};
-use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use fdsense_support::{Error, Result, Warning, bad_input};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -112,7 +112,7 @@ fn describe(rig: &Rig, asked: Hertz, Streamed { moments, began, samples_spanned 
     let mut warnings = Vec::from_iter(rig.rate_warning(asked));
     warnings.extend(rig.warnings());
     warnings.extend(rig.clipping_warning(moments.clipped(), moments.ac_power()));
-    warnings.extend(health::warnings(moments).into_iter().filter(|warning| warning.doubt != Doubt::Clipping));
+    warnings.extend(health::warnings(moments, false));
     let description = &rig.radios.first.description;
     let profile = description.setup.profile.as_deref().and_then(|name| profile::named(name).ok());
     Probed {

@@ -4,10 +4,11 @@ use crate::calibration::Calibration;
 use crate::options::Bench;
 use crate::prepared::Prepared;
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_pipeline::Pipeline;
-use fdsense_pipeline::estimate::Stability;
-use fdsense_pipeline::setup::{LiveStream, OpenTestbed, Origins, Settings, TestbedKind, levels};
+use fdsense_pipeline::estimate::{Stability, estimate};
+use fdsense_pipeline::inject::Origins;
+use fdsense_pipeline::setup::{Resolved, ResolvedScenario, Settings, levels};
 use fdsense_pipeline::sink::Outcome;
+use fdsense_pipeline::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
 use fdsense_support::Result;
 use serde_json::{Value, json};
 
@@ -55,8 +56,8 @@ impl OpenTestbed for RadioTestbed {
         }}))
     }
 
-    fn modelled(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario> {
-        Ok(self.set_for(keys, settings)?.modelled())
+    fn resolve(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<ResolvedScenario> {
+        Ok(self.set_for(keys, settings)?.resolved())
     }
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
@@ -68,32 +69,27 @@ impl OpenTestbed for RadioTestbed {
         self.prepared.as_mut().map(Prepared::stability).transpose()
     }
 
-    fn lend(
+    fn stream(
         &mut self,
         keys: &ChosenKeys,
         changed: Option<&Scenario>,
         settings: &Settings,
-        pull: &mut dyn FnMut(LiveStream<'_>) -> Result<()>,
+        run: StreamUser<'_>,
     ) -> Result<()> {
         let prepared = match &mut self.prepared {
             Some(prepared) => prepared,
             None => self.set_for(keys, settings)?,
         };
-        if let Some(changed) = changed.filter(|changed| **changed != prepared.modelled()) {
+        if let Some(changed) = changed.filter(|changed| **changed != *prepared.resolved()) {
             prepared.set_for(changed.clone(), levels::stated_in(changed), settings)?;
         }
         let mut trials = prepared.start_trials(None, settings)?;
         let (experiment, mut stream) = trials.stream(&settings.stop);
         let clock_rate = stream.clock_rate();
-        let pulled = Pipeline::new(experiment, &mut stream, settings).and_then(|pipeline| {
+        let pulled = estimate(&mut stream, experiment, settings).and_then(|estimation| {
+            let resolved = Resolved::new(experiment, estimation, settings)?;
             // What a radio sends can change, so nothing here counts as recorded.
-            pull(LiveStream {
-                pipeline,
-                stream: &mut stream,
-                clock_rate,
-                keeps_time: true,
-                recorded: Origins::INJECTED,
-            })
+            run(LiveStream { resolved, stream: &mut stream, clock_rate, keeps_time: true, recorded: Origins::INJECTED })
         });
         drop(stream);
         let failure = trials.front_end.failure.take();

@@ -43,6 +43,11 @@ impl Moments {
         moments
     }
 
+    /// The bound keeps a block's f32 sums finite. Values past it are not signal levels.
+    pub fn is_finite(sample: Complex32) -> bool {
+        sample.norm_sqr() < 1e30
+    }
+
     pub fn add(&mut self, samples: &[Complex32], clipping_level: f32) {
         for block in samples.chunks(BLOCK) {
             let moments = of_block(simd::path(), block, clipping_level);
@@ -50,8 +55,7 @@ impl Moments {
                 self.merge(&moments);
                 continue;
             }
-            // The bound keeps the block's f32 sums finite. Values past it are not signal levels.
-            let sound: Vec<_> = block.iter().copied().filter(|s| s.norm_sqr() < 1e30).collect();
+            let sound: Vec<_> = block.iter().copied().filter(|&sample| Self::is_finite(sample)).collect();
             self.not_finite += (block.len() - sound.len()) as u64;
             self.add(&sound, clipping_level);
         }

@@ -26,14 +26,14 @@ use fdsense_support::{Result, output};
 
 pub use fdsense_capture::{Known, ReadSamples, SampleFormat, SampleSource};
 pub use fdsense_dsp::{Complex64, Tap};
-pub use fdsense_pipeline::estimate::Cause;
+pub use fdsense_pipeline::setup::Cause;
 pub use fdsense_pipeline::setup::Floor;
 pub use fdsense_replay::{
     CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
     Inspection, Noise, Read, Replayed, Span,
 };
 
-/// `fdsense replay`: measures on a capture, at its own rate. What it lacks of leakage and PU is injected.
+/// `fdsense replay`: measures on a capture, at its own rate. What it lacks of self-interference and PU is injected.
 pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Result<Replayed> {
     let choices = &resolved(choices, Some(capture), settings)?;
     let mut replayed = fdsense_replay::replay(capture, &choices.keys, &with_files(settings))?;
@@ -65,7 +65,7 @@ fn with_floor(settings: &Settings, floor: &Floor) -> Settings {
 
 /// `fdsense cancel`: subtracts [`Capture::reference`] from a capture, and says how deep that goes.
 ///
-/// Of `choices` it takes `cancel` (here `nonlinear` by default), `cancel-taps`, `sample-rate` and a calibration's floor.
+/// Of `choices` it takes `cancel` (here `nonlinear` by default), `cancel-taps`, `sample-rate` and a calibration's noise floor.
 pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, settings: &Settings) -> Result<Cancellation> {
     if let Some(residual) = &how.residual {
         output::refuse_input(residual, choices.files())?;

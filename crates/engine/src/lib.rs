@@ -48,9 +48,11 @@ pub use fdsense_model::{
     Decibels, Estimate, Hertz, Law, Mode, Onset, Power, PowerLaw, Prediction, Probability, Scenario, Seconds,
 };
 pub use fdsense_pipeline::detect::{BatchDetector, Detector};
-pub use fdsense_pipeline::setup::{Floor, FullScale, Level, Levels, Origin, Passband, Settings, Source, Threshold};
+pub use fdsense_pipeline::inject::Origin;
+pub use fdsense_pipeline::setup::{Floor, FullScale, Level, Levels, Passband, Settings, Source};
 pub use fdsense_pipeline::sink::{Agreement, Measured, Outcome, Rate, RealSamples};
 pub use fdsense_pipeline::source::{Channel, FrontEnd, StreamCounts};
+pub use fdsense_pipeline::threshold::Threshold;
 pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};
 pub use loopback::{Emulated, Modelled, emulate, measure, model, predict, run};
 pub use setup::check_environment;

@@ -4,8 +4,9 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::Calibration;
 use fdsense_model::{Prediction, Scenario, caveats};
-use fdsense_pipeline::estimate::{ChosenNoise, StatedNoiseFloor};
-use fdsense_pipeline::setup::{Experiment, Origin, Origins, Settings, levels};
+use fdsense_pipeline::estimate::ChosenNoise;
+use fdsense_pipeline::inject::{Origin, Origins};
+use fdsense_pipeline::setup::{Experiment, Settings, StatedNoiseFloor, levels};
 use fdsense_pipeline::sink::Outcome;
 use fdsense_pipeline::source::{Borrowed, FrontEnd, ReceivedStream};
 use fdsense_support::{Result, ResultJson, Warning, serialize_with};
@@ -24,7 +25,7 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
 
 /// Measures a scenario on the noise of a front end, into which the PU is injected.
 ///
-/// The floor and DC come from the first four million samples. Clear bursts are left out. Reading stops when there are
+/// The noise floor and DC come from the first four million samples. Clear bursts are left out. Reading stops when there are
 /// enough trials, or at [`Reading::End`](crate::Reading::End).
 pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
     let settings = &with_files(settings);
@@ -36,9 +37,9 @@ pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Set
         floor: chosen.floor.map(StatedNoiseFloor::At).unwrap_or_default(),
         filter: chosen.filter,
         origins: Origins { leakage: settings.leakage.unwrap_or(Origin::Injected), primary: Origin::Injected },
-        schedule: None,
+        slots: None,
     };
-    let mut stream = ReceivedStream::new(Borrowed(front_end), &settings.stop);
+    let mut stream = ReceivedStream::new(Borrowed(front_end), None, &settings.stop);
     fdsense_pipeline::measure(&experiment, &mut stream, settings)
 }
 
@@ -68,7 +69,7 @@ pub fn model(choices: &Choices) -> Result<Modelled> {
 pub struct Emulated {
     /// The measurement.
     pub outcome: Outcome,
-    /// The calibration that its leakage came from, if any.
+    /// The calibration that its self-interference came from, if any.
     pub calibration: Option<Calibration>,
 }
 

@@ -5,11 +5,11 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Probability, Scenario, Seconds};
-use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::setup::{Levels, Origin, Settings, levels};
+use fdsense_pipeline::inject::{Origin, Periods};
+use fdsense_pipeline::setup::{Levels, Settings, levels};
 use fdsense_protocol::{OpenNoise, Rules};
 use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
-use fdsense_study::{OPTIMISED_KEYS, Terms, compare, simulate_alone};
+use fdsense_study::{ComparisonLimits, OPTIMISED_KEYS, compare, simulate_alone};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::path::PathBuf;
 
@@ -159,7 +159,7 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
             let frees_data_time = max_overlap.is_some() && !keys.has("data-time");
             compare(
                 rules,
-                Terms { max_false_alarm, max_overlap, frees_data_time, reaction_time },
+                ComparisonLimits { max_false_alarm, max_overlap, frees_data_time, reaction_time },
                 &asked,
                 levels,
                 settings,

@@ -16,5 +16,5 @@ pub fn check_environment() -> Result<()> {
 
 /// `settings`, able to read the captures that it or a scenario names.
 pub(crate) fn with_files(settings: &Settings) -> Settings {
-    settings::with_files(settings, CaptureFiles::new(&settings.stop))
+    settings::with_captures(settings, CaptureFiles::new(&settings.stop))
 }

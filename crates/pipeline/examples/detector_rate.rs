@@ -4,9 +4,9 @@
 
 use fdsense_dsp::{BLOCK, Complex32, Gaussian, StreamKey};
 use fdsense_model::Scenario;
-use fdsense_pipeline::detect::{AnyDetector, detector_for};
+use fdsense_pipeline::detect::Bank;
+use fdsense_pipeline::frame::TakesSamples;
 use fdsense_pipeline::inject::ReceiveFilter;
-use fdsense_pipeline::setup::Settings;
 use fdsense_support::Result;
 use std::hint::black_box;
 use std::time::Instant;
@@ -22,17 +22,19 @@ fn main() -> Result<()> {
     let mut samples = vec![Complex32::ZERO; WINDOWS * length];
     Gaussian::new(StreamKey::new(1, 0, 0)).fill(&mut samples, 1.0);
 
-    let mut detector = detector_for(&scenario, &ReceiveFilter::default(), &[], &Settings::default())?;
-    for window in samples.chunks(length).take(detector.windows_to_learn_from() as usize) {
-        give(&mut detector, window);
-        detector.learn();
+    let mut bank = Bank::new(&scenario, &ReceiveFilter::default(), None, &[])?;
+    for window in samples.chunks(length).take(bank.training_windows() as usize) {
+        give(&mut bank, window);
+        bank.learn()?;
     }
+    let mut statistics = Vec::new();
     let mut least_seconds = f64::INFINITY;
     for _ in 0..10 {
         let start = Instant::now();
         for window in samples.chunks(length) {
-            give(&mut detector, window);
-            black_box(detector.statistic());
+            give(&mut bank, window);
+            bank.finish(&mut statistics)?;
+            black_box(&statistics);
         }
         least_seconds = least_seconds.min(start.elapsed().as_secs_f64());
     }
@@ -40,7 +42,7 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn give(detector: &mut AnyDetector, window: &[Complex32]) {
-    detector.begin(window.len() as u64);
-    window.chunks(BLOCK).for_each(|block| detector.take(block));
+fn give(bank: &mut Bank, window: &[Complex32]) {
+    bank.begin(window.len() as u64);
+    window.chunks(BLOCK).for_each(|block| bank.take(block));
 }

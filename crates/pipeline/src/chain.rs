@@ -1,155 +1,230 @@
-//! Sets the pipeline up for an experiment on real samples.
+//! The one signal path: frame ─► inject ─► cancel ─► condition ─► detect. Whatever wants its windows is a [`Sink`].
 
 use crate::cancel::InjectAndCancel;
-use crate::detect::{AnyDetector, detector_for};
-use crate::estimate::{Cause, Findings, SampleBudget, Surveyed};
-use crate::frame::{
-    FaultCheck, Pace, Shuffled, Slotted, TAIL_NUMBERS, TrialPlan, WindowSchedule, Windows, taught, taught_on_schedule,
-};
-use crate::inject::{DriftSampling, ReceiveFilter};
-use crate::setup::{Expectation, Experiment, Origin, Settings, Threshold, levels, settings};
-use crate::source::{LEAD, Pass, ReceivedStream};
-use fdsense_support::{Doubt, Result, Warning};
+use crate::detect::Bank;
+use crate::frame::TakesSamples;
+use crate::frame::{Framer, PartKind, Piece, Role, Splicer, Window, WindowSchedule};
+use crate::random::NumbersFrom;
+use crate::setup::Resolved;
+use crate::sink::{Batch, DetectedWindow, ProcessedBlock, Sink, WindowList};
+use crate::source::SampleStream;
+use fdsense_dsp::{Complex32, energy};
+use fdsense_support::{Result, bad_input};
+use std::sync::Arc;
 
-/// Gives the count with bursts random streams of its own.
-const WITH_BURSTS_SEED: u64 = 1 << 63;
+const STEPS_BETWEEN_REPORTS: u64 = 256;
 
-/// The head of a window waits for its tail as a copy of its detector, which may hold a frame of samples.
-const MOST_WAITING_DETECTORS: u64 = 4096;
-
-/// Everything between a stream and a tally.
-pub struct Pipeline {
-    pub expectation: Expectation,
-    pub windows: Windows<dyn WindowSchedule>,
-    /// The same again, for a count that takes bursts for noise. Set where they are left out.
-    pub(crate) with_bursts: Option<Windows<dyn WindowSchedule>>,
-    pub(crate) filter: ReceiveFilter,
-    pub(crate) causes: Vec<Cause>,
-    /// What setting it up brought to light.
-    pub warnings: Vec<Warning>,
+/// Where in a run a chain starts.
+#[derive(Clone, Copy, Default)]
+pub struct ChainStart {
+    /// Of its first window.
+    pub number: u64,
+    pub time: Option<f64>,
+    /// Lets this time fall on the so-manyth of the places that cover the period of a gain drift.
+    pub drift_place: Option<(u64, f64)>,
 }
 
-impl Pipeline {
-    /// Leaves `stream` at the start of its last pass.
-    pub fn new(experiment: &Experiment, stream: &mut ReceivedStream<'_>, settings: &Settings) -> Result<Self> {
-        Self::after(&mut None, experiment, stream, settings)
-    }
-
-    /// The same, with the survey of an experiment that [`wanted`] as much of this stream, if there has been one.
-    pub(crate) fn after(
-        surveyed: &mut Option<Surveyed>,
-        experiment: &Experiment,
-        stream: &mut ReceivedStream<'_>,
-        settings: &Settings,
-    ) -> Result<Self> {
-        settings::validate(settings)?;
-        let wanted = wanted(experiment, stream, settings);
-        let found = Findings::of(experiment, stream, wanted, surveyed, settings)?;
-        stream.intake.make_this_the_last_pass();
-        stream.begin_pass(Pass { gate: found.gate, scale: Some(found.scale), finite_only: false });
-        if settings.pictures {
-            stream.sketch(found.scale.dc, wanted.idle);
-        }
-        let expectation = Expectation::on_real_samples(
-            &experiment.name,
-            &experiment.scenario,
-            found.levels,
-            experiment.origins,
-            settings,
-        )?;
-        let mut wiring = Wiring {
-            experiment,
-            expectation: &expectation,
-            filter: &found.filter,
-            detector: detector_for(&expectation.modelled, &found.filter, &expectation.rivals, settings)?,
-            pace: None,
-        };
-        wiring.teach(stream, settings)?;
-        if experiment.joins_windows() && !found.is_steady {
-            let length = stream.intake.front_end.length_hint();
-            wiring.pace =
-                Some(Pace::new(&stream.labels, &wiring.plan(settings), stream.stride(), length, settings.trials));
-        }
-
-        let windows = wiring.windows(settings)?;
-        let apart = settings::for_point(settings, settings.seed ^ WITH_BURSTS_SEED);
-        let with_bursts = found.gate.map(|_| wiring.windows(&apart)).transpose()?;
-        let mut warnings = found.warnings;
-        if found.movement.is_some() && wiring.pace.as_ref().is_some_and(Pace::is_coarse) {
-            let message = "the floor moves, and the PU is on at other times than it is off, so the change counts as \
-                           signal; record a PU that comes and goes";
-            warnings.push(Warning::new(Doubt::FloorMoved, message));
-        }
-        Ok(Self { expectation, windows, with_bursts, filter: found.filter, causes: found.causes, warnings })
-    }
+pub struct Chain {
+    framer: Framer,
+    /// As it is before any window, for [`Chain::starting_at`].
+    fresh: Arc<InjectAndCancel>,
+    injection: InjectAndCancel,
+    bank: Bank,
+    /// Made when the first part of a spliced window comes. The tails have injection of their own.
+    splicing: Option<Box<(Splicer<Bank>, InjectAndCancel)>>,
+    batch: Option<Batch>,
+    statistics: Vec<f64>,
+    input_energy: f64,
 }
 
-pub(crate) fn wanted(experiment: &Experiment, stream: &ReceivedStream<'_>, settings: &Settings) -> SampleBudget {
-    let mut scenario = levels::modelled(&experiment.scenario, &experiment.levels);
-    scenario.sample_rate = stream.rate();
-    let for_each_role = scenario.samples_per_window().saturating_mul(settings.trials);
-    SampleBudget {
-        idle: for_each_role.saturating_mul(3).max(LEAD),
-        busy: if experiment.origins.primary == Origin::Real { for_each_role } else { 0 },
-    }
-}
-
-struct Wiring<'a> {
-    experiment: &'a Experiment,
-    expectation: &'a Expectation,
-    filter: &'a ReceiveFilter,
-    detector: AnyDetector,
-    pace: Option<Pace>,
-}
-
-impl Wiring<'_> {
-    fn plan(&self, settings: &Settings) -> TrialPlan {
-        TrialPlan::new(&self.expectation.modelled, settings.seed, self.expectation.rule.references())
+impl Chain {
+    /// With the detectors that `resolved` asks for. Those that need training take it from the start of `stream`.
+    pub fn new(resolved: &Resolved, stream: &mut dyn SampleStream) -> Result<Self> {
+        Self::with_bank(resolved, resolved.bank()?, stream)
     }
 
-    fn sensor(&self, settings: &Settings) -> Result<InjectAndCancel> {
-        let mut sensor =
-            InjectAndCancel::behind(self.filter, &self.expectation.modelled, self.experiment.origins, settings)?;
-        if self.expectation.rule.kind() != Threshold::Tracking {
-            sensor.place_drift(DriftSampling::ByRound);
+    pub fn with_bank(resolved: &Resolved, bank: Bank, stream: &mut dyn SampleStream) -> Result<Self> {
+        let mut chain = Self::of(Arc::new(resolved.injection()?), bank);
+        if chain.bank.is_training() {
+            chain =
+                chain.starting_at(ChainStart { number: NumbersFrom::DetectorTraining.number(0), ..Default::default() });
+            chain.train(stream, resolved)?;
         }
-        Ok(sensor)
+        Ok(chain.starting_at(ChainStart::default()))
     }
 
-    fn teach(&mut self, stream: &mut ReceivedStream<'_>, settings: &Settings) -> Result<()> {
-        if self.detector.windows_to_learn_from() == 0 {
-            return Ok(());
+    /// For a `bank` that needs no training, or has had it.
+    pub fn with_trained_bank(resolved: &Resolved, bank: Bank) -> Result<Self> {
+        Ok(Self::of(Arc::new(resolved.injection()?), bank).starting_at(ChainStart::default()))
+    }
+
+    /// Injects nothing, and gives each window's mean power.
+    pub fn power_meter() -> Self {
+        Self::of(Arc::default(), Bank::energy())
+    }
+
+    fn of(fresh: Arc<InjectAndCancel>, bank: Bank) -> Self {
+        Self {
+            framer: Framer::default(),
+            injection: (*fresh).clone(),
+            fresh,
+            batch: bank.batch_detector.clone().map(Batch::new),
+            bank,
+            splicing: None,
+            statistics: Vec::new(),
+            input_energy: 0.0,
         }
-        let plan = self.plan(settings);
-        let sensor = self.sensor(settings)?;
-        let detector = self.detector.clone();
-        self.detector = match self.experiment.schedule.filter(|_| self.experiment.origins.primary == Origin::Real) {
-            Some(schedule) => {
-                taught_on_schedule(detector, stream, &sensor, Slotted::new(schedule, plan), &settings.stop)?
+    }
+
+    /// Another chain with the same trained detectors, warmed up for a later part of the run. Threads take one each.
+    pub fn starting_at(&self, start: ChainStart) -> Self {
+        let mut chain = Self::of(Arc::clone(&self.fresh), self.bank.clone());
+        if let Some((place, time)) = start.drift_place {
+            chain.injection.injector.restart_drift(place, time);
+        }
+        chain.injection.warm_up(start.number, start.time);
+        chain
+    }
+
+    pub fn bank(&self) -> &Bank {
+        &self.bank
+    }
+
+    pub fn warm_up_length(&self) -> u64 {
+        self.fresh.warm_up_length()
+    }
+
+    /// The windows that wait for their batch to be scored.
+    pub fn windows_waiting(&self) -> u64 {
+        self.batch.as_ref().map_or(0, Batch::len)
+    }
+
+    /// Runs until the stream ends, or the schedule or the sink wants no more.
+    pub fn run(
+        &mut self,
+        stream: &mut (impl SampleStream + ?Sized),
+        schedule: &mut (impl WindowSchedule + ?Sized),
+        sink: &mut impl Sink,
+    ) -> Result<()> {
+        self.feed(stream, schedule, sink)?;
+        self.flush(sink)
+    }
+
+    /// The same, for a stream that goes on later. End with [`Chain::flush`].
+    pub fn feed(
+        &mut self,
+        stream: &mut (impl SampleStream + ?Sized),
+        schedule: &mut (impl WindowSchedule + ?Sized),
+        sink: &mut impl Sink,
+    ) -> Result<()> {
+        let mut steps = 0u64;
+        while sink.windows_wanted() > 0 && self.step(stream, schedule, sink)? {
+            steps += 1;
+            if steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
+                sink.show_progress(stream.share_read());
             }
-            None => taught(detector, stream, &sensor, plan.window, &settings.stop)?,
-        };
+        }
         Ok(())
     }
 
-    fn windows(&self, settings: &Settings) -> Result<Windows<dyn WindowSchedule>> {
-        let plan = self.plan(settings);
-        let sensor = self.sensor(settings)?;
-        let dealer: Box<dyn WindowSchedule> = match self.experiment.schedule {
-            Some(schedule) => Box::new(Slotted::new(schedule, plan)),
-            None => {
-                let mut dealer =
-                    Shuffled::new(plan, settings.trials, self.experiment.origins.primary, self.pace.clone());
-                if !self.expectation.modelled.detector.is_plain_energy() || !self.expectation.rivals.is_empty() {
-                    dealer.most_waiting = MOST_WAITING_DETECTORS / (1 + self.expectation.rivals.len() as u64);
-                }
-                Box::new(dealer)
-            }
-        };
-        let mut windows = Windows::new(dealer, sensor.warmed_up(0), self.detector.clone(), FaultCheck::Samples);
-        if self.experiment.joins_windows() {
-            windows.join_with(sensor.warmed_up(TAIL_NUMBERS));
-        }
-        Ok(windows)
+    /// Scores the windows that wait for their batch.
+    pub fn flush(&mut self, sink: &mut impl Sink) -> Result<()> {
+        self.batch.as_mut().map_or(Ok(()), |batch| batch.flush(sink))
     }
+
+    /// Takes one block along the path. Returns false if there is none.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        stream: &mut (impl SampleStream + ?Sized),
+        schedule: &mut (impl WindowSchedule + ?Sized),
+        sink: &mut impl Sink,
+    ) -> Result<bool> {
+        let Some(Piece { position, samples, window, is_first }) = self.framer.next(stream, schedule)? else {
+            return Ok(false);
+        };
+        sink.input(&position, samples)?;
+        let Some(window) = window else { return Ok(true) };
+        let part = &window.part;
+        let measures_input = sink.wants_input_power() && part.trial.role == Role::Idle;
+        if part.kind != PartKind::Tail {
+            if is_first {
+                self.injection.injector.begin(part.trial.number, part.time, |on| schedule.primary_on(part, on));
+                self.bank.begin(part.window_length);
+                self.input_energy = 0.0;
+            }
+            if measures_input {
+                self.input_energy += energy(samples).min(f64::from(f32::MAX));
+            }
+            self.injection.process(samples);
+            self.bank.take(samples);
+            let sent = self.injection.injector.sent(samples.len());
+            sink.block(ProcessedBlock { is_first, samples, sent, conditioned: &mut self.bank.samples })?;
+        }
+        let mut spliced = None;
+        if part.kind != PartKind::Whole {
+            let splicing = self.splicing.get_or_insert_with(|| start_splicing(&self.fresh));
+            spliced = splice(splicing, window, samples, is_first, &self.bank)?;
+        }
+        let (bank, window) = match &mut spliced {
+            Some((bank, tail)) => (bank, &*tail),
+            None if part.kind == PartKind::Whole && window.is_full() => (&mut self.bank, window),
+            None => return Ok(true),
+        };
+        if bank.is_training() {
+            return bank.learn().map(|()| true);
+        }
+        bank.finish(&mut self.statistics)?;
+        let input_power = measures_input.then(|| self.input_energy / part.length as f64);
+        let detected = DetectedWindow { window, statistics: &self.statistics, samples: &bank.samples, input_power };
+        match &mut self.batch {
+            Some(batch) => batch.push(&detected, sink)?,
+            None => sink.window(&detected)?,
+        }
+        Ok(true)
+    }
+
+    /// On H0 windows, which are not used again.
+    fn train(&mut self, stream: &mut dyn SampleStream, resolved: &Resolved) -> Result<()> {
+        let wanted = self.bank.training_windows();
+        let mut schedule = resolved.training_windows();
+        while self.bank.is_training() {
+            let goes_on = self.step(stream, &mut *schedule, &mut WindowList::of_all())?;
+            resolved.settings.stop.check()?;
+            if !goes_on {
+                let count = wanted - self.bank.training_windows();
+                return Err(bad_input!(
+                    "the detector wants {wanted} idle windows to learn from, and the samples hold {count}",
+                    "use more samples, or a shorter [key:sensing-time]"
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn start_splicing(fresh: &InjectAndCancel) -> Box<(Splicer<Bank>, InjectAndCancel)> {
+    let mut of_tails = fresh.clone();
+    of_tails.warm_up(NumbersFrom::SplicedTail.number(0), None);
+    Box::new((Splicer::default(), of_tails))
+}
+
+/// Takes a block of a head, which `bank` has taken already, or of a tail. Returns any window that is now whole.
+fn splice(
+    (splicer, of_tails): &mut (Splicer<Bank>, InjectAndCancel),
+    window: &Window,
+    samples: &mut [Complex32],
+    is_first: bool,
+    bank: &Bank,
+) -> Result<Option<(Bank, Window)>> {
+    let trial = &window.part.trial;
+    if window.part.kind == PartKind::Head {
+        return if window.is_full() { splicer.finish_head(trial.role, bank.clone()) } else { Ok(None) };
+    }
+    if is_first {
+        of_tails.injector.begin(NumbersFrom::SplicedTail.number(trial.number), None, |_| {});
+    }
+    of_tails.process(samples);
+    splicer.take_tail(trial.role, samples, is_first)?;
+    if window.is_full() { splicer.finish_tail(window) } else { Ok(None) }
 }

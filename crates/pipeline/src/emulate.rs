@@ -1,209 +1,158 @@
-//! A measurement in software loopback, on every core.
+//! A measurement in software loopback. Threads take chunks of rounds, each with a chain of its own.
 
-use crate::cancel::InjectAndCancel;
-use crate::chain::Pipeline;
-use crate::detect::{AnyDetector, Energy, detector_for};
-use crate::estimate::{Stability, with_measured_residual};
-use crate::frame::{
-    Batcher, FaultCheck, InOrder, NUMBERS_IN_ROUND, Observation, Request, Shuffled, TrialPlan, Window, WindowSchedule,
-    Windows, taught,
-};
-use crate::inject::{DriftSampling, ReceiveFilter};
+use crate::chain::{Chain, ChainStart};
+use crate::detect::Bank;
+use crate::estimate::{Stability, estimate_in_loopback};
+use crate::frame::{Consecutive, Part, TrialPlan};
+use crate::inject::Origins;
+use crate::measure::require_enough_trials;
 use crate::parallel;
-use crate::setup::{
-    Expectation, Levels, LiveStream, OpenTestbed, Origin, Origins, Settings, TestbedKind, Threshold, levels, settings,
-};
-use crate::sink::{Outcome, Rivals, Spectra, Tally};
+use crate::random::{NUMBERS_IN_ROUND, NumbersFrom};
+use crate::setup::{Experiment, Levels, Resolved, ResolvedScenario, Settings, levels, settings};
+use crate::sink::{ErrorRates, Outcome, ProcessedBlock, Sink, Spectra, WindowList};
 use crate::source::Emulator;
-use crate::threshold::{WINDOWS_TO_SETTLE, is_ideal};
+use crate::testbed::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
+use crate::threshold::{Threshold, WINDOWS_TO_SETTLE};
 use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::Result;
 use serde_json::{Value, json};
 use std::ops::Range;
 
 /// A thread takes about this many samples of each role at a time.
 const CHUNK_SAMPLES: u64 = 1 << 19;
 const MOST_ROUNDS_IN_CHUNK: u64 = 2048;
-/// Whatever has a memory meets a drift at its real speed, so it needs this many starts to see the whole period.
+/// A tracker or a canceller meets a drift at its real speed, so it needs this many starts to see the whole period.
 const FEWEST_CHUNKS_UNDER_DRIFT: u64 = 16;
-/// The random streams of the windows that only teach a tracker.
-const LEAD_IN_NUMBERS: u64 = 1 << 49;
 const SPECTRUM_BINS: usize = 128;
 const SPECTRUM_SAMPLES: u64 = 1 << 20;
 
 pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Outcome> {
-    let expectation = expect(asked, levels, settings)?;
-    let trials = settings.trials;
-    let fewest = expectation.rule.fewest_windows();
-    if trials < fewest {
-        return Err(bad_input!(
-            "{trials} trials are too few to calibrate a threshold",
-            "pass [key:trials={fewest}] or more"
-        ));
-    }
-    let mut stages = Stages::new(&expectation, settings)?;
-    if !stages.tracks_the_floor {
-        stages.sensor.place_drift(DriftSampling::ByRound);
-    }
-    let mut tally = if is_ideal(asked) {
-        Tally::of_independent_windows(expectation.rule, settings.confidence)
-    } else {
-        Tally::new(expectation.rule, settings.confidence)
-    };
+    let resolved = resolve_in_loopback(asked, levels, settings)?;
+    require_enough_trials(&resolved)?;
+    let chain = Chain::new(&resolved, &mut resolved.emulator())?;
+    let mut rates = ErrorRates::new(&resolved);
+    Chunks::new(&resolved, &chain).run(&mut rates)?;
 
-    let rival_count = expectation.rivals.len();
-    let mut rivals = Rivals::like(&tally, rival_count);
-
-    let rounds_in_chunk = stages.rounds_in_chunk(trials);
-    let sense_chunk =
-        |chunk: u64| stages.sense(chunk, chunk * rounds_in_chunk..trials.min((chunk + 1) * rounds_in_chunk));
-    let count_chunk = |chunk: Result<Chunk>| {
-        let Chunk { lead_in, observations, of_rivals } = chunk?;
-        if !lead_in.is_empty() {
-            tally.restart_tracking(&lead_in);
-        }
-        for (&observation, statistics) in observations.iter().zip(of_rivals.chunks(rival_count.max(1))) {
-            rivals.push(observation, statistics);
-        }
-        for observation in observations {
-            tally.push(observation);
-        }
-        settings.progress.set(tally.rounds() as f64 / trials as f64);
-        Ok(true)
-    };
-    let chunks = trials.div_ceil(rounds_in_chunk);
-    parallel::in_order(chunks, settings::thread_count(settings), &settings.stop, sense_chunk, count_chunk)?;
-    if !tally.has_enough() {
+    if !rates.tally().has_enough() {
         settings.stop.check()?;
     }
-
-    let mut outcome = expectation.outcome(&tally, settings);
-    outcome.rivals = expectation.rivals_from(rivals, settings);
+    let mut outcome = rates.outcome();
     if settings.pictures {
-        outcome.pictures.windows = tally.into_kept();
-        outcome.pictures.spectra = Some(spectra(&expectation.modelled, settings)?);
+        outcome.pictures.spectra = Some(spectra(&resolved)?);
     }
     Ok(outcome)
 }
 
-fn expect(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Expectation> {
+fn resolve_in_loopback(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Resolved> {
     settings::validate(settings)?;
     settings::require_own_floor(settings)?;
     asked.validate()?;
-    Expectation::in_the_emulator(asked, with_measured_residual(asked, levels, settings)?, settings)
+    let experiment = Experiment::in_loopback(asked, levels);
+    Resolved::new(&experiment, estimate_in_loopback(&experiment, settings)?, settings)
 }
 
-/// What each thread starts from.
-struct Stages {
-    emulator: Emulator,
+struct Chunks<'a> {
+    resolved: &'a Resolved,
+    chain: &'a Chain,
     plan: TrialPlan,
-    sensor: InjectAndCancel,
-    detector: AnyDetector,
-    tracks_the_floor: bool,
+    emulator: Emulator,
     /// Whether a tracker or a canceller has to follow a drift.
     follows_drift: bool,
     round_seconds: f64,
 }
 
-/// Consecutive rounds.
-struct Chunk {
-    /// The energies of the idle windows just before them, if they do not follow the last chunk in time.
-    lead_in: Vec<f64>,
-    observations: Vec<Observation>,
-    /// The statistics of all rivals, window after window.
-    of_rivals: Vec<f64>,
-}
-
-impl Stages {
-    fn new(expectation: &Expectation, settings: &Settings) -> Result<Self> {
-        let scenario = expectation.modelled.critically_sampled();
-        let emulator = Emulator::new(&scenario, settings.seed);
-        let plan = TrialPlan::new(&scenario, settings.seed, expectation.rule.references());
-        let sensor = InjectAndCancel::new(&scenario, Origins::INJECTED, settings)?;
-        let untaught = detector_for(&scenario, &ReceiveFilter::default(), &expectation.rivals, settings)?;
-        let detector = taught(untaught, &mut emulator.clone(), &sensor, plan.window, &settings.stop)?;
-        let tracks_the_floor = expectation.rule.kind() == Threshold::Tracking;
-        let has_memory = tracks_the_floor || scenario.cancels_injected_leakage();
-        Ok(Self {
-            emulator,
-            plan,
-            sensor,
-            detector,
-            tracks_the_floor,
+impl<'a> Chunks<'a> {
+    fn new(resolved: &'a Resolved, chain: &'a Chain) -> Self {
+        let scenario = &resolved.sampled;
+        let has_memory = resolved.rule.kind() == Threshold::Tracking || scenario.cancels_injected_leakage();
+        Self {
+            resolved,
+            chain,
+            plan: resolved.plan(),
+            emulator: resolved.emulator(),
             follows_drift: has_memory && scenario.impairments.gain_drift.0 != 0.0,
             round_seconds: NUMBERS_IN_ROUND as f64 * scenario.sensing_time.0,
-        })
+        }
     }
 
-    fn rounds_in_chunk(&self, trials: u64) -> u64 {
-        let usual = match self.sensor.warm_up_length() {
+    fn run(&self, rates: &mut ErrorRates) -> Result<()> {
+        let settings = &self.resolved.settings;
+        let length = self.rounds_in_chunk();
+        let sense = |chunk: u64| self.sense(chunk, chunk * length..settings.trials.min((chunk + 1) * length));
+        let others = self.resolved.compared.len();
+        let count = |chunk: Result<(Vec<f64>, WindowList)>| {
+            let (lead_in, windows) = chunk?;
+            if !lead_in.is_empty() {
+                rates.restart_tracking(&lead_in);
+            }
+            for (index, &observation) in windows.observations.iter().enumerate() {
+                rates.push(observation, &windows.other_statistics[index * others..][..others]);
+            }
+            rates.show_progress(0.0);
+            Ok(true)
+        };
+        parallel::in_order(
+            settings.trials.div_ceil(length),
+            settings::thread_count(settings),
+            &settings.stop,
+            sense,
+            count,
+        )
+    }
+
+    fn rounds_in_chunk(&self) -> u64 {
+        let usual = match self.chain.warm_up_length() {
             0 => (CHUNK_SAMPLES / self.plan.window).clamp(1, MOST_ROUNDS_IN_CHUNK),
             // Each chunk starts cold, so it must be long beside its warm-up.
             warm_up => (CHUNK_SAMPLES.max(16 * warm_up) / self.plan.window).clamp(1, 16 * MOST_ROUNDS_IN_CHUNK),
         };
         if self.follows_drift {
-            usual.max(8 * WINDOWS_TO_SETTLE).min(trials.div_ceil(FEWEST_CHUNKS_UNDER_DRIFT))
+            usual.max(8 * WINDOWS_TO_SETTLE).min(self.resolved.settings.trials.div_ceil(FEWEST_CHUNKS_UNDER_DRIFT))
         } else {
             usual
         }
     }
 
-    fn sense(&self, chunk: u64, rounds: Range<u64>) -> Result<Chunk> {
+    /// The windows of `rounds`. Where a tracker jumps in time to them, also the H0 energies that lead up to them.
+    fn sense(&self, chunk: u64, rounds: Range<u64>) -> Result<(Vec<f64>, WindowList)> {
         let start = rounds.start as f64 * self.round_seconds;
-        let mut sensor = self.sensor.clone();
-        let mut lead_in = Vec::new();
-        if self.follows_drift {
-            sensor.restart_drift(chunk, start);
-            if self.tracks_the_floor {
-                lead_in = self.lead_in(chunk, start, &sensor)?;
-            }
+        let drift_place = self.follows_drift.then_some((chunk, start));
+        let mut lead_in = WindowList::of_all();
+        if self.follows_drift && self.resolved.rule.kind() == Threshold::Tracking {
+            let number = NumbersFrom::TrackerLeadIn.number(chunk * WINDOWS_TO_SETTLE);
+            let time = |count: u64| Some(start - (WINDOWS_TO_SETTLE - count) as f64 * self.round_seconds);
+            let windows = (0..WINDOWS_TO_SETTLE).map(|count| Part::h0(number + count, self.plan.window, time(count)));
+            let mut chain = self.chain.starting_at(ChainStart { number, time: time(0), drift_place });
+            chain.run(&mut self.emulator.clone(), &mut Consecutive::new(windows), &mut lead_in)?;
         }
-        let mut observations = Vec::with_capacity(self.plan.roles.len() * (rounds.end - rounds.start) as usize);
-        let mut emulator = self.emulator.clone();
-        let sensor = sensor.warmed_up(NUMBERS_IN_ROUND * rounds.start);
-        let dealer = Box::new(InOrder::new(self.plan.clone(), rounds));
-        let mut windows = Windows::new(dealer, sensor, self.detector.clone(), FaultCheck::NotNeeded);
-        let mut of_rivals = Vec::new();
-        let mut keep = |window: Window, ()| {
-            observations.push(window.observation);
-            of_rivals.extend_from_slice(&window.rivals);
-            Ok(())
-        };
-        let mut batcher = Batcher::of(&mut windows);
-        while let Some(window) = windows.next(&mut emulator)? {
-            batcher.push(window, (), &mut windows, &mut keep)?;
-        }
-        batcher.flush(&mut windows, keep)?;
-        Ok(Chunk { lead_in, observations, of_rivals })
-    }
-
-    /// The energy of one idle window in each of the rounds before `start`.
-    fn lead_in(&self, chunk: u64, start: f64, sensor: &InjectAndCancel) -> Result<Vec<f64>> {
-        let first = LEAD_IN_NUMBERS + chunk * WINDOWS_TO_SETTLE;
-        let time = |count: u64| Some(start - (WINDOWS_TO_SETTLE - count) as f64 * self.round_seconds);
-        let mut windows = Windows::on_request(sensor.warmed_up_at(first, time(0)), self.detector.clone());
-        let mut emulator = self.emulator.clone();
-        let mut energies = Vec::new();
-        for count in 0..WINDOWS_TO_SETTLE {
-            let request =
-                Request { number: first + count, length: self.plan.window, primary_on: Vec::new(), time: time(count) };
-            energies.extend(windows.listen(&mut emulator, request)?);
-        }
-        Ok(energies)
+        let mut windows = WindowList::of_all();
+        windows.observations.reserve(self.plan.roles.len() * (rounds.end - rounds.start) as usize);
+        let mut chain =
+            self.chain.starting_at(ChainStart { number: NUMBERS_IN_ROUND * rounds.start, time: None, drift_place });
+        chain.run(&mut self.emulator.clone(), &mut Consecutive::new(self.plan.windows_of(rounds)), &mut windows)?;
+        Ok((lead_in.statistics().collect(), windows))
     }
 }
 
-fn spectra(scenario: &Scenario, settings: &Settings) -> Result<Spectra> {
-    let sensor = InjectAndCancel::new(scenario, Origins::INJECTED, settings)?;
+impl Sink for Spectrum {
+    fn block(&mut self, block: ProcessedBlock<'_>) -> Result<()> {
+        self.add(block.samples, Complex32::ZERO);
+        Ok(())
+    }
+}
+
+fn spectra(resolved: &Resolved) -> Result<Spectra> {
+    let chain = Chain::with_trained_bank(&resolved.in_real_time(), Bank::energy())?;
     let of_window = |number: u64, primary_on: Option<Range<u64>>| -> Result<Vec<f64>> {
-        let mut emulator = Emulator::new(scenario, settings.seed);
-        let mut windows = Windows::on_request(sensor.warmed_up(number), AnyDetector::new(Energy::default()));
         let mut spectrum = Spectrum::new(SPECTRUM_BINS);
-        windows.ask(Request { number, length: SPECTRUM_SAMPLES, primary_on: Vec::from_iter(primary_on), time: None });
-        while let Some(step) = windows.step(&mut emulator)? {
-            spectrum.add(step.samples, Complex32::ZERO);
-        }
+        let mut window =
+            Consecutive::new([Part::h0(number, SPECTRUM_SAMPLES, None)]).with_primary(primary_on.as_slice());
+        chain.starting_at(ChainStart { number, ..Default::default() }).run(
+            &mut resolved.emulator(),
+            &mut window,
+            &mut spectrum,
+        )?;
         Ok(spectrum.density())
     };
     Ok(Spectra { idle: of_window(0, None)?, busy: of_window(1, Some(0..u64::MAX))? })
@@ -220,10 +169,11 @@ impl OpenTestbed for EmulatedTestbed {
         Ok(json!("emulator"))
     }
 
-    fn modelled(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario> {
+    fn resolve(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<ResolvedScenario> {
         let asked = keys.scenario()?;
-        let levels = with_measured_residual(&asked, levels::chosen_in(&asked, keys), settings)?;
-        Ok(levels::modelled(&asked, &levels))
+        let estimation =
+            estimate_in_loopback(&Experiment::in_loopback(&asked, levels::chosen_in(&asked, keys)), settings)?;
+        Ok(ResolvedScenario::new(&asked, &estimation.levels))
     }
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
@@ -235,27 +185,16 @@ impl OpenTestbed for EmulatedTestbed {
         Ok(None)
     }
 
-    fn lend(
+    fn stream(
         &mut self,
         keys: &ChosenKeys,
         changed: Option<&Scenario>,
         settings: &Settings,
-        pull: &mut dyn FnMut(LiveStream<'_>) -> Result<()>,
+        run: StreamUser<'_>,
     ) -> Result<()> {
         let asked = changed.cloned().map_or_else(|| keys.scenario(), Ok)?;
-        let expectation = expect(&asked, levels::stated_in(&asked), settings)?;
-        let clock_rate = expectation.modelled.critically_sampled().sample_rate;
-        let Stages { mut emulator, plan, sensor, detector, .. } = Stages::new(&expectation, settings)?;
-        let dealer: Box<dyn WindowSchedule> = Box::new(Shuffled::new(plan, settings.trials, Origin::Injected, None));
-        let windows = Windows::new(dealer, sensor.warmed_up(0), detector, FaultCheck::NotNeeded);
-        let pipeline = Pipeline {
-            expectation,
-            windows,
-            with_bursts: None,
-            filter: ReceiveFilter::default(),
-            causes: Vec::new(),
-            warnings: Vec::new(),
-        };
-        pull(LiveStream { pipeline, stream: &mut emulator, clock_rate, keeps_time: false, recorded: Origins::INJECTED })
+        let resolved = resolve_in_loopback(&asked, levels::stated_in(&asked), settings)?;
+        let (clock_rate, stream) = (resolved.sampled.sample_rate, &mut resolved.emulator());
+        run(LiveStream { resolved, stream, clock_rate, keeps_time: false, recorded: Origins::INJECTED })
     }
 }

@@ -1,7 +1,9 @@
 //! An outcome as JSON.
 
-use crate::setup::{Levels, Origin, Source, Threshold, with_dbm};
+use crate::inject::Origin;
+use crate::setup::{Levels, Source, with_dbm};
 use crate::sink::{Agreement, CHECK_FALSE_FAILURE, Outcome, RealSamples};
+use crate::threshold::Threshold;
 use fdsense_model::{Decibels, Power, Prediction, Scenario, contention, keys};
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::{Value, json};
@@ -51,11 +53,11 @@ pub fn source_word(source: Source) -> &'static str {
 }
 
 /// At the sensing power. The residual is all that the detector is given on an idle channel, with the noise.
-pub fn of_levels(levels: &Levels, modelled: &Scenario) -> Value {
+pub fn of_levels(levels: &Levels, scenario: &Scenario) -> Value {
     let is_known = !levels.is_floor_unknown();
     let in_dbfs = |power: Power| levels.noise.map(|noise| Decibels(noise.value.0 + power.to_decibels().0));
     let noise = levels.noise.filter(|_| is_known);
-    let leakage = Some(modelled.raw_leakage(modelled.sensing_level())).filter(|leakage| is_known && leakage.0 > 0.0);
+    let leakage = Some(scenario.raw_leakage(scenario.sensing_level())).filter(|leakage| is_known && leakage.0 > 0.0);
     let residual_source = if is_known { levels.residual.unwrap_or(levels.leakage).source } else { Source::Measured };
     let mut in_json = json!({
         "noise_dbfs": noise.map(|noise| noise.value),
@@ -63,12 +65,12 @@ pub fn of_levels(levels: &Levels, modelled: &Scenario) -> Value {
         "leakage_dbfs": leakage.and_then(in_dbfs),
         "leakage_over_noise_db": leakage.map(Power::to_decibels),
         "leakage_source": is_known.then(|| source_word(levels.leakage.source)),
-        "residual_dbfs": in_dbfs(modelled.floor()),
-        "residual_over_noise_db": is_known.then(|| modelled.floor().to_decibels()),
+        "residual_dbfs": in_dbfs(scenario.floor()),
+        "residual_over_noise_db": is_known.then(|| scenario.floor().to_decibels()),
         "residual_source": source_word(residual_source),
     });
     if levels.full_scale.is_some() {
-        in_json["pu_dbfs"] = json!(in_dbfs(modelled.pu_snr.to_power()));
+        in_json["pu_dbfs"] = json!(in_dbfs(scenario.pu_snr.to_power()));
     }
     with_dbm(in_json, levels.full_scale, Some(levels.sample_rate.value))
 }

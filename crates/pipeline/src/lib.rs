@@ -10,6 +10,7 @@
 
 pub mod cancel;
 mod chain;
+pub mod condition;
 pub mod detect;
 mod emulate;
 pub mod estimate;
@@ -17,13 +18,21 @@ pub mod frame;
 pub mod inject;
 pub mod json;
 mod measure;
+mod occupancy;
 pub mod parallel;
 pub mod random;
+mod relay;
 pub mod setup;
 pub mod sink;
 pub mod source;
+pub mod statistics;
+mod testbed;
 pub mod threshold;
+mod with_bursts;
 
-pub use chain::Pipeline;
+pub use chain::{Chain, ChainStart};
 pub use emulate::{EmulatedTestbed, emulate};
 pub use measure::{measure, measure_together};
+pub use occupancy::{H0Reference, OccupancyResult, OccupancyRun};
+pub use testbed::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
+pub use with_bursts::BurstsAsNoise;

@@ -1,109 +1,164 @@
-//! Measurements on real samples, from survey to result.
-//!
-//! One thread reads and sorts while others count. It reads ahead only as far as a count is sure to need, so what is read
-//! does not depend on the threads.
+//! A measurement on real samples, from estimation to its result.
 
-use crate::chain::{Pipeline, wanted};
-use crate::setup::{Experiment, Settings, settings};
-use crate::sink::{Count, Outcome};
-use crate::source::{Batch, ReceivedStream, give, relay};
+use crate::chain::Chain;
+use crate::estimate::{estimate, estimate_together};
+use crate::frame::{Role, WindowSchedule};
+use crate::relay::{fill, relay};
+use crate::setup::{Experiment, Resolved, Settings, settings};
+use crate::sink::Sink;
+use crate::sink::{ErrorRates, Outcome, RealSamples};
+use crate::source::{BufferedStream, ReceivedStream, StreamCounts, StretchBuffer};
+use crate::with_bursts::BothCounts;
 use fdsense_dsp::Block;
-use fdsense_support::{Progress, Result};
-
-/// Progress is shown once in this many steps.
-const STEPS_BETWEEN_REPORTS: u64 = 256;
-/// Fewer samples are not worth a thread.
-const FEWEST_RELAYED: u64 = 1 << 17;
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
 pub fn measure(experiment: &Experiment, stream: &mut ReceivedStream<'_>, settings: &Settings) -> Result<Outcome> {
-    experiment.require_true_band(settings)?;
-    let mut count = Count::new(experiment, Pipeline::new(experiment, stream, settings)?, settings);
-    if experiment.schedule.is_none() {
-        count_on_threads(
-            std::slice::from_mut(&mut count),
-            stream,
-            settings::thread_count(settings),
-            &settings.progress,
-        )?;
-    }
-    let mut steps: u64 = 0;
-    while count.step(stream)? {
-        steps += 1;
-        if steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
-            settings.progress.set(count.share_counted().max(stream.share_read()));
-        }
-    }
-    count.conclude(stream)
+    let estimation = estimate(stream, experiment, settings)?;
+    let resolved = Resolved::new(experiment, estimation, settings)?;
+    let mut count = Count::new(&resolved, stream)?;
+    count.run(stream)?;
+    count.outcome(stream)
 }
 
-/// What [`measure`] would give for each, from one survey and one pass. `None` if they cannot share those.
+/// What [`measure`] would give for each, from one noise estimate and one pass. `None` if they cannot share those.
 pub fn measure_together(
     asked: &[(Experiment, Settings)],
     stream: &mut ReceivedStream<'_>,
 ) -> Result<Option<Vec<Outcome>>> {
-    let Some((_, first)) = asked.first() else { return Ok(None) };
-    let Some(mut counts) = counts_on_one_survey(asked, stream)? else { return Ok(None) };
-    count_on_threads(&mut counts, stream, settings::thread_count(first), &first.progress)?;
+    let Some(estimations) = estimate_together(stream, asked)? else { return Ok(None) };
+    let mut counts = Vec::new();
+    for ((experiment, settings), estimation) in asked.iter().zip(estimations) {
+        counts.push(Count::new(&Resolved::new(experiment, estimation, settings)?, stream)?);
+        // Training has taken samples from the others.
+        if stream.counts(0).samples > 0 {
+            return Ok(None);
+        }
+    }
+    Count::read_ahead(&mut counts, stream)?;
 
     // Each is concluded where it would have stopped alone, since its warnings are of the samples up to there.
     let mut places = Vec::from_iter(0..counts.len());
     let mut outcomes = Vec::new();
-    let mut batch = Batch::default();
+    let mut buffer = StretchBuffer::default();
     let mut block = Block::boxed();
     while let Some(mut allowance) = counts.iter().map(Count::least_still_needed).min() {
-        let goes_on = batch.fill(stream, &mut allowance)?;
-        give(&batch, &mut counts, &mut block)?;
-        while let Some(index) = counts.iter().position(|count| !goes_on || count.is_complete()) {
-            outcomes.push((places.remove(index), counts.remove(index).conclude(stream)?));
+        let goes_on = fill(&mut buffer, stream, &mut allowance)?;
+        counts.iter_mut().try_for_each(|count| count.feed(&mut buffer.stream(&mut block)))?;
+        while let Some(index) = counts.iter().position(|count| !goes_on || count.sink.windows_wanted() == 0) {
+            outcomes.push((places.remove(index), counts.remove(index).outcome(stream)?));
         }
     }
     outcomes.sort_by_key(|(place, _)| *place);
     Ok(Some(outcomes.into_iter().map(|(_, outcome)| outcome).collect()))
 }
 
-fn counts_on_one_survey<'a>(
-    asked: &'a [(Experiment, Settings)],
-    stream: &mut ReceivedStream<'_>,
-) -> Result<Option<Vec<Count<'a>>>> {
-    let first_wanted = wanted(&asked[0].0, stream, &asked[0].1);
-    let may_share = |(experiment, settings): &(Experiment, Settings)| {
-        let is_plain = experiment.schedule.is_none() && !experiment.joins_windows();
-        is_plain && wanted(experiment, stream, settings) == first_wanted
-    };
-    if !asked.iter().all(may_share) {
-        return Ok(None);
-    }
-    let mut surveyed = None;
-    let mut first_floor = None;
-    let mut counts = Vec::new();
-    for (experiment, settings) in asked {
-        let pipeline = Pipeline::after(&mut surveyed, experiment, stream, settings)?;
-        let floor = pipeline.expectation.levels.noise.map(|noise| noise.value);
-        let has_taken_lessons = stream.intake.counts().samples > 0;
-        if has_taken_lessons || *first_floor.get_or_insert(floor) != floor {
-            return Ok(None);
-        }
-        counts.push(Count::new(experiment, pipeline, settings));
-    }
-    Ok(Some(counts))
+/// Fewer samples are not worth a thread.
+const FEWEST_RELAYED: u64 = 1 << 17;
+
+/// A chain, with the trials that it cuts and the sink that counts them.
+struct Count {
+    chain: Chain,
+    trials: Box<dyn WindowSchedule>,
+    sink: BothCounts,
 }
 
-/// Stops short of where the first of them may be complete.
-fn count_on_threads(
-    counts: &mut [Count<'_>],
-    stream: &mut ReceivedStream<'_>,
-    threads: usize,
-    progress: &Progress,
-) -> Result<()> {
-    while let Some(allowance) = counts.iter().map(Count::least_still_needed).min()
-        && allowance >= FEWEST_RELAYED
-        && threads > 1
-    {
-        let counted = counts[0].share_counted();
-        let show = |stream: &ReceivedStream<'_>| progress.set(counted.max(stream.share_read()));
-        if !relay(stream, allowance, counts, threads, show)? {
-            break;
+impl Count {
+    fn new(resolved: &Resolved, stream: &mut ReceivedStream<'_>) -> Result<Self> {
+        let chain = Chain::new(resolved, stream)?;
+        Ok(Self { sink: BothCounts::new(resolved, &chain)?, trials: resolved.trials(), chain })
+    }
+
+    fn run(&mut self, stream: &mut ReceivedStream<'_>) -> Result<()> {
+        Self::read_ahead(std::slice::from_mut(self), stream)?;
+        self.chain.run(stream, &mut *self.trials, &mut self.sink)
+    }
+
+    fn feed(&mut self, stream: &mut BufferedStream<'_>) -> Result<()> {
+        self.chain.feed(stream, &mut *self.trials, &mut self.sink)
+    }
+
+    /// This thread reads while others count. It stops short of where the first of them may be complete, so what is read
+    /// does not depend on the threads.
+    fn read_ahead(counts: &mut [Self], stream: &mut ReceivedStream<'_>) -> Result<()> {
+        while let Some(allowance) =
+            counts.iter().map(Self::least_still_needed).min().filter(|&least| least >= FEWEST_RELAYED)
+        {
+            let rates = &counts[0].sink.rates;
+            let settings = &rates.resolved().settings;
+            let (threads, progress, counted) =
+                (settings::thread_count(settings), settings.progress.clone(), rates.share_counted());
+            let show_progress = |share_read: f64| progress.set(counted.max(share_read));
+            if threads == 1 || !relay(stream, allowance, counts, Self::feed, threads, show_progress)? {
+                break;
+            }
         }
+        Ok(())
+    }
+
+    /// It cannot be complete before it has had so many more idle samples.
+    fn least_still_needed(&self) -> u64 {
+        let Resolved { settings, sampled, .. } = self.sink.rates.resolved();
+        let had = self.sink.rates.tally().seen(Role::Idle) + self.chain.windows_waiting() + 1;
+        settings.trials.saturating_sub(had).saturating_mul(sampled.samples_per_window())
+    }
+
+    fn outcome(mut self, stream: &mut ReceivedStream<'_>) -> Result<Outcome> {
+        self.chain.flush(&mut self.sink)?;
+        let rates = &self.sink.rates;
+        let Resolved { estimation, origins, settings, .. } = rates.resolved();
+        let counts = stream.counts(self.trials.discarded());
+        let is_mostly_bursts = 2 * counts.left_out_samples > counts.samples;
+        if !rates.tally().has_enough() {
+            settings.stop.check()?;
+            require_enough_trials(rates.resolved())?;
+            return Err(if is_mostly_bursts { too_many_bursts(counts) } else { too_short(rates) });
+        }
+        let mut outcome = rates.outcome();
+        outcome.warnings.extend([stream.warnings(), estimation.warnings.clone(), rates.h0_warnings()].concat());
+        if is_mostly_bursts {
+            let message = "over half of the samples were left out as bursts; check the noise floor, or pass --idle";
+            outcome.warnings.push(Warning::new(Doubt::MostlyBusy, message));
+        }
+        outcome.real = estimation.levels.noise.map(|noise| RealSamples {
+            noise_dbfs: noise.value,
+            stream: counts,
+            leakage: origins.leakage,
+            primary: origins.primary,
+            spread: rates.input_deviation(),
+            channel: stream.channel(),
+            is_filtered: !estimation.filter.is_flat(),
+            is_live: false,
+        });
+        outcome.pictures.overview = stream.take_overview();
+        self.sink.add_to(&mut outcome)?;
+        Ok(outcome)
+    }
+}
+
+pub(crate) fn require_enough_trials(resolved: &Resolved) -> Result<()> {
+    let (trials, fewest) = (resolved.settings.trials, resolved.rule.fewest_windows());
+    if trials < fewest {
+        return Err(bad_input!(
+            "{trials} trials are too few to calibrate a threshold",
+            "pass [key:trials={fewest}] or more"
+        ));
     }
     Ok(())
+}
+
+fn too_many_bursts(StreamCounts { samples, .. }: StreamCounts) -> Error {
+    bad_input!(
+        "over half of the samples were left out as bursts, and too few windows fit between them",
+        "if they are pulses of noise, pass [key:idle=0..{samples}]; otherwise use a shorter [key:sensing-time]"
+    )
+}
+
+fn too_short(rates: &ErrorRates) -> Error {
+    let [h0, h1] = [Role::Idle, Role::Arrival].map(|role| rates.tally().seen(role));
+    let (length, fewest) = (rates.resolved().sampled.samples_per_window(), rates.resolved().rule.fewest_windows());
+    bad_input!(
+        "the run is too short to measure: it gives {h0} H0 and {h1} H1 trials of {length} samples, and {fewest} of each \
+         are needed",
+        "use a shorter [key:sensing-time], or more samples: a longer capture, or on a radio a longer [key:duration]"
+    )
 }

@@ -2,54 +2,62 @@
 
 use fdsense_model::Estimate;
 use fdsense_model::interval::{self, Batches};
-use fdsense_pipeline::sink::{IntervalEnds, Rate, rate};
+use fdsense_pipeline::sink::{Rate, counted_rate};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Decision {
-    pub is_busy: bool,
-    /// +1 where an end of the threshold's interval would turn it to "busy", and −1 where to "free".
-    pub shift: IntervalEnds<f64>,
-}
+/// Something at the threshold, and what it would have been at the low and the high end of the threshold's interval.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct AtThresholds<T>(pub [T; 3]);
 
-impl Decision {
-    pub fn new(statistic: f64, threshold: Estimate) -> Self {
-        Self::of(
-            statistic > threshold.value,
-            IntervalEnds { low: statistic > threshold.low, high: statistic > threshold.high },
-        )
-    }
-
-    pub fn of(is_busy: bool, at_ends: IntervalEnds<bool>) -> Self {
-        let shift_to = |is_busy_there: bool| f64::from(is_busy_there) - f64::from(is_busy);
-        Self { is_busy, shift: IntervalEnds { low: shift_to(at_ends.low), high: shift_to(at_ends.high) } }
+impl AtThresholds<f64> {
+    pub fn of(threshold: Estimate) -> Self {
+        Self([threshold.value, threshold.low, threshold.high])
     }
 }
 
-/// The interval of a `value` to which each end of the threshold's interval adds `shift` over `whole`.
-pub(crate) fn from_threshold(value: f64, shift: IntervalEnds<f64>, whole: f64) -> Estimate {
-    interval::spanning(value, value + shift.low / whole, value + shift.high / whole)
+impl<T: Copy> AtThresholds<T> {
+    pub fn value(self) -> T {
+        self.0[0]
+    }
+
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> AtThresholds<U> {
+        AtThresholds(self.0.map(change))
+    }
 }
 
-/// Decisions of one kind.
+/// What the two ends of the threshold's interval would add to a sum.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ThresholdShift([f64; 2]);
+
+impl ThresholdShift {
+    pub fn add(&mut self, AtThresholds([value, low, high]): AtThresholds<f64>) {
+        self.0[0] += low - value;
+        self.0[1] += high - value;
+    }
+
+    /// The interval that this gives a `value`, which is that sum over `whole`.
+    pub fn interval(self, value: f64, whole: f64) -> Estimate {
+        interval::spanning(value, value + self.0[0] / whole, value + self.0[1] / whole)
+    }
+}
+
+/// The decisions under one hypothesis.
 #[derive(Default)]
-pub(crate) struct Decisions {
+pub(crate) struct DecisionCount {
     busy: Batches,
-    shift: IntervalEnds<f64>,
+    shift: ThresholdShift,
 }
 
-impl Decisions {
-    pub fn push(&mut self, decision: Decision) {
-        self.busy.push(f64::from(decision.is_busy), 1.0);
-        self.shift.low += decision.shift.low;
-        self.shift.high += decision.shift.high;
+impl DecisionCount {
+    pub fn push(&mut self, is_busy: AtThresholds<bool>) {
+        self.busy.push(f64::from(is_busy.value()), 1.0);
+        self.shift.add(is_busy.map(f64::from));
     }
 
     pub fn rate(&self, are_independent: bool, confidence: f64) -> Rate {
         let value = self.busy.ratio();
         let trials = self.busy.items();
         let worth = if are_independent { trials as f64 } else { self.busy.effective_trials(confidence) };
-        let errors =
-            [interval::binomial(value, worth, confidence), from_threshold(value, self.shift, trials.max(1) as f64)];
-        rate(interval::clamp(interval::combine(value, &errors), 0.0, 1.0), trials)
+        let errors = [interval::binomial(value, worth, confidence), self.shift.interval(value, trials.max(1) as f64)];
+        counted_rate(interval::clamp(interval::combine(value, &errors), 0.0, 1.0), trials)
     }
 }

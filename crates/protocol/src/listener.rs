@@ -1,92 +1,77 @@
-//! An SU that decides once for each window: its receiver and its threshold.
+//! How the winner hears the PU in its data phase: by listening first, or by listen-and-talk.
 
-use crate::receiver::{Receiver, Reception};
-use fdsense_dsp::Uniform;
-use fdsense_model::{Estimate, Scenario};
-use fdsense_pipeline::detect::detector_for;
-use fdsense_pipeline::estimate::RecordedNoise;
-use fdsense_pipeline::frame::{CalibrationWindows, Observation, Role, TrialPlan};
-use fdsense_pipeline::inject::DriftSampling;
-use fdsense_pipeline::random::RandomStream;
-use fdsense_pipeline::setup::{Expectation, Levels, Settings};
-use fdsense_pipeline::threshold::ties_warning;
-use fdsense_support::{Error, Result, Warning, bad_input};
+use crate::decisions::AtThresholds;
+use crate::listen_and_talk::CusumListener;
+use crate::listen_first::WindowListener;
+use crate::rules::{Accounting, Rules};
+use fdsense_model::Onset;
+use fdsense_pipeline::estimate::NoiseSupply;
+use fdsense_pipeline::frame::Role;
+use fdsense_pipeline::setup::Resolved;
+use fdsense_support::Result;
+use std::ops::Range;
 
-const REFERENCE_WINDOWS: u64 = 4000;
-/// At most one part in this many of a capture's noise goes to setting each threshold.
-pub(crate) const NOISE_FOR_REFERENCES: u64 = 4;
+/// The share of recorded noise that is kept for a simulation that is behind its pace at the end.
+const SLACK: f64 = 0.01;
 
-pub(crate) struct Listener {
-    pub expectation: Expectation,
-    pub receiver: Receiver,
-    /// With the interval of its own error.
-    pub threshold: Estimate,
-    pub warning: Option<Warning>,
+pub(crate) enum Listener {
+    First(Box<WindowListener>),
+    WhileSending(Box<CusumListener>),
 }
 
-pub(crate) fn too_little_noise(window_flag: &str) -> Error {
-    bad_input!(
-        "the capture has too little noise to set a threshold",
-        "use a longer one, or a shorter {window_flag}; [key:idle=all] keeps the stretches that were left out as bursts"
-    )
+/// What the detector made of one data phase.
+pub(crate) struct Sensing {
+    /// When it decided, if it did, and whether for "busy".
+    pub decision: AtThresholds<Option<(f64, bool)>>,
+    /// Set where the phase counts towards P_f or P_d.
+    pub role: Option<Role>,
 }
 
 impl Listener {
-    /// Sets the threshold, on windows that the simulation does not get. Window numbers start at `first_number`.
-    pub fn new(
-        asked: &Scenario,
-        levels: Levels,
-        drift: DriftSampling,
-        settings: &Settings,
-        mut noise: Option<&mut RecordedNoise>,
-        first_number: u64,
-    ) -> Result<Self> {
-        let reception = Reception::new(asked, levels, settings, noise.as_deref())?;
-        let detector = detector_for(&reception.sampled, &reception.filter, &[], settings)?;
-        let mut receiver = Receiver::new(&reception, detector, drift, settings, noise.as_deref_mut(), first_number)?;
-        let rule = reception.expectation.rule;
-        let mut observations = Vec::new();
-        if rule.references() != CalibrationWindows::None {
-            let plan = TrialPlan::new(&reception.sampled, settings.seed, rule.references());
-            observations = references(&mut receiver, &plan, noise, settings)?;
-            if (observations.len() as u64) < rule.fewest_windows() {
-                return Err(too_little_noise("[key:sensing-time]"));
-            }
+    pub fn resolved(&self) -> &Resolved {
+        match self {
+            Self::First(listener) => &listener.receiver.resolved,
+            Self::WhileSending(listener) => &listener.receiver.resolved,
         }
-        let [threshold] = rule.threshold(&observations, [settings.confidence]);
-        let warning = ties_warning(&observations, threshold.value);
-        Ok(Self { expectation: reception.expectation, receiver, threshold, warning })
+    }
+
+    /// Listens during `span`, in a data phase with the PU on during `active`. `None` when the noise has run out.
+    pub fn sense(
+        &mut self,
+        span: Range<f64>,
+        active: &[Range<f64>],
+        rules: &Rules<'_>,
+        noise: &mut dyn NoiseSupply,
+    ) -> Result<Option<Sensing>> {
+        match self {
+            Self::First(listener) => {
+                keep_pace(noise, listener.receiver.length, span.start / rules.duration.0)?;
+                let mut heard = Vec::from_iter(active.iter().filter(|on| on.start < span.end).cloned());
+                let arrives_and_stays = matches!(&heard[..], [on] if on.start > span.start && on.end >= span.end);
+                let fills_the_window = listener.receiver.resolved.scenario.onset == Onset::Start;
+                if arrives_and_stays && fills_the_window && rules.accounting == Accounting::Paper {
+                    heard[0].start = span.start;
+                }
+                let role = if heard.is_empty() { Some(Role::Idle) } else { arrives_and_stays.then_some(Role::Arrival) };
+                let is_busy = listener.listen(span.start, &heard, noise)?;
+                Ok(is_busy.map(|is_busy| Sensing { decision: is_busy.map(|is_busy| Some((span.end, is_busy))), role }))
+            }
+            Self::WhileSending(listener) => Ok(listener.listen(span.start, active, noise)?.map(|alarm| {
+                // After a false alarm, the SU is no longer listening when the PU comes.
+                let role = match active.first() {
+                    None => Some(Role::Idle),
+                    Some(on) => {
+                        alarm.value().is_none_or(|alarm| alarm > on.start - span.start).then_some(Role::Arrival)
+                    }
+                };
+                Sensing { decision: alarm.map(|alarm| Some((span.start + alarm?, true))), role }
+            })),
+        }
     }
 }
 
-/// In recorded noise, each lies at a random place in its own share of it.
-fn references(
-    receiver: &mut Receiver,
-    plan: &TrialPlan,
-    mut noise: Option<&mut RecordedNoise>,
-    settings: &Settings,
-) -> Result<Vec<Observation>> {
-    let length = receiver.length;
-    let slots = noise.as_ref().map_or(u64::MAX, |noise| noise.length / length);
-    let count = REFERENCE_WINDOWS.min(slots / NOISE_FOR_REFERENCES);
-    let mut places = Uniform::new(RandomStream::Order.key(settings.seed, receiver.number));
-    let mut observations = Vec::new();
-    for round in 0..count {
-        if let Some(noise) = &mut noise {
-            let slot = (round as f64 + places.draw()) * slots as f64 / count as f64;
-            noise.skip_to(slot as u64 * length)?;
-        }
-        let trial = plan.trial(round, Role::Reference);
-        let Some(statistic) = receiver.statistic(Vec::from_iter(trial.primary_on()), None, noise.as_deref_mut())?
-        else {
-            break;
-        };
-        if let Some(noise) = &mut noise {
-            noise.reserve(noise.position() - length..noise.position());
-        }
-        observations.push(trial.observed(statistic, 0));
-        settings.stop.check()?;
-    }
-    settings.stop.check()?;
-    Ok(observations)
+/// Spreads the simulation over all of the recorded noise, as the calibration windows are.
+fn keep_pace(noise: &mut dyn NoiseSupply, window: u64, share_done: f64) -> Result<()> {
+    let slots = ((1.0 - SLACK) * (noise.length().unwrap_or(0) / window) as f64 - 8.0).max(0.0);
+    noise.skip_to((slots * share_done.min(1.0)) as u64 * window)
 }

@@ -1,103 +1,79 @@
-//! An SU's receiver: windows on request, of emulated or recorded noise, through a detector that has had its lessons.
+//! An SU's receiver: a chain that takes one window whenever the MAC listens.
 
-use fdsense_model::Scenario;
-use fdsense_pipeline::cancel::InjectAndCancel;
-use fdsense_pipeline::detect::AnyDetector;
-use fdsense_pipeline::estimate::RecordedNoise;
-use fdsense_pipeline::frame::{Asked, Request, Windows, taught};
-use fdsense_pipeline::inject::{DriftSampling, ReceiveFilter};
-use fdsense_pipeline::setup::{Expectation, Levels, Origins, Settings};
-use fdsense_pipeline::source::{Emulator, SampleStream};
-use fdsense_support::Result;
+use fdsense_pipeline::detect::Bank;
+use fdsense_pipeline::estimate::NoiseSupply;
+use fdsense_pipeline::frame::{Consecutive, Part};
+use fdsense_pipeline::setup::Resolved;
+use fdsense_pipeline::sink::{Sink, WindowList};
+use fdsense_pipeline::{Chain, ChainStart};
+use fdsense_support::{Error, Result, bad_input};
 use std::ops::Range;
 
-/// What a receiver is to hear.
-pub(crate) struct Reception {
-    pub expectation: Expectation,
-    /// At the rate of the samples that the detector gets.
-    pub sampled: Scenario,
-    pub filter: ReceiveFilter,
-}
-
-impl Reception {
-    pub fn new(asked: &Scenario, levels: Levels, settings: &Settings, noise: Option<&RecordedNoise>) -> Result<Self> {
-        let Some(noise) = noise else {
-            let expectation = Expectation::in_the_emulator(asked, levels, settings)?;
-            let sampled = expectation.modelled.critically_sampled();
-            return Ok(Self { expectation, sampled, filter: ReceiveFilter::default() });
-        };
-        let expectation = Expectation::on_real_samples("Recorded noise", asked, levels, noise.origins, settings)?;
-        Ok(Self { sampled: expectation.modelled.clone(), expectation, filter: noise.filter.clone() })
-    }
-}
-
-pub(crate) struct Receiver {
+pub(crate) struct SuReceiver {
+    pub resolved: Resolved,
     /// N.
     pub length: u64,
     pub rate: f64,
-    /// Names the last window's random streams.
+    /// Of the last window.
     pub number: u64,
-    emulator: Emulator,
-    windows: Windows<Asked>,
+    chain: Chain,
 }
 
-impl Receiver {
-    /// Window numbers start at `first_number`.
-    pub fn new(
-        Reception { sampled, filter, .. }: &Reception,
-        untaught: AnyDetector,
-        drift: DriftSampling,
-        settings: &Settings,
-        mut noise: Option<&mut RecordedNoise>,
-        first_number: u64,
-    ) -> Result<Self> {
-        let mut origins = Origins::INJECTED;
-        if let Some(noise) = &mut noise {
-            noise.rewind()?;
-            origins = noise.origins;
-        }
-        let mut sensor = InjectAndCancel::behind(filter, sampled, origins, settings)?;
-        sensor.place_drift(drift);
-        let mut emulator = Emulator::new(sampled, settings.seed);
-        let length = sampled.samples_per_window();
-        let detector =
-            taught(untaught, stream_of(noise.as_deref_mut(), &mut emulator), &sensor, length, &settings.stop)?;
-        if let Some(noise) = &mut noise {
-            noise.reserve(0..noise.position());
-        }
-        let windows = Windows::on_request(sensor.warmed_up(first_number), detector);
-        Ok(Self { length, rate: sampled.sample_rate.0, number: first_number, emulator, windows })
+impl SuReceiver {
+    /// Trains `bank` on the start of `noise`, which is then reserved. Window numbers start after `first_number`.
+    pub fn new(resolved: Resolved, bank: Bank, first_number: u64, noise: &mut dyn NoiseSupply) -> Result<Self> {
+        noise.rewind()?;
+        let chain = Chain::with_bank(&resolved, bank, noise)?;
+        noise.reserve_last(u64::MAX);
+        Ok(Self {
+            length: resolved.sampled.samples_per_window(),
+            rate: resolved.sampled.sample_rate.0,
+            number: first_number,
+            chain: chain.starting_at(ChainStart { number: first_number, ..ChainStart::default() }),
+            resolved,
+        })
     }
 
-    /// The statistic of a window that starts at `start`, with the PU on during `active`. `None` when the noise has run
-    /// out.
-    pub fn listen(
-        &mut self,
-        start: f64,
-        active: &[Range<f64>],
-        noise: Option<&mut RecordedNoise>,
-    ) -> Result<Option<f64>> {
+    /// The samples, in a window that begins at `start`, of the times at which the PU is `active`.
+    pub fn in_samples(&self, start: f64, active: &[Range<f64>]) -> Vec<Range<u64>> {
         // The last part of a sample may round away, but a PU that stays must fill the window to its end.
-        let in_samples =
+        let samples =
             |on: &Range<f64>| ((on.start - start) * self.rate) as u64..((on.end - start) * self.rate).ceil() as u64;
-        self.statistic(active.iter().map(in_samples).collect(), Some(start), noise)
+        active.iter().map(samples).collect()
     }
 
+    /// Takes one window into `sink`, unless the noise runs out.
+    pub fn receive(
+        &mut self,
+        time: Option<f64>,
+        primary_on: &[Range<u64>],
+        noise: &mut dyn NoiseSupply,
+        sink: &mut impl Sink,
+    ) -> Result<()> {
+        self.number += 1;
+        let mut window = Consecutive::new([Part::h0(self.number, self.length, time)]).with_primary(primary_on);
+        self.chain.run(noise, &mut window, sink)
+    }
+
+    /// The statistic of one window. `None` when the noise has run out.
     pub fn statistic(
         &mut self,
-        primary_on: Vec<Range<u64>>,
         time: Option<f64>,
-        noise: Option<&mut RecordedNoise>,
+        primary_on: &[Range<u64>],
+        noise: &mut dyn NoiseSupply,
     ) -> Result<Option<f64>> {
-        self.number += 1;
-        let request = Request { number: self.number, length: self.length, primary_on, time };
-        self.windows.listen(stream_of(noise, &mut self.emulator), request)
+        let mut list = WindowList::of_first(1, u64::MAX);
+        self.receive(time, primary_on, noise, &mut list)?;
+        Ok(list.statistics().next())
     }
 }
 
-fn stream_of<'a>(noise: Option<&'a mut RecordedNoise>, emulator: &'a mut Emulator) -> &'a mut dyn SampleStream {
-    match noise {
-        Some(noise) => noise,
-        None => emulator,
-    }
+/// At most one part in this many of a capture's noise goes to setting each threshold.
+pub(crate) const NOISE_FOR_CALIBRATION: u64 = 4;
+
+pub(crate) fn too_little_noise(window_key: &str) -> Error {
+    bad_input!(
+        "the capture has too little noise to set a threshold",
+        "use a longer one, or a shorter [key:{window_key}]; [key:idle=all] keeps the stretches that were left out as bursts"
+    )
 }

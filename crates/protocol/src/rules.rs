@@ -3,8 +3,9 @@
 use fdsense_model::timeline::Throughout;
 use fdsense_model::{Scenario, Seconds, Statistic};
 use fdsense_pipeline::estimate::RecordedNoise;
-use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::setup::{Levels, Origin, Settings, Threshold, settings};
+use fdsense_pipeline::inject::{Origin, Periods};
+use fdsense_pipeline::setup::{Levels, Settings, settings};
+use fdsense_pipeline::threshold::Threshold;
 use fdsense_support::{Result, bad_input};
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
@@ -43,7 +44,7 @@ pub struct Rules<'a> {
     pub accounting: Accounting,
     pub periods: &'a Periods,
     pub carrier_sense: CarrierSense,
-    /// `None` listens first, as the paper does.
+    /// Set for listen-and-talk. `None` listens first, as the paper does.
     pub throughout: Option<Throughout>,
     /// `None` emulates the noise.
     pub noise: Option<OpenNoise<'a>>,
@@ -59,7 +60,10 @@ impl Rules<'_> {
         if self.noise.is_none() {
             settings::require_own_floor(settings)?;
             if settings.leakage == Some(Origin::Real) {
-                return Err(bad_input!("emulated noise holds no real leakage", "name a capture with [key:noise]"));
+                return Err(bad_input!(
+                    "emulated noise holds no real self-interference",
+                    "name a capture with [key:noise]"
+                ));
             }
         }
         let duration = self.duration;
@@ -78,7 +82,7 @@ impl Rules<'_> {
         }
         if settings.threshold == Some(Threshold::Tracking) {
             return Err(bad_input!(
-                "in the protocol no window is known to be idle, so the floor cannot be tracked",
+                "in the protocol no window is known to be idle, so the noise floor cannot be tracked",
                 "use [key:threshold=calibrated]"
             ));
         }
@@ -120,7 +124,7 @@ impl Rules<'_> {
         }
         if settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated) {
             return Err(bad_input!(
-                "the CUSUM's threshold is always calibrated, and it follows the floor by itself",
+                "the CUSUM's threshold is always calibrated, and it follows the noise floor by itself",
                 "leave out [key:threshold]"
             ));
         }

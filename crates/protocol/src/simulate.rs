@@ -2,12 +2,14 @@
 
 use crate::rules::{Accounting, CarrierSense, Rules};
 use crate::simulated::Simulated;
-use crate::simulation::Simulation;
+use crate::simulator::Simulator;
 use fdsense_model::{Scenario, Statistic};
-use fdsense_pipeline::estimate::{RecordedNoise, with_measured_residual};
-use fdsense_pipeline::inject::Periods;
-use fdsense_pipeline::setup::{Levels, Origin, Settings, levels};
-use fdsense_pipeline::sink::BurstsAsNoise;
+use fdsense_pipeline::BurstsAsNoise;
+use fdsense_pipeline::estimate::{NoiseSupply, RecordedNoise, estimate_in_loopback};
+use fdsense_pipeline::inject::{Origin, Periods};
+use fdsense_pipeline::setup::{Estimation, Experiment, Levels, ResolvedScenario, Settings};
+use fdsense_pipeline::sink::stopped_early;
+use fdsense_pipeline::source::Emulator;
 use fdsense_support::{Doubt, Result, Warning, output};
 
 /// Each of the 16 or more batches behind an interval should hold several of the PU's periods.
@@ -24,55 +26,73 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
             asked.detector.statistic = Statistic::Energy;
         }
     });
-    let scenario = levels::modelled(asked, &levels);
+    let scenario = ResolvedScenario::new(asked, &levels);
     scenario.validate()?;
-    let most_windows = rules.duration.0 / scenario.data_time.0;
-    let plenty = (SPARE_NOISE * most_windows * scenario.samples_per_window() as f64) as u64;
-    let mut noise = rules.noise.map(|open| open(asked, levels, plenty)).transpose()?;
-    let levels = match &noise {
-        Some(noise) => noise.levels,
-        None => with_measured_residual(asked, levels, settings)?,
-    };
     if let Some(trace) = rules.trace {
         output::refuse_input(trace, rules.inputs)?;
-        output::refuse_input(trace, noise.as_ref().map_or(&[], |noise| &noise.files))?;
     }
-
-    let run = |rules: Rules<'_>, noise: Option<&mut RecordedNoise>| {
-        Simulation::new(rules, asked, levels, settings, noise)?.run()
+    let mut simulated = match rules.noise {
+        Some(open) => {
+            let most_windows = rules.duration.0 / scenario.data_time.0;
+            let plenty = (SPARE_NOISE * most_windows * scenario.samples_per_window() as f64) as u64;
+            on_recorded_noise(rules, open(asked, levels, plenty)?, settings)?
+        }
+        None => {
+            let experiment = Experiment::in_loopback(asked, levels);
+            let estimation = estimate_in_loopback(&experiment, settings)?;
+            run(rules, &experiment, &estimation, settings, &mut Emulator::new(asked, settings.seed))?
+        }
     };
-    let mut simulated = run(rules, noise.as_mut())?;
-    let untraced = Rules { trace: None, ..rules };
-    if rules.accounting == Accounting::Paper {
-        // Independent cycles have no "after", so the harm comes from a timeline of the same length.
-        simulated.harm = run(Rules { accounting: Accounting::Timeline, ..untraced }, noise.as_mut())?.harm;
-    }
-    if let Some(mut noise) = noise {
-        let without = simulated.measured.false_alarm;
-        let mut with = without;
-        if noise.counts.left_out_samples > 0 && !settings.stop.is_requested() {
-            noise.take_bursts_for_noise()?;
-            with = run(untraced, Some(&mut noise))?.measured.false_alarm;
-        }
-        if noise.origins.leakage == Origin::Real && rules.carrier_sense == CarrierSense::Energy {
-            let message = "an SU is silent while it senses the carrier, and the capture's leakage is not";
-            simulated.warnings.push(Warning::new(Doubt::LeakageMismatch, message));
-        }
-        simulated.measured.false_alarm_with_bursts = Some(with);
-        let as_noise = BurstsAsNoise::from_two_counts(with, without, settings.confidence);
-        simulated.warnings.extend(as_noise.warning(without, settings.confidence));
-    }
     simulated.warnings.extend(warnings(&simulated, rules, settings));
+    Ok(simulated)
+}
+
+fn run(
+    rules: Rules<'_>,
+    experiment: &Experiment,
+    estimation: &Estimation,
+    settings: &Settings,
+    noise: &mut dyn NoiseSupply,
+) -> Result<Simulated> {
+    let mut simulated = Simulator::new(rules, experiment, estimation, settings, noise)?.run()?;
+    if rules.accounting == Accounting::Paper {
+        // Independent cycles have no "after", so the PU collision ratio comes from a timeline of the same length.
+        let timeline = Rules { accounting: Accounting::Timeline, trace: None, ..rules };
+        simulated.harm = Simulator::new(timeline, experiment, estimation, settings, noise)?.run()?.harm;
+    }
+    Ok(simulated)
+}
+
+/// Where bursts were left out, a second run takes them for noise.
+fn on_recorded_noise(rules: Rules<'_>, mut noise: RecordedNoise, settings: &Settings) -> Result<Simulated> {
+    if let Some(trace) = rules.trace {
+        output::refuse_input(trace, &noise.files)?;
+    }
+    let (experiment, estimation) = (noise.experiment.clone(), noise.estimation.clone());
+    let mut simulated = run(rules, &experiment, &estimation, settings, &mut noise)?;
+    simulated.stream = Some(noise.counts);
+    let without = simulated.measured.false_alarm;
+    let mut with = without;
+    if noise.counts.left_out_samples > 0 && !settings.stop.is_requested() {
+        noise.take_bursts_for_noise()?;
+        with = Simulator::new(Rules { trace: None, ..rules }, &experiment, &estimation, settings, &mut noise)?
+            .run()?
+            .measured
+            .false_alarm;
+    }
+    if experiment.origins.leakage == Origin::Real && rules.carrier_sense == CarrierSense::Energy {
+        let message = "an SU is silent while it senses the carrier, and the capture's self-interference is not";
+        simulated.warnings.push(Warning::new(Doubt::LeakageMismatch, message));
+    }
+    let as_noise = BurstsAsNoise::from_two_counts(with, without, settings.confidence);
+    simulated.warnings.extend(as_noise.add_to(&mut simulated.measured, settings.confidence));
     Ok(simulated)
 }
 
 fn warnings(simulated: &Simulated, rules: Rules<'_>, settings: &Settings) -> Vec<Warning> {
     let cycles = simulated.counts.cycles;
     let arrivals = simulated.harm.arrivals;
-    let mut warnings = Vec::new();
-    if settings.stop.is_requested() {
-        warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
-    }
+    let mut warnings = Vec::from_iter(stopped_early(&settings.stop));
     if cycles < FEWEST_CYCLES || arrivals < FEWEST_PERIODS {
         let of_noise = if rules.noise.is_some() { ", with a capture that is long enough" } else { "" };
         let message = format!(

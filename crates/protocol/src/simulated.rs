@@ -1,9 +1,9 @@
 //! What a simulation gave.
 
-use crate::harm::Harm;
-use crate::log::Event;
+use crate::event_log::Event;
+use crate::listen_and_talk::Listening;
+use crate::primary::Harm;
 use crate::rules::Accounting;
-use crate::throughout::Listening;
 use fdsense_model::{Power, Prediction, Scenario, Seconds};
 use fdsense_pipeline::setup::Levels;
 use fdsense_pipeline::sink::{Agreement, Measured};
@@ -23,7 +23,7 @@ pub struct Simulated {
     pub accounting: Accounting,
     /// The detector's name, unless it is the energy detector.
     pub other_detector: Option<String>,
-    /// Set where the SU listened throughout.
+    /// Set for listen-and-talk.
     pub listening: Option<Listening>,
     /// Whether the model of the timeline describes this run: its PU, its carrier sensing, its detector and its signals.
     pub is_modelled: bool,

@@ -1,13 +1,13 @@
 //! `cancel`: how deep the canceller goes on a capture.
 
-use crate::cancel_score::{Curves, Score};
+use crate::cancel_score::{Curves, DepthScore};
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::info::CaptureInfo;
 use crate::labelling::Labelling;
 use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::{own_full_scale, require_in_range};
-use crate::reference::cancelling_for;
+use crate::reference::sic_for;
 use crate::span::Span;
 use fdsense_capture::format::coarseness_warning;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
@@ -16,14 +16,14 @@ use fdsense_dsp::{BLOCK, Complex32, Reading, Tap};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, Scenario};
 use fdsense_pipeline::cancel::RealSic;
-use fdsense_pipeline::estimate::StatedNoiseFloor;
-use fdsense_pipeline::setup::{Floor, GroundTruth, Level, Settings, Source, levels, settings};
+use fdsense_pipeline::setup::{Floor, GroundTruth, Level, Settings, Source, StatedNoiseFloor, levels, settings};
+use fdsense_pipeline::sink::stopped_early;
 use fdsense_pipeline::source::{FrontEnd, Labels, StreamCounts, health};
 use fdsense_support::{Doubt, Result, Warning, bad_input, output};
 use std::fmt::Debug;
 use std::path::PathBuf;
 
-/// Under this depth, or this far over a known floor, the result says why.
+/// Under this depth, or this far over a known noise floor, the result says why.
 const LITTLE_DEPTH: Decibels = Decibels(10.0);
 const FAR_OVER_FLOOR: Decibels = Decibels(3.0);
 
@@ -43,7 +43,7 @@ pub struct CancelOptions {
 pub struct Cancellation {
     /// How the capture was read.
     pub capture: CaptureInfo,
-    /// Whether it had the nonlinear terms.
+    /// Whether it had the nonlinear basis functions.
     pub is_nonlinear: bool,
     /// How many taps it had.
     pub taps: u64,
@@ -51,7 +51,7 @@ pub struct Cancellation {
     pub before_dbfs: Decibels,
     /// The power that is left, with the noise.
     pub residual_dbfs: Decibels,
-    /// The thermal floor, where that is known.
+    /// The noise floor, where that is known.
     pub noise: Option<Level<Decibels>>,
     /// From the reference to the strongest path. It is below 0 where the reference lags.
     pub delay_samples: Option<i64>,
@@ -79,7 +79,7 @@ impl Cancellation {
         Decibels(self.before_dbfs.0 - self.residual_dbfs.0)
     }
 
-    /// How far it lies over the floor.
+    /// How far it lies over the noise floor.
     pub fn over_floor(&self) -> Option<Decibels> {
         self.noise.map(|noise| Decibels(self.residual_dbfs.0 - noise.value.0))
     }
@@ -92,7 +92,7 @@ impl Cancellation {
 
 pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, settings: &Settings) -> Result<Cancellation> {
     settings::validate(settings)?;
-    let mut run = Run::open(capture, how, keys, settings)?;
+    let mut run = CancelRun::open(capture, how, keys, settings)?;
     let full_scale = own_full_scale(&run.front_end.reader.description).or(keys.calibrated_full_scale);
     let settings = &settings::with_full_scale(settings, full_scale)?;
     let noise = run.floor(capture, keys, settings)?;
@@ -108,7 +108,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
             .progress
             .set(run.counts.samples as f64 / run.front_end.length_hint().map_or(f64::INFINITY, |all| all as f64));
     }
-    health::require_usable_from(&run.cancelling.health, &run.front_end.warnings_so_far())?;
+    health::require_usable_from(&run.sic.health, &run.front_end.warnings_so_far())?;
     let mut cancellation = run.conclude(capture, how, noise, settings)?;
     // A residual that was cut short is not written.
     if let Some(writer) = writer.filter(|_| !settings.stop.is_requested()) {
@@ -118,18 +118,18 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
     Ok(cancellation)
 }
 
-struct Run {
+struct CancelRun {
     front_end: CaptureFrontEnd,
     truth: Option<GroundTruth>,
     scenario: Scenario,
-    cancelling: RealSic,
+    sic: RealSic,
     /// The other kind of canceller, for the pictures.
     other: Option<RealSic>,
-    score: Score,
+    score: DepthScore,
     counts: StreamCounts,
 }
 
-impl Run {
+impl CancelRun {
     fn open(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, settings: &Settings) -> Result<Self> {
         let scenario = keys.over(Scenario::default().with(|usual| usual.cancel = Cancel::Nonlinear))?;
         if scenario.cancel == Cancel::Off {
@@ -157,18 +157,18 @@ impl Run {
             Labelling { capture: &scored, description, rate: front_end.rate, length, has_truth }.labels()?;
 
         let mut open = |scenario: &Scenario| {
-            cancelling_for(scenario, capture, truth.as_ref(), description, length, &settings.stop)?
+            sic_for(scenario, capture, truth.as_ref(), description, length, &settings.stop)?
                 .ok_or_else(RealSic::missing_reference)
         };
-        let cancelling = open(&scenario)?;
+        let sic = open(&scenario)?;
         let other_kind = if scenario.cancel == Cancel::Linear { Cancel::Nonlinear } else { Cancel::Linear };
         let can_read_twice =
             capture.reference.as_ref().is_none_or(|path| path.is_file() || !path.exists() && path.as_os_str() != "-");
         let other = (settings.pictures && can_read_twice)
             .then(|| open(&scenario.with(|other| other.cancel = other_kind)))
             .transpose()?;
-        let score = Score::new(labels, how.score.is_some(), settings.pictures);
-        Ok(Self { front_end, truth, scenario, cancelling, other, score, counts: StreamCounts::default() })
+        let score = DepthScore::new(labels, how.score.is_some(), settings.pictures);
+        Ok(Self { front_end, truth, scenario, sic, other, score, counts: StreamCounts::default() })
     }
 
     fn floor(&mut self, capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Level<Decibels>>> {
@@ -216,13 +216,13 @@ impl Run {
     fn take(&mut self, samples: &mut [Complex32], writer: Option<&mut Writer>) -> Result<()> {
         let clipping_level = self.front_end.clipping_level();
         let before = samples.to_vec();
-        let cancelled = self.cancelling.cancel(samples, clipping_level)?;
+        let cancelled = self.sic.cancel(samples, clipping_level)?;
         let mut by_other = Vec::new();
         if let Some(other) = &mut self.other {
             by_other.clone_from(&before);
             other.cancel(&mut by_other, clipping_level)?;
         }
-        if self.cancelling.has_cancelled() {
+        if self.sic.has_cancelled() {
             self.score.note_settled();
         }
         self.score.add(self.counts.samples, &before, samples, &by_other, &cancelled);
@@ -233,8 +233,8 @@ impl Run {
     fn note_gap(&mut self, lost: u64, writer: Option<&mut Writer>) -> Result<()> {
         self.counts.gaps += 1;
         self.counts.lost_samples = self.counts.lost_samples.saturating_add(lost);
-        for cancelling in std::iter::once(&mut self.cancelling).chain(&mut self.other) {
-            cancelling.note_gap(lost)?;
+        for sic in std::iter::once(&mut self.sic).chain(&mut self.other) {
+            sic.note_gap(lost)?;
         }
         // SigMF marks a gap by a jump, so one of unknown length is written as one sample.
         writer
@@ -249,13 +249,13 @@ impl Run {
         noise: Option<Level<Decibels>>,
         settings: &Settings,
     ) -> Result<Cancellation> {
-        let Some(powers) = self.score.powers(self.cancelling.is_seldom_settled()) else {
+        let Some(powers) = self.score.powers(self.sic.is_seldom_settled()) else {
             settings.stop.check()?;
             let cure = if how.score.is_some() { "check [key:score]" } else { "give samples of an SU that sends" };
             let samples = self.counts.samples;
             return Err(bad_input!("none of the {samples} samples can be scored", "{cure}"));
         };
-        let canceller = &self.cancelling.canceller;
+        let canceller = &self.sic.canceller;
         let is_nonlinear = self.scenario.cancel == Cancel::Nonlinear;
         let mut cancellation = Cancellation {
             capture: CaptureInfo::new(&capture.path, &self.front_end.reader.description, settings),
@@ -274,17 +274,11 @@ impl Run {
             files: Vec::new(),
             warnings: self.front_end.warnings_so_far(),
         };
-        if settings.stop.is_requested() {
-            cancellation.warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
-        }
-        health::add_warnings(&self.cancelling.health, &mut cancellation.warnings);
-        cancellation.warnings.extend(self.cancelling.warnings());
+        cancellation.warnings.extend(stopped_early(&settings.stop));
+        cancellation.warnings.extend(health::warnings_beside(&cancellation.warnings, &self.sic.health, true));
+        let overall_depth = self.score.powers(true).map(|all| Power(all.before / all.after).to_decibels());
+        cancellation.warnings.extend(self.sic.warnings(overall_depth));
         cancellation.warnings.extend(self.score.warning());
-        let lost = cancellation.warnings.iter_mut().find(|warning| warning.doubt == Doubt::LeakageLost);
-        if let Some((warning, all)) = lost.zip(self.score.powers(true)) {
-            warning.message +=
-                &format!("; with them, the depth is {:.1} dB", Power(all.before / all.after).to_decibels().0);
-        }
         cancellation.explain_what_is_left();
         Ok(cancellation)
     }
@@ -302,12 +296,12 @@ impl Cancellation {
         let message = match self.over_floor() {
             Some(over) if over.0 < -0.5 => {
                 let message =
-                    format!("the residual lies {:.2} dB below the floor, so that is for other settings", -over.0);
+                    format!("the residual lies {:.2} dB below the noise floor, so that is for other settings", -over.0);
                 return self.warnings.push(Warning::new(Doubt::FloorTooHigh, message));
             }
             _ if has(Doubt::CancelsLittle) || has(Doubt::SeldomCancelled) => return,
             Some(over) if over > FAR_OVER_FLOOR => format!(
-                "the residual lies {:.1} dB over the floor, and does not follow the reference: it may be the \
+                "the residual lies {:.1} dB over the noise floor, and does not follow the reference: it may be the \
                  transmitter's noise, phase noise, a sample clock that slides, clipping or another signal",
                 over.0
             ),

@@ -38,14 +38,14 @@ pub struct DepthSlice {
     pub after: f64,
 }
 
-pub(crate) struct Powers {
+pub(crate) struct ScoredPowers {
     pub before: f64,
     pub after: f64,
     pub samples: u64,
     pub first: u64,
 }
 
-pub(crate) struct Score {
+pub(crate) struct DepthScore {
     /// Idle samples are scored.
     labels: Labels,
     /// Whether the user chose them, so that they count even where the canceller was not ready.
@@ -55,7 +55,7 @@ pub(crate) struct Score {
     all: Sums,
     has_settled: bool,
     unready: u64,
-    sketch: Option<Sketch>,
+    curves: Option<CurveBuilder>,
 }
 
 #[derive(Default)]
@@ -75,7 +75,7 @@ impl Sums {
     }
 }
 
-struct Sketch {
+struct CurveBuilder {
     before: Spectrum,
     after: Spectrum,
     by_other: Spectrum,
@@ -84,9 +84,9 @@ struct Sketch {
     slice_length: u64,
 }
 
-impl Score {
+impl DepthScore {
     pub fn new(labels: Labels, is_chosen: bool, wants_pictures: bool) -> Self {
-        let sketch = wants_pictures.then(|| Sketch {
+        let curves = wants_pictures.then(|| CurveBuilder {
             before: Spectrum::new(BINS),
             after: Spectrum::new(BINS),
             by_other: Spectrum::new(BINS),
@@ -101,13 +101,13 @@ impl Score {
             all: Sums::default(),
             has_settled: false,
             unready: 0,
-            sketch,
+            curves,
         }
     }
 
     pub fn set_floor_spectrum(&mut self, spectrum: Vec<f64>) {
-        if let Some(sketch) = &mut self.sketch {
-            sketch.floor = spectrum;
+        if let Some(curves) = &mut self.curves {
+            curves.floor = spectrum;
         }
     }
 
@@ -139,25 +139,25 @@ impl Score {
             self.trusted.add(index + trusted.start as u64, &before[trusted.clone()], &after[trusted.clone()]);
             self.unready += (part.len() - trusted.len()) as u64;
             let dc = Complex32::new(self.all.before.mean.re as f32, self.all.before.mean.im as f32);
-            if let Some(sketch) = &mut self.sketch {
-                sketch.add_spectra(if self.is_chosen { part } else { trusted }, dc, before, after, by_other);
+            if let Some(curves) = &mut self.curves {
+                curves.add_spectra(if self.is_chosen { part } else { trusted }, dc, before, after, by_other);
             }
         }
-        if let Some(sketch) = &mut self.sketch {
+        if let Some(curves) = &mut self.curves {
             for (before, after) in before.chunks(BINS).zip(after.chunks(BINS)) {
-                sketch.add_to_slices(before, after);
+                curves.add_to_slices(before, after);
             }
         }
     }
 
     /// The trusted samples are not scored alone where that would hide how little was cancelled.
-    pub fn powers(&self, is_seldom_settled: bool) -> Option<Powers> {
+    pub fn powers(&self, is_seldom_settled: bool) -> Option<ScoredPowers> {
         let takes_all = self.is_chosen || is_seldom_settled || !self.has_settled;
         let Sums { before, after, first } = if takes_all { &self.all } else { &self.trusted };
         let first = first.filter(|_| before.ac_power() > 0.0)?;
         // Exact cancellation of made-up samples would have no finite depth.
         let after = after.ac_power().max(1e-20 * before.ac_power());
-        Some(Powers { before: before.ac_power(), after, samples: before.count, first })
+        Some(ScoredPowers { before: before.ac_power(), after, samples: before.count, first })
     }
 
     pub fn warning(&self) -> Option<Warning> {
@@ -166,21 +166,21 @@ impl Score {
     }
 
     pub fn curves(&self, is_nonlinear: bool) -> Option<Curves> {
-        let sketch = self.sketch.as_ref()?;
+        let curves = self.curves.as_ref()?;
         let density = |spectrum: &Spectrum| if spectrum.frames() > 0 { spectrum.density() } else { Vec::new() };
         let (linear, nonlinear) =
-            if is_nonlinear { (&sketch.by_other, &sketch.after) } else { (&sketch.after, &sketch.by_other) };
+            if is_nonlinear { (&curves.by_other, &curves.after) } else { (&curves.after, &curves.by_other) };
         Some(Curves {
-            before: density(&sketch.before),
+            before: density(&curves.before),
             linear: density(linear),
             nonlinear: density(nonlinear),
-            floor: sketch.floor.clone(),
-            slices: sketch.slices.clone(),
+            floor: curves.floor.clone(),
+            slices: curves.slices.clone(),
         })
     }
 }
 
-impl Sketch {
+impl CurveBuilder {
     fn add_spectra(
         &mut self,
         part: Range<usize>,

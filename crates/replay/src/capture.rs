@@ -3,7 +3,8 @@
 use crate::span::Span;
 use fdsense_capture::{Options, SampleFormat, SampleSource, Supplied, format};
 use fdsense_model::Hertz;
-use fdsense_pipeline::setup::{Origin, Settings, settings};
+use fdsense_pipeline::inject::Origin;
+use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_pipeline::source::Channel;
 use fdsense_support::Stop;
 use std::fmt::Debug;
@@ -44,7 +45,7 @@ pub struct Capture {
     pub channel: Option<Channel>,
     /// Whether the PU is in the samples. `None` says so where it is labelled.
     pub primary: Option<Origin>,
-    /// A capture of what was sent, for cancelling real leakage.
+    /// A capture of what was sent, for cancelling real self-interference.
     pub reference: Option<PathBuf>,
     pub(crate) supplied: Supplied,
     pub(crate) on_one_thread: bool,

@@ -3,17 +3,18 @@
 use crate::capture::Capture;
 use crate::labelling::labels_in;
 use crate::noise_capture::{Likeness, noise_alone};
-use crate::open::Opened;
+use crate::open::OpenCapture;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
-use fdsense_pipeline::estimate::{ChosenNoise, StatedNoiseFloor, with_measured_residual};
+use fdsense_pipeline::estimate::{ChosenNoise, estimate_in_loopback};
+use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::settings::with_full_scale;
-use fdsense_pipeline::setup::{Experiment, GroundTruth, Levels, Origin, Origins, Settings, Source, levels};
+use fdsense_pipeline::setup::{Experiment, GroundTruth, Levels, Settings, Source, StatedNoiseFloor, levels};
 use fdsense_pipeline::source::Labels;
 use fdsense_support::{Result, bad_input};
 use std::path::Path;
 
-impl Opened {
+impl OpenCapture {
     /// `settings`, with those of the live run that recorded it where the user gives none.
     pub(crate) fn settings_under(&self, settings: &Settings) -> Result<Settings> {
         let settings = with_full_scale(settings, self.full_scale)?;
@@ -28,16 +29,16 @@ impl Opened {
             && capture.channel.is_none()
             && capture.stretch.is_none();
         if let Some(truth) = self.truth.as_ref().filter(|_| is_as_recorded) {
-            experiment.schedule = truth.schedule_for(&experiment, settings);
+            experiment.slots = truth.slots_for(&experiment, settings);
         }
-        if experiment.schedule.is_some() && experiment.filter.is_none() {
+        if experiment.slots.is_some() && experiment.filter.is_none() {
             experiment.filter = self.truth.as_ref().and_then(|truth| truth.live.as_ref()?.filter.clone());
         }
-        self.stream.labels = if experiment.schedule.is_some() { Labels::default() } else { self.labels.clone() };
+        self.stream.labels = if experiment.slots.is_some() { Labels::default() } else { self.labels.clone() };
         Ok(experiment)
     }
 
-    /// With no schedule.
+    /// With no time slots.
     pub(crate) fn experiment_with(
         &mut self,
         capture: &Capture,
@@ -57,17 +58,17 @@ impl Opened {
             floor: chosen.floor.map_or_else(|| self.stated_floor(origins), StatedNoiseFloor::At),
             filter: chosen.filter,
             origins,
-            schedule: None,
+            slots: None,
         })
     }
 
-    /// Without real leakage the samples show their own floor, and need nobody's word.
+    /// Without real SI the samples show their own noise floor, and need nobody's word.
     fn stated_floor(&self, origins: Origins) -> StatedNoiseFloor {
-        let stride = self.stream.stride();
-        let in_channel = |noise: Decibels| Power(noise.to_power().0 / stride).to_decibels();
+        let decimation = self.stream.decimation();
+        let in_channel = |noise: Decibels| Power(noise.to_power().0 / decimation).to_decibels();
         match (&self.truth, self.calibrated_noise) {
             _ if origins.leakage == Origin::Injected => StatedNoiseFloor::Nothing,
-            (Some(truth), _) => truth.floor(stride),
+            (Some(truth), _) => truth.floor(decimation),
             (None, Some(noise)) => StatedNoiseFloor::At(levels::known(in_channel(noise), None, Source::Calibration)),
             (None, None) => StatedNoiseFloor::Nothing,
         }
@@ -81,7 +82,7 @@ impl Opened {
         };
         let mut as_made = self.scenario.clone();
         as_made.impairments = truth.made_with.clone();
-        with_measured_residual(&as_made, self.levels, settings)
+        Ok(estimate_in_loopback(&Experiment::in_loopback(&as_made, self.levels), settings)?.levels)
     }
 
     fn origins(&self, capture: &Capture, settings: &Settings) -> Result<Origins> {

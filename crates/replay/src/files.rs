@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 const FEWEST_SAMPLES: usize = 2048;
 
 #[derive(Debug)]
-struct Waveform {
+struct CachedWaveform {
     path: String,
     samples: Arc<[Complex32]>,
 }
@@ -26,7 +26,7 @@ struct Waveform {
 pub struct CaptureFiles {
     stop: Stop,
     /// A sweep asks for the same one at every point.
-    last: Mutex<Option<Waveform>>,
+    last: Mutex<Option<CachedWaveform>>,
 }
 
 impl CaptureFiles {
@@ -42,7 +42,7 @@ impl CaptureReader for CaptureFiles {
             return Ok(Arc::clone(&known.samples));
         }
         let samples = at_unit_power(path, &self.stop).map_err(|e| e.within("pu-capture"))?;
-        *last = Some(Waveform { path: path.to_owned(), samples: Arc::clone(&samples) });
+        *last = Some(CachedWaveform { path: path.to_owned(), samples: Arc::clone(&samples) });
         Ok(samples)
     }
 
@@ -75,27 +75,23 @@ fn at_unit_power(path: &str, stop: &Stop) -> Result<Arc<[Complex32]>> {
 /// The clear bursts among the capture's first samples, or all of those if it has none.
 fn signal_in(path: &str, stop: &Stop) -> Result<Vec<Complex32>> {
     let options = Options { stop: stop.clone(), ..Options::default() };
-    let mut stream = ReceivedStream::new(CaptureFrontEnd::open(path.as_ref(), &options)?, stop);
+    let mut stream = ReceivedStream::new(CaptureFrontEnd::open(path.as_ref(), &options)?, None, stop);
     // Its bursts may well have a carrier at the centre.
     stream.follows_dc = false;
-    let gate = NoiseEstimate::of(&mut stream, SampleBudget::idle(LEAD)).ok().and_then(|survey| survey.gate);
-    stream.intake.require_usable()?;
-    stream.intake.rewind_for_the_last_pass()?;
-    stream.begin_pass(Pass { gate, ..Pass::default() });
+    let gate = NoiseEstimate::of(&mut stream, SampleBudget::idle(LEAD)).ok().and_then(|noise| noise.gate);
+    stream.require_usable()?;
+    stream.begin_pass(Pass { gate, normalisation: None, is_last: true })?;
     let mut all = Vec::new();
     let mut bursts = Vec::new();
     while (all.len() as u64) < LEAD
-        && let Some(stretch) = stream.next_stretch()?
+        && let Some((position, samples)) = stream.next_stretch()?
     {
-        let moments = Moments::of(stretch.samples, f32::INFINITY);
-        if moments.not_finite > 0 {
-            continue;
-        }
-        all.extend_from_slice(stretch.samples);
+        let moments = Moments::of(samples, f32::INFINITY);
+        all.extend_from_slice(samples);
         // Not the margins around a burst, which are noise.
         let is_loud = moments.ac_power() > 0.0 && gate.is_some_and(|gate| !gate.passes(&moments));
-        if stretch.place.state == State::Unused && is_loud {
-            bursts.extend_from_slice(stretch.samples);
+        if position.state == State::Burst && is_loud {
+            bursts.extend_from_slice(samples);
         }
     }
     Ok(if bursts.len() >= FEWEST_SAMPLES { bursts } else { all })

@@ -3,7 +3,7 @@
 use fdsense_capture::{Options, Reader};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Hertz;
-use fdsense_pipeline::source::FrontEnd;
+use fdsense_pipeline::source::{FrontEnd, MultiChannel};
 use fdsense_support::{Result, Warning};
 use std::path::{Path, PathBuf};
 
@@ -63,3 +63,5 @@ impl FrontEnd for CaptureFrontEnd {
         self.reader.description.warnings.clone()
     }
 }
+
+impl MultiChannel for CaptureFrontEnd {}

@@ -5,12 +5,12 @@ use fdsense_capture::{Annotation, SampleFormat, Writer, WriterOptions, format};
 use fdsense_dsp::{BLOCK, Complex32, shift_and_scale};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Hertz, Power, Scenario, Seconds};
-use fdsense_pipeline::cancel::InjectAndCancel;
-use fdsense_pipeline::detect::{AnyDetector, Energy};
-use fdsense_pipeline::frame::{Asked, Request, Windows};
+use fdsense_pipeline::Chain;
+use fdsense_pipeline::detect::Bank;
+use fdsense_pipeline::frame::{Consecutive, Part};
 use fdsense_pipeline::inject::{Activity, Periods, extra_delay};
-use fdsense_pipeline::setup::{GroundTruth, Origins, Settings, settings};
-use fdsense_pipeline::source::Emulator;
+use fdsense_pipeline::setup::{Estimation, Experiment, GroundTruth, Resolved, Settings, levels, settings};
+use fdsense_pipeline::sink::{ProcessedBlock, Sink};
 use fdsense_support::{Result, Warning, bad_input};
 use std::fmt::Debug;
 use std::ops::Range;
@@ -113,26 +113,41 @@ impl Generate {
 
 pub fn generate(wanted: &Generate, scenario: &Scenario, settings: &Settings) -> Result<Generated> {
     wanted.validate(scenario)?;
-    let mut writing = Writing::start(wanted, scenario, settings)?;
+    let mut sink = CaptureSink::start(wanted, scenario, settings)?;
+    let experiment = Experiment::in_loopback(scenario, levels::stated_in(scenario));
+    let resolved =
+        Resolved::new(&experiment, Estimation::exact(experiment.levels), &settings::for_unscored_windows(settings))?;
+    let mut chain = Chain::with_trained_bank(&resolved.in_real_time(), Bank::energy())?;
+    let mut emulator = resolved.emulator();
     let mut activity = Activity::new(Periods::Exponential, scenario, settings.seed);
-    // One trial is an idle period and the active period after it.
+    let rate = scenario.sample_rate.0;
+    // One window is an idle period and the active period after it.
     for number in 0.. {
-        writing.write_period(number, activity.next_active())?;
-        if writing.written == writing.length || writing.received.closed {
+        let (active, first) = (activity.next_active(), sink.written);
+        let [start, end] = [active.start, active.end].map(|time| ((time * rate) as u64).min(sink.length));
+        let window = Part::h0(number, end - first, Some(first as f64 / rate));
+        let primary_on = start - first..u64::MAX;
+        chain.run(
+            &mut emulator,
+            &mut Consecutive::new([window]).with_primary(std::slice::from_ref(&primary_on)),
+            &mut sink,
+        )?;
+        if start < sink.written {
+            sink.mark_busy(start..sink.written)?;
+        }
+        if sink.written == sink.length || sink.received.closed {
             break;
         }
     }
-    writing.finish(wanted)
+    sink.finish(wanted)
 }
 
-struct Writing<'a> {
+struct CaptureSink<'a> {
     scenario: &'a Scenario,
     settings: &'a Settings,
-    emulator: Emulator,
-    windows: Windows<Asked>,
     received: Writer,
     reference: Option<Writer>,
-    /// Of the reference, which is held back for as long as the emulator holds the leakage back.
+    /// Of the reference, which is held back for as long as the emulator holds the SI back.
     unwritten: Vec<Complex32>,
     /// N₀, in units of full scale.
     noise: f64,
@@ -142,7 +157,30 @@ struct Writing<'a> {
     busy_samples: u64,
 }
 
-impl<'a> Writing<'a> {
+impl Sink for CaptureSink<'_> {
+    fn block(&mut self, ProcessedBlock { samples, sent, .. }: ProcessedBlock<'_>) -> Result<()> {
+        let count = samples.len();
+        if let Some(reference) = &mut self.reference {
+            let scale = (LOUDEST.to_power().0 / self.scenario.max_power.to_power().0).sqrt() as f32;
+            self.unwritten
+                .extend(sent.unwrap_or(&[Complex32::ZERO; BLOCK][..count]).iter().map(|sample| sample * scale));
+            reference.write(&self.unwritten[..count])?;
+            self.unwritten.drain(..count);
+        }
+        shift_and_scale(samples, Complex32::ZERO, self.noise.sqrt() as f32);
+        self.settings.stop.check()?;
+        self.received.write(samples)?;
+        self.written += count as u64;
+        self.settings.progress.set(self.written as f64 / self.length as f64);
+        Ok(())
+    }
+
+    fn windows_wanted(&self) -> u64 {
+        if self.received.closed { 0 } else { u64::MAX }
+    }
+}
+
+impl<'a> CaptureSink<'a> {
     fn start(wanted: &Generate, scenario: &'a Scenario, settings: &'a Settings) -> Result<Self> {
         let length = (wanted.duration.0 * scenario.sample_rate.0).round() as u64;
         let options = WriterOptions {
@@ -155,12 +193,9 @@ impl<'a> Writing<'a> {
         let received = Writer::create(&wanted.path, &options)?;
         let create_reference = |path: &PathBuf| Writer::create(path, &WriterOptions { format: None, ..options });
         let reference = wanted.reference.as_ref().map(create_reference).transpose()?;
-        let sensor = InjectAndCancel::new(scenario, Origins::INJECTED, settings)?.warmed_up(0);
         Ok(Self {
             scenario,
             settings,
-            emulator: Emulator::new(scenario, settings.seed),
-            windows: Windows::on_request(sensor, AnyDetector::new(Energy::default())),
             received,
             reference,
             unwritten: vec![Complex32::ZERO; extra_delay(scenario)],
@@ -170,37 +205,6 @@ impl<'a> Writing<'a> {
             busy: Vec::new(),
             busy_samples: 0,
         })
-    }
-
-    /// Writes up to the end of the PU's `active` time.
-    fn write_period(&mut self, number: u64, active: Range<f64>) -> Result<()> {
-        let rate = self.scenario.sample_rate.0;
-        let start = ((active.start * rate) as u64).min(self.length);
-        let end = ((active.end * rate) as u64).min(self.length);
-        self.windows.ask(Request {
-            number,
-            length: end - self.written,
-            primary_on: Vec::from_iter(Some(start - self.written..u64::MAX)),
-            time: Some(self.written as f64 / rate),
-        });
-        let sent_scale = (LOUDEST.to_power().0 / self.scenario.max_power.to_power().0).sqrt() as f32;
-        while !self.received.closed
-            && let Some(step) = self.windows.step(&mut self.emulator)?
-        {
-            let count = step.samples.len();
-            if let Some(reference) = &mut self.reference {
-                let sent = self.windows.sensor().sent(count).unwrap_or(&[Complex32::ZERO; BLOCK][..count]);
-                self.unwritten.extend(sent.iter().map(|sample| sample * sent_scale));
-                reference.write(&self.unwritten[..count])?;
-                self.unwritten.drain(..count);
-            }
-            shift_and_scale(step.samples, Complex32::ZERO, self.noise.sqrt() as f32);
-            self.settings.stop.check()?;
-            self.received.write(step.samples)?;
-            self.written += count as u64;
-            self.settings.progress.set(self.written as f64 / self.length as f64);
-        }
-        if start < self.written { self.mark_busy(start..self.written) } else { Ok(()) }
     }
 
     fn mark_busy(&mut self, busy: Range<u64>) -> Result<()> {
@@ -229,7 +233,7 @@ impl<'a> Writing<'a> {
                 live: None,
                 reference,
             };
-            notes.set("core:description", "Emulated noise, leakage and a primary user".into());
+            notes.set("core:description", "Emulated noise, self-interference and a primary user".into());
             for (name, value) in truth.to_fields() {
                 notes.set(name, value);
             }

@@ -6,9 +6,9 @@ use crate::info::CaptureInfo;
 use crate::open::{own_full_scale, require_in_range};
 use fdsense_dsp::Complex64;
 use fdsense_model::{Decibels, Power, Seconds};
-use fdsense_pipeline::estimate::{Cause, NoiseEstimate, SampleBudget};
-use fdsense_pipeline::setup::Settings;
+use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
 use fdsense_pipeline::setup::settings::with_full_scale;
+use fdsense_pipeline::setup::{Cause, Settings};
 use fdsense_pipeline::source::{Borrowed, NOISE_BLOCK, ReceivedStream, StreamCounts};
 use fdsense_support::{Doubt, Result, Warning};
 use std::fmt::Debug;
@@ -31,7 +31,7 @@ pub struct Inspection {
     pub clipped_samples: u64,
     /// Samples that are NaN, infinite or absurdly large.
     pub not_finite_samples: u64,
-    /// `None` where there is no floor to find.
+    /// `None` where there is no noise floor to find.
     pub noise: Option<Noise>,
     /// The ways in which that noise is not white and Gaussian.
     pub causes: Vec<Cause>,
@@ -47,22 +47,22 @@ pub struct Noise {
     pub floor_dbfs: Decibels,
     /// The share of the capture that it makes up.
     pub idle_share: f64,
-    /// The spread of block energy over that of white Gaussian noise.
+    /// The standard deviation of block energy over that of white Gaussian noise.
     pub spread: f64,
     /// From the flatness of the spectrum: 1 for white noise.
     pub independent_share: f64,
-    /// Whether the spread is that of white Gaussian noise.
+    /// Whether the standard deviation is that of white Gaussian noise.
     pub white: bool,
 }
 
 impl Noise {
-    fn of(survey: &NoiseEstimate) -> Self {
+    fn of(estimate: &NoiseEstimate) -> Self {
         Self {
-            floor_dbfs: Power(survey.floor()).to_decibels(),
-            idle_share: survey.idle_share,
-            spread: survey.spread.normalised_deviation(NOISE_BLOCK as u64),
-            independent_share: survey.spectrum.independent_share(),
-            white: survey.spread.unlike_white_noise(NOISE_BLOCK as u64).is_none(),
+            floor_dbfs: Power(estimate.power()).to_decibels(),
+            idle_share: estimate.idle_share,
+            spread: estimate.block_powers.normalised_deviation(NOISE_BLOCK as u64),
+            independent_share: estimate.spectrum.independent_share(),
+            white: estimate.block_powers.unlike_white_noise(NOISE_BLOCK as u64).is_none(),
         }
     }
 }
@@ -73,18 +73,17 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
         require_in_range(rate)?;
     }
     let mut front_end = CaptureFrontEnd::open(&capture.path, &capture.options(stop))?;
-    let mut stream = ReceivedStream::new(Borrowed(&mut front_end), stop);
-    stream.intake.make_this_the_last_pass();
-    let survey = NoiseEstimate::attempt(&mut stream, SampleBudget::idle(u64::MAX))?;
+    let mut stream = ReceivedStream::new(Borrowed(&mut front_end), None, stop);
+    let estimate = NoiseEstimate::attempt(&mut stream, SampleBudget::idle(u64::MAX), true)?;
     let mut warnings = stream.warnings();
     if stop.is_requested() {
         warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this describes the samples so far"));
     }
-    if let Err(no_floor) = &survey {
+    if let Err(no_floor) = &estimate {
         warnings.push(Warning::new(no_floor.doubt, no_floor.error.cause()));
     }
-    let counts = stream.intake.counts();
-    let health = stream.intake.health;
+    let counts = stream.counts(0);
+    let health = *stream.health();
     drop(stream);
 
     // A WAV may give its frequency only after its samples.
@@ -99,8 +98,8 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
         dc: health.mean,
         clipped_samples: health.clipped(),
         not_finite_samples: health.not_finite,
-        causes: survey.as_ref().map(NoiseEstimate::causes).unwrap_or_default(),
-        noise: survey.ok().as_ref().map(Noise::of),
+        causes: estimate.as_ref().map(|estimate| estimate.causes.clone()).unwrap_or_default(),
+        noise: estimate.ok().as_ref().map(Noise::of),
         warnings,
     })
 }

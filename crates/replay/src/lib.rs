@@ -1,19 +1,14 @@
 //! Captures as a front end, and the commands on them. Internal: the supported API is in `fdsense-engine`.
 
-mod calibrated;
 mod cancel;
 mod cancel_score;
 mod capture;
-mod decide;
 mod detect;
 mod detection_log;
 mod experiment;
 mod files;
-mod floor;
-mod floor_watch;
 mod front_end;
 mod generate;
-mod idle;
 mod info;
 mod inspect;
 mod json;
@@ -24,7 +19,6 @@ mod open;
 mod read;
 mod reference;
 mod replay;
-mod setting;
 mod span;
 mod testbed;
 mod trace;

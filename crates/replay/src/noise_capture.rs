@@ -1,7 +1,7 @@
 //! A capture of the noise alone, as `--noise-from` names it.
 
 use crate::capture::Capture;
-use crate::open::{Opened, OwnLabels};
+use crate::open::{OpenCapture, OwnLabels};
 use fdsense_capture::Description;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
@@ -26,7 +26,7 @@ impl Likeness {
 }
 
 /// Opens `path` in the way that `capture` was opened.
-pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, stop: &Stop) -> Result<Opened> {
+pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, stop: &Stop) -> Result<OpenCapture> {
     let Likeness { rate, full_scale } = likeness;
     let other = Capture {
         format: capture.format,
@@ -42,13 +42,13 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
         (keys::find("cancel")?, "off".to_owned()),
     ];
     let keys = ChosenKeys { from_file: chosen, ..ChosenKeys::default() };
-    let opened = Opened::new(&other, &keys, OwnLabels::Take, stop)?;
+    let opened = OpenCapture::new(&other, &keys, OwnLabels::Take, stop)?;
     let theirs = opened.stream.clock_rate();
     if let Some(rate) = rate.filter(|&rate| !theirs.is_about(rate)) {
         let name = path.display();
         return Err(bad_input!(
             "{name} is at {theirs}, and the capture at {rate}",
-            "record the floor with the same settings"
+            "record the noise with the same settings"
         ));
     }
     let scales = full_scale.zip(opened.description.full_scale.map(|known| known.value));
@@ -56,7 +56,7 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
         let (name, Decibels(ours), Decibels(theirs)) = (path.display(), ours, theirs);
         return Err(bad_input!(
             "{name} has its full scale at {theirs:.2} dBm, and the capture at {ours:.2} dBm",
-            "record the floor with the same settings, or pass [key:noise-floor] in dBm as `fdsense inspect` gives it"
+            "record the noise with the same settings, or pass [key:noise-floor] in dBm as `fdsense inspect` gives it"
         ));
     }
     Ok(opened)
@@ -71,13 +71,13 @@ pub(crate) fn noise_alone(
     stop: &Stop,
 ) -> Result<NoiseAlone> {
     let mut opened = open_alike(path, capture, likeness, stop)?;
-    let survey =
+    let noise =
         NoiseEstimate::of(&mut opened.stream, SampleBudget::idle(LEAD)).map_err(|e| e.within(path.display()))?;
     files.append(&mut opened.description.files);
     Ok(NoiseAlone {
-        floor: Power(survey.floor()).to_decibels(),
-        error: survey.floor_error(),
-        filter: ReceiveFilter::behind(&survey.spectrum),
-        spectrum: survey.spectrum.density(),
+        floor: Power(noise.power()).to_decibels(),
+        error: noise.relative_error(),
+        filter: ReceiveFilter::behind(&noise.spectrum),
+        spectrum: noise.spectrum.density(),
     })
 }

@@ -3,14 +3,14 @@
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::labelling::Labelling;
-use crate::reference::cancelling_for;
+use crate::reference::sic_for;
 use fdsense_capture::Description;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
-use fdsense_pipeline::estimate::narrow;
+use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
 use fdsense_pipeline::setup::{FULL_SCALE_FIELD, GroundTruth, Levels, Source, levels};
-use fdsense_pipeline::source::{FrontEnd, Labels, ReceivedStream};
+use fdsense_pipeline::source::{FrontEnd, LEAD, Labels, ReceivedStream};
 use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
 
 /// Whether the labels that fdsense stored with a capture are taken, where the user gives none.
@@ -20,7 +20,7 @@ pub(crate) enum OwnLabels {
     Ignore,
 }
 
-pub(crate) struct Opened {
+pub(crate) struct OpenCapture {
     pub stream: ReceivedStream<'static>,
     pub description: Description,
     /// The capture's own scenario, if it has one, with the user's choices on top. Not yet validated.
@@ -35,7 +35,7 @@ pub(crate) struct Opened {
     pub labels: Labels,
 }
 
-impl Opened {
+impl OpenCapture {
     pub fn new(capture: &Capture, keys: &ChosenKeys, own_labels: OwnLabels, stop: &Stop) -> Result<Self> {
         let front_end = open_at_known_rate(capture, keys, stop)?;
         let mut description = front_end.reader.description.clone();
@@ -59,11 +59,12 @@ impl Opened {
         };
         let labels = labelling.labels()?;
 
-        let mut stream = ReceivedStream::new(front_end, stop);
+        let sic = sic_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
+        let mut stream = ReceivedStream::new(front_end, sic, stop);
         stream.labels = labels.clone();
-        stream.intake.cancelling = cancelling_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
         if let Some(channel) = capture.channel {
-            narrow(&mut stream, channel, !capture.on_one_thread)?;
+            let dc_of = |wide: &mut ReceivedStream<'_>| Ok(NoiseEstimate::of(wide, SampleBudget::idle(LEAD))?.dc());
+            stream.select_channel(channel, dc_of, !capture.on_one_thread)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
         let full_scale = own_full_scale(&description).or(keys.calibrated_full_scale);
@@ -82,17 +83,13 @@ impl Opened {
     /// For work that opens the capture again and again.
     pub fn repeatable(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Self> {
         let opened = Self::new(capture, keys, OwnLabels::Take, stop)?;
-        if !opened.stream.intake.front_end.is_repeatable() {
+        if !opened.stream.front_end().is_repeatable() {
             return Err(bad_input!(
                 "a pipe can be read only once, and this needs the capture many times",
                 "save it to a file"
             ));
         }
         Ok(opened)
-    }
-
-    pub fn modelled(&self) -> Scenario {
-        levels::modelled(&self.scenario, &self.levels)
     }
 }
 

@@ -51,8 +51,8 @@ pub fn read(
         warnings.push(Warning::new(Doubt::StreamFaults, message));
     }
     if description.global.contains_key(SCENARIO_FIELD) {
-        let message = "the file says which signals are in it and where its floor is, and bare samples do not, so their \
-                       leakage and PU would pass for noise; measure on the file itself";
+        let message = "the file says which signals are in it and where its noise floor is, and bare samples do not, so their \
+                       self-interference and PU would pass for noise; measure on the file itself";
         warnings.push(Warning::new(Doubt::MetadataDropped, message));
     }
     let settings = with_full_scale(settings, own_full_scale(description))?;

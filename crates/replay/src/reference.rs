@@ -1,4 +1,4 @@
-//! A capture of what the SU sent, for cancelling its leakage.
+//! A capture of what the SU sent, as the canceller's reference.
 
 use crate::capture::Capture;
 use fdsense_capture::{Description, Options, Reader, format};
@@ -10,18 +10,18 @@ use fdsense_pipeline::setup::GroundTruth;
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::PathBuf;
 
-/// The reference may run this many samples ahead of its leakage, or behind it.
+/// The reference may run this many samples ahead of the SI, or behind it.
 const LONGEST_OFFSET: usize = 4096;
 
-struct Reference {
+struct ReferenceCapture {
     path: PathBuf,
     options: Options,
     reader: Reader,
     runs_through_gaps: bool,
 }
 
-/// The canceller for a capture's real leakage. `None` if the scenario has none, or nothing says what was sent.
-pub(crate) fn cancelling_for(
+/// The canceller for a capture's real SI. `None` if the scenario has none, or nothing says what was sent.
+pub(crate) fn sic_for(
     scenario: &Scenario,
     capture: &Capture,
     truth: Option<&GroundTruth>,
@@ -32,7 +32,7 @@ pub(crate) fn cancelling_for(
     if scenario.cancel == Cancel::Off {
         return Ok(None);
     }
-    let Some(mut reference) = Reference::open(capture, truth, stop)? else {
+    let Some(mut reference) = ReferenceCapture::open(capture, truth, stop)? else {
         return Ok(truth.and_then(|truth| RealSic::new(scenario, truth.live.as_ref()?.transmission?)));
     };
     let of_reference = &reference.reader.description;
@@ -60,7 +60,7 @@ pub(crate) fn cancelling_for(
     Ok(RealSic::new(scenario, reference))
 }
 
-impl Reference {
+impl ReferenceCapture {
     /// The one that the user names, or else the one that `truth` does.
     fn open(capture: &Capture, truth: Option<&GroundTruth>, stop: &Stop) -> Result<Option<Self>> {
         let mut options = Options {
@@ -93,7 +93,7 @@ impl Reference {
     }
 }
 
-impl SicReference for Reference {
+impl SicReference for ReferenceCapture {
     fn fill(&mut self, _clock: i64, out: &mut [Complex32]) -> Result<usize> {
         let mut filled = 0;
         while filled < out.len() {

@@ -2,13 +2,14 @@
 
 use crate::capture::Capture;
 use crate::info::CaptureInfo;
-use crate::open::{Opened, OwnLabels};
+use crate::open::{OpenCapture, OwnLabels};
 use fdsense_model::{ChosenKeys, Decibels};
+use fdsense_pipeline::estimate::estimate;
 use fdsense_pipeline::setup::settings::{for_point, given_noise_dbm, require_full_scale};
 use fdsense_pipeline::setup::{Experiment, GroundTruth, Settings};
 use fdsense_pipeline::sink::Outcome;
-use fdsense_pipeline::{Pipeline, measure, measure_together};
-use fdsense_support::{Result, bad_input};
+use fdsense_pipeline::{measure, measure_together};
+use fdsense_support::{Result, add_unless_known, bad_input};
 use std::fmt::Debug;
 
 /// A measurement on a capture.
@@ -22,7 +23,7 @@ pub struct Replayed {
 }
 
 pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Replayed> {
-    let mut opened = Opened::new(&capture.read_under(settings), keys, OwnLabels::Take, &settings.stop)?;
+    let mut opened = OpenCapture::new(&capture.read_under(settings), keys, OwnLabels::Take, &settings.stop)?;
     let settings = opened.settings_under(settings)?;
     let experiment = opened.experiment(capture, &settings)?;
     let mut outcome = measure(&experiment, &mut opened.stream, &settings)?;
@@ -32,13 +33,13 @@ pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Resu
 
 /// What [`replay`] would give for each, from one reading of the capture. `None` if they need it read in different ways.
 pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)]) -> Result<Option<Vec<Outcome>>> {
-    let reading = |opened: &Opened| (opened.stream.rate(), opened.scenario.cancel, opened.scenario.cancel_taps);
+    let reading = |opened: &OpenCapture| (opened.stream.rate(), opened.scenario.cancel, opened.scenario.cancel_taps);
     // The counts need every core.
     let capture = Capture { on_one_thread: true, ..capture.clone() };
-    let mut shared: Option<Opened> = None;
+    let mut shared: Option<OpenCapture> = None;
     let mut experiments = Vec::new();
     for (keys, settings) in asked {
-        let mut opened = Opened::repeatable(&capture, keys, &settings.stop)?;
+        let mut opened = OpenCapture::repeatable(&capture, keys, &settings.stop)?;
         let settings = opened.settings_under(settings)?;
         experiments.push((opened.experiment(&capture, &settings)?, settings));
         let own_reading = reading(&opened);
@@ -58,17 +59,18 @@ pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)
 pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Decibels> {
     let is_pipe = capture.path.as_os_str() == "-" || capture.path.exists() && !capture.path.is_file();
     if is_pipe {
-        let unknown = || bad_input!("a PU in dBm needs the floor before a pipe is read", "pass [key:noise-floor]");
+        let unknown =
+            || bad_input!("a PU in dBm needs the noise floor before a pipe is read", "pass [key:noise-floor]");
         return given_noise_dbm(settings, keys.calibrated_full_scale)?.ok_or_else(unknown);
     }
-    let mut opened = Opened::new(capture, &keys.without_primary_in_dbm(), OwnLabels::Take, &settings.stop)?;
+    let mut opened = OpenCapture::new(capture, &keys.without_primary_in_dbm(), OwnLabels::Take, &settings.stop)?;
     let settings = for_point(&opened.settings_under(settings)?, settings.seed);
     let full_scale = require_full_scale(&settings)?;
     let experiment = opened.experiment(capture, &settings)?;
-    let levels = Pipeline::new(&experiment, &mut opened.stream, &settings)?.expectation.levels;
+    let levels = estimate(&mut opened.stream, &experiment, &settings)?.levels;
     let hidden = || {
         bad_input!(
-            "a PU in dBm needs the floor, which real leakage hides",
+            "a PU in dBm needs the noise floor, which real self-interference hides",
             "pass [key:noise-floor] or [key:noise-from]"
         )
     };
@@ -76,12 +78,9 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
 }
 
 fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&GroundTruth>) {
-    if let Some(mismatch) = truth.and_then(|truth| truth.leakage_warning(experiment)) {
-        outcome.warnings.retain(|warning| warning.doubt != mismatch.doubt);
-        outcome.warnings.push(mismatch);
-    }
+    add_unless_known(&mut outcome.warnings, truth.and_then(|truth| truth.si_warning(experiment)));
     let mut recorded = truth.map(|truth| truth.scenario.clone()).unwrap_or_default();
-    let tells_a_detector = experiment.scenario.detector.uses_the_spectrum() || !outcome.rivals.is_empty();
+    let tells_a_detector = experiment.scenario.detector.uses_the_spectrum() || !outcome.compared.is_empty();
     if tells_a_detector && truth.is_none_or(|truth| truth.live.is_none()) {
         recorded.impairments = experiment.scenario.impairments.band_of_the_primary();
     }

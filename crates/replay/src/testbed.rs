@@ -1,15 +1,16 @@
 //! A capture, for studies and the monitor.
 
 use crate::capture::Capture;
-use crate::open::{Opened, OwnLabels};
+use crate::open::{OpenCapture, OwnLabels};
 use crate::replay::{replay, replay_together};
 use fdsense_model::keys::KEYS;
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_pipeline::Pipeline;
-use fdsense_pipeline::estimate::{AllanVariance, NoiseEstimate, SampleBudget, Stability};
-use fdsense_pipeline::setup::{LiveStream, OpenTestbed, Origin, Settings, TestbedKind, levels};
+use fdsense_pipeline::estimate::{AllanVariance, NoiseEstimate, SampleBudget, Stability, estimate};
+use fdsense_pipeline::inject::Origin;
+use fdsense_pipeline::setup::{Resolved, ResolvedScenario, Settings, levels};
 use fdsense_pipeline::sink::Outcome;
 use fdsense_pipeline::source::{Pass, State};
+use fdsense_pipeline::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
 use fdsense_support::Result;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -18,13 +19,13 @@ const IDENTIFYING_SAMPLES: usize = 1 << 20;
 
 pub struct CaptureTestbed {
     capture: Capture,
-    /// Kept between loans, since a pipe cannot be opened again.
-    lent: Option<Opened>,
+    /// Kept from one stream to the next, since a pipe cannot be opened again.
+    streaming: Option<OpenCapture>,
 }
 
 impl CaptureTestbed {
     pub fn new(capture: Capture) -> Self {
-        Self { capture, lent: None }
+        Self { capture, streaming: None }
     }
 }
 
@@ -35,21 +36,21 @@ impl OpenTestbed for CaptureTestbed {
 
     /// Its path does not count, so a copy is the same capture.
     fn identity(&self, keys: &ChosenKeys, settings: &Settings) -> Result<Value> {
-        let Opened { mut stream, labels, .. } = Opened::repeatable(&self.capture, keys, &settings.stop)?;
+        let OpenCapture { mut stream, labels, .. } = OpenCapture::repeatable(&self.capture, keys, &settings.stop)?;
         let mut checksum = crc32fast::Hasher::new();
-        let mut samples = 0;
-        stream.begin_pass(Pass::default());
-        while samples < IDENTIFYING_SAMPLES
-            && let Some(stretch) = stream.next_stretch()?
+        let mut count = 0;
+        stream.begin_pass(Pass::default())?;
+        while count < IDENTIFYING_SAMPLES
+            && let Some((_, samples)) = stream.next_stretch()?
         {
-            for sample in stretch.samples.iter() {
+            for sample in samples {
                 checksum.update(&sample.re.to_le_bytes());
             }
-            samples += stretch.samples.len();
+            count += samples.len();
         }
         settings.stop.check()?;
         Ok(json!({"capture": {
-            "length": stream.intake.front_end.length_hint(),
+            "length": stream.front_end().length_hint(),
             "checksum_of_start": checksum.finalize(),
             "sample_rate_hz": stream.rate(),
             "labels": labels.fingerprint(),
@@ -58,10 +59,10 @@ impl OpenTestbed for CaptureTestbed {
         }}))
     }
 
-    fn modelled(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario> {
-        let mut opened = Opened::repeatable(&self.capture, keys, &settings.stop)?;
+    fn resolve(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<ResolvedScenario> {
+        let mut opened = OpenCapture::repeatable(&self.capture, keys, &settings.stop)?;
         let experiment = opened.experiment(&self.capture, settings)?;
-        Ok(Pipeline::new(&experiment, &mut opened.stream, settings)?.expectation.modelled)
+        Ok(ResolvedScenario::new(&experiment.scenario, &estimate(&mut opened.stream, &experiment, settings)?.levels))
     }
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
@@ -74,32 +75,31 @@ impl OpenTestbed for CaptureTestbed {
     }
 
     fn stability(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Stability>> {
-        let mut stream = Opened::repeatable(&self.capture, keys, &settings.stop)?.stream;
-        let survey = NoiseEstimate::of(&mut stream, SampleBudget::idle(u64::MAX))?;
-        stream.intake.rewind_for_the_last_pass()?;
-        stream.begin_pass(Pass { gate: survey.gate, ..Pass::default() });
-        let mut allan = AllanVariance::new(survey.dc());
-        while let Some(stretch) = stream.next_stretch()? {
-            if stretch.place.state == State::Idle {
-                allan.add(stretch.samples);
+        let mut stream = OpenCapture::repeatable(&self.capture, keys, &settings.stop)?.stream;
+        let noise = NoiseEstimate::of(&mut stream, SampleBudget::idle(u64::MAX))?;
+        stream.begin_pass(Pass { gate: noise.gate, normalisation: None, is_last: true })?;
+        let mut allan = AllanVariance::new(noise.dc());
+        while let Some((position, samples)) = stream.next_stretch()? {
+            if position.state == State::Idle {
+                allan.add(samples);
             }
         }
         Ok(Some(allan.stability(stream.rate())))
     }
 
-    fn lend(
+    fn stream(
         &mut self,
         keys: &ChosenKeys,
         changed: Option<&Scenario>,
         settings: &Settings,
-        pull: &mut dyn FnMut(LiveStream<'_>) -> Result<()>,
+        run: StreamUser<'_>,
     ) -> Result<()> {
-        let opened = match &mut self.lent {
+        let opened = match &mut self.streaming {
             Some(opened) => {
-                opened.stream.intake.start_afresh()?;
+                opened.stream.start_afresh()?;
                 opened
             }
-            None => self.lent.insert(Opened::new(&self.capture, keys, OwnLabels::Take, &settings.stop)?),
+            None => self.streaming.insert(OpenCapture::new(&self.capture, keys, OwnLabels::Take, &settings.stop)?),
         };
         if let Some(changed) = changed {
             opened.scenario = changed.clone();
@@ -107,10 +107,11 @@ impl OpenTestbed for CaptureTestbed {
         }
         let settings = opened.settings_under(settings)?;
         let experiment = opened.experiment(&self.capture, &settings)?;
-        pull(LiveStream {
-            pipeline: Pipeline::new(&experiment, &mut opened.stream, &settings)?,
+        let estimation = estimate(&mut opened.stream, &experiment, &settings)?;
+        run(LiveStream {
+            resolved: Resolved::new(&experiment, estimation, &settings)?,
             clock_rate: opened.stream.clock_rate(),
-            keeps_time: !opened.stream.intake.front_end.is_repeatable(),
+            keeps_time: !opened.stream.front_end().is_repeatable(),
             recorded: experiment.origins,
             stream: &mut opened.stream,
         })

@@ -109,7 +109,7 @@ impl Manifest {
     }
 }
 
-pub(crate) struct Folder {
+pub(crate) struct SweepFolder {
     path: PathBuf,
     manifest: Manifest,
     journal: File,
@@ -117,7 +117,7 @@ pub(crate) struct Folder {
     resumed: usize,
 }
 
-impl Folder {
+impl SweepFolder {
     /// Starts a sweep in `path`, or takes up the same sweep where it stopped.
     pub fn open(path: &Path, manifest: Manifest) -> Result<Self> {
         let name = path.display();
@@ -272,7 +272,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Swept> {
             "name its folder too, or run it with [key:shard={share}/{of}]"
         ));
     }
-    let mut folder = Folder::open(out, Manifest { shard: Shard::WHOLE, ..whole })?;
+    let mut folder = SweepFolder::open(out, Manifest { shard: Shard::WHOLE, ..whole })?;
     points.retain(|index, _| !folder.done.contains_key(index));
     for point in points.into_values() {
         folder.record(point)?;

@@ -1,6 +1,6 @@
-//! The most throughput that each protocol can have, for each harm to the PU.
+//! The most throughput that each protocol can have, for each PU collision ratio.
 
-use crate::setting::{Alternative, THROUGHOUT, best_of, best_throughout};
+use crate::best_setting::{Alternative, THROUGHOUT, best_of, best_throughout};
 use fdsense_model::optimize::{Optimizer, Protocol};
 use fdsense_model::{Prediction, Probability, Seconds};
 use fdsense_pipeline::parallel::in_order;
@@ -10,7 +10,7 @@ use std::fmt::Debug;
 
 const LIMITS: [f64; 9] = [0.001, 0.003, 0.006, 0.012, 0.02, 0.035, 0.06, 0.1, 0.2];
 
-/// One protocol's best settings, under limits on the primary overlap that rise.
+/// One protocol's best settings, under limits on the PU collision ratio that rise.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Frontier {

@@ -1,7 +1,7 @@
 //! The results of this crate as JSON.
 
-use crate::compare::Simulations;
-use crate::contest::{Comparison, Contender};
+use crate::compare_detectors::{Comparison, Contender};
+use crate::compare_protocols::Simulations;
 use crate::folder::Swept;
 use crate::optimize::Optimized;
 use crate::paper::Paper;

@@ -1,11 +1,13 @@
 //! A measurement that runs on its own thread, and can be looked at and changed while it does.
 
-use crate::watch::{Report, Shared, Start, Watcher};
+use crate::monitor_worker::{MonitorUpdate, MonitorWorker, RunStart, SharedState};
 use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Scenario};
+use fdsense_pipeline::OpenTestbed;
 use fdsense_pipeline::frame::{Observation, Role};
-use fdsense_pipeline::setup::{MAX_TRIALS, OpenTestbed, Origin, Settings, settings};
-use fdsense_pipeline::sink::{Outcome, Tally};
+use fdsense_pipeline::inject::Origin;
+use fdsense_pipeline::setup::{MAX_TRIALS, Settings, settings};
+use fdsense_pipeline::sink::{ErrorRates, Outcome};
 use fdsense_pipeline::source::StreamCounts;
 use fdsense_support::{Error, Result};
 use std::collections::VecDeque;
@@ -47,19 +49,19 @@ pub struct View {
 pub struct Monitor {
     view: View,
     settings: Settings,
-    shared: Arc<Shared>,
-    reports: Receiver<Report>,
+    shared: Arc<SharedState>,
+    reports: Receiver<MonitorUpdate>,
     changes: Sender<Scenario>,
     endings: Receiver<String>,
     worker: Option<JoinHandle<Result<()>>>,
-    run: Option<Run>,
+    run: Option<MonitoredRun>,
     /// Runs up to this one are for a scenario that has been replaced.
     outdated: u64,
 }
 
-struct Run {
-    start: Start,
-    tally: Tally,
+struct MonitoredRun {
+    start: RunStart,
+    rates: ErrorRates,
 }
 
 /// `open` is called on the monitor's own thread.
@@ -73,11 +75,11 @@ pub fn monitor(
     settings.pictures = false;
     settings.stop = settings.stop.child();
     let view = View { status: "setting up".to_owned(), scenario: keys.over(Scenario::default())?, ..View::default() };
-    let shared = Arc::new(Shared::default());
+    let shared = Arc::new(SharedState::default());
     let (send_report, reports) = sync_channel(QUEUED_REPORTS);
     let (changes, take_change) = channel();
     let (send_ending, endings) = channel();
-    let watcher = Watcher {
+    let worker_end = MonitorWorker {
         shared: Arc::clone(&shared),
         reports: send_report,
         changes: take_change,
@@ -85,7 +87,7 @@ pub fn monitor(
         stop: settings.stop.clone(),
     };
     let for_worker = settings.clone();
-    let worker = Some(std::thread::spawn(move || watcher.serve(open().as_mut(), &keys, &for_worker)));
+    let worker = Some(std::thread::spawn(move || worker_end.serve(open().as_mut(), &keys, &for_worker)));
     Ok(Monitor { view, settings, shared, reports, changes, endings, worker, run: None, outdated: 0 })
 }
 
@@ -116,25 +118,25 @@ impl Monitor {
         let latest_known = self.run.as_ref().map_or(self.outdated, |run| run.start.number);
         let Some(start) = self.shared.start().filter(|start| start.number > latest_known) else { return };
         self.view = View {
-            name: start.expectation.name.clone(),
-            scenario: start.expectation.modelled.clone(),
+            name: start.resolved.name.clone(),
+            scenario: start.resolved.scenario.to_scenario(),
             status: "running".to_owned(),
             ..View::default()
         };
-        self.run = Some(Run { tally: Tally::new(start.expectation.rule, self.settings.confidence), start });
+        self.run = Some(MonitoredRun { rates: ErrorRates::new(&start.resolved), start });
     }
 
-    fn count(&mut self, reports: Vec<Report>) {
-        let Some(Run { start, tally }) = &mut self.run else { return };
-        let before = tally.rounds();
+    fn count(&mut self, reports: Vec<MonitorUpdate>) {
+        let Some(MonitoredRun { start, rates }) = &mut self.run else { return };
+        let before = rates.tally().rounds();
         for mut report in reports.into_iter().filter(|report| report.run == start.number) {
             for observation in &mut report.observations {
-                *observation = tally.push(*observation);
+                *observation = rates.push(*observation, &[]).unwrap_or(*observation);
             }
             self.view.absorb(report);
         }
-        if tally.has_enough() && tally.rounds() > before {
-            self.view.outcome = Some(start.expectation.outcome(tally, &self.settings));
+        if rates.tally().has_enough() && rates.tally().rounds() > before {
+            self.view.outcome = Some(rates.outcome());
         }
     }
 
@@ -143,9 +145,9 @@ impl Monitor {
         let Some(start) = self.shared.start() else { return };
         let now = &self.view.scenario;
         let next = now.with(change);
-        let moves_recorded_leakage = start.recorded.leakage == Origin::Real && next.sensing_power != now.sensing_power;
+        let moves_recorded_si = start.recorded.leakage == Origin::Real && next.sensing_power != now.sensing_power;
         let moves_recorded_primary = start.recorded.primary == Origin::Real && next.pu_snr != now.pu_snr;
-        if moves_recorded_leakage || moves_recorded_primary {
+        if moves_recorded_si || moves_recorded_primary {
             self.view.status = "that signal is recorded, so its level cannot change".to_owned();
         } else if let Err(error) = next.validate() {
             self.view.status = error.cause().to_owned();
@@ -154,7 +156,7 @@ impl Monitor {
             self.changes.send(next.clone()).ok();
             self.run = None;
             self.outdated = start.number;
-            let name = start.expectation.name;
+            let name = start.resolved.name;
             self.view = View { name, scenario: next, status: "setting up".to_owned(), ..View::default() };
         }
     }
@@ -169,11 +171,11 @@ impl Drop for Monitor {
 }
 
 impl View {
-    fn absorb(&mut self, report: Report) {
+    fn absorb(&mut self, report: MonitorUpdate) {
         self.recent.extend(report.observations.into_iter().filter(|observation| observation.role != Role::Reference));
         self.recent.drain(..self.recent.len().saturating_sub(RECENT_WINDOWS));
         self.stream = report.stream;
-        if report.snippet.len() < SPECTRUM_BINS || !report.snippet.iter().all(|sample| sample.is_finite()) {
+        if report.snippet.len() < SPECTRUM_BINS {
             return;
         }
         let mut spectrum = Spectrum::new(SPECTRUM_BINS);

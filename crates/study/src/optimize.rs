@@ -1,13 +1,13 @@
 //! `optimize`: the setting with the most throughput.
 
+use crate::best_setting::{Alternative, best_of, best_throughout, nothing_meets_the_limit};
 use crate::frontier::{Frontier, frontiers};
-use crate::setting::{Alternative, best_of, best_throughout, nothing_meets_the_limit};
 use fdsense_model::optimize::{Freedom, Optimizer, Protocol, critical_power};
 use fdsense_model::sensitivity::with_sensing_time;
 use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, Seconds, caveats};
 use fdsense_pipeline::emulate;
-use fdsense_pipeline::estimate::measured_residuals;
-use fdsense_pipeline::setup::{Levels, Settings, levels, settings};
+use fdsense_pipeline::estimate::residual_curve;
+use fdsense_pipeline::setup::{Levels, ResolvedScenario, Settings, settings};
 use fdsense_pipeline::sink::{Outcome, Rate};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::fmt::Debug;
@@ -32,7 +32,7 @@ pub enum Algorithm {
 pub struct Optimize {
     /// The highest P_f to accept. 1 means no limit.
     pub max_false_alarm: Probability,
-    /// The highest primary overlap to accept. Where it is set, the throughput that counts is that of a timeline.
+    /// The highest PU collision ratio to accept. Where it is set, the throughput that counts is that of a timeline.
     pub max_overlap: Option<Probability>,
     /// Whether T may change, up to the evacuation time.
     pub free_data_time: bool,
@@ -116,7 +116,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
     let mut warnings = if verified.is_some() { Vec::new() } else { caveats(&scenario) };
     if is_corner && how.max_overlap.is_none() {
         let message = "the optimum is the corner T_S = T, where sensing decides nothing: the SU sends for the whole data \
-                       phase whatever it hears, and the PU is not protected. Limit the harm with --max-overlap, as in 0.03";
+                       phase whatever it hears, and the PU is not protected. Limit the PU collision ratio with --max-overlap, as in 0.03";
         warnings.push(Warning::new(Doubt::Corner, message));
     }
     warnings.extend(chosen_for_energy(asked, settings));
@@ -125,7 +125,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         verified.as_ref().and_then(|outcome| past_the_limit(outcome.measured.false_alarm, how.max_false_alarm)),
     );
     if let Some((outcome, limit)) = verified.as_ref().zip(how.max_overlap) {
-        warnings.extend(past_the_harm(outcome.primary_overlap(), limit));
+        warnings.extend(past_the_collision_limit(outcome.primary_overlap(), limit));
     }
     Ok(Optimized {
         predicted: optimizer.predict(&scenario),
@@ -148,11 +148,11 @@ pub(crate) fn optimizer_for(
     settings: &Settings,
 ) -> Result<Optimizer> {
     settings::validate(settings)?;
-    let scenario = levels::modelled(asked, levels);
+    let scenario = ResolvedScenario::new(asked, levels);
     let at_max_power =
         with_sensing_time(&scenario, scenario.data_time).with(|loud| loud.sensing_power = Some(loud.max_power));
     at_max_power.validate()?;
-    Optimizer::new(&scenario, freedom, measured_residuals(&at_max_power, settings)?)
+    Optimizer::new(&scenario, freedom, residual_curve(&at_max_power, settings)?)
 }
 
 /// The optimiser goes by the model, which knows few impairments and no real noise.
@@ -168,11 +168,11 @@ pub(crate) fn past_the_limit(false_alarm: Rate, limit: Probability) -> Option<Wa
     is_past.then(|| Warning::new(Doubt::LimitExceeded, message))
 }
 
-pub(crate) fn past_the_harm(Estimate { value, low, .. }: Estimate, limit: Probability) -> Option<Warning> {
+pub(crate) fn past_the_collision_limit(Estimate { value, low, .. }: Estimate, limit: Probability) -> Option<Warning> {
     // The model is good to 3%.
     let is_past = value - 2.0 * (value - low) > 1.03 * limit.0;
     let message = format!(
-        "the setting was chosen for a primary overlap of {} at most, and gives {value:.4}: the model is for ideal \
+        "the setting was chosen for a PU collision ratio of {} at most, and gives {value:.4}: the model is for ideal \
          signals, an exponential PU and perfect carrier sensing",
         limit.0
     );

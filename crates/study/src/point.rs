@@ -7,11 +7,6 @@ use fdsense_support::{Doubt, Finding, Result, bad_input};
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
 
-/// A seed for each of a study's points, so that their errors are independent.
-pub(crate) fn point_seed(seed: u64, index: u64) -> u64 {
-    seed.wrapping_mul(1_000_003).wrapping_add(index)
-}
-
 /// One of several shares of a sweep.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[u64; 2]", into = "[u64; 2]")]
@@ -54,7 +49,7 @@ impl Shard {
         (1..=self.of).contains(&self.number) && self.of <= MOST_POINTS
     }
 
-    /// Points are dealt out in turn, so that each shard gets cheap and costly ones alike.
+    /// Points are shared out in turn, so that each shard gets cheap and costly ones alike.
     pub(crate) fn indices(self, count: u64) -> impl Iterator<Item = u64> {
         (self.number - 1..count).step_by(self.of as usize)
     }

@@ -1,13 +1,14 @@
 //! Finds by measurement where P_f crosses a limit, at the threshold that meets the target P_d.
 
-use crate::point::point_seed;
 use fdsense_model::sensitivity::{SNR_RANGE, shortest_time, weakest_primary, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Law, Probability, Scenario, Seconds, interval, keys};
 use fdsense_pipeline::estimate::Stability;
-use fdsense_pipeline::setup::{OpenTestbed, Settings, TestbedKind, Threshold, settings};
+use fdsense_pipeline::random::SeedFor;
+use fdsense_pipeline::setup::{ResolvedScenario, Settings, is_ideal, settings};
 use fdsense_pipeline::sink::Outcome;
-use fdsense_pipeline::threshold::is_ideal;
-use fdsense_support::{Doubt, ErrorKind, Result, Warning, bad_input};
+use fdsense_pipeline::threshold::Threshold;
+use fdsense_pipeline::{OpenTestbed, TestbedKind};
+use fdsense_support::{Doubt, ErrorKind, Result, Warning, add_unless_known, bad_input};
 use std::fmt::Debug;
 
 /// The search is in dB, of the PU's level or of the time, and resolves this much.
@@ -96,9 +97,9 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// `scenario`, at the testbed's own rate and leakage.
-    pub fn modelled(&mut self, scenario: &Scenario) -> Result<Scenario> {
-        self.testbed.modelled(&self.keys_for(scenario)?, self.settings)
+    /// `scenario`, at the testbed's own rate and SI.
+    pub fn resolve(&mut self, scenario: &Scenario) -> Result<ResolvedScenario> {
+        self.testbed.resolve(&self.keys_for(scenario)?, self.settings)
     }
 
     pub fn stability(&mut self) -> Result<Option<Stability>> {
@@ -117,13 +118,13 @@ impl<'a> Search<'a> {
                 [sought.to_decibels(1.0 / scenario.sample_rate.0), in_theory + LONGEST_OVER_IDEAL_DB]
             }
         };
-        let mut tried = Tried { points: Vec::new(), limit: self.max_false_alarm.0, least, most };
+        let mut tried = SearchPoints { points: Vec::new(), limit: self.max_false_alarm.0, least, most };
         let mut next = Some(in_theory);
         while let Some(decibels) = next.filter(|_| tried.points.len() < MOST_MEASUREMENTS) {
             // A capture may be too short for longer windows.
             let may_end_here = sought == Sought::ShortestTime && !tried.points.is_empty();
             match self.false_alarm(&sought.scenario_at(scenario, decibels)) {
-                Ok(false_alarm) => tried.add(Try { decibels, false_alarm }),
+                Ok(false_alarm) => tried.add(SearchPoint { decibels, false_alarm }),
                 Err(error) if may_end_here && error.kind() == ErrorKind::BadInput => {
                     self.warnings.push(Warning::new(Doubt::SearchCutShort, error.cause()));
                     break;
@@ -147,7 +148,8 @@ impl<'a> Search<'a> {
     }
 
     fn false_alarm(&mut self, scenario: &Scenario) -> Result<Estimate> {
-        let mut settings = settings::for_point(self.settings, point_seed(self.settings.seed, self.measurements));
+        let mut settings =
+            settings::for_point(self.settings, SeedFor::Point(self.measurements).derived_from(self.settings.seed));
         settings.threshold = Some(self.threshold_for(scenario));
         let outcome = self.testbed.measure(&self.keys_for(scenario)?, &settings)?;
         settings.stop.check()?;
@@ -164,9 +166,15 @@ impl<'a> Search<'a> {
         self.settings.progress.set((self.measurements as f64 / self.expected_measurements).min(0.95));
         let of_detector = outcome.caveats.iter().filter(|caveat| caveat.doubt == Doubt::OtherDetector);
         // No throughput is given here.
-        for warning in of_detector.chain(&outcome.warnings).filter(|warning| warning.doubt != Doubt::LeakageAssumed) {
-            self.warn_once(warning.clone());
-        }
+        let relevant = of_detector.chain(&outcome.warnings).filter(|warning| warning.doubt != Doubt::LeakageAssumed);
+        let of_the_limit = |warning: &Warning| match warning.doubt {
+            Doubt::BurstsLeftOut => Warning::new(
+                warning.doubt,
+                "loud stretches were left out as signals; the limit is also given for the case that they are noise",
+            ),
+            _ => warning.clone(),
+        };
+        add_unless_known(&mut self.warnings, relevant.map(of_the_limit));
         let with_bursts = outcome.measured.false_alarm_with_bursts.filter(|_| self.counts_bursts);
         let false_alarm = with_bursts.unwrap_or(outcome.measured.false_alarm).estimate;
         self.last = Some(outcome);
@@ -180,36 +188,30 @@ impl<'a> Search<'a> {
         match self.settings.threshold {
             Some(Threshold::Theory) if !follows_theory => {
                 let message = "theory's threshold would miss the target P_d on these samples, so it was calibrated";
-                self.warn_once(Warning::new(Doubt::FlagIgnored, message));
+                add_unless_known(&mut self.warnings, [Warning::new(Doubt::FlagIgnored, message)]);
                 Threshold::Calibrated
             }
             chosen => chosen.unwrap_or(Threshold::Calibrated),
         }
     }
-
-    fn warn_once(&mut self, warning: Warning) {
-        if self.warnings.iter().all(|known| known.doubt != warning.doubt) {
-            self.warnings.push(warning);
-        }
-    }
 }
 
 #[derive(Clone, Copy)]
-struct Try {
+struct SearchPoint {
     decibels: f64,
     false_alarm: Estimate,
 }
 
 /// The settings that have been measured, in order.
-struct Tried {
-    points: Vec<Try>,
+struct SearchPoints {
+    points: Vec<SearchPoint>,
     limit: f64,
     least: f64,
     most: f64,
 }
 
-impl Tried {
-    fn add(&mut self, point: Try) {
+impl SearchPoints {
+    fn add(&mut self, point: SearchPoint) {
         self.points.push(point);
         self.points.sort_by(|a, b| a.decibels.total_cmp(&b.decibels));
     }
@@ -243,7 +245,7 @@ impl Tried {
         let high = self.points[self.low_enough()?].decibels;
         let low = self.too_high().map_or(self.least, |index| self.points[index].decibels).min(high);
         let mut neighbours = self.points.iter().zip(&self.points[1..]);
-        let crosses = |(above, below): &(&Try, &Try)| {
+        let crosses = |(above, below): &(&SearchPoint, &SearchPoint)| {
             above.decibels >= low && above.false_alarm.value > self.limit && below.false_alarm.value <= self.limit
         };
         let value = neighbours.find(crosses).map_or(low, |(above, below)| {

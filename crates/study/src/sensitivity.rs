@@ -4,8 +4,9 @@ use crate::search::{Search, Sought};
 use fdsense_model::impairments::Impairments;
 use fdsense_model::sensitivity::{arrival_wall, snr_wall, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats};
+use fdsense_pipeline::OpenTestbed;
 use fdsense_pipeline::estimate::Stability;
-use fdsense_pipeline::setup::{OpenTestbed, Settings, settings};
+use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_pipeline::sink::Outcome;
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::fmt::Debug;
@@ -70,11 +71,11 @@ pub struct Sensed {
     pub sample: Option<Outcome>,
     /// One for each of the further times.
     pub curve: Vec<LimitAt>,
-    /// With an uncertain floor, the level below which the energy detector finds a PU in no sensing time.
+    /// The SNR wall: under noise uncertainty, the level below which the energy detector finds a PU in no sensing time.
     pub snr_wall: Option<Decibels>,
     /// The same for a PU that arrives mid-window.
     pub arrival_wall: Option<Decibels>,
-    /// Of a capture's or a radio's floor.
+    /// Of a capture's or a radio's noise floor.
     pub stability: Option<Stability>,
     /// The level of the intervals.
     pub confidence: f64,
@@ -107,7 +108,8 @@ pub fn sensitivity(
     let mut search =
         testbed.map(|bed| Search::new(bed, keys, settings, asked.max_false_alarm, searches)).transpose()?;
     if let Some(search) = &mut search {
-        scenario = with_sensing_time(&search.modelled(&scenario)?, scenario.sensing_time);
+        let resolved = search.resolve(&scenario)?;
+        scenario = with_sensing_time(&resolved, scenario.sensing_time);
     }
 
     let mut find = |sought: Sought, scenario: &Scenario| -> Result<Limit> {
@@ -150,18 +152,15 @@ pub fn sensitivity(
             asked.noise_dbm.zip(measured_dbm).filter(|(one, other)| (one.0 - other.0).abs() > 0.1)
         {
             let message = format!(
-                "the limit in dBm is over --noise-power, {:.2} dBm, but the full scale puts the floor at {:.2} dBm; leave \
+                "the limit in dBm is over --noise-power, {:.2} dBm, but the full scale puts the noise floor at {:.2} dBm; leave \
                  out the one that is wrong",
                 given.0, measured.0
             );
             search.warnings.push(Warning::new(Doubt::FlagIgnored, message));
         }
-        if let Some(bursts) = search.warnings.iter().position(|warning| warning.doubt == Doubt::BurstsLeftOut) {
+        if search.warnings.iter().any(|warning| warning.doubt == Doubt::BurstsLeftOut) {
             search.counts_bursts = true;
             sensed.with_bursts = Some(Limit { measured: search.find(asked.sought, &sensed.scenario)?, ..limit });
-            search.warnings[bursts].message =
-                "loud stretches were left out as signals; the limit is also given for the case that they are noise"
-                    .to_owned();
         }
         sensed.stability = search.stability()?;
         sensed.warnings = search.warnings;
@@ -187,8 +186,8 @@ fn validate(asked: &Sensitivity, scenario: &Scenario) -> Result<()> {
 }
 
 fn doubts_of_theory(scenario: &Scenario, was_measured: bool) -> Vec<Warning> {
-    let mut warnings = caveats(scenario);
-    warnings.retain(|caveat| caveat.doubt == Doubt::PerfectCanceller);
+    let mut warnings =
+        Vec::from_iter(caveats(scenario).into_iter().filter(|caveat| caveat.doubt == Doubt::PerfectCanceller));
     let unknown_to_theory = Impairments { noise_uncertainty: Decibels(0.0), ..scenario.impairments.clone() };
     if unknown_to_theory.break_the_laws() {
         let measuring = if was_measured { "the measurement" } else { "--measure" };

@@ -1,15 +1,17 @@
 //! Runs a grid of scenarios on any testbed.
 
 use crate::axis::{Axis, count_points, positions};
-use crate::folder::{FORMAT, Folder, Manifest, Swept};
-use crate::point::{Point, Predicted, Shard, point_seed};
+use crate::folder::{FORMAT, Manifest, SweepFolder, Swept};
+use crate::point::{Point, Predicted, Shard};
 use crate::revision::REVISION;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Prediction, Scenario, caveats, keys, predict};
+use fdsense_pipeline::inject::Origin;
 use fdsense_pipeline::json::{origin_word, threshold_word};
-use fdsense_pipeline::setup::{Floor, MAX_TRIALS, OpenTestbed, Origin, Passband, Settings, TestbedKind, settings};
+use fdsense_pipeline::random::SeedFor;
+use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, settings};
 use fdsense_pipeline::sink::Outcome;
-use fdsense_pipeline::{EmulatedTestbed, parallel};
+use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, TestbedKind, parallel};
 use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input};
 use serde_json::json;
 use std::ffi::OsStr;
@@ -49,8 +51,8 @@ pub fn sweep(
     keys: &ChosenKeys,
     settings: &Settings,
 ) -> Result<Swept> {
-    let sweeping = Sweeping { grid, keys, settings };
-    let count = sweeping.validate()?;
+    let runner = SweepRunner { grid, keys, settings };
+    let count = runner.validate()?;
     if testbed.is_none() {
         let cure = "leave out [key:model-only]";
         settings::require_energy_detector(&keys.over(Scenario::default())?, settings, cure)?;
@@ -65,7 +67,7 @@ pub fn sweep(
     if testbed.as_ref().is_none_or(|testbed| testbed.kind() == TestbedKind::Emulator) {
         settings::require_own_floor(settings)?;
     }
-    let mut folder = Folder::open(&grid.folder, sweeping.manifest(testbed.as_deref())?)?;
+    let mut folder = SweepFolder::open(&grid.folder, runner.manifest(testbed.as_deref())?)?;
     let pending: Vec<u64> = grid.shard.indices(count).filter(|index| !folder.done.contains_key(index)).collect();
     let mut finished = 0;
     let mut record = |point: Result<Point>| {
@@ -85,15 +87,15 @@ pub fn sweep(
     if are_apart && pending.len() >= 4 * threads {
         let mut alone = settings.clone();
         alone.threads = Some(1);
-        let sweeping = Sweeping { settings: &alone, ..sweeping };
-        let point = |at: u64| sweeping.point(pending[at as usize], kind.and(Some(&mut EmulatedTestbed)));
+        let runner = SweepRunner { settings: &alone, ..runner };
+        let point = |at: u64| runner.point(pending[at as usize], kind.and(Some(&mut EmulatedTestbed)));
         parallel::in_order(pending.len() as u64, threads, &settings.stop, point, &mut record)?;
     } else {
         'groups: for group in pending.chunks(MOST_TOGETHER) {
-            let together = testbed.as_deref_mut().and_then(|testbed| sweeping.points_together(group, testbed));
+            let together = testbed.as_deref_mut().and_then(|testbed| runner.points_together(group, testbed));
             let mut together = together.into_iter().flatten();
             for &index in group {
-                if !record(together.next().map_or_else(|| sweeping.point(index, testbed.as_deref_mut()), Ok))? {
+                if !record(together.next().map_or_else(|| runner.point(index, testbed.as_deref_mut()), Ok))? {
                     break 'groups;
                 }
             }
@@ -107,13 +109,13 @@ pub fn sweep(
 }
 
 #[derive(Clone, Copy)]
-struct Sweeping<'a> {
+struct SweepRunner<'a> {
     grid: &'a Sweep,
     keys: &'a ChosenKeys,
     settings: &'a Settings,
 }
 
-impl Sweeping<'_> {
+impl SweepRunner<'_> {
     /// Returns the number of points.
     fn validate(&self) -> Result<u64> {
         settings::validate(self.settings)?;
@@ -185,7 +187,12 @@ impl Sweeping<'_> {
     }
 
     fn empty_point(&self, index: u64) -> Point {
-        Point { index, seed: point_seed(self.settings.seed, index), revision: REVISION, ..Point::default() }
+        Point {
+            index,
+            seed: SeedFor::Point(index).derived_from(self.settings.seed),
+            revision: REVISION,
+            ..Point::default()
+        }
     }
 
     /// `None` where they must be measured one by one.
@@ -233,18 +240,19 @@ impl Sweeping<'_> {
     }
 
     fn take_outcome(&self, point: &mut Point, mut outcome: Outcome) {
-        outcome.warnings.extend(self.recorded_leakage_warning(&outcome));
+        outcome.warnings.extend(self.recorded_si_warning(&outcome));
         describe(point, &outcome.scenario, &outcome.predicted, &[outcome.caveats, outcome.warnings].concat());
         point.threshold = Some(outcome.threshold);
         point.measured = Some(outcome.measured);
     }
 
-    /// No key changes the leakage that a capture holds.
-    fn recorded_leakage_warning(&self, outcome: &Outcome) -> Option<Warning> {
+    /// No key changes the SI that a capture holds.
+    fn recorded_si_warning(&self, outcome: &Outcome) -> Option<Warning> {
         let is_recorded = outcome.real.as_ref().is_some_and(|real| real.leakage == Origin::Real && !real.is_live);
         let is_swept = self.grid.axes.iter().any(|axis| ["sensing-power", "zeta"].contains(&axis.key.as_str()));
         let is_new = outcome.warnings.iter().all(|warning| warning.doubt != Doubt::LeakageMismatch);
-        (is_recorded && is_swept && is_new).then(|| Warning::new(Doubt::LeakageMismatch, "the leakage is recorded"))
+        (is_recorded && is_swept && is_new)
+            .then(|| Warning::new(Doubt::LeakageMismatch, "the self-interference is recorded"))
     }
 
     /// The number of trials is fixed before each attempt, from theory at first. Stopping mid-run would bias the rates.

@@ -37,3 +37,12 @@ impl From<Stored> for Warning {
         Self { doubt: Doubt::from_code(&code), code, message }
     }
 }
+
+/// Adds those of `more` whose doubt is not among `warnings` yet, so that a result names each doubt once.
+pub fn add_unless_known(warnings: &mut Vec<Warning>, more: impl IntoIterator<Item = Warning>) {
+    for warning in more {
+        if warnings.iter().all(|known| known.doubt != warning.doubt) {
+            warnings.push(warning);
+        }
+    }
+}

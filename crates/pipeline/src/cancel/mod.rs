@@ -5,8 +5,10 @@
 
 mod injected;
 mod real;
+mod reference;
 mod transmission;
 
 pub use injected::InjectAndCancel;
-pub use real::{RealSic, SicReference, TrustedSamples, canceller_for};
+pub use real::{RealSic, TrustedSamples, canceller_for};
+pub use reference::{ReferenceChannel, SicReference};
 pub use transmission::{REFERENCE_LEAD, Transmission, fill_in_blocks, sent_block};

@@ -1,46 +1,19 @@
-//! Cancels real leakage as samples come from a front end, given the signal that was sent.
+//! Cancels real SI as samples come from a front end, given a reference of what was sent.
 
-use fdsense_dsp::{BLOCK, Canceller, CancellerShape, Complex32, Moments, Reading, energy, shift_and_scale};
-use fdsense_model::Scenario;
+use super::reference::SicReference;
+use fdsense_dsp::{BLOCK, Canceller, CancellerShape, Complex32, Moments, energy, shift_and_scale};
 use fdsense_model::impairments::Cancel;
+use fdsense_model::{Decibels, Scenario};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 use std::ops::Range;
 
 /// A cause is named from this share of what is left on.
 const NAMED_SHARE: f64 = 0.05;
-/// Less than this share of the power, taken out, is no leakage.
+/// Less than this share of the power, taken out, is no SI.
 const LEAST_CANCELLED: f64 = 1e-3;
 
 /// With this share of the received energy in samples that are not trusted, the rest say little of the radio.
 const MOST_UNTRUSTED: f64 = 0.1;
-
-/// The signal that the SU sent, with one sample for each received one.
-pub trait SicReference {
-    /// The next samples, and how many there were. The first received one that they go with lies at `clock`.
-    fn fill(&mut self, clock: i64, out: &mut [Complex32]) -> Result<usize>;
-
-    fn restart(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    /// How many samples it may run ahead of its leakage.
-    fn longest_lead(&self) -> usize;
-
-    /// How many it may run behind.
-    fn longest_lag(&self) -> usize {
-        0
-    }
-
-    /// Whether it also has samples for those that were lost.
-    fn runs_through_gaps(&self) -> bool {
-        false
-    }
-
-    /// Whether the leakage's path is in doubt after each gap.
-    fn rechecks_after_gaps(&self) -> bool {
-        false
-    }
-}
 
 /// The canceller that `scenario` asks for. See [`CancellerShape`].
 pub fn canceller_for(scenario: &Scenario, longest_delay: usize, lookahead: usize) -> Option<Canceller> {
@@ -58,7 +31,7 @@ pub struct RealSic {
     /// Of the samples that are trusted.
     before: Moments,
     after: Moments,
-    /// Since leakage was first cancelled: the energy that came in, and that of the samples that are not trusted.
+    /// Since SI was first cancelled: the energy that came in, and that of the samples that are not trusted.
     came_energy: f64,
     untrusted_energy: f64,
     sent_not_finite: bool,
@@ -72,9 +45,9 @@ pub struct RealSic {
     buffer: Vec<Complex32>,
 }
 
-/// Which samples of a block are good.
+/// Which samples of a block the canceller was ready for.
 pub struct TrustedSamples {
-    /// From the first that is trusted.
+    /// Those that came while it was settled.
     pub trusted: Range<usize>,
     /// Those before this had all of the sent signal that they need.
     pub whole: usize,
@@ -82,7 +55,10 @@ pub struct TrustedSamples {
 
 impl RealSic {
     pub fn missing_reference() -> Error {
-        bad_input!("cancelling real leakage needs the signal that was sent", "pass it as [key:reference=FILE]")
+        bad_input!(
+            "cancelling real self-interference needs the signal that was sent",
+            "pass it as [key:reference=FILE]"
+        )
     }
 
     /// `None` if the scenario has no canceller.
@@ -120,18 +96,8 @@ impl RealSic {
         self.sent.restart()
     }
 
-    /// Samples that the canceller is not ready for become NaN, which no window takes.
-    pub(crate) fn apply(&mut self, reading: Reading, buffer: &mut [Complex32], clipping_level: f32) -> Result<()> {
-        match reading {
-            Reading::Samples(count) => {
-                let TrustedSamples { trusted, .. } = self.cancel(&mut buffer[..count], clipping_level)?;
-                buffer[..trusted.start].fill(Complex32::new(f32::NAN, f32::NAN));
-                buffer[trusted.end..count].fill(Complex32::new(f32::NAN, f32::NAN));
-            }
-            Reading::Gap(lost) => self.note_gap(lost)?,
-            _ => {}
-        }
-        Ok(())
+    pub(crate) fn take_other_channels(&mut self, channels: &[Vec<Complex32>]) {
+        self.sent.take_other_channels(channels);
     }
 
     pub fn note_gap(&mut self, lost: u64) -> Result<()> {
@@ -186,12 +152,12 @@ impl RealSic {
         Ok(TrustedSamples { trusted: first_trusted.min(whole)..whole, whole })
     }
 
-    /// Whether it has yet settled on any leakage.
+    /// Whether it has yet settled on any SI.
     pub fn has_cancelled(&self) -> bool {
         self.came_energy > 0.0
     }
 
-    /// Whether the samples that are trusted lack much of the leakage.
+    /// Whether the samples that are trusted lack much of the SI.
     pub fn is_seldom_settled(&self) -> bool {
         self.untrusted_energy > MOST_UNTRUSTED * self.came_energy
     }
@@ -211,8 +177,8 @@ impl RealSic {
         (self.before.ac_power() - self.after.ac_power()).max(0.0)
     }
 
-    /// Why it leaves more than it might.
-    pub fn warnings(&self) -> Vec<Warning> {
+    /// Why it leaves more than it might. `overall_depth` is that of all samples, settled or not, where it is known.
+    pub fn warnings(&self, overall_depth: Option<Decibels>) -> Vec<Warning> {
         if !self.has_cancelled() || self.cancelled() < LEAST_CANCELLED * self.before.ac_power() {
             return vec![self.nothing_cancelled()];
         }
@@ -232,13 +198,15 @@ impl RealSic {
             let percent = 100.0 * self.untrusted_energy / self.came_energy;
             let message = format!(
                 "{percent:.0}% of the received energy came while the canceller was not settled, after gaps or {changes} \
-                 sudden changes of the path; the other samples flatter the radio"
+                 sudden changes of the path; the other samples make the cancellation look better than it is"
             );
             warnings.push(Warning::new(Doubt::SeldomCancelled, message));
         } else if changes > 0 {
+            let with_them = overall_depth.map(|depth| format!("; with them, the depth is {:.1} dB", depth.0));
             let message = format!(
-                "the leakage changed at once {changes} times, as at a slip or a jump in gain or phase; the samples until \
-                 it was found again were not used"
+                "the leakage path changed at once {changes} times, as at a slip or a jump in gain or phase; the samples until \
+                 it was found again were not used{}",
+                with_them.unwrap_or_default()
             );
             warnings.push(Warning::new(Doubt::LeakageLost, message));
         }
@@ -255,7 +223,7 @@ impl RealSic {
         }
         let message = format!(
             "the canceller could not hold on to the sent signal; it must be of the same run and rate, with I and Q the \
-             same way round, at most {} samples ahead of its leakage and {} behind, and with a carrier offset under \
+             same way round, at most {} samples ahead of the self-interference and {} behind, and with a carrier offset under \
              0.1% of the rate",
             self.sent.longest_lead(),
             self.sent.longest_lag()

@@ -1,7 +1,7 @@
 //! What a radio's SU sends, as a function of time, so that a canceller can make it again.
 
-use super::real::SicReference;
-use crate::random::RandomStream;
+use super::reference::SicReference;
+use crate::random::{RandomStream, sent_block_number};
 use fdsense_dsp::{BLOCK, Complex32, Gaussian};
 use fdsense_support::Result;
 use serde::{Deserialize, Serialize};
@@ -16,7 +16,7 @@ pub struct Transmission {
     pub program: u64,
     /// In units of full scale.
     pub power: f64,
-    /// Where its sample 0 lies on the stream's clock, a little before its leakage.
+    /// Where its sample 0 lies on the stream's clock, a little before the SI that it causes.
     pub start: i64,
     /// Whether the live canceller checked its fit after each gap. A replay does as it did.
     #[serde(default)]
@@ -44,7 +44,7 @@ impl SicReference for Transmission {
 
 /// The random stream of block `index` of a sent `signal`.
 pub fn sent_block(signal: RandomStream, seed: u64, program: u64, index: u64) -> Gaussian {
-    Gaussian::new(signal.key(seed, program << 48 | index))
+    Gaussian::new(signal.key(seed, sent_block_number(program, index)))
 }
 
 /// Writes the samples from `first` on, of a signal that `fill_block` makes a whole block at a time. Before 0 it is zero.

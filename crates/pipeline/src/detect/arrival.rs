@@ -1,4 +1,4 @@
-//! The best test for a PU of known level that comes on within the window.
+//! The likelihood ratio test for a PU of known level that comes on at an unknown moment within the window.
 
 use super::detector::Detector;
 use fdsense_dsp::Complex32;
@@ -13,7 +13,7 @@ const MOST_RUNS: u64 = 512;
 pub(super) struct Arrival(ArrivalTest);
 
 impl Arrival {
-    /// Behind stages that pass this share of the idle power, and all of the PU's.
+    /// Behind conditioning that passes this share of the H0 power, and all of the PU's.
     pub fn new(scenario: &Scenario, idle_gain: f64) -> Self {
         let floor = scenario.floor().0 * idle_gain;
         let ratio = LogRatio::new(floor, scenario.pu_snr.to_power().0 / floor, scenario.independent_share);

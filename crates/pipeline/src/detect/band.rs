@@ -1,15 +1,15 @@
-//! Power in the PU's part of the band, over that in the rest. It needs no floor.
+//! Power in the PU's part of the band, over that in the rest. It needs no estimate of the noise floor.
 
 use super::detector::Detector;
 use super::primary_spectrum::PrimarySpectrum;
-use super::training_length::windows_for_a_spectrum;
+use crate::condition::windows_for_a_spectrum;
 use fdsense_dsp::Complex32;
 use fdsense_dsp::detect::{BandRatio, IdleSpectrum};
 use fdsense_support::{Result, bad_input};
 
 #[derive(Clone)]
 pub(super) enum BandDetector {
-    Learning { idle: IdleSpectrum, windows_left: u64, inside: Vec<bool>, outside: Vec<bool> },
+    Training { idle: IdleSpectrum, windows_left: u64, inside: Vec<bool>, outside: Vec<bool> },
     Ready(BandRatio),
 }
 
@@ -24,7 +24,7 @@ impl BandDetector {
             ));
         }
         let windows_left = windows_for_a_spectrum(window);
-        Ok(Self::Learning { idle: IdleSpectrum::new(inside.len()), windows_left, inside, outside })
+        Ok(Self::Training { idle: IdleSpectrum::new(inside.len()), windows_left, inside, outside })
     }
 }
 
@@ -35,28 +35,31 @@ impl Detector for BandDetector {
 
     fn begin(&mut self, _length: u64) {
         match self {
-            Self::Learning { idle, .. } => idle.begin(),
+            Self::Training { idle, .. } => idle.begin(),
             Self::Ready(ratio) => ratio.begin(),
         }
     }
 
     fn take(&mut self, block: &[Complex32]) {
         match self {
-            Self::Learning { idle, .. } => idle.take(block),
+            Self::Training { idle, .. } => idle.take(block),
             Self::Ready(ratio) => ratio.take(block),
         }
     }
 
     fn statistic(&mut self) -> f64 {
-        if let Self::Ready(ratio) = self { ratio.finish() } else { f64::NAN }
+        match self {
+            Self::Ready(ratio) => ratio.finish(),
+            Self::Training { .. } => unreachable!("a bank ends training windows with `learn`"),
+        }
     }
 
     fn windows_to_learn_from(&self) -> u64 {
-        if let Self::Learning { windows_left, .. } = self { *windows_left } else { 0 }
+        if let Self::Training { windows_left, .. } = self { *windows_left } else { 0 }
     }
 
     fn learn(&mut self) {
-        let Self::Learning { idle, windows_left, inside, outside } = self else { return };
+        let Self::Training { idle, windows_left, inside, outside } = self else { return };
         idle.keep();
         *windows_left -= 1;
         if *windows_left == 0 {

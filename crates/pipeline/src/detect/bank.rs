@@ -1,72 +1,156 @@
-//! Several detectors on the same windows. The first is the measurement's own.
+//! A bank of detectors that all get the same windows, each behind its own conditioning. One detector is a bank of one.
 
-use super::detector::{AnyDetector, Detector, Scorer};
+use super::arrival::Arrival;
+use super::detector::{AnyDetector, BatchDetector, not_a_number};
+use super::energy::Energy;
+use crate::condition::Conditioner;
+use crate::frame::TakesSamples;
 use fdsense_dsp::Complex32;
+use fdsense_model::Scenario;
+use fdsense_support::Result;
+use std::sync::Arc;
 
+/// One detector and its conditioning.
 #[derive(Clone)]
-pub(super) struct Panel {
-    members: Vec<Member>,
-    /// Until it is 0, a member that has learnt all that it wants sits idle.
-    lessons_left: u64,
+pub(super) struct Branch {
+    pub conditioner: Option<Box<Conditioner>>,
+    /// With none, the conditioned samples themselves are the output.
+    pub detector: Option<AnyDetector>,
+    /// The H0 windows that the detector still needs, after those of the conditioner.
+    pub detector_training: u64,
+    /// Set for `arrival` behind conditioning, which is made anew once the conditioner's gain is known.
+    pub awaits_gain: Option<Arc<Scenario>>,
 }
 
-#[derive(Clone)]
-struct Member {
-    detector: AnyDetector,
-    lessons_left: u64,
-}
-
-impl Panel {
-    pub fn new(detectors: Vec<AnyDetector>) -> Self {
-        let member = |detector: AnyDetector| Member { lessons_left: detector.windows_to_learn_from(), detector };
-        let members = Vec::from_iter(detectors.into_iter().map(member));
-        Self { lessons_left: members.iter().map(|member| member.lessons_left).max().unwrap_or(0), members }
+impl Branch {
+    pub fn new(conditioner: Option<Conditioner>, detector: Option<AnyDetector>) -> Self {
+        let detector_training = detector.as_ref().map_or(0, |detector| detector.windows_to_learn_from());
+        Self { conditioner: conditioner.map(Box::new), detector, detector_training, awaits_gain: None }
     }
 
-    fn at_work(&mut self) -> impl Iterator<Item = &mut Member> {
-        let has_learnt = self.lessons_left == 0;
-        self.members.iter_mut().filter(move |member| has_learnt || member.lessons_left > 0)
-    }
-}
-
-impl Detector for Panel {
-    fn name(&self) -> &str {
-        self.members[0].detector.name()
+    fn conditioner_training(&self) -> u64 {
+        self.conditioner.as_ref().map_or(0, |conditioner| conditioner.training_windows())
     }
 
-    fn begin(&mut self, length: u64) {
-        self.at_work().for_each(|member| member.detector.begin(length));
+    fn training_windows(&self) -> u64 {
+        self.conditioner_training() + self.detector_training
     }
 
-    fn take(&mut self, block: &[Complex32]) {
-        self.at_work().for_each(|member| member.detector.take(block));
-    }
-
-    fn statistic(&mut self) -> f64 {
-        self.members[0].detector.statistic()
-    }
-
-    fn statistics_of_rivals(&mut self) -> Vec<f64> {
-        self.members[1..].iter_mut().map(|member| member.detector.statistic()).collect()
-    }
-
-    fn scorer(&self) -> Option<Scorer> {
-        self.members[0].detector.scorer()
-    }
-
-    fn move_window_to(&mut self, batch: &mut Vec<Complex32>) {
-        self.members[0].detector.move_window_to(batch);
-    }
-
-    fn windows_to_learn_from(&self) -> u64 {
-        self.lessons_left
-    }
-
-    fn learn(&mut self) {
-        for member in self.at_work() {
-            member.detector.learn();
-            member.lessons_left -= 1;
+    /// Takes the window's next block, or with `None` flushes the conditioner.
+    #[inline]
+    fn take(&mut self, block: Option<&[Complex32]>, samples: &mut Vec<Complex32>) {
+        let mut pass_on = |conditioned: &[Complex32]| match &mut self.detector {
+            Some(detector) => detector.take(conditioned),
+            None => samples.extend_from_slice(conditioned),
+        };
+        match (&mut self.conditioner, block) {
+            (None, Some(block)) => pass_on(block),
+            (None, None) => {}
+            (Some(conditioner), Some(block)) => conditioner.take(block, pass_on),
+            (Some(conditioner), None) => conditioner.flush(pass_on),
         }
-        self.lessons_left -= 1;
+    }
+}
+
+#[derive(Clone)]
+pub struct Bank {
+    branches: Vec<Branch>,
+    /// The window's conditioned samples, if the first branch has no detector. A sink may take them as they come.
+    pub samples: Vec<Complex32>,
+    /// Set where those samples are for a detector that scores many windows at a time.
+    pub batch_detector: Option<Arc<dyn BatchDetector>>,
+    /// The training windows that have been gathered for it.
+    training_batch: Vec<Complex32>,
+    is_training: bool,
+}
+
+impl Bank {
+    pub(super) fn of(mut branches: Vec<Branch>, batch_detector: Option<Arc<dyn BatchDetector>>) -> Self {
+        if let Some(detector) = &batch_detector {
+            branches[0].detector_training = detector.windows_to_learn_from();
+        }
+        let is_training = branches.iter().any(|branch| branch.training_windows() > 0);
+        Self { branches, samples: Vec::new(), batch_detector, training_batch: Vec::new(), is_training }
+    }
+
+    /// The energy detector alone, with no conditioning.
+    pub fn energy() -> Self {
+        Self::of(vec![Branch::new(None, Some(AnyDetector::new(Energy::default())))], None)
+    }
+
+    /// How many more H0 windows must end in [`Bank::learn`].
+    pub fn training_windows(&self) -> u64 {
+        self.branches.iter().map(Branch::training_windows).max().unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn is_training(&self) -> bool {
+        self.is_training
+    }
+
+    #[inline]
+    pub fn begin(&mut self, length: u64) {
+        self.samples.clear();
+        for branch in &mut self.branches {
+            if let Some(conditioner) = &mut branch.conditioner {
+                conditioner.begin();
+            }
+            if let Some(detector) = &mut branch.detector {
+                detector.begin(length);
+            }
+        }
+    }
+
+    /// Ends a window, and gives each detector's statistic.
+    #[inline]
+    pub fn finish(&mut self, statistics: &mut Vec<f64>) -> Result<()> {
+        statistics.clear();
+        for branch in &mut self.branches {
+            branch.take(None, &mut self.samples);
+            if let Some(detector) = &mut branch.detector {
+                statistics.push(detector.statistic());
+            }
+        }
+        // Only the first can be the user's own.
+        match &self.branches[0].detector {
+            Some(detector) if !statistics[0].is_finite() => Err(not_a_number(detector.name())),
+            _ => Ok(()),
+        }
+    }
+
+    /// Ends a training window.
+    pub fn learn(&mut self) -> Result<()> {
+        for branch in self.branches.iter_mut().filter(|branch| branch.training_windows() > 0) {
+            branch.take(None, &mut self.samples);
+            if let Some(conditioner) = branch.conditioner.as_mut().filter(|stage| stage.training_windows() > 0) {
+                conditioner.learn();
+                if let Some(scenario) = branch.awaits_gain.take_if(|_| conditioner.training_windows() == 0) {
+                    branch.detector = Some(AnyDetector::new(Arrival::new(&scenario, conditioner.gain())));
+                }
+                continue;
+            }
+            branch.detector_training -= 1;
+            if let Some(detector) = &mut branch.detector {
+                detector.learn();
+            } else if let Some(detector) = &self.batch_detector {
+                self.training_batch.extend_from_slice(&self.samples);
+                if branch.detector_training == 0 {
+                    detector.learn(std::mem::take(&mut self.training_batch), self.samples.len())?;
+                }
+            }
+        }
+        self.is_training = self.training_windows() > 0;
+        Ok(())
+    }
+}
+
+impl TakesSamples for Bank {
+    #[inline]
+    fn take(&mut self, block: &[Complex32]) {
+        for branch in &mut self.branches {
+            if !self.is_training || branch.training_windows() > 0 {
+                branch.take(Some(block), &mut self.samples);
+            }
+        }
     }
 }

@@ -1,7 +1,8 @@
-//! Detectors that look for correlation between samples: CAV, MME and MET.
+//! Blind detectors, which look for correlation between samples: covariance absolute value (CAV), the ratio of the
+//! maximum to the minimum eigenvalue (MME), and that of the maximum eigenvalue to the trace (MET).
 
 use super::detector::Detector;
-use super::training_length::windows_for_a_spectrum;
+use crate::condition::windows_for_a_spectrum;
 use fdsense_dsp::Complex32;
 use fdsense_dsp::detect::{Correlations, Hermitian};
 use fdsense_model::Statistic;
@@ -18,14 +19,14 @@ pub(super) struct Blind {
 #[derive(Clone)]
 enum Compensation {
     Off,
-    Learning { sum: Box<Hermitian>, windows_left: u64 },
+    Training { sum: Box<Hermitian>, windows_left: u64 },
     Whitener(Arc<Hermitian>),
 }
 
 impl Blind {
     pub fn new(statistic: Statistic, window: u64, compensates: bool) -> Self {
         let compensation = match compensates {
-            true => Compensation::Learning { sum: Box::default(), windows_left: windows_for_a_spectrum(window) },
+            true => Compensation::Training { sum: Box::default(), windows_left: windows_for_a_spectrum(window) },
             false => Compensation::Off,
         };
         Self { statistic, correlations: Correlations::default(), compensation }
@@ -58,11 +59,11 @@ impl Detector for Blind {
     }
 
     fn windows_to_learn_from(&self) -> u64 {
-        if let Compensation::Learning { windows_left, .. } = self.compensation { windows_left } else { 0 }
+        if let Compensation::Training { windows_left, .. } = self.compensation { windows_left } else { 0 }
     }
 
     fn learn(&mut self) {
-        let Compensation::Learning { sum, windows_left } = &mut self.compensation else { return };
+        let Compensation::Training { sum, windows_left } = &mut self.compensation else { return };
         **sum = sum.plus(&self.correlations.matrix());
         *windows_left -= 1;
         if *windows_left == 0 {

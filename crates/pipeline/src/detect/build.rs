@@ -1,46 +1,95 @@
-//! Puts together the detector that a scenario and the settings ask for.
+//! Puts together the detectors that a scenario and the settings ask for.
 
 use super::arrival::Arrival;
 use super::band::BandDetector;
-use super::bank::Panel;
+use super::bank::{Bank, Branch};
 use super::blind::Blind;
-use super::conditioned::Conditioned;
-use super::detector::AnyDetector;
+use super::detector::{AnyDetector, BatchDetector};
 use super::energy::Energy;
 use super::primary_spectrum::PrimarySpectrum;
+use crate::condition::Conditioner;
 use crate::inject::ReceiveFilter;
-use crate::setup::{Settings, fewest_samples, settings};
+use fdsense_dsp::detect::{EXCISED_BLOCK, LAGS};
 use fdsense_model::{Conditioning, DetectorChoice, Scenario, Statistic};
 use fdsense_support::{Result, bad_input};
+use std::fmt;
 use std::sync::Arc;
 
-/// For samples at the rate of `scenario`, which have passed `filter`. Any `rivals` get the same windows.
-pub fn detector_for(
-    scenario: &Scenario,
-    filter: &ReceiveFilter,
-    rivals: &[DetectorChoice],
-    settings: &Settings,
-) -> Result<AnyDetector> {
-    let own = settings::own_detector(settings);
-    if let Some(own) = own.as_ref().filter(|_| scenario.detector.statistic != Statistic::Energy) {
-        let own = own.name();
+/// The band of a window is divided into at least so many bins.
+const FEWEST_BINS: u64 = 16;
+
+/// A detector that the user supplies.
+#[derive(Clone)]
+pub enum OwnDetector {
+    Streaming(AnyDetector),
+    Batch(Arc<dyn BatchDetector>),
+}
+
+impl OwnDetector {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Streaming(detector) => detector.name(),
+            Self::Batch(detector) => detector.name(),
+        }
+    }
+}
+
+impl fmt::Debug for OwnDetector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Bank {
+    /// The scenario's detector, or the user's `own` in its place, and then those that are `compared` with it.
+    ///
+    /// The samples are at the rate of `scenario`, and have passed `filter`.
+    pub fn new(
+        scenario: &Scenario,
+        filter: &ReceiveFilter,
+        own: Option<&OwnDetector>,
+        compared: &[DetectorChoice],
+    ) -> Result<Self> {
+        let choice = scenario.detector;
+        let behind_conditioning = |name: &str, detector: Option<AnyDetector>| -> Result<Branch> {
+            require_no_other(name, scenario)?;
+            Ok(Branch::new(conditioner(choice, scenario, filter)?, detector))
+        };
+        let (first, batch_detector) = match own {
+            None => (built_in(choice, scenario, filter), None),
+            Some(OwnDetector::Streaming(own)) => (behind_conditioning(own.name(), Some(own.clone())), None),
+            Some(OwnDetector::Batch(own)) => (behind_conditioning(own.name(), None), Some(Arc::clone(own))),
+        };
+        let others = compared.iter().map(|&other| built_in(other, scenario, filter));
+        Ok(Self::of(std::iter::once(first).chain(others).collect::<Result<_>>()?, batch_detector))
+    }
+
+    /// The scenario's conditioning with no detector, for a sink that wants the samples. `user` names that sink.
+    pub fn of_samples(user: &str, scenario: &Scenario, filter: &ReceiveFilter) -> Result<Self> {
+        require_no_other(user, scenario)?;
+        Ok(Self::of(vec![Branch::new(conditioner(scenario.detector, scenario, filter)?, None)], None))
+    }
+}
+
+fn require_no_other(own: &str, scenario: &Scenario) -> Result<()> {
+    if scenario.detector.statistic != Statistic::Energy {
         let named = scenario.detector.statistic.word();
         return Err(bad_input!("both `{own}` and `{named}` are chosen as the detector", "leave one out"));
     }
-    let first = build(scenario.detector, own, scenario, filter)?;
-    if rivals.is_empty() {
-        return Ok(first);
-    }
-    let others = rivals.iter().map(|&rival| build(rival, None, scenario, filter));
-    Ok(AnyDetector::new(Panel::new(std::iter::once(Ok(first)).chain(others).collect::<Result<_>>()?)))
+    Ok(())
 }
 
-fn build(
-    choice: DetectorChoice,
-    own: Option<AnyDetector>,
-    scenario: &Scenario,
-    filter: &ReceiveFilter,
-) -> Result<AnyDetector> {
+pub(crate) fn fewest_samples(choice: DetectorChoice) -> u64 {
+    let for_pulses = if choice.conditioning.pulses { 3 * EXCISED_BLOCK as u64 } else { 1 };
+    match choice.statistic {
+        statistic if statistic.is_blind() => for_pulses.max(2 * LAGS as u64),
+        _ if choice.uses_the_spectrum() => for_pulses.max(FEWEST_BINS),
+        _ => for_pulses,
+    }
+}
+
+/// `None` where `choice` needs none. Fails if the windows are too short for it.
+fn conditioner(choice: DetectorChoice, scenario: &Scenario, filter: &ReceiveFilter) -> Result<Option<Conditioner>> {
     let DetectorChoice { statistic, conditioning } = choice;
     let window = scenario.samples_per_window();
     let fewest = fewest_samples(choice);
@@ -50,24 +99,25 @@ fn build(
             "raise [key:sensing-time]"
         ));
     }
-    let detector = match (own, statistic) {
-        (Some(own), _) => own,
-        (_, Statistic::Energy) => AnyDetector::new(Energy::default()),
-        (_, Statistic::Arrival) => AnyDetector::new(Arrival::new(scenario, 1.0)),
-        (_, Statistic::Band) => AnyDetector::new(BandDetector::new(window, &PrimarySpectrum::new(scenario, filter)?)?),
-        (_, blind) => AnyDetector::new(Blind::new(blind, window, conditioning.spectrum)),
-    };
     if conditioning == Conditioning::default() {
-        return Ok(detector);
+        return Ok(None);
     }
     // The others allow for the noise's spectrum by themselves.
     let weighs = conditioning.spectrum && matches!(statistic, Statistic::Energy | Statistic::Arrival);
-    let primary = weighs.then(|| PrimarySpectrum::new(scenario, filter)).transpose()?.map(|primary| primary.powers());
-    let name = conditioning.before(detector.name());
-    let mut conditioned = Conditioned::new(&name, window, conditioning.pulses, primary, detector);
-    if statistic == Statistic::Arrival {
-        let told = scenario.clone();
-        conditioned.learn_idle_gain(window, Arc::new(move |gain| AnyDetector::new(Arrival::new(&told, gain))));
-    }
-    Ok(AnyDetector::new(conditioned))
+    let primary = if weighs { Some(PrimarySpectrum::new(scenario, filter)?.powers()) } else { None };
+    Ok(Some(Conditioner::new(window, conditioning.pulses, primary, statistic == Statistic::Arrival)))
+}
+
+fn built_in(choice: DetectorChoice, scenario: &Scenario, filter: &ReceiveFilter) -> Result<Branch> {
+    let conditioner = conditioner(choice, scenario, filter)?;
+    let window = scenario.samples_per_window();
+    let detector = match choice.statistic {
+        Statistic::Energy => AnyDetector::new(Energy::default()),
+        Statistic::Arrival => AnyDetector::new(Arrival::new(scenario, 1.0)),
+        Statistic::Band => AnyDetector::new(BandDetector::new(window, &PrimarySpectrum::new(scenario, filter)?)?),
+        blind => AnyDetector::new(Blind::new(blind, window, choice.conditioning.spectrum)),
+    };
+    let awaits_gain =
+        (choice.statistic == Statistic::Arrival && conditioner.is_some()).then(|| Arc::new(scenario.clone()));
+    Ok(Branch { awaits_gain, ..Branch::new(conditioner, Some(detector)) })
 }

@@ -1,10 +1,8 @@
-//! What turns a window into a number.
+//! The traits of a detector, which turns a window into a test statistic.
 
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result};
-use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
 
 /// Turns each window of samples into a statistic, which is higher when the PU is on.
 ///
@@ -23,29 +21,13 @@ pub trait Detector: Send + Sync {
     /// The statistic of the window, once all of it has been taken. It must be finite, and should seldom be the same twice.
     fn statistic(&mut self) -> f64;
 
-    /// How many idle windows it wants to learn from, before any is scored.
+    /// How many H0 windows, which hold no PU, it wants to learn from, before any is scored.
     fn windows_to_learn_from(&self) -> u64 {
         0
     }
 
     /// Called in place of [`Detector::statistic`] at the end of each of those.
     fn learn(&mut self) {}
-
-    /// Of the detectors that it is compared with, after [`Detector::statistic`].
-    #[doc(hidden)]
-    fn statistics_of_rivals(&mut self) -> Vec<f64> {
-        Vec::new()
-    }
-
-    /// Set where the statistic comes later, from the samples that [`Detector::move_window_to`] gives.
-    #[doc(hidden)]
-    fn scorer(&self) -> Option<Scorer> {
-        None
-    }
-
-    /// After [`Detector::statistic`].
-    #[doc(hidden)]
-    fn move_window_to(&mut self, _batch: &mut Vec<Complex32>) {}
 }
 
 /// A detector that takes many whole windows at a time, as a learned one does.
@@ -59,7 +41,7 @@ pub trait BatchDetector: Send + Sync {
     /// One finite statistic for each window of `length` samples, which lie one after another.
     fn statistics(&self, windows: Vec<Complex32>, length: usize) -> Result<Vec<f64>>;
 
-    /// How many idle windows it wants to learn from, before any is scored.
+    /// How many H0 windows, which hold no PU, it wants to learn from, before any is scored.
     fn windows_to_learn_from(&self) -> u64 {
         0
     }
@@ -70,48 +52,8 @@ pub trait BatchDetector: Send + Sync {
     }
 }
 
-/// A [`BatchDetector`], held to its rules.
-#[derive(Clone)]
-pub struct Scorer {
-    detector: Arc<dyn BatchDetector>,
-    /// From its lessons, which have no way to return it.
-    failure: Option<Error>,
-}
-
-impl Scorer {
-    pub(crate) fn new(detector: Arc<dyn BatchDetector>) -> Self {
-        Self { detector, failure: None }
-    }
-
-    pub(crate) fn name(&self) -> &str {
-        self.detector.name()
-    }
-
-    pub(crate) fn learn(&mut self, windows: Vec<Complex32>, length: usize) {
-        self.failure = self.detector.learn(windows, length).err();
-    }
-
-    pub(crate) fn statistics(&self, samples: Vec<Complex32>, windows: usize) -> Result<Vec<f64>> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
-        }
-        let length = samples.len() / windows;
-        let statistics = self.detector.statistics(samples, length)?;
-        if statistics.len() != windows {
-            let cause =
-                format!("the detector `{}` gave {} statistics for {windows} windows", self.name(), statistics.len());
-            return Err(Error::failed(cause, "give one for each"));
-        }
-        if statistics.iter().all(|statistic| statistic.is_finite()) {
-            Ok(statistics)
-        } else {
-            Err(no_number(self.name()))
-        }
-    }
-}
-
 #[cold]
-pub(crate) fn no_number(detector: &str) -> Error {
+pub(crate) fn not_a_number(detector: &str) -> Error {
     Error::failed(
         format!("the detector `{detector}` gave NaN or infinity for a window of finite samples"),
         "make its statistic finite for every window",
@@ -156,11 +98,5 @@ impl DerefMut for AnyDetector {
     #[inline]
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut *self.0
-    }
-}
-
-impl fmt::Debug for AnyDetector {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
     }
 }

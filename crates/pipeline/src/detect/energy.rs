@@ -1,21 +1,13 @@
 //! The energy detector, which is the one that the model describes.
 
 use super::detector::Detector;
-use fdsense_dsp::{Complex32, energy_about};
+use fdsense_dsp::{Complex32, energy};
 
 /// The mean of |y|² over the window.
 #[derive(Clone, Default)]
 pub struct Energy {
-    dc: Complex32,
     length: u64,
     sum: f64,
-}
-
-impl Energy {
-    /// For samples that still hold `dc`. That saves a pass over them.
-    pub fn about(dc: Complex32) -> Self {
-        Self { dc, ..Self::default() }
-    }
 }
 
 impl Detector for Energy {
@@ -29,10 +21,11 @@ impl Detector for Energy {
     }
 
     fn take(&mut self, block: &[Complex32]) {
-        self.sum += energy_about(block, self.dc);
+        self.sum += energy(block);
     }
 
     fn statistic(&mut self) -> f64 {
-        self.sum / self.length.max(1) as f64
+        // The square of one absurdly large sample can overflow the kernel's f32.
+        self.sum.min(f64::from(f32::MAX)) / self.length.max(1) as f64
     }
 }

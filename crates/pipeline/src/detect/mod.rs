@@ -3,19 +3,17 @@
 mod arrival;
 mod band;
 mod bank;
-mod batched;
 mod blind;
 mod build;
-mod conditioned;
+mod cusum;
 mod detector;
 mod energy;
-mod power_tap;
 mod primary_spectrum;
-mod training_length;
 
-pub(crate) use batched::Batched;
-pub use build::detector_for;
-pub(crate) use detector::no_number;
-pub use detector::{AnyDetector, BatchDetector, Detector, Scorer};
+pub use bank::Bank;
+pub use build::OwnDetector;
+pub(crate) use build::fewest_samples;
+pub use cusum::CusumDetector;
+pub(crate) use detector::not_a_number;
+pub use detector::{AnyDetector, BatchDetector, Detector};
 pub use energy::Energy;
-pub use power_tap::PowerTap;

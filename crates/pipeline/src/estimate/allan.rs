@@ -1,4 +1,4 @@
-//! How steady the floor is, against the time that it is averaged for: the Allan deviation.
+//! How steady the noise power is, against the time that it is averaged for: the Allan deviation.
 
 use fdsense_dsp::{Complex32, energy_about};
 use fdsense_model::{Hertz, Seconds};
@@ -24,13 +24,13 @@ struct Octave {
     squared_differences: f64,
 }
 
-/// How steady a floor is: its Allan deviation.
+/// How steady a noise floor is: its Allan deviation.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Stability {
     /// One for each octave of averaging time.
     pub points: Vec<Steadiness>,
-    /// Beyond this, averaging stops making the floor steadier. `None` if it still does at the longest time.
+    /// Beyond this, averaging stops making the estimate of the noise floor steadier. `None` if it still does at the longest time.
     pub longest_useful_time_s: Option<Seconds>,
 }
 
@@ -40,7 +40,7 @@ pub struct Stability {
 pub struct Steadiness {
     /// The averaging time.
     pub time_s: Seconds,
-    /// Relative to the floor.
+    /// Relative to the noise floor.
     pub deviation: f64,
     /// What white Gaussian noise would give.
     pub white: f64,

@@ -25,7 +25,7 @@ pub(super) fn find_gate(blocks: &[Moments]) -> BurstGate {
 /// The power that lies so many `deviations` above the noise, given the powers of blocks of `length` samples.
 ///
 /// The noise is grown outwards from the quietest blocks, so a channel that is mostly busy is still read rightly.
-pub fn top_of_the_noise(mut powers: Vec<f64>, length: u64, deviations: f64) -> f64 {
+pub(super) fn top_of_the_noise(mut powers: Vec<f64>, length: u64, deviations: f64) -> f64 {
     powers.sort_unstable_by(f64::total_cmp);
     let at = |sorted: &[f64], share: f64| sorted[(share * sorted.len() as f64) as usize];
     let least_deviation = (length as f64).powf(-0.5);

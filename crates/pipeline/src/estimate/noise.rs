@@ -1,12 +1,11 @@
-//! The first pass over real samples: DC, the floor, and what counts as a burst.
+//! The one noise estimate of real samples: their DC, their H0 power and spectrum, and what counts as a burst.
 
 use super::bursts::find_gate;
-use super::causes::{Cause, Evidence};
-use super::power_history::PowerHistory;
-use super::running_statistics::RunningStatistics;
+use super::causes::Evidence;
 use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
-use super::subsample::Subsample;
-use crate::source::{BurstGate, Channel, ChannelFilter, LEAD, NOISE_BLOCK, Pass, Position, ReceivedStream, State};
+use crate::setup::Cause;
+use crate::source::{BurstGate, NOISE_BLOCK, Normalisation, Pass, Position, ReceivedStream, State};
+use crate::statistics::{PowerHistory, RunningStatistics, Subsample};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_support::{Doubt, Error, Result, bad_input};
 
@@ -30,15 +29,18 @@ pub struct NoiseEstimate {
     /// The share of the unlabelled blocks that are idle.
     pub idle_share: f64,
     /// Of idle blocks of [`NOISE_BLOCK`] samples.
-    pub spread: RunningStatistics,
-    pub course: PowerHistory,
+    pub block_powers: RunningStatistics,
+    pub history: PowerHistory,
     pub spectrum: Spectrum,
     /// Whether it read to the end, and kept every idle block.
     pub is_exhaustive: bool,
-    evidence: Evidence,
+    /// The power that a canceller took out before, where there is one.
+    pub cancelled: Option<f64>,
+    /// The ways in which the idle samples are not white and Gaussian.
+    pub causes: Vec<Cause>,
 }
 
-/// How many samples a survey reads before it stops.
+/// How many samples an estimate reads before it stops.
 #[derive(Clone, Copy, PartialEq)]
 pub struct SampleBudget {
     pub idle: u64,
@@ -51,7 +53,7 @@ impl SampleBudget {
     }
 }
 
-/// Why a stream has no floor to find.
+/// Why a stream has no noise floor to find.
 pub struct NoNoiseFloor {
     pub doubt: Doubt,
     pub error: Error,
@@ -79,7 +81,7 @@ struct Gathered {
 }
 
 impl Gathered {
-    fn from(stream: &mut ReceivedStream<'_>, wanted: SampleBudget) -> Result<Self> {
+    fn from(stream: &mut ReceivedStream<'_>, wanted: SampleBudget, is_last: bool) -> Result<Self> {
         let mut gathered = Self {
             idle: Moments::default(),
             busy: Moments::default(),
@@ -91,27 +93,28 @@ impl Gathered {
             has_ended: false,
         };
         stream.labels.stale_start = 0;
-        stream.begin_pass(Pass::default());
-        while let Some(stretch) = stream.next_stretch()? {
-            match stretch.place.state {
-                State::Idle => gathered.add_idle(stretch.samples, &stretch.place),
-                State::Busy => gathered.busy.add(stretch.samples, f32::INFINITY),
-                State::Unused => {}
+        stream.begin_pass(Pass { is_last, ..Pass::default() })?;
+        let mut segment = 0;
+        while let Some((position, samples)) = stream.next_stretch()? {
+            if std::mem::replace(&mut segment, position.stretch.segment()) != segment || position.state != State::Idle {
+                gathered.partial.clear();
+            }
+            match position.state {
+                State::Idle => gathered.add_idle(samples, &position),
+                State::Busy => gathered.busy.add(samples, f32::INFINITY),
+                State::Burst | State::Unused => {}
             }
             if gathered.idle.count >= wanted.idle && gathered.busy.count >= wanted.busy {
                 return Ok(gathered);
             }
         }
-        gathered.has_ended = stream.intake.has_truly_ended();
+        gathered.has_ended = stream.has_truly_ended();
         Ok(gathered)
     }
 
-    fn add_idle(&mut self, samples: &[Complex32], place: &Position) {
+    fn add_idle(&mut self, samples: &[Complex32], position: &Position) {
         self.idle.add(samples, f32::INFINITY);
         self.opening.extend(samples.iter().take(OPENING - self.opening.len()));
-        if !place.continues {
-            self.partial.clear();
-        }
         let carried = self.partial.len();
         let mut joined = std::mem::take(&mut self.partial);
         if carried > 0 {
@@ -119,7 +122,7 @@ impl Gathered {
         }
         let (blocks, rest) = if carried > 0 { &joined } else { samples }.as_chunks::<NOISE_BLOCK>();
         for (number, block) in blocks.iter().enumerate() {
-            let end = place.index((number + 1) * NOISE_BLOCK - carried);
+            let end = position.index((number + 1) * NOISE_BLOCK - carried);
             if self.first.len() <= LONGEST_IN_BLOCKS + 1 {
                 self.first.push(Placed { end, item: Moments::of(block, f32::INFINITY).ac_power() });
             }
@@ -131,7 +134,7 @@ impl Gathered {
 
     /// Where a stale start ends, or 0.
     fn end_of_stale_start(&self) -> u64 {
-        // Digital silence, and samples that a canceller is not ready for, are left out anyway.
+        // Digital silence is left out anyway.
         let first: Vec<f64> = self.first.iter().map(|block| block.item).take_while(|&power| power > 0.0).collect();
         let all: Vec<f64> = self.blocks.items.iter().map(|block| block.item.ac_power()).collect();
         stale_blocks(&first, &all, self.blocks.offered()).checked_sub(1).map_or(0, |last| self.first[last].end)
@@ -139,27 +142,28 @@ impl Gathered {
 }
 
 impl NoiseEstimate {
-    /// Fails on samples that cannot be used, and where there is no floor to find.
+    /// Fails on samples that cannot be used, and where there is no noise floor to find.
     pub fn of(stream: &mut ReceivedStream<'_>, wanted: SampleBudget) -> Result<Self> {
-        let survey = Self::attempt(stream, wanted)?;
-        stream.intake.require_usable()?;
-        survey.map_err(|no_floor| no_floor.error)
+        let estimate = Self::attempt(stream, wanted, false)?;
+        stream.require_usable()?;
+        estimate.map_err(|no_floor| no_floor.error)
     }
 
-    /// Fails only if the stream does.
+    /// Fails only if the stream does. In its `last_pass`, a pipe is read past its lead.
     pub fn attempt(
         stream: &mut ReceivedStream<'_>,
         wanted: SampleBudget,
+        last_pass: bool,
     ) -> Result<std::result::Result<Self, NoNoiseFloor>> {
-        let gathered = Gathered::from(stream, wanted)?;
+        let gathered = Gathered::from(stream, wanted, last_pass)?;
         let stale_start = if stream.labels.finds_idle() { gathered.end_of_stale_start() } else { 0 };
         stream.labels.stale_start = stale_start;
         let Gathered { mut idle, busy, blocks, frames, opening, has_ended, .. } = gathered;
         let is_exhaustive = has_ended && blocks.offered() == blocks.items.len() as u64;
-        let fresh = blocks.items.into_iter().filter(|block| block.end > stale_start).map(|block| block.item);
-        let blocks: Vec<Moments> = fresh.filter(|block| block.not_finite == 0).collect();
+        let fresh = blocks.items.into_iter().filter(|block| block.end > stale_start);
+        let blocks = Vec::from_iter(fresh.map(|block| block.item));
         if blocks.len() < FEWEST_BLOCKS {
-            let error = stream.intake.stop.check().err().unwrap_or_else(too_short);
+            let error = stream.stop().check().err().unwrap_or_else(too_short);
             return Ok(Err(NoNoiseFloor { doubt: Doubt::TooShort, error }));
         }
         if let Err(error) = require_noise(&blocks) {
@@ -167,7 +171,7 @@ impl NoiseEstimate {
         }
 
         let gate = stream.labels.finds_idle().then(|| find_gate(&blocks));
-        let is_idle = |block: &Moments| block.not_finite == 0 && gate.is_none_or(|gate| gate.passes(block));
+        let is_idle = |block: &Moments| gate.is_none_or(|gate| gate.passes(block));
         let idle_blocks = || blocks.iter().filter(|block| is_idle(block));
         if gate.is_some() {
             idle = Moments::default();
@@ -175,65 +179,58 @@ impl NoiseEstimate {
                 idle.merge(block);
             }
         }
-        let spread = RunningStatistics::of(idle_blocks().map(|block| block.power_about(idle.mean)));
-        let idle_share = spread.windows as f64 / blocks.len() as f64;
-        let mut course = PowerHistory::new(SLICES);
-        for block in idle_blocks() {
-            course.push(Some(block.power_about(idle.mean)));
-        }
-        let spectrum = Spectrum::new(NOISE_BLOCK);
         let mut evidence = Evidence::default();
         evidence.powers.extend(idle_blocks().map(|block| block.power_about(idle.mean)));
-        let mut survey = Self { idle, busy, gate, idle_share, spread, course, spectrum, is_exhaustive, evidence };
-        let dc = survey.dc();
-        let floor = survey.floor() as f32;
+        let block_powers = RunningStatistics::of(evidence.powers.iter().copied());
+        let mut history = PowerHistory::new(SLICES);
+        evidence.powers.iter().for_each(|&power| history.push(Some(power)));
+
+        let (dc, power) = (dc_of(&idle), idle.ac_power() as f32);
         for block in opening.chunks(NOISE_BLOCK) {
             let is_idle = is_idle(&Moments::of(block, f32::INFINITY));
-            let over_floor = |sample: &Complex32| ((sample - dc).norm_sqr() / floor).min(HIGHEST_IN_ENVELOPE) - 1.0;
-            survey.evidence.envelope.extend(block.iter().map(|sample| if is_idle { over_floor(sample) } else { 0.0 }));
+            let over_mean = |sample: &Complex32| ((sample - dc).norm_sqr() / power).min(HIGHEST_IN_ENVELOPE) - 1.0;
+            evidence.envelope.extend(block.iter().map(|sample| if is_idle { over_mean(sample) } else { 0.0 }));
         }
+        let mut spectrum = Spectrum::new(NOISE_BLOCK);
         for frame in frames.items.iter().filter(|frame| frame.end > stale_start) {
             if is_idle(&Moments::of(&frame.item, f32::INFINITY)) {
-                survey.spectrum.add(&frame.item, dc);
-                survey.evidence.add_block(&frame.item, dc);
+                spectrum.add(&frame.item, dc);
+                evidence.add_block(&frame.item, dc);
             }
         }
-        Ok(Ok(survey))
+        let idle_share = block_powers.count as f64 / blocks.len() as f64;
+        let (cancelled, causes) = (stream.cancelled_power(), evidence.causes(&spectrum));
+        Ok(Ok(Self { idle, busy, gate, idle_share, block_powers, history, spectrum, is_exhaustive, cancelled, causes }))
     }
 
-    /// The ways in which the idle samples are not white and Gaussian.
-    pub fn causes(&self) -> Vec<Cause> {
-        self.evidence.causes(&self.spectrum)
+    /// A pass that marks the bursts, removes DC, and brings this power to 1.
+    pub fn pass(&self, noise: f64) -> Pass {
+        Pass { gate: self.gate, normalisation: Some(Normalisation { dc: self.dc(), noise }), is_last: false }
     }
 
-    /// The mean idle power, with DC removed.
-    pub fn floor(&self) -> f64 {
+    /// The mean power of the idle samples, with DC removed: the noise plus any real SI.
+    pub fn power(&self) -> f64 {
         self.idle.ac_power()
     }
 
     /// The standard error of that, as a share of it.
-    pub fn floor_error(&self) -> f64 {
-        self.spread.normalised_deviation(NOISE_BLOCK as u64).max(1.0) / (self.idle.count as f64).sqrt()
+    pub fn relative_error(&self) -> f64 {
+        self.block_powers.normalised_deviation(NOISE_BLOCK as u64).max(1.0) / (self.idle.count as f64).sqrt()
     }
 
     pub fn dc(&self) -> Complex32 {
-        Complex32::new(self.idle.mean.re as f32, self.idle.mean.im as f32)
+        dc_of(&self.idle)
     }
 }
 
-/// From now on `stream` gives only `channel`. Its DC is removed before the filter.
-pub fn narrow(stream: &mut ReceivedStream<'_>, channel: Channel, may_use_second_thread: bool) -> Result<()> {
-    let (channelizer, actual) = channel.filter(stream.clock_rate())?;
-    let dc = NoiseEstimate::of(stream, SampleBudget::idle(LEAD))?.dc();
-    stream.intake.rewind()?;
-    stream.filter_with(ChannelFilter { channelizer, dc, may_use_second_thread }, actual);
-    Ok(())
+fn dc_of(moments: &Moments) -> Complex32 {
+    Complex32::new(moments.mean.re as f32, moments.mean.im as f32)
 }
 
 fn too_short() -> Error {
     let needed = FEWEST_BLOCKS * NOISE_BLOCK;
     bad_input!(
-        "the capture is too short to measure: the floor alone needs {needed} idle samples, in runs of {NOISE_BLOCK}",
+        "the capture is too short to measure: the noise floor alone needs {needed} idle samples, in runs of {NOISE_BLOCK}",
         "use a longer capture, and check any [key:idle] or [key:busy] ranges against its length"
     )
 }

@@ -1,35 +1,55 @@
-//! Real samples as the noise that the protocol's signals are laid over.
+//! The noise that the MAC's signals are laid over: emulated, or the idle samples of a capture.
 //!
-//! Windows that set a threshold are spread over all of it and then reserved. The simulation is spread over the rest.
+//! Calibration windows are spread over all of a capture and then reserved. The simulation is spread over the rest.
 
-use super::first_pass::Findings;
-use super::noise::SampleBudget;
-use crate::inject::ReceiveFilter;
-use crate::setup::{Experiment, Levels, Origins, Settings};
+use super::first_pass::{from_noise, levels_beforehand};
+use super::noise::{NoiseEstimate, SampleBudget};
+use crate::setup::{Estimation, Experiment, Settings};
 use crate::sink::moved_warning;
-use crate::source::{Pass, Position, ReceivedStream, SampleStream, State, StreamCounts};
+use crate::source::{Emulator, Pass, Position, ReceivedStream, SampleStream, State, StreamCounts};
 use fdsense_dsp::Complex32;
-use fdsense_support::{Result, Warning};
+use fdsense_support::Result;
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::PathBuf;
 
 /// At least this many samples are used, where there are that many.
 const LEAST_SPAN: u64 = 1 << 26;
 
-/// Its idle stretches are finite, with N₀ at a power of 1. Positions count idle samples alone.
+/// Noise in which windows can be placed. The defaults are for noise that never repeats and never ends.
+pub trait NoiseSupply: SampleStream {
+    /// Its idle samples, if there is an end to them.
+    fn length(&self) -> Option<u64> {
+        None
+    }
+
+    /// Moves on to the idle sample with this number, unless it is past that.
+    fn skip_to(&mut self, _position: u64) -> Result<()> {
+        Ok(())
+    }
+
+    /// After a rewind, no window takes the last so many idle samples again.
+    fn reserve_last(&mut self, _count: u64) {}
+
+    fn rewind(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Gives back all that was reserved, for another simulation.
+    fn release(&mut self) {}
+}
+
+impl NoiseSupply for Emulator {}
+
 pub struct RecordedNoise {
-    pub levels: Levels,
-    pub origins: Origins,
-    pub filter: ReceiveFilter,
-    /// The idle samples that are used.
-    pub length: u64,
+    pub experiment: Experiment,
+    pub estimation: Estimation,
     pub counts: StreamCounts,
-    /// Where they come from, which no output may replace.
+    /// Where the samples come from, which no output may replace.
     pub files: Vec<PathBuf>,
-    pub warnings: Vec<Warning>,
     stream: ReceivedStream<'static>,
     pass: Pass,
+    /// These two count idle samples alone.
+    length: u64,
     position: u64,
     /// From start to end. None overlaps another.
     reserved: BTreeMap<u64, u64>,
@@ -40,30 +60,21 @@ pub struct RecordedNoise {
 impl RecordedNoise {
     /// `wanted` samples would be plenty.
     pub fn new(
-        experiment: &Experiment,
+        experiment: Experiment,
         mut stream: ReceivedStream<'static>,
         wanted: u64,
         settings: &Settings,
     ) -> Result<Self> {
-        let span = wanted.max(LEAST_SPAN);
-        let found = Findings::of(experiment, &mut stream, SampleBudget::idle(span), &mut None, settings)?;
-        let mut noise = Self {
-            levels: found.levels,
-            origins: experiment.origins,
-            filter: found.filter,
-            length: span,
-            counts: StreamCounts::default(),
-            files: Vec::new(),
-            warnings: found.warnings,
-            stream,
-            pass: Pass { gate: found.gate, scale: Some(found.scale), finite_only: true },
-            position: 0,
-            reserved: BTreeMap::new(),
-            is_idle: false,
-        };
+        let length = wanted.max(LEAST_SPAN);
+        let levels = levels_beforehand(&stream, &experiment, settings)?;
+        let estimate = NoiseEstimate::of(&mut stream, SampleBudget::idle(length))?;
+        let (estimation, pass) = from_noise(&estimate, &stream, &experiment, levels, settings)?;
+        let (counts, files, position, reserved, is_idle) = Default::default();
+        let mut noise =
+            Self { experiment, estimation, counts, files, stream, pass, length, position, reserved, is_idle };
         noise.count()?;
-        noise.warnings.extend(noise.stream.warnings());
-        noise.warnings.extend(found.movement.map(|movement| moved_warning(movement, false)));
+        noise.estimation.warnings.extend(noise.stream.warnings());
+        noise.estimation.warnings.extend(estimate.history.movement().map(|movement| moved_warning(movement, false)));
         Ok(noise)
     }
 
@@ -75,68 +86,64 @@ impl RecordedNoise {
         Ok(())
     }
 
-    /// Gives back all that was reserved, for another simulation.
-    pub fn release(&mut self) {
-        self.reserved.clear();
-    }
-
     pub fn take_bursts_for_noise(&mut self) -> Result<()> {
         self.pass.gate = None;
-        self.length += (self.counts.left_out_samples as f64 / self.stream.stride()) as u64;
+        self.length += (self.counts.left_out_samples as f64 / self.stream.decimation()) as u64;
         self.count()
     }
+}
 
-    pub fn rewind(&mut self) -> Result<()> {
-        self.stream.intake.rewind()?;
-        self.stream.begin_pass(self.pass);
-        self.position = 0;
-        Ok(())
+impl NoiseSupply for RecordedNoise {
+    fn length(&self) -> Option<u64> {
+        Some(self.length)
     }
 
-    pub fn position(&self) -> u64 {
-        self.position
-    }
-
-    /// Does nothing if it is past `position`.
-    pub fn skip_to(&mut self, position: u64) -> Result<()> {
+    fn skip_to(&mut self, position: u64) -> Result<()> {
         while self.position < position
-            && let Some(place) = self.peek()?
+            && let Some(next) = self.peek()?
         {
             let most = if self.is_idle { position - self.position } else { u64::MAX };
-            self.take(most.min(place.left() as u64) as usize);
+            self.take(most.min(next.left() as u64) as usize);
         }
         Ok(())
     }
 
-    /// After a rewind, no window takes these.
-    pub fn reserve(&mut self, used: Range<u64>) {
-        let inside: Vec<u64> = self.reserved.range(used.clone()).map(|(&start, _)| start).collect();
-        for start in inside {
+    fn reserve_last(&mut self, count: u64) {
+        let used = self.position.saturating_sub(count)..self.position;
+        for start in Vec::from_iter(self.reserved.range(used.clone()).map(|(&start, _)| start)) {
             self.reserved.remove(&start);
         }
         if !used.is_empty() {
             self.reserved.insert(used.start, used.end);
         }
     }
+
+    fn rewind(&mut self) -> Result<()> {
+        self.position = 0;
+        self.stream.begin_pass(self.pass)
+    }
+
+    fn release(&mut self) {
+        self.reserved.clear();
+    }
 }
 
 impl SampleStream for RecordedNoise {
     fn peek(&mut self) -> Result<Option<Position>> {
-        let Some(mut place) = self.stream.peek()? else { return Ok(None) };
-        self.is_idle = place.state == State::Idle;
+        let Some(mut next) = self.stream.peek()? else { return Ok(None) };
+        self.is_idle = next.state == State::Idle;
         if !self.is_idle {
-            return Ok(Some(place));
+            return Ok(Some(next));
         }
         let until = match self.reserved.range(..=self.position).next_back() {
             Some((_, &end)) if end > self.position => {
-                place.state = State::Unused;
-                place.continues = false;
+                next.state = State::Unused;
                 end
             }
             _ => self.reserved.range(self.position..).next().map_or(u64::MAX, |(&start, _)| start),
         };
-        place.stretch.count = place.offset + (until - self.position).min(place.left() as u64) as usize;
-        Ok(Some(place))
+        next.stretch.count = next.offset + (until - self.position).min(next.left() as u64) as usize;
+        Ok(Some(next))
     }
 
     fn take(&mut self, count: usize) -> &mut [Complex32] {

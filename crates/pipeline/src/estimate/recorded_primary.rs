@@ -6,48 +6,39 @@ use crate::source::NOISE_BLOCK;
 use fdsense_model::{Decibels, Power};
 use fdsense_support::{Doubt, Warning};
 
-pub(crate) struct RecordedPrimary {
-    pub level: Level<Decibels>,
-    pub warning: Option<Warning>,
-}
-
-impl RecordedPrimary {
-    /// At its `stated` level if the samples bear that out, and else as measured. `noise` is N₀.
-    pub fn find(survey: &NoiseEstimate, noise: f64, stated: Level<Decibels>) -> Self {
-        let stated_snr = stated.value;
-        if survey.busy.count == 0 {
-            let message =
-                format!("the PU came too late in the pipe to measure its level, so the prediction is for {stated_snr}");
-            return Self { level: stated, warning: Some(Warning::new(Doubt::PuLevel, message)) };
-        }
-        let idle = survey.floor() / noise;
-        let busy = survey.busy.power_about(survey.idle.mean) / noise;
-        let rise = busy - idle;
-        let variance = idle * idle / survey.idle.count as f64 + busy * busy / survey.busy.count as f64;
-        let error = variance.sqrt() * survey.spread.normalised_deviation(NOISE_BLOCK as u64).max(1.0);
-        let was_stated = stated.source != Source::Assumed;
-        if was_stated && (rise - stated_snr.to_power().0).abs() < 4.0 * error {
-            return Self { level: stated, warning: None };
-        }
-
-        let power = rise.clamp(1e-8, 1e8);
-        let snr = Power(power).to_decibels();
-        let message = if rise < 4.0 * error {
-            Some(
-                "the busy stretches are not clearly stronger than the idle ones, so the PU's level is unknown"
-                    .to_owned(),
-            )
-        } else if was_stated {
-            Some(format!("the recorded PU is at {snr:.3}, not {stated_snr}; the prediction is for the recorded level"))
-        } else if error > 0.02 * rise {
-            Some(format!(
-                "the PU's level is measured only to ±{:.0}%, and the prediction with it",
-                200.0 * error / rise
-            ))
-        } else {
-            None
-        };
-        let warning = message.map(|message| Warning::new(Doubt::PuLevel, message));
-        Self { level: levels::measured(snr, Some(error / power)), warning }
+/// Its `stated` level if the samples bear that out, and else the measured one. `noise` is N₀ in units of full scale.
+pub(super) fn recorded_primary(
+    estimate: &NoiseEstimate,
+    noise: f64,
+    stated: Level<Decibels>,
+) -> (Level<Decibels>, Option<Warning>) {
+    let stated_snr = stated.value;
+    if estimate.busy.count == 0 {
+        let message =
+            format!("the PU came too late in the pipe to measure its level, so the prediction is for {stated_snr}");
+        return (stated, Some(Warning::new(Doubt::PuLevel, message)));
     }
+    let idle = estimate.power() / noise;
+    let busy = estimate.busy.power_about(estimate.idle.mean) / noise;
+    let rise = busy - idle;
+    let variance = idle * idle / estimate.idle.count as f64 + busy * busy / estimate.busy.count as f64;
+    let error = variance.sqrt() * estimate.block_powers.normalised_deviation(NOISE_BLOCK as u64).max(1.0);
+    let was_stated = stated.source != Source::Assumed;
+    if was_stated && (rise - stated_snr.to_power().0).abs() < 4.0 * error {
+        return (stated, None);
+    }
+
+    let power = rise.clamp(1e-8, 1e8);
+    let snr = Power(power).to_decibels();
+    let message = if rise < 4.0 * error {
+        Some("the busy stretches are not clearly stronger than the idle ones, so the PU's level is unknown".to_owned())
+    } else if was_stated {
+        Some(format!("the recorded PU is at {snr:.3}, not {stated_snr}; the prediction is for the recorded level"))
+    } else if error > 0.02 * rise {
+        Some(format!("the PU's level is measured only to ±{:.0}%, and the prediction with it", 200.0 * error / rise))
+    } else {
+        None
+    };
+    let warning = message.map(|message| Warning::new(Doubt::PuLevel, message));
+    (levels::measured(snr, Some(error / power)), warning)
 }

@@ -1,24 +1,25 @@
-//! Leakage as the idle samples show it, held against what was said of it.
+//! Self-interference (SI) as the H0 samples show it, held against what was said of it.
 
-use crate::setup::levels::{measured, modelled};
-use crate::setup::{Level, Levels, Origin, Source};
+use crate::inject::Origin;
+use crate::setup::levels::measured;
+use crate::setup::{Level, Levels, ResolvedScenario, Source};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Leaked, Mode, Power, PowerLaw, Residual, Scenario};
 use fdsense_support::{Doubt, Warning};
 
-/// For a floor that drifts a little, or that is given to 0.1 dB. In units of N₀.
+/// For a noise floor that drifts a little, or that is given to 0.1 dB. In units of N₀.
 const FLOOR_ALLOWANCE: f64 = 0.025;
-/// For a law that fits only to 0.4 dB.
+/// For a power law that fits only to 0.4 dB.
 const LAW_ALLOWANCE: f64 = 0.1;
-/// A sensing power this close to P_max shows the leakage there too.
+/// A sensing power this close to P_max shows the SI there too.
 const NEAR_MAX_POWER_DB: f64 = 0.5;
 const GREATEST_ZETA: f64 = 1e12;
 
 /// In units of N₀.
 #[derive(Clone, Copy)]
-pub(crate) struct MeasuredSi {
-    /// The idle power that the detector is given, less the noise.
-    pub leakage: f64,
+pub(super) struct MeasuredSi {
+    /// The H0 power that the detector is given, less the noise.
+    pub power: f64,
     pub error: f64,
     /// What a canceller took out before, where that is known.
     pub cancelled: Option<f64>,
@@ -26,7 +27,7 @@ pub(crate) struct MeasuredSi {
 
 impl MeasuredSi {
     fn is_far_from(&self, stated: f64) -> bool {
-        (self.leakage - stated).abs() > 4.0 * self.error + FLOOR_ALLOWANCE + LAW_ALLOWANCE * stated
+        (self.power - stated).abs() > 4.0 * self.error + FLOOR_ALLOWANCE + LAW_ALLOWANCE * stated
     }
 
     /// Puts it in `levels`, unless it bears out what they say.
@@ -50,7 +51,7 @@ impl MeasuredSi {
             let expected = stated.value.at(power.to_power()).0;
             // A measurement at P_max is a better guide to P_max than a small difference here.
             let is_better_known = stated.error.is_some() && !is_near_max && !self.is_far_from(expected);
-            if (self.leakage - expected).abs() <= 4.0 * self.error || is_better_known {
+            if (self.power - expected).abs() <= 4.0 * self.error || is_better_known {
                 return warnings;
             }
             warnings.extend(self.mismatch(expected));
@@ -64,20 +65,20 @@ impl MeasuredSi {
         }
         let is_growth_known = stated.is_some() || (!is_cancelled && levels.growth != Source::Assumed);
         if !is_growth_known && !is_near_max && asked.mode == Mode::FullDuplex {
-            warnings.push(extrapolated(&modelled(asked, levels)));
+            warnings.push(extrapolated(&ResolvedScenario::new(asked, levels)));
         }
         warnings
     }
 
     /// Through what was seen at `power`. What `stated` does not explain is taken to grow as P^`xi`.
     fn law(&self, stated: Option<Level<PowerLaw>>, xi: f64, power: Decibels, max_power: Decibels) -> Level<PowerLaw> {
-        let here = Leaked { power, leakage: self.leakage };
+        let here = Leaked { power, leakage: self.power };
         let growth = Decibels(xi * (max_power.0 - power.0)).to_power().0;
         let mut law = match stated.map(|stated| stated.value).filter(|stated| stated.xi != xi) {
             Some(stated) if power != max_power => {
-                let surplus = self.leakage - stated.at(power.to_power()).0;
+                let surplus = self.power - stated.at(power.to_power()).0;
                 let at_max = stated.at(max_power.to_power()).0 + surplus * growth;
-                here.law_to(Leaked { power: max_power, leakage: at_max.max(self.leakage) })
+                here.law_to(Leaked { power: max_power, leakage: at_max.max(self.power) })
             }
             _ => here.law_of_slope(xi),
         };
@@ -86,7 +87,7 @@ impl MeasuredSi {
     }
 
     fn correct_raw(&self, levels: &mut Levels, cancelled: f64, power: Decibels) {
-        let raw = Self { leakage: self.leakage + cancelled, ..*self };
+        let raw = Self { power: self.power + cancelled, ..*self };
         let stated = levels.leakage;
         if stated.source == Source::Assumed || raw.is_far_from(stated.value.at(power.to_power()).0) {
             levels.leakage = Level { error: None, ..raw.law(None, stated.value.xi, power, power) };
@@ -94,15 +95,15 @@ impl MeasuredSi {
     }
 
     fn over_the_floor(&self) -> Decibels {
-        Power(1.0 + self.leakage).to_decibels()
+        Power(1.0 + self.power).to_decibels()
     }
 
     fn below_the_floor(&self) -> Option<Warning> {
         let message = format!(
-            "the idle samples lie {:.2} dB below the floor that was stated, so it is for another gain, rate or channel",
+            "the idle samples lie {:.2} dB below the noise floor that was stated, so it is for another gain, rate or channel",
             -self.over_the_floor().0
         );
-        (self.leakage < 0.0 && self.is_far_from(0.0)).then(|| Warning::new(Doubt::FloorTooHigh, message))
+        (self.power < 0.0 && self.is_far_from(0.0)).then(|| Warning::new(Doubt::FloorTooHigh, message))
     }
 
     fn unexplained(&self, origin: Origin) -> Option<Warning> {
@@ -111,32 +112,32 @@ impl MeasuredSi {
             Origin::Injected => "if they do, pass --leakage real",
         };
         let message = format!(
-            "the idle samples lie {:.2} dB over the floor, though they are said to hold no leakage; {cure}",
+            "the idle samples lie {:.2} dB over the noise floor, though they are said to hold no self-interference; {cure}",
             self.over_the_floor().0
         );
-        (self.leakage > 0.0 && self.is_far_from(0.0)).then(|| Warning::new(Doubt::LeakageMismatch, message))
+        (self.power > 0.0 && self.is_far_from(0.0)).then(|| Warning::new(Doubt::LeakageMismatch, message))
     }
 
     fn mismatch(&self, expected: f64) -> Option<Warning> {
         let message = format!(
-            "the idle samples hold leakage of {:.3} N₀, where {expected:.3} N₀ was expected. The result is for what they \
+            "the idle samples hold self-interference of {:.3} N₀, where {expected:.3} N₀ was expected. The result is for what they \
              hold; check --sensing-power, --zeta and --xi, or calibrate again with --transmit",
-            self.leakage
+            self.power
         );
         self.is_far_from(expected).then(|| Warning::new(Doubt::LeakageMismatch, message))
     }
 }
 
-fn extrapolated(modelled: &Scenario) -> Warning {
-    let cure = if modelled.cancel == Cancel::Off {
+fn extrapolated(scenario: &Scenario) -> Warning {
+    let cure = if scenario.cancel == Cancel::Off {
         "pass --xi or --calibration"
     } else {
         "distortion grows faster, so record at full power and give that as --sensing-power"
     };
     let message = format!(
-        "the samples show the leakage at the sensing power alone, and the throughput takes it to grow as P^{} up to \
+        "the samples show the self-interference at the sensing power alone, and the throughput takes it to grow as P^{} up to \
          --max-power; {cure}",
-        modelled.xi
+        scenario.xi
     );
     Warning::new(Doubt::LeakageAssumed, message)
 }

@@ -2,7 +2,7 @@
 
 use crate::source::NOISE_BLOCK;
 
-/// A start that is longer than this is taken for a floor.
+/// A start that is longer than this is taken for the noise floor.
 pub(super) const LONGEST_IN_BLOCKS: usize = (1 << 16) / NOISE_BLOCK;
 /// It may be at most this part of the samples.
 const LONGEST_PART: usize = 8;

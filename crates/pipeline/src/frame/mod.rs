@@ -1,10 +1,7 @@
 //! Cuts a stream into windows. A window schedule says where they lie, and the framer cuts them.
 
-mod asked;
-mod batcher;
 mod consecutive;
 mod framer;
-mod in_order;
 mod pace;
 mod plan;
 mod schedule;
@@ -12,21 +9,15 @@ mod shuffled;
 mod slot_timing;
 mod slotted;
 mod splicer;
-mod training;
 mod trial;
 
-pub use asked::{Asked, Request};
-pub use batcher::Batcher;
-pub use consecutive::BackToBack;
-pub use framer::{FaultCheck, Step, Window, Windows};
-pub(crate) use in_order::InOrder;
-pub(crate) use pace::Pace;
+pub use consecutive::Consecutive;
+pub use framer::{Framer, Piece, Window};
+pub use pace::Pace;
 pub use plan::{CalibrationWindows, TrialPlan};
-pub(crate) use plan::{NUMBERS_IN_ROUND, round_of};
-pub use schedule::{Deal, Part, PartKind, Use, WindowSchedule};
-pub(crate) use shuffled::{Shuffled, TAIL_NUMBERS};
+pub use schedule::{Lane, NextPart, Part, PartKind, WindowSchedule};
+pub use shuffled::Shuffled;
 pub use slot_timing::SlotTiming;
-pub(crate) use slotted::Slotted;
-pub use training::taught;
-pub(crate) use training::taught_on_schedule;
-pub use trial::{Observation, PerRole, Role, Trial};
+pub use slotted::Slotted;
+pub use splicer::{Splicer, TakesSamples};
+pub use trial::{Observation, PerRole, Role, Trial, statistics_of};

@@ -12,7 +12,7 @@ const SPARE: f64 = 1.3;
 
 /// In each slice of time, only as many idle samples are used as there are busy ones to match, and the other way round.
 #[derive(Clone)]
-pub(crate) struct Pace {
+pub struct Pace {
     slice_length: u64,
     /// The share of each kind of sample that is used.
     shares: Vec<LabelCounts>,
@@ -21,12 +21,12 @@ pub(crate) struct Pace {
 }
 
 impl Pace {
-    /// `stride` is the front end's samples for each that the detector sees, and `length` their number.
-    pub fn new(labels: &Labels, plan: &TrialPlan, stride: f64, length: Option<u64>, trials: u64) -> Self {
+    /// `decimation` is the front end's samples for each that the detector sees, and `length` their number.
+    pub fn new(labels: &Labels, plan: &TrialPlan, decimation: f64, length: Option<u64>, trials: u64) -> Self {
         let needed = plan.samples_in_round();
         let possible = |held: LabelCounts| LabelCounts {
-            idle: held.idle / stride / needed.idle,
-            busy: held.busy / stride / needed.busy,
+            idle: held.idle / decimation / needed.idle,
+            busy: held.busy / decimation / needed.busy,
         };
         let rounds = |held: LabelCounts| possible(held).idle.min(possible(held).busy);
 

@@ -1,25 +1,21 @@
 //! Which trials to run, and when the PU arrives in each. All of it follows from the seed.
 
+use super::schedule::Part;
 use super::trial::{Role, Trial};
-use crate::random::RandomStream;
+use crate::random::{NUMBERS_IN_ROUND, RandomStream};
 use crate::source::LabelCounts;
 use fdsense_dsp::Uniform;
 use fdsense_model::throughput::Throughput;
 use fdsense_model::{Onset, Scenario, TruncatedExponential, detector};
+use std::fmt::Debug;
+use std::ops::Range;
 
-/// A round takes this many trial numbers, and as many windows' time.
-pub(crate) const NUMBERS_IN_ROUND: u64 = 3;
-
-pub(crate) fn round_of(number: u64) -> u64 {
-    number / NUMBERS_IN_ROUND
-}
-
-/// What the threshold is set on.
-#[derive(Clone, Copy, PartialEq)]
+/// The kind of window that the threshold is calibrated on.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CalibrationWindows {
     None,
-    Idle,
-    Arrivals,
+    H0,
+    H1,
 }
 
 /// Trials come in rounds, with one of each role in a round.
@@ -29,7 +25,7 @@ pub struct TrialPlan {
     /// N.
     pub window: u64,
     pub roles: &'static [Role],
-    references_arrive: bool,
+    calibrates_on_h1: bool,
     span: f64,
     onset: Onset,
     arrival: TruncatedExponential,
@@ -37,15 +33,15 @@ pub struct TrialPlan {
 }
 
 impl TrialPlan {
-    pub fn new(scenario: &Scenario, seed: u64, references: CalibrationWindows) -> Self {
+    pub fn new(scenario: &Scenario, seed: u64, calibration: CalibrationWindows) -> Self {
         Self {
             seed,
             window: scenario.samples_per_window(),
-            roles: match references {
+            roles: match calibration {
                 CalibrationWindows::None => &[Role::Idle, Role::Arrival],
                 _ => &[Role::Idle, Role::Arrival, Role::Reference],
             },
-            references_arrive: references == CalibrationWindows::Arrivals,
+            calibrates_on_h1: calibration == CalibrationWindows::H1,
             span: scenario.sample_rate.0 * scenario.sensing_time.0,
             onset: scenario.onset,
             arrival: detector::arrival_law(scenario),
@@ -54,7 +50,7 @@ impl TrialPlan {
     }
 
     pub fn has_primary(&self, role: Role) -> bool {
-        role == Role::Arrival || (role == Role::Reference && self.references_arrive)
+        role == Role::Arrival || (role == Role::Reference && self.calibrates_on_h1)
     }
 
     /// The mean number of samples of each kind in a round.
@@ -75,6 +71,13 @@ impl TrialPlan {
         let onset = if self.onset == Onset::Start { 0 } else { ((elapsed * self.span) as u64).min(self.window) };
         let weight = self.throughput.weight(elapsed) as f32;
         Trial { role, number, onset: Some(onset), elapsed: elapsed as f32, weight }
+    }
+
+    /// The windows of some rounds, in order. That will do where windows are independent, as the emulator's are.
+    pub fn windows_of(&self, rounds: Range<u64>) -> impl Iterator<Item = Part> + Send {
+        rounds.flat_map(move |round| {
+            self.roles.iter().map(move |&role| Part::whole(self.trial(round, role), self.window))
+        })
     }
 
     /// The trial of the `slot`th window of a stream.

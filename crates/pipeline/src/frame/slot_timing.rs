@@ -1,4 +1,4 @@
-//! Where a radio's windows lie.
+//! Where a radio's time slots lie.
 
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;

@@ -1,102 +1,106 @@
-//! Joins the idle head of an arrival window to its busy tail, as samples. Whichever comes first waits for the other.
+//! Splices the idle head of an H1 window to its busy tail, as samples. Whichever comes first waits for the other.
+//!
+//! A head waits as the `Head` that has taken it, which is a copy of the detectors. A tail waits in a temporary file.
 
-use super::schedule::Part;
-use super::trial::PerRole;
-use crate::detect::AnyDetector;
-use fdsense_dsp::{BLOCK, Complex32};
+use super::framer::Window;
+use super::trial::{PerRole, Role};
+use fdsense_dsp::Complex32;
 use fdsense_support::{Result, Spool};
 use std::collections::VecDeque;
 
+/// What a window's samples are given to, in order.
+pub trait TakesSamples: Clone {
+    fn take(&mut self, block: &[Complex32]);
+}
+
 /// A tail whose blocks are in the spool.
 #[derive(Default)]
-struct Tail {
+struct SpooledTail {
     /// Those of discarded tails, which come first.
     spoilt_blocks: u64,
     blocks: u64,
-    position: u64,
-}
-
-/// A detector that has taken both parts, and where the tail lay.
-pub(super) struct Joined {
-    pub detector: AnyDetector,
-    pub position: u64,
 }
 
 /// The parts of one role. Heads and tails come in the same order of trials.
-#[derive(Default)]
-struct Queue {
-    /// Each is a detector that has taken the head.
-    heads: VecDeque<AnyDetector>,
-    tails: VecDeque<Tail>,
-    open_tail: Tail,
+struct WaitingParts<Head> {
+    heads: VecDeque<Head>,
+    tails: VecDeque<(SpooledTail, Window)>,
+    open_tail: SpooledTail,
     /// Set where the open tail's head is already there: a copy of it, which takes the tail with no spool between.
-    joining: Option<AnyDetector>,
+    joining: Option<Head>,
     /// Each block's length, then its samples.
     spool: Spool,
 }
 
-#[derive(Default)]
-pub(super) struct Splicer {
-    queues: PerRole<Queue>,
-    block: Vec<Complex32>,
+impl<Head> Default for WaitingParts<Head> {
+    fn default() -> Self {
+        let (heads, tails, open_tail, joining, spool) = Default::default();
+        Self { heads, tails, open_tail, joining, spool }
+    }
 }
 
-impl Splicer {
-    /// Takes the next block of a tail.
-    pub fn keep(&mut self, part: &Part, block: &[Complex32]) -> Result<()> {
-        let queue = &mut self.queues[part.trial.role];
-        let is_spool_empty = queue.tails.is_empty() && queue.open_tail.spoilt_blocks + queue.open_tail.blocks == 0;
-        if is_spool_empty && queue.joining.is_none() {
-            queue.joining = queue.heads.front().cloned();
+pub struct Splicer<Head>(PerRole<WaitingParts<Head>>);
+
+impl<Head> Default for Splicer<Head> {
+    fn default() -> Self {
+        Self(PerRole::default())
+    }
+}
+
+impl<Head: TakesSamples> Splicer<Head> {
+    /// Takes the next block of a tail. `is_first` gives up any tail that was left unfinished.
+    pub fn take_tail(&mut self, role: Role, block: &[Complex32], is_first: bool) -> Result<()> {
+        let waiting = &mut self.0[role];
+        if is_first {
+            waiting.open_tail.spoilt_blocks += std::mem::take(&mut waiting.open_tail.blocks);
+            let is_spool_empty = waiting.tails.is_empty() && waiting.open_tail.spoilt_blocks == 0;
+            waiting.joining = if is_spool_empty { waiting.heads.front().cloned() } else { None };
         }
-        if let Some(detector) = &mut queue.joining {
-            detector.take(block);
+        if let Some(head) = &mut waiting.joining {
+            head.take(block);
             return Ok(());
         }
-        queue.open_tail.blocks += 1;
-        queue.spool.push(&(block.len() as u32).to_ne_bytes())?;
-        queue.spool.push(bytemuck::cast_slice(block))
+        waiting.open_tail.blocks += 1;
+        waiting.spool.push(&(block.len() as u32).to_ne_bytes())?;
+        waiting.spool.push(bytemuck::cast_slice(block))
     }
 
-    pub fn forget_tail(&mut self, part: &Part) {
-        let queue = &mut self.queues[part.trial.role];
-        queue.joining = None;
-        queue.open_tail.spoilt_blocks += queue.open_tail.blocks;
-        queue.open_tail.blocks = 0;
+    /// If its tail is there, returns `head` after it has taken that too, and where the tail lay.
+    pub fn finish_head(&mut self, role: Role, head: Head) -> Result<Option<(Head, Window)>> {
+        self.0[role].heads.push_back(head);
+        self.0[role].splice()
     }
 
-    pub fn add_head(&mut self, part: &Part, detector: AnyDetector) -> Result<Option<Joined>> {
-        self.queues[part.trial.role].heads.push_back(detector);
-        self.join(part)
-    }
-
-    pub fn add_tail(&mut self, part: &Part, position: u64) -> Result<Option<Joined>> {
-        let queue = &mut self.queues[part.trial.role];
-        if let Some(detector) = queue.joining.take() {
-            queue.heads.pop_front();
-            return Ok(Some(Joined { detector, position }));
+    /// The same, for the tail that has just been taken.
+    pub fn finish_tail(&mut self, tail: &Window) -> Result<Option<(Head, Window)>> {
+        let waiting = &mut self.0[tail.part.trial.role];
+        if let Some(head) = waiting.joining.take() {
+            waiting.heads.pop_front();
+            return Ok(Some((head, *tail)));
         }
-        let tail = Tail { position, ..std::mem::take(&mut queue.open_tail) };
-        queue.tails.push_back(tail);
-        self.join(part)
+        waiting.tails.push_back((std::mem::take(&mut waiting.open_tail), *tail));
+        waiting.splice()
     }
+}
 
-    fn join(&mut self, part: &Part) -> Result<Option<Joined>> {
-        let queue = &mut self.queues[part.trial.role];
-        if queue.heads.is_empty() || queue.tails.is_empty() {
+impl<Head: TakesSamples> WaitingParts<Head> {
+    fn splice(&mut self) -> Result<Option<(Head, Window)>> {
+        if self.heads.is_empty() || self.tails.is_empty() {
             return Ok(None);
         }
-        let Some((mut detector, tail)) = queue.heads.pop_front().zip(queue.tails.pop_front()) else { return Ok(None) };
-        self.block.resize(BLOCK, Complex32::ZERO);
+        let Some((mut head, (tail, window))) = self.heads.pop_front().zip(self.tails.pop_front()) else {
+            return Ok(None);
+        };
+        let mut block = Vec::new();
         for number in 0..tail.spoilt_blocks + tail.blocks {
             let mut length = [0; 4];
-            queue.spool.pop(&mut length)?;
-            let block = &mut self.block[..u32::from_ne_bytes(length) as usize];
-            queue.spool.pop(bytemuck::cast_slice_mut(block))?;
+            self.spool.pop(&mut length)?;
+            block.resize(u32::from_ne_bytes(length) as usize, Complex32::ZERO);
+            self.spool.pop(bytemuck::cast_slice_mut(&mut block))?;
             if number >= tail.spoilt_blocks {
-                detector.take(block);
+                head.take(&block);
             }
         }
-        Ok(Some(Joined { detector, position: tail.position }))
+        Ok(Some((head, window)))
     }
 }

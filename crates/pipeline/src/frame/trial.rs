@@ -7,11 +7,11 @@ use std::ops::{Index, IndexMut, Range};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// No PU. It counts towards P_f.
+    /// An H0 trial: no PU. It counts towards P_f.
     Idle,
-    /// The PU comes on. It counts towards P_d.
+    /// An H1 trial: the PU comes on. It counts towards P_d.
     Arrival,
-    /// It helps to set the threshold, and is never scored.
+    /// A calibration window: it helps to set the threshold, and is never scored.
     Reference,
 }
 
@@ -89,4 +89,13 @@ pub struct Observation {
     pub(crate) weight: f32,
     /// The window's first sample, on the front end's clock.
     pub position: u64,
+}
+
+/// The statistics of those `observations` that have this `role`.
+pub fn statistics_of(observations: &[Observation], role: Role) -> Vec<f64> {
+    observations
+        .iter()
+        .filter(|observation| observation.role == role)
+        .map(|observation| observation.statistic)
+        .collect()
 }

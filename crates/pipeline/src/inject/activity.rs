@@ -1,6 +1,6 @@
 //! When the PU is on.
 
-use crate::random::RandomStream;
+use crate::random::ActivityOf;
 use fdsense_dsp::Uniform;
 use fdsense_model::Scenario;
 use std::fmt::Debug;
@@ -14,7 +14,7 @@ pub struct Period {
     pub active: f64,
 }
 
-/// The law of the PU's periods. All but a trace take their means from the scenario.
+/// The distribution of the PU's periods. All but a trace take their means from the scenario.
 #[derive(Clone, Debug, Default)]
 pub enum Periods {
     #[default]
@@ -50,7 +50,7 @@ pub struct Activity {
 impl Activity {
     pub fn new(periods: Periods, scenario: &Scenario, seed: u64) -> Self {
         let mean = Period { idle: scenario.mean_idle.0, active: scenario.mean_active.0 };
-        Self { periods, random: Uniform::new(RandomStream::Activity.key(seed, 0)), mean, now: 0.0, count: 0 }
+        Self { periods, random: ActivityOf::Timeline.stream(seed), mean, now: 0.0, count: 0 }
     }
 
     pub fn next_active(&mut self) -> Range<f64> {

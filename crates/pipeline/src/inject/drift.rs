@@ -3,8 +3,7 @@
 //! A run is often far shorter than the drift's period. So windows are placed all over the period, while whatever has a
 //! memory still meets the drift at its real speed.
 
-use crate::frame::round_of;
-use crate::random::RandomStream;
+use crate::random::{NUMBERS_IN_ROUND, RandomStream};
 use fdsense_dsp::{Complex32, Uniform, shift_and_scale};
 use fdsense_model::{Decibels, Scenario};
 use std::f64::consts::TAU;
@@ -27,7 +26,7 @@ pub enum DriftSampling {
 
 #[derive(Clone)]
 pub(super) struct Drift {
-    pub placing: DriftSampling,
+    pub sampling: DriftSampling,
     peak: Decibels,
     period: f64,
     rate: f64,
@@ -46,7 +45,7 @@ impl Drift {
     /// `None` for a steady gain.
     pub fn new(scenario: &Scenario, seed: u64) -> Option<Self> {
         (scenario.impairments.gain_drift.0 != 0.0).then(|| Self {
-            placing: DriftSampling::InTime,
+            sampling: DriftSampling::InTime,
             peak: scenario.impairments.gain_drift,
             period: scenario.impairments.drift_period.0,
             rate: scenario.sample_rate.0,
@@ -71,10 +70,10 @@ impl Drift {
     /// With no `time`, the trial's number tells it.
     pub fn begin(&mut self, number: u64, time: Option<f64>) {
         self.running = self.origin + time.unwrap_or(number as f64 * self.window_seconds);
-        self.placed = match (self.placing, time) {
+        self.placed = match (self.sampling, time) {
             (DriftSampling::InTime, _) => self.running,
             (DriftSampling::ByDwell(dwell), Some(time)) => self.place((time / dwell) as u64) + time % dwell,
-            _ => self.place(round_of(number)),
+            _ => self.place(number / NUMBERS_IN_ROUND),
         };
         self.elapsed = 0.0;
     }

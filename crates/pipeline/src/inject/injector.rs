@@ -1,24 +1,22 @@
 //! Adds the injected signals to a window, block by block, in units where the noise has power 1.
 
 use super::drift::{Drift, DriftSampling};
+use super::origin::{Origin, Origins};
 use super::primary::PrimarySource;
 use super::receive_filter::ReceiveFilter;
 use super::receiver::ReceiverImpairments;
 use super::self_interference::SelfInterference;
-use crate::setup::{Origin, Origins, Settings};
+use crate::random::ordinal;
 use fdsense_dsp::Complex32;
 use fdsense_model::Scenario;
-use fdsense_support::Result;
 use std::ops::Range;
-
-/// Higher bits of a trial's number only set its random streams apart, and say nothing of its time.
-const TIMED_NUMBERS: u64 = 1 << 48;
+use std::sync::Arc;
 
 /// The default adds nothing.
 #[derive(Clone, Default)]
-pub(crate) struct Injector {
-    seed: u64,
-    leakage: Option<SelfInterference>,
+pub struct Injector {
+    pub seed: u64,
+    si: Option<SelfInterference>,
     primary: Option<PrimarySource>,
     /// Set where the receiver is not ideal.
     receiver: Option<Box<ReceiverImpairments>>,
@@ -31,26 +29,33 @@ pub(crate) struct Injector {
 }
 
 impl Injector {
-    pub fn new(filter: &ReceiveFilter, scenario: &Scenario, origins: Origins, settings: &Settings) -> Result<Self> {
+    /// What it injects has passed `filter`. `recorded_primary` is the waveform that the key `pu-capture` names.
+    pub fn new(
+        scenario: &Scenario,
+        origins: Origins,
+        filter: &ReceiveFilter,
+        recorded_primary: Option<Arc<[Complex32]>>,
+        seed: u64,
+    ) -> Self {
         let response = filter.impulse_response();
-        let leakage = match origins.leakage {
+        let si = match origins.leakage {
             Origin::Injected => SelfInterference::new(scenario, response.as_deref()),
             Origin::Real => None,
         };
         let primary = match origins.primary {
-            Origin::Injected => Some(PrimarySource::new(scenario, response.as_deref(), settings)?),
+            Origin::Injected => Some(PrimarySource::new(scenario, response.as_deref(), recorded_primary)),
             Origin::Real => None,
         };
-        Ok(Self {
-            seed: settings.seed,
-            is_cancelled: leakage.is_some() && scenario.cancels_injected_leakage(),
-            leakage,
+        Self {
+            seed,
+            is_cancelled: si.is_some() && scenario.cancels_injected_leakage(),
+            si,
             primary,
             receiver: ReceiverImpairments::new(scenario).map(Box::new),
-            drift: Drift::new(scenario, settings.seed).map(Box::new),
+            drift: Drift::new(scenario, seed).map(Box::new),
             primary_on: Vec::new(),
             position: 0,
-        })
+        }
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -59,14 +64,14 @@ impl Injector {
 
     /// For a copy, whose SU must not repeat the original's.
     pub fn take_next_key(&mut self) {
-        if let Some(leakage) = &mut self.leakage {
-            leakage.take_next_key();
+        if let Some(si) = &mut self.si {
+            si.take_next_key();
         }
     }
 
-    pub fn place_drift(&mut self, placing: DriftSampling) {
+    pub fn sample_drift(&mut self, sampling: DriftSampling) {
         if let Some(drift) = &mut self.drift {
-            drift.placing = placing;
+            drift.sampling = sampling;
         }
     }
 
@@ -76,23 +81,25 @@ impl Injector {
         }
     }
 
-    /// Starts the window of trial `number`, at `time`.
+    /// Starts the window with this `number`, at `time`. `primary_on` adds the samples in which the PU is on.
     #[inline]
-    pub fn begin(&mut self, number: u64, primary_on: &[Range<u64>], time: Option<f64>) {
+    pub fn begin(&mut self, number: u64, time: Option<f64>, primary_on: impl FnOnce(&mut Vec<Range<u64>>)) {
         self.position = 0;
         self.primary_on.clear();
-        self.primary_on.extend(primary_on.iter().cloned());
-        if let Some(leakage) = &mut self.leakage {
-            leakage.begin(self.seed, number);
+        primary_on(&mut self.primary_on);
+        if let Some(si) = &mut self.si {
+            si.begin(self.seed, number);
         }
-        if let Some(primary) = self.primary.as_mut().filter(|_| !primary_on.is_empty()) {
+        if let Some(primary) = &mut self.primary
+            && !self.primary_on.is_empty()
+        {
             primary.begin(self.seed, number);
         }
         if let Some(receiver) = &mut self.receiver {
             receiver.begin(self.seed, number);
         }
         if let Some(drift) = &mut self.drift {
-            drift.begin(number % TIMED_NUMBERS, time);
+            drift.begin(ordinal(number), time);
         }
     }
 
@@ -106,12 +113,12 @@ impl Injector {
     /// Returns the gain that the block still lacks, which is to come after the canceller.
     #[inline]
     pub fn add(&mut self, block: &mut [Complex32]) -> f32 {
-        // An uncertain floor is what is left for the detector: behind a canceller, the noise alone.
+        // Noise uncertainty applies to all that the detector is left with under H0: behind a canceller, the noise alone.
         if self.is_cancelled {
             self.move_floor(block);
         }
-        if let Some(leakage) = &mut self.leakage {
-            leakage.add(block);
+        if let Some(si) = &mut self.si {
+            si.add(block);
         }
         if !self.is_cancelled {
             self.move_floor(block);
@@ -145,6 +152,6 @@ impl Injector {
     /// The SU's own signal in the last block, if it leaks.
     #[inline]
     pub fn sent(&self, count: usize) -> Option<&[Complex32]> {
-        self.leakage.as_ref().map(|leakage| leakage.sent(count))
+        self.si.as_ref().map(|si| si.sent(count))
     }
 }

@@ -3,6 +3,7 @@
 mod activity;
 mod drift;
 mod injector;
+mod origin;
 mod primary;
 mod receive_filter;
 mod receiver;
@@ -12,7 +13,8 @@ mod waveform;
 
 pub use activity::{Activity, Period, Periods};
 pub use drift::DriftSampling;
-pub(crate) use injector::Injector;
+pub use injector::Injector;
+pub use origin::{Origin, Origins};
 pub use receive_filter::ReceiveFilter;
 pub(crate) use receive_filter::running_median;
 pub use self_interference::extra_delay;

@@ -2,11 +2,10 @@
 
 use super::waveform::{FilteredWaveform, Waveform};
 use crate::random::RandomStream;
-use crate::setup::{Settings, settings};
 use fdsense_dsp::{Complex32, Uniform};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Fading;
-use fdsense_support::Result;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub(super) struct PrimarySource {
@@ -18,17 +17,17 @@ pub(super) struct PrimarySource {
 
 impl PrimarySource {
     /// `filter` is the receiver's impulse response. The PU has its stated power behind it.
-    pub fn new(scenario: &Scenario, filter: Option<&[Complex32]>, settings: &Settings) -> Result<Self> {
+    pub fn new(scenario: &Scenario, filter: Option<&[Complex32]>, recorded: Option<Arc<[Complex32]>>) -> Self {
         let impairments = &scenario.impairments;
-        let waveform = match &impairments.pu_capture {
-            Some(path) => Waveform::Recorded(settings::files(settings)?.waveform(path)?, 0),
+        let waveform = match recorded {
+            Some(samples) => Waveform::Recorded(samples, 0),
             None => Waveform::new(impairments.pu_signal, impairments.pu_bandwidth, RandomStream::Primary.key(0, 0)),
         };
         let waveform = waveform.shifted(impairments.pu_offset);
         let passed = filter.map_or(1.0, |filter| waveform.power_behind(&[filter]));
         let amplitude = (scenario.pu_snr.to_power().0 / passed).sqrt() as f32;
         let fades = impairments.pu_fading == Fading::Rayleigh;
-        Ok(Self { source: FilteredWaveform::new(waveform, filter), fades, mean_amplitude: amplitude, amplitude })
+        Self { source: FilteredWaveform::new(waveform, filter), fades, mean_amplitude: amplitude, amplitude }
     }
 
     #[inline]

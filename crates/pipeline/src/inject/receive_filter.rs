@@ -34,8 +34,8 @@ impl ReceiveFilter {
         })
     }
 
-    /// Leakage has a spectrum of its own, so only what lies below the `floor`, or far below the rest, is the filter's.
-    pub fn beneath_leakage(idle: &Spectrum, floor: Option<f64>) -> Self {
+    /// SI has a spectrum of its own, so only what lies below the `floor`, or far below the rest, is the filter's.
+    pub fn beneath_si(idle: &Spectrum, floor: Option<f64>) -> Self {
         Self::up_to(idle, |gains, _| floor.unwrap_or(gains.iter().copied().fold(0.0, f64::max) * STOPBAND.to_power().0))
     }
 

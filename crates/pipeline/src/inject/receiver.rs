@@ -1,4 +1,4 @@
-//! A receiver that is not ideal: an uncertain floor, IQ imbalance, DC and a converter.
+//! A receiver that is not ideal: noise uncertainty, IQ imbalance, DC and a converter.
 
 use crate::random::RandomStream;
 use fdsense_dsp::impair::{digitise, unbalance};
@@ -13,7 +13,7 @@ const USUAL_HEADROOM: Decibels = Decibels(15.0);
 pub(super) struct ReceiverImpairments {
     impairments: Impairments,
     full_scale: Option<f32>,
-    /// The amplitude of this window's floor.
+    /// The amplitude of this window's noise.
     floor: f32,
 }
 
@@ -29,9 +29,9 @@ impl ReceiverImpairments {
         (!is_ideal).then_some(Self { impairments, full_scale, floor: 1.0 })
     }
 
-    /// The floor of each window is at one end of its range or the other, which is what makes the SNR wall.
+    /// The noise power of each window is at one end of its range or the other, which is what makes the SNR wall.
     pub fn begin(&mut self, seed: u64, number: u64) {
-        let side = Uniform::new(RandomStream::Floor.key(seed, number)).draw() - 0.5;
+        let side = Uniform::new(RandomStream::NoiseUncertainty.key(seed, number)).draw() - 0.5;
         self.floor = amplitude(self.impairments.noise_uncertainty.0.copysign(side));
     }
 

@@ -1,4 +1,4 @@
-//! The SU's own signal, and the path by which it reaches its receiver with mean power ζ·P^ξ.
+//! Injected self-interference: the SU's own signal, and the leakage path by which it reaches its receiver with mean power ζ·P^ξ.
 
 use super::transmitter::TransmitterImpairments;
 use super::waveform::{FilteredWaveform, Waveform};
@@ -28,7 +28,7 @@ struct LeakagePath {
     radiated: Vec<Complex32>,
 }
 
-/// The samples by which leakage comes later than its scenario says. A fraction of a delay needs samples yet to be sent.
+/// The samples by which the SI comes later than its scenario says. A fraction of a delay needs samples yet to be sent.
 pub fn extra_delay(scenario: &Scenario) -> usize {
     let delay = scenario.impairments.leakage_delay;
     if delay.fract() == 0.0 { 0 } else { INTERPOLATOR_REACH.saturating_sub(delay as usize) }

@@ -1,24 +1,14 @@
 //! Which detectors suit a scenario, and what to say of one that does not.
 
-use super::experiment::Origins;
-use super::settings::{self, Origin, Passband, Settings};
-use fdsense_dsp::detect::{EXCISED_BLOCK, LAGS};
+use super::settings::{self, Passband, Purpose, Settings};
+use crate::detect::fewest_samples;
+use crate::inject::{Origin, Origins};
 use fdsense_model::impairments::{Impairments, Modulation};
 use fdsense_model::{Conditioning, DetectorChoice, Onset, Scenario, Statistic};
 use fdsense_support::{Doubt, Warning};
 
 /// A PU that leaves less of the band than this gives `band` too little to compare it with.
 const WIDEST_FOR_BAND: f64 = 0.75;
-const FEWEST_BINS: u64 = 16;
-
-pub(crate) fn fewest_samples(choice: DetectorChoice) -> u64 {
-    let for_pulses = if choice.conditioning.pulses { 3 * EXCISED_BLOCK as u64 } else { 1 };
-    match choice.statistic {
-        statistic if statistic.is_blind() => for_pulses.max(2 * LAGS as u64),
-        _ if choice.uses_the_spectrum() => for_pulses.max(FEWEST_BINS),
-        _ => for_pulses,
-    }
-}
 
 /// Whether an injected PU has the same power at every frequency.
 fn is_white(impairments: &Impairments) -> bool {
@@ -26,12 +16,12 @@ fn is_white(impairments: &Impairments) -> bool {
 }
 
 /// The detectors to compare with the scenario's own. `real` is `None` in the emulator.
-pub(crate) fn compared_detectors(
+pub(super) fn compared_detectors(
     scenario: &Scenario,
     real: Option<Origins>,
     settings: &Settings,
 ) -> Vec<DetectorChoice> {
-    if !settings::compares(settings) {
+    if settings::purpose(settings) != Purpose::Comparison {
         return Vec::new();
     }
     let impairments = &scenario.impairments;
@@ -49,25 +39,25 @@ pub(crate) fn compared_detectors(
         None => {}
     }
     let with = |statistic: Statistic| move |conditioning: Conditioning| DetectorChoice { statistic, conditioning };
-    let mut rivals = Vec::from_iter(stages.iter().copied().map(with(Statistic::Energy)));
+    let mut choices = Vec::from_iter(stages.iter().copied().map(with(Statistic::Energy)));
     if scenario.onset == Onset::Within {
-        rivals.extend(stages.iter().copied().map(with(Statistic::Arrival)));
+        choices.extend(stages.iter().copied().map(with(Statistic::Arrival)));
     }
     if impairments.pu_bandwidth <= WIDEST_FOR_BAND * impairments.noise_bandwidth {
-        rivals.push(with(Statistic::Band)(Conditioning { pulses: real.is_some(), ..plain }));
+        choices.push(with(Statistic::Band)(Conditioning { pulses: real.is_some(), ..plain }));
     }
     if !is_white(impairments) || real.is_some_and(|origins| origins.primary == Origin::Real) {
         let conditioning = Conditioning { pulses: real.is_some(), spectrum: real.is_some() || is_coloured };
-        rivals.extend([Statistic::Cav, Statistic::Mme, Statistic::Met].map(|blind| with(blind)(conditioning)));
+        choices.extend([Statistic::Cav, Statistic::Mme, Statistic::Met].map(|blind| with(blind)(conditioning)));
     }
     let window = scenario.critically_sampled().samples_per_window();
-    let is_chosen = |rival: DetectorChoice| rival == scenario.detector && settings::own_detector(settings).is_none();
-    rivals.retain(|&rival| !is_chosen(rival) && fewest_samples(rival) <= window);
-    rivals
+    let is_chosen = |choice: DetectorChoice| choice == scenario.detector && settings::own_detector(settings).is_none();
+    choices.retain(|&choice| !is_chosen(choice) && fewest_samples(choice) <= window);
+    choices
 }
 
 /// Of these `choices`, where the PU is injected.
-pub(crate) fn detector_caveats(
+pub(super) fn detector_caveats(
     choices: &[DetectorChoice],
     scenario: &Scenario,
     real: Option<Origins>,

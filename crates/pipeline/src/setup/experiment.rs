@@ -1,27 +1,28 @@
-//! One measurement on real samples, as it is asked for.
+//! One measurement, as it is asked for.
 
-use super::levels::{self, Levels};
-use super::settings::{self, Origin, Settings};
-use crate::estimate::StatedNoiseFloor;
+use super::levels::{Level, Levels};
+use super::resolved_scenario::ResolvedScenario;
+use super::settings::{Passband, Settings};
 use crate::frame::SlotTiming;
-use crate::inject::ReceiveFilter;
-use fdsense_model::{Scenario, ignored, keys};
-use fdsense_support::{Result, Warning, bad_input};
+use crate::inject::{Origin, Origins, ReceiveFilter};
+use fdsense_model::{Decibels, Scenario, ignored, keys};
+use fdsense_support::Warning;
 use std::fmt::Debug;
 
-/// Which signals are in the samples already.
-#[derive(Clone, Copy, Debug)]
-pub struct Origins {
-    pub leakage: Origin,
-    pub primary: Origin,
+/// What is said of the noise floor N₀, apart from the samples. Samples that hold real SI cannot show it.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum StatedNoiseFloor {
+    #[default]
+    Nothing,
+    /// In dBFS.
+    At(Level<Decibels>),
+    /// Of a capture that fdsense made. Its stored level holds unless its gain drifted, or it was scaled.
+    Generated { h0_over_noise: f64, stored: Option<Decibels> },
 }
 
-impl Origins {
-    pub const INJECTED: Self = Self { leakage: Origin::Injected, primary: Origin::Injected };
-}
-
+#[derive(Clone)]
 pub struct Experiment {
-    /// Of the front end, for a heading.
+    /// Of the source, for a heading.
     pub name: String,
     /// What was asked. Nothing changes it.
     pub scenario: Scenario,
@@ -31,31 +32,35 @@ pub struct Experiment {
     /// `None` takes it from the idle samples.
     pub filter: Option<ReceiveFilter>,
     pub origins: Origins,
-    /// Set where the windows have fixed places and the floor is known, as on a radio.
-    pub schedule: Option<SlotTiming>,
+    /// Set where the trials lie in time slots and the noise floor is known, as on a radio.
+    pub slots: Option<SlotTiming>,
 }
 
 impl Experiment {
-    pub fn modelled(&self) -> Scenario {
-        levels::modelled(&self.scenario, &self.levels)
-    }
-
-    /// Whether arrivals are made of idle and busy samples from different places.
-    pub(crate) fn joins_windows(&self) -> bool {
-        self.schedule.is_none() && self.origins.primary == Origin::Real
-    }
-
-    /// A radio sends a white PU. A detector that was told of another would look for it in the wrong place.
-    pub(crate) fn require_true_band(&self, settings: &Settings) -> Result<()> {
-        let is_sent = self.schedule.is_some() && self.origins.primary == Origin::Real;
-        let is_told = self.scenario.detector.uses_the_spectrum() || settings::compares(settings);
-        if is_sent && is_told && self.scenario.impairments.pu_bandwidth < 1.0 {
-            return Err(bad_input!(
-                "the PU that the radio sends fills the band, and the detector would be told that it does not",
-                "leave out [key:pu-bandwidth] and [key:pu-offset], or inject the PU"
-            ));
+    /// In which every signal is injected.
+    pub fn in_loopback(asked: &Scenario, levels: Levels) -> Self {
+        Self {
+            name: "Software loopback".to_owned(),
+            scenario: asked.clone(),
+            levels,
+            floor: StatedNoiseFloor::Nothing,
+            filter: None,
+            origins: Origins::INJECTED,
+            slots: None,
         }
-        Ok(())
+    }
+
+    /// At the levels that are known before the samples are looked at.
+    pub fn as_stated(&self) -> ResolvedScenario {
+        ResolvedScenario::new(&self.scenario, &self.levels)
+    }
+
+    /// The receive filter that injected signals are to pass, where the samples show `own`.
+    pub(crate) fn filter_or(&self, own: impl FnOnce() -> ReceiveFilter, settings: &Settings) -> ReceiveFilter {
+        match settings.passband {
+            Passband::Flat => ReceiveFilter::default(),
+            Passband::Measured => self.filter.clone().unwrap_or_else(own),
+        }
     }
 
     /// Warns of impairments that ask more of a real signal than it has in `recorded`.

@@ -30,7 +30,7 @@ impl FullScale {
         Decibels(dbfs.0 + self.dbm.0)
     }
 
-    /// That of a floor which fills `bandwidth`, against 290 K.
+    /// That of a noise floor which fills `bandwidth`, against 290 K.
     pub fn noise_figure(self, noise_dbfs: Decibels, bandwidth: Hertz) -> Decibels {
         Decibels(self.to_dbm(noise_dbfs).0 - THERMAL_DENSITY - Power(bandwidth.0).to_decibels().0)
     }

@@ -1,12 +1,12 @@
 //! What fdsense stores with the samples that it makes or records, so that a replay can measure as it did.
 
-use super::experiment::{Experiment, Origins};
+use super::experiment::{Experiment, StatedNoiseFloor};
 use super::levels::{self, Source};
-use super::settings::{Origin, Settings, Threshold};
+use super::settings::Settings;
 use crate::cancel::Transmission;
-use crate::estimate::StatedNoiseFloor;
 use crate::frame::SlotTiming;
-use crate::inject::ReceiveFilter;
+use crate::inject::{Origin, Origins, ReceiveFilter};
+use crate::threshold::Threshold;
 use fdsense_model::impairments::{Cancel, Impairments};
 use fdsense_model::{Decibels, Power, PowerLaw, Residual, Scenario, keys, quantity};
 use fdsense_support::{Doubt, Result, Warning, bad_input, text};
@@ -26,7 +26,7 @@ pub struct GroundTruth {
     pub noise_dbfs: Option<Decibels>,
     /// What 0 dBFS was at the connector, in dBm.
     pub full_scale: Option<Decibels>,
-    /// Set for a radio's recording. An emulated one holds both leakage and PU.
+    /// Set for a radio's recording. An emulated one holds both SI and PU.
     pub live: Option<LiveRun>,
     /// The name of a capture beside this one that holds what was sent.
     pub reference: Option<String>,
@@ -45,7 +45,7 @@ pub struct LiveRun {
     pub transmission: Option<Transmission>,
     /// ζ and ξ of what the live canceller left.
     residual: Option<(f64, f64)>,
-    /// The relative error of the leakage that the detector was left with.
+    /// The relative error of the SI that the detector was left with.
     #[serde(default)]
     pub leakage_error: Option<f64>,
     /// The relative error of the schedule's noise.
@@ -69,10 +69,10 @@ fn origin(is_real: bool) -> Origin {
 
 impl GroundTruth {
     pub fn of_experiment(experiment: &Experiment, transmission: Option<Transmission>, settings: &Settings) -> Self {
-        let scenario = experiment.modelled();
+        let scenario = experiment.as_stated().to_scenario();
         let levels = experiment.levels;
         let floor = if let StatedNoiseFloor::At(level) = experiment.floor { Some(level) } else { None };
-        let live = experiment.schedule.map(|schedule| LiveRun {
+        let live = experiment.slots.map(|schedule| LiveRun {
             real_leakage: experiment.origins.leakage == Origin::Real,
             real_primary: experiment.origins.primary == Origin::Real,
             threshold: settings.threshold.unwrap_or(Threshold::Calibrated),
@@ -154,9 +154,9 @@ impl GroundTruth {
         }
     }
 
-    /// N₀ in a channel that is one part in `stride` of the band.
-    pub fn floor(&self, stride: f64) -> StatedNoiseFloor {
-        let in_channel = |noise: Power| Power(noise.0 / stride).to_decibels();
+    /// N₀ in a channel that is one part in `decimation` of the band.
+    pub fn floor(&self, decimation: f64) -> StatedNoiseFloor {
+        let in_channel = |noise: Power| Power(noise.0 / decimation).to_decibels();
         match &self.live {
             Some(live) => StatedNoiseFloor::At(levels::known(
                 in_channel(Power(live.schedule.noise)),
@@ -164,7 +164,7 @@ impl GroundTruth {
                 Source::Metadata,
             )),
             None => StatedNoiseFloor::Generated {
-                idle_over_noise: 1.0 + self.scenario.raw_leakage(self.scenario.sensing_level()).0,
+                h0_over_noise: 1.0 + self.scenario.raw_leakage(self.scenario.sensing_level()).0,
                 stored: self.noise_dbfs.map(|level| in_channel(level.to_power())),
             },
         }
@@ -188,29 +188,29 @@ impl GroundTruth {
         merged
     }
 
-    /// The live run's schedule, if it cuts the trials that `experiment` asks for.
-    pub fn schedule_for(&self, experiment: &Experiment, settings: &Settings) -> Option<SlotTiming> {
+    /// The live run's time slots, if they hold the trials that `experiment` asks for.
+    pub fn slots_for(&self, experiment: &Experiment, settings: &Settings) -> Option<SlotTiming> {
         let live = self.live.as_ref()?;
-        let scenario = experiment.modelled();
+        let scenario = experiment.as_stated();
         let timing = |s: &Scenario| (s.sample_rate, s.sensing_time, s.mean_idle, s.onset, s.pu_snr);
-        let same_references = (settings.threshold == Some(Threshold::Theory)) == (live.threshold == Threshold::Theory);
-        let same_arrivals =
-            timing(&scenario) == timing(&self.scenario) && settings.seed == self.seed && same_references;
+        let same_calibration = (settings.threshold == Some(Threshold::Theory)) == (live.threshold == Threshold::Theory);
+        let same_h1_trials =
+            timing(&scenario) == timing(&self.scenario) && settings.seed == self.seed && same_calibration;
         let same_windows = scenario.samples_per_window() == self.scenario.samples_per_window();
-        let same_trials = if live.real_primary { same_arrivals } else { same_windows };
+        let same_trials = if live.real_primary { same_h1_trials } else { same_windows };
         (experiment.origins.primary == self.origins().primary && same_trials).then_some(live.schedule)
     }
 
-    /// Warns if `experiment` describes other leakage than the samples hold.
-    pub fn leakage_warning(&self, experiment: &Experiment) -> Option<Warning> {
+    /// Warns if `experiment` describes other SI than the samples hold.
+    pub fn si_warning(&self, experiment: &Experiment) -> Option<Warning> {
         let in_samples = |scenario: &Scenario, origins: Origins| match origins.leakage {
             Origin::Real => scenario.raw_leakage(scenario.sensing_level()).0,
             Origin::Injected => 0.0,
         };
         let held = in_samples(&self.scenario, self.origins());
-        let assumed = in_samples(&experiment.modelled(), experiment.origins);
+        let assumed = in_samples(&experiment.as_stated(), experiment.origins);
         let message = format!(
-            "the capture holds leakage of {held:.4} N₀ and this run assumes {assumed:.4} N₀, so the levels are off"
+            "the capture holds self-interference of {held:.4} N₀ and this run assumes {assumed:.4} N₀, so the levels are off"
         );
         ((held - assumed).abs() > 1e-6).then(|| Warning::new(Doubt::LeakageMismatch, message))
     }

@@ -1,137 +1,203 @@
-//! What is settled before the first window: the levels, the prediction, and how the threshold will be set.
+//! Everything that is settled before the first window. Chains and sinks are made from it, and nothing changes it.
 
 use super::detector_choice::{compared_detectors, detector_caveats};
-use super::experiment::Origins;
-use super::levels::{self, Levels};
-use super::settings::{self, Settings, Threshold};
-use crate::sink::{CheckedFigure, ComparedDetector, Measured, Outcome, Pictures, Rivals, Tally, agreement};
-use crate::threshold::{Rule, Tracker};
+use super::estimation::{Estimation, Placement};
+use super::experiment::Experiment;
+use super::resolved_scenario::ResolvedScenario;
+use super::settings::{self, Purpose, Settings};
+use crate::cancel::InjectAndCancel;
+use crate::detect::Bank;
+use crate::frame::{Consecutive, Part, Shuffled, Slotted, TrialPlan, WindowSchedule};
+use crate::inject::{DriftSampling, Injector, Origin, Origins};
+use crate::random::NumbersFrom;
+use crate::source::Emulator;
+use crate::threshold::{Method, Rule, Target, Threshold, Tracker};
 use fdsense_model::mixture::{MixedLaw, TrackingError};
-use fdsense_model::{DetectorChoice, Estimate, Prediction, Scenario, caveats, other_detector, predict, predict_under};
-use fdsense_support::{Doubt, Result, Warning};
-use std::fmt::Debug;
+use fdsense_model::{DetectorChoice, Power, Prediction, Scenario, caveats, predict, predict_under};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
+use std::sync::OnceLock;
 
-#[derive(Clone, Debug)]
-pub struct Expectation {
-    /// Of the front end, for a heading.
+/// The head of a spliced window waits as a copy of the detectors, each of which may hold a frame of samples.
+const MOST_WAITING_DETECTORS: u64 = 4096;
+
+#[derive(Clone)]
+pub struct Resolved {
+    /// Of the source, for a heading.
     pub name: String,
-    pub levels: Levels,
-    pub modelled: Scenario,
-    pub predicted: Prediction,
+    pub scenario: ResolvedScenario,
+    /// The same at the rate of the stream. The emulator draws only the samples that are independent.
+    pub sampled: Scenario,
+    pub origins: Origins,
+    pub estimation: Estimation,
     pub rule: Rule,
-    /// The detectors that get the same windows, in a comparison.
-    pub rivals: Vec<DetectorChoice>,
-    pub caveats: Vec<Warning>,
+    /// The detectors that get the same windows as the scenario's own.
+    pub compared: Vec<DetectorChoice>,
+    pub drift: DriftSampling,
+    pub settings: Settings,
+    /// It can take longer than a short chain does, so it is worked out when it is first wanted.
+    predicted: OnceLock<Prediction>,
 }
 
-impl Expectation {
-    pub fn on_real_samples(
-        name: &str,
-        asked: &Scenario,
-        levels: Levels,
-        origins: Origins,
-        settings: &Settings,
-    ) -> Result<Self> {
-        Self::new(name, asked, levels, Some(origins), settings)
-    }
-
-    fn new(name: &str, asked: &Scenario, levels: Levels, real: Option<Origins>, settings: &Settings) -> Result<Self> {
-        let modelled = levels::modelled(asked, &levels);
-        modelled.validate()?;
-        let predicted = prediction(&modelled, settings);
-        let rule = Rule::for_real_samples(settings, &modelled, &predicted)?;
-        let mut caveats = caveats(&modelled);
-        if let Some(name) = settings::other_detector(&modelled, settings) {
-            caveats.retain(|caveat| caveat.doubt != Doubt::OtherDetector);
-            caveats.push(other_detector(&name));
-        }
-        let rivals = compared_detectors(&modelled, real, settings);
-        caveats.extend(detector_caveats(&[&[modelled.detector], &rivals[..]].concat(), &modelled, real, settings));
-        Ok(Self { name: name.to_owned(), levels, modelled, predicted, rule, rivals, caveats })
-    }
-
-    pub fn in_the_emulator(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Self> {
-        let mut expectation = Self::new("Software loopback", asked, levels, None, settings)?;
-        expectation.rule = Rule::for_the_emulator(settings, &expectation.modelled, &expectation.predicted)?;
-        Ok(expectation)
-    }
-
-    /// Each of `tallies` must have enough.
-    pub(crate) fn rivals_from(&self, Rivals(tallies): Rivals, settings: &Settings) -> Vec<ComparedDetector> {
-        let rival = |(&choice, tally): (&DetectorChoice, Tally)| {
-            let counted = tally.counted(&self.modelled);
-            let measured = self.with_errors(counted.measured, settings);
-            ComparedDetector { choice, threshold: counted.threshold, measured, windows: tally.into_kept() }
-        };
-        self.rivals.iter().zip(tallies).map(rival).collect()
-    }
-
-    fn with_errors(&self, counted: Measured, settings: &Settings) -> Measured {
-        let throughput = self.with_leakage_error(counted.throughput, counted.false_alarm.estimate.value, settings);
-        Measured { throughput, ..counted }
-    }
-
-    pub fn with_leakage_error(&self, throughput: Estimate, false_alarm: f64, settings: &Settings) -> Estimate {
-        levels::with_leakage_error(throughput, false_alarm, &self.modelled, &self.levels, settings.confidence)
-    }
-
-    /// Warns if theory's threshold gave a `detection` whose wide interval lacks the target.
-    pub fn missed_target(&self, detection: Estimate) -> Option<Warning> {
-        let target = self.modelled.target_pd.0;
-        let message = format!(
-            "theory's threshold gives P_d {:.3}, not {target}, so P_f and the throughput are not those at the target; \
-             use --threshold calibrated",
-            detection.value
-        );
-        let has_missed = self.rule.kind() == Threshold::Theory && !detection.covers(target);
-        has_missed.then(|| Warning::new(Doubt::TargetMissed, message))
-    }
-
-    /// The result so far. `tally` must have enough.
-    pub fn outcome(&self, tally: &Tally, settings: &Settings) -> Outcome {
-        let counted = tally.counted(&self.modelled);
-        let checked = [
-            CheckedFigure {
-                measured: counted.checked_false_alarm,
-                predicted: self.predicted.false_alarm.0,
-                scale: 1.0,
+impl Resolved {
+    pub fn new(experiment: &Experiment, estimation: Estimation, settings: &Settings) -> Result<Self> {
+        let scenario = ResolvedScenario::new(&experiment.scenario, &estimation.levels);
+        scenario.validate()?;
+        let target = settings::target_pf(settings).map_or(Target::Detection(scenario.target_pd), Target::FalseAlarm);
+        let mut resolved = Self {
+            name: experiment.name.clone(),
+            sampled: if estimation.is_exact { scenario.critically_sampled() } else { scenario.to_scenario() },
+            origins: experiment.origins,
+            rule: Rule { target, method: Method::Calibration },
+            compared: Vec::new(),
+            // A tracker must meet the drift at its real speed.
+            drift: if settings.threshold == Some(Threshold::Tracking) {
+                DriftSampling::InTime
+            } else {
+                DriftSampling::ByRound
             },
-            CheckedFigure { measured: counted.checked_detection, predicted: self.predicted.detection.0, scale: 1.0 },
-        ];
-        let measured = self.with_errors(counted.measured, settings);
-        let mut warnings = Vec::new();
-        if settings.stop.is_requested() {
-            warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"));
+            settings: settings.clone(),
+            predicted: OnceLock::new(),
+            scenario,
+            estimation,
+        };
+        resolved.rule.method = resolved.method()?;
+        resolved.compared = compared_detectors(&resolved.scenario, resolved.real_origins(), settings);
+        Ok(resolved)
+    }
+
+    fn real_origins(&self) -> Option<Origins> {
+        (!self.estimation.is_exact).then_some(self.origins)
+    }
+
+    /// Whether the windows are independent, and their distribution is the model's.
+    pub fn is_ideal(&self) -> bool {
+        self.estimation.is_exact && is_ideal(&self.scenario)
+    }
+
+    fn method(&self) -> Result<Method> {
+        let by_theory = || match self.rule.target {
+            Target::Detection(_) => self.predicted().threshold,
+            target => target.threshold_under(&MixedLaw::plain(&self.scenario)),
+        };
+        Ok(match (self.settings.threshold, self.other_detector()) {
+            _ if settings::purpose(&self.settings) == Purpose::Unscored => Method::Theory(Power(f64::INFINITY)),
+            (None, None) if self.is_ideal() => Method::Theory(by_theory()),
+            (None | Some(Threshold::Calibrated), _) => Method::Calibration,
+            (Some(_), Some(name)) => {
+                return Err(bad_input!(
+                    "that threshold rests on the distribution of energy, which does not describe the detector `{name}`",
+                    "use [key:threshold=calibrated]"
+                ));
+            }
+            (Some(Threshold::Theory), None) if self.estimation.is_exact => Method::Theory(by_theory()),
+            (Some(Threshold::Theory), None) => Method::ScaledTheory(by_theory().0 / self.scenario.floor().0),
+            (Some(Threshold::Tracking), None) => Method::Tracking(self.scenario.floor()),
+        })
+    }
+
+    /// The detector's name, unless it is the energy detector that the model describes.
+    pub fn other_detector(&self) -> Option<String> {
+        settings::other_detector(&self.scenario, &self.settings)
+    }
+
+    /// A tracker's estimate has an error of its own, which costs false alarms even in ideal noise.
+    pub fn predicted(&self) -> &Prediction {
+        self.predicted.get_or_init(|| match self.settings.threshold {
+            Some(Threshold::Tracking) => {
+                let error = TrackingError { variance: Tracker::error_variance(), bias: 0.0 };
+                predict_under(&self.scenario, &MixedLaw::under_tracking(&self.scenario, error))
+            }
+            _ => predict(&self.scenario),
+        })
+    }
+
+    /// Where the prediction, or a detector's result, rests on less than it seems to.
+    pub fn caveats(&self) -> Vec<Warning> {
+        let mut all = caveats(&self.scenario.with(|plain| plain.detector = DetectorChoice::default()));
+        all.extend(self.other_detector().as_deref().map(fdsense_model::other_detector));
+        let choices = [&[self.scenario.detector], &self.compared[..]].concat();
+        all.extend(detector_caveats(&choices, &self.scenario, self.real_origins(), &self.settings));
+        all
+    }
+
+    /// Those of them that bear on what is reported. A comparison or a training set shows no prediction.
+    pub fn reported_caveats(&self) -> Vec<Warning> {
+        let predicts = settings::purpose(&self.settings) == Purpose::Measurement;
+        let is_of_prediction = |caveat: &Warning| matches!(caveat.doubt, Doubt::OtherDetector | Doubt::LawsDoNotHold);
+        self.caveats().into_iter().filter(|caveat| predicts || !is_of_prediction(caveat)).collect()
+    }
+
+    pub fn plan(&self) -> TrialPlan {
+        TrialPlan::new(&self.sampled, self.settings.seed, self.rule.calibration_windows())
+    }
+
+    /// The schedule of the measurement's trials.
+    pub fn trials(&self) -> Box<dyn WindowSchedule> {
+        self.trials_with(false)
+    }
+
+    pub(crate) fn trials_with(&self, takes_bursts: bool) -> Box<dyn WindowSchedule> {
+        match &self.estimation.placement {
+            Placement::Slots(timing) => Box::new(Slotted::new(*timing, self.plan())),
+            Placement::Shuffled(pace) => {
+                let mut trials = Shuffled::new(self.plan(), self.settings.trials, self.origins.primary, pace.clone());
+                trials.takes_bursts = takes_bursts;
+                if !self.scenario.detector.is_plain_energy() || !self.compared.is_empty() {
+                    trials.most_waiting = MOST_WAITING_DETECTORS / (1 + self.compared.len() as u64);
+                }
+                Box::new(trials)
+            }
         }
-        warnings.extend(counted.warning);
-        warnings.extend(self.missed_target(counted.checked_detection));
-        Outcome {
-            scenario: self.modelled.clone(),
-            levels: self.levels,
-            threshold: counted.threshold,
-            predicted: self.predicted,
-            measured,
-            agreement: agreement(&checked, &self.caveats),
-            caveats: self.caveats.clone(),
-            warnings,
-            front_end: self.name.clone(),
-            other_detector: settings::other_detector(&self.modelled, settings),
-            seed: settings.seed,
-            confidence: settings.confidence,
-            threshold_rule: self.rule.kind(),
-            reference_windows: counted.reference_windows,
-            real: None,
-            pictures: Pictures::default(),
-            rivals: Vec::new(),
+    }
+
+    /// Whether the count reads on when it has enough trials, as that of a recording of fixed length does.
+    pub(crate) fn reads_to_the_end(&self) -> bool {
+        matches!(self.estimation.placement, Placement::Slots(timing) if timing.to_the_end)
+    }
+
+    /// The H0 windows that conditioning and detectors are trained on.
+    pub(crate) fn training_windows(&self) -> Box<dyn WindowSchedule> {
+        let length = self.sampled.samples_per_window();
+        let window = move |count: u64| Part::h0(NumbersFrom::DetectorTraining.number(count), length, Some(0.0));
+        match (&self.estimation.placement, self.origins.primary) {
+            (Placement::Slots(timing), Origin::Real) => Box::new(Slotted::of_h0_slots(*timing, self.plan(), length)),
+            _ => Box::new(Consecutive::new((0..).map(window))),
         }
+    }
+
+    pub(crate) fn injection(&self) -> Result<InjectAndCancel> {
+        let recorded_primary = match (&self.sampled.impairments.pu_capture, self.origins.primary) {
+            (Some(path), Origin::Injected) => Some(settings::captures(&self.settings)?.waveform(path)?),
+            _ => None,
+        };
+        let injector =
+            Injector::new(&self.sampled, self.origins, &self.estimation.filter, recorded_primary, self.settings.seed);
+        let mut stage = InjectAndCancel::new(injector, &self.sampled);
+        stage.injector.sample_drift(self.drift);
+        Ok(stage)
+    }
+
+    pub fn bank(&self) -> Result<Bank> {
+        Bank::new(&self.sampled, &self.estimation.filter, settings::own_detector(&self.settings), &self.compared)
+    }
+
+    /// The emulator's noise for this scenario.
+    pub fn emulator(&self) -> Emulator {
+        Emulator::new(&self.sampled, self.settings.seed)
+    }
+
+    /// The same, with gain drift running at its real speed from one window to the next.
+    pub fn in_real_time(&self) -> Self {
+        Self { drift: DriftSampling::InTime, ..self.clone() }
+    }
+
+    /// The same with other random streams.
+    pub(crate) fn with_seed(&self, seed: u64) -> Self {
+        Self { settings: settings::for_point(&self.settings, seed), ..self.clone() }
     }
 }
 
-/// A tracked floor has an error of its own, which costs false alarms even in ideal noise.
-fn prediction(modelled: &Scenario, settings: &Settings) -> Prediction {
-    if settings.threshold != Some(Threshold::Tracking) {
-        return predict(modelled);
-    }
-    let error = TrackingError { variance: Tracker::error_variance(), bias: 0.0 };
-    predict_under(modelled, &MixedLaw::under_tracking(modelled, error))
+/// Whether emulated windows of `scenario` are independent, and their distribution is the model's.
+pub fn is_ideal(scenario: &Scenario) -> bool {
+    !scenario.impairments.break_the_laws() && !scenario.cancels_injected_leakage()
 }

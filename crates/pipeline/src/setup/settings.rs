@@ -1,10 +1,11 @@
 //! How to measure, as opposed to what.
 
 use super::full_scale::FullScale;
-use crate::detect::{AnyDetector, BatchDetector, Batched, Detector};
-use crate::inject::ReceiveFilter;
+use crate::detect::{AnyDetector, BatchDetector, Detector, OwnDetector};
+use crate::inject::{Origin, ReceiveFilter};
+use crate::threshold::Threshold;
 use fdsense_dsp::Complex32;
-use fdsense_model::{Decibels, Hertz, Scenario};
+use fdsense_model::{Decibels, Hertz, Probability, Scenario};
 use fdsense_support::output::Existing;
 use fdsense_support::{Progress, Result, Stop, bad_input};
 use std::fmt::Debug;
@@ -14,28 +15,6 @@ use std::sync::Arc;
 
 pub const MAX_TRIALS: u64 = 1_000_000_000_000;
 const MAX_THREADS: usize = 1024;
-
-/// How the detector's threshold is set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Threshold {
-    /// From the model's law. On real samples it is scaled to the floor of idle windows that are not scored.
-    Theory,
-    /// From the energies of arrival windows that are not scored.
-    Calibrated,
-    /// The same, over a floor that follows recent idle windows.
-    Tracking,
-}
-
-/// Where a signal comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Origin {
-    /// It is in the samples already.
-    Real,
-    /// fdsense generates it and adds it.
-    Injected,
-}
 
 /// Where the noise floor comes from.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -63,6 +42,16 @@ pub enum Passband {
     Flat,
 }
 
+/// What the windows are for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Measurement,
+    /// Every detector that suits the scenario gets them.
+    Comparison,
+    /// Their samples are wanted, as for a training set, and no threshold is needed.
+    Unscored,
+}
+
 /// How to measure. Start from [`Settings::default`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -75,9 +64,9 @@ pub struct Settings {
     pub threads: Option<usize>,
     /// The level of the intervals.
     pub confidence: f64,
-    /// `None` takes theory where its laws hold, and calibrates on real samples.
+    /// `None` takes theory where its distributions hold, and calibrates on real samples.
     pub threshold: Option<Threshold>,
-    /// For real samples: whether they hold the SU's leakage. `None` injects it, unless the source is known to have it.
+    /// For real samples: whether they hold the SU's self-interference. `None` injects it, unless the source is known to have it.
     pub leakage: Option<Origin>,
     /// For real samples: N₀, which the PU is relative to.
     pub floor: Floor,
@@ -94,10 +83,11 @@ pub struct Settings {
     /// Whether an output may replace a file that is already there.
     pub replace_files: bool,
     /// `None` is the scenario's. Only its clones ever run, so a panic cannot leave it half changed.
-    detector: Option<Arc<AssertUnwindSafe<AnyDetector>>>,
-    compares: bool,
-    has_references: bool,
-    files: Option<Arc<dyn CaptureReader>>,
+    detector: Option<Arc<AssertUnwindSafe<OwnDetector>>>,
+    purpose: Purpose,
+    /// Where it is set, the threshold is for this P_f, and not for the scenario's P_d.
+    target_pf: Option<Probability>,
+    captures: Option<Arc<dyn CaptureReader>>,
 }
 
 impl Default for Settings {
@@ -117,9 +107,9 @@ impl Default for Settings {
             pictures: false,
             replace_files: false,
             detector: None,
-            compares: false,
-            has_references: true,
-            files: None,
+            purpose: Purpose::Measurement,
+            target_pf: None,
+            captures: None,
         }
     }
 }
@@ -127,12 +117,12 @@ impl Default for Settings {
 impl Settings {
     /// Measures with a detector of your own. Its threshold is calibrated, and the prediction stays that of energy.
     pub fn use_detector(&mut self, detector: impl Detector + Clone + 'static) {
-        self.detector = Some(Arc::new(AssertUnwindSafe(AnyDetector::new(detector))));
+        self.detector = Some(Arc::new(AssertUnwindSafe(OwnDetector::Streaming(AnyDetector::new(detector)))));
     }
 
     /// The same, for one that takes many windows at a time.
     pub fn use_batch_detector(&mut self, detector: Arc<dyn BatchDetector>) {
-        self.use_detector(Batched::new(detector));
+        self.detector = Some(Arc::new(AssertUnwindSafe(OwnDetector::Batch(detector))));
     }
 }
 
@@ -156,13 +146,13 @@ pub trait CaptureReader: Debug + Send + Sync + RefUnwindSafe {
     fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone>;
 }
 
-pub fn with_files(settings: &Settings, files: impl CaptureReader + 'static) -> Settings {
-    Settings { files: Some(Arc::new(files)), ..settings.clone() }
+pub fn with_captures(settings: &Settings, captures: impl CaptureReader + 'static) -> Settings {
+    Settings { captures: Some(Arc::new(captures)), ..settings.clone() }
 }
 
-pub(crate) fn files(settings: &Settings) -> Result<&dyn CaptureReader> {
+pub(crate) fn captures(settings: &Settings) -> Result<&dyn CaptureReader> {
     let missing = || bad_input!("captures cannot be read from here", "leave out [key:pu-capture] and [key:noise-from]");
-    settings.files.as_deref().ok_or_else(missing)
+    settings.captures.as_deref().ok_or_else(missing)
 }
 
 /// `settings` with a full scale of `known` dBm unless they have their own, and with their floor in dBFS.
@@ -184,12 +174,12 @@ pub fn require_full_scale(settings: &Settings) -> Result<FullScale> {
     settings.full_scale.ok_or_else(|| {
         bad_input!(
             "a level in dBm needs to know what 0 dBFS is at the connector",
-            "pass that, as in [key:full-scale=-10dBm]; or give a floor in dBFS, and the PU in dB over the noise"
+            "pass that, as in [key:full-scale=-10dBm]; or give a noise floor in dBFS, and the PU in dB over the noise"
         )
     })
 }
 
-/// The floor that the user gave, if any. `known` is as for [`with_full_scale`].
+/// The noise floor that the user gave, if any. `known` is as for [`with_full_scale`].
 pub fn given_noise_dbm(settings: &Settings, known: Option<Decibels>) -> Result<Option<Decibels>> {
     let settings = with_full_scale(settings, known)?;
     let Floor::Given(level) = settings.floor else { return Ok(None) };
@@ -207,8 +197,8 @@ pub fn require_own_floor(settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn own_detector(settings: &Settings) -> Option<AnyDetector> {
-    settings.detector.as_ref().map(|detector| detector.0.clone())
+pub(crate) fn own_detector(settings: &Settings) -> Option<&OwnDetector> {
+    settings.detector.as_ref().map(|detector| &detector.0)
 }
 
 pub fn without_own_detector(settings: &Settings) -> Settings {
@@ -217,7 +207,7 @@ pub fn without_own_detector(settings: &Settings) -> Settings {
 
 /// Whether what the detector learns in one measurement would reach another that runs beside it.
 pub fn has_shared_learner(settings: &Settings) -> bool {
-    settings.detector.as_ref().is_some_and(|own| own.scorer().is_some() && own.windows_to_learn_from() > 0)
+    matches!(own_detector(settings), Some(OwnDetector::Batch(own)) if own.windows_to_learn_from() > 0)
 }
 
 pub fn own_name(settings: &Settings) -> Option<String> {
@@ -234,20 +224,36 @@ pub fn other_detector(scenario: &Scenario, settings: &Settings) -> Option<String
 
 /// With these, a measurement also runs every other detector that suits its scenario.
 pub fn comparing(settings: &Settings) -> Settings {
-    Settings { compares: true, pictures: true, threshold: Some(Threshold::Calibrated), ..settings.clone() }
+    Settings {
+        purpose: Purpose::Comparison,
+        pictures: true,
+        threshold: Some(Threshold::Calibrated),
+        ..settings.clone()
+    }
 }
 
 /// For windows that are not scored, and so need no others to set a threshold on.
-pub fn without_references(settings: &Settings) -> Settings {
-    Settings { has_references: false, threshold: None, ..settings.clone() }
+pub fn for_unscored_windows(settings: &Settings) -> Settings {
+    Settings { purpose: Purpose::Unscored, threshold: None, detector: None, ..settings.clone() }
 }
 
-pub(crate) fn has_references(settings: &Settings) -> bool {
-    settings.has_references
+pub(crate) fn purpose(settings: &Settings) -> Purpose {
+    settings.purpose
 }
 
-pub(crate) fn compares(settings: &Settings) -> bool {
-    settings.compares
+/// With `Some`, the threshold is set for that P_f.
+pub fn aiming_at(settings: &Settings, target_pf: Option<Probability>) -> Result<Settings> {
+    if let Some(Probability(target)) = target_pf.filter(|target| !(1e-15..1.0).contains(&target.0)) {
+        return Err(bad_input!(
+            "a target P_f of {target} is out of range",
+            "pass [key:target-pf] from 1e-15 to below 1"
+        ));
+    }
+    Ok(Settings { target_pf, ..settings.clone() })
+}
+
+pub(crate) fn target_pf(settings: &Settings) -> Option<Probability> {
+    settings.target_pf
 }
 
 /// For work that rests on the model alone. `cure` says how to measure in its place.
@@ -282,13 +288,17 @@ pub fn validate(settings: &Settings) -> Result<()> {
             "pass [key:confidence] from 0.5 to 0.999999"
         ));
     }
+    if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+        return Err(bad_input!("{threads} threads is out of range", "pass [key:threads] from 1 to {MAX_THREADS}"));
+    }
+    validate_floor(settings)
+}
+
+pub fn validate_floor(settings: &Settings) -> Result<()> {
     if let Floor::Given(level) = settings.floor
         && !(-300.0..=300.0).contains(&level.0)
     {
-        return Err(bad_input!("a floor of {level}FS is out of range", "give one from -300dBFS to 300dBFS"));
-    }
-    if let Some(threads) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
-        return Err(bad_input!("{threads} threads is out of range", "pass [key:threads] from 1 to {MAX_THREADS}"));
+        return Err(bad_input!("a noise floor of {level}FS is out of range", "give one from -300dBFS to 300dBFS"));
     }
     Ok(())
 }

@@ -42,7 +42,7 @@ pub struct CheckedFigure {
 }
 
 /// From whether each of `figures` covers its prediction, unless one of `caveats` voids the check.
-pub fn agreement(figures: &[CheckedFigure], caveats: &[Warning]) -> Agreement {
+pub fn judge_agreement(figures: &[CheckedFigure], caveats: &[Warning]) -> Agreement {
     if caveats.iter().any(|caveat| caveat.doubt.voids(Finding::Agreement)) {
         Agreement::NotApplicable
     } else if figures.iter().any(|figure| !figure.measured.covers(figure.predicted)) {

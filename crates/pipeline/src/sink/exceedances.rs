@@ -6,7 +6,7 @@ use fdsense_model::interval::{self, Batches};
 
 /// Something at each end of the threshold's interval.
 #[derive(Clone, Copy, Default)]
-pub struct IntervalEnds<T> {
+pub(super) struct IntervalEnds<T> {
     pub low: T,
     pub high: T,
 }

@@ -1,30 +1,25 @@
-//! What the idle windows of a measurement say against the model.
+//! What the H0 windows of a measurement say against the model.
 
-use crate::estimate::{Cause, RunningStatistics};
-use crate::frame::NUMBERS_IN_ROUND;
-use crate::setup::Threshold;
-use crate::source::StreamCounts;
-use crate::threshold::Rule;
+use crate::random::NUMBERS_IN_ROUND;
+use crate::setup::{Cause, Resolved};
+use crate::statistics::RunningStatistics;
+use crate::threshold::{Rule, Threshold};
 use fdsense_model::{Decibels, Scenario};
 use fdsense_support::{Doubt, Warning};
 
-pub(crate) fn spread_warning(
-    spread: &RunningStatistics,
-    causes: &[Cause],
-    scenario: &Scenario,
-    rule: Rule,
-) -> Option<Warning> {
+pub(super) fn not_white_warning(energies: &RunningStatistics, resolved: &Resolved) -> Option<Warning> {
+    let Resolved { scenario, rule, estimation, .. } = resolved;
     // Samples that the scenario already counts as correlated are no surprise.
-    spread.unlike_white_noise(scenario.critically_sampled().samples_per_window())?;
-    let ratio = spread.normalised_deviation(scenario.samples_per_window());
+    energies.unlike_white_noise(scenario.critically_sampled().samples_per_window())?;
+    let ratio = energies.normalised_deviation(scenario.samples_per_window());
     let effect = match rule.kind() {
         Threshold::Theory => "theory's threshold will miss its target P_d; use --threshold calibrated",
         _ => "the calibrated threshold allows for that, and the prediction does not",
     };
     let cause = if ratio < 1.0 { ", as a steady signal's would" } else { "" };
     let message = format!(
-        "theory does not apply: the idle energy spreads {ratio:.2} times as wide as white Gaussian noise's{cause}; {effect}{}",
-        if ratio > 1.0 { explanation(causes, scenario, rule) } else { String::new() }
+        "theory does not apply: the standard deviation of the H0 energy is {ratio:.2} times white Gaussian noise's{cause}; {effect}{}",
+        if ratio > 1.0 { explanation(&estimation.causes, scenario, *rule) } else { String::new() }
     );
     Some(Warning::new(Doubt::NoiseNotWhite, message))
 }
@@ -48,25 +43,20 @@ fn explanation(causes: &[Cause], scenario: &Scenario, rule: Rule) -> String {
 }
 
 pub(crate) fn moved_warning(movement: Decibels, can_track: bool) -> Warning {
-    let cure = if can_track { "; --threshold tracking follows a floor that moves slowly" } else { "" };
+    let cure = if can_track { "; --threshold tracking follows a noise floor that moves slowly" } else { "" };
     let message = format!(
-        "the floor moves by {:.2} dB. The result is a mean over that, and its intervals are wide enough for another such \
-         course{cure}",
+        "the noise floor moves by {:.2} dB. The result is a mean over that, and its intervals are wide enough for another drift \
+         of the same kind{cure}",
         movement.0
     );
     Warning::new(Doubt::FloorMoved, message)
 }
 
-/// A tracked floor on real samples meets injected drift as time runs, which may not be for a whole period.
-pub(crate) fn drift_warning(scenario: &Scenario, rule: Rule, rounds: u64) -> Option<Warning> {
+/// A tracker on real samples meets injected drift as time runs, which may not be for a whole period.
+pub(super) fn short_drift_warning(Resolved { scenario, rule, .. }: &Resolved, rounds: u64) -> Option<Warning> {
     let seconds = (NUMBERS_IN_ROUND * rounds) as f64 * scenario.sensing_time.0;
     let periods = seconds / scenario.impairments.drift_period.0;
     let is_short = rule.kind() == Threshold::Tracking && scenario.impairments.gain_drift.0 != 0.0 && periods < 1.0;
     let message = format!("the samples last for only {:.0}% of the injected drift's period", 100.0 * periods);
     is_short.then(|| Warning::new(Doubt::TooShort, message))
-}
-
-pub(crate) fn bursts_warning(counts: StreamCounts) -> Option<Warning> {
-    let message = "over half of the samples were left out as bursts; check the floor, or pass --idle";
-    (2 * counts.left_out_samples > counts.samples).then(|| Warning::new(Doubt::MostlyBusy, message))
 }

@@ -33,7 +33,7 @@ pub struct Measured {
 }
 
 impl Measured {
-    /// The share of the PU's active time in which an SU would send, by the model of the timeline at these rates.
+    /// The PU collision ratio: the share of the PU's active time in which an SU would send, by the model of the timeline at these rates.
     pub fn primary_overlap(&self, scenario: &Scenario) -> Estimate {
         let false_alarm = self.false_alarm.estimate;
         let detection = self.detection.estimate;
@@ -47,7 +47,7 @@ impl Measured {
     }
 }
 
-pub fn rate(estimate: Estimate, trials: u64) -> Rate {
+pub fn counted_rate(estimate: Estimate, trials: u64) -> Rate {
     Rate { estimate, trials }
 }
 

@@ -1,23 +1,27 @@
 //! What the chain's windows go into: error rates, occupancy, or a plain list.
 
 mod agreement;
-mod compared;
+mod batch;
 mod error_rates;
 mod exceedances;
 mod h0_warnings;
+mod interface;
+mod list;
 mod measured;
+mod noise_drift;
+mod occupancy;
 mod outcome;
 mod tally;
 mod throughput;
-mod with_bursts;
 
-pub use agreement::{Agreement, CheckedFigure, agreement};
-pub use compared::ComparedDetector;
-pub(crate) use compared::Rivals;
-pub(crate) use error_rates::Count;
-pub use exceedances::IntervalEnds;
+pub use agreement::{Agreement, CheckedFigure, judge_agreement};
+pub(crate) use batch::Batch;
+pub use error_rates::{ErrorRates, missed_target, stopped_early};
 pub(crate) use h0_warnings::moved_warning;
-pub use measured::{Measured, Rate, measured_rates, rate};
-pub use outcome::{Outcome, Pictures, RealSamples, Spectra};
+pub use interface::{DetectedWindow, ProcessedBlock, Sink};
+pub use list::WindowList;
+pub use measured::{Measured, Rate, counted_rate, measured_rates};
+pub use noise_drift::NoiseDrift;
+pub use occupancy::{Detection, DetectionLog, Occupancy};
+pub use outcome::{ComparedDetector, Outcome, Pictures, RealSamples, Spectra};
 pub use tally::{CHECK_FALSE_FAILURE, Tally, TallyResult};
-pub use with_bursts::BurstsAsNoise;

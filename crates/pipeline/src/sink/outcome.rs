@@ -1,12 +1,13 @@
 //! The result of a measurement.
 
 use super::agreement::Agreement;
-use super::compared::ComparedDetector;
 use super::measured::Measured;
 use crate::frame::Observation;
-use crate::setup::{Levels, Origin, Threshold};
+use crate::inject::Origin;
+use crate::setup::Levels;
 use crate::source::{Channel, Overview, StreamCounts};
-use fdsense_model::{Decibels, Estimate, Power, Prediction, Scenario};
+use crate::threshold::Threshold;
+use fdsense_model::{Decibels, DetectorChoice, Estimate, Power, Prediction, Scenario};
 use fdsense_support::{Doubt, Finding, Warning};
 use std::fmt::Debug;
 
@@ -40,18 +41,28 @@ pub struct Outcome {
     pub confidence: f64,
     /// How the threshold was set.
     pub threshold_rule: Threshold,
-    /// The windows that set it.
+    /// The calibration windows that set it.
     pub reference_windows: u64,
     /// `None` in software loopback.
     pub real: Option<RealSamples>,
     /// Empty unless the settings ask for pictures.
     pub pictures: Pictures,
     #[doc(hidden)]
-    pub rivals: Vec<ComparedDetector>,
+    pub compared: Vec<ComparedDetector>,
+}
+
+/// What another detector gave on a measurement's very windows.
+#[derive(Clone, Debug)]
+pub struct ComparedDetector {
+    pub choice: DetectorChoice,
+    pub threshold: Power,
+    pub measured: Measured,
+    /// The first windows, in the same order for every detector.
+    pub windows: Vec<Observation>,
 }
 
 impl Outcome {
-    /// The share of the PU's active time in which an SU would send, at the measured P_f and P_d.
+    /// The PU collision ratio: the share of the PU's active time in which an SU would send, at the measured P_f and P_d.
     pub fn primary_overlap(&self) -> Estimate {
         self.measured.primary_overlap(&self.scenario)
     }
@@ -74,15 +85,15 @@ impl Outcome {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RealSamples {
-    /// N₀, or the whole idle power where [`Levels::is_floor_unknown`].
+    /// N₀, or the noise plus SI where [`Levels::is_floor_unknown`].
     pub noise_dbfs: Decibels,
     /// What became of the samples.
     pub stream: StreamCounts,
-    /// Where the leakage came from.
+    /// Where the self-interference came from.
     pub leakage: Origin,
     /// Where the PU came from.
     pub primary: Origin,
-    /// How much more the idle windows' energy varies than white Gaussian noise would, before injection.
+    /// The standard deviation of the H0 windows' energy over that of white Gaussian noise, before injection.
     pub spread: f64,
     /// The channel that was sensed, where it is not the whole band.
     pub channel: Option<Channel>,

@@ -1,10 +1,10 @@
 //! Keeps windows until the threshold can be set, and then only counts them.
 
 use super::exceedances::{Exceedances, ThresholdInterval};
-use super::measured::{Measured, rate};
+use super::measured::{Measured, counted_rate};
 use super::throughput::throughput;
-use crate::frame::{Observation, PerRole, Role};
-use crate::threshold::{Rule, Tracker, ties_warning};
+use crate::frame::{Observation, PerRole, Role, statistics_of};
+use crate::threshold::{Method, Rule, Tracker, ties_warning};
 use fdsense_model::{Estimate, Power, Scenario};
 use fdsense_support::Warning;
 
@@ -19,23 +19,17 @@ pub struct Tally {
     confidence: f64,
     are_independent: bool,
     seen: PerRole<u64>,
-    tracking: Option<Tracking>,
+    /// With the power that each energy is scaled to.
+    tracking: Option<(Tracker, f64)>,
     kept: Vec<Observation>,
     counts: Option<Decisions>,
-}
-
-/// For a threshold that follows the floor.
-#[derive(Clone)]
-struct Tracking {
-    tracker: Tracker,
-    nominal_floor: f64,
 }
 
 #[derive(Clone)]
 struct Decisions {
     threshold: f64,
-    idle: Exceedances,
-    arrival: Exceedances,
+    h0: Exceedances,
+    h1: Exceedances,
 }
 
 /// What has been counted so far.
@@ -45,27 +39,20 @@ pub struct TallyResult {
     /// P_f and P_d, with the wider intervals that agreement is checked by.
     pub checked_false_alarm: Estimate,
     pub checked_detection: Estimate,
-    pub reference_windows: u64,
+    pub calibration_windows: u64,
     pub warning: Option<Warning>,
 }
 
 impl Tally {
-    /// Neighbouring windows may be alike.
-    pub fn new(rule: Rule, confidence: f64) -> Self {
-        let tracking = match rule {
-            Rule::Tracking(_, Power(floor)) => {
-                Some(Tracking { tracker: Tracker::new(floor, 0.0), nominal_floor: floor })
-            }
+    /// Unless the windows `are_independent`, neighbours may be alike, and count as fewer.
+    pub fn new(rule: Rule, are_independent: bool, confidence: f64) -> Self {
+        let tracking = match rule.method {
+            Method::Tracking(Power(nominal)) => Some((Tracker::new(nominal, 0.0), nominal)),
             _ => None,
         };
-        let seen = PerRole::default();
-        Self { rule, confidence, are_independent: false, seen, tracking, kept: Vec::new(), counts: None }
-    }
-
-    /// For windows that are known to be independent, as ideal emulated ones are. A tracked floor links them again.
-    pub fn of_independent_windows(rule: Rule, confidence: f64) -> Self {
-        let tally = Self::new(rule, confidence);
-        Self { are_independent: tally.tracking.is_none(), ..tally }
+        // A tracker links the windows again.
+        let are_independent = are_independent && tracking.is_none();
+        Self { rule, confidence, are_independent, seen: PerRole::default(), tracking, kept: Vec::new(), counts: None }
     }
 
     #[inline]
@@ -77,17 +64,24 @@ impl Tally {
     #[inline]
     pub fn rounds(&self) -> u64 {
         let scored = self.seen.idle.min(self.seen.arrival);
-        if matches!(self.rule, Rule::Known(_)) { scored } else { scored.min(self.seen.reference) }
+        if matches!(self.rule.method, Method::Theory(_)) { scored } else { scored.min(self.seen.reference) }
+    }
+
+    /// The windows that it lacks for so many of each role.
+    #[inline]
+    pub fn lacking(&self, trials: u64) -> u64 {
+        let for_threshold = if matches!(self.rule.method, Method::Theory(_)) { trials } else { self.seen.reference };
+        [self.seen.idle, self.seen.arrival, for_threshold].map(|seen| trials.saturating_sub(seen)).iter().sum()
     }
 
     pub fn has_enough(&self) -> bool {
         self.rounds() >= self.rule.fewest_windows()
     }
 
-    /// After a jump in time, a tracked floor starts afresh from the energies of these idle windows, which do not count.
+    /// After a jump in time, a tracker starts afresh from the energies of these H0 windows, which do not count.
     pub(crate) fn restart_tracking(&mut self, lead_in: &[f64]) {
-        if let Some(Tracking { tracker, nominal_floor }) = &mut self.tracking {
-            *tracker = Tracker::new(*nominal_floor, 0.0);
+        if let Some((tracker, nominal)) = &mut self.tracking {
+            *tracker = Tracker::new(*nominal, 0.0);
             for &energy in lead_in {
                 tracker.learn(energy);
             }
@@ -97,10 +91,10 @@ impl Tally {
     /// Returns the observation as it was judged.
     #[inline]
     pub fn push(&mut self, mut observation: Observation) -> Observation {
-        if let Some(Tracking { tracker, nominal_floor }) = &mut self.tracking {
-            // Only windows that are known to be idle teach it, and only after they have been judged.
+        if let Some((tracker, nominal)) = &mut self.tracking {
+            // It learns only from windows that are known to hold no PU, and only after they have been judged.
             let energy = observation.statistic;
-            observation.statistic *= *nominal_floor / tracker.floor();
+            observation.statistic *= *nominal / tracker.power();
             if observation.role == Role::Idle {
                 tracker.learn(energy);
             }
@@ -119,7 +113,7 @@ impl Tally {
         if self.kept.len() < KEPT {
             return;
         }
-        // A recorded PU may be scarce or late, and idle windows alone cannot set the threshold.
+        // A recorded PU may be scarce or late, and H0 windows alone cannot set the threshold.
         let is_balanced = self.rounds() >= KEPT as u64 / 4;
         if self.has_enough() && (is_balanced || self.kept.len() >= 4 * KEPT) {
             self.counts = Some(self.count_kept());
@@ -129,14 +123,15 @@ impl Tally {
     fn count_kept(&self) -> Decisions {
         // P_f and P_d share the chance of a false failure.
         let checked_confidence = 1.0 - CHECK_FALSE_FAILURE / 2.0;
-        let [reported, checked] = self.rule.threshold(&self.kept, [self.confidence, checked_confidence]);
+        let [reported, checked] =
+            self.rule.threshold(&statistics_of(&self.kept, Role::Reference), [self.confidence, checked_confidence]);
         let hits = Exceedances::new(
             reported.value,
             ThresholdInterval::new(reported, self.confidence),
             ThresholdInterval::new(checked, checked_confidence),
             self.are_independent,
         );
-        let mut counts = Decisions { threshold: reported.value, idle: hits.clone(), arrival: hits };
+        let mut counts = Decisions { threshold: reported.value, h0: hits.clone(), h1: hits };
         for observation in &self.kept {
             counts.push(observation);
         }
@@ -144,26 +139,27 @@ impl Tally {
     }
 
     /// [`Tally::has_enough`] must hold.
-    pub fn counted(&self, scenario: &Scenario) -> TallyResult {
-        let Decisions { threshold, idle, arrival } = self.counts.clone().unwrap_or_else(|| self.count_kept());
+    pub fn result(&self, scenario: &Scenario) -> TallyResult {
+        let Decisions { threshold, h0, h1 } = self.counts.clone().unwrap_or_else(|| self.count_kept());
+        let calibration = statistics_of(&self.kept, Role::Reference);
         TallyResult {
             threshold: Power(threshold),
             measured: Measured {
-                false_alarm: rate(idle.estimate(idle.reported), idle.trials()),
-                detection: rate(arrival.estimate(arrival.reported), arrival.trials()),
-                throughput: throughput(&idle, &arrival, scenario),
+                false_alarm: counted_rate(h0.estimate(h0.reported), h0.trials()),
+                detection: counted_rate(h1.estimate(h1.reported), h1.trials()),
+                throughput: throughput(&h0, &h1, scenario),
                 false_alarm_with_bursts: None,
             },
-            checked_false_alarm: idle.estimate(idle.checked),
-            checked_detection: arrival.estimate(arrival.checked),
-            reference_windows: self.kept.iter().filter(|kept| kept.role == Role::Reference).count() as u64,
-            warning: ties_warning(&self.kept, threshold),
+            checked_false_alarm: h0.estimate(h0.checked),
+            checked_detection: h1.estimate(h1.checked),
+            calibration_windows: calibration.len() as u64,
+            warning: ties_warning(&calibration, threshold),
         }
     }
 
     /// The first windows.
-    pub fn into_kept(self) -> Vec<Observation> {
-        self.kept
+    pub fn kept(&self) -> &[Observation] {
+        &self.kept
     }
 }
 
@@ -171,8 +167,8 @@ impl Decisions {
     #[inline]
     fn push(&mut self, observation: &Observation) {
         match observation.role {
-            Role::Idle => self.idle.push(observation),
-            Role::Arrival => self.arrival.push(observation),
+            Role::Idle => self.h0.push(observation),
+            Role::Arrival => self.h1.push(observation),
             Role::Reference => {}
         }
     }

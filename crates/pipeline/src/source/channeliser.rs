@@ -1,4 +1,4 @@
-//! The filter that takes one channel out of a wider stream.
+//! Channelisation: filters one channel out of a wider stream, and decimates it.
 
 use super::filter_queue::{ChannelSamples, FftFrame, FilterQueue};
 use super::intake::{Intake, ReadBlock};
@@ -53,7 +53,7 @@ impl ChannelStream {
             fdsense_dsp::shift_and_scale(&mut room[..extent.count], self.dc, 1.0);
             if held.count == 0 {
                 *held = extent;
-            } else if extent.gaps == held.gaps {
+            } else if extent.segment() == held.segment() {
                 held.count += extent.count;
             } else {
                 self.beyond_gap = Some((extent, room[..extent.count].to_vec()));
@@ -106,7 +106,7 @@ impl ChannelStream {
             let ChannelSamples { samples, at } = &self.output;
             let index = at.index + (self.given as f64 * self.queue.filter.decimation()) as u64;
             let extent = extent.get_or_insert(Extent { count: 0, index, ..*at });
-            if extent.gaps != at.gaps {
+            if extent.segment() != at.segment() {
                 break;
             }
             let count = (buffer.len() - extent.count).min(samples.len() - self.given);

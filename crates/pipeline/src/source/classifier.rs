@@ -1,4 +1,4 @@
-//! Sorts samples into stretches, by their labels and by the bursts in them.
+//! Divides blocks into stretches of one [`State`], by their labels and by the bursts in them.
 
 use super::intake::ReadBlock;
 use super::labels::Labels;
@@ -8,14 +8,14 @@ use fdsense_support::Result;
 use std::collections::VecDeque;
 use std::fmt::Debug;
 
-/// Bursts and the floor are judged on blocks of this many samples.
+/// Bursts and the noise floor are judged on blocks of this many samples.
 pub const NOISE_BLOCK: usize = 256;
 /// Blocks left out on each side of a burst, for its ramps.
 const MARGIN: usize = 2;
 /// A block this short, before a gap, says too little to be judged.
 const SHORTEST_JUDGED: usize = NOISE_BLOCK / 4;
 
-/// What tells a burst from the noise.
+/// The power above which a block is a burst, and not noise.
 #[derive(Clone, Copy, Debug)]
 pub struct BurstGate {
     pub dc: Complex64,
@@ -29,65 +29,55 @@ impl BurstGate {
     }
 }
 
-/// A block that has been read.
 #[derive(Clone, Copy, Default)]
-struct Filled {
+struct JudgedBlock {
     slot: usize,
     extent: Extent,
     is_burst: bool,
-    /// It starts and ends with NaN, as where a canceller is not ready.
-    is_void: bool,
 }
 
 pub(super) struct Classifier {
-    /// The idle samples that the gate has left out.
-    pub left_out: u64,
-    /// Whether the stretch is among those.
-    pub is_left_out: bool,
+    pub burst_samples: u64,
     /// Of the next sample.
-    pub place: Position,
+    pub position: Position,
     gate: Option<BurstGate>,
     blocks: [Box<Block>; MARGIN + 1],
     next_slot: usize,
     /// Read ahead, to see a burst coming.
-    ahead: VecDeque<Filled>,
-    current: Filled,
+    ahead: VecDeque<JudgedBlock>,
+    current: JudgedBlock,
     is_near_burst: bool,
     margin_left: usize,
     /// Where the stretch starts in the current block.
     start: usize,
-    has_begun: bool,
 }
 
 impl Classifier {
-    pub fn new(gate: Option<BurstGate>, stride: f64) -> Self {
+    pub fn new(gate: Option<BurstGate>, decimation: f64) -> Self {
         Self {
-            left_out: 0,
-            is_left_out: false,
-            place: Position { stride, ..Position::default() },
+            burst_samples: 0,
+            position: Position { decimation, ..Position::default() },
             gate,
             blocks: std::array::from_fn(|_| Block::boxed()),
             next_slot: 0,
             ahead: VecDeque::new(),
-            current: Filled::default(),
+            current: JudgedBlock::default(),
             is_near_burst: false,
             margin_left: 0,
             start: 0,
-            has_begun: false,
         }
     }
 
-    /// What is left of the stretch.
+    /// All of the stretch.
     #[inline]
     pub fn samples(&mut self) -> &mut [Complex32] {
-        &mut self.blocks[self.current.slot].0[self.start + self.place.offset..self.start + self.place.stretch.count]
+        &mut self.blocks[self.current.slot].0[self.start..self.start + self.position.stretch.count]
     }
 
     #[inline]
     pub fn take(&mut self, count: usize) -> &mut [Complex32] {
-        let first = self.start + self.place.offset;
-        self.place.offset += count;
-        self.place.continues = true;
+        let first = self.start + self.position.offset;
+        self.position.offset += count;
         &mut self.blocks[self.current.slot].0[first..first + count]
     }
 
@@ -97,7 +87,7 @@ impl Classifier {
         labels: &Labels,
         read: impl FnMut(&mut [Complex32]) -> Result<Option<ReadBlock>>,
     ) -> Result<bool> {
-        let mut start = self.start + self.place.stretch.count;
+        let mut start = self.start + self.position.stretch.count;
         if start == self.current.extent.count {
             if !self.next_block(read)? {
                 return Ok(false);
@@ -105,44 +95,30 @@ impl Classifier {
             start = 0;
         }
         let block = self.current.extent;
-        let before = self.place;
-        let index = block.index + (start as f64 * before.stride) as u64;
+        let decimation = self.position.decimation;
+        let index = block.index + (start as f64 * decimation) as u64;
         let (mut state, until) = labels.state_at(index);
         let in_block = block.count - start;
-        let in_state = (until - index) as f64 / before.stride;
+        let in_state = (until - index) as f64 / decimation;
         let count = if in_state < in_block as f64 { in_state.ceil() as usize } else { in_block };
-        if self.current.is_void {
-            state = State::Unused;
-        }
-        self.is_left_out = self.is_near_burst && state == State::Idle;
-        if self.is_left_out {
-            state = State::Unused;
-            self.left_out += count as u64;
+        if self.is_near_burst && state == State::Idle {
+            state = State::Burst;
+            self.burst_samples += count as u64;
         }
         self.start = start;
-        self.place = Position {
-            stretch: Extent { count, index, ..block },
-            offset: 0,
-            state,
-            continues: self.has_begun && state == before.state && block.gaps == before.stretch.gaps,
-            stride: before.stride,
-        };
-        self.has_begun = true;
+        self.position = Position { stretch: Extent { count, index, ..block }, offset: 0, state, decimation };
         Ok(true)
     }
 
     fn next_block(&mut self, mut read: impl FnMut(&mut [Complex32]) -> Result<Option<ReadBlock>>) -> Result<bool> {
-        let look_ahead = if self.gate.is_some() { MARGIN } else { 0 };
-        let length = if self.gate.is_some() { NOISE_BLOCK } else { BLOCK };
+        let (look_ahead, length) = if self.gate.is_some() { (MARGIN, NOISE_BLOCK) } else { (0, BLOCK) };
         while self.ahead.len() <= look_ahead {
             let slot = self.next_slot;
             let block = &mut self.blocks[slot].0[..length];
             let Some(ReadBlock { extent, moments }) = read(block)? else { break };
-            let is_void = block[0].re.is_nan() && block[extent.count - 1].re.is_nan();
-            let judge = self.gate.filter(|_| extent.count >= SHORTEST_JUDGED && !is_void);
             let of_block = || moments.unwrap_or_else(|| Moments::of(&block[..extent.count], f32::INFINITY));
-            let is_burst = judge.is_some_and(|gate| !gate.passes(&of_block()));
-            self.ahead.push_back(Filled { slot, extent, is_burst, is_void });
+            let is_burst = extent.count >= SHORTEST_JUDGED && self.gate.is_some_and(|gate| !gate.passes(&of_block()));
+            self.ahead.push_back(JudgedBlock { slot, extent, is_burst });
             self.next_slot = if slot == look_ahead { 0 } else { slot + 1 };
         }
         self.is_near_burst = self.margin_left > 0 || self.ahead.iter().any(|block| block.is_burst);

@@ -18,8 +18,8 @@ const BURST: f64 = 3.0;
 const RISE_IN_BLOCK: f64 = 1.01;
 /// Slow changes are looked for in this many blocks at a time.
 const SLOW_BLOCKS: u64 = 64;
-/// The scatter of the blocks' means is averaged over about this many.
-const SCATTER_MEMORY: f64 = 64.0;
+/// The variance of the blocks' means is averaged over about this many.
+const VARIANCE_MEMORY: f64 = 64.0;
 
 /// Consecutive blocks with one DC.
 #[derive(Clone, Copy, Default)]
@@ -54,7 +54,7 @@ pub(super) struct DcFollower {
     steady: DcLevel,
     recent: DcLevel,
     /// The latest blocks, if they differ from `steady` and not from each other.
-    newcomer: DcLevel,
+    candidate: DcLevel,
     /// What `steady` was before the last move.
     former: DcLevel,
     /// The DC before the first move, to which every later one is brought back.
@@ -80,7 +80,7 @@ impl DcFollower {
         let may_learn = state != State::Busy && until >= at.index + samples.len() as u64;
         let whole_length = samples.len();
         while !samples.is_empty() {
-            let filled = (self.block.count + self.block.not_finite) as usize;
+            let filled = self.block.count as usize;
             let (part, rest) = samples.split_at_mut((BLOCK - filled).min(samples.len()));
             let of_part = if part.len() == whole_length { *moments } else { Moments::of(part, f32::INFINITY) };
             if may_learn && std::mem::replace(&mut self.gaps, at.gaps) != at.gaps {
@@ -93,7 +93,7 @@ impl DcFollower {
             if may_learn {
                 self.block.merge(&of_part);
             }
-            if self.block.count + self.block.not_finite == BLOCK as u64 {
+            if self.block.count == BLOCK as u64 {
                 let block = std::mem::take(&mut self.block);
                 self.learn(&block);
             }
@@ -113,7 +113,7 @@ impl DcFollower {
     /// A retune moves DC at once.
     fn start_after_gap(&mut self, first_samples: &Moments) {
         self.block = Moments::default();
-        self.newcomer = DcLevel::default();
+        self.candidate = DcLevel::default();
         let now = DcLevel::of(first_samples.mean);
         let is_telling = self.steady.blocks > 0 && first_samples.count >= BLOCK as u64 / 8;
         if is_telling && now.differs_from(&self.steady, self.variance_of_mean(first_samples)) {
@@ -122,7 +122,7 @@ impl DcFollower {
     }
 
     fn learn(&mut self, block: &Moments) {
-        if block.not_finite > 0 || block.ac_power() == 0.0 {
+        if block.ac_power() == 0.0 {
             return;
         }
         let risen = if self.usual_power > 0.0 { self.usual_power * RISE_IN_BLOCK } else { f64::INFINITY };
@@ -134,10 +134,10 @@ impl DcFollower {
         let variance = self.variance_of_mean(block);
         let now = DcLevel::of(block.mean);
         if self.steady.blocks > 0 && now.differs_from(&self.steady, variance) {
-            self.weigh_newcomer(now, variance, block.ac_power());
+            self.weigh_candidate(now, variance, block.ac_power());
             return;
         }
-        self.newcomer = DcLevel::default();
+        self.candidate = DcLevel::default();
         self.steady.add(block.mean);
         self.recent.add(block.mean);
         if self.recent.blocks == SLOW_BLOCKS {
@@ -153,22 +153,22 @@ impl DcFollower {
         let step = (block.mean - std::mem::replace(&mut self.last_mean, block.mean)).norm_sqr() / 2.0;
         if self.blocks_seen > 0.0 {
             let over_white = (step * block.count as f64 / block.ac_power()).min(CLEARLY / 2.0 * self.colour.max(1.0));
-            self.colour += (over_white - self.colour) / self.blocks_seen.min(SCATTER_MEMORY);
+            self.colour += (over_white - self.colour) / self.blocks_seen.min(VARIANCE_MEMORY);
         }
         self.blocks_seen += 1.0;
     }
 
-    fn weigh_newcomer(&mut self, now: DcLevel, variance: f64, noise: f64) {
-        if self.newcomer.blocks > 0 && now.differs_from(&self.newcomer, variance) {
-            self.newcomer = DcLevel::default();
+    fn weigh_candidate(&mut self, now: DcLevel, variance: f64, noise: f64) {
+        if self.candidate.blocks > 0 && now.differs_from(&self.candidate, variance) {
+            self.candidate = DcLevel::default();
         }
-        self.newcomer.add(now.mean);
-        let is_large = (self.newcomer.mean - self.steady.mean).norm_sqr() > LARGE_STEP * noise;
-        let comes_back = self.former.blocks > 0 && !self.newcomer.differs_from(&self.former, variance);
+        self.candidate.add(now.mean);
+        let is_large = (self.candidate.mean - self.steady.mean).norm_sqr() > LARGE_STEP * noise;
+        let comes_back = self.former.blocks > 0 && !self.candidate.differs_from(&self.former, variance);
         let needed = if is_large && !comes_back { BLOCKS_TO_SETTLE_IF_LARGE } else { BLOCKS_TO_SETTLE };
-        if self.newcomer.blocks >= needed {
+        if self.candidate.blocks >= needed {
             self.may_have_hidden_a_carrier |= is_large || comes_back;
-            self.move_to(self.newcomer);
+            self.move_to(self.candidate);
         }
     }
 
@@ -176,7 +176,7 @@ impl DcFollower {
         self.first.get_or_insert(self.steady.mean);
         self.former = std::mem::replace(&mut self.steady, run);
         self.recent = DcLevel::default();
-        self.newcomer = DcLevel::default();
+        self.candidate = DcLevel::default();
     }
 
     pub fn warning(&self) -> Option<Warning> {

@@ -1,4 +1,4 @@
-//! Software loopback: a stream of noise, to which the sensor adds the rest.
+//! Software loopback: a stream of noise, into which the chain injects the rest.
 
 use super::stream::{Extent, Position, SampleStream, State};
 use crate::random::RandomStream;
@@ -6,7 +6,7 @@ use fdsense_dsp::{BLOCK, Band, Block, Complex32, Gaussian};
 use fdsense_model::Scenario;
 use fdsense_support::Result;
 
-/// Each window's noise follows from the seed and the trial's number, so windows can be made on any thread.
+/// Each window's noise follows from the seed and the window's number, so windows can be made on any thread.
 #[derive(Clone)]
 pub struct Emulator {
     seed: u64,
@@ -33,8 +33,8 @@ impl Emulator {
 impl SampleStream for Emulator {
     #[inline]
     fn peek(&mut self) -> Result<Option<Position>> {
-        let stretch = Extent { count: BLOCK, index: self.drawn, lost: 0, gaps: 0 };
-        Ok(Some(Position { stretch, offset: 0, state: State::Idle, continues: true, stride: 1.0 }))
+        let stretch = Extent { count: BLOCK, index: self.drawn, ..Extent::default() };
+        Ok(Some(Position { stretch, offset: 0, state: State::Idle, decimation: 1.0 }))
     }
 
     #[inline]

@@ -14,7 +14,7 @@ pub trait FrontEnd {
     /// It is called again at once after no samples or a gap, so wait here for a source that has none yet.
     fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading>;
 
-    /// Whether [`FrontEnd::read_from_the_start`] works. Then the floor comes from all samples, not only the first.
+    /// Whether [`FrontEnd::read_from_the_start`] works. Then the noise floor comes from all samples, not only the first.
     fn is_repeatable(&self) -> bool {
         false
     }
@@ -39,6 +39,18 @@ pub trait FrontEnd {
         Vec::new()
     }
 }
+
+/// A source with one or more channels on one sample clock. [`FrontEnd::read`] gives the channel that is sensed.
+///
+/// A plain [`FrontEnd`] is the case of one channel.
+pub trait MultiChannel: FrontEnd {
+    /// For each further channel, the samples that came with the last reading.
+    fn other_channels(&self) -> &[Vec<Complex32>] {
+        &[]
+    }
+}
+
+impl MultiChannel for Borrowed<'_> {}
 
 /// A front end that its owner wants back.
 pub struct Borrowed<'a>(pub &'a mut dyn FrontEnd);

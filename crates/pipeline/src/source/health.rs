@@ -6,7 +6,7 @@ use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 /// A rail 30 dB below the other carries no signal.
 const DEAD_RAIL: f64 = 1e-3;
 
-pub fn warnings(health: &Moments) -> Vec<Warning> {
+pub fn warnings(health: &Moments, of_clipping: bool) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if health.not_finite > 0 {
         let message = format!(
@@ -20,7 +20,7 @@ pub fn warnings(health: &Moments) -> Vec<Warning> {
             Doubt::Unscaled,
             "the floats are not scaled to ±1, so dBFS is arbitrary and clipping cannot be seen",
         ));
-    } else if health.clipped() > 0 {
+    } else if of_clipping && health.clipped() > 0 {
         let percent = 100.0 * health.clipped() as f64 / health.count as f64;
         let message = format!(
             "{} samples ({percent:.3}%) reach full scale, and clipping understates energy; lower the RX gain",
@@ -34,11 +34,10 @@ pub fn warnings(health: &Moments) -> Vec<Warning> {
     warnings
 }
 
-/// Adds the warnings of `health` to those of its front end. In the wrong format, samples seem to have every fault.
-pub fn add_warnings(health: &Moments, known: &mut Vec<Warning>) {
-    if !known.iter().any(|warning| warning.doubt == Doubt::FormatDoubtful) {
-        known.extend(warnings(health));
-    }
+/// None if the front end's `known` warnings doubt the format, since in the wrong format samples seem to have every fault.
+pub fn warnings_beside(known: &[Warning], health: &Moments, of_clipping: bool) -> Vec<Warning> {
+    let is_format_doubtful = known.iter().any(|warning| warning.doubt == Doubt::FormatDoubtful);
+    if is_format_doubtful { Vec::new() } else { warnings(health, of_clipping) }
 }
 
 /// The same as [`require_usable`], with the format that fits as the cure, if the front end's `warnings` name one.

@@ -1,10 +1,14 @@
-//! A front end that can be read twice, with its gaps and faults counted.
+//! Reads a front end block by block, as often as is needed, and passes on only valid samples.
+//!
+//! A sample is invalid if it is not finite, or if it came while the canceller had not settled. Invalid samples are
+//! dropped here, so no later stage has to look for them.
 
 use super::dc::DcFollower;
-use super::front_end::FrontEnd;
+use super::front_end::MultiChannel;
 use super::lead::Lead;
 use super::stream::Extent;
-use crate::cancel::RealSic;
+use super::validity::ValidSamples;
+use crate::cancel::{RealSic, TrustedSamples};
 use fdsense_dsp::{BLOCK, Complex32, Moments, Reading};
 use fdsense_support::{Error, Result, Stop};
 use std::fmt::Debug;
@@ -17,7 +21,7 @@ pub struct StreamCounts {
     pub samples: u64,
     /// Samples that are missing from its gaps, where their number is known.
     pub lost_samples: u64,
-    /// Windows that a gap, a burst or a NaN cut short.
+    /// Windows that a gap, a burst or an invalid sample cut short.
     pub discarded_windows: u64,
     /// Places at which the samples do not follow on.
     pub gaps: u64,
@@ -25,93 +29,83 @@ pub struct StreamCounts {
     pub left_out_samples: u64,
 }
 
-/// Samples that have been read into a buffer.
+/// Consecutive samples that have been read into a buffer.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ReadBlock {
     pub extent: Extent,
-    /// Theirs, where they are known already.
+    /// Their moments, where those are known already.
     pub moments: Option<Moments>,
 }
 
-/// Sees every sample as it came.
-pub type Tap<'a> = Box<dyn FnMut(&[Complex32], Extent) -> Result<()> + 'a>;
+/// Is shown every sample that is read, valid or not, to make a copy of the stream.
+pub type SampleObserver<'a> = Box<dyn FnMut(&[Complex32], Extent) -> Result<()> + 'a>;
 
-pub struct Intake<'a> {
-    pub front_end: Box<dyn FrontEnd + 'a>,
+pub(super) struct Intake<'a> {
+    pub front_end: Box<dyn MultiChannel + 'a>,
     pub health: Moments,
-    /// Set where real leakage is cancelled.
-    pub cancelling: Option<RealSic>,
-    pub tap: Option<Tap<'a>>,
-    pub stop: Stop,
+    pub sic: Option<RealSic>,
+    pub observer: Option<SampleObserver<'a>>,
     /// Unless it is set, DC is left as it comes.
-    pub(super) dc: Option<DcFollower>,
-    clipping_level: f32,
+    pub dc: Option<DcFollower>,
+    pub stop: Stop,
     /// Where the next sample lies.
-    at: Extent,
+    pub at: Extent,
+    clipping_level: f32,
+    valid: ValidSamples,
     /// Where a rewind goes back to.
     start: Extent,
     ended: bool,
+    /// Set for a front end that cannot be read twice.
     lead: Option<Lead>,
-    /// Whether another pass will follow this one.
     will_rewind: bool,
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(front_end: impl FrontEnd + 'a, stop: &Stop) -> Self {
+    pub fn new(front_end: impl MultiChannel + 'a, stop: &Stop) -> Self {
         Self {
             lead: (!front_end.is_repeatable()).then(Lead::default),
             clipping_level: front_end.clipping_level(),
             front_end: Box::new(front_end),
             health: Moments::default(),
-            cancelling: None,
-            tap: None,
+            sic: None,
+            observer: None,
             dc: None,
             stop: stop.clone(),
             at: Extent::default(),
+            valid: ValidSamples::default(),
             start: Extent::default(),
             ended: false,
             will_rewind: true,
         }
     }
 
-    /// Goes back to the start.
-    pub fn rewind(&mut self) -> Result<()> {
+    /// Goes back to the start. Only in the last pass does a front end that cannot be read twice run on past its lead.
+    pub fn rewind(&mut self, is_last_pass: bool) -> Result<()> {
         if let Some(lead) = &mut self.lead {
             lead.rewind();
-        } else {
+        } else if self.ended || self.at.index + self.at.gaps > 0 {
             self.front_end.read_from_the_start()?;
-            if let Some(cancelling) = &mut self.cancelling {
-                cancelling.restart()?;
-            }
+            self.sic.as_mut().map(RealSic::restart).transpose()?;
+            self.valid.forget_unsettled_before(u64::MAX);
         }
+        self.valid.restart();
         self.health = Moments::default();
         self.at = self.start;
         self.ended = false;
-        self.will_rewind = true;
+        self.will_rewind = !is_last_pass;
         Ok(())
     }
 
-    /// No other pass will follow, so a front end that cannot be read twice runs on past its lead.
-    pub fn make_this_the_last_pass(&mut self) {
-        self.will_rewind = false;
-    }
-
-    pub fn rewind_for_the_last_pass(&mut self) -> Result<()> {
-        self.rewind()?;
-        self.make_this_the_last_pass();
-        Ok(())
-    }
-
-    /// Makes ready for another measurement: from the start, or on a pipe, from where it is.
-    pub fn start_afresh(&mut self) -> Result<()> {
+    /// Lets later passes over a front end that cannot be read twice start with samples that are new.
+    pub fn drop_lead(&mut self) -> Result<()> {
         let mut unread = [Complex32::ZERO; BLOCK];
-        self.make_this_the_last_pass();
-        while self.lead.as_ref().is_some_and(Lead::has_unread_samples) && self.next(&mut unread)?.is_some() {}
+        self.will_rewind = false;
+        while self.lead.as_ref().is_some_and(Lead::has_unread_samples) && self.fill(&mut unread)?.is_some() {}
         if let Some(lead) = &mut self.lead {
             *lead = Lead::default();
             self.start = self.at;
         }
-        self.rewind()
+        Ok(())
     }
 
     /// Whether the samples ran out, and not just those that a first pass may take.
@@ -119,19 +113,32 @@ impl<'a> Intake<'a> {
         self.ended && !self.lead.as_ref().is_some_and(Lead::is_full)
     }
 
-    pub fn require_usable(&self) -> Result<()> {
-        super::health::require_usable_from(&self.health, &self.front_end.warnings_so_far())
+    /// Fills `buffer`, except before a gap, an invalid sample or the end.
+    pub fn next(&mut self, buffer: &mut [Complex32]) -> Result<Option<ReadBlock>> {
+        let (extent, moments) = loop {
+            if let Some(extent) = self.valid.next_run(buffer) {
+                break (extent, Moments::of(&buffer[..extent.count], self.clipping_level));
+            }
+            let Some((extent, moments)) = self.fill(buffer)? else { return Ok(None) };
+            if !self.will_rewind {
+                self.valid.forget_unsettled_before(extent.index);
+            }
+            if let Some(whole) = self.valid.check(&buffer[..extent.count], extent, &moments) {
+                break (whole, moments);
+            }
+        };
+        if let Some(dc) = &mut self.dc {
+            dc.apply(&mut buffer[..extent.count], extent, &moments);
+        }
+        let are_unchanged = !self.dc.as_ref().is_some_and(DcFollower::has_moved);
+        Ok(Some(ReadBlock { extent, moments: are_unchanged.then_some(moments) }))
     }
 
-    pub fn counts(&self) -> StreamCounts {
-        StreamCounts { samples: self.at.index, lost_samples: self.at.lost, gaps: self.at.gaps, ..Default::default() }
-    }
-
-    /// Fills `buffer`, except before a gap or the end.
-    pub(super) fn next(&mut self, buffer: &mut [Complex32]) -> Result<Option<ReadBlock>> {
+    /// Fills `buffer` with samples of any kind, except before a gap or the end.
+    fn fill(&mut self, buffer: &mut [Complex32]) -> Result<Option<(Extent, Moments)>> {
         let mut extent = self.at;
         while extent.count < buffer.len() && !self.ended {
-            match self.read(&mut buffer[extent.count..])? {
+            match self.read(&mut buffer[extent.count..], extent.index + extent.count as u64)? {
                 Reading::Samples(count) => extent.count += count,
                 Reading::Gap(lost) => {
                     self.at.lost = self.at.lost.saturating_add(lost);
@@ -144,31 +151,28 @@ impl<'a> Intake<'a> {
                 _ => self.ended = true,
             }
         }
-        let samples = &mut buffer[..extent.count];
+        let samples = &buffer[..extent.count];
         self.at.index += samples.len() as u64;
         let moments = Moments::of(samples, self.clipping_level);
-        match &self.cancelling {
-            Some(cancelling) => self.health = cancelling.health,
+        match &self.sic {
+            Some(sic) => self.health = sic.health,
             None => self.health.merge(&moments),
         }
         if samples.is_empty() {
             return Ok(None);
         }
-        if let Some(tap) = &mut self.tap {
-            tap(samples, extent)?;
+        if let Some(observer) = &mut self.observer {
+            observer(samples, extent)?;
         }
-        if let Some(dc) = &mut self.dc {
-            dc.apply(samples, extent, &moments);
-        }
-        let are_unchanged = !self.dc.as_ref().is_some_and(DcFollower::has_moved);
-        Ok(Some(ReadBlock { extent, moments: are_unchanged.then_some(moments) }))
+        Ok(Some((extent, moments)))
     }
 
-    fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {
+    /// One reading, whose first sample will have this `index`.
+    fn read(&mut self, buffer: &mut [Complex32], index: u64) -> Result<Reading> {
         if let Some(reading) = self.lead.as_mut().and_then(|lead| lead.read(buffer)) {
             return Ok(reading);
         }
-        let lead = self.lead.as_mut().filter(|_| self.will_rewind);
+        let lead = if self.will_rewind { self.lead.as_mut() } else { None };
         if self.stop.is_requested() || lead.as_deref().is_some_and(Lead::is_full) {
             return Ok(Reading::End);
         }
@@ -176,14 +180,22 @@ impl<'a> Intake<'a> {
         if matches!(reading, Reading::Samples(count) if count > buffer.len()) {
             return Err(Error::failed("the front end reported more samples than its buffer holds", "mend its `read`"));
         }
-        if let Some(cancelling) = &mut self.cancelling {
-            let applied = cancelling.apply(reading, buffer, self.clipping_level);
-            // A stop ends the sent signal early too.
-            if self.stop.is_requested() {
-                return Ok(Reading::End);
+        let cancelled = match (&mut self.sic, reading) {
+            (Some(sic), Reading::Samples(count)) => {
+                sic.take_other_channels(self.front_end.other_channels());
+                sic.cancel(&mut buffer[..count], self.clipping_level).map(|TrustedSamples { trusted, .. }| {
+                    self.valid.mark_unsettled(index..index + trusted.start as u64);
+                    self.valid.mark_unsettled(index + trusted.end as u64..index + count as u64);
+                })
             }
-            applied?;
+            (Some(sic), Reading::Gap(lost)) => sic.note_gap(lost),
+            _ => Ok(()),
+        };
+        // A stop ends the reference early too, and that is no error.
+        if self.sic.is_some() && self.stop.is_requested() {
+            return Ok(Reading::End);
         }
+        cancelled?;
         if let Some(lead) = lead {
             lead.keep(reading, buffer);
         }

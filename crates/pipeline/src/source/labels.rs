@@ -13,7 +13,7 @@ pub struct Labels {
     busy: Vec<Range<u64>>,
     /// Where it is set, no other samples are used.
     pub stretch: Option<Range<u64>>,
-    /// The samples before this are not idle either. A survey sets it.
+    /// The samples before this are not idle either. Noise estimation sets it.
     pub stale_start: u64,
 }
 
@@ -73,7 +73,7 @@ impl Labels {
             match state {
                 State::Idle => count.idle += length,
                 State::Busy => count.busy += length,
-                State::Unused => {}
+                State::Burst | State::Unused => {}
             }
             index = until;
         }

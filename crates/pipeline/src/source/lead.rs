@@ -2,7 +2,7 @@
 
 use fdsense_dsp::{Complex32, Reading};
 
-/// Such a front end is surveyed on this many first samples.
+/// The noise of such a front end is estimated from this many first samples.
 pub const LEAD: u64 = 1 << 22;
 
 #[derive(Default)]

@@ -1,5 +1,6 @@
 //! Sources of samples: the emulator, and front ends such as a capture or a radio.
 
+mod buffered;
 mod channel;
 mod channeliser;
 mod classifier;
@@ -14,20 +15,18 @@ mod lead;
 mod normalisation;
 mod overview;
 mod received;
-mod relay;
 mod stream;
+mod validity;
 
+pub use buffered::{BufferedStream, StretchBuffer};
 pub use channel::Channel;
-pub(crate) use channeliser::ChannelFilter;
 pub use classifier::{BurstGate, NOISE_BLOCK};
 pub use emulator::Emulator;
-pub use front_end::{Borrowed, FrontEnd};
-pub use intake::{Intake, StreamCounts, Tap};
+pub use front_end::{Borrowed, FrontEnd, MultiChannel};
+pub use intake::{SampleObserver, StreamCounts};
 pub use labels::{LabelCounts, Labels};
 pub use lead::LEAD;
 pub use normalisation::Normalisation;
 pub use overview::{Column, Overview};
-pub use received::{Pass, ReceivedStream, Stretch};
-pub(crate) use relay::{Batch, Playback, Taker, give, relay};
-pub(crate) use stream::Sorted;
+pub use received::{Pass, ReceivedStream};
 pub use stream::{Extent, Position, SampleStream, State};

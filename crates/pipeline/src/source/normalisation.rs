@@ -1,9 +1,9 @@
-//! Brings real samples to the units of the model.
+//! Brings real samples to the units of the model, in which the noise floor N₀ is 1.
 
 use fdsense_dsp::{Complex32, shift_and_scale};
 use std::fmt::Debug;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Normalisation {
     pub dc: Complex32,
     /// N₀, in units of full scale.

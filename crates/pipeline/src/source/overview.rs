@@ -129,28 +129,28 @@ impl OverviewBuilder {
     }
 
     /// Takes a whole stretch.
-    pub fn add(&mut self, place: &Position, samples: &[Complex32]) {
-        let index = self.overview.make_room_for(place.clock(0));
+    pub fn add(&mut self, position: &Position, samples: &[Complex32]) {
+        let index = self.overview.make_room_for(position.clock(0));
         let column_length = self.overview.column_length;
-        if self.gaps_before != place.stretch.gaps {
+        if self.gaps_before != position.stretch.gaps {
             let first = ((self.end_before / column_length) as usize).min(index);
             for column in &mut self.overview.columns[first..=index] {
                 column.gap = true;
             }
         }
-        self.end_before = place.clock(samples.len());
-        self.gaps_before = place.stretch.gaps;
+        self.end_before = position.clock(samples.len());
+        self.gaps_before = position.stretch.gaps;
 
         let column = &mut self.overview.columns[index];
-        match place.state {
+        match position.state {
             State::Idle => column.idle += samples.len() as u64,
             State::Busy => column.busy += samples.len() as u64,
-            State::Unused => column.unused += samples.len() as u64,
+            State::Burst | State::Unused => column.unused += samples.len() as u64,
         }
-        let periodograms = if place.state == State::Idle { &mut column.of_idle } else { &mut column.of_others };
+        let periodograms = if position.state == State::Idle { &mut column.of_idle } else { &mut column.of_others };
         for (number, frame) in samples.chunks_exact(BINS).enumerate() {
-            let clock = place.clock(number * BINS);
-            if clock >= self.next_frame && frame.iter().all(|sample| sample.is_finite()) {
+            let clock = position.clock(number * BINS);
+            if clock >= self.next_frame {
                 let spacing =
                     self.final_spacing.clamp(column_length / FRAMES_IN_COLUMN, column_length / FEWEST_FRAMES_IN_COLUMN);
                 self.next_frame = clock.saturating_add(spacing);

@@ -1,8 +1,12 @@
-//! Setting the threshold, on windows that are never scored.
+//! The threshold that a sink decides by.
 
+mod fitted;
 mod rule;
 mod tracker;
+mod unlabelled;
 
-pub use rule::{Rule, is_ideal, ties_warning};
+pub use fitted::FittedDistribution;
+pub use rule::{Method, Rule, Target, Threshold, ties_warning};
 pub use tracker::Tracker;
 pub(crate) use tracker::WINDOWS_TO_SETTLE;
+pub use unlabelled::ThresholdWithFalseAlarm;

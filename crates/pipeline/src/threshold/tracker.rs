@@ -1,8 +1,8 @@
-//! Following a floor that drifts.
+//! The estimate behind an adaptive (CFAR) threshold: the noise plus SI, followed as it drifts.
 
 use std::fmt::Debug;
 
-/// The floor is averaged over about this many idle windows.
+/// The power is averaged over about this many H0 windows.
 const MEMORY: f64 = 32.0;
 
 /// It has forgotten its start after this many.
@@ -22,22 +22,22 @@ impl Tracker {
         Self { level, slope: 0.0, seen }
     }
 
-    /// The variance of its floor on steady noise, over that of one window's energy.
+    /// The variance of its estimate on steady noise, over that of one window's energy.
     pub fn error_variance() -> f64 {
         let level = 2.0 / MEMORY;
         let slope = level * level / 2.0;
         (2.0 * level * level + level * slope + 2.0 * slope) / (level * (4.0 - 2.0 * level - slope))
     }
 
-    /// The floor to expect in the next window.
-    pub fn floor(&self) -> f64 {
+    /// The H0 power to expect in the next window.
+    pub fn power(&self) -> f64 {
         (self.level + self.slope).max(self.level / 2.0)
     }
 
     /// Takes the energy of a window that held no PU.
     pub fn learn(&mut self, energy: f64) {
         self.seen += 1.0;
-        let expected = self.floor();
+        let expected = self.power();
         let weight = (1.0 / self.seen).max(2.0 / MEMORY);
         self.level = expected + weight * (energy - expected);
         self.slope += if self.seen > MEMORY / 2.0 { weight * weight / 2.0 * (energy - expected) } else { 0.0 };

@@ -48,8 +48,8 @@ pub struct Curve {
 
 pub(super) fn figures() -> Result<Vec<PaperFigure>> {
     let mut figures = vec![
-        of_contention("access-probability", "access probability, p", Reach { from: 2e-4, to: 0.05, is_log: true })?,
-        of_contention("users", "number of SUs, n₀", Reach::linear(2.0, 122.0))?,
+        of_contention("access-probability", "access probability, p", AxisRange { from: 2e-4, to: 0.05, is_log: true })?,
+        of_contention("users", "number of SUs, n₀", AxisRange::linear(2.0, 122.0))?,
         of_critical_power(0.7)?,
         of_critical_power(0.08)?,
     ];
@@ -68,7 +68,7 @@ fn figure(title: String, x_label: &'static str, assumed: &'static str, curves: V
     PaperFigure { number: 0, title, x_label, log_x: false, assumed, curves, quoted: None }
 }
 
-fn of_contention(key: &str, x_label: &'static str, span: Reach) -> Result<PaperFigure> {
+fn of_contention(key: &str, x_label: &'static str, span: AxisRange) -> Result<PaperFigure> {
     let mut curves = Vec::new();
     for (xi, power) in XI_AND_POWER {
         let best = optimizer(&contention_setting(xi)?)?.best_time(Some(Decibels(power)), Protocol::TwoStage).scenario;
@@ -98,7 +98,7 @@ fn against_time(base: &Scenario, special: Option<Decibels>) -> Result<Vec<Curve>
     for power in [-5.0, 0.0, special, 10.0, 15.0] {
         let base = with_number(base, "sensing-power", power)?;
         let at = |milliseconds: f64| with_number(&base, "sensing-time", (milliseconds / 1e3).min(0.015));
-        add_curve(&mut curves, format!("P_sen = {:.5}", Decibels(power)), Reach::linear(0.15, 15.0), at)?;
+        add_curve(&mut curves, format!("P_sen = {:.5}", Decibels(power)), AxisRange::linear(0.15, 15.0), at)?;
     }
     Ok(curves)
 }
@@ -108,7 +108,7 @@ fn of_data_time() -> Result<PaperFigure> {
     for length in DATA_TIMES_MS {
         let base = length_setting(length)?;
         let at = |power: f64| with_number(&base, "sensing-power", power);
-        add_curve(&mut curves, format!("T = {length} ms"), Reach::linear(-15.0, 15.0), at)?;
+        add_curve(&mut curves, format!("T = {length} ms"), AxisRange::linear(-15.0, 15.0), at)?;
     }
     let title = "Throughput against sensing power, T_S = 2.2 ms".to_owned();
     let assumed = "the values of T between 8 and 25 ms, and the range of the axis";
@@ -122,7 +122,7 @@ fn of_three_protocols() -> Result<PaperFigure> {
     for zeta in [0.2, 0.7] {
         for (name, protocol) in protocols {
             let at = |power: f64| compared_setting(zeta, power, protocol);
-            add_curve(&mut curves, format!("{name}, ζ = {zeta}"), Reach::linear(0.0, 30.0), at)?;
+            add_curve(&mut curves, format!("{name}, ζ = {zeta}"), AxisRange::linear(0.0, 30.0), at)?;
         }
     }
     let title = "Three protocols; FDC-MAC's best setting is the FD MAC itself".to_owned();
@@ -144,13 +144,13 @@ fn compared_setting(zeta: f64, power: f64, protocol: Protocol) -> Result<Scenari
 
 /// The range of a figure's x axis.
 #[derive(Clone, Copy)]
-struct Reach {
+struct AxisRange {
     from: f64,
     to: f64,
     is_log: bool,
 }
 
-impl Reach {
+impl AxisRange {
     fn linear(from: f64, to: f64) -> Self {
         Self { from, to, is_log: false }
     }
@@ -162,7 +162,12 @@ impl Reach {
 }
 
 /// `at` gives the scenario for each x. Five points are emulated, shifted so that curves do not share them.
-fn add_curve(curves: &mut Vec<Curve>, label: String, span: Reach, at: impl Fn(f64) -> Result<Scenario>) -> Result<()> {
+fn add_curve(
+    curves: &mut Vec<Curve>,
+    label: String,
+    span: AxisRange,
+    at: impl Fn(f64) -> Result<Scenario>,
+) -> Result<()> {
     let mut scenarios = Vec::new();
     let mut equations = Vec::new();
     for step in 0..CURVE_POINTS {

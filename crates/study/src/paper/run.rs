@@ -2,8 +2,8 @@
 
 use super::claims::{Claim, claims};
 use super::figures::{PaperFigure, figures};
-use crate::point::point_seed;
 use fdsense_model::{Estimate, Scenario};
+use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Settings, levels, settings};
 use fdsense_pipeline::{emulate, parallel};
 use fdsense_support::Result;
@@ -34,7 +34,7 @@ impl Paper {
 }
 
 /// A scenario to emulate, with so many times the usual trials.
-struct Job<'a> {
+struct EmulationJob<'a> {
     scenario: &'a Scenario,
     effort: u64,
 }
@@ -44,10 +44,10 @@ pub fn paper(settings: &Settings) -> Result<Paper> {
     let mut paper = Paper { figures: figures()?, claims: claims()?, confidence: settings.confidence };
     let mut jobs = Vec::new();
     for curve in paper.figures.iter().flat_map(|figure| &figure.curves) {
-        jobs.extend(curve.to_emulate.iter().map(|(_, scenario)| Job { scenario, effort: 1 }));
+        jobs.extend(curve.to_emulate.iter().map(|(_, scenario)| EmulationJob { scenario, effort: 1 }));
     }
     for claim in &paper.claims {
-        jobs.extend(claim.to_emulate.iter().map(|scenario| Job { scenario, effort: EXTRA_EFFORT }));
+        jobs.extend(claim.to_emulate.iter().map(|scenario| EmulationJob { scenario, effort: EXTRA_EFFORT }));
     }
     let mut results = emulate_all(&jobs, settings)?.into_iter();
     for curve in paper.figures.iter_mut().flat_map(|figure| &mut figure.curves) {
@@ -60,12 +60,12 @@ pub fn paper(settings: &Settings) -> Result<Paper> {
 }
 
 /// The throughput of each.
-fn emulate_all(jobs: &[Job<'_>], settings: &Settings) -> Result<Vec<Estimate>> {
+fn emulate_all(jobs: &[EmulationJob<'_>], settings: &Settings) -> Result<Vec<Estimate>> {
     let emulate_job = |index: u64| {
-        let Job { scenario, effort } = jobs[index as usize];
+        let EmulationJob { scenario, effort } = jobs[index as usize];
         // Long windows cost the most, and leave the least of the data phase for a decision to change.
         let scale = (USUAL_WINDOW / scenario.samples_per_window() as f64).clamp(0.1, 2.0);
-        let mut alone = settings::for_point(settings, point_seed(settings.seed, index));
+        let mut alone = settings::for_point(settings, SeedFor::Point(index).derived_from(settings.seed));
         alone.trials = (effort.saturating_mul(settings.trials) as f64 * scale).ceil() as u64;
         alone.threads = Some(1);
         emulate(scenario, levels::stated_in(scenario), &alone).map(|outcome| outcome.measured.throughput)

@@ -1,0 +1,50 @@
+//! What estimation finds out about a source. It is all that later steps know of where the samples come from.
+
+use super::levels::Levels;
+use super::noise_cause::Cause;
+use crate::frame::{Pace, SlotTiming};
+use crate::inject::ReceiveFilter;
+use fdsense_support::Warning;
+
+/// Where the trials lie in the stream.
+#[derive(Clone)]
+pub enum Placement {
+    /// Wherever the samples allow. The pace, if any, keeps H0 and H1 trials to the same times.
+    Shuffled(Option<Pace>),
+    /// In a radio's time slots.
+    Slots(SlotTiming),
+}
+
+#[derive(Clone)]
+pub struct Estimation {
+    pub levels: Levels,
+    /// Whether the samples are emulated, so that they are at exactly these levels.
+    pub is_exact: bool,
+    /// What the noise has passed, and injected signals must pass too.
+    pub filter: ReceiveFilter,
+    pub placement: Placement,
+    /// Whether the stream marks bursts, which trials then leave out.
+    pub marks_bursts: bool,
+    /// The ways in which the noise is not white and Gaussian.
+    pub causes: Vec<Cause>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Estimation {
+    pub fn exact(levels: Levels) -> Self {
+        Self { is_exact: true, ..Self::on_real_samples(levels) }
+    }
+
+    /// With nothing known but the levels.
+    pub fn on_real_samples(levels: Levels) -> Self {
+        Self {
+            levels,
+            is_exact: false,
+            filter: ReceiveFilter::default(),
+            placement: Placement::Shuffled(None),
+            marks_bursts: false,
+            causes: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+}

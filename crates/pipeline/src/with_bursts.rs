@@ -1,0 +1,146 @@
+//! Bursts may be signals or noise, and the samples cannot tell. So beside the count that leaves them out, a second
+//! count takes them for noise.
+
+use crate::chain::Chain;
+use crate::frame::{Role, WindowSchedule};
+use crate::random::SeedFor;
+use crate::setup::Resolved;
+use crate::sink::{DetectedWindow, ErrorRates, Measured, Outcome, Rate, Sink};
+use crate::source::{Position, State, StretchBuffer};
+use crate::statistics::Subsample;
+use fdsense_dsp::{Block, Complex32};
+use fdsense_model::Estimate;
+use fdsense_model::special::two_sided_z;
+use fdsense_support::{Doubt, Result, Warning};
+
+const MOST_TOUCHED: usize = 4096;
+/// Bursts matter if they would move P_f by this share of its standard error, and by this share of itself.
+const SHARE_OF_ERROR: f64 = 0.6;
+const SHARE_OF_VALUE: f64 = 0.05;
+
+/// A measurement's [`ErrorRates`], with the second count.
+pub(crate) struct BothCounts {
+    pub rates: ErrorRates,
+    /// The second count's own, with other random streams. Set where the stream marks bursts.
+    chain: Option<(Chain, Box<dyn WindowSchedule>)>,
+    /// Up to the first burst the two counts are the same, so this starts there, as a copy.
+    second: Option<SecondCount>,
+    buffer: StretchBuffer,
+    block: Box<Block>,
+}
+
+struct SecondCount {
+    rates: ErrorRates,
+    /// The statistics of the H0 windows that hold part of a burst.
+    touched: Subsample<f64>,
+}
+
+impl BothCounts {
+    /// `chain` is the measurement's, whose detectors have been trained.
+    pub fn new(resolved: &Resolved, chain: &Chain) -> Result<Self> {
+        let mut second_chain = None;
+        if resolved.estimation.marks_bursts {
+            let apart = resolved.with_seed(SeedFor::CountWithBursts.derived_from(resolved.settings.seed));
+            second_chain = Some((Chain::with_trained_bank(&apart, chain.bank().clone())?, apart.trials_with(true)));
+        }
+        let rates = ErrorRates::new(resolved);
+        Ok(Self { rates, chain: second_chain, second: None, buffer: StretchBuffer::default(), block: Block::boxed() })
+    }
+
+    /// Adds the second count's P_f to the `outcome` of the first, and a warning if it matters.
+    pub fn add_to(self, outcome: &mut Outcome) -> Result<()> {
+        let without = outcome.measured.false_alarm;
+        let mut with = BurstsAsNoise { false_alarm: without, rise: 0.0 };
+        if let Some(((mut chain, _), mut second)) = self.chain.zip(self.second) {
+            chain.flush(&mut second)?;
+            let (tally, touched) = (second.rates.tally(), &second.touched.items);
+            if tally.has_enough() {
+                let busy = touched.iter().filter(|&&statistic| statistic > outcome.threshold.0).count() as f64;
+                let touched_share = second.touched.offered() as f64 / tally.seen(Role::Idle) as f64;
+                with.false_alarm = tally.result(&outcome.scenario).measured.false_alarm;
+                with.rise = touched_share * (busy / touched.len().max(1) as f64 - without.estimate.value);
+            }
+        }
+        outcome.warnings.extend(with.add_to(&mut outcome.measured, outcome.confidence));
+        Ok(())
+    }
+}
+
+impl Sink for BothCounts {
+    #[inline]
+    fn input(&mut self, position: &Position, samples: &[Complex32]) -> Result<()> {
+        if self.second.is_none() && position.state == State::Burst {
+            self.second = Some(SecondCount { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) });
+        }
+        let Some(((chain, trials), second)) = self.chain.as_mut().zip(self.second.as_mut()) else { return Ok(()) };
+        self.buffer.clear();
+        self.buffer.push(*position, samples);
+        chain.feed(&mut self.buffer.stream(&mut self.block), &mut **trials, second)
+    }
+
+    #[inline]
+    fn window(&mut self, window: &DetectedWindow<'_>) -> Result<()> {
+        self.rates.window(window)
+    }
+
+    #[inline]
+    fn windows_wanted(&self) -> u64 {
+        self.rates.windows_wanted()
+    }
+
+    #[inline]
+    fn wants_input_power(&self) -> bool {
+        self.rates.wants_input_power()
+    }
+
+    fn show_progress(&self, share_read: f64) {
+        self.rates.show_progress(share_read);
+    }
+}
+
+impl Sink for SecondCount {
+    fn window(&mut self, detected: &DetectedWindow<'_>) -> Result<()> {
+        let judged = self.rates.push(detected.observation(), &[]);
+        if let Some(judged) = judged.filter(|judged| judged.role == Role::Idle && detected.window.has_burst) {
+            self.touched.offer(|| judged.statistic);
+        }
+        Ok(())
+    }
+
+    fn windows_wanted(&self) -> u64 {
+        self.rates.windows_wanted()
+    }
+}
+
+pub struct BurstsAsNoise {
+    false_alarm: Rate,
+    /// What the bursts add to P_f. From the windows that hold them it is known far better than from the two counts.
+    rise: f64,
+}
+
+impl BurstsAsNoise {
+    /// Where it is not known which windows held bursts, a rise counts as far as it is more than chance.
+    pub fn from_two_counts(with: Rate, without: Rate, confidence: f64) -> Self {
+        Self { false_alarm: with, rise: rise_past_chance(with, without, 1.5, confidence) }
+    }
+
+    /// `measured` is with the bursts left out. Returns a warning if they matter.
+    pub fn add_to(&self, measured: &mut Measured, confidence: f64) -> Option<Warning> {
+        measured.false_alarm_with_bursts = Some(self.false_alarm);
+        let Estimate { value, low, high, .. } = measured.false_alarm.estimate;
+        let error = (high - low) / (2.0 * two_sided_z(confidence));
+        let least_rise = (SHARE_OF_ERROR * error).max(SHARE_OF_VALUE * value);
+        let rise = self.rise.max(rise_past_chance(self.false_alarm, measured.false_alarm, 3.0, confidence));
+        let message = format!(
+            "loud stretches were left out as signals; if they are noise, P_f is {:.3}, not {value:.3}",
+            self.false_alarm.estimate.value
+        );
+        (rise > least_rise).then(|| Warning::new(Doubt::BurstsLeftOut, message))
+    }
+}
+
+/// From `without` to `with`, less so many standard `errors`.
+fn rise_past_chance(with: Rate, without: Rate, errors: f64, confidence: f64) -> f64 {
+    let reach = (with.estimate.value - with.estimate.low).hypot(without.estimate.high - without.estimate.value);
+    with.estimate.value - without.estimate.value - errors * reach / two_sided_z(confidence)
+}

@@ -1,0 +1,121 @@
+//! The events of a simulation: all of them to a file, and a few for the timing diagram.
+
+use fdsense_support::output::{Existing, Pending};
+use fdsense_support::{Error, Result};
+use std::collections::VecDeque;
+use std::fmt::Debug;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::ops::Range;
+use std::path::Path;
+
+const MOST_IN_EXCERPT: usize = 2000;
+
+/// What happens on the channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// The PU is on.
+    Primary,
+    /// Slots in which nobody sends.
+    Contention,
+    /// Several SUs send in one slot.
+    Collision,
+    /// RTS, CTS and the rest of the fixed overhead.
+    Handshake,
+    /// A handshake that was given up.
+    Voided,
+    /// The sensing stage.
+    Sensing,
+    /// The transmission stage.
+    Transmission,
+    /// The rest of a data phase after a decision of "busy".
+    Silence,
+}
+
+impl EventKind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Primary => "primary",
+            Self::Contention => "contention",
+            Self::Collision => "collision",
+            Self::Handshake => "handshake",
+            Self::Voided => "voided",
+            Self::Sensing => "sensing",
+            Self::Transmission => "transmission",
+            Self::Silence => "silence",
+        }
+    }
+}
+
+/// Something that happened on the channel.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Event {
+    /// What it was.
+    pub kind: EventKind,
+    /// When, in seconds.
+    pub time: Range<f64>,
+}
+
+pub(crate) struct EventLog {
+    file: Option<(Pending, BufWriter<File>)>,
+    /// The PU's periods are known ahead, and wait here so that events come out in order.
+    primary: VecDeque<Range<f64>>,
+    pub excerpt_span: Range<f64>,
+    excerpt: Vec<Event>,
+}
+
+impl EventLog {
+    pub fn create(path: Option<&Path>, existing: Existing) -> Result<Self> {
+        let open = |path: &Path| {
+            let pending = Pending::create(path, existing)?;
+            let mut file = BufWriter::new(pending.file().try_clone().map_err(|e| Error::writing(path, &e))?);
+            writeln!(file, "start_s,end_s,event,user").map(|()| (pending, file)).map_err(|e| Error::writing(path, &e))
+        };
+        Ok(Self {
+            file: path.map(open).transpose()?,
+            primary: VecDeque::new(),
+            excerpt_span: 0.0..0.0,
+            excerpt: Vec::new(),
+        })
+    }
+
+    pub fn foresee(&mut self, active: Range<f64>) {
+        self.primary.push_back(active);
+    }
+
+    /// Returns `end`, the time after the event.
+    pub fn note(&mut self, kind: EventKind, start: f64, end: f64, user: Option<usize>) -> Result<f64> {
+        while let Some(active) = self.primary.front().filter(|active| active.start <= start).cloned() {
+            self.primary.pop_front();
+            self.write(EventKind::Primary, active, None)?;
+        }
+        if end > start {
+            self.write(kind, start..end, user)?;
+        }
+        Ok(end)
+    }
+
+    fn write(&mut self, kind: EventKind, time: Range<f64>, user: Option<usize>) -> Result<()> {
+        if let Some((pending, file)) = &mut self.file {
+            let user = user.map(|user| user.to_string()).unwrap_or_default();
+            writeln!(file, "{:.9},{:.9},{},{user}", time.start, time.end, kind.name())
+                .map_err(|e| Error::writing(pending.path(), &e))?;
+        }
+        let time = time.start.max(self.excerpt_span.start)..time.end.min(self.excerpt_span.end);
+        if !time.is_empty() && self.excerpt.len() < MOST_IN_EXCERPT {
+            self.excerpt.push(Event { kind, time });
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, end: f64) -> Result<Vec<Event>> {
+        self.note(EventKind::Contention, end, end, None)?;
+        if let Some((pending, mut file)) = self.file {
+            file.flush().map_err(|e| Error::writing(pending.path(), &e))?;
+            pending.commit()?;
+        }
+        Ok(self.excerpt)
+    }
+}

@@ -1,0 +1,70 @@
+//! A detector that decides once for each window, as in the paper's sensing stage and in carrier sensing.
+
+use crate::decisions::AtThresholds;
+use crate::receiver::{NOISE_FOR_CALIBRATION, SuReceiver, too_little_noise};
+use fdsense_dsp::Uniform;
+use fdsense_model::Estimate;
+use fdsense_pipeline::estimate::NoiseSupply;
+use fdsense_pipeline::frame::{CalibrationWindows, Role};
+use fdsense_pipeline::random::RandomStream;
+use fdsense_pipeline::setup::Resolved;
+use fdsense_pipeline::threshold::ties_warning;
+use fdsense_support::{Result, Warning};
+use std::ops::Range;
+
+const CALIBRATION_WINDOWS: u64 = 4000;
+
+pub(crate) struct WindowListener {
+    pub receiver: SuReceiver,
+    /// With the interval of its own error.
+    pub threshold: Estimate,
+    pub warning: Option<Warning>,
+}
+
+impl WindowListener {
+    /// Sets the threshold, on windows that the simulation does not get. Window numbers start after `first_number`.
+    pub fn new(resolved: Resolved, first_number: u64, noise: &mut dyn NoiseSupply) -> Result<Self> {
+        let (rule, confidence, bank) = (resolved.rule, resolved.settings.confidence, resolved.bank()?);
+        let mut receiver = SuReceiver::new(resolved, bank, first_number, noise)?;
+        let mut calibration = Vec::new();
+        if rule.calibration_windows() != CalibrationWindows::None {
+            calibration = calibration_windows(&mut receiver, noise)?;
+            if (calibration.len() as u64) < rule.fewest_windows() {
+                return Err(too_little_noise("sensing-time"));
+            }
+        }
+        let [threshold] = rule.threshold(&calibration, [confidence]);
+        Ok(Self { receiver, threshold, warning: ties_warning(&calibration, threshold.value) })
+    }
+
+    /// Whether a window that begins at `start` is busy, with the PU on during `active`. `None` when the noise has run out.
+    pub fn listen(
+        &mut self,
+        start: f64,
+        active: &[Range<f64>],
+        noise: &mut dyn NoiseSupply,
+    ) -> Result<Option<AtThresholds<bool>>> {
+        let statistic = self.receiver.statistic(Some(start), &self.receiver.in_samples(start, active), noise)?;
+        Ok(statistic.map(|statistic| AtThresholds::of(self.threshold).map(|threshold| statistic > threshold)))
+    }
+}
+
+/// In recorded noise, each lies at a random place in its own share of it.
+fn calibration_windows(receiver: &mut SuReceiver, noise: &mut dyn NoiseSupply) -> Result<Vec<f64>> {
+    let (plan, stop) = (receiver.resolved.plan(), receiver.resolved.settings.stop.clone());
+    let slots = noise.length().unwrap_or(u64::MAX) / plan.window;
+    let count = CALIBRATION_WINDOWS.min(slots / NOISE_FOR_CALIBRATION);
+    let mut places = Uniform::new(RandomStream::Order.key(plan.seed, receiver.number));
+    let mut statistics = Vec::new();
+    for round in 0..count {
+        let slot = (round as f64 + places.draw()) * slots as f64 / count as f64;
+        noise.skip_to((slot as u64).saturating_mul(plan.window))?;
+        let primary_on = plan.trial(round, Role::Reference).primary_on();
+        let Some(statistic) = receiver.statistic(None, primary_on.as_slice(), noise)? else { break };
+        noise.reserve_last(plan.window);
+        statistics.push(statistic);
+        stop.check()?;
+    }
+    stop.check()?;
+    Ok(statistics)
+}

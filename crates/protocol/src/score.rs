@@ -1,0 +1,172 @@
+//! Scores what the SUs did against what the PU really did: throughput, P_f and P_d, with their intervals.
+
+use crate::decisions::{AtThresholds, DecisionCount, ThresholdShift};
+use crate::link::Links;
+use crate::listener::{Listener, Sensing};
+use crate::primary::PrimaryUser;
+use crate::rules::{Accounting, Rules};
+use crate::simulated::{Counts, Simulated};
+use fdsense_model::interval::{self, Batches};
+use fdsense_model::{Estimate, Law, Onset, Power, Scenario, Seconds};
+use fdsense_pipeline::frame::Role;
+use fdsense_pipeline::setup::Resolved;
+use fdsense_pipeline::sink::{CHECK_FALSE_FAILURE, CheckedFigure, judge_agreement, measured_rates, missed_target};
+use fdsense_support::{Doubt, Finding, Result, Warning, bad_input};
+use std::ops::Range;
+
+/// When an SU sent in one data phase, in seconds.
+#[derive(Clone, Copy)]
+pub(crate) struct DataPhase {
+    pub start: f64,
+    /// Up to here it sent at the sensing power.
+    pub sensing_end: f64,
+    pub end: f64,
+    /// Whether the transmission stage followed, or silence.
+    pub transmits: bool,
+}
+
+pub(crate) struct MacScore {
+    pub counts: Counts,
+    pub noise_ran_out: bool,
+    links: Links,
+    throughput: Batches,
+    bits_by_user: Vec<f64>,
+    h0: DecisionCount,
+    /// Where the PU arrives while the SU listens, and stays.
+    h1: DecisionCount,
+    bit_shift: ThresholdShift,
+    overlap_shift: ThresholdShift,
+}
+
+/// The seconds of `stage` in which the PU is `active`.
+fn overlap(stage: &Range<f64>, active: &[Range<f64>]) -> f64 {
+    active.iter().map(|on| (on.end.min(stage.end) - on.start.max(stage.start)).max(0.0)).sum()
+}
+
+impl MacScore {
+    pub fn new(scenario: &Scenario) -> Self {
+        let (counts, noise_ran_out, throughput, h0, h1, bit_shift, overlap_shift) = Default::default();
+        let (links, bits_by_user) = (Links::new(scenario), vec![0.0; scenario.users as usize]);
+        Self { counts, noise_ran_out, links, throughput, bits_by_user, h0, h1, bit_shift, overlap_shift }
+    }
+
+    pub fn add_cycle(&mut self, bits: f64, time: Range<f64>) {
+        self.throughput.push(bits, time.end - time.start);
+        self.counts.simulated_s = Seconds(time.end);
+    }
+
+    /// Returns its bits.
+    pub fn add_data_phase(
+        &mut self,
+        user: usize,
+        sensing: &Sensing,
+        phase: AtThresholds<DataPhase>,
+        active: &[Range<f64>],
+    ) -> f64 {
+        let is_busy = sensing.decision.map(|decision| decision.is_some_and(|(_, is_busy)| is_busy));
+        match sensing.role {
+            Some(Role::Idle) => self.h0.push(is_busy),
+            Some(_) => self.h1.push(is_busy),
+            None => {}
+        }
+        let bits_and_overlap = phase.map(|DataPhase { start, sensing_end, end, transmits }| {
+            let (sensing, transmission) = (start..sensing_end, sensing_end..if transmits { end } else { sensing_end });
+            let (first, second) = (overlap(&sensing, active), overlap(&transmission, active));
+            (
+                self.links.sensing.bits(&sensing, first) + self.links.transmission.bits(&transmission, second),
+                first + second,
+            )
+        });
+        self.bit_shift.add(bits_and_overlap.map(|(bits, _)| bits));
+        self.overlap_shift.add(bits_and_overlap.map(|(_, overlap)| overlap));
+        let (bits, _) = bits_and_overlap.value();
+        self.bits_by_user[user] += bits;
+        self.counts.cycles += 1;
+        bits
+    }
+
+    fn throughput_at(&self, confidence: f64) -> Option<Estimate> {
+        let value = self.throughput.ratio();
+        let errors = [self.throughput.estimate(confidence)?, self.bit_shift.interval(value, self.counts.simulated_s.0)];
+        Some(interval::clamp(interval::combine(value, &errors), 0.0, f64::INFINITY))
+    }
+
+    /// Jain's index.
+    fn fairness(&self) -> f64 {
+        let total: f64 = self.bits_by_user.iter().sum();
+        let squares: f64 = self.bits_by_user.iter().map(|bits| bits * bits).sum();
+        if total > 0.0 { total * total / (squares * self.bits_by_user.len() as f64) } else { 1.0 }
+    }
+
+    fn missed_target(&self, resolved: &Resolved, rules: &Rules<'_>) -> Option<Warning> {
+        if resolved.scenario.onset == Onset::Start && rules.accounting == Accounting::Timeline {
+            let message = "the threshold is for a PU that fills the window, and on a timeline it comes within one, so P_d \
+                           is lower; leave out --onset start";
+            return Some(Warning::new(Doubt::TargetMissed, message));
+        }
+        // The exact distribution cannot miss on ideal signals. A PU that is brief or regular only comes at other moments.
+        if resolved.is_ideal() && resolved.scenario.law == Law::Exact {
+            return None;
+        }
+        missed_target(resolved, self.h1.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate)
+    }
+
+    pub fn result(&self, listener: &Listener, rules: &Rules<'_>, primary: &PrimaryUser) -> Result<Simulated> {
+        let resolved = listener.resolved();
+        let Resolved { scenario, settings, estimation, .. } = resolved;
+        let confidence = settings.confidence;
+        let Some((throughput, checked)) =
+            self.throughput_at(confidence).zip(self.throughput_at(1.0 - CHECK_FALSE_FAILURE))
+        else {
+            settings.stop.check()?;
+            return Err(bad_input!("the run is too short for even two cycles", "raise [key:duration]"));
+        };
+        let caveats = resolved.caveats();
+        let mut warnings = caveats.clone();
+        let (threshold, predicted, listening) = match listener {
+            Listener::First(first) => {
+                warnings.extend(first.warning.iter().cloned().chain(self.missed_target(resolved, rules)));
+                (first.threshold, *resolved.predicted(), None)
+            }
+            Listener::WhileSending(cusum) => {
+                warnings.extend(cusum.warnings());
+                (cusum.threshold, cusum.how.predict(scenario), Some(cusum.listening()))
+            }
+        };
+        if self.noise_ran_out {
+            let message = format!(
+                "the capture's noise ran out after {:.3}, and no sample is used twice",
+                self.counts.simulated_s
+            );
+            warnings.push(Warning::new(Doubt::NoiseRanOut, message));
+        }
+        warnings.extend_from_slice(&estimation.warnings);
+
+        // The CUSUM follows the noise, which ties each decision to those before it.
+        let are_independent = resolved.is_ideal() && listening.is_none();
+        let [false_alarm, detection] =
+            [&self.h0, &self.h1].map(|decisions| decisions.rate(are_independent, confidence));
+        let throughput = scenario.with_si_error(throughput, false_alarm.estimate.value, confidence);
+        let checked = CheckedFigure { measured: checked, predicted: predicted.throughput, scale: predicted.throughput };
+        let is_predicted = !caveats.iter().any(|caveat| caveat.doubt.undermines(Finding::Prediction));
+        Ok(Simulated {
+            scenario: scenario.to_scenario(),
+            levels: scenario.levels(),
+            accounting: rules.accounting,
+            other_detector: resolved.other_detector(),
+            listening,
+            is_modelled: rules.are_modelled() && estimation.is_exact && is_predicted,
+            predicted,
+            threshold: Power(threshold.value),
+            measured: measured_rates(false_alarm, detection, throughput),
+            agreement: judge_agreement(&[checked], &caveats),
+            harm: primary.harm(self.overlap_shift, confidence),
+            counts: Counts { fairness: self.fairness(), ..self.counts },
+            stream: None,
+            excerpt: Vec::new(),
+            seed: settings.seed,
+            confidence,
+            warnings,
+        })
+    }
+}

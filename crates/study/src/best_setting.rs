@@ -1,0 +1,67 @@
+//! Each protocol's best setting.
+
+use fdsense_model::optimize::{Optimizer, Optimum, Protocol};
+use fdsense_model::timeline::Throughout;
+use fdsense_model::{Prediction, Scenario, Seconds};
+use fdsense_support::{Error, Warning, bad_input};
+use std::fmt::Debug;
+
+pub(crate) struct ProtocolNames {
+    pub key: &'static str,
+    pub name: &'static str,
+}
+
+pub(crate) const THROUGHOUT: ProtocolNames = ProtocolNames { key: "throughout", name: "listening throughout" };
+
+/// The best setting of another protocol, or by another search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Alternative {
+    /// Its name in JSON.
+    pub key: &'static str,
+    /// Its name for people.
+    pub name: &'static str,
+    /// The setting.
+    pub scenario: Scenario,
+    /// Set for the protocol that listens throughout.
+    pub false_alarm_interval: Option<Seconds>,
+    /// What theory expects of it.
+    pub predicted: Prediction,
+}
+
+impl Alternative {
+    pub(crate) fn caveat(&self) -> Option<Warning> {
+        Throughout { false_alarm_interval: self.false_alarm_interval?, reaction_time: Seconds(0.0) }
+            .caveat(&self.scenario)
+    }
+}
+
+/// `None` if it cannot send anything within the limit on the overlap.
+pub(crate) fn best_of(protocol: Protocol, optimizer: &Optimizer) -> Option<Alternative> {
+    let Optimum { scenario, throughput } = optimizer.best(protocol);
+    (throughput > 0.0 || !optimizer.limits_overlap()).then(|| Alternative {
+        key: protocol.key(),
+        name: protocol.name(),
+        predicted: optimizer.predict(&scenario),
+        false_alarm_interval: None,
+        scenario,
+    })
+}
+
+pub(crate) fn best_throughout(optimizer: &Optimizer, reaction_time: Seconds) -> Option<Alternative> {
+    let (Optimum { scenario, .. }, how) = optimizer.best_throughout(reaction_time)?;
+    Some(Alternative {
+        key: THROUGHOUT.key,
+        name: THROUGHOUT.name,
+        predicted: how.predict(&optimizer.as_sensed(&scenario)),
+        false_alarm_interval: Some(how.false_alarm_interval),
+        scenario,
+    })
+}
+
+pub(crate) fn nothing_meets_the_limit() -> Error {
+    bad_input!(
+        "no setting that sends anything keeps the PU collision ratio within the limit: the PU can come at any moment",
+        "raise [key:max-overlap] or [key:target-pd]"
+    )
+}

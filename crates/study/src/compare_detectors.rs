@@ -1,0 +1,143 @@
+//! `compare`: several detectors on the same windows.
+
+use fdsense_model::{ChosenKeys, DetectorChoice, Power, interval};
+use fdsense_pipeline::OpenTestbed;
+use fdsense_pipeline::frame::{Observation, Role, statistics_of};
+use fdsense_pipeline::setup::{Settings, settings};
+use fdsense_pipeline::sink::{Measured, Outcome};
+use fdsense_pipeline::threshold::{Threshold, ties_warning};
+use fdsense_support::{Result, bad_input};
+use std::fmt::Debug;
+
+/// The windows are left out in so many consecutive batches, to find the error of a difference.
+const BATCHES: usize = 20;
+
+/// One detector's part in a [`Comparison`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contender {
+    /// As the key `detector` names it, or the name of your own.
+    pub detector: String,
+    /// As the key `condition` names it.
+    pub condition: &'static str,
+    /// In the units of its statistic.
+    pub threshold: Power,
+    /// What the samples gave.
+    pub measured: Measured,
+    /// False if its statistic is too coarse to meet the target P_d. Its P_f cannot be compared then.
+    pub is_ranked: bool,
+    /// Whether it is the caller's own detector.
+    pub is_own: bool,
+    /// Whether its P_f lies above the lowest by more than chance.
+    pub is_beaten: bool,
+    /// The first windows, as it saw them.
+    pub windows: Vec<Observation>,
+}
+
+impl Contender {
+    /// Such as `arrival after pulses`.
+    pub fn name(&self) -> String {
+        if self.condition == "off" {
+            self.detector.clone()
+        } else {
+            format!("{} after {}", self.detector, self.condition)
+        }
+    }
+
+    fn false_alarm(&self) -> f64 {
+        self.measured.false_alarm.estimate.value
+    }
+}
+
+/// Detectors that were measured on the same windows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The measurement with the scenario's own detector.
+    pub outcome: Outcome,
+    /// From the lowest P_f up, and then those that are not ranked.
+    pub detectors: Vec<Contender>,
+}
+
+impl Comparison {
+    /// Those that meet the target P_d.
+    pub fn ranked(&self) -> &[Contender] {
+        &self.detectors[..self.detectors.partition_point(|contender| contender.is_ranked)]
+    }
+
+    /// The detector that beats every other ranked one by more than chance, if one does.
+    pub fn winner(&self) -> Option<&Contender> {
+        let (best, others) = self.ranked().split_first()?;
+        (!others.is_empty() && others.iter().all(|other| other.is_beaten)).then_some(best)
+    }
+}
+
+pub fn compare_detectors(testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, settings: &Settings) -> Result<Comparison> {
+    if settings.threshold.is_some_and(|threshold| threshold != Threshold::Calibrated) {
+        return Err(bad_input!(
+            "that threshold rests on the distribution of energy, and detectors are compared at calibrated ones",
+            "leave out [key:threshold]"
+        ));
+    }
+    let mut outcome = testbed.measure(keys, &settings::comparing(settings))?;
+    let contender =
+        |choice: DetectorChoice, threshold: Power, measured: Measured, windows: Vec<Observation>| Contender {
+            detector: choice.statistic.word().to_owned(),
+            condition: choice.conditioning.word(),
+            threshold,
+            measured,
+            is_ranked: ties_warning(&statistics_of(&windows, Role::Reference), threshold.0).is_none(),
+            is_own: false,
+            is_beaten: false,
+            windows,
+        };
+    let mut own =
+        contender(outcome.scenario.detector, outcome.threshold, outcome.measured, outcome.pictures.windows.clone());
+    if let Some(name) = settings::own_name(settings) {
+        let is_taken = outcome.compared.iter().any(|other| other.choice.statistic.word() == name);
+        own.detector = if is_taken { format!("own {name}") } else { name };
+        own.is_own = true;
+    }
+    let others =
+        outcome.compared.drain(..).map(|other| contender(other.choice, other.threshold, other.measured, other.windows));
+    let mut detectors = Vec::from_iter(std::iter::once(own).chain(others));
+    detectors.sort_by(|one, other| one.false_alarm().total_cmp(&other.false_alarm()));
+    detectors.sort_by_key(|contender| !contender.is_ranked);
+    let ranked = detectors.partition_point(|contender| contender.is_ranked);
+    mark_the_beaten(&mut detectors[..ranked], outcome.scenario.target_pd.0, settings.confidence);
+    Ok(Comparison { outcome, detectors })
+}
+
+/// By a jackknife of the difference, since both detectors meet the same noise, and both thresholds have an error.
+fn mark_the_beaten(detectors: &mut [Contender], target_pd: f64, confidence: f64) {
+    let Some((best, others)) = detectors.split_first_mut() else { return };
+    // Any of them could have come first by chance.
+    let confidence = 1.0 - (1.0 - confidence) / others.len().max(1) as f64;
+    let of_best = false_alarms_without_each_batch(&best.windows, target_pd);
+    let h0_windows = statistics_of(&best.windows, Role::Idle).len() as f64;
+    for other in others {
+        let of_other = false_alarms_without_each_batch(&other.windows, target_pd);
+        let differences = Vec::from_iter(of_other.iter().zip(&of_best).map(|(other, best)| other - best));
+        let count = BATCHES as f64;
+        let mean = differences.iter().sum::<f64>() / count;
+        let variance = (count - 1.0) / count * differences.iter().map(|each| (each - mean).powi(2)).sum::<f64>();
+        let error = variance.sqrt().max(1.0 / h0_windows);
+        other.is_beaten = interval::student(mean, error, count - 1.0, confidence).low > 0.0;
+    }
+}
+
+fn false_alarms_without_each_batch(windows: &[Observation], target_pd: f64) -> Vec<f64> {
+    let h0 = statistics_of(windows, Role::Idle);
+    let calibration = statistics_of(windows, Role::Reference);
+    let without = |all: &[f64], batch: usize| {
+        [&all[..all.len() * batch / BATCHES], &all[all.len() * (batch + 1) / BATCHES..]].concat()
+    };
+    let false_alarm = |batch: usize| {
+        let mut calibration = without(&calibration, batch);
+        let rank = ((1.0 - target_pd) * (calibration.len() - 1) as f64).round() as usize;
+        let threshold = *calibration.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let h0 = without(&h0, batch);
+        h0.iter().filter(|&&statistic| statistic > threshold).count() as f64 / h0.len() as f64
+    };
+    (0..BATCHES).map(false_alarm).collect()
+}
