@@ -1,4 +1,4 @@
-//! For the benchmark: each kernel's rate on one block, and the share of the CPU's multipliers that it keeps busy.
+//! For the benchmark: each kernel's rate on one block, and the fraction of the CPU's multipliers that it keeps busy.
 
 use fdsense_dsp::impair::{PhaseNoise, Rotation, digitise, distort, mirror};
 use fdsense_dsp::{BLOCK, Block, Canceller, CancellerShape, Channelizer, Complex32, Fir, Gaussian, Moments, StreamKey};
@@ -8,7 +8,7 @@ use std::time::Instant;
 
 const SAMPLES: usize = 1 << 23;
 
-/// Of the fastest of several runs. Each call of `work` does `count`.
+/// Items per second in the fastest of several runs. Each call of `work` processes `count` items.
 fn per_second(count: usize, mut work: impl FnMut()) -> f64 {
     let calls = SAMPLES / count;
     let run = |_| {
@@ -34,7 +34,8 @@ fn multiply<S: Simd>(simd: S, steps: usize) -> usize {
 
 fn main() {
     let floats_in_step = dispatch!(Level::new(), simd => multiply(simd, 1));
-    // Each try is over in a few milliseconds, and one that is disturbed would flatter every kernel.
+    // The best of many short runs: an interrupted run would understate the limit, and so overstate every kernel's use
+    // of it.
     let one_try = |_| per_second(BLOCK, || _ = dispatch!(Level::new(), simd => multiply(simd, BLOCK)));
     let steps = (0..20).map(one_try).fold(0.0, f64::max);
     let limit = steps * floats_in_step as f64;
@@ -71,23 +72,23 @@ fn main() {
     show("nonlinear canceller, the same", 555.0, canceller_rate(true, &mut random));
 }
 
-/// The leakage has an image and a distortion that is no polynomial, so that every term is in use.
+/// The SI has an IQ image and a distortion that is not a polynomial, so that every basis function is in use.
 fn canceller_rate(is_nonlinear: bool, random: &mut Gaussian) -> f64 {
-    let mut sent = vec![Complex32::ZERO; 32 * BLOCK];
-    random.fill(&mut sent, 100.0);
-    let mut leaked = sent.clone();
+    let mut reference = vec![Complex32::ZERO; 32 * BLOCK];
+    random.fill(&mut reference, 100.0);
+    let mut si = reference.clone();
     if is_nonlinear {
-        mirror(&mut leaked, 1.0, Complex32::new(0.03, 0.0), Complex32::ZERO);
-        distort(&mut leaked, 1e4, 0.003);
-        leaked.iter_mut().for_each(|sample| *sample /= 1.0 + sample.norm() / 500.0);
+        mirror(&mut si, 1.0, Complex32::new(0.03, 0.0), Complex32::ZERO);
+        distort(&mut si, 1e4, 0.003);
+        si.iter_mut().for_each(|sample| *sample /= 1.0 + sample.norm() / 500.0);
     }
-    let mut blocks = sent.chunks(BLOCK).zip(leaked.chunks(BLOCK)).cycle();
+    let mut blocks = reference.chunks(BLOCK).zip(si.chunks(BLOCK)).cycle();
     let mut canceller = Canceller::new(CancellerShape { taps: 32, is_nonlinear, longest_delay: 64, lookahead: 0 });
     let mut received = Block::boxed();
     per_second(BLOCK, || {
-        let (sent, leaked) = blocks.next().unwrap_or_default();
+        let (reference, si) = blocks.next().unwrap_or_default();
         random.fill(&mut received.0, 1.0);
-        fdsense_dsp::add_scaled(&mut received.0, leaked, 1.0);
-        canceller.process(sent, &mut received.0);
+        fdsense_dsp::add_scaled(&mut received.0, si, 1.0);
+        canceller.process(reference, &mut received.0);
     })
 }

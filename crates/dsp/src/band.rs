@@ -6,11 +6,11 @@ use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
 const NOISE_BINS: usize = 4096;
-/// As in 802.11a: 52 of 64 carriers, none at DC, and a prefix of a quarter.
+/// As in 802.11a: 52 of 64 subcarriers, none at DC, and a cyclic prefix of a quarter of a symbol.
 const OFDM_BINS: f64 = 64.0;
 const OFDM_CARRIERS: usize = 52;
 
-/// A stream of mean power 1. It runs on from one call to the next.
+/// A band-limited stream of mean power 1. It is continuous from one call to the next.
 #[derive(Clone)]
 pub struct Band {
     fft: Arc<dyn Fft<f32>>,
@@ -18,10 +18,10 @@ pub struct Band {
     ofdm: bool,
     source: Gaussian,
     values: Vec<Complex32>,
-    /// One after another, without their prefixes.
+    /// Consecutive symbols, without their cyclic prefixes.
     symbols: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    /// The symbol that is being read, and how many of its samples have been.
+    /// The index of the current symbol, and the number of its samples already read.
     symbol: usize,
     read: usize,
 }
@@ -85,7 +85,7 @@ impl Band {
         self.values.resize(count * drawn, Complex32::ZERO);
         self.source.fill(&mut self.values, size);
         if self.ofdm {
-            multiversion!(move_to_corners(floats_mut(&mut self.values), size * std::f32::consts::FRAC_1_SQRT_2));
+            multiversion!(map_to_qpsk(floats_mut(&mut self.values), size * std::f32::consts::FRAC_1_SQRT_2));
         }
         self.symbols.clear();
         self.symbols.resize(count * bins, Complex32::ZERO);
@@ -103,7 +103,7 @@ impl Band {
 }
 
 #[inline(always)]
-fn move_to_corners(values: &mut [f32], size: f32) {
+fn map_to_qpsk(values: &mut [f32], size: f32) {
     for value in values {
         *value = size.copysign(*value);
     }

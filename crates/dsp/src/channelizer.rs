@@ -1,7 +1,7 @@
-//! Takes one channel out of a wide band, at one sample for each degree of freedom.
+//! Channelisation: extracts one channel from a wide band, critically sampled.
 //!
-//! The filter is a root raised cosine, so white noise in gives white noise out, and the detector's laws hold with the
-//! channel's width as the sample rate. It runs by overlap-save.
+//! The filter is a root raised cosine, so white noise stays white, and the distributions of the detector's statistic
+//! hold with the channel's width as the sample rate. It runs by overlap-save.
 
 use crate::Complex32;
 use crate::decimator::Decimator;
@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 /// The channel's offset and width are rounded as if it were this many bins wide.
 const RESOLUTION: usize = 256;
-/// The filter reaches this many of the channel's samples to either side.
+/// The filter extends over this many output samples to either side.
 const REACH: usize = RESOLUTION / 4;
 /// Longer frames overlap less, and are faster as long as they stay in the second-level cache.
 const MOST_BINS: usize = 1024;
@@ -19,7 +19,7 @@ const LONGEST_CACHED_FRAME: usize = 16_384;
 #[derive(Clone)]
 pub struct Channelizer {
     frame_length: usize,
-    /// Set where the channel is narrow enough for it.
+    /// A first stage of decimation, if the channel is narrow enough.
     decimator: Option<Decimator>,
     decimated: Vec<Complex32>,
     forward: Arc<dyn Fft<f32>>,
@@ -28,14 +28,14 @@ pub struct Channelizer {
     center_bin: i64,
     /// For the bins that the channel and its skirts cover, from the lowest up.
     gains: Vec<f32>,
-    /// The shift to the channel turns the phase by this from one frame to the next.
-    turn: f32,
+    /// The phase factor, ±1, that the frequency shift adds from one frame to the next.
+    frame_sign: f32,
     spectrum: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
 
 impl Channelizer {
-    /// The narrowest and widest channel, as shares of the sample rate.
+    /// The narrowest and widest channel, as fractions of the sample rate.
     pub const WIDTHS: [f64; 2] = [1e-4, 0.88];
 
     /// `offset` and `width` are shares of the sample rate.
@@ -45,14 +45,16 @@ impl Channelizer {
         let factor = 1 << (LONGEST_CACHED_FRAME / shortest).clamp(1, MOST_BINS / RESOLUTION).ilog2();
         let length = factor * shortest;
         let bins = factor * RESOLUTION;
-        // It must leave twice the channel's rate, and every frame must start on one of its samples.
-        let thinning = (1..=shortest / (2 * RESOLUTION)).rfind(|thinning| (shortest / 2).is_multiple_of(*thinning));
-        let thinning = thinning.unwrap_or(1);
-        let gains = gains(bins, length / thinning);
+        // The first stage must leave twice the channel's rate, and every frame must start on one of its output samples.
+        let decimation =
+            (1..=shortest / (2 * RESOLUTION)).rfind(|decimation| (shortest / 2).is_multiple_of(*decimation));
+        let decimation = decimation.unwrap_or(1);
+        let gains = gains(bins, length / decimation);
         let with_skirts = (gains.len() + 1) as f64 / length as f64;
-        let decimator = (thinning > 1).then(|| Decimator::new(thinning, shift as f64 / shortest as f64, with_skirts));
+        let decimator =
+            (decimation > 1).then(|| Decimator::new(decimation, shift as f64 / shortest as f64, with_skirts));
         let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(length / thinning);
+        let forward = planner.plan_fft_forward(length / decimation);
         let inverse = planner.plan_fft_inverse(bins);
         let scratch_length = forward.get_immutable_scratch_len().max(inverse.get_inplace_scratch_len());
         Self {
@@ -61,7 +63,7 @@ impl Channelizer {
             decimator,
             decimated: vec![Complex32::ZERO; forward.len()],
             gains,
-            turn: if shift % 2 == 0 { 1.0 } else { -1.0 },
+            frame_sign: if shift % 2 == 0 { 1.0 } else { -1.0 },
             spectrum: vec![Complex32::ZERO; forward.len()],
             scratch: vec![Complex32::ZERO; scratch_length],
             forward,
@@ -73,7 +75,7 @@ impl Channelizer {
         self.frame_length
     }
 
-    /// The samples at the end of a frame with which the next one starts. A frame's output starts half as many in.
+    /// The number of samples that consecutive frames share. A frame's output starts half as many samples in.
     pub fn overlap(&self) -> usize {
         2 * REACH * self.frame_length() / self.inverse.len()
     }
@@ -87,8 +89,8 @@ impl Channelizer {
         self.center_bin as f64 / self.frame_length() as f64
     }
 
-    /// Replaces `out` with the channel's samples. Of `frame`, which is a whole one, the first `filled` samples count.
-    /// `number` is how many frames came before it.
+    /// Replaces `out` with the channel's samples. `frame` has the full length, and its first `filled` samples are
+    /// valid. `number` is its index in the stream.
     pub fn process(&mut self, frame: &mut [Complex32], filled: usize, number: u64, out: &mut Vec<Complex32>) {
         let length = self.forward.len();
         let bins = self.inverse.len();
@@ -104,7 +106,7 @@ impl Channelizer {
         self.forward.process_immutable_with_scratch(samples, &mut self.spectrum, &mut self.scratch);
 
         out.resize(bins, Complex32::ZERO);
-        let sign = if number.is_multiple_of(2) { 1.0 } else { self.turn };
+        let sign = if number.is_multiple_of(2) { 1.0 } else { self.frame_sign };
         let below = self.gains.len() / 2;
         let mut source = (self.center_bin - below as i64).rem_euclid(length as i64) as usize;
         let mut target = bins - below;
@@ -124,7 +126,7 @@ impl Channelizer {
     }
 }
 
-/// Each edge falls from 1 to 0 over an eighth of the channel's `bins`.
+/// The filter's frequency response. Each edge rolls off from 1 to 0 over an eighth of the channel's `bins`.
 fn gains(bins: usize, fft_length: usize) -> Vec<f32> {
     let skirt = bins as i64 / 16;
     let reach = bins as i64 / 2 + skirt;

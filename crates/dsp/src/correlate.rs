@@ -1,6 +1,6 @@
 //! Finding a known signal in received samples.
 
-use crate::simd::{self, LANES, Path, dispatch, fold_to_four, swapped};
+use crate::simd::{self, InstructionSet, LANES, dispatch, fold_to_four, swapped};
 use crate::{BLOCK, Complex32, Complex64, energy, floats};
 use fearless_simd::{f32x16, prelude::*};
 use rustfft::FftPlanner;
@@ -13,7 +13,7 @@ pub fn dot(a: &[Complex32], b: &[Complex32]) -> Complex64 {
     dot_on(simd::path(), a, b)
 }
 
-fn dot_on(path: Path, a: &[Complex32], b: &[Complex32]) -> Complex64 {
+fn dot_on(path: InstructionSet, a: &[Complex32], b: &[Complex32]) -> Complex64 {
     let of_block = |(a, b): (&[Complex32], &[Complex32])| {
         let (a_rows, _) = floats(a).as_chunks::<LANES>();
         let (b_rows, _) = floats(b).as_chunks::<LANES>();
@@ -74,35 +74,35 @@ fn scalar(a: &[[f32; LANES]], b: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
     [0, 1].map(|exchange| std::array::from_fn(|lane| of_lane(lane, exchange)))
 }
 
-/// Where a stretch of received samples lies in a known signal.
+/// The position of a block of received samples in a known signal.
 #[derive(Clone, Copy, Debug)]
 pub struct Match {
-    /// The known signal's sample that the stretch begins with.
+    /// The index in the known signal of the block's first sample.
     pub position: usize,
-    /// The share of the stretch's power that this one alignment explains.
+    /// The fraction of the block's power that this alignment explains.
     pub share: f64,
-    /// The power gain from the known signal to the stretch, at this one alignment.
+    /// The power gain from the known signal to the block, at this alignment.
     pub gain: f64,
 }
 
 /// Searches `positions` alignments. `known(first, out)` writes the known signal from `first` on.
 ///
-/// Returns `None` unless the best alignment stands far above what chance gives.
+/// Returns `None` unless the best alignment is far above what noise alone gives.
 pub fn locate(
-    stretch: &[Complex32],
+    received: &[Complex32],
     positions: usize,
     mut known: impl FnMut(usize, &mut [Complex32]),
 ) -> Option<Match> {
-    let length = (4 * stretch.len()).next_power_of_two();
+    let length = (4 * received.len()).next_power_of_two();
     let mut planner = FftPlanner::new();
     let forward = planner.plan_fft_forward(length);
     let inverse = planner.plan_fft_inverse(length);
-    let mut pattern = stretch.to_vec();
+    let mut pattern = received.to_vec();
     pattern.resize(length, Complex32::ZERO);
     forward.process(&mut pattern);
 
     let mut frame = vec![Complex32::ZERO; length];
-    let hop = length - stretch.len();
+    let hop = length - received.len();
     let mut position = 0;
     let mut strongest = 0.0;
     for first in (0..positions).step_by(hop) {
@@ -119,14 +119,14 @@ pub fn locate(
             }
         }
     }
-    let aligned = &mut frame[..stretch.len()];
+    let aligned = &mut frame[..received.len()];
     known(position, aligned);
-    let share = dot(stretch, aligned).norm_sqr() / (energy(stretch) * energy(aligned));
-    // By chance, share·length is exponential with mean 1 at each alignment.
-    (share * stretch.len() as f64 > (positions as f64).ln() + 25.0).then_some(Match {
+    let share = dot(received, aligned).norm_sqr() / (energy(received) * energy(aligned));
+    // For noise alone, share·length is exponential with mean 1 at each alignment.
+    (share * received.len() as f64 > (positions as f64).ln() + 25.0).then_some(Match {
         position,
         share,
-        gain: share * energy(stretch) / energy(aligned),
+        gain: share * energy(received) / energy(aligned),
     })
 }
 
@@ -158,12 +158,12 @@ mod tests {
     #[test]
     fn a_weak_copy_is_found_and_noise_is_not() {
         let known = noise(0, 100_000);
-        let mut stretch = noise(1, 4096);
-        let search = |stretch: &[Complex32]| {
-            locate(stretch, 50_000, |first, out| out.copy_from_slice(&known[first..][..out.len()]))
+        let mut received = noise(1, 4096);
+        let search = |received: &[Complex32]| {
+            locate(received, 50_000, |first, out| out.copy_from_slice(&known[first..][..out.len()]))
         };
-        assert!(search(&stretch).is_none());
-        crate::add_scaled(&mut stretch, &known[31_337..][..4096], 0.2);
-        assert_eq!(search(&stretch).unwrap().position, 31_337);
+        assert!(search(&received).is_none());
+        crate::add_scaled(&mut received, &known[31_337..][..4096], 0.2);
+        assert_eq!(search(&received).unwrap().position, 31_337);
     }
 }

@@ -1,13 +1,14 @@
-//! Keeps one band and every so many samples of it. It is gentle and cheap, and spares the channel's FFT most of its work.
+//! A band-pass decimator. Its wide transition band makes it cheap, and it saves most of the work of the channeliser's
+//! FFT.
 
-use crate::simd::{self, LANES, Path, dispatch, has_registers_to_spare};
+use crate::simd::{self, InstructionSet, LANES, dispatch, has_registers_to_spare};
 use crate::{Complex32, floats};
 use fearless_simd::{f32x8, f32x16, prelude::*};
 use std::f64::consts::{PI, TAU};
 
-/// Kaiser's window for 88 dB, and its length in samples times the width of its slope.
-const KAISER_SHAPE: f64 = 8.74;
-const LENGTH_TIMES_SLOPE: f64 = 5.575;
+/// Kaiser's β for 88 dB of stopband attenuation, and the filter's length times its normalised transition width.
+const KAISER_BETA: f64 = 8.74;
+const LENGTH_TIMES_TRANSITION: f64 = 5.575;
 /// Their I and Q fill one vector.
 const OUTPUTS_AT_ONCE: usize = LANES / 2;
 
@@ -17,26 +18,26 @@ pub(crate) struct Decimator {
     /// The taps before the middle one.
     reach: usize,
     /// For each vector of samples: what gives the output's I, and what gives its Q.
-    taps: Vec<Taps>,
+    taps: Vec<TapVectors>,
 }
 
 #[derive(Clone)]
 #[repr(align(64))]
-struct Taps([[f32; LANES]; 2]);
+struct TapVectors([[f32; LANES]; 2]);
 
 impl Decimator {
     /// The band's `offset` and `width` are shares of the sample rate. `factor` times `width` must be well below 1.
     pub fn new(factor: usize, offset: f64, width: f64) -> Self {
         let cutoff = 0.5 / factor as f64;
-        let reach = (LENGTH_TIMES_SLOPE / (2.0 * cutoff - width) / 2.0).ceil() as usize;
-        let mut taps = vec![Taps([[0.0; LANES]; 2]); (2 * reach + 1).div_ceil(OUTPUTS_AT_ONCE)];
+        let reach = (LENGTH_TIMES_TRANSITION / (2.0 * cutoff - width) / 2.0).ceil() as usize;
+        let mut taps = vec![TapVectors([[0.0; LANES]; 2]); (2 * reach + 1).div_ceil(OUTPUTS_AT_ONCE)];
         for index in 0..=2 * reach {
             let lag = index as f64 - reach as f64;
             let sinc = if index == reach { 2.0 * cutoff } else { libm::sin(TAU * cutoff * lag) / (PI * lag) };
-            let window = bessel(KAISER_SHAPE * (1.0 - (lag / reach as f64).powi(2)).sqrt()) / bessel(KAISER_SHAPE);
+            let window = bessel(KAISER_BETA * (1.0 - (lag / reach as f64).powi(2)).sqrt()) / bessel(KAISER_BETA);
             let (sine, cosine) = libm::sincos(-TAU * offset * lag);
             let [re, im] = [cosine, sine].map(|part| (part * sinc * window) as f32);
-            let Taps([for_i, for_q]) = &mut taps[index / OUTPUTS_AT_ONCE];
+            let TapVectors([for_i, for_q]) = &mut taps[index / OUTPUTS_AT_ONCE];
             let lane = 2 * (index % OUTPUTS_AT_ONCE);
             for_i[lane..lane + 2].copy_from_slice(&[re, -im]);
             for_q[lane..lane + 2].copy_from_slice(&[im, re]);
@@ -49,7 +50,7 @@ impl Decimator {
         self.process_on(simd::path(), input, out);
     }
 
-    fn process_on(&self, path: Path, input: &[Complex32], out: &mut [Complex32]) {
+    fn process_on(&self, path: InstructionSet, input: &[Complex32], out: &mut [Complex32]) {
         let first = self.reach.div_ceil(self.factor);
         let input = &input[first * self.factor - self.reach..];
         let count = (input.len() - self.taps.len() * OUTPUTS_AT_ONCE) / self.factor + 1;
@@ -91,7 +92,7 @@ impl Decimator {
         }
         let mut of_i = [f32x16::splat(simd, 0.0); COUNT];
         let mut of_q = of_i;
-        for (index, Taps([for_i, for_q])) in self.taps.iter().enumerate() {
+        for (index, TapVectors([for_i, for_q])) in self.taps.iter().enumerate() {
             for output in 0..COUNT {
                 let x = f32x16::load_array_ref(simd, &inputs[output][index]);
                 of_i[output] = x.mul_add_precise(f32x16::load_array_ref(simd, for_i), of_i[output]);
@@ -159,7 +160,7 @@ mod tests {
         for (frequency, gain) in [(0.2, 1.0), (0.156, 1.0), (0.244, 1.0), (0.323, 0.0), (0.077, 0.0), (-0.3, 0.0)] {
             let mut tone = [Complex32::ONE; 1200];
             shift_frequency(&mut tone, 0, frequency);
-            let on = |path: Path| {
+            let on = |path: InstructionSet| {
                 let mut out = [Complex32::ZERO; 200];
                 decimator.process_on(path, &tone, &mut out);
                 out

@@ -52,7 +52,7 @@ impl Encoding {
         if self.is_float() { 1.0 } else { f64::from(1u32 << (self.bits - 1)) }
     }
 
-    /// The size from which I or Q counts as clipped: the top code of a converter of up to 12 bits, however stored.
+    /// The magnitude from which I or Q counts as clipped: the top code of a converter of up to 12 bits, however stored.
     pub fn clipping_level(self) -> f32 {
         1.0 - 1.0 / (1 << (self.bits.min(12) - 1)) as f32
     }

@@ -1,6 +1,6 @@
-//! The detector's sum.
+//! The energy detector's sum.
 
-use crate::simd::{self, LANES, Path, dispatch, fold_to_four, pattern};
+use crate::simd::{self, InstructionSet, LANES, dispatch, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, floats};
 use fearless_simd::{f32x16, prelude::*};
 
@@ -18,7 +18,7 @@ pub fn energy_about(samples: &[Complex32], dc: Complex32) -> f64 {
     energy_on(simd::path(), samples, dc)
 }
 
-fn energy_on(path: Path, samples: &[Complex32], dc: Complex32) -> f64 {
+fn energy_on(path: InstructionSet, samples: &[Complex32], dc: Complex32) -> f64 {
     let of_block = |block: &[Complex32]| {
         let (vectors, _) = floats(block).as_chunks::<LANES>();
         let tail: f32 = block[vectors.len() * LANES / 2..].iter().map(|sample| (sample - dc).norm_sqr()).sum();

@@ -1,6 +1,6 @@
 //! Complex FIR filters.
 
-use crate::simd::{self, Path, dispatch, has_registers_to_spare};
+use crate::simd::{self, InstructionSet, dispatch, has_registers_to_spare};
 use crate::{Complex32, floats, floats_mut};
 use fearless_simd::prelude::*;
 
@@ -10,7 +10,8 @@ const ROWS: usize = 4;
 const GROUP: usize = 32;
 const STRIDE: usize = 8;
 
-/// What a sample's I and Q each give to the output's own rail, and to the other. So it can weigh the conjugate too.
+/// A widely linear tap, which can weight a sample's conjugate too: the gains from I and Q to the same component of the
+/// output, and to the other.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Weight {
     straight: [f32; 2],
@@ -24,7 +25,7 @@ impl From<Complex32> for Weight {
 }
 
 impl Weight {
-    /// It then also gives `tap` times the sample's conjugate.
+    /// Adds the term `tap`·conj(x).
     pub fn add_image(&mut self, tap: Complex32) {
         self.straight = [self.straight[0] + tap.re, self.straight[1] - tap.re];
         self.crossed = [self.crossed[0] + tap.im, self.crossed[1] + tap.im];
@@ -36,7 +37,7 @@ pub(crate) fn add_filtered(out: &mut [Complex32], input: &[Complex32], taps: &[W
     add_filtered_on(simd::path(), out, input, taps);
 }
 
-fn add_filtered_on(path: Path, out: &mut [Complex32], input: &[Complex32], taps: &[Weight]) {
+fn add_filtered_on(path: InstructionSet, out: &mut [Complex32], input: &[Complex32], taps: &[Weight]) {
     let Some(level) = path else { return scalar(out, input, taps) };
     dispatch!(level, simd => {
         let mut done = if has_registers_to_spare(simd) && taps.len() < GROUP {
@@ -111,12 +112,12 @@ fn add_tap<S: Simd, const ROWS: usize>(simd: S, sums: &mut [[S::f32s; 2]; ROWS],
     }
 }
 
-/// A filter that runs on from one block to the next.
+/// An FIR filter that keeps its state from one block to the next.
 #[derive(Clone, Debug)]
 pub struct Fir {
     /// From the oldest sample to the newest.
     taps: Vec<Weight>,
-    /// The samples that the filter still reaches back to.
+    /// The delay line.
     history: Vec<Complex32>,
 }
 
@@ -150,7 +151,7 @@ mod tests {
             let mut taps = [Complex32::ZERO; 69];
             source.fill(&mut input, 1.0);
             source.fill(&mut taps, 0.2);
-            let filtered = |path: Path| {
+            let filtered = |path: InstructionSet| {
                 let mut out = vec![Complex32::ONE; length];
                 add_filtered_on(path, &mut out, &input, &taps.map(Weight::from));
                 out

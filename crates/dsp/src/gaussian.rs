@@ -3,7 +3,7 @@
 //! One step gives 32 independent normal floats. They are stored as they come, cosines then sines, since any two of
 //! them make a CSCG sample.
 
-use crate::simd::{self, LANES, Path, dispatch};
+use crate::simd::{self, InstructionSet, LANES, dispatch};
 use crate::{Complex32, StreamKey, floats_mut};
 use fearless_simd::prelude::*;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
@@ -24,13 +24,13 @@ pub(crate) const COS: [f32; 5] = [0.00085818814, -0.020810623, 0.25365075, -1.23
 /// sin(xπ/2)/x in x²; error 6e-7.
 pub(crate) const SIN: [f32; 4] = [-0.004333079, 0.07943432, -0.64589286, 1.570791];
 
-type State = [[u32; LANES]; 4];
+type LaneStates = [[u32; LANES]; 4];
 
 /// One stream of CSCG samples. A call that ends inside a step of 16 samples drops the rest of that step.
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
 pub struct Gaussian {
-    state: State,
+    state: LaneStates,
     /// The state is made from this when it is first needed, so that it goes straight into registers.
     unused_key: Option<StreamKey>,
 }
@@ -62,7 +62,7 @@ impl Gaussian {
         self.generate::<true>(simd::path(), floats_mut(out), amplitude);
     }
 
-    fn generate<const ADD: bool>(&mut self, path: Path, out: &mut [f32], amplitude: f32) {
+    fn generate<const ADD: bool>(&mut self, path: InstructionSet, out: &mut [f32], amplitude: f32) {
         let mut run = |steps: &mut [[f32; STEP]]| {
             let key = self.unused_key.take();
             let state = &mut self.state;
@@ -109,7 +109,7 @@ fn scalar_seed(quarter: u32, lane: usize) -> u32 {
 fn vector<S: Simd, const ADD: bool>(
     simd: S,
     key: Option<StreamKey>,
-    state: &mut State,
+    state: &mut LaneStates,
     steps: &mut [[f32; STEP]],
     amplitude: f32,
 ) {
@@ -185,7 +185,7 @@ fn vector_polynomial<S: Simd, const N: usize>(simd: S, coefficients: &[f32; N], 
 }
 
 /// The reference: one lane at a time.
-fn scalar<const ADD: bool>(key: Option<StreamKey>, state: &mut State, steps: &mut [[f32; STEP]], amplitude: f32) {
+fn scalar<const ADD: bool>(key: Option<StreamKey>, state: &mut LaneStates, steps: &mut [[f32; STEP]], amplitude: f32) {
     for lane in 0..LANES {
         let mut s =
             key.map_or(state.map(|words| words[lane]), |key| quarters(key).map(|quarter| scalar_seed(quarter, lane)));
@@ -226,7 +226,7 @@ mod tests {
 
     #[test]
     fn every_path_gives_the_reference_bits() {
-        let samples = |path: Path| {
+        let samples = |path: InstructionSet| {
             let mut source = Gaussian::new(StreamKey::new(1, 2, 3));
             simd::AWKWARD_LENGTHS.map(|length| {
                 let mut out = vec![0.0; 2 * length];

@@ -15,7 +15,7 @@ pub fn add_scaled(out: &mut [Complex32], input: &[Complex32], gain: f32) {
     multiversion!(each(floats_mut(out), floats(input), gain));
 }
 
-/// Takes `offset` from every sample, then multiplies it by `gain`.
+/// Subtracts `offset` from every sample, then multiplies it by `gain`.
 pub fn shift_and_scale(samples: &mut [Complex32], offset: Complex32, gain: f32) {
     let (rows, tail) = floats_mut(samples).as_chunks_mut::<LANES>();
     let offsets = pattern(offset);
@@ -33,7 +33,7 @@ pub fn shift_and_scale(samples: &mut [Complex32], offset: Complex32, gain: f32) 
     }
 }
 
-/// Each rail becomes its part of `own` times itself, of `other` times the other rail, and of `offset`.
+/// A real 2×2 mix: I ← own.re·I + other.re·Q + offset.re, and Q ← own.im·Q + other.im·I + offset.im.
 pub(crate) fn mix_rails(samples: &mut [Complex32], own: Complex32, other: Complex32, offset: Complex32) {
     let mut done = 0;
     if let Some(level) = simd::path() {
@@ -51,7 +51,7 @@ pub(crate) fn mix_rails(samples: &mut [Complex32], own: Complex32, other: Comple
     }
 }
 
-/// Holds I and Q within ±`limit`. NaN becomes 0.
+/// Clips I and Q to ±`limit`. NaN becomes 0.
 pub fn clamp_rails(samples: &mut [Complex32], limit: f32) {
     #[inline(always)]
     fn each(values: &mut [f32], limit: f32) {

@@ -1,12 +1,13 @@
 //! Mean, power and faults of a stream of any length.
 
-use crate::simd::{self, LANES, Path, dispatch, fold_to_four, pattern};
+use crate::simd::{self, InstructionSet, LANES, dispatch, fold_to_four, pattern};
 use crate::{BLOCK, Complex32, Complex64, floats};
 use fearless_simd::{f32x16, prelude::*};
 
 /// Some drivers divide −128 by 127.
 const HIGHEST_FULL_SCALE: f32 = 1.01;
-const LEAST_PILE: u64 = 16;
+/// This many samples with exactly the peak value indicate clipping.
+const LEAST_AT_PEAK: u64 = 16;
 
 /// Running statistics. Samples that are not finite are counted and otherwise left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,17 +16,17 @@ pub struct Moments {
     pub not_finite: u64,
     /// Samples with I or Q at or past the clipping level.
     past_the_level: u64,
-    /// The largest size of their I and Q, and how many have just that.
+    /// The largest magnitude of I or Q, and the number of samples that have exactly that.
     peak: f32,
     at_the_peak: u64,
     pub mean: Complex64,
     /// Σ(x − mean)².
-    scatter: Rails,
+    squared_deviations: IqPair,
 }
 
-/// Something of I, and of Q.
+/// One value for I, and one for Q.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Rails {
+struct IqPair {
     i: f64,
     q: f64,
 }
@@ -34,7 +35,7 @@ impl Moments {
     pub fn of(samples: &[Complex32], clipping_level: f32) -> Self {
         if (1..=BLOCK).contains(&samples.len()) {
             let moments = of_block(simd::path(), samples, clipping_level);
-            if (moments.scatter.i + moments.scatter.q).is_finite() {
+            if (moments.squared_deviations.i + moments.squared_deviations.q).is_finite() {
                 return moments;
             }
         }
@@ -51,13 +52,13 @@ impl Moments {
     pub fn add(&mut self, samples: &[Complex32], clipping_level: f32) {
         for block in samples.chunks(BLOCK) {
             let moments = of_block(simd::path(), block, clipping_level);
-            if (moments.scatter.i + moments.scatter.q).is_finite() {
+            if (moments.squared_deviations.i + moments.squared_deviations.q).is_finite() {
                 self.merge(&moments);
                 continue;
             }
-            let sound: Vec<_> = block.iter().copied().filter(|&sample| Self::is_finite(sample)).collect();
-            self.not_finite += (block.len() - sound.len()) as u64;
-            self.add(&sound, clipping_level);
+            let valid: Vec<_> = block.iter().copied().filter(|&sample| Self::is_finite(sample)).collect();
+            self.not_finite += (block.len() - valid.len()) as u64;
+            self.add(&valid, clipping_level);
         }
     }
 
@@ -66,8 +67,8 @@ impl Moments {
         let share = other.count as f64 / (self.count + other.count).max(1) as f64;
         let step = other.mean - self.mean;
         let weight = self.count as f64 * share;
-        self.scatter.i += other.scatter.i + step.re * step.re * weight;
-        self.scatter.q += other.scatter.q + step.im * step.im * weight;
+        self.squared_deviations.i += other.squared_deviations.i + step.re * step.re * weight;
+        self.squared_deviations.q += other.squared_deviations.q + step.im * step.im * weight;
         self.mean += step * share;
         self.count += other.count;
         self.not_finite += other.not_finite;
@@ -78,19 +79,21 @@ impl Moments {
         self.peak = peak;
     }
 
-    /// Floats that pass 1 have some other full scale, and then only a pile at their very peak is clipping.
+    /// The number of clipped samples. Floats above 1 have an unknown full scale, so then only many samples at exactly
+    /// the peak count as clipping.
     pub fn clipped(&self) -> u64 {
         match self.at_the_peak {
             _ if self.peak <= HIGHEST_FULL_SCALE => self.past_the_level,
-            ..LEAST_PILE => 0,
-            pile => pile,
+            ..LEAST_AT_PEAK => 0,
+            count => count,
         }
     }
 
     /// The power of I and of Q, each with its mean removed.
     #[inline]
     pub fn rail_powers(&self) -> [f64; 2] {
-        [self.scatter.i, self.scatter.q].map(|scatter| scatter / self.count.max(1) as f64)
+        [self.squared_deviations.i, self.squared_deviations.q]
+            .map(|squared_deviations| squared_deviations / self.count.max(1) as f64)
     }
 
     /// The mean power with the mean removed.
@@ -106,10 +109,10 @@ impl Moments {
     }
 }
 
-fn of_block(path: Path, block: &[Complex32], clipping_level: f32) -> Moments {
+fn of_block(path: InstructionSet, block: &[Complex32], clipping_level: f32) -> Moments {
     // Sums are taken about the first sample, so that a large DC costs no digits and a constant rail gives exactly 0.
     let origin = pattern(block[0]);
-    let Sums { sums, squares, peak } = match path {
+    let BlockSums { sums, squares, peak } = match path {
         Some(level) => dispatch!(level, simd => vector(simd, floats(block), origin)),
         None => scalar(floats(block), origin),
     };
@@ -125,19 +128,22 @@ fn of_block(path: Path, block: &[Complex32], clipping_level: f32) -> Moments {
         peak,
         at_the_peak: count_from(peak),
         mean: Complex64::new(f64::from(origin[0]) + sums.i * share, f64::from(origin[1]) + sums.q * share),
-        scatter: Rails { i: (squares.i - sums.i.powi(2) * share).abs(), q: (squares.q - sums.q.powi(2) * share).abs() },
+        squared_deviations: IqPair {
+            i: (squares.i - sums.i.powi(2) * share).abs(),
+            q: (squares.q - sums.q.powi(2) * share).abs(),
+        },
     }
 }
 
-/// For I and for Q, and the largest size of either.
-struct Sums {
-    sums: Rails,
-    squares: Rails,
+/// The sums for I and for Q, and the largest magnitude of either.
+struct BlockSums {
+    sums: IqPair,
+    squares: IqPair,
     peak: f32,
 }
 
 #[inline(always)]
-fn vector<S: Simd>(simd: S, values: &[f32], origin: [f32; LANES]) -> Sums {
+fn vector<S: Simd>(simd: S, values: &[f32], origin: [f32; LANES]) -> BlockSums {
     let (rows, tail) = values.as_chunks::<{ 2 * LANES }>();
     let zero = f32x16::splat(simd, 0.0);
     let mut lanes = Lanes { sums: [zero; 2], squares: [zero; 2], peaks: zero };
@@ -150,7 +156,7 @@ fn vector<S: Simd>(simd: S, values: &[f32], origin: [f32; LANES]) -> Sums {
         last[..tail.len()].copy_from_slice(tail);
         lanes.add_row(simd, &last, origins);
     }
-    Sums {
+    BlockSums {
         sums: rails((lanes.sums[0] + lanes.sums[1]).to_array()),
         squares: rails((lanes.squares[0] + lanes.squares[1]).to_array()),
         peak: lanes.peaks.reduce_max(),
@@ -177,7 +183,7 @@ impl<S: Simd> Lanes<S> {
     }
 }
 
-fn scalar(values: &[f32], origin: [f32; LANES]) -> Sums {
+fn scalar(values: &[f32], origin: [f32; LANES]) -> BlockSums {
     let mut sums = [0.0; 2 * LANES];
     let mut squares = [0.0; 2 * LANES];
     for (index, value) in values.iter().enumerate() {
@@ -187,13 +193,17 @@ fn scalar(values: &[f32], origin: [f32; LANES]) -> Sums {
         squares[lane] = shifted.mul_add(shifted, squares[lane]);
     }
     let folded = |lanes: [f32; 2 * LANES]| rails(std::array::from_fn(|lane| lanes[lane] + lanes[LANES + lane]));
-    Sums { sums: folded(sums), squares: folded(squares), peak: values.iter().fold(0.0, |peak, v| v.abs().max(peak)) }
+    BlockSums {
+        sums: folded(sums),
+        squares: folded(squares),
+        peak: values.iter().fold(0.0, |peak, v| v.abs().max(peak)),
+    }
 }
 
 #[inline(always)]
-fn rails(lanes: [f32; LANES]) -> Rails {
+fn rails(lanes: [f32; LANES]) -> IqPair {
     let quarters = fold_to_four(lanes);
-    Rails { i: quarters[0] + quarters[2], q: quarters[1] + quarters[3] }
+    IqPair { i: quarters[0] + quarters[2], q: quarters[1] + quarters[3] }
 }
 
 #[cfg(test)]

@@ -8,11 +8,11 @@ const NEAR_LAGS: usize = 512;
 /// A train must show this many pulses.
 const FEWEST_PULSES: usize = 8;
 
-/// In samples.
+/// The period in samples, from the envelope's autocorrelation.
 pub fn period_of(envelope: &[f32]) -> Option<f64> {
     let mut correlation = autocorrelation(envelope);
     let longest = envelope.len() / FEWEST_PULSES;
-    // A wandering level lifts every short lag alike.
+    // A slowly varying level raises all short lags equally, so their median is subtracted.
     let mut near = correlation.get(SHORTEST..longest.min(NEAR_LAGS)).filter(|near| !near.is_empty())?.to_vec();
     let middle = near.len() / 2;
     let lift = *near.select_nth_unstable_by(middle, f32::total_cmp).1;
@@ -31,7 +31,7 @@ pub fn period_of(envelope: &[f32]) -> Option<f64> {
     }
     let is_peak = |&lag: &usize| around(lag) >= 0.5 * highest && highest_near(lag, 4) == lag;
     let mut period = (first..longest).find(is_peak)? as f64;
-    // Pulses at random also give a peak, but none at its multiples. Those fix the period more finely.
+    // Random pulses also give a peak, but none at its multiples. The multiples also refine the period.
     for multiple in [2.0, 4.0] {
         let lag = highest_near((multiple * period).round() as usize, 3);
         if around(lag) < 0.25 * highest {

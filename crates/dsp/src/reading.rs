@@ -1,4 +1,4 @@
-//! What every source of samples answers with.
+//! The result of a read from any source of samples.
 
 /// What one read gave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

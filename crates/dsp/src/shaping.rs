@@ -1,12 +1,12 @@
-//! Gives a signal the spectrum of a filter that is known by its gains alone.
+//! Spectral shaping with an FIR filter that is designed from its power response, by the window method.
 
 use crate::{BLOCK, Complex32, Complex64, Fir, add_scaled};
 use std::f64::consts::{PI, TAU};
 
-/// A gentle filter gets by with few taps, which is faster.
+/// The half-lengths to try, shortest first: a smooth response needs few taps, which is faster.
 const REACHES: [i32; 3] = [7, 15, 31];
 const LONGEST_REACH: i32 = 63;
-/// Of the power gain: about half a dB.
+/// The allowed error of the power gain: about half a dB.
 const TOLERANCE: f64 = 1.12;
 
 /// The impulse response with these power `gains`, which run from −f_s/2 upwards. It keeps the power of white noise.
@@ -17,7 +17,7 @@ pub fn response_with(gains: &[f32]) -> Vec<Complex32> {
     taps.iter().map(|tap| Complex32::new((tap.re / size) as f32, (tap.im / size) as f32)).collect()
 }
 
-fn turn(bin: usize, bins: usize, lag: f64) -> Complex64 {
+fn phasor(bin: usize, bins: usize, lag: f64) -> Complex64 {
     let angle = TAU * (bin as f64 / bins as f64 - 0.5) * lag;
     Complex64::cis(angle)
 }
@@ -25,7 +25,7 @@ fn turn(bin: usize, bins: usize, lag: f64) -> Complex64 {
 fn windowed(gains: &[f32], reach: i32) -> Vec<Complex64> {
     let tap = |lag: i32| {
         let lag = f64::from(lag);
-        let terms = gains.iter().enumerate().map(|(bin, gain)| f64::from(gain.sqrt()) * turn(bin, gains.len(), lag));
+        let terms = gains.iter().enumerate().map(|(bin, gain)| f64::from(gain.sqrt()) * phasor(bin, gains.len(), lag));
         let hann = (PI * lag / f64::from(2 * reach + 2)).cos().powi(2);
         terms.sum::<Complex64>() * hann / gains.len() as f64
     };
@@ -34,7 +34,7 @@ fn windowed(gains: &[f32], reach: i32) -> Vec<Complex64> {
 
 fn follows(taps: &[Complex64], gains: &[f32]) -> bool {
     gains.iter().enumerate().all(|(bin, &wanted)| {
-        let terms = taps.iter().enumerate().map(|(lag, tap)| tap * turn(bin, gains.len(), -(lag as f64)));
+        let terms = taps.iter().enumerate().map(|(lag, tap)| tap * phasor(bin, gains.len(), -(lag as f64)));
         let ratio = terms.sum::<Complex64>().norm_sqr() / f64::from(wanted);
         (1.0 / TOLERANCE..TOLERANCE).contains(&ratio)
     })

@@ -12,10 +12,10 @@ pub const SWITCH: &str = "FDSENSE_SIMD";
 pub(crate) const LANES: usize = 16;
 
 /// An instruction set, or `None` for the scalar reference.
-pub(crate) type Path = Option<Level>;
+pub(crate) type InstructionSet = Option<Level>;
 
 /// The paths that this CPU can run, slowest first.
-pub(crate) fn available() -> Vec<(&'static str, Path)> {
+pub(crate) fn available() -> Vec<(&'static str, InstructionSet)> {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let levels = [("avx2", best.as_avx2().map(Level::Avx2)), ("avx512", best.as_avx512().map(Level::Avx512))];
@@ -24,7 +24,7 @@ pub(crate) fn available() -> Vec<(&'static str, Path)> {
     std::iter::once(("scalar", None)).chain(levels.into_iter().filter(|(_, level)| level.is_some())).collect()
 }
 
-static CHOSEN: LazyLock<Option<(&'static str, Path)>> = LazyLock::new(|| match std::env::var(SWITCH) {
+static CHOSEN: LazyLock<Option<(&'static str, InstructionSet)>> = LazyLock::new(|| match std::env::var(SWITCH) {
     Ok(name) if !name.is_empty() => available().into_iter().find(|(path, _)| name.eq_ignore_ascii_case(path)),
     _ => available().pop(),
 });
@@ -35,7 +35,7 @@ pub fn chosen() -> Result<&'static str, Vec<&'static str>> {
 }
 
 #[inline]
-pub(crate) fn path() -> Path {
+pub(crate) fn path() -> InstructionSet {
     CHOSEN.and_then(|(_, path)| path)
 }
 

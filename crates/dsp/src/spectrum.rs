@@ -61,10 +61,10 @@ impl Spectrum {
         density
     }
 
-    /// The share of a long window's samples that are independent, were the signal Gaussian: 1 for white noise.
+    /// The effective fraction of independent samples in a long window of a Gaussian signal: 1 for white noise.
     pub fn independent_share(&self) -> f64 {
         let (sum, squares) = self.sums.iter().fold((0.0, 0.0), |(sum, squares), s| (sum + s, squares + s * s));
-        // An average of K periodograms has a relative variance of 1/K by chance alone.
+        // A mean of K periodograms has a relative variance of 1/K even for white noise.
         let chance = 1.0 + 1.0 / self.frames.max(1) as f64;
         (chance * sum * sum / (squares * self.sums.len() as f64)).min(1.0)
     }

@@ -1,14 +1,14 @@
-//! Carrier offsets: finding one from a tone, and applying one.
+//! Carrier frequency offsets: estimating one from a tone, and applying one.
 
 use crate::{Complex32, Complex64, Spectrum};
 use std::f64::consts::TAU;
 
-/// By chance, a bin's power over the noise's is exponential with mean 1.
-const CLEAR: f64 = 40.0;
+/// The detection threshold. For noise alone, a bin's power over the noise power is exponential with mean 1.
+const THRESHOLD: f64 = 40.0;
 /// A Hann window spreads a tone over this many bins on each side.
 const SKIRT: usize = 2;
 
-/// The frequency, as a share of the sample rate, of the clearest tone that is in `with` and not in `without`.
+/// The frequency, as a fraction of the sample rate, of the clearest tone that is in `with` and not in `without`.
 pub fn find_new_tone(without: &[Complex32], with: &[Complex32]) -> Option<f64> {
     let bins = with.len().min(without.len());
     let density = |samples: &[Complex32]| {
@@ -26,7 +26,7 @@ pub fn find_new_tone(without: &[Complex32], with: &[Complex32]) -> Option<f64> {
         let already_there = before[bin - SKIRT..=bin + SKIRT].iter().copied().fold(0.0, f64::max);
         after[bin] / noise.max(already_there / 4.0)
     };
-    let is_peak = |&bin: &usize| after[bin] >= after[bin - 1].max(after[bin + 1]) && prominence(bin) > CLEAR;
+    let is_peak = |&bin: &usize| after[bin] >= after[bin - 1].max(after[bin + 1]) && prominence(bin) > THRESHOLD;
     let peak = (SKIRT..bins - SKIRT).filter(is_peak).max_by(|&a, &b| after[a].total_cmp(&after[b]))?;
 
     // For a Hann window, this gives a tone's place between the bins exactly.
@@ -35,7 +35,7 @@ pub fn find_new_tone(without: &[Complex32], with: &[Complex32]) -> Option<f64> {
     Some((peak as f64 + between) / bins as f64 - 0.5)
 }
 
-/// Moves `samples`, of which the first is number `first`, up by `offset`, a share of the sample rate.
+/// Shifts `samples` up in frequency by `offset`, a fraction of the sample rate. `first` is the index of the first.
 pub fn shift_frequency(samples: &mut [Complex32], first: i64, offset: f64) {
     let step = Complex64::cis(TAU * offset);
     let mut phase = Complex64::cis(TAU * (offset * first as f64).fract());

@@ -3,13 +3,13 @@
 use crate::Complex64;
 use crate::simd::multiversion;
 
-/// A failed factorisation is tried again with this many times the ridge.
+/// A failed factorisation is tried again with this many times the diagonal loading.
 const RIDGE_GROWTH: f64 = 30.0;
 const ATTEMPTS: usize = 6;
 
 /// Only its lower triangle is kept, row by row.
 #[derive(Clone, Debug)]
-pub(super) struct Hermitian {
+pub(super) struct GramMatrix {
     pub size: usize,
     entries: Vec<Complex64>,
 }
@@ -18,7 +18,7 @@ fn row_start(row: usize) -> usize {
     row * (row + 1) / 2
 }
 
-impl Hermitian {
+impl GramMatrix {
     pub fn zero(size: usize) -> Self {
         Self { size, entries: vec![Complex64::ZERO; row_start(size)] }
     }
@@ -80,13 +80,14 @@ pub(super) struct Cholesky {
 }
 
 impl Cholesky {
-    /// Each diagonal entry is raised by the share `ridge` of itself, or by more if rounding has made that too little.
-    pub fn new(matrix: &Hermitian, ridge: f64) -> Option<Self> {
+    /// Each diagonal entry is raised by the fraction `ridge` of itself, or by more if rounding has made that too
+    /// little.
+    pub fn new(matrix: &GramMatrix, ridge: f64) -> Option<Self> {
         let ridges = std::iter::successors(Some(ridge), |ridge| Some(ridge * RIDGE_GROWTH));
         ridges.take(ATTEMPTS).find_map(|ridge| Self::attempt(matrix, ridge))
     }
 
-    fn attempt(matrix: &Hermitian, ridge: f64) -> Option<Self> {
+    fn attempt(matrix: &GramMatrix, ridge: f64) -> Option<Self> {
         let size = matrix.size;
         let mut re = vec![0.0; size * size];
         let mut im = vec![0.0; size * size];
@@ -134,7 +135,8 @@ impl Cholesky {
         self.unwhitened(y)
     }
 
-    /// Lᴴ·x. Its entries have independent errors, each of which says what one more column adds to those before it.
+    /// Lᴴ·x. Its entries have independent errors, and each gives what one more column adds to the fit of those before
+    /// it.
     pub fn whitened(&self, x: &[Complex64]) -> Vec<Complex64> {
         let entry = |column: usize| (column..self.size).map(|row| self.at(row, column).conj() * x[row]).sum();
         (0..self.size).map(entry).collect()
@@ -149,7 +151,7 @@ impl Cholesky {
     }
 }
 
-/// Takes from a column, from its diagonal down, what the columns that are done explain.
+/// Subtracts the contribution of the finished columns from one column, from its diagonal down.
 #[inline(always)]
 fn eliminate(own_re: &mut [f64], own_im: &mut [f64], done_re: &[f64], done_im: &[f64], size: usize) {
     let first = size - own_re.len();

@@ -1,31 +1,33 @@
-//! Subtracts the SU's own signal from what it receives.
+//! Digital self-interference cancellation (SIC): subtracts the SU's own signal from what it receives.
 //!
 //! ```text
-//! received = gain(n) · (Σ weight · term(n − lag) + carrier) + DC + what is left
+//! received(n) = gain(n) · (Σ weight · basis(n − lag) + LO leakage) + DC + residual(n)
 //! ```
 //!
-//! The weights are fitted by least squares a block at a time, and the gain is followed every 64 samples. Each sample is
-//! cancelled with what earlier ones taught, so the fit never sees the noise or the PU that it is applied to.
+//! The basis functions are the reference (the transmitted baseband signal) and, in a nonlinear canceller, its IQ image
+//! and its distortion products. The weights are fitted by block recursive least squares, and the common gain is tracked
+//! every 64 samples. Each sample is cancelled with estimates from earlier samples only, so the canceller cannot fit,
+//! and thereby suppress, the noise or the PU.
 
+mod basis;
 mod canceller;
+mod cfo;
+mod delay_search;
 mod diagnosis;
-mod duty;
-mod equations;
+mod energy_guard;
 mod estimator;
-mod expansion;
-mod fit;
-mod gain;
-mod guard;
-mod layout;
+mod gain_ramp;
+mod gain_tracker;
 mod locked;
 mod matrix;
-mod placing;
-mod ramp;
-mod search;
+mod normal_equations;
+mod polynomial;
+mod rls;
 mod segment;
-mod terms;
-mod turning;
+mod tap_layout;
+mod tap_selection;
+mod update_schedule;
 
 pub use canceller::{Canceller, CancellerShape, PastTheEnd};
 pub use diagnosis::Diagnosis;
-pub use layout::Tap;
+pub use tap_layout::Tap;

@@ -1,11 +1,11 @@
-//! Likelihood ratios for a PU that comes at an unknown moment, and stays.
+//! Likelihood ratios for a PU that comes on at an unknown time and stays on.
 
 use super::powers::BlockPowers;
 use super::scratch::Scratch;
 use crate::Complex32;
-use crate::simd::{self, LANES, Path, multiversion};
+use crate::simd::{self, InstructionSet, LANES, multiversion};
 
-/// Of a run of samples with the PU, against one without.
+/// The log-likelihood ratio of a block of samples, H1 (PU on) against H0 (PU off).
 #[derive(Clone, Copy, Debug)]
 pub struct LogRatio {
     slope: f64,
@@ -13,19 +13,20 @@ pub struct LogRatio {
 }
 
 impl LogRatio {
-    /// For a PU at `snr` over the `floor`, where only a `share` of the samples are independent.
-    pub fn new(floor: f64, snr: f64, share: f64) -> Self {
-        Self { slope: share * snr / (1.0 + snr) / floor, offset: share * libm::log1p(snr) }
+    /// `noise_plus_si` is the power of noise plus SI, `snr` the PU's power relative to it, and `share` the fraction of
+    /// samples that are independent.
+    pub fn new(noise_plus_si: f64, snr: f64, share: f64) -> Self {
+        Self { slope: share * snr / (1.0 + snr) / noise_plus_si, offset: share * libm::log1p(snr) }
     }
 
-    /// Of `length` samples with this mean `power`.
+    /// The ratio for `length` samples of this mean `power`.
     #[inline(always)]
     pub fn of(self, power: f32, length: usize) -> f64 {
         length as f64 * (f64::from(power) * self.slope - self.offset)
     }
 }
 
-/// The largest log ratio of any tail so far, or 0.
+/// Page's CUSUM: the largest log-likelihood ratio of any run of blocks that ends now, or 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cusum(pub f64);
 
@@ -37,12 +38,12 @@ impl Cusum {
     }
 }
 
-/// The Neyman-Pearson test: the logarithm of the mean likelihood ratio over every moment of arrival.
+/// The Neyman–Pearson test: the logarithm of the likelihood ratio, averaged over all arrival times.
 #[derive(Clone, Debug)]
 pub struct ArrivalTest {
     ratio: LogRatio,
     runs: BlockPowers,
-    moments: u64,
+    arrival_times: u64,
     /// The sum of the ratios so far is `scaled_sum` times e to the `exponent`.
     exponent: f64,
     scaled_sum: f64,
@@ -57,7 +58,7 @@ impl ArrivalTest {
         Self {
             ratio,
             runs,
-            moments: 0,
+            arrival_times: 0,
             exponent: 0.0,
             scaled_sum: 0.0,
             powers: Scratch::default(),
@@ -67,7 +68,7 @@ impl ArrivalTest {
 
     pub fn begin(&mut self) {
         self.runs.take_open();
-        self.moments = 0;
+        self.arrival_times = 0;
         self.exponent = f64::NEG_INFINITY;
         self.scaled_sum = 0.0;
     }
@@ -84,11 +85,12 @@ impl ArrivalTest {
             self.powers.0.push(power);
             self.add_powers(simd::path(), length);
         }
-        self.exponent + libm::log(self.scaled_sum / self.moments as f64)
+        self.exponent + libm::log(self.scaled_sum / self.arrival_times as f64)
     }
 
-    /// Earlier moments gain the ratio of all these runs, and each run adds a moment with that of its own tail.
-    fn add_powers(&mut self, path: Path, length: usize) {
+    /// Each earlier arrival time gains the ratio of all these runs. Each run adds an arrival time, with the ratio of
+    /// the runs from it on.
+    fn add_powers(&mut self, path: InstructionSet, length: usize) {
         let Scratch(powers) = &mut self.powers;
         if powers.is_empty() {
             return;
@@ -103,7 +105,7 @@ impl ArrivalTest {
         }
         let earlier = self.exponent + tail;
         self.exponent = earlier.max(largest);
-        self.moments += powers.len() as u64;
+        self.arrival_times += powers.len() as u64;
         let new = multiversion!(path => sum_of_exponentials(&self.tails.0, self.exponent, powers));
         self.scaled_sum = self.scaled_sum * libm::exp(earlier - self.exponent) + new;
     }
@@ -148,7 +150,8 @@ mod tests {
         let mut random = Uniform::new(crate::StreamKey::new(1, 0, 0));
         for length in simd::AWKWARD_LENGTHS {
             let tails = Vec::from_iter((0..length).map(|_| 5.0 - 100.0 * random.draw().powi(4)));
-            let sum_on = |path: Path| multiversion!(path => sum_of_exponentials(&tails, 5.0, &mut vec![0.0; length]));
+            let sum_on =
+                |path: InstructionSet| multiversion!(path => sum_of_exponentials(&tails, 5.0, &mut vec![0.0; length]));
             let exact: f64 = tails.iter().map(|tail| (tail - 5.0).exp()).sum();
             assert!((sum_on(None) - exact).abs() <= 2e-6 * exact + 1e-30, "{length}");
             for (name, path) in simd::available() {

@@ -1,4 +1,4 @@
-//! A window's first correlations, with its own mean removed.
+//! The autocorrelation of a window at its first lags, with the window's mean removed.
 
 use super::hermitian::{Hermitian, LAGS};
 use crate::{Complex32, Complex64, Moments, dot};
@@ -16,7 +16,7 @@ pub struct Correlations {
     last: [Complex32; KEPT],
 }
 
-fn widened(sample: Complex32) -> Complex64 {
+fn to_double(sample: Complex32) -> Complex64 {
     Complex64::new(sample.re.into(), sample.im.into())
 }
 
@@ -40,21 +40,21 @@ impl Correlations {
     fn take_one(&mut self, sample: Complex32) {
         let earlier = std::iter::once(sample).chain(self.last.into_iter().rev());
         for (product, earlier) in self.products.iter_mut().zip(earlier) {
-            *product += widened(sample * earlier.conj());
+            *product += to_double(sample * earlier.conj());
         }
         if let Some(first) = self.first.get_mut(self.count.min(KEPT as u64) as usize) {
             *first = sample;
         }
         self.last.copy_within(1.., 0);
         self.last[KEPT - 1] = sample;
-        self.sum += widened(sample);
+        self.sum += to_double(sample);
         self.count += 1;
     }
 
     /// Their Toeplitz matrix. There must have been more than [`LAGS`] samples.
     pub fn matrix(&self) -> Hermitian {
         let mean = self.sum / self.count as f64;
-        let without = |samples: &[Complex32]| self.sum - samples.iter().copied().map(widened).sum::<Complex64>();
+        let without = |samples: &[Complex32]| self.sum - samples.iter().copied().map(to_double).sum::<Complex64>();
         let row: [Complex64; LAGS] = std::array::from_fn(|lag| {
             let earlier = without(&self.last[KEPT - lag..]);
             let later = without(&self.first[..lag]);

@@ -1,24 +1,26 @@
-//! Scales a block that stands over its neighbours down to their median. A lasting step passes untouched.
+//! Pulse excision: a block much stronger than the median of its neighbourhood is scaled down to that median. A lasting
+//! step in power passes unchanged.
 
 use super::powers::BlockPowers;
 use super::scratch::Scratch;
 use crate::Complex32;
-use crate::simd::{self, Path, multiversion};
+use crate::simd::{self, InstructionSet, multiversion};
 
 pub const EXCISED_BLOCK: usize = 8;
 /// The neighbours on each side.
 const REACH: usize = 4;
-/// How many samples later a block comes out.
+/// The exciser's delay, in samples.
 pub const EXCISER_LAG: usize = REACH * EXCISED_BLOCK;
 const FACTOR: f32 = 2.5;
 
-/// A block comes out once its later neighbours have gone in. A window is mirrored at its ends.
+/// A block is output once its later neighbours have arrived. A window is mirrored at its ends.
 #[derive(Clone, Debug)]
 pub struct Exciser {
     runs: BlockPowers,
-    /// Those that have not come out yet.
+    /// The samples that have not been output yet.
     samples: Vec<Complex32>,
-    /// Of their whole blocks, after those of the neighbours before them once `has_earlier` is set.
+    /// The powers of their complete blocks. Once `has_earlier` is set, the powers of the preceding neighbours come
+    /// first.
     powers: Vec<f32>,
     has_earlier: bool,
     medians: Scratch<f32>,
@@ -77,8 +79,8 @@ impl Exciser {
         self.has_earlier = true;
     }
 
-    /// Each block that has all its neighbours. Returns how many samples that is.
-    fn excise(&mut self, path: Path) -> usize {
+    /// Processes each block that has all its neighbours. Returns the number of those samples.
+    fn excise(&mut self, path: InstructionSet) -> usize {
         let blocks = self.powers.len() - 2 * REACH;
         self.medians.0.resize(blocks, 0.0);
         multiversion!(path => running_medians(&self.powers, &mut self.medians.0));
@@ -109,7 +111,8 @@ fn sorted([a, b, c]: [f32; 3]) -> [f32; 3] {
     [lowest, middle, highest]
 }
 
-/// Of nine at a time. In three sorted rows, it is the median of the greatest least, the middle middle and the least greatest.
+/// The running median of nine values. In three sorted rows, it is the median of the largest minimum, the median of the
+/// medians and the smallest maximum.
 #[inline(always)]
 fn running_medians(powers: &[f32], medians: &mut [f32]) {
     let count = medians.len();

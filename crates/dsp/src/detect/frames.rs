@@ -1,7 +1,7 @@
 //! Statistics of a window's spectrum. A long window is taken frame by frame.
 
 use super::scratch::Scratch;
-use crate::simd::{self, LANES, Path, multiversion};
+use crate::simd::{self, InstructionSet, LANES, multiversion};
 use crate::{Complex32, floats, floats_mut};
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
@@ -9,26 +9,26 @@ use std::sync::Arc;
 /// A window up to this length is one frame, and a longer one has frames of `USUAL_FRAME`.
 const LONGEST_FRAME: u64 = 2048;
 const USUAL_FRAME: usize = 1024;
-/// The idle spectrum is smoothed over this many bins on each side.
+/// The H0 spectrum is smoothed over this many bins on each side.
 const SMOOTHING: usize = 2;
 
 pub fn frame_length(window: u64) -> usize {
     if window <= LONGEST_FRAME { window as usize } else { USUAL_FRAME }
 }
 
-/// As a share of the sample rate, from −0.5 up to 0.5. Bins start at 0 Hz.
+/// A bin's frequency as a fraction of the sample rate, from −0.5 up to 0.5. Bin 0 is at 0 Hz.
 pub fn frequency_of(bin: usize, bins: usize) -> f64 {
     (bin as f64 / bins as f64 + 0.5).fract() - 0.5
 }
 
 #[derive(Clone)]
-struct Frames {
+struct FramedFft {
     forward: Arc<dyn Fft<f32>>,
     open: Vec<Complex32>,
     scratch: Scratch<Complex32>,
 }
 
-impl Frames {
+impl FramedFft {
     fn new(length: usize) -> Self {
         Self { forward: FftPlanner::new().plan_fft_forward(length), open: Vec::new(), scratch: Scratch::default() }
     }
@@ -58,25 +58,25 @@ impl Frames {
     }
 }
 
-/// The mean periodogram of idle windows.
+/// The mean periodogram of H0 windows, which hold no PU.
 #[derive(Clone)]
 pub struct IdleSpectrum {
-    frames: Frames,
-    kept: Periodograms,
-    /// Those of the window that is being taken, which may yet be spoilt.
-    open: Periodograms,
+    frames: FramedFft,
+    kept: PeriodogramSum,
+    /// Those of the current window, which may yet be discarded.
+    open: PeriodogramSum,
 }
 
 #[derive(Clone)]
-struct Periodograms {
+struct PeriodogramSum {
     sums: Vec<f64>,
     count: u64,
 }
 
 impl IdleSpectrum {
     pub fn new(bins: usize) -> Self {
-        let none = Periodograms { sums: vec![0.0; bins], count: 0 };
-        Self { frames: Frames::new(bins), kept: none.clone(), open: none }
+        let none = PeriodogramSum { sums: vec![0.0; bins], count: 0 };
+        Self { frames: FramedFft::new(bins), kept: none.clone(), open: none }
     }
 
     pub fn begin(&mut self) {
@@ -94,7 +94,7 @@ impl IdleSpectrum {
         });
     }
 
-    /// The window's whole frames count.
+    /// Adds the current window's complete frames to the mean.
     pub fn keep(&mut self) {
         self.kept.count += self.open.count;
         for (kept, open) in self.kept.sums.iter_mut().zip(&self.open.sums) {
@@ -102,9 +102,9 @@ impl IdleSpectrum {
         }
     }
 
-    /// Smoothed, and above 0. White noise gives its own power in every bin.
+    /// The smoothed power spectrum, which is positive. White noise gives its own power in every bin.
     pub fn density(&self) -> Vec<f64> {
-        let Periodograms { sums, count } = &self.kept;
+        let PeriodogramSum { sums, count } = &self.kept;
         let bins = sums.len();
         let scale = 1.0 / ((2 * SMOOTHING + 1) as f64 * bins as f64 * *count as f64);
         let least = (1e-9 * scale * sums.iter().sum::<f64>() / bins as f64).max(1e-30);
@@ -120,24 +120,25 @@ fn doubled(values: impl Iterator<Item = f64>) -> Arc<[f32]> {
     values.flat_map(|value| [value as f32; 2]).collect()
 }
 
-/// Filters by H/S², which is the best for a weak Gaussian PU of spectrum H in noise of spectrum S.
+/// The Eckart filter, of power response H/S². It is optimal for a weak Gaussian PU of spectrum H in noise of spectrum
+/// S.
 #[derive(Clone)]
 pub struct Weigher {
-    frames: Frames,
+    frames: FramedFft,
     inverse: Arc<dyn Fft<f32>>,
     gains: Arc<[f32]>,
     scratch: Scratch<Complex32>,
 }
 
 impl Weigher {
-    /// The PU keeps its power.
-    pub fn new(idle: &[f64], primary: &[f64]) -> Self {
-        let bins = idle.len();
-        let weights = Vec::from_iter(primary.iter().zip(idle).map(|(primary, idle)| primary / (idle * idle)));
+    /// The filter is scaled to preserve the PU's power.
+    pub fn new(noise: &[f64], primary: &[f64]) -> Self {
+        let bins = noise.len();
+        let weights = Vec::from_iter(primary.iter().zip(noise).map(|(primary, noise)| primary / (noise * noise)));
         let passed = weights.iter().zip(primary).map(|(weight, primary)| weight * primary).sum::<f64>()
             / primary.iter().sum::<f64>();
         Self {
-            frames: Frames::new(bins),
+            frames: FramedFft::new(bins),
             inverse: FftPlanner::new().plan_fft_inverse(bins),
             gains: doubled(weights.iter().map(|weight| (weight / passed).sqrt() / bins as f64)),
             scratch: Scratch::default(),
@@ -170,10 +171,10 @@ fn scale(values: &mut [f32], gains: &[f32]) {
     }
 }
 
-/// Whitened power in the PU's bins, over that in others.
+/// The whitened power in the PU's bins, divided by that in the bins outside its band.
 #[derive(Clone)]
 pub struct BandRatio {
-    frames: Frames,
+    frames: FramedFft,
     /// For the PU's bins, and for the others.
     weights: [Arc<[f32]>; 2],
     sums: [f64; 2],
@@ -181,12 +182,12 @@ pub struct BandRatio {
 
 impl BandRatio {
     /// A bin that is neither `inside` nor `outside` is left out.
-    pub fn new(idle: &[f64], inside: &[bool], outside: &[bool]) -> Self {
+    pub fn new(noise: &[f64], inside: &[bool], outside: &[bool]) -> Self {
         let weights = |chosen: &[bool]| {
             let count = chosen.iter().filter(|&&is_chosen| is_chosen).count() as f64;
-            doubled(chosen.iter().zip(idle).map(|(&is_chosen, idle)| f64::from(is_chosen) / (count * idle)))
+            doubled(chosen.iter().zip(noise).map(|(&is_chosen, noise)| f64::from(is_chosen) / (count * noise)))
         };
-        Self { frames: Frames::new(idle.len()), weights: [weights(inside), weights(outside)], sums: [0.0; 2] }
+        Self { frames: FramedFft::new(noise.len()), weights: [weights(inside), weights(outside)], sums: [0.0; 2] }
     }
 
     pub fn begin(&mut self) {
@@ -210,7 +211,7 @@ fn add_weighted(sums: &mut [f64; 2], bins: &[Complex32], weights: &[Arc<[f32]>; 
     }
 }
 
-fn weighted_energy_on(path: Path, values: &[f32], weights: &[f32]) -> f64 {
+fn weighted_energy_on(path: InstructionSet, values: &[f32], weights: &[f32]) -> f64 {
     multiversion!(path => weighted_energy(values, weights))
 }
 

@@ -20,7 +20,7 @@ impl Hermitian {
         Self::from_fn(|i, j| self.0[i][j] + other.0[i][j])
     }
 
-    /// Only a step on the way, since the product of two need not be Hermitian.
+    /// For intermediate results only, since the product of two Hermitian matrices need not be Hermitian.
     fn times(&self, other: &Self) -> Self {
         let mut product = Self::default();
         for (row, own) in product.0.iter_mut().zip(&self.0) {
@@ -38,7 +38,7 @@ impl Hermitian {
         let identity = |i: usize, j: usize| Complex64::from(f64::from(i == j));
         let values = self.eigenvalues();
         let largest = values.into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        // An estimate of noise with hardly any power in part of the band need not be positive.
+        // An estimated covariance of noise with hardly any power in part of the band need not be positive definite.
         let loading = 1e-9 - 2.0 * values.into_iter().fold(0.0, f64::min) / largest;
         let mut root = Self::from_fn(|i, j| (self.0[i][j] / largest + loading * identity(i, j)) / (1.0 + loading));
         let mut inverse = Self::from_fn(identity);
@@ -55,19 +55,19 @@ impl Hermitian {
         whitener.times(self).times(whitener)
     }
 
-    /// The covariance's absolute value: the sum of its sizes, over what its diagonal alone would give.
+    /// Covariance absolute value (CAV): Σ|R_ij| / (L·R_00) for the L×L matrix R, which is 1 if R is a multiple of I.
     pub fn cav(&self) -> f64 {
         let sizes = self.0.as_flattened().iter().map(|entry| entry.norm_sqr().sqrt());
         ratio(sizes.sum::<f64>() / LAGS as f64, self.0[0][0].re.abs())
     }
 
-    /// The largest eigenvalue over the smallest.
+    /// Maximum–minimum eigenvalue (MME): λ_max / λ_min.
     pub fn mme(&self) -> f64 {
         let sizes = self.eigenvalues().map(f64::abs);
         ratio(sizes.into_iter().fold(0.0, f64::max), sizes.into_iter().fold(f64::INFINITY, f64::min))
     }
 
-    /// The largest eigenvalue over the trace.
+    /// Maximum eigenvalue to trace (MET): λ_max / Σλ.
     pub fn met(&self) -> f64 {
         let sizes = self.eigenvalues().map(f64::abs);
         ratio(sizes.into_iter().fold(0.0, f64::max), sizes.into_iter().sum())
@@ -75,33 +75,37 @@ impl Hermitian {
 
     fn eigenvalues(&self) -> [f64; LAGS] {
         let mut matrix = *self;
-        let beside = std::array::from_fn(|column| matrix.reflect_below(column));
-        tridiagonal_eigenvalues(std::array::from_fn(|index| matrix.0[index][index].re), beside)
+        let subdiagonal = std::array::from_fn(|column| matrix.reflect_below(column));
+        tridiagonal_eigenvalues(std::array::from_fn(|index| matrix.0[index][index].re), subdiagonal)
     }
 
-    /// A Householder step: it leaves one entry below the diagonal in `column`, and returns that entry's size.
+    /// A Householder step: it leaves one entry below the diagonal in `column`, and returns that entry's magnitude.
     fn reflect_below(&mut self, column: usize) -> f64 {
         let first = column + 1;
-        let mut mirror: [Complex64; LAGS] = std::array::from_fn(|row| self.0[row][column]);
-        let size = mirror[first..].iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
+        let mut reflector: [Complex64; LAGS] = std::array::from_fn(|row| self.0[row][column]);
+        let size = reflector[first..].iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
         if first + 1 >= LAGS || size == 0.0 {
             return size;
         }
-        let lead = mirror[first].norm_sqr().sqrt();
-        mirror[first] += if lead > 0.0 { mirror[first] * (size / lead) } else { size.into() };
+        let lead = reflector[first].norm_sqr().sqrt();
+        reflector[first] += if lead > 0.0 { reflector[first] * (size / lead) } else { size.into() };
         let scale = (size * (size + lead)).recip();
         let mut image = [Complex64::ZERO; LAGS];
         for (image, row) in image.iter_mut().zip(&self.0).skip(first) {
             *image = scale
-                * row[first..].iter().zip(&mirror[first..]).map(|(entry, mirror)| entry * mirror).sum::<Complex64>();
+                * row[first..]
+                    .iter()
+                    .zip(&reflector[first..])
+                    .map(|(entry, reflector)| entry * reflector)
+                    .sum::<Complex64>();
         }
-        let along: f64 = (first..LAGS).map(|row| (mirror[row].conj() * image[row]).re).sum();
+        let along: f64 = (first..LAGS).map(|row| (reflector[row].conj() * image[row]).re).sum();
         for row in first..LAGS {
-            image[row] -= mirror[row] * (scale * along / 2.0);
+            image[row] -= reflector[row] * (scale * along / 2.0);
         }
         for row in first..LAGS {
             for other in first..LAGS {
-                self.0[row][other] -= mirror[row] * image[other].conj() + image[row] * mirror[other].conj();
+                self.0[row][other] -= reflector[row] * image[other].conj() + image[row] * reflector[other].conj();
             }
         }
         size
@@ -113,34 +117,35 @@ fn ratio(above: f64, below: f64) -> f64 {
     above / below.max(1e-30 * above).max(f64::MIN_POSITIVE)
 }
 
-/// By QR sweeps with Wilkinson's shift. `beside[i]` joins rows i and i + 1.
-fn tridiagonal_eigenvalues(mut diagonal: [f64; LAGS], mut beside: [f64; LAGS]) -> [f64; LAGS] {
+/// By QR sweeps with Wilkinson's shift. `subdiagonal[i]` joins rows i and i + 1.
+fn tridiagonal_eigenvalues(mut diagonal: [f64; LAGS], mut subdiagonal: [f64; LAGS]) -> [f64; LAGS] {
     let mut last = LAGS - 1;
     for _ in 0..MOST_SWEEPS {
-        let is_joined = |row: &usize| beside[*row].abs() > 1e-12 * (diagonal[*row].abs() + diagonal[*row + 1].abs());
+        let is_joined =
+            |row: &usize| subdiagonal[*row].abs() > 1e-12 * (diagonal[*row].abs() + diagonal[*row + 1].abs());
         let Some(joined) = (0..last).rev().find(is_joined) else { break };
         last = joined + 1;
         let first = (0..last).rev().take_while(is_joined).last().unwrap_or(joined);
         let half = (diagonal[joined] - diagonal[last]) / 2.0;
-        let coupling = beside[joined].powi(2);
+        let coupling = subdiagonal[joined].powi(2);
         let shift = diagonal[last] - coupling / (half + (half * half + coupling).sqrt().copysign(half));
         let mut kept = diagonal[first] - shift;
-        let mut bulge = beside[first];
+        let mut bulge = subdiagonal[first];
         for row in first..last {
             let size = (kept * kept + bulge * bulge).sqrt().max(f64::MIN_POSITIVE);
             let cosine = kept / size;
             let sine = bulge / size;
             if row > first {
-                beside[row - 1] = size;
+                subdiagonal[row - 1] = size;
             }
-            let mixed = sine * (diagonal[row + 1] - diagonal[row]) + 2.0 * cosine * beside[row];
+            let mixed = sine * (diagonal[row + 1] - diagonal[row]) + 2.0 * cosine * subdiagonal[row];
             diagonal[row] += sine * mixed;
             diagonal[row + 1] -= sine * mixed;
-            beside[row] = cosine * mixed - beside[row];
-            kept = beside[row];
+            subdiagonal[row] = cosine * mixed - subdiagonal[row];
+            kept = subdiagonal[row];
             if row + 1 < last {
-                bulge = sine * beside[row + 1];
-                beside[row + 1] *= cosine;
+                bulge = sine * subdiagonal[row + 1];
+                subdiagonal[row + 1] *= cosine;
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The mean power of each run of samples.
 
 use super::scratch::Scratch;
-use crate::simd::{self, Path, multiversion};
+use crate::simd::{self, InstructionSet, multiversion};
 use crate::{Complex32, floats};
 
 const WIDTH: usize = 8;
@@ -32,7 +32,7 @@ impl BlockPowers {
         self.push_on(simd::path(), samples, powers);
     }
 
-    fn push_on(&mut self, path: Path, samples: &[Complex32], powers: &mut Vec<f32>) {
+    fn push_on(&mut self, path: InstructionSet, samples: &[Complex32], powers: &mut Vec<f32>) {
         let lacking = (self.length - self.open_count) % self.length;
         let (head, rest) = samples.split_at(lacking.min(samples.len()));
         self.add_to_open(head);
@@ -94,7 +94,7 @@ mod tests {
             .into_iter()
             .flat_map(|length| simd::AWKWARD_LENGTHS[1..].iter().map(move |&piece| (length, piece)))
         {
-            let powers_on = |path: Path| {
+            let powers_on = |path: InstructionSet| {
                 let mut runs = BlockPowers::new(length);
                 let mut powers = Vec::new();
                 samples.chunks(piece).for_each(|piece| runs.push_on(path, piece, &mut powers));

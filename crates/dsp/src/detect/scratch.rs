@@ -1,4 +1,4 @@
-//! Room to work in.
+//! Scratch buffers.
 
 /// A copy starts empty, so that copying a detector is cheap.
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-//! What real transmitters and receivers do to samples.
+//! Impairments of real transmitters and receivers.
 
 mod oscillator;
 
@@ -33,7 +33,7 @@ fn change_each<T: Copy>(values: &mut [T], change: impl Fn(T) -> T + Copy) {
     multiversion!(each(values, change));
 }
 
-/// A mixer that gives so much of the `wanted` signal, of its `image`, and of its own `carrier`.
+/// A mixer with IQ imbalance and LO leakage: y = `wanted`·x + `image`·conj(x) + `carrier`.
 pub fn mirror(samples: &mut [Complex32], wanted: f32, image: Complex32, carrier: Complex32) {
     mix_rails(
         samples,
@@ -51,16 +51,16 @@ pub fn distort(samples: &mut [Complex32], power: f32, ratio: f32) {
     change_each(samples, move |x| x * (gain * (1.0 - depth * (x.norm_sqr() / power - 2.0))));
 }
 
-/// Scales Q by `gain`, and turns its axis by `phase` radians.
+/// IQ imbalance: scales Q by `gain`, and rotates its axis by `phase` radians.
 pub fn unbalance(samples: &mut [Complex32], gain: f32, phase: f32) {
     let (sin, cos) = phase.sin_cos();
     mix_rails(samples, Complex32::new(1.0, gain * cos), Complex32::new(0.0, gain * sin), Complex32::ZERO);
 }
 
-/// Holds I and Q within ±`full_scale`, and rounds them to `bits` if that is given.
+/// An ADC: clips I and Q to ±`full_scale`, and quantises them to `bits` if that is given.
 pub fn digitise(samples: &mut [Complex32], full_scale: f32, bits: Option<u32>) {
     let Some(bits) = bits else { return crate::clamp_rails(samples, full_scale) };
-    // The levels lie half a step either side of 0, so that even one bit carries the signal.
+    // A mid-rise quantiser: the levels lie half a step either side of 0, so that even one bit carries the signal.
     let codes = (1u32 << (bits - 1)) as f32;
     let step = full_scale / codes;
     change_each(crate::floats_mut(samples), move |value| {

@@ -1,22 +1,22 @@
-//! An oscillator that is off its frequency, or whose phase wanders.
+//! Oscillator impairments: carrier frequency offset and phase noise.
 
 use crate::gaussian::{COS, SIN};
-use crate::simd::{self, LANES, Path, multiversion};
+use crate::simd::{self, InstructionSet, LANES, multiversion};
 use crate::{Complex32, Gaussian, floats};
 use std::f32::consts::{FRAC_1_PI, SQRT_2};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// A rotation starts afresh from its exact angle after this many samples.
-const TURNS: usize = 512;
+/// The phase is computed exactly again after this many samples, so that rounding errors do not accumulate.
+const RUN_LENGTH: usize = 512;
 
-/// A carrier offset, which runs on from one call to the next.
+/// A carrier frequency offset, with a phase that is continuous from one call to the next.
 #[derive(Clone, Debug)]
 pub struct Rotation {
     cycles_in_sample: f64,
-    /// From a run's first sample to each later one.
-    turns: Arc<[Complex32]>,
-    /// At the next sample, in cycles.
+    /// The rotation from a run's first sample to each later one.
+    phasors: Arc<[Complex32]>,
+    /// The phase at the next sample, in cycles.
     phase: f64,
 }
 
@@ -27,8 +27,8 @@ fn phasor(cycles: f64) -> Complex32 {
 
 impl Rotation {
     pub fn new(cycles_in_sample: f64) -> Self {
-        let turns = (0..TURNS).map(|count| phasor(cycles_in_sample * count as f64)).collect();
-        Self { cycles_in_sample, turns, phase: 0.0 }
+        let phasors = (0..RUN_LENGTH).map(|count| phasor(cycles_in_sample * count as f64)).collect();
+        Self { cycles_in_sample, phasors, phase: 0.0 }
     }
 
     pub fn restart(&mut self) {
@@ -39,27 +39,27 @@ impl Rotation {
         self.apply_on(simd::path(), samples);
     }
 
-    fn apply_on(&mut self, path: Path, samples: &mut [Complex32]) {
+    fn apply_on(&mut self, path: InstructionSet, samples: &mut [Complex32]) {
         #[inline(always)]
-        fn each(samples: &mut [Complex32], turns: &[Complex32], first: Complex32) {
-            for (sample, turn) in samples.iter_mut().zip(turns) {
+        fn each(samples: &mut [Complex32], phasors: &[Complex32], first: Complex32) {
+            for (sample, turn) in samples.iter_mut().zip(phasors) {
                 *sample *= first * turn;
             }
         }
-        for run in samples.chunks_mut(TURNS) {
+        for run in samples.chunks_mut(RUN_LENGTH) {
             let first = phasor(self.phase);
-            multiversion!(path => each(run, &self.turns, first));
+            multiversion!(path => each(run, &self.phasors, first));
             self.phase = (self.phase + self.cycles_in_sample * run.len() as f64).fract();
         }
     }
 }
 
-/// A phase that wanders about 0, as a locked oscillator's does.
+/// The phase noise of a locked oscillator, as a first-order autoregressive process.
 #[derive(Clone, Debug)]
 pub struct PhaseNoise {
-    /// The share of the phase that is left after 1, 2, 4, 8 and 16 samples.
-    memories: [f32; 5],
-    /// The size of each new step.
+    /// The phase's autocorrelation at lags of 1, 2, 4, 8 and 16 samples.
+    correlations: [f32; 5],
+    /// The standard deviation of each innovation.
     step: f32,
     phase: f32,
     steps: Vec<Complex32>,
@@ -68,11 +68,11 @@ pub struct PhaseNoise {
 }
 
 impl PhaseNoise {
-    /// `rms` is in radians, and `corner` is a share of the sample rate.
+    /// `rms` is in radians, and `corner` is a fraction of the sample rate.
     pub fn new(rms: f64, corner: f64) -> Self {
         let left_after = |samples: f64| libm::exp(-TAU * corner * samples);
         Self {
-            memories: [1.0, 2.0, 4.0, 8.0, 16.0].map(|samples| left_after(samples) as f32),
+            correlations: [1.0, 2.0, 4.0, 8.0, 16.0].map(|samples| left_after(samples) as f32),
             step: (rms * (1.0 - left_after(2.0)).sqrt()) as f32,
             phase: 0.0,
             steps: Vec::new(),
@@ -84,32 +84,33 @@ impl PhaseNoise {
         self.apply_on(simd::path(), samples, random);
     }
 
-    fn apply_on(&mut self, path: Path, samples: &mut [Complex32], random: &mut Gaussian) {
+    fn apply_on(&mut self, path: InstructionSet, samples: &mut [Complex32], random: &mut Gaussian) {
         let Some(last) = samples.len().checked_sub(1) else { return };
         self.steps.resize(Gaussian::padded(samples.len().div_ceil(2)), Complex32::ZERO);
         random.fill(&mut self.steps, self.step * SQRT_2);
-        self.steps[0].re += self.memories[0] * self.phase;
+        self.steps[0].re += self.correlations[0] * self.phase;
         let [phases, spare] = &mut self.sums;
         phases.resize(LANES, 0.0);
         phases.extend_from_slice(floats(&self.steps));
         spare.resize(phases.len(), 0.0);
-        multiversion!(path => accumulate(phases, spare, self.memories));
-        multiversion!(path => turn(samples, &phases[LANES..]));
+        multiversion!(path => accumulate(phases, spare, self.correlations));
+        multiversion!(path => rotate(samples, &phases[LANES..]));
         self.phase = phases[LANES + last];
     }
 }
 
-/// Makes steps into phases. Each pass doubles the steps that a value holds, until a vector can follow from the last.
+/// The recursion as a parallel prefix sum. Each pass doubles the number of innovations in a value, until each vector
+/// follows from the one before.
 #[inline(always)]
-fn accumulate(values: &mut [f32], spare: &mut [f32], memories: [f32; 5]) {
-    add_earlier(spare, values, 1, memories[0]);
-    add_earlier(values, spare, 2, memories[1]);
-    add_earlier(spare, values, 4, memories[2]);
-    add_earlier(values, spare, 8, memories[3]);
+fn accumulate(values: &mut [f32], spare: &mut [f32], correlations: [f32; 5]) {
+    add_earlier(spare, values, 1, correlations[0]);
+    add_earlier(values, spare, 2, correlations[1]);
+    add_earlier(spare, values, 4, correlations[2]);
+    add_earlier(values, spare, 8, correlations[3]);
     let mut before = [0.0; LANES];
     for row in values.as_chunks_mut::<LANES>().0 {
         for (before, value) in before.iter_mut().zip(&*row) {
-            *before = memories[4].mul_add(*before, *value);
+            *before = correlations[4].mul_add(*before, *value);
         }
         *row = before;
     }
@@ -123,7 +124,7 @@ fn add_earlier(out: &mut [f32], values: &[f32], distance: usize, share: f32) {
 }
 
 #[inline(always)]
-fn turn(samples: &mut [Complex32], angles: &[f32]) {
+fn rotate(samples: &mut [Complex32], angles: &[f32]) {
     for (sample, angle) in samples.iter_mut().zip(angles) {
         let half_turns = angle * FRAC_1_PI;
         let whole = half_turns.round_ties_even();
@@ -152,7 +153,11 @@ mod tests {
         simd::AWKWARD_LENGTHS.into_iter().flat_map(run).collect()
     }
 
-    fn assert_follows(on: impl Fn(Path) -> Vec<Complex32>, angles: impl Iterator<Item = f64>, tolerance: f64) {
+    fn assert_follows(
+        on: impl Fn(InstructionSet) -> Vec<Complex32>,
+        angles: impl Iterator<Item = f64>,
+        tolerance: f64,
+    ) {
         let reference = on(None);
         for (sample, angle) in reference.iter().zip(angles) {
             assert!((Complex64::new(sample.re.into(), sample.im.into()) - Complex64::cis(angle)).norm() < tolerance);
@@ -164,7 +169,7 @@ mod tests {
 
     #[test]
     fn a_rotation_is_exact_and_the_same_on_every_path() {
-        let on = |path: Path| {
+        let on = |path: InstructionSet| {
             let mut rotation = Rotation::new(-0.0123);
             in_awkward_runs(|samples| rotation.apply_on(path, samples))
         };
@@ -175,7 +180,7 @@ mod tests {
     fn phase_noise_follows_its_recurrence_and_is_the_same_on_every_path() {
         let source = || Gaussian::new(StreamKey::new(1, 0, 0));
         let fresh = PhaseNoise::new(3.0, 0.01);
-        let on = |path: Path| {
+        let on = |path: InstructionSet| {
             let mut noise = fresh.clone();
             let mut random = source();
             in_awkward_runs(|samples| noise.apply_on(path, samples, &mut random))

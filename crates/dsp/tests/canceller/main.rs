@@ -1,4 +1,4 @@
-//! The canceller on leakage that is made here, apart from the emulator.
+//! The canceller on SI that is generated here, independently of the emulator.
 
 mod depth;
 mod safety;
@@ -6,7 +6,7 @@ mod safety;
 use fdsense_dsp::{Band, Canceller, CancellerShape, Complex32, Fir, Gaussian, StreamKey, energy};
 use std::ops::Range;
 
-/// The noise has a power of 1, and leakage of this amplitude lies 50 dB over it.
+/// The noise has a power of 1, and SI of this amplitude lies 50 dB above it.
 const LOUD: f32 = 316.0;
 const LOOKAHEAD: usize = 256;
 const DELAY: usize = 40;
@@ -31,31 +31,31 @@ fn sum(first: &[Complex32], second: &[Complex32]) -> Vec<Complex32> {
     each(first, |index, sample| sample + second[index])
 }
 
-/// What arrives of `radiated` by three paths.
-fn leakage(radiated: &[Complex32], delay: usize) -> Vec<Complex32> {
+/// The SI of `radiated`, through a channel of three paths.
+fn self_interference(radiated: &[Complex32], delay: usize) -> Vec<Complex32> {
     let paths = [Complex32::new(0.8, 0.4), Complex32::new(-0.2, 0.35), Complex32::new(0.1, -0.1)];
-    let mut leaked = vec![Complex32::ZERO; radiated.len()];
-    Fir::new(delay, &paths.map(|path| path * LOUD)).add(&mut leaked, radiated);
-    leaked
+    let mut si = vec![Complex32::ZERO; radiated.len()];
+    Fir::new(delay, &paths.map(|path| path * LOUD)).add(&mut si, radiated);
+    si
 }
 
 fn canceller(taps: usize, is_nonlinear: bool) -> Canceller {
     Canceller::new(CancellerShape { taps, is_nonlinear, longest_delay: 1024, lookahead: LOOKAHEAD })
 }
 
-/// What is left. The last `LOOKAHEAD` samples are not processed, and are cut off.
-fn cancelled(canceller: &mut Canceller, sent: &[Complex32], received: &[Complex32]) -> Vec<Complex32> {
-    let (first, rest) = sent.split_at(LOOKAHEAD);
-    let mut left = received[..rest.len()].to_vec();
+/// The residual. The last `LOOKAHEAD` samples are not processed, and are cut off.
+fn cancelled(canceller: &mut Canceller, reference: &[Complex32], received: &[Complex32]) -> Vec<Complex32> {
+    let (first, rest) = reference.split_at(LOOKAHEAD);
+    let mut residual = received[..rest.len()].to_vec();
     canceller.look_ahead(first);
-    for (sent, received) in rest.chunks(1024).zip(left.chunks_mut(1024)) {
-        canceller.process(sent, received);
+    for (reference, received) in rest.chunks(1024).zip(residual.chunks_mut(1024)) {
+        canceller.process(reference, received);
     }
-    left
+    residual
 }
 
-/// Against the very noise that was added, so that its own scatter does not count.
-fn decibels_over(noise: &[Complex32], left: &[Complex32], range: Range<usize>) -> f64 {
-    let range = range.start..range.end.min(left.len());
-    10.0 * (energy(&left[range.clone()]) / energy(&noise[range])).log10()
+/// Relative to the actual noise samples that were added, so that their sampling error cancels.
+fn decibels_over(noise: &[Complex32], residual: &[Complex32], range: Range<usize>) -> f64 {
+    let range = range.start..range.end.min(residual.len());
+    10.0 * (energy(&residual[range.clone()]) / energy(&noise[range])).log10()
 }

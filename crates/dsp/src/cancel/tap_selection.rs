@@ -1,15 +1,15 @@
-//! Puts the taps where the energy is: a wide filter is fitted, and then loses the taps that it misses least.
+//! Sparse tap selection by backward elimination: a long filter is fitted, and the taps that explain least are removed.
 
-use super::equations::{Block, Equations};
-use super::layout::Layout;
-use super::search::Search;
+use super::delay_search::DelaySearch;
+use super::normal_equations::{NormalEquations, Regressors};
+use super::tap_layout::TapLayout;
 use crate::{Complex32, Complex64};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-/// Echoes outside the wide filter that are looked for.
+/// The most echoes to look for outside the long filter.
 const MOST_ECHOES: usize = 3;
-/// What a tap must explain, in units of the noise's power, to take the place of one near the peak, or to split a run.
+/// The energy that a tap must explain, in units of the noise power, to displace one near the peak or to split a run.
 const WORTH_MOVING: f64 = 8.0;
 const WORTH_SPLITTING: f64 = 20.0;
 
@@ -20,33 +20,33 @@ fn around(peak: usize, before: usize, count: usize, history: usize) -> Range<usi
 }
 
 /// The linear layout for a block whose strongest path is at `peak`.
-pub(super) fn place(
-    block: &Block<'_>,
+pub(super) fn select_taps(
+    block: &Regressors<'_>,
     received: &[Complex32],
     peak: usize,
     taps: usize,
-    search: &Search,
-) -> Option<Layout> {
-    let terms = block.terms;
-    let mut pool = BTreeSet::from_iter(around(peak, taps, 2 * taps + 1, terms.history));
+    search: &DelaySearch,
+) -> Option<TapLayout> {
+    let basis = block.basis;
+    let mut pool = BTreeSet::from_iter(around(peak, taps, 2 * taps + 1, basis.history));
     let mut echoes = 0;
     loop {
-        let wide = Layout::linear(&Vec::from_iter(pool.iter().copied()));
+        let wide = TapLayout::linear(&Vec::from_iter(pool.iter().copied()));
         let mut error = received.to_vec();
-        let equations = Equations::new(block, &wide, &vec![Complex64::ZERO; wide.size()], &mut error)?;
-        let echo = search.peak(terms, &error, |lag| !wide.has_lag(lag)).filter(|echo| echo.stands_alone);
-        match echo.filter(|_| echoes < MOST_ECHOES) {
-            Some(echo) => pool.extend(around(echo.lag, taps / 4, taps / 2 + 1, terms.history)),
-            None => return Some(pruned(&wide, &equations, around(peak, 3 * taps / 8, taps, terms.history))),
+        let equations = NormalEquations::new(block, &wide, &vec![Complex64::ZERO; wide.size()], &mut error)?;
+        let echo = search.peak(basis, &error, |lag| !wide.has_lag(lag)).filter(|echo| echo.is_isolated);
+        match echo {
+            Some(echo) if echoes < MOST_ECHOES => pool.extend(around(echo.lag, taps / 4, taps / 2 + 1, basis.history)),
+            _ => return Some(pruned(&wide, &equations, around(peak, 3 * taps / 8, taps, basis.history))),
         }
         echoes += 1;
     }
 }
 
-/// Keeps as many taps as `usual` has, and those unless others are clearly better.
-fn pruned(wide: &Layout, equations: &Equations, usual: Range<usize>) -> Layout {
+/// Keeps as many taps as the default range `usual` has, and prefers those unless others are clearly better.
+fn pruned(wide: &TapLayout, equations: &NormalEquations, usual: Range<usize>) -> TapLayout {
     let unit = |index: usize| Vec::from_iter((0..wide.size()).map(|other| Complex64::from(f64::from(other == index))));
-    // By column.
+    // The inverse of the Gram matrix, by column.
     let mut inverse: Vec<Vec<Complex64>> = (0..wide.size()).map(|index| equations.factor.solve(&unit(index))).collect();
     let mut weights = equations.solution.clone();
     let mut kept: Vec<(usize, usize)> = wide.linear_lags().collect();
@@ -62,10 +62,10 @@ fn pruned(wide: &Layout, equations: &Equations, usual: Range<usize>) -> Layout {
         let cheapest = (0..kept.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
         drop_weight(kept.remove(cheapest).0, &mut weights, &mut inverse);
     }
-    Layout::linear(&Vec::from_iter(kept.iter().map(|&(_, lag)| lag)))
+    TapLayout::linear(&Vec::from_iter(kept.iter().map(|&(_, lag)| lag)))
 }
 
-/// Leaves `weights` and `inverse` as a fit without that weight would have them.
+/// Downdates `weights` and `inverse` to those of a fit without the weight `index`.
 fn drop_weight(index: usize, weights: &mut [Complex64], inverse: &mut [Vec<Complex64>]) {
     let column = inverse[index].clone();
     let take_out = |vector: &mut [Complex64]| {

@@ -1,65 +1,73 @@
-//! The least-squares problem of one block.
+//! The normal equations of one block's least-squares problem.
 
-use super::layout::{CARRIER, DC, Layout, narrowed, widened};
-use super::matrix::{Cholesky, Hermitian, inner};
-use super::terms::{LONGEST_BLOCK, Terms};
+use super::basis::{BasisFunctions, LONGEST_BLOCK};
+use super::matrix::{Cholesky, GramMatrix, inner};
+use super::tap_layout::{DC, LO_LEAKAGE, TapLayout, to_double, to_single};
 use crate::{Complex32, Complex64, dot, energy};
 use std::ops::Range;
 
-/// Above the rounding error of the correlations. It only damps steps, so it biases no weight.
+/// Diagonal loading, relative to the diagonal, and above the rounding error of the correlations. It damps only the
+/// update, so it biases no weight.
 pub(super) const RIDGE: f64 = 3e-7;
-/// DC and the carrier are alike until the gain turns, and then DC should have it all.
-const CARRIER_RIDGE: f64 = 1e-3;
-/// A step that explains this share of the error is taken at once, and what is left is fitted again, to more digits.
+/// Without a CFO, the receiver's DC and the transmitter's LO leakage are collinear. This loading assigns both to DC.
+const LO_LEAKAGE_RIDGE: f64 = 1e-3;
+/// If an update removes this fraction of the error's energy, the rest is solved for again (iterative refinement), since
+/// single precision limits the digits of one pass.
 const REFINED_FROM: f64 = 0.9;
 const MOST_REFINEMENTS: usize = 4;
 
 static ONES: [Complex32; LONGEST_BLOCK] = [Complex32::ONE; LONGEST_BLOCK];
 
-/// A block as the weights see it, which is with the tracked gain taken out.
-pub(super) struct Block<'a> {
-    pub terms: &'a Terms,
-    /// What DC looks like there: 1 over the gain.
+/// The regressors of one block, after division by the tracked gain.
+pub(super) struct Regressors<'a> {
+    pub basis: &'a BasisFunctions,
+    /// The regressor of the receiver's DC: the inverse of that gain.
     pub dc: &'a [Complex32],
 }
 
-/// Columns that are one signal, each a sample later than the last.
-struct Shifts<'a> {
+/// Columns of the data matrix that are one signal, each shifted by one more sample.
+struct ShiftedColumns<'a> {
     samples: &'a [Complex32],
     first_index: usize,
     count: usize,
 }
 
-impl<'a> Block<'a> {
+impl<'a> Regressors<'a> {
     fn length(&self) -> usize {
         self.dc.len()
     }
 
-    fn columns(&self, layout: &Layout) -> Vec<Shifts<'a>> {
-        let mut columns = vec![Shifts { samples: self.dc, first_index: DC, count: 1 }];
-        columns.push(Shifts { samples: &ONES, first_index: CARRIER, count: 1 });
+    fn columns(&self, layout: &TapLayout) -> Vec<ShiftedColumns<'a>> {
+        let mut columns = vec![ShiftedColumns { samples: self.dc, first_index: DC, count: 1 }];
+        columns.push(ShiftedColumns { samples: &ONES, first_index: LO_LEAKAGE, count: 1 });
         for (run, indices) in layout.placed_runs() {
-            columns.push(Shifts { samples: run.samples(self.terms), first_index: indices.start, count: indices.len() });
+            columns.push(ShiftedColumns {
+                samples: run.samples(self.basis),
+                first_index: indices.start,
+                count: indices.len(),
+            });
         }
         columns
     }
 
-    fn gram(&self, layout: &Layout) -> Hermitian {
+    fn gram(&self, layout: &TapLayout) -> GramMatrix {
         let columns = self.columns(layout);
-        let mut gram = Hermitian::zero(layout.size());
+        let mut gram = GramMatrix::zero(layout.size());
         for (count, rows) in columns.iter().enumerate() {
             for others in &columns[..=count] {
                 self.correlate(rows, others, &mut gram);
             }
         }
-        gram.set(CARRIER, CARRIER, gram.get(CARRIER, CARRIER) * (1.0 + CARRIER_RIDGE));
+        gram.set(LO_LEAKAGE, LO_LEAKAGE, gram.get(LO_LEAKAGE, LO_LEAKAGE) * (1.0 + LO_LEAKAGE_RIDGE));
         gram
     }
 
-    /// Along a diagonal, each sum differs from the last by one product at either end.
-    fn correlate(&self, rows: &Shifts<'_>, columns: &Shifts<'_>, gram: &mut Hermitian) {
+    /// Fills one sub-block of the Gram matrix. Along a diagonal, each sum differs from the last by one product at
+    /// either end.
+    fn correlate(&self, rows: &ShiftedColumns<'_>, columns: &ShiftedColumns<'_>, gram: &mut GramMatrix) {
         let length = self.length();
-        let product = |row: usize, column: usize| widened(rows.samples[row]).conj() * widened(columns.samples[column]);
+        let product =
+            |row: usize, column: usize| to_double(rows.samples[row]).conj() * to_double(columns.samples[column]);
         let above_diagonal = if rows.first_index == columns.first_index { 1 } else { columns.count };
         let starts = (0..rows.count).map(|row| (row, 0)).chain((1..above_diagonal).map(|column| (0, column)));
         for (row, column) in starts {
@@ -74,40 +82,47 @@ impl<'a> Block<'a> {
         }
     }
 
-    fn correlations(&self, layout: &Layout, error: &[Complex32]) -> Vec<Complex64> {
-        let of =
-            |shifts: &Shifts<'_>| Vec::from_iter((0..shifts.count).map(|shift| dot(error, &shifts.samples[shift..])));
+    fn correlations(&self, layout: &TapLayout, error: &[Complex32]) -> Vec<Complex64> {
+        let of = |shifts: &ShiftedColumns<'_>| {
+            Vec::from_iter((0..shifts.count).map(|shift| dot(error, &shifts.samples[shift..])))
+        };
         self.columns(layout).iter().flat_map(of).collect()
     }
 
-    /// Takes from `error` what `step` more of each weight explains.
-    pub fn subtract(&self, layout: &Layout, step: &[Complex64], error: &mut [Complex32]) {
-        let negated: Vec<Complex32> = step.iter().map(|&step| -narrowed(step)).collect();
-        layout.add_filtered(self.terms, &negated, error);
+    /// Subtracts from `error` the filter's output for the weights `step`.
+    pub fn subtract(&self, layout: &TapLayout, step: &[Complex64], error: &mut [Complex32]) {
+        let negated: Vec<Complex32> = step.iter().map(|&step| -to_single(step)).collect();
+        layout.add_filtered(self.basis, &negated, error);
         for (error, dc) in error.iter_mut().zip(self.dc) {
-            *error += negated[DC] * dc + negated[CARRIER];
+            *error += negated[DC] * dc + negated[LO_LEAKAGE];
         }
     }
 }
 
-pub(super) struct Equations {
-    pub gram: Hermitian,
+pub(super) struct NormalEquations {
+    pub gram: GramMatrix,
     pub factor: Cholesky,
-    /// The block's own best weights.
+    /// The least-squares weights for this block alone.
     pub solution: Vec<Complex64>,
-    /// The power that those leave, allowing for the noise that they fit.
+    /// The residual power with those weights, corrected for the degrees of freedom that the fit uses.
     pub noise: f64,
     pub length: usize,
     pub optional_groups: Vec<Range<usize>>,
-    /// Weights near the solution, the energy of their error, and its correlation with each column.
+    /// Weights near the solution, the energy of their residual, and its correlation with each column. Expanding about
+    /// these avoids a loss of digits.
     base: Vec<Complex64>,
     energy: f64,
     correlations: Vec<Complex64>,
 }
 
-impl Equations {
-    /// `error` is what `weights` left of the block. It becomes what the solution leaves.
-    pub fn new(block: &Block<'_>, layout: &Layout, weights: &[Complex64], error: &mut [Complex32]) -> Option<Self> {
+impl NormalEquations {
+    /// `error` is the block's residual with `weights`. It is replaced by the residual with the solution.
+    pub fn new(
+        block: &Regressors<'_>,
+        layout: &TapLayout,
+        weights: &[Complex64],
+        error: &mut [Complex32],
+    ) -> Option<Self> {
         let gram = block.gram(layout);
         let factor = Cholesky::new(&gram, RIDGE)?;
         let mut base = weights.to_vec();
@@ -143,13 +158,13 @@ impl Equations {
         }
     }
 
-    /// The correlation of each column with what `weights` leave.
+    /// The correlation of each column with the residual for `weights`.
     pub fn correlations_under(&self, weights: &[Complex64]) -> Vec<Complex64> {
         let explained = self.gram.times(&self.offset(weights));
         self.correlations.iter().zip(explained).map(|(all, explained)| all - explained).collect()
     }
 
-    /// The energy that `weights` leave.
+    /// The energy of the residual for `weights`.
     pub fn energy_under(&self, weights: &[Complex64]) -> f64 {
         let offset = self.offset(weights);
         let energy =

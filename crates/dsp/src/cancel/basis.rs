@@ -1,6 +1,7 @@
-//! The sent signal and what a transmitter makes of it, for one block and as far back as a path can reach.
+//! The canceller's basis functions: the reference x and its distortion products, over one block and the longest delay
+//! before it.
 
-use super::expansion::{Expansion, HIGHER_TERMS, LONGEST_PIECE};
+use super::polynomial::{HIGHER_FUNCTIONS, LONGEST_PIECE, PolynomialExpansion};
 use crate::{Complex32, energy};
 
 pub(super) const LONGEST_BLOCK: usize = 8192;
@@ -8,28 +9,29 @@ pub(super) const LONGEST_BLOCK: usize = 8192;
 pub(super) const SLACK: usize = 8;
 
 pub(super) const LINEAR: usize = 0;
-/// conj(x), from IQ imbalance.
+/// conj(x), the image from IQ imbalance.
 pub(super) const IMAGE: usize = 1;
 /// x·|x|².
 pub(super) const THIRD_ORDER: usize = 2;
-pub(super) const HIGHER: std::ops::Range<usize> = 3..3 + HIGHER_TERMS;
+pub(super) const HIGHER: std::ops::Range<usize> = 3..3 + HIGHER_FUNCTIONS;
 
 #[derive(Debug)]
-pub(super) struct Terms {
+pub(super) struct BasisFunctions {
     /// Lags run from 0 to below this.
     pub history: usize,
-    /// The samples of the block so far.
+    /// The number of samples in the block so far.
     pub filled: usize,
-    /// How much of the history before the block is known, and not just taken as 0.
+    /// The number of samples before the block that were supplied. Earlier ones are taken as 0.
     pub known: usize,
-    /// The power that the polynomials are made for.
+    /// The reference power at which the polynomials are orthonormal.
     pub nominal_power: f32,
-    /// By term: the history, then the block. All but the first are as [`Terms::expand`] last left them.
+    /// For each basis function: the history, then the block. All but the linear one are valid only after
+    /// [`BasisFunctions::expand`].
     signals: Vec<Vec<Complex32>>,
 }
 
-/// A copy leaves out what [`Terms::expand`] makes.
-impl Clone for Terms {
+/// A copy leaves out what [`BasisFunctions::expand`] makes.
+impl Clone for BasisFunctions {
     fn clone(&self) -> Self {
         let mut signals = vec![Vec::new(); self.signals.len()];
         signals[LINEAR].clone_from(&self.signals[LINEAR]);
@@ -37,7 +39,7 @@ impl Clone for Terms {
     }
 }
 
-impl Terms {
+impl BasisFunctions {
     pub fn new(history: usize, is_nonlinear: bool) -> Self {
         let mut signals = vec![Vec::new(); if is_nonlinear { HIGHER.end } else { 1 }];
         signals[LINEAR].resize(history + LONGEST_BLOCK + SLACK, Complex32::ZERO);
@@ -48,28 +50,28 @@ impl Terms {
         self.signals.len() > 1
     }
 
-    /// `term`, delayed by `lag`, from the block's start on.
-    pub fn column(&self, term: usize, lag: usize) -> &[Complex32] {
-        &self.signals[term][self.history - lag..]
+    /// The basis function `function`, delayed by `lag`, from the block's start on.
+    pub fn column(&self, function: usize, lag: usize) -> &[Complex32] {
+        &self.signals[function][self.history - lag..]
     }
 
-    /// All of the sent signal that the block can hold leakage of.
+    /// All reference samples whose SI can fall in the block.
     pub fn reachable(&self) -> &[Complex32] {
         &self.signals[LINEAR][..self.history + self.filled]
     }
 
-    /// Returns false if some of `sent` were not finite, and were taken as 0.
-    pub fn push(&mut self, sent: &[Complex32]) -> bool {
+    /// Returns false if some of `reference` were not finite, and were taken as 0.
+    pub fn push(&mut self, reference: &[Complex32]) -> bool {
         let start = self.history + self.filled;
-        let new = &mut self.signals[LINEAR][start..][..sent.len()];
-        new.copy_from_slice(sent);
-        let is_finite = energy(sent).is_finite();
+        let new = &mut self.signals[LINEAR][start..][..reference.len()];
+        new.copy_from_slice(reference);
+        let is_finite = energy(reference).is_finite();
         if !is_finite {
             for sample in new.iter_mut().filter(|sample| !sample.is_finite() || sample.norm_sqr() > 1e30) {
                 *sample = Complex32::ZERO;
             }
         }
-        self.filled += sent.len();
+        self.filled += reference.len();
         is_finite
     }
 
@@ -90,25 +92,27 @@ impl Terms {
         self.expand();
     }
 
-    /// Makes the nonlinear terms, which only a block that is learnt from needs whole.
+    /// Computes the nonlinear basis functions for the whole block, which only a weight update needs.
     pub fn expand(&mut self) {
         let length = self.history + self.filled;
-        let [sent, image, third_order, higher @ ..] = &mut self.signals[..] else { return };
+        let [reference, image, third_order, higher @ ..] = &mut self.signals[..] else { return };
         image.clear();
-        image.extend(sent[..length].iter().map(Complex32::conj));
+        image.extend(reference[..length].iter().map(Complex32::conj));
         // No lag reaches the first sample, which has no neighbour before it.
-        for term in higher.iter_mut().chain([&mut *third_order]) {
-            term.clear();
-            term.reserve(length);
-            term.push(Complex32::ZERO);
+        for function in higher.iter_mut().chain([&mut *third_order]) {
+            function.clear();
+            function.reserve(length);
+            function.push(Complex32::ZERO);
         }
         let scale = self.nominal_power.recip();
-        let mut expansion = Expansion::new();
+        let mut expansion = PolynomialExpansion::new();
         for start in (1..length).step_by(LONGEST_PIECE) {
             let end = length.min(start + LONGEST_PIECE);
-            third_order.extend_from_slice(expansion.third_order(&sent[start..end], scale));
-            for (term, piece) in higher.iter_mut().zip(expansion.higher_terms(&sent[start - 1..end], scale)) {
-                term.extend_from_slice(piece);
+            third_order.extend_from_slice(expansion.third_order(&reference[start..end], scale));
+            for (function, piece) in
+                higher.iter_mut().zip(expansion.higher_functions(&reference[start - 1..end], scale))
+            {
+                function.extend_from_slice(piece);
             }
         }
     }
