@@ -21,7 +21,7 @@ pub fn ignored<'a>(names: impl IntoIterator<Item = &'a str>, reason: &str) -> Op
         .then(|| Warning::new(Doubt::FlagIgnored, format!("{} can have no effect {reason}", flags.join(", "))))
 }
 
-/// Values from a scenario file, a calibration and flags. Each wins over those before it.
+/// Values from a scenario file, a calibration and flags. Each overrides those before it.
 #[derive(Clone, Default)]
 pub struct ChosenKeys {
     pub from_file: Vec<(&'static Key, String)>,
@@ -29,23 +29,25 @@ pub struct ChosenKeys {
     pub from_flags: Vec<(&'static Key, String)>,
     /// From the calibration.
     pub leakage_colour: Option<LeakageColour>,
-    /// The standard error of the calibration's leakage at full power, as a share of it.
+    /// The relative standard error of the calibration's SI at full power.
     pub leakage_error: Option<f64>,
     /// The calibration's N₀, in dBFS.
     pub calibrated_noise: Option<Decibels>,
-    /// What 0 dBFS is at the connector by the calibration, in dBm.
+    /// The power at the connector that gives 0 dBFS, in dBm, according to the calibration.
     pub calibrated_full_scale: Option<Decibels>,
-    /// The PU's level, where the flag `pu-snr` gave it in dBm, and the N₀ that it is then measured against.
+    /// The PU's level, if the flag `pu-snr` gave it in dBm, and the N₀ that converts it to an SNR.
     pub primary_dbm: Option<Decibels>,
     pub noise_dbm: Option<Decibels>,
-    /// The canceller behind which the calibration found ζ and ξ, as the key `cancel` names it.
+    /// The canceller after which the calibration measured ζ and ξ, as the key `cancel` names it.
     pub calibrated_canceller: Option<String>,
 }
 
 impl ChosenKeys {
     pub fn set_flag(&mut self, name: &str, value: &str) -> Result<()> {
         let key = keys::find(name)?;
-        if let Some(level) = quantity::level(value, "dBm").ok().filter(|_| key.name == PRIMARY) {
+        if key.name == PRIMARY
+            && let Ok(level) = quantity::level(value, "dBm")
+        {
             self.from_flags.retain(|(earlier, _)| earlier.name != PRIMARY);
             self.primary_dbm = Some(level);
             return Ok(());
@@ -55,7 +57,7 @@ impl ChosenKeys {
         Ok(())
     }
 
-    /// For work that comes before the floor is known.
+    /// For work that comes before the noise floor is known.
     pub fn without_primary_in_dbm(&self) -> Self {
         Self { primary_dbm: None, ..self.clone() }
     }
@@ -65,18 +67,19 @@ impl ChosenKeys {
         for (key, value) in self.all() {
             key.set(&mut base, value)?;
         }
-        // A sweep's own values of it are flags that come later.
-        if let Some(primary) = self.primary_dbm.filter(|_| !self.from_flags.iter().any(|(key, _)| key.name == PRIMARY))
+        // A sweep gives its values of `pu-snr` as later flags, which override a level in dBm.
+        if let Some(primary) = self.primary_dbm
+            && !self.from_flags.iter().any(|(key, _)| key.name == PRIMARY)
         {
             let noise = self.noise_dbm.ok_or_else(|| {
                 bad_input!(
-                    "a PU in dBm needs a floor in dBm, and there is none here",
+                    "a PU in dBm needs a noise floor in dBm, and there is none here",
                     "subtract the noise's own level and give it in dB; or use a capture, a radio or a calibration with [key:full-scale]"
                 )
             })?;
             keys::find(PRIMARY)?.set(&mut base, &Decibels(primary.0 - noise.0).to_string())?;
         }
-        base.leakage_colour = self.leakage_colour.filter(|_| !self.has_flag("independent-share"));
+        base.leakage_colour = if self.has_flag("independent-share") { None } else { self.leakage_colour };
         let canceller = keys::find("cancel")?.text(&base);
         if self.calibrated_canceller == Some(canceller) && self.is_calibrated("zeta") {
             base.residual = Residual::AsStated;
@@ -95,7 +98,7 @@ impl ChosenKeys {
         self.has_flag(name) || self.all().any(|(key, _)| key.name == name)
     }
 
-    /// Whether the calibration has the last word on it.
+    /// Whether its value comes from the calibration, with no flag that overrides it.
     pub fn is_calibrated(&self, name: &str) -> bool {
         !self.has_flag(name) && self.from_calibration.iter().any(|(key, _)| key.name == name)
     }
@@ -113,7 +116,7 @@ impl ChosenKeys {
         ignored(names.into_iter().filter(|name| self.has_flag(name)), reason)
     }
 
-    /// Warns of flags that only shape something that is off.
+    /// Warns of flags that are parameters of a feature that is off.
     pub fn orphaned_flags(&self) -> Vec<Warning> {
         let orphans = DEPENDENT_KEYS.into_iter().filter(|(_, parent)| !self.has(parent));
         orphans.filter_map(|(name, parent)| self.ignored_flags([name], &format!("without --{parent}"))).collect()

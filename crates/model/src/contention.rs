@@ -3,7 +3,7 @@
 use crate::{MacTimings, Scenario, Seconds};
 
 impl MacTimings {
-    /// T_coll.
+    /// T_coll, the time that a collision takes.
     pub fn collision(&self) -> Seconds {
         Seconds(self.difs.0 + self.rts.0 + self.propagation_delay.0)
     }
@@ -15,7 +15,7 @@ impl MacTimings {
     }
 }
 
-/// The chances of what one slot holds.
+/// The probabilities of the outcomes of one contention slot.
 pub(crate) struct Slots {
     pub idle: f64,
     pub success: f64,

@@ -2,15 +2,20 @@
 
 use std::fmt;
 
-/// What a window is reduced to.
+/// The test statistic that a window is reduced to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Statistic {
     #[default]
     Energy,
+    /// The likelihood ratio for a PU with an unknown arrival time.
     Arrival,
+    /// The whitened power in the PU's band, divided by that outside it.
     Band,
+    /// Covariance absolute value.
     Cav,
+    /// The ratio of the maximum to the minimum eigenvalue.
     Mme,
+    /// The ratio of the maximum eigenvalue to the trace.
     Met,
 }
 
@@ -22,13 +27,13 @@ impl Statistic {
         Self::WORDS[self as usize]
     }
 
-    /// Whether it goes by the correlation between samples, and by nothing that it was told.
+    /// Whether it uses only the correlation between samples, with no prior knowledge of the PU or of the noise power.
     pub fn is_blind(self) -> bool {
         matches!(self, Self::Cav | Self::Mme | Self::Met)
     }
 }
 
-/// What is taken out of a window first.
+/// The stages before the detector: pulse excision, and spectral weighting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Conditioning {
     pub pulses: bool,
@@ -43,7 +48,7 @@ impl Conditioning {
         Self::WORDS[usize::from(self.pulses) + 2 * usize::from(self.spectrum)]
     }
 
-    /// `both` and `pulses+spectrum` serve where a comma parts a list, as in a sweep.
+    /// `both` and `pulses+spectrum` are for places where a comma separates a list, as in a sweep.
     pub fn parse(text: &str) -> Option<Self> {
         match text {
             "off" | "none" => Some(Self::default()),
@@ -73,7 +78,7 @@ impl DetectorChoice {
         self == Self::default()
     }
 
-    /// Whether it tells the PU from the noise by their spectra.
+    /// Whether it distinguishes the PU from the noise by their spectra.
     pub fn uses_the_spectrum(self) -> bool {
         self.conditioning.spectrum || self.statistic == Statistic::Band || self.statistic.is_blind()
     }

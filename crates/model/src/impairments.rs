@@ -1,4 +1,4 @@
-//! The ways in which a bench is not the model's ideal one, and the canceller that undoes some of them.
+//! Hardware and channel impairments, and the canceller that removes some of them.
 
 use crate::{Decibels, Hertz, Seconds};
 
@@ -89,13 +89,13 @@ impl Default for Impairments {
 }
 
 impl Impairments {
-    /// Only those that a detector is told of.
+    /// Only the PU's bandwidth and offset, which a detector may know.
     pub fn band_of_the_primary(&self) -> Self {
         Self { pu_bandwidth: self.pu_bandwidth, pu_offset: self.pu_offset, ..Self::default() }
     }
 
-    /// Whether any is on that makes the samples other than white and Gaussian. A whole delay does not,
-    /// nor does an offset in frequency.
+    /// Whether any impairment makes the samples other than white and Gaussian, so that the model's distributions do not
+    /// hold. An integer delay and a frequency offset do not.
     pub fn break_the_laws(&self) -> bool {
         let Self {
             leakage_delay, leakage_decay, carrier_offset, phase_noise_bandwidth, drift_period, pu_offset, ..

@@ -34,7 +34,7 @@ pub fn binomial(rate: f64, trials: f64, confidence: f64) -> Estimate {
     spanning(rate, lower(rate), 1.0 - lower(1.0 - rate))
 }
 
-/// Joins intervals from independent errors in one value, side by side in quadrature (the MOVER method).
+/// Combines intervals from independent errors in one value, each side in quadrature (the MOVER method).
 pub fn combine(value: f64, errors: &[Estimate]) -> Estimate {
     let reach = |side: fn(&Estimate) -> f64| errors.iter().map(|e| (side(e) - e.value).powi(2)).sum::<f64>().sqrt();
     Estimate { value, low: value - reach(|e| e.low), high: value + reach(|e| e.high) }
@@ -45,24 +45,25 @@ pub fn clamp(estimate: Estimate, least: f64, most: f64) -> Estimate {
     spanning(estimate.value, estimate.low.max(least), estimate.high.min(most))
 }
 
-/// Student's interval.
+/// Student's t interval, with `freedom` degrees of freedom.
 pub fn student(value: f64, standard_error: f64, freedom: f64, confidence: f64) -> Estimate {
     let reach = standard_error * student_quantile(freedom, (1.0 - confidence) / 2.0);
     spanning(value, value - reach, value + reach)
 }
 
-/// Sums over 16 to 32 consecutive batches of a sequence of any length, for errors that allow for correlation.
+/// The method of batch means: sums over 16 to 32 consecutive batches of a sequence of any length, for errors that allow
+/// for correlation.
 #[derive(Clone, Debug, Default)]
 pub struct Batches {
-    sums: Vec<Sum>,
+    sums: Vec<BatchSum>,
     /// A batch holds 2^level items.
     level: u32,
     items: u64,
 }
 
-/// Over one batch.
+/// The sums over one batch.
 #[derive(Clone, Copy, Debug, Default)]
-struct Sum {
+struct BatchSum {
     value: f64,
     weight: f64,
 }
@@ -73,7 +74,7 @@ impl Batches {
     #[inline]
     pub fn push(&mut self, value: f64, weight: f64) {
         if self.items >> self.level == Self::MOST as u64 {
-            let join = |[first, second]: &[Sum; 2]| Sum {
+            let join = |[first, second]: &[BatchSum; 2]| BatchSum {
                 value: first.value + second.value,
                 weight: first.weight + second.weight,
             };
@@ -82,7 +83,7 @@ impl Batches {
         }
         let index = (self.items >> self.level) as usize;
         if index == self.sums.len() {
-            self.sums.push(Sum::default());
+            self.sums.push(BatchSum::default());
         }
         self.sums[index].value += value;
         self.sums[index].weight += weight;
@@ -99,17 +100,17 @@ impl Batches {
         if weight > 0.0 { self.sums.iter().map(|batch| batch.value).sum::<f64>() / weight } else { 0.0 }
     }
 
-    /// The ratio's interval, from how the batches scatter; `None` with fewer than two.
+    /// The ratio's interval, from the variance between batches; `None` with fewer than two.
     pub fn estimate(&self, confidence: f64) -> Option<Estimate> {
         let count = self.sums.len() as f64;
         let ratio = self.ratio();
         let weight: f64 = self.sums.iter().map(|batch| batch.weight).sum();
-        let scatter: f64 = self.sums.iter().map(|batch| (batch.value - ratio * batch.weight).powi(2)).sum();
-        let error = (scatter * count / (count - 1.0)).sqrt() / weight;
+        let squared_deviations: f64 = self.sums.iter().map(|batch| (batch.value - ratio * batch.weight).powi(2)).sum();
+        let error = (squared_deviations * count / (count - 1.0)).sqrt() / weight;
         error.is_finite().then(|| student(ratio, error, count - 1.0, confidence))
     }
 
-    /// For hits and misses of weight 1: how many independent trials they are worth, never more than there are.
+    /// For binary outcomes of weight 1: the equivalent number of independent trials, at most the actual number.
     pub fn effective_trials(&self, confidence: f64) -> f64 {
         let rate = self.ratio();
         let z = crate::special::two_sided_z(confidence);

@@ -24,13 +24,13 @@ enum Field<'a> {
     Count(&'a mut u64),
     /// A number that JSON shows as a count while it is whole.
     Samples(&'a mut f64),
-    Choice(&'a mut dyn Choice),
+    Choice(&'a mut dyn WordChoice),
     PathOrOff(&'a mut Option<String>),
 }
 use Field::{Count, Level, LevelOrOff, Number, Rate, Samples, Time};
 
 /// An enum that is written as one of a few words.
-trait Choice {
+trait WordChoice {
     fn words(&self) -> &'static [&'static str];
     fn word(&self) -> &'static str;
     fn choose(&mut self, word: &str) -> bool;
@@ -38,7 +38,7 @@ trait Choice {
 
 macro_rules! choice {
     ($kind:ty: $($word:literal => $variant:ident),+) => {
-        impl Choice for $kind {
+        impl WordChoice for $kind {
             fn words(&self) -> &'static [&'static str] {
                 &[$($word),+]
             }
@@ -60,7 +60,7 @@ choice!(Cancel: "off" => Off, "linear" => Linear, "nonlinear" => Nonlinear);
 choice!(Modulation: "gaussian" => Gaussian, "ofdm" => Ofdm);
 choice!(Fading: "off" => Off, "rayleigh" => Rayleigh);
 
-impl Choice for Statistic {
+impl WordChoice for Statistic {
     fn words(&self) -> &'static [&'static str] {
         &Self::WORDS
     }
@@ -72,7 +72,7 @@ impl Choice for Statistic {
     }
 }
 
-impl Choice for Conditioning {
+impl WordChoice for Conditioning {
     fn words(&self) -> &'static [&'static str] {
         &Self::WORDS
     }
@@ -113,15 +113,15 @@ pub static KEYS: &[Key] = &[
     key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
     key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
     key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; its flag also takes dBm, where the full scale is known"),
-    key("zeta", (0.0, 1e12), |s| Number(&mut s.zeta), "ζ in the leakage ζ·P^ξ"),
-    key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the leakage ζ·P^ξ"),
+    key("zeta", (0.0, 1e12), |s| Number(&mut s.zeta), "ζ in the self-interference power ζ·P^ξ"),
+    key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the self-interference power ζ·P^ξ"),
     key("target-pd", (1e-6, 0.999999), |s| Number(&mut s.target_pd.0), "Detection probability that sets the threshold"),
     key("mean-idle", DURATION, |s| Time(&mut s.mean_idle), "Mean time for which the PU is idle"),
     key("mean-active", DURATION, |s| Time(&mut s.mean_active), "Mean time for which the PU is active"),
     key("users", (1.0, 1e5), |s| Count(&mut s.users), "Number of contending SUs, n₀"),
     key("access-probability", (1e-9, 1.0), |s| Number(&mut s.access_probability.0), "Chance that an SU sends in a slot, p"),
     key("mode", WORD, |s| Field::Choice(&mut s.mode), "Full or half duplex in the transmission stage"),
-    key("law", WORD, |s| Field::Choice(&mut s.law), "Law of the energy: exact, or the paper's approximation"),
+    key("law", WORD, |s| Field::Choice(&mut s.law), "Distribution of the energy: exact, or the paper's approximation"),
     key("onset", WORD, |s| Field::Choice(&mut s.onset), "Whether the PU comes on within the window or at its start"),
     key("evacuation-time", DURATION, |s| Time(&mut s.evacuation_time), "Time within which SUs must leave; T may not pass it"),
     key("independent-share", (1e-4, 1.0), |s| Number(&mut s.independent_share), "Share of samples that are independent; under 1 for filtered noise"),
@@ -132,31 +132,31 @@ pub static KEYS: &[Key] = &[
     key("cts", TIMING, |s| Time(&mut s.timings.cts), "Length of a CTS"),
     key("ack", TIMING, |s| Time(&mut s.timings.ack), "Length of an ACK"),
     key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
-    key("detector", WORD, |s| Field::Choice(&mut s.detector.statistic), "What turns each window into a number"),
+    key("detector", WORD, |s| Field::Choice(&mut s.detector.statistic), "Test statistic that is computed from each window"),
     key("condition", WORD, |s| Field::Choice(&mut s.detector.conditioning), "Take pulses, or spurs and colour, out before the detector"),
-    key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Subtract the SU's own signal before the detector"),
+    key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Digital self-interference cancellation before the detector"),
     key("cancel-taps", (1.0, 128.0), |s| Count(&mut s.cancel_taps), "Length of the canceller's filter"),
-    key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Samples(&mut s.impairments.leakage_delay), "Samples before the leakage arrives, whole or not"),
-    key("leakage-paths", (1.0, 128.0), |s| Count(&mut s.impairments.leakage_paths), "Paths of the leakage, one sample apart"),
+    key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Samples(&mut s.impairments.leakage_delay), "Delay of the self-interference in samples, which may be fractional"),
+    key("leakage-paths", (1.0, 128.0), |s| Count(&mut s.impairments.leakage_paths), "Paths of the self-interference channel, one sample apart"),
     key("leakage-decay", (0.0, 40.0), |s| Level(&mut s.impairments.leakage_decay), "How much weaker each path is than the last"),
     key("su-signal", WORD, |s| Field::Choice(&mut s.impairments.su_signal), "The SU's waveform"),
     key("su-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.su_bandwidth), "Share of the band that the SU fills; 0.125 is 8 times oversampled"),
     key("distortion", (-120.0, -6.0), |s| LevelOrOff(&mut s.impairments.distortion), "The amplifier's third-order distortion over its signal, at P_max"),
-    key("tx-image", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_image), "The transmitter's image, over its signal"),
+    key("tx-image", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_image), "The transmitter's IQ image, over its signal"),
     key("tx-carrier", (-120.0, 20.0), |s| LevelOrOff(&mut s.impairments.tx_carrier), "The transmitter's LO leakage, over its signal"),
     key("tx-noise", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_noise), "The transmitter's own noise, over its signal"),
-    key("carrier-offset", (-1e9, 1e9), |s| Rate(&mut s.impairments.carrier_offset), "How far the transmitter's frequency lies over the receiver's"),
-    key("phase-noise-degrees", (0.0, 90.0), |s| Number(&mut s.impairments.phase_noise_degrees), "RMS phase noise of the leakage"),
+    key("carrier-offset", (-1e9, 1e9), |s| Rate(&mut s.impairments.carrier_offset), "Carrier frequency offset: the transmitter's frequency minus the receiver's"),
+    key("phase-noise-degrees", (0.0, 90.0), |s| Number(&mut s.impairments.phase_noise_degrees), "RMS phase noise of the self-interference"),
     key("phase-noise-bandwidth", (1e3, 1e11), |s| Rate(&mut s.impairments.phase_noise_bandwidth), "Corner of the phase noise's spectrum"),
     key("rx-dc", (-100.0, 60.0), |s| LevelOrOff(&mut s.impairments.dc), "DC that reaches the detector, over the noise"),
     key("iq-gain", (-6.0, 6.0), |s| Level(&mut s.impairments.iq_gain), "Gain of Q over I"),
     key("iq-phase-degrees", (-45.0, 45.0), |s| Number(&mut s.impairments.iq_phase_degrees), "Error in the angle between I and Q"),
     key("noise-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.noise_bandwidth), "Share of the band that emulated noise fills"),
-    key("adc-bits", (0.0, 24.0), |s| Count(&mut s.impairments.adc_bits), "Bits of the converter; 0 does not round"),
-    key("adc-headroom", (-20.0, 80.0), |s| LevelOrOff(&mut s.impairments.adc_headroom), "Full scale over the idle power; 15dB if only --adc-bits is set"),
+    key("adc-bits", (0.0, 24.0), |s| Count(&mut s.impairments.adc_bits), "Bits of the ADC; 0 does not quantise"),
+    key("adc-headroom", (-20.0, 80.0), |s| LevelOrOff(&mut s.impairments.adc_headroom), "Full scale over the received power with no PU; 15dB if only --adc-bits is set"),
     key("gain-drift", (0.0, 20.0), |s| Level(&mut s.impairments.gain_drift), "Peak of a slow sinusoidal drift in the receiver's gain"),
     key("drift-period", DURATION, |s| Time(&mut s.impairments.drift_period), "Period of that drift"),
-    key("noise-uncertainty", (0.0, 20.0), |s| Level(&mut s.impairments.noise_uncertainty), "How far the floor may be from its nominal level, either way"),
+    key("noise-uncertainty", (0.0, 20.0), |s| Level(&mut s.impairments.noise_uncertainty), "How far noise plus self-interference may be from its nominal level, either way"),
     key("pu-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.pu_bandwidth), "Share of the band that the PU fills"),
     key("pu-offset", (-0.5, 0.5), |s| Number(&mut s.impairments.pu_offset), "The middle of the PU's band, as a share of the sample rate from the centre"),
     key("pu-signal", WORD, |s| Field::Choice(&mut s.impairments.pu_signal), "The injected PU's waveform"),

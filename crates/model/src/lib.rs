@@ -1,16 +1,15 @@
 //! The maths of fdsense: no samples and no I/O. Internal: the supported API is in `fdsense-engine`.
 
-mod arrival_law;
 mod caveats;
 mod choices;
 mod colour;
 pub mod contention;
 pub mod detector;
 mod detector_choice;
+mod h1_distribution;
 pub mod impairments;
 pub mod interval;
 pub mod keys;
-mod leakage;
 mod line_fit;
 pub mod mixture;
 pub mod numeric;
@@ -19,6 +18,7 @@ mod prediction;
 pub mod quantity;
 mod scenario;
 pub mod scenario_file;
+mod self_interference;
 pub mod sensitivity;
 pub mod special;
 pub mod throughput;
@@ -32,9 +32,9 @@ pub use choices::{ChosenKeys, ignored};
 pub use colour::LeakageColour;
 pub use detector_choice::{Conditioning, DetectorChoice, Statistic};
 pub use interval::Estimate;
-pub use leakage::{Leaked, PowerLaw, Residual, ResidualCurve, ResidualPoint};
 pub use line_fit::{WeightedPoint, fit_line};
 pub use prediction::{Prediction, predict, predict_under};
 pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};
+pub use self_interference::{Leaked, PowerLaw, Residual, ResidualCurve, ResidualPoint};
 pub use truncated::TruncatedExponential;
 pub use units::{Decibels, Hertz, Power, Probability, Seconds};

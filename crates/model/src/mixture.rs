@@ -1,4 +1,4 @@
-//! The energy detector where the floor, or the threshold, differs from one window to the next.
+//! The energy detector when noise plus SI, or the threshold, varies from one window to the next.
 
 use crate::detector::{EnergyLaw, arrival_law};
 use crate::numeric::falling_root;
@@ -15,23 +15,25 @@ const NORMAL: [(f64, f64); 7] = [
     (3.750_439_717_725_742, 0.000_548_268_855_972_217),
 ];
 
+/// A mixture of distributions of the energy.
 #[derive(Clone, Debug)]
 pub struct MixedLaw {
-    /// Of the scenario as it is.
+    /// For the scenario's nominal levels.
     nominal: EnergyLaw,
-    floor: f64,
+    noise_plus_si: f64,
     arrival: TruncatedExponential,
-    parts: Vec<Part>,
+    components: Vec<Component>,
 }
 
 #[derive(Clone, Debug)]
-struct Part {
+struct Component {
     weight: f64,
-    law: EnergyLaw,
+    distribution: EnergyLaw,
     threshold_factor: f64,
 }
 
-/// How a tracked floor errs, in standard deviations of one idle window's energy.
+/// The error of the power estimate behind an adaptive (CFAR) threshold, in standard deviations of one H0 window's
+/// energy.
 #[derive(Clone, Copy, Debug)]
 pub struct TrackingError {
     pub variance: f64,
@@ -39,58 +41,72 @@ pub struct TrackingError {
 }
 
 impl MixedLaw {
-    fn of(scenario: &Scenario, parts: Vec<Part>) -> Self {
-        Self { nominal: EnergyLaw::new(scenario), floor: scenario.floor().0, arrival: arrival_law(scenario), parts }
+    fn of(scenario: &Scenario, components: Vec<Component>) -> Self {
+        Self {
+            nominal: EnergyLaw::new(scenario),
+            noise_plus_si: scenario.floor().0,
+            arrival: arrival_law(scenario),
+            components,
+        }
     }
 
-    /// With nothing that differs.
+    /// A mixture of one component, for constant levels.
     pub fn plain(scenario: &Scenario) -> Self {
-        Self::of(scenario, vec![Part { weight: 1.0, law: EnergyLaw::new(scenario), threshold_factor: 1.0 }])
+        Self::of(
+            scenario,
+            vec![Component { weight: 1.0, distribution: EnergyLaw::new(scenario), threshold_factor: 1.0 }],
+        )
     }
 
-    /// Each window's floor is at one end of the scenario's uncertainty or the other, as the emulator's is.
+    /// Noise uncertainty: in each window, noise plus SI is at one end of the scenario's range or the other, as in the
+    /// emulator.
     pub fn under_uncertainty(scenario: &Scenario) -> Self {
         let rho = scenario.impairments.noise_uncertainty.to_power().0;
         if rho == 1.0 {
             return Self::plain(scenario);
         }
-        let part = |factor: f64| Part {
+        let component = |factor: f64| Component {
             weight: 0.5,
-            law: EnergyLaw::with_floor_times(scenario, factor),
+            distribution: EnergyLaw::with_noise_scaled(scenario, factor),
             threshold_factor: 1.0,
         };
-        Self::of(scenario, vec![part(1.0 / rho), part(rho)])
+        Self::of(scenario, vec![component(1.0 / rho), component(rho)])
     }
 
-    /// The threshold is scaled by a floor that is estimated from other windows.
+    /// An adaptive (CFAR) threshold, which is scaled by the power estimated from other windows.
     pub fn under_tracking(scenario: &Scenario, error: TrackingError) -> Self {
-        let law = EnergyLaw::new(scenario);
-        let deviation = law.spread(0.0);
+        let distribution = EnergyLaw::new(scenario);
+        let deviation = distribution.standard_deviation(0.0);
         // The estimate is nearly a gamma variable, whose cube root is nearly normal.
         let ninth = error.variance * deviation * deviation / 9.0;
-        let part = |(node, weight): (f64, f64)| Part {
+        let component = |(node, weight): (f64, f64)| Component {
             weight,
-            law: law.clone(),
+            distribution: distribution.clone(),
             threshold_factor: (1.0 + error.bias * deviation) * (1.0 - ninth + node * ninth.sqrt()).powi(3),
         };
-        Self::of(scenario, NORMAL.map(part).to_vec())
+        Self::of(scenario, NORMAL.map(component).to_vec())
     }
 
-    /// For idle energy that scatters as that of so many independent samples does.
+    /// Gives the energy under H0 the variance of this many independent samples.
     pub fn with_idle_samples(mut self, samples: f64) -> Self {
         self.nominal = self.nominal.with_idle_samples(samples);
-        for part in &mut self.parts {
-            part.law = part.law.clone().with_idle_samples(samples);
+        for component in &mut self.components {
+            component.distribution = component.distribution.clone().with_idle_samples(samples);
         }
         self
     }
 
     pub(crate) fn mean(&self, threshold: Power, of: impl Fn(&EnergyLaw, Power) -> f64) -> f64 {
-        self.parts.iter().map(|part| part.weight * of(&part.law, Power(threshold.0 * part.threshold_factor))).sum()
+        self.components
+            .iter()
+            .map(|component| {
+                component.weight * of(&component.distribution, Power(threshold.0 * component.threshold_factor))
+            })
+            .sum()
     }
 
     pub fn false_alarm(&self, threshold: Power) -> Probability {
-        Probability(self.mean(threshold, |law, threshold| law.false_alarm(threshold).0))
+        Probability(self.mean(threshold, |distribution, threshold| distribution.false_alarm(threshold).0))
     }
 
     pub fn detection(&self, threshold: Power) -> Probability {
@@ -98,7 +114,7 @@ impl MixedLaw {
     }
 
     pub(crate) fn mean_detection(&self, threshold: Power, weight: TruncatedExponential) -> f64 {
-        self.mean(threshold, |law, threshold| law.mean_detection(threshold, weight))
+        self.mean(threshold, |distribution, threshold| distribution.mean_detection(threshold, weight))
     }
 
     /// The threshold at which P_d meets `target`.
@@ -113,9 +129,13 @@ impl MixedLaw {
     }
 
     fn solve(&self, nominal: Power, excess: impl Fn(Power) -> f64) -> Power {
-        if self.parts.len() == 1 {
+        if self.components.len() == 1 {
             return nominal;
         }
-        Power(falling_root(|threshold| excess(Power(threshold)), nominal.0, self.floor * self.nominal.spread(0.0)))
+        Power(falling_root(
+            |threshold| excess(Power(threshold)),
+            nominal.0,
+            self.noise_plus_si * self.nominal.standard_deviation(0.0),
+        ))
     }
 }

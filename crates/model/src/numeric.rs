@@ -41,15 +41,15 @@ pub fn falling_root(f: impl Fn(f64) -> f64, guess: f64, step: f64) -> f64 {
 }
 
 #[derive(Clone, Copy)]
-struct Point {
+struct Evaluation {
     x: f64,
     height: f64,
 }
 
 /// Where `f` is highest. The three highest peaks on the sorted `grid` are each refined.
 pub(crate) fn highest(f: impl Fn(f64) -> f64, grid: &[f64], refinements: usize) -> f64 {
-    let at = |x: f64| Point { x, height: f(x) };
-    let scan: Vec<Point> = grid.iter().copied().map(at).collect();
+    let at = |x: f64| Evaluation { x, height: f(x) };
+    let scan: Vec<Evaluation> = grid.iter().copied().map(at).collect();
     let before = |index: usize| scan[index.saturating_sub(1)];
     let after = |index: usize| scan[(index + 1).min(scan.len() - 1)];
     let is_peak = |&index: &usize| {

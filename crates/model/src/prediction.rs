@@ -1,26 +1,26 @@
-//! What theory expects of a scenario: by the paper's formula, and on a timeline.
+//! The theoretical performance of a scenario: by the paper's formula, and on a timeline.
 
 use crate::detector::EnergyLaw;
 use crate::mixture::MixedLaw;
 use crate::throughput::{Sensing, Throughput};
-use crate::timeline::Passed;
+use crate::timeline::FreeDecision;
 use crate::{Power, Probability, Scenario};
 
-/// What theory expects of a scenario.
+/// The theoretical performance of a scenario.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Prediction {
-    /// P_f, the chance of "busy" on an idle channel.
+    /// P_f, the probability of deciding "busy" when there is no PU (H0).
     #[serde(rename = "pf")]
     pub false_alarm: Probability,
-    /// P_d, the chance of "busy" when the PU arrives.
+    /// P_d, the probability of deciding "busy" when the PU arrives (H1).
     #[serde(rename = "pd")]
     pub detection: Probability,
-    /// NT by the paper's formula, in bit/s/Hz.
+    /// NT, the normalised throughput by the paper's formula, in bit/s/Hz.
     pub throughput: f64,
     /// ε, the threshold that meets the target P_d.
     pub threshold: Power,
-    /// The share of the PU's active time in which an SU sends.
+    /// The PU collision ratio: the fraction of the PU's active time in which an SU transmits.
     pub primary_overlap: f64,
     /// The throughput of one continuous timeline, which keeps the cycles that the formula drops.
     pub timeline_throughput: f64,
@@ -30,11 +30,11 @@ pub struct Prediction {
 pub fn predict(scenario: &Scenario) -> Prediction {
     let sensing = Sensing::at_target(scenario);
     let Sensing { false_alarm, threshold, .. } = sensing;
-    let law = EnergyLaw::new(scenario);
-    let timeline = Passed::under(&law, threshold, scenario).timeline(scenario);
+    let distribution = EnergyLaw::new(scenario);
+    let timeline = FreeDecision::under(&distribution, threshold, scenario).timeline(scenario);
     Prediction {
         false_alarm,
-        detection: law.detection(threshold),
+        detection: distribution.detection(threshold),
         throughput: sensing.throughput(scenario),
         threshold,
         primary_overlap: timeline.overlap,
@@ -42,20 +42,20 @@ pub fn predict(scenario: &Scenario) -> Prediction {
     }
 }
 
-/// The same, for a detector that follows `law`.
-pub fn predict_under(scenario: &Scenario, law: &MixedLaw) -> Prediction {
+/// Like [`predict`], for a statistic with the distribution `distribution`.
+pub fn predict_under(scenario: &Scenario, distribution: &MixedLaw) -> Prediction {
     let model = Throughput::new(scenario);
-    let threshold = law.threshold(scenario.target_pd);
-    let false_alarm = law.false_alarm(threshold);
-    let weighted_detection = model.mean_weight * law.mean_detection(threshold, model.weighted_arrival);
-    let passed = Passed {
-        idle: law.mean(threshold, |part, threshold| Passed::under(part, threshold, scenario).idle),
-        active: law.mean(threshold, |part, threshold| Passed::under(part, threshold, scenario).active),
+    let threshold = distribution.threshold(scenario.target_pd);
+    let false_alarm = distribution.false_alarm(threshold);
+    let weighted_detection = model.mean_weight * distribution.mean_detection(threshold, model.weighted_arrival);
+    let free_decision = FreeDecision {
+        idle: distribution.mean(threshold, |part, threshold| FreeDecision::under(part, threshold, scenario).idle),
+        active: distribution.mean(threshold, |part, threshold| FreeDecision::under(part, threshold, scenario).active),
     };
-    let timeline = passed.timeline(scenario);
+    let timeline = free_decision.timeline(scenario);
     Prediction {
         false_alarm,
-        detection: law.detection(threshold),
+        detection: distribution.detection(threshold),
         throughput: model.at(false_alarm.0, weighted_detection),
         threshold,
         primary_overlap: timeline.overlap,

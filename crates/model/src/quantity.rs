@@ -12,13 +12,13 @@ const PER_SECOND: [&str; 5] = ["hz", "s/s", "sps", "sa/s", ""];
 const PREFIXES: Units = &[("", 0), ("k", 3), ("m", 6), ("g", 9)];
 
 /// A decimal number kept as text, so that `2.44ms` and `0.00244s` give the same float.
-struct Written {
+struct WrittenNumber {
     digits: String,
     exponent: i32,
     unit: String,
 }
 
-impl Written {
+impl WrittenNumber {
     fn parse(text: &str) -> Result<Self> {
         let plain: String = (text.trim().chars())
             .map(|c| match c {
@@ -79,7 +79,7 @@ fn finite(value: f64) -> Result<f64> {
 
 /// A time with its unit, as in `2.44ms`.
 pub fn time(text: &str) -> Result<Seconds> {
-    let written = Written::parse(text)?;
+    let written = WrittenNumber::parse(text)?;
     let seconds = match written.unit.as_str() {
         "min" => written.times_ten_to(0)? * 60.0,
         "h" => written.times_ten_to(0)? * 3600.0,
@@ -90,7 +90,7 @@ pub fn time(text: &str) -> Result<Seconds> {
 
 /// A frequency or a sample rate. A bare number is in Hz, unless it is so small that MHz may be meant.
 pub fn frequency(text: &str) -> Result<Hertz> {
-    let written = Written::parse(text)?;
+    let written = WrittenNumber::parse(text)?;
     let prefix = |suffix: &str| PREFIXES.iter().find(|(name, _)| written.unit.strip_suffix(suffix) == Some(name));
     let wrong = || written.wrong_unit(text, "a frequency", &["Hz", "kHz", "MHz"]);
     let &(_, power) = PER_SECOND.into_iter().find_map(prefix).ok_or_else(wrong)?;
@@ -108,7 +108,7 @@ pub fn decibels(text: &str) -> Result<Decibels> {
 
 /// A level in `unit`, which is `dB`, `dBFS` or `dBm`.
 pub fn level(text: &str, unit: &str) -> Result<Decibels> {
-    let written = Written::parse(text)?;
+    let written = WrittenNumber::parse(text)?;
     if written.unit.starts_with("db") && !written.unit.eq_ignore_ascii_case(unit) {
         // The same number against another reference would be another level.
         let meaning = match unit {
@@ -126,7 +126,7 @@ pub fn level(text: &str, unit: &str) -> Result<Decibels> {
 
 /// A plain number or a percentage.
 pub fn number(text: &str) -> Result<f64> {
-    let written = Written::parse(text)?;
+    let written = WrittenNumber::parse(text)?;
     if written.unit == "db" {
         let ratio = Decibels(written.times_ten_to(0)?).to_power().0;
         return Err(bad_input!("`{text}` is not a plain number", "write the ratio itself, which is {ratio:.3e}"));

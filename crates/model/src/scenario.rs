@@ -10,13 +10,13 @@ pub(crate) const MAX_WINDOW: f64 = 1e9;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Both ends send at once, and each hears its own leakage (FDTx).
+    /// Both ends transmit at once, and each receives its own self-interference (FDTx).
     FullDuplex,
     /// One end sends (HDTx).
     HalfDuplex,
 }
 
-/// The law of the window's energy that the prediction and theory's threshold use.
+/// The distribution of a window's energy, which the prediction and the theoretical threshold use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Law {
@@ -26,7 +26,7 @@ pub enum Law {
     Gaussian,
 }
 
-/// When the PU comes on in a trial that measures P_d.
+/// When the PU comes on in an H1 trial, which measures P_d.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Onset {
@@ -53,21 +53,21 @@ pub struct MacTimings {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scenario {
-    /// f_s.
+    /// f_s, the sample rate.
     pub sample_rate: Hertz,
     /// T_S, the length of the sensing stage.
     pub sensing_time: Seconds,
     /// T, the length of both stages together.
     pub data_time: Seconds,
-    /// P_sen, or `None` for an SU that is silent while it listens.
+    /// P_sen, the SU's power while it senses, or `None` for an SU that is silent then.
     pub sensing_power: Option<Decibels>,
     /// P_max, the power of the transmission stage.
     pub max_power: Decibels,
     /// P_p, the PU's power at the SU's receiver.
     pub pu_snr: Decibels,
-    /// ζ in the leakage ζ·P^ξ, with powers in units of N₀.
+    /// ζ in the self-interference ζ·P^ξ, where P is the transmit power. Powers are in units of the noise floor N₀.
     pub zeta: f64,
-    /// ξ in the leakage ζ·P^ξ.
+    /// ξ in the self-interference ζ·P^ξ.
     pub xi: f64,
     /// The P_d that the threshold is set for.
     pub target_pd: Probability,
@@ -77,17 +77,17 @@ pub struct Scenario {
     pub mean_active: Seconds,
     /// n₀, the number of contending SUs.
     pub users: u64,
-    /// p, the chance that an SU sends in a slot.
+    /// p, the probability that an SU transmits in a slot.
     pub access_probability: Probability,
     /// FDTx or HDTx.
     pub mode: Mode,
-    /// Exact or Gaussian.
+    /// The distribution of the energy: exact or Gaussian.
     pub law: Law,
     /// When the PU comes on.
     pub onset: Onset,
     /// T_eva, the time within which the SUs must leave the channel to the PU.
     pub evacuation_time: Seconds,
-    /// The share of a window's samples that are independent: less than 1 behind a receive filter.
+    /// The fraction of a window's samples that are independent: less than 1 after a receive filter.
     pub independent_share: f64,
     #[doc(hidden)]
     pub timings: MacTimings,
@@ -101,7 +101,7 @@ pub struct Scenario {
     pub cancel_taps: u64,
     #[doc(hidden)]
     pub residual: Residual,
-    /// Set where a calibration found the leakage's spectrum. Then `independent_share` is of the noise alone.
+    /// Set if a calibration measured the SI's spectrum. Then `independent_share` is that of the noise alone.
     #[doc(hidden)]
     pub leakage_colour: Option<LeakageColour>,
 }
@@ -177,7 +177,7 @@ impl Scenario {
         self.sensing_power.map_or(Power(0.0), Decibels::to_power)
     }
 
-    /// I(P), after any canceller.
+    /// I(P), the SI power after any canceller.
     #[doc(hidden)]
     pub fn leakage(&self, transmitted: Power) -> Power {
         match self.residual {
@@ -189,19 +189,19 @@ impl Scenario {
         }
     }
 
-    /// I(P), as it reaches the receiver.
+    /// I(P), the SI power before any canceller.
     #[doc(hidden)]
     pub fn raw_leakage(&self, transmitted: Power) -> Power {
         PowerLaw { zeta: self.zeta, xi: self.xi }.at(transmitted)
     }
 
-    /// F, the power received while sensing an idle channel.
+    /// F, noise plus SI: the power received while sensing with no PU.
     #[doc(hidden)]
     pub fn floor(&self) -> Power {
         Power(1.0 + self.leakage(self.sensing_level()).0)
     }
 
-    /// What the canceller leaves, where that is known.
+    /// How far the residual SI raises the power above N₀, if the residual is known.
     #[doc(hidden)]
     pub fn floor_rise(&self) -> Option<FloorRise> {
         let is_known = self.cancel != Cancel::Off && matches!(self.residual, Residual::Found(_) | Residual::AsStated);
@@ -210,14 +210,14 @@ impl Scenario {
             .then(|| FloorRise { sensing: rise(self.sensing_level()), at_max_power: rise(self.max_power.to_power()) })
     }
 
-    /// Whether injected leakage has to pass a canceller.
+    /// Whether injected SI has to pass a canceller.
     #[doc(hidden)]
     pub fn cancels_injected_leakage(&self) -> bool {
         self.cancel != Cancel::Off && self.residual != Residual::AsStated
     }
 }
 
-/// How far leakage lifts the floor.
+/// Noise plus SI, relative to the noise floor.
 pub struct FloorRise {
     pub sensing: Decibels,
     pub at_max_power: Decibels,

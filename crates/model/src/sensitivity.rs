@@ -11,8 +11,8 @@ pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
 
 /// P_f at the target P_d.
 fn false_alarm_on_target(scenario: &Scenario) -> Probability {
-    let law = MixedLaw::under_uncertainty(scenario);
-    law.false_alarm(law.threshold(scenario.target_pd))
+    let distribution = MixedLaw::under_uncertainty(scenario);
+    distribution.false_alarm(distribution.threshold(scenario.target_pd))
 }
 
 /// `None` if no PU up to 80 dB will do.
@@ -53,9 +53,11 @@ pub fn shortest_time(scenario: &Scenario, limit: Probability) -> Option<Seconds>
     Some(time(long))
 }
 
-/// The PU's level, F·(ρ − 1/ρ), below which no sensing time helps even if the PU fills the window.
+/// The SNR wall F·(ρ − 1/ρ), where noise plus SI, F, is known only to within a factor ρ. Below it no sensing time
+/// helps, even if the PU fills the window.
 ///
-/// Half of the floors are high and half are low, so there is a wall only if the targets need both halves to be right.
+/// F is high in half of the windows and low in the rest, so there is a wall only if the targets need right decisions in
+/// both halves.
 pub fn snr_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
     let rho = scenario.impairments.noise_uncertainty.to_power().0;
     let has_wall = rho > 1.0 && limit.0 < 0.5 && scenario.target_pd.0 > 0.5;
@@ -64,8 +66,11 @@ pub fn snr_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
 
 /// The wall for a PU that arrives within the window: the latest arrival that must be caught fills only part of it.
 pub fn arrival_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
-    let wall = snr_wall(scenario, limit).filter(|_| scenario.onset == Onset::Within)?;
-    // Every arrival on a high floor is caught, so the low floors need only make up the rest.
+    if scenario.onset != Onset::Within {
+        return None;
+    }
+    let wall = snr_wall(scenario, limit)?;
+    // Every arrival is detected when F is high, so the windows with a low F need only make up the rest of P_d.
     let busy = 1.0 - arrival_law(scenario).quantile(2.0 * scenario.target_pd.0 - 1.0);
     Some(Decibels(wall.0 - Power(busy).to_decibels().0))
 }

@@ -1,9 +1,9 @@
-//! Tails of the normal, gamma and beta laws.
+//! Tails of the normal, gamma and beta distributions.
 
 use crate::numeric::falling_root;
 use std::f64::consts::{SQRT_2, TAU};
 
-/// Q(z), the upper tail of the standard normal law.
+/// Q(z), the upper tail of the standard normal distribution.
 pub fn normal_tail(z: f64) -> f64 {
     0.5 * libm::erfc(z / SQRT_2)
 }
@@ -17,7 +17,7 @@ pub fn normal_quantile(tail: f64) -> f64 {
     SQRT_2 * statrs::function::erf::erfc_inv(2.0 * tail)
 }
 
-/// The standard errors that a two-sided interval at `confidence` reaches on each side.
+/// The half-width of a two-sided interval at `confidence`, in standard errors.
 pub fn two_sided_z(confidence: f64) -> f64 {
     normal_quantile((1.0 - confidence) / 2.0)
 }
@@ -70,7 +70,7 @@ pub fn beta_quantile(a: f64, b: f64, p: f64) -> f64 {
     from_logit(falling_root(|y| p - beta_cdf(a, b, from_logit(y)), (a / b).ln(), (1.0 / a + 1.0 / b).sqrt().min(5.0)))
 }
 
-/// The t at which Student's law with `freedom` degrees has the upper tail `tail` < 1/2.
+/// The t at which Student's distribution with `freedom` degrees of freedom has the upper tail `tail` < 1/2.
 pub fn student_quantile(freedom: f64, tail: f64) -> f64 {
     (freedom * (1.0 / beta_quantile(0.5 * freedom, 0.5, 2.0 * tail) - 1.0)).sqrt()
 }

@@ -43,13 +43,13 @@ impl Rates {
     pub fn new(scenario: &Scenario) -> Self {
         let max_power = scenario.max_power.to_power();
         let primary = scenario.pu_snr.to_power().0;
-        let (directions, leakage) = match scenario.mode {
+        let (directions, si) = match scenario.mode {
             Mode::FullDuplex => (2.0, scenario.leakage(max_power).0),
             Mode::HalfDuplex => (1.0, 0.0),
         };
         let capacity = |signal: Power, noise: f64| (signal.0 / noise).ln_1p() / std::f64::consts::LN_2;
         let sensing = |pu: f64| capacity(scenario.sensing_level(), 1.0 + pu);
-        let transmission = |pu: f64| directions * capacity(max_power, 1.0 + pu + leakage);
+        let transmission = |pu: f64| directions * capacity(max_power, 1.0 + pu + si);
         Self {
             sensing: StageRate { clear: sensing(0.0), shared: sensing(primary) },
             transmission: StageRate { clear: transmission(0.0), shared: transmission(primary) },
@@ -57,7 +57,7 @@ impl Rates {
     }
 }
 
-/// NT as a function of what the detector does, in which it is linear.
+/// The normalised throughput NT as a function of the detector's error rates, in which it is linear.
 #[derive(Clone, Debug)]
 pub struct Throughput {
     /// NT from the sensing stage, which no decision changes.
@@ -82,12 +82,12 @@ impl Throughput {
         let rates = Rates::new(scenario);
         let Seconds(overhead) = contention::overhead(scenario);
 
-        // The chance that the PU arrives in [from, to] and stays until T, and the mean moment of that arrival.
+        // The probability that the PU arrives in [from, to] and stays until T, and the mean time of that arrival.
         let ln_density = |t: f64| -t / idle - (total - t) / active;
         let arrival_in = |from: f64, to: f64| {
-            let law = TruncatedExponential::new((to - from) * (1.0 / active - 1.0 / idle));
+            let distribution = TruncatedExponential::new((to - from) * (1.0 / active - 1.0 / idle));
             let peak = ln_density(from).max(ln_density(to)).exp() / idle;
-            (peak * (to - from) * law.mass(), from + (to - from) * law.mean())
+            (peak * (to - from) * distribution.mass(), from + (to - from) * distribution.mean())
         };
         let never = (-total / idle).exp();
         let (late, late_time) = arrival_in(sensing, total);

@@ -1,6 +1,6 @@
 //! An exponential weight on the unit interval, stable at every rate.
 
-/// The law on [0, 1] whose density is proportional to exp(`growth`·u).
+/// The distribution on [0, 1] whose density is proportional to exp(`growth`·u).
 #[derive(Clone, Copy, Debug)]
 pub struct TruncatedExponential {
     /// Never positive: a rising weight is kept as the mirror image of a falling one.

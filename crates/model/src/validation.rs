@@ -38,7 +38,7 @@ impl Scenario {
         }
         if self.raw_leakage(self.sensing_level()).0 > 1e15 {
             return Err(bad_input!(
-                "the leakage is over 150 dB above the noise",
+                "the self-interference is over 150 dB above the noise",
                 "lower [key:zeta], [key:xi] or [key:sensing-power]"
             ));
         }

@@ -44,7 +44,7 @@ fn one_sample_has_a_closed_form() {
 }
 
 #[test]
-fn the_laws_meet_at_ten_million_samples() {
+fn the_distributions_meet_at_ten_million_samples() {
     let long = "sample-rate=1GHz sensing-time=10ms pu-snr=-25dB";
     let exact = predict(&scenario(long));
     let gaussian = predict(&scenario(&format!("{long} law=gaussian")));
@@ -75,7 +75,7 @@ fn the_average_over_arrivals_is_the_sum_over_samples() {
 
 #[test]
 fn a_tiny_false_alarm_rate_keeps_its_digits() {
-    // Pr[Gamma(N) > y] is the chance of fewer than N Poisson events.
+    // Pr[Gamma(N) > y] is the probability of fewer than N Poisson events.
     let s = scenario("sample-rate=1MHz sensing-time=100us sensing-power=off onset=start pu-snr=0.3dB");
     let got = predict(&s);
     let y = 100.0 * got.threshold.0;

@@ -1,10 +1,10 @@
-//! Every reason to doubt a result, and which of its findings each undermines.
+//! Every warning code, and the findings of a result that each one undermines.
 
 /// A part of a result that a [`Doubt`] can undermine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Finding {
-    /// The noise floor, the leakage, or the PU's level.
+    /// The noise floor, the self-interference, or the PU's level.
     Levels,
     /// The measured P_f and P_d, or an occupancy.
     Rates,
@@ -32,7 +32,8 @@ const FINDINGS: [(Finding, &str); 6] = [
 
 macro_rules! doubts {
     ($(#[doc = $doc:literal] $name:ident = $code:literal, weakens $weakens:expr $(, voids $voids:expr)?;)*) => {
-        /// What a [`Warning`](crate::Warning) is about. Of two that void the same finding, the lesser is the graver.
+        /// What a [`Warning`](crate::Warning) is about. Of two that void the same finding, the one that sorts first is
+        /// the more serious.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Doubt {
@@ -74,7 +75,7 @@ macro_rules! doubts {
 }
 
 impl Doubt {
-    /// Whether `finding` is less sure than it looks, or void.
+    /// Whether `finding` is less reliable than it looks, or invalid.
     pub fn undermines(self, finding: Finding) -> bool {
         self.weakened().contains(&finding) || self.voids(finding)
     }
@@ -90,37 +91,37 @@ impl Doubt {
 }
 
 doubts! {
-    /// Nothing tells real leakage from the noise, so the PU is relative to both.
+    /// Real self-interference cannot be separated from the noise, so the PU's SNR is relative to their sum.
     FloorUnknown = "floor_unknown", weakens [Rates], voids [Levels, Throughput];
-    /// The samples hold other leakage than ζ and ξ give.
+    /// The self-interference in the samples differs from what ζ and ξ give.
     LeakageMismatch = "leakage_mismatch", weakens [Levels], voids [Throughput, Prediction];
     /// Nothing shows that the SU was sending.
     NotConfirmed = "not_confirmed", weakens [Levels, Rates], voids [Throughput];
-    /// What the canceller leaves was not measured.
+    /// The residual self-interference after the canceller was not measured.
     PerfectCanceller = "perfect_canceller", weakens [Levels, Prediction], voids [Throughput];
-    /// So many windows have the very statistic of the threshold that it cannot meet its target P_d.
+    /// So many windows have a statistic equal to the threshold that it cannot meet its target P_d.
     TiedStatistic = "tied_statistic", weakens [Rates], voids [Throughput];
     /// The threshold misses its target P_d, so the throughput is for another protection of the PU.
     TargetMissed = "target_missed", weakens [Throughput];
     /// `--check` could not judge.
     NotChecked = "not_checked", weakens [Agreement];
-    /// The model's laws do not hold with the scenario's impairments.
+    /// The model's distributions do not hold with the scenario's impairments.
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
-    /// An SU that listens throughout hears so much of the PU that its floor is not as steady as the model takes it.
+    /// A listen-and-talk SU receives so much of the PU that its noise estimate is less steady than the model assumes.
     BusyPrimary = "busy_primary", weakens [Prediction];
     /// The detector is not the energy detector that the model describes.
     OtherDetector = "other_detector", weakens [], voids [Prediction, Agreement];
-    /// The injected PU has not passed the receiver's filter, and the detector can tell.
+    /// The injected PU has not passed the receiver's filter, and the detector gains from that artefact.
     FalseGain = "false_gain", weakens [], voids [Rates, Throughput];
     /// The detector looks for correlation, and the PU has none.
     WhitePrimary = "white_primary", weakens [];
-    /// A threshold lies beyond the idle windows that it was set on.
+    /// A threshold lies beyond the statistics of the H0 windows that it was calibrated on.
     TailExtrapolated = "tail_extrapolated", weakens [Rates];
-    /// Idle energy does not spread as that of white Gaussian noise does.
+    /// The energy under H0 does not have the variance of white Gaussian noise.
     NoiseNotWhite = "noise_not_white", weakens [], voids [Prediction];
     /// Whole samples take much more or less than the sensing time.
     WindowRounded = "window_rounded", weakens [Throughput];
-    /// The window is too short for the Gaussian law.
+    /// The window is too short for the Gaussian approximation.
     ShortForGaussian = "short_for_gaussian", weakens [Prediction];
     /// A choice can have no effect.
     FlagIgnored = "flag_ignored", weakens [];
@@ -135,7 +136,7 @@ doubts! {
     FirstChannel = "first_channel", weakens [];
     /// The first of an archive's recordings was read.
     FirstRecording = "first_recording", weakens [];
-    /// The samples were taken out of their file, without the floor and the labels that fdsense stored with them.
+    /// The samples were taken out of their file, without the noise floor and the labels that fdsense stored with them.
     MetadataDropped = "metadata_dropped", weakens [Levels, Rates, Throughput];
     /// The given sample rate replaced the capture's own.
     RateOverridden = "rate_overridden", weakens [Throughput];
@@ -151,7 +152,7 @@ doubts! {
     UnknownExtension = "unknown_extension", weakens [Levels, Rates];
     /// The file beside the capture, with its rate and frequency, cannot be read.
     BadSidecar = "bad_sidecar", weakens [];
-    /// The sample format adds rounding noise.
+    /// The sample format adds quantisation noise.
     CoarseFormat = "coarse_format", weakens [Levels];
     /// The samples contradict their stated format, and another one fits.
     FormatDoubtful = "format_doubtful", weakens [Intervals], voids [Levels, Rates, Throughput, Prediction];
@@ -168,39 +169,39 @@ doubts! {
     Clipping = "clipping", weakens [Levels, Rates, Throughput];
     /// I or Q carries no signal.
     DeadRail = "dead_rail", weakens [Levels, Rates];
-    /// The floor is exactly zero.
+    /// The noise floor is exactly zero.
     ZeroFloor = "zero_floor", weakens [Levels];
     /// Most samples were left out as bursts.
     MostlyBusy = "mostly_busy", weakens [Levels, Rates];
     /// The PU's level is not as stated, or is badly known.
     PuLevel = "pu_level", weakens [Levels, Prediction];
-    /// The result is another if the loud stretches that were left out are noise.
+    /// The result would differ if the strong intervals that were left out as bursts are in fact noise.
     BurstsLeftOut = "bursts_left_out", weakens [Rates, Throughput, Prediction];
-    /// The floor was not the same throughout.
+    /// The noise power was not constant.
     FloorMoved = "floor_moved", weakens [Levels, Rates, Intervals, Throughput, Prediction];
-    /// The first samples are far quieter than the rest, and were not taken for the floor.
+    /// The first samples are far weaker than the rest, and were not used for the noise floor.
     StaleStart = "stale_start", weakens [];
-    /// What was followed as DC may be a carrier at the centre frequency.
+    /// What was tracked as DC may be a carrier at the centre frequency.
     DcMoved = "dc_moved", weakens [Rates];
-    /// The leakage at full power was not seen, and follows from that at the sensing power.
+    /// The self-interference at full power was not measured, and is extrapolated from that at the sensing power.
     LeakageAssumed = "leakage_assumed", weakens [Levels, Throughput];
-    /// The canceller found no trace of the sent signal.
+    /// The canceller found no trace of its reference in the received signal.
     NothingCancelled = "nothing_cancelled", weakens [Levels, Throughput];
-    /// The canceller leaves more than it might, for a reason that the message gives.
+    /// The residual self-interference is higher than it could be, for a reason that the message gives.
     CancelsLittle = "cancels_little", weakens [];
-    /// The leakage changed at once, and the samples until the canceller found it again were not used.
+    /// The self-interference changed abruptly, and the samples until the canceller reacquired it were not used.
     LeakageLost = "leakage_lost", weakens [];
-    /// Much of the leakage came while the canceller was not settled.
+    /// Much of the self-interference arrived before the canceller had converged.
     SeldomCancelled = "seldom_cancelled", weakens [Levels, Rates], voids [Throughput];
-    /// A given floor is taken to be white Gaussian noise.
+    /// A given noise floor is assumed to be white Gaussian noise.
     WhiteNoiseAssumed = "white_noise_assumed", weakens [Prediction];
-    /// Many windows stand a little above the floor.
+    /// Many windows are slightly above the noise floor.
     WeakBursts = "weak_bursts", weakens [Rates, Prediction];
-    /// The floor may hold a signal.
+    /// The estimated noise floor may include a signal.
     FloorNotNoise = "floor_not_noise", weakens [Levels, Rates];
-    /// Many windows lie far below the floor.
+    /// Many windows lie far below the noise floor.
     FloorTooHigh = "floor_too_high", weakens [Levels, Rates, Throughput, Prediction];
-    /// The threshold calls many idle windows busy.
+    /// The threshold gives many false alarms.
     HighFalseAlarm = "high_false_alarm", weakens [Rates];
 
     /// The calibration is old.
@@ -209,15 +210,15 @@ doubts! {
     CalibrationMismatch = "calibration_mismatch", weakens [Levels, Throughput];
     /// A given ζ or ξ replaces the calibration's.
     CalibrationOverridden = "calibration_overridden", weakens [Levels, Throughput];
-    /// No leakage could be measured.
+    /// No self-interference could be measured.
     NoLeakage = "no_leakage", weakens [Levels, Throughput];
-    /// The leakage does not follow ζ·P^ξ.
+    /// The self-interference does not follow ζ·P^ξ.
     LawMisfit = "law_misfit", weakens [Levels, Throughput];
-    /// The floor drifts.
+    /// The noise floor drifts.
     Drift = "drift", weakens [Levels, Prediction];
     /// The radio lost samples or transmissions, and the windows near them were dropped.
     StreamFaults = "stream_faults", weakens [];
-    /// Two radios' samples slid apart.
+    /// Two radios' sample clocks drifted apart.
     ClocksSlid = "clocks_slid", weakens [Rates];
     /// The radio runs at another rate than was asked for.
     RateChanged = "rate_changed", weakens [];
@@ -227,18 +228,18 @@ doubts! {
     NoTimestamps = "no_timestamps", weakens [Rates];
     /// A radio is not locked to the reference.
     ReferenceUnlocked = "reference_unlocked", weakens [Rates];
-    /// What the radio sends arrives at another frequency.
+    /// The transmitted signal is received with a carrier frequency offset.
     CarrierOffset = "carrier_offset", weakens [Levels];
     /// The driver logged an alarm.
     DriverLog = "driver_log", weakens [];
     /// The profile's antenna port does not exist.
     PortNotSet = "port_not_set", weakens [];
-    /// The PU is sent at a level that the converter rounds badly.
+    /// The PU is sent at a level at which the DAC's quantisation is coarse.
     PrimaryTooQuiet = "primary_too_quiet", weakens [Levels, Rates];
 
     /// A capture's noise ended before the simulation did.
     NoiseRanOut = "noise_ran_out", weakens [];
-    /// The PU's periods have no variance.
+    /// The PU's periods have an infinite variance.
     HeavyTail = "heavy_tail", weakens [Intervals];
     /// The PU's trace was used more than once.
     TraceRepeated = "trace_repeated", weakens [Intervals];

@@ -21,11 +21,11 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     /// Boxed, so that a `Result` stays small on the sample path.
-    text: Box<Text>,
+    text: Box<ErrorText>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct Text {
+struct ErrorText {
     cause: String,
     cure: String,
     /// The same two, before their keys were spelt as flags.
@@ -34,7 +34,10 @@ struct Text {
 
 impl Error {
     fn new(kind: ErrorKind, cause: String, cure: String) -> Self {
-        Self { kind, text: Box::new(Text { cause: as_flags(&cause), cure: as_flags(&cure), with_keys: [cause, cure] }) }
+        Self {
+            kind,
+            text: Box::new(ErrorText { cause: as_flags(&cause), cure: as_flags(&cure), with_keys: [cause, cure] }),
+        }
     }
 
     /// A setting or a file cannot be used as given.

@@ -22,12 +22,12 @@ impl Existing {
 
 /// A file being written under a temporary name. Dropping it removes it.
 pub struct Pending {
-    target: Target,
+    target: OutputFile,
     path: PathBuf,
     existing: Existing,
 }
 
-enum Target {
+enum OutputFile {
     Temporary(NamedTempFile),
     /// A device or a named pipe is written in place: a rename would destroy it.
     Special(File),
@@ -37,13 +37,13 @@ impl Pending {
     pub fn create(path: &Path, existing: Existing) -> Result<Self> {
         let fail = |e| Error::writing(path, &e);
         let target = if fs::metadata(path).is_ok_and(|about| !about.is_file()) {
-            Target::Special(File::options().write(true).open(path).map_err(fail)?)
+            OutputFile::Special(File::options().write(true).open(path).map_err(fail)?)
         } else {
             refuse_existing(path, existing)?;
             let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
             let open = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
             let file = tempfile::Builder::new().prefix(".fdsense-").suffix(".part").make_in(folder, open);
-            Target::Temporary(file.map_err(fail)?)
+            OutputFile::Temporary(file.map_err(fail)?)
         };
         Ok(Self { target, path: path.to_owned(), existing })
     }
@@ -54,8 +54,8 @@ impl Pending {
 
     pub fn file(&self) -> &File {
         match &self.target {
-            Target::Temporary(file) => file.as_file(),
-            Target::Special(file) => file,
+            OutputFile::Temporary(file) => file.as_file(),
+            OutputFile::Special(file) => file,
         }
     }
 
@@ -69,7 +69,7 @@ impl Pending {
     }
 
     fn rename(self) -> Result<()> {
-        let Target::Temporary(file) = self.target else { return Ok(()) };
+        let OutputFile::Temporary(file) = self.target else { return Ok(()) };
         file.persist(&self.path).map(drop).map_err(|e| Error::writing(&self.path, &e.error))
     }
 }
@@ -77,7 +77,7 @@ impl Pending {
 /// Gives files that belong together their final names, once all of them are safely on disk.
 pub fn commit_all(files: Vec<Pending>) -> Result<()> {
     for pending in &files {
-        if let Target::Temporary(file) = &pending.target {
+        if let OutputFile::Temporary(file) = &pending.target {
             // Some file systems report a full disk only here.
             file.as_file().sync_data().map_err(|e| Error::writing(&pending.path, &e))?;
             refuse_existing(&pending.path, pending.existing)?;

@@ -57,7 +57,7 @@ impl Spool {
     fn refill(&mut self) -> io::Result<()> {
         self.taken = 0;
         let in_file = self.file_end - self.file_start;
-        let Some(file) = self.file.as_mut().filter(|_| in_file > 0) else {
+        let (Some(file), 1..) = (&mut self.file, in_file) else {
             self.oldest.clear();
             std::mem::swap(&mut self.oldest, &mut self.newest);
             return if self.oldest.is_empty() { Err(io::ErrorKind::UnexpectedEof.into()) } else { Ok(()) };

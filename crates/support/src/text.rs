@@ -85,7 +85,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// `before` is the text up to the first byte that is none.
+/// `before` is the text up to the first invalid byte.
 fn not_unicode(before: &[u8]) -> Error {
     let before = String::from_utf8_lossy(before);
     let number = 1 + before.matches('\n').count();
@@ -99,7 +99,10 @@ fn not_unicode(before: &[u8]) -> Error {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
     let (pairs, odd_byte) = bytes.as_chunks::<2>();
     let text: Option<String> = char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).map(|c| c.ok()).collect();
-    text.filter(|_| odd_byte.is_empty()).ok_or_else(|| bad_input!("the UTF-16 text is damaged", "save it as UTF-8"))
+    match text {
+        Some(text) if odd_byte.is_empty() => Ok(text),
+        _ => Err(bad_input!("the UTF-16 text is damaged", "save it as UTF-8")),
+    }
 }
 
 /// Parses JSON, at most 128 levels deep.
@@ -134,8 +137,8 @@ pub fn tidied(value: serde_json::Value) -> serde_json::Value {
             object.into_iter().map(|(key, value)| (key.trim().to_lowercase(), tidied(value))).collect()
         }
         Value::Array(items) => items.into_iter().map(tidied).collect(),
-        Value::Number(number) => match number.as_f64().filter(|_| number.is_f64()) {
-            Some(whole) if whole.fract() == 0.0 && whole.abs() < 9e15 => Value::from(whole as i64),
+        Value::Number(number) => match number.as_f64() {
+            Some(whole) if number.is_f64() && whole.fract() == 0.0 && whole.abs() < 9e15 => Value::from(whole as i64),
             _ => Value::Number(number),
         },
         other => other,

@@ -1,4 +1,4 @@
-//! A doubt, put into words.
+//! Warnings: a [`Doubt`] with a message.
 
 use crate::doubt::Doubt;
 use crate::key_names::as_flags;
@@ -6,20 +6,20 @@ use serde::{Deserialize, Serialize};
 
 /// Something that a reader of the result should know.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Stored")]
+#[serde(from = "StoredWarning")]
 #[non_exhaustive]
 pub struct Warning {
     /// A stable name for scripts, such as `clipping`.
     pub code: String,
-    /// The same for people. Its wording may change.
+    /// The explanation for people. Its wording may change.
     pub message: String,
-    /// The same for programs. It tells which findings are undermined.
+    /// The code as a type. It tells which findings are undermined.
     #[serde(skip)]
     pub doubt: Doubt,
 }
 
 impl Warning {
-    /// For a front end to tell of its own faults.
+    /// For a front end to report its own faults.
     pub fn new(doubt: Doubt, message: impl Into<String>) -> Self {
         // A warning is part of the result, which is the same in every interface, so its keys are always flags.
         Self { code: doubt.code().to_owned(), message: as_flags(&message.into()), doubt }
@@ -27,13 +27,13 @@ impl Warning {
 }
 
 #[derive(Deserialize)]
-struct Stored {
+struct StoredWarning {
     code: String,
     message: String,
 }
 
-impl From<Stored> for Warning {
-    fn from(Stored { code, message }: Stored) -> Self {
+impl From<StoredWarning> for Warning {
+    fn from(StoredWarning { code, message }: StoredWarning) -> Self {
         Self { doubt: Doubt::from_code(&code), code, message }
     }
 }

@@ -1,7 +1,7 @@
-//! The setting with the most throughput, within limits on P_f and on the harm to the PU.
+//! The setting with the most throughput, within limits on P_f and on the PU collision ratio.
 
-mod harm;
+mod collision_limit;
+mod listen_and_talk;
 mod search;
-mod throughout;
 
 pub use search::{Freedom, Optimizer, Optimum, Protocol, best_access_probability, critical_power};

@@ -2,22 +2,22 @@
 //!
 //! Throughput is not concave in either, so each is scanned on a grid, and every peak of the scan is refined.
 
-use super::harm::HarmLimit;
+use super::collision_limit::CollisionLimit;
 use crate::detector::EnergyLaw;
 use crate::numeric::{falling_root, highest};
 use crate::throughput::{Rates, Sensing};
-use crate::timeline::Passed;
+use crate::timeline::FreeDecision;
 use crate::{
     Decibels, Hertz, Law, Power, Prediction, Probability, Residual, ResidualCurve, Scenario, Seconds, contention,
     predict,
 };
 use fdsense_support::{Result, bad_input};
 
-/// Below this a sensing power earns nothing that counts, so `off` stands for it.
+/// Below this sensing power, in dB, the sensing stage carries negligible throughput, so `off` stands for it.
 const LOWEST_USEFUL_POWER: f64 = -30.0;
 const LOWEST_POWER: f64 = -100.0;
 
-/// What may vary, and within which limit.
+/// The parameters that the search may vary, and its limit on P_f.
 #[derive(Clone, Copy, Debug)]
 pub struct Freedom {
     pub max_false_alarm: Probability,
@@ -69,13 +69,13 @@ impl Protocol {
 pub struct Optimizer {
     pub(super) base: Scenario,
     pub(super) freedom: Freedom,
-    /// Where it is set, the throughput is that of a timeline.
-    pub(super) harm: Option<HarmLimit>,
-    /// Set where a canceller's residual has been measured over the powers.
+    /// If it is set, the objective is the timeline's throughput.
+    pub(super) collision_limit: Option<CollisionLimit>,
+    /// Set if the residual SI has been measured against transmit power.
     residuals: Option<ResidualCurve>,
 }
 
-/// A setting, and its throughput. That is not above 0 where nothing meets the limits.
+/// A setting, and its throughput. The throughput is not above 0 if nothing meets the limits.
 #[derive(Clone, Debug)]
 pub struct Optimum {
     pub scenario: Scenario,
@@ -122,7 +122,7 @@ impl Optimizer {
             base.access_probability = best_access_probability(&base);
         }
         base.validate()?;
-        let optimizer = Self { base, freedom, harm: None, residuals };
+        let optimizer = Self { base, freedom, collision_limit: None, residuals };
         let lowest = optimizer.false_alarm(longest.0, None);
         if lowest > limit {
             return Err(bad_input!(
@@ -133,25 +133,28 @@ impl Optimizer {
         Ok(optimizer)
     }
 
-    /// The same search, for the most timeline throughput with at most this primary overlap.
+    /// The same search, for the most timeline throughput with at most this PU collision ratio.
     pub fn within_overlap(&self, limit: Probability) -> Result<Self> {
-        Ok(Self { harm: Some(HarmLimit::new(&self.base, limit, self.freedom.access_probability)?), ..self.clone() })
+        Ok(Self {
+            collision_limit: Some(CollisionLimit::new(&self.base, limit, self.freedom.access_probability)?),
+            ..self.clone()
+        })
     }
 
     pub fn limits_overlap(&self) -> bool {
-        self.harm.is_some()
+        self.collision_limit.is_some()
     }
 
-    /// Under a limit on the overlap the peak lies on its edge, where a search closes in more slowly.
+    /// Under a limit on the collision ratio the optimum lies on that limit, where the search converges more slowly.
     fn refinements(&self, for_a_smooth_peak: usize) -> usize {
-        if self.harm.is_some() { 2 * for_a_smooth_peak } else { for_a_smooth_peak }
+        if self.collision_limit.is_some() { 2 * for_a_smooth_peak } else { for_a_smooth_peak }
     }
 
     pub(super) fn longest(&self) -> f64 {
         self.base.data_time.0
     }
 
-    /// The exact law is for whole samples.
+    /// The step in sensing time: the exact distribution is for whole samples.
     fn sample_period(&self) -> f64 {
         let Hertz(rate) = self.base.critically_sampled().sample_rate;
         (1.0 / rate).max(1e-9).min(self.longest())
@@ -171,13 +174,14 @@ impl Optimizer {
         }
     }
 
-    /// Energy that scatters more than Gaussian noise's is that of fewer independent samples.
+    /// `setting` as the detector sees it. A residual whose energy varies more than Gaussian noise's is modelled by
+    /// fewer independent samples.
     pub fn as_sensed(&self, setting: &Scenario) -> Scenario {
         let variance_ratio = self.residuals.as_ref().map_or(1.0, |curve| curve.variance_ratio(setting.sensing_power));
         Scenario { independent_share: setting.independent_share / variance_ratio, ..setting.clone() }
     }
 
-    /// What to expect of one of its settings.
+    /// The prediction for one of its settings.
     pub fn predict(&self, setting: &Scenario) -> Prediction {
         predict(&self.as_sensed(setting))
     }
@@ -200,10 +204,13 @@ impl Optimizer {
         let sensed = self.as_sensed(&scenario);
         let sensing = Sensing::at_target(&sensed);
         let rates = Rates::new(&scenario);
-        let on_timeline =
-            self.harm.map(|harm| (harm, Passed::under(&EnergyLaw::new(&sensed), sensing.threshold, &sensed)));
+        let on_timeline = self.collision_limit.map(|collision_limit| {
+            (collision_limit, FreeDecision::under(&EnergyLaw::new(&sensed), sensing.threshold, &sensed))
+        });
         let with_length = |length: f64| match on_timeline {
-            Some((harm, passed)) => harm.score(passed.phase(&scenario, &rates, length)),
+            Some((collision_limit, free_decision)) => {
+                collision_limit.score(free_decision.phase(&scenario, &rates, length))
+            }
             None => sensing.throughput(&Scenario { data_time: Seconds(length), ..scenario.clone() }),
         };
         let shortest = scenario.sensing_time.0;
@@ -214,8 +221,9 @@ impl Optimizer {
         };
         let throughput = if sensing.false_alarm <= self.freedom.max_false_alarm { with_length(length) } else { -1.0 };
         scenario.data_time = Seconds(length);
-        if let Some((harm, passed)) = on_timeline {
-            scenario.access_probability = harm.access_probability(&scenario, passed.phase(&scenario, &rates, length));
+        if let Some((collision_limit, free_decision)) = on_timeline {
+            scenario.access_probability =
+                collision_limit.access_probability(&scenario, free_decision.phase(&scenario, &rates, length));
         }
         Optimum { scenario, throughput }
     }
@@ -243,7 +251,7 @@ impl Optimizer {
     }
 
     /// The highest sensing power that can meet the limit. P_f rises with the power.
-    fn loudest(&self) -> Option<f64> {
+    fn highest_power(&self) -> Option<f64> {
         let time = self.longest();
         let most = self.base.max_power.0;
         if self.is_allowed(time, Some(most)) {
@@ -276,8 +284,11 @@ impl Optimizer {
 
     pub fn best(&self, protocol: Protocol) -> Optimum {
         let silent = self.best_time(None, protocol);
-        let Some(loudest) = self.loudest().filter(|_| protocol != Protocol::HalfDuplex) else { return silent };
-        let grid = evenly((loudest - 30.0).clamp(LOWEST_POWER, LOWEST_USEFUL_POWER), loudest, 24);
+        if protocol == Protocol::HalfDuplex {
+            return silent;
+        }
+        let Some(highest_power) = self.highest_power() else { return silent };
+        let grid = evenly((highest_power - 30.0).clamp(LOWEST_POWER, LOWEST_USEFUL_POWER), highest_power, 24);
         let at = |power: f64| self.best_time(Some(Decibels(power)), protocol);
         better(silent, at(highest(|power| at(power).throughput, &grid, 12)))
     }

@@ -3,14 +3,14 @@
 use crate::Scenario;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Activity {
-    /// A second, while it is idle.
+pub(crate) struct PuActivity {
+    /// The rate per second of going from idle to active.
     pub arrivals: f64,
-    /// A second, while it is active.
+    /// The rate per second of going from active to idle.
     pub departures: f64,
 }
 
-impl Activity {
+impl PuActivity {
     pub fn new(scenario: &Scenario) -> Self {
         Self { arrivals: 1.0 / scenario.mean_idle.0, departures: 1.0 / scenario.mean_active.0 }
     }
@@ -19,7 +19,7 @@ impl Activity {
         self.arrivals / (self.arrivals + self.departures)
     }
 
-    /// How far its state at the start has ceased to matter, from 0 to 1.
+    /// How far the chain has moved from its initial state to its stationary distribution, from 0 to 1.
     fn forgotten(self, time: f64) -> f64 {
         -(-(self.arrivals + self.departures) * time).exp_m1()
     }
@@ -28,12 +28,12 @@ impl Activity {
         (-self.arrivals * time).exp()
     }
 
-    /// The chance that it is active, `time` after it was idle.
+    /// The probability that it is active, `time` after it was idle.
     pub fn active_after_idle(self, time: f64) -> f64 {
         self.active_share() * self.forgotten(time)
     }
 
-    /// The chance that it is idle, `time` after it was active.
+    /// The probability that it is idle, `time` after it was active.
     pub fn idle_after_active(self, time: f64) -> f64 {
         (1.0 - self.active_share()) * self.forgotten(time)
     }

@@ -1,44 +1,44 @@
-//! The law of a CUSUM from one block to the next, on a grid of levels (Brook and Evans).
+//! The distribution of a CUSUM from one block to the next, as a Markov chain on a grid of levels (Brook and Evans).
 
 use crate::special::gamma_tail;
 
-/// More would take longer, and these move the time between false alarms by a few percent at most.
+/// A finer grid would be slower, and this one changes the time between false alarms by a few percent at most.
 const LEVELS_IN_A_DEVIATION: f64 = 3.0;
 const MOST_LEVELS: usize = 200;
 const NEGLIGIBLE: f64 = 1e-15;
 
-/// The log ratio of one block.
+/// The log-likelihood ratio of one block.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Increment {
-    /// Independent ones.
+    /// The number of independent samples in it.
     pub samples: f64,
-    /// The PU over the floor.
+    /// The PU's power relative to noise plus SI.
     pub snr: f64,
 }
 
 impl Increment {
-    /// On an idle channel.
+    /// Its standard deviation under H0.
     pub fn deviation(self) -> f64 {
         self.samples.sqrt() * self.snr / (1.0 + self.snr)
     }
 
-    /// The chance that it is over `level`, where the samples have this `power` over the floor.
+    /// The probability that it exceeds `level`, for samples of this `power` relative to noise plus SI.
     pub fn tail(self, level: f64, power: f64) -> f64 {
         let energy = (level + self.samples * self.snr.ln_1p()) * (1.0 + self.snr) / self.snr;
         if energy > 0.0 { gamma_tail(self.samples, energy / power) } else { 1.0 }
     }
 }
 
-/// Where one block takes the sum from each level.
-pub(super) struct Moves {
-    /// The chance of rising by each number of levels, from `lowest` up.
+/// The CUSUM's transition probabilities for one block.
+pub(super) struct Transitions {
+    /// The probability of rising by each number of levels, from `lowest` up.
     rises: Vec<f64>,
     lowest: isize,
     to_zero: Vec<f64>,
     to_alarm: Vec<f64>,
 }
 
-impl Moves {
+impl Transitions {
     pub fn new(increment: Increment, threshold: f64, power: f64) -> Self {
         let levels =
             ((LEVELS_IN_A_DEVIATION * threshold / increment.deviation()).ceil() as usize).clamp(1, MOST_LEVELS);
@@ -61,23 +61,26 @@ impl Moves {
         self.to_zero.len()
     }
 
-    /// Moves the chances of each level on by one block, and returns that of an alarm.
-    pub fn step(&self, chances: &mut Vec<f64>) -> f64 {
+    /// Advances the probabilities of the levels by one block, and returns that of an alarm.
+    pub fn step(&self, probabilities: &mut Vec<f64>) -> f64 {
         let levels = self.levels() as isize;
         let mut next = vec![0.0; self.levels()];
-        for (rise, &chance) in (self.lowest..).zip(&self.rises) {
+        for (rise, &probability) in (self.lowest..).zip(&self.rises) {
             let first = rise.max(1);
             let end = (levels + rise).min(levels).max(first);
-            let from = &chances[((first - rise) as usize).min(chances.len())..];
+            let from = &probabilities[((first - rise) as usize).min(probabilities.len())..];
             for (to, from) in next[first as usize..end as usize].iter_mut().zip(from) {
-                *to += chance * from;
+                *to += probability * from;
             }
         }
-        let total = |weights: &[f64]| chances.iter().zip(weights).map(|(chance, weight)| chance * weight).sum::<f64>();
+        let total = |weights: &[f64]| {
+            probabilities.iter().zip(weights).map(|(probability, weight)| probability * weight).sum::<f64>()
+        };
         next[0] = total(&self.to_zero);
         let alarm = total(&self.to_alarm);
-        // Far smaller numbers are slow to multiply.
-        *chances = next.into_iter().map(|chance| if chance < 1e-100 { 0.0 } else { chance }).collect();
+        // Subnormal numbers are slow to multiply, so tiny probabilities are set to 0.
+        *probabilities =
+            next.into_iter().map(|probability| if probability < 1e-100 { 0.0 } else { probability }).collect();
         alarm
     }
 }

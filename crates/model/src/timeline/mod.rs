@@ -1,16 +1,17 @@
-//! The protocol on one continuous timeline, by renewal and reward.
+//! The protocol on one continuous timeline, by the renewal–reward theorem.
 //!
-//! A cycle starts with the PU idle. It has attempts until one gets through, a data phase, and a wait if the PU is then on.
+//! A cycle starts with the PU idle. It has access attempts until one succeeds, a data phase, and a wait if the PU is
+//! then on.
 
 mod activity;
 mod cusum;
 mod cycle;
-mod passed;
-mod throughout;
+mod listen_and_talk;
+mod two_stage;
 
-pub use cycle::Timeline;
-pub(crate) use cycle::{Cycle, Phase};
-pub(crate) use passed::Passed;
-pub use passed::with_rates;
-pub(crate) use throughout::Listened;
-pub use throughout::{LONGEST_INTERVAL, LOUDEST_IN_FLOOR, Throughout, block_length};
+pub use cycle::TimelineRates;
+pub(crate) use cycle::{Cycle, DataPhase};
+pub(crate) use listen_and_talk::ListenAndTalkPhase;
+pub use listen_and_talk::{LONGEST_INTERVAL, LOUDEST_IN_FLOOR, Throughout, block_length};
+pub(crate) use two_stage::FreeDecision;
+pub use two_stage::with_rates;

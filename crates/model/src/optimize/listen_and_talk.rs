@@ -1,26 +1,27 @@
-//! The best setting of the protocol that listens throughout.
+//! The best setting of the listen-and-talk protocol, in which the SU senses throughout its transmission.
 
 use super::search::{Optimizer, Optimum, evenly};
 use crate::Seconds;
 use crate::numeric::highest;
-use crate::timeline::{LONGEST_INTERVAL, Listened, Throughout};
+use crate::timeline::{LONGEST_INTERVAL, ListenAndTalkPhase, Throughout};
 
-/// A quieter SU leaks less, but so many dB under the maximum it sends next to nothing.
+/// The range of powers below P_max, in dB. A lower power causes less SI, but below this it carries almost nothing.
 const POWER_RANGE: f64 = 30.0;
 const SHORTEST_INTERVAL: f64 = 1e-4;
 
 impl Optimizer {
-    /// Its power, its threshold and, if that is free, T. `None` without a limit on the overlap, or if nothing meets it.
+    /// The best power, threshold and, if it may vary, T. `None` without a limit on the collision ratio, or if nothing
+    /// meets it.
     pub fn best_throughout(&self, reaction_time: Seconds) -> Option<(Optimum, Throughout)> {
-        let harm = self.harm?;
+        let collision_limit = self.collision_limit?;
         let at = |longest: f64, power: f64, strictness: f64| {
             let mut scenario = self.setting(longest, Some(power));
             scenario.data_time = Seconds(longest);
-            let listened = Listened::with_strictness(&self.as_sensed(&scenario), strictness);
+            let solved = ListenAndTalkPhase::with_strictness(&self.as_sensed(&scenario), strictness);
             let score = |length: f64| {
-                let is_allowed = listened.false_alarm(length) <= self.freedom.max_false_alarm
-                    && listened.interval(length).0 >= SHORTEST_INTERVAL;
-                if is_allowed { harm.score(listened.phase(length, reaction_time)) } else { -1.0 }
+                let is_allowed = solved.false_alarm(length) <= self.freedom.max_false_alarm
+                    && solved.interval(length).0 >= SHORTEST_INTERVAL;
+                if is_allowed { collision_limit.score(solved.phase(length, reaction_time)) } else { -1.0 }
             };
             let lengths = evenly((longest / 100.0).ln(), longest.ln(), 16);
             let length = match self.freedom.data_time {
@@ -29,8 +30,9 @@ impl Optimizer {
             };
             scenario.data_time = Seconds(length);
             scenario.sensing_time = Seconds(length);
-            scenario.access_probability = harm.access_probability(&scenario, listened.phase(length, reaction_time));
-            let false_alarm_interval = Seconds(listened.interval(length).0.min(LONGEST_INTERVAL.0));
+            scenario.access_probability =
+                collision_limit.access_probability(&scenario, solved.phase(length, reaction_time));
+            let false_alarm_interval = Seconds(solved.interval(length).0.min(LONGEST_INTERVAL.0));
             (Optimum { scenario, throughput: score(length) }, Throughout { false_alarm_interval, reaction_time })
         };
         let at_its_best = |longest: f64, power: f64| {
@@ -40,7 +42,7 @@ impl Optimizer {
         let longest = self.longest();
         let powers = [1.0, 0.6, 0.3, 0.1, 0.0].map(|down| self.base.max_power.0 - down * POWER_RANGE);
         let power = highest(|power| at_its_best(longest, power).0.throughput, &powers, 5);
-        // A short phase is followed in finer steps on its own than as the start of a long one.
+        // A short phase is computed in finer steps on its own than as the start of a long one, so it is solved again.
         let length = at_its_best(longest, power).0.scenario.data_time.0;
         Some(at_its_best((1.5 * length).min(longest), power)).filter(|(optimum, _)| optimum.throughput > 0.0)
     }

@@ -1,31 +1,31 @@
-//! How leakage grows with the SU's power, before and behind a canceller.
+//! How the self-interference (SI) grows with the SU's power P, before and after a canceller.
 
 use crate::{Decibels, Power};
 
-/// Leakage below this share of the noise is taken as this, so that it has a logarithm.
+/// The SI is limited to at least this, in units of N₀, so that it has a logarithm.
 const LEAST: f64 = 1e-6;
 /// Powers closer than this give no slope.
 const SAME_POWER_DB: f64 = 0.5;
-/// Keeps P^ξ finite at every power that a scenario can have.
+/// The largest |ξ|. It keeps P^ξ finite at every power that a scenario can have.
 const STEEPEST: f64 = 20.0;
 
-/// Leakage as ζ·P^ξ, with powers in units of N₀.
+/// The self-interference power as ζ·P^ξ, for a transmit power P. Both powers are in units of the noise floor N₀.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PowerLaw {
-    /// ζ.
+    /// ζ, the self-interference at P = 1.
     pub zeta: f64,
-    /// ξ.
+    /// ξ, the exponent: 1 for a linear leakage path.
     pub xi: f64,
 }
 
 impl PowerLaw {
-    /// The leakage of a transmitter at `power`. A silent one leaks nothing, even at ξ = 0.
+    /// The self-interference of a transmitter at `power`. A silent one causes none, even at ξ = 0.
     pub fn at(self, power: Power) -> Power {
         Power(if power.0 > 0.0 { self.zeta * power.0.powf(self.xi) } else { 0.0 })
     }
 }
 
-/// The leakage at one power.
+/// The SI at one transmit power.
 #[derive(Clone, Copy, Debug)]
 pub struct Leaked {
     pub power: Decibels,
@@ -34,12 +34,12 @@ pub struct Leaked {
 }
 
 impl Leaked {
-    /// The law of slope `xi` through this point.
+    /// The power law with exponent `xi` through this point.
     pub fn law_of_slope(self, xi: f64) -> PowerLaw {
         PowerLaw { zeta: self.leakage.max(LEAST) / self.power.to_power().0.powf(xi), xi }
     }
 
-    /// The law through this point and `other`.
+    /// The power law through this point and `other`.
     pub fn law_to(self, other: Self) -> PowerLaw {
         let rise = Power(other.leakage.max(LEAST) / self.leakage.max(LEAST)).to_decibels();
         let step = other.power.0 - self.power.0;
@@ -47,27 +47,28 @@ impl Leaked {
     }
 }
 
-/// What is known of the leakage that is left for the detector.
+/// What is known of the residual SI, which reaches the detector.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Residual {
     /// Nothing, so a canceller counts as perfect.
     Unmeasured,
     Found(PowerLaw),
-    /// ζ and ξ were calibrated behind the canceller.
+    /// ζ and ξ were calibrated after the canceller, so they describe the residual.
     AsStated,
-    /// It cannot be told from the noise, and N₀ stands for both.
+    /// It cannot be separated from the noise, so N₀ stands for noise plus SI.
     InTheNoise,
 }
 
-/// What a canceller leaves at one power.
+/// The residual SI at one transmit power.
 #[derive(Clone, Copy, Debug)]
 pub struct ResidualPoint {
     pub leaked: Leaked,
-    /// The variance of idle energy, over that of Gaussian noise of the same power. Distortion is far from Gaussian.
+    /// The variance of the energy under H0, relative to that of Gaussian noise of the same power. Distortion is far
+    /// from Gaussian.
     pub variance_ratio: f64,
 }
 
-/// What a canceller leaves, which follows no one law: distortion takes over as the power rises.
+/// The residual SI against transmit power. No single power law fits it, since distortion takes over as the power rises.
 #[derive(Clone, Debug)]
 pub struct ResidualCurve {
     /// From P_max downwards. There is at least one.
@@ -79,28 +80,27 @@ impl ResidualCurve {
         Self { points: [vec![at_max_power], below].concat() }
     }
 
-    /// The louder neighbour first. `None` below the last point.
+    /// The two points around `power`, the higher first. `None` below the last point.
     fn around(&self, power: Decibels) -> Option<&[ResidualPoint]> {
         self.points.windows(2).find(|pair| pair[1].leaked.power <= power)
     }
 
-    /// The law that is right both at `sensing_power` and at P_max.
+    /// The power law that matches the curve both at `sensing_power` and at P_max.
     pub fn law_for(&self, sensing_power: Option<Decibels>) -> PowerLaw {
         let at_max_power = self.points[0].leaked;
         let power = sensing_power.unwrap_or(at_max_power.power);
         let nearby = match self.around(power) {
-            Some([louder, quieter]) => louder.leaked.law_to(quieter.leaked),
+            Some([higher, lower]) => higher.leaked.law_to(lower.leaked),
             _ => self.points[self.points.len() - 1].leaked.law_of_slope(1.0),
         };
         Leaked { power, leakage: nearby.at(power.to_power()).0 }.law_to(at_max_power)
     }
 
     pub fn variance_ratio(&self, sensing_power: Option<Decibels>) -> f64 {
-        let Some((power, [louder, quieter])) = sensing_power.and_then(|power| Some((power, self.around(power)?)))
-        else {
+        let Some((power, [higher, lower])) = sensing_power.and_then(|power| Some((power, self.around(power)?))) else {
             return 1.0;
         };
-        let share = (power.0 - quieter.leaked.power.0) / (louder.leaked.power.0 - quieter.leaked.power.0);
-        (quieter.variance_ratio * (louder.variance_ratio / quieter.variance_ratio).powf(share)).max(1.0)
+        let share = (power.0 - lower.leaked.power.0) / (higher.leaked.power.0 - lower.leaked.power.0);
+        (lower.variance_ratio * (higher.variance_ratio / lower.variance_ratio).powf(share)).max(1.0)
     }
 }

@@ -1,28 +1,28 @@
-//! The protocol that listens first: how often its sensing stage lets the SU go on, and what follows.
+//! The two-stage protocol, which senses first: how often it decides that the channel is free, and what follows.
 
-use super::activity::Activity;
-use super::cycle::{Cycle, Phase, Timeline};
+use super::activity::PuActivity;
+use super::cycle::{Cycle, DataPhase, TimelineRates};
 use crate::detector::EnergyLaw;
 use crate::throughput::Rates;
 use crate::{Onset, Power, Scenario, TruncatedExponential};
 
-/// The PU's time on within a window is summed over in so many steps, where it changes more than once.
+/// For a PU that changes state more than once in a window, its time on is integrated in this many steps.
 const STEPS: usize = 32;
 
-/// The chances that the decision is "free", with the PU in each state at the end of the window.
+/// The joint probabilities that the decision is "free" and that the PU is in each state at the end of the window.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Passed {
+pub(crate) struct FreeDecision {
     pub idle: f64,
     pub active: f64,
 }
 
-impl Passed {
+impl FreeDecision {
     /// The energy of a window depends on how long the PU was on in it, and not on when.
-    pub fn under(law: &EnergyLaw, threshold: Power, scenario: &Scenario) -> Self {
-        let activity = Activity::new(scenario);
-        let Activity { arrivals, departures } = activity;
+    pub fn under(distribution: &EnergyLaw, threshold: Power, scenario: &Scenario) -> Self {
+        let activity = PuActivity::new(scenario);
+        let PuActivity { arrivals, departures } = activity;
         let window = scenario.sensing_time.0;
-        let law = law.for_arrivals();
+        let distribution = distribution.for_arrivals();
 
         let moment = TruncatedExponential::new(window * (departures - arrivals));
         let comes_and_stays = arrivals * window * (-window * arrivals.min(departures)).exp() * moment.mass();
@@ -32,53 +32,56 @@ impl Passed {
         let comes_and_goes = (1.0 - stays_idle - ends_active).max(0.0);
 
         let shares: [f64; STEPS] = std::array::from_fn(|step| (step as f64 + 0.5) / STEPS as f64);
-        let misses = shares.map(|busy| 1.0 - law.rough_detection(threshold, busy));
+        let misses = shares.map(|busy| 1.0 - distribution.rough_detection(threshold, busy));
         let missed_with =
             |order: u32| weighted_mean(&misses, shares.map(|busy| ln_density(activity, window, busy, order)));
         Self {
-            idle: stays_idle * (1.0 - law.false_alarm(threshold).0) + comes_and_goes * missed_with(1),
-            active: comes_and_stays * (1.0 - law.mean_detection(threshold, moment)) + comes_back * missed_with(0),
+            idle: stays_idle * (1.0 - distribution.false_alarm(threshold).0) + comes_and_goes * missed_with(1),
+            active: comes_and_stays * (1.0 - distribution.mean_detection(threshold, moment))
+                + comes_back * missed_with(0),
         }
     }
 
-    /// Of the scenario's sensing stage, in a data phase of this `length`.
-    pub fn phase(self, scenario: &Scenario, rates: &Rates, length: f64) -> Phase {
-        let activity = Activity::new(scenario);
+    /// The expected outcome of a data phase of this `length`, with the scenario's sensing stage.
+    pub fn phase(self, scenario: &Scenario, rates: &Rates, length: f64) -> DataPhase {
+        let activity = PuActivity::new(scenario);
         let sensing = scenario.sensing_time.0;
         let rest = length - sensing;
         let shared = self.idle * activity.time_on_from_idle(rest) + self.active * activity.time_on_from_active(rest);
-        Phase::silent(length).sending(rates.sensing, sensing, activity.time_on_from_idle(sensing)).sending(
+        DataPhase::silent(length).sending(rates.sensing, sensing, activity.time_on_from_idle(sensing)).sending(
             rates.transmission,
             (self.idle + self.active) * rest,
             shared,
         )
     }
 
-    pub fn timeline(self, scenario: &Scenario) -> Timeline {
+    pub fn timeline(self, scenario: &Scenario) -> TimelineRates {
         Cycle::new(scenario).timeline(self.phase(scenario, &Rates::new(scenario), scenario.data_time.0))
     }
 }
 
-/// For any detector, from its measured P_f and P_d. A PU that changes twice in a window is taken as one that stays.
-pub fn with_rates(scenario: &Scenario, false_alarm: f64, detection: f64) -> Timeline {
+/// The timeline for any detector, from its measured P_f and P_d. A PU that changes state twice in a window is treated
+/// as one that arrives and stays.
+pub fn with_rates(scenario: &Scenario, false_alarm: f64, detection: f64) -> TimelineRates {
     let detection = match scenario.onset {
         Onset::Within => detection,
         // That P_d is for a PU that fills the window, which none on a timeline does.
         Onset::Start => {
-            let law = EnergyLaw::new(scenario);
-            law.for_arrivals().detection(law.threshold(scenario.target_pd)).0
+            let distribution = EnergyLaw::new(scenario);
+            distribution.for_arrivals().detection(distribution.threshold(scenario.target_pd)).0
         }
     };
-    let activity = Activity::new(scenario);
+    let activity = PuActivity::new(scenario);
     let stays_idle = activity.stays_idle(scenario.sensing_time.0);
     let ends_active = activity.active_after_idle(scenario.sensing_time.0);
     let idle = stays_idle * (1.0 - false_alarm) + (1.0 - stays_idle - ends_active) * (1.0 - detection);
-    Passed { idle, active: ends_active * (1.0 - detection) }.timeline(scenario)
+    FreeDecision { idle, active: ends_active * (1.0 - detection) }.timeline(scenario)
 }
 
-/// Up to a constant, of the share of a window in which a PU that changes more than once is `busy`. It ends active
-/// for `order` 0, and idle for 1. These are the Bessel terms of a two-state chain's time in one state.
-fn ln_density(activity: Activity, window: f64, busy: f64, order: u32) -> f64 {
+/// The log density, up to a constant, of the fraction `busy` of a window for which a PU that changes state more than
+/// once is on. It ends active for `order` 0, and idle for 1. These are the Bessel terms of a two-state Markov chain's
+/// occupation time.
+fn ln_density(activity: PuActivity, window: f64, busy: f64, order: u32) -> f64 {
     let arrivals = activity.arrivals * window * (1.0 - busy);
     let departures = activity.departures * window * busy;
     let product = arrivals * departures;

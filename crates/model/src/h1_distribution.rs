@@ -1,4 +1,5 @@
-//! Pr[Gamma(k) + (1+γ)·Gamma(m) > s]: the energy of k idle and m busy samples.
+//! The distribution of a window's energy under H1: Pr[Gamma(k) + (1+γ)·Gamma(m) > s], for k samples before the PU
+//! arrives and m after. γ is the PU's power relative to noise plus SI, and s is in units of that.
 
 use crate::special::{gamma_tail, normal_density, normal_tail};
 
@@ -13,7 +14,7 @@ pub(crate) fn exact_tails(n: usize, gamma: f64, s: f64) -> Vec<f64> {
     }
 }
 
-/// F(k, m) = ((1+γ)·F(k−1, m) − F(k, m−1))/γ. Errors grow as (1 + 2/γ)ⁿ, so γ must be large.
+/// The tail F(k, m) = ((1+γ)·F(k−1, m) − F(k, m−1))/γ. Rounding errors grow as (1 + 2/γ)ⁿ, so γ must be large.
 fn by_partial_fractions(n: usize, gamma: f64, s: f64) -> Vec<f64> {
     let mut tails: Vec<f64> = Vec::new();
     for total in 1..=n {
@@ -24,7 +25,7 @@ fn by_partial_fractions(n: usize, gamma: f64, s: f64) -> Vec<f64> {
     tails
 }
 
-/// 1 − Σ_j NB(j; m, 1/(1+γ))·Pr[Gamma(n+j) ≤ s], summed until the gamma term vanishes.
+/// 1 − Σ_j NB(j; m, 1/(1+γ))·Pr[Gamma(n+j) ≤ s], with NB the negative binomial, summed until the gamma term vanishes.
 fn by_mixture(n: usize, gamma: f64, s: f64) -> Vec<f64> {
     let mut below = vec![1.0 - gamma_tail(n as f64, s)];
     let mut shape = n as f64;

@@ -1,10 +1,11 @@
-//! The protocol that listens throughout, by following the chances of the CUSUM's level and the PU's state together.
+//! The listen-and-talk protocol, in which a CUSUM detector runs throughout the transmission. It is solved by
+//! propagating the joint distribution of the CUSUM's level and the PU's state.
 //!
-//! It takes the signals as ideal, and the floor that the SU follows as steady.
+//! It assumes ideal signals, and that the SU's running estimate of noise plus SI is constant.
 
-use super::activity::Activity;
-use super::cusum::{Increment, Moves};
-use super::cycle::{Cycle, Phase};
+use super::activity::PuActivity;
+use super::cusum::{Increment, Transitions};
+use super::cycle::{Cycle, DataPhase};
 use crate::numeric::falling_root;
 use crate::throughput::{Rates, StageRate};
 use crate::{Hertz, Power, Prediction, Probability, Scenario, Seconds};
@@ -12,17 +13,20 @@ use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const BLOCK_SECONDS: f64 = 20e-6;
 pub const LONGEST_INTERVAL: Seconds = Seconds(1e6);
-/// No block counts for more than so many floors in the floor's mean, so that one burst does not deafen the SU.
+/// In the running estimate of noise plus SI, a block's power is limited to this many times that estimate, so that one
+/// burst does not desensitise the SU.
 pub const LOUDEST_IN_FLOOR: f64 = 10.0;
-/// A PU that is on in less of what the SU hears lifts the floor too little to matter.
+/// A PU that is on for less than this fraction of the sensing time biases that estimate too little to matter.
 const NEGLIGIBLE_SHARE: f64 = 0.02;
-/// From this lift on, one late alarm raises the floor enough to make the next one late too.
-const UNSTEADY_LIFT: f64 = 0.02;
-/// Blocks of a weak PU are joined up to this deviation of their log ratio, since its detection takes many anyway.
+/// From this relative bias on, one late alarm raises the estimate enough to make the next one late too.
+const UNSTEADY_BIAS: f64 = 0.02;
+/// For a weak PU, blocks are merged until their log-likelihood ratio has this standard deviation, since detection takes
+/// many blocks anyway.
 const JOINED_DEVIATION: f64 = 0.6;
 const FEWEST_STEPS: f64 = 128.0;
 const MOST_STEPS: f64 = 4096.0;
-/// A sum that moves in steps acts as a smooth one whose threshold is this many deviations higher (Siegmund).
+/// Siegmund's correction: a sum with discrete steps acts as a continuous one whose threshold is this many standard
+/// deviations higher.
 const OVERSHOOT: f64 = 1.166;
 
 /// The samples that the CUSUM takes at a time.
@@ -30,12 +34,12 @@ pub fn block_length(rate: Hertz) -> u64 {
     4 * (BLOCK_SECONDS * rate.0 / 4.0).round().max(1.0) as u64
 }
 
-/// How an SU listens while it sends.
+/// The settings of the listen-and-talk protocol.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Throughout {
-    /// The time of listening to an idle channel for each false alarm.
+    /// The mean sensing time between false alarms, with no PU.
     pub false_alarm_interval: Seconds,
-    /// From an alarm to silence.
+    /// The time from an alarm to the end of the transmission.
     pub reaction_time: Seconds,
 }
 
@@ -59,45 +63,46 @@ impl Throughout {
 
     /// The paper has no formula for this protocol, so `throughput` is that of the timeline too.
     pub fn predict(self, scenario: &Scenario) -> Prediction {
-        let listened = Listened::for_interval(scenario, self.false_alarm_interval);
+        let solved = ListenAndTalkPhase::for_interval(scenario, self.false_alarm_interval);
         let length = scenario.data_time.0;
-        let timeline = Cycle::new(scenario).timeline(listened.phase(length, self.reaction_time));
-        let Totals { arrivals, alarms, false_alarms, .. } = listened.until(length);
+        let timeline = Cycle::new(scenario).timeline(solved.phase(length, self.reaction_time));
+        let ExpectedTotals { arrivals, alarms, false_alarms, .. } = solved.until(length);
         Prediction {
-            false_alarm: listened.false_alarm(length),
+            false_alarm: solved.false_alarm(length),
             detection: Probability(((alarms - false_alarms) / arrivals.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)),
             throughput: timeline.throughput,
-            threshold: Power(listened.threshold),
+            threshold: Power(solved.threshold),
             primary_overlap: timeline.overlap,
             timeline_throughput: timeline.throughput,
         }
     }
 
-    /// Set where [`Throughout::predict`] promises less harm than there will be.
+    /// A warning if [`Throughout::predict`] underestimates the PU collision ratio.
     pub fn caveat(self, scenario: &Scenario) -> Option<Warning> {
-        let message = "the PU comes back so soon that it moves the floor of an SU that listens throughout, which then \
-                       overlaps it more than predicted; quote what `mac --listen throughout` measures";
-        let floor = Listened::for_interval(scenario, self.false_alarm_interval).floor;
-        (floor > 1.0 + UNSTEADY_LIFT).then(|| Warning::new(Doubt::BusyPrimary, message))
+        let message = "the PU comes back so soon that it biases the noise estimate of an SU that listens \
+                       throughout, which then overlaps it more than predicted; \
+                       quote what `mac --listen throughout` measures";
+        let estimate_ratio = ListenAndTalkPhase::for_interval(scenario, self.false_alarm_interval).estimate_ratio;
+        (estimate_ratio > 1.0 + UNSTEADY_BIAS).then(|| Warning::new(Doubt::BusyPrimary, message))
     }
 
     /// Carries a `threshold` that was found for another interval over to this one, in the proportion that theory gives.
     pub fn scale_threshold(self, scenario: &Scenario, threshold: f64, found_for: Seconds) -> f64 {
-        let overshoot = OVERSHOOT * Blocks::new(scenario).real.deviation().min(1.0);
-        let in_theory = |interval: Seconds| Listened::for_interval(scenario, interval).threshold + overshoot;
+        let overshoot = OVERSHOOT * BlockSizes::new(scenario).real.deviation().min(1.0);
+        let in_theory = |interval: Seconds| ListenAndTalkPhase::for_interval(scenario, interval).threshold + overshoot;
         ((threshold + overshoot) * in_theory(self.false_alarm_interval) / in_theory(found_for) - overshoot).max(0.0)
     }
 }
 
-/// The SU's blocks, and those that are followed here.
+/// The SU's actual blocks, and the merged ones that the computation uses.
 #[derive(Clone, Copy)]
-struct Blocks {
+struct BlockSizes {
     real: Increment,
     joined: Increment,
     steps: usize,
 }
 
-impl Blocks {
+impl BlockSizes {
     fn new(scenario: &Scenario) -> Self {
         let rate = scenario.critically_sampled().sample_rate;
         let snr = scenario.pu_snr.to_power().0 / scenario.floor().0;
@@ -117,49 +122,49 @@ impl Blocks {
 
 /// Expected sums from the start of a data phase, up to its alarm.
 #[derive(Clone, Copy, Default)]
-struct Totals {
-    /// Seconds before the PU first came.
+struct ExpectedTotals {
+    /// Seconds before the PU's first arrival.
     undisturbed: f64,
     /// Seconds in each state of the PU.
     idle: f64,
     active: f64,
-    /// First ones.
+    /// Only first arrivals count.
     arrivals: f64,
     alarms: f64,
     false_alarms: f64,
-    /// The chance of an alarm by now, if the PU has not come.
+    /// The probability of an alarm by now, given that the PU has not arrived.
     alarm_if_idle: f64,
 }
 
-/// A data phase under one threshold. Any shorter phase is the start of it.
-pub(crate) struct Listened {
+/// The course of a data phase for one threshold. Any shorter phase is the start of it.
+pub(crate) struct ListenAndTalkPhase {
     pub threshold: f64,
-    /// That which the SU follows, over the true one.
-    floor: f64,
-    activity: Activity,
+    /// The SU's estimate of noise plus SI, relative to the true value.
+    estimate_ratio: f64,
+    activity: PuActivity,
     rate: StageRate,
     step: f64,
-    totals: Vec<Totals>,
+    totals: Vec<ExpectedTotals>,
 }
 
-impl Listened {
-    /// `strictness` runs from 0, for a threshold of 0, to 1, for one that is practically never passed by chance.
+impl ListenAndTalkPhase {
+    /// `strictness` runs from 0, for a threshold of 0, to 1, for one that practically never gives a false alarm.
     pub fn with_strictness(scenario: &Scenario, strictness: f64) -> Self {
-        let blocks = Blocks::new(scenario);
+        let blocks = BlockSizes::new(scenario);
         let highest = (6.0 * blocks.joined.deviation() * (blocks.steps as f64).sqrt()).min(28.0);
-        let mut listened = Self::new(scenario, blocks, strictness * highest, 1.0);
+        let mut solved = Self::new(scenario, blocks, strictness * highest, 1.0);
         for _ in 0..2 {
-            let Totals { idle, active, .. } = listened.until(scenario.data_time.0);
+            let ExpectedTotals { idle, active, .. } = solved.until(scenario.data_time.0);
             let share = active / (idle + active);
             if share > NEGLIGIBLE_SHARE {
-                let floor = 1.0 + share * blocks.joined.snr.min(LOUDEST_IN_FLOOR - 1.0);
-                listened = Self::new(scenario, blocks, strictness * highest, floor);
+                let estimate_ratio = 1.0 + share * blocks.joined.snr.min(LOUDEST_IN_FLOOR - 1.0);
+                solved = Self::new(scenario, blocks, strictness * highest, estimate_ratio);
             }
         }
-        listened
+        solved
     }
 
-    /// A strong PU needs no false alarms, and then the threshold is 0.
+    /// Sets the threshold for this time between false alarms. It is 0 if that already suffices, as for a strong PU.
     fn for_interval(scenario: &Scenario, interval: Seconds) -> Self {
         let at = |strictness: f64| Self::with_strictness(scenario, strictness.clamp(0.0, 2.0));
         let shortfall = |strictness: f64| (interval.0 / at(strictness).interval(scenario.data_time.0).0).ln();
@@ -170,14 +175,15 @@ impl Listened {
         at(falling_root(|strictness| shortfall(strictness) - 100.0 * (strictness - 2.0).max(0.0), 0.0, 0.25))
     }
 
-    /// The `floor` that the SU follows lies above the true one, by what it hears of the PU.
-    fn new(scenario: &Scenario, blocks: Blocks, threshold: f64, floor: f64) -> Self {
-        let activity = Activity::new(scenario);
+    /// `estimate_ratio` is the SU's estimate of noise plus SI relative to the true value. The PU's signal biases it
+    /// above 1.
+    fn new(scenario: &Scenario, blocks: BlockSizes, threshold: f64, estimate_ratio: f64) -> Self {
+        let activity = PuActivity::new(scenario);
         let step = scenario.data_time.0 / blocks.steps as f64;
-        let when_idle = Moves::new(blocks.joined, threshold, 1.0 / floor);
-        let when_active = Moves::new(blocks.joined, threshold, (1.0 + blocks.joined.snr) / floor);
-        // The PU comes mid-block on average, which shows only where it is heard within that block.
-        let heard_at_once = blocks.joined.tail(threshold, (1.0 + blocks.joined.snr / 2.0) / floor);
+        let when_idle = Transitions::new(blocks.joined, threshold, 1.0 / estimate_ratio);
+        let when_active = Transitions::new(blocks.joined, threshold, (1.0 + blocks.joined.snr) / estimate_ratio);
+        // The PU arrives mid-block on average, which matters only if it is detected within that block.
+        let detected_at_once = blocks.joined.tail(threshold, (1.0 + blocks.joined.snr / 2.0) / estimate_ratio);
         let comes = activity.active_after_idle(step);
         let goes = activity.idle_after_active(step);
 
@@ -187,10 +193,10 @@ impl Listened {
         // Given that the PU has not come.
         let mut undisturbed = idle.clone();
         let mut has_not_come = 1.0;
-        let mut sum = Totals::default();
+        let mut sum = ExpectedTotals::default();
         let mut totals = vec![sum];
         for _ in 0..blocks.steps {
-            let early = 0.5 * heard_at_once * comes * idle.iter().sum::<f64>();
+            let early = 0.5 * detected_at_once * comes * idle.iter().sum::<f64>();
             for (idle, active) in idle.iter_mut().zip(&mut active) {
                 let net_arrivals = comes * *idle - goes * *active;
                 *idle -= net_arrivals;
@@ -211,7 +217,7 @@ impl Listened {
         }
         Self {
             threshold: blocks.real_threshold(threshold),
-            floor,
+            estimate_ratio,
             activity,
             rate: Rates::new(scenario).sensing,
             step,
@@ -219,14 +225,14 @@ impl Listened {
         }
     }
 
-    fn until(&self, time: f64) -> Totals {
+    fn until(&self, time: f64) -> ExpectedTotals {
         let place = (time / self.step).max(0.0);
         let index = (place as usize).min(self.totals.len() - 2);
-        let between = |of: fn(&Totals) -> f64| {
+        let between = |of: fn(&ExpectedTotals) -> f64| {
             let before = of(&self.totals[index]);
             before + (place - index as f64) * (of(&self.totals[index + 1]) - before)
         };
-        Totals {
+        ExpectedTotals {
             undisturbed: between(|totals| totals.undisturbed),
             idle: between(|totals| totals.idle),
             active: between(|totals| totals.active),
@@ -243,19 +249,20 @@ impl Listened {
         Seconds((totals.undisturbed / totals.false_alarms.max(1e-100)).max(1e-100))
     }
 
-    /// The chance of an alarm in a phase with no PU.
+    /// The probability of an alarm in a phase with no PU.
     pub fn false_alarm(&self, length: f64) -> Probability {
         Probability(self.until(length).alarm_if_idle.clamp(0.0, 1.0))
     }
 
-    /// The SU sends at each moment that lies one `reaction` after a moment of listening, and before the first.
-    pub fn phase(&self, length: f64, reaction: Seconds) -> Phase {
+    /// The SU transmits for the first `reaction`, and at each time that lies one `reaction` after a time at which it
+    /// had no alarm yet.
+    pub fn phase(&self, length: f64, reaction: Seconds) -> DataPhase {
         let activity = self.activity;
         let reaction = reaction.0.min(length);
-        let Totals { idle, active, .. } = self.until(length - reaction);
+        let ExpectedTotals { idle, active, .. } = self.until(length - reaction);
         let shared = activity.time_on_from_idle(reaction)
             + idle * activity.active_after_idle(reaction)
             + active * (1.0 - activity.idle_after_active(reaction));
-        Phase::silent(length).sending(self.rate, reaction + idle + active, shared)
+        DataPhase::silent(length).sending(self.rate, reaction + idle + active, shared)
     }
 }

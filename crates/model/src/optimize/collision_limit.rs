@@ -1,17 +1,17 @@
-//! A limit on the primary overlap, as something that a search can climb.
+//! A limit on the PU collision ratio (the primary overlap), as an objective function for the search.
 
-use crate::timeline::{Cycle, Phase};
+use crate::timeline::{Cycle, DataPhase};
 use crate::{Probability, Scenario};
 use fdsense_support::{Result, bad_input};
 
-/// The least p that is tried, in parts of the best one.
+/// The lowest access probability p that is tried, relative to the best one.
 const SLOWEST_ACCESS: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct HarmLimit {
+pub(super) struct CollisionLimit {
     overlap: f64,
     cycle: Cycle,
-    /// Set where p is free: contending more slowly lowers throughput and overlap alike.
+    /// Set if p may vary: contending more slowly lowers throughput and collision ratio alike.
     slowest: Option<Cycle>,
 }
 
@@ -19,7 +19,7 @@ fn with_access(scenario: &Scenario, factor: f64) -> Scenario {
     scenario.with(|slower| slower.access_probability.0 *= factor)
 }
 
-impl HarmLimit {
+impl CollisionLimit {
     pub fn new(scenario: &Scenario, overlap: Probability, can_slow_down: bool) -> Result<Self> {
         let overlap = overlap.0;
         if !(0.0..=1.0).contains(&overlap) {
@@ -34,8 +34,9 @@ impl HarmLimit {
         Ok(Self { overlap: overlap * (1.0 - 1e-7), cycle: Cycle::new(scenario), slowest })
     }
 
-    /// The timeline's throughput within the limit. Past it, a negative number that rises towards the limit.
-    pub fn score(&self, phase: Phase) -> f64 {
+    /// The timeline's throughput if the limit is met. Otherwise a negative number that rises towards the limit, to
+    /// guide the search there.
+    pub fn score(&self, phase: DataPhase) -> f64 {
         let timeline = self.cycle.timeline(phase);
         let allowed_share = self.overlap / timeline.overlap;
         match self.slowest {
@@ -45,8 +46,8 @@ impl HarmLimit {
         }
     }
 
-    /// The p that [`HarmLimit::score`] counted on.
-    pub fn access_probability(&self, scenario: &Scenario, phase: Phase) -> Probability {
+    /// The access probability that [`CollisionLimit::score`] assumed.
+    pub fn access_probability(&self, scenario: &Scenario, phase: DataPhase) -> Probability {
         let is_within =
             |factor: f64| Cycle::new(&with_access(scenario, factor)).timeline(phase).overlap <= self.overlap;
         if self.slowest.is_none() || is_within(1.0) {
