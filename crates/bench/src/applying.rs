@@ -11,10 +11,11 @@ use fdsense_support::{Doubt, Result, Warning, text};
 use std::path::Path;
 
 const SIZE_LIMIT: u64 = 1 << 20;
-/// Gain and leakage move with temperature, so a day is already generous.
+/// Gain and SI drift with temperature, so a day is already generous.
 const FRESH_HOURS: u64 = 24;
-/// What a linear canceller leaves of a cubic amplifier has just this ξ, so half of its fits lie above.
-const STEEPEST_LAW: f64 = 3.0;
+/// The model's largest ξ. The residual of a cubic amplifier after a linear canceller has exactly this ξ, so half of its
+/// fits lie above it.
+const LARGEST_XI: f64 = 3.0;
 
 /// Reads a calibration whose values a scenario can take.
 pub fn read(path: &Path) -> Result<Calibration> {
@@ -34,26 +35,26 @@ pub(crate) fn keys_of(calibration: &Calibration) -> Result<Vec<(&'static Key, St
         ("sample-rate", calibration.radio.sample_rate_hz.to_string()),
         ("independent-share", calibration.independent_share.to_string()),
     ];
-    if let Some(PowerLaw { zeta, xi }) = law(calibration) {
+    if let Some(PowerLaw { zeta, xi }) = power_law(calibration) {
         values.extend([("zeta", zeta.to_string()), ("xi", xi.to_string())]);
     }
     values.into_iter().map(|(name, value)| Ok((keys::find(name)?, value))).collect()
 }
 
 /// ζ and ξ, brought into the model's range where a fit has landed outside it.
-fn law(calibration: &Calibration) -> Option<PowerLaw> {
+fn power_law(calibration: &Calibration) -> Option<PowerLaw> {
     let Leakage { zeta, xi, .. } = calibration.leakage.as_ref()?;
-    if xi.value > STEEPEST_LAW {
-        // Right at full power, and on the safe side below it.
+    if xi.value > LARGEST_XI {
+        // This is exact at full power, and overestimates the SI below it, which is the safe side.
         return Some(PowerLaw {
-            zeta: zeta.value * calibration.max_power_db.to_power().0.powf(xi.value - STEEPEST_LAW),
-            xi: STEEPEST_LAW,
+            zeta: zeta.value * calibration.max_power_db.to_power().0.powf(xi.value - LARGEST_XI),
+            xi: LARGEST_XI,
         });
     }
     Some(PowerLaw { zeta: zeta.value, xi: if xi.covers(0.0) { xi.value.max(0.0) } else { xi.value } })
 }
 
-/// Gives `keys` all that it knows.
+/// Copies the calibration's values into `keys`.
 pub fn apply(calibration: &Calibration, keys: &mut ChosenKeys) -> Result<()> {
     keys.from_calibration = keys_of(calibration)?;
     keys.leakage_colour = leakage_colour(calibration);
@@ -69,7 +70,7 @@ fn leakage_colour(calibration: &Calibration) -> Option<LeakageColour> {
     calibration.leakage.as_ref()?.colour
 }
 
-/// Why it may not hold for `scenario`.
+/// Warnings for a calibration that may not hold for `scenario`.
 pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let hours = now().saturating_sub(calibration.created_unix_s) / 3600;
@@ -96,7 +97,7 @@ pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> 
         Some(leakage) if !leakage.fits => {
             warnings.push(Warning::new(Doubt::LawMisfit, "the calibration's power law did not fit its levels"))
         }
-        Some(_) if law(calibration) != Some(PowerLaw { zeta: scenario.zeta, xi: scenario.xi }) => {
+        Some(_) if power_law(calibration) != Some(PowerLaw { zeta: scenario.zeta, xi: scenario.xi }) => {
             warnings
                 .push(Warning::new(Doubt::CalibrationOverridden, "--zeta or --xi replaces the calibration's value"));
         }
@@ -105,16 +106,16 @@ pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> 
     warnings
 }
 
-/// Whether it says what the scenario's canceller, if there is one, leaves.
+/// Whether it gives the residual SI for the scenario's canceller, if there is one.
 pub(crate) fn knows_residual(calibration: &Calibration, scenario: &Scenario) -> bool {
     let asked = keys::find("cancel").map(|key| key.text(scenario)).unwrap_or_default();
     scenario.cancel == Cancel::Off || calibration.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
 }
 
-/// At the ladder's top, where throughput feels it.
+/// The SI's relative standard error at the sweep's highest power, where it affects throughput most.
 pub(crate) fn leakage_error(calibration: &Calibration) -> Option<f64> {
     let leakage = calibration.leakage.as_ref()?;
-    let at_top = leakage.ladder.last().and_then(|rung| relative_error(rung.leakage, calibration.confidence));
+    let at_top = leakage.ladder.last().and_then(|step| relative_error(step.leakage, calibration.confidence));
     at_top.or(relative_error(leakage.zeta, calibration.confidence))
 }
 
@@ -122,7 +123,8 @@ fn relative_error(zeta: Estimate, confidence: f64) -> Option<f64> {
     (zeta.value > 0.0).then(|| (zeta.high - zeta.low) / (2.0 * two_sided_z(confidence) * zeta.value))
 }
 
-/// Behind a canceller, the calibration's keys hold what is left. This moves that to its place, beside the raw law.
+/// With a canceller, the calibration's ζ and ξ describe the residual SI. This moves them to `levels.residual`, and puts
+/// the power law before cancellation in their place.
 pub(crate) fn apply_cancellation(calibration: &Calibration, levels: &mut Levels) {
     if let Some(Cancellation { raw_zeta, raw_xi, .. }) = calibration.cancellation {
         let raw = PowerLaw { zeta: raw_zeta.value.max(0.0), xi: raw_xi.value.max(0.0) };
@@ -131,7 +133,7 @@ pub(crate) fn apply_cancellation(calibration: &Calibration, levels: &mut Levels)
     }
 }
 
-/// Why it may not hold for a radio that is set up as `now`.
+/// A warning if the calibration was made with other settings than `now`.
 pub(crate) fn radio_warning(calibration: &Calibration, now: &Setup, tx_level: Decibels) -> Option<Warning> {
     let knows_bandwidth = calibration.radio.rx_bandwidth_hz.is_some();
     let facts = |setup: &Setup, level: Decibels| {
@@ -144,11 +146,10 @@ pub(crate) fn radio_warning(calibration: &Calibration, now: &Setup, tx_level: De
             ("--rx-antenna", setup.rx_antenna.clone()),
             (
                 "--bandwidth",
-                setup
-                    .rx_bandwidth_hz
-                    .filter(|_| knows_bandwidth)
-                    .map(|width| format!("{width:.4}"))
-                    .unwrap_or_default(),
+                match setup.rx_bandwidth_hz {
+                    Some(width) if knows_bandwidth => format!("{width:.4}"),
+                    _ => String::new(),
+                },
             ),
             ("--tx-gain", sending(format!("{:.4}", setup.tx_gain_db.unwrap_or_default()))),
             ("--tx-antenna", sending(setup.tx_antenna.clone().unwrap_or_default())),

@@ -1,12 +1,12 @@
-//! `radio calibrate`: the floor, and the leakage law.
+//! `radio calibrate`: measures the noise floor, and the power law of the self-interference (SI).
 
 use crate::calibration::{self, Calibration, Cancellation};
-use crate::climb::climb;
-use crate::fit::{Fit, misfit_warning};
+use crate::fit::{SweepFit, misfit_warning};
 use crate::options::Bench;
-use crate::path::Path;
-use crate::program::Powers;
+use crate::path::SignalPath;
 use crate::rig::{RadioDetails, Rig};
+use crate::run_sweep::run_power_sweep;
+use crate::test_signal::TxPowers;
 use fdsense_dsp::Spectrum;
 use fdsense_model::{Decibels, Power, Scenario, Seconds, keys};
 use fdsense_pipeline::cancel::{REFERENCE_LEAD, canceller_for};
@@ -14,15 +14,15 @@ use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input, output};
 use std::path::PathBuf;
 
-const RUNGS: usize = 8;
-const RUNG_SPACING_DB: f64 = 3.0;
-const FLOOR_SECONDS: f64 = 0.2;
+const STEPS: usize = 8;
+const STEP_SPACING_DB: f64 = 3.0;
+const NOISE_SECONDS: f64 = 0.2;
 
 /// How to calibrate.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Calibrate {
-    /// How long to spend on the ladder of powers.
+    /// How long to spend on the power sweep.
     pub duration: Seconds,
     /// Where to save it. `None` is a new file in the current folder, named after the radio and its settings.
     pub file: Option<PathBuf>,
@@ -53,7 +53,7 @@ pub struct Calibrated {
 pub fn calibrate(bench: &Bench, how: &Calibrate, asked: &Scenario, settings: &Settings) -> Result<Calibrated> {
     fdsense_radio::require_support()?;
     settings::validate(settings)?;
-    // The ladder sets its own powers.
+    // The power sweep sets its own powers.
     let scenario = asked.with(|scenario| scenario.sensing_power = None);
     scenario.validate()?;
     let duration = how.duration;
@@ -81,36 +81,38 @@ impl Rig {
         duration: Seconds,
         settings: &Settings,
     ) -> Result<(Calibration, Vec<Warning>)> {
-        // A B2xx switches its front end when TX starts, so the floor is taken both ways.
-        let resting = self.floor(FLOOR_SECONDS)?;
+        // A B2xx switches its front end when TX starts, so the noise floor is measured both before and after.
+        let tx_off = self.measure_noise_floor(NOISE_SECONDS)?;
         self.start_transmitting()?;
-        let floor = self.floor(FLOOR_SECONDS)?;
-        let is_heard =
-            self.bench.transmit && self.search_with_restart(Path::Leakage, self.bench.tx_level.to_power().0)?.is_some();
+        let noise = self.measure_noise_floor(NOISE_SECONDS)?;
+        let is_received = self.bench.transmit
+            && self.search_with_restart(SignalPath::Leakage, self.bench.tx_level.to_power().0)?.is_some();
 
-        let powers = if is_heard { rung_powers(scenario) } else { Vec::new() };
-        let mut steps = vec![Powers::default()];
-        steps.extend(powers.iter().map(|power| Path::Leakage.alone(self.bench.digital(power.to_power(), scenario))));
-        let canceller = canceller_for(scenario, 2 * REFERENCE_LEAD as usize, 0).filter(|_| is_heard);
+        let powers = if is_received { step_powers(scenario) } else { Vec::new() };
+        let mut steps = vec![TxPowers::default()];
+        steps.extend(
+            powers.iter().map(|power| SignalPath::Leakage.alone(self.bench.digital(power.to_power(), scenario))),
+        );
+        let canceller = if is_received { canceller_for(scenario, 2 * REFERENCE_LEAD as usize, 0) } else { None };
         let seconds = if canceller.is_some() { duration.0 / 2.0 } else { duration.0 };
-        let ladder = climb(self, &steps, seconds, None, &settings.progress)?;
+        let sweep = run_power_sweep(self, &steps, seconds, None, &settings.progress)?;
 
-        let silent = ladder.total(0);
-        let fit = Fit {
-            ladder: &ladder,
+        let silent = sweep.total(0);
+        let fit = SweepFit {
+            sweep: &sweep,
             powers: &powers,
             dc: silent.mean,
             delay_samples: self.alignments.leakage.delay,
             confidence: settings.confidence,
         };
-        let mut leakage = fit.law();
-        let mut warnings = self.judge_ladder(&fit, leakage.is_some())?;
+        let mut leakage = fit.power_law();
+        let mut warnings = self.check_sweep(&fit, leakage.is_some())?;
 
         let mut cancellation = None;
         if let Some((canceller, raw)) = canceller.zip(leakage.clone()) {
-            let cancelled = climb(self, &steps, seconds, Some(&canceller), &settings.progress)?;
-            let of_residual = Fit { ladder: &cancelled, ..fit };
-            leakage = Some(of_residual.residual_law());
+            let cancelled = run_power_sweep(self, &steps, seconds, Some(&canceller), &settings.progress)?;
+            let of_residual = SweepFit { sweep: &cancelled, ..fit };
+            leakage = Some(of_residual.residual_power_law());
             cancellation = Some(Cancellation {
                 canceller: keys::find("cancel")?.text(scenario),
                 depth_db: of_residual.depth_below(&raw),
@@ -132,10 +134,10 @@ impl Rig {
             confidence: settings.confidence,
             noise_dbfs: Power(silent.ac_power()).to_decibels(),
             full_scale_dbm: settings.full_scale.map(|scale| scale.dbm),
-            noise_tx_off_dbfs: Power(resting.moments.ac_power()).to_decibels(),
+            noise_tx_off_dbfs: Power(tx_off.moments.ac_power()).to_decibels(),
             dc: [silent.mean.re, silent.mean.im],
-            independent_share: floor.spectrum.independent_share(),
-            spectrum_dbfs: in_hundredths_of_decibels(&floor.spectrum),
+            independent_share: noise.spectrum.independent_share(),
+            spectrum_dbfs: in_hundredths_of_decibels(&noise.spectrum),
             drift_db_per_s,
             leakage,
             cancellation,
@@ -143,18 +145,18 @@ impl Rig {
         Ok((calibration, warnings))
     }
 
-    /// Whether it clipped, and why it has no law if it has none.
-    fn judge_ladder(&self, Fit { ladder, powers, .. }: &Fit<'_>, has_law: bool) -> Result<Vec<Warning>> {
-        let clipped = (0..=powers.len()).map(|level| ladder.total(level).clipped()).sum();
-        let mut warnings = Vec::from_iter(self.clipping_warning(clipped, ladder.total(powers.len()).ac_power()));
-        if !has_law && !powers.is_empty() && clipped > 0 {
+    /// Checks the sweep for clipping, and says why no power law could be fitted, if so.
+    fn check_sweep(&self, SweepFit { sweep, powers, .. }: &SweepFit<'_>, has_power_law: bool) -> Result<Vec<Warning>> {
+        let clipped = (0..=powers.len()).map(|level| sweep.total(level).clipped()).sum();
+        let mut warnings = Vec::from_iter(self.clipping_warning(clipped, sweep.total(powers.len()).ac_power()));
+        if !has_power_law && !powers.is_empty() && clipped > 0 {
             let less_gain = self.less_rx_gain();
             return Err(bad_input!(
                 "the receiver clips at nearly every level",
                 "{less_gain}, lower [key:tx-gain], or add attenuation"
             ));
         }
-        if !has_law && self.bench.transmit {
+        if !has_power_law && self.bench.transmit {
             let message =
                 "too little of the sent signal was received to fit ζ and ξ; check the cable, or raise --tx-gain";
             warnings.push(Warning::new(Doubt::NoLeakage, message));
@@ -163,9 +165,9 @@ impl Rig {
     }
 }
 
-/// Rising to P_max.
-fn rung_powers(scenario: &Scenario) -> Vec<Decibels> {
-    (0..RUNGS).rev().map(|down| Decibels(scenario.max_power.0 - RUNG_SPACING_DB * down as f64)).collect()
+/// The sweep's transmit powers, rising to P_max.
+fn step_powers(scenario: &Scenario) -> Vec<Decibels> {
+    (0..STEPS).rev().map(|down| Decibels(scenario.max_power.0 - STEP_SPACING_DB * down as f64)).collect()
 }
 
 fn in_hundredths_of_decibels(spectrum: &Spectrum) -> Vec<f64> {

@@ -9,7 +9,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 pub(crate) const FORMAT: u64 = 1;
 
-/// A radio's floor and leakage at one setting.
+/// A radio's noise floor and self-interference at one setting.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Calibration {
@@ -19,31 +19,31 @@ pub struct Calibration {
     pub created_unix_s: u64,
     /// Which radio it is of, and how that was set.
     pub radio: Setup,
-    /// The digital level that stood for `max_power_db`. The two tie P, and so ζ, to the radio.
+    /// The digital level that corresponded to `max_power_db`. The two tie the transmit power P, and so ζ, to the radio.
     pub tx_level_dbfs: Decibels,
-    /// P_max.
+    /// P_max, the highest transmit power.
     pub max_power_db: Decibels,
-    /// The level of its intervals.
+    /// The confidence level of its intervals.
     pub confidence: f64,
-    /// N₀: the floor while zeros are sent.
+    /// N₀, the noise floor, measured while zeros are sent.
     pub noise_dbfs: Decibels,
-    /// What 0 dBFS is at the connector, in dBm, where the user said.
+    /// The power at the connector that gives 0 dBFS, in dBm, if the user gave it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub full_scale_dbm: Option<Decibels>,
-    /// The floor before the transmitter started.
+    /// The noise floor before the transmitter started.
     pub noise_tx_off_dbfs: Decibels,
-    /// I and Q, in units of full scale.
+    /// The DC offset of I and of Q, in units of full scale.
     pub dc: [f64; 2],
-    /// The share of the noise's samples that are independent.
+    /// The fraction of the noise's samples that are independent.
     pub independent_share: f64,
-    /// From −f_s/2 upwards.
+    /// The noise's power spectrum, from −f_s/2 upwards.
     pub spectrum_dbfs: Vec<f64>,
-    /// How fast the floor moved.
+    /// How fast the noise floor drifted.
     pub drift_db_per_s: Estimate,
-    /// `None` where nothing was sent, or too little was heard.
+    /// The self-interference. `None` if nothing was sent, or too little was received.
     #[serde(deserialize_with = "Option::deserialize")]
     pub leakage: Option<Leakage>,
-    /// Set where `leakage` is what a canceller left.
+    /// Set if `leakage` is the residual after a canceller.
     pub cancellation: Option<Cancellation>,
 }
 
@@ -53,7 +53,7 @@ pub struct Calibration {
 pub struct Cancellation {
     /// `linear` or `nonlinear`.
     pub canceller: String,
-    /// At the highest power.
+    /// The cancellation depth at the highest power.
     pub depth_db: Estimate,
     /// ζ before cancelling.
     pub raw_zeta: Estimate,
@@ -61,34 +61,34 @@ pub struct Cancellation {
     pub raw_xi: Estimate,
 }
 
-/// The law ζ·P^ξ, and the ladder of powers that it was fitted to.
+/// The self-interference's power law ζ·P^ξ, and the power sweep that it was fitted to.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Leakage {
-    /// ζ.
+    /// ζ, the self-interference at P = 1, with both in units of N₀.
     pub zeta: Estimate,
-    /// ξ.
+    /// ξ, the exponent.
     pub xi: Estimate,
-    /// From TX to RX.
+    /// The delay from TX to RX.
     pub delay_samples: i64,
-    /// Whether every rung lies on the power law.
+    /// Whether every step of the sweep lies on the power law.
     pub fits: bool,
-    /// In order of power.
+    /// The steps of the sweep, in order of power.
     pub ladder: Vec<Rung>,
-    /// `None` where the leakage is too weak to show a spectrum.
+    /// `None` if the self-interference is too weak for its spectrum to be measured.
     #[serde(default)]
     pub(crate) colour: Option<LeakageColour>,
 }
 
-/// The leakage at one power.
+/// One step of a power sweep: the self-interference at one transmit power.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Rung {
-    /// P, over the noise.
+    /// The transmit power P, relative to the noise floor.
     pub power_db: Decibels,
-    /// In units of N₀.
+    /// The self-interference, in units of N₀.
     pub leakage: Estimate,
-    /// `None` for a rung that is not in the fit.
+    /// The measured level's distance from the fitted power law. `None` for a step that is not in the fit.
     pub residual_db: Option<Decibels>,
 }
 

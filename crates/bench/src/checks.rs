@@ -1,48 +1,48 @@
-//! Decides how each path of a pattern is confirmed: by its own signal, or by markers.
+//! Decides how the signal on each path is confirmed to arrive: by correlating with the signal itself, or with markers.
 
-use crate::confirm::{Confirmer, SURE};
+use crate::confirm::{CHECK_SNR, Confirmer};
 use crate::markers::Markers;
 use crate::on_air::OnAir;
-use crate::path::{Heard, Path, PerPath};
-use crate::program::{Pattern, Powers};
+use crate::path::{PathGain, PerPath, SignalPath};
 use crate::rig::Rig;
+use crate::test_signal::{Pattern, TxPowers};
 use fdsense_pipeline::frame::TrialPlan;
 
 /// A signal whose checks would be longer than this, and than a slot, gets markers.
 const LONGEST_CHECK: f64 = (1 << 17) as f64;
-/// The PU is on for at least about this share of the windows' time.
+/// The PU is on for at least about this fraction of the windows' time.
 const PRIMARY_DUTY: f64 = 0.25;
 /// The PU can be silent for this many slots in a row.
 const SILENT_SLOTS: f64 = 5.0;
-/// One check to learn the gain, one to pass, and as much again for chance.
-const PATIENCE_IN_CHECKS: f64 = 4.0;
-const LEAST_PATIENCE: i64 = 1 << 16;
+/// The timeout, in check lengths: one check to estimate the gain, one to pass, and as much again as a margin.
+const TIMEOUT_IN_CHECKS: f64 = 4.0;
+const SHORTEST_TIMEOUT: i64 = 1 << 16;
 
 fn primary_duty(plan: &TrialPlan, slot: u64) -> f64 {
     PRIMARY_DUTY * plan.window as f64 / slot as f64
 }
 
 impl Rig {
-    /// What to send for `pattern`, and a confirmer for each path that carries something and has been heard.
+    /// What to send for `pattern`, and a confirmer for each path that carries a signal and has been acquired.
     pub(crate) fn plan_checks(&mut self, pattern: Pattern) -> (OnAir, Vec<Confirmer>) {
         let markers = self.markers_for(&pattern);
-        let confirmer = |path: Path| {
+        let confirmer = |path: SignalPath| {
             let spacing = self.spacing(path, &pattern, markers)?;
-            Some(Confirmer::new(path, LEAST_PATIENCE + (PATIENCE_IN_CHECKS * spacing) as i64))
+            Some(Confirmer::new(path, SHORTEST_TIMEOUT + (TIMEOUT_IN_CHECKS * spacing) as i64))
         };
-        let confirmers = Path::BOTH.into_iter().filter_map(confirmer).collect();
+        let confirmers = SignalPath::BOTH.into_iter().filter_map(confirmer).collect();
         let mut on_air = self.on_air(pattern);
         if let Some(markers) = markers {
-            on_air.markers = Some((markers, self.program(Pattern::steady(self.marker_powers()))));
+            on_air.markers = Some((markers, self.test_signal(Pattern::steady(self.marker_powers()))));
         }
         (on_air, confirmers)
     }
 
-    /// In a ladder, the strong steps serve as markers for the weak.
+    /// A power sweep needs no markers: its strong steps confirm the weak ones.
     fn markers_for(&self, pattern: &Pattern) -> Option<Markers> {
         let Pattern::Trials { powers, plan, slot } = pattern else { return None };
         let mut lengths = PerPath::default();
-        for path in Path::BOTH {
+        for path in SignalPath::BOTH {
             let check = self.check_length(path, *powers, primary_duty(plan, *slot));
             if check.is_some_and(|check| check > LONGEST_CHECK.max(*slot as f64)) {
                 lengths[path] = self.marker_length(path);
@@ -53,7 +53,7 @@ impl Rig {
     }
 
     /// How many samples may lie between two checks. `None` if nothing is to be checked.
-    fn spacing(&self, path: Path, pattern: &Pattern, markers: Option<Markers>) -> Option<f64> {
+    fn spacing(&self, path: SignalPath, pattern: &Pattern, markers: Option<Markers>) -> Option<f64> {
         let period = markers.map_or(0.0, |markers| markers.period as f64);
         match pattern {
             _ if markers.is_some_and(|markers| markers.marks(path)) => Some(period),
@@ -70,29 +70,31 @@ impl Rig {
         }
     }
 
-    /// The samples that one check needs, with the PU on for a share `duty` of them. `None` if nothing is to be checked.
-    fn check_length(&self, path: Path, powers: Powers, duty: f64) -> Option<f64> {
-        let heard = self.alignments[path].heard?;
-        let secondary = if path == Path::Leakage { powers.secondary } else { 0.0 };
+    /// The samples that one check needs, with the PU on for the fraction `duty` of them. `None` if nothing is to be
+    /// checked.
+    fn check_length(&self, path: SignalPath, powers: TxPowers, duty: f64) -> Option<f64> {
+        let measured = self.alignments[path].measured?;
+        let secondary = if path == SignalPath::Leakage { powers.secondary } else { 0.0 };
         let primary = if path == self.primary_path() { powers.primary } else { 0.0 };
         if secondary + primary == 0.0 {
             return None;
         }
-        // The leakage's gain may depend on its level, so it is not relied on below the level at which it was heard.
-        let audible_secondary = if secondary >= 0.99 * heard.power { secondary } else { 0.0 };
-        let signal = heard.gain * (audible_secondary + duty * primary);
-        let leakage = self.alignments.leakage.heard.map_or(0.0, |heard| heard.gain * powers.secondary);
-        Some(SURE * (self.noise + leakage + heard.gain * primary) / signal)
+        // The leakage path's gain may depend on the level, so it is not relied on below the level at which it was
+        // measured.
+        let reliable_secondary = if secondary >= 0.99 * measured.power { secondary } else { 0.0 };
+        let signal = measured.gain * (reliable_secondary + duty * primary);
+        let si = self.alignments.leakage.measured.map_or(0.0, |measured| measured.gain * powers.secondary);
+        Some(CHECK_SNR * (self.noise + si + measured.gain * primary) / signal)
     }
 
-    /// Long enough for two checks. Nothing else is sent meanwhile.
-    fn marker_length(&self, path: Path) -> i64 {
-        let length = |Heard { power, gain }: Heard| 2.0 * SURE * (1.0 + self.noise / (gain * power));
-        self.alignments[path].heard.map_or(0, |heard| length(heard).ceil() as i64)
+    /// A marker is long enough for two checks. Nothing else is sent meanwhile.
+    fn marker_length(&self, path: SignalPath) -> i64 {
+        let length = |PathGain { power, gain }: PathGain| 2.0 * CHECK_SNR * (1.0 + self.noise / (gain * power));
+        self.alignments[path].measured.map_or(0, |measured| length(measured).ceil() as i64)
     }
 
-    fn marker_powers(&self) -> Powers {
-        let power = |path: Path| self.alignments[path].heard.map_or(0.0, |heard| heard.power);
-        Powers { secondary: power(Path::Leakage), primary: power(Path::Primary) }
+    fn marker_powers(&self) -> TxPowers {
+        let power = |path: SignalPath| self.alignments[path].measured.map_or(0.0, |measured| measured.power);
+        TxPowers { secondary: power(SignalPath::Leakage), primary: power(SignalPath::Primary) }
     }
 }

@@ -1,177 +1,178 @@
-//! What a ladder says: the leakage's law and colour, and the floor's drift.
+//! Estimates from a power sweep: the SI's power law and spectrum, and the drift of the noise floor.
 
 use crate::calibration::{Leakage, Rung};
-use crate::ladder::{Batch, Jackknifed, Ladder};
+use crate::power_sweep::{Jackknifed, PowerSweep, SweepBatch};
 use fdsense_dsp::Complex64;
 use fdsense_model::{Decibels, Estimate, LeakageColour, Power, WeightedPoint, fit_line, interval};
 use fdsense_support::{Doubt, Warning};
 
-/// A rung counts in the fit if its leakage is this many standard errors above nothing.
-const CLEARLY: f64 = 5.0;
-/// The power law fails where a rung is further from it than this, and than chance allows.
+/// A step counts in the fit if its SI is this many standard errors above zero.
+const SIGNIFICANT_SIGMAS: f64 = 5.0;
+/// The power law fails if a step is further from it than this, and than its own error explains.
 const TOLERATED_RESIDUAL_DB: f64 = 0.2;
-/// A floor that moves by this much undoes the detector at −20 dB.
+/// A drift of the noise floor by this much defeats the detector at an SNR of −20 dB.
 const HARMFUL_DRIFT_DB: f64 = 0.02;
-/// Leakage below this share of the noise has too little of a spectrum to measure, and to matter.
+/// SI below this fraction of the noise power has a spectrum that is too weak to measure, or to matter.
 const LEAST_COLOURED: f64 = 0.3;
-/// In dBFS. Below this, a 12-bit converter's rounding is a good part of the floor.
-const LOWEST_SMOOTH_FLOOR: Decibels = Decibels(-68.0);
+/// In dBFS. Below this, a 12-bit converter's quantisation noise is a large part of the noise floor.
+const LOWEST_NOISE_FLOOR: Decibels = Decibels(-68.0);
 
-/// A ladder whose level 0 is silence, and whose other levels are the rungs.
-pub(crate) struct Fit<'a> {
-    pub ladder: &'a Ladder,
-    /// By rung, rising.
+/// A power sweep whose level 0 is silence, and whose other levels are the steps.
+pub(crate) struct SweepFit<'a> {
+    pub sweep: &'a PowerSweep,
+    /// The transmit power of each step, rising.
     pub powers: &'a [Decibels],
     pub dc: Complex64,
     pub delay_samples: i64,
     pub confidence: f64,
 }
 
-impl Fit<'_> {
-    fn leakage(&self, left_out: Option<usize>, rung: usize) -> f64 {
-        self.ladder.leakage(left_out, rung + 1, self.dc)
+impl SweepFit<'_> {
+    fn si(&self, left_out: Option<usize>, step: usize) -> f64 {
+        self.sweep.si(left_out, step + 1, self.dc)
     }
 
-    fn estimate(&self, rung: usize) -> Estimate {
-        self.ladder.estimate(|left_out| self.leakage(left_out, rung), self.confidence)
+    fn estimate(&self, step: usize) -> Estimate {
+        self.sweep.estimate(|left_out| self.si(left_out, step), self.confidence)
     }
 
-    /// From the sample counts, not the scatter: weights that share the data's noise would bias the fit.
-    fn relative_error(&self, rung: usize) -> f64 {
-        let leakage = self.leakage(None, rung);
-        (1.0 + leakage) / leakage * (2.0 / self.ladder.total(rung + 1).count as f64).sqrt()
+    /// From the sample counts, not the measured variance: weights that share the data's noise would bias the fit.
+    fn relative_error(&self, step: usize) -> f64 {
+        let si = self.si(None, step);
+        (1.0 + si) / si * (2.0 / self.sweep.total(step + 1).count as f64).sqrt()
     }
 
-    /// Whether the rung neither clips nor is lost in noise.
-    fn is_sound(&self, rung: usize) -> bool {
-        let total = self.ladder.total(rung + 1);
-        (0.0..1.0 / CLEARLY).contains(&self.relative_error(rung)) && total.clipped() * 10_000 <= total.count
+    /// Whether the step neither clips nor is lost in noise.
+    fn is_usable(&self, step: usize) -> bool {
+        let total = self.sweep.total(step + 1);
+        (0.0..1.0 / SIGNIFICANT_SIGMAS).contains(&self.relative_error(step)) && total.clipped() * 10_000 <= total.count
     }
 
-    /// Fits ln I = ln ζ + ξ·ln P to the sound rungs, each weighted by its precision.
-    pub fn law(&self) -> Option<Leakage> {
-        let sound: Vec<usize> = (0..self.powers.len()).filter(|&rung| self.is_sound(rung)).collect();
-        if sound.len() < 3 {
+    /// Fits ln I = ln ζ + ξ·ln P, for the SI I, to the usable steps, each weighted by its inverse variance.
+    pub fn power_law(&self) -> Option<Leakage> {
+        let usable: Vec<usize> = (0..self.powers.len()).filter(|&step| self.is_usable(step)).collect();
+        if usable.len() < 3 {
             return None;
         }
         let line = |left_out: Option<usize>| {
-            fit_line(sound.iter().map(|&rung| {
-                let weight = self.relative_error(rung).powi(-2);
-                WeightedPoint { x: self.powers[rung].to_power().0.ln(), y: self.leakage(left_out, rung).ln(), weight }
+            fit_line(usable.iter().map(|&step| {
+                let weight = self.relative_error(step).powi(-2);
+                WeightedPoint { x: self.powers[step].to_power().0.ln(), y: self.si(left_out, step).ln(), weight }
             }))
         };
-        let ln_zeta = self.ladder.estimate(|left_out| line(left_out).intercept, self.confidence);
+        let ln_zeta = self.sweep.estimate(|left_out| line(left_out).intercept, self.confidence);
         let zeta = interval::spanning(ln_zeta.value.exp(), ln_zeta.low.exp(), ln_zeta.high.exp());
-        let xi = self.ladder.estimate(|left_out| line(left_out).slope, self.confidence);
+        let xi = self.sweep.estimate(|left_out| line(left_out).slope, self.confidence);
 
-        let mut rungs = self.rungs();
+        let mut steps = self.steps();
         let mut fits = true;
-        for &index in &sound {
-            let rung = &mut rungs[index];
-            let fitted = zeta.value * rung.power_db.to_power().0.powf(xi.value);
-            let residual = Power(rung.leakage.value / fitted).to_decibels();
-            let chance_db = CLEARLY * self.relative_error(index) * 10.0 / std::f64::consts::LN_10;
-            fits &= residual.0.abs() <= chance_db.max(TOLERATED_RESIDUAL_DB);
-            rung.residual_db = Some(residual);
+        for &index in &usable {
+            let step = &mut steps[index];
+            let fitted = zeta.value * step.power_db.to_power().0.powf(xi.value);
+            let residual = Power(step.leakage.value / fitted).to_decibels();
+            let error_db = SIGNIFICANT_SIGMAS * self.relative_error(index) * 10.0 / std::f64::consts::LN_10;
+            fits &= residual.0.abs() <= error_db.max(TOLERATED_RESIDUAL_DB);
+            step.residual_db = Some(residual);
         }
-        let colour = self.colour(sound[sound.len() - 1]);
-        let law = Leakage { zeta, xi, delay_samples: self.delay_samples, fits, ladder: rungs, colour };
-        (zeta.high.is_finite() && xi.high.is_finite()).then_some(law)
+        let colour = self.colour(usable[usable.len() - 1]);
+        let power_law = Leakage { zeta, xi, delay_samples: self.delay_samples, fits, ladder: steps, colour };
+        (zeta.high.is_finite() && xi.high.is_finite()).then_some(power_law)
     }
 
-    fn rungs(&self) -> Vec<Rung> {
-        let rung = |(index, &power_db): (usize, &Decibels)| Rung {
+    fn steps(&self) -> Vec<Rung> {
+        let step = |(index, &power_db): (usize, &Decibels)| Rung {
             power_db,
             leakage: self.estimate(index),
             residual_db: None,
         };
-        self.powers.iter().enumerate().map(rung).collect()
+        self.powers.iter().enumerate().map(step).collect()
     }
 
-    fn colour(&self, rung: usize) -> Option<LeakageColour> {
-        if self.leakage(None, rung) < LEAST_COLOURED {
+    fn colour(&self, step: usize) -> Option<LeakageColour> {
+        if self.si(None, step) < LEAST_COLOURED {
             return None;
         }
-        let silent = &self.ladder.spectra[0];
-        let sending = &self.ladder.spectra[rung + 1];
+        let silent = &self.sweep.spectra[0];
+        let sending = &self.sweep.spectra[step + 1];
         let mut noise_sum = 0.0;
-        let mut leakage_sum = 0.0;
+        let mut si_sum = 0.0;
         let mut products = 0.0;
         let mut squares = 0.0;
         let noise_density = silent.density();
         for (noise, total) in noise_density.iter().zip(sending.density()) {
-            let leakage = total - noise;
-            // A mean of K periodograms has a relative variance of 1/K, which would pass for colour.
+            let si = total - noise;
+            // A mean of K periodograms has a relative variance of 1/K, which would be mistaken for colour.
             let noise_variance = noise * noise / silent.frames() as f64;
             let total_variance = total * total / sending.frames() as f64;
             noise_sum += noise;
-            leakage_sum += leakage;
-            products += leakage * noise + noise_variance;
-            squares += leakage * leakage - noise_variance - total_variance;
+            si_sum += si;
+            products += si * noise + noise_variance;
+            squares += si * si - noise_variance - total_variance;
         }
         let bins = noise_density.len() as f64;
         Some(LeakageColour {
-            times_noise: bins * products / (leakage_sum * noise_sum),
-            squared: (bins * squares / leakage_sum.powi(2)).max(1.0),
+            times_noise: bins * products / (si_sum * noise_sum),
+            squared: (bins * squares / si_sum.powi(2)).max(1.0),
         })
     }
 
-    /// The law of what a canceller left.
-    pub fn residual_law(&self) -> Leakage {
-        self.law().unwrap_or_else(|| {
-            // Too little is left to show a slope, so it is taken to be linear through the top rung.
-            let top_rung = self.powers.len() - 1;
-            let top = self.estimate(top_rung);
+    /// The power law of the residual SI after a canceller.
+    pub fn residual_power_law(&self) -> Leakage {
+        self.power_law().unwrap_or_else(|| {
+            // The residual is too weak to show a slope, so it is taken to be linear through the highest step.
+            let top_step = self.powers.len() - 1;
+            let top = self.estimate(top_step);
             let [value, low, high] =
-                [top.value, top.low, top.high].map(|left| left.max(0.0) / self.powers[top_rung].to_power().0);
+                [top.value, top.low, top.high].map(|residual| residual.max(0.0) / self.powers[top_step].to_power().0);
             Leakage {
                 zeta: interval::spanning(value, low, high),
                 xi: interval::spanning(1.0, 0.0, 3.0),
                 delay_samples: self.delay_samples,
                 fits: true,
-                ladder: self.rungs(),
+                ladder: self.steps(),
                 colour: None,
             }
         })
     }
 
-    /// How far the top rung lies below that of `raw`, in dB.
+    /// The cancellation depth: how far the highest step lies below that of `raw`, in dB.
     pub fn depth_below(&self, raw: &Leakage) -> Estimate {
-        let top_rung = self.powers.len() - 1;
-        let before = raw.ladder[top_rung].leakage.value;
-        let left = self.estimate(top_rung);
-        // A residual that is lost in the noise shows only that the depth is at least what the noise allows.
-        let resolution = (left.high - left.value).max(1e-9);
+        let top_step = self.powers.len() - 1;
+        let before = raw.ladder[top_step].leakage.value;
+        let residual = self.estimate(top_step);
+        // A residual that is lost in the noise gives only a lower bound on the depth.
+        let resolution = (residual.high - residual.value).max(1e-9);
         let depth = |residual: f64| Power(before / residual.max(resolution)).to_decibels().0;
-        interval::spanning(depth(left.value), depth(left.high), depth(left.low))
+        interval::spanning(depth(residual.value), depth(residual.high), depth(residual.low))
     }
 
-    /// The slope of the silent floor, in dB/s.
+    /// The slope of the noise floor over time, in dB/s.
     pub fn drift(&self) -> (Estimate, Option<Warning>) {
-        let floor_of = |batch: &Batch| {
-            let floor = Power(batch.levels[0].power_about(self.dc)).to_decibels();
-            WeightedPoint { x: batch.time, y: floor.0, weight: 1.0 }
+        let noise_floor_of = |batch: &SweepBatch| {
+            let noise_floor = Power(batch.levels[0].power_about(self.dc)).to_decibels();
+            WeightedPoint { x: batch.time, y: noise_floor.0, weight: 1.0 }
         };
         let Jackknifed { value: slope, error } =
-            self.ladder.jackknife(|left_out| fit_line(self.ladder.batches_without(left_out).map(floor_of)).slope);
-        let batches = &self.ladder.batches;
+            self.sweep.jackknife(|left_out| fit_line(self.sweep.batches_without(left_out).map(noise_floor_of)).slope);
+        let batches = &self.sweep.batches;
         let change = slope * (batches[batches.len() - 1].time - batches[0].time);
-        let message =
-            format!("the floor moved {change:+.3} dB during calibration, which hides a weak PU; let the radio warm up");
-        let is_harmful = slope.abs() > CLEARLY * error && change.abs() > HARMFUL_DRIFT_DB;
-        let estimate = interval::student(slope, error, self.ladder.freedom() - 1.0, self.confidence);
+        let message = format!(
+            "the noise floor moved {change:+.3} dB during calibration, which hides a weak PU; let the radio warm up"
+        );
+        let is_harmful = slope.abs() > SIGNIFICANT_SIGMAS * error && change.abs() > HARMFUL_DRIFT_DB;
+        let estimate = interval::student(slope, error, self.sweep.freedom() - 1.0, self.confidence);
         (estimate, is_harmful.then(|| Warning::new(Doubt::Drift, message)))
     }
 }
 
 /// `noise` is in units of full scale.
 pub(crate) fn misfit_warning(leakage: &Leakage, is_residual: bool, noise: f64, more_rx_gain: &str) -> Option<Warning> {
-    let residuals = leakage.ladder.iter().filter_map(|rung| rung.residual_db);
+    let residuals = leakage.ladder.iter().filter_map(|step| step.residual_db);
     let worst = residuals.map(|residual| residual.0.abs()).fold(0.0, f64::max);
     let advice = if is_residual {
-        "what the canceller leaves has several causes; try more --cancel-taps, or --cancel nonlinear".to_owned()
-    } else if Power(noise).to_decibels() < LOWEST_SMOOTH_FLOOR {
-        format!("the floor is too near the converter's step, so {more_rx_gain}")
+        "the residual self-interference has several causes; try more --cancel-taps, or --cancel nonlinear".to_owned()
+    } else if Power(noise).to_decibels() < LOWEST_NOISE_FLOOR {
+        format!("the noise floor is too near the ADC's quantisation step, so {more_rx_gain}")
     } else {
         "the amplifier may be compressing, so try a lower --tx-level".to_owned()
     };

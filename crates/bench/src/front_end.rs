@@ -1,6 +1,6 @@
 //! A running radio as a front end.
 
-use crate::playback::Playback;
+use crate::playback::ConfirmedPlayback;
 use crate::recorder::Recorder;
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Hertz;
@@ -9,12 +9,12 @@ use fdsense_radio::Received;
 use fdsense_support::{Error, Result, interrupted};
 
 pub(crate) struct RadioFrontEnd<'a> {
-    pub playback: Playback<'a>,
+    pub playback: ConfirmedPlayback<'a>,
     pub recorder: Option<Recorder>,
     /// The stream ends at a failure, so that there is a result so far.
     pub failure: Option<Error>,
     block: Received,
-    /// The place of the next sample, in the trials' time.
+    /// The index of the next sample, counted in the trials alone, without markers.
     next: i64,
     end: i64,
     length: Option<u64>,
@@ -22,7 +22,7 @@ pub(crate) struct RadioFrontEnd<'a> {
 
 impl<'a> RadioFrontEnd<'a> {
     /// Starts with the first confirmed sample, and goes on for at most `length` samples of the trials' time.
-    pub fn new(mut playback: Playback<'a>, length: Option<i64>) -> Result<Self> {
+    pub fn new(mut playback: ConfirmedPlayback<'a>, length: Option<i64>) -> Result<Self> {
         let block = playback.next()?.ok_or_else(interrupted)?;
         playback.rig.radios.first.forget_events();
         let next = block.start;
@@ -77,7 +77,7 @@ impl FrontEnd for RadioFrontEnd<'_> {
     fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {
         self.try_read(buffer).or_else(|failure| {
             // A request to stop during a search for the signal is no failure.
-            self.failure = Some(failure).filter(|_| !self.playback.rig.stop.is_requested());
+            self.failure = if self.playback.rig.stop.is_requested() { None } else { Some(failure) };
             Ok(Reading::End)
         })
     }
@@ -87,6 +87,6 @@ impl FrontEnd for RadioFrontEnd<'_> {
     }
 
     fn clipping_level(&self) -> f32 {
-        self.playback.rig.habits().rx_full_scale
+        self.playback.rig.quirks().rx_full_scale
     }
 }

@@ -1,30 +1,30 @@
 //! Radios as a front end, with their calibration and recording. Internal: the supported API is in `fdsense-engine`.
 
+mod acquire;
 pub mod applying;
 mod calibrate;
 mod calibration;
 mod checks;
-mod climb;
 mod confirm;
 mod fit;
 mod front_end;
 mod json;
-mod ladder;
 mod list;
 mod live;
-mod locate;
 mod markers;
 mod measure;
 mod on_air;
 mod options;
 mod path;
 mod playback;
+mod power_sweep;
 mod prepared;
 mod primary;
 mod probe;
-mod program;
 mod recorder;
 mod rig;
+mod run_sweep;
+mod test_signal;
 mod testbed;
 mod usable;
 mod warnings;

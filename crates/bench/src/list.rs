@@ -1,7 +1,7 @@
 //! `radio list`.
 
 use crate::options::Bench;
-use fdsense_radio::{Arguments, driver_advice, profile};
+use fdsense_radio::{DeviceArguments, driver_advice, profile};
 use fdsense_support::Result;
 use std::collections::BTreeMap;
 
@@ -29,9 +29,9 @@ pub struct FoundRadio {
 
 pub fn list(bench: &Bench) -> Result<RadioList> {
     fdsense_radio::require_support()?;
-    let wanted = Arguments::parse(&bench.device)?;
+    let wanted = DeviceArguments::parse(&bench.device)?;
     let found = fdsense_radio::load_drivers(bench.driver_host.as_deref())?.list(&bench.device)?;
-    let describe = |arguments: Arguments| FoundRadio {
+    let describe = |arguments: DeviceArguments| FoundRadio {
         device: arguments.pasteable().to_string(),
         profile: profile::recognise(&arguments).map(|profile| profile.name.clone()),
         arguments: arguments.0,

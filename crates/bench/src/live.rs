@@ -2,9 +2,9 @@
 
 use crate::front_end::RadioFrontEnd;
 use crate::markers::MarkerTimes;
-use crate::playback::Playback;
+use crate::playback::ConfirmedPlayback;
 use crate::prepared::Prepared;
-use crate::program::Pattern;
+use crate::test_signal::Pattern;
 use fdsense_model::Seconds;
 use fdsense_pipeline::cancel::{REFERENCE_LEAD, RealSic, Transmission};
 use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
@@ -44,11 +44,11 @@ impl Prepared {
         let slot = plan.window + GUARD;
         let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);
         let pattern = Pattern::Trials { powers: self.powers, plan: Box::new(plan.clone()), slot };
-        let playback = Playback::start(&mut self.rig, pattern);
+        let playback = ConfirmedPlayback::start(&mut self.rig, pattern);
         let markers = playback.marker_times();
         let front_end = RadioFrontEnd::new(playback, length)?;
 
-        let program = front_end.playback.program();
+        let program = front_end.playback.test_signal();
         let origin = -front_end.position();
         let transmission = (self.powers.secondary > 0.0).then_some(Transmission {
             seed: program.seed,

@@ -1,9 +1,9 @@
-//! Pauses in the trials, in which a signal that is too weak to confirm is sent more strongly.
+//! Markers: pauses in the trials, in which a signal that is too weak to confirm is sent at a higher power.
 //!
 //! On the air, one period is: the leakage path's marker, the PU's marker, a guard, a frame of trials, and a guard. The
-//! guards carry the trials on past the frame's ends, so the frames join seamlessly when the pauses are cut out.
+//! guards continue the trials past the frame's ends, so the frames join seamlessly when the pauses are cut out.
 
-use crate::path::{Path, PerPath};
+use crate::path::{PerPath, SignalPath};
 use std::ops::Range;
 
 /// Time for the receiver to recover from a marker.
@@ -32,7 +32,7 @@ pub(crate) struct Markers {
 
 /// What is on the air from some moment on.
 pub(crate) enum Section {
-    Marker(Path),
+    Marker(SignalPath),
     /// The trials, from this sample of theirs on.
     Trials(i64),
 }
@@ -48,7 +48,7 @@ impl Markers {
         Self { lengths, frame, period: round_up(pause + frame, block) }
     }
 
-    pub fn marks(&self, path: Path) -> bool {
+    pub fn marks(&self, path: SignalPath) -> bool {
         self.lengths[path] > 0
     }
 
@@ -64,9 +64,9 @@ impl Markers {
     pub fn section_at(&self, at: i64) -> (Section, i64) {
         let into_period = at.rem_euclid(self.period);
         if into_period < self.lengths.leakage {
-            (Section::Marker(Path::Leakage), self.lengths.leakage - into_period)
+            (Section::Marker(SignalPath::Leakage), self.lengths.leakage - into_period)
         } else if into_period < self.end_of_markers() {
-            (Section::Marker(Path::Primary), self.end_of_markers() - into_period)
+            (Section::Marker(SignalPath::Primary), self.end_of_markers() - into_period)
         } else {
             let into_frame = into_period - self.end_of_markers() - GUARD;
             (Section::Trials(at.div_euclid(self.period) * self.frame + into_frame), self.period - into_period)

@@ -5,7 +5,7 @@ use crate::front_end::RadioFrontEnd;
 use crate::live::Trials;
 use crate::options::Bench;
 use crate::prepared::Prepared;
-use crate::recorder::{Recorder, SentPrimary, Written};
+use crate::recorder::{RecordedFiles, Recorder, SentPrimary};
 use crate::rig::RadioDetails;
 use fdsense_capture::sigmf::{self, Notes};
 use fdsense_capture::{SampleFormat, format};
@@ -139,7 +139,7 @@ impl Prepared {
         if let Some(recording) = recording {
             warnings.extend(format::coarseness_warning(format::encoding(recording.format), schedule.noise));
         }
-        let mut written = Written::default();
+        let mut written = RecordedFiles::default();
         if let Some(mut recorder) = recorder {
             recorder.notes.set("fdsense:radio", json!(radio));
             match recorder.finish() {
@@ -167,7 +167,7 @@ impl Prepared {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.rig.warnings());
         warnings.extend(self.primary.as_ref().and_then(|primary| primary.warning.clone()));
-        if self.powers.secondary > 0.0 && self.rig.alignments.leakage.heard.is_none() {
+        if self.powers.secondary > 0.0 && self.rig.alignments.leakage.measured.is_none() {
             let message = "the SU's signal was not heard even at full power, so nothing confirms that it was sent; \
                            check the cable, or raise --tx-gain";
             warnings.push(Warning::new(Doubt::NotConfirmed, message));

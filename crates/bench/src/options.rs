@@ -1,12 +1,12 @@
-//! What the user says of the bench.
+//! The user's description of the radio and its cabling.
 
 use fdsense_model::{Decibels, Hertz, Power, Scenario};
-use fdsense_radio::{Drivers, Habits, Request};
+use fdsense_radio::{DriverQuirks, Drivers, RadioRequest};
 use fdsense_support::{Result, bad_input};
 use std::path::PathBuf;
 
 const LOWEST_TX_LEVEL: Decibels = Decibels(-80.0);
-/// Above this, Gaussian samples would be clamped often enough to change their power.
+/// Above this, Gaussian samples would clip often enough to change their power.
 const HIGHEST_TX_LEVEL: Decibels = Decibels(-9.0);
 
 /// How a real PU reaches the receiver.
@@ -48,12 +48,12 @@ pub struct Bench {
     pub tx_gain: Option<Decibels>,
     /// The digital level, in dBFS, that stands for P_max.
     pub tx_level: Decibels,
-    /// `None` injects the PU.
+    /// The route of a real PU. `None` injects the PU in software.
     pub primary: Option<PrimaryRoute>,
     /// The TX gain of the PU's own channel or radio. `None` is the lowest.
     pub primary_gain: Option<Decibels>,
     /// A program that begins with `serve_drivers_if_asked`, to give the drivers a process of their own. With `None`
-    /// they load into this one, and a driver that aborts takes it along.
+    /// they load into this process, which then ends if a driver aborts.
     pub driver_host: Option<PathBuf>,
 }
 
@@ -79,14 +79,14 @@ impl Default for Bench {
 }
 
 /// In whole decibels, as users give it.
-pub(crate) fn highest_tx_level(habits: &Habits) -> Decibels {
-    Decibels((HIGHEST_TX_LEVEL.0 + 20.0 * f64::from(habits.tx_full_scale).log10()).round())
+pub(crate) fn highest_tx_level(quirks: &DriverQuirks) -> Decibels {
+    Decibels((HIGHEST_TX_LEVEL.0 + 20.0 * f64::from(quirks.tx_full_scale).log10()).round())
 }
 
 impl Bench {
     /// With no rate and no TX channels yet.
-    pub(crate) fn request(&self) -> Request {
-        Request {
+    pub(crate) fn request(&self) -> RadioRequest {
+        RadioRequest {
             device: self.device.clone(),
             profile: self.profile.clone(),
             frequency: self.frequency,
@@ -95,7 +95,7 @@ impl Bench {
             tx_antenna: self.tx_antenna.clone(),
             clock_source: self.clock_source.clone(),
             bandwidth: self.bandwidth,
-            ..Request::default()
+            ..RadioRequest::default()
         }
     }
 
@@ -136,14 +136,14 @@ impl Bench {
         fdsense_radio::load_drivers(self.driver_host.as_deref())
     }
 
-    pub(crate) fn require_headroom(&self, habits: &Habits) -> Result<()> {
+    pub(crate) fn require_headroom(&self, quirks: &DriverQuirks) -> Result<()> {
         let level = self.tx_level;
-        let highest = highest_tx_level(habits);
+        let highest = highest_tx_level(quirks);
         if self.transmit && level > highest {
-            let full_scale = habits.tx_full_scale;
+            let full_scale = quirks.tx_full_scale;
             return Err(bad_input!(
                 "at this sample rate the radio clips what it sends at {full_scale} of full scale, so a TX level of \
-                 {level}FS would bend the leakage's law",
+                 {level}FS would distort the self-interference's power law",
                 "pass [key:tx-level={highest}FS] or lower and raise [key:tx-gain], or choose another [key:sample-rate]"
             ));
         }

@@ -1,24 +1,24 @@
-//! The ways from a transmitter to the receiver, and what is known of each.
+//! The signal paths from a transmitter to the receiver, and the delay, CFO and gain of each.
 
-use crate::program::Powers;
+use crate::test_signal::TxPowers;
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Path {
+pub(crate) enum SignalPath {
     /// From the bench radio's first TX channel. It carries the SU's signal, and a summed PU's.
     Leakage,
     /// From the PU's own channel or radio.
     Primary,
 }
 
-impl Path {
+impl SignalPath {
     pub const BOTH: [Self; 2] = [Self::Leakage, Self::Primary];
 
     /// `power` on this path, and nothing on the other.
-    pub fn alone(self, power: f64) -> Powers {
+    pub fn alone(self, power: f64) -> TxPowers {
         match self {
-            Self::Leakage => Powers { secondary: power, primary: 0.0 },
-            Self::Primary => Powers { secondary: 0.0, primary: power },
+            Self::Leakage => TxPowers { secondary: power, primary: 0.0 },
+            Self::Primary => TxPowers { secondary: 0.0, primary: power },
         }
     }
 }
@@ -27,18 +27,18 @@ impl Path {
 pub(crate) struct Alignment {
     /// The receiver's count when a sample arrives, less the sender's when it was sent.
     pub delay: i64,
-    /// The carrier's offset, as a share of the sample rate.
+    /// The carrier frequency offset, as a fraction of the sample rate.
     pub offset: f64,
     /// `None` until a signal has been found on the path.
-    pub heard: Option<Heard>,
+    pub measured: Option<PathGain>,
 }
 
-/// A signal that was strong enough to be found.
+/// A path's gain, measured with a signal that was strong enough to be found.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Heard {
-    /// Its digital power.
+pub(crate) struct PathGain {
+    /// That signal's digital power.
     pub power: f64,
-    /// The path's power gain for it.
+    /// The path's power gain at that level.
     pub gain: f64,
 }
 
@@ -48,22 +48,22 @@ pub(crate) struct PerPath<T> {
     pub primary: T,
 }
 
-impl<T> Index<Path> for PerPath<T> {
+impl<T> Index<SignalPath> for PerPath<T> {
     type Output = T;
 
-    fn index(&self, path: Path) -> &T {
+    fn index(&self, path: SignalPath) -> &T {
         match path {
-            Path::Leakage => &self.leakage,
-            Path::Primary => &self.primary,
+            SignalPath::Leakage => &self.leakage,
+            SignalPath::Primary => &self.primary,
         }
     }
 }
 
-impl<T> IndexMut<Path> for PerPath<T> {
-    fn index_mut(&mut self, path: Path) -> &mut T {
+impl<T> IndexMut<SignalPath> for PerPath<T> {
+    fn index_mut(&mut self, path: SignalPath) -> &mut T {
         match path {
-            Path::Leakage => &mut self.leakage,
-            Path::Primary => &mut self.primary,
+            SignalPath::Leakage => &mut self.leakage,
+            SignalPath::Primary => &mut self.primary,
         }
     }
 }

@@ -3,10 +3,10 @@
 use crate::confirm::Confirmer;
 use crate::markers::MarkerTimes;
 use crate::on_air::OnAir;
-use crate::path::Path;
-use crate::program::{Pattern, Program};
+use crate::path::SignalPath;
 use crate::rig::Rig;
-use crate::usable::{PERIOD_SECONDS, Usable};
+use crate::test_signal::{Pattern, TestSignal};
+use crate::usable::{PERIOD_SECONDS, UsableWatchdog};
 use fdsense_dsp::{Complex32, shift_and_scale};
 use fdsense_radio::Received;
 use fdsense_support::Result;
@@ -18,32 +18,32 @@ use std::sync::Arc;
 struct Recovery {
     attempts: u32,
     /// The path whose signal was last missed.
-    missing: Option<Path>,
+    missing: Option<SignalPath>,
     /// Samples before this were sent before the last attempt could act on them.
     acts_from: i64,
 }
 
-/// Places count from the arrival of the pattern's first sample.
-pub(crate) struct Playback<'a> {
+/// Sample indices count from the arrival of the pattern's first sample.
+pub(crate) struct ConfirmedPlayback<'a> {
     pub rig: &'a mut Rig,
     on_air: Arc<OnAir>,
     /// On the receiver's clock.
     arrival: i64,
     confirmers: Vec<Confirmer>,
-    /// Samples that follow on from each other, and wait to be confirmed.
+    /// Contiguous samples that wait to be confirmed.
     held: VecDeque<Received>,
     /// The end of the samples that have been checked.
     checked_until: i64,
-    confirmed: Usable,
+    confirmed: UsableWatchdog,
     recovery: Recovery,
     without_dc: Vec<Complex32>,
 }
 
-impl<'a> Playback<'a> {
+impl<'a> ConfirmedPlayback<'a> {
     pub fn start(rig: &'a mut Rig, pattern: Pattern) -> Self {
         let (on_air, confirmers) = rig.plan_checks(pattern);
         let on_air = Arc::new(on_air);
-        let slowest = confirmers.iter().map(|confirmer| confirmer.patience).max().unwrap_or(0);
+        let slowest = confirmers.iter().map(|confirmer| confirmer.timeout).max().unwrap_or(0);
         let period = rig.samples(PERIOD_SECONDS) + 4 * slowest;
         Self {
             arrival: rig.play(&on_air),
@@ -52,21 +52,21 @@ impl<'a> Playback<'a> {
             confirmers,
             held: VecDeque::new(),
             checked_until: 0,
-            confirmed: Usable::new(period),
+            confirmed: UsableWatchdog::new(period),
             recovery: Recovery::default(),
             without_dc: Vec::new(),
         }
     }
 
-    pub fn program(&self) -> &Program {
-        &self.on_air.program
+    pub fn test_signal(&self) -> &TestSignal {
+        &self.on_air.test_signal
     }
 
     pub fn marker_times(&self) -> Option<MarkerTimes> {
         self.on_air.markers.as_ref().map(|(markers, _)| markers.times())
     }
 
-    /// The next confirmed samples, placed in the program's own time, without markers. `None` after Ctrl-C.
+    /// The next confirmed samples, indexed in the test signal's own time, without markers. `None` after Ctrl-C.
     pub fn next(&mut self) -> Result<Option<Received>> {
         loop {
             while let Some(mut block) = self.take_confirmed() {
@@ -139,7 +139,7 @@ impl<'a> Playback<'a> {
     }
 
     /// The first path whose signal is not where it should be.
-    fn missing_from(&mut self, block: &Received) -> Option<Path> {
+    fn missing_from(&mut self, block: &Received) -> Option<SignalPath> {
         if self.confirmers.is_empty() {
             return None;
         }
@@ -147,7 +147,8 @@ impl<'a> Playback<'a> {
         shift_and_scale(&mut self.without_dc, self.rig.dc, 1.0);
         self.confirmers.iter_mut().find_map(|confirmer| {
             let carrier_offset = self.rig.alignments[confirmer.path].offset;
-            (!confirmer.hears(&self.on_air, carrier_offset, block.start, &self.without_dc)).then_some(confirmer.path)
+            (!confirmer.check_block(&self.on_air, carrier_offset, block.start, &self.without_dc))
+                .then_some(confirmer.path)
         })
     }
 
@@ -159,7 +160,7 @@ impl<'a> Playback<'a> {
     }
 
     /// Tries ever stronger remedies: a new burst, a search for every signal, and a restart of the streams.
-    fn recover(&mut self, path: Path) -> Result<()> {
+    fn recover(&mut self, path: SignalPath) -> Result<()> {
         if self.checked_until <= self.recovery.acts_from {
             return Ok(());
         }
@@ -182,8 +183,8 @@ impl<'a> Playback<'a> {
     fn realign(&mut self) -> Result<()> {
         for confirmer in &self.confirmers {
             let before = self.rig.alignments[confirmer.path];
-            let Some(heard) = before.heard else { continue };
-            self.rig.search(confirmer.path, heard.power)?;
+            let Some(measured) = before.measured else { continue };
+            self.rig.search(confirmer.path, measured.power)?;
             let has_moved = self.rig.alignments[confirmer.path].delay != before.delay;
             self.rig.radios.first.count_event(|events| events.realignments += u64::from(has_moved));
         }

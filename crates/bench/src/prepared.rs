@@ -3,10 +3,10 @@
 use crate::applying;
 use crate::calibration::Calibration;
 use crate::options::Bench;
-use crate::path::Path;
+use crate::path::SignalPath;
 use crate::primary::RealPrimary;
-use crate::program::Powers;
-use crate::rig::{Floor, Rig};
+use crate::rig::{NoiseMeasurement, Rig};
+use crate::test_signal::TxPowers;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
@@ -27,7 +27,7 @@ pub(crate) struct Prepared {
     /// What was found.
     pub levels: Levels,
     pub rig: Rig,
-    pub floor: Floor,
+    pub floor: NoiseMeasurement,
     /// N₀, which is `floor` unless the user gave another.
     pub noise: Level<Decibels>,
     full_scale: Option<FullScale>,
@@ -36,7 +36,7 @@ pub(crate) struct Prepared {
     pub warnings: Vec<Warning>,
     pub calibration: Option<Calibration>,
     pub primary: Option<RealPrimary>,
-    pub powers: Powers,
+    pub powers: TxPowers,
     /// The scenario keys that the bench's own calibration found.
     fitted: Vec<(&'static Key, String)>,
     /// Whether the user has given the share of independent samples.
@@ -110,7 +110,7 @@ impl Prepared {
             InUse::settle(&mut rig, given, &before_the_floor, leakage, settings)?;
         warnings.extend(rig.rate_warning(asked.sample_rate));
         rig.start_transmitting()?;
-        let floor = rig.floor(FLOOR_SECONDS)?;
+        let floor = rig.measure_noise_floor(FLOOR_SECONDS)?;
         let chosen = ChosenNoise::beside(rig.rate(), settings)?;
         let filter = match settings.passband {
             Passband::Flat => ReceiveFilter::default(),
@@ -128,7 +128,7 @@ impl Prepared {
             warnings,
             calibration,
             primary: None,
-            powers: Powers::default(),
+            powers: TxPowers::default(),
             fitted,
             share_is_given: false,
         };
@@ -172,8 +172,8 @@ impl Prepared {
     pub fn set_for(&mut self, asked: Scenario, mut levels: Levels, settings: &Settings) -> Result<()> {
         let scenario = ResolvedScenario::new(&asked, &levels);
         scenario.validate()?;
-        for path in Path::BOTH {
-            self.rig.alignments[path].heard = None;
+        for path in SignalPath::BOTH {
+            self.rig.alignments[path].measured = None;
         }
         let secondary = match self.leakage {
             Origin::Real => self.rig.bench.digital(scenario.sensing_level(), &scenario),
@@ -192,7 +192,7 @@ impl Prepared {
             levels.primary = levels::measured(scenario.pu_snr, Some(primary.relative_error));
             self.primary = Some(primary);
         }
-        self.powers = Powers { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.power) };
+        self.powers = TxPowers { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.power) };
         self.scenario = asked;
         levels.full_scale = self.full_scale;
         self.levels = levels;
@@ -209,16 +209,16 @@ impl Prepared {
         if power == 0.0 {
             return Ok(noise_share);
         }
-        if self.rig.search(Path::Leakage, power)?.is_none() {
+        if self.rig.search(SignalPath::Leakage, power)?.is_none() {
             // It is too weak to colour anything, and needs markers at full power.
-            self.rig.search_with_restart(Path::Leakage, self.rig.bench.tx_level.to_power().0)?;
+            self.rig.search_with_restart(SignalPath::Leakage, self.rig.bench.tx_level.to_power().0)?;
             return Ok(noise_share);
         }
         if scenario.cancel != Cancel::Off {
             return Ok(noise_share);
         }
         // The signal is still on. It has passed the transmitter's filter, which the noise has not.
-        Ok(self.rig.survey(i64::MIN, COLOUR_SAMPLES)?.spectrum.independent_share())
+        Ok(self.rig.measure_spectrum(i64::MIN, COLOUR_SAMPLES)?.spectrum.independent_share())
     }
 
     /// The steadiness of the floor while nothing is sent.

@@ -1,24 +1,24 @@
 //! Setting up a real PU: when it arrives, and how hard to drive it.
 
-use crate::climb::climb;
-use crate::ladder::Jackknifed;
 use crate::options::highest_tx_level;
-use crate::path::Heard;
-use crate::program::Powers;
-use crate::rig::{Floor, Rig};
+use crate::path::PathGain;
+use crate::power_sweep::Jackknifed;
+use crate::rig::{NoiseMeasurement, Rig};
+use crate::run_sweep::run_power_sweep;
+use crate::test_signal::TxPowers;
 use fdsense_model::{Decibels, Estimate, Power, Scenario, interval};
 use fdsense_support::{Doubt, Error, Progress, Result, Warning};
 
-/// The PU is looked for at these shares of the highest power in turn, so that a strong path does not clip.
+/// The PU is searched for at these fractions of the highest power in turn, so that a strong path does not clip.
 const SEARCH_SHARES: [f64; 3] = [1e-3, 1e-2, 0.25];
-/// A weak PU is measured at this share of the floor, and then scaled down.
+/// A weak PU is measured at this fraction of noise plus SI, and then scaled down.
 const PROBE_SHARE: f64 = 0.1;
 const ROUGH_ROUNDS: usize = 4;
 const ROUGH_SECONDS: f64 = 0.2;
 const FINE_SECONDS: f64 = 1.5;
-/// A summed PU may take the total this far past the highest level, which an SU at full power can fill alone.
+/// A summed PU may raise the total power to this many times the highest level, which an SU at full power reaches alone.
 const SUMMED_ALLOWANCE: f64 = 1.125;
-/// Below this a 12-bit converter rounds the signal badly.
+/// Below this a 12-bit converter quantises the signal coarsely.
 const LOWEST_LEVEL: Decibels = Decibels(-60.0);
 
 pub(crate) struct RealPrimary {
@@ -26,13 +26,13 @@ pub(crate) struct RealPrimary {
     pub power: f64,
     /// The SNR that this gives, in dB.
     pub snr_db: Estimate,
-    /// Its standard error, as a share of the power.
+    /// The SNR's relative standard error.
     pub relative_error: f64,
     pub warning: Option<Warning>,
 }
 
-/// A PU's power over the noise, as a ladder measured it.
-struct Snr {
+/// A PU's SNR, as a sweep of two levels measured it.
+struct MeasuredSnr {
     value: f64,
     error: f64,
     freedom: f64,
@@ -44,30 +44,30 @@ impl Rig {
         &mut self,
         scenario: &Scenario,
         secondary: f64,
-        floor: &Floor,
+        floor: &NoiseMeasurement,
         confidence: f64,
     ) -> Result<RealPrimary> {
         let secondary = if self.bench.sums_primary() { secondary } else { 0.0 };
-        let ceiling = highest_tx_level(&self.radios.sender(self.primary_path()).description.habits).to_power().0;
+        let ceiling = highest_tx_level(&self.radios.sender(self.primary_path()).description.quirks).to_power().0;
         let highest = ceiling.min(SUMMED_ALLOWANCE * ceiling - secondary);
-        let heard = self.find_primary(ceiling)?;
+        let measured = self.find_primary(ceiling)?;
 
         let wanted = scenario.pu_snr.to_power().0;
-        let background = if secondary > 0.0 { 1.0 + scenario.raw_leakage(scenario.sensing_level()).0 } else { 1.0 };
-        let probe = wanted.max(PROBE_SHARE * background);
-        let mut power = (probe * self.noise / heard.gain).min(highest);
+        let noise_plus_si = if secondary > 0.0 { 1.0 + scenario.raw_leakage(scenario.sensing_level()).0 } else { 1.0 };
+        let probe = wanted.max(PROBE_SHARE * noise_plus_si);
+        let mut power = (probe * self.noise / measured.gain).min(highest);
         for _ in 0..ROUGH_ROUNDS {
-            let snr = self.measure_snr(Powers { secondary, primary: power }, ROUGH_SECONDS, floor)?;
+            let snr = self.measure_snr(TxPowers { secondary, primary: power }, ROUGH_SECONDS, floor)?;
             power = (power * probe / snr.value.max(3.0 * snr.error)).min(highest);
         }
-        let snr = self.measure_snr(Powers { secondary, primary: power }, FINE_SECONDS, floor)?;
+        let snr = self.measure_snr(TxPowers { secondary, primary: power }, FINE_SECONDS, floor)?;
         power *= wanted / snr.value;
         if snr.value < 5.0 * snr.error || power > highest {
             return Err(self.primary_too_weak());
         }
 
-        let spread = interval::student(1.0, snr.error / snr.value, snr.freedom, confidence);
-        let [low, high] = [spread.low, spread.high].map(|ratio| Power(wanted * ratio).to_decibels().0);
+        let ratio_interval = interval::student(1.0, snr.error / snr.value, snr.freedom, confidence);
+        let [low, high] = [ratio_interval.low, ratio_interval.high].map(|ratio| Power(wanted * ratio).to_decibels().0);
         let snr_db = interval::spanning(scenario.pu_snr.0, low, high);
         Ok(RealPrimary {
             power,
@@ -78,30 +78,31 @@ impl Rig {
     }
 
     /// Aligns the PU's path, and finds a level for its markers.
-    fn find_primary(&mut self, ceiling: f64) -> Result<Heard> {
+    fn find_primary(&mut self, ceiling: f64) -> Result<PathGain> {
         let path = self.primary_path();
-        // A summed PU's path is known if the SU was heard.
-        if let Some(heard) = self.alignments[path].heard {
-            return Ok(heard);
+        // A summed PU's path is known if the SU's signal was found.
+        if let Some(measured) = self.alignments[path].measured {
+            return Ok(measured);
         }
         for share in SEARCH_SHARES {
             let is_last = Some(&share) == SEARCH_SHARES.last();
             let search = if is_last { Self::search_with_restart } else { Self::search };
-            let Some(heard) = search(self, path, share * ceiling)? else { continue };
-            // As strong as the noise makes a short marker, and clips nothing.
-            let stronger = (self.noise / heard.gain).min(ceiling);
-            let heard_stronger = if stronger > 4.0 * heard.power { self.hear_at(path, stronger)? } else { None };
-            return Ok(heard_stronger.unwrap_or(heard));
+            let Some(measured) = search(self, path, share * ceiling)? else { continue };
+            // At the power of the noise, a marker is short and nothing clips.
+            let stronger = (self.noise / measured.gain).min(ceiling);
+            let measured_stronger =
+                if stronger > 4.0 * measured.power { self.measure_gain_at(path, stronger)? } else { None };
+            return Ok(measured_stronger.unwrap_or(measured));
         }
         Err(self.primary_too_weak())
     }
 
-    fn measure_snr(&mut self, powers: Powers, seconds: f64, floor: &Floor) -> Result<Snr> {
-        let steps = [Powers { primary: 0.0, ..powers }, powers];
-        let ladder = climb(self, &steps, seconds, None, &Progress::default())?;
+    fn measure_snr(&mut self, powers: TxPowers, seconds: f64, floor: &NoiseMeasurement) -> Result<MeasuredSnr> {
+        let steps = [TxPowers { primary: 0.0, ..powers }, powers];
+        let sweep = run_power_sweep(self, &steps, seconds, None, &Progress::default())?;
         let Jackknifed { value, error } =
-            ladder.jackknife(|left_out| ladder.rise(left_out, 1, floor.moments.mean) / self.noise);
-        Ok(Snr { value, error, freedom: ladder.freedom() })
+            sweep.jackknife(|left_out| sweep.rise(left_out, 1, floor.moments.mean) / self.noise);
+        Ok(MeasuredSnr { value, error, freedom: sweep.freedom() })
     }
 
     fn primary_gain_flag(&self) -> &'static str {
@@ -119,7 +120,7 @@ impl Rig {
         let level = Power(power).to_decibels();
         if level < LOWEST_LEVEL {
             let message = format!(
-                "the PU is sent at {:.0} dBFS, where a converter rounds badly; lower {} or add attenuation",
+                "the PU is sent at {:.0} dBFS, where a converter quantises coarsely; lower {} or add attenuation",
                 level.0,
                 self.primary_gain_flag()
             );

@@ -6,7 +6,7 @@ use fdsense_dsp::Moments;
 use fdsense_model::{Decibels, Hertz, Power, Seconds};
 use fdsense_pipeline::setup::Settings;
 use fdsense_pipeline::source::health;
-use fdsense_radio::{Capabilities, Description, Events, profile};
+use fdsense_radio::{Capabilities, Events, RadioDescription, profile};
 use fdsense_support::{Error, Result, Warning, bad_input};
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -42,21 +42,21 @@ pub struct Probed {
     pub sensors: BTreeMap<String, String>,
     /// Firmware versions and the like, in the driver's words.
     pub hardware_info: BTreeMap<String, String>,
-    /// Every setting and habit, to the last digit, for a bug report.
+    /// Every setting and driver quirk, to the last digit, for a bug report.
     pub read_back: BTreeMap<String, String>,
     /// What its profile says that a user should know.
     pub advice: String,
-    /// Whether its timestamps can be believed.
+    /// Whether its timestamps are reliable.
     pub has_timestamps: bool,
-    /// Samples that came.
+    /// The number of samples received.
     pub samples: u64,
-    /// Samples that did not.
+    /// The number of samples lost.
     pub lost_samples: u64,
-    /// Samples for each second of this host's time.
+    /// Samples per second, by this host's clock.
     pub delivered_rate: Hertz,
     /// Whether this host took the stream without a fault.
     pub keeps_up: bool,
-    /// What was received, with the mean removed.
+    /// The received power, with the mean removed.
     pub power_dbfs: Decibels,
     /// What a reader should know.
     pub warnings: Vec<Warning>,
@@ -66,9 +66,9 @@ pub struct Probed {
 #[derive(Default)]
 struct Streamed {
     moments: Moments,
-    /// When the first samples came, and their place on the radio's clock.
+    /// When the first samples came, and their index on the radio's clock.
     began: Option<(Instant, i64)>,
-    /// With the lost ones.
+    /// Including the lost ones.
     samples_spanned: i64,
 }
 
@@ -95,7 +95,7 @@ pub fn probe(bench: &Bench, rate: Hertz, duration: Seconds, settings: &Settings)
 fn stream(rig: &mut Rig, duration: Seconds, streamed: &mut Streamed) -> Result<()> {
     rig.start_transmitting()?;
     let length = rig.samples(duration.0);
-    let clipping_level = rig.habits().rx_full_scale;
+    let clipping_level = rig.quirks().rx_full_scale;
     rig.listen(rig.radios.first.soon(), |at, samples| {
         let (_, first) = *streamed.began.get_or_insert((Instant::now(), at));
         streamed.samples_spanned = at + samples.len() as i64 - first;
@@ -136,9 +136,9 @@ fn describe(rig: &Rig, asked: Hertz, Streamed { moments, began, samples_spanned 
 }
 
 /// Under the names that the JSON has.
-fn read_back(description: &Description) -> BTreeMap<String, String> {
+fn read_back(description: &RadioDescription) -> BTreeMap<String, String> {
     let mut all = description.sensors.clone();
-    for part in [json!(description.setup), json!(description.habits)] {
+    for part in [json!(description.setup), json!(description.quirks)] {
         let known = part.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
         all.extend(known.map(|(name, value)| (name.clone(), value.as_str().map_or(value.to_string(), str::to_owned))));
     }

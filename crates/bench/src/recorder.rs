@@ -1,6 +1,6 @@
 //! A live stream, written as SigMF in such a way that it opens whenever the program is killed.
 
-use crate::program::primary_on;
+use crate::test_signal::primary_on;
 use fdsense_capture::Annotation;
 use fdsense_capture::sigmf::{self, CHECKED_SAMPLES, Notes, PRIMARY_LABEL};
 use fdsense_dsp::{Complex32, Encoding, Moments};
@@ -24,7 +24,7 @@ pub(crate) struct SentPrimary {
 }
 
 #[derive(Default)]
-pub(crate) struct Written {
+pub(crate) struct RecordedFiles {
     pub files: Vec<PathBuf>,
     pub samples: u64,
 }
@@ -153,7 +153,7 @@ impl Recorder {
         output::replace_unsynced(&self.metadata_path, self.notes.text().as_bytes())
     }
 
-    /// Says how far the metadata is complete. A reader goes no further, since a gap after that may be unmarked.
+    /// Records how far the metadata is complete. A reader goes no further, since a gap after that may be unmarked.
     fn checkpoint(&mut self) -> Result<()> {
         let began = Instant::now();
         self.save(false)?;
@@ -161,8 +161,8 @@ impl Recorder {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Written> {
+    pub fn finish(mut self) -> Result<RecordedFiles> {
         self.save(true)?;
-        Ok(Written { files: vec![self.metadata_path, self.data_path], samples: self.written })
+        Ok(RecordedFiles { files: vec![self.metadata_path, self.data_path], samples: self.written })
     }
 }

@@ -1,16 +1,16 @@
 //! The open radios of a bench: sending on them, and listening to the first.
 
 use crate::markers::MarkerTimes;
-use crate::on_air::{Channels, OnAir};
+use crate::on_air::{OnAir, TxChannels};
 use crate::options::{Bench, PrimaryRoute};
-use crate::path::{Alignment, Path, PerPath};
-use crate::program::{Pattern, Program};
-use crate::usable::{PERIOD_SECONDS, Usable};
+use crate::path::{Alignment, PerPath, SignalPath};
+use crate::test_signal::{Pattern, TestSignal};
+use crate::usable::{PERIOD_SECONDS, UsableWatchdog};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_model::{Decibels, Hertz, Power};
 use fdsense_pipeline::setup::{Level, Settings, levels};
 use fdsense_pipeline::source::health::require_usable;
-use fdsense_radio::{Arguments, DriverLog, Drivers, Events, Habits, Radio, Request, Setup};
+use fdsense_radio::{DeviceArguments, DriverLog, DriverQuirks, Drivers, Events, Radio, RadioRequest, Setup};
 use fdsense_support::{Error, Result, Stop, bad_input};
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub(crate) const LONGEST_DELAY: i64 = 8192;
 pub(crate) const SPECTRUM_BINS: usize = 256;
 /// So many samples of each block are enough for a spectrum.
 pub(crate) const SPECTRUM_SAMPLES: usize = 2048;
-const FEWEST_FLOOR_SAMPLES: i64 = 1 << 18;
+const FEWEST_NOISE_SAMPLES: i64 = 1 << 18;
 
 /// What is kept of the radio with a result.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -30,7 +30,7 @@ pub struct RadioDetails {
     pub setup: Setup,
     /// The digital level that stood for P_max. `None` where nothing was sent.
     pub tx_level_dbfs: Option<Decibels>,
-    /// The size of I or Q at which the receiver clips.
+    /// The magnitude of I or Q at which the receiver clips.
     pub rx_full_scale: f32,
     /// Set where the trials paused for markers.
     pub markers: Option<MarkerTimes>,
@@ -40,13 +40,13 @@ pub struct RadioDetails {
     pub driver_log: Vec<String>,
 }
 
-/// The receiver with nothing sent.
-pub(crate) struct Floor {
+/// The moments and spectrum of received samples. With nothing sent, they give the noise floor.
+pub(crate) struct NoiseMeasurement {
     pub moments: Moments,
     pub spectrum: Spectrum,
 }
 
-impl Floor {
+impl NoiseMeasurement {
     /// In dBFS.
     pub fn level(&self) -> Level<Decibels> {
         let independent_samples = self.moments.count as f64 * self.spectrum.independent_share();
@@ -70,17 +70,17 @@ pub(crate) struct Rig {
     drivers: Box<dyn Drivers>,
     pub bench: Bench,
     pub alignments: PerPath<Alignment>,
-    /// From the latest floor.
+    /// The DC offset and the noise power, from the latest measurement of the noise floor.
     pub dc: Complex32,
     pub noise: f64,
     pub stop: Stop,
     seed: u64,
-    programs: u64,
+    test_signals: u64,
 }
 
 impl Radios {
     pub fn open(drivers: &mut dyn Drivers, bench: &Bench, rate: Hertz, stop: &Stop) -> Result<Self> {
-        let mut request = Request { sample_rate: rate, ..bench.request() };
+        let mut request = RadioRequest { sample_rate: rate, ..bench.request() };
         if bench.transmit {
             request.tx_gains.push(bench.tx_gain);
         }
@@ -88,7 +88,7 @@ impl Radios {
             request.tx_gains.push(bench.primary_gain);
         }
         let first = drivers.open(&request)?;
-        bench.require_headroom(&first.description.habits)?;
+        bench.require_headroom(&first.description.quirks)?;
         let second = match &bench.primary {
             Some(PrimaryRoute::SecondRadio(device)) => {
                 Some(open_second(drivers, device, bench, &first.description.setup, stop)?)
@@ -99,28 +99,31 @@ impl Radios {
     }
 
     /// The radio that drives `path`.
-    pub fn sender(&self, path: Path) -> &Radio {
-        self.second.as_ref().filter(|_| path == Path::Primary).unwrap_or(&self.first)
+    pub fn sender(&self, path: SignalPath) -> &Radio {
+        match (&self.second, path) {
+            (Some(second), SignalPath::Primary) => second,
+            _ => &self.first,
+        }
     }
 }
 
 fn open_second(drivers: &mut dyn Drivers, device: &str, bench: &Bench, first: &Setup, stop: &Stop) -> Result<Radio> {
     // SoapySDR would hand out the open device again, and a second setup would upset it.
-    let is_first = |listed: &Arguments| listed.get("serial") == Some(&first.serial);
+    let is_first = |listed: &DeviceArguments| listed.get("serial") == Some(&first.serial);
     if drivers.list(device)?.iter().any(is_first) {
         return Err(bad_input!(
             "[key:primary-device] matches the bench radio itself",
             "name the other radio, as in serial=..."
         ));
     }
-    let request = Request {
+    let request = RadioRequest {
         device: device.to_owned(),
         sample_rate: first.sample_rate_hz,
         frequency: Some(first.frequency_hz),
         tx_gains: vec![bench.primary_gain],
         clock_source: bench.clock_source.clone(),
         bandwidth: bench.bandwidth,
-        ..Request::default()
+        ..RadioRequest::default()
     };
     let opened = drivers.open(&request).map_err(|error| error.within("[key:primary-device]"))?;
     let ours = first.sample_rate_hz;
@@ -153,7 +156,7 @@ impl Rig {
             noise: 0.0,
             stop: settings.stop.clone(),
             seed: settings.seed,
-            programs: 0,
+            test_signals: 0,
         }
     }
 
@@ -161,8 +164,8 @@ impl Rig {
         &self.radios.first.description.setup
     }
 
-    pub fn habits(&self) -> &Habits {
-        &self.radios.first.description.habits
+    pub fn quirks(&self) -> &DriverQuirks {
+        &self.radios.first.description.quirks
     }
 
     pub fn rate(&self) -> Hertz {
@@ -174,12 +177,12 @@ impl Rig {
     }
 
     /// The path that a real PU takes.
-    pub fn primary_path(&self) -> Path {
-        if self.bench.sums_primary() { Path::Leakage } else { Path::Primary }
+    pub fn primary_path(&self) -> SignalPath {
+        if self.bench.sums_primary() { SignalPath::Leakage } else { SignalPath::Primary }
     }
 
-    pub fn is_from_second_radio(&self, path: Path) -> bool {
-        path == Path::Primary && self.radios.second.is_some()
+    pub fn is_from_second_radio(&self, path: SignalPath) -> bool {
+        path == SignalPath::Primary && self.radios.second.is_some()
     }
 
     pub fn start_transmitting(&mut self) -> Result<()> {
@@ -191,13 +194,13 @@ impl Rig {
         Ok(())
     }
 
-    /// Good to within the two radios' queues.
+    /// Estimates the second radio's delay from the two sample counters, to within the lengths of their queues.
     pub fn guess_second_radio_delay(&mut self) {
-        let delay = self.radios.first.now() - self.radios.sender(Path::Primary).now();
-        self.set_delay(Path::Primary, delay);
+        let delay = self.radios.first.now() - self.radios.sender(SignalPath::Primary).now();
+        self.set_delay(SignalPath::Primary, delay);
     }
 
-    pub fn set_delay(&mut self, path: Path, delay: i64) {
+    pub fn set_delay(&mut self, path: SignalPath, delay: i64) {
         self.alignments[path].delay = delay;
         if let Some(second) = &self.radios.second {
             self.radios.first.also_watch(second, self.alignments.primary.delay);
@@ -205,22 +208,22 @@ impl Rig {
     }
 
     /// Gives `pattern` random streams that nothing has had yet.
-    pub fn program(&mut self, pattern: Pattern) -> Program {
-        self.programs += 1;
-        Program { seed: self.seed, number: self.programs, pattern }
+    pub fn test_signal(&mut self, pattern: Pattern) -> TestSignal {
+        self.test_signals += 1;
+        TestSignal { seed: self.seed, number: self.test_signals, pattern }
     }
 
     /// `pattern`, with no markers.
     pub fn on_air(&mut self, pattern: Pattern) -> OnAir {
-        OnAir { program: self.program(pattern), markers: None, sums_primary: self.bench.sums_primary() }
+        OnAir { test_signal: self.test_signal(pattern), markers: None, sums_primary: self.bench.sums_primary() }
     }
 
     /// Starts sending as soon as every path can. Returns when sample 0 arrives.
     pub fn play(&self, on_air: &Arc<OnAir>) -> i64 {
-        let soonest = |path: Path| self.radios.sender(path).soon() + self.alignments[path].delay;
-        let leakage_arrival = soonest(Path::Leakage);
+        let soonest = |path: SignalPath| self.radios.sender(path).soon() + self.alignments[path].delay;
+        let leakage_arrival = soonest(SignalPath::Leakage);
         // In whole writes, so that the burst can go on.
-        let wait = (soonest(Path::Primary) - leakage_arrival).max(0) as u64;
+        let wait = (soonest(SignalPath::Primary) - leakage_arrival).max(0) as u64;
         let arrival = leakage_arrival + wait.next_multiple_of(self.radios.first.tx_block() as u64) as i64;
         self.play_to_arrive_at(on_air, arrival);
         arrival
@@ -228,12 +231,12 @@ impl Rig {
 
     /// Sends each path so that its sample 0 arrives, or would have, at `arrival`.
     pub fn play_to_arrive_at(&self, on_air: &Arc<OnAir>, arrival: i64) {
-        let channels = |paths: Vec<(Path, i64)>| Arc::new(Channels { on_air: Arc::clone(on_air), paths });
+        let channels = |paths: Vec<(SignalPath, i64)>| Arc::new(TxChannels { on_air: Arc::clone(on_air), paths });
         let PerPath { leakage, primary } = self.alignments;
-        let both = vec![(Path::Leakage, 0), (Path::Primary, primary.delay - leakage.delay)];
+        let both = vec![(SignalPath::Leakage, 0), (SignalPath::Primary, primary.delay - leakage.delay)];
         self.radios.first.play(arrival - leakage.delay, channels(both));
         if let Some(second) = &self.radios.second {
-            second.play(arrival - primary.delay, channels(vec![(Path::Primary, 0)]));
+            second.play(arrival - primary.delay, channels(vec![(SignalPath::Primary, 0)]));
         }
     }
 
@@ -243,9 +246,9 @@ impl Rig {
         self.play(&silence) + LONGEST_DELAY
     }
 
-    /// Gives `take` the good samples from `from` on, with the place of each run, until it returns false.
+    /// Passes the valid samples from `from` on to `take`, with the index of each block, until it returns false.
     pub fn listen(&mut self, from: i64, mut take: impl FnMut(i64, &[Complex32]) -> bool) -> Result<()> {
-        let mut usable = Usable::new(self.samples(PERIOD_SECONDS));
+        let mut usable = UsableWatchdog::new(self.samples(PERIOD_SECONDS));
         while let Some(block) = self.radios.first.receive()? {
             usable.add(block.start..block.end());
             if usable.falls_short(block.end()) {
@@ -262,11 +265,11 @@ impl Rig {
     }
 
     /// The moments and spectrum of at least `count` samples, from `from` on.
-    pub fn survey(&mut self, from: i64, count: i64) -> Result<Floor> {
-        let clipping_level = self.habits().rx_full_scale;
-        let mut floor = Floor { moments: Moments::default(), spectrum: Spectrum::new(SPECTRUM_BINS) };
-        // A short survey needs all of its samples in the spectrum.
-        let for_spectrum = if count > FEWEST_FLOOR_SAMPLES { SPECTRUM_SAMPLES } else { usize::MAX };
+    pub fn measure_spectrum(&mut self, from: i64, count: i64) -> Result<NoiseMeasurement> {
+        let clipping_level = self.quirks().rx_full_scale;
+        let mut floor = NoiseMeasurement { moments: Moments::default(), spectrum: Spectrum::new(SPECTRUM_BINS) };
+        // A short measurement needs all of its samples in the spectrum.
+        let for_spectrum = if count > FEWEST_NOISE_SAMPLES { SPECTRUM_SAMPLES } else { usize::MAX };
         self.listen(from, |_, samples| {
             floor.moments.add(samples, clipping_level);
             floor.spectrum.add(&samples[..samples.len().min(for_spectrum)], floor.dc());
@@ -275,10 +278,10 @@ impl Rig {
         Ok(floor)
     }
 
-    /// Measures the receiver for `seconds` while zeros, or nothing, are sent.
-    pub fn floor(&mut self, seconds: f64) -> Result<Floor> {
+    /// Measures the noise floor for `seconds` while zeros, or nothing, are sent.
+    pub fn measure_noise_floor(&mut self, seconds: f64) -> Result<NoiseMeasurement> {
         let from = self.fall_silent();
-        let floor = self.survey(from, self.samples(seconds).max(FEWEST_FLOOR_SAMPLES))?;
+        let floor = self.measure_spectrum(from, self.samples(seconds).max(FEWEST_NOISE_SAMPLES))?;
         let more_gain = self.more_rx_gain();
         require_usable(&floor.moments).map_err(|error| {
             Error::failed(error.cause(), format!("its own calibration may have failed: {more_gain}, or replug it"))
@@ -293,11 +296,11 @@ impl Rig {
 
     /// The advice that makes the received signal stronger.
     pub fn more_rx_gain(&self) -> &'static str {
-        if self.habits().gain_is_reduction { "lower [key:rx-gain]" } else { "raise [key:rx-gain]" }
+        if self.quirks().gain_is_reduction { "lower [key:rx-gain]" } else { "raise [key:rx-gain]" }
     }
 
     pub fn less_rx_gain(&self) -> &'static str {
-        if self.habits().gain_is_reduction { "raise [key:rx-gain]" } else { "lower [key:rx-gain]" }
+        if self.quirks().gain_is_reduction { "raise [key:rx-gain]" } else { "lower [key:rx-gain]" }
     }
 
     pub fn driver_log(&self) -> DriverLog {
@@ -308,7 +311,7 @@ impl Rig {
         RadioDetails {
             setup: self.setup().clone(),
             tx_level_dbfs: self.bench.transmit.then_some(self.bench.tx_level),
-            rx_full_scale: self.habits().rx_full_scale,
+            rx_full_scale: self.quirks().rx_full_scale,
             markers: None,
             events: self.radios.first.events(),
             driver_log: self.driver_log().lines(),

@@ -1,19 +1,19 @@
-//! Ends a wait for samples of which only a trickle can be used.
+//! Ends a wait for samples if too few of them are usable.
 
 use std::ops::Range;
 
-/// In each period, at least this share of the samples must be usable.
+/// In each period, at least this fraction of the samples must be usable.
 const LEAST_SHARE: f64 = 0.1;
 /// The shortest period.
 pub(crate) const PERIOD_SECONDS: f64 = 10.0;
 
-pub(crate) struct Usable {
+pub(crate) struct UsableWatchdog {
     period: i64,
     period_start: Option<i64>,
     samples: i64,
 }
 
-impl Usable {
+impl UsableWatchdog {
     pub fn new(period: i64) -> Self {
         Self { period, period_start: None, samples: 0 }
     }

@@ -1,16 +1,17 @@
-//! What a reader should know of the radios, and the errors that name what is wrong with them.
+//! Warnings and errors about the radios.
 
-use crate::path::Path;
+use crate::path::SignalPath;
 use crate::rig::Rig;
 use fdsense_model::{Hertz, Power};
 use fdsense_radio::Events;
 use fdsense_support::{Doubt, Error, Warning};
 
-/// Synthesisers on one reference differ by less than this share of their frequency.
+/// Synthesisers that share a reference differ by less than this fraction of their frequency.
 const LOCKED: f64 = 2e-8;
-/// An offset below this share of the sample rate cannot be told from none.
+/// A CFO below this fraction of the sample rate cannot be resolved.
 const RESOLVED: f64 = 1e-5;
-/// The host's clock shows a wrong rate if it is off by this share, and by what so many seconds of queue explain.
+/// The sample rate is wrong if, by the host's clock, it is off by this fraction plus what `QUEUE_SECONDS` of queue can
+/// explain.
 const RATE_TOLERANCE: f64 = 0.01;
 const QUEUE_SECONDS: f64 = 0.3;
 const MOST_LOG_WARNINGS: usize = 4;
@@ -35,7 +36,7 @@ impl Rig {
             warnings.push(self.no_timestamps_warning());
             warnings.extend(self.pace_warning());
         }
-        warnings.extend(Path::BOTH.into_iter().filter_map(|path| self.offset_warning(path)));
+        warnings.extend(SignalPath::BOTH.into_iter().filter_map(|path| self.offset_warning(path)));
         warnings.extend(self.log_warnings());
         warnings
     }
@@ -47,7 +48,7 @@ impl Rig {
     }
 
     fn no_timestamps_warning(&self) -> Warning {
-        let consequence = if self.habits().hides_loss {
+        let consequence = if self.quirks().hides_loss {
             "and reports no loss, so a window may hold a gap that nothing shows"
         } else {
             "so only loss that it reports is seen, and its length is unknown"
@@ -70,7 +71,7 @@ impl Rig {
         is_off.then(|| Warning::new(Doubt::RateDoubtful, message))
     }
 
-    fn offset_warning(&self, path: Path) -> Option<Warning> {
+    fn offset_warning(&self, path: SignalPath) -> Option<Warning> {
         let offset = self.carrier_offset(path)?;
         Some(if self.is_from_second_radio(path) {
             let message = format!("{}, so their samples slide apart; {SHARE_A_REFERENCE}", self.unlocked(offset));
@@ -84,8 +85,8 @@ impl Rig {
         })
     }
 
-    /// In hertz, if it is more than radios on one reference have.
-    fn carrier_offset(&self, path: Path) -> Option<f64> {
+    /// The CFO in hertz, if it is more than radios that share a reference have.
+    fn carrier_offset(&self, path: SignalPath) -> Option<f64> {
         let offset = self.alignments[path].offset * self.rate().0;
         let tolerated = (LOCKED * self.setup().frequency_hz.0).max(RESOLVED * self.rate().0);
         (offset.abs() > tolerated).then_some(offset)
@@ -110,7 +111,7 @@ impl Rig {
         // Clipped samples understate their power, so this errs on the low side.
         let excess = (Power(power).to_decibels().0 + 15.0).ceil().max(3.0);
         let gain = self.setup().rx_gain_db;
-        let (change, further) = if self.habits().gain_is_reduction { (excess, "more") } else { (-excess, "less") };
+        let (change, further) = if self.quirks().gain_is_reduction { (excess, "more") } else { (-excess, "less") };
         let message = format!(
             "{clipped} received samples clipped; {} from {gain} to {:.0}dB or {further}, or add attenuation",
             self.less_rx_gain(),
@@ -125,14 +126,16 @@ impl Rig {
         Error::failed(cause, "lower [key:sample-rate], and close other programs")
     }
 
-    /// For a signal that was heard once, and cannot be confirmed now.
-    pub(crate) fn signal_lost(&self, path: Path) -> Error {
-        if let Some(offset) = self.carrier_offset(path).filter(|_| self.is_from_second_radio(path)) {
+    /// For a signal that was acquired earlier, and cannot be confirmed now.
+    pub(crate) fn signal_lost(&self, path: SignalPath) -> Error {
+        if self.is_from_second_radio(path)
+            && let Some(offset) = self.carrier_offset(path)
+        {
             let cause =
                 format!("{}, and its samples slide too fast to be timed (reference_unlocked)", self.unlocked(offset));
             return Error::failed(cause, SHARE_A_REFERENCE);
         }
-        let whose = if path == Path::Leakage { "the SU's" } else { "the PU's" };
+        let whose = if path == SignalPath::Leakage { "the SU's" } else { "the PU's" };
         let cause = format!("{whose} signal is not received as it was at the start ({})", self.radios.first.events());
         if self.is_from_second_radio(path) {
             Error::failed(cause, format!("check its cable; {SHARE_A_REFERENCE}"))

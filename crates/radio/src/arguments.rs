@@ -6,14 +6,15 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Arguments(pub BTreeMap<String, String>);
+pub struct DeviceArguments(pub BTreeMap<String, String>);
 
-impl Arguments {
+impl DeviceArguments {
     /// Where a key is given twice, the last wins.
     pub fn parse(text: &str) -> Result<Self> {
         let mut arguments = Self::default();
         for item in text.split(',').filter(|item| !item.trim().is_empty()) {
-            let Some((key, value)) = item.split_once('=').filter(|_| !item.contains('\0')) else {
+            let pair = if item.contains('\0') { None } else { item.split_once('=') };
+            let Some((key, value)) = pair else {
                 return Err(bad_input!(
                     "`{item}` is not a device argument",
                     "write key=value, as in driver=uhd,type=b200"
@@ -37,7 +38,7 @@ impl Arguments {
     }
 }
 
-impl fmt::Display for Arguments {
+impl fmt::Display for DeviceArguments {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pairs: Vec<String> = self.0.iter().map(|(key, value)| format!("{key}={value}")).collect();
         f.write_str(&pairs.join(","))

@@ -13,7 +13,7 @@ const FAST: Hertz = Hertz(12e6);
 
 /// What to send, and when its sample 0 goes out.
 #[derive(Clone)]
-pub(crate) struct Playing {
+pub(crate) struct ScheduledWaveform {
     pub start: i64,
     pub waveform: Arc<dyn Waveform>,
 }
@@ -27,28 +27,28 @@ pub(crate) enum Restart {
     TransmitterStopped,
 }
 
-/// Samples that were read, and the host's time that it took.
+/// A number of samples read, and the time that they took by the host's clock.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Pace {
+pub(crate) struct DeliveredSamples {
     pub samples: u64,
     pub elapsed: Duration,
 }
 
 #[derive(Default)]
-pub(crate) struct State {
+pub(crate) struct StreamState {
     /// The end of the samples that have been read.
     pub now: i64,
     /// `None` while the receiver is starting, or has no timestamps.
     pub anchor: Option<Anchor>,
     pub untimed: bool,
-    pub pace: Pace,
+    pub pace: DeliveredSamples,
     /// The end of the samples that have been handed to the transmitter.
     pub written: i64,
     /// When the transmitter's status was last known. `None` while it is off.
     pub checked: Option<i64>,
-    /// Stretches in which what was sent is in doubt.
+    /// Intervals in which the transmission may have failed, so that what was received is discarded.
     pub voids: Vec<Range<i64>>,
-    pub playing: Option<Playing>,
+    pub playing: Option<ScheduledWaveform>,
     pub wants_new_burst: bool,
     pub restart: Restart,
     pub events: Events,
@@ -59,18 +59,18 @@ pub(crate) struct State {
     pub discard: bool,
 }
 
-pub(crate) struct Clock {
+pub(crate) struct SampleClock {
     pub stop: Stop,
     rate: Hertz,
-    state: Mutex<State>,
+    state: Mutex<StreamState>,
 }
 
-impl Clock {
+impl SampleClock {
     pub fn new(rate: Hertz, stop: Stop) -> Arc<Self> {
         Arc::new(Self { stop, rate, state: Mutex::default() })
     }
 
-    pub fn state(&self) -> MutexGuard<'_, State> {
+    pub fn state(&self) -> MutexGuard<'_, StreamState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -88,13 +88,13 @@ impl Clock {
         2 * self.tx_block() as usize
     }
 
-    /// How long after the fact a TX fault may be reported: Lime notices an underflow only after 100 ms.
+    /// The longest delay with which a TX fault is reported: Lime notices an underflow only after 100 ms.
     pub fn report_delay(&self) -> i64 {
         self.samples(0.13)
     }
 }
 
-impl State {
+impl StreamState {
     pub fn void(&mut self, stretch: Range<i64>) {
         match self.voids.last_mut().filter(|last| stretch.start <= last.end && last.start <= stretch.end) {
             Some(last) => *last = last.start.min(stretch.start)..last.end.max(stretch.end),
@@ -108,7 +108,7 @@ impl State {
     }
 }
 
-/// The first moment from `earliest` on that lies a whole number of blocks from `grid`.
+/// The first sample index from `earliest` on that lies a whole number of blocks from `grid`.
 pub(crate) fn align(earliest: i64, grid: i64, block: i64) -> i64 {
     earliest + (grid - earliest).rem_euclid(block)
 }

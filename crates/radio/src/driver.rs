@@ -1,6 +1,6 @@
 //! What the rest of the crate needs of a driver.
 
-use crate::{Arguments, Description, DriverLog, Request};
+use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use serde::{Deserialize, Serialize};
@@ -8,16 +8,16 @@ use serde::{Deserialize, Serialize};
 /// The drivers that are installed.
 pub trait Drivers: Send {
     /// The radios that match the arguments `device`.
-    fn list(&mut self, device: &str) -> Result<Vec<Arguments>>;
-    fn open(&mut self, request: &Request) -> Result<Opened>;
+    fn list(&mut self, device: &str) -> Result<Vec<DeviceArguments>>;
+    fn open(&mut self, request: &RadioRequest) -> Result<OpenedRadio>;
     /// What they have logged. Some faults show nowhere else.
     fn log(&self) -> DriverLog;
     /// The file names of the radio libraries that are loaded, which hold their versions.
     fn libraries(&mut self) -> Vec<String>;
 }
 
-pub struct Opened {
-    pub description: Description,
+pub struct OpenedRadio {
+    pub description: RadioDescription,
     pub receiver: Box<dyn Receiver>,
     pub transmitter: Option<Box<dyn Transmitter>>,
 }
@@ -39,7 +39,7 @@ pub type StreamResult<T> = std::result::Result<T, Fault>;
 
 /// What one read gave.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Read {
+pub struct RxRead {
     pub count: usize,
     /// The first sample's time on the radio's own clock.
     pub time_ns: i64,
@@ -56,7 +56,7 @@ pub struct Timing {
 pub trait Receiver: Send {
     fn start(&mut self) -> StreamResult<()>;
     fn stop(&mut self);
-    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<Read>;
+    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead>;
 }
 
 pub trait Transmitter: Send {

@@ -1,18 +1,18 @@
-//! What went wrong in the streams, and was survived.
+//! Counts of the stream faults that were recovered from.
 
-/// What went wrong in a radio's streams, and was survived.
+/// Counts of the faults in a radio's streams that were recovered from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Events {
     /// Overflow codes from the driver.
     pub overflows: u64,
-    /// Times that received samples did not follow on.
+    /// Times that the received samples were not contiguous.
     pub timestamp_jumps: u64,
     /// Times that the streams were stopped and started again.
     pub restarts: u64,
     /// Restarts that also reset the radio's clock, so that the host's clock had to measure the gap.
     pub estimated_gaps: u64,
-    /// Times that samples reached the radio after their moment.
+    /// Times that samples reached the radio after their transmit time.
     pub late_transmissions: u64,
     /// Times that packets went missing on their way to the radio.
     pub lost_transmissions: u64,

@@ -21,13 +21,13 @@ mod transmit;
 mod waveform;
 
 pub use crate::log::DriverLog;
-pub use arguments::Arguments;
+pub use arguments::DeviceArguments;
 pub use driver::Drivers;
 pub use events::Events;
 pub use packages::driver_advice;
 pub use radio::Radio;
 pub use receive::Received;
-pub use setup::{Capabilities, Description, Habits, Request, Setup};
+pub use setup::{Capabilities, DriverQuirks, RadioDescription, RadioRequest, Setup};
 pub use waveform::Waveform;
 
 use fdsense_support::{Error, Result, bad_input};
@@ -47,8 +47,8 @@ fn unsupported() -> Error {
     )
 }
 
-/// Loads the drivers into a new process of the program `host`, which must begin with [`serve_if_host`]. With no
-/// `host` they load into this process, and a driver that aborts takes it along.
+/// Loads the drivers into a new process of the program `host`, which must begin with [`serve_if_host`]. With no `host`
+/// they load into this process, which then ends if a driver aborts.
 pub fn load_drivers(host: Option<&Path>) -> Result<Box<dyn Drivers>> {
     match host {
         #[cfg(all(feature = "soapy", unix))]

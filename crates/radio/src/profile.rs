@@ -1,6 +1,6 @@
 //! What is known of particular radios and their drivers. A radio with no profile gets [`Profile::default`].
 
-use crate::{Arguments, Habits};
+use crate::{DeviceArguments, DriverQuirks};
 use fdsense_model::Hertz;
 use fdsense_support::{Result, bad_input};
 use serde::Deserialize;
@@ -24,7 +24,7 @@ const FILES: [&str; 13] = [
     include_str!("../profiles/limesuite.toml"),
 ];
 
-/// One 12-bit code below 1, where the commonest converters top out.
+/// One 12-bit code below 1, the full scale of the commonest converters.
 const USUAL_RX_FULL_SCALE: f32 = 2047.0 / 2048.0;
 /// Below this the driver's own choice of master clock is better.
 const LOWEST_MASTER_CLOCK: f64 = 5e6;
@@ -39,9 +39,9 @@ pub struct Profile {
     aliases: Vec<String>,
     /// Lower-case pieces of the arguments that the driver lists for the radio. All of one group must be there.
     recognised_by: Vec<Vec<String>>,
-    /// Device arguments; the user's win.
+    /// Default device arguments. The user's override them.
     pub device: String,
-    /// Variables for the drivers' process; the user's win.
+    /// Environment variables for the drivers' process. The user's override them.
     pub environment: BTreeMap<String, String>,
     master_clock: Option<MasterClock>,
     /// By rising frequency.
@@ -129,7 +129,7 @@ pub fn named(name: &str) -> Result<&'static Profile> {
     })
 }
 
-pub fn recognise(listed: &Arguments) -> Option<&'static Profile> {
+pub fn recognise(listed: &DeviceArguments) -> Option<&'static Profile> {
     let text = format!("{listed},").to_lowercase();
     let fits = |pieces: &Vec<String>| pieces.iter().all(|piece| text.contains(piece));
     all().iter().find(|profile| profile.recognised_by.iter().any(fits))
@@ -150,9 +150,9 @@ impl Profile {
         multiples.map(|multiple| f64::from(multiple) * rate.0).find(|clock| allowed.contains(clock))
     }
 
-    /// For a radio that was given the sample rate `asked`, and reads back `actual`.
-    pub fn habits(&self, asked: Hertz, actual: Hertz) -> Habits {
-        Habits {
+    /// The driver quirks of a radio that was given the sample rate `asked`, and reads back `actual`.
+    pub fn quirks(&self, asked: Hertz, actual: Hertz) -> DriverQuirks {
+        DriverQuirks {
             timestamp_rate: match self.timestamps {
                 Timestamps::AtActualRate => Some(actual),
                 Timestamps::AtAskedRate => Some(asked),
@@ -192,17 +192,17 @@ mod tests {
             ("driver=limesuiteng,name=LimeSDR-USB", Some("limesuiteng")),
             ("driver=airspyhf", None),
         ] {
-            let profile = recognise(&Arguments::parse(listed).unwrap());
+            let profile = recognise(&DeviceArguments::parse(listed).unwrap());
             assert_eq!(profile.map(|profile| profile.name.as_str()), name);
         }
     }
 
     #[test]
-    fn a_profile_inherits_its_driver_s_habits_but_no_aliases() {
+    fn a_profile_inherits_its_driver_s_quirks_but_no_aliases() {
         let mini = named("limesuiteng-mini").unwrap();
         assert!(mini.shares_oscillator && mini.aliases.is_empty());
         assert!(mini.extends(named("limesuite").unwrap()) && !mini.extends(named("limesdr-usb").unwrap()));
-        assert_eq!(mini.habits(Hertz(6e6), Hertz(5_999_999.94)).timestamp_rate, Some(Hertz(6e6)));
+        assert_eq!(mini.quirks(Hertz(6e6), Hertz(5_999_999.94)).timestamp_rate, Some(Hertz(6e6)));
     }
 
     #[test]
@@ -212,7 +212,7 @@ mod tests {
         assert_eq!(b200.master_clock(Hertz(61.44e6), 1), Some(61.44e6));
         for (ratio, full_scale) in [(17.0, 0.5), (136.0, 0.5), (16.0, 1.0), (100.0, 1.0)] {
             let rate = Hertz(100e6 / ratio);
-            assert_eq!(named("n210").unwrap().habits(rate, rate).tx_full_scale, full_scale, "{ratio}");
+            assert_eq!(named("n210").unwrap().quirks(rate, rate).tx_full_scale, full_scale, "{ratio}");
         }
     }
 }

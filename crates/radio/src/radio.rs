@@ -1,12 +1,12 @@
 //! An open radio: its two threads, and the received samples that no reported fault has touched.
 
-use crate::clock::{Clock, Playing, Restart, align};
-use crate::driver::{Opened, Transmitter};
-use crate::receive::{Outlet, Received, Receiving};
-use crate::timeline::Timeline;
-use crate::transmit::Transmitting;
+use crate::clock::{Restart, SampleClock, ScheduledWaveform, align};
+use crate::driver::{OpenedRadio, Transmitter};
+use crate::receive::{Outlet, Received, RxThread};
+use crate::timeline::SampleTimeline;
+use crate::transmit::TxThread;
 use crate::waveform::Waveform;
-use crate::{Description, Events};
+use crate::{Events, RadioDescription};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use fdsense_dsp::Complex32;
 use fdsense_model::{Hertz, Seconds};
@@ -18,19 +18,19 @@ use std::time::{Duration, Instant};
 
 const BACKLOG_SECONDS: f64 = 0.4;
 /// A radio that gives no usable sample for this long has failed, whatever its driver says. Three restarts fit in it.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 /// A driver that is stuck in a call must not hold up the exit for longer than this.
 const LONGEST_STOP: Duration = Duration::from_millis(2500);
-const NAP: Duration = Duration::from_millis(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
 
-/// A radio whose transmitter this radio's receiver hears.
-struct Heard {
-    clock: Arc<Clock>,
-    /// Its count plus this is the receiver's.
+/// A radio whose transmissions this radio receives.
+struct WatchedTransmitter {
+    clock: Arc<SampleClock>,
+    /// Its sample index plus this is the receiver's.
     offset: i64,
 }
 
-enum Verdict {
+enum BlockStatus {
     Good,
     Void,
     /// A TX fault could still be reported.
@@ -38,13 +38,13 @@ enum Verdict {
 }
 
 pub struct Radio {
-    pub description: Description,
-    clock: Arc<Clock>,
+    pub description: RadioDescription,
+    clock: Arc<SampleClock>,
     /// This radio itself, and then any other.
-    heard: Vec<Heard>,
+    watched: Vec<WatchedTransmitter>,
     filled: Receiver<Received>,
     recycled: Sender<Vec<Complex32>>,
-    /// Samples that wait for their verdict.
+    /// Samples that wait until no TX fault can be reported for them any more.
     held: VecDeque<Received>,
     transmitter: Option<Box<dyn Transmitter>>,
     receiving: JoinHandle<()>,
@@ -53,17 +53,17 @@ pub struct Radio {
 
 impl Radio {
     /// Starts receiving. Nothing is sent before [`Radio::start_transmitting`].
-    pub fn start(Opened { description, receiver, transmitter }: Opened, stop: &Stop) -> Self {
-        let clock = Clock::new(description.setup.sample_rate_hz, stop.clone());
+    pub fn start(OpenedRadio { description, receiver, transmitter }: OpenedRadio, stop: &Stop) -> Self {
+        let clock = SampleClock::new(description.setup.sample_rate_hz, stop.clone());
         let depth = (clock.samples(BACKLOG_SECONDS) as usize / clock.rx_block()).clamp(8, 512);
         let (fill, filled) = bounded(depth);
         let (recycled, empty) = bounded(depth);
         let outlet = Outlet { filled: fill, recycled: empty };
-        let timeline = Timeline::new(description.habits.timestamp_rate);
-        let receiving = Receiving::new(receiver, Arc::clone(&clock), outlet, timeline);
+        let timeline = SampleTimeline::new(description.quirks.timestamp_rate);
+        let receiving = RxThread::new(receiver, Arc::clone(&clock), outlet, timeline);
         Self {
             description,
-            heard: vec![Heard { clock: Arc::clone(&clock), offset: 0 }],
+            watched: vec![WatchedTransmitter { clock: Arc::clone(&clock), offset: 0 }],
             clock,
             filled,
             recycled,
@@ -81,10 +81,10 @@ impl Radio {
         if !self.has_timestamps() {
             return Err(bad_input!(
                 "this driver gives no timestamps, so what it sends cannot be timed",
-                "leave out [key:transmit], and the leakage is injected"
+                "leave out [key:transmit], and the self-interference is injected"
             ));
         }
-        let transmitting = Transmitting::start(driver, Arc::clone(&self.clock), self.description.habits.tx_full_scale)?;
+        let transmitting = TxThread::start(driver, Arc::clone(&self.clock), self.description.quirks.tx_full_scale)?;
         self.transmitting = Some(std::thread::spawn(move || transmitting.run()));
         self.wait_until(|| self.clock.state().written > 0)
     }
@@ -94,17 +94,17 @@ impl Radio {
         while !ready() {
             self.clock.stop.check()?;
             self.check(began)?;
-            std::thread::sleep(NAP);
+            std::thread::sleep(POLL_INTERVAL);
         }
         Ok(())
     }
 
     fn check(&self, waiting_since: Instant) -> Result<()> {
-        if let Some(failure) = self.heard.iter().find_map(|sender| sender.clock.state().failure.clone()) {
+        if let Some(failure) = self.watched.iter().find_map(|sender| sender.clock.state().failure.clone()) {
             return Err(failure);
         }
-        if waiting_since.elapsed() > PATIENCE {
-            let cause = format!("the radio gave no usable samples for {PATIENCE:?} ({})", self.events());
+        if waiting_since.elapsed() > TIMEOUT {
+            let cause = format!("the radio gave no usable samples for {TIMEOUT:?} ({})", self.events());
             return Err(Error::failed(cause, "check its cables, lower [key:sample-rate], and close other programs"));
         }
         Ok(())
@@ -115,10 +115,11 @@ impl Radio {
         self.clock.state().discard = true;
     }
 
-    /// Voids this radio's samples when `other`'s transmitter has a fault. Its count plus `offset` is this radio's.
+    /// Discards this radio's samples when `other`'s transmitter has a fault. `other`'s sample index plus `offset` is
+    /// this radio's.
     pub fn also_watch(&mut self, other: &Self, offset: i64) {
-        self.heard.truncate(1);
-        self.heard.push(Heard { clock: Arc::clone(&other.clock), offset });
+        self.watched.truncate(1);
+        self.watched.push(WatchedTransmitter { clock: Arc::clone(&other.clock), offset });
     }
 
     /// Samples in one write.
@@ -147,7 +148,7 @@ impl Radio {
         }
         // Each write then holds one block of the waveform, and so one level.
         state.wants_new_burst |= (start - state.written) % self.tx_block() != 0;
-        state.playing = Some(Playing { start, waveform });
+        state.playing = Some(ScheduledWaveform { start, waveform });
     }
 
     /// Ends the burst once what is queued has gone out, and starts a new one at the right time.
@@ -164,15 +165,15 @@ impl Radio {
     pub fn receive(&mut self) -> Result<Option<Received>> {
         let began = Instant::now();
         while !self.clock.stop.is_requested() {
-            match self.verdict_on_oldest() {
-                Verdict::Good => return Ok(self.held.pop_front()),
-                Verdict::Void => {
+            match self.status_of_oldest() {
+                BlockStatus::Good => return Ok(self.held.pop_front()),
+                BlockStatus::Void => {
                     let void = self.held.pop_front().unwrap_or_default();
                     self.recycle(void);
                 }
-                Verdict::Pending => self.wait_for_more(began)?,
+                BlockStatus::Pending => self.wait_for_more(began)?,
             }
-            if began.elapsed() > PATIENCE {
+            if began.elapsed() > TIMEOUT {
                 self.check(began)?;
             }
         }
@@ -181,30 +182,30 @@ impl Radio {
 
     fn wait_for_more(&mut self, waiting_since: Instant) -> Result<()> {
         let in_hand = self.held.front().zip(self.held.back()).map_or(0, |(first, last)| last.end() - first.end());
-        // With plenty in hand, the wait is for the TX thread, and more samples would only pile up.
+        // With enough samples held, the wait is for the TX thread, and more samples would only pile up.
         if in_hand >= 2 * self.clock.report_delay() + 4 * self.clock.rx_block() as i64 {
-            std::thread::sleep(NAP);
-        } else if let Ok(block) = self.filled.recv_timeout(5 * NAP) {
+            std::thread::sleep(POLL_INTERVAL);
+        } else if let Ok(block) = self.filled.recv_timeout(5 * POLL_INTERVAL) {
             self.held.push_back(block);
             return Ok(());
         }
         self.check(waiting_since)
     }
 
-    fn verdict_on_oldest(&self) -> Verdict {
-        let Some(block) = self.held.front() else { return Verdict::Pending };
-        let mut verdict = Verdict::Good;
-        for Heard { clock, offset } in &self.heard {
+    fn status_of_oldest(&self) -> BlockStatus {
+        let Some(block) = self.held.front() else { return BlockStatus::Pending };
+        let mut status = BlockStatus::Good;
+        for WatchedTransmitter { clock, offset } in &self.watched {
             let mut state = clock.state();
             state.voids.retain(|void| void.end + offset > block.start);
             if state.voids.iter().any(|void| void.start + offset < block.end()) {
-                return Verdict::Void;
+                return BlockStatus::Void;
             }
             if state.checked.is_some_and(|checked| checked + offset < block.end() + clock.report_delay()) {
-                verdict = Verdict::Pending;
+                status = BlockStatus::Pending;
             }
         }
-        verdict
+        status
     }
 
     pub fn recycle(&self, block: Received) {
@@ -225,7 +226,7 @@ impl Radio {
     /// This radio's own, with the TX faults of any other that sends to it.
     pub fn events(&self) -> Events {
         let mut events = self.clock.state().events;
-        for other in &self.heard[1..] {
+        for other in &self.watched[1..] {
             events.add_sender(&other.clock.state().events);
         }
         events
@@ -237,7 +238,7 @@ impl Radio {
     }
 
     pub fn forget_events(&self) {
-        for sender in &self.heard {
+        for sender in &self.watched {
             sender.clock.state().events = Events::default();
         }
     }
@@ -246,7 +247,7 @@ impl Radio {
 fn wait_for(thread: &JoinHandle<()>) {
     let began = Instant::now();
     while !thread.is_finished() && began.elapsed() < LONGEST_STOP {
-        std::thread::sleep(NAP);
+        std::thread::sleep(POLL_INTERVAL);
     }
 }
 

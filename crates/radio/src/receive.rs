@@ -1,8 +1,8 @@
-//! The RX thread: unbroken runs of samples, each with its place on the clock.
+//! The RX thread: contiguous blocks of samples, each with its index on the sample clock.
 
-use crate::clock::{Clock, Pace, Restart};
-use crate::driver::{Fault, Read, Receiver, crash_error};
-use crate::timeline::{Between, Join, Timeline};
+use crate::clock::{DeliveredSamples, Restart, SampleClock};
+use crate::driver::{Fault, Receiver, RxRead, crash_error};
+use crate::timeline::{Continuity, Interruption, SampleTimeline};
 use crossbeam_channel::{Receiver as Inbox, SendTimeoutError, Sender};
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result};
@@ -13,17 +13,17 @@ use std::time::{Duration, Instant};
 const TRANSIENT: i64 = 250_000;
 const SILENCE: Duration = Duration::from_millis(1500);
 const MOST_RESTARTS: u32 = 3;
-/// After this long without trouble, earlier restarts are forgiven.
+/// After this long without a fault, the count of restarts is reset.
 const HEALTHY: Duration = Duration::from_secs(10);
 /// How long a restart waits for the transmitter to stop.
 const TRANSMITTER_STOP: Duration = Duration::from_secs(3);
 const MOST_JUMPS_IN_A_ROW: u32 = 100;
-const NAP: Duration = Duration::from_millis(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Samples with no gap among them.
 #[derive(Debug, Default)]
 pub struct Received {
-    /// The first sample's place on the clock.
+    /// The first sample's index on the sample clock.
     pub start: i64,
     pub samples: Vec<Complex32>,
 }
@@ -47,11 +47,11 @@ enum Ending {
     Stalled(Fault),
 }
 
-pub(crate) struct Receiving {
+pub(crate) struct RxThread {
     driver: Box<dyn Receiver>,
-    clock: Arc<Clock>,
+    clock: Arc<SampleClock>,
     outlet: Outlet,
-    timeline: Timeline,
+    timeline: SampleTimeline,
     /// The latest read. A gap can lie inside a read and show only in the next one's time, so it waits for that.
     unconfirmed: Received,
     /// The reads before it.
@@ -59,12 +59,12 @@ pub(crate) struct Receiving {
     /// Where the transient after the last start ends; `None` until samples come.
     settled_from: Option<i64>,
     jumps_in_a_row: u32,
-    last_heard: Instant,
+    last_read_at: Instant,
     restarted: bool,
 }
 
-impl Receiving {
-    pub fn new(driver: Box<dyn Receiver>, clock: Arc<Clock>, outlet: Outlet, timeline: Timeline) -> Self {
+impl RxThread {
+    pub fn new(driver: Box<dyn Receiver>, clock: Arc<SampleClock>, outlet: Outlet, timeline: SampleTimeline) -> Self {
         Self {
             driver,
             clock,
@@ -74,7 +74,7 @@ impl Receiving {
             block: Received::default(),
             settled_from: None,
             jumps_in_a_row: 0,
-            last_heard: Instant::now(),
+            last_read_at: Instant::now(),
             restarted: false,
         }
     }
@@ -85,7 +85,7 @@ impl Receiving {
         }
         // On Lime, stopping RX can stop TX with it, and TX must first end with zeros.
         while !self.clock.state().stop_receiving {
-            std::thread::sleep(NAP);
+            std::thread::sleep(POLL_INTERVAL);
         }
         self.driver.stop();
     }
@@ -126,7 +126,7 @@ impl Receiving {
 
         let began = Instant::now();
         while transmitting && self.clock.state().restart == Restart::Wanted && began.elapsed() < TRANSMITTER_STOP {
-            std::thread::sleep(NAP);
+            std::thread::sleep(POLL_INTERVAL);
         }
         self.driver.stop();
         self.clock.state().restart = Restart::NotWanted;
@@ -141,7 +141,7 @@ impl Receiving {
         }
         let started = Instant::now();
         let mut buffer = Vec::new();
-        let mut between = Between::Nothing;
+        let mut between = Interruption::Nothing;
         loop {
             if let Some(ending) = self.ending_asked_for() {
                 return Ok(ending);
@@ -149,17 +149,17 @@ impl Receiving {
             buffer.resize(self.clock.rx_block(), Complex32::ZERO);
             let fault = match self.driver.read(&mut buffer) {
                 Ok(read) if read.count > 0 => {
-                    self.accept(read, &mut buffer, std::mem::replace(&mut between, Between::Nothing))?;
+                    self.accept(read, &mut buffer, std::mem::replace(&mut between, Interruption::Nothing))?;
                     continue;
                 }
                 Ok(_) => Fault::Timeout,
                 Err(fault) => fault,
             };
-            if matches!(fault, Fault::Crashed(_)) || self.last_heard.max(started).elapsed() > SILENCE {
+            if matches!(fault, Fault::Crashed(_)) || self.last_read_at.max(started).elapsed() > SILENCE {
                 return Ok(Ending::Stalled(fault));
             }
             if fault != Fault::Timeout {
-                between = Between::Fault;
+                between = Interruption::Fault;
             }
             self.clock.state().events.overflows += u64::from(matches!(fault, Fault::Overflow | Fault::Lost));
             std::thread::sleep(Duration::from_micros(200));
@@ -175,18 +175,21 @@ impl Receiving {
     }
 
     /// Takes the samples in `buffer`, and leaves another buffer there.
-    fn accept(&mut self, read: Read, buffer: &mut Vec<Complex32>, mut between: Between) -> Result<()> {
-        let since_last = std::mem::replace(&mut self.last_heard, Instant::now()).elapsed();
+    fn accept(&mut self, read: RxRead, buffer: &mut Vec<Complex32>, mut between: Interruption) -> Result<()> {
+        let since_last = std::mem::replace(&mut self.last_read_at, Instant::now()).elapsed();
         if std::mem::take(&mut self.restarted) {
-            between = Between::Restart(self.clock.samples(since_last.as_secs_f64()).max(1));
+            between = Interruption::Restart(self.clock.samples(since_last.as_secs_f64()).max(1));
         }
         let join = self.timeline.place(read, between);
         self.require_timestamps_that_follow(join)?;
         let start = self.timeline.end - read.count as i64;
         let settled_from = *self.settled_from.get_or_insert(start + TRANSIENT);
-        self.publish(join, (start >= settled_from).then_some(Pace { samples: read.count as u64, elapsed: since_last }));
+        self.publish(
+            join,
+            (start >= settled_from).then_some(DeliveredSamples { samples: read.count as u64, elapsed: since_last }),
+        );
 
-        if join == Join::Seamless && self.unconfirmed.start >= settled_from {
+        if join == Continuity::Seamless && self.unconfirmed.start >= settled_from {
             if self.block.samples.is_empty() {
                 std::mem::swap(&mut self.block, &mut self.unconfirmed);
             } else {
@@ -196,14 +199,14 @@ impl Receiving {
         buffer.truncate(read.count);
         std::mem::swap(buffer, &mut self.unconfirmed.samples);
         self.unconfirmed.start = start;
-        if join != Join::Seamless || self.block.samples.len() >= self.clock.rx_block() {
+        if join != Continuity::Seamless || self.block.samples.len() >= self.clock.rx_block() {
             self.send_block();
         }
         Ok(())
     }
 
-    fn require_timestamps_that_follow(&mut self, join: Join) -> Result<()> {
-        self.jumps_in_a_row = if join == Join::Jump { self.jumps_in_a_row + 1 } else { 0 };
+    fn require_timestamps_that_follow(&mut self, join: Continuity) -> Result<()> {
+        self.jumps_in_a_row = if join == Continuity::Jump { self.jumps_in_a_row + 1 } else { 0 };
         if self.jumps_in_a_row > MOST_JUMPS_IN_A_ROW {
             return Err(Error::failed(
                 "no read follows on from the one before: the radio's timestamps do not match its sample rate",
@@ -214,15 +217,15 @@ impl Receiving {
     }
 
     /// Tells the other threads of a read.
-    fn publish(&self, join: Join, pace: Option<Pace>) {
+    fn publish(&self, join: Continuity, pace: Option<DeliveredSamples>) {
         let mut state = self.clock.state();
         state.now = self.timeline.end;
         state.untimed = self.timeline.is_untimed();
         state.anchor = self.timeline.anchor();
-        state.events.timestamp_jumps += u64::from(join == Join::Jump);
-        state.events.estimated_gaps += u64::from(join == Join::Estimated);
-        // A USRP's samples fall at another phase after an overflow, and only a new burst falls there too.
-        state.wants_new_burst |= join != Join::Seamless;
+        state.events.timestamp_jumps += u64::from(join == Continuity::Jump);
+        state.events.estimated_gaps += u64::from(join == Continuity::Estimated);
+        // After an overflow a USRP samples at another timing phase, and only a new TX burst takes on that phase too.
+        state.wants_new_burst |= join != Continuity::Seamless;
         if let Some(pace) = pace {
             state.pace.samples += pace.samples;
             state.pace.elapsed += pace.elapsed;

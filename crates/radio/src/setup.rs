@@ -5,9 +5,9 @@ use fdsense_support::Warning;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-// A sweep stores this to know its radio again, so a new field must vanish from the JSON at its default.
+// A sweep stores this to recognise its radio, so a new field must be left out of the JSON at its default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Request {
+pub struct RadioRequest {
     pub device: String,
     pub profile: Option<String>,
     pub sample_rate: Hertz,
@@ -81,12 +81,12 @@ pub struct Capabilities {
     pub full_duplex: bool,
 }
 
-/// What the profile says of this radio at these settings.
+/// The quirks of this radio's driver at these settings, from its profile.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Habits {
-    /// The rate at which timestamps count samples. `None` if they are not to be believed.
+pub struct DriverQuirks {
+    /// The rate at which timestamps count samples. `None` if they are unreliable.
     pub timestamp_rate: Option<Hertz>,
-    /// The size of I or Q at which the receiver clips.
+    /// The magnitude of I or Q at which the receiver clips.
     pub rx_full_scale: f32,
     /// The same for the transmitter.
     pub tx_full_scale: f32,
@@ -98,11 +98,11 @@ pub struct Habits {
 
 /// All that is known of an open radio.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Description {
+pub struct RadioDescription {
     pub setup: Setup,
     pub rx: Capabilities,
     pub tx: Capabilities,
-    pub habits: Habits,
+    pub quirks: DriverQuirks,
     pub clock_sources: Vec<String>,
     /// Firmware versions and the like, in the driver's words.
     pub hardware_info: BTreeMap<String, String>,

@@ -1,7 +1,7 @@
 //! The TX thread: timed bursts that always end with zeros. After any fault it ends the burst and starts another,
-//! because some radios take the time of a burst's first packet alone.
+//! because some radios use only the timestamp of a burst's first packet.
 
-use crate::clock::{Clock, Restart, State, align};
+use crate::clock::{Restart, SampleClock, StreamState, align};
 use crate::driver::{Fault, StreamResult, Timing, Transmitter, crash_error};
 use crate::timeline::Anchor;
 use fdsense_dsp::{Complex32, clamp_rails};
@@ -17,7 +17,7 @@ const PAUSE_BETWEEN_BURSTS_SECONDS: f64 = 0.002;
 const STATUS_EVERY_SECONDS: f64 = 0.002;
 /// Lime wraps around at full scale, so samples stay just inside it.
 const CEILING: f32 = 0.999;
-const NAP: Duration = Duration::from_millis(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// For a write to be taken, and for the last one to go out.
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
@@ -28,17 +28,17 @@ struct Burst {
     next: i64,
 }
 
-pub(crate) struct Transmitting {
+pub(crate) struct TxThread {
     driver: Box<dyn Transmitter>,
-    clock: Arc<Clock>,
+    clock: Arc<SampleClock>,
     buffers: Vec<Vec<Complex32>>,
     ceiling: f32,
     started: bool,
     burst: Option<Burst>,
 }
 
-impl Transmitting {
-    pub fn start(driver: Box<dyn Transmitter>, clock: Arc<Clock>, full_scale: f32) -> Result<Self> {
+impl TxThread {
+    pub fn start(driver: Box<dyn Transmitter>, clock: Arc<SampleClock>, full_scale: f32) -> Result<Self> {
         let buffers = vec![vec![Complex32::ZERO; clock.tx_block() as usize]; driver.channels()];
         let mut transmitting =
             Self { driver, clock, buffers, ceiling: CEILING * full_scale, started: false, burst: None };
@@ -75,8 +75,8 @@ impl Transmitting {
         if restart == Restart::Wanted {
             self.stop_for_restart();
         }
-        let Some(anchor) = anchor.filter(|_| restart == Restart::NotWanted) else {
-            std::thread::sleep(NAP);
+        let (Some(anchor), Restart::NotWanted) = (anchor, restart) else {
+            std::thread::sleep(POLL_INTERVAL);
             return Ok(());
         };
         if !self.started {
@@ -103,7 +103,7 @@ impl Transmitting {
     }
 
     /// Drivers say little of when a fault happened, so everything that it may have touched is in doubt.
-    fn doubtful_since_last_check(&self, state: &State) -> std::ops::Range<i64> {
+    fn doubtful_since_last_check(&self, state: &StreamState) -> std::ops::Range<i64> {
         let from = state.checked.unwrap_or(0) - self.clock.report_delay();
         from..state.written.max(state.now) + self.clock.tx_block()
     }
@@ -129,7 +129,10 @@ impl Transmitting {
     }
 
     fn note(&self, faults: &[Fault]) {
-        let Some(burst) = self.burst.filter(|_| !faults.is_empty()) else { return };
+        if faults.is_empty() {
+            return;
+        }
+        let Some(burst) = self.burst else { return };
         let mut state = self.clock.state();
         let doubtful = self.doubtful_since_last_check(&state);
         state.void(doubtful);
@@ -180,7 +183,7 @@ impl Transmitting {
         let mut state = self.clock.state();
         let Some(burst) = self.burst.filter(|burst| burst.next <= state.now + self.lead()) else {
             drop(state);
-            std::thread::sleep(NAP);
+            std::thread::sleep(POLL_INTERVAL);
             return Ok(());
         };
         state.written = burst.next + self.clock.tx_block();
@@ -225,7 +228,7 @@ impl Transmitting {
         let mut state = self.clock.state();
         // Zeros that came late would be dropped, so where they might, they go untimed.
         let is_in_time = burst.next > state.now + self.clock.samples(MARGIN_SECONDS) && state.failure.is_none();
-        let anchor = state.anchor.filter(|_| is_in_time);
+        let anchor = if is_in_time { state.anchor } else { None };
         state.written = burst.next + self.clock.tx_block();
         drop(state);
         for buffer in &mut self.buffers {
@@ -249,7 +252,7 @@ fn failure(fault: Fault) -> Error {
 }
 
 // In `drop`, so that it also runs after a panic.
-impl Drop for Transmitting {
+impl Drop for TxThread {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.clock.state().fail(Error::failed("the TX thread failed", "report this as a bug"));
@@ -259,7 +262,7 @@ impl Drop for Transmitting {
         // Lime throws its queue away when it stops.
         let began = Instant::now();
         while was_sending && !self.has_all_gone_out() && began.elapsed() < LONGEST_WAIT {
-            std::thread::sleep(NAP);
+            std::thread::sleep(POLL_INTERVAL);
         }
         self.driver.stop();
     }

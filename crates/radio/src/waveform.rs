@@ -2,7 +2,7 @@
 
 use fdsense_dsp::Complex32;
 
-/// What to send, as a function of time, so that a stretch can be skipped or made again.
+/// What to send, as a function of the sample index, so that any part can be skipped or generated again.
 pub trait Waveform: Send + Sync {
     /// Writes the samples of `channel` from `first` on, which may be negative.
     fn fill(&self, channel: usize, first: i64, out: &mut [Complex32]);

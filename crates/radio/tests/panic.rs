@@ -2,9 +2,9 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_model::Hertz;
-use fdsense_radio::driver::{Fault, Opened, Read, Receiver, Timing, Transmitter};
+use fdsense_radio::driver::{Fault, OpenedRadio, Receiver, RxRead, Timing, Transmitter};
 use fdsense_radio::profile::Profile;
-use fdsense_radio::{Description, Radio, Setup, Waveform};
+use fdsense_radio::{Radio, RadioDescription, Setup, Waveform};
 use std::sync::{Arc, Mutex};
 
 struct Counting(i64);
@@ -16,10 +16,10 @@ impl Receiver for Counting {
 
     fn stop(&mut self) {}
 
-    fn read(&mut self, _: &mut [Complex32]) -> Result<Read, Fault> {
+    fn read(&mut self, _: &mut [Complex32]) -> Result<RxRead, Fault> {
         std::thread::sleep(std::time::Duration::from_millis(1));
         self.0 += 4000;
-        Ok(Read { count: 4000, time_ns: self.0 * 1000 })
+        Ok(RxRead { count: 4000, time_ns: self.0 * 1000 })
     }
 }
 
@@ -65,15 +65,15 @@ impl Waveform for Carrier {
     }
 }
 
-fn description() -> Description {
+fn description() -> RadioDescription {
     let rate = Hertz(1e6);
     let mut setup = Setup::default();
     setup.sample_rate_hz = rate;
-    Description {
+    RadioDescription {
         setup,
         rx: Default::default(),
         tx: Default::default(),
-        habits: Profile::default().habits(rate, rate),
+        quirks: Profile::default().quirks(rate, rate),
         clock_sources: Vec::new(),
         hardware_info: Default::default(),
         sensors: Default::default(),
@@ -89,7 +89,7 @@ fn a_panic_on_either_thread_ends_with_zeros() {
         let run = std::thread::spawn(move || {
             let receiver = Box::new(Counting(0));
             let mut radio = Radio::start(
-                Opened { description: description(), receiver, transmitter: Some(Box::new(transmitter)) },
+                OpenedRadio { description: description(), receiver, transmitter: Some(Box::new(transmitter)) },
                 &Default::default(),
             );
             radio.start_transmitting().unwrap();

@@ -1,9 +1,9 @@
 //! The parent's side: the driver traits, as calls to the drivers' process.
 
 use super::process::Process;
-use super::wire::{Call, ReceiverCall, SentError, TransmitterCall, Wire};
-use crate::driver::{Drivers, Fault, Opened, Read, Receiver, StreamResult, Timing, Transmitter, crash_error};
-use crate::{Arguments, Description, DriverLog, Request};
+use super::wire::{Connection, DriverCall, ReceiverCall, SentError, TransmitterCall};
+use crate::driver::{Drivers, Fault, OpenedRadio, Receiver, RxRead, StreamResult, Timing, Transmitter, crash_error};
+use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result};
 use std::io;
@@ -12,16 +12,16 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::sync::Arc;
 
-/// A wire, and the process at its far end.
+/// A connection, and the process at its far end.
 struct Remote {
-    wire: Wire,
+    connection: Connection,
     process: Arc<Process>,
 }
 
 impl Remote {
-    /// A wire breaks only when the process has ended.
-    fn talk<T>(&mut self, exchange: impl FnOnce(&mut Wire) -> io::Result<T>) -> StreamResult<T> {
-        exchange(&mut self.wire).map_err(|_| Fault::Crashed(self.process.cause_of_death()))
+    /// A connection breaks only when the process has ended.
+    fn talk<T>(&mut self, exchange: impl FnOnce(&mut Connection) -> io::Result<T>) -> StreamResult<T> {
+        exchange(&mut self.connection).map_err(|_| Fault::Crashed(self.process.exit_reason()))
     }
 }
 
@@ -31,7 +31,7 @@ impl Client {
     pub fn start(program: &Path) -> Result<Self> {
         let start = || {
             let (near, far) = UnixStream::pair()?;
-            Ok(Self(Remote { wire: Wire(near), process: Arc::new(Process::start(program, far)?) }))
+            Ok(Self(Remote { connection: Connection(near), process: Arc::new(Process::start(program, far)?) }))
         };
         start().map_err(|error: io::Error| {
             let cause = format!("cannot start {} for the radio's driver: {error}", program.display());
@@ -39,31 +39,33 @@ impl Client {
         })
     }
 
-    fn talk<T>(&mut self, exchange: impl FnOnce(&mut Wire) -> io::Result<T>) -> Result<T> {
+    fn talk<T>(&mut self, exchange: impl FnOnce(&mut Connection) -> io::Result<T>) -> Result<T> {
         self.0.talk(exchange).map_err(|fault| crash_error(&fault.to_string()))
     }
 
     fn accept_stream(&mut self) -> Result<Remote> {
-        Ok(Remote { wire: self.talk(Wire::accept_branch)?, process: Arc::clone(&self.0.process) })
+        Ok(Remote { connection: self.talk(Connection::accept_branch)?, process: Arc::clone(&self.0.process) })
     }
 }
 
 impl Drivers for Client {
-    fn list(&mut self, device: &str) -> Result<Vec<Arguments>> {
-        let answer: std::result::Result<_, SentError> = self.talk(|wire| wire.call(&Call::List(device.to_owned())))?;
+    fn list(&mut self, device: &str) -> Result<Vec<DeviceArguments>> {
+        let answer: std::result::Result<_, SentError> =
+            self.talk(|connection| connection.call(&DriverCall::List(device.to_owned())))?;
         answer.map_err(SentError::into_error)
     }
 
-    fn open(&mut self, request: &Request) -> Result<Opened> {
-        let call = Call::Open(Box::new(request.clone()));
-        let answer: std::result::Result<Description, SentError> = self.talk(|wire| wire.call(&call))?;
+    fn open(&mut self, request: &RadioRequest) -> Result<OpenedRadio> {
+        let call = DriverCall::Open(Box::new(request.clone()));
+        let answer: std::result::Result<RadioDescription, SentError> =
+            self.talk(|connection| connection.call(&call))?;
         let description = answer.map_err(SentError::into_error)?;
         let receiver = Box::new(RemoteReceiver(self.accept_stream()?));
         let transmitter: Option<Box<dyn Transmitter>> = match request.tx_gains.len() {
             0 => None,
             channels => Some(Box::new(RemoteTransmitter { remote: self.accept_stream()?, channels })),
         };
-        Ok(Opened { description, receiver, transmitter })
+        Ok(OpenedRadio { description, receiver, transmitter })
     }
 
     fn log(&self) -> DriverLog {
@@ -71,14 +73,14 @@ impl Drivers for Client {
     }
 
     fn libraries(&mut self) -> Vec<String> {
-        self.talk(|wire| wire.call(&Call::Libraries)).unwrap_or_default()
+        self.talk(|connection| connection.call(&DriverCall::Libraries)).unwrap_or_default()
     }
 }
 
 // The radios are closed, and free for the next program, by the time that this returns.
 impl Drop for Client {
     fn drop(&mut self) {
-        self.0.wire.0.shutdown(Shutdown::Both).ok();
+        self.0.connection.0.shutdown(Shutdown::Both).ok();
         self.0.process.finish();
     }
 }
@@ -87,18 +89,18 @@ struct RemoteReceiver(Remote);
 
 impl Receiver for RemoteReceiver {
     fn start(&mut self) -> StreamResult<()> {
-        self.0.talk(|wire| wire.call(&ReceiverCall::Start))?
+        self.0.talk(|connection| connection.call(&ReceiverCall::Start))?
     }
 
     fn stop(&mut self) {
-        self.0.wire.call::<()>(&ReceiverCall::Stop).ok();
+        self.0.connection.call::<()>(&ReceiverCall::Stop).ok();
     }
 
-    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<Read> {
-        self.0.talk(|wire| {
-            let answer: StreamResult<Read> = wire.call(&ReceiverCall::Read { most: buffer.len() })?;
+    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead> {
+        self.0.talk(|connection| {
+            let answer: StreamResult<RxRead> = connection.call(&ReceiverCall::Read { most: buffer.len() })?;
             if let Ok(read) = &answer {
-                wire.receive_samples(&mut buffer[..read.count])?;
+                connection.receive_samples(&mut buffer[..read.count])?;
             }
             Ok(answer)
         })?
@@ -116,22 +118,22 @@ impl Transmitter for RemoteTransmitter {
     }
 
     fn start(&mut self) -> StreamResult<()> {
-        self.remote.talk(|wire| wire.call(&TransmitterCall::Start))?
+        self.remote.talk(|connection| connection.call(&TransmitterCall::Start))?
     }
 
     fn stop(&mut self) {
-        self.remote.wire.call::<()>(&TransmitterCall::Stop).ok();
+        self.remote.connection.call::<()>(&TransmitterCall::Stop).ok();
     }
 
     fn write(&mut self, channels: &[&[Complex32]], timing: Timing) -> StreamResult<usize> {
         let call = TransmitterCall::Write { count: channels[0].len(), timing };
-        self.remote.talk(|wire| {
-            wire.send_with_samples(&call, channels)?;
-            wire.receive()
+        self.remote.talk(|connection| {
+            connection.send_with_samples(&call, channels)?;
+            connection.receive()
         })?
     }
 
     fn faults(&mut self) -> Vec<Fault> {
-        self.remote.talk(|wire| wire.call(&TransmitterCall::Faults)).unwrap_or_else(|crash| vec![crash])
+        self.remote.talk(|connection| connection.call(&TransmitterCall::Faults)).unwrap_or_else(|crash| vec![crash])
     }
 }

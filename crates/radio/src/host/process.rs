@@ -17,19 +17,19 @@ use std::time::{Duration, Instant};
 /// How long it gets to close its radios.
 const LONGEST_EXIT: Duration = Duration::from_secs(4);
 const LONGEST_LINE: u64 = 4096;
-/// C++ tells of an uncaught exception in two lines.
-const LAST_WORDS: usize = 2;
+/// C++ reports an uncaught exception in two lines.
+const LAST_LINES: usize = 2;
 
 #[derive(Default)]
-struct Output {
+struct ProcessOutput {
     log: DriverLog,
     /// The last lines that a driver printed by itself.
-    last_words: Vec<String>,
+    last_lines: Vec<String>,
 }
 
 pub(super) struct Process {
     child: Mutex<Child>,
-    output: Arc<Mutex<Output>>,
+    output: Arc<Mutex<ProcessOutput>>,
     reading: JoinHandle<()>,
 }
 
@@ -73,9 +73,9 @@ impl Process {
     }
 
     /// For a process that has stopped answering.
-    pub fn cause_of_death(&self) -> String {
+    pub fn exit_reason(&self) -> String {
         let status = self.finish().map_or("it is gone".to_owned(), |status| status.to_string());
-        match lock(&self.output).last_words.join(" ") {
+        match lock(&self.output).last_lines.join(" ") {
             words if words.is_empty() => status,
             words => format!("{words} ({status})"),
         }
@@ -83,7 +83,7 @@ impl Process {
 }
 
 /// What a driver prints by itself is passed on in whole lines, so that it never runs into ours or into the JSON.
-fn read_output(reader: PipeReader, output: &Mutex<Output>) {
+fn read_output(reader: PipeReader, output: &Mutex<ProcessOutput>) {
     let mut reader = BufReader::new(reader);
     let mut bytes = Vec::new();
     while reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes).is_ok_and(|count| count > 0) {
@@ -99,9 +99,9 @@ fn read_output(reader: PipeReader, output: &Mutex<Output>) {
             continue;
         }
         output.log.push(&printed);
-        output.last_words.push(printed.clone());
-        if output.last_words.len() > LAST_WORDS {
-            output.last_words.remove(0);
+        output.last_lines.push(printed.clone());
+        if output.last_lines.len() > LAST_LINES {
+            output.last_lines.remove(0);
         }
         drop(output);
         io::stderr().write_all(format!("{printed}\n").as_bytes()).ok();

@@ -1,6 +1,6 @@
 //! The drivers' side: answers calls until the parent hangs up.
 
-use super::wire::{Call, HOST_ARGUMENT, ReceiverCall, SentError, TransmitterCall, Wire};
+use super::wire::{Connection, DriverCall, HOST_ARGUMENT, ReceiverCall, SentError, TransmitterCall};
 use crate::driver::{Drivers, Receiver, Timing, Transmitter};
 use crate::soapy::Soapy;
 use fdsense_dsp::Complex32;
@@ -34,19 +34,19 @@ pub(crate) fn serve_if_asked() {
 }
 
 fn serve(streams: &mut Vec<JoinHandle<()>>) -> io::Result<()> {
-    let mut wire = Wire(io::stdin().as_fd().try_clone_to_owned()?.into());
+    let mut connection = Connection(io::stdin().as_fd().try_clone_to_owned()?.into());
     // This fails if someone has typed the argument, and standard input is no socket.
-    wire.0.local_addr()?;
+    connection.0.local_addr()?;
     let mut drivers = Soapy::logging_to_standard_output();
     loop {
-        match wire.receive()? {
-            Call::List(device) => wire.send(&drivers.list(&device).map_err(SentError::from))?,
-            Call::Libraries => wire.send(&drivers.libraries())?,
-            Call::Open(request) => match drivers.open(&request) {
-                Err(error) => wire.send(&Err::<(), _>(SentError::from(error)))?,
+        match connection.receive()? {
+            DriverCall::List(device) => connection.send(&drivers.list(&device).map_err(SentError::from))?,
+            DriverCall::Libraries => connection.send(&drivers.libraries())?,
+            DriverCall::Open(request) => match drivers.open(&request) {
+                Err(error) => connection.send(&Err::<(), _>(SentError::from(error)))?,
                 Ok(opened) => {
-                    wire.send(&Ok::<_, SentError>(&opened.description))?;
-                    start_streams(&mut wire, opened.receiver, opened.transmitter, streams)?;
+                    connection.send(&Ok::<_, SentError>(&opened.description))?;
+                    start_streams(&mut connection, opened.receiver, opened.transmitter, streams)?;
                 }
             },
         }
@@ -54,49 +54,49 @@ fn serve(streams: &mut Vec<JoinHandle<()>>) -> io::Result<()> {
 }
 
 fn start_streams(
-    wire: &mut Wire,
+    connection: &mut Connection,
     mut receiver: Box<dyn Receiver>,
     transmitter: Option<Box<dyn Transmitter>>,
     streams: &mut Vec<JoinHandle<()>>,
 ) -> io::Result<()> {
-    let mut rx_wire = wire.offer_branch()?;
+    let mut rx_connection = connection.offer_branch()?;
     let transmitting = match transmitter {
         Some(transmitter) => {
-            let tx_wire = wire.offer_branch()?;
-            Some(std::thread::spawn(move || serve_transmitter(tx_wire, transmitter)))
+            let tx_connection = connection.offer_branch()?;
+            Some(std::thread::spawn(move || serve_transmitter(tx_connection, transmitter)))
         }
         None => None,
     };
     streams.push(std::thread::spawn(move || {
-        answer_receiver_calls(&mut rx_wire, receiver.as_mut()).ok();
+        answer_receiver_calls(&mut rx_connection, receiver.as_mut()).ok();
         // On Lime, closing RX can stop TX with it, and TX must first end with zeros.
         transmitting.map(JoinHandle::join);
     }));
     Ok(())
 }
 
-fn answer_receiver_calls(wire: &mut Wire, receiver: &mut dyn Receiver) -> io::Result<()> {
+fn answer_receiver_calls(connection: &mut Connection, receiver: &mut dyn Receiver) -> io::Result<()> {
     let mut buffer = Vec::new();
     loop {
-        match wire.receive()? {
-            ReceiverCall::Start => wire.send(&receiver.start())?,
+        match connection.receive()? {
+            ReceiverCall::Start => connection.send(&receiver.start())?,
             ReceiverCall::Stop => {
                 receiver.stop();
-                wire.send(&())?;
+                connection.send(&())?;
             }
             ReceiverCall::Read { most } => {
                 buffer.resize(most, Complex32::ZERO);
                 let answer = receiver.read(&mut buffer);
                 let count = answer.as_ref().map_or(0, |read| read.count);
-                wire.send_with_samples(&answer, &[&buffer[..count]])?;
+                connection.send_with_samples(&answer, &[&buffer[..count]])?;
             }
         }
     }
 }
 
-fn serve_transmitter(mut wire: Wire, mut transmitter: Box<dyn Transmitter>) {
+fn serve_transmitter(mut connection: Connection, mut transmitter: Box<dyn Transmitter>) {
     let mut in_burst = false;
-    answer_transmitter_calls(&mut wire, transmitter.as_mut(), &mut in_burst).ok();
+    answer_transmitter_calls(&mut connection, transmitter.as_mut(), &mut in_burst).ok();
     // Then the parent was killed, and could not end the burst itself.
     if in_burst {
         let zeros = [Complex32::ZERO; CLOSING_ZEROS];
@@ -106,25 +106,29 @@ fn serve_transmitter(mut wire: Wire, mut transmitter: Box<dyn Transmitter>) {
     }
 }
 
-fn answer_transmitter_calls(wire: &mut Wire, transmitter: &mut dyn Transmitter, in_burst: &mut bool) -> io::Result<()> {
+fn answer_transmitter_calls(
+    connection: &mut Connection,
+    transmitter: &mut dyn Transmitter,
+    in_burst: &mut bool,
+) -> io::Result<()> {
     let mut buffers = vec![Vec::new(); transmitter.channels()];
     loop {
-        match wire.receive()? {
-            TransmitterCall::Start => wire.send(&transmitter.start())?,
-            TransmitterCall::Faults => wire.send(&transmitter.faults())?,
+        match connection.receive()? {
+            TransmitterCall::Start => connection.send(&transmitter.start())?,
+            TransmitterCall::Faults => connection.send(&transmitter.faults())?,
             TransmitterCall::Stop => {
                 transmitter.stop();
                 *in_burst = false;
-                wire.send(&())?;
+                connection.send(&())?;
             }
             TransmitterCall::Write { count, timing } => {
                 for buffer in &mut buffers {
                     buffer.resize(count, Complex32::ZERO);
-                    wire.receive_samples(buffer)?;
+                    connection.receive_samples(buffer)?;
                 }
                 let channels: Vec<&[Complex32]> = buffers.iter().map(Vec::as_slice).collect();
                 *in_burst = !timing.ends_burst;
-                wire.send(&transmitter.write(&channels, timing))?;
+                connection.send(&transmitter.write(&channels, timing))?;
             }
         }
     }

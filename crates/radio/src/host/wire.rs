@@ -1,6 +1,6 @@
 //! The messages between the two processes. Each is its length, its JSON, and then any samples.
 
-use crate::Request;
+use crate::RadioRequest;
 use crate::driver::Timing;
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, ErrorKind};
@@ -19,10 +19,10 @@ use std::os::unix::net::UnixStream;
 pub(super) const HOST_ARGUMENT: &str = "--driver-host";
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Call {
+pub(super) enum DriverCall {
     List(String),
     /// After the answer come the sockets of the receiver, and of the transmitter if the request has one.
-    Open(Box<Request>),
+    Open(Box<RadioRequest>),
     Libraries,
 }
 
@@ -69,9 +69,9 @@ impl SentError {
     }
 }
 
-pub(super) struct Wire(pub UnixStream);
+pub(super) struct Connection(pub UnixStream);
 
-impl Wire {
+impl Connection {
     pub fn send(&mut self, message: &impl Serialize) -> io::Result<()> {
         self.send_with_samples(message, &[])
     }
@@ -110,7 +110,7 @@ impl Wire {
         self.receive()
     }
 
-    /// Makes another wire, and sends its far end down this one.
+    /// Makes another connection, and sends its far end over this one.
     pub fn offer_branch(&mut self) -> io::Result<Self> {
         let (near, far) = UnixStream::pair()?;
         let descriptors = [far.as_fd()];

@@ -2,30 +2,30 @@
 
 use super::failure::failed;
 use crate::profile::{self, Profile};
-use crate::{Arguments, Request, driver_advice};
+use crate::{DeviceArguments, RadioRequest, driver_advice};
 use fdsense_support::{Result, bad_input};
 use soapysdr::Args;
 
-pub(super) struct Found {
+pub(super) struct MatchedRadio {
     /// They open this radio and no other.
-    pub arguments: Arguments,
+    pub arguments: DeviceArguments,
     pub profile: Option<&'static Profile>,
 }
 
-pub(super) fn to_soapy(arguments: &Arguments) -> Args {
+pub(super) fn to_soapy(arguments: &DeviceArguments) -> Args {
     arguments.0.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect()
 }
 
-pub(super) fn from_soapy(args: &Args) -> Arguments {
-    Arguments(args.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect())
+pub(super) fn from_soapy(args: &Args) -> DeviceArguments {
+    DeviceArguments(args.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect())
 }
 
-pub(super) fn list(asked: &Arguments) -> Result<Vec<Arguments>> {
+pub(super) fn list(asked: &DeviceArguments) -> Result<Vec<DeviceArguments>> {
     let found = soapysdr::enumerate(to_soapy(asked)).map_err(failed("answer"))?;
     Ok(found.iter().map(from_soapy).collect())
 }
 
-pub(super) fn the_one_radio(request: &Request) -> Result<Found> {
+pub(super) fn the_one_radio(request: &RadioRequest) -> Result<MatchedRadio> {
     let named = request.profile.as_deref().map(profile::named).transpose()?;
     let asked = under_profile(request, named)?;
     let mut candidates = list(&asked)?;
@@ -47,7 +47,7 @@ pub(super) fn the_one_radio(request: &Request) -> Result<Found> {
         }
     };
 
-    // The more particular of the two profiles knows more.
+    // The more specific of the two profiles is used.
     let recognised = profile::recognise(listed);
     let profile = recognised.filter(|recognised| named.is_none_or(|named| recognised.extends(named))).or(named);
     let mut arguments = under_profile(request, profile)?;
@@ -55,17 +55,17 @@ pub(super) fn the_one_radio(request: &Request) -> Result<Found> {
     if let Some(clock) = profile.and_then(|profile| profile.master_clock(request.sample_rate, request.tx_gains.len())) {
         arguments.0.entry("master_clock_rate".to_owned()).or_insert(clock.to_string());
     }
-    Ok(Found { arguments, profile })
+    Ok(MatchedRadio { arguments, profile })
 }
 
-fn under_profile(request: &Request, profile: Option<&Profile>) -> Result<Arguments> {
+fn under_profile(request: &RadioRequest, profile: Option<&Profile>) -> Result<DeviceArguments> {
     let usual = profile.map_or("", |profile| &profile.device);
-    Arguments::parse(&format!("{usual},{}", request.device))
+    DeviceArguments::parse(&format!("{usual},{}", request.device))
 }
 
 /// Leaves out radios that are known to be of another kind. Fails if there are only such.
-fn keep_those_that_fit(candidates: &mut Vec<Arguments>, named: &Profile) -> Result<()> {
-    let other_kind = |listed: &Arguments| {
+fn keep_those_that_fit(candidates: &mut Vec<DeviceArguments>, named: &Profile) -> Result<()> {
+    let other_kind = |listed: &DeviceArguments| {
         profile::recognise(listed).filter(|recognised| !recognised.extends(named) && !named.extends(recognised))
     };
     let misfit = candidates.iter().find_map(other_kind);

@@ -12,9 +12,9 @@ mod tuner;
 #[cfg(unix)]
 pub(crate) use logging::TAG as LOG_TAG;
 
-use crate::driver::{Drivers, Opened};
+use crate::driver::{Drivers, OpenedRadio};
 use crate::profile::Profile;
-use crate::{Arguments, Capabilities, Description, DriverLog, Request};
+use crate::{Capabilities, DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_support::{Result, bad_input};
 use soapysdr::Device;
 use soapysdr::Direction::{Rx, Tx};
@@ -42,11 +42,11 @@ impl Soapy {
 }
 
 impl Drivers for Soapy {
-    fn list(&mut self, device: &str) -> Result<Vec<Arguments>> {
-        find::list(&Arguments::parse(device)?)
+    fn list(&mut self, device: &str) -> Result<Vec<DeviceArguments>> {
+        find::list(&DeviceArguments::parse(device)?)
     }
 
-    fn open(&mut self, request: &Request) -> Result<Opened> {
+    fn open(&mut self, request: &RadioRequest) -> Result<OpenedRadio> {
         let found = find::the_one_radio(request)?;
         let device = Device::new(find::to_soapy(&found.arguments)).map_err(|error| {
             let message = error.message;
@@ -74,8 +74,8 @@ impl Drivers for Soapy {
         setup.reference_locked = locks.reference;
         let mut warnings = tuner.warnings;
         warnings.extend(locks.warning(&setup));
-        let description = Description {
-            habits: profile.habits(request.sample_rate, setup.sample_rate_hz),
+        let description = RadioDescription {
+            quirks: profile.quirks(request.sample_rate, setup.sample_rate_hz),
             setup,
             rx,
             tx,
@@ -84,7 +84,7 @@ impl Drivers for Soapy {
             sensors: locks.readings,
             warnings,
         };
-        Ok(Opened { description, receiver, transmitter })
+        Ok(OpenedRadio { description, receiver, transmitter })
     }
 
     fn log(&self) -> DriverLog {
@@ -105,7 +105,7 @@ fn require_channels(wanted: usize, tx: &Capabilities) -> Result<()> {
     if wanted > 0 && (tx.channels == 0 || !tx.full_duplex) {
         return Err(bad_input!(
             "this radio cannot send while it receives",
-            "leave out [key:transmit], and the leakage is injected"
+            "leave out [key:transmit], and the self-interference is injected"
         ));
     }
     if wanted > tx.channels {

@@ -24,7 +24,7 @@ pub(super) fn nearest_above(ranges: &[Range], wanted: f64) -> Option<f64> {
     above.or(nearest(ranges, wanted))
 }
 
-/// A driver that lists no range is taken at its word later, when the setting is read back.
+/// If a driver lists no range, the setting is checked later, when it is read back.
 pub(super) fn require_within<T: std::fmt::Display>(
     what: &str,
     value: f64,

@@ -1,15 +1,15 @@
 //! What a radio can do, and how it says that it is set.
 
 use super::failure::failed;
-use super::find::Found;
+use super::find::MatchedRadio;
 use super::ranges::span;
-use crate::{Capabilities, Request, Setup};
+use crate::{Capabilities, RadioRequest, Setup};
 use fdsense_model::{Decibels, Hertz};
 use fdsense_support::{Error, Result, bad_input};
 use soapysdr::Device;
 use soapysdr::Direction::{self, Rx, Tx};
 
-/// Two frequencies count as one if they are closer than this share of the sample rate.
+/// Two frequencies count as one if they are closer than this fraction of the sample rate.
 const SAME_FREQUENCY: f64 = 0.01;
 
 pub(super) fn capabilities(device: &Device, direction: Direction) -> Capabilities {
@@ -29,7 +29,7 @@ pub(super) fn capabilities(device: &Device, direction: Direction) -> Capabilitie
 }
 
 /// Fails unless both directions run at one rate, and at the frequency that was asked for.
-pub(super) fn setup(device: &Device, found: &Found, request: &Request) -> Result<Setup> {
+pub(super) fn setup(device: &Device, found: &MatchedRadio, request: &RadioRequest) -> Result<Setup> {
     let setup = read(device, found, !request.tx_gains.is_empty()).map_err(failed("report its settings"))?;
     let Setup { sample_rate_hz: rate, frequency_hz: frequency, .. } = setup;
     if !(1.0..1e11).contains(&rate.0) {
@@ -55,7 +55,7 @@ pub(super) fn setup(device: &Device, found: &Found, request: &Request) -> Result
     Ok(setup)
 }
 
-fn read(device: &Device, found: &Found, sends: bool) -> std::result::Result<Setup, soapysdr::Error> {
+fn read(device: &Device, found: &MatchedRadio, sends: bool) -> std::result::Result<Setup, soapysdr::Error> {
     let info = device.hardware_info()?;
     let gain = |direction: Direction| device.gain(direction, 0).map(|gain| Decibels((gain * 100.0).round() / 100.0));
     let bandwidth = |direction: Direction| device.bandwidth(direction, 0).ok().filter(|width| *width > 0.0).map(Hertz);

@@ -1,7 +1,7 @@
 //! SoapySDR's streams behind our two traits.
 
 use super::failure::failed;
-use crate::driver::{Fault, Read, Receiver, StreamResult, Timing, Transmitter};
+use crate::driver::{Fault, Receiver, RxRead, StreamResult, Timing, Transmitter};
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use soapysdr::{Device, ErrorCode, RxStream, TxStream};
@@ -60,7 +60,7 @@ impl Receiver for SoapyReceiver {
         self.stream.deactivate(None).ok();
     }
 
-    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<Read> {
+    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead> {
         let length = buffer.len();
         let mut buffers = vec![buffer];
         for unused in &mut self.unused {
@@ -68,14 +68,15 @@ impl Receiver for SoapyReceiver {
             buffers.push(unused);
         }
         let count = self.stream.read(&mut buffers, TIMEOUT_US).map_err(fault)?;
-        Ok(Read { count: count.min(length), time_ns: self.stream.time_ns() })
+        Ok(RxRead { count: count.min(length), time_ns: self.stream.time_ns() })
     }
 }
 
 struct SoapyTransmitter {
     stream: TxStream<Complex32>,
     channels: usize,
-    /// LimeSuiteNG never clears its counters, so it reports one fault for ever. Then only the samples can tell of more.
+    /// LimeSuiteNG never clears its counters, so it reports one fault for ever. Further faults then show only in the
+    /// samples.
     status_is_stuck: bool,
 }
 

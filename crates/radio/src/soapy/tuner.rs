@@ -3,7 +3,7 @@
 use super::failure::failed;
 use super::ranges::{self, require_within};
 use crate::profile::{Port, Profile};
-use crate::{Capabilities, Request};
+use crate::{Capabilities, RadioRequest};
 use fdsense_model::{Decibels, Hertz};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use soapysdr::Device;
@@ -16,21 +16,21 @@ const GAIN_SLACK_DB: f64 = 0.1;
 
 pub(super) struct Tuner<'a> {
     device: &'a Device,
-    request: &'a Request,
+    request: &'a RadioRequest,
     profile: &'a Profile,
     pub warnings: Vec<Warning>,
 }
 
 /// One channel in one direction.
 #[derive(Clone, Copy)]
-struct Chain<'a> {
+struct RfChain<'a> {
     direction: Direction,
     channel: usize,
-    can: &'a Capabilities,
+    capabilities: &'a Capabilities,
 }
 
 impl<'a> Tuner<'a> {
-    pub fn new(device: &'a Device, request: &'a Request, profile: &'a Profile) -> Self {
+    pub fn new(device: &'a Device, request: &'a RadioRequest, profile: &'a Profile) -> Self {
         Self { device, request, profile, warnings: Vec::new() }
     }
 
@@ -49,22 +49,22 @@ impl<'a> Tuner<'a> {
         self.device.set_clock_source(source).map_err(failed("take its clock source"))
     }
 
-    pub fn set_transmitter(&mut self, can: &Capabilities) -> Result<()> {
-        let [lowest, _] = can.gain_db;
+    pub fn set_transmitter(&mut self, capabilities: &Capabilities) -> Result<()> {
+        let [lowest, _] = capabilities.gain_db;
         for (channel, gain) in self.request.tx_gains.iter().enumerate() {
-            self.set(Chain { direction: Tx, channel, can }, gain.unwrap_or(Decibels(lowest)))?;
+            self.set(RfChain { direction: Tx, channel, capabilities }, gain.unwrap_or(Decibels(lowest)))?;
         }
         Ok(())
     }
 
-    pub fn set_receiver(&mut self, can: &Capabilities, channels: usize) -> Result<()> {
-        let [lowest, highest] = can.gain_db;
+    pub fn set_receiver(&mut self, capabilities: &Capabilities, channels: usize) -> Result<()> {
+        let [lowest, highest] = capabilities.gain_db;
         let usual = self.profile.rx_gain.filter(|gain| (lowest..=highest).contains(gain));
         let gain = self.request.rx_gain.unwrap_or(Decibels(usual.unwrap_or((lowest + highest) / 2.0)));
-        (0..channels).try_for_each(|channel| self.set(Chain { direction: Rx, channel, can }, gain))
+        (0..channels).try_for_each(|channel| self.set(RfChain { direction: Rx, channel, capabilities }, gain))
     }
 
-    fn set(&mut self, chain: Chain<'_>, gain: Decibels) -> Result<()> {
+    fn set(&mut self, chain: RfChain<'_>, gain: Decibels) -> Result<()> {
         self.set_sample_rate(chain)?;
         self.set_gain(chain, gain)?;
         self.set_port(chain)?;
@@ -72,9 +72,9 @@ impl<'a> Tuner<'a> {
         self.set_bandwidth(chain)
     }
 
-    fn set_sample_rate(&self, Chain { direction, channel, can }: Chain<'_>) -> Result<()> {
+    fn set_sample_rate(&self, RfChain { direction, channel, capabilities }: RfChain<'_>) -> Result<()> {
         let Hertz(mut rate) = self.request.sample_rate;
-        require_within("a sample rate", rate, can.sample_rate_hz, Hertz)?;
+        require_within("a sample rate", rate, capabilities.sample_rate_hz, Hertz)?;
         if self.profile.echoes_rate {
             let listed = self.device.get_sample_rate_range(direction, channel).unwrap_or_default();
             rate = ranges::nearest(&listed, rate).unwrap_or(rate);
@@ -82,29 +82,33 @@ impl<'a> Tuner<'a> {
         self.device.set_sample_rate(direction, channel, rate).map_err(failed("take its sample rate"))
     }
 
-    fn set_gain(&self, Chain { direction, channel, can }: Chain<'_>, Decibels(asked): Decibels) -> Result<()> {
-        let [lowest, highest] = can.gain_db;
+    fn set_gain(
+        &self,
+        RfChain { direction, channel, capabilities }: RfChain<'_>,
+        Decibels(asked): Decibels,
+    ) -> Result<()> {
+        let [lowest, highest] = capabilities.gain_db;
         let within = asked.max(lowest).min(highest);
         let gain = if (within - asked).abs() < GAIN_SLACK_DB { within } else { asked };
-        require_within(if direction == Rx { "an RX gain" } else { "a TX gain" }, gain, can.gain_db, Decibels)?;
+        require_within(if direction == Rx { "an RX gain" } else { "a TX gain" }, gain, capabilities.gain_db, Decibels)?;
         if self.device.has_gain_mode(direction, channel).unwrap_or(false) {
             self.device.set_gain_mode(direction, channel, false).map_err(failed("turn its AGC off"))?;
         }
         self.device.set_gain(direction, channel, gain).map_err(failed("take its gain"))
     }
 
-    fn set_port(&mut self, Chain { direction, channel, can }: Chain<'_>) -> Result<()> {
+    fn set_port(&mut self, RfChain { direction, channel, capabilities }: RfChain<'_>) -> Result<()> {
         let (asked, usual, flag) = match direction {
             Rx => (&self.request.rx_antenna, &self.profile.rx_ports, "--rx-antenna"),
             Tx => (&self.request.tx_antenna, &self.profile.tx_ports, "--tx-antenna"),
         };
         let port = match (asked, self.port_for_frequency(usual)) {
-            (Some(asked), _) => require_listed("antenna", asked, &can.antennas)?,
+            (Some(asked), _) => require_listed("antenna", asked, &capabilities.antennas)?,
             (None, None) => return Ok(()),
-            (None, Some(usual)) => match find_listed(usual, &can.antennas) {
+            (None, Some(usual)) => match find_listed(usual, &capabilities.antennas) {
                 Some(listed) => listed,
                 None => {
-                    self.warn_of_missing_port(usual, flag, can);
+                    self.warn_of_missing_port(usual, flag, capabilities);
                     return Ok(());
                 }
             },
@@ -117,8 +121,8 @@ impl<'a> Tuner<'a> {
         ports.iter().rfind(|port| port.from <= frequency).map(|port| port.name.as_str())
     }
 
-    fn warn_of_missing_port(&mut self, port: &str, flag: &str, can: &Capabilities) {
-        let choices = can.antennas.join(", ");
+    fn warn_of_missing_port(&mut self, port: &str, flag: &str, capabilities: &Capabilities) {
+        let choices = capabilities.antennas.join(", ");
         let message = format!(
             "the radio lacks the profile's port {port}, so the driver chose; pass {flag} with one of: {choices}"
         );
@@ -128,14 +132,14 @@ impl<'a> Tuner<'a> {
         }
     }
 
-    fn set_frequency(&self, Chain { direction, channel, can }: Chain<'_>) -> Result<()> {
+    fn set_frequency(&self, RfChain { direction, channel, capabilities }: RfChain<'_>) -> Result<()> {
         let Some(Hertz(frequency)) = self.request.frequency else { return Ok(()) };
-        require_within("a frequency", frequency, can.frequency_hz, Hertz)?;
+        require_within("a frequency", frequency, capabilities.frequency_hz, Hertz)?;
         // A plain tune, since UHD and Lime disagree on what an offset means. The DC is removed later.
         self.device.set_frequency(direction, channel, frequency, ()).map_err(failed("tune"))
     }
 
-    fn set_bandwidth(&mut self, Chain { direction, channel, .. }: Chain<'_>) -> Result<()> {
+    fn set_bandwidth(&mut self, RfChain { direction, channel, .. }: RfChain<'_>) -> Result<()> {
         let listed = self.device.bandwidth_range(direction, channel).unwrap_or_default();
         let rate = self.device.sample_rate(direction, channel).map_err(failed("report its sample rate"))?;
         // In whole hertz, since a Lime's rate reads back a little low.
@@ -156,7 +160,10 @@ impl<'a> Tuner<'a> {
 
     /// Call it once the streams exist.
     pub fn tune_away_and_back(&self, rx: &Capabilities) -> Result<()> {
-        let Some(Hertz(frequency)) = self.request.frequency.filter(|_| self.profile.tune_away_first) else {
+        if !self.profile.tune_away_first {
+            return Ok(());
+        }
+        let Some(Hertz(frequency)) = self.request.frequency else {
             return Ok(());
         };
         let [_, highest] = rx.frequency_hz;

@@ -1,9 +1,9 @@
-//! Measures a ladder on the air.
+//! Runs a power sweep on the radio.
 
-use crate::ladder::{Batch, Ladder};
-use crate::playback::Playback;
-use crate::program::{Pattern, Powers, Program};
+use crate::playback::ConfirmedPlayback;
+use crate::power_sweep::{PowerSweep, SweepBatch};
 use crate::rig::{Rig, SPECTRUM_BINS, SPECTRUM_SAMPLES};
+use crate::test_signal::{Pattern, TestSignal, TxPowers};
 use fdsense_dsp::{Canceller, Complex32, Moments, Spectrum, shift_and_scale};
 use fdsense_model::Hertz;
 use fdsense_pipeline::cancel::REFERENCE_LEAD;
@@ -11,28 +11,30 @@ use fdsense_radio::Received;
 use fdsense_support::{Progress, Result, interrupted};
 use std::sync::mpsc::{SyncSender, sync_channel};
 
-/// The run is summed in this many consecutive batches, whose scatter gives the errors.
+/// The sweep is summed in this many consecutive batches, whose variance gives the standard errors.
 const BATCHES: usize = 16;
+/// The samples in one step.
 const STEP: i64 = 16_384;
-/// Left out at each end of a step.
+/// The samples left out at each end of a step.
 const GUARD: i64 = 256;
-/// So many periodograms give a level's colour well enough.
+/// This many periodograms estimate a level's spectrum well enough.
 const SPECTRUM_FRAMES: u64 = 4096;
-/// Every level's canceller learns at once, more slowly than the radio delivers. So many blocks may wait for them.
+/// Every level's canceller trains at the start, more slowly than the radio delivers. This many blocks may queue
+/// meanwhile.
 const WAITING_BLOCKS: usize = 2048;
 
 /// The path's gain may depend on the level, so each has a canceller of its own.
 struct LevelCanceller {
     canceller: Canceller,
     stopped_at: i64,
-    sent: Vec<Complex32>,
+    reference: Vec<Complex32>,
 }
 
 impl LevelCanceller {
-    /// Cancels `received`, which begins at `first`. Returns the part that can be trusted.
+    /// Cancels `received`, which begins at `first`. Returns the part that is valid.
     fn cancel<'a>(
         &mut self,
-        program: &Program,
+        test_signal: &TestSignal,
         first: i64,
         dc: Complex32,
         received: &'a mut [Complex32],
@@ -41,32 +43,32 @@ impl LevelCanceller {
             self.canceller.note_gap();
         }
         self.stopped_at = first + received.len() as i64;
-        self.sent.resize(received.len(), Complex32::ZERO);
-        program.fill_secondary(first + REFERENCE_LEAD, &mut self.sent);
-        // The fit takes every level about the same DC.
+        self.reference.resize(received.len(), Complex32::ZERO);
+        test_signal.fill_secondary(first + REFERENCE_LEAD, &mut self.reference);
+        // The canceller removes DC, but the fit measures every level about the same DC, so it is put back.
         shift_and_scale(received, dc, 1.0);
-        let untrusted = self.canceller.process(&self.sent, received);
+        let untrusted = self.canceller.process(&self.reference, received);
         shift_and_scale(received, -dc, 1.0);
         &received[untrusted..]
     }
 }
 
-/// A ladder while it is measured.
-struct Climb {
-    program: Program,
+/// A power sweep in progress.
+struct SweepInProgress {
+    test_signal: TestSignal,
     dc: Complex32,
     full_scale: f32,
     rate: Hertz,
-    ladder: Ladder,
+    sweep: PowerSweep,
     /// By level.
     cancellers: Vec<Option<LevelCanceller>>,
     batch_length: i64,
-    /// Only confirmed samples count, so a fault makes the climb longer and not worse.
+    /// Only confirmed samples count, so a fault makes the sweep longer and not less accurate.
     confirmed: i64,
     next: i64,
 }
 
-impl Climb {
+impl SweepInProgress {
     fn length(&self) -> i64 {
         self.batch_length * BATCHES as i64
     }
@@ -97,21 +99,22 @@ impl Climb {
     fn add(&mut self, first: i64, samples: &mut [Complex32]) {
         let level = (first / STEP) as usize % self.cancellers.len();
         let samples = match &mut self.cancellers[level] {
-            Some(canceller) => canceller.cancel(&self.program, first, self.dc, samples),
+            Some(canceller) => canceller.cancel(&self.test_signal, first, self.dc, samples),
             None => samples,
         };
-        let batch = &mut self.ladder.batches[(self.confirmed / self.batch_length) as usize];
+        let batch = &mut self.sweep.batches[(self.confirmed / self.batch_length) as usize];
         batch.levels[level].add(samples, self.full_scale);
         batch.time = first as f64 / self.rate.0;
-        let spectrum = &mut self.ladder.spectra[level];
+        let spectrum = &mut self.sweep.spectra[level];
         if spectrum.frames() < SPECTRUM_FRAMES {
             spectrum.add(&samples[..samples.len().min(SPECTRUM_SAMPLES)], self.dc);
         }
     }
 }
 
-/// A level's gain is learnt when it is first heard. Until then a dropout in it is not seen, so one cycle is left out.
-fn skip_first_cycle(playback: &mut Playback<'_>, cycle: i64) -> Result<()> {
+/// A level's gain is estimated when it is first received. Until then a dropout in it cannot be detected, so the first
+/// cycle is left out.
+fn skip_first_cycle(playback: &mut ConfirmedPlayback<'_>, cycle: i64) -> Result<()> {
     let mut skipped = 0;
     while skipped < cycle {
         let block = playback.next()?.ok_or_else(interrupted)?;
@@ -122,12 +125,17 @@ fn skip_first_cycle(playback: &mut Playback<'_>, cycle: i64) -> Result<()> {
 }
 
 /// Passes `length` confirmed samples on to `waiting`.
-fn listen(playback: &mut Playback<'_>, length: i64, waiting: SyncSender<Received>, progress: &Progress) -> Result<()> {
-    let mut heard = 0;
-    while heard < length {
+fn listen(
+    playback: &mut ConfirmedPlayback<'_>,
+    length: i64,
+    waiting: SyncSender<Received>,
+    progress: &Progress,
+) -> Result<()> {
+    let mut received = 0;
+    while received < length {
         let block = playback.next()?.ok_or_else(interrupted)?;
-        heard += block.samples.len() as i64;
-        progress.set(heard as f64 / length as f64);
+        received += block.samples.len() as i64;
+        progress.set(received as f64 / length as f64);
         if waiting.send(block).is_err() {
             break;
         }
@@ -136,29 +144,32 @@ fn listen(playback: &mut Playback<'_>, length: i64, waiting: SyncSender<Received
 }
 
 /// Cycles through `steps` until it has about `seconds` of confirmed samples.
-pub(crate) fn climb(
+pub(crate) fn run_power_sweep(
     rig: &mut Rig,
-    steps: &[Powers],
+    steps: &[TxPowers],
     seconds: f64,
     canceller: Option<&Canceller>,
     progress: &Progress,
-) -> Result<Ladder> {
+) -> Result<PowerSweep> {
     let cycle = STEP * steps.len() as i64;
-    // A canceller leaves a little more while it learns, which must be a small part of the climb.
+    // A canceller's residual is higher while it converges, which must be a small part of the sweep.
     let fewest_cycles = if canceller.is_some() { 4 } else { 1 };
     let batch_length = (rig.samples(seconds) / cycle / BATCHES as i64).max(fewest_cycles) * cycle;
-    let canceller_for = |powers: &Powers| {
-        let canceller = canceller.filter(|_| powers.secondary > 0.0)?.clone();
-        Some(LevelCanceller { canceller, stopped_at: 0, sent: Vec::new() })
+    let canceller_for = |powers: &TxPowers| {
+        if powers.secondary > 0.0 {
+            Some(LevelCanceller { canceller: canceller?.clone(), stopped_at: 0, reference: Vec::new() })
+        } else {
+            None
+        }
     };
-    let mut playback = Playback::start(rig, Pattern::Steps { length: STEP as u64, steps: steps.to_vec() });
-    let mut climb = Climb {
-        program: playback.program().clone(),
+    let mut playback = ConfirmedPlayback::start(rig, Pattern::Steps { length: STEP as u64, steps: steps.to_vec() });
+    let mut running = SweepInProgress {
+        test_signal: playback.test_signal().clone(),
         dc: playback.rig.dc,
-        full_scale: playback.rig.habits().rx_full_scale,
+        full_scale: playback.rig.quirks().rx_full_scale,
         rate: playback.rig.rate(),
-        ladder: Ladder {
-            batches: vec![Batch { time: 0.0, levels: vec![Moments::default(); steps.len()] }; BATCHES],
+        sweep: PowerSweep {
+            batches: vec![SweepBatch { time: 0.0, levels: vec![Moments::default(); steps.len()] }; BATCHES],
             spectra: vec![Spectrum::new(SPECTRUM_BINS); steps.len()],
         },
         cancellers: steps.iter().map(canceller_for).collect(),
@@ -167,17 +178,17 @@ pub(crate) fn climb(
         next: 0,
     };
     skip_first_cycle(&mut playback, cycle)?;
-    let length = climb.length();
+    let length = running.length();
     let (waiting, blocks) = sync_channel(WAITING_BLOCKS);
     std::thread::scope(|scope| {
-        scope.spawn(|| blocks.into_iter().for_each(|mut block| climb.take(&mut block)));
+        scope.spawn(|| blocks.into_iter().for_each(|mut block| running.take(&mut block)));
         listen(&mut playback, length, waiting, progress)
     })?;
 
-    let mut ladder = climb.ladder;
-    ladder.batches.retain(|batch| batch.levels.iter().all(|level| level.count >= STEP as u64 / 2));
-    if ladder.batches.len() < BATCHES / 4 {
+    let mut sweep = running.sweep;
+    sweep.batches.retain(|batch| batch.levels.iter().all(|level| level.count >= STEP as u64 / 2));
+    if sweep.batches.len() < BATCHES / 4 {
         return Err(rig.too_many_faults("measure the levels"));
     }
-    Ok(ladder)
+    Ok(sweep)
 }

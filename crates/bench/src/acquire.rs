@@ -1,8 +1,8 @@
-//! Finds a path's delay and carrier offset, by sending a signal on it alone.
+//! Acquisition: finds a path's delay and carrier frequency offset (CFO), by sending a signal on it alone.
 
-use crate::path::{Heard, Path};
-use crate::program::{Pattern, TONE};
+use crate::path::{PathGain, SignalPath};
 use crate::rig::{LONGEST_DELAY, Rig};
+use crate::test_signal::{Pattern, TONE};
 use crate::usable::PERIOD_SECONDS;
 use fdsense_dsp::{Complex32, dot, energy, find_new_tone, locate, shift_and_scale, shift_frequency};
 use fdsense_support::Result;
@@ -10,27 +10,27 @@ use std::sync::Arc;
 
 const LOCATED_SAMPLES: usize = 1 << 14;
 const TONE_SAMPLES: usize = 1 << 16;
-/// An offset that turns the phase by less than this during the tone is taken as none.
-const NEGLIGIBLE_TURNS: f64 = 0.05;
+/// A CFO that rotates the phase by less than this many cycles during the tone is taken as 0.
+const NEGLIGIBLE_CYCLES: f64 = 0.05;
 /// How far apart two radios' clocks may be when they have only been compared through their queues.
-const CLOCK_DOUBT_SECONDS: f64 = 0.3;
+const CLOCK_UNCERTAINTY_SECONDS: f64 = 0.3;
 /// The phase is compared between this many parts of the located samples.
 const PARTS: usize = 8;
 
-struct Located {
-    heard: Heard,
-    /// A signal can be found through a carrier offset, but then its phase turns.
+struct Acquired {
+    measured: PathGain,
+    /// A signal can be found despite a CFO, but its phase then rotates.
     keeps_its_phase: bool,
 }
 
 impl Rig {
     /// Looks for a signal of digital `power`, first where it is likely and then everywhere, and aligns the path.
-    pub(crate) fn search(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
+    pub(crate) fn search(&mut self, path: SignalPath, power: f64) -> Result<Option<PathGain>> {
         let mut likely = None;
         if !self.is_from_second_radio(path) {
             likely = self.locate(path, power)?;
             match &likely {
-                Some(located) if located.keeps_its_phase => return Ok(Some(located.heard)),
+                Some(located) if located.keeps_its_phase => return Ok(Some(located.measured)),
                 Some(_) => {}
                 // A burst that has slipped can lie anywhere.
                 None => self.radios.first.renew_burst(),
@@ -40,79 +40,81 @@ impl Rig {
         if self.is_from_second_radio(path) {
             self.guess_second_radio_delay();
         }
-        let anywhere = if self.find_carrier(path, power)? { self.locate(path, power)? } else { None };
+        let anywhere = if self.estimate_cfo(path, power)? { self.locate(path, power)? } else { None };
         if anywhere.is_none() {
             self.alignments[path] = before;
             self.set_delay(path, before.delay);
         }
-        Ok(anywhere.or(likely).map(|located| located.heard))
+        Ok(anywhere.or(likely).map(|located| located.measured))
     }
 
-    /// The same, as the last try before a signal is taken to be absent. A transmitter may have hung from the start.
-    pub(crate) fn search_with_restart(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
-        if let Some(heard) = self.search(path, power)? {
-            return Ok(Some(heard));
+    /// Like [`Rig::search`], but restarts the streams before it gives up, since a transmitter may have hung from the
+    /// start.
+    pub(crate) fn search_with_restart(&mut self, path: SignalPath, power: f64) -> Result<Option<PathGain>> {
+        if let Some(measured) = self.search(path, power)? {
+            return Ok(Some(measured));
         }
         let before = self.radios.first.events();
         self.radios.sender(path).restart();
-        let heard = self.search(path, power)?;
-        if heard.is_none() && !self.is_from_second_radio(path) {
-            // The restart was then no fault of the radio's.
+        let measured = self.search(path, power)?;
+        if measured.is_none() && !self.is_from_second_radio(path) {
+            // The signal really is absent, so the restart does not count as a fault of the radio.
             self.radios.first.count_event(|events| *events = before);
         }
-        Ok(heard)
+        Ok(measured)
     }
 
-    /// For a path that is aligned already.
-    pub(crate) fn hear_at(&mut self, path: Path, power: f64) -> Result<Option<Heard>> {
-        Ok(self.locate(path, power)?.map(|located| located.heard))
+    /// Measures the gain at another `power`, on a path that is aligned already.
+    pub(crate) fn measure_gain_at(&mut self, path: SignalPath, power: f64) -> Result<Option<PathGain>> {
+        Ok(self.locate(path, power)?.map(|located| located.measured))
     }
 
-    /// Looks for a signal of digital `power` at the carrier offset that is known, and corrects the path's delay.
-    fn locate(&mut self, path: Path, power: f64) -> Result<Option<Located>> {
+    /// Looks for a signal of digital `power` at the known CFO, and corrects the path's delay.
+    fn locate(&mut self, path: SignalPath, power: f64) -> Result<Option<Acquired>> {
         let reach = self.reach(path);
         let on_air = Arc::new(self.on_air(Pattern::steady(path.alone(power))));
         let arrival = self.play(&on_air);
-        let (from, mut received) = self.unbroken(arrival + reach, LOCATED_SAMPLES)?;
+        let (from, mut received) = self.contiguous(arrival + reach, LOCATED_SAMPLES)?;
         shift_frequency(&mut received, 0, -self.alignments[path].offset);
 
         let earliest = from - arrival - reach;
         let fill = |first: usize, out: &mut [Complex32]| on_air.fill(path, earliest + first as i64, out);
         let Some(found) = locate(&received, 2 * reach as usize, fill) else { return Ok(None) };
-        let heard = Heard { power, gain: found.gain };
+        let measured = PathGain { power, gain: found.gain };
         self.set_delay(path, self.alignments[path].delay + reach - found.position as i64);
-        self.alignments[path].heard = Some(heard);
+        self.alignments[path].measured = Some(measured);
 
         let mut sent = vec![Complex32::ZERO; LOCATED_SAMPLES];
         fill(found.position, &mut sent);
-        Ok(Some(Located { heard, keeps_its_phase: keeps_its_phase(&received, &sent) }))
+        Ok(Some(Acquired { measured, keeps_its_phase: keeps_its_phase(&received, &sent) }))
     }
 
     /// How far a signal may be from where it is expected, either way.
-    fn reach(&self, path: Path) -> i64 {
+    fn reach(&self, path: SignalPath) -> i64 {
         if self.is_from_second_radio(path) {
-            self.samples(CLOCK_DOUBT_SECONDS).max(16 * LONGEST_DELAY)
+            self.samples(CLOCK_UNCERTAINTY_SECONDS).max(16 * LONGEST_DELAY)
         } else {
             LONGEST_DELAY
         }
     }
 
     /// Sends a tone, and looks for it over the whole band. Returns whether it was there.
-    fn find_carrier(&mut self, path: Path, power: f64) -> Result<bool> {
+    fn estimate_cfo(&mut self, path: SignalPath, power: f64) -> Result<bool> {
         let quiet_from = self.fall_silent() + self.reach(path);
-        let (_, without) = self.unbroken(quiet_from, TONE_SAMPLES)?;
+        let (_, without) = self.contiguous(quiet_from, TONE_SAMPLES)?;
         let tone = Arc::new(self.on_air(Pattern::Tone(path.alone(power))));
         let tone_from = self.play(&tone) + self.reach(path);
-        let (_, with) = self.unbroken(tone_from, TONE_SAMPLES)?;
+        let (_, with) = self.contiguous(tone_from, TONE_SAMPLES)?;
         let Some(frequency) = find_new_tone(&without, &with) else { return Ok(false) };
         let offset = (frequency - TONE + 0.5).rem_euclid(1.0) - 0.5;
-        let is_negligible = offset.abs() * (TONE_SAMPLES as f64) < NEGLIGIBLE_TURNS;
+        let is_negligible = offset.abs() * (TONE_SAMPLES as f64) < NEGLIGIBLE_CYCLES;
         self.alignments[path].offset = if is_negligible { 0.0 } else { offset };
         Ok(true)
     }
 
-    /// The first `count` samples from `from` on that have no gap among them, less their DC, and where they begin.
-    fn unbroken(&mut self, from: i64, count: usize) -> Result<(i64, Vec<Complex32>)> {
+    /// The first `count` samples from `from` on that have no gap among them, with DC removed, and the index of the
+    /// first.
+    fn contiguous(&mut self, from: i64, count: usize) -> Result<(i64, Vec<Complex32>)> {
         let give_up_at = from + count as i64 + self.samples(PERIOD_SECONDS);
         let mut start = from;
         let mut run = Vec::new();
@@ -138,7 +140,7 @@ fn keeps_its_phase(received: &[Complex32], sent: &[Complex32]) -> bool {
     let explained = |(received, sent): (&[Complex32], &[Complex32])| dot(received, sent).norm_sqr() / energy(sent);
     let part = received.len() / PARTS;
     let by_parts: f64 = received.chunks(part).zip(sent.chunks(part)).map(explained).sum();
-    // By chance, each further gain explains about one sample's worth.
-    let chance = 4.0 * PARTS as f64 * energy(received) / received.len() as f64;
-    by_parts < 1.01 * explained((received, sent)) + chance
+    // Each further gain also fits about one sample's worth of noise.
+    let from_noise = 4.0 * PARTS as f64 * energy(received) / received.len() as f64;
+    by_parts < 1.01 * explained((received, sent)) + from_noise
 }

@@ -1,11 +1,11 @@
-//! Received power at several transmitted levels, interleaved so that drift falls on all alike.
+//! The result of a power sweep: received power at several transmit levels, interleaved so that drift affects all alike.
 
 use fdsense_dsp::{Complex64, Moments, Spectrum};
 use fdsense_model::{Estimate, interval};
 
-pub(crate) struct Ladder {
+pub(crate) struct PowerSweep {
     /// A batch that lost a level to a fault is left out.
-    pub batches: Vec<Batch>,
+    pub batches: Vec<SweepBatch>,
     /// By level.
     pub spectra: Vec<Spectrum>,
 }
@@ -17,20 +17,20 @@ pub(crate) struct Jackknifed {
 }
 
 #[derive(Clone)]
-pub(crate) struct Batch {
+pub(crate) struct SweepBatch {
     /// When it ended, in seconds.
     pub time: f64,
     pub levels: Vec<Moments>,
 }
 
-impl Ladder {
+impl PowerSweep {
     /// All the samples of one level.
     pub fn total(&self, level: usize) -> Moments {
         self.without(None, level)
     }
 
     /// The batches, less the one that a jackknife leaves out.
-    pub fn batches_without(&self, left_out: Option<usize>) -> impl Iterator<Item = &Batch> + Clone {
+    pub fn batches_without(&self, left_out: Option<usize>) -> impl Iterator<Item = &SweepBatch> + Clone {
         self.batches.iter().enumerate().filter(move |(index, _)| Some(*index) != left_out).map(|(_, batch)| batch)
     }
 
@@ -42,13 +42,13 @@ impl Ladder {
         total
     }
 
-    /// The power of `level` less that of level 0, about `dc`.
+    /// The power of `level` minus that of level 0, with `dc` removed.
     pub fn rise(&self, left_out: Option<usize>, level: usize, dc: Complex64) -> f64 {
         self.without(left_out, level).power_about(dc) - self.without(left_out, 0).power_about(dc)
     }
 
-    /// The same rise, in units of level 0.
-    pub fn leakage(&self, left_out: Option<usize>, level: usize, dc: Complex64) -> f64 {
+    /// The SI: the same difference, in units of level 0, which is the noise floor.
+    pub fn si(&self, left_out: Option<usize>, level: usize, dc: Complex64) -> f64 {
         self.rise(left_out, level, dc) / self.without(left_out, 0).power_about(dc)
     }
 
@@ -57,8 +57,8 @@ impl Ladder {
         let values: Vec<f64> = (0..self.batches.len()).map(|left_out| of(Some(left_out))).collect();
         let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;
-        let scatter: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-        Jackknifed { value: of(None), error: (scatter * (count - 1.0) / count).sqrt() }
+        let squared_deviations: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        Jackknifed { value: of(None), error: (squared_deviations * (count - 1.0) / count).sqrt() }
     }
 
     pub fn estimate(&self, of: impl Fn(Option<usize>) -> f64, confidence: f64) -> Estimate {

@@ -1,4 +1,4 @@
-//! The SU's and the PU's signals, as functions of time.
+//! The SU's and the PU's test signals, as functions of the sample index.
 
 use fdsense_dsp::{BLOCK, Complex32, shift_frequency};
 use fdsense_pipeline::cancel::{fill_in_blocks, sent_block};
@@ -6,14 +6,14 @@ use fdsense_pipeline::frame::TrialPlan;
 use fdsense_pipeline::random::RandomStream;
 use std::ops::Range;
 
-/// Where a tone lies, as a share of the sample rate: clear of both DC and the filters' edges.
+/// A tone's frequency, as a fraction of the sample rate: clear of both DC and the filters' edges.
 pub(crate) const TONE: f64 = 0.125;
 /// The PU stays on for this many samples after its window, for the filters' delay.
 const HANGOVER: u64 = 8;
 
 /// Digital powers, in units of full scale.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Powers {
+pub(crate) struct TxPowers {
     pub secondary: f64,
     pub primary: f64,
 }
@@ -21,49 +21,49 @@ pub(crate) struct Powers {
 #[derive(Clone)]
 pub(crate) enum Pattern {
     /// Each step for `length` samples in turn, over and over. `length` is a multiple of [`BLOCK`].
-    Steps { length: u64, steps: Vec<Powers> },
-    /// The SU is always on, and the PU comes on in each arrival trial. A trial starts every `slot` samples.
-    Trials { powers: Powers, plan: Box<TrialPlan>, slot: u64 },
+    Steps { length: u64, steps: Vec<TxPowers> },
+    /// The SU is always on, and the PU comes on in each H1 trial. A trial starts every `slot` samples.
+    Trials { powers: TxPowers, plan: Box<TrialPlan>, slot: u64 },
     /// A tone in place of noise.
-    Tone(Powers),
+    Tone(TxPowers),
 }
 
 impl Pattern {
-    pub fn steady(powers: Powers) -> Self {
+    pub fn steady(powers: TxPowers) -> Self {
         Self::Steps { length: BLOCK as u64, steps: vec![powers] }
     }
 
     pub fn silence() -> Self {
-        Self::steady(Powers::default())
+        Self::steady(TxPowers::default())
     }
 }
 
 /// Which of the two signals are wanted.
 #[derive(Clone, Copy)]
-pub(crate) struct Carries {
+pub(crate) struct SignalSelection {
     pub secondary: bool,
     pub primary: bool,
 }
 
 #[derive(Clone)]
-pub(crate) struct Program {
+pub(crate) struct TestSignal {
     pub(crate) seed: u64,
-    /// Tells this program's random streams from those of every other.
+    /// Makes this signal's random streams differ from those of every other.
     pub(crate) number: u64,
     pub(crate) pattern: Pattern,
 }
 
-impl Program {
+impl TestSignal {
     pub fn fill_secondary(&self, first: i64, out: &mut [Complex32]) {
-        self.fill(Carries { secondary: true, primary: false }, first, out);
+        self.fill(SignalSelection { secondary: true, primary: false }, first, out);
     }
 
     /// Writes the samples from `first` on. Before 0 they are zero.
-    pub(crate) fn fill(&self, carries: Carries, first: i64, out: &mut [Complex32]) {
+    pub(crate) fn fill(&self, carries: SignalSelection, first: i64, out: &mut [Complex32]) {
         fill_in_blocks(first, out, |index, block| self.fill_block(carries, index, block));
     }
 
-    fn fill_block(&self, carries: Carries, index: u64, out: &mut [Complex32]) {
+    fn fill_block(&self, carries: SignalSelection, index: u64, out: &mut [Complex32]) {
         let first = index * BLOCK as u64;
         let powers = match &self.pattern {
             Pattern::Steps { length, steps } => steps[(first / length) as usize % steps.len()],
