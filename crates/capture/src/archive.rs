@@ -29,7 +29,7 @@ impl Packing {
     }
 }
 
-/// An old tar has no mark, but it has its header's checksum.
+/// An old tar has no magic number, but it has its header's checksum.
 pub(crate) fn is_tar(head: &[u8]) -> bool {
     const CHECKSUM: std::ops::Range<usize> = 148..156;
     let Some(header) = head.get(..512) else { return false };
@@ -38,7 +38,7 @@ pub(crate) fn is_tar(head: &[u8]) -> bool {
     header[257..].starts_with(b"ustar") || stored == Ok(header.iter().enumerate().map(byte).sum())
 }
 
-pub(crate) struct Member {
+pub(crate) struct ArchiveMember {
     pub name: String,
     size: u64,
     /// Where it starts: in the unpacked tar, or in the zip file.
@@ -50,7 +50,7 @@ pub(crate) struct Archive {
     file: SharedFile,
     packing: Packing,
     most_unpacked: u64,
-    pub members: Vec<Member>,
+    pub members: Vec<ArchiveMember>,
 }
 
 impl Archive {
@@ -72,7 +72,7 @@ impl Archive {
         Ok(archive)
     }
 
-    fn add(&mut self, member: Member, unpacked: u64) -> io::Result<()> {
+    fn add(&mut self, member: ArchiveMember, unpacked: u64) -> io::Result<()> {
         self.members.push(member);
         let too_large = self.packing != Packing::Tar && unpacked > self.most_unpacked;
         if too_large || self.members.len() > MOST_MEMBERS { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(()) }
@@ -80,7 +80,7 @@ impl Archive {
 
     fn list_tar(&mut self) -> io::Result<()> {
         let allowance = Cell::new(LONGEST_HEADER);
-        let mut tar = tar::Archive::new(Rationed { stream: self.unpacked(), allowance: &allowance });
+        let mut tar = tar::Archive::new(LimitedRead { stream: self.unpacked(), allowance: &allowance });
         for entry in tar.entries_with_seek()? {
             let entry = match entry {
                 // A plain tar that was cut off still gives the members before the cut.
@@ -95,7 +95,7 @@ impl Archive {
             } else {
                 String::new()
             };
-            self.add(Member { name, size, offset, deflated: false }, offset.saturating_add(size))?;
+            self.add(ArchiveMember { name, size, offset, deflated: false }, offset.saturating_add(size))?;
             allowance.set(LONGEST_HEADER);
         }
         // A decoder tests its checksum only at the very end.
@@ -112,7 +112,7 @@ impl Archive {
             let offset = entry.data_start().unwrap_or(0);
             let deflated = entry.compression() != zip::CompressionMethod::Stored;
             unpacked = unpacked.saturating_add(size);
-            self.add(Member { name, size, offset, deflated }, unpacked)?;
+            self.add(ArchiveMember { name, size, offset, deflated }, unpacked)?;
             if io::copy(&mut (&mut entry).take(size.saturating_add(1)), &mut io::sink())? != size {
                 return Err(io::ErrorKind::InvalidData.into());
             }
@@ -137,7 +137,7 @@ impl Archive {
         self.packing == Packing::Zip
     }
 
-    pub fn region_in_zip(&self, member: &Member) -> Region {
+    pub fn region_in_zip(&self, member: &ArchiveMember) -> Region {
         match member.deflated {
             true => self.file.region(member.offset, self.file.length, Deflation::Bare),
             false => self.file.region(member.offset, member.size, Deflation::Stored),
@@ -145,7 +145,7 @@ impl Archive {
     }
 
     /// The bytes of one member.
-    pub fn read(&self, member: &Member) -> Result<Input> {
+    pub fn read(&self, member: &ArchiveMember) -> Result<Input> {
         let open = || -> io::Result<Box<dyn Read + Send>> {
             let mut stream = self.unpacked();
             stream.seek(SeekFrom::Current(i64::try_from(member.offset).map_err(io::Error::other)?))?;
@@ -184,13 +184,13 @@ impl Seek for Unpacked {
     }
 }
 
-/// Lets only so many bytes be read, as opposed to skipped.
-struct Rationed<'a> {
+/// Limits the number of bytes that are read, as opposed to skipped.
+struct LimitedRead<'a> {
     stream: Unpacked,
     allowance: &'a Cell<u64>,
 }
 
-impl Read for Rationed<'_> {
+impl Read for LimitedRead<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.stream.read(out)?;
         self.allowance.set(self.allowance.get().checked_sub(count as u64).ok_or(io::ErrorKind::FileTooLarge)?);
@@ -198,7 +198,7 @@ impl Read for Rationed<'_> {
     }
 }
 
-impl Seek for Rationed<'_> {
+impl Seek for LimitedRead<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.stream.seek(to)
     }

@@ -32,7 +32,7 @@ impl Compression {
 
     /// It fails with `UnexpectedEof` where the stream is cut off, and with `InvalidData` where it is damaged.
     pub fn decoder(self, source: impl Read + Send + 'static) -> impl Read + Send + 'static {
-        Damage(match self {
+        PlainErrors(match self {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(source)),
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(source)),
             Self::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(source), true, MOST_MEMORY >> 10)),
@@ -45,10 +45,10 @@ fn starts_as_gzip(head: &[u8]) -> bool {
     flate2::read::GzDecoder::new(head).read_exact(&mut [0; 256]).is_ok()
 }
 
-/// Gives every decoder's failures the same words, which hold none of the file's bytes.
-pub(crate) struct Damage(pub Box<dyn Read + Send>);
+/// Gives every decoder's failures the same message, which quotes none of the file's bytes.
+pub(crate) struct PlainErrors(pub Box<dyn Read + Send>);
 
-impl Read for Damage {
+impl Read for PlainErrors {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.0.read(out).map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof | io::ErrorKind::Interrupted => error,
@@ -58,7 +58,7 @@ impl Read for Damage {
     }
 }
 
-/// Any number of frames, each held to its checksum.
+/// Any number of frames, each verified against its checksum.
 struct Zstd<R> {
     source: BufReader<R>,
     frame: FrameDecoder,

@@ -1,4 +1,4 @@
-//! What a capture says of itself.
+//! A capture's metadata.
 
 use fdsense_dsp::Encoding;
 use fdsense_model::{Decibels, Hertz};
@@ -45,7 +45,7 @@ pub struct Description {
     pub encoding: Known<Encoding>,
     pub sample_rate: Option<Known<Hertz>>,
     pub center_frequency: Option<Known<Hertz>>,
-    /// What 0 dBFS is at the connector, in dBm.
+    /// The power at the connector that gives 0 dBFS, in dBm.
     pub full_scale: Option<Known<Decibels>>,
     /// Complex channels, and the one that is read.
     pub channels: usize,
@@ -60,7 +60,7 @@ pub struct Description {
     /// A file that holds these samples and nothing else.
     pub bare_samples: Option<PathBuf>,
     pub has_gaps: bool,
-    /// In those gaps.
+    /// The number of samples lost in those gaps.
     pub lost_samples: u64,
     pub warnings: Vec<Warning>,
 }
@@ -105,7 +105,7 @@ impl Description {
     }
 
     pub(crate) fn warn_of_retune(&mut self) {
-        self.warn(Doubt::Retune, "the capture retunes; no window spans a retune, but all share one floor");
+        self.warn(Doubt::Retune, "the capture retunes; no window spans a retune, but all share one noise floor");
     }
 
     pub(crate) fn warn_of_cut(&mut self) {

@@ -1,4 +1,4 @@
-//! What the names of variables and columns say.
+//! Infers metadata, and which arrays are I and Q, from the names of variables and columns.
 
 use crate::{Description, Known};
 use fdsense_model::Hertz;
@@ -6,7 +6,7 @@ use fdsense_support::Doubt;
 
 /// A bare rate or frequency below this may be in kHz or MHz.
 pub(crate) const LEAST_SURE_HERTZ: f64 = 8000.0;
-const RAIL_WORDS: [[&str; 2]; 6] =
+const IQ_WORDS: [[&str; 2]; 6] =
     [["i", "q"], ["r", "i"], ["re", "im"], ["real", "imag"], ["real", "imaginary"], ["inphase", "quadrature"]];
 const OTHER_WORDS: [&str; 12] =
     ["mag", "magnitude", "abs", "phase", "angle", "db", "dbm", "dbfs", "power", "psd", "freq", "frequency"];
@@ -38,7 +38,7 @@ const FACTS: &[(&str, Fact)] = facts! {
     Frequency: "fc" "center_freq" "centre_freq" "center_frequency" "centre_frequency" "carrier_frequency" "rx_freq" "InputCenter";
 };
 
-/// In lower case, split at punctuation, at a capital and around digits.
+/// The words of a name in lower case, split at punctuation, at a capital and around digits.
 pub(crate) fn words(name: &str) -> Vec<String> {
     let letters: Vec<char> = name.chars().take(256).collect();
     let mut spaced = String::new();
@@ -89,13 +89,13 @@ pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut Description) {
     }
 }
 
-/// The indices of each two names that differ only in saying I and Q, such as `rx_re` and `rx_im`.
-pub(crate) fn rail_pairs(names: &[&str]) -> Vec<[usize; 2]> {
+/// The indices of each pair of names that differ only in a word for I and one for Q, such as `rx_re` and `rx_im`.
+pub(crate) fn iq_pairs(names: &[&str]) -> Vec<[usize; 2]> {
     let all = Vec::from_iter(names.iter().map(|name| words(name)));
     let mut pairs = Vec::new();
     for (index, name) in all.iter().enumerate() {
         for (place, word) in name.iter().enumerate() {
-            for [_, partner] in RAIL_WORDS.iter().filter(|[first, _]| first == word) {
+            for [_, partner] in IQ_WORDS.iter().filter(|[first, _]| first == word) {
                 let mut wanted = name.clone();
                 wanted[place] = (*partner).to_owned();
                 pairs.extend(all.iter().position(|other| *other == wanted).map(|other| [index, other]));
@@ -106,7 +106,7 @@ pub(crate) fn rail_pairs(names: &[&str]) -> Vec<[usize; 2]> {
 }
 
 /// Whether it is the name of a magnitude, a phase or a spectrum's axis.
-pub(crate) fn is_no_rail(name: &str) -> bool {
+pub(crate) fn is_not_iq(name: &str) -> bool {
     words(name).iter().any(|word| OTHER_WORDS.contains(&word.as_str()))
 }
 
@@ -115,7 +115,7 @@ pub(crate) fn never_falls(values: &[f64]) -> bool {
     values.len() >= 3 && values.is_sorted() && values[0] < values[values.len() - 1]
 }
 
-/// The same, where the first is no slow signal either.
+/// Whether they also rise at a constant rate, which tells a time axis from a slowly rising signal.
 pub(crate) fn rises_evenly(values: &[f64]) -> bool {
     let [first, .., last] = values[..] else { return false };
     let step = (last - first) / (values.len() - 1) as f64;
@@ -125,10 +125,10 @@ pub(crate) fn rises_evenly(values: &[f64]) -> bool {
 }
 
 /// Which of a compound's fields are I and Q.
-pub(crate) fn rail_fields(names: &[&str]) -> Option<[usize; 2]> {
-    match rail_pairs(names)[..] {
+pub(crate) fn iq_fields(names: &[&str]) -> Option<[usize; 2]> {
+    match iq_pairs(names)[..] {
         [pair] => Some(pair),
-        [] if names.len() == 2 && !names.iter().any(|name| is_no_rail(name) || is_time(name)) => Some([0, 1]),
+        [] if names.len() == 2 && !names.iter().any(|name| is_not_iq(name) || is_time(name)) => Some([0, 1]),
         _ => None,
     }
 }

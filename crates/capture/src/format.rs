@@ -104,14 +104,14 @@ pub(crate) fn usual_name(encoding: Encoding) -> String {
     name(encoding).replace("ci", "cs").replace("_le", "")
 }
 
-/// Turns stored numbers into units of full scale.
+/// Converts stored numbers to units of full scale.
 #[derive(Clone, Copy)]
-pub(crate) struct Scale {
+pub(crate) struct SampleScale {
     factor: f64,
     zero: f64,
 }
 
-impl Scale {
+impl SampleScale {
     pub fn of(encoding: Encoding) -> Self {
         let is_unsigned = matches!(encoding.scalar, Scalar::U8 | Scalar::U16 | Scalar::U32);
         Self { factor: encoding.full_scale().recip(), zero: f64::from(is_unsigned) }
@@ -125,7 +125,8 @@ impl Scale {
 /// `noise` is in units of full scale.
 pub fn coarseness_warning(encoding: Encoding, noise: f64) -> Option<Warning> {
     let rounding = if encoding.is_float() { 0.0 } else { 4f64.powi(1 - encoding.bits as i32) / 6.0 / noise };
-    let message = format!("rounding adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
+    let message =
+        format!("quantisation adds {:.1}% to the noise in this format; use one with more bits", 100.0 * rounding);
     (rounding > 0.01).then(|| Warning::new(Doubt::CoarseFormat, message))
 }
 

@@ -1,10 +1,11 @@
-//! What kind of file it is: by its bytes where they say, and else by its name.
+//! Identifies a file's container: by its contents where they tell, and otherwise by its name.
 
 use crate::archive::{self, Archive, Packing};
 use crate::compression::{self, Compression};
 use crate::input::Input;
 use crate::{
-    Description, Options, Reader, arrays, foreign, format, gnuradio, interleaved, iq_tar, names, raw, sigmf, table, wav,
+    Description, Options, Reader, arrays, format, gnuradio, interleaved, iq_tar, names, raw, sigmf, table, unsupported,
+    wav,
 };
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_support::{Error, Result, bad_input};
@@ -23,8 +24,8 @@ fn extension(name: &str) -> String {
 
 fn head_of(input: &mut Input) -> Result<Vec<u8>> {
     let is_pipe = input.length.or(input.packed_length).is_none();
-    let head = input.peek(if is_pipe { HEAD_OF_PIPE } else { foreign::HEAD })?;
-    Ok(head[..head.len().min(foreign::HEAD)].to_vec())
+    let head = input.peek(if is_pipe { HEAD_OF_PIPE } else { unsupported::HEAD })?;
+    Ok(head[..head.len().min(unsupported::HEAD)].to_vec())
 }
 
 pub(crate) fn open_one_file(mut input: Input, name: &str, options: &Options) -> Result<Reader> {
@@ -58,13 +59,13 @@ pub(crate) fn open_one_file(mut input: Input, name: &str, options: &Options) -> 
 fn open_unpacked(input: Input, head: &[u8], name: &str, options: &Options) -> Result<Reader> {
     let extension = extension(name);
     let is_named = |known: &[&str]| known.contains(&extension.as_str());
-    if let Some(refusal) = foreign::refusal(head, &extension) {
+    if let Some(refusal) = unsupported::refusal(head, &extension) {
         return Err(refusal);
     }
     if let Some(packing) = Packing::of(head) {
         return open_archive(&Archive::open(input, packing)?, &extension, options);
     }
-    if let Some(kind) = arrays::Kind::of(head) {
+    if let Some(kind) = arrays::ArrayContainer::of(head) {
         return arrays::open(input, kind, options);
     }
     if gnuradio::starts_with_header(head) {
@@ -129,7 +130,8 @@ fn open_recording(input: Input, head: &[u8], name: &str, options: &Options) -> R
 }
 
 fn open_archive(archive: &Archive, extension: &str, options: &Options) -> Result<Reader> {
-    if let Some(member) = archive.members.iter().find(|member| !member.name.is_empty()).filter(|_| extension == "coco")
+    if extension == "coco"
+        && let Some(member) = archive.members.iter().find(|member| !member.name.is_empty())
     {
         let encoding = options.encoding_or(Encoding::little_endian(Scalar::F32), "the file's extension");
         return Ok(interleaved::to_the_end(Description::new("URH .coco", encoding), archive.read(member)?));

@@ -1,6 +1,6 @@
 //! Bytes from a file, a pipe or an archive, with look-ahead.
 
-use crate::held_bytes::HeldBytes;
+use crate::byte_buffer::ByteBuffer;
 use crate::options::Options;
 use crate::read_ahead::ReadAhead;
 use fdsense_support::{Error, Result, Stop};
@@ -11,14 +11,14 @@ use std::path::{Path, PathBuf};
 /// A file past this size is worth a thread of its own.
 const LARGE_FILE: u64 = 16 << 20;
 
-enum Origin {
+enum ByteSource {
     Direct(Box<dyn Read + Send>),
     Threaded(ReadAhead),
 }
 
 pub(crate) struct Input {
-    origin: Origin,
-    held: HeldBytes,
+    origin: ByteSource,
+    held: ByteBuffer,
     /// Bytes consumed so far.
     pub position: u64,
     /// `None` for a pipe.
@@ -33,13 +33,13 @@ pub(crate) struct Input {
 
 impl Input {
     pub fn new(source: impl Read + Send + 'static, length: Option<u64>, path: &Path) -> Self {
-        Self::from_origin(Origin::Direct(Box::new(source)), length, path)
+        Self::from_origin(ByteSource::Direct(Box::new(source)), length, path)
     }
 
-    fn from_origin(origin: Origin, length: Option<u64>, path: &Path) -> Self {
+    fn from_origin(origin: ByteSource, length: Option<u64>, path: &Path) -> Self {
         Self {
             origin,
-            held: HeldBytes::new(),
+            held: ByteBuffer::new(),
             position: 0,
             length,
             packed_length: None,
@@ -58,7 +58,7 @@ impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
             return Ok(Self::from_origin(
-                Origin::Threaded(ReadAhead::of_pipe(io::stdin())),
+                ByteSource::Threaded(ReadAhead::of_pipe(io::stdin())),
                 None,
                 Path::new("standard input"),
             ));
@@ -70,8 +70,8 @@ impl Input {
         }
         let length = about.is_file().then_some(about.len());
         let origin = match length {
-            Some(_) => Origin::Direct(Box::new(file)),
-            None => Origin::Threaded(ReadAhead::of_pipe(file)),
+            Some(_) => ByteSource::Direct(Box::new(file)),
+            None => ByteSource::Threaded(ReadAhead::of_pipe(file)),
         };
         Ok(Self::from_origin(origin, length, path))
     }
@@ -81,7 +81,7 @@ impl Input {
         let mut input = Self::open(path)?.stopped_by(&options.stop);
         let reads_ahead = !options.on_one_thread && input.length.is_some_and(|length| length >= LARGE_FILE);
         input.origin = match input.origin {
-            Origin::Direct(file) if reads_ahead => Origin::Threaded(ReadAhead::of_file(file)),
+            ByteSource::Direct(file) if reads_ahead => ByteSource::Threaded(ReadAhead::of_file(file)),
             origin => origin,
         };
         Ok(input)
@@ -101,8 +101,8 @@ impl Input {
         self.held.make_room(wanted + 16);
         while self.held.len() < wanted && !self.is_cut_off {
             let read = match &mut self.origin {
-                Origin::Direct(source) => self.held.read_from(source),
-                Origin::Threaded(source) => source.append(&mut self.held, &self.stop),
+                ByteSource::Direct(source) => self.held.read_from(source),
+                ByteSource::Threaded(source) => source.append(&mut self.held, &self.stop),
             };
             match read {
                 Ok(0) => break,

@@ -1,7 +1,7 @@
-//! Samples that lie as I, Q, I, Q in runs of bytes. A container only says where those runs are.
+//! Interleaved samples, stored as I, Q, I, Q in runs of bytes. A container only says where those runs are.
 
+use crate::format_check::{self, FormatVerdict};
 use crate::input::Input;
-use crate::plausible::{self, Verdict};
 use crate::reader::{Decoder, Reader};
 use crate::{Description, format};
 use fdsense_dsp::{Complex32, Reading};
@@ -9,8 +9,8 @@ use fdsense_support::{Doubt, Result};
 
 /// An unbroken run of sample bytes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Extent {
-    /// Bytes to pass over first.
+pub(crate) struct SampleExtent {
+    /// Bytes to skip first.
     pub header: u64,
     /// `None` runs to the end of the input.
     pub bytes: Option<u64>,
@@ -19,27 +19,27 @@ pub(crate) struct Extent {
 }
 
 /// Finds the next run of samples.
-pub(crate) trait Layout: Send {
-    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<Extent>>;
+pub(crate) trait ExtentSource: Send {
+    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<SampleExtent>>;
 }
 
-impl Layout for std::vec::IntoIter<Extent> {
-    fn next_extent(&mut self, _: &mut Input, _: &mut Description) -> Result<Option<Extent>> {
+impl ExtentSource for std::vec::IntoIter<SampleExtent> {
+    fn next_extent(&mut self, _: &mut Input, _: &mut Description) -> Result<Option<SampleExtent>> {
         Ok(self.next())
     }
 }
 
 pub(crate) struct Interleaved {
     input: Input,
-    layout: Box<dyn Layout>,
+    layout: Box<dyn ExtentSource>,
     /// Bytes left in the current extent.
     remaining: Option<u64>,
     gathered: Vec<u8>,
-    /// Where the bytes are next held against their format. `None` once they have been.
+    /// The position at which the bytes are next checked against the stated format. `None` once they have been.
     check_at: Option<u64>,
 }
 
-pub(crate) fn reader(description: Description, input: Input, layout: impl Layout + 'static) -> Reader {
+pub(crate) fn reader(description: Description, input: Input, layout: impl ExtentSource + 'static) -> Reader {
     let length = input.length.map(|bytes| bytes / description.frame_bytes() as u64);
     let path = input.path.clone();
     Reader::new(description, &path, length, Interleaved::new(input, layout))
@@ -47,11 +47,11 @@ pub(crate) fn reader(description: Description, input: Input, layout: impl Layout
 
 /// Samples that run from the input's position to its end.
 pub(crate) fn to_the_end(description: Description, input: Input) -> Reader {
-    reader(description, input, vec![Extent::default()].into_iter())
+    reader(description, input, vec![SampleExtent::default()].into_iter())
 }
 
 impl Interleaved {
-    pub fn new(input: Input, layout: impl Layout + 'static) -> Self {
+    pub fn new(input: Input, layout: impl ExtentSource + 'static) -> Self {
         Self { input, layout: Box::new(layout), remaining: Some(0), gathered: Vec::new(), check_at: Some(0) }
     }
 
@@ -65,13 +65,13 @@ impl Interleaved {
     }
 
     fn check_format(&mut self, description: &mut Description) -> Result<()> {
-        let available = self.input.peek(plausible::BYTES)?.len();
-        let count = self.usable(available.min(plausible::BYTES));
+        let available = self.input.peek(format_check::BYTES)?.len();
+        let count = self.usable(available.min(format_check::BYTES));
         let stated = description.encoding;
         self.check_at = None;
-        match plausible::judge(&self.input.peek(count)?[..count], stated.value) {
-            Verdict::Undecided => self.check_at = Some(self.input.position + count as u64),
-            Verdict::Contradicted(fitting) => {
+        match format_check::judge(&self.input.peek(count)?[..count], stated.value) {
+            FormatVerdict::Undecided => self.check_at = Some(self.input.position + count as u64),
+            FormatVerdict::Contradicted(fitting) => {
                 let message = format!(
                     "the samples do not look like {} (from {}), and they do look like {fits}; pass --format {fits}",
                     format::usual_name(stated.value),
@@ -80,7 +80,7 @@ impl Interleaved {
                 );
                 description.warn(Doubt::FormatDoubtful, message);
             }
-            Verdict::Stands => {}
+            FormatVerdict::Plausible => {}
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Rohde & Schwarz's `.iq.tar`: an XML description and a file of samples, in volts.
 
 use crate::archive::Archive;
-use crate::interleaved::{self, Extent, Interleaved};
+use crate::interleaved::{self, Interleaved, SampleExtent};
 use crate::reader::Decoder;
 use crate::{Description, Known, Options, Reader, format};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
@@ -12,7 +12,7 @@ use std::path::Path;
 const SOURCE: &str = "the iq-tar XML";
 const ROOT: &str = "RS_IQ_TAR_FileFormat";
 const XML_LIMIT: u64 = 32 << 20;
-/// The instruments take a sample's size for an RMS voltage across this.
+/// The instruments store a sample's magnitude as an RMS voltage across this resistance.
 const OHMS: f64 = 50.0;
 const MOST_CHANNELS: f64 = 1024.0;
 
@@ -31,7 +31,7 @@ pub(crate) fn open(archive: &Archive, options: &Options) -> Result<Option<Reader
     let input = archive.read(data.ok_or_else(|| bad_input!("the archive lacks its data file", "get a whole copy"))?)?;
     let samples = fields.number("Samples")?.map(|samples| samples as u64);
     let bytes = samples.map(|samples| samples.saturating_mul(description.frame_bytes() as u64));
-    let layout = vec![Extent { bytes, ..Extent::default() }].into_iter();
+    let layout = vec![SampleExtent { bytes, ..SampleExtent::default() }].into_iter();
     match fields.required("Format")?.to_lowercase().as_str() {
         "complex" => Ok(Some(interleaved::reader(description, input, layout))),
         "polar" if description.encoding.value.is_float() => {

@@ -2,13 +2,13 @@
 
 mod archive;
 mod arrays;
+mod byte_buffer;
 mod compression;
 mod description;
 mod facts;
-mod foreign;
 pub mod format;
+mod format_check;
 mod gnuradio;
-mod held_bytes;
 mod identify;
 mod input;
 mod interleaved;
@@ -16,7 +16,6 @@ mod iq_tar;
 pub mod names;
 mod open;
 mod options;
-mod plausible;
 mod raw;
 mod read_ahead;
 mod reader;
@@ -24,6 +23,7 @@ mod region;
 pub mod sigmf;
 mod supplied;
 mod table;
+mod unsupported;
 mod wav;
 mod writer;
 

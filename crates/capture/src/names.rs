@@ -1,4 +1,4 @@
-//! What recording programs put in their file names. A name that could mean two things says nothing.
+//! Metadata that recording programs put in their file names. An ambiguous name gives none.
 
 use crate::{compression, format};
 use fdsense_dsp::{Encoding, Scalar};
@@ -78,7 +78,7 @@ fn from_osmocom(stem: &str) -> Option<Hints> {
     Some(Hints { sample_rate: Some(field('s')?), center_frequency: field('f'), ..Hints::default() })
 }
 
-/// Whether it is named as a program names its files that puts the frequency in them.
+/// Whether the name is that of a program which puts the centre frequency in its file names.
 fn names_its_frequency(stem: &str) -> bool {
     let is_sdr_console = stem.starts_with(char::is_numeric) && stem.split(' ').count() == 3;
     is_sdr_console

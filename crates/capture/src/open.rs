@@ -1,4 +1,4 @@
-//! From a path to a reader, and which of the file's claims hold.
+//! Opens a capture, and resolves conflicts between flags, its metadata and its name.
 
 use crate::identify::open_one_file;
 use crate::input::Input;
@@ -30,7 +30,10 @@ pub fn open(path: &Path, options: &Options) -> Result<Reader> {
 }
 
 fn with_variable(path: &Path) -> Option<(PathBuf, String)> {
-    let (file, variable) = path.to_str().filter(|_| !path.exists())?.rsplit_once(':')?;
+    if path.exists() {
+        return None;
+    }
+    let (file, variable) = path.to_str()?.rsplit_once(':')?;
     Path::new(file).is_file().then(|| (file.into(), variable.to_owned()))
 }
 
@@ -89,7 +92,7 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
     Ok(reader)
 }
 
-/// A flag comes first, then the file's own word, then its name.
+/// A flag takes precedence, then the file's metadata, then its name.
 fn settle_rate_and_frequency(description: &mut Description, hints: &Hints, options: &Options) {
     let settle = |flag: Option<Hertz>, flag_name, own: Option<Known<Hertz>>, named: Option<Hertz>| {
         let own = own.or(named.map(|value| Known::new(value, "the file's name")));

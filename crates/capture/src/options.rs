@@ -6,7 +6,7 @@ use fdsense_dsp::Encoding;
 use fdsense_model::Hertz;
 use fdsense_support::Stop;
 
-/// What the user says of a capture. It wins over what the capture says.
+/// What the user says of a capture. It overrides the capture's metadata.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub format: Option<Encoding>,

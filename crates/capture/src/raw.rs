@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::names::Hints;
-use crate::{Description, Known, Options, Reader, format, interleaved, plausible};
+use crate::{Description, Known, Options, Reader, format, format_check, interleaved};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input, text};
@@ -16,7 +16,7 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
         None => format::lookup(extension)?.map(|encoding| Known::new(encoding, "the file's extension")),
     };
     let Some(encoding) = encoding.or(hints.encoding.map(|encoding| Known::new(encoding, "the file's name"))) else {
-        let guess = plausible::guess(input.peek(plausible::BYTES)?).map(format::usual_name);
+        let guess = format_check::guess(input.peek(format_check::BYTES)?).map(format::usual_name);
         let guess = guess.map(|name| format!("; these look like {name}")).unwrap_or_default();
         return Err(bad_input!(
             "nothing says how its samples are stored",

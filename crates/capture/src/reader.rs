@@ -14,12 +14,12 @@ pub struct Reader {
     pub description: Description,
     /// The input is a pipe, so it cannot be opened a second time.
     pub single_pass: bool,
-    /// Of the file that holds the samples.
+    /// The path of the file that holds the samples.
     pub(crate) path: PathBuf,
     pub(crate) length: Option<u64>,
     decoder: Box<dyn Decoder>,
     /// How often the signal has changed while I and Q stayed equal; `None` once they differ.
-    twin_changes: Option<usize>,
+    equal_iq_changes: Option<usize>,
 }
 
 impl Reader {
@@ -30,7 +30,7 @@ impl Reader {
         decoder: impl Decoder + 'static,
     ) -> Self {
         let decoder = Box::new(decoder);
-        Self { description, single_pass: false, path: path.to_owned(), length, decoder, twin_changes: Some(0) }
+        Self { description, single_pass: false, path: path.to_owned(), length, decoder, equal_iq_changes: Some(0) }
     }
 
     /// About how many samples there are. `None` for a pipe.
@@ -41,20 +41,20 @@ impl Reader {
     pub fn read(&mut self, out: &mut [Complex32]) -> Result<Reading> {
         let reading = self.decoder.read(out, &mut self.description)?;
         if let Reading::Samples(count) = reading {
-            self.watch_for_twin_rails(&out[..count])?;
+            self.check_for_mono(&out[..count])?;
         }
         Ok(reading)
     }
 
     /// Mono audio saved as stereo has the same signal in I and Q. One sample that differs ends the test.
-    fn watch_for_twin_rails(&mut self, samples: &[Complex32]) -> Result<()> {
-        let Some(changes) = self.twin_changes else { return Ok(()) };
+    fn check_for_mono(&mut self, samples: &[Complex32]) -> Result<()> {
+        let Some(changes) = self.equal_iq_changes else { return Ok(()) };
         if samples.iter().any(|sample| sample.re != sample.im) {
-            self.twin_changes = None;
+            self.equal_iq_changes = None;
             return Ok(());
         }
         let changes = changes + samples.windows(2).filter(|pair| pair[0] != pair[1]).count();
-        self.twin_changes = Some(changes);
+        self.equal_iq_changes = Some(changes);
         if changes > 2000 {
             return Err(format::not_iq("I and Q are the same signal, so it is mono audio").within(self.path.display()));
         }

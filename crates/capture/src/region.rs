@@ -1,6 +1,6 @@
 //! Parts of a file that can be read side by side.
 
-use crate::compression::Damage;
+use crate::compression::PlainErrors;
 use crate::input::Input;
 use fdsense_support::{Error, Result, bad_input};
 use std::fs::File;
@@ -8,7 +8,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-/// A file may unpack to this many bytes, plus [`MOST_EXPANSION`] times its own size. Noise packs about 2:1.
+/// A file may unpack to this many bytes, plus [`MOST_EXPANSION`] times its own size. Noise compresses about 2:1.
 const FREE_EXPANSION: u64 = 256 << 20;
 pub(crate) const MOST_EXPANSION: u64 = 200;
 
@@ -90,7 +90,7 @@ impl Seek for SharedFile {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Deflation {
     Stored,
-    /// As in a zip.
+    /// Raw deflate, as in a zip.
     Bare,
     Zlib,
 }
@@ -99,7 +99,7 @@ pub(crate) enum Deflation {
 pub(crate) struct Region {
     /// At the region's start.
     file: SharedFile,
-    /// As it is stored.
+    /// Its length as stored, before unpacking.
     length: u64,
     deflation: Deflation,
 }
@@ -112,8 +112,8 @@ impl Region {
         let path = &self.file.path;
         let mut input = match self.deflation {
             Deflation::Stored => Input::new(stored, None, path),
-            Deflation::Bare => Input::new(Damage(Box::new(flate2::read::DeflateDecoder::new(stored))), None, path),
-            Deflation::Zlib => Input::new(Damage(Box::new(flate2::read::ZlibDecoder::new(stored))), None, path),
+            Deflation::Bare => Input::new(PlainErrors(Box::new(flate2::read::DeflateDecoder::new(stored))), None, path),
+            Deflation::Zlib => Input::new(PlainErrors(Box::new(flate2::read::ZlibDecoder::new(stored))), None, path),
         };
         input.position = jump;
         input.skip(offset - jump)?;

@@ -21,12 +21,12 @@ pub trait SampleSource: Send + Sync {
     fn open(&self) -> Result<ReadSamples>;
 }
 
-/// Each with the path that it stands in for.
+/// Sample sources, each with the path that it stands in for.
 #[derive(Clone, Default)]
-pub struct Supplied(Vec<(PathBuf, Arc<Source>)>);
+pub struct Supplied(Vec<(PathBuf, Arc<SharedSource>)>);
 
 /// It is only read, so a panic cannot leave it half changed.
-type Source = AssertUnwindSafe<Arc<dyn SampleSource>>;
+type SharedSource = AssertUnwindSafe<Arc<dyn SampleSource>>;
 
 impl Supplied {
     pub fn add(&mut self, path: PathBuf, source: Arc<dyn SampleSource>) {

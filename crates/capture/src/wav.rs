@@ -1,7 +1,7 @@
-//! IQ WAV and RF64. The chunks are walked here because `hound` reports success with wrong data on real recordings.
+//! IQ WAV and RF64. The chunks are parsed here because `hound` reports success with wrong data on real recordings.
 
 use crate::input::Input;
-use crate::interleaved::{self, Extent, Layout};
+use crate::interleaved::{self, ExtentSource, SampleExtent};
 use crate::{Description, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
@@ -125,11 +125,11 @@ impl Chunks {
         }
     }
 
-    fn data_extent(&mut self, declared: u64, input: &Input, description: &mut Description) -> Extent {
+    fn data_extent(&mut self, declared: u64, input: &Input, description: &mut Description) -> SampleExtent {
         let left = input.length.map(|length| length.saturating_sub(input.position));
         let size = match (declared, self.long_size) {
             (UNKNOWN_SIZE, Some(size)) => size,
-            (UNKNOWN_SIZE, None) => return Extent::default(),
+            (UNKNOWN_SIZE, None) => return SampleExtent::default(),
             _ if self.many_chunks => declared,
             _ => {
                 let wrapped = left.unwrap_or(0).saturating_sub(declared) >> 32 << 32;
@@ -140,12 +140,12 @@ impl Chunks {
             }
         };
         self.slack = (size % description.frame_bytes() as u64) as usize;
-        Extent { bytes: Some(size - self.slack as u64), ..Extent::default() }
+        SampleExtent { bytes: Some(size - self.slack as u64), ..SampleExtent::default() }
     }
 }
 
-impl Layout for Chunks {
-    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<Extent>> {
+impl ExtentSource for Chunks {
+    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<SampleExtent>> {
         if let Some(declared) = self.first.take() {
             return Ok(Some(self.data_extent(declared, input, description)));
         }
@@ -158,7 +158,7 @@ impl Layout for Chunks {
         if !cut_header && !starts_a_chunk(next, left) {
             description
                 .warn(Doubt::WavSize, "samples go on past the size in the WAV header; the file was read to its end");
-            return Ok(Some(Extent::default()));
+            return Ok(Some(SampleExtent::default()));
         }
         if slack > 0 || (cut_header && !next.is_empty()) {
             description.warn_of_cut();
@@ -175,7 +175,10 @@ fn is_printable(byte: &u8) -> bool {
 
 /// Tells a chunk's header from more samples. `left` is the number of bytes up to the end of the file.
 fn starts_a_chunk(bytes: &[u8], left: Option<u64>) -> bool {
-    let Some(id) = bytes.get(..4).filter(|_| bytes.len() >= 8) else { return false };
+    if bytes.len() < 8 {
+        return false;
+    }
+    let id = &bytes[..4];
     let plausible = id.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b' ' || byte == b'_')
         && little_endian(bytes, 4, 4) <= left.unwrap_or(u64::MAX).min(LONGEST_READ);
     plausible || KNOWN_CHUNKS.contains(&id)

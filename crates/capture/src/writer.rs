@@ -24,7 +24,7 @@ pub struct WriterOptions {
     pub length: u64,
 }
 
-enum Sink {
+enum OutputContainer {
     Bare(Pending),
     StandardOutput,
     Wav(Pending, hound::WavWriter<BufWriter<File>>),
@@ -40,7 +40,7 @@ pub struct Writer {
     /// The reader of standard output has gone, so more samples are of no use.
     pub closed: bool,
     path: PathBuf,
-    sink: Sink,
+    sink: OutputContainer,
     bytes: Vec<u8>,
 }
 
@@ -52,7 +52,7 @@ impl Writer {
     }
 
     pub fn stores_the_rate(&self) -> bool {
-        !matches!(self.sink, Sink::Bare(_) | Sink::StandardOutput)
+        !matches!(self.sink, OutputContainer::Bare(_) | OutputContainer::StandardOutput)
     }
 
     /// The extension picks the container. No extension means a SigMF pair, and `-` bare samples on standard output.
@@ -64,16 +64,19 @@ impl Writer {
         let pending = |path: &Path| Pending::create(path, options.existing);
         let is_device = path.exists() && !path.is_file() && !path.is_dir();
         let sink = match extension.as_str() {
-            _ if path == Path::new("-") => Sink::StandardOutput,
-            "" if is_device => Sink::Bare(pending(path)?),
+            _ if path == Path::new("-") => OutputContainer::StandardOutput,
+            "" if is_device => OutputContainer::Bare(pending(path)?),
             "" | "sigmf-meta" | "sigmf-data" => {
                 let [metadata, data] = sigmf::pair_paths(path);
-                Sink::Pair { metadata: pending(&metadata)?, data: pending(&data)? }
+                OutputContainer::Pair { metadata: pending(&metadata)?, data: pending(&data)? }
             }
             "sigmf" => {
                 let archive = pending(path)?;
                 let folder = path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."));
-                Sink::Archive { archive, data: tempfile::tempfile_in(folder).map_err(|e| Error::writing(path, &e))? }
+                OutputContainer::Archive {
+                    archive,
+                    data: tempfile::tempfile_in(folder).map_err(|e| Error::writing(path, &e))?,
+                }
             }
             "wav" => {
                 encoding = if encoding.scalar == Scalar::I8 { Encoding::little_endian(Scalar::U8) } else { encoding };
@@ -87,17 +90,17 @@ impl Writer {
             }
             _ => {
                 refuse_misleading_name(path, &extension, options)?;
-                Sink::Bare(pending(path)?)
+                OutputContainer::Bare(pending(path)?)
             }
         };
-        let is_sigmf = matches!(sink, Sink::Pair { .. } | Sink::Archive { .. });
+        let is_sigmf = matches!(sink, OutputContainer::Pair { .. } | OutputContainer::Archive { .. });
         let notes =
             is_sigmf.then(|| Notes::new(encoding, options.sample_rate, options.center_frequency)).transpose()?;
         Ok(Self { encoding, notes, closed: false, path: path.to_owned(), sink, bytes: Vec::new() })
     }
 
     pub fn write(&mut self, samples: &[Complex32]) -> Result<()> {
-        if let Sink::Wav(_, wav) = &mut self.sink {
+        if let OutputContainer::Wav(_, wav) = &mut self.sink {
             let mut values = samples.iter().flat_map(|sample| [sample.re, sample.im]);
             let written = if self.encoding.is_float() {
                 values.try_for_each(|value| wav.write_sample(value))
@@ -112,10 +115,10 @@ impl Writer {
 
     fn flush(&mut self) -> Result<()> {
         let written = match &mut self.sink {
-            Sink::Bare(data) | Sink::Pair { data, .. } => data.file().write_all(&self.bytes),
-            Sink::Archive { data, .. } => data.write_all(&self.bytes),
-            Sink::StandardOutput => io::stdout().write_all(&self.bytes).and_then(|()| io::stdout().flush()),
-            Sink::Wav(..) => Ok(()),
+            OutputContainer::Bare(data) | OutputContainer::Pair { data, .. } => data.file().write_all(&self.bytes),
+            OutputContainer::Archive { data, .. } => data.write_all(&self.bytes),
+            OutputContainer::StandardOutput => io::stdout().write_all(&self.bytes).and_then(|()| io::stdout().flush()),
+            OutputContainer::Wav(..) => Ok(()),
         };
         self.bytes.clear();
         self.closed |= written.as_ref().is_err_and(|e| e.kind() == io::ErrorKind::BrokenPipe);
@@ -127,17 +130,17 @@ impl Writer {
         self.flush()?;
         let text = self.notes.as_ref().map(Notes::text).unwrap_or_default();
         let finished = match self.sink {
-            Sink::StandardOutput => vec![],
-            Sink::Bare(data) => vec![data],
-            Sink::Wav(file, wav) => {
+            OutputContainer::StandardOutput => vec![],
+            OutputContainer::Bare(data) => vec![data],
+            OutputContainer::Wav(file, wav) => {
                 wav.finalize().map_err(|e| wav_error(&self.path, e))?;
                 vec![file]
             }
-            Sink::Pair { data, mut metadata } => {
+            OutputContainer::Pair { data, mut metadata } => {
                 metadata.write(text.as_bytes())?;
                 vec![data, metadata]
             }
-            Sink::Archive { data, archive } => {
+            OutputContainer::Archive { data, archive } => {
                 pack(&archive, &text, data).map_err(|e| Error::writing(&self.path, &e))?;
                 vec![archive]
             }
@@ -175,7 +178,7 @@ fn refuse_misleading_name(path: &Path, extension: &str, options: &WriterOptions)
     Ok(())
 }
 
-fn start_wav(file: Pending, encoding: Encoding, options: &WriterOptions) -> Result<Sink> {
+fn start_wav(file: Pending, encoding: Encoding, options: &WriterOptions) -> Result<OutputContainer> {
     let rate = options.sample_rate;
     if encoding != Encoding::little_endian(encoding.scalar)
         || matches!(encoding.scalar, Scalar::U16 | Scalar::U32 | Scalar::F64)
@@ -202,7 +205,7 @@ fn start_wav(file: Pending, encoding: Encoding, options: &WriterOptions) -> Resu
     let handle = file.file().try_clone().map_err(|e| Error::writing(file.path(), &e))?;
     let wav = hound::WavWriter::new(BufWriter::with_capacity(FLUSH_AT, handle), spec)
         .map_err(|e| wav_error(file.path(), e))?;
-    Ok(Sink::Wav(file, wav))
+    Ok(OutputContainer::Wav(file, wav))
 }
 
 fn wav_error(path: &Path, error: hound::Error) -> Error {

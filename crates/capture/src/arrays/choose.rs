@@ -1,19 +1,19 @@
 //! Which of a file's variables are the samples, and along which axis.
 
-use super::variable::{Contents, Line, Part, Variable};
+use super::variable::{AxisSlice, ComplexPart, Contents, Variable};
 use crate::{Options, facts};
 use fdsense_support::{Error, Result, bad_input, text};
 
 const MOST_CHANNELS: u64 = 64;
-/// A shorter array is taken for a filter or the like, where there is a longer one.
+/// If there is a longer array, one shorter than this is assumed to be something else, such as a filter's taps.
 const LEAST_LIKELY_LENGTH: u64 = 256;
 const MOST_LISTED: usize = 12;
 
-pub(super) struct Choice<'a> {
-    /// As `--variable` takes it.
+pub(super) struct ChosenArray<'a> {
+    /// The name, as `--variable` takes it.
     pub name: String,
     /// I and Q.
-    pub rails: [(&'a Variable, Line); 2],
+    pub components: [(&'a Variable, AxisSlice); 2],
     pub length: u64,
     pub channels: usize,
 }
@@ -25,18 +25,19 @@ fn long_axes(variable: &Variable) -> Vec<usize> {
     axes
 }
 
-/// Along `axis`, from `index` on the axis `across`.
-fn line(variable: &Variable, part: Part, axis: usize, (across, index): (usize, u64)) -> (&Variable, Line) {
+/// The elements along `axis`, at `index` on the axis `across`.
+fn line(variable: &Variable, part: ComplexPart, axis: usize, (across, index): (usize, u64)) -> (&Variable, AxisSlice) {
     let mut first = vec![0; variable.shape.len()];
     first[across] = index;
-    (variable, Line { part, axis, first, step: 1 })
+    (variable, AxisSlice { part, axis, first, step: 1 })
 }
 
-fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<Choice<'a>> {
+fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<ChosenArray<'a>> {
     let Variable { name, shape, is_complex, .. } = variable;
     let form = variable.form();
-    let complex = |axis, across| [Part::Real, Part::Imaginary].map(|part| line(variable, part, axis, across));
-    let choice = |rails, length, channels| Ok(Choice { name: name.clone(), rails, length, channels });
+    let complex =
+        |axis, across| [ComplexPart::Real, ComplexPart::Imaginary].map(|part| line(variable, part, axis, across));
+    let choice = |components, length, channels| Ok(ChosenArray { name: name.clone(), components, length, channels });
     match long_axes(variable)[..] {
         _ if shape.contains(&0) => Err(bad_input!("`{name}` is empty", "save the samples in it")),
         [] => Err(bad_input!("`{name}` is one number", "name an array of samples")),
@@ -46,14 +47,14 @@ fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<Choice<'a>> {
             choice(complex(axis, (across, channel)), shape[axis], shape[across] as usize)
         }
         [axis, across] if shape[across] == 2 => {
-            choice([0, 1].map(|index| line(variable, Part::Real, axis, (across, index))), shape[axis], 1)
+            choice([0, 1].map(|index| line(variable, ComplexPart::Real, axis, (across, index))), shape[axis], 1)
         }
         [axis] if options.format.is_some_and(|format| format.scalar == variable.number.encoding().scalar) => {
-            let mut rails = [0, 1].map(|index| line(variable, Part::Real, axis, (axis, index)));
-            for (_, line) in &mut rails {
+            let mut components = [0, 1].map(|index| line(variable, ComplexPart::Real, axis, (axis, index)));
+            for (_, line) in &mut components {
                 line.step = 2;
             }
-            choice(rails, shape[axis] / 2, 1)
+            choice(components, shape[axis] / 2, 1)
         }
         [_] => {
             let format = crate::format::usual_name(variable.number.encoding());
@@ -69,14 +70,14 @@ fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<Choice<'a>> {
     }
 }
 
-fn of_two<'a>(i: &'a Variable, q: &'a Variable) -> Result<Choice<'a>> {
+fn of_two<'a>(i: &'a Variable, q: &'a Variable) -> Result<ChosenArray<'a>> {
     let name = format!("{},{}", i.name, q.name);
     match (&long_axes(i)[..], &long_axes(q)[..]) {
         (&[of_i], &[of_q])
             if i.shape[of_i] == q.shape[of_q] && i.number == q.number && !i.is_complex && !q.is_complex =>
         {
-            let rails = [line(i, Part::Real, of_i, (of_i, 0)), line(q, Part::Real, of_q, (of_q, 0))];
-            Ok(Choice { name, rails, length: i.shape[of_i], channels: 1 })
+            let components = [line(i, ComplexPart::Real, of_i, (of_i, 0)), line(q, ComplexPart::Real, of_q, (of_q, 0))];
+            Ok(ChosenArray { name, components, length: i.shape[of_i], channels: 1 })
         }
         _ => Err(bad_input!(
             "`{name}` are not two real vectors of one length and type",
@@ -108,7 +109,7 @@ fn named<'a>(contents: &'a Contents, name: &str) -> Result<&'a Variable> {
     })
 }
 
-pub(super) fn choose<'a>(contents: &'a Contents, options: &Options) -> Result<Choice<'a>> {
+pub(super) fn choose<'a>(contents: &'a Contents, options: &Options) -> Result<ChosenArray<'a>> {
     let Some(name) = &options.variable else { return likely(contents, options) };
     match (named(contents, name), name.split_once(',')) {
         (Err(_), Some((i, q))) => of_two(named(contents, i)?, named(contents, q)?),
@@ -116,9 +117,9 @@ pub(super) fn choose<'a>(contents: &'a Contents, options: &Options) -> Result<Ch
     }
 }
 
-fn likely<'a>(contents: &'a Contents, options: &Options) -> Result<Choice<'a>> {
+fn likely<'a>(contents: &'a Contents, options: &Options) -> Result<ChosenArray<'a>> {
     let variables = &contents.variables;
-    let pairs = facts::rail_pairs(&Vec::from_iter(variables.iter().map(|variable| variable.name.as_str())));
+    let pairs = facts::iq_pairs(&Vec::from_iter(variables.iter().map(|variable| variable.name.as_str())));
     let as_they_say = Options { format: None, ..options.clone() };
     let mut choices = Vec::from_iter(variables.iter().filter_map(|variable| of_one(variable, &as_they_say).ok()));
     choices.extend(pairs.into_iter().filter_map(|[i, q]| of_two(&variables[i], &variables[q]).ok()));

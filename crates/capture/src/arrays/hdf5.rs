@@ -1,7 +1,7 @@
 //! HDF5, which MATLAB's version 7.3 and Digital RF also are.
 
-use super::number::{Kind, Number};
-use super::variable::{Contents, Line, Part, Rail, Storage, Variable, element_count, shown};
+use super::number::{Number, NumberKind};
+use super::variable::{AxisSlice, ComplexPart, ComponentReader, Contents, Storage, Variable, element_count, shown};
 use crate::facts;
 use crate::region::SharedFile;
 use fdsense_support::{Error, Result, bad_input};
@@ -18,7 +18,7 @@ const DEEPEST: usize = 16;
 const SLAB: u64 = 1 << 18;
 const LARGEST_CHUNK: usize = 256 << 20;
 
-/// Its magic number may follow a block of the user's, as in MATLAB's files.
+/// Its magic number may follow a user block, as in MATLAB's files.
 pub(crate) fn is_hdf5(head: &[u8]) -> bool {
     let starts = std::iter::once(0).chain((9..16).map(|power| 1 << power));
     starts.filter_map(|start| head.get(start..)).any(|rest| rest.starts_with(MAGIC))
@@ -34,15 +34,15 @@ fn unreadable(error: hdf5_reader::error::Error) -> Error {
 
 fn number(datatype: &Datatype) -> Option<Number> {
     let (kind, size, order) = match *datatype {
-        Datatype::FixedPoint { size, signed: true, byte_order } => (Kind::Signed, size, byte_order),
-        Datatype::FixedPoint { size, signed: false, byte_order } => (Kind::Unsigned, size, byte_order),
-        Datatype::FloatingPoint { size, byte_order } => (Kind::Float, size, byte_order),
+        Datatype::FixedPoint { size, signed: true, byte_order } => (NumberKind::Signed, size, byte_order),
+        Datatype::FixedPoint { size, signed: false, byte_order } => (NumberKind::Unsigned, size, byte_order),
+        Datatype::FloatingPoint { size, byte_order } => (NumberKind::Float, size, byte_order),
         _ => return None,
     };
     Number::new(kind, size.into(), order == ByteOrder::BigEndian)
 }
 
-struct Element {
+struct Hdf5Element {
     number: Number,
     size: usize,
     /// Where the real part lies in it, and the imaginary one.
@@ -50,13 +50,16 @@ struct Element {
     is_complex: bool,
 }
 
-impl Element {
+impl Hdf5Element {
     fn of(datatype: &Datatype) -> Option<Self> {
         let element = match datatype {
             Datatype::Compound { size, fields } => {
                 let names = Vec::from_iter(fields.iter().map(|field| field.name.as_str()));
-                let [i, q] = facts::rail_fields(&names)?.map(|index| &fields[index]);
-                let number = number(&i.datatype).filter(|_| i.datatype == q.datatype)?;
+                let [i, q] = facts::iq_fields(&names)?.map(|index| &fields[index]);
+                if i.datatype != q.datatype {
+                    return None;
+                }
+                let number = number(&i.datatype)?;
                 let offsets = [i.byte_offset as usize, q.byte_offset as usize];
                 Self { number, size: *size as usize, offsets, is_complex: true }
             }
@@ -78,11 +81,11 @@ impl Element {
 
 /// The real part of an element for 0, and the imaginary one for 1.
 #[derive(Clone)]
-struct Value<const PART: usize>(f64);
+struct PartValue<const PART: usize>(f64);
 
-impl<const PART: usize> Value<PART> {
+impl<const PART: usize> PartValue<PART> {
     fn all_in(bytes: &[u8], datatype: &Datatype, count: usize) -> hdf5_reader::error::Result<Vec<Self>> {
-        let element = Element::of(datatype).filter(|element| bytes.len() >= count * element.size && count > 0);
+        let element = Hdf5Element::of(datatype).filter(|element| bytes.len() >= count * element.size && count > 0);
         let element = element.ok_or_else(|| hdf5_reader::error::Error::InvalidData("too few bytes".to_owned()))?;
         let mut values = vec![0.0; count];
         element.number.decode(&bytes[element.offsets[PART]..], element.size, &mut values);
@@ -90,7 +93,7 @@ impl<const PART: usize> Value<PART> {
     }
 }
 
-impl<const PART: usize> H5Type for Value<PART> {
+impl<const PART: usize> H5Type for PartValue<PART> {
     fn hdf5_type() -> Datatype {
         f64::hdf5_type()
     }
@@ -100,7 +103,7 @@ impl<const PART: usize> H5Type for Value<PART> {
     }
 
     fn element_size(datatype: &Datatype) -> usize {
-        Element::of(datatype).map_or(1, |element| element.size)
+        Hdf5Element::of(datatype).map_or(1, |element| element.size)
     }
 
     fn decode_vec(bytes: &[u8], datatype: &Datatype, count: usize) -> Option<hdf5_reader::error::Result<Vec<Self>>> {
@@ -108,29 +111,29 @@ impl<const PART: usize> H5Type for Value<PART> {
     }
 }
 
-struct Stored(Arc<Dataset>);
+struct Hdf5Storage(Arc<Dataset>);
 
-impl Storage for Stored {
-    fn rail(&self, _: &[u64], line: &Line) -> Result<Box<dyn Rail>> {
+impl Storage for Hdf5Storage {
+    fn component(&self, _: &[u64], line: &AxisSlice) -> Result<Box<dyn ComponentReader>> {
         Ok(Box::new(Slabs { dataset: self.0.clone(), line: line.clone(), ready: Vec::new().into_iter() }))
     }
 }
 
 struct Slabs {
     dataset: Arc<Dataset>,
-    /// From the first element that has not been read.
-    line: Line,
+    /// Starts at the first element that has not been read.
+    line: AxisSlice,
     ready: std::vec::IntoIter<f64>,
 }
 
 impl Slabs {
     fn values<const PART: usize>(&self, selections: Vec<SliceInfoElem>) -> Result<Vec<f64>> {
-        let slab = self.dataset.read_slice::<Value<PART>>(&SliceInfo { selections }).map_err(unreadable)?;
-        Ok(slab.into_iter().map(|Value(value)| value).collect())
+        let slab = self.dataset.read_slice::<PartValue<PART>>(&SliceInfo { selections }).map_err(unreadable)?;
+        Ok(slab.into_iter().map(|PartValue(value)| value).collect())
     }
 
     fn next_slab(&mut self) -> Result<Vec<f64>> {
-        let Line { part, axis, step, .. } = self.line;
+        let AxisSlice { part, axis, step, .. } = self.line;
         let mut selections = Vec::from_iter(self.line.first.iter().map(|&index| SliceInfoElem::Index(index)));
         // A scalar has no axis.
         if let Some(next) = self.line.first.get_mut(axis) {
@@ -141,11 +144,11 @@ impl Slabs {
             }
             selections[axis] = SliceInfoElem::Slice { start, end, step };
         }
-        if part == Part::Real { self.values::<0>(selections) } else { self.values::<1>(selections) }
+        if part == ComplexPart::Real { self.values::<0>(selections) } else { self.values::<1>(selections) }
     }
 }
 
-impl Rail for Slabs {
+impl ComponentReader for Slabs {
     fn read(&mut self, out: &mut [f64]) -> Result<usize> {
         for (filled, out) in out.iter_mut().enumerate() {
             if self.ready.len() == 0 {
@@ -158,14 +161,14 @@ impl Rail for Slabs {
     }
 }
 
-struct Walk {
+struct GroupWalk {
     contents: Contents,
     is_matlab: bool,
-    /// Links may lead in a circle.
+    /// The groups visited so far, since links may form a cycle.
     seen: HashSet<u64>,
 }
 
-impl Walk {
+impl GroupWalk {
     fn add_group(&mut self, group: &Group, prefix: &str, depth: usize) -> Result<()> {
         if depth > DEEPEST || !self.seen.insert(group.address()) {
             return Ok(());
@@ -196,7 +199,7 @@ impl Walk {
         let is_no_number = |attribute: &Attribute| {
             ["MATLAB_int_decode", "MATLAB_empty", "MATLAB_object_decode"].contains(&&*attribute.name)
         };
-        let Some(element) = Element::of(dataset.dtype()).filter(|_| !attributes.iter().any(is_no_number)) else {
+        let Some(element) = Hdf5Element::of(dataset.dtype()).filter(|_| !attributes.iter().any(is_no_number)) else {
             self.contents.others.push(name);
             return Ok(());
         };
@@ -208,7 +211,7 @@ impl Walk {
             is_column_major: self.is_matlab,
             number: element.number,
             is_complex: element.is_complex,
-            storage: Box::new(Stored(Arc::new(dataset))),
+            storage: Box::new(Hdf5Storage(Arc::new(dataset))),
         });
         Ok(())
     }
@@ -240,7 +243,7 @@ pub(super) fn contents(file: &SharedFile, is_matlab: bool) -> Result<Contents> {
     // I and Q are read one after the other, so their chunks are kept for a moment.
     options.chunk_cache_bytes = LARGEST_CHUNK / 4;
     let hdf5 = Hdf5File::from_storage_with_options(Arc::new(storage), options).map_err(unreadable)?;
-    let mut walk = Walk { contents: Contents::default(), is_matlab, seen: HashSet::new() };
+    let mut walk = GroupWalk { contents: Contents::default(), is_matlab, seen: HashSet::new() };
     walk.add_group(&hdf5.root_group().map_err(unreadable)?, "", 0)?;
     Ok(walk.contents)
 }

@@ -27,7 +27,7 @@ impl Literal {
         if let Self::Items(items) = self { Some(items) } else { None }
     }
 
-    /// Of a dictionary.
+    /// The value for `key` in a dictionary.
     pub fn get(&self, key: &str) -> Option<&Self> {
         self.items()?.as_chunks().0.iter().find(|[name, _]| name.text() == Some(key)).map(|[_, value]| value)
     }

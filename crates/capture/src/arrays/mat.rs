@@ -1,7 +1,9 @@
 //! MATLAB's level 5 files, which `save -v6` and `-v7` write. Version 7.3 is HDF5.
 
-use super::number::{Kind, Number};
-use super::variable::{Contents, Line, Packed, Part, Rail, Storage, Variable, element_count, shown};
+use super::number::{Number, NumberKind};
+use super::variable::{
+    AxisSlice, ComplexPart, ComponentReader, Contents, Packed, Storage, Variable, element_count, shown,
+};
 use crate::input::Input;
 use crate::region::{Deflation, Region, SharedFile};
 use fdsense_support::{Error, Result, Stop, bad_input};
@@ -15,7 +17,7 @@ const OPAQUE_CLASS: u32 = 17;
 const COMPLEX_FLAG: u32 = 0x800;
 const LOGICAL_FLAG: u32 = 0x200;
 const DEEPEST: usize = 8;
-/// Of a name, a shape or a struct's list of fields.
+/// The longest name, shape or list of a struct's fields, in bytes.
 const LONGEST_PROPERTY: u32 = 1 << 20;
 
 /// `Some(true)` for a big-endian file.
@@ -96,24 +98,26 @@ impl Elements {
     fn part(&mut self, count: u64) -> Result<(Packed, Tag)> {
         let tag = self.tag()?;
         let (kind, width) = match tag.data_type {
-            1 => (Kind::Signed, 1),
-            2 => (Kind::Unsigned, 1),
-            3 => (Kind::Signed, 2),
-            4 => (Kind::Unsigned, 2),
-            5 => (Kind::Signed, 4),
-            6 => (Kind::Unsigned, 4),
-            7 => (Kind::Float, 4),
-            9 => (Kind::Float, 8),
-            12 => (Kind::Signed, 8),
-            13 => (Kind::Unsigned, 8),
+            1 => (NumberKind::Signed, 1),
+            2 => (NumberKind::Unsigned, 1),
+            3 => (NumberKind::Signed, 2),
+            4 => (NumberKind::Unsigned, 2),
+            5 => (NumberKind::Signed, 4),
+            6 => (NumberKind::Unsigned, 4),
+            7 => (NumberKind::Float, 4),
+            9 => (NumberKind::Float, 8),
+            12 => (NumberKind::Signed, 8),
+            13 => (NumberKind::Unsigned, 8),
             _ => return Err(damaged()),
         };
-        let number = Number::new(kind, width, self.big_endian).filter(|_| count * width as u64 == u64::from(tag.size));
-        let number = number.ok_or_else(damaged)?;
+        if count * width as u64 != u64::from(tag.size) {
+            return Err(damaged());
+        }
+        let number = Number::new(kind, width, self.big_endian).ok_or_else(damaged)?;
         Ok((Packed { region: self.region.clone(), start: tag.start, element_bytes: width as u64, number }, tag))
     }
 
-    /// The matrix whose tag has just been read. A struct's field has its name from outside.
+    /// Adds the matrix whose tag has just been read. A struct's field has no name of its own, so `field` gives it.
     fn add_matrix(&mut self, contents: &mut Contents, field: Option<String>, depth: usize) -> Result<()> {
         contents.require_room()?;
         let flags = *self.words()?.first().ok_or_else(damaged)?;
@@ -160,11 +164,11 @@ impl Elements {
 
 fn number_of(class: u32, big_endian: bool) -> Option<Number> {
     match class {
-        6 => Number::new(Kind::Float, 8, big_endian),
-        7 => Number::new(Kind::Float, 4, big_endian),
+        6 => Number::new(NumberKind::Float, 8, big_endian),
+        7 => Number::new(NumberKind::Float, 4, big_endian),
         // From int8 and uint8 up to int64 and uint64.
         8..=15 => Number::new(
-            if class.is_multiple_of(2) { Kind::Signed } else { Kind::Unsigned },
+            if class.is_multiple_of(2) { NumberKind::Signed } else { NumberKind::Unsigned },
             1 << ((class - 8) / 2),
             big_endian,
         ),
@@ -180,12 +184,12 @@ struct Matrix {
 }
 
 impl Storage for Matrix {
-    fn rail(&self, shape: &[u64], line: &Line) -> Result<Box<dyn Rail>> {
-        if line.part == Part::Real {
-            return self.real.rail(shape, line);
+    fn component(&self, shape: &[u64], line: &AxisSlice) -> Result<Box<dyn ComponentReader>> {
+        if line.part == ComplexPart::Real {
+            return self.real.component(shape, line);
         }
         let mut elements = Elements::at(&self.real.region, self.imaginary_tag, self.big_endian)?;
-        elements.part(element_count(shape)?)?.0.rail(shape, line)
+        elements.part(element_count(shape)?)?.0.component(shape, line)
     }
 }
 

@@ -18,16 +18,16 @@ use fdsense_dsp::{BLOCK, Complex32, Reading};
 use fdsense_support::{Doubt, Result};
 use std::collections::VecDeque;
 use std::path::Path;
-use variable::{Contents, Rail};
+use variable::{ComponentReader, Contents};
 
 #[derive(Clone, Copy)]
-pub(crate) enum Kind {
+pub(crate) enum ArrayContainer {
     Npy,
     Mat { big_endian: bool },
     Hdf5 { is_matlab: bool },
 }
 
-impl Kind {
+impl ArrayContainer {
     pub fn of(head: &[u8]) -> Option<Self> {
         if head.starts_with(npy::MAGIC) {
             Some(Self::Npy)
@@ -39,10 +39,10 @@ impl Kind {
     }
 }
 
-pub(crate) fn open(input: Input, kind: Kind, options: &Options) -> Result<Reader> {
+pub(crate) fn open(input: Input, kind: ArrayContainer, options: &Options) -> Result<Reader> {
     let file = SharedFile::new(input)?;
     match kind {
-        Kind::Npy => {
+        ArrayContainer::Npy => {
             let mut contents = Contents::default();
             npy::add(&mut contents, "array", file.region(0, file.length, Deflation::Stored))?;
             // It has no name, so none can be wrong.
@@ -50,10 +50,10 @@ pub(crate) fn open(input: Input, kind: Kind, options: &Options) -> Result<Reader
             reader.description.variable = None;
             Ok(reader)
         }
-        Kind::Mat { big_endian } => {
+        ArrayContainer::Mat { big_endian } => {
             read(&mat::contents(&file, big_endian, &options.stop)?, "MATLAB .mat", &file.path, options)
         }
-        Kind::Hdf5 { is_matlab } => {
+        ArrayContainer::Hdf5 { is_matlab } => {
             let container = if is_matlab { "MATLAB .mat v7.3" } else { "HDF5" };
             read(&hdf5::contents(&file, is_matlab)?, container, &file.path, options)
         }
@@ -76,7 +76,7 @@ pub(crate) fn open_npz(archive: &Archive, options: &Options) -> Result<Reader> {
 
 fn read(contents: &Contents, container: &'static str, path: &Path, options: &Options) -> Result<Reader> {
     let choice = choose::choose(contents, options)?;
-    let [(i, i_line), (q, q_line)] = &choice.rails;
+    let [(i, i_line), (q, q_line)] = &choice.components;
     let mut description = Description::new(container, Known::new(i.number.encoding(), "the array's type"));
     description.adopt_scale(options.format);
     description.variable = Some(choice.name.clone());
@@ -88,7 +88,7 @@ fn read(contents: &Contents, container: &'static str, path: &Path, options: &Opt
 
     if !i.is_complex {
         let mut first = vec![0.0; choice.length.min(4096) as usize];
-        let count = i.rail(i_line)?.read(&mut first)?;
+        let count = i.component(i_line)?.read(&mut first)?;
         if facts::rises_evenly(&first[..count]) {
             return Err(format::not_iq(&format!(
                 "`{}` starts with a time or an index, so it is one real signal",
@@ -96,18 +96,19 @@ fn read(contents: &Contents, container: &'static str, path: &Path, options: &Opt
             )));
         }
     }
-    let rails = Rails { rails: [i.rail(i_line)?, q.rail(q_line)?], done: 0, length: choice.length, gaps };
-    Ok(Reader::new(description, path, Some(choice.length), rails))
+    let components =
+        IqDecoder { components: [i.component(i_line)?, q.component(q_line)?], done: 0, length: choice.length, gaps };
+    Ok(Reader::new(description, path, Some(choice.length), components))
 }
 
-struct Rails {
-    rails: [Box<dyn Rail>; 2],
+struct IqDecoder {
+    components: [Box<dyn ComponentReader>; 2],
     done: u64,
     length: u64,
     gaps: VecDeque<scalars::Gap>,
 }
 
-impl Decoder for Rails {
+impl Decoder for IqDecoder {
     fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
         let until = match self.gaps.front() {
             Some(gap) if gap.before <= self.done => {
@@ -119,13 +120,13 @@ impl Decoder for Rails {
         let wanted = (until.saturating_sub(self.done)).min(out.len().min(BLOCK) as u64) as usize;
         let mut i = [0.0; BLOCK];
         let mut q = [0.0; BLOCK];
-        let count = self.rails[0].read(&mut i[..wanted])?.min(self.rails[1].read(&mut q[..wanted])?);
+        let count = self.components[0].read(&mut i[..wanted])?.min(self.components[1].read(&mut q[..wanted])?);
         self.done += count as u64;
         if count < wanted {
             self.length = self.done;
             description.warn(Doubt::Truncated, "the array is cut off; it was read to its last whole sample");
         }
-        let scale = format::Scale::of(description.encoding.value);
+        let scale = format::SampleScale::of(description.encoding.value);
         for (out, (&i, &q)) in out.iter_mut().zip(i.iter().zip(&q)).take(count) {
             *out = scale.sample(i, q);
         }

@@ -1,8 +1,10 @@
 //! NumPy's `.npy`, alone or as the members of a `.npz`.
 
 use super::literal::Literal;
-use super::number::{Kind, Number};
-use super::variable::{Contents, Line, Packed, Part, Rail, Storage, Variable, element_count, shown};
+use super::number::{Number, NumberKind};
+use super::variable::{
+    AxisSlice, ComplexPart, ComponentReader, Contents, Packed, Storage, Variable, element_count, shown,
+};
 use crate::facts;
 use crate::region::Region;
 use fdsense_support::{Error, Result, bad_input};
@@ -11,7 +13,7 @@ pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST_HEADER: usize = 1 << 16;
 
 /// Where the numbers lie in an element.
-struct Element {
+struct NpyElement {
     number: Number,
     size: u64,
     real: u64,
@@ -19,15 +21,18 @@ struct Element {
 }
 
 struct Array {
-    /// Of the elements' starts.
+    /// Locates the start of each element.
     packed: Packed,
-    element: Element,
+    element: NpyElement,
 }
 
 impl Storage for Array {
-    fn rail(&self, shape: &[u64], line: &Line) -> Result<Box<dyn Rail>> {
-        let within = self.element.imaginary.filter(|_| line.part == Part::Imaginary).unwrap_or(self.element.real);
-        Packed { start: self.packed.start + within, ..self.packed.clone() }.rail(shape, line)
+    fn component(&self, shape: &[u64], line: &AxisSlice) -> Result<Box<dyn ComponentReader>> {
+        let within = match (line.part, self.element.imaginary) {
+            (ComplexPart::Imaginary, Some(offset)) => offset,
+            _ => self.element.real,
+        };
+        Packed { start: self.packed.start + within, ..self.packed.clone() }.component(shape, line)
     }
 }
 
@@ -61,7 +66,7 @@ pub(super) fn add(contents: &mut Contents, name: &str, region: Region) -> Result
     Ok(())
 }
 
-/// With its length in bytes.
+/// The header, and its length in bytes.
 fn header(region: &Region) -> Result<(Literal, u64)> {
     let mut input = region.input_at(0)?;
     let head = input.peek(12 + LONGEST_HEADER)?;
@@ -84,24 +89,24 @@ fn parts(code: &str) -> Option<(char, usize, bool)> {
 
 fn number(code: &str) -> Option<Number> {
     match parts(code)? {
-        ('i', size, big_endian) => Number::new(Kind::Signed, size, big_endian),
-        ('u', size, big_endian) => Number::new(Kind::Unsigned, size, big_endian),
-        ('f', size, big_endian) => Number::new(Kind::Float, size, big_endian),
+        ('i', size, big_endian) => Number::new(NumberKind::Signed, size, big_endian),
+        ('u', size, big_endian) => Number::new(NumberKind::Unsigned, size, big_endian),
+        ('f', size, big_endian) => Number::new(NumberKind::Float, size, big_endian),
         _ => None,
     }
 }
 
-fn element(description: &Literal) -> Option<Element> {
+fn element(description: &Literal) -> Option<NpyElement> {
     let Some(code) = description.text() else { return compound(description.items()?) };
     if let ('c', size, big_endian) = parts(code)? {
-        let number = Number::new(Kind::Float, size / 2, big_endian)?;
-        return Some(Element { number, size: size as u64, real: 0, imaginary: Some(number.width as u64) });
+        let number = Number::new(NumberKind::Float, size / 2, big_endian)?;
+        return Some(NpyElement { number, size: size as u64, real: 0, imaginary: Some(number.width as u64) });
     }
     let number = number(code)?;
-    Some(Element { number, size: number.width as u64, real: 0, imaginary: None })
+    Some(NpyElement { number, size: number.width as u64, real: 0, imaginary: None })
 }
 
-fn compound(fields: &[Literal]) -> Option<Element> {
+fn compound(fields: &[Literal]) -> Option<NpyElement> {
     let mut size = 0;
     let mut named = Vec::new();
     for field in fields {
@@ -114,7 +119,7 @@ fn compound(fields: &[Literal]) -> Option<Element> {
         let (letter, width, _) = parts(code)?;
         size += width as u64 * if letter == 'U' { 4 } else { 1 };
     }
-    let [i, q] = facts::rail_fields(&Vec::from_iter(named.iter().map(|field| field.0)))?.map(|index| named[index]);
+    let [i, q] = facts::iq_fields(&Vec::from_iter(named.iter().map(|field| field.0)))?.map(|index| named[index]);
     let number = i.2.filter(|&number| Some(number) == q.2 && size < 1 << 16)?;
-    Some(Element { number, size, real: i.1, imaginary: Some(q.1) })
+    Some(NpyElement { number, size, real: i.1, imaginary: Some(q.1) })
 }

@@ -3,7 +3,7 @@
 use fdsense_dsp::{Encoding, Scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum NumberKind {
     Signed,
     Unsigned,
     Float,
@@ -11,28 +11,28 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Number {
-    kind: Kind,
+    kind: NumberKind,
     /// In bytes.
     pub width: usize,
     big_endian: bool,
 }
 
 impl Number {
-    pub fn new(kind: Kind, width: usize, big_endian: bool) -> Option<Self> {
-        let is_known = matches!(width, 2 | 4 | 8) || width == 1 && kind != Kind::Float;
+    pub fn new(kind: NumberKind, width: usize, big_endian: bool) -> Option<Self> {
+        let is_known = matches!(width, 2 | 4 | 8) || width == 1 && kind != NumberKind::Float;
         is_known.then_some(Self { kind, width, big_endian: big_endian && width > 1 })
     }
 
     /// Half floats and 64-bit integers are read as they stand, like doubles.
     pub fn encoding(self) -> Encoding {
         let scalar = match (self.kind, self.width) {
-            (Kind::Signed, 1) => Scalar::I8,
-            (Kind::Signed, 2) => Scalar::I16,
-            (Kind::Signed, 4) => Scalar::I32,
-            (Kind::Unsigned, 1) => Scalar::U8,
-            (Kind::Unsigned, 2) => Scalar::U16,
-            (Kind::Unsigned, 4) => Scalar::U32,
-            (Kind::Float, 2 | 4) => Scalar::F32,
+            (NumberKind::Signed, 1) => Scalar::I8,
+            (NumberKind::Signed, 2) => Scalar::I16,
+            (NumberKind::Signed, 4) => Scalar::I32,
+            (NumberKind::Unsigned, 1) => Scalar::U8,
+            (NumberKind::Unsigned, 2) => Scalar::U16,
+            (NumberKind::Unsigned, 4) => Scalar::U32,
+            (NumberKind::Float, 2 | 4) => Scalar::F32,
             _ => Scalar::F64,
         };
         Encoding { big_endian: self.big_endian, ..Encoding::little_endian(scalar) }
@@ -42,17 +42,17 @@ impl Number {
     pub fn decode(self, bytes: &[u8], stride: usize, out: &mut [f64]) {
         let words = Words { bytes, stride, big_endian: self.big_endian };
         match (self.kind, self.width) {
-            (Kind::Signed, 1) => words.map(out, |word| i8::from_le_bytes(word).into()),
-            (Kind::Signed, 2) => words.map(out, |word| i16::from_le_bytes(word).into()),
-            (Kind::Signed, 4) => words.map(out, |word| i32::from_le_bytes(word).into()),
-            (Kind::Signed, _) => words.map(out, |word| i64::from_le_bytes(word) as f64),
-            (Kind::Unsigned, 1) => words.map(out, |word| u8::from_le_bytes(word).into()),
-            (Kind::Unsigned, 2) => words.map(out, |word| u16::from_le_bytes(word).into()),
-            (Kind::Unsigned, 4) => words.map(out, |word| u32::from_le_bytes(word).into()),
-            (Kind::Unsigned, _) => words.map(out, |word| u64::from_le_bytes(word) as f64),
-            (Kind::Float, 2) => words.map(out, |word| half(u16::from_le_bytes(word))),
-            (Kind::Float, 4) => words.map(out, |word| f32::from_le_bytes(word).into()),
-            (Kind::Float, _) => words.map(out, f64::from_le_bytes),
+            (NumberKind::Signed, 1) => words.map(out, |word| i8::from_le_bytes(word).into()),
+            (NumberKind::Signed, 2) => words.map(out, |word| i16::from_le_bytes(word).into()),
+            (NumberKind::Signed, 4) => words.map(out, |word| i32::from_le_bytes(word).into()),
+            (NumberKind::Signed, _) => words.map(out, |word| i64::from_le_bytes(word) as f64),
+            (NumberKind::Unsigned, 1) => words.map(out, |word| u8::from_le_bytes(word).into()),
+            (NumberKind::Unsigned, 2) => words.map(out, |word| u16::from_le_bytes(word).into()),
+            (NumberKind::Unsigned, 4) => words.map(out, |word| u32::from_le_bytes(word).into()),
+            (NumberKind::Unsigned, _) => words.map(out, |word| u64::from_le_bytes(word) as f64),
+            (NumberKind::Float, 2) => words.map(out, |word| half(u16::from_le_bytes(word))),
+            (NumberKind::Float, 4) => words.map(out, |word| f32::from_le_bytes(word).into()),
+            (NumberKind::Float, _) => words.map(out, f64::from_le_bytes),
         }
     }
 

@@ -1,6 +1,6 @@
-//! What the other variables of a file say of its samples.
+//! Metadata about the samples, from the file's other variables.
 
-use super::variable::{Contents, Line, Part, Variable};
+use super::variable::{AxisSlice, ComplexPart, Contents, Variable};
 use crate::facts::{self, Fact, Quantity};
 use crate::{Description, Known};
 use fdsense_model::Hertz;
@@ -8,7 +8,7 @@ use fdsense_support::Result;
 use std::collections::VecDeque;
 
 const MOST_GAPS: u64 = 1 << 20;
-/// A group apart from the samples speaks of them only under such a name.
+/// A scalar in a group that does not hold the samples applies to them only if the group has one of these names.
 const SETTINGS: [&str; 14] = [
     "meta",
     "metadata",
@@ -32,7 +32,7 @@ pub(super) struct Gap {
     pub lost: u64,
 }
 
-/// Its groups, with their last separator, and its own name.
+/// Splits a name into its groups, with their last separator, and the rest.
 fn split(name: &str) -> (&str, &str) {
     name.split_at(name.rfind(['/', '.']).map_or(0, |at| at + 1))
 }
@@ -47,7 +47,9 @@ pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mu
     let is_of_settings = |group: &str| facts::words(group).iter().any(|word| SETTINGS.contains(&word.as_str()));
     let found = Vec::from_iter(all.iter().filter_map(|&(name, value)| {
         let (group, name) = split(name);
-        facts::fact(name).filter(|_| nearness(group) > 0 || is_of_settings(group))?;
+        if nearness(group) == 0 && !is_of_settings(group) {
+            return None;
+        }
         Some((nearness(group), facts::fact(name)?, value))
     }));
     let is_frequency = |fact: Fact| fact.quantity == Quantity::Frequency;
@@ -75,7 +77,9 @@ pub(super) fn digital_rf_gaps(contents: &Contents, samples: &Variable) -> Result
     };
     let column = |column: u64| -> Result<Vec<f64>> {
         let mut values = vec![0.0; rows as usize];
-        index.rail(&Line { part: Part::Real, axis: 0, first: vec![0, column], step: 1 })?.read(&mut values)?;
+        index
+            .component(&AxisSlice { part: ComplexPart::Real, axis: 0, first: vec![0, column], step: 1 })?
+            .read(&mut values)?;
         Ok(values)
     };
     let clock = column(0)?;

@@ -1,4 +1,4 @@
-//! An array in a file, and how to read one line of it.
+//! An array in a file, and how to read it along one axis.
 
 use super::number::Number;
 use crate::input::Input;
@@ -9,29 +9,29 @@ use fdsense_support::{Result, bad_input, text};
 const MOST_VARIABLES: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Part {
+pub(super) enum ComplexPart {
     Real,
     Imaginary,
 }
 
 /// Elements along one axis.
 #[derive(Clone)]
-pub(super) struct Line {
-    pub part: Part,
+pub(super) struct AxisSlice {
+    pub part: ComplexPart,
     pub axis: usize,
-    /// The coordinates of the first.
+    /// The coordinates of the first element.
     pub first: Vec<u64>,
     pub step: u64,
 }
 
-/// The numbers of a line.
-pub(super) trait Rail: Send {
+/// A reader of one real component, I or Q.
+pub(super) trait ComponentReader: Send {
     /// Fills `out` unless the file ends first, and returns how many there were.
     fn read(&mut self, out: &mut [f64]) -> Result<usize>;
 }
 
 pub(super) trait Storage {
-    fn rail(&self, shape: &[u64], line: &Line) -> Result<Box<dyn Rail>>;
+    fn component(&self, shape: &[u64], line: &AxisSlice) -> Result<Box<dyn ComponentReader>>;
 }
 
 pub(super) struct Variable {
@@ -39,7 +39,7 @@ pub(super) struct Variable {
     pub name: String,
     /// The axis that varies most slowly in the file comes first.
     pub shape: Vec<u64>,
-    /// Whether its users know that shape in reverse.
+    /// Whether its users write that shape in reverse order.
     pub is_column_major: bool,
     pub number: Number,
     pub is_complex: bool,
@@ -47,8 +47,8 @@ pub(super) struct Variable {
 }
 
 impl Variable {
-    pub fn rail(&self, line: &Line) -> Result<Box<dyn Rail>> {
-        self.storage.rail(&self.shape, line)
+    pub fn component(&self, line: &AxisSlice) -> Result<Box<dyn ComponentReader>> {
+        self.storage.component(&self.shape, line)
     }
 
     /// `None` unless it is one real number.
@@ -56,9 +56,9 @@ impl Variable {
         if self.is_complex || self.shape.iter().any(|&size| size != 1) {
             return None;
         }
-        let line = Line { part: Part::Real, axis: 0, first: vec![0; self.shape.len()], step: 1 };
+        let line = AxisSlice { part: ComplexPart::Real, axis: 0, first: vec![0; self.shape.len()], step: 1 };
         let mut value = [0.0];
-        (self.rail(&line).ok()?.read(&mut value).ok()? == 1).then_some(value[0])
+        (self.component(&line).ok()?.read(&mut value).ok()? == 1).then_some(value[0])
     }
 
     /// Such as `1×20000 complex`.
@@ -76,7 +76,7 @@ impl Variable {
 #[derive(Default)]
 pub(super) struct Contents {
     pub variables: Vec<Variable>,
-    /// The names of what is no array of numbers.
+    /// The names of variables that are not numeric arrays.
     pub others: Vec<String>,
     /// Scalars that are attached to a variable or a group, each named as a variable within it.
     pub attributes: Vec<(String, f64)>,
@@ -97,7 +97,7 @@ pub(super) fn shown(bytes: &[u8]) -> String {
     text::printable(name.trim_end_matches('\0')).replace(['\u{fffd}', '\n'], "?")
 }
 
-/// It fails where no file could hold so many.
+/// Fails if the shape has more elements than any file could hold.
 pub(super) fn element_count(shape: &[u64]) -> Result<u64> {
     let count = shape.iter().try_fold(1u64, |count, &size| count.checked_mul(size)).filter(|&count| count < 1 << 48);
     count.ok_or_else(|| bad_input!("an array's shape is damaged", "get a whole copy"))
@@ -114,7 +114,7 @@ pub(super) struct Packed {
 }
 
 impl Packed {
-    pub fn rail(&self, shape: &[u64], line: &Line) -> Result<Box<dyn Rail>> {
+    pub fn component(&self, shape: &[u64], line: &AxisSlice) -> Result<Box<dyn ComponentReader>> {
         let bytes_along = |axis: usize| {
             shape.iter().skip(axis + 1).fold(self.element_bytes, |bytes, &size| bytes.saturating_mul(size))
         };
@@ -122,7 +122,7 @@ impl Packed {
         let start = offsets.fold(self.start, u64::saturating_add);
         let stride = bytes_along(line.axis).saturating_mul(line.step);
         let input = self.region.input_at(start.min(self.region.capacity()))?;
-        Ok(Box::new(Strided { input, stride: stride.min(1 << 24) as usize, number: self.number, owed: 0 }))
+        Ok(Box::new(Strided { input, stride: stride.min(1 << 24) as usize, number: self.number, to_skip: 0 }))
     }
 }
 
@@ -130,21 +130,21 @@ struct Strided {
     input: Input,
     stride: usize,
     number: Number,
-    /// Bytes to pass over before the next number.
-    owed: usize,
+    /// Bytes to skip before the next number.
+    to_skip: usize,
 }
 
-impl Rail for Strided {
+impl ComponentReader for Strided {
     fn read(&mut self, out: &mut [f64]) -> Result<usize> {
         let width = self.number.width;
         let mut filled = 0;
         while filled < out.len() {
-            self.input.skip(std::mem::take(&mut self.owed) as u64)?;
+            self.input.skip(std::mem::take(&mut self.to_skip) as u64)?;
             let bytes = self.input.peek(width)?;
             let Some(spare) = bytes.len().checked_sub(width) else { break };
             let count = (1 + spare / self.stride).min(out.len() - filled);
             self.number.decode(bytes, self.stride, &mut out[filled..][..count]);
-            self.owed = count * self.stride;
+            self.to_skip = count * self.stride;
             filled += count;
         }
         Ok(filled)

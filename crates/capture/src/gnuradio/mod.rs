@@ -3,12 +3,12 @@
 mod pmt;
 
 use crate::input::Input;
-use crate::interleaved::{self, Extent, Layout};
+use crate::interleaved::{self, ExtentSource, SampleExtent};
 use crate::{Description, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Error, Result, bad_input};
-use pmt::Value;
+use pmt::Pmt;
 use std::path::{Path, PathBuf};
 
 const SOURCE: &str = "the GNU Radio header";
@@ -38,13 +38,13 @@ impl Header {
     /// `bytes` may end within the extra entries.
     fn parse(mut bytes: &[u8]) -> Option<Self> {
         let available = bytes.len();
-        let fixed = Value::parse(&mut bytes)?;
+        let fixed = Pmt::parse(&mut bytes)?;
         let number = |key: &str| fixed.get(key)?.number();
         let length = number("strt").map(|length| length as u64).filter(|length| *length <= LONGEST_HEADER)?;
         let extra_length = (length as usize).checked_sub(available - bytes.len())?;
-        let extra = Value::parse(&mut &bytes[..extra_length.min(bytes.len())]);
+        let extra = Pmt::parse(&mut &bytes[..extra_length.min(bytes.len())]);
         let [seconds, fraction] = fixed.get("rx_time")?.items() else { return None };
-        let is_complex = *fixed.get("cplx")? == Value::Flag(true);
+        let is_complex = *fixed.get("cplx")? == Pmt::Flag(true);
         Some(Self {
             length,
             bytes: number("bytes")? as u64,
@@ -131,7 +131,7 @@ impl Segments {
     }
 }
 
-/// `None` if `header`'s samples follow on from those of `last`.
+/// The samples lost between two segments. `None` if they are contiguous.
 fn gap(last: &Header, header: &Header, description: &mut Description) -> Result<Option<u64>> {
     if header.item != last.item || header.rate != last.rate {
         return Err(bad_input!(
@@ -147,12 +147,12 @@ fn gap(last: &Header, header: &Header, description: &mut Description) -> Result<
     let samples_in_item = last.item.size as f64 / description.frame_bytes() as f64;
     let items = (last.bytes / last.item.size.max(1)) as f64;
     let lost = ((seconds * header.rate - items) * samples_in_item).round();
-    // With no radio behind it, the time may stand still.
+    // Without a radio as its source, a recording's timestamps may not advance.
     Ok((is_retuned || lost != 0.0 && seconds != 0.0).then_some(lost as u64))
 }
 
-impl Layout for Segments {
-    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<Extent>> {
+impl ExtentSource for Segments {
+    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<SampleExtent>> {
         let header = match self.next.take() {
             Some(header) => Some(header),
             None => self.next_with_samples(input)?,
@@ -175,13 +175,13 @@ impl Layout for Segments {
         Ok(match bytes {
             0 if left == 0 => None,
             0 => Some(unfinished(gap, description)),
-            _ => Some(Extent { header: 0, bytes: Some(bytes), gap }),
+            _ => Some(SampleExtent { header: 0, bytes: Some(bytes), gap }),
         })
     }
 }
 
-fn unfinished(gap: Option<u64>, description: &mut Description) -> Extent {
+fn unfinished(gap: Option<u64>, description: &mut Description) -> SampleExtent {
     description
         .warn(Doubt::Unfinished, "the recording was never closed; the samples past its last header were read too");
-    Extent { header: 0, bytes: None, gap }
+    SampleExtent { header: 0, bytes: None, gap }
 }

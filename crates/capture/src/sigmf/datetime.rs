@@ -1,6 +1,6 @@
 //! `core:datetime`, and the samples that two of them show to be lost.
 
-/// A host's clock and a radio's may differ by this share.
+/// A host's clock and a radio's may differ by this fraction.
 const CLOCK_ERROR: f64 = 50e-6;
 
 #[derive(Clone, Copy)]
@@ -8,7 +8,7 @@ pub(super) struct Datetime {
     /// Since 1970.
     seconds: i64,
     fraction: f64,
-    /// The last place that it was written to, in seconds.
+    /// The value of its last decimal place, in seconds.
     resolution: f64,
 }
 
@@ -21,8 +21,10 @@ impl Datetime {
         let fields: Option<Vec<i64>> =
             whole.split(['-', 'T', 't', ' ', ':']).map(|field| field.parse::<u16>().ok().map(i64::from)).collect();
         let [year, month @ 1..=12, day, hour, minute, second] = fields?[..] else { return None };
-        let fraction =
-            format!("0.{decimals}0").parse().ok().filter(|_| decimals.bytes().all(|byte| byte.is_ascii_digit()))?;
+        if !decimals.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let fraction = format!("0.{decimals}0").parse().ok()?;
         // Many writers pad milliseconds or microseconds with zeros.
         let significant = decimals.trim_end_matches('0').len().max(1).next_multiple_of(3).min(decimals.len());
         let seconds = ((days(year, month, day) * 24 + hour) * 60 + minute) * 60 + second;
@@ -33,7 +35,8 @@ impl Datetime {
         self.resolution
     }
 
-    /// `samples` lie between `earlier` and it, and each is rounded to `resolution`. Below 0 where time runs back.
+    /// The samples lost since `earlier`, given that the file has `samples` between the two times, each rounded to
+    /// `resolution`. Negative if time runs backwards.
     pub fn lost_since(self, earlier: Self, samples: u64, rate: f64, resolution: f64) -> i128 {
         let elapsed = (self.seconds - earlier.seconds) as f64 + (self.fraction - earlier.fraction);
         let sampled = samples as f64 / rate;

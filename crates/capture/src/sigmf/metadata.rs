@@ -2,7 +2,7 @@
 
 use super::datetime::Datetime;
 use crate::input::Input;
-use crate::interleaved::{self, Extent};
+use crate::interleaved::{self, SampleExtent};
 use crate::{Annotation, Description, Known, Options, Reader, format};
 use fdsense_dsp::Scalar;
 use fdsense_model::Hertz;
@@ -18,14 +18,14 @@ pub(super) struct Metadata {
     pub description: Description,
     /// The data file's name, for a non-conforming dataset.
     pub dataset: Option<String>,
-    segments: Vec<Segment>,
+    segments: Vec<CaptureSegment>,
     trailing_bytes: u64,
     /// A `core:offset` that the annotations may or may not include.
     unclear_offset: Option<u64>,
 }
 
 #[derive(Default)]
-struct Segment {
+struct CaptureSegment {
     start: u64,
     header_bytes: u64,
     global_index: Option<u64>,
@@ -48,13 +48,15 @@ impl Metadata {
         let captures: Vec<Object> = list("captures")?.into_iter().map(object).collect();
         let mut description = describe(&global, &captures, options)?;
 
-        let mut segments = captures.iter().map(Segment::parse).collect::<Result<Vec<_>>>()?;
+        let mut segments = captures.iter().map(CaptureSegment::parse).collect::<Result<Vec<_>>>()?;
         segments.sort_by_key(|segment| segment.start);
         // The spec leaves open whether indices include core:offset. They do if none lies below it.
         let offset = whole(&global, "core:offset")?.unwrap_or(0);
         let segments_have_offset = segments.iter().all(|segment| segment.start >= offset);
-        for segment in segments.iter_mut().filter(|_| segments_have_offset) {
-            segment.start -= offset;
+        if segments_have_offset {
+            for segment in &mut segments {
+                segment.start -= offset;
+            }
         }
         description.center_frequency = segments.first().and_then(|s| s.frequency).map(|f| Known::new(Hertz(f), SOURCE));
         if segments.windows(2).any(|pair| pair[1].retunes_from(&pair[0])) {
@@ -92,7 +94,7 @@ impl Metadata {
         self.description.global.get("core:metadata_only") == Some(&Value::Bool(true))
     }
 
-    /// For each segment, how many more samples passed before it than the file has: by its index, or else by its time.
+    /// For each segment, the number of samples lost before it: from its global index, or else from its time.
     fn jumps(&self) -> Vec<i128> {
         let rate = self.description.sample_rate.map(|known| known.value.0);
         let times = self.segments.iter().filter_map(|segment| segment.datetime);
@@ -100,7 +102,7 @@ impl Metadata {
         let mut skipped_so_far = 0;
         // The last segment with a time: that time, and its place on the radio's clock.
         let mut timed: Option<(Datetime, i128)> = None;
-        let jump = |segment: &Segment| {
+        let jump = |segment: &CaptureSegment| {
             let place = i128::from(segment.start) + skipped_so_far;
             let jump = match (segment.global_index, segment.datetime.zip(timed).zip(rate)) {
                 (Some(index), _) => i128::from(index) - place,
@@ -116,9 +118,13 @@ impl Metadata {
         self.segments.iter().map(jump).collect()
     }
 
-    /// The spec's reading is taken. It needs no warning where the other would put an annotation past the end.
+    /// The specification's reading is used. It needs no warning if the other reading would put an annotation past the
+    /// end.
     fn warn_of_offset(&mut self, samples: Option<u64>) {
-        let Some(offset) = self.unclear_offset.filter(|_| !self.description.annotations.is_empty()) else { return };
+        if self.description.annotations.is_empty() {
+            return;
+        }
+        let Some(offset) = self.unclear_offset else { return };
         let fits = |annotation: &Annotation| annotation.start.saturating_add(offset) < samples.unwrap_or(u64::MAX);
         if self.description.annotations.iter().all(fits) {
             let message = format!(
@@ -131,7 +137,7 @@ impl Metadata {
 
     pub fn into_reader(mut self, input: Input) -> Reader {
         if self.segments.first().is_none_or(|first| first.start > 0) {
-            self.segments.insert(0, Segment::default());
+            self.segments.insert(0, CaptureSegment::default());
         }
         let frame = self.description.frame_bytes() as u64;
         let mut left = input.length.map(|length| length.saturating_sub(self.trailing_bytes));
@@ -150,7 +156,7 @@ impl Metadata {
             let gap = broken.then_some(jump.max(0) as u64);
             self.description.lost_samples = self.description.lost_samples.saturating_add(gap.unwrap_or(0));
             let bytes = declared.into_iter().chain(left).min();
-            extents.push(Extent { header: segment.header_bytes, bytes, gap });
+            extents.push(SampleExtent { header: segment.header_bytes, bytes, gap });
             if declared > bytes {
                 self.description
                     .warn(Doubt::Truncated, "the data ends before the last segment that the metadata lists");
@@ -163,7 +169,12 @@ impl Metadata {
 }
 
 /// `offset` is the index that the file starts at, and `center` its frequency.
-fn parse_annotation(annotation: &Object, segments: &[Segment], offset: u64, center: Option<f64>) -> Result<Annotation> {
+fn parse_annotation(
+    annotation: &Object,
+    segments: &[CaptureSegment],
+    offset: u64,
+    center: Option<f64>,
+) -> Result<Annotation> {
     let absolute = whole(annotation, "core:sample_start")?.unwrap_or(0);
     let start = absolute.saturating_sub(offset);
     let next_segment = segments.get(segments.partition_point(|segment| segment.start <= start));
@@ -181,7 +192,7 @@ fn parse_annotation(annotation: &Object, segments: &[Segment], offset: u64, cent
     Ok(Annotation { start, end, label, band })
 }
 
-impl Segment {
+impl CaptureSegment {
     fn parse(capture: &Object) -> Result<Self> {
         Ok(Self {
             start: whole(capture, "core:sample_start")?.unwrap_or(0),

@@ -6,7 +6,7 @@ mod write;
 
 pub use write::{EXTENSION_FORMAT, Notes};
 
-use crate::archive::{Archive, Member};
+use crate::archive::{Archive, ArchiveMember};
 use crate::input::Input;
 use crate::{Options, Reader};
 use fdsense_support::{Doubt, Error, Result, bad_input, text};
@@ -88,8 +88,9 @@ fn metadata_only() -> Error {
     bad_input!("the recording is marked core:metadata_only", "get a copy that has its samples")
 }
 
-/// Of a recording's metadata. Members are found by suffix, since their names need not match the archive's.
-fn base_name(member: &Member) -> Option<String> {
+/// The recording's name, if `member` is its metadata. Members are found by suffix, since their names need not match the
+/// archive's.
+fn base_name(member: &ArchiveMember) -> Option<String> {
     let base = strip_suffix(Path::new(&member.name), META)?.file_name()?.to_string_lossy().into_owned();
     // macOS adds a `._` twin of each file.
     Some(base).filter(|base| !base.starts_with("._"))
@@ -100,9 +101,10 @@ pub(crate) fn is_in(archive: &Archive) -> bool {
 }
 
 pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Reader> {
-    let recordings: Vec<(String, &Member)> = archive.members.iter().filter_map(|m| Some((base_name(m)?, m))).collect();
+    let recordings: Vec<(String, &ArchiveMember)> =
+        archive.members.iter().filter_map(|m| Some((base_name(m)?, m))).collect();
     let names = recordings.iter().take(20).map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ");
-    let is_wanted = |(name, member): &&(String, &Member)| {
+    let is_wanted = |(name, member): &&(String, &ArchiveMember)| {
         options.recording.as_ref().is_none_or(|wanted| wanted == name || *wanted == member.name)
     };
     let (name, member) = recordings
@@ -116,7 +118,7 @@ pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Re
             .description
             .warn(Doubt::FirstRecording, format!("reading `{name}`; --recording picks one of: {names}"));
     }
-    let is_data = |other: &&Member| {
+    let is_data = |other: &&ArchiveMember| {
         let other = Path::new(&other.name);
         strip_suffix(other, DATA) == Some(path.with_extension(""))
             || metadata.dataset.as_ref().is_some_and(|dataset| other == path.with_file_name(dataset))

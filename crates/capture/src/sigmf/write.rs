@@ -16,16 +16,16 @@ const MOST_ITEMS: usize = 150_000;
 pub struct Notes {
     pub global: Map<String, Value>,
     center_frequency: Option<Hertz>,
-    segments: Vec<Segment>,
+    segments: Vec<SegmentStart>,
     annotations: Vec<Annotation>,
 }
 
-/// Where samples that follow each other begin.
+/// The start of a run of contiguous samples.
 #[derive(Clone, Copy, Debug, Default)]
-struct Segment {
-    /// In the file.
+struct SegmentStart {
+    /// Its index in the file.
     start: u64,
-    /// In the front end's stream.
+    /// Its index in the front end's stream.
     index: u64,
 }
 
@@ -43,7 +43,7 @@ impl Notes {
             "fdsense:format": EXTENSION_FORMAT,
         });
         let global = global.as_object().cloned().unwrap_or_default();
-        Ok(Self { global, center_frequency, segments: vec![Segment::default()], annotations: Vec::new() })
+        Ok(Self { global, center_frequency, segments: vec![SegmentStart::default()], annotations: Vec::new() })
     }
 
     pub fn can_describe(encoding: Encoding) -> bool {
@@ -56,9 +56,9 @@ impl Notes {
 
     /// Notes that `lost` samples are missing before sample `at`.
     pub fn gap(&mut self, at: u64, lost: u64) -> Result<()> {
-        let Segment { start, index } = self.segments[self.segments.len() - 1];
+        let SegmentStart { start, index } = self.segments[self.segments.len() - 1];
         self.segments.pop_if(|last| last.start == at);
-        self.segments.push(Segment { start: at, index: index + (at - start) + lost });
+        self.segments.push(SegmentStart { start: at, index: index + (at - start) + lost });
         self.check_size()
     }
 
@@ -79,7 +79,7 @@ impl Notes {
 
     /// JSON with one segment or annotation a line.
     pub fn text(&self) -> String {
-        let segments = self.segments.iter().map(|&Segment { start, index }| {
+        let segments = self.segments.iter().map(|&SegmentStart { start, index }| {
             let mut segment = json!({"core:sample_start": start, "core:global_index": index});
             if let Some(center) = self.center_frequency {
                 segment["core:frequency"] = json!(center);

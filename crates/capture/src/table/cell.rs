@@ -1,6 +1,6 @@
 //! The cells of a line of text.
 
-/// What parts a line's cells. Quotes and brackets hold a cell together.
+/// What separates a line's cells. Quotes and brackets hold a cell together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Delimiter {
     Mark(char),
@@ -19,7 +19,7 @@ pub(super) const DELIMITERS: [Delimiter; 6] = [
 ];
 
 impl Delimiter {
-    /// Without their quotes, and without empty ones at the end.
+    /// The cells, without their quotes, and without empty ones at the end.
     pub fn split(self, line: &str) -> impl Iterator<Item = &str> {
         let parts = move |letter: char| self == Self::Mark(letter) || self == Self::Blanks && letter.is_whitespace();
         let mut is_quoted = false;
@@ -44,7 +44,7 @@ impl Delimiter {
     }
 }
 
-/// Whether it is written as 1,098 is where thousands are set apart.
+/// Whether its comma could be a thousands separator, as in 1,098.
 pub(super) fn may_group_thousands(cell: &str) -> bool {
     let Some((first, rest)) = cell.trim_start_matches('-').split_once(',') else { return false };
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());

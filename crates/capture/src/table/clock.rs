@@ -3,12 +3,12 @@
 use crate::facts::{self, LEAST_SURE_HERTZ};
 use fdsense_model::Hertz;
 
-/// Rounded times must still give the rate to this share of itself.
+/// Rounded times must still give the rate to this relative error.
 const WORST_RATE_ERROR: f64 = 2e-3;
 /// Times with more significant digits than this are taken as exact.
 const MOST_DIGITS: i32 = 10;
 
-pub(super) struct Clock {
+pub(super) struct TimeColumn {
     pub column: usize,
     /// `None` for an index, or where the unit is not known.
     pub rate: Option<Hertz>,
@@ -20,7 +20,7 @@ pub(super) struct Clock {
     last: Option<f64>,
 }
 
-impl Clock {
+impl TimeColumn {
     /// `times` are the first of the column, and never fall. `None` if they are too coarse to say anything.
     pub fn new(column: usize, name: &str, times: &[f64]) -> Option<Self> {
         let mut steps = Vec::from_iter(times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0));
@@ -37,7 +37,7 @@ impl Clock {
         Some(Self { column, rate, step, slack, digits, last: None })
     }
 
-    /// The samples that were lost before the one at `time`. `None` if it follows on.
+    /// The samples that were lost before the one at `time`. `None` if there is no gap.
     pub fn gap_before(&mut self, time: f64) -> Option<u64> {
         let surplus = time - self.last.replace(time)? - self.step;
         self.digits = digits_for(time, self.digits);
@@ -73,9 +73,9 @@ fn seconds_in_unit(name: &str, step: f64) -> Option<f64> {
     unit.or((step.recip() >= LEAST_SURE_HERTZ).then_some(1.0))
 }
 
-/// With as few digits as its relative `error` allows.
+/// `rate`, with as few digits as its relative `error` allows.
 fn rounded(rate: f64, error: f64) -> Option<Hertz> {
     let candidates = (0..12).filter_map(|digits| format!("{rate:.digits$e}").parse::<f64>().ok());
     let mut near_enough = candidates.filter(|candidate| (candidate / rate - 1.0).abs() <= error.max(1e-9));
-    near_enough.next().filter(|_| error <= WORST_RATE_ERROR).map(Hertz)
+    if error <= WORST_RATE_ERROR { near_enough.next().map(Hertz) } else { None }
 }

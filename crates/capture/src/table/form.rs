@@ -1,4 +1,4 @@
-//! Which lines of a text are its table, and what parts their cells.
+//! Which lines of a text are its table, and which delimiter separates their cells.
 
 use super::cell::{Cell, DELIMITERS, Delimiter};
 use std::cmp::Reverse;
@@ -9,12 +9,12 @@ pub(super) const MOST_COLUMNS: usize = 64;
 
 /// How many cells a row has up to its last number, and which of those are text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Form {
+pub(super) struct RowShape {
     pub width: usize,
     text: u64,
 }
 
-impl Form {
+impl RowShape {
     pub const ONE_CELL: Self = Self { width: 1, text: 0 };
 
     /// `None` unless it could hold a sample.
@@ -39,16 +39,16 @@ impl Form {
     }
 }
 
-/// The lines that one delimiter gives the most usual form.
-pub(super) struct Table {
+/// The lines that have the commonest row shape under one delimiter.
+pub(super) struct TextTable {
     pub delimiter: Delimiter,
-    pub form: Form,
+    pub form: RowShape,
     pub first_line: usize,
     pub rows: Vec<Vec<Cell>>,
 }
 
-impl Table {
-    /// Of the delimiters that part most lines alike, the one that leaves the least text.
+impl TextTable {
+    /// Of the delimiters that split most lines alike, chooses the one that leaves the fewest text cells.
     pub fn find(lines: &[&str]) -> Option<Self> {
         let mut tables = Vec::from_iter(DELIMITERS.into_iter().filter_map(|delimiter| Self::new(lines, delimiter)));
         let most = tables.iter().map(|table| table.rows.len()).max()?;
@@ -60,7 +60,7 @@ impl Table {
         let cells = |line: &&str| Vec::from_iter(delimiter.split(line).take(MOST_COLUMNS + 1).map(Cell::parse));
         let all = Vec::from_iter(lines.iter().map(cells));
         let mut counts = BTreeMap::new();
-        for form in all.iter().filter_map(|row| Form::of(row)) {
+        for form in all.iter().filter_map(|row| RowShape::of(row)) {
             *counts.entry(form).or_insert(0) += 1;
         }
         let (form, _) = counts.into_iter().max_by_key(|&(_, count)| count)?;
@@ -96,7 +96,7 @@ fn is_pandas_title(rows: &[Vec<Cell>]) -> bool {
 }
 
 /// Whether the last of the lines `before` the table is a row of it, and must not pass for a title.
-fn is_damaged_row(before: &[Vec<Cell>], form: Form) -> bool {
+fn is_damaged_row(before: &[Vec<Cell>], form: RowShape) -> bool {
     let is_all_text = |row: &Vec<Cell>| row.iter().all(|&cell| cell == Cell::Text);
     let Some((last, earlier)) = before.split_last() else { return false };
     let follows_a_title = earlier.last().is_some_and(|title| is_all_text(title) && title.len() == form.width);

@@ -33,7 +33,7 @@ pub(super) fn decode(bytes: &[u8], text: &mut String) {
     }
 }
 
-/// Whether it is text, and could not as well be quiet samples.
+/// Whether it is text, and could not equally be weak samples.
 pub(crate) fn is_text(head: &[u8]) -> bool {
     let mut text = String::new();
     match utf16_order(head) {

@@ -9,7 +9,7 @@ mod plan;
 pub(crate) use lines::is_text;
 
 use crate::facts::{self, Fact};
-use crate::format::Scale;
+use crate::format::SampleScale;
 use crate::input::Input;
 use crate::reader::Decoder;
 use crate::{Description, Known, Options, Reader};
@@ -18,7 +18,7 @@ use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
 use fdsense_model::quantity;
 use fdsense_support::{Error, Result, bad_input};
 use lines::Lines;
-use plan::{Columns, Plan};
+use plan::{Columns, TableLayout};
 
 /// The layout is judged from this many bytes.
 const HEAD: usize = 256 << 10;
@@ -31,7 +31,7 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
     lines::decode(&bytes[..bytes.len().min(HEAD)], &mut head);
     let head = head.replace("\r\n", "\n");
     let first = Vec::from_iter(head.split(['\n', '\r']));
-    let plan = Plan::new(&first, goes_on, options)?;
+    let plan = TableLayout::new(&first, goes_on, options)?;
 
     let mut description = Description::new("text", Known::new(Encoding::little_endian(Scalar::F64), "its numbers"));
     match options.format.filter(|format| plan.has_only_whole_numbers && !format.is_float()) {
@@ -66,7 +66,7 @@ fn all_stated(line: &str) -> Vec<(Fact, f64)> {
     }
 }
 
-/// From a line such as `# fs = 1e6` or `Clock[Hz];32000000`.
+/// From a line such as `# fs = 1e6` or `TimeColumn[Hz];32000000`.
 fn stated(line: &str) -> Option<(Fact, f64)> {
     let (name, value) = line.split_once(['=', ':', ';', ',', '\t'])?;
     let value = value.trim_matches(|letter: char| ";,\"".contains(letter) || letter.is_whitespace());
@@ -79,7 +79,7 @@ fn stated(line: &str) -> Option<(Fact, f64)> {
 
 struct Rows {
     lines: Lines,
-    plan: Plan,
+    plan: TableLayout,
     row: Vec<Cell>,
     /// Rows of empty cells just before `row`, as pandas writes for a missing sample.
     empty_rows: u64,
@@ -136,13 +136,13 @@ impl Rows {
         bad_input!("line {number} {cause}", "{cure}").within(self.lines.input.path.display())
     }
 
-    fn sample(&self, scale: Scale) -> Result<Complex32> {
+    fn sample(&self, scale: SampleScale) -> Result<Complex32> {
         let [i, q] = match self.plan.columns {
             Columns::Complex(column) => self.row[column].parts(),
-            Columns::Rails(rails) if rails.iter().any(|&column| self.row[column].is_complex()) => {
+            Columns::Iq(iq) if iq.iter().any(|&column| self.row[column].is_complex()) => {
                 return Err(self.fault("has a complex number in a real column", "mend it"));
             }
-            Columns::Rails(rails) => rails.map(|column| self.row[column].parts()[0]),
+            Columns::Iq(iq) => iq.map(|column| self.row[column].parts()[0]),
         };
         Ok(scale.sample(i, q))
     }
@@ -150,7 +150,7 @@ impl Rows {
 
 impl Decoder for Rows {
     fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
-        let scale = Scale::of(description.encoding.value);
+        let scale = SampleScale::of(description.encoding.value);
         let mut count = 0;
         while count < out.len() && self.gap.is_none() {
             if let Some(sample) = self.held.take() {

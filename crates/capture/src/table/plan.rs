@@ -1,41 +1,41 @@
 //! How a table is laid out, as its first lines show it.
 
 use super::cell::{Cell, DELIMITERS, Delimiter, may_group_thousands};
-use super::clock::Clock;
-use super::form::{Form, MOST_COLUMNS, Table};
+use super::clock::TimeColumn;
+use super::form::{MOST_COLUMNS, RowShape, TextTable};
 use crate::{Options, facts, format};
 use fdsense_support::{Error, Result, bad_input, text};
 
 #[derive(Clone, Copy)]
 pub(super) enum Columns {
     Complex(usize),
-    Rails([usize; 2]),
+    Iq([usize; 2]),
 }
 
-pub(super) struct Plan {
+pub(super) struct TableLayout {
     pub delimiter: Delimiter,
     /// The lines before the first sample.
     pub title_lines: usize,
     /// Whether all samples stand in one line. Each is then read as a line of its own.
     pub is_one_row: bool,
-    pub form: Form,
+    pub form: RowShape,
     pub columns: Columns,
-    pub clock: Option<Clock>,
+    pub clock: Option<TimeColumn>,
     pub has_only_whole_numbers: bool,
-    /// Whether every number is whole if its comma sets thousands apart, and some have no comma.
+    /// Whether every number is an integer if its comma is a thousands separator, and some have no comma.
     pub may_group_thousands: bool,
     /// Set where there was a choice.
     pub variable: Option<String>,
 }
 
-impl Plan {
+impl TableLayout {
     /// `lines` are the first. The last of them is cut off if the file `goes_on`.
     pub fn new(lines: &[&str], goes_on: bool, options: &Options) -> Result<Self> {
         if let Some(plan) = Self::of_one_row(lines)? {
             return Ok(plan);
         }
         let lines = &lines[..lines.len().saturating_sub(usize::from(goes_on))];
-        let table = Table::find(lines).ok_or_else(|| no_table(lines))?;
+        let table = TextTable::find(lines).ok_or_else(|| no_table(lines))?;
         let names = table.names(lines);
         let numbers = table.form.numbers();
         let is_clock = |&column: &usize| {
@@ -53,10 +53,10 @@ impl Plan {
         };
         let used = match columns {
             Columns::Complex(column) => [column; 2],
-            Columns::Rails(rails) => rails,
+            Columns::Iq(iq) => iq,
         };
         let clocks = clocks.into_iter().filter(|column| !used.contains(column));
-        let clocks = clocks.filter_map(|column| Clock::new(column, &names[column], &table.column(column)));
+        let clocks = clocks.filter_map(|column| TimeColumn::new(column, &names[column], &table.column(column)));
         let mut values = table.rows.iter().flat_map(|row| used.map(|column| row[column].parts())).flatten();
         Ok(Self {
             delimiter: table.delimiter,
@@ -88,7 +88,7 @@ impl Plan {
                     delimiter,
                     title_lines: index,
                     is_one_row: true,
-                    form: Form::ONE_CELL,
+                    form: RowShape::ONE_CELL,
                     columns: Columns::Complex(0),
                     clock: None,
                     has_only_whole_numbers: cells
@@ -112,7 +112,7 @@ fn no_table(lines: &[&str]) -> Error {
     bad_input!("it is text, but no table of samples", "write I and Q as two columns, or one column of a+bi")
 }
 
-impl Table {
+impl TextTable {
     fn may_group_thousands(&self, lines: &[&str], columns: [usize; 2]) -> bool {
         let rows = lines[self.first_line..].iter();
         let cells =
@@ -132,7 +132,7 @@ impl Table {
             else {
                 break;
             };
-            let has_names = !facts::rail_pairs(titles).is_empty();
+            let has_names = !facts::iq_pairs(titles).is_empty();
             for (name, title) in names.iter_mut().zip(titles) {
                 *name = text::printable(format!("{title} {name}").trim()).chars().take(64).collect();
             }
@@ -156,7 +156,7 @@ impl Table {
         match found.as_deref() {
             Some(&[column]) if self.is_complex(column) => Ok(Columns::Complex(column)),
             Some(&[i, q]) if [i, q].iter().all(|&column| self.form.has_number(column) && !self.is_complex(column)) => {
-                Ok(Columns::Rails([i, q]))
+                Ok(Columns::Iq([i, q]))
             }
             _ => Err(unclear("[key:variable] names neither a complex column nor two real ones", names)),
         }
@@ -164,18 +164,18 @@ impl Table {
 
     fn likely(&self, names: &[String], clocks: &[usize]) -> Result<Columns> {
         let complex = Vec::from_iter((0..names.len()).filter(|&column| self.is_complex(column)));
-        let mut pairs = facts::rail_pairs(&Vec::from_iter(names.iter().map(String::as_str)));
+        let mut pairs = facts::iq_pairs(&Vec::from_iter(names.iter().map(String::as_str)));
         pairs.retain(|pair| pair.iter().all(|&column| self.form.has_number(column)));
         let others = Vec::from_iter((0..names.len()).filter(|column| {
             self.form.has_number(*column) && !clocks.contains(column) && !facts::is_time(&names[*column])
         }));
         match (&complex[..], &pairs[..], &others[..]) {
             (&[column], [], _) => Ok(Columns::Complex(column)),
-            ([], &[pair], _) => Ok(Columns::Rails(pair)),
-            ([], [], _) if others.iter().any(|&column| facts::is_no_rail(&names[column])) => {
+            ([], &[pair], _) => Ok(Columns::Iq(pair)),
+            ([], [], _) if others.iter().any(|&column| facts::is_not_iq(&names[column])) => {
                 Err(unclear("its titles speak of a magnitude, a phase or a spectrum, and not of I and Q", names))
             }
-            ([], [], &[i, q]) => Ok(Columns::Rails([i, q])),
+            ([], [], &[i, q]) => Ok(Columns::Iq([i, q])),
             ([], [], [] | [_]) => Err(format::not_iq("it is one real signal beside a time or an index")),
             _ => Err(unclear("several of its columns could be the samples", names)),
         }

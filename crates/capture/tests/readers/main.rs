@@ -23,14 +23,14 @@ fn bytes(samples: &[Complex32], name: &str) -> Vec<u8> {
 }
 
 #[derive(Debug)]
-struct Read {
+struct ReadCapture {
     samples: Vec<Complex32>,
     /// The number of samples before each gap, and the number lost in it.
     gaps: Vec<(usize, u64)>,
     description: Description,
 }
 
-impl Read {
+impl ReadCapture {
     fn warnings(&self) -> Vec<&str> {
         self.description.warnings.iter().map(|warning| warning.code.as_str()).collect()
     }
@@ -40,7 +40,7 @@ impl Read {
     }
 }
 
-fn read(path: &Path, options: &Options) -> Result<Read> {
+fn read(path: &Path, options: &Options) -> Result<ReadCapture> {
     let mut reader = open(path, options)?;
     let mut samples = Vec::new();
     let mut gaps = Vec::new();
@@ -49,13 +49,13 @@ fn read(path: &Path, options: &Options) -> Result<Read> {
         match reader.read(&mut buffer)? {
             Reading::Samples(count) => samples.extend(&buffer[..count]),
             Reading::Gap(lost) => gaps.push((samples.len(), lost)),
-            _ => return Ok(Read { samples, gaps, description: reader.description }),
+            _ => return Ok(ReadCapture { samples, gaps, description: reader.description }),
         }
     }
 }
 
 /// Writes the files to a new folder, and reads the first.
-fn read_files(files: &[(&str, &[u8])], options: &Options) -> Result<Read> {
+fn read_files(files: &[(&str, &[u8])], options: &Options) -> Result<ReadCapture> {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files.iter() {
         std::fs::write(folder.path().join(name), bytes).unwrap();
@@ -63,11 +63,11 @@ fn read_files(files: &[(&str, &[u8])], options: &Options) -> Result<Read> {
     read(&folder.path().join(files[0].0), options)
 }
 
-fn read_file(name: &str, bytes: &[u8]) -> Result<Read> {
+fn read_file(name: &str, bytes: &[u8]) -> Result<ReadCapture> {
     read_files(&[(name, bytes)], &Options::default())
 }
 
-fn assert_refused(result: Result<Read>, expected: &str) {
+fn assert_refused(result: Result<ReadCapture>, expected: &str) {
     let error = result.map(|read| read.description).unwrap_err();
     assert!(error.to_string().contains(expected) && error.kind() == fdsense_support::ErrorKind::BadInput, "{error}");
 }

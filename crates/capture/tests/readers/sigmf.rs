@@ -9,7 +9,7 @@ fn metadata(global: Value, captures: Value) -> Vec<u8> {
     root.to_string().into_bytes()
 }
 
-fn read_pair(metadata: &[u8], data: &[u8], options: &Options) -> Result<Read> {
+fn read_pair(metadata: &[u8], data: &[u8], options: &Options) -> Result<ReadCapture> {
     read_files(&[("x.sigmf-meta", metadata), ("x.sigmf-data", data)], options)
 }
 

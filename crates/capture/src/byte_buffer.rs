@@ -1,4 +1,4 @@
-//! Bytes that have been read and not yet used.
+//! A buffer of bytes that have been read and not yet consumed.
 
 use std::io::{self, Read};
 
@@ -7,13 +7,13 @@ const ROOM: usize = 256 << 10;
 /// On AMD's Zen 3 a read is five times slower into an address just past a page's start, which `malloc` gives.
 const ALIGNMENT: usize = 64;
 
-pub(crate) struct HeldBytes {
+pub(crate) struct ByteBuffer {
     buffer: Vec<u8>,
     start: usize,
     end: usize,
 }
 
-impl HeldBytes {
+impl ByteBuffer {
     pub fn new() -> Self {
         Self { buffer: vec![0; ROOM + ALIGNMENT], start: 0, end: 0 }
     }

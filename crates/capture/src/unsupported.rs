@@ -1,9 +1,9 @@
-//! Formats that are not read, each known by its bytes and named, so that none is taken for bare samples.
+//! Unsupported formats. Each is recognised and named in an error, so that none is read as raw samples.
 
 use fdsense_support::{Error, bad_input};
 
 const PCAP: [[u8; 4]; 2] = [[0xa1, 0xb2, 0xc3, 0xd4], [0xa1, 0xb2, 0x3c, 0x4d]];
-/// So many VITA-49 packets must follow on from each other.
+/// This many consecutive VITA-49 packets identify the format.
 const PACKETS: usize = 4;
 /// Enough for that many jumbo frames.
 pub(crate) const HEAD: usize = 64 << 10;

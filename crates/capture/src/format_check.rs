@@ -1,61 +1,62 @@
 //! Whether bytes look like IQ samples in a format, and which other format they do look like.
 //!
-//! Odd signals are common, so a format is doubted only where another reading looks like a receiver's own output.
+//! Unusual signals are common, so a format is doubted only if another one decodes to something like a receiver's
+//! output.
 
 use fdsense_dsp::{Complex32, Encoding, Scalar};
 
-/// So many bytes are looked at.
+/// The number of bytes that are examined.
 pub(crate) const BYTES: usize = 32 << 10;
 const FEWEST_BYTES: usize = 2048;
-/// The sizes that a float's median may have, and the most that its ninth decile may be of its first.
+/// The plausible range of a float's median magnitude, and the largest ratio of its ninth decile to its first.
 const FLOAT_SIZES: std::ops::Range<f32> = 1e-9..1e7;
 const WIDEST_FLOAT_SPREAD: f32 = 1e6;
-/// I and Q are alike if their distributions differ by less than this, and independent under this correlation.
+/// I and Q count as alike if their distributions differ by less than this, and as independent below `MOST_CORRELATION`.
 const MOST_MISMATCH: f32 = 0.2;
 const MOST_CORRELATION: f32 = 0.3;
 /// Narrow ones first, since the top of a wide word looks like samples too.
 const SCALARS: [Scalar; 7] = [Scalar::F32, Scalar::F64, Scalar::I8, Scalar::U8, Scalar::I16, Scalar::U16, Scalar::I32];
 
-pub(crate) enum Verdict {
-    /// The bytes are too few, or say nothing.
+pub(crate) enum FormatVerdict {
+    /// The bytes are too few, or hold only silence.
     Undecided,
-    Stands,
+    Plausible,
     /// With the format that fits.
     Contradicted(Encoding),
 }
 
-pub(crate) fn judge(bytes: &[u8], stated: Encoding) -> Verdict {
+pub(crate) fn judge(bytes: &[u8], stated: Encoding) -> FormatVerdict {
     // Words of three bytes give every other width a pattern.
     if stated.scalar == Scalar::I24 {
-        return Verdict::Stands;
+        return FormatVerdict::Plausible;
     }
-    let Some(bytes) = &without_silence(bytes) else { return Verdict::Undecided };
+    let Some(bytes) = &without_silence(bytes) else { return FormatVerdict::Undecided };
     // Unused top bits are read too, so that they show as what they are.
     let stated = Encoding { big_endian: stated.big_endian, ..Encoding::little_endian(stated.scalar) };
-    let look = Look::of(bytes, stated);
-    let is_garbage = look.is_garbage();
+    let decoded = DecodedStatistics::of(bytes, stated);
+    let is_garbage = decoded.is_garbage();
     // Clipped words are runs of 00 and FF, which look like quiet bytes.
-    let clips = share(&look.rails[0], |value| value.abs() >= stated.clipping_level()) > 0.05;
-    let outweighs = |other: &Look| match other.encoding.sample_bytes() {
-        _ if other.encoding.is_float() => is_garbage || !stated.is_float() && !look.is_clean(),
+    let clips = share(&decoded.rails[0], |value| value.abs() >= stated.clipping_level()) > 0.05;
+    let outweighs = |other: &DecodedStatistics| match other.encoding.sample_bytes() {
+        _ if other.encoding.is_float() => is_garbage || !stated.is_float() && !decoded.is_clean(),
         _ if is_garbage => true,
         _ if stated.is_float() || clips => false,
         // With the wrong byte order, a quiet signal's low byte passes for the high one.
-        4 if stated.sample_bytes() == 4 => 16.0 * other.deviation() < look.deviation(),
+        4 if stated.sample_bytes() == 4 => 16.0 * other.deviation() < decoded.deviation(),
         // With the wrong sign, a loud signal jumps across the range wherever it passes 0.
         2 if stated.sample_bytes() == 2 => {
-            4.0 * other.roughness < look.roughness && other.deviation() > look.deviation()
+            4.0 * other.roughness < decoded.roughness && other.deviation() > decoded.deviation()
         }
         bytes => 2 * bytes == stated.sample_bytes(),
     };
-    let others = encodings().filter(|&other| other != stated).map(|other| Look::of(bytes, other));
-    best(others.filter(outweighs)).map_or(Verdict::Stands, Verdict::Contradicted)
+    let others = encodings().filter(|&other| other != stated).map(|other| DecodedStatistics::of(bytes, other));
+    best(others.filter(outweighs)).map_or(FormatVerdict::Plausible, FormatVerdict::Contradicted)
 }
 
 /// For a file that does not say.
 pub(crate) fn guess(bytes: &[u8]) -> Option<Encoding> {
     let bytes = without_silence(&bytes[..bytes.len().min(BYTES)])?;
-    best(encodings().map(|encoding| Look::of(&bytes, encoding)))
+    best(encodings().map(|encoding| DecodedStatistics::of(&bytes, encoding)))
 }
 
 /// Silence looks alike in every format. `None` if too little else is left.
@@ -64,13 +65,13 @@ fn without_silence(bytes: &[u8]) -> Option<Vec<u8>> {
     Some(Vec::from_iter(changes.flat_map(|pair| pair[1]))).filter(|kept| kept.len() >= FEWEST_BYTES)
 }
 
-/// The first that is clean, or a quieter one of its width.
-fn best(looks: impl Iterator<Item = Look>) -> Option<Encoding> {
-    let kind = |look: &Look| (look.encoding.is_float(), look.encoding.sample_bytes());
-    let better = |best: Look, other: Look| {
+/// The first candidate that looks like a receiver's output, or a weaker one of the same width.
+fn best(candidates: impl Iterator<Item = DecodedStatistics>) -> Option<Encoding> {
+    let kind = |decoded: &DecodedStatistics| (decoded.encoding.is_float(), decoded.encoding.sample_bytes());
+    let better = |best: DecodedStatistics, other: DecodedStatistics| {
         if kind(&other) == kind(&best) && other.deviation() < best.deviation() { other } else { best }
     };
-    looks.filter(Look::is_clean).reduce(better).map(|look| look.encoding)
+    candidates.filter(DecodedStatistics::is_clean).reduce(better).map(|decoded| decoded.encoding)
 }
 
 fn encodings() -> impl Iterator<Item = Encoding> {
@@ -81,13 +82,13 @@ fn encodings() -> impl Iterator<Item = Encoding> {
     SCALARS.into_iter().flat_map(in_both_orders).flatten()
 }
 
-/// Bytes, read in one format.
-struct Look {
+/// Statistics of the bytes as decoded in one format.
+struct DecodedStatistics {
     encoding: Encoding,
     /// The finite values of I and of Q, each in rising order.
     rails: [Vec<f32>; 2],
     finite_share: f32,
-    /// Of I and Q, or of their signs, whichever is larger.
+    /// The correlation of I and Q, or of their signs, whichever is larger.
     correlation: f32,
     /// The power of the change from one sample to the next.
     roughness: f64,
@@ -110,13 +111,13 @@ fn deviation(values: &[f32]) -> f64 {
     (values.iter().map(|&value| (f64::from(value) - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
 }
 
-/// Its size. NaN where a rail is constant.
+/// The magnitude of the correlation coefficient. NaN if I or Q is constant.
 fn correlation(i: &[f32], q: &[f32]) -> f32 {
     let product = i.iter().zip(q).map(|(&i, &q)| f64::from(i) * f64::from(q)).sum::<f64>() / i.len() as f64;
     ((product - mean(i) * mean(q)) / (deviation(i) * deviation(q))).abs() as f32
 }
 
-impl Look {
+impl DecodedStatistics {
     fn of(bytes: &[u8], encoding: Encoding) -> Self {
         let mut samples = vec![Complex32::ZERO; bytes.len() / encoding.sample_bytes()];
         encoding.decode(bytes, &mut samples);
@@ -139,13 +140,13 @@ impl Look {
         deviation(&self.rails[0])
     }
 
-    /// Between neighbouring values, which a converter of few bits leaves far apart in any format.
+    /// The smallest step between values. A converter of few bits leaves large steps in any format.
     fn step(&self) -> f32 {
         let gaps = self.rails[0].windows(2).map(|pair| pair[1] - pair[0]);
         gaps.filter(|&gap| gap > 0.0).reduce(f32::min).unwrap_or(0.0)
     }
 
-    /// As hardly any signal is.
+    /// Whether the values look like hardly any real signal.
     fn is_garbage(&self) -> bool {
         if self.encoding.is_float() {
             return self.finite_share < 0.9 || self.rails.iter().any(|rail| has_wild_sizes(rail));
@@ -156,7 +157,7 @@ impl Look {
         has_a_rail_of_signs || self.rails.iter().any(|rail| is_uniform(rail) || self.wraps_round(rail))
     }
 
-    /// As a receiver's output is. Only one of 8 bits may have DC that outweighs its noise.
+    /// Whether the values look like a receiver's output. Only an 8-bit one may have DC that outweighs its noise.
     fn is_clean(&self) -> bool {
         let is_centred = |rail: &Vec<f32>| match self.encoding.bits {
             8 => mean(rail).abs() < 0.25,
@@ -170,7 +171,7 @@ impl Look {
             && (self.encoding.scalar != Scalar::F32 || has_digits_of_floats(&self.rails[0]))
     }
 
-    /// The largest gap between the distributions of I and Q about their means, with a step of the format to spare.
+    /// The Kolmogorov–Smirnov distance between I and Q about their means, with a tolerance of one quantisation step.
     fn mismatch(&self) -> f32 {
         let step = self.step();
         let gap = |one: &[f32], other: &[f32]| {
@@ -193,14 +194,15 @@ impl Look {
     }
 }
 
-/// Over the whole range, as the low bits of something else are.
+/// Whether the values are uniform over the whole range, as the low bits of a wider word are.
 fn is_uniform(sorted: &[f32]) -> bool {
     let is_even =
         (1..10).all(|tenth| (quantile(sorted, tenth as f32 / 10.0) - (tenth as f32 / 5.0 - 1.0)).abs() < 0.15);
     is_even && quantile(sorted, 0.99) > 0.95 && share(sorted, |value| value.abs() > 0.99) < 0.04
 }
 
-/// The last byte of real floats is varied, or even where they were made from integers. That of four quiet bytes is not.
+/// The lowest byte of real floats takes many values, or only even ones if they were made from integers. That of four
+/// weak 8-bit values read as a float does neither.
 fn has_digits_of_floats(sorted: &[f32]) -> bool {
     let values = sorted.chunk_by(|one, other| one == other).count();
     let last_bytes = std::collections::BTreeSet::from_iter(sorted.iter().map(|value| value.to_bits() as u8));
