@@ -20,12 +20,12 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Batch:
-    """Windows as a detector gets them: after any canceller and conditioning, with the thermal noise at a power of 1."""
+    """Windows as a detector gets them: after any canceller and conditioning, scaled so that the noise floor is 1."""
 
     samples: NDArray[np.complex64]
     """Of shape (windows, N)."""
     busy: NDArray[np.bool_]
-    """Whether the PU comes on in each."""
+    """Whether each is an H1 window, in which the PU comes on."""
     onset: NDArray[np.int64]
     """The sample at which it does, or -1."""
 
@@ -65,7 +65,7 @@ def read(path: str | os.PathLike[str], **keys: object) -> Samples:
 
 
 def windows(capture: Capture | None = None, *, batch: int = 256, **keys: object) -> Iterator[Batch]:
-    """Labelled windows: `trials` idle ones and as many with a PU, in shuffled order, or as many as a capture gives.
+    """Labelled windows: `trials` each of H0 (no PU) and H1 (a PU), in shuffled order, or as many as a capture gives.
 
     With no capture they are emulated, from random streams that no measurement has. To keep a capture's noise apart
     from what a detector is later scored on, give each its own `stretch`, such as "..50%" and "50%..".

@@ -1,4 +1,4 @@
-"""One call of a command: its words, and the serving of what it asks for while it runs."""
+"""One call of a command: its command line, and the requests that it makes while it runs."""
 
 import os
 import shutil
@@ -15,11 +15,11 @@ from fdsense._captures import Gap, Samples, Source, is_path, source_of
 from fdsense._detector import OwnDetector
 from fdsense._driver_host import driver_host
 from fdsense._keywords import flags_from, text_of
-from fdsense._training import doubts_of_training
+from fdsense._training import training_warnings
 
 # How often Python gets to see Ctrl-C.
 POLL_SECONDS = 0.05
-# Other work may finish by itself, but a radio must have stopped sending.
+# Other work may finish in the background, but a radio must have stopped transmitting.
 STOP_SECONDS = 0.3
 RADIO_STOP_SECONDS = 10.0
 
@@ -35,11 +35,11 @@ class Call:
         self._folder: str | None = None
         keys = dict(keywords)
         samples = keys.get("noise") if capture is None else capture
-        # Those that the command cannot know of.
+        # Warnings that arise in Python, which the command cannot know of.
         self.doubts: list[dict[str, Any]] = list(samples._doubts) if isinstance(samples, Samples) else []
         if not isinstance(keys.get("detector"), str | None):
             self.detector = OwnDetector(keys.pop("detector"))
-            self.doubts += doubts_of_training(samples, stretch_in(keys))
+            self.doubts += training_warnings(samples, stretch_in(keys))
         has_rate = any(keys.get(name) is not None for name in ("sample_rate", "sample_rate_hz"))
         if isinstance(samples, Samples) and samples.sample_rate_hz and not has_rate:
             keys["sample_rate_hz"] = samples.sample_rate_hz
@@ -76,7 +76,7 @@ class Call:
     def deliveries(self, wants_figures: bool = False) -> Generator[_native.Request, None, _native.Finished]:
         """Runs the command. Closing this, or any exception in it, stops the command."""
         _native.use_driver_host(driver_host())
-        detector = (self.detector.name, self.detector.lessons) if self.detector else None
+        detector = (self.detector.name, self.detector.training_windows) if self.detector else None
         sources = [(name, source.length) for name, source in self.sources]
         job = _native.Job(self.words + self.capture, sources, detector, wants_figures)
         try:

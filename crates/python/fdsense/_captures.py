@@ -22,12 +22,12 @@ class Gap:
 
 
 class Samples(np.ndarray[Any, np.dtype[np.complex64]]):
-    """An array that knows its rate. A slice keeps that; anything else that is made from it does not."""
+    """An array with its sample rate. A contiguous slice keeps the rate; any other derived array does not."""
 
     sample_rate_hz: float | None = None
     center_frequency_hz: float | None = None
     _doubts: tuple[dict[str, Any], ...] = ()
-    """What reading them raised. It holds for every result from them."""
+    """The warnings from reading them, which apply to every result from them."""
 
     def __getitem__(self, index: Any) -> Any:
         part = super().__getitem__(index)

@@ -40,7 +40,7 @@ def run(*, detector: Detector | None = None, **keys: object) -> results.Measurem
     """Measures P_f, P_d and throughput in software loopback.
 
     `detector` is the name of one, or a function from complex64 windows of shape (windows, N) to one statistic for each,
-    which is higher with a PU. If it has a method `fit`, that first gets idle windows that are used for nothing else.
+    which is higher with a PU. If it has a method `fit`, it is first trained on H0 windows that are not scored.
     """
     return conclude(Call("run", None, {"detector": detector, **keys}), results.Measurement)
 
@@ -66,7 +66,7 @@ def inspect(capture: Capture, **keys: object) -> results.Inspection:
 
 
 def cancel(capture: Capture, reference: Capture | None = None, **keys: object) -> results.Cancellation:
-    """Subtracts the `reference` that was sent from the `capture` that was received, and says how deep that goes."""
+    """Cancels the self-interference of the transmitted `reference` in the received `capture`, and gives the depth."""
     call = Call("cancel", capture, {"reference": reference, **keys})
     if keys.get("out"):
         return conclude(call, results.Cancellation)
@@ -88,7 +88,7 @@ def compare(capture: Capture | None = None, *, detector: Detector | None = None,
 
 
 def optimize(**keys: object) -> results.Optimum:
-    """Finds the setting with the most throughput, within `max_pf` and `max_overlap`."""
+    """Finds the setting with the most throughput, within `max_pf` and the PU collision ratio `max_overlap`."""
     writes_figures = bool(keys.get("report") or keys.get("plots"))
     return conclude(Call("optimize", None, keys), results.Optimum, has_slow_figures=not writes_figures)
 
@@ -120,7 +120,7 @@ def sweep(
         ]
     call = Call("sweep", capture, {"detector": detector, **keys}, *(f"--over={axis}" for axis in axes))
     if call.detector and out and Path(out, "sweep.json").exists():
-        call.doubts.append(call.detector.doubt_of_resuming())
+        call.doubts.append(call.detector.resume_warning())
     call.words.append(f"--out={os.fspath(out or call.temporary('sweep'))}")
     swept = conclude(call, results.Sweep)
     swept.rows = _rows_of(Path(swept.results))

@@ -1,4 +1,4 @@
-"""The user's own detector, held to its rules."""
+"""The user's own detector, with checks of what it returns."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -22,11 +22,12 @@ class OwnDetector:
             )
         self.detector = detector
         self.name = str(getattr(detector, "__name__", type(detector).__name__))
-        self.lessons = int(getattr(detector, "fit_windows", USUAL_FIT_WINDOWS)) if hasattr(detector, "fit") else 0
-        if self.lessons < 0:
-            raise BadArgument(f"`{self.name}.fit_windows` is {self.lessons}\nhelp: give a number of windows")
+        has_fit = hasattr(detector, "fit")
+        self.training_windows = int(getattr(detector, "fit_windows", USUAL_FIT_WINDOWS)) if has_fit else 0
+        if self.training_windows < 0:
+            raise BadArgument(f"`{self.name}.fit_windows` is {self.training_windows}\nhelp: give a number of windows")
 
-    def doubt_of_resuming(self) -> dict[str, Any]:
+    def resume_warning(self) -> dict[str, Any]:
         """A sweep's folder holds a detector's name, and no more of it."""
         if self.name == "<lambda>":
             raise BadArgument(

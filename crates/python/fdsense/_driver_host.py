@@ -1,4 +1,4 @@
-"""A radio's drivers get a process of their own, so that one that crashes does not take Python along."""
+"""A radio's drivers get a process of their own, so that one that crashes does not end Python too."""
 
 import sysconfig
 from pathlib import Path

@@ -82,7 +82,7 @@ class Result(Record):
         if new:
             self._fields = {**self._fields, "warnings": [*known, *new]}
 
-    def _pictured(self) -> _native.Finished:
+    def _with_its_figures(self) -> _native.Finished:
         if self._with_figures is None:
             raise ValueError("a result that was pickled has no figures\nhelp: save its report before")
         return self._with_figures()
@@ -94,20 +94,20 @@ class Result(Record):
         return "\n".join([self._text.rstrip(), *(f"warning: {doubt.message}" for doubt in self.warnings)])
 
     def _repr_html_(self) -> str | None:
-        return self._pictured().fragment() if self._with_figures else None
+        return self._with_its_figures().fragment() if self._with_figures else None
 
     @property
     def figures(self) -> dict[str, str]:
         """Each as SVG, by its name."""
-        return dict(self._pictured().figures())
+        return dict(self._with_its_figures().figures())
 
     def to_html(self) -> str:
         """The page that `--report` writes."""
-        return self._pictured().page()
+        return self._with_its_figures().page()
 
     def save_report(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        self._pictured().save(path, None, force)
+        self._with_its_figures().save(path, None, force)
 
     def save_plots(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Each figure as SVG and PNG, with its data as CSV."""
-        self._pictured().save(None, folder, force)
+        self._with_its_figures().save(None, folder, force)

@@ -26,7 +26,7 @@ def note_training(capture: object, stretch: str) -> None:
         _arrays[:] = [known for known in _arrays if known[0]() is not None] + [(weakref.ref(capture), stretch)]
 
 
-def doubts_of_training(capture: object, stretch: str) -> list[dict[str, Any]]:
+def training_warnings(capture: object, stretch: str) -> list[dict[str, Any]]:
     trained = _stretches(capture)
     if trained and (not stretch or trained & {"", stretch}):
         message = (

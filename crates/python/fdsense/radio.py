@@ -9,7 +9,7 @@ __all__ = ["calibrate", "measure"]
 
 
 def calibrate(**keys: object) -> results.Calibration:
-    """Measures the floor, the delay and the leakage law, and saves them in `out`, or else in a new file here."""
+    """Measures the noise floor and the self-interference's delay and power law. Saves them in `out`, or a new file."""
     return conclude(Call("radio calibrate", None, keys), results.Calibration)
 
 

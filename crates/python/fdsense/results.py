@@ -167,6 +167,8 @@ class Sweep(Result):
 
 
 class Leakage(Record):
+    """The self-interference ζ·P^ξ at a transmit power P, and its delay from TX to RX."""
+
     zeta: Estimate
     xi: Estimate
     delay_samples: int

@@ -1,8 +1,8 @@
 //! A command that is running.
 
 use crate::finished::{Finished, exception};
-use crate::request::{Asked, Question, Request};
-use crate::supply::{Detector, Line, Source};
+use crate::request::{Query, Question, Request};
+use crate::supply::{PythonDetector, PythonLink, PythonSource};
 use crossbeam_channel::{Receiver, bounded, select, unbounded};
 use fdsense_cli::embedded::{self, Call, Delivery};
 use fdsense_engine::captures::SampleSource;
@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-enum Event {
+enum Wakeup {
     Question(Question),
     End(Box<Result<embedded::Finished>>),
     Panic,
@@ -26,13 +26,13 @@ pub struct Job {
     questions: Receiver<Question>,
     result: Receiver<Result<embedded::Finished>>,
     /// Kept, so that `questions` stays open after the job has ended.
-    line: Line,
+    link: PythonLink,
 }
 
 #[pymethods]
 impl Job {
-    /// Each source is the path that it stands in for, and its length. A detector is its name, and the idle windows
-    /// that it learns from.
+    /// Each source is the path that it stands in for, and its length. A detector is its name, and the number of H0
+    /// windows that it trains on.
     #[new]
     fn new(
         words: Vec<OsString>,
@@ -41,52 +41,53 @@ impl Job {
         wants_figures: bool,
     ) -> Self {
         let (sender, questions) = unbounded();
-        let line = Line { questions: sender, stop: Stop::default() };
-        let mut call = Call { words, stop: line.stop.clone(), sources: Vec::new(), detector: None, wants_figures };
+        let link = PythonLink { questions: sender, stop: Stop::default() };
+        let mut call = Call { words, stop: link.stop.clone(), sources: Vec::new(), detector: None, wants_figures };
         for (index, (path, length)) in sources.into_iter().enumerate() {
-            call.sources.push((path, Arc::new(Source::new(&line, index, length)) as Arc<dyn SampleSource>));
+            call.sources.push((path, Arc::new(PythonSource::new(&link, index, length)) as Arc<dyn SampleSource>));
         }
-        if let Some((name, lessons)) = detector {
-            call.detector = Some(Arc::new(Detector { line: line.clone(), name, lessons }) as Arc<dyn BatchDetector>);
+        if let Some((name, training_windows)) = detector {
+            call.detector =
+                Some(Arc::new(PythonDetector { link: link.clone(), name, training_windows }) as Arc<dyn BatchDetector>);
         }
         let (finish, result) = bounded(1);
-        let for_job = line.clone();
+        let for_job = link.clone();
         std::thread::spawn(move || finish.send(run(call, &for_job)).ok());
-        Self { questions, result, line }
+        Self { questions, result, link }
     }
 
     /// A [`Request`], the result, or `None` after `seconds` of neither.
     fn wait(&self, py: Python<'_>, seconds: f64) -> PyResult<Py<PyAny>> {
         let event = py.detach(|| {
             select! {
-                recv(self.questions) -> question => question.ok().map(Event::Question),
-                recv(self.result) -> result => Some(result.map_or(Event::Panic, |result| Event::End(Box::new(result)))),
+                recv(self.questions) -> question => question.ok().map(Wakeup::Question),
+                recv(self.result) -> result => Some(result.map_or(Wakeup::Panic, |result| Wakeup::End(Box::new(result)))),
                 default(Duration::from_secs_f64(seconds)) => None,
             }
         });
         match event {
             None => Ok(py.None()),
-            Some(Event::Question(question)) => Request::new(py, question).into_py_any(py),
-            Some(Event::End(result)) => Finished(result.map_err(exception)?).into_py_any(py),
-            Some(Event::Panic) => Err(PyRuntimeError::new_err("fdsense panicked\nhelp: report this as a bug")),
+            Some(Wakeup::Question(question)) => Request::new(py, question).into_py_any(py),
+            Some(Wakeup::End(result)) => Finished(result.map_err(exception)?).into_py_any(py),
+            Some(Wakeup::Panic) => Err(PyRuntimeError::new_err("fdsense panicked\nhelp: report this as a bug")),
         }
     }
 
     /// Asks it to stop, and waits for that for up to `seconds`.
     fn stop(&self, py: Python<'_>, seconds: f64) {
-        self.line.stop.request();
+        self.link.stop.request();
         py.detach(|| self.result.recv_timeout(Duration::from_secs_f64(seconds)).map(drop).ok());
     }
 }
 
 /// Stays one delivery ahead of Python.
-fn run(call: Call, line: &Line) -> Result<embedded::Finished> {
+fn run(call: Call, link: &PythonLink) -> Result<embedded::Finished> {
     let mut unconfirmed = None;
     let finished = embedded::call(call, &mut |delivery: Delivery| {
-        unconfirmed.take().map(|earlier| line.wait_for(&earlier)).transpose()?;
-        unconfirmed = Some(line.ask(Asked::Take(delivery)));
+        unconfirmed.take().map(|earlier| link.wait_for(&earlier)).transpose()?;
+        unconfirmed = Some(link.ask(Query::Take(delivery)));
         Ok(())
     });
-    unconfirmed.map(|last| line.wait_for(&last)).transpose()?;
+    unconfirmed.map(|last| link.wait_for(&last)).transpose()?;
     finished
 }

@@ -7,15 +7,15 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 pub enum Answer {
-    /// None are left where it is empty.
+    /// Empty at the end of the source.
     Samples(Vec<Complex32>),
     Gap(u64),
     Statistics(Vec<f64>),
     Done,
 }
 
-pub enum Asked {
-    /// The next samples of a source. An array's start at `start`.
+pub enum Query {
+    /// The next samples of a source. For an array, they start at `start`.
     Samples {
         source: usize,
         start: u64,
@@ -32,7 +32,7 @@ pub enum Asked {
 }
 
 pub struct Question {
-    pub asked: Asked,
+    pub query: Query,
     pub reply: Sender<Answer>,
 }
 
@@ -46,7 +46,7 @@ pub struct Request {
     source: usize,
     #[pyo3(get)]
     start: u64,
-    /// Of one window.
+    /// The length of one window.
     #[pyo3(get)]
     length: usize,
     #[pyo3(get)]
@@ -58,7 +58,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(py: Python<'_>, Question { asked, reply }: Question) -> Self {
+    pub fn new(py: Python<'_>, Question { query, reply }: Question) -> Self {
         let with = |kind: &'static str, samples: Vec<Complex32>, length: usize| Self {
             kind,
             source: 0,
@@ -68,12 +68,12 @@ impl Request {
             onsets: Vec::new().into_pyarray(py).unbind(),
             reply,
         };
-        match asked {
-            Asked::Samples { source, start } => Self { source, start, ..with("samples", Vec::new(), 0) },
-            Asked::Fit { windows, length } => with("fit", windows, length),
-            Asked::Score { windows, length } => with("score", windows, length),
-            Asked::Take(Delivery::Samples(samples)) => with("take", samples, 0),
-            Asked::Take(Delivery::Windows(labelled)) => {
+        match query {
+            Query::Samples { source, start } => Self { source, start, ..with("samples", Vec::new(), 0) },
+            Query::Fit { windows, length } => with("fit", windows, length),
+            Query::Score { windows, length } => with("score", windows, length),
+            Query::Take(Delivery::Samples(samples)) => with("take", samples, 0),
+            Query::Take(Delivery::Windows(labelled)) => {
                 let length = labelled.samples.len() / labelled.onsets.len();
                 let onsets = labelled.onsets.iter().map(|onset| onset.map_or(-1, |onset| onset as i64));
                 Self {

@@ -1,6 +1,6 @@
 //! Python's samples and Python's detector, as the library sees them.
 
-use crate::request::{Answer, Asked, Question};
+use crate::request::{Answer, Query, Question};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use fdsense_engine::captures::{ReadSamples, SampleSource};
 use fdsense_engine::{BatchDetector, Complex32, Error, Reading, Result, Stop};
@@ -9,25 +9,25 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// How soon a job that waits for Python sees that it was stopped.
-const PATIENCE: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// A job's way to the thread that started it.
+/// A job's channel to the thread that started it.
 #[derive(Clone)]
-pub struct Line {
+pub struct PythonLink {
     pub questions: Sender<Question>,
     pub stop: Stop,
 }
 
-impl Line {
-    pub fn ask(&self, asked: Asked) -> Receiver<Answer> {
+impl PythonLink {
+    pub fn ask(&self, query: Query) -> Receiver<Answer> {
         let (reply, answer) = bounded(1);
-        self.questions.send(Question { asked, reply }).ok();
+        self.questions.send(Question { query, reply }).ok();
         answer
     }
 
     pub fn wait_for(&self, answer: &Receiver<Answer>) -> Result<Answer> {
         loop {
-            match answer.recv_timeout(PATIENCE) {
+            match answer.recv_timeout(POLL_INTERVAL) {
                 Ok(answer) => return Ok(answer),
                 Err(RecvTimeoutError::Timeout) if !self.stop.is_requested() => {}
                 Err(_) => return Err(Error::failed("Python gave no answer", "see the exception that it raised")),
@@ -36,34 +36,34 @@ impl Line {
     }
 }
 
-pub struct Source {
-    line: Line,
+pub struct PythonSource {
+    link: PythonLink,
     index: usize,
     /// `None` for an iterator.
     length: Option<u64>,
     was_read: Arc<AtomicBool>,
 }
 
-impl Source {
-    pub fn new(line: &Line, index: usize, length: Option<u64>) -> Self {
-        Self { line: line.clone(), index, length, was_read: Arc::default() }
+impl PythonSource {
+    pub fn new(link: &PythonLink, index: usize, length: Option<u64>) -> Self {
+        Self { link: link.clone(), index, length, was_read: Arc::default() }
     }
 }
 
-impl SampleSource for Source {
+impl SampleSource for PythonSource {
     fn length(&self) -> Option<u64> {
         self.length
     }
 
     fn open(&self) -> Result<ReadSamples> {
-        let source = Self { line: self.line.clone(), was_read: Arc::clone(&self.was_read), ..*self };
-        let mut reader = Reader { source, chunk: Vec::new(), used: 0, received: 0, ahead: None, has_ended: false };
+        let source = Self { link: self.link.clone(), was_read: Arc::clone(&self.was_read), ..*self };
+        let mut reader = ChunkReader { source, chunk: Vec::new(), used: 0, received: 0, ahead: None, has_ended: false };
         Ok(Box::new(move |out| reader.read(out)))
     }
 }
 
-struct Reader {
-    source: Source,
+struct ChunkReader {
+    source: PythonSource,
     chunk: Vec<Complex32>,
     used: usize,
     received: u64,
@@ -72,9 +72,9 @@ struct Reader {
     has_ended: bool,
 }
 
-impl Reader {
+impl ChunkReader {
     fn ask(&self) -> Receiver<Answer> {
-        self.source.line.ask(Asked::Samples { source: self.source.index, start: self.received })
+        self.source.link.ask(Query::Samples { source: self.source.index, start: self.received })
     }
 
     fn start(&self) -> Result<Receiver<Answer>> {
@@ -90,7 +90,7 @@ impl Reader {
     fn read(&mut self, out: &mut [Complex32]) -> Result<Reading> {
         if self.used == self.chunk.len() && !self.has_ended {
             let ahead = self.ahead.take().map_or_else(|| self.start(), Ok)?;
-            match self.source.line.wait_for(&ahead)? {
+            match self.source.link.wait_for(&ahead)? {
                 Answer::Samples(samples) if !samples.is_empty() => {
                     self.received += samples.len() as u64;
                     self.chunk = samples;
@@ -114,29 +114,29 @@ impl Reader {
     }
 }
 
-pub struct Detector {
-    pub line: Line,
+pub struct PythonDetector {
+    pub link: PythonLink,
     pub name: String,
-    pub lessons: u64,
+    pub training_windows: u64,
 }
 
-impl BatchDetector for Detector {
+impl BatchDetector for PythonDetector {
     fn name(&self) -> &str {
         &self.name
     }
 
     fn statistics(&self, windows: Vec<Complex32>, length: usize) -> Result<Vec<f64>> {
-        match self.line.wait_for(&self.line.ask(Asked::Score { windows, length }))? {
+        match self.link.wait_for(&self.link.ask(Query::Score { windows, length }))? {
             Answer::Statistics(statistics) => Ok(statistics),
             _ => Ok(Vec::new()),
         }
     }
 
     fn windows_to_learn_from(&self) -> u64 {
-        self.lessons
+        self.training_windows
     }
 
     fn learn(&self, windows: Vec<Complex32>, length: usize) -> Result<()> {
-        self.line.wait_for(&self.line.ask(Asked::Fit { windows, length })).map(drop)
+        self.link.wait_for(&self.link.ask(Query::Fit { windows, length })).map(drop)
     }
 }
