@@ -1,4 +1,4 @@
-// What is on its way down a cable, by the number of the sample at which it arrives.
+// The signal in flight on a cable, indexed by the sample at which it arrives.
 #pragma once
 
 #include "signal.hpp"

@@ -49,9 +49,9 @@ void addAmplified(const Sample *in, Sample *out, size_t count, Sample gain, floa
     const float *__restrict x = floats(in);
     float *__restrict y = floats(out);
     for (size_t i = 0; i < count; i++) {
-        const float re = x[2 * i], im = x[2 * i + 1], squeeze = 1 - cubic * (re * re + im * im);
-        y[2 * i] += squeeze * (gain.real() * re - gain.imag() * im);
-        y[2 * i + 1] += squeeze * (gain.real() * im + gain.imag() * re);
+        const float re = x[2 * i], im = x[2 * i + 1], compression = 1 - cubic * (re * re + im * im);
+        y[2 * i] += compression * (gain.real() * re - gain.imag() * im);
+        y[2 * i + 1] += compression * (gain.real() * im + gain.imag() * re);
     }
 }
 

@@ -14,7 +14,7 @@ inline float amplitudeOf(double decibels) { return float(std::pow(10, decibels /
 // Fresh CSCG noise of power 1, as a function of the sample's number.
 void makeNoise(uint64_t seed, uint64_t first, Sample *out, size_t count);
 
-// What a converter makes of values past full scale: UHD saturates, and Lime wraps around. Returns the largest value.
+// The DAC's handling of values past full scale: UHD saturates, and Lime wraps around. Returns the largest magnitude.
 float convertForTransmit(const Sample *in, Sample *out, size_t count, bool wraps);
 
 // Adds gain * x * (1 - cubic * |x|^2) to `out`.
@@ -26,7 +26,7 @@ void addScaled(const Sample *in, Sample *out, size_t count, float gain);
 // Multiplies every sample by `gain`, and adds `offset`.
 void scaleAndShift(Sample *samples, size_t count, float gain, Sample offset);
 
-// Moves samples, of which the first is number `first`, up by `offset`, a share of the sample rate.
+// Shifts samples up in frequency by `offset`, a fraction of the sample rate. `first` is the index of the first.
 void shiftFrequency(Sample *samples, size_t count, long long first, double offset);
 
 double meanPower(const Sample *samples, size_t count);
@@ -43,7 +43,7 @@ struct Converter {
 // Filters `in`, which starts one sample early, then applies gain, DC and the converter.
 void digitise(const Sample *in, Sample *out, size_t count, float colour, float gain, Sample dc, Converter converter);
 
-// Holds I and Q within `lowest` and `highest`, multiplies them by `scale`, and rounds them.
+// Clips I and Q to `lowest` and `highest`, multiplies them by `scale`, and rounds them.
 void toIntegers(const Sample *in, int16_t *out, size_t count, float lowest, float highest, float scale);
 
 void fromIntegers(const int16_t *in, Sample *out, size_t count, float scale);

@@ -29,7 +29,7 @@ struct Bench {
     std::mutex mutex;
     std::condition_variable changed;
     HostTime epoch = std::chrono::steady_clock::now();
-    // A patient clock moves only as the bench radio is read, so a slow host loses nothing.
+    // A "patient" clock advances only as the bench radio is read, so a slow host loses nothing.
     bool patient = false;
     long long patientNow = 0;
     std::vector<VirtualRadio *> radios;
@@ -140,7 +140,7 @@ private:
         size_t channels = 0;
         long long position = 0;
         long long startedAt = 0;
-        // How far between two of the bench's samples its own fall.
+        // The receiver's sampling phase, as a fraction of one of the bench's samples.
         double phase = 0;
         double extraDelay = 0;
         uint64_t reads = 0;
@@ -154,7 +154,7 @@ private:
         bool polled = false;
         bool unplugged = false;
         HostTime burstEndedAt;
-        // The end of what has been written, and the part of a sample that the burst lies after the bench's samples.
+        // The end of what has been written, and the burst's timing offset as a fraction of a sample.
         long long horizon = 0;
         double phase = 0;
         long long dropUntil = 0;

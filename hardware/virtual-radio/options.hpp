@@ -32,7 +32,7 @@ struct Options {
     double dc;
     double driftDbPerSecond;
 
-    // The habits of the driver that it is like.
+    // The quirks of the driver that it imitates.
     std::string like;
     // LimeSuite's and LimeSuiteNG's streams: see README.md.
     bool lime;
@@ -43,7 +43,7 @@ struct Options {
     bool hidesLoss;
     bool gainIsReduction;
     bool rtlSdr;
-    // Empty if it has any rate.
+    // Empty if it supports any rate.
     std::vector<double> onlyRates;
     std::vector<std::string> rxPorts;
     std::vector<std::string> txPorts;

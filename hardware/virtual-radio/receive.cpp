@@ -68,7 +68,7 @@ static std::vector<float> withSecondTap(const std::vector<float> &taps, double s
     return filtered;
 }
 
-// The delay's fraction and the TX filter. They leave the power that passes the RX filter as it was, so ζ holds.
+// The fractional delay and the TX filter. They are scaled to preserve the power after the RX filter, so that ζ holds.
 std::vector<float> VirtualRadio::pathTaps(double fraction, double txColour) const {
     std::vector<float> taps = withSecondTap(fractionalDelay(fraction, filterReach), txColour);
     double power = 0;
@@ -77,7 +77,7 @@ std::vector<float> VirtualRadio::pathTaps(double fraction, double txColour) cons
     return taps;
 }
 
-// Adds what the packet brings between `first` and `end`.
+// Adds the packet's contribution to the samples from `first` to `end`.
 void VirtualRadio::addArrival(const Packet &packet, double txColour, long long first, long long end) {
     const double delay = packet.delay + rx.extraDelay - rx.phase;
     const long long whole = std::llround(delay);

@@ -1,4 +1,4 @@
-// The TX stream, the way from it to the receiver, and its faults.
+// The TX stream, the path from it to the receiver, and its faults.
 #include "device.hpp"
 
 #include <SoapySDR/Logger.hpp>
@@ -24,13 +24,14 @@ Packet VirtualRadio::radiate(size_t channel, const Sample *written, size_t count
     sent.nonzeroSamples += static_cast<long long>(count);
     if (written[count - 1] != Sample()) sent.endsWithZeros = false;
 
-    // The law acts on each write's mean power, as an analogue canceller that adapts slowly would.
+    // The self-interference's power law acts on each write's mean power, as a slowly adapting analogue canceller would.
     const double power = digital * powerOfFullScale * powerOf(txGain[channel]);
-    const bool leaks = channel == 0 && !options.primaryRadio;
-    const double received = leaks ? options.zeta * std::pow(power, options.xi) : options.primaryGain * power;
+    const bool isLeakagePath = channel == 0 && !options.primaryRadio;
+    const double received =
+        isLeakagePath ? options.zeta * std::pow(power, options.xi) : options.primaryGain * power;
     const Sample gain = std::polar(float(std::sqrt(received / digital)), 0.7f);
-    Packet packet{start, leaks ? delay : delay - tx.primarySlip, std::vector<Sample>(count)};
-    addAmplified(tx.converted.data(), packet.samples.data(), count, gain, leaks ? float(options.cubic) : 0);
+    Packet packet{start, isLeakagePath ? delay : delay - tx.primarySlip, std::vector<Sample>(count)};
+    addAmplified(tx.converted.data(), packet.samples.data(), count, gain, isLeakagePath ? float(options.cubic) : 0);
     if (options.carrierOffset != 0) shiftFrequency(packet.samples.data(), count, start, options.carrierOffset / rate);
     return packet;
 }

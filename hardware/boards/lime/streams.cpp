@@ -48,7 +48,7 @@ void Streams::catchUp() {
     }
 }
 
-// Returns whether USB moves anything at this moment.
+// Returns whether USB transfers any data at this moment.
 bool Streams::applyFaults() {
     const double time = startedAt - firstStartedAt + double(now) / rate;
     if (time >= loseAt) {
