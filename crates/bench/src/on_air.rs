@@ -4,7 +4,7 @@ use crate::markers::{Markers, Section};
 use crate::path::SignalPath;
 use crate::test_signal::{Pattern, SignalSelection, TestSignal};
 use fdsense_dsp::Complex32;
-use fdsense_radio::Waveform;
+use fdsense_radio::TxWaveform;
 use std::sync::Arc;
 
 /// Sample 0 of both paths arrives at the same moment.
@@ -69,7 +69,7 @@ pub(crate) struct TxChannels {
     pub paths: Vec<(SignalPath, i64)>,
 }
 
-impl Waveform for TxChannels {
+impl TxWaveform for TxChannels {
     fn fill(&self, channel: usize, first: i64, out: &mut [Complex32]) {
         let (path, earlier) = self.paths[channel];
         self.on_air.fill(path, first + earlier, out);

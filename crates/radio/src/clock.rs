@@ -1,7 +1,7 @@
 //! What the threads of one radio share. Time is a count of samples that only goes forwards, even across a restart.
 
 use crate::timeline::Anchor;
-use crate::{Events, Waveform};
+use crate::{Events, TxWaveform};
 use fdsense_model::Hertz;
 use fdsense_support::{Error, Stop};
 use std::ops::Range;
@@ -15,7 +15,7 @@ const FAST: Hertz = Hertz(12e6);
 #[derive(Clone)]
 pub(crate) struct ScheduledWaveform {
     pub start: i64,
-    pub waveform: Arc<dyn Waveform>,
+    pub waveform: Arc<dyn TxWaveform>,
 }
 
 /// How far the two threads have got with restarting the streams. Lime resets its FPGA only when both have stopped.

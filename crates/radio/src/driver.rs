@@ -18,8 +18,8 @@ pub trait Drivers: Send {
 
 pub struct OpenedRadio {
     pub description: RadioDescription,
-    pub receiver: Box<dyn Receiver>,
-    pub transmitter: Option<Box<dyn Transmitter>>,
+    pub receiver: Box<dyn RxDriver>,
+    pub transmitter: Option<Box<dyn TxDriver>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,13 +53,13 @@ pub struct Timing {
     pub ends_burst: bool,
 }
 
-pub trait Receiver: Send {
+pub trait RxDriver: Send {
     fn start(&mut self) -> StreamResult<()>;
     fn stop(&mut self);
     fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead>;
 }
 
-pub trait Transmitter: Send {
+pub trait TxDriver: Send {
     fn channels(&self) -> usize;
     fn start(&mut self) -> StreamResult<()>;
     fn stop(&mut self);

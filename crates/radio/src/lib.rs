@@ -28,7 +28,7 @@ pub use packages::driver_advice;
 pub use radio::Radio;
 pub use receive::Received;
 pub use setup::{Capabilities, DriverQuirks, RadioDescription, RadioRequest, Setup};
-pub use waveform::Waveform;
+pub use waveform::TxWaveform;
 
 use fdsense_support::{Error, Result, bad_input};
 use std::path::Path;

@@ -1,11 +1,11 @@
 //! An open radio: its two threads, and the received samples that no reported fault has touched.
 
 use crate::clock::{Restart, SampleClock, ScheduledWaveform, align};
-use crate::driver::{OpenedRadio, Transmitter};
+use crate::driver::{OpenedRadio, TxDriver};
 use crate::receive::{Outlet, Received, RxThread};
 use crate::timeline::SampleTimeline;
 use crate::transmit::TxThread;
-use crate::waveform::Waveform;
+use crate::waveform::TxWaveform;
 use crate::{Events, RadioDescription};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use fdsense_dsp::Complex32;
@@ -46,7 +46,7 @@ pub struct Radio {
     recycled: Sender<Vec<Complex32>>,
     /// Samples that wait until no TX fault can be reported for them any more.
     held: VecDeque<Received>,
-    transmitter: Option<Box<dyn Transmitter>>,
+    transmitter: Option<Box<dyn TxDriver>>,
     receiving: JoinHandle<()>,
     transmitting: Option<JoinHandle<()>>,
 }
@@ -140,7 +140,7 @@ impl Radio {
     }
 
     /// Sends `waveform` from now on, with its sample 0 at `start`.
-    pub fn play(&self, start: i64, waveform: Arc<dyn Waveform>) {
+    pub fn play(&self, start: i64, waveform: Arc<dyn TxWaveform>) {
         let mut state = self.clock.state();
         if state.written > start {
             let missed = start..state.written + self.tx_block();

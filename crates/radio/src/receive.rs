@@ -1,7 +1,7 @@
 //! The RX thread: contiguous blocks of samples, each with its index on the sample clock.
 
 use crate::clock::{DeliveredSamples, Restart, SampleClock};
-use crate::driver::{Fault, Receiver, RxRead, crash_error};
+use crate::driver::{Fault, RxDriver, RxRead, crash_error};
 use crate::timeline::{Continuity, Interruption, SampleTimeline};
 use crossbeam_channel::{Receiver as Inbox, SendTimeoutError, Sender};
 use fdsense_dsp::Complex32;
@@ -48,7 +48,7 @@ enum Ending {
 }
 
 pub(crate) struct RxThread {
-    driver: Box<dyn Receiver>,
+    driver: Box<dyn RxDriver>,
     clock: Arc<SampleClock>,
     outlet: Outlet,
     timeline: SampleTimeline,
@@ -64,7 +64,7 @@ pub(crate) struct RxThread {
 }
 
 impl RxThread {
-    pub fn new(driver: Box<dyn Receiver>, clock: Arc<SampleClock>, outlet: Outlet, timeline: SampleTimeline) -> Self {
+    pub fn new(driver: Box<dyn RxDriver>, clock: Arc<SampleClock>, outlet: Outlet, timeline: SampleTimeline) -> Self {
         Self {
             driver,
             clock,

@@ -2,7 +2,7 @@
 //! because some radios use only the timestamp of a burst's first packet.
 
 use crate::clock::{Restart, SampleClock, StreamState, align};
-use crate::driver::{Fault, StreamResult, Timing, Transmitter, crash_error};
+use crate::driver::{Fault, StreamResult, Timing, TxDriver, crash_error};
 use crate::timeline::Anchor;
 use fdsense_dsp::{Complex32, clamp_rails};
 use fdsense_support::{Error, Result};
@@ -29,7 +29,7 @@ struct Burst {
 }
 
 pub(crate) struct TxThread {
-    driver: Box<dyn Transmitter>,
+    driver: Box<dyn TxDriver>,
     clock: Arc<SampleClock>,
     buffers: Vec<Vec<Complex32>>,
     ceiling: f32,
@@ -38,7 +38,7 @@ pub(crate) struct TxThread {
 }
 
 impl TxThread {
-    pub fn start(driver: Box<dyn Transmitter>, clock: Arc<SampleClock>, full_scale: f32) -> Result<Self> {
+    pub fn start(driver: Box<dyn TxDriver>, clock: Arc<SampleClock>, full_scale: f32) -> Result<Self> {
         let buffers = vec![vec![Complex32::ZERO; clock.tx_block() as usize]; driver.channels()];
         let mut transmitting =
             Self { driver, clock, buffers, ceiling: CEILING * full_scale, started: false, burst: None };

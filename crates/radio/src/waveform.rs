@@ -3,7 +3,7 @@
 use fdsense_dsp::Complex32;
 
 /// What to send, as a function of the sample index, so that any part can be skipped or generated again.
-pub trait Waveform: Send + Sync {
+pub trait TxWaveform: Send + Sync {
     /// Writes the samples of `channel` from `first` on, which may be negative.
     fn fill(&self, channel: usize, first: i64, out: &mut [Complex32]);
 }

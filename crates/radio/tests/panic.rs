@@ -2,14 +2,14 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_model::Hertz;
-use fdsense_radio::driver::{Fault, OpenedRadio, Receiver, RxRead, Timing, Transmitter};
+use fdsense_radio::driver::{Fault, OpenedRadio, RxDriver, RxRead, Timing, TxDriver};
 use fdsense_radio::profile::Profile;
-use fdsense_radio::{Radio, RadioDescription, Setup, Waveform};
+use fdsense_radio::{Radio, RadioDescription, Setup, TxWaveform};
 use std::sync::{Arc, Mutex};
 
 struct Counting(i64);
 
-impl Receiver for Counting {
+impl RxDriver for Counting {
     fn start(&mut self) -> Result<(), Fault> {
         Ok(())
     }
@@ -25,7 +25,7 @@ impl Receiver for Counting {
 
 struct Noting(Arc<Mutex<Vec<&'static str>>>);
 
-impl Transmitter for Noting {
+impl TxDriver for Noting {
     fn channels(&self) -> usize {
         1
     }
@@ -58,7 +58,7 @@ impl Transmitter for Noting {
 /// A carrier that panics from the given sample on.
 struct Carrier(i64);
 
-impl Waveform for Carrier {
+impl TxWaveform for Carrier {
     fn fill(&self, _: usize, first: i64, out: &mut [Complex32]) {
         out.fill(Complex32::ONE);
         assert!(first < self.0);

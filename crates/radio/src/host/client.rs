@@ -2,7 +2,7 @@
 
 use super::process::Process;
 use super::wire::{Connection, DriverCall, ReceiverCall, SentError, TransmitterCall};
-use crate::driver::{Drivers, Fault, OpenedRadio, Receiver, RxRead, StreamResult, Timing, Transmitter, crash_error};
+use crate::driver::{Drivers, Fault, OpenedRadio, RxDriver, RxRead, StreamResult, Timing, TxDriver, crash_error};
 use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result};
@@ -61,7 +61,7 @@ impl Drivers for Client {
             self.talk(|connection| connection.call(&call))?;
         let description = answer.map_err(SentError::into_error)?;
         let receiver = Box::new(RemoteReceiver(self.accept_stream()?));
-        let transmitter: Option<Box<dyn Transmitter>> = match request.tx_gains.len() {
+        let transmitter: Option<Box<dyn TxDriver>> = match request.tx_gains.len() {
             0 => None,
             channels => Some(Box::new(RemoteTransmitter { remote: self.accept_stream()?, channels })),
         };
@@ -87,7 +87,7 @@ impl Drop for Client {
 
 struct RemoteReceiver(Remote);
 
-impl Receiver for RemoteReceiver {
+impl RxDriver for RemoteReceiver {
     fn start(&mut self) -> StreamResult<()> {
         self.0.talk(|connection| connection.call(&ReceiverCall::Start))?
     }
@@ -112,7 +112,7 @@ struct RemoteTransmitter {
     channels: usize,
 }
 
-impl Transmitter for RemoteTransmitter {
+impl TxDriver for RemoteTransmitter {
     fn channels(&self) -> usize {
         self.channels
     }

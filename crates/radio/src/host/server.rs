@@ -1,7 +1,7 @@
 //! The drivers' side: answers calls until the parent hangs up.
 
 use super::wire::{Connection, DriverCall, HOST_ARGUMENT, ReceiverCall, SentError, TransmitterCall};
-use crate::driver::{Drivers, Receiver, Timing, Transmitter};
+use crate::driver::{Drivers, RxDriver, Timing, TxDriver};
 use crate::soapy::Soapy;
 use fdsense_dsp::Complex32;
 use rustix::process::{Signal, getpid, kill_process};
@@ -55,8 +55,8 @@ fn serve(streams: &mut Vec<JoinHandle<()>>) -> io::Result<()> {
 
 fn start_streams(
     connection: &mut Connection,
-    mut receiver: Box<dyn Receiver>,
-    transmitter: Option<Box<dyn Transmitter>>,
+    mut receiver: Box<dyn RxDriver>,
+    transmitter: Option<Box<dyn TxDriver>>,
     streams: &mut Vec<JoinHandle<()>>,
 ) -> io::Result<()> {
     let mut rx_connection = connection.offer_branch()?;
@@ -75,7 +75,7 @@ fn start_streams(
     Ok(())
 }
 
-fn answer_receiver_calls(connection: &mut Connection, receiver: &mut dyn Receiver) -> io::Result<()> {
+fn answer_receiver_calls(connection: &mut Connection, receiver: &mut dyn RxDriver) -> io::Result<()> {
     let mut buffer = Vec::new();
     loop {
         match connection.receive()? {
@@ -94,7 +94,7 @@ fn answer_receiver_calls(connection: &mut Connection, receiver: &mut dyn Receive
     }
 }
 
-fn serve_transmitter(mut connection: Connection, mut transmitter: Box<dyn Transmitter>) {
+fn serve_transmitter(mut connection: Connection, mut transmitter: Box<dyn TxDriver>) {
     let mut in_burst = false;
     answer_transmitter_calls(&mut connection, transmitter.as_mut(), &mut in_burst).ok();
     // Then the parent was killed, and could not end the burst itself.
@@ -108,7 +108,7 @@ fn serve_transmitter(mut connection: Connection, mut transmitter: Box<dyn Transm
 
 fn answer_transmitter_calls(
     connection: &mut Connection,
-    transmitter: &mut dyn Transmitter,
+    transmitter: &mut dyn TxDriver,
     in_burst: &mut bool,
 ) -> io::Result<()> {
     let mut buffers = vec![Vec::new(); transmitter.channels()];

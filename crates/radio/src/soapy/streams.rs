@@ -1,7 +1,7 @@
 //! SoapySDR's streams behind our two traits.
 
 use super::failure::failed;
-use crate::driver::{Fault, Receiver, RxRead, StreamResult, Timing, Transmitter};
+use crate::driver::{Fault, RxDriver, RxRead, StreamResult, Timing, TxDriver};
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use soapysdr::{Device, ErrorCode, RxStream, TxStream};
@@ -12,12 +12,12 @@ const START_AHEAD_NS: i64 = 200_000_000;
 /// No driver queues this many reports.
 const MOST_STATUS_READS: usize = 2000;
 
-pub(super) fn receiver(device: &Device, channels: usize) -> Result<Box<dyn Receiver>> {
+pub(super) fn receiver(device: &Device, channels: usize) -> Result<Box<dyn RxDriver>> {
     let stream = device.rx_stream(&Vec::from_iter(0..channels)).map_err(failed("make an RX stream"))?;
     Ok(Box::new(SoapyReceiver { device: device.clone(), stream, unused: vec![Vec::new(); channels - 1] }))
 }
 
-pub(super) fn transmitter(device: &Device, channels: usize) -> Result<Box<dyn Transmitter>> {
+pub(super) fn transmitter(device: &Device, channels: usize) -> Result<Box<dyn TxDriver>> {
     let stream = device.tx_stream(&Vec::from_iter(0..channels)).map_err(failed("make a TX stream"))?;
     Ok(Box::new(SoapyTransmitter { stream, channels, status_is_stuck: false }))
 }
@@ -40,7 +40,7 @@ struct SoapyReceiver {
     unused: Vec<Vec<Complex32>>,
 }
 
-impl Receiver for SoapyReceiver {
+impl RxDriver for SoapyReceiver {
     fn start(&mut self) -> StreamResult<()> {
         // It is still active where stopping it failed.
         if self.stream.active() {
@@ -80,7 +80,7 @@ struct SoapyTransmitter {
     status_is_stuck: bool,
 }
 
-impl Transmitter for SoapyTransmitter {
+impl TxDriver for SoapyTransmitter {
     fn channels(&self) -> usize {
         self.channels
     }
