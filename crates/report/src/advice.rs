@@ -1,4 +1,4 @@
-//! What would lower P_f, by the model. Each lever is one that the user can pull, and that costs the PU little.
+//! What would lower P_f, by the model. Only changes that the user can make, and that cost the PU little.
 
 use fdsense_engine::{Origin, Outcome};
 use fdsense_model::{Decibels, Prediction, Scenario, Seconds, predict};
@@ -6,21 +6,21 @@ use fdsense_model::{Decibels, Prediction, Scenario, Seconds, predict};
 /// Above this P_f, the verdict says what would help.
 pub(crate) const ACCEPTABLE_FALSE_ALARM: f64 = 0.1;
 const LEAST_GAIN: f64 = 0.02;
-/// A lever may multiply the primary overlap by at most this.
-const MOST_HARM: f64 = 1.1;
-/// Shares of the data time to try, longest first. Near all of it, sensing decides nothing.
+/// A suggested change may multiply the PU collision ratio by at most this.
+const MOST_COLLISION_GROWTH: f64 = 1.1;
+/// Fractions of the data time to try as the sensing time, longest first. Near 1, the decision has no effect.
 const SENSING_SHARES: [f64; 3] = [0.5, 0.25, 0.1];
 /// A capture must still give this many trials.
 const FEWEST_TRIALS: f64 = 200.0;
 
 /// A scenario that the model describes, and what can be changed of it.
-pub(crate) struct Guide<'a> {
+pub(crate) struct Advisor<'a> {
     scenario: &'a Scenario,
     can_fall_silent: bool,
     longest_window: Seconds,
 }
 
-impl<'a> Guide<'a> {
+impl<'a> Advisor<'a> {
     pub fn in_theory(scenario: &'a Scenario) -> Self {
         Self { scenario, can_fall_silent: true, longest_window: scenario.data_time }
     }
@@ -42,36 +42,40 @@ impl<'a> Guide<'a> {
         if predict(self.scenario).false_alarm.0 <= ACCEPTABLE_FALSE_ALARM {
             return String::new();
         }
-        let levers = Vec::from_iter([self.longer(), self.silent(), self.stronger_primary()].into_iter().flatten());
-        if levers.is_empty() {
+        let suggestions = Vec::from_iter([self.longer(), self.silent(), self.stronger_primary()].into_iter().flatten());
+        if suggestions.is_empty() {
             return String::new();
         }
-        format!(" What would help, by the model: P_f falls to {}.", levers.join(", or "))
+        format!(" What would help, by the model: P_f falls to {}.", suggestions.join(", or "))
     }
 
     fn longer(&self) -> Option<String> {
         let times = SENSING_SHARES.into_iter().map(|share| Seconds(share * self.scenario.data_time.0));
         times.filter(|&time| time <= self.longest_window).find_map(|time| {
-            self.lever(&self.scenario.with(|longer| longer.sensing_time = time), &format!("--sensing-time {time:.4}"))
+            self.suggestion(
+                &self.scenario.with(|longer| longer.sensing_time = time),
+                &format!("--sensing-time {time:.4}"),
+            )
         })
     }
 
     fn silent(&self) -> Option<String> {
         let silent = self.scenario.with(|silent| silent.sensing_power = None);
-        self.lever(&silent, "--sensing-power off").filter(|_| self.can_fall_silent)
+        if self.can_fall_silent { self.suggestion(&silent, "--sensing-power off") } else { None }
     }
 
-    /// `None` unless `changed` is clearly better, at about the same harm.
-    fn lever(&self, changed: &Scenario, flag: &str) -> Option<String> {
+    /// `None` unless `changed` is clearly better, at about the same PU collision ratio.
+    fn suggestion(&self, changed: &Scenario, flag: &str) -> Option<String> {
         changed.validate().ok()?;
         let now = predict(self.scenario);
         let then = predict(changed);
-        let overlap = then.primary_overlap;
+        let collision_ratio = then.primary_overlap;
         let helps = then.false_alarm.0 < now.false_alarm.0 - LEAST_GAIN;
-        let is_harmless = overlap <= MOST_HARM * now.primary_overlap;
-        (helps && is_harmless).then(|| {
+        let spares_primary = collision_ratio <= MOST_COLLISION_GROWTH * now.primary_overlap;
+        (helps && spares_primary).then(|| {
             let rate = false_alarm_text(&then);
-            format!("{rate} with {flag} ({:.2} bit/s/Hz, and {:.1}% primary overlap)", then.throughput, 100.0 * overlap)
+            let percent = 100.0 * collision_ratio;
+            format!("{rate} with {flag} ({:.2} bit/s/Hz, PU collision ratio {percent:.1}%)", then.throughput)
         })
     }
 

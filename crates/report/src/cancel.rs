@@ -5,12 +5,12 @@ use crate::document::{Document, file_names};
 use crate::levels::{add_noise_figure, dbfs, origin};
 use fdsense_engine::captures::Cancellation;
 
-/// A residual within this of the floor leaves nothing to gain.
+/// A residual this close to the noise floor leaves nothing to cancel.
 const AT_THE_FLOOR_DB: f64 = 0.5;
 
 pub fn document(cancellation: &Cancellation) -> Document {
     let Cancellation { capture, taps, before_dbfs, residual_dbfs, scored_samples, first_scored, .. } = cancellation;
-    let mut document = Document::new(format!("Cancelling in {}", capture.path.display()));
+    let mut document = Document::new(format!("Self-interference cancellation in {}", capture.path.display()));
     add_capture(&mut document, capture);
     let kind = if cancellation.is_nonlinear { "nonlinear" } else { "linear" };
     document.fact("canceller", format!("{kind}, with {taps} taps"));
@@ -24,15 +24,15 @@ pub fn document(cancellation: &Cancellation) -> Document {
     document.fact("after", dbfs(*residual_dbfs, capture.full_scale));
     let floor =
         cancellation.noise.map(|noise| format!("{}, {}", dbfs(noise.value, capture.full_scale), origin(noise.source)));
-    document.fact("floor", floor.unwrap_or("unknown".to_owned()));
+    document.fact("noise floor", floor.unwrap_or("unknown".to_owned()));
     if let Some(noise) = cancellation.noise {
         add_noise_figure(&mut document, noise.value, capture.full_scale, capture.sample_rate.map(|known| known.value));
     }
-    document.fact("depth", format!("{:.2} dB", cancellation.depth().0));
+    document.fact("SIC depth", format!("{:.2} dB", cancellation.depth().0));
     document.fact("delay", delay(cancellation.delay_samples));
     if let Some(cycles) = cancellation.carrier_offset {
         let in_hertz = cancellation.carrier_offset_hz().map(|offset| format!("{:+.2} Hz", offset.0));
-        document.fact("carrier offset", in_hertz.unwrap_or(format!("{cycles:+.2e} of the sample rate")));
+        document.fact("CFO", in_hertz.unwrap_or(format!("{cycles:+.2e} of the sample rate")));
     }
     if !cancellation.files.is_empty() {
         document.fact("residual", file_names(&cancellation.files));
@@ -55,15 +55,16 @@ fn verdict(cancellation: &Cancellation) -> String {
     match cancellation.over_floor().map(|over| over.0) {
         Some(over) if over.abs() < AT_THE_FLOOR_DB => {
             format!(
-                "The canceller takes out {depth:.1} dB, and reaches the floor: the residual is {over:+.3} dB from it."
+                "The canceller removes {depth:.1} dB and reaches the noise floor: \
+                 the residual is {over:+.3} dB from it."
             )
         }
         Some(over) => {
-            format!("The canceller takes out {depth:.1} dB, and the residual is {over:+.2} dB from the floor.")
+            format!("The canceller removes {depth:.1} dB, and the residual is {over:+.2} dB from the noise floor.")
         }
         None => format!(
-            "The canceller takes out {depth:.1} dB. The residual includes the noise; --noise-floor or --noise-from shows \
-             how much more there is to gain."
+            "The canceller removes {depth:.1} dB. The residual includes the noise; --noise-floor or --noise-from shows \
+             how much of it is self-interference."
         ),
     }
 }

@@ -1,5 +1,6 @@
 //! The documents of `replay`, `inspect` and `generate`.
 
+use crate::detector_names::spelled_out;
 use crate::document::{Document, file_names, number, range};
 use crate::levels::{add_noise_figure, dbfs};
 use crate::measurement::{self, add_channel};
@@ -41,11 +42,11 @@ pub fn inspection(inspection: &Inspection) -> Document {
     document.fact("clipping", format!("{} samples", inspection.clipped_samples));
     if let Some(Noise { floor_dbfs, idle_share, spread, independent_share, white, .. }) = noise {
         let floor = dbfs(*floor_dbfs, capture.full_scale);
-        document.fact("floor", format!("{floor}, in the {:.0}% without clear bursts", 100.0 * idle_share));
+        document.fact("noise floor", format!("{floor}, in the {:.0}% without clear bursts", 100.0 * idle_share));
         add_noise_figure(&mut document, *floor_dbfs, capture.full_scale, capture.sample_rate.map(|known| known.value));
         document.fact(
             "whiteness",
-            format!("energy spread {spread:.2}, spectral fill {independent_share:.2} (both 1 if white)"),
+            format!("energy std. dev. {spread:.2}, independent share {independent_share:.2} (1 if white)"),
         );
         for cause in &inspection.causes {
             let found = cause.describe(capture.sample_rate.map(|known| known.value));
@@ -54,14 +55,16 @@ pub fn inspection(inspection: &Inspection) -> Document {
         let has_spurs = inspection.causes.iter().any(|cause| matches!(cause, Cause::Spurs { .. }));
         document.verdict = match white {
             true if !inspection.causes.is_empty() => {
-                "The floor's energy spreads as white noise's does, but it is not white."
+                "The noise's energy has the variance of white noise, but the noise is not white."
             }
-            true => "The floor behaves like white Gaussian noise, so theory's threshold should hold.",
-            false if *spread > 1.0 => "The floor varies more than white Gaussian noise: calibrate the threshold.",
+            true => "The noise is close to white Gaussian noise, so the theoretical threshold should hold.",
+            false if *spread > 1.0 => {
+                "The energy varies more than in white Gaussian noise, so calibrate the threshold."
+            }
             false if has_spurs => {
-                "The floor varies less than noise does, since its spurs are steady: calibrate the threshold."
+                "Steady spurs make the energy vary less than in white noise, so calibrate the threshold."
             }
-            false => "The floor varies less than noise does, so it is probably a signal that never stops.",
+            false => "The energy varies less than in white noise, so this is probably a continuous signal.",
         }
         .to_owned();
     }
@@ -85,7 +88,7 @@ pub fn generated(generated: &Generated) -> Document {
     );
     if !generated.holds_truth {
         document.verdict =
-            "Only SigMF holds the truth. With --json, `busy` has the ranges for replay's --busy.".to_owned();
+            "Only SigMF stores the ground truth. With --json, `busy` has the ranges for replay's --busy.".to_owned();
     }
     document.warnings.clone_from(&generated.warnings);
     document
@@ -104,21 +107,21 @@ pub fn detections(found: &Detections) -> Document {
         let lost = format!("{gaps}, in which {lost_samples} samples are lost; {discarded_windows} windows discarded");
         document.fact("gaps", lost);
     }
-    document.fact("floor", format!("{}, assumed from {floor_source}", dbfs(*floor_dbfs, found.capture.full_scale)));
+    let floor_name = if scenario.floor().0 > 1.0 { "noise + SI" } else { "noise floor" };
+    document.fact(floor_name, format!("{}, assumed from {floor_source}", dbfs(*floor_dbfs, found.capture.full_scale)));
     let noise = Decibels(floor_dbfs.0 - scenario.floor().to_decibels().0);
     add_noise_figure(&mut document, noise, found.capture.full_scale, Some(scenario.sample_rate));
-    let widened = if *spread > 1.0 {
-        format!(", for energy that spreads {spread:.2} times as wide as theory")
-    } else {
-        String::new()
-    };
+    let widened =
+        if *spread > 1.0 { format!(", for {spread:.2} times the theoretical std. dev.") } else { String::new() };
     match &found.other_detector {
         Some(detector) => {
-            document.fact("detector", detector);
-            document.fact("threshold", format!("{:.6}, calibrated on idle windows", found.threshold.0));
+            document.fact("detector", spelled_out(detector));
+            document.fact("threshold", format!("{:.6}, calibrated on H0 windows", found.threshold.0));
         }
-        None => document
-            .fact("threshold", format!("{:.3} dB over the floor{widened}", found.threshold_dbfs.0 - floor_dbfs.0)),
+        None => document.fact(
+            "threshold",
+            format!("{:.3} dB over the {floor_name}{widened}", found.threshold_dbfs.0 - floor_dbfs.0),
+        ),
     }
     let interval =
         if false_alarm.low < false_alarm.high { format!(" ({})", range(*false_alarm)) } else { String::new() };
@@ -126,7 +129,7 @@ pub fn detections(found: &Detections) -> Document {
     let occupancy = found.occupancy();
     document.verdict = format!(
         "Occupancy {:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections. \
-         Noise alone would make about {:.2}% busy. A signal that never stops would be taken for the floor.",
+         Noise alone would make about {:.2}% busy. A continuous signal would be mistaken for noise.",
         100.0 * occupancy,
         100.0 * false_alarm.value
     );

@@ -1,11 +1,13 @@
 //! The document of `compare`.
 
+use crate::detector_names::full_name;
 use crate::document::{Document, Table, interval_name, number, range};
 use crate::levels::{add_levels, add_samples};
 use crate::measurement::scenario_document;
-use crate::verdict::overlap_text;
+use crate::verdict::collision_ratio_text;
 use fdsense_engine::Finding;
 use fdsense_engine::study::{Comparison, Contender};
+use std::collections::BTreeSet;
 
 pub fn document(comparison: &Comparison) -> Document {
     let Comparison { outcome, detectors, .. } = comparison;
@@ -14,12 +16,13 @@ pub fn document(comparison: &Comparison) -> Document {
     let target = outcome.scenario.target_pd.0;
     document.fact(
         "trials",
-        format!("{trials} idle; thresholds for P_d {target} from {} others", outcome.reference_windows),
+        format!("{trials} H0; thresholds for P_d {target} from {} calibration windows", outcome.reference_windows),
     );
     if let Some(real) = &outcome.real {
         add_levels(&mut document, &outcome.levels, &outcome.scenario);
         add_samples(&mut document, &real.stream);
     }
+    add_full_names(&mut document, detectors);
     let interval = interval_name(outcome.confidence);
     let mut table = Table::new(&["detector", "condition", "P_f", &interval, "P_d", "bit/s/Hz", &interval]);
     for Contender { detector, condition, measured, .. } in detectors {
@@ -40,20 +43,30 @@ pub fn document(comparison: &Comparison) -> Document {
         [None, Some(_)] => " Do not quote the throughput; the warnings say why.",
         [None, None] => "",
     };
-    document.verdict = verdict(comparison) + &on_unequal_terms(comparison) + caution;
+    document.verdict = verdict(comparison) + &fairness_remarks(comparison) + caution;
     document.warnings = [&outcome.caveats[..], &outcome.warnings].concat();
     document.seed = Some(outcome.seed);
     document
 }
 
-fn on_unequal_terms(comparison: &Comparison) -> String {
+/// One line for each built-in detector in the table whose name is an abbreviation.
+fn add_full_names(document: &mut Document, detectors: &[Contender]) {
+    let built_in = detectors.iter().filter(|entry| !entry.is_own).map(|entry| entry.detector.as_str());
+    for detector in BTreeSet::from_iter(built_in) {
+        if let Some(name) = full_name(detector) {
+            document.fact(detector, name);
+        }
+    }
+}
+
+fn fairness_remarks(comparison: &Comparison) -> String {
     let best = &comparison.detectors[0];
-    let remark = |contender: &Contender| {
-        let name = contender.name();
-        if !contender.is_ranked {
+    let remark = |entry: &Contender| {
+        let name = entry.name();
+        if !entry.is_ranked {
             format!(" `{name}` is not ranked: its statistic has too few values to meet the target P_d.")
-        } else if contender.is_own && contender.is_beaten && contender.condition != best.condition {
-            format!(" --condition {} would give `{name}` the windows that the leader had.", best.condition)
+        } else if entry.is_own && entry.is_beaten && entry.condition != best.condition {
+            format!(" --condition {} would give `{name}` the same conditioning as the best detector.", best.condition)
         } else {
             String::new()
         }
@@ -63,32 +76,33 @@ fn on_unequal_terms(comparison: &Comparison) -> String {
 
 fn verdict(comparison: &Comparison) -> String {
     let detectors = comparison.ranked();
-    let false_alarm = |contender: &Contender| number(contender.measured.false_alarm.estimate.value);
-    let harm = |contender: &Contender| {
-        let overlap = contender.measured.primary_overlap(&comparison.outcome.scenario).value;
-        format!("At that P_f the primary overlap is {}.", overlap_text(overlap))
+    let false_alarm = |entry: &Contender| number(entry.measured.false_alarm.estimate.value);
+    let collision_sentence = |entry: &Contender| {
+        let ratio = entry.measured.primary_overlap(&comparison.outcome.scenario).value;
+        format!("At that P_f the PU collision ratio is {}.", collision_ratio_text(ratio))
     };
-    let beaten_energy = detectors.iter().find(|contender| contender.is_beaten && contender.name() == "energy");
+    let beaten_energy = detectors.iter().find(|entry| entry.is_beaten && entry.name() == "energy");
     let against = beaten_energy.map(|energy| format!(", against energy's {}", false_alarm(energy))).unwrap_or_default();
     if let Some(winner) = comparison.winner() {
         return format!(
             "The winner is `{}`, with P_f {}{against}. {}",
             winner.name(),
             false_alarm(winner),
-            harm(winner)
+            collision_sentence(winner)
         );
     }
-    let level = Vec::from_iter(detectors.iter().filter(|contender| !contender.is_beaten));
-    match level.len() {
+    let tied = Vec::from_iter(detectors.iter().filter(|entry| !entry.is_beaten));
+    match tied.len() {
         _ if comparison.detectors.len() == 1 => "No other detector suits this scenario.".to_owned(),
         _ if detectors.len() < 2 => "There is no winner.".to_owned(),
         count if count == detectors.len() => "There is no winner: the differences may all be chance.".to_owned(),
         _ => {
-            let names = Vec::from_iter(level.iter().map(|contender| format!("`{}`", contender.name()))).join(", ");
-            let lowest = false_alarm(level[0]);
+            let names = Vec::from_iter(tied.iter().map(|entry| format!("`{}`", entry.name()))).join(", ");
+            let lowest = false_alarm(tied[0]);
             format!(
-                "There is no one winner. These lead, within chance for so many detectors: {names}. Their best P_f is {lowest}{against}. {}",
-                harm(level[0])
+                "There is no single winner. Allowing for multiple comparisons, these are tied: {names}. \
+                 Their best P_f is {lowest}{against}. {}",
+                collision_sentence(tied[0])
             )
         }
     }

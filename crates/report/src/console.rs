@@ -1,4 +1,4 @@
-//! Standard output and standard error. A reader that goes away is no fault.
+//! Standard output and standard error. A broken pipe is not an error.
 
 use fdsense_support::{Error, Result, text::printable};
 use std::io::{self, Write};

@@ -1,4 +1,4 @@
-//! One result, in the form that its text and its page are made from.
+//! One result, in a form that can be rendered as text or as an HTML page.
 
 use fdsense_model::{Estimate, Scenario};
 use fdsense_support::{Warning, text::printable};
@@ -43,9 +43,9 @@ pub struct Document {
     /// What the numbers mean.
     pub verdict: String,
     pub warnings: Vec<Warning>,
-    /// Headed blocks of plain text, for the page alone.
+    /// Headed blocks of plain text, shown only on the HTML page.
     pub appendices: Vec<Appendix>,
-    /// For the page alone.
+    /// Shown only on the HTML page.
     pub seed: Option<u64>,
 }
 

@@ -1,4 +1,4 @@
-//! The floor, the leakage and the residual of real samples, each with its source.
+//! The noise floor, the self-interference (SI) and the residual of real samples, each with its source.
 
 use crate::document::Document;
 use fdsense_engine::{Decibels, FullScale, Hertz, Levels, Power, Scenario, Source, StreamCounts};
@@ -29,36 +29,37 @@ pub(crate) fn add_noise_figure(
 ) {
     let Some((scale, band)) = full_scale.zip(band) else { return };
     let figure = scale.noise_figure(noise, band).0;
-    let doubt = if figure < 0.0 { "; none is below 0, so check --full-scale" } else { "" };
-    document.fact("noise figure", format!("{figure:.2} dB, if the floor fills {band:.6}{doubt}"));
+    let caution = if figure < 0.0 { "; that is impossible, so check --full-scale" } else { "" };
+    document.fact("noise figure", format!("{figure:.2} dB, if the noise fills {band:.6}{caution}"));
 }
 
 /// Adds nothing in software loopback, which has no full scale.
 pub(crate) fn add_levels(document: &mut Document, levels: &Levels, scenario: &Scenario) {
     add_levels_of_receiver(document, levels, scenario);
-    if let Some(noise) = levels.noise.filter(|_| levels.full_scale.is_some() && !levels.is_floor_unknown()) {
+    let Some(noise) = levels.noise else { return };
+    if levels.full_scale.is_some() && !levels.is_floor_unknown() {
         document.fact("PU", dbfs(Decibels(noise.value.0 + scenario.pu_snr.0), levels.full_scale));
     }
 }
 
-/// The same without the PU's.
+/// The same, without the PU's level.
 pub(crate) fn add_levels_of_receiver(document: &mut Document, levels: &Levels, scenario: &Scenario) {
     let Some(noise) = levels.noise else { return };
     let shown = |power: Power| dbfs(Decibels(noise.value.0 + power.to_decibels().0), levels.full_scale);
     if levels.is_floor_unknown() {
-        document.fact("floor", "unknown, beneath real leakage");
-        document.fact("residual", format!("{} with the noise, measured", shown(Power(1.0))));
+        document.fact("noise floor", "unknown: real self-interference hides it");
+        document.fact("residual", format!("{} including noise, measured", shown(Power(1.0))));
         return;
     }
-    document.fact("floor", format!("{}, {}", shown(Power(1.0)), origin(noise.source)));
+    document.fact("noise floor", format!("{}, {}", shown(Power(1.0)), origin(noise.source)));
     add_noise_figure(document, noise.value, levels.full_scale, Some(levels.sample_rate.value));
     let leakage = scenario.raw_leakage(scenario.sensing_level());
     if leakage.0 > 0.0 {
-        document.fact("leakage", format!("{}, {}", shown(leakage), origin(levels.leakage.source)));
+        document.fact("SI", format!("{}, {}", shown(leakage), origin(levels.leakage.source)));
     }
     if scenario.cancel != Cancel::Off {
         let source = origin(levels.residual.unwrap_or(levels.leakage).source);
-        document.fact("residual", format!("{} with the noise, {source}", shown(scenario.floor())));
+        document.fact("residual", format!("{} including noise, {source}", shown(scenario.floor())));
     }
 }
 

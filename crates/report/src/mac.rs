@@ -1,9 +1,10 @@
 //! The document of `mac`.
 
+use crate::detector_names::spelled_out;
 use crate::document::{Document, Table, interval_name, number, power_text, range, with_error};
 use crate::levels::{add_levels, add_samples};
 use crate::measurement::{add_with_bursts, predicted_heading, scenario_document};
-use crate::verdict::overlap_text;
+use crate::verdict::collision_ratio_text;
 use fdsense_engine::protocol::{Accounting, Counts, Listening, Simulated, Simulations};
 use fdsense_engine::{Agreement, Estimate, Finding, Power, Probability, Rate, Seconds};
 
@@ -26,12 +27,12 @@ fn simulation(simulated: &Simulated) -> Document {
     let Simulated { scenario, harm, .. } = simulated;
     let title = match simulated.accounting {
         Accounting::Paper => "FDC-MAC, cycle by cycle as the paper counts",
-        _ if simulated.listening.is_some() => "Listening throughout, on a timeline",
+        _ if simulated.listening.is_some() => "Listen-and-talk, on a timeline",
         _ => "FDC-MAC on a timeline",
     };
     let mut document = scenario_document(title, scenario);
     if let Some(detector) = &simulated.other_detector {
-        document.fact("detector", detector);
+        document.fact("detector", spelled_out(detector));
     }
     add_levels(&mut document, &simulated.levels, scenario);
     if let Some(stream) = &simulated.stream {
@@ -40,12 +41,12 @@ fn simulation(simulated: &Simulated) -> Document {
     let Counts { simulated_s, cycles, collisions, voided_attempts, fairness, .. } = simulated.counts;
     document.fact(
         "simulated",
-        format!("{simulated_s:.4}: {cycles} cycles, {collisions} collisions, {voided_attempts} attempts voided"),
+        format!("{simulated_s:.4}: {cycles} cycles, {collisions} SU collisions, {voided_attempts} attempts aborted"),
     );
     document.fact("fairness", format!("{fairness:.4} among {} users (Jain's index)", scenario.users));
     let [median, most] = [0.5, 0.99].map(|share| harm.leaving_quantile(share));
     document
-        .fact("SUs leave", format!("in {median:.3} (median), {most:.3} (99%), {:.3} at worst", harm.longest_leaving));
+        .fact("SUs vacate", format!("in {median:.3} (median), {most:.3} (99%), {:.3} at worst", harm.longest_leaving));
     if let Some(listening) = &simulated.listening {
         add_listening(&mut document, listening, simulated.threshold);
     }
@@ -94,8 +95,8 @@ fn rates(simulated: &Simulated) -> Table {
     if !is_by_cycle && simulated.listening.is_none() {
         table.row([&"  by the paper's formula", &number(predicted.throughput)]);
     }
-    add(&mut table, "primary overlap", Some(predicted.primary_overlap), harm.overlap, harm.arrivals);
-    add(&mut table, "past evacuation", None, harm.past_evacuation, harm.arrivals);
+    add(&mut table, "PU collision ratio", Some(predicted.primary_overlap), harm.overlap, harm.arrivals);
+    add(&mut table, "past evacuation time", None, harm.past_evacuation, harm.arrivals);
     add_with_bursts(&mut table, measured);
     table
 }
@@ -104,10 +105,10 @@ fn verdict(simulated: &Simulated) -> String {
     let Simulated { scenario, harm, .. } = simulated;
     let is_by_cycle = simulated.accounting == Accounting::Paper;
     let mut verdict = format!(
-        "{} {}SUs send during {}, and {:.1}% of its arrivals still meet an SU after {}.",
+        "{} {}SUs transmit during {}. For {:.1}% of PU arrivals, an SU still transmits after {}.",
         if is_by_cycle { against_the_formula(simulated) } else { against_the_timeline(simulated) },
         if is_by_cycle { "On a timeline, " } else { "" },
-        overlap_text(harm.overlap.value),
+        collision_ratio_text(harm.overlap.value),
         100.0 * harm.past_evacuation.value,
         scenario.evacuation_time
     );
@@ -120,7 +121,7 @@ fn verdict(simulated: &Simulated) -> String {
 fn against_the_formula(simulated: &Simulated) -> String {
     let reason = match simulated.agreement {
         _ if simulated.other_detector.is_some() => "which is for the energy detector",
-        Agreement::NotApplicable => "whose laws do not hold with these impairments",
+        Agreement::NotApplicable => "whose distributions do not hold with these impairments",
         _ if simulated.measured.throughput.covers(simulated.predicted.throughput) => "which is within the interval",
         Agreement::Agrees | Agreement::Inconclusive => {
             "which is outside the interval, but not far enough to rule out chance"
@@ -134,10 +135,10 @@ fn against_the_timeline(simulated: &Simulated) -> String {
     let measured = simulated.measured.throughput;
     let predicted = simulated.predicted.timeline_throughput;
     let reason = match simulated.is_modelled {
-        _ if simulated.other_detector.is_some() => "which is for plain energy",
+        _ if simulated.other_detector.is_some() => "which is for the plain energy detector",
         false => "which is for ideal signals, an exponential PU and perfect carrier sensing",
         true if measured.covers(predicted) => "which is within the interval",
-        true if simulated.listening.is_some() => "which takes the floor as steady",
+        true if simulated.listening.is_some() => "which assumes a constant noise-plus-SI power",
         true => "which is outside the interval",
     };
     let distance = if predicted > 0.0 { 100.0 * (measured.value / predicted - 1.0) } else { 0.0 };
@@ -145,7 +146,7 @@ fn against_the_timeline(simulated: &Simulated) -> String {
 }
 
 fn add_comparison(document: &mut Document, simulations: &Simulations) {
-    let mut table = Table::new(&["", "sensing", "at", "of T", "bit/s/Hz", "primary overlap", "leaves in"]);
+    let mut table = Table::new(&["", "T_S", "P_sen", "T", "bit/s/Hz", "PU coll. ratio", "vacates in"]);
     let runs = named_runs(simulations);
     for (name, Simulated { scenario, measured, harm, listening, .. }) in &runs {
         table.row([
@@ -161,7 +162,7 @@ fn add_comparison(document: &mut Document, simulations: &Simulations) {
             let Listening { false_alarm_interval, reaction_time, .. } = listening;
             let setting =
                 format!("--false-alarm-interval {false_alarm_interval:.3} --reaction-time {reaction_time:.3}");
-            document.fact("throughout", setting);
+            document.fact("listen-and-talk", setting);
         }
     }
     document.tables.push(table);
@@ -169,26 +170,27 @@ fn add_comparison(document: &mut Document, simulations: &Simulations) {
     match simulations.max_overlap {
         None => {
             document.verdict +=
-                " The protocols meet the same PU, each at the setting that the formula finds best for it."
+                " The protocols face the same PU, each at the setting that the formula finds best for it."
         }
-        Some(limit) => document.verdict += &at_equal_harm(&runs, limit),
+        Some(limit) => document.verdict += &at_equal_collision_ratio(&runs, limit),
     }
     if best.sensing_time >= best.data_time {
         document.verdict += " Here FDC-MAC's best setting is the single-stage MAC itself.";
     }
 }
 
-/// A protocol that passed the limit does not compete.
-fn at_equal_harm(runs: &[(&str, &Simulated)], limit: Probability) -> String {
-    let opening = format!(" Each protocol is at the model's best setting for an overlap of {} at most.", limit.0);
+/// A protocol whose measured PU collision ratio exceeds the limit is not ranked.
+fn at_equal_collision_ratio(runs: &[(&str, &Simulated)], limit: Probability) -> String {
+    let opening =
+        format!(" Each protocol is at the model's best setting for a PU collision ratio of at most {}.", limit.0);
     let mut within = Vec::from_iter(runs.iter().filter(|(_, run)| run.harm.overlap.low <= 1.03 * limit.0));
     within.sort_by(|a, b| b.1.measured.throughput.value.total_cmp(&a.1.measured.throughput.value));
     let Some(((name, best), others)) = within.split_first() else {
-        return opening + " None of them kept to that.";
+        return opening + " None of them met that limit.";
     };
     let is_clear = others.iter().all(|(_, other)| other.measured.throughput.high < best.measured.throughput.low);
-    let among = if within.len() < runs.len() { "Of those that kept to it, the" } else { "The" };
-    let doubt = if is_clear { "" } else { ", but the next is within chance of it" };
-    let overlap = number(best.harm.overlap.value);
-    format!("{opening} {among} most throughput is that of {name}, at an overlap of {overlap}{doubt}.")
+    let among = if within.len() < runs.len() { "Of those that met the limit, the" } else { "The" };
+    let doubt = if is_clear { "" } else { ", but its lead is not significant" };
+    let ratio = number(best.harm.overlap.value);
+    format!("{opening} {among} highest throughput is that of {name}, at a ratio of {ratio}{doubt}.")
 }

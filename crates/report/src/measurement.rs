@@ -1,5 +1,6 @@
-//! The documents of `model` and `run`, and what every measurement's has.
+//! The documents of `model` and `run`, and the parts that all measurements share.
 
+use crate::detector_names::spelled_out;
 use crate::document::{Document, Table, interval_name, number, range};
 use crate::levels::{add_levels, add_samples};
 use crate::verdict;
@@ -12,7 +13,7 @@ use fdsense_model::{Residual, contention, scenario_file};
 const FALSE_ALARM: &str = "false alarm, P_f";
 const DETECTION: &str = "detection, P_d";
 const ON_A_TIMELINE: &str = "  on a timeline";
-const OVERLAP: &str = "primary overlap";
+const COLLISION_RATIO: &str = "PU collision ratio";
 const THROUGHPUT: &str = "throughput, bit/s/Hz";
 
 pub fn modelled(modelled: &Modelled) -> Document {
@@ -23,7 +24,7 @@ pub fn modelled(modelled: &Modelled) -> Document {
 
 pub fn emulated(emulated: &Emulated) -> Document {
     let mut document = outcome(&emulated.outcome);
-    add_calibrated_leakage(&mut document, emulated.calibration.as_ref());
+    add_calibrated_si(&mut document, emulated.calibration.as_ref());
     document
 }
 
@@ -44,7 +45,7 @@ pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Documen
 pub fn outcome(outcome: &Outcome) -> Document {
     let mut document = scenario_document(&outcome.front_end, &outcome.scenario);
     if let Some(detector) = &outcome.other_detector {
-        document.fact("detector", detector);
+        document.fact("detector", spelled_out(detector));
     }
     document.fact("threshold", threshold(outcome));
     if let Some(real) = &outcome.real {
@@ -62,9 +63,9 @@ pub fn outcome(outcome: &Outcome) -> Document {
 fn threshold(outcome: &Outcome) -> String {
     let how = match (outcome.threshold_rule, outcome.reference_windows) {
         (Threshold::Theory, 0) => "from theory".to_owned(),
-        (Threshold::Theory, windows) => format!("from theory, over the floor of {windows} other windows"),
-        (Threshold::Tracking, windows) => format!("calibrated on {windows} other windows, and following the floor"),
-        (_, windows) => format!("calibrated on {windows} other windows"),
+        (Threshold::Theory, windows) => format!("from theory and the power of {windows} calibration windows"),
+        (Threshold::Tracking, windows) => format!("adaptive (CFAR), from {windows} calibration windows"),
+        (_, windows) => format!("from {windows} calibration windows"),
     };
     let unit = if outcome.other_detector.is_some() { "" } else { " N₀" };
     format!("{:.6}{unit}, {how}", outcome.threshold.0)
@@ -72,7 +73,7 @@ fn threshold(outcome: &Outcome) -> String {
 
 /// The heading of a prediction's column.
 pub(crate) fn predicted_heading(has_other_detector: bool) -> &'static str {
-    if has_other_detector { "energy's theory" } else { "predicted" }
+    if has_other_detector { "energy theory" } else { "predicted" }
 }
 
 fn rates(Outcome { predicted, measured, confidence, other_detector, .. }: &Outcome) -> Table {
@@ -98,7 +99,7 @@ fn rates(Outcome { predicted, measured, confidence, other_detector, .. }: &Outco
 
 fn add_timeline(table: &mut Table, predicted: &Prediction) {
     table.row([&ON_A_TIMELINE, &number(predicted.timeline_throughput)]);
-    table.row([&OVERLAP, &number(predicted.primary_overlap)]);
+    table.row([&COLLISION_RATIO, &number(predicted.primary_overlap)]);
 }
 
 /// A row for P_f with the bursts taken for noise, if any were left out.
@@ -118,21 +119,19 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     let secondary = match scenario.sensing_power {
         Some(power) if is_over_residual => format!("SU {power:.5}"),
         Some(power) if leakage.0 > 0.0 => {
-            let before = if scenario.cancels_injected_leakage() { " before cancelling" } else { "" };
-            format!("SU {power:.5}, its leakage {:.3}{before}", leakage.to_decibels())
+            let before = if scenario.cancels_injected_leakage() { " before SIC" } else { "" };
+            format!("SU {power:.5}, self-interference {:.3}{before}", leakage.to_decibels())
         }
-        Some(power) => format!("SU {power:.5}, no leakage"),
+        Some(power) => format!("SU {power:.5}, no self-interference"),
         None => "SU silent".to_owned(),
     };
-    let reference = if is_over_residual { "over residual" } else { "over noise" };
-    document.fact(reference, format!("PU {:.4}, {secondary}", scenario.pu_snr));
+    let relative_to = if is_over_residual { "over noise+SI" } else { "over noise" };
+    document.fact(relative_to, format!("PU {:.4}, {secondary}", scenario.pu_snr));
     if let Some(rise) = scenario.floor_rise() {
         let sensing = rise.sensing.0;
         let sending = rise.at_max_power.0;
-        document.fact(
-            "cancelled",
-            format!("what is left lifts the floor by {sensing:.3} dB, or {sending:.3} dB at full power"),
-        );
+        document
+            .fact("after SIC", format!("noise plus SI is N₀ + {sensing:.3} dB (N₀ + {sending:.3} dB at full power)"));
     }
     document.append("Scenario", scenario_file::write(scenario));
     document
@@ -141,11 +140,11 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
 fn add_real_samples(document: &mut Document, real: &RealSamples) {
     let RealSamples { stream, spread, .. } = real;
     let word = |origin: Origin| if origin == Origin::Real { "real" } else { "injected" };
-    document.fact("noise", format!("its energy spreads {spread:.2} times as wide as theory"));
+    document.fact("noise", format!("std. dev. of H0 energy is {spread:.2} times the theoretical one"));
     add_channel(document, real.channel);
     let injects = real.leakage == Origin::Injected || real.primary == Origin::Injected;
-    let filtered = if real.is_filtered && injects { "; injected behind the receiver's filter" } else { "" };
-    document.fact("signals", format!("leakage {}, PU {}{filtered}", word(real.leakage), word(real.primary)));
+    let filtered = if real.is_filtered && injects { "; injected through the receive filter" } else { "" };
+    document.fact("signals", format!("SI {}, PU {}{filtered}", word(real.leakage), word(real.primary)));
     add_samples(document, stream);
 }
 
@@ -155,16 +154,16 @@ pub(crate) fn add_channel(document: &mut Document, channel: Option<Channel>) {
     }
 }
 
-pub(crate) fn add_calibrated_leakage(document: &mut Document, calibration: Option<&Calibration>) {
+pub(crate) fn add_calibrated_si(document: &mut Document, calibration: Option<&Calibration>) {
     if let Some(leakage) = calibration.and_then(|calibration| calibration.leakage.as_ref()) {
-        add_leakage_fact(document, leakage);
+        add_si_model(document, leakage);
         document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
     }
 }
 
-pub(crate) fn add_leakage_fact(document: &mut Document, Leakage { zeta, xi, .. }: &Leakage) {
+pub(crate) fn add_si_model(document: &mut Document, Leakage { zeta, xi, .. }: &Leakage) {
     document.fact(
-        "leakage",
+        "SI model",
         format!("ζ = {} ({}), ξ = {} ({})", number(zeta.value), range(*zeta), number(xi.value), range(*xi)),
     );
 }

@@ -2,7 +2,7 @@
 
 use crate::document::{Document, Table, file_names, interval_name, number, range};
 use crate::levels::{add_noise_figure, dbfs};
-use crate::measurement::{self, add_calibrated_leakage, add_leakage_fact};
+use crate::measurement::{self, add_calibrated_si, add_si_model};
 use fdsense_engine::FullScale;
 use fdsense_engine::Power;
 use fdsense_engine::radio::{
@@ -27,7 +27,7 @@ pub fn list(list: &RadioList) -> Document {
 pub fn measurement(measurement: &RadioMeasurement) -> Document {
     let mut document = measurement::outcome(&measurement.outcome);
     add_radio(&mut document, &measurement.radio);
-    add_calibrated_leakage(&mut document, measurement.calibration.as_ref());
+    add_calibrated_si(&mut document, measurement.calibration.as_ref());
     if let Some(snr) = measurement.primary_snr_db {
         document.fact("real PU", format!("set to {:.2} dB ({:.2} to {:.2})", snr.value, snr.low, snr.high));
     }
@@ -39,53 +39,52 @@ pub fn calibration(Calibrated { calibration, radio, warnings, file: saved, .. }:
     add_radio(&mut document, radio);
     let full_scale = calibration.full_scale_dbm.and_then(|level| FullScale::new(level).ok());
     let floor = dbfs(calibration.noise_dbfs, full_scale);
-    document.fact("floor", format!("{floor} ({:.2} dBFS before TX started)", calibration.noise_tx_off_dbfs.0));
+    document.fact("noise floor", format!("{floor} ({:.2} dBFS before TX started)", calibration.noise_tx_off_dbfs.0));
     add_noise_figure(&mut document, calibration.noise_dbfs, full_scale, Some(calibration.radio.sample_rate_hz));
     document
         .fact("DC", format!("{:.1} dBFS", Power(calibration.dc.iter().map(|rail| rail * rail).sum()).to_decibels().0));
     document.fact("whiteness", format!("{:.1}% of the samples are independent", 100.0 * calibration.independent_share));
     let drift = calibration.drift_db_per_s;
     document.fact("drift", format!("{:+.4} dB/s ({:+.4} to {:+.4})", drift.value, drift.low, drift.high));
-    let law = match &calibration.leakage {
+    let summary = match &calibration.leakage {
         Some(leakage) => {
-            add_leakage(&mut document, calibration, leakage);
-            on_law(calibration, leakage)
+            add_power_sweep(&mut document, calibration, leakage);
+            on_fit(calibration, leakage)
         }
-        None if radio.tx_level_dbfs.is_some() => "No leakage could be measured.".to_owned(),
-        None => "Nothing was sent, so this is the receiver alone; --transmit also measures the leakage.".to_owned(),
+        None if radio.tx_level_dbfs.is_some() => "No self-interference could be measured.".to_owned(),
+        None => "Nothing was sent, so this is the receiver alone; --transmit also measures the SI.".to_owned(),
     };
-    document.verdict = format!("{law} Use it with --calibration {}", saved.display());
+    document.verdict = format!("{summary} Use it with --calibration {}", saved.display());
     document.warnings.clone_from(warnings);
     document
 }
 
-fn add_leakage(document: &mut Document, calibration: &Calibration, leakage: &Leakage) {
-    add_leakage_fact(document, leakage);
+fn add_power_sweep(document: &mut Document, calibration: &Calibration, leakage: &Leakage) {
+    add_si_model(document, leakage);
     if let Some(Cancellation { canceller, depth_db, raw_zeta, raw_xi, .. }) = &calibration.cancellation {
         document.fact(
-            "cancelled",
-            format!("by {:.1} dB at full power, and at least {:.1} dB ({canceller})", depth_db.value, depth_db.low),
+            "SIC depth",
+            format!("{:.1} dB at full power, and at least {:.1} dB ({canceller})", depth_db.value, depth_db.low),
         );
-        document.fact("before that", format!("ζ = {}, ξ = {}", number(raw_zeta.value), number(raw_xi.value)));
+        document.fact("before SIC", format!("ζ = {}, ξ = {}", number(raw_zeta.value), number(raw_xi.value)));
     }
     document.fact("delay", format!("{} samples from TX to RX", leakage.delay_samples));
-    let mut table =
-        Table::new(&["power, dB", "leakage, N₀", &interval_name(calibration.confidence), "off the law, dB"]);
-    for rung in &leakage.ladder {
-        let residual = rung.residual_db.map_or("not fitted".to_owned(), |residual| format!("{:+.3}", residual.0));
-        table.row([&format!("{:.1}", rung.power_db.0), &number(rung.leakage.value), &range(rung.leakage), &residual]);
+    let mut table = Table::new(&["power, dB", "SI, N₀", &interval_name(calibration.confidence), "fit error, dB"]);
+    for step in &leakage.ladder {
+        let residual = step.residual_db.map_or("not fitted".to_owned(), |residual| format!("{:+.3}", residual.0));
+        table.row([&format!("{:.1}", step.power_db.0), &number(step.leakage.value), &range(step.leakage), &residual]);
     }
     document.tables.push(table);
 }
 
-fn on_law(calibration: &Calibration, leakage: &Leakage) -> String {
+fn on_fit(calibration: &Calibration, leakage: &Leakage) -> String {
     let fit = if leakage.fits { "follows" } else { "does not follow" };
-    let law = if leakage.ladder.iter().any(|rung| rung.residual_db.is_some()) {
-        format!("The leakage {fit} ζ·P^ξ")
+    let summary = if leakage.ladder.iter().any(|step| step.residual_db.is_some()) {
+        format!("The self-interference {fit} ζ·P^ξ")
     } else {
-        "Too little leakage is left to show a law, so ξ is taken as 1, and ζ from the top level".to_owned()
+        "The SI is too weak to fit ζ·P^ξ, so ξ is taken as 1 and ζ comes from the highest power".to_owned()
     };
-    format!("{law}, where P = {} is sent at {}FS.", calibration.max_power_db, calibration.tx_level_dbfs)
+    format!("{summary}, where P = {} is sent at {}FS.", calibration.max_power_db, calibration.tx_level_dbfs)
 }
 
 /// The live result where there is one, with the files that were written.

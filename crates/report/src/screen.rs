@@ -65,7 +65,7 @@ pub fn draw(frame: &mut Frame<'_>, view: &View) {
 /// An axis around `values` that is at least `least` long.
 fn axis_around(values: impl Iterator<Item = f64>, least: f64) -> Axis<'static> {
     let Bounds { low, high } = Bounds::of(values).or(Bounds { low: 0.0, high: 0.0 });
-    // Rounded outwards, so that the scale does not tremble.
+    // Rounded outwards, so that the scale does not change with every frame.
     let step = 10f64.powf(((high - low).max(least) / 3.0).log10().floor());
     let middle = (low + high) / 2.0;
     let reach = (high - low).max(least) / 2.0;
@@ -101,19 +101,18 @@ fn draw_energy(frame: &mut Frame<'_>, view: &View, area: Rect) {
     };
     let threshold: Vec<_> =
         view.outcome.iter().flat_map(|o| [(-(shown as f64), o.threshold.0), (0.0, o.threshold.0)]).collect();
-    let idle = points(Role::Idle);
-    let arrival = points(Role::Arrival);
+    let h0 = points(Role::Idle);
+    let h1 = points(Role::Arrival);
     let statistic = view.outcome.as_ref().and_then(|outcome| outcome.other_detector.as_deref()).unwrap_or("energy/N₀");
-    let title =
-        Line::from(vec![format!("{statistic}: ").into(), "idle ".cyan(), "arrival ".yellow(), "threshold".into()]);
+    let title = Line::from(vec![format!("{statistic}: ").into(), "H0 ".cyan(), "H1 ".yellow(), "threshold".into()]);
     let chart = Chart::new(vec![
-        dataset(&idle, GraphType::Scatter, Color::Cyan),
-        dataset(&arrival, GraphType::Scatter, Color::Yellow),
+        dataset(&h0, GraphType::Scatter, Color::Cyan),
+        dataset(&h1, GraphType::Scatter, Color::Yellow),
         dataset(&threshold, GraphType::Line, Color::Reset),
     ])
     .block(Block::bordered().title(title))
     .x_axis(Axis::default().bounds([-(shown as f64), 0.0]).labels([format!("-{shown}"), "windows, now".to_owned()]))
-    .y_axis(axis_around(idle.iter().chain(&arrival).chain(&threshold).map(|point| point.1), 1e-3));
+    .y_axis(axis_around(h0.iter().chain(&h1).chain(&threshold).map(|point| point.1), 1e-3));
     frame.render_widget(chart, area);
 }
 
@@ -126,7 +125,7 @@ fn draw_decisions(frame: &mut Frame<'_>, view: &View, area: Rect) {
         Line::from_iter(std::iter::once(format!("{label:STRIP_LABEL$}").into()).chain(marks))
     };
     let lines = vec![
-        strip("PU came", |arrived, _| if arrived { "█".yellow() } else { "·".into() }),
+        strip("PU present", |arrived, _| if arrived { "█".yellow() } else { "·".into() }),
         strip("said busy", |_, busy| if busy { "█".into() } else { "·".into() }),
         strip("False/Miss", |arrived, busy| match (arrived, busy) {
             (false, true) => "F".cyan(),

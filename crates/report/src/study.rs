@@ -2,7 +2,7 @@
 
 use crate::document::{Document, Table, interval_name, number, power_text, with_error};
 use crate::measurement;
-use crate::verdict::overlap_text;
+use crate::verdict::collision_ratio_text;
 use fdsense_engine::study::{Claim, Optimized, Paper, Shard, Swept};
 use fdsense_engine::{Prediction, Scenario};
 use fdsense_model::scenario_file;
@@ -19,7 +19,7 @@ pub fn optimum(optimized: &Optimized) -> Document {
     document.fact("protocol", format!("T = {:.5}, p = {:.5}", scenario.data_time, scenario.access_probability.0));
 
     let is_limited = optimized.max_overlap.is_some();
-    let mut table = Table::new(&["", "sensing", "at", "of T", "P_f", "formula", "timeline", "overlap"]);
+    let mut table = Table::new(&["", "T_S", "P_sen", "T", "P_f", "formula", "timeline", "PU coll."]);
     add_setting(&mut table, "optimum", scenario, predicted, true);
     for other in &optimized.alternatives {
         add_setting(&mut table, other.name, &other.scenario, &other.predicted, other.false_alarm_interval.is_none());
@@ -29,17 +29,18 @@ pub fn optimum(optimized: &Optimized) -> Document {
     }
     document.tables.insert(0, table);
 
-    let overlap = overlap_text(predicted.primary_overlap);
+    let collision_ratio = collision_ratio_text(predicted.primary_overlap);
     let meaning = if is_limited {
-        within_the_limit(optimized, &overlap)
+        within_the_limit(optimized, &collision_ratio)
     } else if optimized.is_corner {
         format!(
-            "That is a corner where sensing decides nothing: the primary overlap is {overlap}. --max-overlap limits it."
+            "At this corner the sensing decision has no effect, and the PU collision ratio is {collision_ratio}. \
+             --max-overlap limits it."
         )
-    } else if document.verdict.contains("the primary overlap is") {
+    } else if document.verdict.contains("the PU collision ratio is") {
         document.verdict.clone()
     } else {
-        format!("The primary overlap is {overlap}. {}", document.verdict)
+        format!("The PU collision ratio is {collision_ratio}. {}", document.verdict)
     };
     let level = scenario.sensing_power.map_or("silent".to_owned(), |_| format!("at {}", power_text(scenario)));
     document.verdict = format!("Sense for {:.5} with the SU {level}. {meaning}", scenario.sensing_time);
@@ -49,23 +50,24 @@ pub fn optimum(optimized: &Optimized) -> Document {
 
 fn within_the_limit(
     Optimized { scenario, predicted, is_corner, alternatives, .. }: &Optimized,
-    overlap: &str,
+    collision_ratio: &str,
 ) -> String {
     let throughput = predicted.timeline_throughput;
     let mut text = format!(
-        "With a data phase of {:.5}, a timeline gives {} bit/s/Hz, and the primary overlap is {overlap}.",
+        "With a data phase of {:.5}, a timeline gives {} bit/s/Hz, and the PU collision ratio is {collision_ratio}.",
         scenario.data_time,
         number(throughput)
     );
     if *is_corner {
-        text += " Sensing decides nothing here: the PU is protected only by how soon the SUs contend again.";
+        text += " The sensing decision has no effect here: the PU is protected only by how soon the SUs contend again.";
     }
     let listens = alternatives.iter().find_map(|other| Some((other, other.false_alarm_interval?)));
     if let Some((other, interval)) =
         listens.filter(|(other, _)| other.predicted.timeline_throughput > 1.01 * throughput)
     {
         text += &format!(
-            " At no more harm, {} is predicted for `mac --listen throughout --false-alarm-interval {interval:.3} {}`.",
+            " Within the same limit, listen-and-talk is predicted to give {}: \
+             `mac --listen throughout --false-alarm-interval {interval:.3} {}`.",
             number(other.predicted.timeline_throughput),
             flags_beside_the_window(&other.scenario)
         );
@@ -83,7 +85,7 @@ fn flags_beside_the_window(setting: &Scenario) -> String {
     format!("--sensing-power {} --data-time {:.5}{access}", power_text(setting), setting.data_time)
 }
 
-/// The last columns are throughputs in bit/s/Hz, and the primary overlap.
+/// The last columns are throughputs in bit/s/Hz, and the PU collision ratio.
 fn add_setting(table: &mut Table, name: &str, setting: &Scenario, predicted: &Prediction, has_formula: bool) {
     table.row([
         &name,
@@ -120,7 +122,7 @@ pub fn sweep(swept: &Swept) -> Document {
             .map(|(axis, at)| format!("{} {}", axis.key, axis.values[at]))
             .collect();
         let caution = if point.measured.is_some() {
-            " The highest of many measurements runs high, so measure that point again."
+            " The highest of many measurements is biased upwards, so measure that point again."
         } else {
             ""
         };
@@ -131,11 +133,14 @@ pub fn sweep(swept: &Swept) -> Document {
             count => format!(" That leaves out {count} points whose throughput is in doubt."),
         };
         let place = place.join(", ");
-        let harm =
-            swept.primary_overlap(point).map(|share| format!(" Its primary overlap is {}.", overlap_text(share)));
-        let harm = harm.unwrap_or_default();
-        document.verdict =
-            format!("The most throughput is {} bit/s/Hz, at {place}.{harm}{doubts}{caution}", number(throughput));
+        let collisions = swept
+            .primary_overlap(point)
+            .map(|share| format!(" Its PU collision ratio is {}.", collision_ratio_text(share)));
+        let collisions = collisions.unwrap_or_default();
+        document.verdict = format!(
+            "The highest throughput is {} bit/s/Hz, at {place}.{collisions}{doubts}{caution}",
+            number(throughput)
+        );
     }
     document.append("Method", &swept.method);
     document.append("Scenario, before the swept keys", scenario_file::write(&swept.scenario));
@@ -154,8 +159,9 @@ pub fn paper(paper: &Paper) -> Document {
     document.tables.push(table);
     let reproduced = paper.claims.iter().filter(|claim| claim.reproduces).count();
     document.verdict = format!(
-        "{reproduced} of the {} numbers that the paper quotes follow from its equations, and {} do not. The samples column \
-         is the measured throughput with its {}: at the paper's setting, and after a slash at the equations' own.",
+        "{reproduced} of the {} numbers that the paper quotes follow from its equations, and {} do not. The samples \
+         column is the measured throughput with its {}: at the paper's setting, and after a slash at \
+         the equations' own.",
         paper.claims.len(),
         paper.claims.len() - reproduced,
         interval_name(paper.confidence)

@@ -1,6 +1,6 @@
 //! The sentences that say what the numbers mean.
 
-use crate::advice::{ACCEPTABLE_FALSE_ALARM, Guide};
+use crate::advice::{ACCEPTABLE_FALSE_ALARM, Advisor};
 use fdsense_engine::{Agreement, Doubt, Finding, Outcome};
 use fdsense_model::{Law, Prediction, Scenario};
 
@@ -23,27 +23,27 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     // A model that misses the measurement is no guide to what would help.
     let is_guide = agrees && !are_in_doubt && outcome.voided_by(Finding::Prediction).is_none();
     let needs_advice = is_guide && false_alarm.value > ACCEPTABLE_FALSE_ALARM;
-    let advice = if needs_advice { Guide::after(outcome).advice() } else { String::new() };
+    let advice = if needs_advice { Advisor::after(outcome).advice() } else { String::new() };
     let detector = on_detector(false_alarm.value, detection.value, are_in_doubt);
-    let harm = on_harm(false_alarm.value, detection.value, || outcome.primary_overlap().value);
+    let collisions = on_collisions(false_alarm.value, detection.value, || outcome.primary_overlap().value);
     let bursts = on_bursts(outcome).unwrap_or_default();
     let is_throughput_weak = outcome.warnings.iter().any(|warning| warning.doubt.undermines(Finding::Throughput));
     let is_unsaid = is_throughput_weak && !are_in_doubt && outcome.voided_by(Finding::Throughput).is_none();
     let caution = if is_unsaid { " Quote the throughput only with its warning." } else { "" };
-    format!("{opening} {detector}{harm}{bursts}{caution}{advice}")
+    format!("{opening} {detector}{collisions}{bursts}{caution}{advice}")
 }
 
 fn against_the_throughput(doubt: Doubt) -> &'static str {
     match doubt {
         Doubt::FloorUnknown => {
-            "The PU is over the residual, and not over the thermal floor, so this does not show what the leakage costs. Do \
-             not quote the throughput."
+            "The noise floor is unknown, so the PU's SNR is relative to noise plus residual SI. This does not show \
+             what self-interference costs, so do not quote the throughput."
         }
         Doubt::LeakageMismatch => "ζ and ξ do not describe these samples, so do not quote the throughput.",
-        Doubt::NotConfirmed => "Nothing shows that the SU was sending, so these may be a silent radio's figures.",
-        Doubt::PerfectCanceller => {
-            "What this canceller leaves at full power was not measured, so do not quote the throughput."
+        Doubt::NotConfirmed => {
+            "The SU's signal was not found in the received samples, so these figures may include no SI."
         }
+        Doubt::PerfectCanceller => "The residual SI at full power was not measured, so do not quote the throughput.",
         Doubt::TiedStatistic => "The threshold misses its target P_d, so do not quote the throughput.",
         _ => "Do not quote the throughput; the warnings say why.",
     }
@@ -51,8 +51,8 @@ fn against_the_throughput(doubt: Doubt) -> &'static str {
 
 fn on_wide_intervals(is_outside: bool) -> &'static str {
     if is_outside {
-        "The prediction misses the measurement, but the windows are worth too few to be sure. Check that idle and busy \
-         stretches are what they are said to be, and measure more."
+        "The prediction misses the measurement, but there are too few independent windows to be sure. Check that the \
+         idle and busy ranges are labelled correctly, and measure more."
     } else {
         "The intervals are too wide to judge the detector or the model. Measure more windows."
     }
@@ -72,7 +72,7 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
             "Measurement and model disagree: these samples are not the model's ideal signals, so quote the measurement."
         }
         Agreement::Disagrees if outcome.scenario.law == Law::Gaussian => {
-            "Measurement and model disagree: the Gaussian law is an approximation; --law exact is not."
+            "Measurement and model disagree: the Gaussian distribution is an approximation; --law exact is not."
         }
         Agreement::Disagrees => "Measurement and model disagree.",
         _ if outcome.other_detector.is_some() => "The prediction is for the energy detector, so quote the measurement.",
@@ -81,27 +81,27 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
 }
 
 pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction) -> String {
-    let advice = Guide::in_theory(scenario).advice();
-    let harm = on_harm(predicted.false_alarm.0, predicted.detection.0, || predicted.primary_overlap);
-    format!("{}{harm}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, false))
+    let advice = Advisor::in_theory(scenario).advice();
+    let collisions = on_collisions(predicted.false_alarm.0, predicted.detection.0, || predicted.primary_overlap);
+    format!("{}{collisions}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, false))
 }
 
-/// A detector that works may still be in a protocol that harms the PU.
-fn on_harm(false_alarm: f64, detection: f64, overlap: impl FnOnce() -> f64) -> String {
+/// Even with a good detector, the protocol may often collide with the PU.
+fn on_collisions(false_alarm: f64, detection: f64, ratio: impl FnOnce() -> f64) -> String {
     if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 {
         return String::new();
     }
-    format!(" At these rates the primary overlap is {}.", overlap_text(overlap()))
+    format!(" At these rates the PU collision ratio is {}.", collision_ratio_text(ratio()))
 }
 
-/// With what it means.
-pub(crate) fn overlap_text(share: f64) -> String {
+/// The PU collision ratio as a percentage, with what it is a percentage of.
+pub(crate) fn collision_ratio_text(share: f64) -> String {
     let decimals =
         if share > 0.0 && share < 0.01 { (1.0 - (100.0 * share).max(1e-6).log10().floor()) as usize } else { 1 };
     format!("{:.decimals$}% of the PU's active time", 100.0 * share)
 }
 
-/// Rates that are in doubt earn no praise.
+/// It does not say that the detector works if a warning undermines the rates.
 fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
     let opening = match detection - false_alarm {
         gain if gain < -0.1 => "The detector is worse than chance, as if its statistic had the wrong sign: it",
@@ -111,13 +111,13 @@ fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
         _ if are_in_doubt => "Subject to the warnings, the detector",
         _ => "The detector works: it",
     };
-    let arrivals = 100.0 * detection;
-    let idle = 100.0 * false_alarm;
-    format!("{opening} says \"busy\" for {arrivals:.1}% of arrivals and {idle:.1}% of idle windows.")
+    let h1 = 100.0 * detection;
+    let h0 = 100.0 * false_alarm;
+    format!("{opening} says \"busy\" in {h1:.1}% of H1 trials (PU present) and {h0:.1}% of H0 trials (PU absent).")
 }
 
 fn on_bursts(outcome: &Outcome) -> Option<String> {
     let with_bursts = outcome.measured.false_alarm_with_bursts?.estimate.value;
     let matters = outcome.warnings.iter().any(|warning| warning.doubt == Doubt::BurstsLeftOut);
-    matters.then(|| format!(" If the loud stretches are noise, that is {:.1}% of idle windows.", 100.0 * with_bursts))
+    matters.then(|| format!(" If the bursts are noise, P_f is {:.1}%.", 100.0 * with_bursts))
 }

@@ -103,7 +103,7 @@ fn the_monitor_follows_keys_and_resizes_and_gives_the_terminal_back() {
         "a=$(stty -g); '{binary}' monitor --sensing-time 1ms; echo exit $?; [ $a = $(stty -g) ] && echo restored; sleep 60"
     );
     terminal.tmux(&["new-session", "-d", "-x", "80", "-y", "24", "sh", "-c", &script]);
-    terminal.wait_for(&["spectrum", "threshold", "PU came", "95% interval", "0 lost", "q quit", "PU -20dB"]);
+    terminal.wait_for(&["spectrum", "threshold", "PU present", "95% interval", "0 lost", "q quit", "PU -20dB"]);
     terminal.tmux(&["send-keys", "Right", "Up", "o"]);
     terminal.wait_for(&["1.25ms (7500 samples)", "sensing power off", "PU -19dB", "95% interval"]);
     terminal.tmux(&["resize-window", "-x", "30", "-y", "8"]);

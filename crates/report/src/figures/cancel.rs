@@ -26,7 +26,7 @@ fn spectra(cancellation: &Cancellation, curves: &Curves) -> Option<Figure> {
         ("received", levels(&curves.before)),
         ("after linear", levels(&curves.linear)),
         ("after nonlinear", levels(&curves.nonlinear)),
-        ("floor", floor),
+        ("noise floor N₀", floor),
     ];
     shown.retain(|(_, levels)| !levels.is_empty());
     let rate = cancellation.capture.sample_rate.map(|known| known.value);
@@ -36,7 +36,8 @@ fn spectra(cancellation: &Cancellation, curves: &Curves) -> Option<Figure> {
 fn response(cancellation: &Cancellation) -> Option<Figure> {
     let taps = cancellation.response.iter().map(|tap| (tap.delay as f64, decibels(tap.gain.norm_sqr())));
     let strongest = taps.clone().map(|(_, gain)| gain).max_by(f64::total_cmp)?;
-    let mut figure = Figure::new("response", "The leakage's path", "delay, samples", "gain from the reference, dB");
+    let mut figure =
+        Figure::new("response", "Impulse response of the SI channel", "delay, samples", "gain from the reference, dB");
     figure.add(
         "",
         Mark::Markers,
@@ -46,14 +47,14 @@ fn response(cancellation: &Cancellation) -> Option<Figure> {
     let delays = taps.map(|(delay, _)| delay);
     figure.x.range = Some([delays.clone().fold(f64::MAX, f64::min) - 1.0, delays.fold(f64::MIN, f64::max) + 1.0]);
     figure.caption =
-        "The weight of each linear tap by its delay, as fitted at the end of the capture. Taps that are strong at \
-         either end call for more of them. An oversampled signal fixes them only within its own band."
+        "The weight of each linear tap by its delay, as fitted at the end of the capture. Strong taps at either \
+         end mean that more taps are needed. An oversampled signal determines the response only within its own band."
             .to_owned();
     Some(figure)
 }
 
 fn depth(cancellation: &Cancellation, curves: &Curves) -> Figure {
-    let mut figure = Figure::new("depth", "Depth over time", "sample", "depth, dB");
+    let mut figure = Figure::new("depth", "Cancellation depth over time", "sample", "SIC depth, dB");
     let mut start = 0.0;
     let mut points = Vec::new();
     for slice in &curves.slices {

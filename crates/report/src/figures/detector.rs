@@ -18,7 +18,7 @@ fn of_role(outcome: &Outcome, role: Role) -> impl Iterator<Item = &Observation> 
 }
 
 fn theory_name(outcome: &Outcome) -> &'static str {
-    if outcome.other_detector.is_some() { "theory of energy" } else { "theory" }
+    if outcome.other_detector.is_some() { "energy detector, theory" } else { "theory" }
 }
 
 pub(super) fn sorted_statistics(windows: &[Observation], role: Role) -> Vec<f64> {
@@ -49,20 +49,20 @@ fn rate_above<'a>(
 
 pub(super) fn histograms(outcome: &Outcome) -> Figure {
     let (title, axis) = match &outcome.other_detector {
-        Some(detector) => ("Statistic of the windows", format!("statistic of {detector}")),
-        None => ("Energy of the windows", "energy, in units of the noise N₀".to_owned()),
+        Some(detector) => ("Distribution of the test statistic", format!("statistic of {detector}")),
+        None => ("Distribution of the energy", "energy, in units of the noise N₀".to_owned()),
     };
     let mut figure = Figure::new("energy", title, &axis, "share of windows in each bin");
-    let [idle, arrival] = [Role::Idle, Role::Arrival].map(|role| sorted_statistics(&outcome.pictures.windows, role));
+    let [h0, h1] = [Role::Idle, Role::Arrival].map(|role| sorted_statistics(&outcome.pictures.windows, role));
     let threshold = outcome.threshold.0;
-    let ends = [&idle, &arrival].into_iter().flat_map(|sorted| [quantile(sorted, 0.001), quantile(sorted, 0.999)]);
-    let Bounds { low, high } = Bounds { low: threshold.max(idle[0]), high: threshold }.widened_to(ends);
+    let ends = [&h0, &h1].into_iter().flat_map(|sorted| [quantile(sorted, 0.001), quantile(sorted, 0.999)]);
+    let Bounds { low, high } = Bounds { low: threshold.max(h0[0]), high: threshold }.widened_to(ends);
     // Only energy is sure to be positive.
     let low = if outcome.other_detector.is_some() { low } else { low.max(1e-9) };
     let high = high.max(low + 1e-9) + 1e-6 * high.abs();
     let low = low - 1e-6 * low.abs();
     figure.x.log = low > 0.0 && high / low > 8.0;
-    let count = ((idle.len() as f64).sqrt() as usize).clamp(12, 60);
+    let count = ((h0.len() as f64).sqrt() as usize).clamp(12, 60);
     let edges: Vec<f64> = if figure.x.log {
         evenly(low.ln(), high.ln(), count + 1).map(f64::exp).collect()
     } else {
@@ -73,7 +73,7 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
     let mut peaks = Vec::new();
     type Tail = fn(&EnergyLaw, Power) -> Probability;
     for (name, sorted, tone, tail) in
-        [("idle", &idle, BLUE, EnergyLaw::false_alarm as Tail), ("arrival", &arrival, RED, EnergyLaw::detection)]
+        [("H0", &h0, BLUE, EnergyLaw::false_alarm as Tail), ("H1", &h1, RED, EnergyLaw::detection)]
     {
         let below = |edge: f64| sorted.partition_point(|&energy| energy <= edge) as f64 / sorted.len() as f64;
         let is_log = figure.x.log;
@@ -90,16 +90,17 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
             figure.add(&format!("{name}, theory"), Mark::Line, Pen::numbered(tone), theory);
         }
     }
-    // Beside a strong PU the idle windows fill one bin, which would flatten the rest.
+    // Beside a strong PU the H0 trials fill one bin, which would flatten the rest.
     if peaks[0] > 6.0 * peaks[1] {
         figure.y.log = true;
-        figure.y.range = Some([(0.5 / idle.len() as f64).max(1e-4), 1.5]);
+        figure.y.range = Some([(0.5 / h0.len() as f64).max(1e-4), 1.5]);
     }
     figure.add("threshold", Mark::Upright, Pen::dotted(BLACK), [(threshold, 0.0)]);
     figure.caption = format!(
-        "The detector says \"busy\" to the right of the threshold. From {} idle and {} arrival windows.",
-        idle.len(),
-        arrival.len()
+        "The detector says \"busy\" to the right of the threshold. \
+         From {} H0 trials (PU absent) and {} H1 trials (PU present).",
+        h0.len(),
+        h1.len()
     );
     figure
 }
@@ -123,16 +124,15 @@ pub(super) fn false_alarm_steps() -> impl Iterator<Item = f64> + Clone {
 
 pub(super) fn roc(outcome: &Outcome) -> Figure {
     let mut figure = empty_roc();
-    let idle = sorted_statistics(&outcome.pictures.windows, Role::Idle);
+    let h0 = sorted_statistics(&outcome.pictures.windows, Role::Idle);
     let detector = EnergyLaw::new(&outcome.scenario);
     let false_alarms = false_alarm_steps();
     let point_at = |false_alarm: f64| {
-        let threshold = quantile(&idle, 1.0 - false_alarm);
+        let threshold = quantile(&h0, 1.0 - false_alarm);
         let rate = |role, threshold| rate_above(outcome, of_role(outcome, role), threshold);
         let false_alarm = rate(Role::Idle, threshold)?;
         let detection = rate(Role::Arrival, threshold)?;
-        let [low, high] =
-            [false_alarm.low, false_alarm.high].map(|end| rate(Role::Arrival, quantile(&idle, 1.0 - end)));
+        let [low, high] = [false_alarm.low, false_alarm.high].map(|end| rate(Role::Arrival, quantile(&h0, 1.0 - end)));
         let errors = [detection, interval::spanning(detection.value, low?.value, high?.value)];
         Some((false_alarm.value, interval::clamp(interval::combine(detection.value, &errors), 0.0, 1.0)))
     };
@@ -159,11 +159,15 @@ pub(super) fn roc(outcome: &Outcome) -> Figure {
 }
 
 pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
-    let scenario = Some(&outcome.scenario).filter(|scenario| scenario.onset == Onset::Within)?;
+    let scenario = &outcome.scenario;
+    if scenario.onset != Onset::Within {
+        return None;
+    }
     let (unit, size) = time_unit(scenario.sensing_time.0);
     let length = scenario.sensing_time.0 / size;
     let x_label = format!("moment at which the PU arrives, {unit}");
-    let mut figure = Figure::new("arrival", "Detection by moment of arrival", &x_label, "detection probability, P_d");
+    let mut figure =
+        Figure::new("arrival", "Detection against the PU's arrival time", &x_label, "detection probability, P_d");
     let arrivals = of_role(outcome, Role::Arrival);
     let bins = (arrivals.clone().count() / 40).clamp(3, 16);
     let measured = (0..bins).filter_map(|bin| {
@@ -178,6 +182,7 @@ pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
     figure.add(theory_name(outcome), Mark::Line, Pen::dashed(RED), theory);
     figure.add("target", Mark::Level, Pen::dotted(GREY), [(0.0, scenario.target_pd.0)]);
     figure.y.range = Some([-0.02, 1.02]);
-    figure.caption = "The target holds on average. A PU that comes late is caught only by a false alarm.".to_owned();
+    figure.caption =
+        "The target holds on average. For a PU that arrives late in the window, P_d falls to P_f.".to_owned();
     Some(figure)
 }

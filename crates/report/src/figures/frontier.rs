@@ -1,4 +1,4 @@
-//! Throughput against harm, for each protocol.
+//! Throughput against the PU collision ratio, for each protocol.
 
 use crate::plot::tone::BLACK;
 use crate::plot::{Figure, Mark, Pen};
@@ -10,8 +10,8 @@ pub const OPTIMUM_NAMES: [&str; 1] = ["frontier"];
 pub fn optimum(optimized: &Optimized) -> Vec<Figure> {
     let mut figure = Figure::new(
         "frontier",
-        "The most throughput for each harm",
-        "primary overlap, %",
+        "Highest throughput against the PU collision ratio",
+        "PU collision ratio, %",
         "timeline throughput, bit/s/Hz",
     );
     let place = |predicted: &Prediction| (100.0 * predicted.primary_overlap, predicted.timeline_throughput);

@@ -2,7 +2,7 @@
 
 use crate::mac::named_runs;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, Point};
+use crate::plot::{Figure, Mark, Pen, PlotPoint};
 use crate::units::time_unit;
 use fdsense_engine::protocol::{EventKind, Simulated, Simulations};
 
@@ -12,7 +12,7 @@ const MOST_STEPS: usize = 300;
 pub fn mac(simulations: &Simulations) -> Vec<Figure> {
     let runs = named_runs(simulations);
     let mut figures =
-        vec![timing(&simulations.simulated), leaving(&runs, simulations.simulated.scenario.evacuation_time.0)];
+        vec![timing(&simulations.simulated), time_to_vacate(&runs, simulations.simulated.scenario.evacuation_time.0)];
     if runs.len() > 1 {
         figures.push(comparison(&runs));
     }
@@ -24,7 +24,7 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
         (EventKind::Silence, "silent: \"busy\"", GREY),
         (EventKind::Transmission, "transmitting", BLUE),
         (EventKind::Sensing, "sensing", GREEN),
-        (EventKind::Voided, "voided", BLACK),
+        (EventKind::Voided, "aborted", BLACK),
         (EventKind::Handshake, "RTS/CTS", BLACK),
         (EventKind::Collision, "collision", BLACK),
         (EventKind::Contention, "idle slots", BLACK),
@@ -36,7 +36,7 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
         excerpt
             .iter()
             .filter(move |event| event.kind == kind)
-            .map(move |event| Point::span(event.time.start / size, event.time.end / size, lane))
+            .map(move |event| PlotPoint::span(event.time.start / size, event.time.end / size, lane))
     };
     figure.add("PU on", Mark::Spans, Pen::solid(RED), spans(EventKind::Primary, lanes.len() as f64 - 1.0));
     for (lane, (kind, _, tone)) in lanes.into_iter().enumerate() {
@@ -44,18 +44,18 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
     }
     figure.y.categories = lanes.iter().map(|lane| lane.1.to_owned()).collect();
     figure.y.range = Some([-0.6, lanes.len() as f64 - 0.4]);
-    figure.caption = "Sensing or transmitting inside the shading is harm to the PU.".to_owned();
+    figure.caption = "Sensing or transmitting inside the shading collides with the PU.".to_owned();
     figure
 }
 
-fn leaving(runs: &[(&str, &Simulated)], evacuation: f64) -> Figure {
+fn time_to_vacate(runs: &[(&str, &Simulated)], evacuation: f64) -> Figure {
     let longest = runs.iter().map(|(_, run)| run.harm.longest_leaving.0).fold(evacuation, f64::max);
     let (unit, size) = time_unit(longest);
     let mut figure = Figure::new(
         "leaving",
-        "Time until the SUs have left",
+        "Time to vacate the channel",
         &format!("time after the PU arrives, {unit}"),
-        "share of arrivals left alone",
+        "share of arrivals, cumulative",
     );
     for (order, (name, run)) in runs.iter().enumerate() {
         let steps = &run.harm.leaving;
@@ -68,12 +68,17 @@ fn leaving(runs: &[(&str, &Simulated)], evacuation: f64) -> Figure {
     }
     figure.add("evacuation time", Mark::Upright, Pen::dotted(BLACK), [(evacuation / size, 0.0)]);
     figure.y.range = Some([-0.02, 1.02]);
-    figure.caption = "The share of the PU's arrivals that no SU overlaps from that time on.".to_owned();
+    figure.caption = "The share of PU arrivals for which the SUs have vacated the channel by that time.".to_owned();
     figure
 }
 
 fn comparison(runs: &[(&str, &Simulated)]) -> Figure {
-    let mut figure = Figure::new("comparison", "Throughput against harm", "primary overlap, %", "throughput, bit/s/Hz");
+    let mut figure = Figure::new(
+        "comparison",
+        "Throughput against the PU collision ratio",
+        "PU collision ratio, %",
+        "throughput, bit/s/Hz",
+    );
     for (order, (name, Simulated { measured, harm, .. })) in runs.iter().enumerate() {
         figure.add(name, Mark::Markers, Pen::solid(order), [(100.0 * harm.overlap.value, measured.throughput)]);
         figure.add(

@@ -9,8 +9,8 @@ use fdsense_model::sensitivity::{weakest_primary, with_sensing_time};
 
 pub const SENSITIVITY_NAMES: [&str; 2] = ["sensitivity", "stability"];
 
-pub fn sensitivity(sensed: &Sensed) -> Vec<Figure> {
-    std::iter::once(weakest_against_time(sensed)).chain(sensed.stability.as_ref().map(stability)).collect()
+pub fn sensitivity(result: &Sensed) -> Vec<Figure> {
+    std::iter::once(weakest_against_time(result)).chain(result.stability.as_ref().map(stability)).collect()
 }
 
 fn weakest_against_time(
@@ -33,7 +33,7 @@ fn weakest_against_time(
     let in_theory = |time: f64| {
         Some((time * 1e3, weakest_primary(&with_sensing_time(scenario, Seconds(time)), asked.max_false_alarm)?.0))
     };
-    let theory = if other_detector.is_some() { "theory of energy" } else { "theory" };
+    let theory = if other_detector.is_some() { "energy detector, theory" } else { "theory" };
     figure.add(theory, Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
     figure.add(
         "measured",
@@ -42,16 +42,16 @@ fn weakest_against_time(
         curve.iter().chain(&own).filter_map(|(time, limit)| Some((time.0 * 1e3, limit.measured?))),
     );
     figure.add("SNR wall", Mark::Level, Pen::dotted(BLACK), arrival_wall.or(*snr_wall).map(|wall| (0.0, wall.0)));
-    figure.caption = "On a steady floor, each tenfold of time buys about 5 dB.".to_owned();
+    figure.caption = "At a constant noise power, ten times the sensing time gains about 5 dB.".to_owned();
     figure
 }
 
 fn stability(stability: &Stability) -> Figure {
     let mut figure = Figure::new(
         "stability",
-        "Stability of the floor",
+        "Stability of the noise power",
         "averaging time, ms",
-        "Allan deviation, relative to the floor",
+        "Allan deviation, relative to the noise power",
     );
     figure.x.log = true;
     figure.y.log = true;
@@ -73,6 +73,6 @@ fn stability(stability: &Stability) -> Figure {
         Pen::dotted(BLACK),
         stability.longest_useful_time_s.map(|time| (time.0 * 1e3, 1.0)),
     );
-    figure.caption = "A PU must lift the power by several times this to be told from the floor.".to_owned();
+    figure.caption = "To be detected, a PU must raise the power by several times this deviation.".to_owned();
     figure
 }

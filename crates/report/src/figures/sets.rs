@@ -1,6 +1,6 @@
 //! Which figures a measurement, a detection and a calibration get.
 
-use super::{detector, leakage, stream, throughput};
+use super::{detector, self_interference, stream, throughput};
 use crate::plot::Figure;
 use fdsense_engine::Outcome;
 use fdsense_engine::captures::Detections;
@@ -24,7 +24,7 @@ pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<
     if let Some(spectra) = &outcome.pictures.spectra {
         figures.push(stream::emulated_spectrum(spectra, outcome.scenario.sample_rate));
     }
-    figures.extend(calibration.and_then(leakage::law));
+    figures.extend(calibration.and_then(self_interference::power_sweep));
     figures.push(throughput::losses(outcome));
     figures
 }
@@ -35,5 +35,8 @@ pub fn detections(found: &Detections) -> Vec<Figure> {
 }
 
 pub fn calibration(calibration: &Calibration) -> Vec<Figure> {
-    leakage::law(calibration).into_iter().chain([stream::calibrated_floor(calibration)]).collect()
+    self_interference::power_sweep(calibration)
+        .into_iter()
+        .chain([stream::calibrated_noise_floor(calibration)])
+        .collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
-use crate::plot::{Figure, Heat, Mark, Pen, Point, evenly};
+use crate::plot::{Figure, Heat, Mark, Pen, PlotPoint, evenly};
 use crate::units::{frequency_unit, time_unit};
 use fdsense_engine::pictures::{Column, Observation, Overview, Role, Spectra};
 use fdsense_engine::radio::Calibration;
@@ -53,7 +53,7 @@ pub(super) fn emulated_spectrum(spectra: &Spectra, rate: Hertz) -> Figure {
     spectrum(Some(rate), "dB over the noise", &[("PU idle", levels(&spectra.idle)), ("PU on", levels(&spectra.busy))])
 }
 
-pub(super) fn calibrated_floor(calibration: &Calibration) -> Figure {
+pub(super) fn calibrated_noise_floor(calibration: &Calibration) -> Figure {
     spectrum(Some(calibration.radio.sample_rate_hz), "dBFS", &[("noise floor", calibration.spectrum_dbfs.clone())])
 }
 
@@ -120,7 +120,7 @@ fn timeline(
         let runs = overview.columns.chunk_by(|a, b| holds(a) == holds(b)).filter_map(|run| {
             let from = start;
             start += run.len() as f64 * width;
-            holds(&run[0]).then(|| Point::span(from, start, 0.0))
+            holds(&run[0]).then(|| PlotPoint::span(from, start, 0.0))
         });
         figure.add(label, Mark::Spans, Pen::solid(tone), runs);
     };

@@ -2,7 +2,7 @@
 
 use crate::bounds::Bounds;
 use crate::plot::tone::BLACK;
-use crate::plot::{Axis, Figure, Heat, Mark, Pen};
+use crate::plot::{Figure, Heat, Mark, Pen, PlotAxis};
 use crate::units::{frequency_unit, time_unit};
 use fdsense_engine::study::{self, Paper, Point, Swept};
 use fdsense_model::{Estimate, Scenario, keys};
@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 const THROUGHPUT: &str = "throughput, bit/s/Hz";
 const MOST_CURVES: usize = 7;
-/// Longer axes are thinned, so that the page stays small.
+/// Longer axes are decimated, so that the page stays small.
 const MOST_DRAWN: usize = 120;
 
 pub const SWEEP_NAMES: [&str; 3] = ["throughput", "false-alarm", "detection"];
@@ -35,7 +35,7 @@ pub fn paper(paper: &Paper) -> Vec<Figure> {
 }
 
 /// A swept key as an axis, and where each of its values lies. Words, such as `off`, make it a list of names.
-fn place(axis: &study::Axis) -> (Axis, Vec<f64>) {
+fn place(axis: &study::Axis) -> (PlotAxis, Vec<f64>) {
     let numbers = keys::find(&axis.key).ok().and_then(|key| {
         let mut scenario = Scenario::default();
         let numbers =
@@ -44,7 +44,7 @@ fn place(axis: &study::Axis) -> (Axis, Vec<f64>) {
     });
     let Some((unit, numbers)) = numbers else {
         let places = (0..axis.values.len()).map(|index| index as f64).collect();
-        return (Axis { label: axis.key.clone(), categories: axis.values.clone(), ..Axis::default() }, places);
+        return (PlotAxis { label: axis.key.clone(), categories: axis.values.clone(), ..PlotAxis::default() }, places);
     };
     let largest = numbers.iter().copied().fold(0.0, f64::max);
     let (unit, size) = match unit {
@@ -53,18 +53,18 @@ fn place(axis: &study::Axis) -> (Axis, Vec<f64>) {
         other => (other, 1.0),
     };
     let label = if unit.is_empty() { axis.key.clone() } else { format!("{}, {unit}", axis.key) };
-    (Axis { label, log: axis.log, ..Axis::default() }, numbers.iter().map(|number| number / size).collect())
+    (PlotAxis { label, log: axis.log, ..PlotAxis::default() }, numbers.iter().map(|number| number / size).collect())
 }
 
 /// What one figure shows of each point.
 #[derive(Clone, Copy)]
-enum Shown {
+enum SweepQuantity {
     Throughput,
     FalseAlarm,
     Detection,
 }
 
-impl Shown {
+impl SweepQuantity {
     fn blank_figure(self) -> Figure {
         let [throughput, false_alarm, detection] = SWEEP_NAMES;
         match self {
@@ -96,7 +96,7 @@ pub fn sweep(swept: &Swept) -> Vec<Figure> {
     by_length.sort_by_key(|&axis| std::cmp::Reverse(swept.axes[axis].values.len()));
     let curves: usize = by_length[1..].iter().map(|&axis| swept.axes[axis].values.len()).product();
     let mut figures = Vec::new();
-    for quantity in [Shown::Throughput, Shown::FalseAlarm, Shown::Detection] {
+    for quantity in [SweepQuantity::Throughput, SweepQuantity::FalseAlarm, SweepQuantity::Detection] {
         let mut figure = quantity.blank_figure();
         match by_length[..] {
             [a, b, ..] if curves > MOST_CURVES => add_heat_map(&mut figure, swept, [a.min(b), a.max(b)], quantity),
@@ -109,7 +109,7 @@ pub fn sweep(swept: &Swept) -> Vec<Figure> {
     figures
 }
 
-fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, quantity: Shown) {
+fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, quantity: SweepQuantity) {
     let (axis, places) = place(&swept.axes[along]);
     figure.x = axis;
     let mut curves: BTreeMap<Vec<usize>, Vec<(f64, &Point)>> = BTreeMap::new();
@@ -147,7 +147,7 @@ fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, quantity: Shown)
     .to_owned();
 }
 
-fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: Shown) {
+fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: SweepQuantity) {
     // For each axis: how it is drawn, the centres of its cells, and the cell of each value that is drawn.
     let [(x, xs, columns), (y, ys, rows)] = axes.map(|axis| {
         let (drawn, places) = place(&swept.axes[axis]);
@@ -177,7 +177,7 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: 
     }
     let Bounds { low, high } = Bounds::of(values.iter().flatten().copied());
     let label = std::mem::replace(&mut figure.y, y).label;
-    // A flat surface should look flat, not have its chance scatter magnified.
+    // A flat surface should look flat, not have its estimation noise magnified.
     let margin = (0.2 - (high - low)).max(0.0) / 2.0;
     figure.heat =
         (low <= high).then(|| Heat { label, xs, ys, values, range: [(low - margin).max(0.0), high + margin] });

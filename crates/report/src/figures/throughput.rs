@@ -1,7 +1,7 @@
 //! Where the throughput goes.
 
 use crate::plot::tone::{BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, Point};
+use crate::plot::{Figure, Mark, Pen, PlotPoint};
 use fdsense_engine::Outcome;
 use fdsense_model::contention;
 use fdsense_model::throughput::{Rates, Throughput};
@@ -15,10 +15,10 @@ pub(super) fn losses(Outcome { scenario, measured, .. }: &Outcome) -> Figure {
     let total = scenario.data_time.0;
     let both_stages = (sensing * rates.sensing.clear + (total - sensing) * rates.transmission.clear) / total;
     let delivered = measured.throughput.value;
-    // What is left after each cause has taken its part.
+    // The throughput that remains after each loss.
     let steps = [
         ("ideal link", Rates::new(&ideal).transmission.clear),
-        ("leakage", rates.transmission.clear),
+        ("self-interference", rates.transmission.clear),
         ("sensing stage", both_stages),
         ("contention", both_stages * total / (total + contention::overhead(scenario).0)),
         ("PU activity", delivered + model.at(0.0, 0.0) - model.at(measured.false_alarm.estimate.value, 0.0)),
@@ -27,18 +27,17 @@ pub(super) fn losses(Outcome { scenario, measured, .. }: &Outcome) -> Figure {
     ];
     let mut figure = Figure::new("throughput", "Where the throughput goes", "throughput, bit/s/Hz", "");
     let height = |step: usize| (steps.len() - 1 - step) as f64;
-    let changes = (1..steps.len() - 1).map(|step| Point::span(steps[step].1, steps[step - 1].1, height(step)));
+    let changes = (1..steps.len() - 1).map(|step| PlotPoint::span(steps[step].1, steps[step - 1].1, height(step)));
     figure.add(
         "throughput",
         Mark::Bars,
         Pen::solid(BLUE),
-        [Point::span(0.0, steps[0].1, height(0)), Point::span(0.0, delivered, 0.0)],
+        [PlotPoint::span(0.0, steps[0].1, height(0)), PlotPoint::span(0.0, delivered, 0.0)],
     );
     figure.add("lost", Mark::Bars, Pen::solid(RED), changes.clone().filter(|change| change.x >= 0.0));
     figure.add("gained", Mark::Bars, Pen::solid(GREY), changes.filter(|change| change.x < 0.0));
     figure.y.categories = steps.iter().rev().map(|step| step.0.to_owned()).collect();
     figure.y.range = Some([-0.6, steps.len() as f64 - 0.4]);
-    figure.caption =
-        "From a link at full power with the channel to itself, each cause takes its part in turn.".to_owned();
+    figure.caption = "The losses in turn, starting from a full-power link that has the channel to itself.".to_owned();
     figure
 }

@@ -1,7 +1,7 @@
 //! A figure as SVG.
 
 use super::scale::Scale;
-use super::{Axis, Figure, Heat, Mark, Point, Series};
+use super::{Figure, Heat, Mark, PlotAxis, PlotPoint, Series};
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
@@ -75,16 +75,16 @@ impl Figure {
             self.series.iter().filter(move |s| marks.contains(&s.mark)).flat_map(|s| &s.points)
         };
         const PLACED: &[Mark] = &[Mark::Line, Mark::Markers, Mark::Dots, Mark::Band, Mark::Star];
-        let ends = |point: &Point| point.interval.into_iter().flatten();
+        let ends = |point: &PlotPoint| point.interval.into_iter().flatten();
         let xs = points(PLACED)
             .chain(points(&[Mark::Upright]))
             .map(|p| p.x)
             .chain(points(&[Mark::Spans, Mark::Bars]).flat_map(ends));
         let ys =
             points(PLACED).flat_map(|p| ends(p).chain([p.y])).chain(points(&[Mark::Level, Mark::Bars]).map(|p| p.y));
-        let around_cells = |axis: &Axis, centres: Option<&Vec<f64>>| {
+        let around_cells = |axis: &PlotAxis, centres: Option<&Vec<f64>>| {
             let edges = centres.map(|centres| cell_edges(centres, axis.log));
-            Axis { range: edges.map(|edges| [edges[0], edges[edges.len() - 1]]).or(axis.range), ..axis.clone() }
+            PlotAxis { range: edges.map(|edges| [edges[0], edges[edges.len() - 1]]).or(axis.range), ..axis.clone() }
         };
         let heat = self.heat.as_ref();
         (
@@ -137,8 +137,8 @@ fn fill(series: &Series) -> ShapeStyle {
 }
 
 fn draw_series(root: &Area<'_>, series: &Series, (x, y): (&Scale, &Scale), pixel: &dyn Fn(f64, f64) -> Pixel) -> Drawn {
-    let is_shown = |point: &&Point| x.holds(point.x) && y.holds(point.y);
-    let ends = |point: &Point| point.interval.unwrap_or([point.y; 2]);
+    let is_shown = |point: &&PlotPoint| x.holds(point.x) && y.holds(point.y);
+    let ends = |point: &PlotPoint| point.interval.unwrap_or([point.y; 2]);
     if series.mark == Mark::Band {
         let edge = |side: usize| series.points.iter().map(move |point| pixel(point.x, ends(point)[side]));
         root.draw(&Polygon::new(edge(0).chain(edge(1).rev()).collect::<Vec<_>>(), fill(series)))?;
@@ -238,7 +238,7 @@ fn heat_colour(level: usize) -> RGBColor {
 }
 
 /// One path for each colour: a rectangle for each cell would make a spectrogram six times as large.
-fn paint_cells(heat: &Heat, x_axis: &Axis, y_axis: &Axis, pixel: &dyn Fn(f64, f64) -> Pixel, svg: &mut String) {
+fn paint_cells(heat: &Heat, x_axis: &PlotAxis, y_axis: &PlotAxis, pixel: &dyn Fn(f64, f64) -> Pixel, svg: &mut String) {
     let xs = cell_edges(&heat.xs, x_axis.log);
     let ys = cell_edges(&heat.ys, y_axis.log);
     let [lowest, highest] = heat.range;
@@ -258,7 +258,7 @@ fn paint_cells(heat: &Heat, x_axis: &Axis, y_axis: &Axis, pixel: &dyn Fn(f64, f6
 }
 
 fn draw_colour_bar(area: &Area<'_>, heat: &Heat) -> Drawn {
-    let scale = Scale::new(&Axis { range: Some(heat.range), ..Axis::default() }, heat.range.into_iter());
+    let scale = Scale::new(&PlotAxis { range: Some(heat.range), ..PlotAxis::default() }, heat.range.into_iter());
     let low = scale.low;
     let step = (scale.high - scale.low) / HEAT_LEVELS as f64;
     let mut chart = ChartBuilder::on(area)

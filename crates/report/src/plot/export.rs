@@ -6,6 +6,28 @@ use fdsense_support::{Error, Result};
 /// 1800 pixels across: 300 dots an inch at a width of six inches.
 const PNG_SCALE: f32 = 3.0;
 
+/// Labels as they are drawn, each with the name that it has in CSV. Scripts select columns and series by those names,
+/// so they stay as they were released when a label is reworded.
+const CSV_NAMES: [(&str, &str); 13] = [
+    ("H0, measured", "idle, measured"),
+    ("H0, theory", "idle, theory"),
+    ("H1, measured", "arrival, measured"),
+    ("H1, theory", "arrival, theory"),
+    ("energy detector, theory", "theory of energy"),
+    ("noise floor N₀", "floor"),
+    ("self-interference", "leakage"),
+    ("self-interference, dB over the noise", "leakage, dB over the noise"),
+    ("SIC depth, dB", "depth, dB"),
+    ("PU collision ratio, %", "primary overlap, %"),
+    ("aborted", "voided"),
+    ("share of arrivals, cumulative", "share of arrivals left alone"),
+    ("Allan deviation, relative to the noise power", "Allan deviation, relative to the floor"),
+];
+
+fn csv_name(label: &str) -> &str {
+    CSV_NAMES.iter().find(|(drawn, _)| *drawn == label).map_or(label, |(_, name)| name)
+}
+
 impl Figure {
     /// Drawn with a built-in font, so that it looks the same on every machine.
     pub fn png(&self) -> Result<Vec<u8>> {
@@ -24,7 +46,7 @@ impl Figure {
         // Writing into a vector cannot fail.
         let mut write = |mut row: Vec<String>| {
             row.resize(columns, String::new());
-            rows.write_record(row.iter().map(|cell| fdsense_support::text::as_cell(cell))).ok();
+            rows.write_record(row.iter().map(|cell| fdsense_support::text::as_cell(csv_name(cell)))).ok();
         };
         write(header.into_iter().map(str::to_owned).collect());
         let y_text = |y: f64| self.y.categories.get(y as usize).cloned().unwrap_or_else(|| y.to_string());

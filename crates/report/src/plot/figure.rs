@@ -9,14 +9,14 @@ pub struct Figure {
     pub title: String,
     /// How to read it.
     pub caption: String,
-    pub(crate) x: Axis,
-    pub(crate) y: Axis,
+    pub(crate) x: PlotAxis,
+    pub(crate) y: PlotAxis,
     pub(crate) series: Vec<Series>,
     pub(crate) heat: Option<Heat>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Axis {
+pub(crate) struct PlotAxis {
     /// With its unit.
     pub label: String,
     pub log: bool,
@@ -56,11 +56,11 @@ pub(crate) struct Series {
     pub tone: usize,
     /// Picks the dashes; 0 is solid.
     pub dash: usize,
-    pub points: Vec<Point>,
+    pub points: Vec<PlotPoint>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Point {
+pub(crate) struct PlotPoint {
     pub x: f64,
     pub y: f64,
     pub interval: Option<[f64; 2]>,
@@ -114,19 +114,19 @@ pub(crate) mod tone {
 
 impl Figure {
     pub(crate) fn new(name: &str, title: &str, x: &str, y: &str) -> Self {
-        let [x, y] = [x, y].map(|label| Axis { label: label.to_owned(), ..Axis::default() });
+        let [x, y] = [x, y].map(|label| PlotAxis { label: label.to_owned(), ..PlotAxis::default() });
         Self { name: name.to_owned(), title: title.to_owned(), x, y, ..Self::default() }
     }
 
     /// Adds a series, unless it has no points.
-    pub(crate) fn add<P: Into<Point>>(
+    pub(crate) fn add<P: Into<PlotPoint>>(
         &mut self,
         label: &str,
         mark: Mark,
         Pen { tone, dash }: Pen,
         points: impl IntoIterator<Item = P>,
     ) {
-        let points: Vec<Point> =
+        let points: Vec<PlotPoint> =
             points.into_iter().map(Into::into).filter(|p| p.x.is_finite() && p.y.is_finite()).collect();
         if !points.is_empty() {
             self.series.push(Series { label: label.to_owned(), mark, tone, dash, points });
@@ -134,20 +134,20 @@ impl Figure {
     }
 }
 
-impl Point {
+impl PlotPoint {
     /// For [`Mark::Spans`] and [`Mark::Bars`].
     pub fn span(from: f64, to: f64, y: f64) -> Self {
         Self { x: to - from, y, interval: Some([from, to]) }
     }
 }
 
-impl From<(f64, f64)> for Point {
+impl From<(f64, f64)> for PlotPoint {
     fn from((x, y): (f64, f64)) -> Self {
         Self { x, y, interval: None }
     }
 }
 
-impl From<(f64, Estimate)> for Point {
+impl From<(f64, Estimate)> for PlotPoint {
     fn from((x, estimate): (f64, Estimate)) -> Self {
         Self { x, y: estimate.value, interval: Some([estimate.low, estimate.high]) }
     }

@@ -6,7 +6,7 @@ use ttf_parser::{Face, GlyphId, OutlineBuilder};
 pub(super) struct Font(Face<'static>);
 
 /// It starts at the origin, on its baseline.
-pub(super) struct Line {
+pub(super) struct TextOutline {
     pub outline: Path,
     pub width: f32,
 }
@@ -17,7 +17,7 @@ impl Font {
     }
 
     /// `None` if nothing of `text` shows.
-    pub fn set(&self, text: &str, size: f32) -> Option<Line> {
+    pub fn set(&self, text: &str, size: f32) -> Option<TextOutline> {
         let scale = size / f32::from(self.0.units_per_em());
         let mut pen = GlyphPen { path: PathBuilder::new(), left: 0.0, scale };
         let mut before = None;
@@ -29,7 +29,7 @@ impl Font {
             pen.left += scale * f32::from(self.0.glyph_hor_advance(glyph).unwrap_or(0));
             before = Some(glyph);
         }
-        Some(Line { width: pen.left, outline: pen.path.finish()? })
+        Some(TextOutline { width: pen.left, outline: pen.path.finish()? })
     }
 
     fn kerning(&self, left: GlyphId, right: GlyphId) -> Option<i16> {

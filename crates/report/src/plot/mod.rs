@@ -8,4 +8,4 @@ mod raster;
 mod scale;
 
 pub use figure::Figure;
-pub(crate) use figure::{Axis, Heat, Mark, Pen, Point, Series, evenly, tone};
+pub(crate) use figure::{Heat, Mark, Pen, PlotAxis, PlotPoint, Series, evenly, tone};

@@ -1,6 +1,6 @@
 //! An axis as `plotters` sees it: its range, and ticks that are few and short enough not to collide.
 
-use super::Axis;
+use super::PlotAxis;
 use crate::bounds::Bounds;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use std::ops::Range;
@@ -15,7 +15,7 @@ pub(super) struct Scale {
 
 impl Scale {
     /// Fits `values`, unless the axis has a range of its own.
-    pub fn new(axis: &Axis, values: impl Iterator<Item = f64>) -> Self {
+    pub fn new(axis: &PlotAxis, values: impl Iterator<Item = f64>) -> Self {
         let usable = values.filter(|value| value.is_finite() && (!axis.log || *value > 0.0));
         let [low, high] =
             axis.range.filter(|[low, high]| low < high && (high - low).is_finite()).unwrap_or_else(|| {
@@ -101,7 +101,7 @@ impl Ranged for Scale {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        self.ticks.iter().map(|tick| tick.0).filter(|_| !hint.weight().allow_light_points()).collect()
+        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks.iter().map(|tick| tick.0).collect() }
     }
 
     fn range(&self) -> Range<f64> {

@@ -37,7 +37,7 @@ fn it_gives_the_depth_the_delay_and_the_offset() {
     assert_near(&json, "carrier_offset_hz", -8.0, 0.05);
     assert!(over_floor(&json).abs() < 0.05 + NOISE_SCATTER && number(&json, "first_scored_sample") < 4200.0);
     assert_eq!(json["warnings"], serde_json::json!([]));
-    assert!(bench.text(&format!("cancel {RAW} {floor}")).contains("reaches the floor"));
+    assert!(bench.text(&format!("cancel {RAW} {floor}")).contains("reaches the noise floor"));
     assert!(bench.json(&format!("cancel {RAW}"))["levels"]["residual_over_noise_db"].is_null());
 }
 
@@ -147,7 +147,7 @@ fn the_report_has_each_spectrum_the_path_and_the_depth() {
     bench.text("cancel x.sigmf-meta --report x.html");
     let page = std::fs::read_to_string(bench.path("x.html")).unwrap();
     assert_eq!(page.matches("<svg").count(), 3);
-    for curve in ["received", "after linear", "after nonlinear", "floor"] {
+    for curve in ["received", "after linear", "after nonlinear", "noise floor N₀"] {
         assert!(page.contains(&format!("\n{curve}\n</text>")), "{curve}");
     }
 }

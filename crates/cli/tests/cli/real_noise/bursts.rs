@@ -20,7 +20,7 @@ fn a_loud_part_is_counted_both_ways_in_each_command() {
         assert!(warns(&json, "bursts_left_out") && number(&json, "stream/left_out_samples") > 1.8e6);
     }
     let text = in_one_line(bench.text(&format!("replay {LINE}")));
-    assert!(!text.contains("works") && text.contains("If the loud stretches are noise"), "{text}");
+    assert!(!text.contains("works") && text.contains("If the bursts are noise"), "{text}");
 
     let weakest = bench.json(&format!("sensitivity {LINE}"));
     assert_covers(&weakest, "measured/min_pu_snr_db", -5.8);

@@ -41,7 +41,7 @@ fn every_command_takes_that_floor_or_says_that_it_lacks_one() {
     let unknown = bench.json(&format!("replay {CANCELLED} --pu-snr -5dB"));
     assert!(warns(&unknown, "floor_unknown") && unknown["levels"]["noise_dbfs"].is_null());
     let verdict = in_one_line(bench.text(&format!("replay {CANCELLED} --pu-snr -5dB")));
-    assert!(verdict.contains("PU is over the residual") && !verdict.contains("works"), "{verdict}");
+    assert!(verdict.contains("relative to noise plus residual SI") && !verdict.contains("works"), "{verdict}");
 
     let weakest = |floor: &str| bench.json(&format!("sensitivity {CANCELLED} {floor}"));
     assert!(warns(&weakest(""), "floor_unknown"));

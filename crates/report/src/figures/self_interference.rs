@@ -1,4 +1,4 @@
-//! A radio's leakage, and the law that was fitted to it.
+//! A radio's self-interference at each step of the power sweep, and the fitted model ζ·P^ξ.
 
 use crate::plot::tone::{BLUE, GREEN, RED};
 use crate::plot::{Figure, Mark, Pen};
@@ -6,39 +6,39 @@ use fdsense_engine::Power;
 use fdsense_engine::radio::{Calibration, Rung};
 use fdsense_model::interval;
 
-pub(super) fn law(calibration: &Calibration) -> Option<Figure> {
+pub(super) fn power_sweep(calibration: &Calibration) -> Option<Figure> {
     let leakage =
-        calibration.leakage.as_ref().filter(|leakage| leakage.ladder.iter().any(|rung| rung.leakage.value > 0.0))?;
+        calibration.leakage.as_ref().filter(|leakage| leakage.ladder.iter().any(|step| step.leakage.value > 0.0))?;
     let mut figure = Figure::new(
         "leakage",
-        "Leakage against power",
+        "Self-interference against transmit power",
         "transmitted power P, dB over the noise",
-        "leakage, dB over the noise",
+        "self-interference, dB over the noise",
     );
-    let point = |rung: &Rung| {
-        let level = rung.leakage;
+    let point = |step: &Rung| {
+        let level = step.leakage;
         let [value, low, high] =
             [level.value, level.low.max(level.value / 10.0), level.high].map(|v| Power(v).to_decibels().0);
-        (rung.power_db.0, interval::spanning(value, low, high))
+        (step.power_db.0, interval::spanning(value, low, high))
     };
     for (label, tone, fitted) in [("measured", BLUE, true), ("not in the fit", GREEN, false)] {
         figure.add(
             label,
             Mark::Markers,
             Pen::solid(tone),
-            leakage.ladder.iter().filter(|rung| rung.residual_db.is_some() == fitted).map(point),
+            leakage.ladder.iter().filter(|step| step.residual_db.is_some() == fitted).map(point),
         );
     }
     let zeta = leakage.zeta.value;
     let xi = leakage.xi.value;
-    let on_law = |rung: &Rung| (rung.power_db.0, Power(zeta).to_decibels().0 + xi * rung.power_db.0);
+    let on_model = |step: &Rung| (step.power_db.0, Power(zeta).to_decibels().0 + xi * step.power_db.0);
     figure.add(
         &format!("ζ·P^ξ, with ζ = {zeta:.4} and ξ = {xi:.3}"),
         Mark::Line,
         Pen::dashed(RED),
-        leakage.ladder.iter().map(on_law),
+        leakage.ladder.iter().map(on_model),
     );
     figure.caption =
-        "On these axes the law is a straight line of slope ξ. A plain cable gives a slope of 1.".to_owned();
+        "On these axes the model is a straight line of slope ξ. A plain cable gives a slope of 1.".to_owned();
     Some(figure)
 }
