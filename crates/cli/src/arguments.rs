@@ -5,7 +5,7 @@ use crate::help;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;
 
-/// Measures what self-interference costs a full-duplex cognitive radio.
+/// Measures what self-interference (SI) costs spectrum sensing in a full-duplex cognitive radio.
 #[derive(Parser)]
 #[command(
     name = "fdsense",
@@ -13,6 +13,7 @@ use std::ffi::OsString;
     max_term_width = 110,
     args_override_self = true,
     after_help = "Example:\n  fdsense run --pu-snr -10dB --sensing-time 1ms\n\n\
+        PU and SU are the primary and secondary user. P_f and P_d are the false-alarm and detection probabilities.\n\n\
         Exit codes: 0 done, 1 failed while running, 2 bad input, 3 a check failed, 130 interrupted."
 )]
 pub struct Arguments {

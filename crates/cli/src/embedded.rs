@@ -15,24 +15,24 @@ use std::sync::Arc;
 
 #[derive(Parser)]
 #[command(name = "fdsense", args_override_self = true, disable_help_flag = true)]
-struct Arguments {
+struct CallArguments {
     #[command(subcommand)]
-    task: Task,
+    task: CallTask,
     #[arg(long, global = true)]
     force: bool,
 }
 
 /// The commands, and two that only a program can use.
 #[derive(Subcommand)]
-enum Task {
+enum CallTask {
     #[command(flatten)]
     Command(Box<Command>),
-    Read(Read),
-    Windows(Box<Windows>),
+    Read(ReadArgs),
+    Windows(Box<WindowsArgs>),
 }
 
 #[derive(Args)]
-struct Read {
+struct ReadArgs {
     file: PathBuf,
     #[arg(long, value_parser = parse::frequency)]
     sample_rate: Option<Hertz>,
@@ -43,7 +43,7 @@ struct Read {
 }
 
 #[derive(Args)]
-struct Windows {
+struct WindowsArgs {
     #[arg(long, default_value = "256", value_parser = parse::count)]
     batch: u64,
     #[arg(long, default_value = "20000", value_parser = parse::count)]
@@ -100,7 +100,7 @@ impl Finished {
 
 /// The long flags of a command such as `["radio", "measure"]`.
 pub fn flags_of(command: &[String]) -> Vec<String> {
-    let mut definition = Arguments::command();
+    let mut definition = CallArguments::command();
     definition.build();
     let found = command.iter().try_fold(&definition, |parent, name| parent.find_subcommand(name));
     let flags = found.into_iter().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
@@ -109,15 +109,15 @@ pub fn flags_of(command: &[String]) -> Vec<String> {
 
 pub fn call(call: Call, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Result<Finished> {
     check_environment()?;
-    let arguments = Arguments::try_parse_from(&call.words).map_err(refusal)?;
+    let arguments = CallArguments::try_parse_from(&call.words).map_err(refusal)?;
     let mut session = Session::new(&call.words, call.stop, arguments.force);
     session.sources = call.sources;
     session.detector = call.detector;
     session.keeps_figures = call.wants_figures;
     let output = match arguments.task {
-        Task::Command(command) => command.run(&mut session)?,
-        Task::Read(read) => read.run(&session, deliver)?,
-        Task::Windows(windows) => windows.run(&mut session, deliver)?,
+        CallTask::Command(command) => command.run(&mut session)?,
+        CallTask::Read(read) => read.run(&session, deliver)?,
+        CallTask::Windows(windows) => windows.run(&mut session, deliver)?,
     };
     let pictures = session.write_pictures(&output.document);
     Ok(Finished {
@@ -139,7 +139,7 @@ fn refusal(error: clap::Error) -> Error {
     )
 }
 
-impl Read {
+impl ReadArgs {
     fn run(self, session: &Session, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Result<Output> {
         let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
         capture.sample_rate = self.sample_rate;
@@ -151,7 +151,7 @@ impl Read {
     }
 }
 
-impl Windows {
+impl WindowsArgs {
     fn run(self, session: &mut Session, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);

@@ -26,7 +26,7 @@ const COMMON: [(&str, &str); 17] = [
 /// The headings of the scenario's keys, each with its keys. Any other goes under the first, or is an impairment.
 pub const KEY_GROUPS: [(&str, &str); 5] = [
     ("Sensing", ""),
-    ("Leakage", "zeta xi cancel cancel-taps"),
+    ("Self-interference", "zeta xi cancel cancel-taps"),
     ("Primary user", "pu-snr onset mean-idle mean-active evacuation-time"),
     ("Protocol", "data-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay"),
     ("Impairments", ""),

@@ -81,7 +81,7 @@ impl Session {
         settings
     }
 
-    /// Takes the wish for pictures, and checks that figures of these names can be written.
+    /// Records which pictures are wanted, and checks that figures of these names can be written.
     pub fn plan_pictures(&mut self, pictures: PictureFiles, names: &[&str]) -> Result<()> {
         self.pictures = PictureFiles { replace: pictures.replace || self.force, ..pictures };
         self.pictures.check(names)
@@ -108,7 +108,7 @@ impl Session {
 }
 
 /// Runs `work`, and shows its progress.
-pub fn watch<T>(settings: &Settings, work: impl FnOnce(&Settings) -> T) -> T {
+pub fn with_progress<T>(settings: &Settings, work: impl FnOnce(&Settings) -> T) -> T {
     fdsense_report::progress::with_progress(&settings.progress, || work(settings))
 }
 

@@ -1,7 +1,7 @@
 //! `cancel`.
 
-use crate::flags::{FileFlags, FloorFlags, FrequencyFlag, PictureFlags};
-use crate::session::{Output, Session, watch};
+use crate::flags::{FileFlags, FrequencyFlag, NoiseFloorFlags, PictureFlags};
+use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::captures::{self, CancelOptions, Span};
 use fdsense_engine::{Choices, Result};
@@ -9,20 +9,20 @@ use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 
 #[derive(Args)]
-pub struct Cancel {
-    /// The capture of what was received; `-` is standard input
+pub struct CancelArgs {
+    /// The received signal; `-` is standard input
     #[arg(value_name = "RX")]
     file: PathBuf,
-    /// A capture of what was sent, sample for sample [default: as fdsense recorded it]
+    /// The transmitted signal, sample for sample [default: as fdsense recorded it]
     #[arg(long, value_name = "TX")]
     reference: Option<PathBuf>,
     /// The canceller
     #[arg(long, value_name = "linear|nonlinear", default_value = "nonlinear")]
     cancel: String,
-    /// The length of its filter
+    /// The length of its FIR filter
     #[arg(long, value_name = "NUMBER", default_value = "32", allow_hyphen_values = true)]
     cancel_taps: String,
-    /// The samples that the depth is of, as in 98304.. or 0.1s..0.2s [default: from when it has settled]
+    /// Where to measure the depth, as in 98304.. or 0.1s..0.2s [default: after convergence]
     #[arg(long, value_name = "RANGES")]
     score: Option<String>,
     /// Write the residual, one sample for each received one; `-` is standard output
@@ -31,20 +31,20 @@ pub struct Cancel {
     /// The sample rate [default: as the file says]
     #[arg(long, value_name = "RATE", allow_hyphen_values = true)]
     sample_rate: Option<String>,
-    /// Take the floor from this radio calibration
+    /// Take the noise floor from this radio calibration
     #[arg(long, value_name = "FILE", help_heading = "Measuring")]
     calibration: Option<PathBuf>,
     #[command(flatten)]
     frequency: FrequencyFlag,
     #[command(flatten)]
-    floor: FloorFlags,
+    floor: NoiseFloorFlags,
     #[command(flatten)]
     reading: FileFlags,
     #[command(flatten)]
     pictures: PictureFlags,
 }
 
-impl Cancel {
+impl CancelArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.choices()?;
         let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
@@ -58,7 +58,7 @@ impl Cancel {
         session.plan_pictures(self.pictures.files(), &figures::CANCEL_NAMES)?;
         settings.pictures = session.wants_pictures();
 
-        let cancellation = watch(&settings, |settings| captures::cancel(&capture, &how, &choices, settings))?;
+        let cancellation = with_progress(&settings, |settings| captures::cancel(&capture, &how, &choices, settings))?;
         session.inputs.extend_from_slice(choices.files());
         session.inputs.extend(cancellation.capture.files.iter().chain(&cancellation.files).cloned());
         session.draw(&cancellation, figures::cancellation);

@@ -4,7 +4,7 @@ use crate::flags::{
     CaptureFlags, FileFlags, FrequencyFlag, FullScaleFlag, MeasuringFlags, OriginFlags, RandomFlags, ResultFlags,
     ScenarioFlags,
 };
-use crate::session::{Output, Session, watch};
+use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::captures::{self, Detect, SampleFormat};
 use fdsense_engine::{Probability, Result, Scenario, Seconds, parse};
@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 #[derive(Args)]
-pub struct Replay {
+pub struct ReplayArgs {
     /// The capture; `-` is standard input
     file: PathBuf,
     #[command(flatten)]
@@ -26,7 +26,7 @@ pub struct Replay {
     /// Set the threshold for this P_f, not for --target-pd
     #[arg(long, requires = "detect_only", conflicts_with = "target-pd", value_parser = parse::number, help_heading = "Detecting")]
     target_pf: Option<f64>,
-    /// Write the detections: FILE.csv, FILE.sigmf-meta, or - for CSV on standard output as they come
+    /// Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)
     #[arg(long, requires = "detect_only", value_name = "FILE", help_heading = "Detecting")]
     pub detections: Option<PathBuf>,
     #[command(flatten)]
@@ -39,7 +39,7 @@ pub struct Replay {
     scenario: ScenarioFlags,
 }
 
-impl Replay {
+impl ReplayArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let capture = self.capture.capture(&self.file, self.frequency.frequency, self.origins.primary(), session)?;
         let choices = self.scenario.choices(session)?;
@@ -47,12 +47,13 @@ impl Replay {
         self.origins.apply(&mut settings, session);
         self.result.prepare(&mut settings, session)?;
         if self.detect_only {
-            let found = watch(&settings, |settings| captures::detect(&capture, &self.detect(), &choices, settings))?;
+            let found =
+                with_progress(&settings, |settings| captures::detect(&capture, &self.detect(), &choices, settings))?;
             session.inputs.extend_from_slice(&found.capture.files);
             session.draw(&found, figures::detections);
             return Ok(Output::new(&found, report::captures::detections));
         }
-        let mut replayed = watch(&settings, |settings| captures::replay(&capture, &choices, settings))?;
+        let mut replayed = with_progress(&settings, |settings| captures::replay(&capture, &choices, settings))?;
         session.inputs.extend_from_slice(&replayed.capture.files);
         self.result.judge(&mut replayed.outcome, None, session);
         Ok(Output::new(&replayed, report::captures::replayed))
@@ -67,7 +68,7 @@ impl Replay {
 }
 
 #[derive(Args)]
-pub struct Inspect {
+pub struct InspectArgs {
     /// The capture; `-` is standard input
     file: PathBuf,
     /// The sample rate [default: as the file says]
@@ -81,7 +82,7 @@ pub struct Inspect {
     scale: FullScaleFlag,
 }
 
-impl Inspect {
+impl InspectArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
         if let Some(rate) = &self.sample_rate {
@@ -91,19 +92,19 @@ impl Inspect {
         }
         let mut settings = session.settings();
         settings.full_scale = self.scale.full_scale;
-        let inspection = watch(&settings, |settings| captures::inspect(&capture, settings))?;
+        let inspection = with_progress(&settings, |settings| captures::inspect(&capture, settings))?;
         Ok(Output::new(&inspection, report::captures::inspection))
     }
 }
 
 #[derive(Args)]
-pub struct Generate {
+pub struct GenerateArgs {
     /// A .sigmf-meta, .sigmf, .wav or raw file (.cs16, ...); no extension is SigMF, and `-` standard output
     pub file: PathBuf,
     /// How long the capture is
     #[arg(long, default_value = "2s", value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
     duration: Seconds,
-    /// Also write what the SU sent to this file, for `replay --cancel`
+    /// Also write the SU's transmitted signal to this file, for `replay --cancel`
     #[arg(long, value_name = "FILE")]
     reference: Option<PathBuf>,
     /// How samples are stored [default: the extension's, or cf32; cs16 for WAV]
@@ -117,7 +118,7 @@ pub struct Generate {
     scenario: ScenarioFlags,
 }
 
-impl Generate {
+impl GenerateArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut wanted = captures::Generate::new(self.file, self.duration);
@@ -125,7 +126,7 @@ impl Generate {
         wanted.center_frequency = self.frequency.frequency;
         wanted.reference = self.reference;
         let generated =
-            watch(&self.random.settings(session), |settings| captures::generate(&wanted, &choices, settings))?;
+            with_progress(&self.random.settings(session), |settings| captures::generate(&wanted, &choices, settings))?;
         Ok(Output::new(&generated, report::captures::generated))
     }
 }

@@ -1,14 +1,14 @@
 //! `compare`.
 
 use crate::flags::{MeasuringFlags, PictureFlags, ScenarioFlags, TestbedFlags};
-use crate::session::{Output, Session, watch};
+use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::Result;
 use fdsense_engine::study::{self, Testbed};
 use fdsense_report::{self as report, figures};
 
 #[derive(Args)]
-pub struct Compare {
+pub struct CompareArgs {
     #[command(flatten)]
     testbed: TestbedFlags,
     #[command(flatten)]
@@ -19,7 +19,7 @@ pub struct Compare {
     scenario: ScenarioFlags,
 }
 
-impl Compare {
+impl CompareArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session);
@@ -29,7 +29,7 @@ impl Compare {
             session.inputs.push(capture.path.clone());
         }
         session.plan_pictures(self.pictures.files(), &figures::COMPARISON_NAMES)?;
-        let comparison = watch(&settings, |settings| study::compare(&testbed, &choices, settings))?;
+        let comparison = with_progress(&settings, |settings| study::compare(&testbed, &choices, settings))?;
         session.draw(&comparison, figures::comparison);
         Ok(Output::new(&comparison, report::comparison::document))
     }

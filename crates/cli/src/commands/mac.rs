@@ -3,7 +3,7 @@
 use crate::flags::{
     CaptureFlags, CheckFlags, LeakageFlag, NoiseFlags, PictureFlags, RandomFlags, ScenarioFlags, ThresholdFlags,
 };
-use crate::session::{Output, Session, watch};
+use crate::session::{Output, Session, with_progress};
 use clap::{Args, ValueEnum};
 use fdsense_engine::protocol::{self, Accounting, CarrierSense, Listen, PrimaryPeriods};
 use fdsense_engine::{Error, Probability, Result, Seconds, parse};
@@ -36,19 +36,19 @@ enum CarrierSenseFlag {
 enum ListenFlag {
     /// In a sensing stage, as in the paper
     First,
-    /// For as long as it sends, one way at --sensing-power
+    /// Listen-and-talk: for as long as it transmits, one way at --sensing-power
     Throughout,
 }
 
 #[derive(Args)]
-pub struct Mac {
+pub struct MacArgs {
     /// The time to simulate
     #[arg(long, default_value = "600s", value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
     duration: Seconds,
     /// How throughput is counted
     #[arg(long, default_value = "timeline", ignore_case = true)]
     accounting: AccountingFlag,
-    /// The law of the PU's periods, whose means are --mean-idle and --mean-active
+    /// The distribution of the PU's periods, whose means are --mean-idle and --mean-active
     #[arg(long, default_value = "exponential", ignore_case = true)]
     pu_periods: PeriodsFlag,
     /// The shape of Pareto periods [default: 2.5]
@@ -57,16 +57,16 @@ pub struct Mac {
     /// Take the PU's periods from what `replay --detect-only --detections` wrote
     #[arg(long, value_name = "FILE", conflicts_with = "pu_periods")]
     pu_trace: Option<PathBuf>,
-    /// How SUs hear the PU while they contend
+    /// How SUs sense the PU while they contend
     #[arg(long, default_value = "perfect", ignore_case = true)]
     carrier_sense: CarrierSenseFlag,
-    /// When the winner listens for the PU
+    /// When to sense for the PU; `throughout` is listen-and-talk
     #[arg(long, default_value = "first", ignore_case = true)]
     listen: ListenFlag,
-    /// Listening throughout: the time of listening to an idle channel for each false alarm [default: 100ms]
+    /// Listen-and-talk: the mean time between false alarms on an idle channel [default: 100ms]
     #[arg(long, value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
     false_alarm_interval: Option<Seconds>,
-    /// Listening throughout: the time from an alarm to silence [default: 0s]
+    /// Listen-and-talk: the time from an alarm to silence [default: 0s]
     #[arg(long, value_name = "TIME", value_parser = parse::time, allow_hyphen_values = true)]
     reaction_time: Option<Seconds>,
     /// Run FDC-MAC, the half-duplex MAC and the single-stage FD MAC, each at its best setting
@@ -75,7 +75,7 @@ pub struct Mac {
     /// With --compare: the highest P_f that a best setting may have
     #[arg(long, default_value = "1", requires = "compare", value_parser = parse::number)]
     max_pf: f64,
-    /// With --compare: the highest share of the PU's time that a best setting may overlap
+    /// With --compare: the highest PU collision ratio that a best setting may have
     #[arg(long, value_name = "SHARE", value_parser = parse::number, allow_hyphen_values = true)]
     max_overlap: Option<f64>,
     #[command(flatten)]
@@ -83,7 +83,7 @@ pub struct Mac {
     /// Write every event as CSV
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
-    /// Lay the signals over this capture's noise
+    /// Inject the signals into this capture's noise
     #[arg(long, value_name = "FILE", alias = "capture", help_heading = "Capture")]
     noise: Option<PathBuf>,
     #[command(flatten)]
@@ -102,7 +102,7 @@ pub struct Mac {
     scenario: ScenarioFlags,
 }
 
-impl Mac {
+impl MacArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
@@ -112,7 +112,7 @@ impl Mac {
         self.refuse_clashing_flags()?;
         session.plan_pictures(self.pictures.files(), &figures::MAC_NAMES)?;
         let how = self.how(session)?;
-        let mut simulations = watch(&settings, |settings| protocol::mac(&how, &choices, settings))?;
+        let mut simulations = with_progress(&settings, |settings| protocol::mac(&how, &choices, settings))?;
         self.check.judge(simulations.simulated.agreement, &mut simulations.simulated.warnings, session);
         session.inputs.extend([self.pu_trace, self.noise, self.trace].into_iter().flatten());
         session.draw(&simulations, figures::mac);

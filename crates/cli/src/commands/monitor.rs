@@ -13,7 +13,7 @@ const FRAME: Duration = Duration::from_millis(100);
 const TIME_STEP: f64 = 1.25;
 
 #[derive(Args)]
-pub struct Monitor {
+pub struct MonitorArgs {
     #[command(flatten)]
     testbed: TestbedFlags,
     #[command(flatten)]
@@ -24,17 +24,17 @@ pub struct Monitor {
     scenario: ScenarioFlags,
 }
 
-/// Gives the terminal back however the monitor ends.
-struct Restore;
+/// Restores the terminal however the monitor ends.
+struct TerminalGuard;
 
-impl Drop for Restore {
+impl Drop for TerminalGuard {
     fn drop(&mut self) {
         ratatui::try_restore().ok();
         ratatui::crossterm::execute!(io::stdout(), ratatui::crossterm::cursor::Show).ok();
     }
 }
 
-impl Monitor {
+impl MonitorArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
@@ -62,8 +62,8 @@ impl Monitor {
 fn show(monitor: &mut study::Monitor, stop: &Stop) -> Result<()> {
     let failed =
         |e: io::Error| Error::failed(format!("the terminal failed: {e}"), "run the monitor in an ordinary terminal");
-    let _restore = Restore;
-    // Its own `drop` panics if the terminal has gone, so `Restore` does that work.
+    let _restore = TerminalGuard;
+    // Its own `drop` panics if the terminal has gone, so `TerminalGuard` does that work.
     let mut terminal = std::mem::ManuallyDrop::new(ratatui::try_init().map_err(failed)?);
     // On a thread of its own, because `crossterm` never returns from reading a terminal that has hung up.
     let (sender, events) = std::sync::mpsc::channel();

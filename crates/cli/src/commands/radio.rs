@@ -4,7 +4,7 @@ use crate::flags::{
     self, BenchFlags, FullScaleFlag, MeasuringFlags, OriginFlags, PictureFlags, RadioFlags, RandomFlags, ResultFlags,
     ScenarioFlags,
 };
-use crate::session::{Output, Session, watch};
+use crate::session::{Output, Session, with_progress};
 use clap::{Args, Subcommand};
 use fdsense_engine::captures::SampleFormat;
 use fdsense_engine::radio::{self, Recording};
@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum RadioCommand {
     /// List the radios that are attached
     #[command(after_help = "Example:\n  fdsense radio list --device driver=uhd,type=b200")]
     List {
@@ -24,25 +24,25 @@ pub enum Command {
     },
     /// Show what a radio can do, and whether this host keeps up with it
     #[command(after_help = "Example:\n  fdsense radio probe --profile b200 --sample-rate 20MHz")]
-    Probe(Probe),
-    /// Measure the floor, the delay, and the leakage law ζ·P^ξ, and save them
+    Probe(ProbeArgs),
+    /// Measure and save the noise floor, the delay and the self-interference model ζ·P^ξ
     #[command(
         after_help = "Example:\n  fdsense radio calibrate --profile b200 --frequency 2.45GHz --transmit --out bench.json"
     )]
-    Calibrate(Calibrate),
+    Calibrate(CalibrateArgs),
     /// Measure P_f, P_d and throughput on live samples
     #[command(
         after_help = "Example:\n  fdsense radio measure --profile b200 --frequency 2.45GHz --transmit --primary real"
     )]
-    Measure(Measure),
-    /// Do the same, and keep the samples as SigMF
+    Measure(MeasureArgs),
+    /// Measure on live samples, and keep the samples as SigMF
     #[command(
         after_help = "Example:\n  fdsense radio record bench.sigmf-meta --profile b200 --frequency 2.45GHz --duration 10s"
     )]
-    Record(Record),
+    Record(RecordArgs),
 }
 
-impl Command {
+impl RadioCommand {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         match self {
             Self::List { device } => Ok(Output::new(&radio::list(&flags::bench(device))?, report::radio::list)),
@@ -55,7 +55,7 @@ impl Command {
 }
 
 #[derive(Args)]
-pub struct Probe {
+pub struct ProbeArgs {
     /// The rate to stream at
     #[arg(long, value_name = "RATE", default_value = "6MHz", value_parser = parse::frequency)]
     sample_rate: Hertz,
@@ -69,12 +69,13 @@ pub struct Probe {
     report: Option<PathBuf>,
 }
 
-impl Probe {
+impl ProbeArgs {
     fn run(self, session: &mut Session) -> Result<Output> {
         session.plan_pictures(PictureFiles { report: self.report, ..PictureFiles::default() }, &[])?;
         let bench = self.radio.bench();
-        let probe =
-            watch(&session.settings(), |settings| radio::probe(&bench, self.sample_rate, self.duration, settings))?;
+        let probe = with_progress(&session.settings(), |settings| {
+            radio::probe(&bench, self.sample_rate, self.duration, settings)
+        })?;
         let output = Output::new(&probe, report::probe::probe);
         if let Some(failure) = probe.failure {
             session.write_pictures(&output.document)?;
@@ -85,11 +86,11 @@ impl Probe {
 }
 
 #[derive(Args)]
-pub struct Calibrate {
+pub struct CalibrateArgs {
     /// Where to save it [default: a new file here, named after the radio and its settings]
     #[arg(long, value_name = "FILE", alias = "save")]
     out: Option<PathBuf>,
-    /// How long to spend on the ladder of powers
+    /// How long to spend on the power sweep
     #[arg(long, value_name = "TIME", default_value = "8s", value_parser = parse::time)]
     duration: Seconds,
     #[command(flatten)]
@@ -104,7 +105,7 @@ pub struct Calibrate {
     scenario: ScenarioFlags,
 }
 
-impl Calibrate {
+impl CalibrateArgs {
     fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
@@ -113,7 +114,8 @@ impl Calibrate {
         how.duration = self.duration;
         how.file = self.out;
         session.plan_pictures(self.pictures.files(), &figures::NAMES)?;
-        let calibrated = watch(&settings, |settings| radio::calibrate(&self.radio.bench(), &how, &choices, settings))?;
+        let calibrated =
+            with_progress(&settings, |settings| radio::calibrate(&self.radio.bench(), &how, &choices, settings))?;
         session.failure.clone_from(&calibrated.failure);
         session.inputs.push(calibrated.file.clone());
         session.draw(&calibrated.calibration, figures::calibration);
@@ -122,7 +124,7 @@ impl Calibrate {
 }
 
 #[derive(Args)]
-pub struct Measure {
+pub struct MeasureArgs {
     /// Run for this long, however many trials that gives, up to --trials [default: until there are --trials]
     #[arg(long, value_name = "TIME", value_parser = parse::time)]
     duration: Option<Seconds>,
@@ -138,12 +140,12 @@ pub struct Measure {
     scenario: ScenarioFlags,
 }
 
-impl Measure {
+impl MeasureArgs {
     fn run(self, session: &mut Session) -> Result<Output> {
         let bench = self.bench.bench(self.origins.primary())?;
         let choices = self.scenario.choices(session)?;
         let settings = self.settings(session)?;
-        let mut live = watch(&settings, |settings| radio::measure(&bench, self.duration, &choices, settings))?;
+        let mut live = with_progress(&settings, |settings| radio::measure(&bench, self.duration, &choices, settings))?;
         session.failure.clone_from(&live.failure);
         self.result.judge(&mut live.outcome, live.calibration.as_ref(), session);
         Ok(Output::new(&live, report::radio::measurement))
@@ -158,17 +160,17 @@ impl Measure {
 }
 
 #[derive(Args)]
-pub struct Record {
+pub struct RecordArgs {
     /// The SigMF pair to write, by either file or its base name
     file: PathBuf,
     /// How samples are stored
     #[arg(long, default_value = "cs16", value_parser = SampleFormat::from_str)]
     format: SampleFormat,
     #[command(flatten)]
-    measure: Measure,
+    measure: MeasureArgs,
 }
 
-impl Record {
+impl RecordArgs {
     fn run(self, session: &mut Session) -> Result<Output> {
         let flags = &self.measure;
         let bench = flags.bench.bench(flags.origins.primary())?;
@@ -177,7 +179,7 @@ impl Record {
         let mut recording = Recording::new(self.file);
         recording.format = self.format;
         let mut recorded =
-            watch(&settings, |settings| radio::record(&bench, &recording, flags.duration, &choices, settings))?;
+            with_progress(&settings, |settings| radio::record(&bench, &recording, flags.duration, &choices, settings))?;
         session.failure.clone_from(&recorded.failure);
         session.inputs.extend_from_slice(&recorded.files);
         if let Ok(live) = &mut recorded.measurement {

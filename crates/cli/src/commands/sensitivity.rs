@@ -1,14 +1,14 @@
 //! `sensitivity`.
 
 use crate::flags::{PictureFlags, RandomFlags, ScenarioFlags, TestbedFlags, ThresholdFlags};
-use crate::session::{Output, Session, watch};
+use crate::session::{Output, Session, with_progress};
 use clap::{Args, ValueEnum};
 use fdsense_engine::study::{self, Sought, Testbed};
 use fdsense_engine::{Decibels, Probability, Result, Seconds, parse};
 use fdsense_report::{self as report, figures};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Find {
+enum FindFlag {
     /// The weakest PU at --sensing-time
     #[value(alias = "pu-snr")]
     Snr,
@@ -18,10 +18,10 @@ enum Find {
 }
 
 #[derive(Args)]
-pub struct Sensitivity {
+pub struct SensitivityArgs {
     /// What to find
     #[arg(long, default_value = "snr", ignore_case = true)]
-    find: Find,
+    find: FindFlag,
     /// The highest P_f to accept
     #[arg(long, default_value = "0.1", value_parser = parse::number, allow_hyphen_values = true)]
     max_pf: f64,
@@ -34,7 +34,7 @@ pub struct Sensitivity {
     /// Measure with the emulator; a capture or a radio is always measured
     #[arg(long)]
     measure: bool,
-    /// Trials for each hypothesis, in each of about twelve measurements
+    /// Trials under each of H0 and H1, in each of about twelve measurements
     #[arg(long, default_value = "4000", value_parser = parse::count, help_heading = "Measuring")]
     trials: u64,
     #[command(flatten)]
@@ -49,7 +49,7 @@ pub struct Sensitivity {
     scenario: ScenarioFlags,
 }
 
-impl Sensitivity {
+impl SensitivityArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.random.settings(session);
@@ -61,17 +61,17 @@ impl Sensitivity {
         if let Testbed::Capture(capture) = &testbed {
             session.inputs.push(capture.path.clone());
         }
-        // No law describes the other detectors.
-        let has_no_law = choices.names_another_detector() || session.detector.is_some();
-        let measured_on = (self.measure || has_no_law || !matches!(testbed, Testbed::Emulator)).then_some(&testbed);
+        // Only the energy detector has a known distribution, so the others must be measured.
+        let has_no_theory = choices.names_another_detector() || session.detector.is_some();
+        let measured_on = (self.measure || has_no_theory || !matches!(testbed, Testbed::Emulator)).then_some(&testbed);
 
         let mut asked = study::Sensitivity::default();
-        asked.sought = if self.find == Find::Snr { Sought::WeakestPrimary } else { Sought::ShortestTime };
+        asked.sought = if self.find == FindFlag::Snr { Sought::WeakestPrimary } else { Sought::ShortestTime };
         asked.max_false_alarm = Probability(self.max_pf);
         asked.times = self.times;
         asked.noise_dbm = self.noise_power;
-        let sensed = watch(&settings, |settings| study::sensitivity(&asked, measured_on, &choices, settings))?;
-        session.draw(&sensed, figures::sensitivity);
-        Ok(Output::new(&sensed, report::sensitivity::document))
+        let result = with_progress(&settings, |settings| study::sensitivity(&asked, measured_on, &choices, settings))?;
+        session.draw(&result, figures::sensitivity);
+        Ok(Output::new(&result, report::sensitivity::document))
     }
 }

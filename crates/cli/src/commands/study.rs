@@ -1,7 +1,7 @@
 //! `optimize`, `sweep`, `merge` and `paper`.
 
 use crate::flags::{MeasuringFlags, PictureFlags, RandomFlags, ScenarioFlags, TestbedFlags};
-use crate::session::{Output, Session, watch};
+use crate::session::{Output, Session, with_progress};
 use clap::{Args, ValueEnum};
 use fdsense_engine::study::{self, Axis, Shard, Swept};
 use fdsense_engine::{Probability, Result, parse};
@@ -11,33 +11,33 @@ use std::path::PathBuf;
 const REPORT: &str = "report.html";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Free {
+enum FreeFlag {
     /// T, up to the evacuation time
     DataTime,
     AccessProbability,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Algorithm {
+enum AlgorithmFlag {
     Global,
     /// The paper's algorithm 1, which can miss the optimum
     Paper,
 }
 
 #[derive(Args)]
-pub struct Optimize {
+pub struct OptimizeArgs {
     /// The highest P_f to accept; 1 means no limit
     #[arg(long, default_value = "1", value_parser = parse::number, allow_hyphen_values = true)]
     max_pf: f64,
-    /// The highest share of the PU's active time in which an SU may send, as in 0.03
+    /// The highest PU collision ratio (share of the PU's active time in which an SU transmits), as in 0.03
     #[arg(long, value_name = "SHARE", value_parser = parse::number, allow_hyphen_values = true)]
     max_overlap: Option<f64>,
     /// Optimise these too
     #[arg(long, value_delimiter = ',', ignore_case = true)]
-    free: Vec<Free>,
+    free: Vec<FreeFlag>,
     /// How to search
     #[arg(long, default_value = "global", ignore_case = true)]
-    algorithm: Algorithm,
+    algorithm: AlgorithmFlag,
     /// Measure the optimum with the emulator
     #[arg(long)]
     verify: bool,
@@ -49,7 +49,7 @@ pub struct Optimize {
     scenario: ScenarioFlags,
 }
 
-impl Optimize {
+impl OptimizeArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session);
@@ -58,21 +58,21 @@ impl Optimize {
         let mut how = study::Optimize::default();
         how.max_overlap = self.max_overlap.map(Probability);
         how.max_false_alarm = Probability(self.max_pf);
-        how.free_data_time = self.free.contains(&Free::DataTime);
-        how.free_access_probability = self.free.contains(&Free::AccessProbability);
+        how.free_data_time = self.free.contains(&FreeFlag::DataTime);
+        how.free_access_probability = self.free.contains(&FreeFlag::AccessProbability);
         how.algorithm = match self.algorithm {
-            Algorithm::Global => study::Algorithm::Global,
-            Algorithm::Paper => study::Algorithm::Paper,
+            AlgorithmFlag::Global => study::Algorithm::Global,
+            AlgorithmFlag::Paper => study::Algorithm::Paper,
         };
         how.verify = self.verify;
-        let optimized = watch(&settings, |settings| study::optimize(&how, &choices, settings))?;
+        let optimized = with_progress(&settings, |settings| study::optimize(&how, &choices, settings))?;
         session.draw(&optimized, figures::optimum);
         Ok(Output::new(&optimized, report::study::optimum))
     }
 }
 
 #[derive(Args)]
-pub struct Sweep {
+pub struct SweepArgs {
     /// KEY=FROM..TO:COUNT, KEY=FROM..TO:COUNT:log or KEY=A,B,C; repeat it for a grid
     #[arg(long, required = true, value_name = "KEY=VALUES", value_parser = Axis::parse)]
     over: Vec<Axis>,
@@ -84,7 +84,7 @@ pub struct Sweep {
     /// In place of --trials: measure until the intervals of P_f and P_d are within ± this
     #[arg(long, value_parser = parse::number, conflicts_with = "trials")]
     precision: Option<f64>,
-    /// Do only the Kth of N shares, for `merge` to join
+    /// Do only the Kth of N shards, for `merge` to join
     #[arg(long, value_name = "K/N", value_parser = Shard::parse)]
     shard: Option<Shard>,
     #[command(flatten)]
@@ -116,7 +116,7 @@ impl FolderFlags {
     }
 }
 
-impl Sweep {
+impl SweepArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.scenario.choices(session)?;
         let mut settings = self.measuring.settings(session);
@@ -125,13 +125,13 @@ impl Sweep {
         let mut grid = study::Sweep::new(self.over, &self.folder.out);
         grid.precision = self.precision;
         grid.shard = self.shard.unwrap_or(Shard::WHOLE);
-        let swept = watch(&settings, |settings| study::sweep(&grid, testbed.as_ref(), &choices, settings))?;
+        let swept = with_progress(&settings, |settings| study::sweep(&grid, testbed.as_ref(), &choices, settings))?;
         self.folder.conclude(&swept, session)
     }
 }
 
 #[derive(Args)]
-pub struct Merge {
+pub struct MergeArgs {
     /// The folders of all the shards
     #[arg(required = true, value_name = "DIR")]
     shards: Vec<PathBuf>,
@@ -139,14 +139,14 @@ pub struct Merge {
     folder: FolderFlags,
 }
 
-impl Merge {
+impl MergeArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         self.folder.conclude(&study::merge(&self.shards, &self.folder.out)?, session)
     }
 }
 
 #[derive(Args)]
-pub struct Paper {
+pub struct PaperArgs {
     /// The folder for the figures and report.html
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -157,13 +157,13 @@ pub struct Paper {
     random: RandomFlags,
 }
 
-impl Paper {
+impl PaperArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let mut settings = self.random.settings(session);
         settings.trials = self.trials;
         let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots: Some(self.out), replace: false };
         session.plan_pictures(pictures, &[])?;
-        let paper = watch(&settings, study::paper)?;
+        let paper = with_progress(&settings, study::paper)?;
         session.draw(&paper, figures::paper);
         Ok(Output::new(&paper, report::study::paper))
     }

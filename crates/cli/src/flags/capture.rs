@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 #[derive(Args, Clone)]
 pub struct FileFlags {
-    /// How samples are stored: cf32, cs16, cs8, cu8, sc16q11, a SigMF name, ... [default: as the file says]
+    /// cf32, cs16, cs8, cu8, sc16q11, a SigMF type... [default: the file's]
     #[arg(long, value_parser = SampleFormat::from_str, help_heading = "Capture")]
     format: Option<SampleFormat>,
     /// Which of a recording's interleaved channels to read, from 0
@@ -19,7 +19,7 @@ pub struct FileFlags {
     /// Which of an archive's recordings to read [default: the first]
     #[arg(long, value_name = "NAME", help_heading = "Capture")]
     recording: Option<String>,
-    /// Which array or columns of a NumPy, MATLAB, HDF5 or text file to read; I,Q for two [default: the one likely]
+    /// Which array or columns of a NumPy, MATLAB, HDF5 or text file to read; I,Q for two [default: guessed]
     #[arg(long, value_name = "NAME", help_heading = "Capture")]
     variable: Option<String>,
     /// Check a SigMF recording's data against its checksum first
@@ -58,10 +58,10 @@ pub struct CaptureFlags {
     /// Measure only on this part, as in 50%.. or 0..2s
     #[arg(long, value_name = "RANGE", help_heading = "Capture")]
     stretch: Option<String>,
-    /// Stretches with no PU, in samples or time (0..380000,0.25s..), or `all` [default: all but clear bursts]
+    /// Ranges with no PU (H0), in samples or time (0..380000,0.25s..), or `all` [default: all but clear bursts]
     #[arg(long, value_name = "RANGES", help_heading = "Capture")]
     idle: Option<String>,
-    /// Stretches in which the recorded PU is on
+    /// Ranges in which the recorded PU is on (H1)
     #[arg(long, value_name = "RANGES", help_heading = "Capture")]
     busy: Option<String>,
     /// The label of the SigMF annotations in which the recorded PU is on
@@ -70,7 +70,7 @@ pub struct CaptureFlags {
     /// Sense one channel of the capture, as in -15.6MHz:2MHz
     #[arg(long, value_name = "OFFSET:BANDWIDTH", value_parser = Channel::parse, allow_hyphen_values = true, help_heading = "Capture")]
     channel: Option<Channel>,
-    /// For --cancel on real leakage: a capture of what was sent, sample for sample [default: as fdsense recorded it]
+    /// For --cancel on real SI: the transmitted signal, sample for sample [default: as fdsense recorded it]
     #[arg(long, value_name = "FILE", help_heading = "Capture")]
     reference: Option<PathBuf>,
 }

@@ -7,13 +7,13 @@ use fdsense_engine::{Origin, Settings, Threshold, parse};
 
 #[derive(Args, Clone)]
 pub struct RandomFlags {
-    /// Decides every random stream
+    /// Seed of every random stream
     #[arg(long, default_value = "1", value_parser = parse::count, allow_hyphen_values = true, help_heading = "Measuring")]
     pub seed: u64,
-    /// Threads to use; the result does not depend on it [default: every core]
+    /// Threads; the result does not depend on it [default: every core]
     #[arg(long, allow_hyphen_values = true, help_heading = "Measuring")]
     threads: Option<usize>,
-    /// Level of the intervals
+    /// Confidence level of the intervals
     #[arg(long, default_value = "0.95", value_parser = parse::number, allow_hyphen_values = true, help_heading = "Measuring")]
     confidence: f64,
 }
@@ -30,7 +30,7 @@ impl RandomFlags {
 
 #[derive(Args, Clone)]
 pub struct MeasuringFlags {
-    /// Trials for each hypothesis; a capture may give fewer
+    /// Trials per hypothesis; a capture may give fewer
     #[arg(long, default_value = "20000", value_parser = parse::count, allow_hyphen_values = true, help_heading = "Measuring")]
     trials: u64,
     #[command(flatten)]
@@ -69,7 +69,7 @@ impl ThresholdFlags {
 enum ThresholdFlag {
     Theory,
     Calibrated,
-    /// Calibrated, over a floor that follows recent idle windows
+    /// Adaptive (CFAR): calibrated, then scaled by the power of recent H0 windows
     Tracking,
 }
 
@@ -90,7 +90,7 @@ impl From<OriginFlag> for Origin {
 
 #[derive(Args, Clone, Copy)]
 pub struct LeakageFlag {
-    /// Whether the SU's leakage is in the samples [default: real where it is known to be]
+    /// Whether the self-interference (SI) is already in the samples [default: real where it is known to be]
     #[arg(long, ignore_case = true, help_heading = "Measuring")]
     leakage: Option<OriginFlag>,
 }
@@ -106,7 +106,7 @@ impl LeakageFlag {
 pub struct OriginFlags {
     #[command(flatten)]
     leakage: LeakageFlag,
-    /// Whether the PU is in the samples [default: real where a capture labels it]
+    /// Whether the PU is already in the samples [default: real where a capture labels it]
     #[arg(long, ignore_case = true, help_heading = "Measuring")]
     primary: Option<OriginFlag>,
     #[command(flatten)]

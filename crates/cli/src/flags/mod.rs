@@ -10,7 +10,7 @@ mod testbed;
 
 pub use capture::{CaptureFlags, FileFlags, FrequencyFlag};
 pub use measuring::{LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags, ThresholdFlags};
-pub use noise::{FloorFlags, FullScaleFlag, NoiseFlags};
+pub use noise::{FullScaleFlag, NoiseFlags, NoiseFloorFlags};
 pub use output::{CheckFlags, PictureFlags, ResultFlags};
 pub use radio::{BenchFlags, RadioFlags, bench, use_driver_host};
 pub use scenario::ScenarioFlags;

@@ -12,11 +12,11 @@ enum PassbandFlag {
 }
 
 #[derive(Args, Clone)]
-pub struct FloorFlags {
-    /// The thermal floor of real samples, as in -60dBFS or -100dBm [default: their own, their metadata's, or the calibration's]
+pub struct NoiseFloorFlags {
+    /// The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]
     #[arg(long, value_name = "LEVEL", value_parser = floor, allow_hyphen_values = true, help_heading = "Measuring")]
     noise_floor: Option<Floor>,
-    /// Take that floor from a capture of the noise alone, made with the same settings
+    /// Take the noise floor from a capture of the noise alone, made with the same settings
     #[arg(long, conflicts_with = "noise_floor", value_name = "FILE", help_heading = "Measuring")]
     noise_from: Option<PathBuf>,
     #[command(flatten)]
@@ -25,7 +25,8 @@ pub struct FloorFlags {
 
 #[derive(Args, Clone)]
 pub struct FullScaleFlag {
-    /// What 0 dBFS is at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]
+    /// The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too
+    /// [default: the file's or the calibration's]
     #[arg(long, value_name = "DBM", value_parser = full_scale, allow_hyphen_values = true, help_heading = "Measuring")]
     pub full_scale: Option<FullScale>,
 }
@@ -41,13 +42,13 @@ fn floor(text: &str) -> Result<Floor> {
 #[derive(Args, Clone)]
 pub struct NoiseFlags {
     #[command(flatten)]
-    floor: FloorFlags,
-    /// Whether injected signals pass the receiver's filter, as the spectrum of real noise shows it
+    floor: NoiseFloorFlags,
+    /// Whether injected signals pass through the receive filter, as estimated from the noise spectrum
     #[arg(long, default_value = "measured", ignore_case = true, help_heading = "Measuring")]
     passband: PassbandFlag,
 }
 
-impl FloorFlags {
+impl NoiseFloorFlags {
     pub fn apply(&self, settings: &mut Settings, session: &mut Session) {
         settings.full_scale = self.full_scale.full_scale;
         if let Some(floor) = &self.noise_floor {

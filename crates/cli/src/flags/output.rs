@@ -28,7 +28,7 @@ pub struct CheckFlags {
     /// Exit with code 3 if measurement and prediction disagree by more than chance
     #[arg(long, help_heading = "Measuring")]
     check: bool,
-    /// The same, and also where they cannot be compared, or the trials are too few
+    /// Like --check, but also fail if they cannot be compared or the trials are too few
     #[arg(long, help_heading = "Measuring")]
     check_strict: bool,
 }

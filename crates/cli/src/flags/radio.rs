@@ -47,19 +47,19 @@ pub struct RadioFlags {
     /// The transmitter's gain [default: the lowest]
     #[arg(long, value_name = "DB", value_parser = gain, allow_hyphen_values = true, requires = "transmit")]
     tx_gain: Option<Decibels>,
-    /// The digital level that stands for --max-power
+    /// The digital level that corresponds to --max-power
     #[arg(long, value_name = "DBFS", default_value = "-15dBFS", value_parser = |text: &str| parse::level(text, "dBFS"), allow_hyphen_values = true)]
     tx_level: Decibels,
     /// The receiving port [default: the profile's]
     #[arg(long, value_name = "NAME")]
     rx_antenna: Option<String>,
-    /// The sending port [default: the profile's]
+    /// The transmitting port [default: the profile's]
     #[arg(long, value_name = "NAME")]
     tx_antenna: Option<String>,
     /// The reference clock, such as `external`
     #[arg(long, value_name = "NAME")]
     clock_source: Option<String>,
-    /// The analogue filters' width; the radio takes the nearest above it that it has [default: the sample rate]
+    /// The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]
     #[arg(long, value_name = "WIDTH", value_parser = parse::frequency, allow_hyphen_values = true)]
     bandwidth: Option<Hertz>,
 }
@@ -86,7 +86,7 @@ impl RadioFlags {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Via {
+enum RouteFlag {
     /// Added to the SU's own signal
     Summed,
     /// On the radio's second TX channel
@@ -100,7 +100,7 @@ pub struct BenchFlags {
     pub radio: RadioFlags,
     /// How a real PU is sent [default: summed]
     #[arg(long, ignore_case = true)]
-    primary_via: Option<Via>,
+    primary_via: Option<RouteFlag>,
     /// Send a real PU from this second radio
     #[arg(long, value_name = "ARGS", conflicts_with = "primary_via")]
     primary_device: Option<String>,
@@ -113,8 +113,8 @@ impl BenchFlags {
     pub fn bench(&self, primary: Option<Origin>) -> Result<Bench> {
         let route =
             self.primary_device.clone().map(PrimaryRoute::SecondRadio).or(self.primary_via.map(|via| match via {
-                Via::Summed => PrimaryRoute::Summed,
-                Via::Channel => PrimaryRoute::SecondChannel,
+                RouteFlag::Summed => PrimaryRoute::Summed,
+                RouteFlag::Channel => PrimaryRoute::SecondChannel,
             }));
         if route.is_some() && primary == Some(Origin::Injected) {
             return Err(Error::bad_input(

@@ -4,6 +4,7 @@ use crate::help::{KEY_GROUPS, heading_of_key};
 use crate::session::Session;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use fdsense_engine::{Choices, Result, scenario_keys};
+use fdsense_report::detector_names::spelled_out;
 use std::path::PathBuf;
 
 #[derive(Clone)]
@@ -42,11 +43,11 @@ fn file_flag(name: &'static str, placeholder: &'static str, help: &'static str) 
 impl Args for ScenarioFlags {
     fn augment_args(command: Command) -> Command {
         let mut flags = vec![
-            file_flag("scenario", "FILE.toml", "Read scenario keys from a file; flags win over it"),
+            file_flag("scenario", "FILE.toml", "Read scenario keys from a file; flags override it"),
             file_flag(
                 "calibration",
                 "FILE",
-                "Take ζ, ξ, the sample rate and the noise's colour from `radio calibrate`",
+                "Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`",
             ),
         ];
         let keys = scenario_keys();
@@ -54,7 +55,7 @@ impl Args for ScenarioFlags {
             for key in keys.iter().filter(|key| heading_of_key(key.name, key.is_impairment) == heading) {
                 let (placeholder, help) = match key.placeholder.len() {
                     ..=LONGEST_PLACEHOLDER => (key.placeholder.as_str(), key.help.to_owned()),
-                    _ => ("NAME", key.placeholder.replace('|', ", ")),
+                    _ => ("NAME", Vec::from_iter(key.placeholder.split('|').map(spelled_out)).join(", ")),
                 };
                 let flag =
                     Arg::new(key.name).long(key.name).value_name(placeholder.to_owned()).allow_hyphen_values(true);
