@@ -34,7 +34,7 @@ pub use calibration::{Calibration, Cancellation, Leakage, Rung};
 pub use fdsense_radio::{Capabilities, Events, Setup, serve_if_host};
 pub use list::{FoundRadio, RadioList, list};
 pub use markers::MarkerTimes;
-pub use measure::{Asked, RadioMeasurement, Recorded, Recording, measure, record};
+pub use measure::{MeasurementRequest, RadioMeasurement, Recorded, Recording, measure, record};
 pub use options::{Bench, PrimaryRoute};
 pub use probe::{Probe, Probed, probe};
 pub use rig::RadioDetails;

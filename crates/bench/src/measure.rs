@@ -7,7 +7,7 @@ use crate::options::Bench;
 use crate::prepared::Prepared;
 use crate::recorder::{RecordedFiles, Recorder, SentPrimary};
 use crate::rig::RadioDetails;
-use fdsense_capture::sigmf::{self, Notes};
+use fdsense_capture::sigmf::{self, SigmfMetadata};
 use fdsense_capture::{SampleFormat, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::{ChosenKeys, Estimate, Hertz, Scenario, Seconds};
@@ -71,14 +71,14 @@ pub struct Recorded {
 
 /// What is to be measured.
 #[derive(Clone, Copy)]
-pub struct Asked<'a> {
+pub struct MeasurementRequest<'a> {
     pub keys: &'a ChosenKeys,
     pub calibration: Option<&'a Calibration>,
     /// `None` runs until there are enough trials.
     pub duration: Option<Seconds>,
 }
 
-impl Asked<'_> {
+impl MeasurementRequest<'_> {
     fn validate(&self) -> Result<()> {
         fdsense_radio::require_support()?;
         if let Some(duration) = self.duration.filter(|duration| !(1e-6..=1e7).contains(&duration.0)) {
@@ -88,15 +88,20 @@ impl Asked<'_> {
     }
 }
 
-pub fn measure(bench: &Bench, asked: Asked<'_>, settings: &Settings) -> Result<RadioMeasurement> {
+pub fn measure(bench: &Bench, asked: MeasurementRequest<'_>, settings: &Settings) -> Result<RadioMeasurement> {
     asked.validate()?;
     Prepared::new(bench, asked.keys, asked.calibration, settings)?.measure(asked.duration, settings)
 }
 
-pub fn record(bench: &Bench, recording: &Recording, asked: Asked<'_>, settings: &Settings) -> Result<Recorded> {
+pub fn record(
+    bench: &Bench,
+    recording: &Recording,
+    asked: MeasurementRequest<'_>,
+    settings: &Settings,
+) -> Result<Recorded> {
     asked.validate()?;
     // What cannot be written should fail before the radio sends.
-    Notes::new(format::encoding(recording.format), Hertz(1.0), None)?;
+    SigmfMetadata::new(format::encoding(recording.format), Hertz(1.0), None)?;
     for path in sigmf::pair_paths(&recording.path) {
         output::check_writable(&path, settings::existing(settings))?;
     }
@@ -183,7 +188,7 @@ fn start_recorder(
     settings: &Settings,
 ) -> Result<Recorder> {
     let encoding = format::encoding(recording.format);
-    let mut notes = Notes::new(encoding, radio.setup.sample_rate_hz, Some(radio.setup.frequency_hz))?;
+    let mut notes = SigmfMetadata::new(encoding, radio.setup.sample_rate_hz, Some(radio.setup.frequency_hz))?;
     notes.set("core:hw", json!(radio.setup.hardware));
     notes.set("fdsense:radio", json!(radio));
     for (name, value) in GroundTruth::of_experiment(&trials.experiment, trials.transmission, settings).to_fields() {

@@ -2,7 +2,7 @@
 
 use crate::test_signal::primary_on;
 use fdsense_capture::Annotation;
-use fdsense_capture::sigmf::{self, CHECKED_SAMPLES, Notes, PRIMARY_LABEL};
+use fdsense_capture::sigmf::{self, CHECKED_SAMPLES, PRIMARY_LABEL, SigmfMetadata};
 use fdsense_dsp::{Complex32, Encoding, Moments};
 use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
 use fdsense_support::output::{self, Existing};
@@ -36,7 +36,7 @@ struct Marks {
 }
 
 impl Marks {
-    fn add(&mut self, samples: Range<u64>, notes: &mut Notes) -> Result<()> {
+    fn add(&mut self, samples: Range<u64>, notes: &mut SigmfMetadata) -> Result<()> {
         match &mut self.open {
             Some(open) if open.end == samples.start => open.end = samples.end,
             _ => {
@@ -47,14 +47,14 @@ impl Marks {
         Ok(())
     }
 
-    fn close(&mut self, notes: &mut Notes) -> Result<()> {
+    fn close(&mut self, notes: &mut SigmfMetadata) -> Result<()> {
         let Some(Range { start, end }) = self.open.take() else { return Ok(()) };
         notes.annotate(Annotation { start, end, label: self.label.to_owned(), band: None })
     }
 }
 
 pub(crate) struct Recorder {
-    pub notes: Notes,
+    pub notes: SigmfMetadata,
     metadata_path: PathBuf,
     data_path: PathBuf,
     data: BufWriter<File>,
@@ -74,7 +74,7 @@ impl Recorder {
         path: &Path,
         encoding: Encoding,
         clipping_level: f32,
-        notes: Notes,
+        notes: SigmfMetadata,
         primary: Option<SentPrimary>,
         existing: Existing,
     ) -> Result<Self> {

@@ -39,7 +39,7 @@ pub struct Annotation {
 }
 
 #[derive(Clone, Debug)]
-pub struct Description {
+pub struct CaptureMetadata {
     /// Such as `SigMF` or `raw`.
     pub container: &'static str,
     pub encoding: Known<Encoding>,
@@ -65,7 +65,7 @@ pub struct Description {
     pub warnings: Vec<Warning>,
 }
 
-impl Description {
+impl CaptureMetadata {
     pub(crate) fn new(container: &'static str, encoding: Known<Encoding>) -> Self {
         Self {
             container,

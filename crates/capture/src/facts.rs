@@ -1,6 +1,6 @@
 //! Infers metadata, and which arrays are I and Q, from the names of variables and columns.
 
-use crate::{Description, Known};
+use crate::{CaptureMetadata, Known};
 use fdsense_model::Hertz;
 use fdsense_support::Doubt;
 
@@ -63,7 +63,7 @@ pub(crate) fn fact(name: &str) -> Option<Fact> {
 }
 
 /// Gives `description` the rate and the frequency on which these scalars agree.
-pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut Description) {
+pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut CaptureMetadata) {
     let mut frequencies = Vec::new();
     let mut rates = Vec::new();
     for &(fact, value) in found {

@@ -4,8 +4,8 @@ use crate::archive::{self, Archive, Packing};
 use crate::compression::{self, Compression};
 use crate::input::Input;
 use crate::{
-    Description, Options, Reader, arrays, format, gnuradio, interleaved, iq_tar, names, raw, sigmf, table, unsupported,
-    wav,
+    CaptureMetadata, Options, Reader, arrays, format, gnuradio, interleaved, iq_tar, names, raw, sigmf, table,
+    unsupported, wav,
 };
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_support::{Error, Result, bad_input};
@@ -134,7 +134,7 @@ fn open_archive(archive: &Archive, extension: &str, options: &Options) -> Result
         && let Some(member) = archive.members.iter().find(|member| !member.name.is_empty())
     {
         let encoding = options.encoding_or(Encoding::little_endian(Scalar::F32), "the file's extension");
-        return Ok(interleaved::to_the_end(Description::new("URH .coco", encoding), archive.read(member)?));
+        return Ok(interleaved::to_the_end(CaptureMetadata::new("URH .coco", encoding), archive.read(member)?));
     }
     if sigmf::is_in(archive) {
         return sigmf::open_in_archive(archive, options);

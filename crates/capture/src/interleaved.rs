@@ -3,7 +3,7 @@
 use crate::format_check::{self, FormatVerdict};
 use crate::input::Input;
 use crate::reader::{Decoder, Reader};
-use crate::{Description, format};
+use crate::{CaptureMetadata, format};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_support::{Doubt, Result};
 
@@ -20,11 +20,11 @@ pub(crate) struct SampleExtent {
 
 /// Finds the next run of samples.
 pub(crate) trait ExtentSource: Send {
-    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<SampleExtent>>;
+    fn next_extent(&mut self, input: &mut Input, description: &mut CaptureMetadata) -> Result<Option<SampleExtent>>;
 }
 
 impl ExtentSource for std::vec::IntoIter<SampleExtent> {
-    fn next_extent(&mut self, _: &mut Input, _: &mut Description) -> Result<Option<SampleExtent>> {
+    fn next_extent(&mut self, _: &mut Input, _: &mut CaptureMetadata) -> Result<Option<SampleExtent>> {
         Ok(self.next())
     }
 }
@@ -39,14 +39,14 @@ pub(crate) struct Interleaved {
     check_at: Option<u64>,
 }
 
-pub(crate) fn reader(description: Description, input: Input, layout: impl ExtentSource + 'static) -> Reader {
+pub(crate) fn reader(description: CaptureMetadata, input: Input, layout: impl ExtentSource + 'static) -> Reader {
     let length = input.length.map(|bytes| bytes / description.frame_bytes() as u64);
     let path = input.path.clone();
     Reader::new(description, &path, length, Interleaved::new(input, layout))
 }
 
 /// Samples that run from the input's position to its end.
-pub(crate) fn to_the_end(description: Description, input: Input) -> Reader {
+pub(crate) fn to_the_end(description: CaptureMetadata, input: Input) -> Reader {
     reader(description, input, vec![SampleExtent::default()].into_iter())
 }
 
@@ -64,7 +64,7 @@ impl Interleaved {
         self.remaining.map_or(bytes, |left| left.min(bytes as u64) as usize)
     }
 
-    fn check_format(&mut self, description: &mut Description) -> Result<()> {
+    fn check_format(&mut self, description: &mut CaptureMetadata) -> Result<()> {
         let available = self.input.peek(format_check::BYTES)?.len();
         let count = self.usable(available.min(format_check::BYTES));
         let stated = description.encoding;
@@ -87,7 +87,7 @@ impl Interleaved {
 }
 
 impl Decoder for Interleaved {
-    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+    fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
         let frame = description.frame_bytes();
         while let Some(left) = self.remaining.filter(|&left| left < frame as u64) {
             if left > 0 {

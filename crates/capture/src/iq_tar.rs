@@ -3,7 +3,7 @@
 use crate::archive::Archive;
 use crate::interleaved::{self, Interleaved, SampleExtent};
 use crate::reader::Decoder;
-use crate::{Description, Known, Options, Reader, format};
+use crate::{CaptureMetadata, Known, Options, Reader, format};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
 use fdsense_model::{Hertz, Power};
 use fdsense_support::{Error, Result, bad_input, text};
@@ -81,7 +81,7 @@ impl Fields {
     }
 }
 
-fn describe(fields: &Fields, options: &Options) -> Result<Description> {
+fn describe(fields: &Fields, options: &Options) -> Result<CaptureMetadata> {
     let encoding = Encoding::little_endian(match fields.required("DataType")? {
         "int8" => Scalar::I8,
         "int16" => Scalar::I16,
@@ -90,7 +90,7 @@ fn describe(fields: &Fields, options: &Options) -> Result<Description> {
         "float64" => Scalar::F64,
         _ => return Err(unknown("DataType")),
     });
-    let mut description = Description::new("R&S iq-tar", Known::new(encoding, SOURCE));
+    let mut description = CaptureMetadata::new("R&S iq-tar", Known::new(encoding, SOURCE));
     description.adopt_scale(options.format);
     let hertz = |number: Option<f64>| number.filter(|&hertz| hertz > 0.0).map(|hertz| Known::new(Hertz(hertz), SOURCE));
     description.sample_rate = hertz(fields.number("Clock")?);
@@ -109,7 +109,7 @@ fn describe(fields: &Fields, options: &Options) -> Result<Description> {
 struct Polar(Interleaved);
 
 impl Decoder for Polar {
-    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+    fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
         let reading = self.0.read(out, description)?;
         if let Reading::Samples(count) = reading {
             for sample in &mut out[..count] {

@@ -27,7 +27,7 @@ mod unsupported;
 mod wav;
 mod writer;
 
-pub use description::{Annotation, Description, Known};
+pub use description::{Annotation, CaptureMetadata, Known};
 pub use fdsense_dsp::Reading;
 pub use format::SampleFormat;
 pub use open::open;

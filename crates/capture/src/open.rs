@@ -3,7 +3,7 @@
 use crate::identify::open_one_file;
 use crate::input::Input;
 use crate::names::{self, Hints};
-use crate::{Description, Known, Options, Reader, sigmf};
+use crate::{CaptureMetadata, Known, Options, Reader, sigmf};
 use fdsense_dsp::{BLOCK, Complex32, Reading};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input};
@@ -93,7 +93,7 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
 }
 
 /// A flag takes precedence, then the file's metadata, then its name.
-fn settle_rate_and_frequency(description: &mut Description, hints: &Hints, options: &Options) {
+fn settle_rate_and_frequency(description: &mut CaptureMetadata, hints: &Hints, options: &Options) {
     let settle = |flag: Option<Hertz>, flag_name, own: Option<Known<Hertz>>, named: Option<Hertz>| {
         let own = own.or(named.map(|value| Known::new(value, "the file's name")));
         (flag.map(|value| Known::new(value, flag_name)).or(own), own)

@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::names::Hints;
-use crate::{Description, Known, Options, Reader, format, format_check, interleaved};
+use crate::{CaptureMetadata, Known, Options, Reader, format, format_check, interleaved};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input, text};
@@ -23,7 +23,7 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
             "pass [key:format]: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF){guess}"
         ));
     };
-    let mut description = Description::new("raw", encoding);
+    let mut description = CaptureMetadata::new("raw", encoding);
     description.bare_samples = input.length.map(|_| input.path.clone());
     if ["c16", "c8"].contains(&extension) {
         read_portapack_sidecar(&input, &mut description);
@@ -31,7 +31,7 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
     Ok(interleaved::to_the_end(description, input))
 }
 
-fn read_portapack_sidecar(input: &Input, description: &mut Description) {
+fn read_portapack_sidecar(input: &Input, description: &mut CaptureMetadata) {
     let Some(path) = ["TXT", "txt"].map(|e| input.path.with_extension(e)).into_iter().find(|path| path.is_file())
     else {
         return;
@@ -74,7 +74,7 @@ pub(crate) fn open_sdriq(mut input: Input, options: &Options) -> Result<Reader> 
         }
     };
     const SOURCE: &str = "the .sdriq header";
-    let mut description = Description::new("SDRangel .sdriq", options.encoding_or(encoding, SOURCE));
+    let mut description = CaptureMetadata::new("SDRangel .sdriq", options.encoding_or(encoding, SOURCE));
     [description.sample_rate, description.center_frequency] =
         [field(0, 4), field(4, 8)].map(|n| (n > 0).then(|| Known::new(Hertz(n as f64), SOURCE)));
     input.consume(SDRIQ_HEADER);

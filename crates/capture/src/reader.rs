@@ -1,17 +1,17 @@
 //! The one reader. Each container gives it a decoder.
 
-use crate::{Description, format};
+use crate::{CaptureMetadata, format};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_support::Result;
 use std::path::{Path, PathBuf};
 
 pub(crate) trait Decoder: Send {
-    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading>;
+    fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading>;
 }
 
 /// Streams the samples of one channel of a capture.
 pub struct Reader {
-    pub description: Description,
+    pub description: CaptureMetadata,
     /// The input is a pipe, so it cannot be opened a second time.
     pub single_pass: bool,
     /// The path of the file that holds the samples.
@@ -24,7 +24,7 @@ pub struct Reader {
 
 impl Reader {
     pub(crate) fn new(
-        description: Description,
+        description: CaptureMetadata,
         path: &Path,
         length: Option<u64>,
         decoder: impl Decoder + 'static,

@@ -1,7 +1,7 @@
 //! Samples that a program supplies in place of a file.
 
 use crate::reader::{Decoder, Reader};
-use crate::{Description, Known};
+use crate::{CaptureMetadata, Known};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
 use fdsense_support::Result;
 use std::fmt;
@@ -35,7 +35,8 @@ impl Supplied {
 
     pub(crate) fn open(&self, path: &Path) -> Result<Option<Reader>> {
         let Some((_, source)) = self.0.iter().rfind(|(name, _)| name == path) else { return Ok(None) };
-        let description = Description::new("array", Known::new(Encoding::little_endian(Scalar::F32), "the program"));
+        let description =
+            CaptureMetadata::new("array", Known::new(Encoding::little_endian(Scalar::F32), "the program"));
         let mut reader = Reader::new(description, path, source.length(), source.open()?);
         reader.single_pass = source.length().is_none();
         Ok(Some(reader))
@@ -43,7 +44,7 @@ impl Supplied {
 }
 
 impl Decoder for ReadSamples {
-    fn read(&mut self, out: &mut [Complex32], _: &mut Description) -> Result<Reading> {
+    fn read(&mut self, out: &mut [Complex32], _: &mut CaptureMetadata) -> Result<Reading> {
         self(out)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::interleaved::{self, ExtentSource, SampleExtent};
-use crate::{Description, Known, Options, Reader, format};
+use crate::{CaptureMetadata, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input};
@@ -35,7 +35,7 @@ pub(crate) fn open(mut input: Input, options: &Options) -> Result<Reader> {
     let container = if head.starts_with(b"RIFF") { "WAV" } else { "RF64" };
     input.consume(12);
     let mut chunks = Chunks::default();
-    let mut description = Description::new(container, Known::new(Encoding::little_endian(Scalar::I16), HEADER));
+    let mut description = CaptureMetadata::new(container, Known::new(Encoding::little_endian(Scalar::I16), HEADER));
     let declared = chunks.walk_to_data(&mut input, &mut description)?;
     let Some((declared, format)) = declared.zip(chunks.format.take()) else {
         return Err(bad_input!(
@@ -91,7 +91,7 @@ struct Chunks {
 
 impl Chunks {
     /// Reads chunks up to the start of the next samples, and returns their declared size.
-    fn walk_to_data(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<u64>> {
+    fn walk_to_data(&mut self, input: &mut Input, description: &mut CaptureMetadata) -> Result<Option<u64>> {
         loop {
             let head = input.peek(8)?;
             let Some(&id) = head.first_chunk::<4>().filter(|id| head.len() >= 8 && id.iter().all(is_printable)) else {
@@ -125,7 +125,7 @@ impl Chunks {
         }
     }
 
-    fn data_extent(&mut self, declared: u64, input: &Input, description: &mut Description) -> SampleExtent {
+    fn data_extent(&mut self, declared: u64, input: &Input, description: &mut CaptureMetadata) -> SampleExtent {
         let left = input.length.map(|length| length.saturating_sub(input.position));
         let size = match (declared, self.long_size) {
             (UNKNOWN_SIZE, Some(size)) => size,
@@ -145,7 +145,7 @@ impl Chunks {
 }
 
 impl ExtentSource for Chunks {
-    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<SampleExtent>> {
+    fn next_extent(&mut self, input: &mut Input, description: &mut CaptureMetadata) -> Result<Option<SampleExtent>> {
         if let Some(declared) = self.first.take() {
             return Ok(Some(self.data_extent(declared, input, description)));
         }

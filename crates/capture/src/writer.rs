@@ -1,6 +1,6 @@
 //! Captures, written: a SigMF pair or archive, a WAV, or bare samples.
 
-use crate::sigmf::{self, Notes};
+use crate::sigmf::{self, SigmfMetadata};
 use crate::{format, names};
 use fdsense_dsp::{Complex32, Encoding, Scalar};
 use fdsense_model::Hertz;
@@ -36,7 +36,7 @@ enum OutputContainer {
 pub struct Writer {
     pub encoding: Encoding,
     /// Set for SigMF.
-    pub notes: Option<Notes>,
+    pub notes: Option<SigmfMetadata>,
     /// The reader of standard output has gone, so more samples are of no use.
     pub closed: bool,
     path: PathBuf,
@@ -94,8 +94,9 @@ impl Writer {
             }
         };
         let is_sigmf = matches!(sink, OutputContainer::Pair { .. } | OutputContainer::Archive { .. });
-        let notes =
-            is_sigmf.then(|| Notes::new(encoding, options.sample_rate, options.center_frequency)).transpose()?;
+        let notes = is_sigmf
+            .then(|| SigmfMetadata::new(encoding, options.sample_rate, options.center_frequency))
+            .transpose()?;
         Ok(Self { encoding, notes, closed: false, path: path.to_owned(), sink, bytes: Vec::new() })
     }
 
@@ -128,7 +129,7 @@ impl Writer {
     /// Returns the files that now exist.
     pub fn finish(mut self) -> Result<Vec<PathBuf>> {
         self.flush()?;
-        let text = self.notes.as_ref().map(Notes::text).unwrap_or_default();
+        let text = self.notes.as_ref().map(SigmfMetadata::text).unwrap_or_default();
         let finished = match self.sink {
             OutputContainer::StandardOutput => vec![],
             OutputContainer::Bare(data) => vec![data],

@@ -1,7 +1,9 @@
 //! For the benchmark: each kernel's rate on one block, and the fraction of the CPU's multipliers that it keeps busy.
 
 use fdsense_dsp::impair::{PhaseNoise, Rotation, digitise, distort, mirror};
-use fdsense_dsp::{BLOCK, Block, Canceller, CancellerShape, Channelizer, Complex32, Fir, Gaussian, Moments, StreamKey};
+use fdsense_dsp::{
+    BLOCK, Block, Canceller, CancellerConfig, Channelizer, Complex32, Fir, Gaussian, Moments, StreamKey,
+};
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::hint::black_box;
 use std::time::Instant;
@@ -83,7 +85,7 @@ fn canceller_rate(is_nonlinear: bool, random: &mut Gaussian) -> f64 {
         si.iter_mut().for_each(|sample| *sample /= 1.0 + sample.norm() / 500.0);
     }
     let mut blocks = reference.chunks(BLOCK).zip(si.chunks(BLOCK)).cycle();
-    let mut canceller = Canceller::new(CancellerShape { taps: 32, is_nonlinear, longest_delay: 64, lookahead: 0 });
+    let mut canceller = Canceller::new(CancellerConfig { taps: 32, is_nonlinear, longest_delay: 64, lookahead: 0 });
     let mut received = Block::boxed();
     per_second(BLOCK, || {
         let (reference, si) = blocks.next().unwrap_or_default();

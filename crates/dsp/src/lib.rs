@@ -22,7 +22,7 @@ mod spectrum;
 mod tone;
 
 pub use band::Band;
-pub use cancel::{Canceller, CancellerShape, Diagnosis, PastTheEnd, Tap};
+pub use cancel::{Canceller, CancellerConfig, Diagnosis, PastTheEnd, Tap};
 pub use channelizer::Channelizer;
 pub use correlate::{Match, dot, locate};
 pub use encoding::{Encoding, Scalar};
@@ -35,7 +35,7 @@ pub use num_complex::{Complex32, Complex64};
 pub use period::period_of;
 pub use random::{StreamKey, Uniform};
 pub use reading::Reading;
-pub use shaping::{Shaped, response_with};
+pub use shaping::{ShapedStream, response_with};
 pub use spectrum::Spectrum;
 pub use tone::{find_new_tone, shift_frequency};
 

@@ -42,7 +42,7 @@ fn follows(taps: &[Complex64], gains: &[f32]) -> bool {
 
 /// A filtered stream. It is made a block at a time, and runs on from one call to the next.
 #[derive(Clone)]
-pub struct Shaped {
+pub struct ShapedStream {
     filter: Fir,
     input: Vec<Complex32>,
     /// Empty until the filter is full.
@@ -50,7 +50,7 @@ pub struct Shaped {
     taken: usize,
 }
 
-impl Shaped {
+impl ShapedStream {
     /// `response` must fit in a block.
     pub fn new(response: &[Complex32]) -> Self {
         Self { filter: Fir::new(0, response), input: Vec::new(), output: Vec::new(), taken: 0 }
@@ -93,7 +93,7 @@ mod tests {
     fn white_noise_takes_the_spectrum_and_keeps_its_power() {
         let gains: Vec<f32> = (0..256).map(|bin| if (100..200).contains(&bin) { 1.0 } else { 1e-3 }).collect();
         let mut source = Gaussian::new(StreamKey::new(1, 0, 0));
-        let mut shaped = Shaped::new(&response_with(&gains));
+        let mut shaped = ShapedStream::new(&response_with(&gains));
         let mut samples = vec![Complex32::ZERO; 256 * 1000];
         for run in samples.chunks_mut(77) {
             shaped.add(run, 1.0, |block| source.add(block, 1.0));

@@ -3,7 +3,7 @@
 use crate::absolute::resolved;
 use crate::choices::Choices;
 use crate::setup::with_files;
-use fdsense_model::timeline::Throughout;
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Probability, Scenario, Seconds};
 use fdsense_pipeline::inject::{Origin, Periods};
 use fdsense_pipeline::setup::{Levels, Settings, levels};
@@ -16,7 +16,7 @@ use std::path::PathBuf;
 pub use fdsense_protocol::{Accounting, CarrierSense, Counts, Event, EventKind, Harm, Leaving, Listening, Simulated};
 pub use fdsense_study::{Compared, Simulations};
 
-/// The law of the PU's idle and active periods. All but a trace take their means from the scenario.
+/// The distribution of the PU's idle and active periods. All but a trace take their means from the scenario.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum PrimaryPeriods {
@@ -38,7 +38,7 @@ pub enum Listen {
     /// In a sensing stage, as in the paper.
     #[default]
     First,
-    /// For as long as it sends, which it does one way and at the sensing power. It falls silent at a CUSUM's alarm.
+    /// Listen-and-talk: for as long as it sends, which it does one way and at the sensing power. It falls silent at a CUSUM's alarm.
     Throughout,
 }
 
@@ -66,7 +66,7 @@ pub struct Mac {
     pub trace: Option<PathBuf>,
     /// If set, FDC-MAC, the half-duplex MAC and the single-stage MAC each run at their best setting with at most this P_f.
     pub compare_within: Option<Probability>,
-    /// For a comparison: each protocol keeps to this primary overlap, with a data time of its own unless one is chosen.
+    /// For a comparison: each protocol keeps to this PU collision ratio, with a data time of its own unless one is chosen.
     /// The one that listens throughout then takes part.
     pub max_overlap: Option<Probability>,
 }
@@ -90,8 +90,8 @@ impl Default for Mac {
 }
 
 impl Mac {
-    fn throughout(&self) -> Throughout {
-        Throughout { false_alarm_interval: self.false_alarm_interval, reaction_time: self.reaction_time }
+    fn listen_and_talk(&self) -> ListenAndTalk {
+        ListenAndTalk { false_alarm_interval: self.false_alarm_interval, reaction_time: self.reaction_time }
     }
 
     fn validate(&self) -> Result<()> {
@@ -104,11 +104,11 @@ impl Mac {
         }
         if self.listen == Listen::Throughout && compares && self.max_overlap.is_none() {
             return Err(bad_input!(
-                "with no limit on the harm, the best SU that listens throughout never stops",
+                "with no limit on the PU collision ratio, the best SU that listens throughout never stops",
                 "add [key:max-overlap], as in 0.03"
             ));
         }
-        self.throughout().validate()
+        self.listen_and_talk().validate()
     }
 }
 
@@ -117,7 +117,7 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
     how.validate()?;
     let choices = &resolved(choices, how.noise.as_ref(), settings)?;
     let settings = &with_files(settings);
-    let has_real_leakage =
+    let has_real_si =
         how.noise.as_ref().is_some_and(|noise| noise.reference.is_some()) || settings.leakage == Some(Origin::Real);
     let keys = &choices.keys;
     let mut inputs = choices.files().to_vec();
@@ -148,7 +148,7 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
         accounting: how.accounting,
         periods: &periods,
         carrier_sense: how.carrier_sense,
-        throughout: (how.listen == Listen::Throughout).then_some(how.throughout()),
+        listen_and_talk: (how.listen == Listen::Throughout).then_some(how.listen_and_talk()),
         noise: open_noise.as_ref().map(|open| open as OpenNoise<'_>),
         trace: how.trace.as_deref(),
         inputs: &inputs,
@@ -167,11 +167,11 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
         }
         None => simulate_alone(rules, &asked, levels, settings)?,
     };
-    simulations.simulated.warnings.extend(warnings(how, choices, has_real_leakage)?);
+    simulations.simulated.warnings.extend(warnings(how, choices, has_real_si)?);
     Ok(simulations)
 }
 
-fn warnings(how: &Mac, choices: &Choices, has_real_leakage: bool) -> Result<Vec<Warning>> {
+fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warning>> {
     let mut warnings = choices.warnings()?;
     if matches!(how.periods, PrimaryPeriods::Trace(_)) {
         warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
@@ -183,9 +183,8 @@ fn warnings(how: &Mac, choices: &Choices, has_real_leakage: bool) -> Result<Vec<
     }
     if how.compare_within.is_some() {
         warnings.extend(choices.keys.ignored_flags(OPTIMISED_KEYS, "since --compare finds the best"));
-        if has_real_leakage {
-            let message =
-                "each protocol senses at a power of its own, and the capture's leakage stays as it was recorded";
+        if has_real_si {
+            let message = "each protocol senses at a power of its own, and the capture's self-interference stays as it was recorded";
             warnings.push(Warning::new(Doubt::LeakageMismatch, message));
         }
     }

@@ -16,7 +16,7 @@
 
 use crate::choices::Choices;
 use crate::setup::with_files;
-use fdsense_bench::Asked;
+use fdsense_bench::MeasurementRequest;
 use fdsense_model::{Hertz, Scenario, Seconds};
 use fdsense_pipeline::setup::Settings;
 use fdsense_support::{Result, output};
@@ -84,6 +84,6 @@ pub fn record(
     Ok(recorded)
 }
 
-fn asked(duration: Option<Seconds>, choices: &Choices) -> Asked<'_> {
-    Asked { keys: &choices.keys, calibration: choices.calibration.as_ref(), duration }
+fn asked(duration: Option<Seconds>, choices: &Choices) -> MeasurementRequest<'_> {
+    MeasurementRequest { keys: &choices.keys, calibration: choices.calibration.as_ref(), duration }
 }

@@ -12,7 +12,7 @@ const SUMMED_ARRIVALS: f64 = 32.0;
 
 /// The distribution of the energy detector's statistic in one scenario, under H0 (no PU) and H1 (a PU).
 #[derive(Clone, Debug)]
-pub struct EnergyLaw {
+pub struct EnergyDistribution {
     law: Law,
     onset: Onset,
     /// f_s·T_S, in independent samples and not rounded.
@@ -27,7 +27,7 @@ pub struct EnergyLaw {
     arrival: TruncatedExponential,
 }
 
-impl EnergyLaw {
+impl EnergyDistribution {
     pub fn new(scenario: &Scenario) -> Self {
         Self::with_noise_scaled(scenario, 1.0)
     }
@@ -43,12 +43,12 @@ impl EnergyLaw {
             idle_samples: span.round().max(1.0),
             noise_plus_si,
             gamma: scenario.pu_snr.to_power().0 / noise_plus_si,
-            arrival: arrival_law(scenario),
+            arrival: arrival_distribution(scenario),
         }
     }
 
     /// Gives the energy under H0 the variance of this many independent samples.
-    pub fn with_idle_samples(self, idle_samples: f64) -> Self {
+    pub fn with_h0_samples(self, idle_samples: f64) -> Self {
         Self { idle_samples, ..self }
     }
 
@@ -160,6 +160,6 @@ impl EnergyLaw {
 }
 
 /// The distribution of t/T_S, where t is the arrival time of a PU that comes on during the window.
-pub fn arrival_law(scenario: &Scenario) -> TruncatedExponential {
+pub fn arrival_distribution(scenario: &Scenario) -> TruncatedExponential {
     TruncatedExponential::new(-scenario.sensing_time.0 / scenario.mean_idle.0)
 }

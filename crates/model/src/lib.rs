@@ -35,6 +35,6 @@ pub use interval::Estimate;
 pub use line_fit::{WeightedPoint, fit_line};
 pub use prediction::{Prediction, predict, predict_under};
 pub use scenario::{Law, MacTimings, Mode, Onset, Scenario};
-pub use self_interference::{Leaked, PowerLaw, Residual, ResidualCurve, ResidualPoint};
+pub use self_interference::{PowerLaw, Residual, ResidualCurve, ResidualPoint, SiPoint};
 pub use truncated::TruncatedExponential;
 pub use units::{Decibels, Hertz, Power, Probability, Seconds};

@@ -1,6 +1,6 @@
 //! The energy detector when noise plus SI, or the threshold, varies from one window to the next.
 
-use crate::detector::{EnergyLaw, arrival_law};
+use crate::detector::{EnergyDistribution, arrival_distribution};
 use crate::numeric::falling_root;
 use crate::{Power, Probability, Scenario, TruncatedExponential};
 
@@ -17,9 +17,9 @@ const NORMAL: [(f64, f64); 7] = [
 
 /// A mixture of distributions of the energy.
 #[derive(Clone, Debug)]
-pub struct MixedLaw {
+pub struct EnergyMixture {
     /// For the scenario's nominal levels.
-    nominal: EnergyLaw,
+    nominal: EnergyDistribution,
     noise_plus_si: f64,
     arrival: TruncatedExponential,
     components: Vec<Component>,
@@ -28,7 +28,7 @@ pub struct MixedLaw {
 #[derive(Clone, Debug)]
 struct Component {
     weight: f64,
-    distribution: EnergyLaw,
+    distribution: EnergyDistribution,
     threshold_factor: f64,
 }
 
@@ -40,12 +40,12 @@ pub struct TrackingError {
     pub bias: f64,
 }
 
-impl MixedLaw {
+impl EnergyMixture {
     fn of(scenario: &Scenario, components: Vec<Component>) -> Self {
         Self {
-            nominal: EnergyLaw::new(scenario),
+            nominal: EnergyDistribution::new(scenario),
             noise_plus_si: scenario.floor().0,
-            arrival: arrival_law(scenario),
+            arrival: arrival_distribution(scenario),
             components,
         }
     }
@@ -54,7 +54,7 @@ impl MixedLaw {
     pub fn plain(scenario: &Scenario) -> Self {
         Self::of(
             scenario,
-            vec![Component { weight: 1.0, distribution: EnergyLaw::new(scenario), threshold_factor: 1.0 }],
+            vec![Component { weight: 1.0, distribution: EnergyDistribution::new(scenario), threshold_factor: 1.0 }],
         )
     }
 
@@ -67,7 +67,7 @@ impl MixedLaw {
         }
         let component = |factor: f64| Component {
             weight: 0.5,
-            distribution: EnergyLaw::with_noise_scaled(scenario, factor),
+            distribution: EnergyDistribution::with_noise_scaled(scenario, factor),
             threshold_factor: 1.0,
         };
         Self::of(scenario, vec![component(1.0 / rho), component(rho)])
@@ -75,7 +75,7 @@ impl MixedLaw {
 
     /// An adaptive (CFAR) threshold, which is scaled by the power estimated from other windows.
     pub fn under_tracking(scenario: &Scenario, error: TrackingError) -> Self {
-        let distribution = EnergyLaw::new(scenario);
+        let distribution = EnergyDistribution::new(scenario);
         let deviation = distribution.standard_deviation(0.0);
         // The estimate is nearly a gamma variable, whose cube root is nearly normal.
         let ninth = error.variance * deviation * deviation / 9.0;
@@ -88,15 +88,15 @@ impl MixedLaw {
     }
 
     /// Gives the energy under H0 the variance of this many independent samples.
-    pub fn with_idle_samples(mut self, samples: f64) -> Self {
-        self.nominal = self.nominal.with_idle_samples(samples);
+    pub fn with_h0_samples(mut self, samples: f64) -> Self {
+        self.nominal = self.nominal.with_h0_samples(samples);
         for component in &mut self.components {
-            component.distribution = component.distribution.clone().with_idle_samples(samples);
+            component.distribution = component.distribution.clone().with_h0_samples(samples);
         }
         self
     }
 
-    pub(crate) fn mean(&self, threshold: Power, of: impl Fn(&EnergyLaw, Power) -> f64) -> f64 {
+    pub(crate) fn mean(&self, threshold: Power, of: impl Fn(&EnergyDistribution, Power) -> f64) -> f64 {
         self.components
             .iter()
             .map(|component| {

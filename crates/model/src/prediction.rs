@@ -1,7 +1,7 @@
 //! The theoretical performance of a scenario: by the paper's formula, and on a timeline.
 
-use crate::detector::EnergyLaw;
-use crate::mixture::MixedLaw;
+use crate::detector::EnergyDistribution;
+use crate::mixture::EnergyMixture;
 use crate::throughput::{Sensing, Throughput};
 use crate::timeline::FreeDecision;
 use crate::{Power, Probability, Scenario};
@@ -30,7 +30,7 @@ pub struct Prediction {
 pub fn predict(scenario: &Scenario) -> Prediction {
     let sensing = Sensing::at_target(scenario);
     let Sensing { false_alarm, threshold, .. } = sensing;
-    let distribution = EnergyLaw::new(scenario);
+    let distribution = EnergyDistribution::new(scenario);
     let timeline = FreeDecision::under(&distribution, threshold, scenario).timeline(scenario);
     Prediction {
         false_alarm,
@@ -43,7 +43,7 @@ pub fn predict(scenario: &Scenario) -> Prediction {
 }
 
 /// Like [`predict`], for a statistic with the distribution `distribution`.
-pub fn predict_under(scenario: &Scenario, distribution: &MixedLaw) -> Prediction {
+pub fn predict_under(scenario: &Scenario, distribution: &EnergyMixture) -> Prediction {
     let model = Throughput::new(scenario);
     let threshold = distribution.threshold(scenario.target_pd);
     let false_alarm = distribution.false_alarm(threshold);

@@ -27,13 +27,13 @@ impl PowerLaw {
 
 /// The SI at one transmit power.
 #[derive(Clone, Copy, Debug)]
-pub struct Leaked {
+pub struct SiPoint {
     pub power: Decibels,
     /// In units of N₀.
     pub leakage: f64,
 }
 
-impl Leaked {
+impl SiPoint {
     /// The power law with exponent `xi` through this point.
     pub fn law_of_slope(self, xi: f64) -> PowerLaw {
         PowerLaw { zeta: self.leakage.max(LEAST) / self.power.to_power().0.powf(xi), xi }
@@ -62,7 +62,7 @@ pub enum Residual {
 /// The residual SI at one transmit power.
 #[derive(Clone, Copy, Debug)]
 pub struct ResidualPoint {
-    pub leaked: Leaked,
+    pub leaked: SiPoint,
     /// The variance of the energy under H0, relative to that of Gaussian noise of the same power. Distortion is far
     /// from Gaussian.
     pub variance_ratio: f64,
@@ -93,7 +93,7 @@ impl ResidualCurve {
             Some([higher, lower]) => higher.leaked.law_to(lower.leaked),
             _ => self.points[self.points.len() - 1].leaked.law_of_slope(1.0),
         };
-        Leaked { power, leakage: nearby.at(power.to_power()).0 }.law_to(at_max_power)
+        SiPoint { power, leakage: nearby.at(power.to_power()).0 }.law_to(at_max_power)
     }
 
     pub fn variance_ratio(&self, sensing_power: Option<Decibels>) -> f64 {

@@ -1,7 +1,7 @@
 //! The weakest PU, or the shortest time, that meets a target P_d and a limit on P_f.
 
-use crate::detector::arrival_law;
-use crate::mixture::MixedLaw;
+use crate::detector::arrival_distribution;
+use crate::mixture::EnergyMixture;
 use crate::numeric::falling_root;
 use crate::scenario::MAX_WINDOW;
 use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds};
@@ -11,7 +11,7 @@ pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
 
 /// P_f at the target P_d.
 fn false_alarm_on_target(scenario: &Scenario) -> Probability {
-    let distribution = MixedLaw::under_uncertainty(scenario);
+    let distribution = EnergyMixture::under_uncertainty(scenario);
     distribution.false_alarm(distribution.threshold(scenario.target_pd))
 }
 
@@ -71,6 +71,6 @@ pub fn arrival_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels>
     }
     let wall = snr_wall(scenario, limit)?;
     // Every arrival is detected when F is high, so the windows with a low F need only make up the rest of P_d.
-    let busy = 1.0 - arrival_law(scenario).quantile(2.0 * scenario.target_pd.0 - 1.0);
+    let busy = 1.0 - arrival_distribution(scenario).quantile(2.0 * scenario.target_pd.0 - 1.0);
     Some(Decibels(wall.0 - Power(busy).to_decibels().0))
 }

@@ -1,6 +1,6 @@
 //! Tan and Le's throughput (the paper's appendix B), from the defining integrals.
 
-use crate::detector::{EnergyLaw, arrival_law};
+use crate::detector::{EnergyDistribution, arrival_distribution};
 use crate::{Mode, Power, Probability, Scenario, Seconds, TruncatedExponential, contention};
 
 /// What the detector contributes to the throughput. It does not depend on T or on contention.
@@ -12,7 +12,7 @@ pub(crate) struct Sensing {
 
 impl Sensing {
     pub fn at_target(scenario: &Scenario) -> Self {
-        let detector = EnergyLaw::new(scenario);
+        let detector = EnergyDistribution::new(scenario);
         let model = Throughput::new(scenario);
         let threshold = detector.threshold(scenario.target_pd);
         let weighted_detection = model.mean_weight * detector.mean_detection(threshold, model.weighted_arrival);
@@ -109,7 +109,8 @@ impl Throughput {
                     + late * bits(rates.transmission, sensing, late_time, total)),
             after_arrival: scale * early * (total - sensing) * rates.transmission.shared,
             persistence: sensing / active,
-            mean_weight: (peak_weight * weighted_arrival.mass() / arrival_law(scenario).mass()).max(f64::MIN_POSITIVE),
+            mean_weight: (peak_weight * weighted_arrival.mass() / arrival_distribution(scenario).mass())
+                .max(f64::MIN_POSITIVE),
             weighted_arrival,
         }
     }

@@ -1,4 +1,4 @@
-use fdsense_model::optimize::{Freedom, Optimizer, Protocol, best_access_probability, critical_power};
+use fdsense_model::optimize::{Optimizer, Protocol, SearchSpace, best_access_probability, critical_power};
 use fdsense_model::{Decibels, Probability, Seconds, predict};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -6,8 +6,8 @@ use proptest::test_runner::RngSeed;
 mod common;
 use common::{rows, scenario};
 
-fn limit(max_false_alarm: f64) -> Freedom {
-    Freedom { max_false_alarm: Probability(max_false_alarm), ..Freedom::default() }
+fn limit(max_false_alarm: f64) -> SearchSpace {
+    SearchSpace { max_false_alarm: Probability(max_false_alarm), ..SearchSpace::default() }
 }
 
 #[test]
@@ -58,7 +58,7 @@ proptest! {
             "pu-snr={snr}dB zeta={} xi={xi} sensing-power=off max-power={max_power}dB target-pd={target} mode={} law={}",
             10f64.powf(zeta), if half_duplex { "hd" } else { "fd" }, if exact { "exact" } else { "gaussian" },
         ));
-        let found = Optimizer::new(&s, Freedom { data_time: free_length, ..limit(max_pf) }, None).map(|o| o.best(Protocol::TwoStage));
+        let found = Optimizer::new(&s, SearchSpace { data_time: free_length, ..limit(max_pf) }, None).map(|o| o.best(Protocol::TwoStage));
         let best = found.map_or(0.0, |found| {
             let checked = predict(&found.scenario);
             assert!(found.scenario.validate().is_ok() && checked.false_alarm.0 <= max_pf, "{found:?}");

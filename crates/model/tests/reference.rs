@@ -1,6 +1,6 @@
 //! The model against an independent implementation, and at its extremes.
 
-use fdsense_model::detector::EnergyLaw;
+use fdsense_model::detector::EnergyDistribution;
 use fdsense_model::special::gamma_tail;
 use fdsense_model::{Law, Power, Scenario, contention, keys, predict, scenario_file};
 use proptest::prelude::*;
@@ -66,7 +66,7 @@ fn a_strong_primary_gives_the_step_its_threshold() {
 fn the_average_over_arrivals_is_the_sum_over_samples() {
     for (settings, n) in [("pu-snr=20dB", 3000), ("pu-snr=20dB target-pd=0.999", 3000), ("pu-snr=0dB", 65)] {
         let s = scenario(&format!("sample-rate=1MHz sensing-time={n}us mean-idle=1e6s {settings}"));
-        let detector = EnergyLaw::new(&s);
+        let detector = EnergyDistribution::new(&s);
         let threshold = predict(&s).threshold;
         let sum: f64 = (0..n).map(|k| detector.detection_at(threshold, (f64::from(k) + 0.5) / f64::from(n)).0).sum();
         assert!((sum / f64::from(n) - s.target_pd.0).abs() < 2e-5, "{settings}");

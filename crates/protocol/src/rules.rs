@@ -1,6 +1,6 @@
 //! How a simulation is run.
 
-use fdsense_model::timeline::Throughout;
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Scenario, Seconds, Statistic};
 use fdsense_pipeline::estimate::RecordedNoise;
 use fdsense_pipeline::inject::{Origin, Periods};
@@ -45,7 +45,7 @@ pub struct Rules<'a> {
     pub periods: &'a Periods,
     pub carrier_sense: CarrierSense,
     /// Set for listen-and-talk. `None` listens first, as the paper does.
-    pub throughout: Option<Throughout>,
+    pub listen_and_talk: Option<ListenAndTalk>,
     /// `None` emulates the noise.
     pub noise: Option<OpenNoise<'a>>,
     /// A CSV file for the events.
@@ -76,9 +76,9 @@ impl Rules<'_> {
                 "lengthen its periods"
             ));
         }
-        if let Some(how) = self.throughout {
+        if let Some(how) = self.listen_and_talk {
             how.validate()?;
-            self.validate_throughout(scenario, settings)?;
+            self.validate_listen_and_talk(scenario, settings)?;
         }
         if settings.threshold == Some(Threshold::Tracking) {
             return Err(bad_input!(
@@ -100,7 +100,7 @@ impl Rules<'_> {
         Ok(())
     }
 
-    fn validate_throughout(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
+    fn validate_listen_and_talk(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
         if self.accounting == Accounting::Paper {
             return Err(bad_input!(
                 "the paper has no formula for listening throughout",

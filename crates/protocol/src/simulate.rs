@@ -21,7 +21,7 @@ const SPARE_NOISE: f64 = 4.0;
 pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Simulated> {
     rules.validate(asked, settings)?;
     let asked = &asked.with(|asked| {
-        if rules.throughout.is_some() {
+        if rules.listen_and_talk.is_some() {
             asked.sensing_time = asked.data_time;
             asked.detector.statistic = Statistic::Energy;
         }

@@ -73,13 +73,13 @@ impl<'a> Simulator<'a> {
         }
         let resolved = resolve(experiment, settings)?;
         let scenario = resolved.scenario.clone();
-        let listener = match rules.throughout {
+        let listener = match rules.listen_and_talk {
             None => Listener::First(Box::new(WindowListener::new(resolved, 0, noise)?)),
             Some(how) => Listener::WhileSending(Box::new(CusumListener::new(&resolved, how, rules.duration, noise)?)),
         };
         noise.rewind()?;
         Ok(Self {
-            mac: MacStateMachine::new(&scenario, rules.throughout.map(|how| how.reaction_time)),
+            mac: MacStateMachine::new(&scenario, rules.listen_and_talk.map(|how| how.reaction_time)),
             listener,
             carrier_listener,
             contention: Contention::new(&scenario, settings.seed),

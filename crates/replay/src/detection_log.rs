@@ -1,7 +1,7 @@
 //! Detections, written as CSV or as SigMF annotations.
 
-use fdsense_capture::sigmf::{self, Notes};
-use fdsense_capture::{Annotation, Description, Writer, WriterOptions};
+use fdsense_capture::sigmf::{self, SigmfMetadata};
+use fdsense_capture::{Annotation, CaptureMetadata, Writer, WriterOptions};
 use fdsense_model::{Hertz, Power};
 use fdsense_pipeline::sink::Detection;
 use fdsense_pipeline::source::{Channel, Extent, ReceivedStream};
@@ -27,7 +27,7 @@ enum Destination {
     Csv(Pending, BufWriter<std::fs::File>),
     /// Viewers want the samples beside the annotations. Bare samples are linked there, and others copied.
     Linked {
-        notes: Notes,
+        notes: SigmfMetadata,
         metadata: Pending,
         link: PathBuf,
         target: PathBuf,
@@ -39,7 +39,7 @@ impl DetectionFile {
     pub fn create(
         path: Option<&Path>,
         existing: Existing,
-        capture: &Description,
+        capture: &CaptureMetadata,
         stream: &mut ReceivedStream<'_>,
     ) -> Result<Self> {
         let rate = stream.clock_rate();
@@ -130,23 +130,23 @@ impl DetectionFile {
 fn sigmf_destination(
     path: &Path,
     existing: Existing,
-    capture: &Description,
+    capture: &CaptureMetadata,
     stream: &mut ReceivedStream<'_>,
 ) -> Result<Destination> {
     let [metadata, link] = sigmf::pair_paths(path);
     let encoding = capture.encoding.value;
     let center_frequency = capture.center_frequency.map(|known| known.value);
-    let bare = capture.bare_samples.as_ref().filter(|_| Notes::can_describe(encoding) && !capture.has_gaps);
+    let bare = capture.bare_samples.as_ref().filter(|_| SigmfMetadata::can_describe(encoding) && !capture.has_gaps);
     if let Some(target) = bare.and_then(|samples| samples.canonicalize().ok()) {
         if link.canonicalize().ok().as_ref() != Some(&target) {
             output::refuse_input(&link, &capture.files)?;
             output::refuse_existing(&link, existing)?;
         }
-        let notes = Notes::new(encoding, stream.clock_rate(), center_frequency)?;
+        let notes = SigmfMetadata::new(encoding, stream.clock_rate(), center_frequency)?;
         return Ok(Destination::Linked { notes, metadata: Pending::create(&metadata, existing)?, link, target });
     }
     output::refuse_input(&link, &capture.files)?;
-    let format = Some(encoding).filter(|&encoding| Notes::can_describe(encoding));
+    let format = Some(encoding).filter(|&encoding| SigmfMetadata::can_describe(encoding));
     let options = WriterOptions { format, sample_rate: stream.clock_rate(), center_frequency, existing, length: 0 };
     let writer = Rc::new(RefCell::new(Writer::create(path, &options)?));
     let copy = Rc::clone(&writer);

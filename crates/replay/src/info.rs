@@ -1,6 +1,6 @@
 //! What results say of a capture.
 
-use fdsense_capture::{Description, Known, SampleFormat, format};
+use fdsense_capture::{CaptureMetadata, Known, SampleFormat, format};
 use fdsense_model::Hertz;
 use fdsense_pipeline::setup::{FullScale, Settings};
 use std::fmt::Debug;
@@ -33,7 +33,7 @@ pub struct CaptureInfo {
 }
 
 impl CaptureInfo {
-    pub(crate) fn new(path: &Path, description: &Description, settings: &Settings) -> Self {
+    pub(crate) fn new(path: &Path, description: &CaptureMetadata, settings: &Settings) -> Self {
         Self {
             path: path.to_owned(),
             container: description.container,

@@ -3,7 +3,7 @@
 use crate::capture::Capture;
 use crate::span::Span;
 use fdsense_capture::sigmf::PRIMARY_LABEL;
-use fdsense_capture::{Annotation, Description};
+use fdsense_capture::{Annotation, CaptureMetadata};
 use fdsense_model::Hertz;
 use fdsense_pipeline::source::{Channel, Labels};
 use fdsense_support::{Result, bad_input};
@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub(crate) struct Labelling<'a> {
     pub capture: &'a Capture,
-    pub description: &'a Description,
+    pub description: &'a CaptureMetadata,
     pub rate: Hertz,
     pub length: Option<u64>,
     /// Whether fdsense's own annotations count, where the user gives no others.
@@ -86,7 +86,7 @@ fn has_label(annotation: &Annotation, label: &str) -> bool {
 }
 
 /// For an error message.
-pub(crate) fn labels_in(description: &Description) -> String {
+pub(crate) fn labels_in(description: &CaptureMetadata) -> String {
     let all = description.annotations.iter().map(|annotation| annotation.label.as_str());
     let labels: BTreeSet<&str> = all.filter(|label| !label.is_empty()).collect();
     if labels.is_empty() {

@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::open::{OpenCapture, OwnLabels};
-use fdsense_capture::Description;
+use fdsense_capture::CaptureMetadata;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
 use fdsense_pipeline::inject::ReceiveFilter;
@@ -20,7 +20,7 @@ pub(crate) struct Likeness {
 }
 
 impl Likeness {
-    pub fn of(description: &Description, rate: Option<Hertz>) -> Self {
+    pub fn of(description: &CaptureMetadata, rate: Option<Hertz>) -> Self {
         Self { rate, full_scale: description.full_scale.map(|known| known.value) }
     }
 }

@@ -4,7 +4,7 @@ use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::labelling::Labelling;
 use crate::reference::sic_for;
-use fdsense_capture::Description;
+use fdsense_capture::CaptureMetadata;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
@@ -22,7 +22,7 @@ pub(crate) enum OwnLabels {
 
 pub(crate) struct OpenCapture {
     pub stream: ReceivedStream<'static>,
-    pub description: Description,
+    pub description: CaptureMetadata,
     /// The capture's own scenario, if it has one, with the user's choices on top. Not yet validated.
     pub scenario: Scenario,
     /// With the capture's own rate.
@@ -94,7 +94,7 @@ impl OpenCapture {
 }
 
 /// In dBm: of a file in volts, or as it was given when fdsense recorded it.
-pub(crate) fn own_full_scale(description: &Description) -> Option<Decibels> {
+pub(crate) fn own_full_scale(description: &CaptureMetadata) -> Option<Decibels> {
     let stored = description.global.get(FULL_SCALE_FIELD).and_then(|level| level.as_f64()).map(Decibels);
     description.full_scale.map(|known| known.value).or(stored)
 }

@@ -1,7 +1,7 @@
 //! A capture of what the SU sent, as the canceller's reference.
 
 use crate::capture::Capture;
-use fdsense_capture::{Description, Options, Reader, format};
+use fdsense_capture::{CaptureMetadata, Options, Reader, format};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Cancel;
@@ -25,7 +25,7 @@ pub(crate) fn sic_for(
     scenario: &Scenario,
     capture: &Capture,
     truth: Option<&GroundTruth>,
-    description: &mut Description,
+    description: &mut CaptureMetadata,
     length: Option<u64>,
     stop: &Stop,
 ) -> Result<Option<RealSic>> {

@@ -1,7 +1,7 @@
 //! Each protocol's best setting.
 
 use fdsense_model::optimize::{Optimizer, Optimum, Protocol};
-use fdsense_model::timeline::Throughout;
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Prediction, Scenario, Seconds};
 use fdsense_support::{Error, Warning, bad_input};
 use std::fmt::Debug;
@@ -11,7 +11,7 @@ pub(crate) struct ProtocolNames {
     pub name: &'static str,
 }
 
-pub(crate) const THROUGHOUT: ProtocolNames = ProtocolNames { key: "throughout", name: "listening throughout" };
+pub(crate) const LISTEN_AND_TALK: ProtocolNames = ProtocolNames { key: "throughout", name: "listening throughout" };
 
 /// The best setting of another protocol, or by another search.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ pub struct Alternative {
 
 impl Alternative {
     pub(crate) fn caveat(&self) -> Option<Warning> {
-        Throughout { false_alarm_interval: self.false_alarm_interval?, reaction_time: Seconds(0.0) }
+        ListenAndTalk { false_alarm_interval: self.false_alarm_interval?, reaction_time: Seconds(0.0) }
             .caveat(&self.scenario)
     }
 }
@@ -48,11 +48,11 @@ pub(crate) fn best_of(protocol: Protocol, optimizer: &Optimizer) -> Option<Alter
     })
 }
 
-pub(crate) fn best_throughout(optimizer: &Optimizer, reaction_time: Seconds) -> Option<Alternative> {
-    let (Optimum { scenario, .. }, how) = optimizer.best_throughout(reaction_time)?;
+pub(crate) fn best_listen_and_talk(optimizer: &Optimizer, reaction_time: Seconds) -> Option<Alternative> {
+    let (Optimum { scenario, .. }, how) = optimizer.best_listen_and_talk(reaction_time)?;
     Some(Alternative {
-        key: THROUGHOUT.key,
-        name: THROUGHOUT.name,
+        key: LISTEN_AND_TALK.key,
+        name: LISTEN_AND_TALK.name,
         predicted: how.predict(&optimizer.as_sensed(&scenario)),
         false_alarm_interval: Some(how.false_alarm_interval),
         scenario,

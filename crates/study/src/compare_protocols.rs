@@ -1,9 +1,9 @@
 //! `mac --compare`: each protocol at its best setting, against the same PU.
 
-use crate::best_setting::{Alternative, THROUGHOUT, best_of, best_throughout, nothing_meets_the_limit};
+use crate::best_setting::{Alternative, LISTEN_AND_TALK, best_listen_and_talk, best_of, nothing_meets_the_limit};
 use crate::optimize::{chosen_for_energy, optimizer_for, past_the_collision_limit, past_the_limit};
-use fdsense_model::optimize::{Freedom, Protocol};
-use fdsense_model::timeline::Throughout;
+use fdsense_model::optimize::{Protocol, SearchSpace};
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Probability, Scenario, Seconds, Statistic};
 use fdsense_pipeline::setup::{Levels, Settings, settings};
 use fdsense_pipeline::threshold::Threshold;
@@ -61,18 +61,18 @@ pub fn compare(
     if max_overlap.is_some() && rules.accounting == Accounting::Paper {
         return Err(bad_input!("a limit on the overlap is for a timeline", "use [key:accounting=timeline]"));
     }
-    let freedom = Freedom { max_false_alarm, data_time: limits.frees_data_time, ..Freedom::default() };
+    let freedom = SearchSpace { max_false_alarm, data_time: limits.frees_data_time, ..SearchSpace::default() };
     let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
     let optimizer = max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;
     let run = |rules: Rules<'_>, best: &Alternative| -> Result<Simulated> {
         let mut simulated = match best.false_alarm_interval {
-            None => simulate(Rules { throughout: None, ..rules }, &best.scenario, levels, settings)?,
+            None => simulate(Rules { listen_and_talk: None, ..rules }, &best.scenario, levels, settings)?,
             Some(false_alarm_interval) => {
-                let throughout = Some(Throughout { false_alarm_interval, reaction_time });
+                let listen_and_talk = Some(ListenAndTalk { false_alarm_interval, reaction_time });
                 let scenario = best.scenario.with(|plain| plain.detector.statistic = Statistic::Energy);
                 let mut settings = settings::without_own_detector(settings);
                 settings.threshold = Some(Threshold::Calibrated);
-                simulate(Rules { throughout, ..rules }, &scenario, levels, &settings)?
+                simulate(Rules { listen_and_talk, ..rules }, &scenario, levels, &settings)?
             }
         };
         simulated.warnings.extend(past_the_limit(simulated.measured.false_alarm, max_false_alarm));
@@ -85,7 +85,7 @@ pub fn compare(
     let first = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
     let mut bests = Vec::from(Protocol::BASELINES.map(|protocol| (protocol.name(), best_of(protocol, &optimizer))));
     if max_overlap.is_some() {
-        bests.push((THROUGHOUT.name, best_throughout(&optimizer, reaction_time)));
+        bests.push((LISTEN_AND_TALK.name, best_listen_and_talk(&optimizer, reaction_time)));
     }
     let mut simulations = Simulations { simulated: run(rules, &first)?, others: Vec::new(), max_overlap };
     let known = &mut simulations.simulated.warnings;

@@ -1,6 +1,6 @@
 //! The most throughput that each protocol can have, for each PU collision ratio.
 
-use crate::best_setting::{Alternative, THROUGHOUT, best_of, best_throughout};
+use crate::best_setting::{Alternative, LISTEN_AND_TALK, best_listen_and_talk, best_of};
 use fdsense_model::optimize::{Optimizer, Protocol};
 use fdsense_model::{Prediction, Probability, Seconds};
 use fdsense_pipeline::parallel::in_order;
@@ -28,12 +28,12 @@ pub(crate) fn frontiers(
 ) -> Result<Vec<Frontier>> {
     let mut limits = Vec::from_iter(LIMITS.into_iter().chain(also.map(|limit| limit.0)));
     limits.sort_by(f64::total_cmp);
-    let names = Protocol::ALL.map(Protocol::name).into_iter().chain([THROUGHOUT.name]);
+    let names = Protocol::ALL.map(Protocol::name).into_iter().chain([LISTEN_AND_TALK.name]);
     let mut frontiers = Vec::from_iter(names.map(|name| Frontier { name, settings: Vec::new() }));
     let under_limit = |index: u64| -> Result<Vec<Option<Alternative>>> {
         let limited = optimizer.within_overlap(Probability(limits[index as usize]))?;
         let listening_first = Protocol::ALL.map(|protocol| best_of(protocol, &limited));
-        Ok(listening_first.into_iter().chain([best_throughout(&limited, Seconds(0.0))]).collect())
+        Ok(listening_first.into_iter().chain([best_listen_and_talk(&limited, Seconds(0.0))]).collect())
     };
     let mut done = 0.0;
     in_order(limits.len() as u64, settings::thread_count(settings), &settings.stop, under_limit, |bests| {

@@ -1,8 +1,8 @@
 //! `optimize`: the setting with the most throughput.
 
-use crate::best_setting::{Alternative, best_of, best_throughout, nothing_meets_the_limit};
+use crate::best_setting::{Alternative, best_listen_and_talk, best_of, nothing_meets_the_limit};
 use crate::frontier::{Frontier, frontiers};
-use fdsense_model::optimize::{Freedom, Optimizer, Protocol, critical_power};
+use fdsense_model::optimize::{Optimizer, Protocol, SearchSpace, critical_power};
 use fdsense_model::sensitivity::with_sensing_time;
 use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, Seconds, caveats};
 use fdsense_pipeline::emulate;
@@ -89,7 +89,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
             "pass [key:verify] to measure it at the best setting for energy",
         )?;
     }
-    let freedom = Freedom {
+    let freedom = SearchSpace {
         max_false_alarm: how.max_false_alarm,
         data_time: how.free_data_time,
         access_probability: how.free_access_probability,
@@ -102,7 +102,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
     let global = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
     let mut alternatives =
         Vec::from_iter(Protocol::BASELINES.into_iter().filter_map(|other| best_of(other, &optimizer)));
-    alternatives.extend(best_throughout(&optimizer, Seconds(0.0)));
+    alternatives.extend(best_listen_and_talk(&optimizer, Seconds(0.0)));
     let scenario = match how.algorithm {
         Algorithm::Global => global.scenario,
         Algorithm::Paper => {
@@ -144,7 +144,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
 pub(crate) fn optimizer_for(
     asked: &Scenario,
     levels: &Levels,
-    freedom: Freedom,
+    freedom: SearchSpace,
     settings: &Settings,
 ) -> Result<Optimizer> {
     settings::validate(settings)?;

@@ -13,7 +13,7 @@ use crate::archive::Archive;
 use crate::input::Input;
 use crate::reader::Decoder;
 use crate::region::{Deflation, SharedFile};
-use crate::{Description, Known, Options, Reader, facts, format};
+use crate::{CaptureMetadata, Known, Options, Reader, facts, format};
 use fdsense_dsp::{BLOCK, Complex32, Reading};
 use fdsense_support::{Doubt, Result};
 use std::collections::VecDeque;
@@ -77,7 +77,7 @@ pub(crate) fn open_npz(archive: &Archive, options: &Options) -> Result<Reader> {
 fn read(contents: &Contents, container: &'static str, path: &Path, options: &Options) -> Result<Reader> {
     let choice = choose::choose(contents, options)?;
     let [(i, i_line), (q, q_line)] = &choice.components;
-    let mut description = Description::new(container, Known::new(i.number.encoding(), "the array's type"));
+    let mut description = CaptureMetadata::new(container, Known::new(i.number.encoding(), "the array's type"));
     description.adopt_scale(options.format);
     description.variable = Some(choice.name.clone());
     description.channels = choice.channels;
@@ -109,7 +109,7 @@ struct IqDecoder {
 }
 
 impl Decoder for IqDecoder {
-    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+    fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
         let until = match self.gaps.front() {
             Some(gap) if gap.before <= self.done => {
                 return Ok(Reading::Gap(self.gaps.pop_front().map_or(0, |gap| gap.lost)));

@@ -2,7 +2,7 @@
 
 use super::variable::{AxisSlice, ComplexPart, Contents, Variable};
 use crate::facts::{self, Fact, Quantity};
-use crate::{Description, Known};
+use crate::{CaptureMetadata, Known};
 use fdsense_model::Hertz;
 use fdsense_support::Result;
 use std::collections::VecDeque;
@@ -37,7 +37,7 @@ fn split(name: &str) -> (&str, &str) {
     name.split_at(name.rfind(['/', '.']).map_or(0, |at| at + 1))
 }
 
-pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mut Description) {
+pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mut CaptureMetadata) {
     let named = contents.variables.iter().filter(|variable| facts::fact(split(&variable.name).1).is_some());
     let scalars = named.filter_map(|variable| Some((variable.name.as_str(), variable.scalar()?)));
     let all = Vec::from_iter(scalars.chain(contents.attributes.iter().map(|(name, value)| (name.as_str(), *value))));

@@ -4,7 +4,7 @@ mod pmt;
 
 use crate::input::Input;
 use crate::interleaved::{self, ExtentSource, SampleExtent};
-use crate::{Description, Known, Options, Reader, format};
+use crate::{CaptureMetadata, Known, Options, Reader, format};
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Error, Result, bad_input};
@@ -85,7 +85,7 @@ pub(crate) fn open(mut input: Input, detached: Option<&Path>, options: &Options)
     let mut segments = Segments { detached: detached.map(Input::open).transpose()?, next: None, last: None };
     let first = segments.next_with_samples(&mut input)?.ok_or_else(damaged)?;
     let own = encoding(first.item, options)?;
-    let mut description = Description::new("GNU Radio File Meta Sink", options.encoding_or(own, SOURCE));
+    let mut description = CaptureMetadata::new("GNU Radio File Meta Sink", options.encoding_or(own, SOURCE));
     // The block's own default is 1.
     description.sample_rate = (first.rate > 1.0).then(|| Known::new(Hertz(first.rate), SOURCE));
     description.center_frequency = first.frequency.map(|frequency| Known::new(Hertz(frequency), SOURCE));
@@ -132,7 +132,7 @@ impl Segments {
 }
 
 /// The samples lost between two segments. `None` if they are contiguous.
-fn gap(last: &Header, header: &Header, description: &mut Description) -> Result<Option<u64>> {
+fn gap(last: &Header, header: &Header, description: &mut CaptureMetadata) -> Result<Option<u64>> {
     if header.item != last.item || header.rate != last.rate {
         return Err(bad_input!(
             "the sample rate or type changes within the recording",
@@ -152,7 +152,7 @@ fn gap(last: &Header, header: &Header, description: &mut Description) -> Result<
 }
 
 impl ExtentSource for Segments {
-    fn next_extent(&mut self, input: &mut Input, description: &mut Description) -> Result<Option<SampleExtent>> {
+    fn next_extent(&mut self, input: &mut Input, description: &mut CaptureMetadata) -> Result<Option<SampleExtent>> {
         let header = match self.next.take() {
             Some(header) => Some(header),
             None => self.next_with_samples(input)?,
@@ -180,7 +180,7 @@ impl ExtentSource for Segments {
     }
 }
 
-fn unfinished(gap: Option<u64>, description: &mut Description) -> SampleExtent {
+fn unfinished(gap: Option<u64>, description: &mut CaptureMetadata) -> SampleExtent {
     description
         .warn(Doubt::Unfinished, "the recording was never closed; the samples past its last header were read too");
     SampleExtent { header: 0, bytes: None, gap }

@@ -3,7 +3,7 @@
 use super::datetime::Datetime;
 use crate::input::Input;
 use crate::interleaved::{self, SampleExtent};
-use crate::{Annotation, Description, Known, Options, Reader, format};
+use crate::{Annotation, CaptureMetadata, Known, Options, Reader, format};
 use fdsense_dsp::Scalar;
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Error, Result, bad_input, text};
@@ -15,7 +15,7 @@ const MAX_CHANNELS: u64 = 1024;
 type Object = Map<String, Value>;
 
 pub(super) struct Metadata {
-    pub description: Description,
+    pub description: CaptureMetadata,
     /// The data file's name, for a non-conforming dataset.
     pub dataset: Option<String>,
     segments: Vec<CaptureSegment>,
@@ -208,14 +208,14 @@ impl CaptureSegment {
     }
 }
 
-fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<Description> {
+fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<CaptureMetadata> {
     let datatype = global.get("core:datatype").and_then(Value::as_str);
     let encoding = match (options.format, datatype) {
         (Some(encoding), _) => Known::new(encoding, "--format"),
         (None, Some(datatype)) => Known::new(format::parse(datatype)?, SOURCE),
         (None, None) => return Err(bad_input!("core:datatype is missing", "add it, or pass [key:format]")),
     };
-    let mut description = Description::new(super::CONTAINER, encoding);
+    let mut description = CaptureMetadata::new(super::CONTAINER, encoding);
     // SDRangel's 24-bit builds put 24-bit values in 32-bit words, and say so only in their extension.
     if options.format.is_none()
         && encoding.value.scalar == Scalar::I32

@@ -4,7 +4,7 @@ mod datetime;
 mod metadata;
 mod write;
 
-pub use write::{EXTENSION_FORMAT, Notes};
+pub use write::{EXTENSION_FORMAT, SigmfMetadata};
 
 use crate::archive::{Archive, ArchiveMember};
 use crate::input::Input;

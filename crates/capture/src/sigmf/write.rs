@@ -13,7 +13,7 @@ const MOST_ITEMS: usize = 150_000;
 
 /// The metadata of a recording being made.
 #[derive(Clone, Debug)]
-pub struct Notes {
+pub struct SigmfMetadata {
     pub global: Map<String, Value>,
     center_frequency: Option<Hertz>,
     segments: Vec<SegmentStart>,
@@ -29,7 +29,7 @@ struct SegmentStart {
     index: u64,
 }
 
-impl Notes {
+impl SigmfMetadata {
     pub fn new(encoding: Encoding, sample_rate: Hertz, center_frequency: Option<Hertz>) -> Result<Self> {
         if !Self::can_describe(encoding) {
             return Err(bad_input!("SigMF has no name for that sample format", "use [key:format=cs16], cs32 or cf32"));

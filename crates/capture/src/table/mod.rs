@@ -12,7 +12,7 @@ use crate::facts::{self, Fact};
 use crate::format::SampleScale;
 use crate::input::Input;
 use crate::reader::Decoder;
-use crate::{Description, Known, Options, Reader};
+use crate::{CaptureMetadata, Known, Options, Reader};
 use cell::{Cell, Delimiter, may_group_thousands};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
 use fdsense_model::quantity;
@@ -33,7 +33,7 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
     let first = Vec::from_iter(head.split(['\n', '\r']));
     let plan = TableLayout::new(&first, goes_on, options)?;
 
-    let mut description = Description::new("text", Known::new(Encoding::little_endian(Scalar::F64), "its numbers"));
+    let mut description = CaptureMetadata::new("text", Known::new(Encoding::little_endian(Scalar::F64), "its numbers"));
     match options.format.filter(|format| plan.has_only_whole_numbers && !format.is_float()) {
         Some(format) => description.encoding = Known::new(format, "--format"),
         None => description.adopt_scale(options.format),
@@ -92,7 +92,7 @@ struct Rows {
 
 impl Rows {
     /// Fills `row`. Returns false at the end.
-    fn next_row(&mut self, description: &mut Description) -> Result<bool> {
+    fn next_row(&mut self, description: &mut CaptureMetadata) -> Result<bool> {
         self.empty_rows = 0;
         while self.lines.advance()? {
             let line = self.lines.text.trim_end_matches(['\0', '\u{1a}']);
@@ -149,7 +149,7 @@ impl Rows {
 }
 
 impl Decoder for Rows {
-    fn read(&mut self, out: &mut [Complex32], description: &mut Description) -> Result<Reading> {
+    fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
         let scale = SampleScale::of(description.encoding.value);
         let mut count = 0;
         while count < out.len() && self.gap.is_none() {

@@ -6,7 +6,7 @@ mod raw;
 mod sigmf;
 mod wav;
 
-use fdsense_capture::{Description, Options, Reading, format, open};
+use fdsense_capture::{CaptureMetadata, Options, Reading, format, open};
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use std::path::Path;
@@ -27,7 +27,7 @@ struct ReadCapture {
     samples: Vec<Complex32>,
     /// The number of samples before each gap, and the number lost in it.
     gaps: Vec<(usize, u64)>,
-    description: Description,
+    description: CaptureMetadata,
 }
 
 impl ReadCapture {

@@ -21,7 +21,7 @@ const NEW_POWER: f64 = 30.0;
 const SAMPLES_FOR_TAP: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
-pub struct CancellerShape {
+pub struct CancellerConfig {
     pub taps: usize,
     pub is_nonlinear: bool,
     /// The longest delay of the SI after the reference (the transmitted baseband signal), in samples.
@@ -42,7 +42,7 @@ pub struct PastTheEnd {
 /// An adaptive digital self-interference canceller.
 #[derive(Clone, Debug)]
 pub struct Canceller {
-    shape: CancellerShape,
+    shape: CancellerConfig,
     basis: BasisFunctions,
     search: DelaySearch,
     guard: EnergyGuard,
@@ -78,7 +78,7 @@ impl Canceller {
         if self.shape.is_nonlinear { 64 * LONGEST_BLOCK } else { 0 }
     }
 
-    pub fn new(shape: CancellerShape) -> Self {
+    pub fn new(shape: CancellerConfig) -> Self {
         let history = shape.lookahead + shape.longest_delay + shape.taps + 1;
         Self {
             shape,

@@ -28,6 +28,6 @@ mod tap_layout;
 mod tap_selection;
 mod update_schedule;
 
-pub use canceller::{Canceller, CancellerShape, PastTheEnd};
+pub use canceller::{Canceller, CancellerConfig, PastTheEnd};
 pub use diagnosis::Diagnosis;
 pub use tap_layout::Tap;

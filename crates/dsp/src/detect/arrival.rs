@@ -7,12 +7,12 @@ use crate::simd::{self, InstructionSet, LANES, multiversion};
 
 /// The log-likelihood ratio of a block of samples, H1 (PU on) against H0 (PU off).
 #[derive(Clone, Copy, Debug)]
-pub struct LogRatio {
+pub struct LogLikelihoodRatio {
     slope: f64,
     offset: f64,
 }
 
-impl LogRatio {
+impl LogLikelihoodRatio {
     /// `noise_plus_si` is the power of noise plus SI, `snr` the PU's power relative to it, and `share` the fraction of
     /// samples that are independent.
     pub fn new(noise_plus_si: f64, snr: f64, share: f64) -> Self {
@@ -41,7 +41,7 @@ impl Cusum {
 /// The Neyman–Pearson test: the logarithm of the likelihood ratio, averaged over all arrival times.
 #[derive(Clone, Debug)]
 pub struct ArrivalTest {
-    ratio: LogRatio,
+    ratio: LogLikelihoodRatio,
     runs: BlockPowers,
     arrival_times: u64,
     /// The sum of the ratios so far is `scaled_sum` times e to the `exponent`.
@@ -53,7 +53,7 @@ pub struct ArrivalTest {
 
 impl ArrivalTest {
     /// The PU may come at the start of each run of `run_length` samples, which must be a multiple of 4.
-    pub fn new(ratio: LogRatio, run_length: usize) -> Self {
+    pub fn new(ratio: LogLikelihoodRatio, run_length: usize) -> Self {
         let runs = BlockPowers::new(run_length);
         Self {
             ratio,

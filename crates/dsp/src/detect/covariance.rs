@@ -1,6 +1,6 @@
 //! The autocorrelation of a window at its first lags, with the window's mean removed.
 
-use super::hermitian::{Hermitian, LAGS};
+use super::hermitian::{CovarianceMatrix, LAGS};
 use crate::{Complex32, Complex64, Moments, dot};
 
 const KEPT: usize = LAGS - 1;
@@ -52,7 +52,7 @@ impl Correlations {
     }
 
     /// Their Toeplitz matrix. There must have been more than [`LAGS`] samples.
-    pub fn matrix(&self) -> Hermitian {
+    pub fn matrix(&self) -> CovarianceMatrix {
         let mean = self.sum / self.count as f64;
         let without = |samples: &[Complex32]| self.sum - samples.iter().copied().map(to_double).sum::<Complex64>();
         let row: [Complex64; LAGS] = std::array::from_fn(|lag| {
@@ -61,6 +61,6 @@ impl Correlations {
             let pairs = (self.count as f64 - lag as f64).max(1.0);
             (self.products[lag] - mean * earlier.conj() - mean.conj() * later) / pairs + mean.norm_sqr()
         });
-        Hermitian::from_fn(|i, j| if i >= j { row[i - j] } else { row[j - i].conj() })
+        CovarianceMatrix::from_fn(|i, j| if i >= j { row[i - j] } else { row[j - i].conj() })
     }
 }

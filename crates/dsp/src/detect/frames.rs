@@ -60,7 +60,7 @@ impl FramedFft {
 
 /// The mean periodogram of H0 windows, which hold no PU.
 #[derive(Clone)]
-pub struct IdleSpectrum {
+pub struct H0Spectrum {
     frames: FramedFft,
     kept: PeriodogramSum,
     /// Those of the current window, which may yet be discarded.
@@ -73,7 +73,7 @@ struct PeriodogramSum {
     count: u64,
 }
 
-impl IdleSpectrum {
+impl H0Spectrum {
     pub fn new(bins: usize) -> Self {
         let none = PeriodogramSum { sums: vec![0.0; bins], count: 0 };
         Self { frames: FramedFft::new(bins), kept: none.clone(), open: none }
@@ -123,14 +123,14 @@ fn doubled(values: impl Iterator<Item = f64>) -> Arc<[f32]> {
 /// The Eckart filter, of power response H/S². It is optimal for a weak Gaussian PU of spectrum H in noise of spectrum
 /// S.
 #[derive(Clone)]
-pub struct Weigher {
+pub struct EckartFilter {
     frames: FramedFft,
     inverse: Arc<dyn Fft<f32>>,
     gains: Arc<[f32]>,
     scratch: Scratch<Complex32>,
 }
 
-impl Weigher {
+impl EckartFilter {
     /// The filter is scaled to preserve the PU's power.
     pub fn new(noise: &[f64], primary: &[f64]) -> Self {
         let bins = noise.len();

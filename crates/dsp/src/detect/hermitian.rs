@@ -9,9 +9,9 @@ const ROOT_STEPS: usize = 50;
 const MOST_SWEEPS: usize = 30 * LAGS;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Hermitian([[Complex64; LAGS]; LAGS]);
+pub struct CovarianceMatrix([[Complex64; LAGS]; LAGS]);
 
-impl Hermitian {
+impl CovarianceMatrix {
     pub(super) fn from_fn(entry: impl Fn(usize, usize) -> Complex64) -> Self {
         Self(std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))))
     }
@@ -163,7 +163,7 @@ mod tests {
         for _ in 0..200 {
             let entries =
                 Vec::from_iter((0..LAGS * LAGS).map(|_| Complex64::new(random.draw() - 0.5, random.draw() - 0.5)));
-            let half = Hermitian::from_fn(|i, j| entries[i * LAGS + j] + entries[j * LAGS + i].conj());
+            let half = CovarianceMatrix::from_fn(|i, j| entries[i * LAGS + j] + entries[j * LAGS + i].conj());
             let mut power = half;
             for exponent in 1..=6 {
                 let trace: f64 = (0..LAGS).map(|index| power.0[index][index].re).sum();
@@ -171,7 +171,7 @@ mod tests {
                 assert!((sum - trace).abs() < 1e-8 * (1.0 + trace.abs()), "{sum} against {trace}");
                 power = power.times(&half);
             }
-            let positive = half.times(&half).plus(&Hermitian::from_fn(|i, j| (0.01 * f64::from(i == j)).into()));
+            let positive = half.times(&half).plus(&CovarianceMatrix::from_fn(|i, j| (0.01 * f64::from(i == j)).into()));
             assert!((positive.whitened_by(&positive.whitener()).mme() - 1.0).abs() < 1e-4);
         }
     }

@@ -9,9 +9,9 @@ mod hermitian;
 mod powers;
 mod scratch;
 
-pub use arrival::{ArrivalTest, Cusum, LogRatio};
+pub use arrival::{ArrivalTest, Cusum, LogLikelihoodRatio};
 pub use covariance::Correlations;
 pub use excise::{EXCISED_BLOCK, EXCISER_LAG, Exciser};
-pub use frames::{BandRatio, IdleSpectrum, Weigher, frame_length, frequency_of};
-pub use hermitian::{Hermitian, LAGS};
+pub use frames::{BandRatio, EckartFilter, H0Spectrum, frame_length, frequency_of};
+pub use hermitian::{CovarianceMatrix, LAGS};
 pub use powers::BlockPowers;

@@ -52,7 +52,7 @@ pub fn distort(samples: &mut [Complex32], power: f32, ratio: f32) {
 }
 
 /// IQ imbalance: scales Q by `gain`, and rotates its axis by `phase` radians.
-pub fn unbalance(samples: &mut [Complex32], gain: f32, phase: f32) {
+pub fn iq_imbalance(samples: &mut [Complex32], gain: f32, phase: f32) {
     let (sin, cos) = phase.sin_cos();
     mix_rails(samples, Complex32::new(1.0, gain * cos), Complex32::new(0.0, gain * sin), Complex32::ZERO);
 }

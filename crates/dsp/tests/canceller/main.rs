@@ -3,7 +3,7 @@
 mod depth;
 mod safety;
 
-use fdsense_dsp::{Band, Canceller, CancellerShape, Complex32, Fir, Gaussian, StreamKey, energy};
+use fdsense_dsp::{Band, Canceller, CancellerConfig, Complex32, Fir, Gaussian, StreamKey, energy};
 use std::ops::Range;
 
 /// The noise has a power of 1, and SI of this amplitude lies 50 dB above it.
@@ -40,7 +40,7 @@ fn self_interference(radiated: &[Complex32], delay: usize) -> Vec<Complex32> {
 }
 
 fn canceller(taps: usize, is_nonlinear: bool) -> Canceller {
-    Canceller::new(CancellerShape { taps, is_nonlinear, longest_delay: 1024, lookahead: LOOKAHEAD })
+    Canceller::new(CancellerConfig { taps, is_nonlinear, longest_delay: 1024, lookahead: LOOKAHEAD })
 }
 
 /// The residual. The last `LOOKAHEAD` samples are not processed, and are cut off.

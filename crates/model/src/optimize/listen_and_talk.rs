@@ -3,7 +3,7 @@
 use super::search::{Optimizer, Optimum, evenly};
 use crate::Seconds;
 use crate::numeric::highest;
-use crate::timeline::{LONGEST_INTERVAL, ListenAndTalkPhase, Throughout};
+use crate::timeline::{LONGEST_INTERVAL, ListenAndTalk, ListenAndTalkPhase};
 
 /// The range of powers below P_max, in dB. A lower power causes less SI, but below this it carries almost nothing.
 const POWER_RANGE: f64 = 30.0;
@@ -12,7 +12,7 @@ const SHORTEST_INTERVAL: f64 = 1e-4;
 impl Optimizer {
     /// The best power, threshold and, if it may vary, T. `None` without a limit on the collision ratio, or if nothing
     /// meets it.
-    pub fn best_throughout(&self, reaction_time: Seconds) -> Option<(Optimum, Throughout)> {
+    pub fn best_listen_and_talk(&self, reaction_time: Seconds) -> Option<(Optimum, ListenAndTalk)> {
         let collision_limit = self.collision_limit?;
         let at = |longest: f64, power: f64, strictness: f64| {
             let mut scenario = self.setting(longest, Some(power));
@@ -33,7 +33,7 @@ impl Optimizer {
             scenario.access_probability =
                 collision_limit.access_probability(&scenario, solved.phase(length, reaction_time));
             let false_alarm_interval = Seconds(solved.interval(length).0.min(LONGEST_INTERVAL.0));
-            (Optimum { scenario, throughput: score(length) }, Throughout { false_alarm_interval, reaction_time })
+            (Optimum { scenario, throughput: score(length) }, ListenAndTalk { false_alarm_interval, reaction_time })
         };
         let at_its_best = |longest: f64, power: f64| {
             let strictnesses = [0.0, 0.04, 0.1, 0.2, 0.3, 0.45];

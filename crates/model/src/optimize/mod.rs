@@ -4,4 +4,4 @@ mod collision_limit;
 mod listen_and_talk;
 mod search;
 
-pub use search::{Freedom, Optimizer, Optimum, Protocol, best_access_probability, critical_power};
+pub use search::{Optimizer, Optimum, Protocol, SearchSpace, best_access_probability, critical_power};

@@ -3,7 +3,7 @@
 //! Throughput is not concave in either, so each is scanned on a grid, and every peak of the scan is refined.
 
 use super::collision_limit::CollisionLimit;
-use crate::detector::EnergyLaw;
+use crate::detector::EnergyDistribution;
 use crate::numeric::{falling_root, highest};
 use crate::throughput::{Rates, Sensing};
 use crate::timeline::FreeDecision;
@@ -19,14 +19,14 @@ const LOWEST_POWER: f64 = -100.0;
 
 /// The parameters that the search may vary, and its limit on P_f.
 #[derive(Clone, Copy, Debug)]
-pub struct Freedom {
+pub struct SearchSpace {
     pub max_false_alarm: Probability,
     /// T may go up to the evacuation time.
     pub data_time: bool,
     pub access_probability: bool,
 }
 
-impl Default for Freedom {
+impl Default for SearchSpace {
     fn default() -> Self {
         Self { max_false_alarm: Probability(1.0), data_time: false, access_probability: false }
     }
@@ -68,7 +68,7 @@ impl Protocol {
 #[derive(Clone, Debug)]
 pub struct Optimizer {
     pub(super) base: Scenario,
-    pub(super) freedom: Freedom,
+    pub(super) freedom: SearchSpace,
     /// If it is set, the objective is the timeline's throughput.
     pub(super) collision_limit: Option<CollisionLimit>,
     /// Set if the residual SI has been measured against transmit power.
@@ -103,7 +103,7 @@ pub(super) fn evenly(from: f64, to: f64, count: usize) -> Vec<f64> {
 
 impl Optimizer {
     /// Fails if no setting meets the limit on P_f. The scenario's own sensing time and power are ignored.
-    pub fn new(scenario: &Scenario, freedom: Freedom, residuals: Option<ResidualCurve>) -> Result<Self> {
+    pub fn new(scenario: &Scenario, freedom: SearchSpace, residuals: Option<ResidualCurve>) -> Result<Self> {
         let limit = freedom.max_false_alarm.0;
         if !(1e-15..=1.0).contains(&limit) {
             return Err(bad_input!(
@@ -205,7 +205,7 @@ impl Optimizer {
         let sensing = Sensing::at_target(&sensed);
         let rates = Rates::new(&scenario);
         let on_timeline = self.collision_limit.map(|collision_limit| {
-            (collision_limit, FreeDecision::under(&EnergyLaw::new(&sensed), sensing.threshold, &sensed))
+            (collision_limit, FreeDecision::under(&EnergyDistribution::new(&sensed), sensing.threshold, &sensed))
         });
         let with_length = |length: f64| match on_timeline {
             Some((collision_limit, free_decision)) => {

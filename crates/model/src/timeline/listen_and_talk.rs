@@ -15,7 +15,7 @@ const BLOCK_SECONDS: f64 = 20e-6;
 pub const LONGEST_INTERVAL: Seconds = Seconds(1e6);
 /// In the running estimate of noise plus SI, a block's power is limited to this many times that estimate, so that one
 /// burst does not desensitise the SU.
-pub const LOUDEST_IN_FLOOR: f64 = 10.0;
+pub const NOISE_ESTIMATE_LIMIT: f64 = 10.0;
 /// A PU that is on for less than this fraction of the sensing time biases that estimate too little to matter.
 const NEGLIGIBLE_SHARE: f64 = 0.02;
 /// From this relative bias on, one late alarm raises the estimate enough to make the next one late too.
@@ -36,14 +36,14 @@ pub fn block_length(rate: Hertz) -> u64 {
 
 /// The settings of the listen-and-talk protocol.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Throughout {
+pub struct ListenAndTalk {
     /// The mean sensing time between false alarms, with no PU.
     pub false_alarm_interval: Seconds,
     /// The time from an alarm to the end of the transmission.
     pub reaction_time: Seconds,
 }
 
-impl Throughout {
+impl ListenAndTalk {
     pub fn validate(self) -> Result<()> {
         let Self { false_alarm_interval: interval, reaction_time: reaction } = self;
         if !(1e-4..=LONGEST_INTERVAL.0).contains(&interval.0) {
@@ -77,7 +77,7 @@ impl Throughout {
         }
     }
 
-    /// A warning if [`Throughout::predict`] underestimates the PU collision ratio.
+    /// A warning if [`ListenAndTalk::predict`] underestimates the PU collision ratio.
     pub fn caveat(self, scenario: &Scenario) -> Option<Warning> {
         let message = "the PU comes back so soon that it biases the noise estimate of an SU that listens \
                        throughout, which then overlaps it more than predicted; \
@@ -157,7 +157,7 @@ impl ListenAndTalkPhase {
             let ExpectedTotals { idle, active, .. } = solved.until(scenario.data_time.0);
             let share = active / (idle + active);
             if share > NEGLIGIBLE_SHARE {
-                let estimate_ratio = 1.0 + share * blocks.joined.snr.min(LOUDEST_IN_FLOOR - 1.0);
+                let estimate_ratio = 1.0 + share * blocks.joined.snr.min(NOISE_ESTIMATE_LIMIT - 1.0);
                 solved = Self::new(scenario, blocks, strictness * highest, estimate_ratio);
             }
         }

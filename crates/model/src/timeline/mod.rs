@@ -12,6 +12,6 @@ mod two_stage;
 pub use cycle::TimelineRates;
 pub(crate) use cycle::{Cycle, DataPhase};
 pub(crate) use listen_and_talk::ListenAndTalkPhase;
-pub use listen_and_talk::{LONGEST_INTERVAL, LOUDEST_IN_FLOOR, Throughout, block_length};
+pub use listen_and_talk::{LONGEST_INTERVAL, ListenAndTalk, NOISE_ESTIMATE_LIMIT, block_length};
 pub(crate) use two_stage::FreeDecision;
 pub use two_stage::with_rates;

@@ -2,7 +2,7 @@
 
 use super::activity::PuActivity;
 use super::cycle::{Cycle, DataPhase, TimelineRates};
-use crate::detector::EnergyLaw;
+use crate::detector::EnergyDistribution;
 use crate::throughput::Rates;
 use crate::{Onset, Power, Scenario, TruncatedExponential};
 
@@ -18,7 +18,7 @@ pub(crate) struct FreeDecision {
 
 impl FreeDecision {
     /// The energy of a window depends on how long the PU was on in it, and not on when.
-    pub fn under(distribution: &EnergyLaw, threshold: Power, scenario: &Scenario) -> Self {
+    pub fn under(distribution: &EnergyDistribution, threshold: Power, scenario: &Scenario) -> Self {
         let activity = PuActivity::new(scenario);
         let PuActivity { arrivals, departures } = activity;
         let window = scenario.sensing_time.0;
@@ -67,7 +67,7 @@ pub fn with_rates(scenario: &Scenario, false_alarm: f64, detection: f64) -> Time
         Onset::Within => detection,
         // That P_d is for a PU that fills the window, which none on a timeline does.
         Onset::Start => {
-            let distribution = EnergyLaw::new(scenario);
+            let distribution = EnergyDistribution::new(scenario);
             distribution.for_arrivals().detection(distribution.threshold(scenario.target_pd)).0
         }
     };

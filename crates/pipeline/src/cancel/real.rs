@@ -1,7 +1,7 @@
 //! Cancels real SI as samples come from a front end, given a reference of what was sent.
 
 use super::reference::SicReference;
-use fdsense_dsp::{BLOCK, Canceller, CancellerShape, Complex32, Moments, energy, shift_and_scale};
+use fdsense_dsp::{BLOCK, Canceller, CancellerConfig, Complex32, Moments, energy, shift_and_scale};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Scenario};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
@@ -15,10 +15,10 @@ const LEAST_CANCELLED: f64 = 1e-3;
 /// With this share of the received energy in samples that are not trusted, the rest say little of the radio.
 const MOST_UNTRUSTED: f64 = 0.1;
 
-/// The canceller that `scenario` asks for. See [`CancellerShape`].
+/// The canceller that `scenario` asks for. See [`CancellerConfig`].
 pub fn canceller_for(scenario: &Scenario, longest_delay: usize, lookahead: usize) -> Option<Canceller> {
     let is_nonlinear = scenario.cancel == Cancel::Nonlinear;
-    let shape = CancellerShape { taps: scenario.cancel_taps as usize, is_nonlinear, longest_delay, lookahead };
+    let shape = CancellerConfig { taps: scenario.cancel_taps as usize, is_nonlinear, longest_delay, lookahead };
     (scenario.cancel != Cancel::Off).then(|| Canceller::new(shape))
 }
 

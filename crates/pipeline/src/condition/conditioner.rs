@@ -3,7 +3,7 @@
 //! It is trained on H0 windows, first its weights and then its gain, and passes nothing on until it is.
 
 use super::training_length::{windows_for_a_gain, windows_for_a_spectrum};
-use fdsense_dsp::detect::{Exciser, IdleSpectrum, Weigher};
+use fdsense_dsp::detect::{EckartFilter, Exciser, H0Spectrum};
 use fdsense_dsp::{Complex32, energy};
 
 #[derive(Clone)]
@@ -16,8 +16,8 @@ pub struct Conditioner {
 #[derive(Clone)]
 enum Weighting {
     Off,
-    Training { h0: IdleSpectrum, primary: Vec<f64>, windows_left: u64 },
-    On(Weigher),
+    Training { h0: H0Spectrum, primary: Vec<f64>, windows_left: u64 },
+    On(EckartFilter),
 }
 
 /// The share of the H0 power that the stage passes. Unlike a power, it is still right when the level has drifted.
@@ -39,7 +39,7 @@ impl Conditioner {
     /// For windows of `length` samples. With the `primary`'s power in each bin, it weights the bins.
     pub fn new(length: u64, excises: bool, primary: Option<Vec<f64>>, measures_gain: bool) -> Self {
         let weighting = primary.map_or(Weighting::Off, |primary| Weighting::Training {
-            h0: IdleSpectrum::new(primary.len()),
+            h0: H0Spectrum::new(primary.len()),
             primary,
             windows_left: windows_for_a_spectrum(length),
         });
@@ -69,7 +69,7 @@ impl Conditioner {
         match &mut self.weighting {
             Weighting::Off => {}
             Weighting::Training { h0, .. } => h0.begin(),
-            Weighting::On(weigher) => weigher.begin(),
+            Weighting::On(eckart) => eckart.begin(),
         }
         self.gain.open = Energies::default();
     }
@@ -93,8 +93,8 @@ impl Conditioner {
         if let Some(exciser) = exciser {
             exciser.finish(|samples| weighting.take(samples, |weighted| gain.take(weighted, &mut out)));
         }
-        if let Weighting::On(weigher) = weighting {
-            weigher.take(None, |weighted| gain.take(weighted, &mut out));
+        if let Weighting::On(eckart) = weighting {
+            eckart.take(None, |weighted| gain.take(weighted, &mut out));
         }
     }
 
@@ -104,7 +104,7 @@ impl Conditioner {
             h0.keep();
             *windows_left -= 1;
             if *windows_left == 0 {
-                self.weighting = Weighting::On(Weigher::new(&h0.density(), primary));
+                self.weighting = Weighting::On(EckartFilter::new(&h0.density(), primary));
             }
         } else {
             self.gain.total.input += self.gain.open.input;
@@ -120,7 +120,7 @@ impl Weighting {
             _ if samples.is_empty() => {}
             Self::Off => out(samples),
             Self::Training { h0, .. } => h0.take(samples),
-            Self::On(weigher) => weigher.take(Some(samples), out),
+            Self::On(eckart) => eckart.take(Some(samples), out),
         }
     }
 }

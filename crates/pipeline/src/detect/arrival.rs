@@ -2,7 +2,7 @@
 
 use super::detector::Detector;
 use fdsense_dsp::Complex32;
-use fdsense_dsp::detect::{ArrivalTest, LogRatio};
+use fdsense_dsp::detect::{ArrivalTest, LogLikelihoodRatio};
 use fdsense_model::Scenario;
 
 const SHORTEST_RUN: u64 = 8;
@@ -16,7 +16,7 @@ impl Arrival {
     /// Behind conditioning that passes this share of the H0 power, and all of the PU's.
     pub fn new(scenario: &Scenario, idle_gain: f64) -> Self {
         let floor = scenario.floor().0 * idle_gain;
-        let ratio = LogRatio::new(floor, scenario.pu_snr.to_power().0 / floor, scenario.independent_share);
+        let ratio = LogLikelihoodRatio::new(floor, scenario.pu_snr.to_power().0 / floor, scenario.independent_share);
         let run = scenario.samples_per_window().div_ceil(MOST_RUNS).next_power_of_two().max(SHORTEST_RUN);
         Self(ArrivalTest::new(ratio, run as usize))
     }

@@ -4,12 +4,12 @@ use super::detector::Detector;
 use super::primary_spectrum::PrimarySpectrum;
 use crate::condition::windows_for_a_spectrum;
 use fdsense_dsp::Complex32;
-use fdsense_dsp::detect::{BandRatio, IdleSpectrum};
+use fdsense_dsp::detect::{BandRatio, H0Spectrum};
 use fdsense_support::{Result, bad_input};
 
 #[derive(Clone)]
 pub(super) enum BandDetector {
-    Training { idle: IdleSpectrum, windows_left: u64, inside: Vec<bool>, outside: Vec<bool> },
+    Training { idle: H0Spectrum, windows_left: u64, inside: Vec<bool>, outside: Vec<bool> },
     Ready(BandRatio),
 }
 
@@ -24,7 +24,7 @@ impl BandDetector {
             ));
         }
         let windows_left = windows_for_a_spectrum(window);
-        Ok(Self::Training { idle: IdleSpectrum::new(inside.len()), windows_left, inside, outside })
+        Ok(Self::Training { idle: H0Spectrum::new(inside.len()), windows_left, inside, outside })
     }
 }
 

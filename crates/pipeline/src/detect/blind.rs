@@ -4,7 +4,7 @@
 use super::detector::Detector;
 use crate::condition::windows_for_a_spectrum;
 use fdsense_dsp::Complex32;
-use fdsense_dsp::detect::{Correlations, Hermitian};
+use fdsense_dsp::detect::{Correlations, CovarianceMatrix};
 use fdsense_model::Statistic;
 use std::sync::Arc;
 
@@ -19,8 +19,8 @@ pub(super) struct Blind {
 #[derive(Clone)]
 enum Compensation {
     Off,
-    Training { sum: Box<Hermitian>, windows_left: u64 },
-    Whitener(Arc<Hermitian>),
+    Training { sum: Box<CovarianceMatrix>, windows_left: u64 },
+    Whitener(Arc<CovarianceMatrix>),
 }
 
 impl Blind {

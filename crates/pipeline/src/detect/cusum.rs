@@ -2,8 +2,8 @@
 //!
 //! It follows the noise plus SI by itself, since nothing tells it which blocks hold no PU.
 
-use fdsense_dsp::detect::{Cusum, LogRatio};
-use fdsense_model::timeline::LOUDEST_IN_FLOOR;
+use fdsense_dsp::detect::{Cusum, LogLikelihoodRatio};
+use fdsense_model::timeline::NOISE_ESTIMATE_LIMIT;
 use std::fmt::Debug;
 
 /// The estimate of the H0 power is a mean of all that was heard, which fades in this time.
@@ -34,7 +34,7 @@ pub struct CusumDetector {
     /// Those of them that `power` does not include yet.
     held_blocks: usize,
     held_sum: f64,
-    ratio: LogRatio,
+    ratio: LogLikelihoodRatio,
     sum: Cusum,
 }
 
@@ -54,7 +54,7 @@ impl CusumDetector {
             blocks: 0,
             held_blocks: 0,
             held_sum: 0.0,
-            ratio: LogRatio::new(usual_power, snr, independent_samples),
+            ratio: LogLikelihoodRatio::new(usual_power, snr, independent_samples),
             sum: Cusum::default(),
         }
     }
@@ -81,7 +81,7 @@ impl CusumDetector {
         let most_held = ((HELD_SECONDS / self.block_seconds) as usize).max(1);
         for &power in powers {
             if self.held_blocks == 0 {
-                self.ratio = LogRatio::new(self.power, self.snr, self.independent_samples);
+                self.ratio = LogLikelihoodRatio::new(self.power, self.snr, self.independent_samples);
             }
             self.hold(power);
             if self.sum.add(self.ratio.of(power, 1)) > threshold {
@@ -97,7 +97,7 @@ impl CusumDetector {
     fn hold(&mut self, power: f32) {
         self.blocks += 1;
         self.held_blocks += 1;
-        self.held_sum += f64::from(power).min(LOUDEST_IN_FLOOR * self.power);
+        self.held_sum += f64::from(power).min(NOISE_ESTIMATE_LIMIT * self.power);
     }
 
     /// Takes the blocks so far into the estimate. Call it when the listening ends, with or without an alarm.

@@ -12,7 +12,7 @@ use crate::source::Emulator;
 use crate::statistics::RunningStatistics;
 use fdsense_dsp::BLOCK;
 use fdsense_model::special::{student_quantile, two_sided_z};
-use fdsense_model::{Decibels, Leaked, ResidualCurve, ResidualPoint, Scenario};
+use fdsense_model::{Decibels, ResidualCurve, ResidualPoint, Scenario, SiPoint};
 use fdsense_support::Result;
 
 /// Each run has signals and a place in the drift of its own, so the variance between runs gives the error.
@@ -103,7 +103,7 @@ impl ResidualMeter<'_> {
                 break;
             }
         }
-        let leaked = Leaked { power, leakage: rises.mean - 1.0 };
+        let leaked = SiPoint { power, leakage: rises.mean - 1.0 };
         Ok((ResidualPoint { leaked, variance_ratio: variances[0] / variances[1] }, self.error(&rises)))
     }
 

@@ -4,7 +4,7 @@ use crate::inject::Origin;
 use crate::setup::levels::measured;
 use crate::setup::{Level, Levels, ResolvedScenario, Source};
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{Decibels, Leaked, Mode, Power, PowerLaw, Residual, Scenario};
+use fdsense_model::{Decibels, Mode, Power, PowerLaw, Residual, Scenario, SiPoint};
 use fdsense_support::{Doubt, Warning};
 
 /// For a noise floor that drifts a little, or that is given to 0.1 dB. In units of N₀.
@@ -72,13 +72,13 @@ impl MeasuredSi {
 
     /// Through what was seen at `power`. What `stated` does not explain is taken to grow as P^`xi`.
     fn law(&self, stated: Option<Level<PowerLaw>>, xi: f64, power: Decibels, max_power: Decibels) -> Level<PowerLaw> {
-        let here = Leaked { power, leakage: self.power };
+        let here = SiPoint { power, leakage: self.power };
         let growth = Decibels(xi * (max_power.0 - power.0)).to_power().0;
         let mut law = match stated.map(|stated| stated.value).filter(|stated| stated.xi != xi) {
             Some(stated) if power != max_power => {
                 let surplus = self.power - stated.at(power.to_power()).0;
                 let at_max = stated.at(max_power.to_power()).0 + surplus * growth;
-                here.law_to(Leaked { power: max_power, leakage: at_max.max(self.power) })
+                here.law_to(SiPoint { power: max_power, leakage: at_max.max(self.power) })
             }
             _ => here.law_of_slope(xi),
         };

@@ -44,7 +44,7 @@ impl TrialPlan {
             calibrates_on_h1: calibration == CalibrationWindows::H1,
             span: scenario.sample_rate.0 * scenario.sensing_time.0,
             onset: scenario.onset,
-            arrival: detector::arrival_law(scenario),
+            arrival: detector::arrival_distribution(scenario),
             throughput: Throughput::new(scenario),
         }
     }

@@ -1,7 +1,7 @@
 //! A receiver that is not ideal: noise uncertainty, IQ imbalance, DC and a converter.
 
 use crate::random::RandomStream;
-use fdsense_dsp::impair::{digitise, unbalance};
+use fdsense_dsp::impair::{digitise, iq_imbalance};
 use fdsense_dsp::{Complex32, Uniform, shift_and_scale};
 use fdsense_model::impairments::Impairments;
 use fdsense_model::{Decibels, Scenario};
@@ -44,7 +44,7 @@ impl ReceiverImpairments {
     pub fn apply(&self, block: &mut [Complex32]) {
         let Impairments { iq_gain, iq_phase_degrees, dc, adc_bits, .. } = self.impairments;
         if (iq_gain.0, iq_phase_degrees) != (0.0, 0.0) {
-            unbalance(block, amplitude(iq_gain.0), iq_phase_degrees.to_radians() as f32);
+            iq_imbalance(block, amplitude(iq_gain.0), iq_phase_degrees.to_radians() as f32);
         }
         if let Some(dc) = dc {
             shift_and_scale(block, Complex32::new(-0.8, 0.6) * amplitude(dc.0), 1.0);

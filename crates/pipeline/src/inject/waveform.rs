@@ -1,7 +1,7 @@
 //! The waveform of an injected signal, behind the receiver's filter if there is one.
 
 use fdsense_dsp::impair::Rotation;
-use fdsense_dsp::{BLOCK, Band, Block, Complex32, Fir, Gaussian, Shaped, StreamKey, Uniform, add_scaled, energy};
+use fdsense_dsp::{BLOCK, Band, Block, Complex32, Fir, Gaussian, ShapedStream, StreamKey, Uniform, add_scaled, energy};
 use fdsense_model::impairments::Modulation;
 use std::sync::Arc;
 
@@ -110,7 +110,7 @@ impl Waveform {
 #[derive(Clone)]
 pub(super) struct FilteredWaveform {
     waveform: Waveform,
-    shaped: Option<Box<Shaped>>,
+    shaped: Option<Box<ShapedStream>>,
     /// A filtered stream is made ahead, so it takes one key and runs on from trial to trial.
     is_keyed: bool,
 }
@@ -118,7 +118,7 @@ pub(super) struct FilteredWaveform {
 impl FilteredWaveform {
     /// `filter` is the receiver's impulse response.
     pub fn new(waveform: Waveform, filter: Option<&[Complex32]>) -> Self {
-        Self { waveform, shaped: filter.map(|filter| Box::new(Shaped::new(filter))), is_keyed: false }
+        Self { waveform, shaped: filter.map(|filter| Box::new(ShapedStream::new(filter))), is_keyed: false }
     }
 
     #[inline]

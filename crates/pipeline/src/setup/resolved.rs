@@ -12,7 +12,7 @@ use crate::inject::{DriftSampling, Injector, Origin, Origins};
 use crate::random::NumbersFrom;
 use crate::source::Emulator;
 use crate::threshold::{Method, Rule, Target, Threshold, Tracker};
-use fdsense_model::mixture::{MixedLaw, TrackingError};
+use fdsense_model::mixture::{EnergyMixture, TrackingError};
 use fdsense_model::{DetectorChoice, Power, Prediction, Scenario, caveats, predict, predict_under};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::sync::OnceLock;
@@ -77,7 +77,7 @@ impl Resolved {
     fn method(&self) -> Result<Method> {
         let by_theory = || match self.rule.target {
             Target::Detection(_) => self.predicted().threshold,
-            target => target.threshold_under(&MixedLaw::plain(&self.scenario)),
+            target => target.threshold_under(&EnergyMixture::plain(&self.scenario)),
         };
         Ok(match (self.settings.threshold, self.other_detector()) {
             _ if settings::purpose(&self.settings) == Purpose::Unscored => Method::Theory(Power(f64::INFINITY)),
@@ -105,7 +105,7 @@ impl Resolved {
         self.predicted.get_or_init(|| match self.settings.threshold {
             Some(Threshold::Tracking) => {
                 let error = TrackingError { variance: Tracker::error_variance(), bias: 0.0 };
-                predict_under(&self.scenario, &MixedLaw::under_tracking(&self.scenario, error))
+                predict_under(&self.scenario, &EnergyMixture::under_tracking(&self.scenario, error))
             }
             _ => predict(&self.scenario),
         })

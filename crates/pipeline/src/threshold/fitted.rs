@@ -5,7 +5,7 @@ use super::rule::{Rule, Threshold};
 use super::tracker::Tracker;
 use super::unlabelled::share_above;
 use crate::statistics::H0Energies;
-use fdsense_model::mixture::{MixedLaw, TrackingError};
+use fdsense_model::mixture::{EnergyMixture, TrackingError};
 use fdsense_model::special::gamma_tail;
 use fdsense_model::{Estimate, Law, Power, Scenario, interval};
 use fdsense_support::{Result, bad_input};
@@ -41,16 +41,16 @@ impl<'a> FittedDistribution<'a> {
         Ok(fitted)
     }
 
-    fn distribution(&self, deviation: f64, law: Law) -> MixedLaw {
+    fn distribution(&self, deviation: f64, law: Law) -> EnergyMixture {
         let mut equivalent = self.scenario.clone();
         equivalent.independent_share = deviation.max(1e-3).powi(-2);
         equivalent.leakage_colour = None;
         equivalent.law = law;
         let distribution = match self.tracking {
-            Some(error) => MixedLaw::under_tracking(&equivalent, error),
-            None => MixedLaw::plain(&equivalent),
+            Some(error) => EnergyMixture::under_tracking(&equivalent, error),
+            None => EnergyMixture::plain(&equivalent),
         };
-        distribution.with_idle_samples(self.scenario.samples_per_window() as f64 * equivalent.independent_share)
+        distribution.with_h0_samples(self.scenario.samples_per_window() as f64 * equivalent.independent_share)
     }
 
     /// In units of N₀.

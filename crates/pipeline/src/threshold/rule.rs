@@ -2,7 +2,7 @@
 
 use crate::frame::CalibrationWindows;
 use fdsense_model::interval::{self, Batches};
-use fdsense_model::mixture::MixedLaw;
+use fdsense_model::mixture::EnergyMixture;
 use fdsense_model::{Estimate, Power, Probability};
 use fdsense_support::{Doubt, Warning};
 use std::fmt::Debug;
@@ -40,7 +40,7 @@ impl Target {
     }
 
     /// The threshold that meets it, if the energy has this `distribution`.
-    pub fn threshold_under(self, distribution: &MixedLaw) -> Power {
+    pub fn threshold_under(self, distribution: &EnergyMixture) -> Power {
         match self {
             Self::Detection(target) => distribution.threshold(target),
             Self::FalseAlarm(target) => distribution.threshold_for_false_alarm(target),

@@ -2,7 +2,7 @@
 
 use crate::decisions::AtThresholds;
 use fdsense_model::interval::{self, Batches};
-use fdsense_model::timeline::Throughout;
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Estimate, Seconds};
 use std::fmt::Debug;
 
@@ -62,7 +62,7 @@ impl AlarmRecord {
 /// The intervals include what the threshold's own error would change.
 pub(super) fn listening_of(
     AtThresholds([record, low, high]): &AtThresholds<AlarmRecord>,
-    how: Throughout,
+    how: ListenAndTalk,
     confidence: f64,
 ) -> Listening {
     let with_ends = |sampling: Estimate, of: fn(&AlarmRecord) -> &Batches| {

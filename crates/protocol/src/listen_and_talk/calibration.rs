@@ -4,7 +4,7 @@
 
 use crate::receiver::{NOISE_FOR_CALIBRATION, SuReceiver, too_little_noise};
 use fdsense_model::special::two_sided_z;
-use fdsense_model::timeline::Throughout;
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Estimate, Scenario, Seconds, contention, interval};
 use fdsense_pipeline::detect::CusumDetector;
 use fdsense_pipeline::estimate::NoiseSupply;
@@ -145,7 +145,7 @@ impl CalibrationRun {
     pub fn threshold(
         &self,
         detector: CusumDetector,
-        how: Throughout,
+        how: ListenAndTalk,
         scenario: &Scenario,
         confidence: f64,
     ) -> (Estimate, Option<Seconds>) {

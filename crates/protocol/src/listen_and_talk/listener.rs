@@ -7,7 +7,7 @@ use crate::decisions::AtThresholds;
 use crate::receiver::SuReceiver;
 use fdsense_dsp::detect::{EXCISER_LAG, frame_length};
 use fdsense_model::special::two_sided_z;
-use fdsense_model::timeline::{Throughout, block_length};
+use fdsense_model::timeline::{ListenAndTalk, block_length};
 use fdsense_model::{Conditioning, Estimate, Seconds};
 use fdsense_pipeline::detect::{Bank, CusumDetector};
 use fdsense_pipeline::estimate::NoiseSupply;
@@ -20,7 +20,7 @@ const FEWEST_BLOCKS: u64 = 2;
 
 pub(crate) struct CusumListener {
     pub receiver: SuReceiver,
-    pub how: Throughout,
+    pub how: ListenAndTalk,
     /// With the interval of its own error.
     pub threshold: Estimate,
     /// Set where the threshold was carried over from a shorter time between false alarms.
@@ -49,7 +49,12 @@ impl SequentialDetector for AtThresholds<RunningCusum> {
 
 impl CusumListener {
     /// The window of `resolved` is its whole data phase.
-    pub fn new(resolved: &Resolved, how: Throughout, duration: Seconds, noise: &mut dyn NoiseSupply) -> Result<Self> {
+    pub fn new(
+        resolved: &Resolved,
+        how: ListenAndTalk,
+        duration: Seconds,
+        noise: &mut dyn NoiseSupply,
+    ) -> Result<Self> {
         let sampled = &resolved.sampled;
         let block = block_length(sampled.sample_rate);
         if sampled.samples_per_window() < FEWEST_BLOCKS * block {

@@ -8,7 +8,7 @@ use crate::units::time_unit;
 use fdsense_engine::pictures::{Observation, Role};
 use fdsense_engine::{Onset, Outcome, Power, Probability};
 use fdsense_model::Estimate;
-use fdsense_model::detector::EnergyLaw;
+use fdsense_model::detector::EnergyDistribution;
 use fdsense_model::interval::{self, Batches};
 
 const ROC_POINTS: usize = 41;
@@ -69,11 +69,11 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
         evenly(low, high, count + 1).collect()
     };
 
-    let detector = EnergyLaw::new(&outcome.scenario);
+    let detector = EnergyDistribution::new(&outcome.scenario);
     let mut peaks = Vec::new();
-    type Tail = fn(&EnergyLaw, Power) -> Probability;
+    type Tail = fn(&EnergyDistribution, Power) -> Probability;
     for (name, sorted, tone, tail) in
-        [("H0", &h0, BLUE, EnergyLaw::false_alarm as Tail), ("H1", &h1, RED, EnergyLaw::detection)]
+        [("H0", &h0, BLUE, EnergyDistribution::false_alarm as Tail), ("H1", &h1, RED, EnergyDistribution::detection)]
     {
         let below = |edge: f64| sorted.partition_point(|&energy| energy <= edge) as f64 / sorted.len() as f64;
         let is_log = figure.x.log;
@@ -125,7 +125,7 @@ pub(super) fn false_alarm_steps() -> impl Iterator<Item = f64> + Clone {
 pub(super) fn roc(outcome: &Outcome) -> Figure {
     let mut figure = empty_roc();
     let h0 = sorted_statistics(&outcome.pictures.windows, Role::Idle);
-    let detector = EnergyLaw::new(&outcome.scenario);
+    let detector = EnergyDistribution::new(&outcome.scenario);
     let false_alarms = false_alarm_steps();
     let point_at = |false_alarm: f64| {
         let threshold = quantile(&h0, 1.0 - false_alarm);
@@ -176,7 +176,7 @@ pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
         Some((mean * length, rate_above(outcome, inside, outcome.threshold.0)?))
     });
     figure.add("measured", Mark::Markers, Pen::solid(BLUE), measured);
-    let detector = EnergyLaw::new(scenario);
+    let detector = EnergyDistribution::new(scenario);
     let theory = evenly(0.0, 1.0, 120)
         .map(|elapsed| (elapsed * length, detector.detection_at(outcome.predicted.threshold, elapsed).0));
     figure.add(theory_name(outcome), Mark::Line, Pen::dashed(RED), theory);

@@ -4,7 +4,7 @@ use super::settings::{
     QuotedOptimum, XI_AND_POWER, contention_setting, critical_setting, length_setting, optimizer, quoted_optima,
     setting, throughput, with_number,
 };
-use fdsense_model::optimize::{Freedom, Optimizer, Protocol, critical_power};
+use fdsense_model::optimize::{Optimizer, Protocol, SearchSpace, critical_power};
 use fdsense_model::{Decibels, Estimate, Mode, Scenario};
 use fdsense_support::Result;
 use std::fmt::Debug;
@@ -133,7 +133,7 @@ fn of_three_protocols() -> Result<PaperFigure> {
 /// Figure 10: every protocol takes T and p from the single-stage MAC, which always sends at P_max.
 fn compared_setting(zeta: f64, power: f64, protocol: Protocol) -> Result<Scenario> {
     let base = setting(&format!("mean-active=75ms xi=0.85 zeta={zeta} max-power={power}dB"))?;
-    let freedom = Freedom { data_time: true, access_probability: true, ..Freedom::default() };
+    let freedom = SearchSpace { data_time: true, access_probability: true, ..SearchSpace::default() };
     let mut single =
         Optimizer::new(&base, freedom, None)?.best_time(Some(base.max_power), Protocol::SingleStage).scenario;
     if protocol == Protocol::HalfDuplex {

@@ -1,6 +1,6 @@
 //! The settings that the paper gives for its figures.
 
-use fdsense_model::optimize::{Freedom, Optimizer};
+use fdsense_model::optimize::{Optimizer, SearchSpace};
 use fdsense_model::{Scenario, keys};
 use fdsense_support::Result;
 
@@ -30,7 +30,7 @@ pub fn setting(words: &str) -> Result<Scenario> {
 }
 
 pub fn optimizer(scenario: &Scenario) -> Result<Optimizer> {
-    Optimizer::new(scenario, Freedom::default(), None)
+    Optimizer::new(scenario, SearchSpace::default(), None)
 }
 
 pub fn with_number(scenario: &Scenario, key: &str, value: f64) -> Result<Scenario> {

@@ -13,15 +13,15 @@ fn power(samples: &[Complex32]) -> f64 {
 /// Each statistic of `window`, which is taken in pieces.
 fn all_statistics(window: &[Complex32], idle: &[Complex32], piece: usize) -> [f64; 8] {
     let bins = frame_length(window.len() as u64);
-    let mut spectrum = IdleSpectrum::new(bins);
+    let mut spectrum = H0Spectrum::new(bins);
     spectrum.take(idle);
     spectrum.keep();
     let density = spectrum.density();
     let inside = Vec::from_iter((0..bins).map(|bin| frequency_of(bin, bins).abs() < 0.061));
-    let ratio = LogRatio::new(power(idle), 0.25, 1.0);
+    let ratio = LogLikelihoodRatio::new(power(idle), 0.25, 1.0);
 
     let mut exciser = Exciser::default();
-    let mut weigher = Weigher::new(&density, &vec![1.0; bins]);
+    let mut weigher = EckartFilter::new(&density, &vec![1.0; bins]);
     let mut band = BandRatio::new(&density, &inside, &Vec::from_iter(inside.iter().map(|is_inside| !is_inside)));
     let mut arrival = ArrivalTest::new(ratio, 8);
     let mut runs = BlockPowers::new(8);

@@ -19,7 +19,7 @@ fn files_in(folder: PathBuf) -> Vec<PathBuf> {
     files
 }
 
-fn read(path: &Path) -> fdsense_engine::Result<(Vec<Complex32>, fdsense_capture::Description)> {
+fn read(path: &Path) -> fdsense_engine::Result<(Vec<Complex32>, fdsense_capture::CaptureMetadata)> {
     let mut reader = fdsense_capture::open(path, &Options::default())?;
     let mut samples = Vec::new();
     let mut buffer = [Complex32::ZERO; 777];
