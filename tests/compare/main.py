@@ -18,6 +18,10 @@ REAL = CHECKOUT.parent / "shared/captures"
 # Sums of floats may differ in their last bits when their order changes.
 TOLERANCE = 1e-12
 PROGRESS = re.compile(r"^ *(\d+% done|working for).*\n", re.MULTILINE)
+# Wording may change between releases. Numbers, keys, codes and data files may not.
+REWORDED = os.environ.get("REWORDED") == "1"
+WORDING_KEYS = {"message", "core:description"} if REWORDED else set()
+WORDING_FILES = {".html", ".svg", ".png"} if REWORDED else set()
 OF_A_RADIO = re.compile(r"^(live|radio)")
 
 
@@ -46,7 +50,7 @@ def differences(old: Any, new: Any, path: str, shape_only: bool) -> Iterator[str
     if isinstance(old, dict) and isinstance(new, dict):
         if list(old) != list(new):
             yield f"{path}: the keys {list(old)} became {list(new)}"
-        for key in old.keys() & new.keys():
+        for key in old.keys() & new.keys() - WORDING_KEYS:
             yield from differences(old[key], new[key], f"{path}/{key}", shape_only and key != "code")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, (old_item, new_item) in enumerate(zip(old, new, strict=True)):
@@ -72,7 +76,7 @@ def compare_line(line: str, old_folder: Path, new_folder: Path) -> Iterator[str]
     if old.exit_code != new.exit_code:
         yield f"exit code {old.exit_code} became {new.exit_code}: {new.errors}"
     yield from differences(json.loads(old.printed or "{}"), json.loads(new.printed or "{}"), "", on_radio)
-    if not on_radio:
+    if not on_radio and not REWORDED:
         old, new = (run(f"{line} --force", folder) for folder in (old_folder, new_folder))
         if old != new:
             yield f"the text\n{old.errors}{old.printed}became\n{new.errors}{new.printed}"
@@ -86,7 +90,12 @@ def compare_files(old_folder: Path, new_folder: Path) -> Iterator[str]:
     for name in sorted(old_names ^ new_names):
         yield f"only one build wrote {name}"
     for name in sorted(old_names & new_names):
-        if not OF_A_RADIO.match(str(name)) and (old_folder / name).read_bytes() != (new_folder / name).read_bytes():
+        if OF_A_RADIO.match(str(name)) or name.suffix in WORDING_FILES:
+            continue
+        old, new = ((folder / name).read_bytes() for folder in (old_folder, new_folder))
+        if name.suffix == ".sigmf-meta":
+            yield from differences(json.loads(old), json.loads(new), str(name), False)
+        elif old != new:
             yield f"{name} differs"
 
 
