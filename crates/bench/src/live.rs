@@ -39,8 +39,11 @@ impl Prepared {
             filter: Some(self.filter.clone()),
             origins: Origins { leakage: self.leakage, primary },
             slots: None,
+            settings: settings.clone(),
         };
-        let plan = Resolved::new(&experiment, Estimation::on_real_samples(self.levels), settings)?.plan();
+        // The radio's own threads need the other cores.
+        experiment.settings.threads = Some(1);
+        let plan = Resolved::new(&experiment, Estimation::on_real_samples(self.levels))?.plan();
         let slot = plan.window + GUARD;
         let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);
         let pattern = Pattern::Trials { powers: self.powers, plan: Box::new(plan.clone()), slot };

@@ -128,10 +128,7 @@ impl Prepared {
             trials.front_end.recorder = Some(start_recorder(recording, &trials, &radio, settings)?);
         }
         let (experiment, mut stream) = trials.stream(&settings.stop);
-        // The radio's own threads need the other cores.
-        let mut on_one_thread = settings.clone();
-        on_one_thread.threads = Some(1);
-        let outcome = fdsense_pipeline::measure(experiment, &mut stream, &on_one_thread);
+        let outcome = fdsense_pipeline::measure(experiment, &mut stream);
         let health = *stream.health();
         drop(stream);
         let Trials { front_end: RadioFrontEnd { recorder, mut failure, .. }, experiment, schedule, .. } = trials;
@@ -191,7 +188,7 @@ fn start_recorder(
     let mut notes = SigmfMetadata::new(encoding, radio.setup.sample_rate_hz, Some(radio.setup.frequency_hz))?;
     notes.set("core:hw", json!(radio.setup.hardware));
     notes.set("fdsense:radio", json!(radio));
-    for (name, value) in GroundTruth::of_experiment(&trials.experiment, trials.transmission, settings).to_fields() {
+    for (name, value) in GroundTruth::of_experiment(&trials.experiment, trials.transmission).to_fields() {
         notes.set(name, value);
     }
     let is_primary_sent = trials.experiment.origins.primary == Origin::Real;

@@ -10,10 +10,11 @@ use crate::test_signal::TxPowers;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
-use fdsense_pipeline::estimate::{AllanVariance, ChosenNoise, Stability};
+use fdsense_pipeline::estimate::{AllanVariance, Stability};
 use fdsense_pipeline::inject::{Origin, ReceiveFilter};
 use fdsense_pipeline::setup::{FullScale, Level, Levels, Passband, ResolvedScenario, Settings, levels, settings};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
+use std::path::Path;
 
 const STABILITY_RUN: Seconds = Seconds(10.0);
 const OWN_CALIBRATION: Seconds = Seconds(4.0);
@@ -111,15 +112,16 @@ impl Prepared {
         warnings.extend(rig.rate_warning(asked.sample_rate));
         rig.start_transmitting()?;
         let floor = rig.measure_noise_floor(FLOOR_SECONDS)?;
-        let chosen = ChosenNoise::beside(rig.rate(), settings)?;
+        let read = |path: &Path| settings::captures(settings)?.noise_alone(path, rig.rate());
+        let (chosen, alone) = settings::chosen_floor(settings, read)?;
         let filter = match settings.passband {
             Passband::Flat => ReceiveFilter::default(),
-            _ => chosen.filter.unwrap_or_else(|| ReceiveFilter::behind(&floor.spectrum)),
+            _ => alone.map_or_else(|| ReceiveFilter::behind(&floor.spectrum), |alone| alone.filter),
         };
         let mut prepared = Self {
             levels: levels::stated_in(&asked),
             scenario: asked,
-            noise: chosen.floor.unwrap_or(floor.level()),
+            noise: chosen.unwrap_or(floor.level()),
             full_scale: settings.full_scale,
             floor,
             filter,

@@ -86,8 +86,8 @@ impl OpenTestbed for RadioTestbed {
         let mut trials = prepared.start_trials(None, settings)?;
         let (experiment, mut stream) = trials.stream(&settings.stop);
         let clock_rate = stream.clock_rate();
-        let pulled = estimate(&mut stream, experiment, settings).and_then(|estimation| {
-            let resolved = Resolved::new(experiment, estimation, settings)?;
+        let pulled = estimate(&mut stream, experiment).and_then(|estimation| {
+            let resolved = Resolved::new(experiment, estimation)?;
             // What a radio sends can change, so nothing here counts as recorded.
             run(LiveStream { resolved, stream: &mut stream, clock_rate, keeps_time: true, recorded: Origins::INJECTED })
         });

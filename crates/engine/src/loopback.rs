@@ -4,9 +4,8 @@ use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::Calibration;
 use fdsense_model::{Prediction, Scenario, caveats};
-use fdsense_pipeline::estimate::ChosenNoise;
 use fdsense_pipeline::inject::{Origin, Origins};
-use fdsense_pipeline::setup::{Experiment, Settings, StatedNoiseFloor, levels};
+use fdsense_pipeline::setup::{Experiment, Settings, levels, settings};
 use fdsense_pipeline::sink::Outcome;
 use fdsense_pipeline::source::{Borrowed, FrontEnd, ReceivedStream};
 use fdsense_support::{Result, ResultJson, Warning, serialize_with};
@@ -29,18 +28,15 @@ pub fn emulate(scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
 /// enough trials, or at [`Reading::End`](crate::Reading::End).
 pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Settings) -> Result<Outcome> {
     let settings = &with_files(settings);
-    let chosen = ChosenNoise::beside(front_end.sample_rate(), settings)?;
     let experiment = Experiment {
         name: "Front end".to_owned(),
-        scenario: scenario.clone(),
-        levels: levels::stated_in(scenario),
-        floor: chosen.floor.map(StatedNoiseFloor::At).unwrap_or_default(),
-        filter: chosen.filter,
         origins: Origins { leakage: settings.leakage.unwrap_or(Origin::Injected), primary: Origin::Injected },
-        slots: None,
+        ..Experiment::in_loopback(scenario, levels::stated_in(scenario), settings)
     };
+    let read = |path: &std::path::Path| settings::captures(settings)?.noise_alone(path, front_end.sample_rate());
+    let experiment = experiment.with_chosen_noise(read)?;
     let mut stream = ReceivedStream::new(Borrowed(front_end), None, &settings.stop);
-    fdsense_pipeline::measure(&experiment, &mut stream, settings)
+    fdsense_pipeline::measure(&experiment, &mut stream)
 }
 
 /// A prediction, with what it is for.

@@ -32,7 +32,7 @@ pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<
     require_enough_trials(&resolved)?;
     let chain = Chain::new(&resolved, &mut resolved.emulator())?;
     let mut rates = ErrorRates::new(&resolved);
-    Chunks::new(&resolved, &chain).run(&mut rates)?;
+    ChunkedRun::new(&resolved, &chain).run(&mut rates)?;
 
     if !rates.tally().has_enough() {
         settings.stop.check()?;
@@ -48,11 +48,11 @@ fn resolve_in_loopback(asked: &Scenario, levels: Levels, settings: &Settings) ->
     settings::validate(settings)?;
     settings::require_own_floor(settings)?;
     asked.validate()?;
-    let experiment = Experiment::in_loopback(asked, levels);
-    Resolved::new(&experiment, estimate_in_loopback(&experiment, settings)?, settings)
+    let experiment = Experiment::in_loopback(asked, levels, settings);
+    Resolved::new(&experiment, estimate_in_loopback(&experiment)?)
 }
 
-struct Chunks<'a> {
+struct ChunkedRun<'a> {
     resolved: &'a Resolved,
     chain: &'a Chain,
     plan: TrialPlan,
@@ -62,7 +62,7 @@ struct Chunks<'a> {
     round_seconds: f64,
 }
 
-impl<'a> Chunks<'a> {
+impl<'a> ChunkedRun<'a> {
     fn new(resolved: &'a Resolved, chain: &'a Chain) -> Self {
         let scenario = &resolved.sampled;
         let has_memory = resolved.rule.kind() == Threshold::Tracking || scenario.cancels_injected_leakage();
@@ -172,7 +172,7 @@ impl OpenTestbed for EmulatedTestbed {
     fn resolve(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<ResolvedScenario> {
         let asked = keys.scenario()?;
         let estimation =
-            estimate_in_loopback(&Experiment::in_loopback(&asked, levels::chosen_in(&asked, keys)), settings)?;
+            estimate_in_loopback(&Experiment::in_loopback(&asked, levels::chosen_in(&asked, keys), settings))?;
         Ok(ResolvedScenario::new(&asked, &estimation.levels))
     }
 

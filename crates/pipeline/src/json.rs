@@ -1,9 +1,7 @@
 //! An outcome as JSON.
 
-use crate::inject::Origin;
 use crate::setup::{Levels, Source, with_dbm};
 use crate::sink::{Agreement, CHECK_FALSE_FAILURE, Outcome, RealSamples};
-use crate::threshold::Threshold;
 use fdsense_model::{Decibels, Power, Prediction, Scenario, contention, keys};
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::{Value, json};
@@ -26,32 +24,6 @@ pub fn of_scenario(scenario: &Scenario, predicted: &Prediction, threshold: Power
     json
 }
 
-pub fn threshold_word(rule: Threshold) -> &'static str {
-    match rule {
-        Threshold::Theory => "theory",
-        Threshold::Calibrated => "calibrated",
-        Threshold::Tracking => "tracking",
-    }
-}
-
-pub fn origin_word(origin: Origin) -> &'static str {
-    match origin {
-        Origin::Real => "real",
-        Origin::Injected => "injected",
-    }
-}
-
-pub fn source_word(source: Source) -> &'static str {
-    match source {
-        Source::Measured => "measured",
-        Source::Given => "given",
-        Source::Calibration => "calibration",
-        Source::Metadata => "metadata",
-        Source::NoiseCapture => "noise_capture",
-        Source::Assumed => "assumed",
-    }
-}
-
 /// At the sensing power. The residual is all that the detector is given on an idle channel, with the noise.
 pub fn of_levels(levels: &Levels, scenario: &Scenario) -> Value {
     let is_known = !levels.is_floor_unknown();
@@ -61,13 +33,13 @@ pub fn of_levels(levels: &Levels, scenario: &Scenario) -> Value {
     let residual_source = if is_known { levels.residual.unwrap_or(levels.leakage).source } else { Source::Measured };
     let mut in_json = json!({
         "noise_dbfs": noise.map(|noise| noise.value),
-        "noise_source": noise.map(|noise| source_word(noise.source)),
+        "noise_source": noise.map(|noise| noise.source),
         "leakage_dbfs": leakage.and_then(in_dbfs),
         "leakage_over_noise_db": leakage.map(Power::to_decibels),
-        "leakage_source": is_known.then(|| source_word(levels.leakage.source)),
+        "leakage_source": is_known.then_some(levels.leakage.source),
         "residual_dbfs": in_dbfs(scenario.floor()),
         "residual_over_noise_db": is_known.then(|| scenario.floor().to_decibels()),
-        "residual_source": source_word(residual_source),
+        "residual_source": residual_source,
     });
     if levels.full_scale.is_some() {
         in_json["pu_dbfs"] = json!(in_dbfs(scenario.pu_snr.to_power()));
@@ -86,7 +58,7 @@ fn of_outcome(outcome: &Outcome) -> ResultJson {
         "measured": outcome.measured,
         "seed": outcome.seed,
         "confidence": outcome.confidence,
-        "threshold_rule": threshold_word(outcome.threshold_rule),
+        "threshold_rule": outcome.threshold_rule,
         "levels": of_levels(&outcome.levels, &outcome.scenario),
         "check": {"agrees": agrees, "judged": outcome.agreement.not_checked().is_none(), "false_failure_chance": CHECK_FALSE_FAILURE},
     }));
@@ -101,8 +73,8 @@ fn of_outcome(outcome: &Outcome) -> ResultJson {
         json.add(json!({
             "noise_dbfs": noise_dbfs,
             "noise_spread": spread,
-            "leakage": origin_word(*leakage),
-            "primary": origin_word(*primary),
+            "leakage": leakage,
+            "primary": primary,
             "passband": if *is_filtered { "measured" } else { "flat" },
             "stream": stream,
         }));

@@ -33,6 +33,6 @@ mod with_bursts;
 pub use chain::{Chain, ChainStart};
 pub use emulate::{EmulatedTestbed, emulate};
 pub use measure::{measure, measure_together};
-pub use occupancy::{H0Reference, OccupancyResult, OccupancyRun};
+pub use occupancy::{H0Reference, OccupancyResult, occupancy};
 pub use testbed::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
 pub use with_bursts::BurstsAsNoise;

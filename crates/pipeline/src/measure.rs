@@ -4,31 +4,27 @@ use crate::chain::Chain;
 use crate::estimate::{estimate, estimate_together};
 use crate::frame::{Role, WindowSchedule};
 use crate::relay::{fill, relay};
-use crate::setup::{Experiment, Resolved, Settings, settings};
-use crate::sink::Sink;
-use crate::sink::{ErrorRates, Outcome, RealSamples};
+use crate::setup::{Experiment, Resolved, settings};
+use crate::sink::{ErrorRates, Outcome, RealSamples, Sink};
 use crate::source::{BufferedStream, ReceivedStream, StreamCounts, StretchBuffer};
 use crate::with_bursts::BothCounts;
 use fdsense_dsp::Block;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
-pub fn measure(experiment: &Experiment, stream: &mut ReceivedStream<'_>, settings: &Settings) -> Result<Outcome> {
-    let estimation = estimate(stream, experiment, settings)?;
-    let resolved = Resolved::new(experiment, estimation, settings)?;
+pub fn measure(experiment: &Experiment, stream: &mut ReceivedStream<'_>) -> Result<Outcome> {
+    let estimation = estimate(stream, experiment)?;
+    let resolved = Resolved::new(experiment, estimation)?;
     let mut count = Count::new(&resolved, stream)?;
     count.run(stream)?;
     count.outcome(stream)
 }
 
 /// What [`measure`] would give for each, from one noise estimate and one pass. `None` if they cannot share those.
-pub fn measure_together(
-    asked: &[(Experiment, Settings)],
-    stream: &mut ReceivedStream<'_>,
-) -> Result<Option<Vec<Outcome>>> {
+pub fn measure_together(asked: &[Experiment], stream: &mut ReceivedStream<'_>) -> Result<Option<Vec<Outcome>>> {
     let Some(estimations) = estimate_together(stream, asked)? else { return Ok(None) };
     let mut counts = Vec::new();
-    for ((experiment, settings), estimation) in asked.iter().zip(estimations) {
-        counts.push(Count::new(&Resolved::new(experiment, estimation, settings)?, stream)?);
+    for (experiment, estimation) in asked.iter().zip(estimations) {
+        counts.push(Count::new(&Resolved::new(experiment, estimation)?, stream)?);
         // Training has taken samples from the others.
         if stream.counts(0).samples > 0 {
             return Ok(None);
@@ -65,7 +61,7 @@ struct Count {
 impl Count {
     fn new(resolved: &Resolved, stream: &mut ReceivedStream<'_>) -> Result<Self> {
         let chain = Chain::new(resolved, stream)?;
-        Ok(Self { sink: BothCounts::new(resolved, &chain)?, trials: resolved.trials(), chain })
+        Ok(Self { sink: BothCounts::new(resolved, &chain), trials: resolved.trials(), chain })
     }
 
     fn run(&mut self, stream: &mut ReceivedStream<'_>) -> Result<()> {

@@ -2,6 +2,7 @@
 //! count takes them for noise.
 
 use crate::chain::Chain;
+use crate::detect::Bank;
 use crate::frame::{Role, WindowSchedule};
 use crate::random::SeedFor;
 use crate::setup::Resolved;
@@ -21,10 +22,10 @@ const SHARE_OF_VALUE: f64 = 0.05;
 /// A measurement's [`ErrorRates`], with the second count.
 pub(crate) struct BothCounts {
     pub rates: ErrorRates,
-    /// The second count's own, with other random streams. Set where the stream marks bursts.
-    chain: Option<(Chain, Box<dyn WindowSchedule>)>,
+    /// The measurement's trained detectors.
+    bank: Bank,
     /// Up to the first burst the two counts are the same, so this starts there, as a copy.
-    second: Option<SecondCount>,
+    second: Option<(Chain, Box<dyn WindowSchedule>, SecondCount)>,
     buffer: StretchBuffer,
     block: Box<Block>,
 }
@@ -37,21 +38,16 @@ struct SecondCount {
 
 impl BothCounts {
     /// `chain` is the measurement's, whose detectors have been trained.
-    pub fn new(resolved: &Resolved, chain: &Chain) -> Result<Self> {
-        let mut second_chain = None;
-        if resolved.estimation.marks_bursts {
-            let apart = resolved.with_seed(SeedFor::CountWithBursts.derived_from(resolved.settings.seed));
-            second_chain = Some((Chain::with_trained_bank(&apart, chain.bank().clone())?, apart.trials_with(true)));
-        }
-        let rates = ErrorRates::new(resolved);
-        Ok(Self { rates, chain: second_chain, second: None, buffer: StretchBuffer::default(), block: Block::boxed() })
+    pub fn new(resolved: &Resolved, chain: &Chain) -> Self {
+        let (rates, bank) = (ErrorRates::new(resolved), chain.bank().clone());
+        Self { rates, bank, second: None, buffer: StretchBuffer::default(), block: Block::boxed() }
     }
 
     /// Adds the second count's P_f to the `outcome` of the first, and a warning if it matters.
     pub fn add_to(self, outcome: &mut Outcome) -> Result<()> {
         let without = outcome.measured.false_alarm;
         let mut with = BurstsAsNoise { false_alarm: without, rise: 0.0 };
-        if let Some(((mut chain, _), mut second)) = self.chain.zip(self.second) {
+        if let Some((mut chain, _, mut second)) = self.second {
             chain.flush(&mut second)?;
             let (tally, touched) = (second.rates.tally(), &second.touched.items);
             if tally.has_enough() {
@@ -70,9 +66,12 @@ impl Sink for BothCounts {
     #[inline]
     fn input(&mut self, position: &Position, samples: &[Complex32]) -> Result<()> {
         if self.second.is_none() && position.state == State::Burst {
-            self.second = Some(SecondCount { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) });
+            let mut apart = self.rates.resolved().clone();
+            apart.settings.seed = SeedFor::CountWithBursts.derived_from(apart.settings.seed);
+            let count = SecondCount { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) };
+            self.second = Some((Chain::with_trained_bank(&apart, self.bank.clone())?, apart.trials_with(true), count));
         }
-        let Some(((chain, trials), second)) = self.chain.as_mut().zip(self.second.as_mut()) else { return Ok(()) };
+        let Some((chain, trials, second)) = &mut self.second else { return Ok(()) };
         self.buffer.clear();
         self.buffer.push(*position, samples);
         chain.feed(&mut self.buffer.stream(&mut self.block), &mut **trials, second)

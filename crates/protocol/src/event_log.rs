@@ -1,11 +1,9 @@
 //! The events of a simulation: all of them to a file, and a few for the timing diagram.
 
-use fdsense_support::output::{Existing, Pending};
-use fdsense_support::{Error, Result};
+use fdsense_support::Result;
+use fdsense_support::output::{Existing, LineWriter};
 use std::collections::VecDeque;
 use std::fmt::Debug;
-use std::fs::File;
-use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -59,7 +57,7 @@ pub struct Event {
 }
 
 pub(crate) struct EventLog {
-    file: Option<(Pending, BufWriter<File>)>,
+    file: Option<LineWriter>,
     /// The PU's periods are known ahead, and wait here so that events come out in order.
     primary: VecDeque<Range<f64>>,
     pub excerpt_span: Range<f64>,
@@ -68,17 +66,9 @@ pub(crate) struct EventLog {
 
 impl EventLog {
     pub fn create(path: Option<&Path>, existing: Existing) -> Result<Self> {
-        let open = |path: &Path| {
-            let pending = Pending::create(path, existing)?;
-            let mut file = BufWriter::new(pending.file().try_clone().map_err(|e| Error::writing(path, &e))?);
-            writeln!(file, "start_s,end_s,event,user").map(|()| (pending, file)).map_err(|e| Error::writing(path, &e))
-        };
-        Ok(Self {
-            file: path.map(open).transpose()?,
-            primary: VecDeque::new(),
-            excerpt_span: 0.0..0.0,
-            excerpt: Vec::new(),
-        })
+        let mut file = path.map(|path| LineWriter::create(path, existing)).transpose()?;
+        file.as_mut().map(|file| file.write_line(format_args!("start_s,end_s,event,user"))).transpose()?;
+        Ok(Self { file, primary: VecDeque::new(), excerpt_span: 0.0..0.0, excerpt: Vec::new() })
     }
 
     pub fn foresee(&mut self, active: Range<f64>) {
@@ -98,10 +88,9 @@ impl EventLog {
     }
 
     fn write(&mut self, kind: EventKind, time: Range<f64>, user: Option<usize>) -> Result<()> {
-        if let Some((pending, file)) = &mut self.file {
+        if let Some(file) = &mut self.file {
             let user = user.map(|user| user.to_string()).unwrap_or_default();
-            writeln!(file, "{:.9},{:.9},{},{user}", time.start, time.end, kind.name())
-                .map_err(|e| Error::writing(pending.path(), &e))?;
+            file.write_line(format_args!("{:.9},{:.9},{},{user}", time.start, time.end, kind.name()))?;
         }
         let time = time.start.max(self.excerpt_span.start)..time.end.min(self.excerpt_span.end);
         if !time.is_empty() && self.excerpt.len() < MOST_IN_EXCERPT {
@@ -112,10 +101,7 @@ impl EventLog {
 
     pub fn finish(mut self, end: f64) -> Result<Vec<Event>> {
         self.note(EventKind::Contention, end, end, None)?;
-        if let Some((pending, mut file)) = self.file {
-            file.flush().map_err(|e| Error::writing(pending.path(), &e))?;
-            pending.commit()?;
-        }
+        self.file.map(LineWriter::commit).transpose()?;
         Ok(self.excerpt)
     }
 }

@@ -4,7 +4,6 @@
 //! Internal: the supported API is in `fdsense-engine`.
 
 mod contention;
-mod decisions;
 mod event_log;
 pub mod json;
 mod link;

@@ -1,6 +1,5 @@
 //! A detector that decides once for each window, as in the paper's sensing stage and in carrier sensing.
 
-use crate::decisions::AtThresholds;
 use crate::receiver::{NOISE_FOR_CALIBRATION, SuReceiver, too_little_noise};
 use fdsense_dsp::Uniform;
 use fdsense_model::Estimate;
@@ -8,6 +7,7 @@ use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::frame::{CalibrationWindows, Role};
 use fdsense_pipeline::random::RandomStream;
 use fdsense_pipeline::setup::Resolved;
+use fdsense_pipeline::sink::AtThresholds;
 use fdsense_pipeline::threshold::ties_warning;
 use fdsense_support::{Result, Warning};
 use std::ops::Range;

@@ -1,6 +1,5 @@
 //! How the winner hears the PU in its data phase: by listening first, or by listen-and-talk.
 
-use crate::decisions::AtThresholds;
 use crate::listen_and_talk::CusumListener;
 use crate::listen_first::WindowListener;
 use crate::rules::{Accounting, Rules};
@@ -8,6 +7,7 @@ use fdsense_model::Onset;
 use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::frame::Role;
 use fdsense_pipeline::setup::Resolved;
+use fdsense_pipeline::sink::AtThresholds;
 use fdsense_support::Result;
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ pub(crate) enum Listener {
 }
 
 /// What the detector made of one data phase.
-pub(crate) struct Sensing {
+pub(crate) struct SensingResult {
     /// When it decided, if it did, and whether for "busy".
     pub decision: AtThresholds<Option<(f64, bool)>>,
     /// Set where the phase counts towards P_f or P_d.
@@ -42,7 +42,7 @@ impl Listener {
         active: &[Range<f64>],
         rules: &Rules<'_>,
         noise: &mut dyn NoiseSupply,
-    ) -> Result<Option<Sensing>> {
+    ) -> Result<Option<SensingResult>> {
         match self {
             Self::First(listener) => {
                 keep_pace(noise, listener.receiver.length, span.start / rules.duration.0)?;
@@ -54,7 +54,8 @@ impl Listener {
                 }
                 let role = if heard.is_empty() { Some(Role::Idle) } else { arrives_and_stays.then_some(Role::Arrival) };
                 let is_busy = listener.listen(span.start, &heard, noise)?;
-                Ok(is_busy.map(|is_busy| Sensing { decision: is_busy.map(|is_busy| Some((span.end, is_busy))), role }))
+                Ok(is_busy
+                    .map(|is_busy| SensingResult { decision: is_busy.map(|is_busy| Some((span.end, is_busy))), role }))
             }
             Self::WhileSending(listener) => Ok(listener.listen(span.start, active, noise)?.map(|alarm| {
                 // After a false alarm, the SU is no longer listening when the PU comes.
@@ -64,7 +65,7 @@ impl Listener {
                         alarm.value().is_none_or(|alarm| alarm > on.start - span.start).then_some(Role::Arrival)
                     }
                 };
-                Sensing { decision: alarm.map(|alarm| Some((span.start + alarm?, true))), role }
+                SensingResult { decision: alarm.map(|alarm| Some((span.start + alarm?, true))), role }
             })),
         }
     }

@@ -1,10 +1,10 @@
 //! The PU on the timeline, and what the SUs do to it.
 
-use crate::decisions::ThresholdShift;
 use crate::event_log::EventLog;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Seconds};
 use fdsense_pipeline::inject::Activity;
+use fdsense_pipeline::sink::AtThresholds;
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Debug;
 use std::ops::Range;
@@ -134,10 +134,11 @@ impl PrimaryUser {
     }
 
     /// `overlap_shift` is the seconds of overlap that each end of the threshold's interval would add.
-    pub fn harm(&self, overlap_shift: ThresholdShift, confidence: f64) -> Harm {
+    pub fn harm(&self, overlap_shift: AtThresholds<f64>, confidence: f64) -> Harm {
         let arrivals = self.overlap.items();
         let value = self.overlap.ratio();
-        let from_threshold = overlap_shift.interval(value, self.active_time.max(f64::MIN_POSITIVE));
+        let from_threshold =
+            overlap_shift.map(|shift| value + shift / self.active_time.max(f64::MIN_POSITIVE)).interval();
         // With no overlap at all, the batches do not vary, and only the count of arrivals bounds it.
         let by_count = interval::binomial(value, arrivals as f64, confidence);
         let sampling = self.overlap.estimate(confidence).filter(|_| value > 0.0).unwrap_or(by_count);

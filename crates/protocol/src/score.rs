@@ -1,8 +1,7 @@
 //! Scores what the SUs did against what the PU really did: throughput, P_f and P_d, with their intervals.
 
-use crate::decisions::{AtThresholds, DecisionCount, ThresholdShift};
 use crate::link::Links;
-use crate::listener::{Listener, Sensing};
+use crate::listener::{Listener, SensingResult};
 use crate::primary::PrimaryUser;
 use crate::rules::{Accounting, Rules};
 use crate::simulated::{Counts, Simulated};
@@ -10,13 +9,15 @@ use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Law, Onset, Power, Scenario, Seconds};
 use fdsense_pipeline::frame::Role;
 use fdsense_pipeline::setup::Resolved;
-use fdsense_pipeline::sink::{CHECK_FALSE_FAILURE, CheckedFigure, judge_agreement, measured_rates, missed_target};
+use fdsense_pipeline::sink::{
+    AtThresholds, CHECK_FALSE_FAILURE, CheckedFigure, Exceedances, judge_agreement, measured_rates, missed_target,
+};
 use fdsense_support::{Doubt, Finding, Result, Warning, bad_input};
 use std::ops::Range;
 
 /// When an SU sent in one data phase, in seconds.
 #[derive(Clone, Copy)]
-pub(crate) struct DataPhase {
+pub(crate) struct SendingTimes {
     pub start: f64,
     /// Up to here it sent at the sensing power.
     pub sensing_end: f64,
@@ -31,11 +32,12 @@ pub(crate) struct MacScore {
     links: Links,
     throughput: Batches,
     bits_by_user: Vec<f64>,
-    h0: DecisionCount,
+    h0: Exceedances,
     /// Where the PU arrives while the SU listens, and stays.
-    h1: DecisionCount,
-    bit_shift: ThresholdShift,
-    overlap_shift: ThresholdShift,
+    h1: Exceedances,
+    /// What each end of the threshold's interval would add to the bits, and to the seconds of overlap with the PU.
+    bit_shift: AtThresholds<f64>,
+    overlap_shift: AtThresholds<f64>,
 }
 
 /// The seconds of `stage` in which the PU is `active`.
@@ -59,17 +61,17 @@ impl MacScore {
     pub fn add_data_phase(
         &mut self,
         user: usize,
-        sensing: &Sensing,
-        phase: AtThresholds<DataPhase>,
+        sensing: &SensingResult,
+        phase: AtThresholds<SendingTimes>,
         active: &[Range<f64>],
     ) -> f64 {
         let is_busy = sensing.decision.map(|decision| decision.is_some_and(|(_, is_busy)| is_busy));
         match sensing.role {
-            Some(Role::Idle) => self.h0.push(is_busy),
-            Some(_) => self.h1.push(is_busy),
+            Some(Role::Idle) => self.h0.push(is_busy, 0.0),
+            Some(_) => self.h1.push(is_busy, 0.0),
             None => {}
         }
-        let bits_and_overlap = phase.map(|DataPhase { start, sensing_end, end, transmits }| {
+        let bits_and_overlap = phase.map(|SendingTimes { start, sensing_end, end, transmits }| {
             let (sensing, transmission) = (start..sensing_end, sensing_end..if transmits { end } else { sensing_end });
             let (first, second) = (overlap(&sensing, active), overlap(&transmission, active));
             (
@@ -77,9 +79,9 @@ impl MacScore {
                 first + second,
             )
         });
-        self.bit_shift.add(bits_and_overlap.map(|(bits, _)| bits));
-        self.overlap_shift.add(bits_and_overlap.map(|(_, overlap)| overlap));
-        let (bits, _) = bits_and_overlap.value();
+        let (bits, overlap) = bits_and_overlap.value();
+        self.bit_shift.add(bits_and_overlap.map(|(there, _)| there - bits));
+        self.overlap_shift.add(bits_and_overlap.map(|(_, there)| there - overlap));
         self.bits_by_user[user] += bits;
         self.counts.cycles += 1;
         bits
@@ -87,7 +89,10 @@ impl MacScore {
 
     fn throughput_at(&self, confidence: f64) -> Option<Estimate> {
         let value = self.throughput.ratio();
-        let errors = [self.throughput.estimate(confidence)?, self.bit_shift.interval(value, self.counts.simulated_s.0)];
+        let errors = [
+            self.throughput.estimate(confidence)?,
+            self.bit_shift.map(|shift| value + shift / self.counts.simulated_s.0).interval(),
+        ];
         Some(interval::clamp(interval::combine(value, &errors), 0.0, f64::INFINITY))
     }
 

@@ -38,9 +38,9 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
             on_recorded_noise(rules, open(asked, levels, plenty)?, settings)?
         }
         None => {
-            let experiment = Experiment::in_loopback(asked, levels);
-            let estimation = estimate_in_loopback(&experiment, settings)?;
-            run(rules, &experiment, &estimation, settings, &mut Emulator::new(asked, settings.seed))?
+            let experiment = Experiment::in_loopback(asked, levels, settings);
+            let estimation = estimate_in_loopback(&experiment)?;
+            run(rules, &experiment, &estimation, &mut Emulator::new(asked, settings.seed))?
         }
     };
     simulated.warnings.extend(warnings(&simulated, rules, settings));
@@ -51,14 +51,13 @@ fn run(
     rules: Rules<'_>,
     experiment: &Experiment,
     estimation: &Estimation,
-    settings: &Settings,
     noise: &mut dyn NoiseSupply,
 ) -> Result<Simulated> {
-    let mut simulated = Simulator::new(rules, experiment, estimation, settings, noise)?.run()?;
+    let mut simulated = Simulator::new(rules, experiment, estimation, noise)?.run()?;
     if rules.accounting == Accounting::Paper {
         // Independent cycles have no "after", so the PU collision ratio comes from a timeline of the same length.
         let timeline = Rules { accounting: Accounting::Timeline, trace: None, ..rules };
-        simulated.harm = Simulator::new(timeline, experiment, estimation, settings, noise)?.run()?.harm;
+        simulated.harm = Simulator::new(timeline, experiment, estimation, noise)?.run()?.harm;
     }
     Ok(simulated)
 }
@@ -69,13 +68,13 @@ fn on_recorded_noise(rules: Rules<'_>, mut noise: RecordedNoise, settings: &Sett
         output::refuse_input(trace, &noise.files)?;
     }
     let (experiment, estimation) = (noise.experiment.clone(), noise.estimation.clone());
-    let mut simulated = run(rules, &experiment, &estimation, settings, &mut noise)?;
+    let mut simulated = run(rules, &experiment, &estimation, &mut noise)?;
     simulated.stream = Some(noise.counts);
     let without = simulated.measured.false_alarm;
     let mut with = without;
     if noise.counts.left_out_samples > 0 && !settings.stop.is_requested() {
         noise.take_bursts_for_noise()?;
-        with = Simulator::new(Rules { trace: None, ..rules }, &experiment, &estimation, settings, &mut noise)?
+        with = Simulator::new(Rules { trace: None, ..rules }, &experiment, &estimation, &mut noise)?
             .run()?
             .measured
             .false_alarm;

@@ -8,7 +8,7 @@ use crate::listener::Listener;
 use crate::mac::{MacAction, MacEvent, MacStateMachine};
 use crate::primary::PrimaryUser;
 use crate::rules::{Accounting, CarrierSense, Rules};
-use crate::score::{DataPhase, MacScore};
+use crate::score::{MacScore, SendingTimes};
 use crate::simulated::Simulated;
 use fdsense_dsp::Uniform;
 use fdsense_model::{DetectorChoice, Onset, Scenario, Seconds};
@@ -54,11 +54,11 @@ impl<'a> Simulator<'a> {
         rules: Rules<'a>,
         experiment: &Experiment,
         estimation: &Estimation,
-        settings: &Settings,
         noise: &'a mut dyn NoiseSupply,
     ) -> Result<Self> {
-        let resolve = |experiment: &Experiment, settings: &Settings| -> Result<Resolved> {
-            let mut resolved = Resolved::new(experiment, estimation.clone(), settings)?;
+        let settings = &experiment.settings;
+        let resolve = |experiment: &Experiment| -> Result<Resolved> {
+            let mut resolved = Resolved::new(experiment, estimation.clone())?;
             // Long enough for most of the PU's visits to meet one gain.
             let dwell = (2.0 * resolved.scenario.mean_active.0).min(rules.duration.0 / FEWEST_DWELLS);
             resolved.drift = DriftSampling::ByDwell(dwell);
@@ -67,11 +67,12 @@ impl<'a> Simulator<'a> {
         noise.release();
         let mut carrier_listener = None;
         if rules.carrier_sense == CarrierSense::Energy {
-            let silent = Experiment { scenario: carrier_sensing(&experiment.scenario), ..experiment.clone() };
-            let resolved = resolve(&silent, &settings::without_own_detector(settings))?;
+            let (scenario, settings) =
+                (carrier_sensing(&experiment.scenario), settings::without_own_detector(settings));
+            let resolved = resolve(&Experiment { scenario, settings, ..experiment.clone() })?;
             carrier_listener = Some(WindowListener::new(resolved, NumbersFrom::CarrierSense.number(0), noise)?);
         }
-        let resolved = resolve(experiment, settings)?;
+        let resolved = resolve(experiment)?;
         let scenario = resolved.scenario.clone();
         let listener = match rules.listen_and_talk {
             None => Listener::First(Box::new(WindowListener::new(resolved, 0, noise)?)),
@@ -236,7 +237,7 @@ impl<'a> Simulator<'a> {
         let played = sensing.decision.map(|decision| play_out(self.mac, start..until, decision));
         let bits = self.score.add_data_phase(user, &sensing, played.map(|(_, stages)| stages), active);
 
-        let (mac, DataPhase { sensing_end, end, transmits, .. }) = played.value();
+        let (mac, SendingTimes { sensing_end, end, transmits, .. }) = played.value();
         self.mac = mac;
         if self.scenario().sensing_power.is_some() {
             self.primary.suffer(&(start..sensing_end));
@@ -256,10 +257,10 @@ fn play_out(
     mut mac: MacStateMachine,
     sensing: Range<f64>,
     decision: Option<(f64, bool)>,
-) -> (MacStateMachine, DataPhase) {
+) -> (MacStateMachine, SendingTimes) {
     let (mut now, event) =
         decision.map_or((sensing.end, MacEvent::Timeout), |(at, is_busy)| (at, MacEvent::Decision { is_busy }));
-    let mut phase = DataPhase { start: sensing.start, sensing_end: now, end: now, transmits: false };
+    let mut phase = SendingTimes { start: sensing.start, sensing_end: now, end: now, transmits: false };
     let mut action = mac.on(now, event);
     while let MacAction::React { until } | MacAction::Transmit { until } | MacAction::BeSilent { until } = action {
         phase.transmits |= matches!(action, MacAction::Transmit { .. });
@@ -269,5 +270,5 @@ fn play_out(
         now = until;
         action = mac.on(now, MacEvent::Timeout);
     }
-    (mac, DataPhase { end: now, ..phase })
+    (mac, SendingTimes { end: now, ..phase })
 }

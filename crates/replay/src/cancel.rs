@@ -16,12 +16,12 @@ use fdsense_dsp::{BLOCK, Complex32, Reading, Tap};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, Scenario};
 use fdsense_pipeline::cancel::RealSic;
-use fdsense_pipeline::setup::{Floor, GroundTruth, Level, Settings, Source, StatedNoiseFloor, levels, settings};
+use fdsense_pipeline::setup::{GroundTruth, Level, Settings, Source, StatedNoiseFloor, levels, settings};
 use fdsense_pipeline::sink::stopped_early;
 use fdsense_pipeline::source::{FrontEnd, Labels, StreamCounts, health};
 use fdsense_support::{Doubt, Result, Warning, bad_input, output};
 use std::fmt::Debug;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Under this depth, or this far over a known noise floor, the result says why.
 const LITTLE_DEPTH: Decibels = Decibels(10.0);
@@ -177,16 +177,11 @@ impl CancelRun {
             StatedNoiseFloor::At(level) => Some(level),
             _ => truth.noise_dbfs.map(|level| levels::known(level, None, Source::Metadata)),
         });
-        Ok(match &settings.floor {
-            Floor::Given(level) => Some(levels::given(*level)),
-            Floor::Capture(path) => {
-                let likeness = Likeness::of(description, description.sample_rate.map(|known| known.value));
-                let alone = noise_alone(path, capture, likeness, &mut description.files, &settings.stop)?;
-                self.score.set_floor_spectrum(alone.spectrum);
-                Some(levels::known(alone.floor, Some(alone.error), Source::NoiseCapture))
-            }
-            _ => stored.or(keys.calibrated_noise.map(|level| levels::known(level, None, Source::Calibration))),
-        })
+        let likeness = Likeness::of(description, description.sample_rate.map(|known| known.value));
+        let read = |path: &Path| noise_alone(path, capture, likeness, &mut description.files, &settings.stop);
+        let (chosen, alone) = settings::chosen_floor(settings, read)?;
+        self.score.set_floor_spectrum(alone.map(|alone| alone.spectrum).unwrap_or_default());
+        Ok(chosen.or(stored).or(keys.calibrated_noise.map(|level| levels::known(level, None, Source::Calibration))))
     }
 
     fn writer(&self, how: &CancelOptions, settings: &Settings) -> Result<Option<Writer>> {

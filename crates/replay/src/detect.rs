@@ -12,7 +12,7 @@ use fdsense_pipeline::inject::Origin;
 use fdsense_pipeline::setup::{Floor, ResolvedScenario, Settings, settings};
 use fdsense_pipeline::sink::Pictures;
 use fdsense_pipeline::source::{Channel, StreamCounts};
-use fdsense_pipeline::{H0Reference, OccupancyRun};
+use fdsense_pipeline::{H0Reference, occupancy};
 use fdsense_support::{Result, Warning, bad_input};
 use std::fmt::Debug;
 use std::path::PathBuf;
@@ -87,20 +87,23 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     let OpenCapture { mut stream, mut description, .. } = opened;
 
     let likeness = Likeness::of(&description, Some(stream.clock_rate()));
-    let mut prepare = |reference: H0Reference<'_, '_>| OccupancyRun::new(&mut stream, reference, &scenario, &settings);
-    let (run, floor_source) = match &settings.floor {
-        Floor::Given(level) => (prepare(H0Reference::Given(*level))?, "--noise-floor".to_owned()),
-        Floor::Capture(path) => {
-            let mut noise = open_alike(path, capture, likeness, &settings.stop)?;
-            description.files.append(&mut noise.description.files);
-            let name = path.display().to_string();
-            (prepare(H0Reference::Capture(&mut noise.stream, &name))?, name)
-        }
-        _ if capture.idle.is_some() => (prepare(H0Reference::Own)?, "the --idle stretches".to_owned()),
-        _ => (prepare(H0Reference::Own)?, "the quiet part of the start".to_owned()),
+    let mut noise_capture;
+    let floor_source = match &settings.floor {
+        Floor::Given(_) => "--noise-floor".to_owned(),
+        Floor::Capture(path) => path.display().to_string(),
+        _ => if capture.idle.is_some() { "the --idle stretches" } else { "the quiet part of the start" }.to_owned(),
     };
-    let mut log = DetectionFile::create(how.log.as_deref(), settings::existing(&settings), &description, &mut stream)?;
-    let found = run.run(&mut stream, &mut |detection| log.write(detection).map(|()| !log.is_closed()))?;
+    let reference = match &settings.floor {
+        Floor::Given(level) => H0Reference::Given(*level),
+        Floor::Capture(path) => {
+            noise_capture = open_alike(path, capture, likeness, &settings.stop)?;
+            description.files.append(&mut noise_capture.description.files);
+            H0Reference::Capture(&mut noise_capture.stream, &floor_source)
+        }
+        _ => H0Reference::Own,
+    };
+    let mut log = DetectionFile::new(how.log.as_deref(), settings::existing(&settings), &description, &stream);
+    let found = occupancy(&mut stream, reference, &scenario, &settings, &mut log)?;
     stream.observe(None);
     log.finish()?;
 

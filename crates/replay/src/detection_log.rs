@@ -2,19 +2,22 @@
 
 use fdsense_capture::sigmf::{self, SigmfMetadata};
 use fdsense_capture::{Annotation, CaptureMetadata, Writer, WriterOptions};
-use fdsense_model::{Hertz, Power};
-use fdsense_pipeline::sink::Detection;
+use fdsense_model::{Decibels, Hertz, Power};
+use fdsense_pipeline::sink::{Detection, DetectionLog};
 use fdsense_pipeline::source::{Channel, Extent, ReceivedStream};
-use fdsense_support::output::{self, Existing, Pending};
+use fdsense_support::output::{self, Existing, LineWriter, Pending};
 use fdsense_support::{Error, Result, bad_input};
 use std::cell::RefCell;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 const CSV_HEADER: &str = "time_s,length_s,power_dbfs,first_sample,samples";
 
-pub(crate) struct DetectionFile {
+pub(crate) struct DetectionFile<'a> {
+    path: Option<&'a Path>,
+    existing: Existing,
+    capture: &'a CaptureMetadata,
     destination: Destination,
     rate: Hertz,
     band: [Hertz; 2],
@@ -22,9 +25,8 @@ pub(crate) struct DetectionFile {
 
 enum Destination {
     Nowhere,
-    Closed,
     StandardOutput,
-    Csv(Pending, BufWriter<std::fs::File>),
+    Csv(LineWriter),
     /// Viewers want the samples beside the annotations. Bare samples are linked there, and others copied.
     Linked {
         notes: SigmfMetadata,
@@ -35,26 +37,14 @@ enum Destination {
     Copied(Rc<RefCell<Writer>>),
 }
 
-impl DetectionFile {
-    pub fn create(
-        path: Option<&Path>,
-        existing: Existing,
-        capture: &CaptureMetadata,
-        stream: &mut ReceivedStream<'_>,
-    ) -> Result<Self> {
-        let rate = stream.clock_rate();
-        let band = stream.channel().map_or([Hertz(-rate.0 / 2.0), Hertz(rate.0 / 2.0)], Channel::edges);
-        let mut log = Self { destination: Destination::Nowhere, rate, band };
-        let Some(path) = path else { return Ok(log) };
-        output::refuse_input(path, &capture.files)?;
-        log.destination = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+impl DetectionLog for DetectionFile<'_> {
+    fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<bool> {
+        let Some(path) = self.path else { return Ok(true) };
+        output::refuse_input(path, &self.capture.files)?;
+        self.destination = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             _ if path == Path::new("-") => Destination::StandardOutput,
-            "sigmf-meta" => sigmf_destination(path, existing, capture, stream)?,
-            "csv" => {
-                let pending = Pending::create(path, existing)?;
-                let file = pending.file().try_clone().map_err(|e| Error::writing(path, &e))?;
-                Destination::Csv(pending, BufWriter::new(file))
-            }
+            "sigmf-meta" => sigmf_destination(path, self.existing, self.capture, stream)?,
+            "csv" => Destination::Csv(LineWriter::create(path, self.existing)?),
             _ => {
                 return Err(bad_input!(
                     "[key:detections] needs a .csv or .sigmf-meta name",
@@ -62,57 +52,57 @@ impl DetectionFile {
                 ));
             }
         };
-        log.write_line(format_args!("{CSV_HEADER}"))?;
-        Ok(log)
+        self.write_line(format_args!("{CSV_HEADER}"))
     }
 
-    pub fn write(&mut self, detection: &Detection) -> Result<()> {
-        let Detection { start, end, lost, power, .. } = *detection;
+    fn write(&mut self, &Detection { start, end, lost, power, .. }: &Detection) -> Result<bool> {
         let annotation = || Annotation { start, end, label: "detection".to_owned(), band: Some(self.band) };
         match &mut self.destination {
-            Destination::Nowhere => Ok(()),
-            Destination::Linked { notes, .. } => notes.annotate(annotation()),
+            Destination::Nowhere => {}
+            Destination::Linked { notes, .. } => notes.annotate(annotation())?,
             Destination::Copied(writer) => {
-                writer.borrow_mut().notes.as_mut().map_or(Ok(()), |notes| notes.annotate(annotation()))
+                writer.borrow_mut().notes.as_mut().map_or(Ok(()), |notes| notes.annotate(annotation()))?
             }
             _ => {
-                let [time, length] =
-                    [start.saturating_add(lost), end - start].map(|samples| samples as f64 / self.rate.0);
-                self.write_line(format_args!(
-                    "{time:.9},{length:.9},{:.3},{start},{}",
-                    Power(power).to_decibels().0,
-                    end - start
-                ))
+                let (samples, Decibels(power)) = (end - start, Power(power).to_decibels());
+                let [time, length] = [start.saturating_add(lost), samples].map(|count| count as f64 / self.rate.0);
+                return self.write_line(format_args!("{time:.9},{length:.9},{power:.3},{start},{samples}"));
             }
         }
+        Ok(true)
+    }
+}
+
+impl<'a> DetectionFile<'a> {
+    pub fn new(
+        path: Option<&'a Path>,
+        existing: Existing,
+        capture: &'a CaptureMetadata,
+        stream: &ReceivedStream<'_>,
+    ) -> Self {
+        let rate = stream.clock_rate();
+        let band = stream.channel().map_or([Hertz(-rate.0 / 2.0), Hertz(rate.0 / 2.0)], Channel::edges);
+        Self { path, existing, capture, destination: Destination::Nowhere, rate, band }
     }
 
-    fn write_line(&mut self, line: std::fmt::Arguments<'_>) -> Result<()> {
+    /// Returns false if the reader of standard output has gone.
+    fn write_line(&mut self, line: std::fmt::Arguments<'_>) -> Result<bool> {
         match &mut self.destination {
-            Destination::Csv(pending, file) => writeln!(file, "{line}").map_err(|e| Error::writing(pending.path(), &e)),
+            Destination::Csv(file) => file.write_line(line).map(|()| true),
             Destination::StandardOutput => match writeln!(io::stdout(), "{line}") {
-                Err(e) if e.kind() == io::ErrorKind::BrokenPipe => {
-                    self.destination = Destination::Closed;
-                    Ok(())
+                Err(e) if e.kind() != io::ErrorKind::BrokenPipe => {
+                    Err(Error::writing(Path::new("standard output"), &e))
                 }
-                written => written.map_err(|e| Error::writing(Path::new("standard output"), &e)),
+                written => Ok(written.is_ok()),
             },
-            _ => Ok(()),
+            _ => Ok(true),
         }
-    }
-
-    /// The reader of standard output has gone.
-    pub fn is_closed(&self) -> bool {
-        matches!(self.destination, Destination::Closed)
     }
 
     pub fn finish(self) -> Result<()> {
         match self.destination {
-            Destination::Nowhere | Destination::Closed | Destination::StandardOutput => Ok(()),
-            Destination::Csv(pending, mut file) => {
-                file.flush().map_err(|e| Error::writing(pending.path(), &e))?;
-                pending.commit()
-            }
+            Destination::Nowhere | Destination::StandardOutput => Ok(()),
+            Destination::Csv(file) => file.commit(),
             Destination::Copied(writer) => {
                 Rc::into_inner(writer).map_or(Ok(()), |writer| writer.into_inner().finish().map(drop))
             }

@@ -6,30 +6,24 @@ use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::OpenCapture;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
-use fdsense_pipeline::estimate::{ChosenNoise, estimate_in_loopback};
+use fdsense_pipeline::estimate::estimate_in_loopback;
 use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::settings::with_full_scale;
 use fdsense_pipeline::setup::{Experiment, GroundTruth, Levels, Settings, Source, StatedNoiseFloor, levels};
 use fdsense_pipeline::source::Labels;
 use fdsense_support::{Result, bad_input};
-use std::path::Path;
 
 impl OpenCapture {
-    /// `settings`, with those of the live run that recorded it where the user gives none.
-    pub(crate) fn settings_under(&self, settings: &Settings) -> Result<Settings> {
-        let settings = with_full_scale(settings, self.full_scale)?;
-        Ok(self.truth.as_ref().map_or_else(|| settings.clone(), |truth| truth.settings_under(&settings)))
-    }
-
-    /// Also gives the stream the labels that this needs.
+    /// A recording brings the settings of its live run, where the user gives none. Also gives the stream the labels that this needs.
     pub(crate) fn experiment(&mut self, capture: &Capture, settings: &Settings) -> Result<Experiment> {
+        let settings = &self.truth.as_ref().map_or_else(|| settings.clone(), |truth| truth.settings_under(settings));
         let mut experiment = self.experiment_with(capture, self.origins(capture, settings)?, settings)?;
         let is_as_recorded = !capture.labels_the_primary()
             && capture.idle.is_none()
             && capture.channel.is_none()
             && capture.stretch.is_none();
         if let Some(truth) = self.truth.as_ref().filter(|_| is_as_recorded) {
-            experiment.slots = truth.slots_for(&experiment, settings);
+            experiment.slots = truth.slots_for(&experiment);
         }
         if experiment.slots.is_some() && experiment.filter.is_none() {
             experiment.filter = self.truth.as_ref().and_then(|truth| truth.live.as_ref()?.filter.clone());
@@ -46,20 +40,15 @@ impl OpenCapture {
         settings: &Settings,
     ) -> Result<Experiment> {
         let settings = &with_full_scale(settings, self.full_scale)?;
-        let likeness = Likeness::of(&self.description, Some(self.stream.clock_rate()));
-        let read = |path: &Path| noise_alone(path, capture, likeness, &mut self.description.files, &settings.stop);
-        let chosen = ChosenNoise::read_by(read, settings)?;
-        let mut levels = self.levels_under(origins, settings)?;
-        levels.full_scale = settings.full_scale;
-        Ok(Experiment {
+        let experiment = Experiment {
             name: format!("Replay of {}", capture.path.display()),
-            scenario: self.scenario.clone(),
-            levels,
-            floor: chosen.floor.map_or_else(|| self.stated_floor(origins), StatedNoiseFloor::At),
-            filter: chosen.filter,
+            floor: self.stated_floor(origins),
             origins,
-            slots: None,
-        })
+            ..Experiment::in_loopback(&self.scenario, self.levels_under(origins, settings)?, settings)
+        };
+        let likeness = Likeness::of(&self.description, Some(self.stream.clock_rate()));
+        experiment
+            .with_chosen_noise(|path| noise_alone(path, capture, likeness, &mut self.description.files, &settings.stop))
     }
 
     /// Without real SI the samples show their own noise floor, and need nobody's word.
@@ -82,7 +71,7 @@ impl OpenCapture {
         };
         let mut as_made = self.scenario.clone();
         as_made.impairments = truth.made_with.clone();
-        Ok(estimate_in_loopback(&Experiment::in_loopback(&as_made, self.levels), settings)?.levels)
+        Ok(estimate_in_loopback(&Experiment::in_loopback(&as_made, self.levels, settings))?.levels)
     }
 
     fn origins(&self, capture: &Capture, settings: &Settings) -> Result<Origins> {

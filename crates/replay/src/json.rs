@@ -6,7 +6,6 @@ use crate::generate::Generated;
 use crate::inspect::Inspection;
 use crate::replay::Replayed;
 use fdsense_model::{Power, keys};
-use fdsense_pipeline::json::source_word;
 use fdsense_pipeline::setup::with_dbm;
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::json;
@@ -28,7 +27,7 @@ fn of_cancellation(cancellation: &Cancellation) -> ResultJson {
     let files: Vec<String> = cancellation.files.iter().map(|file| file.display().to_string()).collect();
     let levels = json!({
         "noise_dbfs": noise.map(|noise| noise.value),
-        "noise_source": noise.map(|noise| source_word(noise.source)),
+        "noise_source": noise.map(|noise| noise.source),
         "leakage_dbfs": leakage.map(|power| Power(power).to_decibels()),
         "residual_dbfs": cancellation.residual_dbfs,
         "residual_over_noise_db": cancellation.over_floor(),

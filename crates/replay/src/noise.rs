@@ -30,7 +30,7 @@ pub fn recorded_noise(
     opened.scenario = asked.clone();
     let experiment = opened.experiment_with(capture, Origins { leakage, primary: Origin::Injected }, settings)?;
     let mismatch = opened.truth.and_then(|truth| truth.si_warning(&experiment));
-    let mut noise = RecordedNoise::new(experiment, opened.stream, wanted, settings)?;
+    let mut noise = RecordedNoise::new(experiment, opened.stream, wanted)?;
     noise.files = opened.description.files;
     noise.estimation.warnings.extend(mismatch);
     Ok(noise)

@@ -6,7 +6,7 @@ use fdsense_capture::CaptureMetadata;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
 use fdsense_pipeline::inject::ReceiveFilter;
-use fdsense_pipeline::setup::NoiseAlone;
+use fdsense_pipeline::setup::{NoiseAlone, Source, levels};
 use fdsense_pipeline::source::LEAD;
 use fdsense_support::{Result, Stop, bad_input};
 use std::path::{Path, PathBuf};
@@ -75,8 +75,7 @@ pub(crate) fn noise_alone(
         NoiseEstimate::of(&mut opened.stream, SampleBudget::idle(LEAD)).map_err(|e| e.within(path.display()))?;
     files.append(&mut opened.description.files);
     Ok(NoiseAlone {
-        floor: Power(noise.power()).to_decibels(),
-        error: noise.relative_error(),
+        floor: levels::known(Power(noise.power()).to_decibels(), Some(noise.relative_error()), Source::NoiseCapture),
         filter: ReceiveFilter::behind(&noise.spectrum),
         spectrum: noise.spectrum.density(),
     })

@@ -24,11 +24,10 @@ pub struct Replayed {
 
 pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Replayed> {
     let mut opened = OpenCapture::new(&capture.read_under(settings), keys, OwnLabels::Take, &settings.stop)?;
-    let settings = opened.settings_under(settings)?;
-    let experiment = opened.experiment(capture, &settings)?;
-    let mut outcome = measure(&experiment, &mut opened.stream, &settings)?;
+    let experiment = opened.experiment(capture, settings)?;
+    let mut outcome = measure(&experiment, &mut opened.stream)?;
     add_warnings(&mut outcome, &experiment, opened.truth.as_ref());
-    Ok(Replayed { outcome, capture: CaptureInfo::new(&capture.path, &opened.description, &settings) })
+    Ok(Replayed { outcome, capture: CaptureInfo::new(&capture.path, &opened.description, &experiment.settings) })
 }
 
 /// What [`replay`] would give for each, from one reading of the capture. `None` if they need it read in different ways.
@@ -40,8 +39,7 @@ pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)
     let mut experiments = Vec::new();
     for (keys, settings) in asked {
         let mut opened = OpenCapture::repeatable(&capture, keys, &settings.stop)?;
-        let settings = opened.settings_under(settings)?;
-        experiments.push((opened.experiment(&capture, &settings)?, settings));
+        experiments.push(opened.experiment(&capture, settings)?);
         let own_reading = reading(&opened);
         if reading(shared.get_or_insert(opened)) != own_reading {
             return Ok(None);
@@ -49,7 +47,7 @@ pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)
     }
     let Some(mut shared) = shared else { return Ok(None) };
     let mut outcomes = measure_together(&experiments, &mut shared.stream)?;
-    for (outcome, (experiment, _)) in outcomes.iter_mut().flatten().zip(&experiments) {
+    for (outcome, experiment) in outcomes.iter_mut().flatten().zip(&experiments) {
         add_warnings(outcome, experiment, shared.truth.as_ref());
     }
     Ok(outcomes)
@@ -64,10 +62,9 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
         return given_noise_dbm(settings, keys.calibrated_full_scale)?.ok_or_else(unknown);
     }
     let mut opened = OpenCapture::new(capture, &keys.without_primary_in_dbm(), OwnLabels::Take, &settings.stop)?;
-    let settings = for_point(&opened.settings_under(settings)?, settings.seed);
-    let full_scale = require_full_scale(&settings)?;
-    let experiment = opened.experiment(capture, &settings)?;
-    let levels = estimate(&mut opened.stream, &experiment, &settings)?.levels;
+    let experiment = opened.experiment(capture, &for_point(settings, settings.seed))?;
+    let full_scale = require_full_scale(&experiment.settings)?;
+    let levels = estimate(&mut opened.stream, &experiment)?.levels;
     let hidden = || {
         bad_input!(
             "a PU in dBm needs the noise floor, which real self-interference hides",

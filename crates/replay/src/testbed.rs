@@ -62,7 +62,7 @@ impl OpenTestbed for CaptureTestbed {
     fn resolve(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<ResolvedScenario> {
         let mut opened = OpenCapture::repeatable(&self.capture, keys, &settings.stop)?;
         let experiment = opened.experiment(&self.capture, settings)?;
-        Ok(ResolvedScenario::new(&experiment.scenario, &estimate(&mut opened.stream, &experiment, settings)?.levels))
+        Ok(ResolvedScenario::new(&experiment.scenario, &estimate(&mut opened.stream, &experiment)?.levels))
     }
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
@@ -105,11 +105,10 @@ impl OpenTestbed for CaptureTestbed {
             opened.scenario = changed.clone();
             opened.levels = levels::stated_in(changed);
         }
-        let settings = opened.settings_under(settings)?;
-        let experiment = opened.experiment(&self.capture, &settings)?;
-        let estimation = estimate(&mut opened.stream, &experiment, &settings)?;
+        let experiment = opened.experiment(&self.capture, settings)?;
+        let estimation = estimate(&mut opened.stream, &experiment)?;
         run(LiveStream {
-            resolved: Resolved::new(&experiment, estimation, &settings)?,
+            resolved: Resolved::new(&experiment, estimation)?,
             clock_rate: opened.stream.clock_rate(),
             keeps_time: !opened.stream.front_end().is_repeatable(),
             recorded: experiment.origins,

@@ -48,10 +48,8 @@ pub fn draw(frame: &mut Frame<'_>, view: &View) {
         None => frame.render_widget(Line::from("Waiting for enough windows."), rates),
     }
     let stream = view.stream;
-    let unseen =
-        if view.dropped_windows > 0 { format!(", {} not counted", view.dropped_windows) } else { String::new() };
     let counts = format!(
-        "stream: {:.1}M samples, {} lost in {} gaps; {} windows discarded{unseen}",
+        "stream: {:.1}M samples, {} lost in {} gaps; {} windows discarded",
         stream.samples as f64 / 1e6,
         stream.lost_samples,
         stream.gaps,

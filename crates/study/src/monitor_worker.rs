@@ -1,142 +1,129 @@
-//! The monitor's worker thread, and its sink. It never waits for the screen: what does not fit in the queue is dropped.
+//! The monitor's worker thread. Its sink counts every window, and publishes a view of the counts now and then.
 
-use fdsense_dsp::Complex32;
+use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Hertz, Scenario};
-use fdsense_pipeline::frame::Observation;
+use fdsense_pipeline::frame::{Observation, Role};
 use fdsense_pipeline::inject::Origins;
-use fdsense_pipeline::setup::{Resolved, Settings};
-use fdsense_pipeline::sink::{DetectedWindow, ProcessedBlock, Sink};
+use fdsense_pipeline::setup::Settings;
+use fdsense_pipeline::sink::{DetectedWindow, ErrorRates, Outcome, ProcessedBlock, Sink};
 use fdsense_pipeline::source::{Position, StreamCounts};
 use fdsense_pipeline::{Chain, LiveStream, OpenTestbed};
 use fdsense_support::{ErrorKind, Result, Stop};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::mpsc::{Receiver, Sender, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::VecDeque;
+use std::fmt::Debug;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-const REPORT_EVERY: Duration = Duration::from_millis(40);
+const PUBLISH_EVERY: Duration = Duration::from_millis(80);
 const NAP: Duration = Duration::from_millis(5);
-const SNIPPET: usize = 2048;
+const RECENT_WINDOWS: usize = 400;
+/// The spectrum takes so many samples from each period between views, and gives them this weight.
+const SPECTRUM_FRAMES: u64 = 64;
+const SPECTRUM_BINS: usize = 64;
+const SMOOTHING: f64 = 0.2;
 
-/// A run that has begun.
-#[derive(Clone)]
-pub(crate) struct RunStart {
-    pub number: u64,
-    pub resolved: Resolved,
-    pub recorded: Origins,
-}
-
-#[derive(Default)]
-pub(crate) struct MonitorUpdate {
-    pub run: u64,
-    pub observations: Vec<Observation>,
-    /// A few recent samples in units of N₀, for the spectrum.
-    pub snippet: Vec<Complex32>,
+/// What a [`Monitor`](crate::Monitor) has to show.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct View {
+    /// Where the samples come from.
+    pub name: String,
+    /// What the next or the current run measures.
+    pub scenario: Scenario,
+    /// `None` until there are enough windows.
+    pub outcome: Option<Outcome>,
+    /// The latest scored windows, oldest first.
+    pub recent: VecDeque<Observation>,
+    /// Of what the detector is given, in units of N₀, from −f_s/2 upwards.
+    pub spectrum: Vec<f64>,
+    /// What has become of the samples.
     pub stream: StreamCounts,
+    /// Always 0: windows are counted however seldom the view is updated.
+    pub dropped_windows: u64,
+    /// What it is doing, in words.
+    pub status: String,
 }
 
-/// What both ends see.
+/// What the worker and the screen share. Neither holds it for longer than a copy takes.
 #[derive(Default)]
-pub(crate) struct SharedState {
-    start: Mutex<Option<RunStart>>,
-    /// The run should end, so that another can begin.
-    pub restart: AtomicBool,
-    pub dropped_windows: AtomicU64,
+pub(crate) struct MonitorState {
+    pub view: View,
+    /// Which signals are recorded. `None` until the first run has begun.
+    pub recorded: Option<Origins>,
+    /// A changed scenario, which ends the current run.
+    pub next: Option<Scenario>,
 }
 
-impl SharedState {
-    /// Of the latest run.
-    pub fn start(&self) -> Option<RunStart> {
-        self.start.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    /// Returns its number.
-    fn begin_run(&self, live: &LiveStream<'_>) -> u64 {
-        let mut latest = self.start.lock().unwrap_or_else(PoisonError::into_inner);
-        let number = latest.as_ref().map_or(1, |last| last.number + 1);
-        *latest = Some(RunStart { number, resolved: live.resolved.clone(), recorded: live.recorded });
-        number
-    }
-}
-
-/// Makes one run after another on the same testbed.
-pub(crate) struct MonitorWorker {
-    pub shared: Arc<SharedState>,
-    pub reports: SyncSender<MonitorUpdate>,
-    pub changes: Receiver<Scenario>,
-    /// Why a run ended by itself.
-    pub endings: Sender<String>,
+#[derive(Clone)]
+pub(crate) struct MonitorLink {
+    pub state: Arc<Mutex<MonitorState>>,
     pub stop: Stop,
 }
 
-impl MonitorWorker {
-    pub fn serve(&self, testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, settings: &Settings) -> Result<()> {
-        let mut changed = None;
-        loop {
-            let result = testbed.stream(keys, changed.as_ref(), settings, &mut |live| self.run(live));
-            if self.stop.is_requested() {
-                return Ok(());
-            }
-            let ending = match result {
-                Ok(()) => "end of the samples".to_owned(),
-                Err(error) if error.kind() == ErrorKind::Failed || self.shared.start().is_none() => return Err(error),
-                Err(error) => error.cause().to_owned(),
-            };
-            if !self.shared.restart.load(Ordering::Relaxed) {
-                self.endings.send(ending).ok();
-            }
-            changed = self.wait_for_change();
-            if changed.is_none() {
-                return Ok(());
-            }
-        }
-    }
-
-    /// `None` after a request to stop.
-    fn wait_for_change(&self) -> Option<Scenario> {
-        while !self.stop.is_requested() {
-            if let Ok(first) = self.changes.recv_timeout(REPORT_EVERY) {
-                self.shared.restart.store(false, Ordering::Relaxed);
-                return Some(self.changes.try_iter().last().unwrap_or(first));
-            }
-        }
-        None
+impl MonitorLink {
+    pub fn state(&self) -> MutexGuard<'_, MonitorState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn goes_on(&self) -> bool {
-        !self.shared.restart.load(Ordering::Relaxed) && !self.stop.is_requested()
+        !self.stop.is_requested() && self.state().next.is_none()
     }
 
-    fn run(&self, live: LiveStream<'_>) -> Result<()> {
-        let update = MonitorUpdate { run: self.shared.begin_run(&live), ..MonitorUpdate::default() };
-        // Files and the emulator are slowed to their own sample rate.
-        let pace = (!live.keeps_time).then_some(live.clock_rate);
-        let mut sink = MonitorSink { worker: self, update, pace, began: None, due: Instant::now() };
-        let mut trials = live.resolved.trials();
-        let mut chain = Chain::new(&live.resolved.in_real_time(), live.stream)?;
-        while self.goes_on() && live.stream.peek()?.is_some() {
-            sink.due = Instant::now() + REPORT_EVERY;
-            chain.run(live.stream, &mut *trials, &mut sink)?;
-            sink.update.stream.discarded_windows = trials.discarded();
-            self.send(&mut sink.update);
+    /// Changes the view, unless that is of another scenario by now.
+    fn publish(&self, change: impl FnOnce(&mut View)) {
+        let state = &mut *self.state();
+        if state.next.is_none() {
+            change(&mut state.view);
+        }
+    }
+
+    /// Makes one run after another on the same testbed, until it is stopped.
+    pub fn serve(&self, testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, settings: &Settings) -> Result<()> {
+        while !self.stop.is_requested() {
+            let changed = self.state().next.take();
+            let ending = match testbed.stream(keys, changed.as_ref(), settings, &mut |live| self.run(live)) {
+                _ if self.stop.is_requested() => break,
+                Ok(()) => "end of the samples".to_owned(),
+                Err(error) if error.kind() == ErrorKind::Failed || self.state().recorded.is_none() => {
+                    return Err(error);
+                }
+                Err(error) => error.cause().to_owned(),
+            };
+            self.publish(|view| view.status = ending);
+            while self.goes_on() {
+                std::thread::sleep(NAP);
+            }
         }
         Ok(())
     }
 
-    /// Leaves `update` ready for the next.
-    fn send(&self, update: &mut MonitorUpdate) {
-        let next = MonitorUpdate { run: update.run, stream: update.stream, ..MonitorUpdate::default() };
-        let windows = update.observations.len() as u64;
-        if self.reports.try_send(std::mem::replace(update, next)).is_err() {
-            self.shared.dropped_windows.fetch_add(windows, Ordering::Relaxed);
+    fn run(&self, LiveStream { resolved, stream, clock_rate, keeps_time, recorded }: LiveStream<'_>) -> Result<()> {
+        let view = View { name: resolved.name.clone(), scenario: resolved.scenario.to_scenario(), ..View::default() };
+        let mut trials = resolved.trials();
+        let mut chain = Chain::new(&resolved.in_real_time(), stream)?;
+        self.state().recorded = Some(recorded);
+        self.publish(|shown| *shown = View { status: "running".to_owned(), ..view.clone() });
+        let (rates, spectrum) = (ErrorRates::new(&resolved), Spectrum::new(SPECTRUM_BINS));
+        // Files and the emulator are slowed to their own sample rate.
+        let pace = (!keeps_time).then_some(clock_rate);
+        let mut sink = MonitorSink { link: self, view, rates, spectrum, pace, began: None, due: Instant::now() };
+        while self.goes_on() && stream.peek()?.is_some() {
+            sink.due = Instant::now() + PUBLISH_EVERY;
+            chain.run(stream, &mut *trials, &mut sink)?;
+            sink.view.stream.discarded_windows = trials.discarded();
+            sink.update_view();
+            self.publish(|shown| *shown = View { status: std::mem::take(&mut shown.status), ..sink.view.clone() });
         }
+        Ok(())
     }
 }
 
-/// Gathers one update, until that is due.
+/// Stops the chain whenever a view is due.
 struct MonitorSink<'a> {
-    worker: &'a MonitorWorker,
-    update: MonitorUpdate,
+    link: &'a MonitorLink,
+    view: View,
+    rates: ErrorRates,
+    spectrum: Spectrum,
     /// The rate to slow the samples to.
     pace: Option<Hertz>,
     /// The time and the clock of the first sample.
@@ -144,15 +131,28 @@ struct MonitorSink<'a> {
     due: Instant,
 }
 
+impl MonitorSink<'_> {
+    fn update_view(&mut self) {
+        self.view.outcome = self.rates.tally().has_enough().then(|| self.rates.outcome());
+        if self.spectrum.frames() > 0 {
+            let mut smoothed = self.spectrum.density();
+            for (new, old) in smoothed.iter_mut().zip(&self.view.spectrum) {
+                *new = old + SMOOTHING * (*new - old);
+            }
+            self.view.spectrum = smoothed;
+            self.spectrum.clear();
+        }
+    }
+}
+
 impl Sink for MonitorSink<'_> {
     fn input(&mut self, position: &Position, _samples: &[Complex32]) -> Result<()> {
-        let counts = &mut self.update.stream;
-        (counts.samples, counts.lost_samples, counts.gaps) =
-            (position.index(0), position.stretch.lost, position.stretch.gaps);
+        let (counts, at) = (&mut self.view.stream, position.stretch);
+        (counts.samples, counts.lost_samples, counts.gaps) = (position.index(0), at.lost, at.gaps);
         if let Some(Hertz(rate)) = self.pace {
             let (began, first_clock) = *self.began.get_or_insert_with(|| (Instant::now(), position.clock(0)));
             let due = (position.clock(0) - first_clock) as f64 / rate;
-            while (began.elapsed() + NAP).as_secs_f64() < due && self.worker.goes_on() {
+            while (began.elapsed() + NAP).as_secs_f64() < due && self.link.goes_on() {
                 std::thread::sleep(NAP);
             }
         }
@@ -160,17 +160,20 @@ impl Sink for MonitorSink<'_> {
     }
 
     fn block(&mut self, block: ProcessedBlock<'_>) -> Result<()> {
-        let room = SNIPPET - self.update.snippet.len();
-        self.update.snippet.extend(block.samples.iter().take(room));
+        if self.spectrum.frames() < SPECTRUM_FRAMES {
+            self.spectrum.add(block.samples, Complex32::ZERO);
+        }
         Ok(())
     }
 
     fn window(&mut self, window: &DetectedWindow<'_>) -> Result<()> {
-        self.update.observations.push(window.observation());
+        let judged = self.rates.push(window.observation(), &[]);
+        self.view.recent.extend(judged.filter(|judged| judged.role != Role::Reference));
+        self.view.recent.drain(..self.view.recent.len().saturating_sub(RECENT_WINDOWS));
         Ok(())
     }
 
     fn windows_wanted(&self) -> u64 {
-        if self.worker.goes_on() && Instant::now() < self.due { u64::MAX } else { 0 }
+        if Instant::now() < self.due { u64::MAX } else { 0 }
     }
 }

@@ -7,7 +7,6 @@ use crate::revision::REVISION;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Prediction, Scenario, caveats, keys, predict};
 use fdsense_pipeline::inject::Origin;
-use fdsense_pipeline::json::{origin_word, threshold_word};
 use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, settings};
 use fdsense_pipeline::sink::Outcome;
@@ -155,8 +154,8 @@ impl SweepRunner<'_> {
                 "--precision": grid.precision,
                 "--seed": settings.seed,
                 "--confidence": settings.confidence,
-                "--threshold": settings.threshold.map(threshold_word),
-                "--leakage": settings.leakage.map(origin_word),
+                "--threshold": settings.threshold,
+                "--leakage": settings.leakage,
             });
             if let Some(detector) = settings::other_detector(&Scenario::default(), settings) {
                 method["--detector"] = json!(detector);

@@ -139,3 +139,26 @@ pub fn refuse_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     }
     Ok(())
 }
+
+/// A [`Pending`] text file that is written line by line.
+pub struct LineWriter {
+    pending: Pending,
+    lines: std::io::BufWriter<File>,
+}
+
+impl LineWriter {
+    pub fn create(path: &Path, existing: Existing) -> Result<Self> {
+        let pending = Pending::create(path, existing)?;
+        let file = pending.file().try_clone().map_err(|e| Error::writing(path, &e))?;
+        Ok(Self { pending, lines: std::io::BufWriter::new(file) })
+    }
+
+    pub fn write_line(&mut self, line: std::fmt::Arguments<'_>) -> Result<()> {
+        writeln!(self.lines, "{line}").map_err(|e| Error::writing(self.pending.path(), &e))
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        self.lines.flush().map_err(|e| Error::writing(self.pending.path(), &e))?;
+        self.pending.commit()
+    }
+}

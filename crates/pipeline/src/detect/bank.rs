@@ -1,7 +1,7 @@
 //! A bank of detectors that all get the same windows, each behind its own conditioning. One detector is a bank of one.
 
 use super::arrival::Arrival;
-use super::detector::{AnyDetector, BatchDetector, not_a_number};
+use super::detector::{BatchDetector, CloneDetector, not_a_number};
 use super::energy::Energy;
 use crate::condition::Conditioner;
 use crate::frame::TakesSamples;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub(super) struct Branch {
     pub conditioner: Option<Box<Conditioner>>,
     /// With none, the conditioned samples themselves are the output.
-    pub detector: Option<AnyDetector>,
+    pub detector: Option<Box<dyn CloneDetector>>,
     /// The H0 windows that the detector still needs, after those of the conditioner.
     pub detector_training: u64,
     /// Set for `arrival` behind conditioning, which is made anew once the conditioner's gain is known.
@@ -23,7 +23,7 @@ pub(super) struct Branch {
 }
 
 impl Branch {
-    pub fn new(conditioner: Option<Conditioner>, detector: Option<AnyDetector>) -> Self {
+    pub fn new(conditioner: Option<Conditioner>, detector: Option<Box<dyn CloneDetector>>) -> Self {
         let detector_training = detector.as_ref().map_or(0, |detector| detector.windows_to_learn_from());
         Self { conditioner: conditioner.map(Box::new), detector, detector_training, awaits_gain: None }
     }
@@ -52,7 +52,7 @@ impl Branch {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Bank {
     branches: Vec<Branch>,
     /// The window's conditioned samples, if the first branch has no detector. A sink may take them as they come.
@@ -75,7 +75,7 @@ impl Bank {
 
     /// The energy detector alone, with no conditioning.
     pub fn energy() -> Self {
-        Self::of(vec![Branch::new(None, Some(AnyDetector::new(Energy::default())))], None)
+        Self::of(vec![Branch::new(None, Some(Box::new(Energy::default())))], None)
     }
 
     /// How many more H0 windows must end in [`Bank::learn`].
@@ -125,7 +125,7 @@ impl Bank {
             if let Some(conditioner) = branch.conditioner.as_mut().filter(|stage| stage.training_windows() > 0) {
                 conditioner.learn();
                 if let Some(scenario) = branch.awaits_gain.take_if(|_| conditioner.training_windows() == 0) {
-                    branch.detector = Some(AnyDetector::new(Arrival::new(&scenario, conditioner.gain())));
+                    branch.detector = Some(Box::new(Arrival::new(&scenario, conditioner.gain())));
                 }
                 continue;
             }

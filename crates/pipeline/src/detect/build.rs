@@ -4,7 +4,7 @@ use super::arrival::Arrival;
 use super::band::BandDetector;
 use super::bank::{Bank, Branch};
 use super::blind::Blind;
-use super::detector::{AnyDetector, BatchDetector};
+use super::detector::{BatchDetector, CloneDetector};
 use super::energy::Energy;
 use super::primary_spectrum::PrimarySpectrum;
 use crate::condition::Conditioner;
@@ -21,7 +21,7 @@ const FEWEST_BINS: u64 = 16;
 /// A detector that the user supplies.
 #[derive(Clone)]
 pub enum OwnDetector {
-    Streaming(AnyDetector),
+    Streaming(Box<dyn CloneDetector>),
     Batch(Arc<dyn BatchDetector>),
 }
 
@@ -51,7 +51,7 @@ impl Bank {
         compared: &[DetectorChoice],
     ) -> Result<Self> {
         let choice = scenario.detector;
-        let behind_conditioning = |name: &str, detector: Option<AnyDetector>| -> Result<Branch> {
+        let behind_conditioning = |name: &str, detector: Option<Box<dyn CloneDetector>>| -> Result<Branch> {
             require_no_other(name, scenario)?;
             Ok(Branch::new(conditioner(choice, scenario, filter)?, detector))
         };
@@ -111,11 +111,11 @@ fn conditioner(choice: DetectorChoice, scenario: &Scenario, filter: &ReceiveFilt
 fn built_in(choice: DetectorChoice, scenario: &Scenario, filter: &ReceiveFilter) -> Result<Branch> {
     let conditioner = conditioner(choice, scenario, filter)?;
     let window = scenario.samples_per_window();
-    let detector = match choice.statistic {
-        Statistic::Energy => AnyDetector::new(Energy::default()),
-        Statistic::Arrival => AnyDetector::new(Arrival::new(scenario, 1.0)),
-        Statistic::Band => AnyDetector::new(BandDetector::new(window, &PrimarySpectrum::new(scenario, filter)?)?),
-        blind => AnyDetector::new(Blind::new(blind, window, choice.conditioning.spectrum)),
+    let detector: Box<dyn CloneDetector> = match choice.statistic {
+        Statistic::Energy => Box::new(Energy::default()),
+        Statistic::Arrival => Box::new(Arrival::new(scenario, 1.0)),
+        Statistic::Band => Box::new(BandDetector::new(window, &PrimarySpectrum::new(scenario, filter)?)?),
+        blind => Box::new(Blind::new(blind, window, choice.conditioning.spectrum)),
     };
     let awaits_gain =
         (choice.statistic == Statistic::Arrival && conditioner.is_some()).then(|| Arc::new(scenario.clone()));

@@ -2,7 +2,6 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result};
-use std::ops::{Deref, DerefMut};
 
 /// Turns each window of samples into a statistic, which is higher when the PU is on.
 ///
@@ -60,43 +59,19 @@ pub(crate) fn not_a_number(detector: &str) -> Error {
     )
 }
 
-trait Cloneable: Detector {
-    fn boxed(&self) -> Box<dyn Cloneable>;
+/// A detector that can be cloned through a `Box`.
+pub trait CloneDetector: Detector {
+    fn boxed(&self) -> Box<dyn CloneDetector>;
 }
 
-impl<D: Detector + Clone + 'static> Cloneable for D {
-    fn boxed(&self) -> Box<dyn Cloneable> {
+impl<D: Detector + Clone + 'static> CloneDetector for D {
+    fn boxed(&self) -> Box<dyn CloneDetector> {
         Box::new(self.clone())
     }
 }
 
-/// A detector of any type.
-pub struct AnyDetector(Box<dyn Cloneable>);
-
-impl AnyDetector {
-    pub fn new(detector: impl Detector + Clone + 'static) -> Self {
-        Self(Box::new(detector))
-    }
-}
-
-impl Clone for AnyDetector {
+impl Clone for Box<dyn CloneDetector> {
     fn clone(&self) -> Self {
-        Self(self.0.boxed())
-    }
-}
-
-impl Deref for AnyDetector {
-    type Target = dyn Detector;
-
-    #[inline]
-    fn deref(&self) -> &Self::Target {
-        &*self.0
-    }
-}
-
-impl DerefMut for AnyDetector {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut *self.0
+        (**self).boxed()
     }
 }

@@ -15,5 +15,5 @@ pub use build::OwnDetector;
 pub(crate) use build::fewest_samples;
 pub use cusum::CusumDetector;
 pub(crate) use detector::not_a_number;
-pub use detector::{AnyDetector, BatchDetector, Detector};
+pub use detector::{BatchDetector, CloneDetector, Detector};
 pub use energy::Energy;

@@ -4,7 +4,7 @@
 
 use super::first_pass::{from_noise, levels_beforehand};
 use super::noise::{NoiseEstimate, SampleBudget};
-use crate::setup::{Estimation, Experiment, Settings};
+use crate::setup::{Estimation, Experiment};
 use crate::sink::moved_warning;
 use crate::source::{Emulator, Pass, Position, ReceivedStream, SampleStream, State, StreamCounts};
 use fdsense_dsp::Complex32;
@@ -59,16 +59,11 @@ pub struct RecordedNoise {
 
 impl RecordedNoise {
     /// `wanted` samples would be plenty.
-    pub fn new(
-        experiment: Experiment,
-        mut stream: ReceivedStream<'static>,
-        wanted: u64,
-        settings: &Settings,
-    ) -> Result<Self> {
+    pub fn new(experiment: Experiment, mut stream: ReceivedStream<'static>, wanted: u64) -> Result<Self> {
         let length = wanted.max(LEAST_SPAN);
-        let levels = levels_beforehand(&stream, &experiment, settings)?;
+        let levels = levels_beforehand(&stream, &experiment)?;
         let estimate = NoiseEstimate::of(&mut stream, SampleBudget::idle(length))?;
-        let (estimation, pass) = from_noise(&estimate, &stream, &experiment, levels, settings)?;
+        let (estimation, pass) = from_noise(&estimate, &stream, &experiment, levels)?;
         let (counts, files, position, reserved, is_idle) = Default::default();
         let mut noise =
             Self { experiment, estimation, counts, files, stream, pass, length, position, reserved, is_idle };

@@ -28,16 +28,12 @@ const MOST_CURVE_STEPS: u32 = 24;
 const NEGLIGIBLE: f64 = 0.002;
 
 /// Adds the power law that passes through the residuals at P_sen and at P_max, if injected SI is cancelled.
-pub(super) fn measure_residual(
-    estimation: &mut Estimation,
-    experiment: &Experiment,
-    settings: &Settings,
-) -> Result<()> {
+pub(super) fn measure_residual(estimation: &mut Estimation, experiment: &Experiment) -> Result<()> {
     if experiment.origins.leakage == Origin::Real || !experiment.scenario.cancels_injected_leakage() {
         return Ok(());
     }
     let scenario = ResolvedScenario::new(&experiment.scenario, &estimation.levels);
-    let meter = ResidualMeter { scenario: &scenario, estimation, settings };
+    let meter = ResidualMeter { scenario: &scenario, estimation, settings: &experiment.settings };
     let (loud, error) = meter.at(scenario.max_power)?;
     let quiet = match scenario.sensing_power {
         Some(power) if power != scenario.max_power => meter.at(power)?.0,
@@ -122,8 +118,9 @@ impl ResidualMeter<'_> {
         // The canceller takes DC out, and a silent SU has no canceller.
         sending.impairments.dc = None;
         let origins = Origins { leakage: Origin::Injected, primary: Origin::Real };
-        let experiment = Experiment { origins, ..Experiment::in_loopback(&sending, self.estimation.levels) };
-        let resolved = Resolved::new(&experiment, self.estimation.clone(), self.settings)?;
+        let experiment =
+            Experiment { origins, ..Experiment::in_loopback(&sending, self.estimation.levels, self.settings) };
+        let resolved = Resolved::new(&experiment, self.estimation.clone())?;
         Chain::with_trained_bank(&resolved.in_real_time(), Bank::energy())
     }
 

@@ -28,9 +28,9 @@ pub(super) fn estimate_in_slots(
     experiment: &Experiment,
     mut levels: Levels,
     timing: SlotTiming,
-    settings: &Settings,
 ) -> Result<(Estimation, Pass)> {
-    require_true_band(experiment, settings)?;
+    let settings = &experiment.settings;
+    require_true_band(experiment)?;
     let mut normalisation = Normalisation { dc: Complex32::new(timing.dc[0], timing.dc[1]), noise: timing.noise };
     let mut floor = levels::measured(Power(timing.noise).to_decibels(), None);
     if let StatedNoiseFloor::At(stated) = experiment.floor {
@@ -42,17 +42,17 @@ pub(super) fn estimate_in_slots(
     }
     levels.noise = Some(floor);
     let mut estimation = Estimation {
-        filter: experiment.filter_or(ReceiveFilter::default, settings),
+        filter: experiment.filter_or(ReceiveFilter::default),
         placement: Placement::Slots(timing),
         ..Estimation::on_real_samples(levels)
     };
-    measure_residual(&mut estimation, experiment, settings)?;
+    measure_residual(&mut estimation, experiment)?;
     stream.keep_dc_through_sic(normalisation.dc);
     let pass = Pass { normalisation: Some(normalisation), ..Pass::default() };
 
     if experiment.origins.leakage == Origin::Real || settings.floor != Floor::Own {
         stream.begin_pass(pass)?;
-        let plan = Resolved::new(experiment, estimation.clone(), settings)?.plan();
+        let plan = Resolved::new(experiment, estimation.clone())?.plan();
         let pieces = h0_powers(stream, timing, plan, settings)?;
         if pieces.count >= FEWEST_PIECES {
             let own_error = pieces.deviation() / pieces.mean / (pieces.count as f64).sqrt();
@@ -84,7 +84,7 @@ fn h0_powers(
 }
 
 /// A radio sends a white PU. A detector that was told of another would look for it in the wrong place.
-fn require_true_band(Experiment { scenario, origins, .. }: &Experiment, settings: &Settings) -> Result<()> {
+fn require_true_band(Experiment { scenario, origins, settings, .. }: &Experiment) -> Result<()> {
     let is_told = scenario.detector.uses_the_spectrum() || settings::purpose(settings) == Purpose::Comparison;
     if origins.primary == Origin::Real && is_told && scenario.impairments.pu_bandwidth < 1.0 {
         return Err(bad_input!(

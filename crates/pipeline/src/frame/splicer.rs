@@ -22,6 +22,7 @@ struct SpooledTail {
 }
 
 /// The parts of one role. Heads and tails come in the same order of trials.
+#[derive(Default)]
 struct WaitingParts<Head> {
     heads: VecDeque<Head>,
     tails: VecDeque<(SpooledTail, Window)>,
@@ -32,20 +33,8 @@ struct WaitingParts<Head> {
     spool: Spool,
 }
 
-impl<Head> Default for WaitingParts<Head> {
-    fn default() -> Self {
-        let (heads, tails, open_tail, joining, spool) = Default::default();
-        Self { heads, tails, open_tail, joining, spool }
-    }
-}
-
+#[derive(Default)]
 pub struct Splicer<Head>(PerRole<WaitingParts<Head>>);
-
-impl<Head> Default for Splicer<Head> {
-    fn default() -> Self {
-        Self(PerRole::default())
-    }
-}
 
 impl<Head: TakesSamples> Splicer<Head> {
     /// Takes the next block of a tail. `is_first` gives up any tail that was left unfinished.

@@ -1,9 +1,11 @@
 //! Which signals are in the samples already, and which have to be injected.
 
+use serde::Serialize;
 use std::fmt::Debug;
 
 /// Where a signal comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Origin {
     /// It is in the samples already.

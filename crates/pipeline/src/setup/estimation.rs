@@ -23,8 +23,6 @@ pub struct Estimation {
     /// What the noise has passed, and injected signals must pass too.
     pub filter: ReceiveFilter,
     pub placement: Placement,
-    /// Whether the stream marks bursts, which trials then leave out.
-    pub marks_bursts: bool,
     /// The ways in which the noise is not white and Gaussian.
     pub causes: Vec<Cause>,
     pub warnings: Vec<Warning>,
@@ -42,7 +40,6 @@ impl Estimation {
             is_exact: false,
             filter: ReceiveFilter::default(),
             placement: Placement::Shuffled(None),
-            marks_bursts: false,
             causes: Vec::new(),
             warnings: Vec::new(),
         }

@@ -2,12 +2,13 @@
 
 use super::levels::{Level, Levels};
 use super::resolved_scenario::ResolvedScenario;
-use super::settings::{Passband, Settings};
+use super::settings::{self, NoiseAlone, Passband, Settings};
 use crate::frame::SlotTiming;
 use crate::inject::{Origin, Origins, ReceiveFilter};
 use fdsense_model::{Decibels, Scenario, ignored, keys};
-use fdsense_support::Warning;
+use fdsense_support::{Result, Warning};
 use std::fmt::Debug;
+use std::path::Path;
 
 /// What is said of the noise floor N₀, apart from the samples. Samples that hold real SI cannot show it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,11 +35,12 @@ pub struct Experiment {
     pub origins: Origins,
     /// Set where the trials lie in time slots and the noise floor is known, as on a radio.
     pub slots: Option<SlotTiming>,
+    pub settings: Settings,
 }
 
 impl Experiment {
     /// In which every signal is injected.
-    pub fn in_loopback(asked: &Scenario, levels: Levels) -> Self {
+    pub fn in_loopback(asked: &Scenario, levels: Levels, settings: &Settings) -> Self {
         Self {
             name: "Software loopback".to_owned(),
             scenario: asked.clone(),
@@ -47,7 +49,16 @@ impl Experiment {
             filter: None,
             origins: Origins::INJECTED,
             slots: None,
+            settings: settings.clone(),
         }
+    }
+
+    /// Takes the noise floor, and any receive filter, from what the settings say of them. `read` reads a capture of noise.
+    pub fn with_chosen_noise(mut self, read: impl FnOnce(&Path) -> Result<NoiseAlone>) -> Result<Self> {
+        let (floor, alone) = settings::chosen_floor(&self.settings, read)?;
+        self.floor = floor.map_or(self.floor, StatedNoiseFloor::At);
+        self.filter = alone.map(|alone| alone.filter).or(self.filter);
+        Ok(self)
     }
 
     /// At the levels that are known before the samples are looked at.
@@ -56,8 +67,8 @@ impl Experiment {
     }
 
     /// The receive filter that injected signals are to pass, where the samples show `own`.
-    pub(crate) fn filter_or(&self, own: impl FnOnce() -> ReceiveFilter, settings: &Settings) -> ReceiveFilter {
-        match settings.passband {
+    pub(crate) fn filter_or(&self, own: impl FnOnce() -> ReceiveFilter) -> ReceiveFilter {
+        match self.settings.passband {
             Passband::Flat => ReceiveFilter::default(),
             Passband::Measured => self.filter.clone().unwrap_or_else(own),
         }

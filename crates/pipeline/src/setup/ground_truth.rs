@@ -37,7 +37,6 @@ pub struct GroundTruth {
 pub struct LiveRun {
     real_leakage: bool,
     real_primary: bool,
-    #[serde(with = "StoredThreshold")]
     threshold: Threshold,
     trials: u64,
     confidence: f64,
@@ -55,20 +54,13 @@ pub struct LiveRun {
     pub filter: Option<ReceiveFilter>,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Threshold", rename_all = "lowercase")]
-enum StoredThreshold {
-    Theory,
-    Calibrated,
-    Tracking,
-}
-
 fn origin(is_real: bool) -> Origin {
     if is_real { Origin::Real } else { Origin::Injected }
 }
 
 impl GroundTruth {
-    pub fn of_experiment(experiment: &Experiment, transmission: Option<Transmission>, settings: &Settings) -> Self {
+    pub fn of_experiment(experiment: &Experiment, transmission: Option<Transmission>) -> Self {
+        let settings = &experiment.settings;
         let scenario = experiment.as_stated().to_scenario();
         let levels = experiment.levels;
         let floor = if let StatedNoiseFloor::At(level) = experiment.floor { Some(level) } else { None };
@@ -189,7 +181,8 @@ impl GroundTruth {
     }
 
     /// The live run's time slots, if they hold the trials that `experiment` asks for.
-    pub fn slots_for(&self, experiment: &Experiment, settings: &Settings) -> Option<SlotTiming> {
+    pub fn slots_for(&self, experiment: &Experiment) -> Option<SlotTiming> {
+        let settings = &experiment.settings;
         let live = self.live.as_ref()?;
         let scenario = experiment.as_stated();
         let timing = |s: &Scenario| (s.sample_rate, s.sensing_time, s.mean_idle, s.onset, s.pu_snr);

@@ -2,10 +2,12 @@
 
 use super::full_scale::FullScale;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, PowerLaw, Residual, Scenario};
+use serde::Serialize;
 use std::fmt::Debug;
 
 /// How a [`Level`] is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Source {
     /// From samples.

@@ -39,7 +39,8 @@ pub struct Resolved {
 }
 
 impl Resolved {
-    pub fn new(experiment: &Experiment, estimation: Estimation, settings: &Settings) -> Result<Self> {
+    pub fn new(experiment: &Experiment, estimation: Estimation) -> Result<Self> {
+        let settings = &experiment.settings;
         let scenario = ResolvedScenario::new(&experiment.scenario, &estimation.levels);
         scenario.validate()?;
         let target = settings::target_pf(settings).map_or(Target::Detection(scenario.target_pd), Target::FalseAlarm);
@@ -189,11 +190,6 @@ impl Resolved {
     /// The same, with gain drift running at its real speed from one window to the next.
     pub fn in_real_time(&self) -> Self {
         Self { drift: DriftSampling::InTime, ..self.clone() }
-    }
-
-    /// The same with other random streams.
-    pub(crate) fn with_seed(&self, seed: u64) -> Self {
-        Self { settings: settings::for_point(&self.settings, seed), ..self.clone() }
     }
 }
 

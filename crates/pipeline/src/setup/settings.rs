@@ -1,7 +1,8 @@
 //! How to measure, as opposed to what.
 
 use super::full_scale::FullScale;
-use crate::detect::{AnyDetector, BatchDetector, Detector, OwnDetector};
+use super::levels::{self, Level};
+use crate::detect::{BatchDetector, Detector, OwnDetector};
 use crate::inject::{Origin, ReceiveFilter};
 use crate::threshold::Threshold;
 use fdsense_dsp::Complex32;
@@ -117,7 +118,7 @@ impl Default for Settings {
 impl Settings {
     /// Measures with a detector of your own. Its threshold is calibrated, and the prediction stays that of energy.
     pub fn use_detector(&mut self, detector: impl Detector + Clone + 'static) {
-        self.detector = Some(Arc::new(AssertUnwindSafe(OwnDetector::Streaming(AnyDetector::new(detector)))));
+        self.detector = Some(Arc::new(AssertUnwindSafe(OwnDetector::Streaming(Box::new(detector)))));
     }
 
     /// The same, for one that takes many windows at a time.
@@ -129,9 +130,7 @@ impl Settings {
 /// What a capture of the noise alone shows.
 #[derive(Clone, Debug)]
 pub struct NoiseAlone {
-    pub floor: Decibels,
-    /// The standard error of that, as a share of it.
-    pub error: f64,
+    pub floor: Level<Decibels>,
     pub filter: ReceiveFilter,
     /// In units of full scale, from −f_s/2 upwards.
     pub spectrum: Vec<f64>,
@@ -150,7 +149,7 @@ pub fn with_captures(settings: &Settings, captures: impl CaptureReader + 'static
     Settings { captures: Some(Arc::new(captures)), ..settings.clone() }
 }
 
-pub(crate) fn captures(settings: &Settings) -> Result<&dyn CaptureReader> {
+pub fn captures(settings: &Settings) -> Result<&dyn CaptureReader> {
     let missing = || bad_input!("captures cannot be read from here", "leave out [key:pu-capture] and [key:noise-from]");
     settings.captures.as_deref().ok_or_else(missing)
 }
@@ -168,6 +167,18 @@ pub fn floor_in_dbfs(floor: &Floor, settings: &Settings) -> Result<Floor> {
         Floor::GivenDbm(level) => Ok(Floor::Given(Decibels(level.0 - require_full_scale(settings)?.dbm.0))),
         other => Ok(other.clone()),
     }
+}
+
+/// The noise floor that the user chose, if any, and the capture of noise that `read` found it in.
+pub fn chosen_floor(
+    settings: &Settings,
+    read: impl FnOnce(&Path) -> Result<NoiseAlone>,
+) -> Result<(Option<Level<Decibels>>, Option<NoiseAlone>)> {
+    Ok(match &floor_in_dbfs(&settings.floor, settings)? {
+        Floor::Given(level) => (Some(levels::given(*level)), None),
+        Floor::Capture(path) => read(path).map(|alone| (Some(alone.floor), Some(alone)))?,
+        _ => (None, None),
+    })
 }
 
 pub fn require_full_scale(settings: &Settings) -> Result<FullScale> {

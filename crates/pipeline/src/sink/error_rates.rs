@@ -104,12 +104,12 @@ impl ErrorRates {
         let own = result_of(self.tally());
         let predicted = *resolved.predicted();
         let checked = [
-            CheckedFigure { measured: own.checked_false_alarm, predicted: predicted.false_alarm.0, scale: 1.0 },
-            CheckedFigure { measured: own.checked_detection, predicted: predicted.detection.0, scale: 1.0 },
+            CheckedFigure { measured: own.checked[0], predicted: predicted.false_alarm.0, scale: 1.0 },
+            CheckedFigure { measured: own.checked[1], predicted: predicted.detection.0, scale: 1.0 },
         ];
         let mut warnings = Vec::from_iter(stopped_early(&settings.stop));
         warnings.extend(own.warning);
-        warnings.extend(missed_target(resolved, own.checked_detection));
+        warnings.extend(missed_target(resolved, own.checked[1]));
         let windows_of = |tally: &Tally| if settings.pictures { tally.kept().to_vec() } else { Vec::new() };
         let compared = |(&choice, tally): (&DetectorChoice, &Tally)| {
             let TallyResult { threshold, measured, .. } = result_of(tally);

@@ -47,10 +47,6 @@ impl Measured {
     }
 }
 
-pub fn counted_rate(estimate: Estimate, trials: u64) -> Rate {
-    Rate { estimate, trials }
-}
-
 pub fn measured_rates(false_alarm: Rate, detection: Rate, throughput: Estimate) -> Measured {
     Measured { false_alarm, detection, throughput, false_alarm_with_bursts: None }
 }

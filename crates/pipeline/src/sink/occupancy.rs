@@ -4,6 +4,7 @@ use super::interface::{DetectedWindow, Sink};
 use super::noise_drift::NoiseDrift;
 use crate::frame::{Observation, Window};
 use crate::setup::Resolved;
+use crate::source::ReceivedStream;
 use crate::statistics::Subsample;
 use crate::threshold::{Threshold, Tracker};
 use fdsense_model::{Estimate, Power, interval};
@@ -27,8 +28,14 @@ pub struct Detection {
     segment: u64,
 }
 
-/// Takes each detection as it ends. Returns false if it wants no more.
-pub type DetectionLog<'a> = &'a mut dyn FnMut(&Detection) -> Result<bool>;
+/// Both methods return false if it wants no more, as when its reader has gone.
+pub trait DetectionLog {
+    /// Before the first window. A log that keeps a copy of the samples observes `stream` from here on.
+    fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<bool>;
+
+    /// Takes each detection as it ends.
+    fn write(&mut self, detection: &Detection) -> Result<bool>;
+}
 
 pub struct Occupancy<'a> {
     pub windows: u64,
@@ -52,13 +59,20 @@ pub struct Occupancy<'a> {
     is_energy: bool,
     tracker: Option<Tracker>,
     open: Option<Detection>,
-    log: Option<DetectionLog<'a>>,
+    log: &'a mut dyn DetectionLog,
+    pub is_log_open: bool,
     progress: Progress,
 }
 
 impl<'a> Occupancy<'a> {
     /// `noise` is N₀ in units of full scale, and `deviation` the normalised standard deviation of H0 energy.
-    pub fn new(resolved: &Resolved, threshold: Power, noise: f64, deviation: f64, log: DetectionLog<'a>) -> Self {
+    pub fn new(
+        resolved: &Resolved,
+        threshold: Power,
+        noise: f64,
+        deviation: f64,
+        log: &'a mut dyn DetectionLog,
+    ) -> Self {
         let h0_power = resolved.scenario.floor().0;
         let length = resolved.scenario.samples_per_window();
         let reach = 1.0 + (8.0 / (length as f64).sqrt()).max(0.25);
@@ -79,7 +93,8 @@ impl<'a> Occupancy<'a> {
             is_energy: resolved.other_detector().is_none(),
             tracker: (resolved.rule.kind() == Threshold::Tracking).then(|| Tracker::new(h0_power, f64::MAX)),
             open: None,
-            log: Some(log),
+            log,
+            is_log_open: true,
             progress: resolved.settings.progress.clone(),
         }
     }
@@ -89,11 +104,7 @@ impl<'a> Occupancy<'a> {
     pub fn end_detection(&mut self) -> Result<()> {
         let Some(ended) = self.open.take() else { return Ok(()) };
         self.lone_windows += u64::from(ended.windows == 1);
-        if let Some(log) = &mut self.log
-            && !log(&ended)?
-        {
-            self.log = None;
-        }
+        self.is_log_open = self.log.write(&ended)?;
         Ok(())
     }
 
@@ -171,7 +182,7 @@ impl Sink for Occupancy<'_> {
 
     #[inline]
     fn windows_wanted(&self) -> u64 {
-        if self.log.is_some() { u64::MAX } else { 0 }
+        if self.is_log_open { u64::MAX } else { 0 }
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Keeps windows until the threshold can be set, and then only counts them.
 
-use super::exceedances::{Exceedances, ThresholdInterval};
-use super::measured::{Measured, counted_rate};
+use super::exceedances::{AtThresholds, Exceedances};
+use super::measured::{Measured, measured_rates};
 use super::throughput::throughput;
 use crate::frame::{Observation, PerRole, Role, statistics_of};
 use crate::threshold::{Method, Rule, Tracker, ties_warning};
@@ -10,6 +10,8 @@ use fdsense_support::Warning;
 
 /// The chance that a check of agreement fails although the samples follow the model.
 pub const CHECK_FALSE_FAILURE: f64 = 1e-4;
+/// P_f and P_d share that chance.
+const CHECKED_CONFIDENCE: f64 = 1.0 - CHECK_FALSE_FAILURE / 2.0;
 /// Windows are kept until there are this many.
 const KEPT: usize = 300_000;
 
@@ -22,14 +24,15 @@ pub struct Tally {
     /// With the power that each energy is scaled to.
     tracking: Option<(Tracker, f64)>,
     kept: Vec<Observation>,
-    counts: Option<Decisions>,
+    /// At the reported confidence, and at that of `--check`.
+    counts: Option<[Decisions; 2]>,
 }
 
+/// Under the threshold's interval at one level of confidence.
 #[derive(Clone)]
 struct Decisions {
-    threshold: f64,
-    h0: Exceedances,
-    h1: Exceedances,
+    thresholds: AtThresholds<f64>,
+    by_role: PerRole<Exceedances>,
 }
 
 /// What has been counted so far.
@@ -37,8 +40,7 @@ pub struct TallyResult {
     pub threshold: Power,
     pub measured: Measured,
     /// P_f and P_d, with the wider intervals that agreement is checked by.
-    pub checked_false_alarm: Estimate,
-    pub checked_detection: Estimate,
+    pub checked: [Estimate; 2],
     pub calibration_windows: u64,
     pub warning: Option<Warning>,
 }
@@ -101,7 +103,7 @@ impl Tally {
         }
         self.seen[observation.role] += 1;
         match &mut self.counts {
-            Some(counts) => counts.push(&observation),
+            Some(counts) => counts.iter_mut().for_each(|decisions| decisions.push(&observation)),
             None => self.keep(observation),
         }
         observation
@@ -120,38 +122,31 @@ impl Tally {
         }
     }
 
-    fn count_kept(&self) -> Decisions {
-        // P_f and P_d share the chance of a false failure.
-        let checked_confidence = 1.0 - CHECK_FALSE_FAILURE / 2.0;
-        let [reported, checked] =
-            self.rule.threshold(&statistics_of(&self.kept, Role::Reference), [self.confidence, checked_confidence]);
-        let hits = Exceedances::new(
-            reported.value,
-            ThresholdInterval::new(reported, self.confidence),
-            ThresholdInterval::new(checked, checked_confidence),
-            self.are_independent,
-        );
-        let mut counts = Decisions { threshold: reported.value, h0: hits.clone(), h1: hits };
-        for observation in &self.kept {
-            counts.push(observation);
-        }
-        counts
+    fn count_kept(&self) -> [Decisions; 2] {
+        let calibration = statistics_of(&self.kept, Role::Reference);
+        self.rule.threshold(&calibration, [self.confidence, CHECKED_CONFIDENCE]).map(|threshold| {
+            let mut decisions = Decisions { thresholds: AtThresholds::of(threshold), by_role: PerRole::default() };
+            self.kept.iter().for_each(|observation| decisions.push(observation));
+            decisions
+        })
     }
 
     /// [`Tally::has_enough`] must hold.
     pub fn result(&self, scenario: &Scenario) -> TallyResult {
-        let Decisions { threshold, h0, h1 } = self.counts.clone().unwrap_or_else(|| self.count_kept());
+        let [reported, checked] = self.counts.clone().unwrap_or_else(|| self.count_kept());
+        let (threshold, PerRole { idle: h0, arrival: h1, .. }) = (reported.thresholds.value(), reported.by_role);
+        let Self { are_independent, confidence, .. } = *self;
+        let [false_alarm, detection] = [&h0, &h1].map(|decisions| decisions.rate(are_independent, confidence));
         let calibration = statistics_of(&self.kept, Role::Reference);
         TallyResult {
             threshold: Power(threshold),
-            measured: Measured {
-                false_alarm: counted_rate(h0.estimate(h0.reported), h0.trials()),
-                detection: counted_rate(h1.estimate(h1.reported), h1.trials()),
-                throughput: throughput(&h0, &h1, scenario),
-                false_alarm_with_bursts: None,
-            },
-            checked_false_alarm: h0.estimate(h0.checked),
-            checked_detection: h1.estimate(h1.checked),
+            measured: measured_rates(
+                false_alarm,
+                detection,
+                throughput(&h0, &h1, scenario, are_independent, confidence),
+            ),
+            checked: [Role::Idle, Role::Arrival]
+                .map(|role| checked.by_role[role].rate(are_independent, CHECKED_CONFIDENCE).estimate),
             calibration_windows: calibration.len() as u64,
             warning: ties_warning(&calibration, threshold),
         }
@@ -166,10 +161,9 @@ impl Tally {
 impl Decisions {
     #[inline]
     fn push(&mut self, observation: &Observation) {
-        match observation.role {
-            Role::Idle => self.h0.push(observation),
-            Role::Arrival => self.h1.push(observation),
-            Role::Reference => {}
+        if observation.role != Role::Reference {
+            let is_busy = self.thresholds.map(|threshold| observation.statistic > threshold);
+            self.by_role[observation.role].push(is_busy, f64::from(observation.weight));
         }
     }
 }

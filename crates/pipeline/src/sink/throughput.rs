@@ -1,38 +1,37 @@
 //! Tan and Le's throughput, from counted decisions.
 
-use super::exceedances::{Above, Exceedances};
+use super::exceedances::{AtThresholds, Exceedances};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::throughput::Throughput;
 use fdsense_model::{Estimate, Scenario, interval};
 
-pub(super) fn throughput(h0: &Exceedances, h1: &Exceedances, scenario: &Scenario) -> Estimate {
+pub(super) fn throughput(
+    h0: &Exceedances,
+    h1: &Exceedances,
+    scenario: &Scenario,
+    are_independent: bool,
+    confidence: f64,
+) -> Estimate {
     let model = Throughput::new(scenario);
-    let confidence = h0.reported.confidence;
-    let arrivals = h1.trials() as f64;
-    let false_alarm = h0.sampling_error(confidence);
-    let detection = h1.sampling_error(confidence);
-    let caught = h1.at_threshold;
-    let h0_share = h0.share(h0.at_threshold);
-    let weighted = caught.weight / arrivals;
-    let value = model.at(h0_share, weighted);
+    let h1_trials = h1.trials() as f64;
+    let [false_alarm, detection] = [h0, h1].map(|decisions| decisions.sampling_error(are_independent, confidence));
+    let (h0_shares, weighted_detections) = (h0.shares(), h1.weights.map(|weight| weight / h1_trials));
+    let from_threshold =
+        AtThresholds([0, 1, 2].map(|place| model.at(h0_shares.0[place], weighted_detections.0[place])));
+    let (value, weighted) = (from_threshold.value(), weighted_detections.value());
 
     let from_false_alarms =
         interval::spanning(value, model.at(false_alarm.low, weighted), model.at(false_alarm.high, weighted));
-
-    let between = |low: f64, high: f64| interval::spanning(value, model.at(h0_share, low), model.at(h0_share, high));
+    let between = |low: f64, high: f64| {
+        interval::spanning(value, model.at(false_alarm.value, low), model.at(false_alarm.value, high))
+    };
     // With no detection to average over, the greatest possible weight is assumed.
-    let mean_weight = if caught.count > 0 { caught.weight / caught.count as f64 } else { 1.0 };
+    let mean_weight = if h1.busy.value() > 0.0 { h1.weights.value() / h1.busy.value() } else { 1.0 };
     let from_detections = between(detection.low * mean_weight, detection.high * mean_weight);
-
-    let deviation = (h1.squared_weights - caught.weight * mean_weight).max(0.0).sqrt() / arrivals;
+    let deviation = (h1.squared_weights - h1.weights.value() * mean_weight).max(0.0).sqrt() / h1_trials;
     let reach = deviation * two_sided_z(confidence);
     let from_weights = between(weighted - reach, weighted + reach);
 
-    let at_end = |of_h0: Above, of_h1: Above| model.at(h0.share(of_h0), of_h1.weight / arrivals);
-    let at_low_threshold = at_end(h0.reported.ends.low, h1.reported.ends.low);
-    let at_high_threshold = at_end(h0.reported.ends.high, h1.reported.ends.high);
-    let from_threshold = interval::spanning(value, at_low_threshold, at_high_threshold);
-
-    let errors = [from_false_alarms, from_detections, from_weights, from_threshold];
+    let errors = [from_false_alarms, from_detections, from_weights, from_threshold.interval()];
     interval::clamp(interval::combine(value, &errors), 0.0, f64::INFINITY)
 }

@@ -8,13 +8,13 @@ pub const LEAD: u64 = 1 << 22;
 #[derive(Default)]
 pub(super) struct Lead {
     samples: Vec<Complex32>,
-    events: Vec<Interruption>,
+    events: Vec<GapOrEnd>,
     next_sample: usize,
     next_event: usize,
 }
 
 /// A gap, or the end.
-struct Interruption {
+struct GapOrEnd {
     samples_before: usize,
     reading: Reading,
 }
@@ -36,7 +36,7 @@ impl Lead {
     pub fn keep(&mut self, reading: Reading, buffer: &[Complex32]) {
         match reading {
             Reading::Samples(count) => self.samples.extend_from_slice(&buffer[..count]),
-            _ => self.events.push(Interruption { samples_before: self.samples.len(), reading }),
+            _ => self.events.push(GapOrEnd { samples_before: self.samples.len(), reading }),
         }
         self.next_sample = self.samples.len();
         self.next_event = self.events.len();

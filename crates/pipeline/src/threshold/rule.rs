@@ -5,6 +5,7 @@ use fdsense_model::interval::{self, Batches};
 use fdsense_model::mixture::EnergyMixture;
 use fdsense_model::{Estimate, Power, Probability};
 use fdsense_support::{Doubt, Warning};
+use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
 
 /// The fewest windows of each role that a threshold from samples is set or scored on.
@@ -13,7 +14,8 @@ const FEWEST_WINDOWS: f64 = 20.0;
 const MOST_TIED: f64 = 0.01;
 
 /// How the detector's threshold is set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Threshold {
     /// From the distribution of the energy. On real samples it is scaled to the mean of H0 calibration windows.

@@ -1,9 +1,9 @@
 //! How often the CUSUM's alarm was false, and how long the true ones took.
 
-use crate::decisions::AtThresholds;
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Estimate, Seconds};
+use fdsense_pipeline::sink::AtThresholds;
 use std::fmt::Debug;
 
 /// With fewer false alarms, the variance of batches says too little.

@@ -3,7 +3,6 @@
 use super::alarms::{AlarmRecord, Listening, listening_of};
 use super::block_powers::SequentialDetector;
 use super::calibration::CalibrationRun;
-use crate::decisions::AtThresholds;
 use crate::receiver::SuReceiver;
 use fdsense_dsp::detect::{EXCISER_LAG, frame_length};
 use fdsense_model::special::two_sided_z;
@@ -12,7 +11,7 @@ use fdsense_model::{Conditioning, Estimate, Seconds};
 use fdsense_pipeline::detect::{Bank, CusumDetector};
 use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::setup::Resolved;
-use fdsense_pipeline::sink::CHECK_FALSE_FAILURE;
+use fdsense_pipeline::sink::{AtThresholds, CHECK_FALSE_FAILURE};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::ops::Range;
 
