@@ -6,7 +6,6 @@ use crate::estimate::{Stability, estimate_in_loopback};
 use crate::frame::{Consecutive, Part, TrialPlan};
 use crate::inject::Origins;
 use crate::measure::require_enough_trials;
-use crate::parallel;
 use crate::random::{NUMBERS_IN_ROUND, NumbersFrom};
 use crate::setup::{Experiment, Levels, Resolved, ResolvedScenario, Settings, levels, settings};
 use crate::sink::{ErrorRates, Outcome, ProcessedBlock, Sink, Spectra, WindowList};
@@ -15,7 +14,7 @@ use crate::testbed::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
 use crate::threshold::{Threshold, WINDOWS_TO_SETTLE};
 use fdsense_dsp::{Complex32, Spectrum};
 use fdsense_model::{ChosenKeys, Scenario};
-use fdsense_support::Result;
+use fdsense_support::{Result, parallel};
 use serde_json::{Value, json};
 use std::ops::Range;
 

@@ -28,7 +28,7 @@ pub fn of_scenario(scenario: &Scenario, predicted: &Prediction, threshold: Power
 pub fn of_levels(levels: &Levels, scenario: &Scenario) -> Value {
     let is_known = !levels.is_floor_unknown();
     let in_dbfs = |power: Power| levels.noise.map(|noise| Decibels(noise.value.0 + power.to_decibels().0));
-    let noise = levels.noise.filter(|_| is_known);
+    let noise = if is_known { levels.noise } else { None };
     let leakage = Some(scenario.raw_leakage(scenario.sensing_level())).filter(|leakage| is_known && leakage.0 > 0.0);
     let residual_source = if is_known { levels.residual.unwrap_or(levels.leakage).source } else { Source::Measured };
     let mut in_json = json!({

@@ -7,12 +7,12 @@ use crate::chain::{Chain, ChainStart};
 use crate::estimate::{NoiseEstimate, SampleBudget};
 use crate::frame::{Consecutive, Part, Role, WindowSchedule, statistics_of};
 use crate::inject::{Origin, Origins, ReceiveFilter};
-use crate::setup::{Estimation, Experiment, Resolved, Settings, levels};
+use crate::setup::{Estimation, Experiment, Floor, Resolved, Settings, levels};
 use crate::sink::{DetectionLog, Occupancy, Pictures, WindowList};
 use crate::source::{Normalisation, Pass, ReceivedStream, StreamCounts};
 use crate::threshold::{FittedDistribution, ThresholdWithFalseAlarm};
 use fdsense_dsp::Complex32;
-use fdsense_model::{Decibels, Estimate, Power, Scenario};
+use fdsense_model::{Estimate, Power, Scenario};
 use fdsense_support::{Doubt, Error, Result, Warning, add_unless_known, bad_input};
 use std::iter::repeat;
 use std::ops::Range;
@@ -22,16 +22,6 @@ const SAME_POWER: Range<f64> = 0.8..1.25;
 const ASSUMED_WHITE: &str =
     "no part of the capture's start is at that noise floor, so the expected P_f assumes white Gaussian noise";
 const MOST_CALIBRATION_WINDOWS: u64 = 1 << 17;
-
-/// Where the power of the noise plus SI comes from.
-pub enum H0Reference<'a> {
-    /// The stream's own start.
-    Own,
-    /// In dBFS.
-    Given(Decibels),
-    /// A capture of the noise alone, and its name.
-    Capture(&'a mut ReceivedStream<'static>, &'a str),
-}
 
 pub struct OccupancyResult {
     pub h0_power: Power,
@@ -47,10 +37,11 @@ pub struct OccupancyResult {
     pub warnings: Vec<Warning>,
 }
 
+/// The power of the noise plus SI is the one that the settings give, or that of a `noise_capture`, or the stream's own.
 /// `log` is started once the threshold is set, so that no output is made for a run that cannot be.
 pub fn occupancy(
     stream: &mut ReceivedStream<'static>,
-    reference: H0Reference<'_>,
+    noise_capture: Option<&mut ReceivedStream<'static>>,
     asked: &Scenario,
     settings: &Settings,
     log: &mut dyn DetectionLog,
@@ -60,13 +51,13 @@ pub fn occupancy(
     let own = NoiseEstimate::of(stream, budget);
     let dc = own.as_ref().map_or(Complex32::ZERO, NoiseEstimate::dc);
     stream.require_usable()?;
-    let (quiet, noise, given) = match reference {
-        H0Reference::Own => (&mut *stream, Some(own?), None),
-        H0Reference::Given(level) => (&mut *stream, own.ok(), Some(level.to_power().0)),
-        H0Reference::Capture(other, name) => {
-            let noise = NoiseEstimate::of(other, budget).map_err(|e| e.within(name))?;
+    let (quiet, noise, given) = match (noise_capture, &settings.floor) {
+        (Some(other), Floor::Capture(path)) => {
+            let noise = NoiseEstimate::of(other, budget).map_err(|e| e.within(path.display()))?;
             (other, Some(noise), None)
         }
+        (_, Floor::Given(level)) => (&mut *stream, own.ok(), Some(level.to_power().0)),
+        _ => (&mut *stream, Some(own?), None),
     };
     let length = asked.samples_per_window();
     let (h0, warning) = match noise.as_ref().map(|noise| noise.in_windows(quiet, length)).transpose()? {
@@ -127,7 +118,7 @@ pub fn occupancy(
         windows: sink.windows,
         busy_windows: sink.busy_windows,
         detections: sink.detections,
-        stream: stream.counts(windows.discarded()),
+        stream: stream.counts(windows.discarded() + stream.dropped_samples() / length),
         pictures: Pictures { windows: pictured, overview: stream.take_overview(), spectra: None },
         warnings,
     })

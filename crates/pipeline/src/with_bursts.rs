@@ -8,10 +8,9 @@ use crate::random::SeedFor;
 use crate::setup::Resolved;
 use crate::sink::{DetectedWindow, ErrorRates, Measured, Outcome, Rate, Sink};
 use crate::source::{Position, State, StretchBuffer};
-use crate::statistics::Subsample;
 use fdsense_dsp::{Block, Complex32};
-use fdsense_model::Estimate;
 use fdsense_model::special::two_sided_z;
+use fdsense_model::{Estimate, Subsample};
 use fdsense_support::{Doubt, Result, Warning};
 
 const MOST_TOUCHED: usize = 4096;

@@ -141,7 +141,7 @@ impl PrimaryUser {
             overlap_shift.map(|shift| value + shift / self.active_time.max(f64::MIN_POSITIVE)).interval();
         // With no overlap at all, the batches do not vary, and only the count of arrivals bounds it.
         let by_count = interval::binomial(value, arrivals as f64, confidence);
-        let sampling = self.overlap.estimate(confidence).filter(|_| value > 0.0).unwrap_or(by_count);
+        let sampling = if value > 0.0 { self.overlap.estimate(confidence).unwrap_or(by_count) } else { by_count };
         let mut left = arrivals - self.leaving.values().sum::<u64>();
         let share = |left: u64| left as f64 / arrivals.max(1) as f64;
         let mut leaving = vec![Leaving { time: Seconds(0.0), share: share(left) }];

@@ -111,7 +111,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
     health::require_usable_from(&run.sic.health, &run.front_end.warnings_so_far())?;
     let mut cancellation = run.conclude(capture, how, noise, settings)?;
     // A residual that was cut short is not written.
-    if let Some(writer) = writer.filter(|_| !settings.stop.is_requested()) {
+    if let (Some(writer), false) = (writer, settings.stop.is_requested()) {
         cancellation.warnings.extend(coarseness_warning(writer.encoding, cancellation.residual_dbfs.to_power().0));
         cancellation.files = writer.finish()?;
     }
@@ -195,8 +195,10 @@ impl CancelRun {
             length: self.front_end.length_hint().unwrap_or(0),
         };
         output::refuse_input(path, &description.files)?;
-        for path in fdsense_capture::sigmf::pair_paths(path).iter().filter(|_| Writer::makes_a_pair(path)) {
-            output::refuse_input(path, &description.files)?;
+        if Writer::makes_a_pair(path) {
+            fdsense_capture::sigmf::pair_paths(path)
+                .iter()
+                .try_for_each(|path| output::refuse_input(path, &description.files))?;
         }
         let writer = Writer::create(path, &options)?;
         if description.sample_rate.is_none() && writer.stores_the_rate() {

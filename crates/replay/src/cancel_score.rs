@@ -154,7 +154,7 @@ impl DepthScore {
     pub fn powers(&self, is_seldom_settled: bool) -> Option<ScoredPowers> {
         let takes_all = self.is_chosen || is_seldom_settled || !self.has_settled;
         let Sums { before, after, first } = if takes_all { &self.all } else { &self.trusted };
-        let first = first.filter(|_| before.ac_power() > 0.0)?;
+        let first = if before.ac_power() > 0.0 { (*first)? } else { return None };
         // Exact cancellation of made-up samples would have no finite depth.
         let after = after.ac_power().max(1e-20 * before.ac_power());
         Some(ScoredPowers { before: before.ac_power(), after, samples: before.count, first })

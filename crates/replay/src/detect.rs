@@ -9,10 +9,10 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario};
 use fdsense_pipeline::cancel::RealSic;
 use fdsense_pipeline::inject::Origin;
+use fdsense_pipeline::occupancy;
 use fdsense_pipeline::setup::{Floor, ResolvedScenario, Settings, settings};
 use fdsense_pipeline::sink::Pictures;
 use fdsense_pipeline::source::{Channel, StreamCounts};
-use fdsense_pipeline::{H0Reference, occupancy};
 use fdsense_support::{Result, Warning, bad_input};
 use std::fmt::Debug;
 use std::path::PathBuf;
@@ -87,23 +87,20 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     let OpenCapture { mut stream, mut description, .. } = opened;
 
     let likeness = Likeness::of(&description, Some(stream.clock_rate()));
-    let mut noise_capture;
+    let mut noise_capture = None;
     let floor_source = match &settings.floor {
         Floor::Given(_) => "--noise-floor".to_owned(),
-        Floor::Capture(path) => path.display().to_string(),
-        _ => if capture.idle.is_some() { "the --idle stretches" } else { "the quiet part of the start" }.to_owned(),
-    };
-    let reference = match &settings.floor {
-        Floor::Given(level) => H0Reference::Given(*level),
         Floor::Capture(path) => {
-            noise_capture = open_alike(path, capture, likeness, &settings.stop)?;
-            description.files.append(&mut noise_capture.description.files);
-            H0Reference::Capture(&mut noise_capture.stream, &floor_source)
+            let mut opened = open_alike(path, capture, likeness, &settings.stop)?;
+            description.files.append(&mut opened.description.files);
+            noise_capture = Some(opened.stream);
+            path.display().to_string()
         }
-        _ => H0Reference::Own,
+        _ if capture.idle.is_some() => "the --idle stretches".to_owned(),
+        _ => "the quiet part of the start".to_owned(),
     };
     let mut log = DetectionFile::new(how.log.as_deref(), settings::existing(&settings), &description, &stream);
-    let found = occupancy(&mut stream, reference, &scenario, &settings, &mut log)?;
+    let found = occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?;
     stream.observe(None);
     log.finish()?;
 

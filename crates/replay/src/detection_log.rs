@@ -126,8 +126,8 @@ fn sigmf_destination(
     let [metadata, link] = sigmf::pair_paths(path);
     let encoding = capture.encoding.value;
     let center_frequency = capture.center_frequency.map(|known| known.value);
-    let bare = capture.bare_samples.as_ref().filter(|_| SigmfMetadata::can_describe(encoding) && !capture.has_gaps);
-    if let Some(target) = bare.and_then(|samples| samples.canonicalize().ok()) {
+    let can_link = SigmfMetadata::can_describe(encoding) && !capture.has_gaps;
+    if can_link && let Some(target) = capture.bare_samples.as_ref().and_then(|samples| samples.canonicalize().ok()) {
         if link.canonicalize().ok().as_ref() != Some(&target) {
             output::refuse_input(&link, &capture.files)?;
             output::refuse_existing(&link, existing)?;
@@ -143,7 +143,7 @@ fn sigmf_destination(
     let mut before = Extent::default();
     stream.observe(Some(Box::new(move |samples, at| {
         let writer = &mut *copy.borrow_mut();
-        if let Some(notes) = writer.notes.as_mut().filter(|_| at.gaps != before.gaps) {
+        if let (Some(notes), true) = (&mut writer.notes, at.gaps != before.gaps) {
             // SigMF marks a gap by a jump, so one of unknown length is written as one sample.
             notes.gap(at.index, (at.lost - before.lost).max(1))?;
         }

@@ -22,7 +22,7 @@ impl OpenCapture {
             && capture.idle.is_none()
             && capture.channel.is_none()
             && capture.stretch.is_none();
-        if let Some(truth) = self.truth.as_ref().filter(|_| is_as_recorded) {
+        if is_as_recorded && let Some(truth) = &self.truth {
             experiment.slots = truth.slots_for(&experiment);
         }
         if experiment.slots.is_some() && experiment.filter.is_none() {

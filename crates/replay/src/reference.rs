@@ -80,8 +80,9 @@ impl ReferenceCapture {
             (Some(path), _) => {
                 // --format is for the capture. It also serves a reference whose own name says nothing.
                 let is_stream = path.as_os_str() == "-" || (path.exists() && !path.is_file());
-                let format = capture.format.filter(|_| is_stream || fdsense_capture::open(path, &options).is_err());
-                options.format = format.map(format::encoding);
+                if capture.format.is_some() && (is_stream || fdsense_capture::open(path, &options).is_err()) {
+                    options.format = capture.format.map(format::encoding);
+                }
                 path.clone()
             }
             (None, Some(name)) => capture.path.with_file_name(name),

@@ -71,7 +71,11 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
             "pass [key:noise-floor] or [key:noise-from]"
         )
     };
-    Ok(full_scale.to_dbm(levels.noise.filter(|_| !levels.is_floor_unknown()).ok_or_else(hidden)?.value))
+    if levels.is_floor_unknown() {
+        Err(hidden())
+    } else {
+        Ok(full_scale.to_dbm(levels.noise.ok_or_else(hidden)?.value))
+    }
 }
 
 fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&GroundTruth>) {

@@ -125,7 +125,7 @@ impl SweepFolder {
         let journal_path = path.join(JOURNAL);
         let is_new = !path.join(MANIFEST).exists();
         let has_content = |file: &&&str| path.join(file).metadata().is_ok_and(|about| about.len() > 0);
-        if let Some(file) = [RESULTS, JOURNAL, "report.html"].iter().find(has_content).filter(|_| is_new) {
+        if is_new && let Some(file) = [RESULTS, JOURNAL, "report.html"].iter().find(has_content) {
             return Err(bad_input!(
                 "{name} already holds a {file} that no sweep here made",
                 "choose another [key:out]"
@@ -226,7 +226,7 @@ fn read_journal(journal: &File, path: &Path) -> Result<(BTreeMap<u64, Point>, u6
     loop {
         line.clear();
         (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut line).map_err(|e| Error::reading(path, &e))?;
-        let Some(point) = serde_json::from_slice::<Point>(&line).ok().filter(|_| line.ends_with(b"\n")) else {
+        let (Ok(point), true) = (serde_json::from_slice::<Point>(&line), line.ends_with(b"\n")) else {
             return Ok((points, length));
         };
         length += line.len() as u64;

@@ -3,9 +3,9 @@
 use crate::best_setting::{Alternative, LISTEN_AND_TALK, best_listen_and_talk, best_of};
 use fdsense_model::optimize::{Optimizer, Protocol};
 use fdsense_model::{Prediction, Probability, Seconds};
-use fdsense_pipeline::parallel::in_order;
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_support::Result;
+use fdsense_support::parallel::in_order;
 use std::fmt::Debug;
 
 const LIMITS: [f64; 9] = [0.001, 0.003, 0.006, 0.012, 0.02, 0.035, 0.06, 0.1, 0.2];

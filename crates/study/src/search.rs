@@ -120,7 +120,7 @@ impl<'a> Search<'a> {
         };
         let mut tried = SearchPoints { points: Vec::new(), limit: self.max_false_alarm.0, least, most };
         let mut next = Some(in_theory);
-        while let Some(decibels) = next.filter(|_| tried.points.len() < MOST_MEASUREMENTS) {
+        while let (Some(decibels), true) = (next, tried.points.len() < MOST_MEASUREMENTS) {
             // A capture may be too short for longer windows.
             let may_end_here = sought == Sought::ShortestTime && !tried.points.is_empty();
             match self.false_alarm(&sought.scenario_at(scenario, decibels)) {
@@ -175,7 +175,7 @@ impl<'a> Search<'a> {
             _ => warning.clone(),
         };
         add_unless_known(&mut self.warnings, relevant.map(of_the_limit));
-        let with_bursts = outcome.measured.false_alarm_with_bursts.filter(|_| self.counts_bursts);
+        let with_bursts = if self.counts_bursts { outcome.measured.false_alarm_with_bursts } else { None };
         let false_alarm = with_bursts.unwrap_or(outcome.measured.false_alarm).estimate;
         self.last = Some(outcome);
         Ok(false_alarm)

@@ -10,8 +10,8 @@ use fdsense_pipeline::inject::Origin;
 use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, settings};
 use fdsense_pipeline::sink::Outcome;
-use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, TestbedKind, parallel};
-use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input};
+use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, TestbedKind};
+use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input, parallel};
 use serde_json::json;
 use std::ffi::OsStr;
 use std::fmt::Debug;
@@ -129,7 +129,7 @@ impl SweepRunner<'_> {
             return Err(Shard::refusal(&format!("{}/{}", shard.number, shard.of)));
         }
         let sweeps_detectors = self.grid.axes.iter().any(|axis| axis.key == "detector");
-        if let Some(name) = settings::own_name(self.settings).filter(|_| sweeps_detectors) {
+        if sweeps_detectors && let Some(name) = settings::own_name(self.settings) {
             return Err(bad_input!(
                 "`{name}` would take the place of each detector that is swept over",
                 "sweep once with it, and once over the built-in ones"

@@ -6,6 +6,7 @@ mod json;
 mod key_names;
 mod linger;
 pub mod output;
+pub mod parallel;
 mod progress;
 mod spool;
 mod stop;

@@ -2,9 +2,8 @@
 
 use crate::inject::running_median;
 use crate::setup::Cause;
-use crate::statistics::RunningStatistics;
 use fdsense_dsp::{Complex32, Spectrum, period_of};
-use fdsense_model::Power;
+use fdsense_model::{Power, RunningStatistics};
 
 /// A measure counts from this many standard errors on.
 const CLEARLY: f64 = 6.0;

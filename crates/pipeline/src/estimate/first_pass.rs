@@ -1,10 +1,8 @@
 //! Estimation for one experiment: by a first pass over the samples, or from the scenario alone in loopback.
 
 use super::noise::{NoiseEstimate, SampleBudget};
-use super::recorded_primary::recorded_primary;
-use super::residual::measure_residual;
+use super::recorded_primary::measure_primary;
 use super::self_interference::MeasuredSi;
-use super::slots::estimate_in_slots;
 use crate::cancel::RealSic;
 use crate::frame::Pace;
 use crate::inject::{Origin, ReceiveFilter};
@@ -22,13 +20,13 @@ const SI_COLOURS_FROM: f64 = 1.1;
 
 /// Leaves `stream` at the start of its last pass, with DC removed and the noise at a power of 1.
 pub fn estimate(stream: &mut ReceivedStream<'_>, experiment: &Experiment) -> Result<Estimation> {
-    let levels = levels_beforehand(stream, experiment)?;
-    let budget = budget_for(experiment, &levels);
-    let (estimation, pass) = match experiment.slots {
-        Some(timing) => estimate_in_slots(stream, experiment, levels, timing)?,
-        None => from_noise(&NoiseEstimate::of(stream, budget)?, stream, experiment, levels)?,
-    };
-    stream.begin_pass(Pass { is_last: true, ..pass })?;
+    let mut estimation = Estimation::before_reading(stream, experiment)?;
+    let budget = estimation.budget(experiment);
+    match experiment.slots {
+        Some(timing) => estimation.in_slots(stream, experiment, timing)?,
+        None => estimation.take_noise(&NoiseEstimate::of(stream, budget)?, stream, experiment)?,
+    }
+    stream.begin_pass(Pass { is_last: true, ..estimation.pass })?;
     if experiment.settings.pictures {
         stream.keep_overview(budget.idle);
     }
@@ -38,125 +36,96 @@ pub fn estimate(stream: &mut ReceivedStream<'_>, experiment: &Experiment) -> Res
 /// The same for each, from one first pass. `None` if they need different passes.
 pub(crate) fn estimate_together(
     stream: &mut ReceivedStream<'_>,
-    asked: &[Experiment],
+    all: &[Experiment],
 ) -> Result<Option<Vec<Estimation>>> {
-    let mut prepared = Vec::new();
-    for experiment in asked {
-        let levels = levels_beforehand(stream, experiment)?;
-        prepared.push((budget_for(experiment, &levels), levels));
-        if experiment.slots.is_some()
-            || experiment.origins.primary == Origin::Real
-            || prepared[0].0 != prepared[prepared.len() - 1].0
-        {
-            return Ok(None);
-        }
-    }
-    let Some(&(budget, _)) = prepared.first() else { return Ok(None) };
-    let noise = NoiseEstimate::of(stream, budget)?;
-    let each =
-        asked.iter().zip(prepared).map(|(experiment, (_, levels))| from_noise(&noise, stream, experiment, levels));
-    let (estimations, passes): (Vec<_>, Vec<_>) = each.collect::<Result<_>>()?;
-    if passes.iter().any(|pass| pass.normalisation != passes[0].normalisation) {
+    let mut found = all.iter().map(|each| Estimation::before_reading(stream, each)).collect::<Result<Vec<_>>>()?;
+    let Some(budget) = found.first().map(|first| first.budget(&all[0])) else { return Ok(None) };
+    let is_plain = |each: &Experiment| each.slots.is_none() && each.origins.primary == Origin::Injected;
+    if !found.iter().zip(all).all(|(estimation, each)| is_plain(each) && estimation.budget(each) == budget) {
         return Ok(None);
     }
-    stream.begin_pass(Pass { is_last: true, ..passes[0] })?;
-    Ok(Some(estimations))
+    let noise = NoiseEstimate::of(stream, budget)?;
+    found.iter_mut().zip(all).try_for_each(|(estimation, each)| estimation.take_noise(&noise, stream, each))?;
+    let pass = Pass { is_last: true, ..found[0].pass };
+    stream.begin_pass(pass)?;
+    Ok(found.iter().all(|estimation| estimation.pass.normalisation == pass.normalisation).then_some(found))
 }
 
 /// Emulated samples are at the scenario's own levels. Only what a canceller leaves has to be measured.
 pub fn estimate_in_loopback(experiment: &Experiment) -> Result<Estimation> {
     let mut estimation = Estimation::exact(experiment.levels);
-    measure_residual(&mut estimation, experiment)?;
+    estimation.measure_residual(experiment)?;
     Ok(estimation)
 }
 
-/// Fails on what can be known to be wrong before any sample is read.
-pub(super) fn levels_beforehand(stream: &ReceivedStream<'_>, experiment: &Experiment) -> Result<Levels> {
-    let settings = &experiment.settings;
-    settings::validate(settings)?;
-    let asked = &experiment.scenario;
-    let mut levels = experiment.levels;
-    levels.sample_rate = levels::given(stream.rate());
-    levels.full_scale = levels.full_scale.or(settings.full_scale);
-    ResolvedScenario::new(asked, &levels).validate()?;
-    let has_si_to_cancel =
-        experiment.origins.leakage == Origin::Real && asked.cancel != Cancel::Off && asked.sensing_power.is_some();
-    if has_si_to_cancel && !stream.cancels_si() {
-        return Err(RealSic::missing_reference());
-    }
-    Ok(levels)
-}
-
-/// As many samples as the trials will take, so that the estimate is of the same times.
-fn budget_for(experiment: &Experiment, levels: &Levels) -> SampleBudget {
-    let length = ResolvedScenario::new(&experiment.scenario, levels).samples_per_window();
-    let for_each_role = length.saturating_mul(experiment.settings.trials);
-    SampleBudget {
-        idle: for_each_role.saturating_mul(3).max(LEAD),
-        busy: if experiment.origins.primary == Origin::Real { for_each_role } else { 0 },
-    }
-}
-
-/// Also gives the pass in which to cut the trials.
-pub(super) fn from_noise(
-    noise: &NoiseEstimate,
-    stream: &ReceivedStream<'_>,
-    experiment: &Experiment,
-    mut levels: Levels,
-) -> Result<(Estimation, Pass)> {
-    let origins = experiment.origins;
-    let floor = noise_floor(experiment, noise);
-    levels.noise = Some(floor);
-    let floor_power = floor.value.to_power().0;
-    let h0_power = noise.power() / floor_power;
-    let mut warnings = Vec::new();
-    if levels.is_floor_unknown() {
-        let message = "the samples hold real self-interference, and nothing says where the noise floor lies beneath it. \
-                       The PU's SNR is then taken relative to noise plus residual SI, so the injected PU is too strong and \
-                       P_f too low; pass --noise-floor, --noise-from or --calibration";
-        warnings.push(Warning::new(Doubt::FloorUnknown, message));
-    } else {
-        let error = h0_power * noise.relative_error().hypot(floor.error.unwrap_or(0.0));
-        let si =
-            MeasuredSi { power: h0_power - 1.0, error, cancelled: noise.cancelled.map(|power| power / floor_power) };
-        warnings.extend(si.correct(&mut levels, &experiment.scenario, origins.leakage));
-    }
-    if origins.primary == Origin::Real {
-        let (level, warning) = recorded_primary(noise, floor_power, levels.primary);
-        levels.primary = level;
-        warnings.extend(warning);
-    }
-    let own_filter = || match levels.is_floor_unknown() {
-        true => ReceiveFilter::beneath_si(&noise.spectrum, None),
-        false if h0_power > SI_COLOURS_FROM => ReceiveFilter::beneath_si(&noise.spectrum, Some(floor_power)),
-        false => ReceiveFilter::behind(&noise.spectrum),
-    };
-    let mut estimation = Estimation {
-        filter: experiment.filter_or(own_filter),
-        causes: noise.causes.clone(),
-        warnings,
-        ..Estimation::on_real_samples(levels)
-    };
-    measure_residual(&mut estimation, experiment)?;
-
-    let has_moved = noise.history.movement().is_some();
-    if origins.primary == Origin::Real && (has_moved || !noise.is_exhaustive) {
-        let plan = Resolved::new(experiment, estimation.clone())?.plan();
-        let pace = Pace::new(
-            &stream.labels,
-            &plan,
-            stream.decimation(),
-            stream.front_end().length_hint(),
-            experiment.settings.trials,
-        );
-        if has_moved && pace.is_coarse() {
-            let message = "the noise floor moves, and the PU is on at other times than it is off, so the change counts \
-                           as signal; record a PU that comes and goes";
-            estimation.warnings.push(Warning::new(Doubt::FloorMoved, message));
+impl Estimation {
+    /// Fails on what can be known to be wrong before any sample is read.
+    pub(super) fn before_reading(stream: &ReceivedStream<'_>, experiment: &Experiment) -> Result<Self> {
+        let Experiment { scenario: asked, origins, settings, .. } = experiment;
+        settings::validate(settings)?;
+        let full_scale = experiment.levels.full_scale.or(settings.full_scale);
+        let levels = Levels { sample_rate: levels::given(stream.rate()), full_scale, ..experiment.levels };
+        ResolvedScenario::new(asked, &levels).validate()?;
+        let has_real_si = origins.leakage == Origin::Real && asked.sensing_power.is_some();
+        if has_real_si && asked.cancel != Cancel::Off && !stream.cancels_si() {
+            return Err(RealSic::missing_reference());
         }
-        estimation.placement = Placement::Shuffled(Some(pace));
+        Ok(Self::on_real_samples(levels))
     }
-    Ok((estimation, noise.pass(floor_power)))
+
+    /// As many samples as the trials will take, so that the estimate is of the same times.
+    fn budget(&self, Experiment { scenario, origins, settings, .. }: &Experiment) -> SampleBudget {
+        let of_a_role =
+            ResolvedScenario::new(scenario, &self.levels).samples_per_window().saturating_mul(settings.trials);
+        let busy = if origins.primary == Origin::Real { of_a_role } else { 0 };
+        SampleBudget { idle: of_a_role.saturating_mul(3).max(LEAD), busy }
+    }
+
+    /// Finds the levels, the receive filter and the pace from the `noise` of `stream`.
+    pub(super) fn take_noise(
+        &mut self,
+        noise: &NoiseEstimate,
+        stream: &ReceivedStream<'_>,
+        experiment: &Experiment,
+    ) -> Result<()> {
+        let Experiment { scenario, origins, settings, .. } = experiment;
+        let floor = *self.levels.noise.insert(noise_floor(experiment, noise));
+        let Power(floor_power) = floor.value.to_power();
+        let h0_power = noise.power() / floor_power;
+        (self.pass, self.causes) = (noise.pass(floor_power), noise.causes.clone());
+        if self.levels.is_floor_unknown() {
+            let message = "the samples hold real self-interference, and nothing says where the noise floor lies beneath \
+                           it. The PU's SNR is then taken relative to noise plus residual SI, so the injected PU is too \
+                           strong and P_f too low; pass --noise-floor, --noise-from or --calibration";
+            self.warnings.push(Warning::new(Doubt::FloorUnknown, message));
+        } else {
+            let error = h0_power * noise.relative_error().hypot(floor.error.unwrap_or(0.0));
+            let cancelled = noise.cancelled.map(|power| power / floor_power);
+            let si = MeasuredSi { power: h0_power - 1.0, error, cancelled };
+            self.warnings.extend(si.correct(&mut self.levels, scenario, origins.leakage));
+        }
+        if origins.primary == Origin::Real {
+            self.warnings.extend(measure_primary(&mut self.levels.primary, noise, floor_power));
+        }
+        self.filter = experiment.filter_or(|| match self.levels.is_floor_unknown() {
+            true => ReceiveFilter::beneath_si(&noise.spectrum, None),
+            false if h0_power > SI_COLOURS_FROM => ReceiveFilter::beneath_si(&noise.spectrum, Some(floor_power)),
+            false => ReceiveFilter::behind(&noise.spectrum),
+        });
+        self.measure_residual(experiment)?;
+
+        let has_moved = noise.history.movement().is_some();
+        if origins.primary == Origin::Real && (has_moved || !noise.is_exhaustive) {
+            let pace = Pace::new(stream, &Resolved::new(experiment, self.clone())?.plan(), settings.trials);
+            if has_moved && pace.is_coarse() {
+                let message = "the noise floor moves, and the PU is on at other times than it is off, so the change \
+                               counts as signal; record a PU that comes and goes";
+                self.warnings.push(Warning::new(Doubt::FloorMoved, message));
+            }
+            self.placement = Placement::Shuffled(Some(pace));
+        }
+        Ok(())
+    }
 }
 
 /// N₀, from what is stated and what the samples show.

@@ -5,8 +5,8 @@ use super::causes::Evidence;
 use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
 use crate::setup::Cause;
 use crate::source::{BurstGate, NOISE_BLOCK, Normalisation, Pass, Position, ReceivedStream, State};
-use crate::statistics::{PowerHistory, RunningStatistics, Subsample};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
+use fdsense_model::{PowerHistory, RunningStatistics, Subsample};
 use fdsense_support::{Doubt, Error, Result, bad_input};
 
 /// An even sample of at most this many blocks stands for a stream of any length.

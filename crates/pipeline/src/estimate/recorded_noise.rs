@@ -2,11 +2,10 @@
 //!
 //! Calibration windows are spread over all of a capture and then reserved. The simulation is spread over the rest.
 
-use super::first_pass::{from_noise, levels_beforehand};
 use super::noise::{NoiseEstimate, SampleBudget};
 use crate::setup::{Estimation, Experiment};
 use crate::sink::moved_warning;
-use crate::source::{Emulator, Pass, Position, ReceivedStream, SampleStream, State, StreamCounts};
+use crate::source::{Emulator, Position, ReceivedStream, SampleStream, State, StreamCounts};
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use std::collections::BTreeMap;
@@ -47,7 +46,6 @@ pub struct RecordedNoise {
     /// Where the samples come from, which no output may replace.
     pub files: Vec<PathBuf>,
     stream: ReceivedStream<'static>,
-    pass: Pass,
     /// These two count idle samples alone.
     length: u64,
     position: u64,
@@ -61,12 +59,11 @@ impl RecordedNoise {
     /// `wanted` samples would be plenty.
     pub fn new(experiment: Experiment, mut stream: ReceivedStream<'static>, wanted: u64) -> Result<Self> {
         let length = wanted.max(LEAST_SPAN);
-        let levels = levels_beforehand(&stream, &experiment)?;
+        let mut estimation = Estimation::before_reading(&stream, &experiment)?;
         let estimate = NoiseEstimate::of(&mut stream, SampleBudget::idle(length))?;
-        let (estimation, pass) = from_noise(&estimate, &stream, &experiment, levels)?;
+        estimation.take_noise(&estimate, &stream, &experiment)?;
         let (counts, files, position, reserved, is_idle) = Default::default();
-        let mut noise =
-            Self { experiment, estimation, counts, files, stream, pass, length, position, reserved, is_idle };
+        let mut noise = Self { experiment, estimation, counts, files, stream, length, position, reserved, is_idle };
         noise.count()?;
         noise.estimation.warnings.extend(noise.stream.warnings());
         noise.estimation.warnings.extend(estimate.history.movement().map(|movement| moved_warning(movement, false)));
@@ -82,7 +79,7 @@ impl RecordedNoise {
     }
 
     pub fn take_bursts_for_noise(&mut self) -> Result<()> {
-        self.pass.gate = None;
+        self.estimation.pass.gate = None;
         self.length += (self.counts.left_out_samples as f64 / self.stream.decimation()) as u64;
         self.count()
     }
@@ -115,7 +112,7 @@ impl NoiseSupply for RecordedNoise {
 
     fn rewind(&mut self) -> Result<()> {
         self.position = 0;
-        self.stream.begin_pass(self.pass)
+        self.stream.begin_pass(self.estimation.pass)
     }
 
     fn release(&mut self) {

@@ -6,26 +6,22 @@ use crate::source::NOISE_BLOCK;
 use fdsense_model::{Decibels, Power};
 use fdsense_support::{Doubt, Warning};
 
-/// Its `stated` level if the samples bear that out, and else the measured one. `noise` is N₀ in units of full scale.
-pub(super) fn recorded_primary(
-    estimate: &NoiseEstimate,
-    noise: f64,
-    stated: Level<Decibels>,
-) -> (Level<Decibels>, Option<Warning>) {
-    let stated_snr = stated.value;
+/// Leaves the `level` as stated if the samples bear that out. `noise` is N₀ in units of full scale.
+pub(super) fn measure_primary(level: &mut Level<Decibels>, estimate: &NoiseEstimate, noise: f64) -> Option<Warning> {
+    let stated_snr = level.value;
     if estimate.busy.count == 0 {
         let message =
             format!("the PU came too late in the pipe to measure its level, so the prediction is for {stated_snr}");
-        return (stated, Some(Warning::new(Doubt::PuLevel, message)));
+        return Some(Warning::new(Doubt::PuLevel, message));
     }
     let idle = estimate.power() / noise;
     let busy = estimate.busy.power_about(estimate.idle.mean) / noise;
     let rise = busy - idle;
     let variance = idle * idle / estimate.idle.count as f64 + busy * busy / estimate.busy.count as f64;
     let error = variance.sqrt() * estimate.block_powers.normalised_deviation(NOISE_BLOCK as u64).max(1.0);
-    let was_stated = stated.source != Source::Assumed;
+    let was_stated = level.source != Source::Assumed;
     if was_stated && (rise - stated_snr.to_power().0).abs() < 4.0 * error {
-        return (stated, None);
+        return None;
     }
 
     let power = rise.clamp(1e-8, 1e8);
@@ -39,6 +35,6 @@ pub(super) fn recorded_primary(
     } else {
         None
     };
-    let warning = message.map(|message| Warning::new(Doubt::PuLevel, message));
-    (levels::measured(snr, Some(error / power)), warning)
+    *level = levels::measured(snr, Some(error / power));
+    message.map(|message| Warning::new(Doubt::PuLevel, message))
 }

@@ -4,16 +4,14 @@ use crate::chain::{Chain, ChainStart};
 use crate::detect::Bank;
 use crate::frame::{Consecutive, Part};
 use crate::inject::{Origin, Origins};
-use crate::parallel;
 use crate::random::NumbersFrom;
 use crate::setup::{Estimation, Experiment, Resolved, ResolvedScenario, Settings, levels, settings};
 use crate::sink::WindowList;
 use crate::source::Emulator;
-use crate::statistics::RunningStatistics;
 use fdsense_dsp::BLOCK;
 use fdsense_model::special::{student_quantile, two_sided_z};
-use fdsense_model::{Decibels, ResidualCurve, ResidualPoint, Scenario, SiPoint};
-use fdsense_support::Result;
+use fdsense_model::{Decibels, ResidualCurve, ResidualPoint, RunningStatistics, Scenario, SiPoint};
+use fdsense_support::{Result, parallel};
 
 /// Each run has signals and a place in the drift of its own, so the variance between runs gives the error.
 const PARTS_IN_RUN: u64 = 128;
@@ -27,21 +25,23 @@ const MOST_CURVE_STEPS: u32 = 24;
 /// A residual of this share of the noise changes no figure.
 const NEGLIGIBLE: f64 = 0.002;
 
-/// Adds the power law that passes through the residuals at P_sen and at P_max, if injected SI is cancelled.
-pub(super) fn measure_residual(estimation: &mut Estimation, experiment: &Experiment) -> Result<()> {
-    if experiment.origins.leakage == Origin::Real || !experiment.scenario.cancels_injected_leakage() {
-        return Ok(());
+impl Estimation {
+    /// Adds the power law that passes through the residuals at P_sen and at P_max, if injected SI is cancelled.
+    pub(super) fn measure_residual(&mut self, experiment: &Experiment) -> Result<()> {
+        if experiment.origins.leakage == Origin::Real || !experiment.scenario.cancels_injected_leakage() {
+            return Ok(());
+        }
+        let scenario = ResolvedScenario::new(&experiment.scenario, &self.levels);
+        let meter = ResidualMeter { scenario: &scenario, estimation: self, settings: &experiment.settings };
+        let (loud, error) = meter.at(scenario.max_power)?;
+        let quiet = match scenario.sensing_power {
+            Some(power) if power != scenario.max_power => meter.at(power)?.0,
+            _ => loud,
+        };
+        let law = quiet.leaked.law_to(loud.leaked);
+        self.levels.residual = Some(levels::measured(law, Some(error / law.at(scenario.max_power.to_power()).0)));
+        Ok(())
     }
-    let scenario = ResolvedScenario::new(&experiment.scenario, &estimation.levels);
-    let meter = ResidualMeter { scenario: &scenario, estimation, settings: &experiment.settings };
-    let (loud, error) = meter.at(scenario.max_power)?;
-    let quiet = match scenario.sensing_power {
-        Some(power) if power != scenario.max_power => meter.at(power)?.0,
-        _ => loud,
-    };
-    let law = quiet.leaked.law_to(loud.leaked);
-    estimation.levels.residual = Some(levels::measured(law, Some(error / law.at(scenario.max_power.to_power()).0)));
-    Ok(())
 }
 
 /// The residual at every power that matters, for the optimiser. `None` if nothing has to be cancelled.

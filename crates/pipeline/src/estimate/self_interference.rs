@@ -33,7 +33,7 @@ impl MeasuredSi {
     /// Puts it in `levels`, unless it bears out what they say.
     pub fn correct(&self, levels: &mut Levels, asked: &Scenario, origin: Origin) -> Vec<Warning> {
         let mut warnings = Vec::from_iter(self.below_the_floor());
-        let Some(power) = asked.sensing_power.filter(|_| origin == Origin::Real) else {
+        let (Some(power), Origin::Real) = (asked.sensing_power, origin) else {
             warnings.extend(self.unexplained(origin));
             return warnings;
         };

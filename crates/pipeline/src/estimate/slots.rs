@@ -2,19 +2,15 @@
 //!
 //! What is left to find is the SI that the trials meet. A short first pass takes it from the slots of H0 trials.
 
-use super::residual::measure_residual;
 use super::self_interference::MeasuredSi;
 use crate::chain::Chain;
-use crate::frame::{SlotTiming, Slotted, TrialPlan};
+use crate::frame::{SlotTiming, Slotted};
 use crate::inject::{Origin, ReceiveFilter};
-use crate::setup::{
-    Estimation, Experiment, Floor, Levels, Placement, Purpose, Resolved, Settings, StatedNoiseFloor, levels, settings,
-};
+use crate::setup::{Estimation, Experiment, Floor, Placement, Purpose, Resolved, StatedNoiseFloor, levels, settings};
 use crate::sink::WindowList;
-use crate::source::{LEAD, Normalisation, Pass, ReceivedStream};
-use crate::statistics::RunningStatistics;
+use crate::source::{LEAD, Normalisation, ReceivedStream};
 use fdsense_dsp::Complex32;
-use fdsense_model::Power;
+use fdsense_model::{Power, RunningStatistics};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// Longer windows are measured in pieces, so that the few that a first pass holds still give an error.
@@ -23,64 +19,51 @@ const LONGEST_PIECE: u64 = 1 << 16;
 const USUAL_PIECES: u64 = 64;
 const FEWEST_PIECES: u64 = 8;
 
-pub(super) fn estimate_in_slots(
-    stream: &mut ReceivedStream<'_>,
-    experiment: &Experiment,
-    mut levels: Levels,
-    timing: SlotTiming,
-) -> Result<(Estimation, Pass)> {
-    let settings = &experiment.settings;
-    require_true_band(experiment)?;
-    let mut normalisation = Normalisation { dc: Complex32::new(timing.dc[0], timing.dc[1]), noise: timing.noise };
-    let mut floor = levels::measured(Power(timing.noise).to_decibels(), None);
-    if let StatedNoiseFloor::At(stated) = experiment.floor {
+impl Estimation {
+    pub(super) fn in_slots(
+        &mut self,
+        stream: &mut ReceivedStream<'_>,
+        experiment: &Experiment,
+        timing: SlotTiming,
+    ) -> Result<()> {
+        require_true_band(experiment)?;
+        let Experiment { scenario, origins, settings, .. } = experiment;
+        let stored = levels::measured(Power(timing.noise).to_decibels(), None);
+        let floor = if let StatedNoiseFloor::At(stated) = experiment.floor { stated } else { stored };
         // The timing has the level unrounded, so that a replay gives the live run's very numbers.
-        if (stated.value.0 - floor.value.0).abs() > 1e-9 {
-            normalisation.noise = stated.value.to_power().0;
+        let noise = if (floor.value.0 - stored.value.0).abs() > 1e-9 { floor.value.to_power().0 } else { timing.noise };
+        let dc = Complex32::new(timing.dc[0], timing.dc[1]);
+        stream.keep_dc_through_sic(dc);
+        self.pass.normalisation = Some(Normalisation { dc, noise });
+        self.levels.noise = Some(floor);
+        self.filter = experiment.filter_or(ReceiveFilter::default);
+        self.placement = Placement::Slots(timing);
+        self.measure_residual(experiment)?;
+        if origins.leakage == Origin::Injected && settings.floor == Floor::Own {
+            return Ok(());
         }
-        floor = stated;
-    }
-    levels.noise = Some(floor);
-    let mut estimation = Estimation {
-        filter: experiment.filter_or(ReceiveFilter::default),
-        placement: Placement::Slots(timing),
-        ..Estimation::on_real_samples(levels)
-    };
-    measure_residual(&mut estimation, experiment)?;
-    stream.keep_dc_through_sic(normalisation.dc);
-    let pass = Pass { normalisation: Some(normalisation), ..Pass::default() };
 
-    if experiment.origins.leakage == Origin::Real || settings.floor != Floor::Own {
-        stream.begin_pass(pass)?;
-        let plan = Resolved::new(experiment, estimation.clone())?.plan();
-        let pieces = h0_powers(stream, timing, plan, settings)?;
-        if pieces.count >= FEWEST_PIECES {
-            let own_error = pieces.deviation() / pieces.mean / (pieces.count as f64).sqrt();
-            let error = pieces.mean * own_error.hypot(floor.error.unwrap_or(0.0));
-            let si = MeasuredSi { power: pieces.mean - 1.0, error, cancelled: None };
-            estimation.warnings = si.correct(&mut estimation.levels, &experiment.scenario, experiment.origins.leakage);
-        } else {
+        let plan = Resolved::new(experiment, self.clone())?.plan();
+        let length = plan.window.min(LONGEST_PIECE);
+        let in_a_second = stream.rate().0 as u64 / length / plan.roles.len() as u64;
+        // The pass reads no further than the trials themselves will.
+        let in_trials = settings.trials.saturating_mul(plan.window / length);
+        let mut list = WindowList::of_first(in_trials.min(in_a_second.max(USUAL_PIECES)).max(FEWEST_PIECES), LEAD);
+        stream.begin_pass(self.pass)?;
+        Chain::power_meter().run(stream, &mut Slotted::of_h0_slots(timing, plan, length), &mut list)?;
+        let pieces = RunningStatistics::of(list.statistics());
+        if pieces.count < FEWEST_PIECES {
             let message = "too few H0 samples came at the start to measure the self-interference on, so its level is \
                            the calibration's";
-            estimation.warnings.push(Warning::new(Doubt::LeakageAssumed, message));
+            self.warnings.push(Warning::new(Doubt::LeakageAssumed, message));
+            return Ok(());
         }
+        let own_error = pieces.deviation() / pieces.mean / (pieces.count as f64).sqrt();
+        let error = pieces.mean * own_error.hypot(floor.error.unwrap_or(0.0));
+        let si = MeasuredSi { power: pieces.mean - 1.0, error, cancelled: None };
+        self.warnings.extend(si.correct(&mut self.levels, scenario, origins.leakage));
+        Ok(())
     }
-    Ok((estimation, pass))
-}
-
-/// It never reads further than the trials themselves will.
-fn h0_powers(
-    stream: &mut ReceivedStream<'_>,
-    timing: SlotTiming,
-    plan: TrialPlan,
-    settings: &Settings,
-) -> Result<RunningStatistics> {
-    let length = plan.window.min(LONGEST_PIECE);
-    let in_a_second = stream.rate().0 as u64 / length / plan.roles.len() as u64;
-    let in_trials = settings.trials.saturating_mul(plan.window / length);
-    let mut pieces = WindowList::of_first(in_trials.min(in_a_second.max(USUAL_PIECES)).max(FEWEST_PIECES), LEAD);
-    Chain::power_meter().run(stream, &mut Slotted::of_h0_slots(timing, plan, length), &mut pieces)?;
-    Ok(RunningStatistics::of(pieces.statistics()))
 }
 
 /// A radio sends a white PU. A detector that was told of another would look for it in the wrong place.

@@ -8,8 +8,9 @@ use crate::chain::Chain;
 use crate::frame::{Consecutive, Part};
 use crate::sink::WindowList;
 use crate::source::{NOISE_BLOCK, ReceivedStream};
-use crate::statistics::{Dispersion, H0Energies, RunningStatistics};
+use crate::threshold::{Dispersion, H0Energies};
 use fdsense_dsp::BLOCK;
+use fdsense_model::RunningStatistics;
 use fdsense_support::{Doubt, Result, Warning};
 use std::iter::repeat;
 

@@ -1,7 +1,7 @@
 //! Keeps the idle and the busy samples of a recorded PU's trials to the same times, so that drift falls on both alike.
 
 use super::plan::TrialPlan;
-use crate::source::{LabelCounts, Labels};
+use crate::source::{LabelCounts, ReceivedStream};
 
 /// The finest cut of a capture.
 const MOST_SLICES: usize = 64;
@@ -21,8 +21,8 @@ pub struct Pace {
 }
 
 impl Pace {
-    /// `decimation` is the front end's samples for each that the detector sees, and `length` their number.
-    pub fn new(labels: &Labels, plan: &TrialPlan, decimation: f64, length: Option<u64>, trials: u64) -> Self {
+    pub fn new(stream: &ReceivedStream<'_>, plan: &TrialPlan, trials: u64) -> Self {
+        let (labels, decimation, length) = (&stream.labels, stream.decimation(), stream.front_end().length_hint());
         let needed = plan.samples_in_round();
         let possible = |held: LabelCounts| LabelCounts {
             idle: held.idle / decimation / needed.idle,

@@ -18,6 +18,13 @@ pub enum CalibrationWindows {
     H1,
 }
 
+impl CalibrationWindows {
+    /// The roles of a round's windows.
+    pub fn roles(self) -> &'static [Role] {
+        if self == Self::None { &[Role::Idle, Role::Arrival] } else { &[Role::Idle, Role::Arrival, Role::Reference] }
+    }
+}
+
 /// Trials come in rounds, with one of each role in a round.
 #[derive(Clone)]
 pub struct TrialPlan {
@@ -37,10 +44,7 @@ impl TrialPlan {
         Self {
             seed,
             window: scenario.samples_per_window(),
-            roles: match calibration {
-                CalibrationWindows::None => &[Role::Idle, Role::Arrival],
-                _ => &[Role::Idle, Role::Arrival, Role::Reference],
-            },
+            roles: calibration.roles(),
             calibrates_on_h1: calibration == CalibrationWindows::H1,
             span: scenario.sample_rate.0 * scenario.sensing_time.0,
             onset: scenario.onset,

@@ -67,7 +67,7 @@ impl Shuffled {
         let most_lead = self.pace.as_ref().map_or(most, |pace| pace.most_lead.min(most));
         let has_room = match self.pace {
             _ if self.is_spliced(role) => own.completed[role] < other.completed[role] + most_lead,
-            Some(_) => !is_busy && own.completed[role] < other.completed.arrival + most_lead,
+            Some(_) => !is_busy && own.completed[role] < other.completed[Role::Arrival] + most_lead,
             None => !is_busy,
         };
         has_room && own.completed[role] < self.trials
@@ -76,7 +76,8 @@ impl Shuffled {
     /// The samples to pass over, so that one kind keeps pace with the other.
     fn surplus_at(&mut self, position: &Position, is_busy: bool) -> Option<u64> {
         let share = self.pace.as_ref()?.share(position.index(0), is_busy);
-        let is_behind = self.progress(is_busy).completed.arrival < self.progress(!is_busy).completed.arrival;
+        let is_behind =
+            self.progress(is_busy).completed[Role::Arrival] < self.progress(!is_busy).completed[Role::Arrival];
         let progress = self.progress(is_busy);
         if is_behind || (progress.debt <= 0.0 && share > 0.0) {
             return None;
@@ -101,7 +102,8 @@ impl Shuffled {
         };
         let round = self.progress(is_busy).completed[role];
         let whole = Part::whole(self.plan.trial(round, role), self.plan.window);
-        Some(match whole.trial.onset.filter(|_| self.is_spliced(role)) {
+        Some(match whole.trial.onset {
+            Some(_) if !self.is_spliced(role) => whole,
             Some(onset) if is_busy => Part { kind: PartKind::Tail, length: whole.length - onset, ..whole },
             Some(onset) => Part { kind: PartKind::Head, length: onset, ..whole },
             None => whole,

@@ -16,33 +16,21 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct PerRole<T> {
-    pub idle: T,
-    pub arrival: T,
-    pub reference: T,
-}
+pub struct PerRole<T>([T; 3]);
 
 impl<T> Index<Role> for PerRole<T> {
     type Output = T;
 
     #[inline]
     fn index(&self, role: Role) -> &T {
-        match role {
-            Role::Idle => &self.idle,
-            Role::Arrival => &self.arrival,
-            Role::Reference => &self.reference,
-        }
+        &self.0[role as usize]
     }
 }
 
 impl<T> IndexMut<Role> for PerRole<T> {
     #[inline]
     fn index_mut(&mut self, role: Role) -> &mut T {
-        match role {
-            Role::Idle => &mut self.idle,
-            Role::Arrival => &mut self.arrival,
-            Role::Reference => &mut self.reference,
-        }
+        &mut self.0[role as usize]
     }
 }
 

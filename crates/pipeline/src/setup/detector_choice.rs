@@ -84,8 +84,7 @@ pub(super) fn detector_caveats(
         );
         return Some(Warning::new(Doubt::FalseGain, message));
     }
-    let message = |choice: &DetectorChoice| {
-        format!("`{choice}` looks for correlation, and a white PU has none; pass --pu-bandwidth or --pu-capture")
-    };
-    blind.filter(|_| is_white(impairments)).map(|choice| Warning::new(Doubt::WhitePrimary, message(choice)))
+    let message =
+        format!("`{}` looks for correlation, and a white PU has none; pass --pu-bandwidth or --pu-capture", blind?);
+    is_white(impairments).then(|| Warning::new(Doubt::WhitePrimary, message))
 }

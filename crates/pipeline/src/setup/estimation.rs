@@ -4,6 +4,7 @@ use super::levels::Levels;
 use super::noise_cause::Cause;
 use crate::frame::{Pace, SlotTiming};
 use crate::inject::ReceiveFilter;
+use crate::source::Pass;
 use fdsense_support::Warning;
 
 /// Where the trials lie in the stream.
@@ -23,6 +24,8 @@ pub struct Estimation {
     /// What the noise has passed, and injected signals must pass too.
     pub filter: ReceiveFilter,
     pub placement: Placement,
+    /// What the pass that the trials are cut from does to real samples.
+    pub pass: Pass,
     /// The ways in which the noise is not white and Gaussian.
     pub causes: Vec<Cause>,
     pub warnings: Vec<Warning>,
@@ -40,6 +43,7 @@ impl Estimation {
             is_exact: false,
             filter: ReceiveFilter::default(),
             placement: Placement::Shuffled(None),
+            pass: Pass::default(),
             causes: Vec::new(),
             warnings: Vec::new(),
         }

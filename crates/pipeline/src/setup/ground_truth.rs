@@ -7,7 +7,7 @@ use crate::cancel::Transmission;
 use crate::frame::SlotTiming;
 use crate::inject::{Origin, Origins, ReceiveFilter};
 use crate::threshold::Threshold;
-use fdsense_model::impairments::{Cancel, Impairments};
+use fdsense_model::impairments::Impairments;
 use fdsense_model::{Decibels, Power, PowerLaw, Residual, Scenario, keys, quantity};
 use fdsense_support::{Doubt, Result, Warning, bad_input, text};
 use serde::{Deserialize, Serialize};
@@ -73,7 +73,7 @@ impl GroundTruth {
             schedule,
             transmission,
             residual: levels.residual.map(|residual| (residual.value.zeta, residual.value.xi)),
-            leakage_error: levels.residual.filter(|_| scenario.cancel != Cancel::Off).unwrap_or(levels.leakage).error,
+            leakage_error: experiment.as_stated().si_error(),
             noise_error: floor.and_then(|floor| floor.error),
             filter: experiment.filter.clone(),
         });

@@ -110,7 +110,7 @@ pub fn chosen_in(scenario: &Scenario, keys: &ChosenKeys) -> Levels {
     let mut levels = stated_in(scenario);
     levels.leakage.source = source("zeta");
     levels.growth = source("xi");
-    levels.leakage.error = keys.leakage_error.filter(|_| keys.is_calibrated("zeta"));
+    levels.leakage.error = if keys.is_calibrated("zeta") { keys.leakage_error } else { None };
     levels.primary.source = source("pu-snr");
     levels.sample_rate.source = source("sample-rate");
     levels.independent_share.source = source("independent-share");

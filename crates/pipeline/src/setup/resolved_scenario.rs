@@ -49,15 +49,17 @@ impl ResolvedScenario {
         self.scenario.clone()
     }
 
+    /// The relative error of the SI that the detector is left with.
+    pub fn si_error(&self) -> Option<f64> {
+        match (self.residual, self.levels.residual) {
+            (Residual::Found(_), Some(residual)) if self.cancel != Cancel::Off => residual.error,
+            _ => self.levels.leakage.error,
+        }
+    }
+
     /// `throughput`, which was measured with `false_alarm`, with the error of the SI level that it rests on.
     pub fn with_si_error(&self, throughput: Estimate, false_alarm: f64, confidence: f64) -> Estimate {
-        let error = match self.residual {
-            Residual::Found(_) if self.cancel != Cancel::Off => {
-                self.levels.residual.and_then(|residual| residual.error)
-            }
-            _ => self.levels.leakage.error,
-        };
-        let Some(error) = error else { return throughput };
+        let Some(error) = self.si_error() else { return throughput };
         let with_si_times = |factor: f64| {
             let mut changed = self.to_scenario();
             changed.zeta *= factor;

@@ -8,9 +8,8 @@ use super::outcome::{ComparedDetector, Outcome, Pictures};
 use super::tally::{Tally, TallyResult};
 use crate::frame::Observation;
 use crate::setup::Resolved;
-use crate::statistics::{PowerHistory, RunningStatistics};
 use crate::threshold::{Target, Threshold};
-use fdsense_model::{DetectorChoice, Estimate, Probability};
+use fdsense_model::{DetectorChoice, Estimate, PowerHistory, Probability, RunningStatistics};
 use fdsense_support::{Doubt, Result, Stop, Warning};
 use std::sync::Arc;
 

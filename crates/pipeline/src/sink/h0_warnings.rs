@@ -2,9 +2,8 @@
 
 use crate::random::NUMBERS_IN_ROUND;
 use crate::setup::{Cause, Resolved};
-use crate::statistics::RunningStatistics;
 use crate::threshold::{Rule, Threshold};
-use fdsense_model::{Decibels, Scenario};
+use fdsense_model::{Decibels, RunningStatistics, Scenario};
 use fdsense_support::{Doubt, Warning};
 
 pub(super) fn not_white_warning(energies: &RunningStatistics, resolved: &Resolved) -> Option<Warning> {

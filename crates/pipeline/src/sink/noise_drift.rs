@@ -1,7 +1,6 @@
 //! Whether the noise power stays where the threshold of an occupancy run assumes it to be.
 
-use crate::statistics::{PowerHistory, PowerSlice};
-use fdsense_model::Power;
+use fdsense_model::{Power, PowerHistory, PowerSlice};
 use fdsense_support::{Doubt, Warning};
 
 const SLICES: usize = 64;

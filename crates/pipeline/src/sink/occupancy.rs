@@ -5,9 +5,8 @@ use super::noise_drift::NoiseDrift;
 use crate::frame::{Observation, Window};
 use crate::setup::Resolved;
 use crate::source::ReceivedStream;
-use crate::statistics::Subsample;
 use crate::threshold::{Threshold, Tracker};
-use fdsense_model::{Estimate, Power, interval};
+use fdsense_model::{Estimate, Power, Subsample, interval};
 use fdsense_support::{Doubt, Progress, Result, Warning};
 use std::fmt::Debug;
 

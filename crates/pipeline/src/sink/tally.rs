@@ -2,7 +2,7 @@
 
 use super::exceedances::{AtThresholds, Exceedances};
 use super::measured::{Measured, measured_rates};
-use super::throughput::throughput;
+use super::throughput::counted_throughput;
 use crate::frame::{Observation, PerRole, Role, statistics_of};
 use crate::threshold::{Method, Rule, Tracker, ties_warning};
 use fdsense_model::{Estimate, Power, Scenario};
@@ -18,6 +18,7 @@ const KEPT: usize = 300_000;
 #[derive(Clone)]
 pub struct Tally {
     rule: Rule,
+    roles: &'static [Role],
     confidence: f64,
     are_independent: bool,
     seen: PerRole<u64>,
@@ -54,7 +55,8 @@ impl Tally {
         };
         // A tracker links the windows again.
         let are_independent = are_independent && tracking.is_none();
-        Self { rule, confidence, are_independent, seen: PerRole::default(), tracking, kept: Vec::new(), counts: None }
+        let (roles, seen) = (rule.calibration_windows().roles(), PerRole::default());
+        Self { rule, roles, confidence, are_independent, seen, tracking, kept: Vec::new(), counts: None }
     }
 
     #[inline]
@@ -65,15 +67,13 @@ impl Tally {
     /// The number of windows of the role that has fewest.
     #[inline]
     pub fn rounds(&self) -> u64 {
-        let scored = self.seen.idle.min(self.seen.arrival);
-        if matches!(self.rule.method, Method::Theory(_)) { scored } else { scored.min(self.seen.reference) }
+        self.roles.iter().map(|&role| self.seen[role]).min().unwrap_or(0)
     }
 
     /// The windows that it lacks for so many of each role.
     #[inline]
     pub fn lacking(&self, trials: u64) -> u64 {
-        let for_threshold = if matches!(self.rule.method, Method::Theory(_)) { trials } else { self.seen.reference };
-        [self.seen.idle, self.seen.arrival, for_threshold].map(|seen| trials.saturating_sub(seen)).iter().sum()
+        self.roles.iter().map(|&role| trials.saturating_sub(self.seen[role])).sum()
     }
 
     pub fn has_enough(&self) -> bool {
@@ -134,19 +134,16 @@ impl Tally {
     /// [`Tally::has_enough`] must hold.
     pub fn result(&self, scenario: &Scenario) -> TallyResult {
         let [reported, checked] = self.counts.clone().unwrap_or_else(|| self.count_kept());
-        let (threshold, PerRole { idle: h0, arrival: h1, .. }) = (reported.thresholds.value(), reported.by_role);
         let Self { are_independent, confidence, .. } = *self;
-        let [false_alarm, detection] = [&h0, &h1].map(|decisions| decisions.rate(are_independent, confidence));
-        let calibration = statistics_of(&self.kept, Role::Reference);
+        let scored = [Role::Idle, Role::Arrival];
+        let [h0, h1] = scored.map(|role| &reported.by_role[role]);
+        let [false_alarm, detection] = [h0, h1].map(|decisions| decisions.rate(are_independent, confidence));
+        let throughput = counted_throughput(h0, h1, scenario, are_independent, confidence);
+        let (threshold, calibration) = (reported.thresholds.value(), statistics_of(&self.kept, Role::Reference));
         TallyResult {
             threshold: Power(threshold),
-            measured: measured_rates(
-                false_alarm,
-                detection,
-                throughput(&h0, &h1, scenario, are_independent, confidence),
-            ),
-            checked: [Role::Idle, Role::Arrival]
-                .map(|role| checked.by_role[role].rate(are_independent, CHECKED_CONFIDENCE).estimate),
+            measured: measured_rates(false_alarm, detection, throughput),
+            checked: scored.map(|role| checked.by_role[role].rate(are_independent, CHECKED_CONFIDENCE).estimate),
             calibration_windows: calibration.len() as u64,
             warning: ties_warning(&calibration, threshold),
         }

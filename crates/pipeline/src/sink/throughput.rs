@@ -5,7 +5,7 @@ use fdsense_model::special::two_sided_z;
 use fdsense_model::throughput::Throughput;
 use fdsense_model::{Estimate, Scenario, interval};
 
-pub(super) fn throughput(
+pub(super) fn counted_throughput(
     h0: &Exceedances,
     h1: &Exceedances,
     scenario: &Scenario,

@@ -51,7 +51,7 @@ pub(super) struct Intake<'a> {
     /// Where the next sample lies.
     pub at: Extent,
     clipping_level: f32,
-    valid: ValidSamples,
+    pub valid: ValidSamples,
     /// Where a rewind goes back to.
     start: Extent,
     ended: bool,

@@ -177,6 +177,11 @@ impl<'a> ReceivedStream<'a> {
         health::require_usable_from(self.health(), &self.front_end().warnings_so_far())
     }
 
+    /// How many of the detector's samples this pass has dropped as invalid.
+    pub(crate) fn dropped_samples(&self) -> u64 {
+        (self.intake.valid.dropped as f64 / self.decimation()) as u64
+    }
+
     /// Of this pass.
     pub fn counts(&self, discarded_windows: u64) -> StreamCounts {
         let Extent { index: samples, lost: lost_samples, gaps, .. } = self.intake.at;

@@ -11,7 +11,7 @@ pub(super) struct ValidSamples {
     unsettled: VecDeque<Range<u64>>,
     /// The valid runs of the last block that have not been handed out yet.
     runs: VecDeque<(Extent, Vec<Complex32>)>,
-    dropped: u64,
+    pub dropped: u64,
 }
 
 impl ValidSamples {

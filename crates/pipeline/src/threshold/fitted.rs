@@ -1,10 +1,10 @@
 //! A [`Rule`] for the energy detector at a P_f that is too low to count out: from a distribution that is fitted to H0
 //! windows. Energy whose standard deviation is s times that of white noise is taken as that of s² times fewer samples.
 
+use super::h0_energies::H0Energies;
 use super::rule::{Rule, Threshold};
 use super::tracker::Tracker;
 use super::unlabelled::share_above;
-use crate::statistics::H0Energies;
 use fdsense_model::mixture::{EnergyMixture, TrackingError};
 use fdsense_model::special::gamma_tail;
 use fdsense_model::{Estimate, Law, Power, Scenario, interval};

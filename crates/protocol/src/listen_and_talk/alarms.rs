@@ -55,7 +55,11 @@ impl AlarmRecord {
         let share = interval::binomial(self.false_alarms as f64 / phases, self.rate.items() as f64, confidence);
         let phases_a_second = phases / self.idle_seconds.max(f64::MIN_POSITIVE);
         let by_count = interval::spanning(self.rate.ratio(), share.low * phases_a_second, share.high * phases_a_second);
-        self.rate.estimate(confidence).filter(|_| self.false_alarms >= FEWEST_FOR_BATCHES).unwrap_or(by_count)
+        if self.false_alarms < FEWEST_FOR_BATCHES {
+            by_count
+        } else {
+            self.rate.estimate(confidence).unwrap_or(by_count)
+        }
     }
 }
 

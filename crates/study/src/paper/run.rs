@@ -3,10 +3,10 @@
 use super::claims::{Claim, claims};
 use super::figures::{PaperFigure, figures};
 use fdsense_model::{Estimate, Scenario};
+use fdsense_pipeline::emulate;
 use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Settings, levels, settings};
-use fdsense_pipeline::{emulate, parallel};
-use fdsense_support::Result;
+use fdsense_support::{Result, parallel};
 use std::fmt::Debug;
 
 /// A window of this many samples gets the trials that were asked for.

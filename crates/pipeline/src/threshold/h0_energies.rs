@@ -1,8 +1,7 @@
 //! How the energy of H0 windows is distributed, against that of white Gaussian noise.
 
-use super::running_statistics::RunningStatistics;
 use fdsense_model::special::two_sided_z;
-use fdsense_model::{Estimate, interval};
+use fdsense_model::{Estimate, RunningStatistics, interval};
 
 /// A difference counts from this many standard errors on.
 const CLEARLY: f64 = 4.0;

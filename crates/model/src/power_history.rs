@@ -1,7 +1,7 @@
 //! The noise power over time, in fixed memory.
 
-use fdsense_model::special::gamma_tail;
-use fdsense_model::{Decibels, Power};
+use crate::special::gamma_tail;
+use crate::{Decibels, Power};
 use std::fmt::Debug;
 
 /// The chance that a steady power is said to move.

@@ -1,6 +1,7 @@
 //! Work spread over threads, with results taken in order so that no number depends on how many there are.
 
-use fdsense_support::{Error, Result, Stop};
+use crate::error::{Error, Result};
+use crate::stop::Stop;
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, PoisonError};
 
