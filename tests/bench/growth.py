@@ -80,7 +80,7 @@ def commands() -> None:
                 "window to compare, from 2.44 ms": lambda times: (
                     f"compare --trials 200 --pu-bandwidth 0.2 --sample-rate {6 * times}MHz"
                 ),
-                "time to listen throughout, from 20 s": lambda times: (
+                "time of listen-and-talk, from 20 s": lambda times: (
                     f"mac --listen throughout --pu-snr -10dB --duration {20 * times}s"
                 ),
             }

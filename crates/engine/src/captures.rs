@@ -16,7 +16,7 @@
 //! # Ok::<(), fdsense_engine::Error>(())
 //! ```
 
-use crate::absolute::resolved;
+use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_dsp::Complex32;
@@ -35,7 +35,7 @@ pub use fdsense_replay::{
 
 /// `fdsense replay`: measures on a capture, at its own rate. What it lacks of self-interference and PU is injected.
 pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Result<Replayed> {
-    let choices = &resolved(choices, Some(capture), settings)?;
+    let choices = &with_noise_dbm(choices, Some(capture), settings)?;
     let mut replayed = fdsense_replay::replay(capture, &choices.keys, &with_files(settings))?;
     replayed.outcome.warnings.extend(choices.warnings()?);
     Ok(replayed)
@@ -46,7 +46,7 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     if let Some(log) = &how.log {
         output::refuse_input(log, choices.files())?;
     }
-    let choices = &resolved(choices, Some(capture), &with_floor(settings, &how.floor))?;
+    let choices = &with_noise_dbm(choices, Some(capture), &with_floor(settings, &how.floor))?;
     let mut found = fdsense_replay::detect(capture, how, &choices.keys, settings)?;
     let is_told = |name: &str| found.other_detector.is_some() && ["pu-bandwidth", "pu-offset"].contains(&name);
     let impairments = Vec::from_iter(keys::impairments().map(|key| key.name).filter(|name| !is_told(name)));

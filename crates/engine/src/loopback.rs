@@ -31,7 +31,7 @@ pub fn measure(front_end: &mut dyn FrontEnd, scenario: &Scenario, settings: &Set
     let experiment = Experiment {
         name: "Front end".to_owned(),
         origins: Origins { leakage: settings.leakage.unwrap_or(Origin::Injected), primary: Origin::Injected },
-        ..Experiment::in_loopback(scenario, levels::stated_in(scenario), settings)
+        ..Experiment::new(scenario, levels::stated_in(scenario), settings)
     };
     let read = |path: &std::path::Path| settings::captures(settings)?.noise_alone(path, front_end.sample_rate());
     let experiment = experiment.with_chosen_noise(read)?;

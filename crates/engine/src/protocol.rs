@@ -1,6 +1,6 @@
 //! The protocol as events, with every sensing decision made from samples.
 
-use crate::absolute::resolved;
+use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_model::timeline::ListenAndTalk;
@@ -115,7 +115,7 @@ impl Mac {
 /// `fdsense mac`: simulates the protocol.
 pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulations> {
     how.validate()?;
-    let choices = &resolved(choices, how.noise.as_ref(), settings)?;
+    let choices = &with_noise_dbm(choices, how.noise.as_ref(), settings)?;
     let settings = &with_files(settings);
     let has_real_si =
         how.noise.as_ref().is_some_and(|noise| noise.reference.is_some()) || settings.leakage == Some(Origin::Real);

@@ -1,6 +1,6 @@
 //! Many scenarios at once: searches, sweeps, and a measurement that can be changed while it runs.
 
-use crate::absolute::resolved;
+use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::{Bench, RadioTestbed};
@@ -75,7 +75,7 @@ pub fn sensitivity(
     choices: &Choices,
     settings: &Settings,
 ) -> Result<Sensed> {
-    let choices = &resolved(choices, testbed.and_then(Testbed::capture), settings)?;
+    let choices = &with_noise_dbm(choices, testbed.and_then(Testbed::capture), settings)?;
     let testbed = testbed.cloned().map(Testbed::with_adjustable_primary).transpose()?;
     let mut open = testbed.map(|testbed| testbed.open(choices));
     let mut sensed = fdsense_study::sensitivity(asked, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
@@ -87,7 +87,7 @@ pub fn sensitivity(
 ///
 /// The scenario's own detector takes part, or that of [`Settings::use_detector`].
 pub fn compare(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Result<Comparison> {
-    let choices = &resolved(choices, testbed.capture(), settings)?;
+    let choices = &with_noise_dbm(choices, testbed.capture(), settings)?;
     let mut open = testbed.clone().open(choices);
     let mut comparison = fdsense_study::compare_detectors(open.as_mut(), &choices.keys, &with_files(settings))?;
     comparison.outcome.warnings.extend(choices.warnings()?);
@@ -105,7 +105,7 @@ pub fn windows(
     settings: &Settings,
     mut take: impl FnMut(Labelled) -> Result<()>,
 ) -> Result<Vec<Warning>> {
-    let choices = &resolved(choices, testbed.capture(), settings)?;
+    let choices = &with_noise_dbm(choices, testbed.capture(), settings)?;
     let mut open = testbed.clone().open(choices);
     let mut warnings =
         fdsense_study::labelled_windows(open.as_mut(), batch, &choices.keys, &with_files(settings), &mut take)?;
@@ -115,7 +115,7 @@ pub fn windows(
 
 /// `fdsense sweep`: runs a grid of scenarios into a folder. With no `testbed` it is from the model alone.
 pub fn sweep(grid: &Sweep, testbed: Option<&Testbed>, choices: &Choices, settings: &Settings) -> Result<Swept> {
-    let choices = &resolved(choices, testbed.and_then(Testbed::capture), settings)?;
+    let choices = &with_noise_dbm(choices, testbed.and_then(Testbed::capture), settings)?;
     let mut open = testbed.cloned().map(|testbed| testbed.open(choices));
     let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
     let swept_keys = grid.axes.iter().map(|axis| axis.key.as_str());
@@ -138,7 +138,7 @@ pub fn paper(settings: &Settings) -> Result<Paper> {
 
 /// `fdsense monitor`: starts a measurement on a thread of its own.
 pub fn monitor(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Result<Monitor> {
-    let choices = resolved(choices, testbed.capture(), settings)?;
+    let choices = with_noise_dbm(choices, testbed.capture(), settings)?;
     let testbed = testbed.clone();
     let for_thread = choices.clone();
     fdsense_study::monitor(move || testbed.open(&for_thread), choices.keys.clone(), with_files(settings))

@@ -20,7 +20,7 @@ pub struct ChainStart {
     /// Of its first window.
     pub number: u64,
     pub time: Option<f64>,
-    /// Lets this time fall on the so-manyth of the places that cover the period of a gain drift.
+    /// A run samples the period of a gain drift at several phases. This is the index of one, and the time that falls on it.
     pub drift_place: Option<(u64, f64)>,
 }
 
@@ -140,6 +140,7 @@ impl Chain {
         schedule: &mut (impl WindowSchedule + ?Sized),
         sink: &mut impl Sink,
     ) -> Result<bool> {
+        // Frame. This pulls the samples from the source.
         let Some(Piece { position, samples, window, is_first }) = self.framer.next(stream, schedule)? else {
             return Ok(false);
         };
@@ -156,11 +157,13 @@ impl Chain {
             if measures_input {
                 self.input_energy += energy(samples).min(f64::from(f32::MAX));
             }
+            // Inject and cancel, and then condition and detect.
             self.injection.process(samples);
             self.bank.take(samples);
             let sent = self.injection.injector.sent(samples.len());
             sink.block(ProcessedBlock { is_first, samples, sent, conditioned: &mut self.bank.samples })?;
         }
+        // Only a recorded PU's windows come in two parts.
         let mut spliced = None;
         if part.kind != PartKind::Whole {
             let splicing = self.splicing.get_or_insert_with(|| start_splicing(&self.fresh));
@@ -171,6 +174,7 @@ impl Chain {
             None if part.kind == PartKind::Whole && window.is_full() => (&mut self.bank, window),
             None => return Ok(true),
         };
+        // The window is whole, and goes to the sink unless it is for training.
         if bank.is_training() {
             return bank.learn().map(|()| true);
         }

@@ -47,7 +47,7 @@ fn resolve_in_loopback(asked: &Scenario, levels: Levels, settings: &Settings) ->
     settings::validate(settings)?;
     settings::require_own_floor(settings)?;
     asked.validate()?;
-    let experiment = Experiment::in_loopback(asked, levels, settings);
+    let experiment = Experiment::new(asked, levels, settings);
     Resolved::new(&experiment, estimate_in_loopback(&experiment)?)
 }
 
@@ -170,8 +170,7 @@ impl OpenTestbed for EmulatedTestbed {
 
     fn resolve(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<ResolvedScenario> {
         let asked = keys.scenario()?;
-        let estimation =
-            estimate_in_loopback(&Experiment::in_loopback(&asked, levels::chosen_in(&asked, keys), settings))?;
+        let estimation = estimate_in_loopback(&Experiment::new(&asked, levels::chosen_in(&asked, keys), settings))?;
         Ok(ResolvedScenario::new(&asked, &estimation.levels))
     }
 

@@ -7,41 +7,42 @@ use crate::relay::{fill, relay};
 use crate::setup::{Experiment, Resolved, settings};
 use crate::sink::{ErrorRates, Outcome, RealSamples, Sink};
 use crate::source::{BufferedStream, ReceivedStream, StreamCounts, StretchBuffer};
-use crate::with_bursts::BothCounts;
+use crate::with_bursts::MeasurementSink;
 use fdsense_dsp::Block;
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
+/// P_f, P_d and throughput on the samples of `stream`, which is read twice.
 pub fn measure(experiment: &Experiment, stream: &mut ReceivedStream<'_>) -> Result<Outcome> {
     let estimation = estimate(stream, experiment)?;
     let resolved = Resolved::new(experiment, estimation)?;
-    let mut count = Count::new(&resolved, stream)?;
-    count.run(stream)?;
-    count.outcome(stream)
+    let mut measurement = Measurement::new(&resolved, stream)?;
+    measurement.run(stream)?;
+    measurement.outcome(stream)
 }
 
 /// What [`measure`] would give for each, from one noise estimate and one pass. `None` if they cannot share those.
 pub fn measure_together(asked: &[Experiment], stream: &mut ReceivedStream<'_>) -> Result<Option<Vec<Outcome>>> {
     let Some(estimations) = estimate_together(stream, asked)? else { return Ok(None) };
-    let mut counts = Vec::new();
+    let mut measurements = Vec::new();
     for (experiment, estimation) in asked.iter().zip(estimations) {
-        counts.push(Count::new(&Resolved::new(experiment, estimation)?, stream)?);
+        measurements.push(Measurement::new(&Resolved::new(experiment, estimation)?, stream)?);
         // Training has taken samples from the others.
         if stream.counts(0).samples > 0 {
             return Ok(None);
         }
     }
-    Count::read_ahead(&mut counts, stream)?;
+    Measurement::read_ahead(&mut measurements, stream)?;
 
     // Each is concluded where it would have stopped alone, since its warnings are of the samples up to there.
-    let mut places = Vec::from_iter(0..counts.len());
+    let mut places = Vec::from_iter(0..measurements.len());
     let mut outcomes = Vec::new();
     let mut buffer = StretchBuffer::default();
     let mut block = Block::boxed();
-    while let Some(mut allowance) = counts.iter().map(Count::least_still_needed).min() {
+    while let Some(mut allowance) = measurements.iter().map(Measurement::least_still_needed).min() {
         let goes_on = fill(&mut buffer, stream, &mut allowance)?;
-        counts.iter_mut().try_for_each(|count| count.feed(&mut buffer.stream(&mut block)))?;
-        while let Some(index) = counts.iter().position(|count| !goes_on || count.sink.windows_wanted() == 0) {
-            outcomes.push((places.remove(index), counts.remove(index).outcome(stream)?));
+        measurements.iter_mut().try_for_each(|measurement| measurement.feed(&mut buffer.stream(&mut block)))?;
+        while let Some(index) = measurements.iter().position(|each| !goes_on || each.sink.windows_wanted() == 0) {
+            outcomes.push((places.remove(index), measurements.remove(index).outcome(stream)?));
         }
     }
     outcomes.sort_by_key(|(place, _)| *place);
@@ -52,16 +53,16 @@ pub fn measure_together(asked: &[Experiment], stream: &mut ReceivedStream<'_>) -
 const FEWEST_RELAYED: u64 = 1 << 17;
 
 /// A chain, with the trials that it cuts and the sink that counts them.
-struct Count {
+struct Measurement {
     chain: Chain,
     trials: Box<dyn WindowSchedule>,
-    sink: BothCounts,
+    sink: MeasurementSink,
 }
 
-impl Count {
+impl Measurement {
     fn new(resolved: &Resolved, stream: &mut ReceivedStream<'_>) -> Result<Self> {
         let chain = Chain::new(resolved, stream)?;
-        Ok(Self { sink: BothCounts::new(resolved, &chain), trials: resolved.trials(), chain })
+        Ok(Self { sink: MeasurementSink::new(resolved, &chain), trials: resolved.trials(), chain })
     }
 
     fn run(&mut self, stream: &mut ReceivedStream<'_>) -> Result<()> {
@@ -75,23 +76,23 @@ impl Count {
 
     /// This thread reads while others count. It stops short of where the first of them may be complete, so what is read
     /// does not depend on the threads.
-    fn read_ahead(counts: &mut [Self], stream: &mut ReceivedStream<'_>) -> Result<()> {
+    fn read_ahead(measurements: &mut [Self], stream: &mut ReceivedStream<'_>) -> Result<()> {
         while let Some(allowance) =
-            counts.iter().map(Self::least_still_needed).min().filter(|&least| least >= FEWEST_RELAYED)
+            measurements.iter().map(Self::least_still_needed).min().filter(|&least| least >= FEWEST_RELAYED)
         {
-            let rates = &counts[0].sink.rates;
+            let rates = &measurements[0].sink.rates;
             let settings = &rates.resolved().settings;
             let (threads, progress, counted) =
                 (settings::thread_count(settings), settings.progress.clone(), rates.share_counted());
             let show_progress = |share_read: f64| progress.set(counted.max(share_read));
-            if threads == 1 || !relay(stream, allowance, counts, Self::feed, threads, show_progress)? {
+            if threads == 1 || !relay(stream, allowance, measurements, Self::feed, threads, show_progress)? {
                 break;
             }
         }
         Ok(())
     }
 
-    /// It cannot be complete before it has had so many more idle samples.
+    /// A lower bound on the idle samples that it still needs.
     fn least_still_needed(&self) -> u64 {
         let Resolved { settings, sampled, .. } = self.sink.rates.resolved();
         let had = self.sink.rates.tally().seen(Role::Idle) + self.chain.windows_waiting() + 1;

@@ -128,7 +128,7 @@ pub fn occupancy(
 fn resolve(asked: &Scenario, noise: Option<&NoiseEstimate>, settings: &Settings) -> Result<Resolved> {
     let plain = asked.with(|plain| plain.impairments = asked.impairments.band_of_the_primary());
     let origins = Origins { leakage: Origin::Real, primary: Origin::Injected };
-    let experiment = Experiment { origins, ..Experiment::in_loopback(&plain, levels::stated_in(&plain), settings) };
+    let experiment = Experiment { origins, ..Experiment::new(&plain, levels::stated_in(&plain), settings) };
     let filter = experiment.filter_or(|| noise.map(|noise| ReceiveFilter::behind(&noise.spectrum)).unwrap_or_default());
     Resolved::new(&experiment, Estimation { filter, ..Estimation::on_real_samples(experiment.levels) })
 }

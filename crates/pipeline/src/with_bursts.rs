@@ -19,23 +19,23 @@ const SHARE_OF_ERROR: f64 = 0.6;
 const SHARE_OF_VALUE: f64 = 0.05;
 
 /// A measurement's [`ErrorRates`], with the second count.
-pub(crate) struct BothCounts {
+pub(crate) struct MeasurementSink {
     pub rates: ErrorRates,
     /// The measurement's trained detectors.
     bank: Bank,
     /// Up to the first burst the two counts are the same, so this starts there, as a copy.
-    second: Option<(Chain, Box<dyn WindowSchedule>, SecondCount)>,
+    second: Option<(Chain, Box<dyn WindowSchedule>, SinkWithBursts)>,
     buffer: StretchBuffer,
     block: Box<Block>,
 }
 
-struct SecondCount {
+struct SinkWithBursts {
     rates: ErrorRates,
     /// The statistics of the H0 windows that hold part of a burst.
     touched: Subsample<f64>,
 }
 
-impl BothCounts {
+impl MeasurementSink {
     /// `chain` is the measurement's, whose detectors have been trained.
     pub fn new(resolved: &Resolved, chain: &Chain) -> Self {
         let (rates, bank) = (ErrorRates::new(resolved), chain.bank().clone());
@@ -61,13 +61,13 @@ impl BothCounts {
     }
 }
 
-impl Sink for BothCounts {
+impl Sink for MeasurementSink {
     #[inline]
     fn input(&mut self, position: &Position, samples: &[Complex32]) -> Result<()> {
         if self.second.is_none() && position.state == State::Burst {
             let mut apart = self.rates.resolved().clone();
             apart.settings.seed = SeedFor::CountWithBursts.derived_from(apart.settings.seed);
-            let count = SecondCount { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) };
+            let count = SinkWithBursts { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) };
             self.second = Some((Chain::with_trained_bank(&apart, self.bank.clone())?, apart.trials_with(true), count));
         }
         let Some((chain, trials, second)) = &mut self.second else { return Ok(()) };
@@ -96,7 +96,7 @@ impl Sink for BothCounts {
     }
 }
 
-impl Sink for SecondCount {
+impl Sink for SinkWithBursts {
     fn window(&mut self, detected: &DetectedWindow<'_>) -> Result<()> {
         let judged = self.rates.push(detected.observation(), &[]);
         if let Some(judged) = judged.filter(|judged| judged.role == Role::Idle && detected.window.has_burst) {

@@ -102,14 +102,11 @@ impl Rules<'_> {
 
     fn validate_listen_and_talk(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
         if self.accounting == Accounting::Paper {
-            return Err(bad_input!(
-                "the paper has no formula for listening throughout",
-                "use [key:accounting=timeline]"
-            ));
+            return Err(bad_input!("the paper has no formula for listen-and-talk", "use [key:accounting=timeline]"));
         }
         if scenario.sensing_power.is_none() {
             return Err(bad_input!(
-                "an SU that listens throughout sends only at the sensing power, and that is off",
+                "in listen-and-talk the SU sends only at the sensing power, and that is off",
                 "pass [key:sensing-power], as high as [key:max-power]"
             ));
         }

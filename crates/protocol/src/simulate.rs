@@ -38,7 +38,7 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
             on_recorded_noise(rules, open(asked, levels, plenty)?, settings)?
         }
         None => {
-            let experiment = Experiment::in_loopback(asked, levels, settings);
+            let experiment = Experiment::new(asked, levels, settings);
             let estimation = estimate_in_loopback(&experiment)?;
             run(rules, &experiment, &estimation, &mut Emulator::new(asked, settings.seed))?
         }

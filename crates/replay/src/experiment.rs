@@ -44,7 +44,7 @@ impl OpenCapture {
             name: format!("Replay of {}", capture.path.display()),
             floor: self.stated_floor(origins),
             origins,
-            ..Experiment::in_loopback(&self.scenario, self.levels_under(origins, settings)?, settings)
+            ..Experiment::new(&self.scenario, self.levels_under(origins, settings)?, settings)
         };
         let likeness = Likeness::of(&self.description, Some(self.stream.clock_rate()));
         experiment
@@ -71,7 +71,7 @@ impl OpenCapture {
         };
         let mut as_made = self.scenario.clone();
         as_made.impairments = truth.made_with.clone();
-        Ok(estimate_in_loopback(&Experiment::in_loopback(&as_made, self.levels, settings))?.levels)
+        Ok(estimate_in_loopback(&Experiment::new(&as_made, self.levels, settings))?.levels)
     }
 
     fn origins(&self, capture: &Capture, settings: &Settings) -> Result<Origins> {

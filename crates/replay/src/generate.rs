@@ -114,8 +114,7 @@ impl Generate {
 pub fn generate(wanted: &Generate, scenario: &Scenario, settings: &Settings) -> Result<Generated> {
     wanted.validate(scenario)?;
     let mut sink = CaptureSink::start(wanted, scenario, settings)?;
-    let experiment =
-        Experiment::in_loopback(scenario, levels::stated_in(scenario), &settings::for_unscored_windows(settings));
+    let experiment = Experiment::new(scenario, levels::stated_in(scenario), &settings::for_unscored_windows(settings));
     let resolved = Resolved::new(&experiment, Estimation::exact(experiment.levels))?;
     let mut chain = Chain::with_trained_bank(&resolved.in_real_time(), Bank::energy())?;
     let mut emulator = resolved.emulator();

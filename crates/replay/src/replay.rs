@@ -22,6 +22,7 @@ pub struct Replayed {
     pub capture: CaptureInfo,
 }
 
+/// Opens `capture`, and measures on it.
 pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Replayed> {
     let mut opened = OpenCapture::new(&capture.read_under(settings), keys, OwnLabels::Take, &settings.stop)?;
     let experiment = opened.experiment(capture, settings)?;

@@ -11,7 +11,7 @@ pub(crate) struct ProtocolNames {
     pub name: &'static str,
 }
 
-pub(crate) const LISTEN_AND_TALK: ProtocolNames = ProtocolNames { key: "throughout", name: "listening throughout" };
+pub(crate) const LISTEN_AND_TALK: ProtocolNames = ProtocolNames { key: "throughout", name: "listen-and-talk" };
 
 /// The best setting of another protocol, or by another search.
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ pub struct Alternative {
     pub name: &'static str,
     /// The setting.
     pub scenario: Scenario,
-    /// Set for the protocol that listens throughout.
+    /// Set for listen-and-talk.
     pub false_alarm_interval: Option<Seconds>,
     /// What theory expects of it.
     pub predicted: Prediction,

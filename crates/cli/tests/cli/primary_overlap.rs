@@ -1,4 +1,4 @@
-//! The harm to the PU: its prediction, its limit, and listening throughout.
+//! The PU collision ratio: its prediction, its limit, and listen-and-talk.
 
 use crate::harness::*;
 use crate::replay::{encoded, noise};
@@ -81,7 +81,7 @@ fn more_freedom_never_gives_less_and_every_limit_is_kept() {
 }
 
 #[test]
-fn listening_throughout_meets_an_independent_simulation() {
+fn listen_and_talk_meets_an_independent_simulation() {
     let bench = Bench::new();
     for (zeta, throughput, overlap) in [(0.08, 3.15, 0.022), (0.001, 3.11, 0.0040)] {
         let json = bench.json(&format!("{THROUGHOUT} --zeta {zeta} --confidence 0.999 --seed 2"));
@@ -110,7 +110,7 @@ fn it_follows_a_drifting_floor_and_reacts_as_slowly_as_it_is_told() {
 }
 
 #[test]
-fn listening_throughout_is_predicted_for_a_busy_pu_and_a_very_strong_one_or_warns() {
+fn listen_and_talk_is_predicted_for_a_busy_pu_and_a_very_strong_one_or_warns() {
     let measured =
         |flags: &str| Bench::new().json(&format!("{THROUGHOUT} --sample-rate 200kHz --confidence 0.999 {flags}"));
     for flags in ["--pu-snr -3dB --mean-idle 40ms --duration 1000s", "--pu-snr 40dB"] {

@@ -38,7 +38,7 @@ fn a_replay_reads_and_counts_the_same_on_any_number_of_threads() {
 fn each_point_of_a_sweep_is_the_replay_with_its_seed() {
     let bench = with_capture();
     for (name, flags) in
-        [("whole", "--threads 3"), ("part", "--trials 3000 --threads 1"), ("taught", "--condition spectrum")]
+        [("whole", "--threads 3"), ("part", "--trials 3000 --threads 1"), ("trained", "--condition spectrum")]
     {
         bench.text(&format!("sweep n.cf32 {SCENARIO} --over pu-snr=-8dB,-4dB,0dB {flags} --out {name}"));
         for (row, level) in results(&bench, name).iter().zip([-8, -4, 0]) {

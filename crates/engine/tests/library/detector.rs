@@ -11,14 +11,14 @@ const SHORT: &str = "sensing-time=100us pu-snr=-5dB";
 #[derive(Clone)]
 struct Whole {
     statistic: fn(&[Complex32], f64) -> f64,
-    lessons: u64,
+    training_windows: u64,
     learnt: f64,
     length: u64,
     window: Vec<Complex32>,
 }
 
 fn whole(statistic: fn(&[Complex32], f64) -> f64) -> Whole {
-    Whole { statistic, lessons: 0, learnt: 0.0, length: 0, window: Vec::new() }
+    Whole { statistic, training_windows: 0, learnt: 0.0, length: 0, window: Vec::new() }
 }
 
 fn power(samples: &[Complex32]) -> f64 {
@@ -45,11 +45,11 @@ impl Detector for Whole {
     }
 
     fn windows_to_learn_from(&self) -> u64 {
-        self.lessons
+        self.training_windows
     }
 
     fn learn(&mut self) {
-        self.learnt += power(&self.window) / self.lessons as f64;
+        self.learnt += power(&self.window) / self.training_windows as f64;
     }
 }
 
@@ -94,13 +94,13 @@ fn it_learns_from_idle_windows_that_are_not_scored() {
     let mut settings = settings(100_000, 1);
     let capture = generated(&folder, SHORT);
     let plain = replay(&capture, &Choices::default(), &settings).unwrap().outcome;
-    settings.use_detector(Whole { lessons: 900, ..whole(|_, learnt| learnt) });
-    let taught = replay(&capture, &Choices::default(), &settings).unwrap().outcome;
-    assert!(taught.measured.false_alarm.trials + 250 < plain.measured.false_alarm.trials);
+    settings.use_detector(Whole { training_windows: 900, ..whole(|_, learnt| learnt) });
+    let trained = replay(&capture, &Choices::default(), &settings).unwrap().outcome;
+    assert!(trained.measured.false_alarm.trials + 250 < plain.measured.false_alarm.trials);
 
     settings.trials = 100;
-    let floor = 1.0 + taught.levels.leakage.value.at(taught.scenario.sensing_power.unwrap().to_power()).0;
-    for outcome in [taught, emulate(&scenario(SHORT), &settings).unwrap()] {
+    let floor = 1.0 + trained.levels.leakage.value.at(trained.scenario.sensing_power.unwrap().to_power()).0;
+    for outcome in [trained, emulate(&scenario(SHORT), &settings).unwrap()] {
         assert!((outcome.threshold.0 / floor - 1.0).abs() < 5.0 / (900.0f64 * 600.0).sqrt());
     }
 }

@@ -118,8 +118,7 @@ impl ResidualMeter<'_> {
         // The canceller takes DC out, and a silent SU has no canceller.
         sending.impairments.dc = None;
         let origins = Origins { leakage: Origin::Injected, primary: Origin::Real };
-        let experiment =
-            Experiment { origins, ..Experiment::in_loopback(&sending, self.estimation.levels, self.settings) };
+        let experiment = Experiment { origins, ..Experiment::new(&sending, self.estimation.levels, self.settings) };
         let resolved = Resolved::new(&experiment, self.estimation.clone())?;
         Chain::with_trained_bank(&resolved.in_real_time(), Bank::energy())
     }

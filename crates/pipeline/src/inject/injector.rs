@@ -62,7 +62,7 @@ impl Injector {
         self.is_cancelled
     }
 
-    /// For a copy, whose SU must not repeat the original's.
+    /// Gives a cloned injector a transmit waveform of its own.
     pub fn take_next_key(&mut self) {
         if let Some(si) = &mut self.si {
             si.take_next_key();
@@ -115,13 +115,13 @@ impl Injector {
     pub fn add(&mut self, block: &mut [Complex32]) -> f32 {
         // Noise uncertainty applies to all that the detector is left with under H0: behind a canceller, the noise alone.
         if self.is_cancelled {
-            self.move_floor(block);
+            self.scale_noise(block);
         }
         if let Some(si) = &mut self.si {
             si.add(block);
         }
         if !self.is_cancelled {
-            self.move_floor(block);
+            self.scale_noise(block);
         }
         self.add_primary(block);
         let lacking_gain = self.drift.as_mut().map_or(1.0, |drift| drift.apply(block, self.is_cancelled));
@@ -133,9 +133,9 @@ impl Injector {
     }
 
     #[inline]
-    fn move_floor(&self, block: &mut [Complex32]) {
+    fn scale_noise(&self, block: &mut [Complex32]) {
         if let Some(receiver) = &self.receiver {
-            receiver.move_floor(block);
+            receiver.scale_noise(block);
         }
     }
 

@@ -13,8 +13,8 @@ const USUAL_HEADROOM: Decibels = Decibels(15.0);
 pub(super) struct ReceiverImpairments {
     impairments: Impairments,
     full_scale: Option<f32>,
-    /// The amplitude of this window's noise.
-    floor: f32,
+    /// In this window, under noise uncertainty.
+    noise_amplitude: f32,
 }
 
 impl ReceiverImpairments {
@@ -26,18 +26,18 @@ impl ReceiverImpairments {
         let full_scale = headroom.map(|headroom| (idle_power * headroom.to_power().0).sqrt() as f32);
         let levels = [impairments.noise_uncertainty.0, impairments.iq_gain.0, impairments.iq_phase_degrees];
         let is_ideal = levels == [0.0; 3] && impairments.dc.is_none() && full_scale.is_none();
-        (!is_ideal).then_some(Self { impairments, full_scale, floor: 1.0 })
+        (!is_ideal).then_some(Self { impairments, full_scale, noise_amplitude: 1.0 })
     }
 
     /// The noise power of each window is at one end of its range or the other, which is what makes the SNR wall.
     pub fn begin(&mut self, seed: u64, number: u64) {
         let side = Uniform::new(RandomStream::NoiseUncertainty.key(seed, number)).draw() - 0.5;
-        self.floor = amplitude(self.impairments.noise_uncertainty.0.copysign(side));
+        self.noise_amplitude = amplitude(self.impairments.noise_uncertainty.0.copysign(side));
     }
 
-    pub fn move_floor(&self, block: &mut [Complex32]) {
-        if self.floor != 1.0 {
-            shift_and_scale(block, Complex32::ZERO, self.floor);
+    pub fn scale_noise(&self, block: &mut [Complex32]) {
+        if self.noise_amplitude != 1.0 {
+            shift_and_scale(block, Complex32::ZERO, self.noise_amplitude);
         }
     }
 

@@ -39,8 +39,8 @@ pub struct Experiment {
 }
 
 impl Experiment {
-    /// In which every signal is injected.
-    pub fn in_loopback(asked: &Scenario, levels: Levels, settings: &Settings) -> Self {
+    /// As in software loopback: every signal is injected, and nothing is stated of the noise.
+    pub fn new(asked: &Scenario, levels: Levels, settings: &Settings) -> Self {
         Self {
             name: "Software loopback".to_owned(),
             scenario: asked.clone(),

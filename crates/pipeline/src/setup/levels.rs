@@ -30,7 +30,7 @@ pub enum Source {
 pub struct Level<T> {
     /// The quantity.
     pub value: T,
-    /// Its standard error, as a share of the power that it stands for, for SI that at P_max. `None` where that is not known.
+    /// The relative standard error of the power, if it is known. For SI, that is the power at P_max.
     pub error: Option<f64>,
     /// How it is known.
     pub source: Source,

@@ -8,7 +8,7 @@ const PNG_SCALE: f32 = 3.0;
 
 /// Labels as they are drawn, each with the name that it has in CSV. Scripts select columns and series by those names,
 /// so they stay as they were released when a label is reworded.
-const CSV_NAMES: [(&str, &str); 13] = [
+const CSV_NAMES: [(&str, &str); 14] = [
     ("H0, measured", "idle, measured"),
     ("H0, theory", "idle, theory"),
     ("H1, measured", "arrival, measured"),
@@ -20,6 +20,7 @@ const CSV_NAMES: [(&str, &str); 13] = [
     ("SIC depth, dB", "depth, dB"),
     ("PU collision ratio, %", "primary overlap, %"),
     ("aborted", "voided"),
+    ("listen-and-talk", "listening throughout"),
     ("share of arrivals, cumulative", "share of arrivals left alone"),
     ("Allan deviation, relative to the noise power", "Allan deviation, relative to the floor"),
 ];

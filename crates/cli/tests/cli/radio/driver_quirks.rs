@@ -1,4 +1,4 @@
-//! The habits of drivers that the emulated boards cannot show.
+//! The driver quirks that the emulated boards cannot show.
 
 use super::{QUICK, RADIO, SEND, measure};
 use crate::harness::*;
