@@ -64,3 +64,24 @@ impl Moment {
         quantity::count(text).map(Self::Sample).or_else(|_| quantity::time(text).map(Self::Time))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn samples(text: &str, length: Option<u64>) -> Result<Vec<Range<u64>>> {
+        Span::parse_list(text)?.into_iter().map(|span| span.samples(Hertz(1e6), length)).collect()
+    }
+
+    #[test]
+    fn samples_times_and_shares_name_the_same_places() {
+        let found = samples("250..500, 250us..0.5ms, 25%..50%, ..7, 7.., all", Some(1000)).unwrap();
+        assert_eq!(found, [250..500, 250..500, 250..500, 0..7, 7..u64::MAX, 0..u64::MAX]);
+    }
+
+    #[test]
+    fn an_empty_range_and_a_share_of_a_pipe_are_refused() {
+        assert!(samples("1ms..1000", None).unwrap_err().to_string().contains("is empty"));
+        assert!(samples("..50%", None).unwrap_err().to_string().contains("no length"));
+    }
+}
