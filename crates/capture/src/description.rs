@@ -44,6 +44,8 @@ pub struct CaptureMetadata {
     pub container: &'static str,
     pub encoding: Known<Encoding>,
     pub sample_rate: Option<Known<Hertz>>,
+    /// Why a rate that the file states was not taken.
+    pub(crate) unclear_rate: Option<String>,
     pub center_frequency: Option<Known<Hertz>>,
     /// The power at the connector that gives 0 dBFS, in dBm.
     pub full_scale: Option<Known<Decibels>>,
@@ -71,6 +73,7 @@ impl CaptureMetadata {
             container,
             encoding,
             sample_rate: None,
+            unclear_rate: None,
             center_frequency: None,
             full_scale: None,
             channels: 1,

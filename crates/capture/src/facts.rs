@@ -2,7 +2,6 @@
 
 use crate::{CaptureMetadata, Known};
 use fdsense_model::Hertz;
-use fdsense_support::Doubt;
 
 /// A bare rate or frequency below this may be in kHz or MHz.
 pub(crate) const LEAST_SURE_HERTZ: f64 = 8000.0;
@@ -85,7 +84,7 @@ pub(crate) fn adopt(found: &[(Fact, f64)], description: &mut CaptureMetadata) {
     {
         let doubt =
             if agreed(&rates[..1]).is_some() { "but the file has another rate too" } else { "which may not be in Hz" };
-        description.warn(Doubt::RateUnclear, format!("{source} is {}, {doubt}; pass --sample-rate", value.0));
+        description.unclear_rate = Some(format!("{source} is {}, {doubt}", value.0));
     }
 }
 

@@ -104,8 +104,8 @@ fn settle_rate_and_frequency(description: &mut CaptureMetadata, hints: &Hints, o
             .warn(Doubt::RateOverridden, format!("using {} from --sample-rate, not {value} from {source}", rate.value));
     }
     description.sample_rate = rate;
-    if options.sample_rate.is_some() {
-        description.warnings.retain(|warning| warning.doubt != Doubt::RateUnclear);
+    if let (Some(reason), None) = (description.unclear_rate.take(), options.sample_rate) {
+        description.warn(Doubt::RateUnclear, format!("{reason}; pass --sample-rate"));
     }
     description.center_frequency =
         settle(options.center_frequency, "--frequency", description.center_frequency, hints.center_frequency).0;

@@ -72,7 +72,7 @@ pub struct Call {
     pub wants_figures: bool,
 }
 
-pub struct Finished {
+pub struct CallOutput {
     pub output: Output,
     /// `--check` failed.
     pub disagreement: bool,
@@ -83,7 +83,7 @@ pub struct Finished {
     inputs: Vec<PathBuf>,
 }
 
-impl Finished {
+impl CallOutput {
     pub fn figures(&self) -> &[Figure] {
         self.figures.drawn()
     }
@@ -107,7 +107,7 @@ pub fn flags_of(command: &[String]) -> Vec<String> {
     flags.map(str::to_owned).collect()
 }
 
-pub fn call(call: Call, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Result<Finished> {
+pub fn call(call: Call, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Result<CallOutput> {
     check_environment()?;
     let arguments = CallArguments::try_parse_from(&call.words).map_err(refusal)?;
     let mut session = Session::new(&call.words, call.stop, arguments.force);
@@ -120,7 +120,7 @@ pub fn call(call: Call, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Resu
         CallTask::Windows(windows) => windows.run(&mut session, deliver)?,
     };
     let pictures = session.write_pictures(&output.document);
-    Ok(Finished {
+    Ok(CallOutput {
         output,
         disagreement: session.disagreement,
         failure: session.failure.or(pictures.err()),

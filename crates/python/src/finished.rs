@@ -21,7 +21,7 @@ pub fn exception(error: Error) -> PyErr {
 }
 
 #[pyclass(frozen, module = "fdsense._native")]
-pub struct Finished(pub embedded::Finished);
+pub struct Finished(pub embedded::CallOutput);
 
 #[pymethods]
 impl Finished {

@@ -17,14 +17,14 @@ use std::time::Duration;
 
 enum Wakeup {
     Question(Question),
-    End(Box<Result<embedded::Finished>>),
+    End(Box<Result<embedded::CallOutput>>),
     Panic,
 }
 
 #[pyclass(frozen, module = "fdsense._native")]
 pub struct Job {
     questions: Receiver<Question>,
-    result: Receiver<Result<embedded::Finished>>,
+    result: Receiver<Result<embedded::CallOutput>>,
     /// Kept, so that `questions` stays open after the job has ended.
     link: PythonLink,
 }
@@ -81,7 +81,7 @@ impl Job {
 }
 
 /// Stays one delivery ahead of Python.
-fn run(call: Call, link: &PythonLink) -> Result<embedded::Finished> {
+fn run(call: Call, link: &PythonLink) -> Result<embedded::CallOutput> {
     let mut unconfirmed = None;
     let finished = embedded::call(call, &mut |delivery: Delivery| {
         unconfirmed.take().map(|earlier| link.wait_for(&earlier)).transpose()?;
