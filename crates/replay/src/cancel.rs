@@ -173,7 +173,7 @@ impl CancelRun {
 
     fn floor(&mut self, capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Level<Decibels>>> {
         let description = &mut self.front_end.reader.description;
-        let stored = self.truth.as_ref().and_then(|truth| match truth.floor(1.0) {
+        let stored = self.truth.as_ref().and_then(|truth| match truth.floor() {
             StatedNoiseFloor::At(level) => Some(level),
             _ => truth.noise_dbfs.map(|level| levels::known(level, None, Source::Metadata)),
         });

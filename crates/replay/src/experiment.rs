@@ -4,13 +4,13 @@ use crate::capture::Capture;
 use crate::labelling::labels_in;
 use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::OpenCapture;
+use fdsense_model::Power;
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{Decibels, Power};
 use fdsense_pipeline::estimate::estimate_in_loopback;
 use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::settings::with_full_scale;
 use fdsense_pipeline::setup::{Experiment, GroundTruth, Levels, Settings, Source, StatedNoiseFloor, levels};
-use fdsense_pipeline::source::Labels;
+use fdsense_pipeline::source::{Channel, Labels};
 use fdsense_support::{Result, bad_input};
 
 impl OpenCapture {
@@ -53,14 +53,19 @@ impl OpenCapture {
 
     /// Without real SI the samples show their own noise floor, and need nobody's word.
     fn stated_floor(&self, origins: Origins) -> StatedNoiseFloor {
-        let decimation = self.stream.decimation();
-        let in_channel = |noise: Decibels| Power(noise.to_power().0 / decimation).to_decibels();
-        match (&self.truth, self.calibrated_noise) {
+        let stated = match (&self.truth, self.calibrated_noise) {
             _ if origins.leakage == Origin::Injected => StatedNoiseFloor::Nothing,
-            (Some(truth), _) => truth.floor(decimation),
-            (None, Some(noise)) => StatedNoiseFloor::At(levels::known(in_channel(noise), None, Source::Calibration)),
+            (Some(truth), _) => truth.floor(),
+            (None, Some(noise)) => StatedNoiseFloor::At(levels::known(noise, None, Source::Calibration)),
             (None, None) => StatedNoiseFloor::Nothing,
-        }
+        };
+        // What is stated holds for the whole band. A channel has its share of the noise, but any share of the SI.
+        let Some((channel, whole_band)) = self.stream.channel().zip(self.whole_band.as_ref()) else { return stated };
+        let Some(floor) = whole_band.stated_floor(stated) else { return stated };
+        let noise_band = self.truth.as_ref().map_or(1.0, |truth| truth.made_with.noise_bandwidth);
+        let share = share_of_band(channel, noise_band * self.stream.clock_rate().0);
+        let value = Power(floor.value.to_power().0 * share).to_decibels();
+        StatedNoiseFloor::At(levels::known(value, floor.error, floor.source))
     }
 
     /// The emulator that made a capture can tell how its residual grows up to P_max, which the samples cannot.
@@ -93,4 +98,10 @@ impl OpenCapture {
         }
         Ok(Origins { leakage: settings.leakage.unwrap_or(usual.leakage), primary })
     }
+}
+
+/// How much `channel` takes of a flat band about the centre frequency, whose `width` is in Hz. A level needs more than 0.
+fn share_of_band(channel: Channel, width: f64) -> f64 {
+    let [lower, upper] = channel.edges().map(|edge| edge.0.clamp(-width / 2.0, width / 2.0));
+    ((upper - lower) / width).max(1e-6)
 }

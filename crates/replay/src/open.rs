@@ -33,6 +33,8 @@ pub(crate) struct OpenCapture {
     /// What 0 dBFS is in dBm, by the capture or else by that calibration.
     pub full_scale: Option<Decibels>,
     pub labels: Labels,
+    /// Set where the stream gives only one channel of it.
+    pub whole_band: Option<NoiseEstimate>,
 }
 
 impl OpenCapture {
@@ -62,8 +64,12 @@ impl OpenCapture {
         let sic = sic_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
         let mut stream = ReceivedStream::new(front_end, sic, stop);
         stream.labels = labels.clone();
+        let mut whole_band = None;
         if let Some(channel) = capture.channel {
-            let dc_of = |wide: &mut ReceivedStream<'_>| Ok(NoiseEstimate::of(wide, SampleBudget::idle(LEAD))?.dc());
+            // The start of a capture does not show the mean of a gain that drifts.
+            let has_drift = truth.as_ref().is_some_and(|truth| truth.made_with.gain_drift.0 != 0.0);
+            let budget = SampleBudget::idle(if has_drift { u64::MAX } else { LEAD });
+            let dc_of = |wide: &mut ReceivedStream<'_>| Ok(whole_band.insert(NoiseEstimate::of(wide, budget)?).dc());
             stream.select_channel(channel, dc_of, !capture.on_one_thread)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
@@ -77,6 +83,7 @@ impl OpenCapture {
             calibrated_noise: keys.calibrated_noise,
             full_scale,
             labels,
+            whole_band,
         })
     }
 

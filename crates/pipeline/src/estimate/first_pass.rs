@@ -130,17 +130,27 @@ impl Estimation {
 
 /// N₀, from what is stated and what the samples show.
 fn noise_floor(Experiment { floor, origins, .. }: &Experiment, noise: &NoiseEstimate) -> Level<Decibels> {
-    let (h0_power, error) = (noise.power(), noise.relative_error());
-    match *floor {
-        StatedNoiseFloor::At(level) => level,
-        StatedNoiseFloor::Generated { h0_over_noise, stored } => {
-            let implied = (h0_power + noise.cancelled.unwrap_or(0.0)) / h0_over_noise;
-            match stored.filter(|stored| (implied / stored.to_power().0 - 1.0).abs() < 4.0 * error) {
-                Some(stored) => levels::known(stored, None, Source::Metadata),
-                None => levels::known(Power(implied).to_decibels(), Some(error), Source::Metadata),
+    let h0_level = Power(noise.power()).to_decibels();
+    noise.stated_floor(*floor).unwrap_or_else(|| match origins.leakage {
+        Origin::Real => levels::known(h0_level, None, Source::Assumed),
+        Origin::Injected => levels::measured(h0_level, Some(noise.relative_error())),
+    })
+}
+
+impl NoiseEstimate {
+    /// The N₀ of these samples, if anything is `stated` of it.
+    pub fn stated_floor(&self, stated: StatedNoiseFloor) -> Option<Level<Decibels>> {
+        match stated {
+            StatedNoiseFloor::Nothing => None,
+            StatedNoiseFloor::At(level) => Some(level),
+            StatedNoiseFloor::Generated { h0_over_noise, stored } => {
+                let implied = (self.power() + self.cancelled.unwrap_or(0.0)) / h0_over_noise;
+                let error = self.relative_error();
+                Some(match stored.filter(|stored| (implied / stored.to_power().0 - 1.0).abs() < 4.0 * error) {
+                    Some(stored) => levels::known(stored, None, Source::Metadata),
+                    None => levels::known(Power(implied).to_decibels(), Some(error), Source::Metadata),
+                })
             }
         }
-        _ if origins.leakage == Origin::Real => levels::known(Power(h0_power).to_decibels(), None, Source::Assumed),
-        _ => levels::measured(Power(h0_power).to_decibels(), Some(error)),
     }
 }

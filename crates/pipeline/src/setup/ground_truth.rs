@@ -146,18 +146,17 @@ impl GroundTruth {
         }
     }
 
-    /// N₀ in a channel that is one part in `decimation` of the band.
-    pub fn floor(&self, decimation: f64) -> StatedNoiseFloor {
-        let in_channel = |noise: Power| Power(noise.0 / decimation).to_decibels();
+    /// N₀ of the whole band.
+    pub fn floor(&self) -> StatedNoiseFloor {
         match &self.live {
             Some(live) => StatedNoiseFloor::At(levels::known(
-                in_channel(Power(live.schedule.noise)),
+                Power(live.schedule.noise).to_decibels(),
                 live.noise_error,
                 Source::Metadata,
             )),
             None => StatedNoiseFloor::Generated {
                 h0_over_noise: 1.0 + self.scenario.raw_leakage(self.scenario.sensing_level()).0,
-                stored: self.noise_dbfs.map(|level| in_channel(level.to_power())),
+                stored: self.noise_dbfs,
             },
         }
     }

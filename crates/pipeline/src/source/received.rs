@@ -67,7 +67,7 @@ impl<'a> ReceivedStream<'a> {
     pub fn select_channel(
         &mut self,
         channel: Channel,
-        dc_of: fn(&mut Self) -> Result<Complex32>,
+        dc_of: impl FnOnce(&mut Self) -> Result<Complex32>,
         may_use_second_thread: bool,
     ) -> Result<()> {
         let (channelizer, actual) = channel.filter(self.clock_rate)?;

@@ -125,3 +125,16 @@ fn a_calibration_gives_the_floor_and_what_its_canceller_left() {
     assert_near(&calibrated, "levels/noise_dbfs", number(&made, "noise_dbfs"), 1e-9);
     assert_eq!(bench.json("replay x --sensing-time 0.05ms")["levels"]["noise_source"], "metadata");
 }
+
+#[test]
+fn a_channel_has_its_share_of_the_noise_whatever_share_it_has_of_the_si() {
+    let bench = Bench::new();
+    let radio = "--duration 2s --sample-rate 1MHz --sensing-power 15dB --zeta 3 --xi 1 --pu-snr -8dB --force";
+    // The channel is a fifth of the band. The whole band's SI is 94.9 N₀.
+    for (narrow, noise_share, si_share) in [("--su-bandwidth 0.25", 0.2, 0.8), ("--noise-bandwidth 0.5", 0.4, 0.2f64)] {
+        let whole = number(&bench.json(&format!("generate g {radio} {narrow}")), "noise_dbfs");
+        let json = bench.json("replay g --channel 0Hz:200kHz --sensing-time 1ms --primary injected");
+        assert_near(&json, "levels/noise_dbfs", whole + 10.0 * f64::log10(noise_share), 0.01);
+        assert_near(&json, "levels/leakage_dbfs", whole + 10.0 * (94.87 * si_share).log10(), 0.1);
+    }
+}
