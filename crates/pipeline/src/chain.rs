@@ -144,6 +144,11 @@ impl Chain {
         let Some(Piece { position, samples, window, is_first }) = self.framer.next(stream, schedule)? else {
             return Ok(false);
         };
+        if let Some(batch) = &mut self.batch
+            && sink.needs_windows_before(&position)
+        {
+            batch.flush(sink)?;
+        }
         sink.input(&position, samples)?;
         let Some(window) = window else { return Ok(true) };
         let part = &window.part;

@@ -62,9 +62,15 @@ impl MeasurementSink {
 }
 
 impl Sink for MeasurementSink {
+    /// The second count starts at the first burst, with all that came before it.
+    #[inline]
+    fn needs_windows_before(&self, position: &Position) -> bool {
+        self.second.is_none() && position.state == State::Burst
+    }
+
     #[inline]
     fn input(&mut self, position: &Position, samples: &[Complex32]) -> Result<()> {
-        if self.second.is_none() && position.state == State::Burst {
+        if self.needs_windows_before(position) {
             let mut apart = self.rates.resolved().clone();
             apart.settings.seed = SeedFor::CountWithBursts.derived_from(apart.settings.seed);
             let count = SinkWithBursts { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) };

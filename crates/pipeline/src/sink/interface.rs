@@ -24,6 +24,12 @@ pub trait Sink {
         Ok(())
     }
 
+    /// Whether it must have every finished window before the input at `position`. They may otherwise wait for their batch.
+    #[inline]
+    fn needs_windows_before(&self, _position: &Position) -> bool {
+        false
+    }
+
     /// Is shown each block of a window after injection and SIC. Spliced tails are left out.
     #[inline]
     fn block(&mut self, _block: ProcessedBlock<'_>) -> Result<()> {

@@ -101,6 +101,18 @@ fn a_batch_detector_scores_the_same_windows_in_order_and_none_that_it_was_traine
 }
 
 #[test]
+fn the_count_with_bursts_has_the_windows_that_waited_for_their_batch_at_the_first_burst() {
+    let mut samples = noise(0, 60_000, 1e-4);
+    add_tone(&mut samples[20_000..21_000], 0.1, 1e-2);
+    let mut in_batches = settings(1000);
+    in_batches.use_batch_detector(Arc::new(BatchEnergy::default()));
+    let outcome = measure(&experiment(&scenario(100, ""), &in_batches), &mut Playback::of(samples).stream()).unwrap();
+    // Of 600 windows, 10 train the detector, and a third of the rest are H0 trials.
+    let trials = outcome.measured.false_alarm_with_bursts.unwrap().trials;
+    assert!((195..=198).contains(&trials), "{trials}");
+}
+
+#[test]
 fn a_measurement_on_white_noise_meets_the_model_and_does_not_depend_on_the_threads() {
     let (scenario, trials) = (scenario(100, "pu-snr=-5dB"), 4000);
     let stream = || Playback::of(noise(0, 1_300_000, 1e-4)).stream();
