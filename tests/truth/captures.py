@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import primary
 from leakage import leak
 from noise import STEP_POSITION
 from numpy.random import Generator
 from scenario import Scenario
-from streams import Samples, gaussian, linear, scaled
+from streams import Samples, linear, scaled
 
 # Low enough that no impulse or leakage clips, and high enough that 16 bits add nothing.
 NOISE_DBFS = -50.0
 BUSY_PERIOD = 20_000
+PACKET_PERIOD = 27_700
 LABEL = "pu"
 
 
@@ -31,18 +33,21 @@ def record(rng: Generator, scenario: Scenario, count: int, duty: float = 0.0) ->
     sent = None
     if scenario.real_leakage:
         leakage = leak(rng, scenario, count, noise.filter_share)
-        received += np.roll(leakage.received, scenario.impairments.leakage_delay)
-        sent = scaled(leakage.sent, 0.01)
+        is_sending = np.arange(count) % PACKET_PERIOD < scenario.su_duty * PACKET_PERIOD
+        received += np.roll(leakage.received * is_sending, scenario.impairments.leakage_delay)
+        sent = scaled(leakage.sent * is_sending, 0.01)
 
     busy = []
     if scenario.real_primary:
-        primary = scaled(gaussian(rng, count, 1.0, noise.filter_share), linear(scenario.pu_snr_db))
         length = round(duty * BUSY_PERIOD)
         # In the middle of each period, so that idle and busy samples have the same mean time.
         starts = range((BUSY_PERIOD - length) // 2, count - length, BUSY_PERIOD)
         busy = [range(start, start + length) for start in starts]
+        is_on = np.zeros(count, np.bool_)
         for stretch in busy:
-            received[stretch.start : stretch.stop] += primary[stretch.start : stretch.stop]
+            is_on[stretch.start : stretch.stop] = True
+        pu = primary.received(rng, scenario.impairments, is_on, noise.filter_share)
+        received += scaled(pu, linear(scenario.pu_snr_db))
 
     if noise.moves:
         received = scaled(received, noise.gain(np.arange(count) / count))

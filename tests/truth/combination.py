@@ -101,6 +101,10 @@ class Combination:
             parts.append(f"TX noise at {scenario.tx_noise_db} dB")
         if scenario.real_primary:
             parts.append("recorded PU")
+        if scenario.impairments.pu_signal != "gaussian":
+            parts.append("OFDM PU")
+        if scenario.su_duty < 1:
+            parts.append(f"an SU that sends {scenario.su_duty:.0%} of the time")
         return f"{self.number}: {'; '.join(parts)}"
 
 
@@ -202,6 +206,20 @@ def with_primary(rng: Generator, scenario: Scenario) -> Scenario:
     return replace(scenario, pu_snr_db=round(decibels(floor * deviations / scenario.window**0.5), 1))
 
 
+def with_waveforms(rng: Generator, scenario: Scenario, command: str, front_end: str) -> Scenario:
+    """A PU that is not Gaussian, and an SU that sends packets."""
+    impairments = scenario.impairments
+    can_be_played = not scenario.real_primary and command != "optimize" and impairments.pu_bandwidth == 1
+    kind = pick(rng, ["gaussian", "gaussian", "ofdm", "capture" if can_be_played else "gaussian"])
+    if kind == "ofdm":
+        impairments = replace(impairments, pu_signal="ofdm")
+    if kind == "capture":
+        impairments = replace(impairments, pu_capture="waveform.sigmf-meta")
+    # Only the canceller's reference says when the SU sends.
+    has_reference = front_end == "capture" and scenario.real_leakage and scenario.cancel != "off"
+    return replace(scenario, impairments=impairments, su_duty=pick(rng, [1.0, 0.3, 0.6]) if has_reference else 1.0)
+
+
 def draw(number: int) -> Combination:
     rng = np.random.default_rng(number)
     command, front_ends = TURNS[number % len(TURNS)]
@@ -232,6 +250,7 @@ def draw(number: int) -> Combination:
         if command != "mac":
             scenario = with_slow_drift(scenario)
         scenario = with_primary(rng, scenario)
+        scenario = with_waveforms(np.random.default_rng([number, 2]), scenario, command, front_end)
 
     containers = ["cf32", "cs16", "sigmf-meta"] + (["pipe"] if command in ("replay", "detect") else [])
     return Combination(

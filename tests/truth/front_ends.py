@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 from combination import Combination
 from numpy.random import Generator
+from primary import fsk
+from streams import scaled
 from tool import Tool
 
-from captures import LABEL, NOISE_DBFS, record, write_raw, write_sigmf
+from captures import LABEL, NOISE_DBFS, Recording, record, write_raw, write_sigmf
 
 CAPTURE_SAMPLES = 720_000
 # The canceller learns on these, and they are not scored.
 TRAINING_SAMPLES = 140_000
+WAVEFORM_SAMPLES = 300_000
 LEAKAGE_FLAGS = ["--zeta", "--xi", "--leakage-paths", "--leakage-delay"]
 
 
@@ -25,7 +28,8 @@ class Input:
 
 def capture_length(combination: Combination) -> int:
     scenario = combination.scenario
-    return CAPTURE_SAMPLES + (TRAINING_SAMPLES if scenario.real_leakage and scenario.cancel != "off" else 0)
+    training = TRAINING_SAMPLES if scenario.real_leakage and scenario.cancel != "off" else 0
+    return round((CAPTURE_SAMPLES + training) / scenario.su_duty)
 
 
 def generated(tool: Tool, combination: Combination) -> Input:
@@ -58,6 +62,8 @@ def synthesised(rng: Generator, tool: Tool, combination: Combination, count: int
     scenario = combination.scenario
     recording = record(rng, scenario, count, combination.duty)
     flags = scenario.flags()
+    if scenario.real_primary:
+        flags.pop("--pu-signal", None)
     if scenario.flat_passband:
         flags["--passband"] = "flat"
     if scenario.real_leakage:
@@ -84,6 +90,11 @@ def synthesised(rng: Generator, tool: Tool, combination: Combination, count: int
 
 
 def prepare(rng: Generator, tool: Tool, combination: Combination) -> Input:
+    scenario = combination.scenario
+    if scenario.impairments.pu_capture != "off":
+        # At another rate than the scenario's, so that it has to be resampled.
+        waveform = Recording(received=scaled(fsk(rng, WAVEFORM_SAMPLES, oversampling=3), 0.01), sent=None, busy=[])
+        write_sigmf(tool.folder / scenario.impairments.pu_capture, waveform, 3 * scenario.sample_rate)
     if combination.front_end == "generated":
         return generated(tool, combination)
     if combination.front_end == "capture":

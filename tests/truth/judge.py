@@ -21,8 +21,8 @@ NOTHING: frozenset[str] = frozenset()
 
 # These doubt the model. What was counted from samples must be right in spite of them.
 ABOUT_THE_MODEL = frozenset({"laws_do_not_hold", "noise_not_white"})
-# The truth is taken at theory's threshold too, so a missed target excuses nothing.
-ALLOWED_FOR = frozenset({"target_missed"})
+# The truth is taken at theory's threshold too, has the paper's link rate, and counts spurs as noise.
+ALLOWED_FOR = frozenset({"target_missed", "ideal_link", "signal_in_floor"})
 
 
 def excuses(doubts: list[Doubt], words: frozenset[str]) -> list[str]:

@@ -29,6 +29,8 @@ class Impairments:
     drift_period: str = "20s"
     noise_uncertainty_db: float = 0.0
     pu_bandwidth: float = 1.0
+    pu_signal: str = "gaussian"
+    pu_capture: str = "off"
     pu_fading: str = "off"
 
     def flags(self) -> dict[str, str]:
@@ -64,6 +66,8 @@ class Scenario:
     real_primary: bool = False
     tx_noise_db: float | None = None
     flat_passband: bool = False
+    # The share of the time in which the SU sends. It senses only then.
+    su_duty: float = 1.0
 
     @property
     def sensing_time(self) -> float:

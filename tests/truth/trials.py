@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from leakage import leak
 from numpy.random import Generator
+from primary import received
 from receiver import iq_imbalance, receive
 from scenario import Scenario
-from streams import Reals, Samples, gaussian, linear, power_of, scaled
+from streams import Reals, Samples, linear, power_of, scaled
 
 FEWEST_PASSES = 10
+# The receive filter has rung out after this many samples.
+FILTER_MARGIN = 24
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,15 @@ def energies(windows: Samples) -> Reals:
     return np.asarray(power_of(windows).mean(axis=1), np.float64)
 
 
+def arriving_primary(rng: Generator, scenario: Scenario, onset: Reals, filter_share: float) -> Samples:
+    """One window for each row of `onset`. The rows have an odd length, so that their symbol timings differ."""
+    margin = FILTER_MARGIN if filter_share < 1 else 0
+    places = np.arange(-margin, scenario.window + margin + 1)
+    is_on = (places >= onset) | (scenario.onset == "start")
+    rows = received(rng, scenario.impairments, is_on.ravel(), filter_share).reshape(is_on.shape)
+    return rows[:, margin : margin + scenario.window]
+
+
 def one_pass(rng: Generator, scenario: Scenario, rounds: int) -> Trials:
     impairments = scenario.impairments
     shape = (rounds, scenario.window)
@@ -69,9 +81,8 @@ def one_pass(rng: Generator, scenario: Scenario, rounds: int) -> Trials:
     primary_power = linear(scenario.pu_snr_db) * drift * (recorded_gain if scenario.real_primary else 1)
     if impairments.pu_fading == "rayleigh":
         primary_power *= rng.exponential(size=(rounds, 1))
-    primary = gaussian(rng, count, impairments.pu_bandwidth, filter_share(scenario.real_primary)).reshape(shape)
-    primary = scaled(primary, primary_power)
-    primary *= np.arange(scenario.window) >= onsets(scenario, arrival_time)[:, None]
+    onset = onsets(scenario, arrival_time)[:, None]
+    primary = scaled(arriving_primary(rng, scenario, onset, filter_share(scenario.real_primary)), primary_power)
 
     without = energies(receive(idle, scenario) - predicted)
     added = energies(receive(idle + primary, scenario) - predicted)

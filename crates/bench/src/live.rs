@@ -40,6 +40,7 @@ impl Prepared {
             origins: Origins { leakage: self.leakage, primary },
             slots: None,
             settings: settings.clone(),
+            warnings: Vec::new(),
         };
         // The radio's own threads need the other cores.
         experiment.settings.threads = Some(1);

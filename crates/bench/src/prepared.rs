@@ -10,9 +10,10 @@ use crate::test_signal::TxPowers;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
-use fdsense_pipeline::estimate::{AllanVariance, Stability};
+use fdsense_pipeline::estimate::{AllanVariance, NoiseShape, Stability, refer_primary_to_detector};
 use fdsense_pipeline::inject::{Origin, ReceiveFilter};
 use fdsense_pipeline::setup::{FullScale, Level, Levels, Passband, ResolvedScenario, Settings, levels, settings};
+use fdsense_pipeline::source::KnownPassband;
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::path::Path;
 
@@ -114,9 +115,15 @@ impl Prepared {
         let floor = rig.measure_noise_floor(FLOOR_SECONDS)?;
         let read = |path: &Path| settings::captures(settings)?.noise_alone(path, rig.rate());
         let (chosen, alone) = settings::chosen_floor(settings, read)?;
-        let filter = match settings.passband {
-            Passband::Flat => ReceiveFilter::default(),
-            _ => alone.map_or_else(|| ReceiveFilter::behind(&floor.spectrum), |alone| alone.filter),
+        let shape = NoiseShape::of(&floor.spectrum, KnownPassband::Symmetric);
+        warnings.extend(shape.floor_warning(floor.level().value.to_power().0).filter(|_| chosen.is_none()));
+        let filter = match (settings.passband, alone) {
+            (Passband::Flat, _) => ReceiveFilter::default(),
+            (_, Some(alone)) => {
+                warnings.extend(alone.warnings);
+                alone.filter
+            }
+            (_, None) => shape.filter,
         };
         let mut prepared = Self {
             levels: levels::stated_in(&asked),
@@ -193,6 +200,9 @@ impl Prepared {
             primary.snr_db = interval::spanning(value + shift, low + shift, high + shift);
             levels.primary = levels::measured(scenario.pu_snr, Some(primary.relative_error));
             self.primary = Some(primary);
+        } else {
+            // Here and not later, so that a recording stores the SNR that is measured with.
+            refer_primary_to_detector(&mut levels, &scenario, &self.filter, settings)?;
         }
         self.powers = TxPowers { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.power) };
         self.scenario = asked;

@@ -57,10 +57,23 @@ impl Band {
         self.source.restart(key);
     }
 
-    pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {
+    /// An OFDM signal goes on from this `share` of the way into a new symbol. Noise has no timing.
+    pub fn retime(&mut self, share: f64) {
+        if self.ofdm {
+            self.symbols.clear();
+            self.symbol = 0;
+            self.read = (share * self.symbol_length() as f64) as usize;
+        }
+    }
+
+    /// Repeating the start at the end is a cyclic prefix, for a symbol that begins a quarter later.
+    fn symbol_length(&self) -> usize {
         let bins = self.fft.len();
-        // Repeating the start at the end is a cyclic prefix, for a symbol that begins a quarter later.
-        let length = if self.ofdm { bins + bins / 4 } else { bins };
+        if self.ofdm { bins + bins / 4 } else { bins }
+    }
+
+    pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {
+        let (bins, length) = (self.fft.len(), self.symbol_length());
         while !out.is_empty() {
             if self.symbol * bins == self.symbols.len() {
                 self.make_symbols(out.len().min(BLOCK).div_ceil(length));

@@ -130,6 +130,11 @@ impl Fir {
         }
     }
 
+    /// The samples that it remembers, from the oldest to the newest.
+    pub fn delay_line(&mut self) -> &mut [Complex32] {
+        &mut self.history
+    }
+
     /// Adds the filtered `input` to `out`.
     pub fn add(&mut self, out: &mut [Complex32], input: &[Complex32]) {
         self.history.extend_from_slice(input);

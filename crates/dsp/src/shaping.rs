@@ -1,6 +1,6 @@
-//! Spectral shaping with an FIR filter that is designed from its power response, by the window method.
+//! Designs an FIR filter from its power response, by the window method.
 
-use crate::{BLOCK, Complex32, Complex64, Fir, add_scaled};
+use crate::{Complex32, Complex64};
 use std::f64::consts::{PI, TAU};
 
 /// The half-lengths to try, shortest first: a smooth response needs few taps, which is faster.
@@ -9,102 +9,139 @@ const LONGEST_REACH: i32 = 63;
 /// The allowed error of the power gain: about half a dB.
 const TOLERANCE: f64 = 1.12;
 
+/// The half-length and Kaiser's β of each design that is tried for a signal that must stay under the noise's spectrum.
+/// A small β resolves a notch, and a large one reaches a deep stopband.
+const KAISER_DESIGNS: [(i32, f64); 5] = [(63, 4.0), (127, 0.0), (127, 3.0), (127, 6.0), (127, 10.0)];
+/// Such a design may exceed a gain by this factor.
+const MOST_EXCESS: f64 = 2.0;
+/// A spectrum's own leakage hides how far a gain lies below `DEEP_STOPBAND`, so it is taken to be `NO_GAIN`.
+const DEEP_STOPBAND: f32 = 1e-4;
+const NO_GAIN: f32 = 1e-10;
+/// A fall by this factor from one bin to the next is an edge that the spectrum does not resolve. It may really lie up
+/// to `BLUR` bins nearer the passband.
+const UNRESOLVED_FALL: f32 = 12.0;
+const BLUR: usize = 2;
+/// In bins.
+const WIDEST_NOTCH: usize = 8;
+/// The passband is narrowed by at most so many bins, to make room for the design's transition band.
+const MOST_NARROWING: usize = 5;
+
 /// The impulse response with these power `gains`, which run from −f_s/2 upwards. It keeps the power of white noise.
 pub fn response_with(gains: &[f32]) -> Vec<Complex32> {
-    let mut short = REACHES.into_iter().map(|reach| windowed(gains, reach));
-    let taps = short.find(|taps| follows(taps, gains)).unwrap_or_else(|| windowed(gains, LONGEST_REACH));
+    at_unit_energy(&short_design(gains).unwrap_or_else(|| windowed(gains, LONGEST_REACH, hann)))
+}
+
+/// The same, but nowhere far above `gains`, even if that narrows the passband a little. A detector would find a signal
+/// far too easily at any frequency where it exceeds the noise. The length is odd, and the middle tap has no delay.
+pub fn response_within(gains: &[f32]) -> Vec<Complex32> {
+    if let Some(taps) = short_design(gains) {
+        return at_unit_energy(&taps);
+    }
+    let ceiling = ceiling_of(gains);
+    let (mut wanted, mut taps) = (ceiling.clone(), Vec::new());
+    let sharpest = KAISER_DESIGNS[KAISER_DESIGNS.len() - 1];
+    let attempts = KAISER_DESIGNS.map(|design| (design, 0)).into_iter();
+    let mut too_high: Vec<usize> = Vec::new();
+    for ((reach, beta), narrowing) in attempts.chain((1..=MOST_NARROWING).map(|bins| (sharpest, bins))) {
+        too_high.iter().for_each(|&bin| lower_around(&mut wanted, bin, narrowing, ceiling[bin]));
+        taps = windowed(&wanted, reach, |place| kaiser(place, beta));
+        too_high = bins_over(&taps, &ceiling);
+        if too_high.is_empty() {
+            break;
+        }
+    }
+    at_unit_energy(&taps)
+}
+
+fn short_design(gains: &[f32]) -> Option<Vec<Complex64>> {
+    let follows = |taps: &Vec<Complex64>| {
+        let ratio = |(bin, &wanted): (usize, &f32)| gain_of(taps, bin as f64, gains.len()) / f64::from(wanted);
+        gains.iter().enumerate().map(ratio).all(|ratio| (1.0 / TOLERANCE..TOLERANCE).contains(&ratio))
+    };
+    REACHES.into_iter().map(|reach| windowed(gains, reach, hann)).find(follows)
+}
+
+/// The least that the true gains may be, where a spectrum shows these.
+fn ceiling_of(gains: &[f32]) -> Vec<f32> {
+    let bins = gains.len();
+    let known = |gain: f32| if gain < DEEP_STOPBAND { NO_GAIN } else { gain };
+    let mut ceiling = Vec::from_iter(gains.iter().copied().map(known));
+    for (bin, &gain) in gains.iter().enumerate() {
+        // A notch is as steep, but its far side rises again.
+        let is_edge = |step: usize| {
+            let beyond = gains[(bin + WIDEST_NOTCH * (bins - step)) % bins];
+            gains[(bin + step) % bins] > UNRESOLVED_FALL * gain.max(beyond)
+        };
+        if is_edge(1) || is_edge(bins - 1) {
+            lower_around(&mut ceiling, bin, BLUR, known(gain));
+        }
+    }
+    ceiling
+}
+
+fn lower_around(gains: &mut [f32], bin: usize, reach: usize, most: f32) {
+    let bins = gains.len();
+    for near in bin + reach * (bins - 1)..=bin + reach * (bins + 1) {
+        gains[near % bins] = gains[near % bins].min(most);
+    }
+}
+
+/// Those at which the response exceeds `ceiling`, there or half-way to the next bin.
+fn bins_over(taps: &[Complex64], ceiling: &[f32]) -> Vec<usize> {
+    let bins = ceiling.len();
+    let exceeds = |place: f64, most: f32| gain_of(taps, place, bins) > MOST_EXCESS * f64::from(most);
+    let is_over = |&bin: &usize| {
+        exceeds(bin as f64, ceiling[bin]) || exceeds(bin as f64 + 0.5, ceiling[bin].max(ceiling[(bin + 1) % bins]))
+    };
+    (0..bins).filter(is_over).collect()
+}
+
+/// `place` runs from −1 to 1.
+fn hann(place: f64) -> f64 {
+    (PI * place / 2.0).cos().powi(2)
+}
+
+fn kaiser(place: f64, beta: f64) -> f64 {
+    let bessel_i0 = |x: f64| (1..=30).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+    bessel_i0(beta * (1.0 - place * place).sqrt()) / bessel_i0(beta)
+}
+
+/// Σ terms[k]·step^k.
+fn polynomial(terms: impl DoubleEndedIterator<Item = Complex64>, step: Complex64) -> Complex64 {
+    terms.rev().fold(Complex64::ZERO, |sum, term| sum * step + term)
+}
+
+fn windowed(gains: &[f32], reach: i32, window: impl Fn(f64) -> f64) -> Vec<Complex64> {
+    let bins = gains.len() as f64;
+    let tap = |lag: f64| {
+        let amplitudes = gains.iter().map(|gain| f64::from(gain.sqrt()).into());
+        let ideal = polynomial(amplitudes, Complex64::cis(TAU * lag / bins)) * Complex64::cis(-PI * lag) / bins;
+        ideal * window(lag / f64::from(reach + 1))
+    };
+    (-reach..=reach).map(f64::from).map(tap).collect()
+}
+
+/// The power gain at `place`, which counts `bins` from −f_s/2.
+fn gain_of(taps: &[Complex64], place: f64, bins: usize) -> f64 {
+    polynomial(taps.iter().copied(), Complex64::cis(-TAU * (place / bins as f64 - 0.5))).norm_sqr()
+}
+
+fn at_unit_energy(taps: &[Complex64]) -> Vec<Complex32> {
     let size = taps.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
     taps.iter().map(|tap| Complex32::new((tap.re / size) as f32, (tap.im / size) as f32)).collect()
-}
-
-fn phasor(bin: usize, bins: usize, lag: f64) -> Complex64 {
-    let angle = TAU * (bin as f64 / bins as f64 - 0.5) * lag;
-    Complex64::cis(angle)
-}
-
-fn windowed(gains: &[f32], reach: i32) -> Vec<Complex64> {
-    let tap = |lag: i32| {
-        let lag = f64::from(lag);
-        let terms = gains.iter().enumerate().map(|(bin, gain)| f64::from(gain.sqrt()) * phasor(bin, gains.len(), lag));
-        let hann = (PI * lag / f64::from(2 * reach + 2)).cos().powi(2);
-        terms.sum::<Complex64>() * hann / gains.len() as f64
-    };
-    (-reach..=reach).map(tap).collect()
-}
-
-fn follows(taps: &[Complex64], gains: &[f32]) -> bool {
-    gains.iter().enumerate().all(|(bin, &wanted)| {
-        let terms = taps.iter().enumerate().map(|(lag, tap)| tap * phasor(bin, gains.len(), -(lag as f64)));
-        let ratio = terms.sum::<Complex64>().norm_sqr() / f64::from(wanted);
-        (1.0 / TOLERANCE..TOLERANCE).contains(&ratio)
-    })
-}
-
-/// A filtered stream. It is made a block at a time, and runs on from one call to the next.
-#[derive(Clone)]
-pub struct ShapedStream {
-    filter: Fir,
-    input: Vec<Complex32>,
-    /// Empty until the filter is full.
-    output: Vec<Complex32>,
-    taken: usize,
-}
-
-impl ShapedStream {
-    /// `response` must fit in a block.
-    pub fn new(response: &[Complex32]) -> Self {
-        Self { filter: Fir::new(0, response), input: Vec::new(), output: Vec::new(), taken: 0 }
-    }
-
-    /// `add_source` adds the next samples of the unfiltered stream to a block of zeros.
-    pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32, mut add_source: impl FnMut(&mut [Complex32])) {
-        if self.output.is_empty() {
-            self.next_block(&mut add_source);
-            self.taken = BLOCK;
-        }
-        while !out.is_empty() {
-            if self.taken == BLOCK {
-                self.next_block(&mut add_source);
-            }
-            let (part, rest) = out.split_at_mut((BLOCK - self.taken).min(out.len()));
-            add_scaled(part, &self.output[self.taken..], amplitude);
-            self.taken += part.len();
-            out = rest;
-        }
-    }
-
-    fn next_block(&mut self, add_source: &mut impl FnMut(&mut [Complex32])) {
-        for block in [&mut self.input, &mut self.output] {
-            block.clear();
-            block.resize(BLOCK, Complex32::ZERO);
-        }
-        add_source(&mut self.input);
-        self.filter.add(&mut self.output, &self.input);
-        self.taken = 0;
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Gaussian, Spectrum, StreamKey};
 
     #[test]
-    fn white_noise_takes_the_spectrum_and_keeps_its_power() {
-        let gains: Vec<f32> = (0..256).map(|bin| if (100..200).contains(&bin) { 1.0 } else { 1e-3 }).collect();
-        let mut source = Gaussian::new(StreamKey::new(1, 0, 0));
-        let mut shaped = ShapedStream::new(&response_with(&gains));
-        let mut samples = vec![Complex32::ZERO; 256 * 1000];
-        for run in samples.chunks_mut(77) {
-            shaped.add(run, 1.0, |block| source.add(block, 1.0));
-        }
-        let mut spectrum = Spectrum::new(256);
-        spectrum.add(&samples, Complex32::ZERO);
-        let density = spectrum.density();
-        // Five standard errors of the power, and of one bin.
-        assert!((density.iter().sum::<f64>() / 256.0 - 1.0).abs() < 5.0 / 100_000f64.sqrt());
-        for (bin, expected) in [(50, 2.6e-3), (110, 2.6), (190, 2.6), (210, 2.6e-3)] {
-            assert!((density[bin] / expected - 1.0).abs() < 5.0 / 1000f64.sqrt(), "{bin}: {}", density[bin]);
-        }
+    fn a_response_within_a_brick_wall_is_silent_outside_it_and_fills_most_of_it() {
+        let gains = Vec::from_iter((0..256).map(|bin| if (78..=178).contains(&bin) { 1.0 } else { 1e-8 }));
+        let taps =
+            Vec::from_iter(response_within(&gains).iter().map(|tap| Complex64::new(tap.re.into(), tap.im.into())));
+        let gain = |bin: usize| gain_of(&taps, bin as f64, 256) / gain_of(&taps, 128.0, 256);
+        assert!((0..78).chain(179..256).all(|bin| gain(bin) < 1e-9));
+        assert!((88..=168).all(|bin| (gain(bin) - 1.0).abs() < 0.1));
     }
 }

@@ -1,8 +1,11 @@
 //! Warnings for scenarios in which the model's assumptions do not hold.
 
-use crate::impairments::Cancel;
-use crate::{Law, Residual, Scenario, Seconds};
+use crate::impairments::{Cancel, Modulation};
+use crate::{Decibels, Law, Mode, Residual, Scenario, Seconds};
 use fdsense_support::{Doubt, Warning};
+
+/// The link rate is called ideal if the impairments would take more than this share of it.
+const MOST_RATE_LOST: f64 = 0.02;
 
 pub fn other_detector(name: &str) -> Warning {
     let message = format!(
@@ -33,6 +36,7 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
             "the model's distributions do not hold with these impairments; its prediction is for ideal signals";
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
+    warnings.extend(ideal_link(scenario));
     if !scenario.detector.is_plain_energy() {
         warnings.push(other_detector(&scenario.detector.to_string()));
     }
@@ -50,4 +54,42 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
         }
     }
     warnings
+}
+
+/// The paper's link rate is Shannon's over the whole band, with nothing but noise and SI to limit it.
+fn ideal_link(scenario: &Scenario) -> Option<Warning> {
+    let impairments = &scenario.impairments;
+    let signal = scenario.max_power.to_power();
+    let si = if scenario.mode == Mode::FullDuplex { scenario.leakage(signal).0 } else { 0.0 };
+    let ratio = |level: Option<Decibels>| level.map_or(0.0, |level| level.to_power().0);
+    let quantisation = match scenario.converter_full_scale() {
+        Some(full_scale) if impairments.adc_bits > 0 => {
+            full_scale.0 * 4f64.powf(-(impairments.adc_bits as f64)) * 2.0 / 3.0
+        }
+        _ => 0.0,
+    };
+    // Each is the power of an error, over that of the signal.
+    let errors = [
+        ("--tx-noise", ratio(impairments.tx_noise)),
+        ("--tx-image", ratio(impairments.tx_image)),
+        ("--distortion", ratio(impairments.distortion)),
+        ("--phase-noise-degrees", impairments.phase_noise_degrees.to_radians().powi(2)),
+        ("--adc-bits", quantisation / signal.0),
+    ];
+    let noise = (1.0 + si) / signal.0;
+    let rate = |share: f64, error: f64| share * (share * noise + error).recip().ln_1p();
+    let share = impairments.su_bandwidth * if impairments.su_signal == Modulation::Ofdm { 52.0 / 64.0 } else { 1.0 };
+    let lost = 1.0 - rate(share, errors.iter().map(|(_, error)| error).sum()) / rate(1.0, 0.0);
+    let band = [
+        ("--su-bandwidth", impairments.su_bandwidth < 1.0),
+        ("--su-signal", impairments.su_signal == Modulation::Ofdm),
+    ];
+    let causes = errors.map(|(flag, error)| (flag, error > 0.0)).into_iter().chain(band);
+    let message = format!(
+        "the throughput takes the paper's link rate, log₂(1 + SINR) over the whole band, which leaves out {}; a link with \
+         the same impairments would carry about {:.0}% less",
+        Vec::from_iter(causes.filter_map(|(flag, is_on)| is_on.then_some(flag))).join(", "),
+        100.0 * lost
+    );
+    (lost > MOST_RATE_LOST).then(|| Warning::new(Doubt::IdealLink, message))
 }

@@ -7,11 +7,12 @@ use fdsense_support::{Doubt, Result, Warning, bad_input};
 const PRIMARY: &str = "pu-snr";
 
 /// Keys that matter only beside another.
-const DEPENDENT_KEYS: [(&str, &str); 4] = [
+const DEPENDENT_KEYS: [(&str, &str); 5] = [
     ("cancel-taps", "cancel"),
     ("leakage-decay", "leakage-paths"),
     ("phase-noise-bandwidth", "phase-noise-degrees"),
     ("drift-period", "gain-drift"),
+    ("pu-capture-format", "pu-capture"),
 ];
 
 /// The warning that these keys do nothing, if there are any.
@@ -62,15 +63,17 @@ impl ChosenKeys {
         Self { primary_dbm: None, ..self.clone() }
     }
 
+    /// The PU's level in dBm, unless a later flag overrides it, as a sweep's values of `pu-snr` do.
+    pub fn primary_at_connector(&self) -> Option<Decibels> {
+        self.primary_dbm.filter(|_| self.from_flags.iter().all(|(key, _)| key.name != PRIMARY))
+    }
+
     /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
     pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
         for (key, value) in self.all() {
             key.set(&mut base, value)?;
         }
-        // A sweep gives its values of `pu-snr` as later flags, which override a level in dBm.
-        if let Some(primary) = self.primary_dbm
-            && !self.from_flags.iter().any(|(key, _)| key.name == PRIMARY)
-        {
+        if let Some(primary) = self.primary_at_connector() {
             let noise = self.noise_dbm.ok_or_else(|| {
                 bad_input!(
                     "a PU in dBm needs a noise floor in dBm, and there is none here",

@@ -2,6 +2,9 @@
 
 use crate::{Decibels, Hertz, Seconds};
 
+/// A converter's full scale over the idle power, where only its bits are given.
+const USUAL_HEADROOM: Decibels = Decibels(15.0);
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Cancel {
     #[default]
@@ -52,6 +55,7 @@ pub struct Impairments {
     pub pu_offset: f64,
     pub pu_signal: Modulation,
     pub pu_capture: Option<String>,
+    pub pu_capture_format: Option<String>,
     pub pu_fading: Fading,
 }
 
@@ -83,6 +87,7 @@ impl Default for Impairments {
             pu_offset: 0.0,
             pu_signal: Modulation::Gaussian,
             pu_capture: None,
+            pu_capture_format: None,
             pu_fading: Fading::Off,
         }
     }
@@ -92,6 +97,25 @@ impl Impairments {
     /// Only the PU's bandwidth and offset, which a detector may know.
     pub fn band_of_the_primary(&self) -> Self {
         Self { pu_bandwidth: self.pu_bandwidth, pu_offset: self.pu_offset, ..Self::default() }
+    }
+
+    /// How far the converter's full scale lies above the idle power. `None` for an ideal converter.
+    pub fn headroom(&self) -> Option<Decibels> {
+        self.adc_headroom.or((self.adc_bits > 0).then_some(USUAL_HEADROOM))
+    }
+
+    /// Only those that shape the PU's waveform.
+    pub fn of_the_primary(&self) -> Self {
+        let Self { pu_signal, pu_capture, pu_capture_format, .. } = self.clone();
+        Self { pu_signal, pu_capture, pu_capture_format, ..self.band_of_the_primary() }
+    }
+
+    /// Whether an injected signal or a receiver's DC makes neighbouring H0 samples correlated.
+    pub fn colour_the_si(&self) -> bool {
+        self.su_bandwidth < 1.0
+            || self.leakage_paths > 1
+            || self.su_signal != Modulation::Gaussian
+            || self.dc.or(self.tx_carrier).is_some()
     }
 
     /// Whether any impairment makes the samples other than white and Gaussian, so that the model's distributions do not

@@ -26,8 +26,9 @@ enum Field<'a> {
     Samples(&'a mut f64),
     Choice(&'a mut dyn WordChoice),
     PathOrOff(&'a mut Option<String>),
+    NameOrOff(&'a mut Option<String>),
 }
-use Field::{Count, Level, LevelOrOff, Number, Rate, Samples, Time};
+use Field::{Count, Level, LevelOrOff, NameOrOff, Number, PathOrOff, Rate, Samples, Time};
 
 /// An enum that is written as one of a few words.
 trait WordChoice {
@@ -160,7 +161,8 @@ pub static KEYS: &[Key] = &[
     key("pu-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.pu_bandwidth), "Share of the band that the PU fills"),
     key("pu-offset", (-0.5, 0.5), |s| Number(&mut s.impairments.pu_offset), "The middle of the PU's band, as a share of the sample rate from the centre"),
     key("pu-signal", WORD, |s| Field::Choice(&mut s.impairments.pu_signal), "The injected PU's waveform"),
-    key("pu-capture", WORD, |s| Field::PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture instead"),
+    key("pu-capture", WORD, |s| PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture instead"),
+    key("pu-capture-format", WORD, |s| NameOrOff(&mut s.impairments.pu_capture_format), "The sample format of that capture, where its name does not say it"),
     key("pu-fading", WORD, |s| Field::Choice(&mut s.impairments.pu_fading), "Fading of the PU, drawn afresh for each window"),
 ];
 
@@ -225,7 +227,7 @@ impl Key {
             }
             LevelOrOff(field) => *field = Some(Decibels(value)),
             Count(field) => *field = value.round() as u64,
-            Field::Choice(_) | Field::PathOrOff(_) => {}
+            Field::Choice(_) | PathOrOff(_) | NameOrOff(_) => {}
         }
     }
 
@@ -237,7 +239,7 @@ impl Key {
             }
             LevelOrOff(level) => level.map(|level| level.0),
             Count(value) => Some(*value as f64),
-            Field::Choice(_) | Field::PathOrOff(_) => None,
+            Field::Choice(_) | PathOrOff(_) | NameOrOff(_) => None,
         })
     }
 
@@ -247,8 +249,8 @@ impl Key {
             Time(value) => value.to_string(),
             Rate(value) => value.to_string(),
             Level(value) | LevelOrOff(Some(value)) => value.to_string(),
-            LevelOrOff(None) | Field::PathOrOff(None) => "off".to_owned(),
-            Field::PathOrOff(Some(path)) => path.clone(),
+            LevelOrOff(None) | PathOrOff(None) | NameOrOff(None) => "off".to_owned(),
+            PathOrOff(Some(text)) | NameOrOff(Some(text)) => text.clone(),
             Number(value) | Samples(value) => quantity::format(*value, &[("", 0)], None),
             Count(value) => value.to_string(),
             Field::Choice(value) => value.word().to_owned(),
@@ -260,7 +262,7 @@ impl Key {
             Count(value) => json!(value),
             Samples(value) if value.fract() == 0.0 => json!(*value as u64),
             Field::Choice(value) => json!(value.word()),
-            Field::PathOrOff(path) => json!(path),
+            PathOrOff(text) | NameOrOff(text) => json!(text),
             _ => json!(self.number(scenario)),
         })
     }
@@ -271,7 +273,7 @@ impl Key {
             Time(_) => "s",
             Rate(_) => "Hz",
             Level(_) | LevelOrOff(_) => "dB",
-            Number(_) | Count(_) | Samples(_) | Field::Choice(_) | Field::PathOrOff(_) => "",
+            Number(_) | Count(_) | Samples(_) | Field::Choice(_) | PathOrOff(_) | NameOrOff(_) => "",
         })
     }
 
@@ -287,7 +289,8 @@ impl Key {
             Level(_) | LevelOrOff(_) => "DB".to_owned(),
             Number(_) | Count(_) | Samples(_) => "NUMBER".to_owned(),
             Field::Choice(value) => value.words().join("|"),
-            Field::PathOrOff(_) => "FILE".to_owned(),
+            PathOrOff(_) => "FILE".to_owned(),
+            NameOrOff(_) => "NAME".to_owned(),
         })
     }
 
@@ -320,7 +323,7 @@ fn parse_into(field: Field<'_>, text: &str) -> Result<()> {
         Samples(field) => {
             *field = quantity::count(text).map(|count| count as f64).or_else(|_| quantity::number(text))?
         }
-        Field::PathOrOff(field) => *field = (word != "off").then(|| text.to_owned()),
+        PathOrOff(field) | NameOrOff(field) => *field = (word != "off").then(|| text.to_owned()),
         Count(field) => *field = quantity::count(text)?,
         Field::Choice(field) => {
             if !field.choose(&word) {

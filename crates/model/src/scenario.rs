@@ -171,6 +171,13 @@ impl Scenario {
         Self { sample_rate, independent_share: 1.0, leakage_colour: None, ..self.clone() }
     }
 
+    /// The square of the value at which I or Q clips, in units of N₀. `None` for an ideal converter.
+    #[doc(hidden)]
+    pub fn converter_full_scale(&self) -> Option<Power> {
+        let idle_power = 1.0 + self.raw_leakage(self.sensing_level()).0;
+        self.impairments.headroom().map(|headroom| Power(idle_power * headroom.to_power().0))
+    }
+
     /// P_sen, linear.
     #[doc(hidden)]
     pub fn sensing_level(&self) -> Power {

@@ -42,7 +42,8 @@ pub fn of_levels(levels: &Levels, scenario: &Scenario) -> Value {
         "residual_source": residual_source,
     });
     if levels.full_scale.is_some() {
-        in_json["pu_dbfs"] = json!(in_dbfs(scenario.pu_snr.to_power()));
+        in_json["pu_dbfs"] = json!(in_dbfs(Decibels(scenario.pu_snr.0 + levels.passband_loss.0).to_power()));
+        in_json["passband_loss_db"] = json!(levels.passband_loss);
     }
     with_dbm(in_json, levels.full_scale, Some(levels.sample_rate.value))
 }

@@ -9,7 +9,7 @@ use crate::sink::{ErrorRates, Outcome, RealSamples, Sink};
 use crate::source::{BufferedStream, ReceivedStream, StreamCounts, StretchBuffer};
 use crate::with_bursts::MeasurementSink;
 use fdsense_dsp::Block;
-use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
+use fdsense_support::{Doubt, Error, Result, Warning, add_unless_known, bad_input};
 
 /// P_f, P_d and throughput on the samples of `stream`, which is read twice.
 pub fn measure(experiment: &Experiment, stream: &mut ReceivedStream<'_>) -> Result<Outcome> {
@@ -114,7 +114,7 @@ impl Measurement {
         outcome.warnings.extend([stream.warnings(), estimation.warnings.clone(), rates.h0_warnings()].concat());
         if is_mostly_bursts {
             let message = "over half of the samples were left out as bursts; check the noise floor, or pass --idle";
-            outcome.warnings.push(Warning::new(Doubt::MostlyBusy, message));
+            add_unless_known(&mut outcome.warnings, [Warning::new(Doubt::MostlyBusy, message)]);
         }
         outcome.real = estimation.levels.noise.map(|noise| RealSamples {
             noise_dbfs: noise.value,

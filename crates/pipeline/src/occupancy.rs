@@ -6,7 +6,7 @@
 use crate::chain::{Chain, ChainStart};
 use crate::estimate::{NoiseEstimate, SampleBudget};
 use crate::frame::{Consecutive, Part, Role, WindowSchedule, statistics_of};
-use crate::inject::{Origin, Origins, ReceiveFilter};
+use crate::inject::{Origin, Origins};
 use crate::setup::{Estimation, Experiment, Floor, Resolved, Settings, levels};
 use crate::sink::{DetectionLog, Occupancy, Pictures, WindowList};
 use crate::source::{Normalisation, Pass, ReceivedStream, StreamCounts};
@@ -59,6 +59,7 @@ pub fn occupancy(
         (_, Floor::Given(level)) => (&mut *stream, own.ok(), Some(level.to_power().0)),
         _ => (&mut *stream, Some(own?), None),
     };
+    let mostly_busy = noise.as_ref().filter(|_| given.is_none()).and_then(NoiseEstimate::mostly_busy_warning);
     let length = asked.samples_per_window();
     let (h0, warning) = match noise.as_ref().map(|noise| noise.in_windows(quiet, length)).transpose()? {
         Some((h0, warning)) if given.is_none_or(|given| SAME_POWER.contains(&(h0.power / given))) => {
@@ -83,7 +84,7 @@ pub fn occupancy(
     };
     let threshold = counted.as_ref().map_or_else(|| fitted.threshold(), |counted| counted.threshold);
 
-    stream.begin_pass(Pass { gate: None, normalisation: Some(normalisation), is_last: true })?;
+    stream.begin_pass(Pass { normalisation: Some(normalisation), is_last: true, ..Pass::default() })?;
     if settings.pictures {
         stream.keep_overview(u64::MAX);
     }
@@ -91,7 +92,7 @@ pub fn occupancy(
     let mut windows = Consecutive::of_all_samples(repeat(Part::h0(0, length, None)));
     let mut sink =
         Occupancy::new(&resolved, threshold, normalisation.noise, fitted.found.value.max(fitted.allowed), log);
-    (sink.is_log_open, sink.stale_start) = (is_log_open, stream.labels.stale_start);
+    (sink.is_log_open, sink.labels) = (is_log_open, stream.labels.clone());
     chain.run(stream, &mut windows, &mut sink)?;
     sink.end_detection()?;
     if sink.windows == 0 {
@@ -107,7 +108,7 @@ pub fn occupancy(
         None => (fitted.false_alarm(h0_power, &sink.drift.other_levels()), Vec::new()),
     };
     let mut warnings = [stream.warnings(), of_threshold].concat();
-    add_unless_known(&mut warnings, warning);
+    add_unless_known(&mut warnings, mostly_busy.into_iter().chain(warning));
     warnings.extend(sink.warnings(false_alarm, !stream.labels.finds_idle()));
     let pictured = sink.pictured.map(|pictured| pictured.items).unwrap_or_default();
     Ok(OccupancyResult {
@@ -129,8 +130,9 @@ fn resolve(asked: &Scenario, noise: Option<&NoiseEstimate>, settings: &Settings)
     let plain = asked.with(|plain| plain.impairments = asked.impairments.band_of_the_primary());
     let origins = Origins { leakage: Origin::Real, primary: Origin::Injected };
     let experiment = Experiment { origins, ..Experiment::new(&plain, levels::stated_in(&plain), settings) };
-    let filter = experiment.filter_or(|| noise.map(|noise| ReceiveFilter::behind(&noise.spectrum)).unwrap_or_default());
-    Resolved::new(&experiment, Estimation { filter, ..Estimation::on_real_samples(experiment.levels) })
+    let mut estimation = Estimation::on_real_samples(experiment.levels);
+    estimation.take_filter(noise.map(|noise| noise.shape().filter).unwrap_or_default(), settings.passband);
+    Resolved::new(&experiment, estimation)
 }
 
 /// For a target P_d, one window in three gets the PU.

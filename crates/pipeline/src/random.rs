@@ -26,6 +26,8 @@ pub enum RandomStream {
     NoiseUncertainty = 11,
     Drift = 12,
     TransmitterNoise = 13,
+    /// The PU's symbol timing, or its carrier's phase.
+    PrimaryTiming = 14,
 }
 
 impl RandomStream {
@@ -49,6 +51,8 @@ pub enum NumbersFrom {
     /// Added to the number of the window that the warm-up comes before.
     WarmUp = 1 << 52,
     CancellerTraining = 1 << 53,
+    /// Signals that show what a canceller of real SI would make of the PU.
+    CancellerProbe = 1 << 54,
     CarrierSense = 1 << 56,
     /// Added to a trial's number, for the busy part of a spliced window.
     SplicedTail = 1 << 62,

@@ -160,7 +160,8 @@ impl CancelRun {
             sic_for(scenario, capture, truth.as_ref(), description, length, &settings.stop)?
                 .ok_or_else(RealSic::missing_reference)
         };
-        let sic = open(&scenario)?;
+        let mut sic = open(&scenario)?;
+        sic.finds_silences = true;
         let other_kind = if scenario.cancel == Cancel::Linear { Cancel::Nonlinear } else { Cancel::Linear };
         let can_read_twice =
             capture.reference.as_ref().is_none_or(|path| path.is_file() || !path.exists() && path.as_os_str() != "-");
@@ -213,7 +214,7 @@ impl CancelRun {
     fn take(&mut self, samples: &mut [Complex32], writer: Option<&mut Writer>) -> Result<()> {
         let clipping_level = self.front_end.clipping_level();
         let before = samples.to_vec();
-        let cancelled = self.sic.cancel(samples, clipping_level)?;
+        self.sic.cancel(samples, clipping_level)?;
         let mut by_other = Vec::new();
         if let Some(other) = &mut self.other {
             by_other.clone_from(&before);
@@ -222,7 +223,7 @@ impl CancelRun {
         if self.sic.has_cancelled() {
             self.score.note_settled();
         }
-        self.score.add(self.counts.samples, &before, samples, &by_other, &cancelled);
+        self.score.add(self.counts.samples, &before, samples, &by_other, self.sic.states());
         self.counts.samples += samples.len() as u64;
         writer.map_or(Ok(()), |writer| writer.write(samples))
     }

@@ -1,7 +1,7 @@
 //! The powers before and after cancelling, of the samples that are scored.
 
 use fdsense_dsp::{Complex32, Moments, Spectrum, energy};
-use fdsense_pipeline::cancel::TrustedSamples;
+use fdsense_pipeline::cancel::SicState;
 use fdsense_pipeline::source::{Labels, State};
 use fdsense_support::{Doubt, Warning};
 use std::fmt::Debug;
@@ -9,6 +9,8 @@ use std::ops::Range;
 
 const BINS: usize = 256;
 const MOST_SLICES: usize = 256;
+/// The last few samples of any capture lack part of their reference. From this share of the chosen ones on, it is said.
+const MOST_PAST_THE_END: f64 = 0.01;
 
 /// What pictures of a cancellation are drawn from.
 #[derive(Clone, Debug, Default)]
@@ -54,7 +56,9 @@ pub(crate) struct DepthScore {
     /// Trusted or not: from when the canceller first settled, or from the start while it has not.
     all: Sums,
     has_settled: bool,
+    /// Chosen samples that came before it was ready, and after the reference had ended.
     unready: u64,
+    past_the_end: u64,
     curves: Option<CurveBuilder>,
 }
 
@@ -101,6 +105,7 @@ impl DepthScore {
             all: Sums::default(),
             has_settled: false,
             unready: 0,
+            past_the_end: 0,
             curves,
         }
     }
@@ -113,7 +118,7 @@ impl DepthScore {
 
     pub fn note_settled(&mut self) {
         if !std::mem::replace(&mut self.has_settled, true) && !self.is_chosen {
-            self.all = Sums::default();
+            (self.all, self.trusted) = Default::default();
         }
     }
 
@@ -124,23 +129,32 @@ impl DepthScore {
         before: &[Complex32],
         after: &[Complex32],
         by_other: &[Complex32],
-        cancelled: &TrustedSamples,
+        states: &[(Range<usize>, SicState)],
     ) {
-        let mut start = 0;
-        while start < cancelled.whole {
-            let (state, until) = self.labels.state_at(index + start as u64);
-            let part = start..(until - index).min(cancelled.whole as u64) as usize;
-            start = part.end;
-            if state != State::Idle {
-                continue;
-            }
-            self.all.add(index + part.start as u64, &before[part.clone()], &after[part.clone()]);
-            let trusted = cancelled.trusted.start.clamp(part.start, part.end)..part.end;
-            self.trusted.add(index + trusted.start as u64, &before[trusted.clone()], &after[trusted.clone()]);
-            self.unready += (part.len() - trusted.len()) as u64;
-            let dc = Complex32::new(self.all.before.mean.re as f32, self.all.before.mean.im as f32);
-            if let Some(curves) = &mut self.curves {
-                curves.add_spectra(if self.is_chosen { part } else { trusted }, dc, before, after, by_other);
+        for (run, sic_state) in states.iter().cloned() {
+            let mut start = run.start;
+            while start < run.end {
+                let (state, until) = self.labels.state_at(index + start as u64);
+                let part = start..(until - index).min(run.end as u64) as usize;
+                start = part.end;
+                if state != State::Idle || (sic_state == SicState::Silent && !self.is_chosen) {
+                    continue;
+                }
+                if sic_state == SicState::PastTheEnd {
+                    self.past_the_end += part.len() as u64;
+                    continue;
+                }
+                self.all.add(index + part.start as u64, &before[part.clone()], &after[part.clone()]);
+                let is_ready = !matches!(sic_state, SicState::Spoilt | SicState::Unsettled);
+                if is_ready {
+                    self.trusted.add(index + part.start as u64, &before[part.clone()], &after[part.clone()]);
+                } else {
+                    self.unready += part.len() as u64;
+                }
+                let dc = Complex32::new(self.all.before.mean.re as f32, self.all.before.mean.im as f32);
+                if let Some(curves) = self.curves.as_mut().filter(|_| is_ready || self.is_chosen) {
+                    curves.add_spectra(part, dc, before, after, by_other);
+                }
             }
         }
         if let Some(curves) = &mut self.curves {
@@ -161,6 +175,13 @@ impl DepthScore {
     }
 
     pub fn warning(&self) -> Option<Warning> {
+        if self.is_chosen && self.past_the_end as f64 > MOST_PAST_THE_END * self.all.before.count as f64 {
+            let message = format!(
+                "{} of the chosen samples were not scored, because the reference ends before their self-interference",
+                self.past_the_end
+            );
+            return Some(Warning::new(Doubt::TooShort, message));
+        }
         let message = format!("{} of the scored samples came before the canceller had settled", self.unready);
         (self.is_chosen && self.unready > 0).then(|| Warning::new(Doubt::CancelsLittle, message))
     }

@@ -4,7 +4,7 @@ use crate::capture::Capture;
 use crate::detection_log::DetectionFile;
 use crate::info::CaptureInfo;
 use crate::noise_capture::{Likeness, open_alike};
-use crate::open::{OpenCapture, OwnLabels};
+use crate::open::OpenCapture;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario};
 use fdsense_pipeline::cancel::RealSic;
@@ -76,7 +76,7 @@ impl Detections {
 }
 
 pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Settings) -> Result<Detections> {
-    let opened = OpenCapture::new(&capture.read_under(settings), keys, OwnLabels::Ignore, &settings.stop)?;
+    let opened = OpenCapture::new(&capture.read_under(settings), keys, &settings.stop)?;
     let mut settings = settings::aiming_at(&settings::with_full_scale(settings, opened.full_scale)?, how.target_pf)?;
     if how.floor != Floor::Own {
         settings.floor = settings::floor_in_dbfs(&how.floor, &settings)?;
@@ -97,6 +97,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
             path.display().to_string()
         }
         _ if capture.idle.is_some() => "the --idle stretches".to_owned(),
+        _ if !stream.labels.finds_idle() => "the stretches that its metadata shows to be idle".to_owned(),
         _ => "the quiet part of the start".to_owned(),
     };
     let mut log = DetectionFile::new(how.log.as_deref(), settings::existing(&settings), &description, &stream);

@@ -6,7 +6,7 @@ use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::OpenCapture;
 use fdsense_model::Power;
 use fdsense_model::impairments::Cancel;
-use fdsense_pipeline::estimate::estimate_in_loopback;
+use fdsense_pipeline::estimate::{converter_warning, estimate_in_loopback};
 use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::settings::with_full_scale;
 use fdsense_pipeline::setup::{Experiment, GroundTruth, Levels, Settings, Source, StatedNoiseFloor, levels};
@@ -40,12 +40,23 @@ impl OpenCapture {
         settings: &Settings,
     ) -> Result<Experiment> {
         let settings = &with_full_scale(settings, self.full_scale)?;
-        let experiment = Experiment {
+        let mut experiment = Experiment {
             name: format!("Replay of {}", capture.path.display()),
             floor: self.stated_floor(origins),
             origins,
             ..Experiment::new(&self.scenario, self.levels_under(origins, settings)?, settings)
         };
+        if origins.leakage == Origin::Real && experiment.scenario.sensing_power.is_some() {
+            self.stream.skip_silences();
+        }
+        if let Some(whole_band) = &self.whole_band {
+            experiment.warnings.extend(converter_warning(whole_band).filter(|_| origins.primary == Origin::Injected));
+            // Metadata gives the SI of the whole band, of which a channel may have any share.
+            let levels = &mut experiment.levels;
+            if origins.leakage == Origin::Real && levels.leakage.source == Source::Metadata {
+                levels.leakage.source = Source::Assumed;
+            }
+        }
         let likeness = Likeness::of(&self.description, Some(self.stream.clock_rate()));
         experiment
             .with_chosen_noise(|path| noise_alone(path, capture, likeness, &mut self.description.files, &settings.stop))

@@ -79,8 +79,11 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
     if stop.is_requested() {
         warnings.push(Warning::new(Doubt::Interrupted, "stopped early; this describes the samples so far"));
     }
-    if let Err(no_floor) = &estimate {
-        warnings.push(Warning::new(no_floor.doubt, no_floor.error.cause()));
+    match &estimate {
+        Ok(noise) => {
+            warnings.extend(noise.mostly_busy_warning().into_iter().chain(noise.shape().floor_warning(noise.power())))
+        }
+        Err(no_floor) => warnings.push(Warning::new(no_floor.doubt, no_floor.error.cause())),
     }
     let counts = stream.counts(0);
     let health = *stream.health();

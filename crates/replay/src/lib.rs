@@ -16,6 +16,7 @@ mod labelling;
 mod noise;
 mod noise_capture;
 mod open;
+mod primary_waveform;
 mod read;
 mod reference;
 mod replay;

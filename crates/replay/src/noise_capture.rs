@@ -1,14 +1,13 @@
 //! A capture of the noise alone, as `--noise-from` names it.
 
 use crate::capture::Capture;
-use crate::open::{OpenCapture, OwnLabels};
+use crate::open::OpenCapture;
 use fdsense_capture::CaptureMetadata;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
-use fdsense_pipeline::inject::ReceiveFilter;
 use fdsense_pipeline::setup::{NoiseAlone, Source, levels};
 use fdsense_pipeline::source::LEAD;
-use fdsense_support::{Result, Stop, bad_input};
+use fdsense_support::{Result, Stop, Warning, bad_input};
 use std::path::{Path, PathBuf};
 
 /// What the noise must share with the samples that it is for, where that is known.
@@ -42,7 +41,7 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
         (keys::find("cancel")?, "off".to_owned()),
     ];
     let keys = ChosenKeys { from_file: chosen, ..ChosenKeys::default() };
-    let opened = OpenCapture::new(&other, &keys, OwnLabels::Take, stop)?;
+    let opened = OpenCapture::new(&other, &keys, stop)?;
     let theirs = opened.stream.clock_rate();
     if let Some(rate) = rate.filter(|&rate| !theirs.is_about(rate)) {
         let name = path.display();
@@ -74,9 +73,13 @@ pub(crate) fn noise_alone(
     let noise =
         NoiseEstimate::of(&mut opened.stream, SampleBudget::idle(LEAD)).map_err(|e| e.within(path.display()))?;
     files.append(&mut opened.description.files);
+    let shape = noise.shape();
+    let of_noise = |warning: Warning| Warning::new(warning.doubt, format!("{}: {}", path.display(), warning.message));
+    let warnings = [noise.mostly_busy_warning(), shape.floor_warning(noise.power()), shape.assumption()];
     Ok(NoiseAlone {
+        warnings: warnings.into_iter().flatten().map(of_noise).collect(),
         floor: levels::known(Power(noise.power()).to_decibels(), Some(noise.relative_error()), Source::NoiseCapture),
-        filter: ReceiveFilter::behind(&noise.spectrum),
+        filter: shape.filter,
         spectrum: noise.spectrum.density(),
     })
 }

@@ -10,15 +10,8 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Scenario};
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
 use fdsense_pipeline::setup::{FULL_SCALE_FIELD, GroundTruth, Levels, Source, levels};
-use fdsense_pipeline::source::{FrontEnd, LEAD, Labels, ReceivedStream};
+use fdsense_pipeline::source::{Channel, FrontEnd, KnownPassband, LEAD, Labels, ReceivedStream};
 use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
-
-/// Whether the labels that fdsense stored with a capture are taken, where the user gives none.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum OwnLabels {
-    Take,
-    Ignore,
-}
 
 pub(crate) struct OpenCapture {
     pub stream: ReceivedStream<'static>,
@@ -38,7 +31,7 @@ pub(crate) struct OpenCapture {
 }
 
 impl OpenCapture {
-    pub fn new(capture: &Capture, keys: &ChosenKeys, own_labels: OwnLabels, stop: &Stop) -> Result<Self> {
+    pub fn new(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Self> {
         let front_end = open_at_known_rate(capture, keys, stop)?;
         let mut description = front_end.reader.description.clone();
         let truth = GroundTruth::from_fields(&description.global, EXTENSION_FORMAT)
@@ -52,13 +45,8 @@ impl OpenCapture {
         }
         require_in_range(front_end.rate)?;
         let length = front_end.length_hint();
-        let labelling = Labelling {
-            capture,
-            description: &description,
-            rate: front_end.rate,
-            length,
-            has_truth: own_labels == OwnLabels::Take && truth.is_some(),
-        };
+        let labelling =
+            Labelling { capture, description: &description, rate: front_end.rate, length, has_truth: truth.is_some() };
         let labels = labelling.labels()?;
 
         let sic = sic_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
@@ -73,6 +61,9 @@ impl OpenCapture {
             stream.select_channel(channel, dc_of, !capture.on_one_thread)?;
         }
         let levels = levels_of(&scenario, keys, truth.as_ref(), stream.rate());
+        if let Some((channel, whole_band)) = stream.channel().zip(whole_band.as_ref()) {
+            stream.passband = passband_of(channel, whole_band, stream.clock_rate());
+        }
         let full_scale = own_full_scale(&description).or(keys.calibrated_full_scale);
         Ok(Self {
             stream,
@@ -89,7 +80,7 @@ impl OpenCapture {
 
     /// For work that opens the capture again and again.
     pub fn repeatable(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Self> {
-        let opened = Self::new(capture, keys, OwnLabels::Take, stop)?;
+        let opened = Self::new(capture, keys, stop)?;
         if !opened.stream.front_end().is_repeatable() {
             return Err(bad_input!(
                 "a pipe can be read only once, and this needs the capture many times",
@@ -97,6 +88,17 @@ impl OpenCapture {
             ));
         }
         Ok(opened)
+    }
+}
+
+fn passband_of(channel: Channel, whole_band: &NoiseEstimate, rate: Hertz) -> KnownPassband {
+    let filter = whole_band.shape().filter;
+    if channel.offset.0.abs() < channel.bandwidth.0 / 100.0 {
+        KnownPassband::Symmetric
+    } else if filter.is_flat_between(channel.edges().map(|edge| edge.0 / rate.0)) {
+        KnownPassband::Flat
+    } else {
+        KnownPassband::Nothing
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::info::CaptureInfo;
-use crate::open::{OpenCapture, OwnLabels};
+use crate::open::OpenCapture;
 use fdsense_model::{ChosenKeys, Decibels};
 use fdsense_pipeline::estimate::estimate;
 use fdsense_pipeline::setup::settings::{for_point, given_noise_dbm, require_full_scale};
@@ -24,7 +24,7 @@ pub struct Replayed {
 
 /// Opens `capture`, and measures on it.
 pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Replayed> {
-    let mut opened = OpenCapture::new(&capture.read_under(settings), keys, OwnLabels::Take, &settings.stop)?;
+    let mut opened = OpenCapture::new(&capture.read_under(settings), keys, &settings.stop)?;
     let experiment = opened.experiment(capture, settings)?;
     let mut outcome = measure(&experiment, &mut opened.stream)?;
     add_warnings(&mut outcome, &experiment, opened.truth.as_ref());
@@ -62,7 +62,7 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
             || bad_input!("a PU in dBm needs the noise floor before a pipe is read", "pass [key:noise-floor]");
         return given_noise_dbm(settings, keys.calibrated_full_scale)?.ok_or_else(unknown);
     }
-    let mut opened = OpenCapture::new(capture, &keys.without_primary_in_dbm(), OwnLabels::Take, &settings.stop)?;
+    let mut opened = OpenCapture::new(capture, &keys.without_primary_in_dbm(), &settings.stop)?;
     let experiment = opened.experiment(capture, &for_point(settings, settings.seed))?;
     let full_scale = require_full_scale(&experiment.settings)?;
     let levels = estimate(&mut opened.stream, &experiment)?.levels;

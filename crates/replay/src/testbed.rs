@@ -1,7 +1,7 @@
 //! A capture, for studies and the monitor.
 
 use crate::capture::Capture;
-use crate::open::{OpenCapture, OwnLabels};
+use crate::open::OpenCapture;
 use crate::replay::{replay, replay_together};
 use fdsense_model::keys::KEYS;
 use fdsense_model::{ChosenKeys, Scenario};
@@ -77,7 +77,7 @@ impl OpenTestbed for CaptureTestbed {
     fn stability(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Stability>> {
         let mut stream = OpenCapture::repeatable(&self.capture, keys, &settings.stop)?.stream;
         let noise = NoiseEstimate::of(&mut stream, SampleBudget::idle(u64::MAX))?;
-        stream.begin_pass(Pass { gate: noise.gate, normalisation: None, is_last: true })?;
+        stream.begin_pass(Pass { gate: noise.gate, is_last: true, ..Pass::default() })?;
         let mut allan = AllanVariance::new(noise.dc());
         while let Some((position, samples)) = stream.next_stretch()? {
             if position.state == State::Idle {
@@ -99,7 +99,7 @@ impl OpenTestbed for CaptureTestbed {
                 opened.stream.start_afresh()?;
                 opened
             }
-            None => self.streaming.insert(OpenCapture::new(&self.capture, keys, OwnLabels::Take, &settings.stop)?),
+            None => self.streaming.insert(OpenCapture::new(&self.capture, keys, &settings.stop)?),
         };
         if let Some(changed) = changed {
             opened.scenario = changed.clone();

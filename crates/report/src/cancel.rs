@@ -3,6 +3,8 @@
 use crate::captures::add_capture;
 use crate::document::{Document, file_names};
 use crate::levels::{add_noise_figure, dbfs, origin};
+use crate::verdict::{refusal, subject_to};
+use fdsense_engine::Finding;
 use fdsense_engine::captures::Cancellation;
 
 /// A residual this close to the noise floor leaves nothing to cancel.
@@ -37,7 +39,9 @@ pub fn document(cancellation: &Cancellation) -> Document {
     if !cancellation.files.is_empty() {
         document.fact("residual", file_names(&cancellation.files));
     }
-    document.verdict = verdict(cancellation);
+    let warnings = &cancellation.warnings;
+    document.verdict = refusal(warnings, Finding::Levels, "this depth")
+        .unwrap_or_else(|| subject_to(warnings, Finding::Levels, &verdict(cancellation)));
     document.warnings.clone_from(&cancellation.warnings);
     document
 }

@@ -4,8 +4,10 @@ use crate::detector_names::spelled_out;
 use crate::document::{Document, file_names, number, range};
 use crate::levels::{add_noise_figure, dbfs};
 use crate::measurement::{self, add_channel};
+use crate::verdict::{refusal, subject_to};
 use fdsense_engine::captures::{CaptureInfo, Cause, Detections, Generated, Inspection, Known, Noise, Replayed};
-use fdsense_engine::{Decibels, Hertz, Power, StreamCounts};
+use fdsense_engine::{Decibels, Finding, Hertz, Power, StreamCounts};
+use fdsense_support::undermined_by;
 
 pub fn replayed(replayed: &Replayed) -> Document {
     let mut document = measurement::outcome(&replayed.outcome);
@@ -126,13 +128,18 @@ pub fn detections(found: &Detections) -> Document {
     let interval =
         if false_alarm.low < false_alarm.high { format!(" ({})", range(*false_alarm)) } else { String::new() };
     document.fact("expected P_f", format!("{}{interval}", number(false_alarm.value)));
-    let occupancy = found.occupancy();
-    document.verdict = format!(
-        "Occupancy {:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections. \
-         Noise alone would make about {:.2}% busy. A continuous signal would be mistaken for noise.",
-        100.0 * occupancy,
-        100.0 * false_alarm.value
-    );
+    let percent = 100.0 * found.occupancy();
+    let counted =
+        format!("Occupancy {percent:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections.");
+    let by_noise = match undermined_by(&found.warnings, Finding::Prediction) {
+        Some(_) => String::new(),
+        None => format!(" Noise alone would make about {:.2}% busy.", 100.0 * false_alarm.value),
+    };
+    document.verdict = refusal(&found.warnings, Finding::Rates, "an occupancy").unwrap_or_else(|| {
+        subject_to(&found.warnings, Finding::Rates, &counted)
+            + &by_noise
+            + " A continuous signal would be mistaken for noise."
+    });
     document.warnings.clone_from(&found.warnings);
     document
 }

@@ -75,6 +75,9 @@ fn fairness_remarks(comparison: &Comparison) -> String {
 }
 
 fn verdict(comparison: &Comparison) -> String {
+    if let Some(doubt) = comparison.outcome.undermined_by(Finding::Rates) {
+        return format!("There is no winner, since the warning `{}` undermines these rates.", doubt.code());
+    }
     let detectors = comparison.ranked();
     let false_alarm = |entry: &Contender| number(entry.measured.false_alarm.estimate.value);
     let collision_sentence = |entry: &Contender| {

@@ -38,7 +38,10 @@ pub(crate) fn add_levels(document: &mut Document, levels: &Levels, scenario: &Sc
     add_levels_of_receiver(document, levels, scenario);
     let Some(noise) = levels.noise else { return };
     if levels.full_scale.is_some() && !levels.is_floor_unknown() {
-        document.fact("PU", dbfs(Decibels(noise.value.0 + scenario.pu_snr.0), levels.full_scale));
+        let Decibels(loss) = levels.passband_loss;
+        let level = dbfs(Decibels(noise.value.0 + scenario.pu_snr.0 + loss), levels.full_scale);
+        document
+            .fact("PU", if loss > 0.0 { format!("{level}, before the filter's loss of {loss:.2} dB") } else { level });
     }
 }
 

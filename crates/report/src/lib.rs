@@ -21,6 +21,7 @@ pub mod radio;
 pub mod screen;
 pub mod sensitivity;
 pub mod study;
+pub mod sweep;
 mod units;
 mod verdict;
 

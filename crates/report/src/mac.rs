@@ -4,9 +4,10 @@ use crate::detector_names::spelled_out;
 use crate::document::{Document, Table, interval_name, number, power_text, range, with_error};
 use crate::levels::{add_levels, add_samples};
 use crate::measurement::{add_with_bursts, predicted_heading, scenario_document};
-use crate::verdict::collision_ratio_text;
+use crate::verdict::{collision_ratio_text, refusal, subject_to};
 use fdsense_engine::protocol::{Accounting, Counts, Listening, Simulated, Simulations};
 use fdsense_engine::{Agreement, Estimate, Finding, Power, Probability, Rate, Seconds};
+use fdsense_support::undermined_by;
 
 pub fn simulations(simulations: &Simulations) -> Document {
     let mut document = simulation(&simulations.simulated);
@@ -103,8 +104,11 @@ fn rates(simulated: &Simulated) -> Table {
 
 fn verdict(simulated: &Simulated) -> String {
     let Simulated { scenario, harm, .. } = simulated;
+    if let Some(refusal) = refusal(&simulated.warnings, Finding::Rates, "these figures") {
+        return refusal;
+    }
     let is_by_cycle = simulated.accounting == Accounting::Paper;
-    let mut verdict = format!(
+    let verdict = format!(
         "{} {}SUs transmit during {}. For {:.1}% of PU arrivals, an SU still transmits after {}.",
         if is_by_cycle { against_the_formula(simulated) } else { against_the_timeline(simulated) },
         if is_by_cycle { "On a timeline, " } else { "" },
@@ -112,6 +116,7 @@ fn verdict(simulated: &Simulated) -> String {
         100.0 * harm.past_evacuation.value,
         scenario.evacuation_time
     );
+    let mut verdict = subject_to(&simulated.warnings, Finding::Rates, &verdict);
     if simulated.warnings.iter().any(|warning| warning.doubt.voids(Finding::Throughput)) {
         verdict += " Do not quote the throughput; the warnings say why.";
     }
@@ -179,18 +184,30 @@ fn add_comparison(document: &mut Document, simulations: &Simulations) {
     }
 }
 
-/// A protocol whose measured PU collision ratio exceeds the limit is not ranked.
+/// A winner must have kept to the limit, and beat every protocol that may have kept to it.
 fn at_equal_collision_ratio(runs: &[(&str, &Simulated)], limit: Probability) -> String {
     let opening =
         format!(" Each protocol is at the model's best setting for a PU collision ratio of at most {}.", limit.0);
-    let mut within = Vec::from_iter(runs.iter().filter(|(_, run)| run.harm.overlap.low <= 1.03 * limit.0));
+    if let Some(doubt) = undermined_by(runs.iter().flat_map(|(_, run)| &run.warnings), Finding::Throughput) {
+        return format!(
+            "{opening} There is no winner, since the warning `{}` undermines the throughputs.",
+            doubt.code()
+        );
+    }
+    let mut within = Vec::from_iter(runs.iter().filter(|(_, run)| run.harm.overlap.low <= limit.0));
     within.sort_by(|a, b| b.1.measured.throughput.value.total_cmp(&a.1.measured.throughput.value));
     let Some(((name, best), others)) = within.split_first() else {
         return opening + " None of them met that limit.";
     };
-    let is_clear = others.iter().all(|(_, other)| other.measured.throughput.high < best.measured.throughput.low);
-    let among = if within.len() < runs.len() { "Of those that met the limit, the" } else { "The" };
-    let doubt = if is_clear { "" } else { ", but its lead is not significant" };
     let ratio = number(best.harm.overlap.value);
-    format!("{opening} {among} highest throughput is that of {name}, at a ratio of {ratio}{doubt}.")
+    if best.harm.overlap.value > limit.0 {
+        return format!(
+            "{opening} There is no winner: {name} leads, but its measured ratio of {ratio} is over the limit, perhaps by chance."
+        );
+    }
+    if others.iter().any(|(_, other)| other.measured.throughput.high >= best.measured.throughput.low) {
+        return format!("{opening} There is no winner: the lead of {name}, at a ratio of {ratio}, is not significant.");
+    }
+    let among = if within.len() < runs.len() { "Of those that met the limit, the" } else { "The" };
+    format!("{opening} {among} highest throughput is that of {name}, at a ratio of {ratio}.")
 }

@@ -6,7 +6,7 @@ use crate::levels::{add_levels, add_samples};
 use crate::verdict;
 use fdsense_engine::radio::{Calibration, Leakage};
 use fdsense_engine::{
-    Channel, Emulated, Measured, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold,
+    Channel, Emulated, Measured, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold, Warning,
 };
 use fdsense_model::{Residual, contention, scenario_file};
 
@@ -17,7 +17,7 @@ const COLLISION_RATIO: &str = "PU collision ratio";
 const THROUGHPUT: &str = "throughput, bit/s/Hz";
 
 pub fn modelled(modelled: &Modelled) -> Document {
-    let mut document = prediction(&modelled.scenario, &modelled.predicted);
+    let mut document = prediction(&modelled.scenario, &modelled.predicted, &modelled.warnings);
     document.warnings.clone_from(&modelled.warnings);
     document
 }
@@ -28,7 +28,8 @@ pub fn emulated(emulated: &Emulated) -> Document {
     document
 }
 
-pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Document {
+/// The verdict allows for the `warnings`, which the caller adds.
+pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction, warnings: &[Warning]) -> Document {
     let mut document = scenario_document("Model", scenario);
     document.fact("threshold", format!("{:.6} N₀", predicted.threshold.0));
     document.fact("overhead", format!("{:.5} a cycle", contention::overhead(scenario)));
@@ -38,7 +39,7 @@ pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction) -> Documen
     table.row([&THROUGHPUT, &number(predicted.throughput)]);
     add_timeline(&mut table, predicted);
     document.tables.push(table);
-    document.verdict = verdict::on_prediction(scenario, predicted);
+    document.verdict = verdict::on_prediction(scenario, predicted, warnings);
     document
 }
 

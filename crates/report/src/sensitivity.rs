@@ -3,8 +3,9 @@
 use crate::detector_names::spelled_out;
 use crate::document::{Document, Table, interval_name};
 use crate::levels::{add_levels_of_receiver, add_samples};
-use fdsense_engine::Seconds;
+use crate::verdict::{refusal, subject_to};
 use fdsense_engine::study::{Limit, Sensed, Sought, Stability};
+use fdsense_engine::{Decibels, Finding, Seconds};
 
 pub fn document(result: &Sensed) -> Document {
     let Sensed { scenario, asked, .. } = result;
@@ -27,7 +28,13 @@ pub fn document(result: &Sensed) -> Document {
 
     let source = if result.was_measured { "By measurement" } else { "In theory" };
     let meaning = meaning_of(result, result.answer());
-    let mut sentences = vec![format!("{source}, {meaning}.")];
+    let finding = if result.was_measured { Finding::Rates } else { Finding::Prediction };
+    document.warnings.clone_from(&result.warnings);
+    if let Some(refusal) = refusal(&result.warnings, finding, "this limit") {
+        document.verdict = refusal;
+        return document;
+    }
+    let mut sentences = vec![subject_to(&result.warnings, finding, &format!("{source}, {meaning}."))];
     if let Some(with_bursts) = result.with_bursts {
         let meaning = meaning_of(result, with_bursts.measured.map(|measured| measured.value));
         sentences.push(format!("If the bursts are noise, {meaning}."));
@@ -39,7 +46,6 @@ pub fn document(result: &Sensed) -> Document {
     }
     sentences.extend(result.stability.as_ref().map(on_stability));
     document.verdict = sentences.join(" ");
-    document.warnings.clone_from(&result.warnings);
     document
 }
 
@@ -81,7 +87,8 @@ fn table(result: &Sensed) -> Table {
     table
 }
 
-fn meaning_of(Sensed { asked, scenario, sample, .. }: &Sensed, answer: Option<f64>) -> String {
+fn meaning_of(result: &Sensed, answer: Option<f64>) -> String {
+    let Sensed { asked, scenario, sample, .. } = result;
     let Some(answer) = answer else { return "no setting within reach meets the target".to_owned() };
     if asked.sought == Sought::WeakestPrimary && sample.as_ref().is_some_and(|sample| sample.levels.is_floor_unknown())
     {
@@ -91,7 +98,8 @@ fn meaning_of(Sensed { asked, scenario, sample, .. }: &Sensed, answer: Option<f6
         );
     }
     if asked.sought == Sought::WeakestPrimary {
-        let in_dbm = asked.noise_dbm.map(|noise| format!(", which is {:.2} dBm", answer + noise.0)).unwrap_or_default();
+        let in_dbm =
+            result.primary_dbm(Decibels(answer)).map(|dbm| format!(", which is {:.2} dBm", dbm.0)).unwrap_or_default();
         return format!("the PU must be {} or more over the noise{in_dbm}", level(answer));
     }
     let samples = (answer * scenario.sample_rate.0).round() as u64;

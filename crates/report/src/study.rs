@@ -1,17 +1,17 @@
-//! The documents of `optimize`, `sweep`, `merge` and `paper`.
+//! The documents of `optimize` and `paper`.
 
 use crate::document::{Document, Table, interval_name, number, power_text, with_error};
 use crate::measurement;
 use crate::verdict::collision_ratio_text;
-use fdsense_engine::study::{Claim, Optimized, Paper, Shard, Swept};
-use fdsense_engine::{Prediction, Scenario};
-use fdsense_model::scenario_file;
+use fdsense_engine::study::{Claim, Optimized, Paper};
+use fdsense_engine::{Finding, Prediction, Scenario};
+use fdsense_model::caveats;
 
 pub fn optimum(optimized: &Optimized) -> Document {
     let Optimized { scenario, predicted, critical_power, .. } = optimized;
     let mut document = match &optimized.verified {
         Some(outcome) => measurement::outcome(outcome),
-        None => measurement::prediction(scenario, predicted),
+        None => measurement::prediction(scenario, predicted, &caveats(scenario)),
     };
     document.title = "Optimum".to_owned();
     document.fact("critical", format!("a sensing power of {critical_power:.6} carries as much as the FDTx stage"));
@@ -43,7 +43,18 @@ pub fn optimum(optimized: &Optimized) -> Document {
         format!("The PU collision ratio is {collision_ratio}. {}", document.verdict)
     };
     let level = scenario.sensing_power.map_or("silent".to_owned(), |_| format!("at {}", power_text(scenario)));
-    document.verdict = format!("Sense for {:.5} with the SU {level}. {meaning}", scenario.sensing_time);
+    let setting = format!("for {:.5} with the SU {level}", scenario.sensing_time);
+    // The setting is the model's choice, even where it was then measured.
+    let is_modelled =
+        document.warnings.iter().chain(&optimized.warnings).all(|warning| !warning.doubt.voids(Finding::Prediction));
+    document.verdict = match is_modelled {
+        true => format!("Sense {setting}. {meaning}"),
+        false => format!(
+            "The model would sense {setting}, but it does not describe this scenario, so that need not be the best. \
+             `fdsense sweep` finds the best by measurement. {}",
+            if optimized.verified.is_some() { &document.verdict } else { "--verify measures this setting." }
+        ),
+    };
     document.warnings.extend_from_slice(&optimized.warnings);
     document
 }
@@ -97,55 +108,6 @@ fn add_setting(table: &mut Table, name: &str, setting: &Scenario, predicted: &Pr
         &number(predicted.timeline_throughput),
         &number(predicted.primary_overlap),
     ]);
-}
-
-pub fn sweep(swept: &Swept) -> Document {
-    let Shard { number: share, of } = swept.shard;
-    let count = swept.points.len();
-    let results = swept.results.display();
-    let mut document = Document::new(if of > 1 { format!("Sweep, shard {share}/{of}") } else { "Sweep".to_owned() });
-    for axis in &swept.axes {
-        document.fact(
-            &axis.key,
-            format!("{} values, {} to {}", axis.values.len(), axis.values[0], axis.values[axis.values.len() - 1]),
-        );
-    }
-    document.fact("points", format!("{count}, of which {} were done before", swept.resumed));
-    document.fact("results", &results);
-    let measured = swept.points.iter().filter_map(|point| Some((point.throughput()?, point)));
-    let best = measured.max_by(|a, b| b.1.is_in_doubt().cmp(&a.1.is_in_doubt()).then(a.0.total_cmp(&b.0)));
-    if let Some((throughput, point)) = best {
-        let place: Vec<String> = swept
-            .axes
-            .iter()
-            .zip(swept.positions(point))
-            .map(|(axis, at)| format!("{} {}", axis.key, axis.values[at]))
-            .collect();
-        let caution = if point.measured.is_some() {
-            " The highest of many measurements is biased upwards, so measure that point again."
-        } else {
-            ""
-        };
-        let doubts = match swept.points.iter().filter(|point| point.predicted.is_some() && point.is_in_doubt()).count()
-        {
-            _ if point.is_in_doubt() => " Every point's throughput is in doubt; the warnings say why.".to_owned(),
-            0 => String::new(),
-            count => format!(" That leaves out {count} points whose throughput is in doubt."),
-        };
-        let place = place.join(", ");
-        let collisions = swept
-            .primary_overlap(point)
-            .map(|share| format!(" Its PU collision ratio is {}.", collision_ratio_text(share)));
-        let collisions = collisions.unwrap_or_default();
-        document.verdict = format!(
-            "The highest throughput is {} bit/s/Hz, at {place}.{collisions}{doubts}{caution}",
-            number(throughput)
-        );
-    }
-    document.append("Method", &swept.method);
-    document.append("Scenario, before the swept keys", scenario_file::write(&swept.scenario));
-    document.warnings.clone_from(&swept.warnings);
-    document
 }
 
 pub fn paper(paper: &Paper) -> Document {

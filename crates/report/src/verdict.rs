@@ -1,33 +1,57 @@
 //! The sentences that say what the numbers mean.
 
 use crate::advice::{ACCEPTABLE_FALSE_ALARM, Advisor};
-use fdsense_engine::{Agreement, Doubt, Finding, Outcome};
+use fdsense_engine::{Agreement, Doubt, Finding, Outcome, Warning};
 use fdsense_model::{Law, Prediction, Scenario};
+use fdsense_support::undermined_by;
 
 /// An interval wider than this says too little to judge by.
 const WIDEST_USEFUL_INTERVAL: f64 = 0.35;
 
+/// What stands in place of a verdict on `what`, such as "the rates", if a warning voids that `finding`.
+pub(crate) fn refusal<'a>(
+    warnings: impl IntoIterator<Item = &'a Warning>,
+    finding: Finding,
+    what: &str,
+) -> Option<String> {
+    let doubt = undermined_by(warnings, finding).filter(|doubt| doubt.voids(finding))?;
+    Some(format!("Do not quote {what}; the warning `{}` says why.", doubt.code()))
+}
+
+/// `sentence`, with a reservation if a warning undermines `finding`.
+pub(crate) fn subject_to(warnings: &[Warning], finding: Finding, sentence: &str) -> String {
+    let (first, rest) = sentence.split_at(1);
+    match undermined_by(warnings, finding) {
+        Some(_) => format!("Subject to the warnings, {}{rest}", first.to_lowercase()),
+        None => sentence.to_owned(),
+    }
+}
+
 pub(crate) fn on_measurement(outcome: &Outcome) -> String {
+    if let Some(refusal) = refusal(outcome.caveats.iter().chain(&outcome.warnings), Finding::Rates, "these figures") {
+        return refusal;
+    }
     let false_alarm = outcome.measured.false_alarm.estimate;
     let detection = outcome.measured.detection.estimate;
     let is_vague = [false_alarm, detection].iter().any(|rate| rate.high - rate.low > WIDEST_USEFUL_INTERVAL);
     let is_outside =
         !false_alarm.covers(outcome.predicted.false_alarm.0) || !detection.covers(outcome.predicted.detection.0);
     let agrees = matches!(outcome.agreement, Agreement::Agrees | Agreement::Inconclusive);
+    let are_in_doubt = outcome.undermined_by(Finding::Rates).is_some();
     let opening = match outcome.voided_by(Finding::Throughput) {
         Some(doubt) => against_the_throughput(doubt),
         None if agrees && is_vague => return on_wide_intervals(is_outside).to_owned(),
+        None if are_in_doubt => "Quote these figures only with their warnings.",
         None => on_agreement(outcome, is_outside),
     };
-    let are_in_doubt = outcome.warnings.iter().any(|warning| warning.doubt.undermines(Finding::Rates));
     // A model that misses the measurement is no guide to what would help.
-    let is_guide = agrees && !are_in_doubt && outcome.voided_by(Finding::Prediction).is_none();
+    let is_guide = agrees && !are_in_doubt && outcome.undermined_by(Finding::Prediction).is_none();
     let needs_advice = is_guide && false_alarm.value > ACCEPTABLE_FALSE_ALARM;
     let advice = if needs_advice { Advisor::after(outcome).advice() } else { String::new() };
     let detector = on_detector(false_alarm.value, detection.value, are_in_doubt);
     let collisions = on_collisions(false_alarm.value, detection.value, || outcome.primary_overlap().value);
     let bursts = on_bursts(outcome).unwrap_or_default();
-    let is_throughput_weak = outcome.warnings.iter().any(|warning| warning.doubt.undermines(Finding::Throughput));
+    let is_throughput_weak = outcome.undermined_by(Finding::Throughput).is_some();
     let is_unsaid = is_throughput_weak && !are_in_doubt && outcome.voided_by(Finding::Throughput).is_none();
     let caution = if is_unsaid { " Quote the throughput only with its warning." } else { "" };
     format!("{opening} {detector}{collisions}{bursts}{caution}{advice}")
@@ -80,10 +104,14 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
     }
 }
 
-pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction) -> String {
-    let advice = Advisor::in_theory(scenario).advice();
+pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction, warnings: &[Warning]) -> String {
+    if let Some(refusal) = refusal(warnings, Finding::Prediction, "this prediction") {
+        return format!("The model does not describe this scenario, which `fdsense run` can measure. {refusal}");
+    }
+    let is_in_doubt = undermined_by(warnings, Finding::Prediction).is_some();
+    let advice = if is_in_doubt { String::new() } else { Advisor::in_theory(scenario).advice() };
     let collisions = on_collisions(predicted.false_alarm.0, predicted.detection.0, || predicted.primary_overlap);
-    format!("{}{collisions}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, false))
+    format!("{}{collisions}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, is_in_doubt))
 }
 
 /// Even with a good detector, the protocol may often collide with the PU.
@@ -101,14 +129,14 @@ pub(crate) fn collision_ratio_text(share: f64) -> String {
     format!("{:.decimals$}% of the PU's active time", 100.0 * share)
 }
 
-/// It does not say that the detector works if a warning undermines the rates.
+/// It does not judge the detector if a warning undermines the rates.
 fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
     let opening = match detection - false_alarm {
+        _ if are_in_doubt => "Subject to the warnings, the detector",
         gain if gain < -0.1 => "The detector is worse than chance, as if its statistic had the wrong sign: it",
         gain if gain < 0.02 => "The detector is no better than chance: it",
         gain if gain < 0.2 => "The detector is barely better than chance: it",
         _ if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 => "The detector is weak: it",
-        _ if are_in_doubt => "Subject to the warnings, the detector",
         _ => "The detector works: it",
     };
     let h1 = 100.0 * detection;

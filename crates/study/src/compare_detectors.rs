@@ -6,7 +6,7 @@ use fdsense_pipeline::frame::{Observation, Role, statistics_of};
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_pipeline::sink::{Measured, Outcome};
 use fdsense_pipeline::threshold::{Threshold, ties_warning};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Finding, Result, bad_input};
 use std::fmt::Debug;
 
 /// The windows are left out in so many consecutive batches, to find the error of a difference.
@@ -65,9 +65,10 @@ impl Comparison {
         &self.detectors[..self.detectors.partition_point(|contender| contender.is_ranked)]
     }
 
-    /// The detector that beats every other ranked one by more than chance, if one does.
+    /// The detector that beats every other ranked one by more than chance, if one does and no warning undermines the rates.
     pub fn winner(&self) -> Option<&Contender> {
-        let (best, others) = self.ranked().split_first()?;
+        let (best, others) =
+            self.ranked().split_first().filter(|_| self.outcome.undermined_by(Finding::Rates).is_none())?;
         (!others.is_empty() && others.iter().all(|other| other.is_beaten)).then_some(best)
     }
 }

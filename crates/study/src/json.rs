@@ -65,7 +65,7 @@ fn of_optimized(optimized: &Optimized) -> ResultJson {
 fn of_sensed(sensed: &Sensed) -> ResultJson {
     let Sensed { scenario, limit, asked, .. } = sensed;
     let answer = sensed.answer();
-    let in_dbm = |snr: f64| asked.noise_dbm.map(|noise| snr + noise.0);
+    let in_dbm = |snr: f64| sensed.primary_dbm(fdsense_model::Decibels(snr));
     let mut json = ResultJson::default();
     let key = match asked.sought {
         Sought::WeakestPrimary => {

@@ -81,7 +81,13 @@ pub struct Point {
 impl Point {
     /// Whether one of its notes says not to quote its throughput as it stands.
     pub fn is_in_doubt(&self) -> bool {
-        self.notes.iter().any(|code| Doubt::from_code(code).undermines(Finding::Throughput))
+        let has = |finding: Finding| self.notes.iter().any(|code| Doubt::from_code(code).undermines(finding));
+        has(Finding::Throughput) || (self.measured.is_none() && has(Finding::Prediction))
+    }
+
+    /// Whether one of its notes says that `finding` must not be quoted at all.
+    pub fn is_void(&self, finding: Finding) -> bool {
+        self.notes.iter().any(|code| Doubt::from_code(code).voids(finding))
     }
 
     /// Measured where it was, and otherwise predicted.

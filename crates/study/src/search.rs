@@ -164,7 +164,9 @@ impl<'a> Search<'a> {
         }
         self.measurements += 1;
         self.settings.progress.set((self.measurements as f64 / self.expected_measurements).min(0.95));
-        let of_detector = outcome.caveats.iter().filter(|caveat| caveat.doubt == Doubt::OtherDetector);
+        let is_of_detector =
+            |doubt: Doubt| matches!(doubt, Doubt::OtherDetector | Doubt::FalseGain | Doubt::WhitePrimary);
+        let of_detector = outcome.caveats.iter().filter(|caveat| is_of_detector(caveat.doubt));
         // No throughput is given here.
         let relevant = of_detector.chain(&outcome.warnings).filter(|warning| warning.doubt != Doubt::LeakageAssumed);
         let of_the_limit = |warning: &Warning| match warning.doubt {

@@ -88,6 +88,12 @@ impl Sensed {
     pub fn answer(&self) -> Option<f64> {
         if self.was_measured { self.limit.measured.map(|measured| measured.value) } else { self.limit.predicted }
     }
+
+    /// The power at the connector, in dBm, of a PU that has this `snr` at the detector. `None` with no noise power in dBm.
+    pub fn primary_dbm(&self, snr: Decibels) -> Option<Decibels> {
+        let loss = self.sample.as_ref().map_or(0.0, |sample| sample.levels.passband_loss.0);
+        self.asked.noise_dbm.map(|noise| Decibels(snr.0 + noise.0 + loss))
+    }
 }
 
 /// With no `testbed`, from theory alone.

@@ -113,6 +113,16 @@ doubts! {
     OtherDetector = "other_detector", weakens [], voids [Prediction, Agreement];
     /// The injected PU has not passed the receiver's filter, and the detector gains from that artefact.
     FalseGain = "false_gain", weakens [], voids [Rates, Throughput];
+    /// A recorded PU's H1 windows are spliced from two times, and the detector can tell them by the seam.
+    SplicedWindows = "spliced_windows", weakens [], voids [Rates, Throughput];
+    /// The injected PU has not passed the canceller of real self-interference, which would remove part of a real one.
+    BypassesCanceller = "bypasses_canceller", weakens [], voids [Rates, Throughput];
+    /// The injected PU has not passed the converter, whose steps are too coarse for a real one to pass unchanged.
+    BypassesConverter = "bypasses_converter", weakens [Levels], voids [Rates, Throughput];
+    /// The noise's spectrum does not show the receiver's passband for certain, and the message says what was assumed.
+    PassbandAssumed = "passband_assumed", weakens [Levels, Rates, Throughput];
+    /// The throughput is that of an ideal link, which the scenario's impairments do not allow.
+    IdealLink = "ideal_link", weakens [Throughput];
     /// The detector looks for correlation, and the PU has none.
     WhitePrimary = "white_primary", weakens [];
     /// A threshold lies beyond the statistics of the H0 windows that it was calibrated on.
@@ -171,7 +181,7 @@ doubts! {
     DeadRail = "dead_rail", weakens [Levels, Rates];
     /// The noise floor is exactly zero.
     ZeroFloor = "zero_floor", weakens [Levels];
-    /// Most samples were left out as bursts.
+    /// Most samples were taken for signals, and the noise floor is that of the rest.
     MostlyBusy = "mostly_busy", weakens [Levels, Rates];
     /// The PU's level is not as stated, or is badly known.
     PuLevel = "pu_level", weakens [Levels, Prediction];
@@ -189,8 +199,8 @@ doubts! {
     NothingCancelled = "nothing_cancelled", weakens [Levels, Throughput];
     /// The residual self-interference is higher than it could be, for a reason that the message gives.
     CancelsLittle = "cancels_little", weakens [];
-    /// The self-interference changed abruptly, and the samples until the canceller reacquired it were not used.
-    LeakageLost = "leakage_lost", weakens [];
+    /// The self-interference changed abruptly, and the residual's level leaves out the samples until it was reacquired.
+    LeakageLost = "leakage_lost", weakens [Levels, Throughput];
     /// Much of the self-interference arrived before the canceller had converged.
     SeldomCancelled = "seldom_cancelled", weakens [Levels, Rates], voids [Throughput];
     /// A given noise floor is assumed to be white Gaussian noise.
@@ -199,6 +209,8 @@ doubts! {
     WeakBursts = "weak_bursts", weakens [Rates, Prediction];
     /// The estimated noise floor may include a signal.
     FloorNotNoise = "floor_not_noise", weakens [Levels, Rates];
+    /// The noise floor includes spurs, or steady signals off the centre frequency.
+    SignalInFloor = "signal_in_floor", weakens [Levels];
     /// Many windows lie far below the noise floor.
     FloorTooHigh = "floor_too_high", weakens [Levels, Rates, Throughput, Prediction];
     /// The threshold gives many false alarms.

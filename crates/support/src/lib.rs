@@ -20,7 +20,7 @@ pub use linger::linger_while;
 pub use progress::Progress;
 pub use spool::Spool;
 pub use stop::{Stop, interrupted};
-pub use warning::{Warning, add_unless_known};
+pub use warning::{Warning, add_unless_known, undermined_by};
 
 /// An [`Error`] that the user's input caused: the cause, then the cure, both as format strings. They name a key as
 /// `[key:trials]` or `[key:trials=20]`, which the command shows as a flag and Python as a keyword.

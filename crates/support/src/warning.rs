@@ -1,6 +1,6 @@
 //! Warnings: a [`Doubt`] with a message.
 
-use crate::doubt::Doubt;
+use crate::doubt::{Doubt, Finding};
 use crate::key_names::as_flags;
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +36,12 @@ impl From<StoredWarning> for Warning {
     fn from(StoredWarning { code, message }: StoredWarning) -> Self {
         Self { doubt: Doubt::from_code(&code), code, message }
     }
+}
+
+/// The gravest of the doubts among `warnings` that undermine `finding`. One that voids it comes first.
+pub fn undermined_by<'a>(warnings: impl IntoIterator<Item = &'a Warning>, finding: Finding) -> Option<Doubt> {
+    let doubts = warnings.into_iter().map(|warning| warning.doubt).filter(|doubt| doubt.undermines(finding));
+    doubts.min_by_key(|&doubt| (!doubt.voids(finding), doubt))
 }
 
 /// Adds those of `more` whose doubt is not among `warnings` yet, so that a result names each doubt once.

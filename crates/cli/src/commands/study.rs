@@ -112,7 +112,7 @@ impl FolderFlags {
         let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots, replace: true };
         session.plan_pictures(pictures, &figures::SWEEP_NAMES)?;
         session.draw(swept, figures::sweep);
-        Ok(Output::new(swept, report::study::sweep))
+        Ok(Output::new(swept, report::sweep::document))
     }
 }
 

@@ -36,6 +36,24 @@ fn stored_result(bench: &Bench, name: &str) -> Value {
     serde_json::from_slice(&std::fs::read(bench.path(&format!("{name}.result.json"))).unwrap()).unwrap()
 }
 
+/// For a result that was corrected: its `measured` figures lie within the stored intervals, those with `tolerances`
+/// within these, and the rest are the same.
+fn assert_within_intervals(now: &Value, mut stored: Value, measured: &[&str], tolerances: &[(&str, f64)]) {
+    let mut loose = Vec::new();
+    for &(path, tolerance) in tolerances {
+        assert_near(now, path, number(&stored, path), tolerance);
+        loose.push(path.to_owned());
+    }
+    for figure in measured.iter().map(|name| format!("measured/{name}")) {
+        assert_covers(&stored, &figure, number(now, &format!("{figure}/value")));
+        loose.extend(["value", "low", "high"].map(|part| format!("{figure}/{part}")));
+    }
+    for path in loose {
+        *stored.pointer_mut(&format!("/{path}")).unwrap() = number(now, &path).into();
+    }
+    assert_holds(now, &stored, "");
+}
+
 #[test]
 fn calibrations_and_captures_give_their_stored_results() {
     let bench = with_stored_files("format-1");
@@ -65,21 +83,12 @@ fn results_behind_a_canceller_stay_within_their_stored_intervals() {
         ("run --scenario scenario.toml --trials 500", "scenario", &of_scenario[..]),
         ("replay recorded", "recorded", &of_recording[..]),
     ] {
-        let now = bench.json(line);
-        let mut stored = stored_result(&bench, result);
-        let mut loose = Vec::new();
-        for &(path, tolerance) in tolerances {
-            assert_near(&now, path, number(&stored, path), tolerance);
-            loose.push(path.to_owned());
-        }
-        for figure in ["measured/pf", "measured/pd", "measured/throughput"] {
-            assert_covers(&stored, figure, number(&now, &format!("{figure}/value")));
-            loose.extend(["value", "low", "high"].map(|part| format!("{figure}/{part}")));
-        }
-        for path in loose {
-            *stored.pointer_mut(&format!("/{path}")).unwrap() = number(&now, &path).into();
-        }
-        assert_holds(&now, &stored, "");
+        assert_within_intervals(
+            &bench.json(line),
+            stored_result(&bench, result),
+            &["pf", "pd", "throughput"],
+            tolerances,
+        );
     }
 }
 
@@ -104,14 +113,31 @@ fn what_version_0_2_added_gives_its_stored_results() {
         ("run --scenario scenario.toml --trials 500", "scenario"),
         ("compare --scenario scenario.toml --trials 500", "compare"),
         ("model --calibration calibration.json", "calibration"),
-        ("replay recorded", "recorded"),
         ("inspect residual", "residual"),
         ("cancel leaky --out residual.sigmf-meta --force", "cancel"),
         ("mac --listen throughout --sample-rate 200kHz --pu-snr 0dB --duration 5s", "throughout"),
     ] {
         assert_holds(&bench.json(line), &stored_result(&bench, result), "");
     }
-    let stored = crate::optimize_and_sweep::results(&bench, "sweep");
+}
+
+/// Its PU was switched on behind the receive filter, and its level in dBm was that behind the filter too.
+#[test]
+fn a_filtered_recording_of_0_2_stays_within_its_stored_intervals_and_its_sweep_is_marked() {
+    let bench = with_stored_files("0.2.0");
+    let (now, mut stored) = (bench.json("replay recorded"), stored_result(&bench, "recorded"));
+    for key in ["pu_dbfs", "pu_dbm"] {
+        let at_connector = stored["levels"][key].as_f64().unwrap() + number(&now, "levels/passband_loss_db");
+        stored["levels"][key] = at_connector.into();
+    }
+    assert_within_intervals(&now, stored, &["pf", "pd", "throughput", "pf_with_bursts"], &[("threshold", 0.1)]);
+
+    let mut stored = crate::optimize_and_sweep::results(&bench, "sweep");
     assert_near(&bench.json("sweep recorded --over detector=energy,arrival --out sweep"), "resumed_points", 2.0, 0.0);
-    assert_eq!(crate::optimize_and_sweep::results(&bench, "sweep"), stored);
+    let mut resumed = crate::optimize_and_sweep::results(&bench, "sweep");
+    for (now, stored) in resumed.iter_mut().zip(&mut stored) {
+        let notes = now.remove("notes").unwrap();
+        assert!(notes.starts_with(&stored.remove("notes").unwrap()) && notes.ends_with("before_correction"), "{notes}");
+    }
+    assert_eq!(resumed, stored);
 }

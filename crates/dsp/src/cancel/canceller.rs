@@ -1,7 +1,7 @@
 //! The canceller's state machine: acquisition and tracking, block by block, and across gaps in the stream.
 
 use super::basis::{BasisFunctions, LINEAR, LONGEST_BLOCK};
-use super::delay_search::DelaySearch;
+use super::delay_search::{CorrelationPeak, DelaySearch};
 use super::diagnosis::Diagnosis;
 use super::energy_guard::EnergyGuard;
 use super::locked::{LockStatus, LockedCanceller};
@@ -19,6 +19,8 @@ const BLOCKS_BETWEEN_SEARCHES: u32 = 8;
 const NEW_POWER: f64 = 30.0;
 /// A fit needs this many reference samples for each tap.
 const SAMPLES_FOR_TAP: usize = 16;
+/// Two delays fit equally well if one explains this share of what the other does.
+const EQUAL_FIT: f64 = 0.98;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CancellerConfig {
@@ -49,8 +51,10 @@ pub struct Canceller {
     locked: Option<Box<LockedCanceller>>,
     diagnosis: Diagnosis,
     block_length: usize,
-    /// The received samples of the current block, during acquisition.
+    /// The received samples of the current block, during acquisition and while the delay is in doubt.
     received: Vec<Complex32>,
+    /// Set if other delays fitted as well, until the reference has been supplied far enough back to try them all.
+    is_delay_in_doubt: bool,
     /// The number of failed delay searches, and the reference's power at the last one.
     failures: u32,
     searched_power: f64,
@@ -89,6 +93,7 @@ impl Canceller {
             diagnosis: Diagnosis::default(),
             block_length: SHORT_BLOCK,
             received: Vec::new(),
+            is_delay_in_doubt: false,
             failures: 0,
             searched_power: 0.0,
             missing: 0,
@@ -227,6 +232,9 @@ impl Canceller {
         let Some(locked) = &mut self.locked else { return received.len() };
         let is_trusted = self.settling == 0 && !self.is_unverified;
         self.settling = self.settling.saturating_sub(received.len());
+        if self.is_delay_in_doubt {
+            self.received.extend_from_slice(received);
+        }
         let status = locked.cancel(&self.basis, received, &mut self.guard);
         if let LockStatus::Lost(cancelled) = status {
             self.diagnosis.losses += u64::from(is_trusted);
@@ -261,6 +269,7 @@ impl Canceller {
     fn unlock(&mut self) {
         self.last_delay = self.delay();
         self.locked = None;
+        self.is_delay_in_doubt = false;
         self.failures = 0;
         self.settling = 0;
         self.is_unverified = false;
@@ -288,6 +297,15 @@ impl Canceller {
 
     fn end_locked_block(&mut self, mut locked: Box<LockedCanceller>) {
         self.last_delay = Some(self.delay_at(locked.lag));
+        if self.is_delay_in_doubt {
+            self.is_delay_in_doubt = self.basis.known < self.basis.history;
+            if let Some(peak) =
+                self.search.whitened_peak(&self.basis, &self.received).filter(|peak| peak.lag != locked.lag)
+            {
+                self.locked = self.acquire_at(peak).or(Some(locked));
+                return;
+            }
+        }
         let exceeds_nominal_power =
             self.shape.is_nonlinear && self.peak_power(locked.lag) > NEW_POWER * f64::from(self.basis.nominal_power);
         if exceeds_nominal_power {
@@ -321,7 +339,22 @@ impl Canceller {
         // A CFO can average the correlation over a whole block to zero, so a short part is tried too.
         let in_first = |length: usize| self.search.peak(&self.basis, &self.received[..length], |_| true);
         let peak = if is_skipped { None } else { in_first(self.received.len()).or_else(|| in_first(SHORT_BLOCK / 4)) };
-        let Some(peak) = peak else { return self.note_failure() };
+        let Some(mut peak) = peak else { return self.note_failure() };
+        if peak.has_rival {
+            // Of delays that fit equally well, one at which the SI follows the reference is the likeliest.
+            let causal = || self.search.peak(&self.basis, &self.received, |lag| lag >= self.shape.lookahead);
+            let causal = || causal().filter(|causal| causal.share > EQUAL_FIT * peak.share);
+            peak = self.search.whitened_peak(&self.basis, &self.received).or_else(causal).unwrap_or(peak);
+        }
+        self.locked = self.acquire_at(peak);
+        match self.locked {
+            Some(_) => self.settling = SETTLING,
+            None => self.note_failure(),
+        }
+    }
+
+    /// Fits the channel to the block, whose strongest path is at `peak`. `None` if the block shows too little of it.
+    fn acquire_at(&mut self, peak: CorrelationPeak) -> Option<Box<LockedCanceller>> {
         // The first received samples hold the SI of samples from before the reference begins, so they cannot be fitted.
         let unexplained = (peak.lag + self.shape.taps).saturating_sub(self.basis.known).min(self.basis.filled);
         self.basis.pass_over(unexplained);
@@ -330,16 +363,13 @@ impl Canceller {
         let active_samples = energy(&self.basis.column(LINEAR, peak.lag)[..self.basis.filled]) / power;
         let is_long_enough = self.basis.filled >= SHORT_BLOCK / 2;
         let has_enough = active_samples >= (SAMPLES_FOR_TAP * self.shape.taps) as f64 || self.failures > 0;
-        if is_long_enough && has_enough && (power as f32).is_normal() {
-            self.basis.set_nominal_power(power as f32);
-            self.locked =
-                LockedCanceller::acquire(&self.basis, &self.received, peak.lag, self.shape.taps, &self.search)
-                    .map(Box::new);
+        if !(is_long_enough && has_enough && (power as f32).is_normal()) {
+            return None;
         }
-        match self.locked {
-            Some(_) => self.settling = SETTLING,
-            None => self.note_failure(),
-        }
+        self.basis.set_nominal_power(power as f32);
+        let locked = LockedCanceller::acquire(&self.basis, &self.received, peak.lag, self.shape.taps, &self.search)?;
+        self.is_delay_in_doubt = peak.has_rival;
+        Some(Box::new(locked))
     }
 
     fn note_failure(&mut self) {

@@ -1,13 +1,17 @@
 //! Delay estimation: the lag at which a block correlates best with the reference.
 
 use super::basis::{BasisFunctions, LONGEST_BLOCK};
-use crate::{Complex32, Moments};
+use super::whitening::whitening_filter;
+use crate::{Complex32, Fir, Moments};
 use rustfft::{Fft, FftPlanner};
 use std::fmt;
 use std::sync::Arc;
 
 /// The detection threshold. For noise alone, a lag's strength is exponential with mean 1.
 const CLEAR_STRENGTH: f64 = 25.0;
+/// A peak has a rival if a lag this far from it has this share of its strength.
+const RIVAL_DISTANCE: usize = 32;
+const RIVAL_SHARE: f64 = 0.9;
 
 #[derive(Clone)]
 pub(super) struct DelaySearch {
@@ -22,6 +26,8 @@ pub(super) struct CorrelationPeak {
     pub share: f64,
     /// Whether it is also far above the median lag. A coloured signal raises all lags together.
     pub is_isolated: bool,
+    /// Whether a distant lag is about as strong, as with a periodic reference.
+    pub has_rival: bool,
 }
 
 impl DelaySearch {
@@ -38,23 +44,48 @@ impl DelaySearch {
         block: &[Complex32],
         open: impl Fn(usize) -> bool,
     ) -> Option<CorrelationPeak> {
-        let strengths = self.strengths(basis, block)?;
-        let lag = (0..basis.history).filter(|&lag| open(lag)).max_by(|&a, &b| strengths[a].total_cmp(&strengths[b]))?;
+        Self::peak_of(self.strengths(basis.reachable(), basis.history, block)?, block.len(), open)
+    }
+
+    /// The same with both signals whitened, and `None` if it has a rival. A reference of strong tones correlates at
+    /// every period, and only its weak, wide part shows the true delay.
+    pub fn whitened_peak(&self, basis: &BasisFunctions, block: &[Complex32]) -> Option<CorrelationPeak> {
+        let supplied = basis.history.saturating_sub(basis.known);
+        let filter = whitening_filter(&basis.reachable()[supplied..]);
+        let whitened = |samples: &[Complex32], first: usize| {
+            let mut out = vec![Complex32::ZERO; samples.len()];
+            Fir::new(0, &filter).add(&mut out, samples);
+            // Until the filter is full, the tones pass it.
+            out.iter_mut().take(first + filter.len()).for_each(|sample| *sample = Complex32::ZERO);
+            out
+        };
+        let strengths = self.strengths(&whitened(basis.reachable(), supplied), basis.history, &whitened(block, 0))?;
+        Self::peak_of(strengths, block.len(), |_| true).filter(|peak| peak.is_isolated && !peak.has_rival)
+    }
+
+    /// `strengths` are those of a block of `length` samples.
+    fn peak_of(strengths: Vec<f64>, length: usize, open: impl Fn(usize) -> bool) -> Option<CorrelationPeak> {
+        let lags = || (0..strengths.len()).filter(|&lag| open(lag));
+        let lag = lags().max_by(|&a, &b| strengths[a].total_cmp(&strengths[b]))?;
         let strength = strengths[lag];
+        let has_rival =
+            lags().any(|other| other.abs_diff(lag) > RIVAL_DISTANCE && strengths[other] > RIVAL_SHARE * strength);
         let mut sorted = strengths;
         let middle = sorted.len() / 2;
         let usual = *sorted.select_nth_unstable_by(middle, f64::total_cmp).1 / std::f64::consts::LN_2;
         let peak = CorrelationPeak {
             lag,
-            share: strength / block.len() as f64,
+            share: strength / length as f64,
             is_isolated: strength > CLEAR_STRENGTH * usual,
+            has_rival,
         };
         (strength > CLEAR_STRENGTH).then_some(peak)
     }
 
     /// The strength of each lag: its squared correlation coefficient times the block's length.
-    fn strengths(&self, basis: &BasisFunctions, block: &[Complex32]) -> Option<Vec<f64>> {
-        let reference = basis.reachable();
+    ///
+    /// `reference` starts `history` samples before the block.
+    fn strengths(&self, reference: &[Complex32], history: usize, block: &[Complex32]) -> Option<Vec<f64>> {
         let of_reference = Moments::of(reference, f32::INFINITY);
         let reference_power = of_reference.ac_power() + of_reference.mean.norm_sqr();
         let of_block = Moments::of(block, f32::INFINITY);
@@ -76,10 +107,10 @@ impl DelaySearch {
         // Normalising a lag with hardly any signal would only amplify the FFT's rounding error.
         let least_energy = 1e-6 * reference.len() as f64;
         let strength = |lag: usize| {
-            let start = basis.history - lag;
+            let start = history - lag;
             f64::from(frame[start].norm_sqr()) / (before[start + block.len()] - before[start]).max(least_energy)
         };
-        Some((0..basis.history).map(strength).collect())
+        Some((0..history).map(strength).collect())
     }
 
     fn spectrum(&self, samples: &[Complex32], dc: Complex32, power: f64) -> Vec<Complex32> {

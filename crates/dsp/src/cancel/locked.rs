@@ -37,6 +37,12 @@ const SLIP_SHARE: f64 = 0.3;
 const PROBED: usize = 1024;
 const CHANGE_OVER_NOISE: f64 = 4.0;
 const SEGMENTS_AHEAD: usize = 8;
+/// Below this fraction of its usual power the reference is silent, and holds only its own noise, which has no SI.
+const SILENT_SHARE: f64 = 0.002;
+/// The usual power is a mean over about so many segments that are not silent. In a silent one it falls by a factor, so
+/// that a lasting drop of the transmit power is accepted in the end.
+const USUAL_MEMORY: f64 = 16.0;
+const USUAL_DECAY: f64 = 0.9999;
 /// A new choice of taps is adopted if it reduces the residual below this fraction.
 const CLEARLY_BETTER: f64 = 0.97;
 
@@ -69,6 +75,8 @@ pub(super) struct LockedCanceller {
     noise: f64,
     loud_segments: usize,
     was_off: bool,
+    /// The energy of the SI estimate in a segment while the SU sends.
+    usual_estimate: f64,
     /// The highest reference power seen in training.
     highest_power: f64,
     fits: u32,
@@ -120,6 +128,7 @@ impl LockedCanceller {
             noise: equations.noise,
             loud_segments: 0,
             was_off: false,
+            usual_estimate: 0.0,
             jumps: 0,
             highest_power: 0.0,
             fits: 0,
@@ -239,6 +248,13 @@ impl LockedCanceller {
     /// The segment ends before the block's sample `end`.
     fn end_segment(&mut self, sums: &SegmentSums, basis: &BasisFunctions, end: usize) -> LockStatus {
         let &SegmentSums { estimate_energy, error_energy, correlation } = sums;
+        if estimate_energy < SILENT_SHARE * self.usual_estimate {
+            self.usual_estimate *= USUAL_DECAY;
+            (self.was_off, self.loud_segments) = (false, 0);
+            self.gain.advance(None);
+            return LockStatus::Kept;
+        }
+        self.usual_estimate += (estimate_energy - self.usual_estimate) / USUAL_MEMORY;
         let expected = self.gain.value();
         let gain_error = correlation / estimate_energy;
         let unexplained = (error_energy - gain_error.norm_sqr() * estimate_energy).max(1e-6 * error_energy);
@@ -323,6 +339,10 @@ impl LockedCanceller {
     ) -> Option<Self> {
         let length = basis.filled;
         let reference_power = energy(&basis.column(LINEAR, self.lag)[..length]) / length as f64;
+        let si_energy = energy(&self.estimate.0[..length]) * SEGMENT as f64 / length as f64;
+        if si_energy < SILENT_SHARE * self.usual_estimate {
+            return Some(self);
+        }
         let dc: Vec<Complex32> = self.gains.0[..length].iter().map(Complex32::inv).collect();
         let block = Regressors { basis, dc: &dc };
         let mut residual: Vec<Complex32> =

@@ -27,6 +27,7 @@ mod segment;
 mod tap_layout;
 mod tap_selection;
 mod update_schedule;
+mod whitening;
 
 pub use canceller::{Canceller, CancellerConfig, PastTheEnd};
 pub use diagnosis::Diagnosis;

@@ -6,9 +6,14 @@
 mod injected;
 mod real;
 mod reference;
+mod residual_peaks;
+mod sic_state;
+mod silences;
+mod tally;
 mod transmission;
 
 pub use injected::InjectAndCancel;
-pub use real::{RealSic, TrustedSamples, canceller_for};
+pub use real::{RealSic, canceller_for};
 pub use reference::{ReferenceChannel, SicReference};
+pub use sic_state::SicState;
 pub use transmission::{REFERENCE_LEAD, Transmission, fill_in_blocks, sent_block};

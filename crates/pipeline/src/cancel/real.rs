@@ -1,6 +1,10 @@
 //! Cancels real SI as samples come from a front end, given a reference of what was sent.
 
 use super::reference::SicReference;
+use super::residual_peaks::ResidualPeaks;
+use super::sic_state::{SicRuns, SicState};
+use super::silences::Silences;
+use super::tally::SicTally;
 use fdsense_dsp::{BLOCK, Canceller, CancellerConfig, Complex32, Moments, energy, shift_and_scale};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Scenario};
@@ -11,9 +15,10 @@ use std::ops::Range;
 const NAMED_SHARE: f64 = 0.05;
 /// Less than this share of the power, taken out, is no SI.
 const LEAST_CANCELLED: f64 = 1e-3;
-
-/// With this share of the received energy in samples that are not trusted, the rest say little of the radio.
-const MOST_UNTRUSTED: f64 = 0.1;
+/// Peaks of the residual are looked for in blocks of this many samples, as bursts are.
+const PEAK_BLOCK: usize = 256;
+/// So many samples of the reference are kept.
+const EXCERPT: usize = 1 << 15;
 
 /// The canceller that `scenario` asks for. See [`CancellerConfig`].
 pub fn canceller_for(scenario: &Scenario, longest_delay: usize, lookahead: usize) -> Option<Canceller> {
@@ -28,29 +33,34 @@ pub struct RealSic {
     pub canceller: Canceller,
     /// DC that a later stage takes out, and so has to be left in.
     pub kept_dc: Complex32,
-    /// Of the samples that are trusted.
-    before: Moments,
-    after: Moments,
-    /// Since SI was first cancelled: the energy that came in, and that of the samples that are not trusted.
-    came_energy: f64,
-    untrusted_energy: f64,
-    sent_not_finite: bool,
+    /// Whether the samples of the SU's silences are set apart.
+    pub finds_silences: bool,
+    /// Some of what the SU sent.
+    pub(crate) excerpt: Vec<Complex32>,
     sent: Box<dyn SicReference>,
     untrained: Canceller,
-    clock: i64,
-    has_looked_ahead: bool,
+    sent_not_finite: bool,
     is_ever_sending: bool,
-    /// Samples of the sent signal that have been read, and not yet been matched by received ones.
-    unmatched: usize,
+    pass: SicPass,
+    /// Of the last block.
+    runs: SicRuns,
+    received: Vec<Complex32>,
     buffer: Vec<Complex32>,
 }
 
-/// Which samples of a block the canceller was ready for.
-pub struct TrustedSamples {
-    /// Those that came while it was settled.
-    pub trusted: Range<usize>,
-    /// Those before this had all of the sent signal that they need.
-    pub whole: usize,
+/// What starts afresh with each pass over the samples.
+#[derive(Default)]
+struct SicPass {
+    tally: SicTally,
+    silences: Silences,
+    peaks: ResidualPeaks,
+    clock: i64,
+    has_looked_ahead: bool,
+    /// Samples of the sent signal that have been read, and those of them that no received one has matched yet.
+    sent_samples: u64,
+    unmatched: usize,
+    /// Whether the canceller has settled since the start, or since the last gap.
+    has_converged: bool,
 }
 
 impl RealSic {
@@ -69,30 +79,22 @@ impl RealSic {
             untrained: canceller.clone(),
             canceller,
             kept_dc: Complex32::ZERO,
-            before: Moments::default(),
-            after: Moments::default(),
-            came_energy: 0.0,
-            untrusted_energy: 0.0,
-            sent_not_finite: false,
+            finds_silences: false,
+            excerpt: Vec::new(),
             sent: Box::new(sent),
-            clock: 0,
-            has_looked_ahead: false,
+            sent_not_finite: false,
             is_ever_sending: false,
-            unmatched: 0,
+            pass: SicPass::default(),
+            runs: SicRuns::default(),
+            received: Vec::new(),
             buffer: Vec::new(),
         })
     }
 
     pub(crate) fn restart(&mut self) -> Result<()> {
         self.health = Moments::default();
-        self.before = Moments::default();
-        self.after = Moments::default();
-        self.came_energy = 0.0;
-        self.untrusted_energy = 0.0;
+        self.pass = SicPass::default();
         self.canceller = self.untrained.clone();
-        self.clock = 0;
-        self.has_looked_ahead = false;
-        self.unmatched = 0;
         self.sent.restart()
     }
 
@@ -106,80 +108,129 @@ impl RealSic {
         } else {
             self.canceller.note_gap();
         }
-        self.clock = self.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
+        self.pass.has_converged = false;
+        self.pass.clock = self.pass.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
         let mut to_skip = if self.sent.runs_through_gaps() { lost } else { 0 };
         while to_skip > 0 {
             let count = self.read_sent(to_skip.min(BLOCK as u64) as usize)?;
             self.canceller.pass_over(&self.buffer[..count]);
-            self.unmatched -= count;
+            self.pass.unmatched -= count;
             to_skip = if count > 0 { to_skip - count as u64 } else { 0 };
         }
         Ok(())
     }
 
-    pub fn cancel(&mut self, received: &mut [Complex32], clipping_level: f32) -> Result<TrustedSamples> {
-        if !std::mem::replace(&mut self.has_looked_ahead, true) {
+    /// Leaves the residual in `samples`. [`RealSic::states`] then says what each is worth.
+    pub fn cancel(&mut self, samples: &mut [Complex32], clipping_level: f32) -> Result<()> {
+        if !std::mem::replace(&mut self.pass.has_looked_ahead, true) {
             let lookahead = self.sent.longest_lag();
             let count = self.read_sent(lookahead)?;
             self.canceller.look_ahead(&self.buffer[..count]);
         }
-        let came = Moments::of(received, clipping_level);
+        let (came, length) = (Moments::of(samples, clipping_level), samples.len());
         self.health.merge(&came);
-        let count = self.read_sent(received.len())?;
-        self.unmatched = self.unmatched.checked_sub(received.len()).ok_or_else(|| {
+        let count = self.read_sent(length)?;
+        self.pass.unmatched = self.pass.unmatched.checked_sub(length).ok_or_else(|| {
             bad_input!("the sent signal ends before the received one", "give a [key:reference] with as many samples")
         })?;
-        self.clock = self.clock.saturating_add(received.len() as i64);
+        self.pass.clock = self.pass.clock.saturating_add(length as i64);
 
-        shift_and_scale(received, self.kept_dc, 1.0);
-        let (matched, past_the_end) = received.split_at_mut(count);
-        let mut first_trusted = self.canceller.process(&self.buffer[..count], matched);
+        samples.clone_into(&mut self.received);
+        shift_and_scale(samples, self.kept_dc, 1.0);
+        let (matched, past_the_end) = samples.split_at_mut(count);
+        let mut unsettled = self.canceller.process(&self.buffer[..count], matched);
         let end = self.canceller.process_past_the_end(past_the_end);
         if end.untrusted > 0 {
-            first_trusted = count + end.untrusted;
+            unsettled = count + end.untrusted;
         }
-        shift_and_scale(received, -self.kept_dc, 1.0);
-        let whole = count + end.whole;
-        if (first_trusted, whole) == (0, received.len()) {
-            self.before.merge(&came);
-            self.after.add(received, f32::INFINITY);
+        shift_and_scale(samples, -self.kept_dc, 1.0);
+
+        self.runs.restart(length);
+        self.runs.set(0..unsettled, if self.pass.has_converged { SicState::Spoilt } else { SicState::Unsettled });
+        self.runs.set(count + end.whole..length, SicState::PastTheEnd);
+        self.mark_silences(length);
+        self.add_to_tally(&came, samples, unsettled);
+        self.mark_peaks(samples);
+        Ok(())
+    }
+
+    /// Of the last block's samples, as runs in order.
+    pub fn states(&self) -> &[(Range<usize>, SicState)] {
+        &self.runs.0
+    }
+
+    fn mark_silences(&mut self, length: usize) {
+        let first_matched = self.pass.sent_samples as i64 - (self.pass.unmatched + length) as i64;
+        for silence in self.pass.silences.within(first_matched - self.canceller.delay().unwrap_or(0), length) {
+            self.runs.set(silence, SicState::Silent);
         }
-        if self.has_cancelled() || (first_trusted == 0 && self.canceller.is_locked()) {
-            let came_energy = came.ac_power() * came.count as f64;
-            self.came_energy += came_energy;
-            self.untrusted_energy += came_energy * first_trusted as f64 / received.len().max(1) as f64;
+    }
+
+    /// The first `unsettled` samples came before the canceller was ready for them.
+    fn add_to_tally(&mut self, came: &Moments, residual: &[Complex32], unsettled: usize) {
+        let is_settled = unsettled == 0 && self.canceller.is_locked();
+        self.pass.has_converged |= is_settled;
+        if !is_settled && !self.has_cancelled() {
+            return;
         }
-        Ok(TrustedSamples { trusted: first_trusted.min(whole)..whole, whole })
+        let tally = &mut self.pass.tally;
+        let came_energy = came.ac_power() * came.count as f64;
+        tally.came_energy += came_energy;
+        tally.unsettled_energy += came_energy * unsettled as f64 / residual.len().max(1) as f64;
+        for (run, _) in self.runs.0.iter().filter(|(_, state)| state.is_cancelled()) {
+            let received = &self.received[run.clone()];
+            let of_run = if run.len() == residual.len() { *came } else { Moments::of(received, f32::INFINITY) };
+            tally.add_cancelled(&of_run, received, &residual[run.clone()]);
+        }
+        self.excerpt.extend(self.buffer.iter().take(EXCERPT - self.excerpt.len()));
+    }
+
+    fn mark_peaks(&mut self, residual: &[Complex32]) {
+        let mut peaks = Vec::new();
+        for (run, _) in self.runs.0.iter().filter(|(_, state)| state.is_cancelled() && self.pass.has_converged) {
+            let blocks = run.clone().step_by(PEAK_BLOCK).map(|start| start..run.end.min(start + PEAK_BLOCK));
+            let is_peak =
+                |block: &Range<usize>| self.pass.peaks.is_peak(&self.received[block.clone()], &residual[block.clone()]);
+            peaks.extend(blocks.filter(|block| block.len() >= PEAK_BLOCK / 4).filter(is_peak));
+        }
+        peaks.into_iter().for_each(|block| self.runs.set(block, SicState::Peak));
     }
 
     /// Whether it has yet settled on any SI.
     pub fn has_cancelled(&self) -> bool {
-        self.came_energy > 0.0
+        self.pass.tally.came_energy > 0.0
     }
 
-    /// Whether the samples that are trusted lack much of the SI.
+    /// Whether the samples that were cancelled lack much of the SI.
     pub fn is_seldom_settled(&self) -> bool {
-        self.untrusted_energy > MOST_UNTRUSTED * self.came_energy
+        self.pass.tally.is_seldom_settled()
     }
 
     fn read_sent(&mut self, wanted: usize) -> Result<usize> {
         self.buffer.resize(wanted, Complex32::ZERO);
-        let count = self.sent.fill(self.clock, &mut self.buffer)?;
-        self.unmatched += count;
-        self.sent_not_finite |= !energy(&self.buffer[..count]).is_finite();
-        self.is_ever_sending =
-            self.is_ever_sending || self.buffer[..count].iter().any(|&sample| sample != Complex32::ZERO);
+        let count = self.sent.fill(self.pass.clock, &mut self.buffer)?;
+        self.buffer.truncate(count);
+        self.pass.unmatched += count;
+        self.pass.sent_samples += count as u64;
+        if !energy(&self.buffer).is_finite() {
+            (self.sent_not_finite, self.pass.has_converged) = (true, false);
+        }
+        self.is_ever_sending = self.is_ever_sending || self.buffer.iter().any(|&sample| sample != Complex32::ZERO);
+        if self.finds_silences {
+            self.pass.silences.take(&self.buffer);
+        }
         Ok(count)
     }
 
-    /// The mean power that it has taken out. A PU is in both terms, and does not count.
-    pub(crate) fn cancelled(&self) -> f64 {
-        (self.before.ac_power() - self.after.ac_power()).max(0.0)
+    /// The mean power that it has taken out, of the whole band or between two shares of the sample rate.
+    pub(crate) fn cancelled(&self, band: Option<[f64; 2]>) -> f64 {
+        band.map_or_else(|| self.pass.tally.cancelled(), |band| self.pass.tally.cancelled_in(band))
     }
 
     /// Why it leaves more than it might. `overall_depth` is that of all samples, settled or not, where it is known.
     pub fn warnings(&self, overall_depth: Option<Decibels>) -> Vec<Warning> {
-        if !self.has_cancelled() || self.cancelled() < LEAST_CANCELLED * self.before.ac_power() {
+        let tally = &self.pass.tally;
+        if !self.has_cancelled() || tally.cancelled() < LEAST_CANCELLED * tally.before.ac_power() {
             return vec![self.nothing_cancelled()];
         }
         let diagnosis = self.canceller.diagnosis();
@@ -195,7 +246,7 @@ impl RealSic {
         name(diagnosis.nonlinear, "is distortion or an image; use --cancel nonlinear");
         let changes = diagnosis.losses + diagnosis.jumps;
         if self.is_seldom_settled() {
-            let percent = 100.0 * self.untrusted_energy / self.came_energy;
+            let percent = 100.0 * tally.unsettled_energy / tally.came_energy;
             let message = format!(
                 "{percent:.0}% of the received energy came while the canceller was not settled, after gaps or {changes} \
                  sudden changes of the path; the other samples make the cancellation look better than it is"
@@ -204,8 +255,8 @@ impl RealSic {
         } else if changes > 0 {
             let with_them = overall_depth.map(|depth| format!("; with them, the depth is {:.1} dB", depth.0));
             let message = format!(
-                "the leakage path changed at once {changes} times, as at a slip or a jump in gain or phase; the samples until \
-                 it was found again were not used{}",
+                "the leakage path changed at once {changes} times, as at a slip or a jump in gain or phase; the residual's \
+                 level leaves out the samples until it was found again{}",
                 with_them.unwrap_or_default()
             );
             warnings.push(Warning::new(Doubt::LeakageLost, message));

@@ -23,10 +23,8 @@ impl PrimarySpectrum {
         let frequencies = (0..bins).map(|bin| frequency_of(bin, bins));
         let centre = impairments.pu_offset;
         let is_within = |offset: f64, share: f64| share >= 1.0 || (offset - offset.round()).abs() < share / 2.0;
-        let gain_at = |frequency: f64| match filter.gain_at(frequency) {
-            gain if gain >= LEAST_GAIN && is_within(frequency, impairments.noise_bandwidth) => gain,
-            _ => 0.0,
-        };
+        let is_passed = |at: f64| filter.gain_around(at) >= LEAST_GAIN && is_within(at, impairments.noise_bandwidth);
+        let gain_at = |frequency: f64| if is_passed(frequency) { filter.gain_at(frequency) } else { 0.0 };
         let spectrum = Self {
             is_inside: frequencies.clone().map(|at| is_within(at - centre, impairments.pu_bandwidth)).collect(),
             gains: frequencies.map(gain_at).collect(),

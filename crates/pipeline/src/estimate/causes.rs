@@ -1,6 +1,6 @@
 //! Diagnoses why the energy of real noise varies more than that of white Gaussian noise.
 
-use crate::inject::running_median;
+use super::noise_shape::running_median;
 use crate::setup::Cause;
 use fdsense_dsp::{Complex32, Spectrum, period_of};
 use fdsense_model::{Power, RunningStatistics};

@@ -1,19 +1,22 @@
 //! Estimation for one experiment: by a first pass over the samples, or from the scenario alone in loopback.
 
-use super::noise::{NoiseEstimate, SampleBudget};
+use super::gathered::SampleBudget;
+use super::injected_primary::{canceller_warning, converter_warning, refer_primary_to_detector};
+use super::noise::NoiseEstimate;
+use super::noise_shape::NoiseShape;
+use super::placement::place_recorded_primary;
 use super::recorded_primary::measure_primary;
 use super::self_interference::MeasuredSi;
 use crate::cancel::RealSic;
-use crate::frame::Pace;
-use crate::inject::{Origin, ReceiveFilter};
+use crate::inject::Origin;
 use crate::setup::{
-    Estimation, Experiment, Level, Levels, Placement, Resolved, ResolvedScenario, Source, StatedNoiseFloor, levels,
+    Estimation, Experiment, Level, Levels, Passband, Resolved, ResolvedScenario, Source, StatedNoiseFloor, levels,
     settings,
 };
 use crate::source::{LEAD, Pass, ReceivedStream};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
-use fdsense_support::{Doubt, Result, Warning};
+use fdsense_support::{Doubt, Result, Warning, add_unless_known};
 
 /// From this H0 power on, in units of N₀, the SI colours the H0 spectrum.
 const SI_COLOURS_FROM: f64 = 1.1;
@@ -70,7 +73,7 @@ impl Estimation {
         if has_real_si && asked.cancel != Cancel::Off && !stream.cancels_si() {
             return Err(RealSic::missing_reference());
         }
-        Ok(Self::on_real_samples(levels))
+        Ok(Self { warnings: experiment.warnings.clone(), ..Self::on_real_samples(levels) })
     }
 
     /// As many samples as the trials will take, so that the estimate is of the same times.
@@ -81,7 +84,7 @@ impl Estimation {
         SampleBudget { idle: of_a_role.saturating_mul(3).max(LEAD), busy }
     }
 
-    /// Finds the levels, the receive filter and the pace from the `noise` of `stream`.
+    /// Finds the levels, the receive filter and the windows' places from the `noise` of `stream`.
     pub(super) fn take_noise(
         &mut self,
         noise: &NoiseEstimate,
@@ -92,7 +95,17 @@ impl Estimation {
         let floor = *self.levels.noise.insert(noise_floor(experiment, noise));
         let Power(floor_power) = floor.value.to_power();
         let h0_power = noise.power() / floor_power;
-        (self.pass, self.causes) = (noise.pass(floor_power), noise.causes.clone());
+        (self.pass, self.causes) = (Pass { keeps_spoilt: true, ..noise.pass(floor_power) }, noise.causes.clone());
+        let has_si = origins.leakage == Origin::Real && h0_power > SI_COLOURS_FROM;
+        let shape = match self.levels.is_floor_unknown() {
+            true => NoiseShape::beneath_si(&noise.spectrum, noise.passband, None),
+            false if has_si => NoiseShape::beneath_si(&noise.spectrum, noise.passband, Some(floor_power)),
+            false => noise.shape(),
+        };
+        self.warnings.extend(noise.mostly_busy_warning());
+        if floor.source == Source::Measured {
+            self.warnings.extend(shape.floor_warning(floor_power));
+        }
         if self.levels.is_floor_unknown() {
             let message = "the samples hold real self-interference, and nothing says where the noise floor lies beneath \
                            it. The PU's SNR is then taken relative to noise plus residual SI, so the injected PU is too \
@@ -101,29 +114,42 @@ impl Estimation {
         } else {
             let error = h0_power * noise.relative_error().hypot(floor.error.unwrap_or(0.0));
             let cancelled = noise.cancelled.map(|power| power / floor_power);
-            let si = MeasuredSi { power: h0_power - 1.0, error, cancelled };
+            // A stated noise floor may or may not include spurs.
+            let spurs = if origins.leakage == Origin::Injected { shape.signal_share * h0_power } else { 0.0 };
+            let si = MeasuredSi { power: h0_power - 1.0 - spurs.min(h0_power - 1.0).max(0.0), error, cancelled };
             self.warnings.extend(si.correct(&mut self.levels, scenario, origins.leakage));
+            if origins.leakage == Origin::Real && scenario.sensing_power.is_some() {
+                self.warnings.extend(si.only_in_bursts(1.0 - noise.idle_share));
+            }
         }
-        if origins.primary == Origin::Real {
-            self.warnings.extend(measure_primary(&mut self.levels.primary, noise, floor_power));
+        if experiment.filter.is_none() && settings.passband == Passband::Measured {
+            let injects = origins.primary == Origin::Injected || origins.leakage == Origin::Injected;
+            self.warnings.extend(shape.assumption().filter(|_| injects));
         }
-        self.filter = experiment.filter_or(|| match self.levels.is_floor_unknown() {
-            true => ReceiveFilter::beneath_si(&noise.spectrum, None),
-            false if h0_power > SI_COLOURS_FROM => ReceiveFilter::beneath_si(&noise.spectrum, Some(floor_power)),
-            false => ReceiveFilter::behind(&noise.spectrum),
-        });
+        self.take_filter(experiment.filter.clone().unwrap_or(shape.filter), settings.passband);
         self.measure_residual(experiment)?;
 
-        let has_moved = noise.history.movement().is_some();
-        if origins.primary == Origin::Real && (has_moved || !noise.is_exhaustive) {
-            let pace = Pace::new(stream, &Resolved::new(experiment, self.clone())?.plan(), settings.trials);
-            if has_moved && pace.is_coarse() {
-                let message = "the noise floor moves, and the PU is on at other times than it is off, so the change \
-                               counts as signal; record a PU that comes and goes";
-                self.warnings.push(Warning::new(Doubt::FloorMoved, message));
-            }
-            self.placement = Placement::Shuffled(Some(pace));
+        if origins.primary == Origin::Real {
+            self.warnings.extend(measure_primary(&mut self.levels.primary, noise, floor_power));
+            let (placement, warnings) =
+                place_recorded_primary(&Resolved::new(experiment, self.clone())?, noise, stream)?;
+            self.placement = placement;
+            self.warnings.extend(warnings);
+            return Ok(());
         }
+        self.pass_primary_through_filter(experiment)?;
+        self.warnings.extend(converter_warning(noise));
+        if stream.cancels_si() {
+            self.warnings.extend(canceller_warning(&Resolved::new(experiment, self.clone())?, stream)?);
+        }
+        Ok(())
+    }
+
+    /// For an injected PU, once the filter is known.
+    pub(super) fn pass_primary_through_filter(&mut self, experiment: &Experiment) -> Result<()> {
+        let scenario = ResolvedScenario::new(&experiment.scenario, &self.levels);
+        let warning = refer_primary_to_detector(&mut self.levels, &scenario, &self.filter, &experiment.settings)?;
+        add_unless_known(&mut self.warnings, warning);
         Ok(())
     }
 }

@@ -2,22 +2,23 @@
 
 use super::bursts::find_gate;
 use super::causes::Evidence;
-use super::stale::{LONGEST_IN_BLOCKS, stale_blocks};
+use super::gathered::{Gathered, Placed, SampleBudget};
+use super::noise_shape::NoiseShape;
+use super::quiet_gaps::{QuietGaps, find_quiet_gaps};
 use crate::setup::Cause;
-use crate::source::{BurstGate, NOISE_BLOCK, Normalisation, Pass, Position, ReceivedStream, State};
+use crate::source::{BurstGate, KnownPassband, NOISE_BLOCK, Normalisation, Pass, ReceivedStream};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
-use fdsense_model::{PowerHistory, RunningStatistics, Subsample};
-use fdsense_support::{Doubt, Error, Result, bad_input};
+use fdsense_model::{Power, PowerHistory, RunningStatistics};
+use fdsense_support::{Doubt, Error, Result, Warning, bad_input};
 
-/// An even sample of at most this many blocks stands for a stream of any length.
-const MOST_BLOCKS: usize = 8192;
-const MOST_SPECTRUM_BLOCKS: usize = 1024;
-/// The period of pulses is sought in so many first samples.
-const OPENING: usize = 1 << 17;
 /// One huge pulse must not outweigh a train of small ones.
 const HIGHEST_IN_ENVELOPE: f32 = 30.0;
 const FEWEST_BLOCKS: usize = 4;
+/// The same, of samples that are joined from quiet gaps.
+const FEWEST_JOINED_BLOCKS: usize = 2;
 const SLICES: usize = 16;
+/// A noise floor from less than this share of the samples could as well be that of a muted receiver.
+const LEAST_SURE_SHARE: f64 = 0.25;
 
 pub struct NoiseEstimate {
     /// The idle samples.
@@ -32,6 +33,9 @@ pub struct NoiseEstimate {
     pub block_powers: RunningStatistics,
     pub history: PowerHistory,
     pub spectrum: Spectrum,
+    pub passband: KnownPassband,
+    /// The least difference between two values of a rail, which is the converter's step if the noise is weak.
+    pub least_step: f64,
     /// Whether it read to the end, and kept every idle block.
     pub is_exhaustive: bool,
     /// The power that a canceller took out before, where there is one.
@@ -40,105 +44,10 @@ pub struct NoiseEstimate {
     pub causes: Vec<Cause>,
 }
 
-/// How many samples an estimate reads before it stops.
-#[derive(Clone, Copy, PartialEq)]
-pub struct SampleBudget {
-    pub idle: u64,
-    pub busy: u64,
-}
-
-impl SampleBudget {
-    pub fn idle(idle: u64) -> Self {
-        Self { idle, busy: 0 }
-    }
-}
-
 /// Why a stream has no noise floor to find.
 pub struct NoNoiseFloor {
     pub doubt: Doubt,
     pub error: Error,
-}
-
-/// Something of a block, with the front end's index of about where it ends.
-#[derive(Clone)]
-struct Placed<T> {
-    end: u64,
-    item: T,
-}
-
-/// What has been read so far.
-struct Gathered {
-    idle: Moments,
-    busy: Moments,
-    /// The powers of the first blocks.
-    first: Vec<Placed<f64>>,
-    blocks: Subsample<Placed<Moments>>,
-    frames: Subsample<Placed<Vec<Complex32>>>,
-    opening: Vec<Complex32>,
-    /// Idle samples that do not fill a block yet.
-    partial: Vec<Complex32>,
-    has_ended: bool,
-}
-
-impl Gathered {
-    fn from(stream: &mut ReceivedStream<'_>, wanted: SampleBudget, is_last: bool) -> Result<Self> {
-        let mut gathered = Self {
-            idle: Moments::default(),
-            busy: Moments::default(),
-            first: Vec::new(),
-            blocks: Subsample::new(MOST_BLOCKS),
-            frames: Subsample::new(MOST_SPECTRUM_BLOCKS),
-            opening: Vec::new(),
-            partial: Vec::new(),
-            has_ended: false,
-        };
-        stream.labels.stale_start = 0;
-        stream.begin_pass(Pass { is_last, ..Pass::default() })?;
-        let mut segment = 0;
-        while let Some((position, samples)) = stream.next_stretch()? {
-            if std::mem::replace(&mut segment, position.stretch.segment()) != segment || position.state != State::Idle {
-                gathered.partial.clear();
-            }
-            match position.state {
-                State::Idle => gathered.add_idle(samples, &position),
-                State::Busy => gathered.busy.add(samples, f32::INFINITY),
-                State::Burst | State::Unused => {}
-            }
-            if gathered.idle.count >= wanted.idle && gathered.busy.count >= wanted.busy {
-                return Ok(gathered);
-            }
-        }
-        gathered.has_ended = stream.has_truly_ended();
-        Ok(gathered)
-    }
-
-    fn add_idle(&mut self, samples: &[Complex32], position: &Position) {
-        self.idle.add(samples, f32::INFINITY);
-        self.opening.extend(samples.iter().take(OPENING - self.opening.len()));
-        let carried = self.partial.len();
-        let mut joined = std::mem::take(&mut self.partial);
-        if carried > 0 {
-            joined.extend_from_slice(samples);
-        }
-        let (blocks, rest) = if carried > 0 { &joined } else { samples }.as_chunks::<NOISE_BLOCK>();
-        for (number, block) in blocks.iter().enumerate() {
-            let end = position.index((number + 1) * NOISE_BLOCK - carried);
-            if self.first.len() <= LONGEST_IN_BLOCKS + 1 {
-                self.first.push(Placed { end, item: Moments::of(block, f32::INFINITY).ac_power() });
-            }
-            self.blocks.offer(|| Placed { end, item: Moments::of(block, f32::INFINITY) });
-            self.frames.offer(|| Placed { end, item: block.to_vec() });
-        }
-        self.partial.extend_from_slice(rest);
-    }
-
-    /// Where a stale start ends, or 0.
-    fn end_of_stale_start(&self) -> u64 {
-        // Digital silence is left out anyway.
-        let first: Vec<f64> = self.first.iter().map(|block| block.item).take_while(|&power| power > 0.0).collect();
-        let all: Vec<f64> = self.blocks.items.iter().map(|block| block.item.ac_power()).collect();
-        stale_blocks(&first, &all, self.blocks.offered()).checked_sub(1).map_or(0, |last| self.first[last].end)
-    }
 }
 
 impl NoiseEstimate {
@@ -155,29 +64,49 @@ impl NoiseEstimate {
         wanted: SampleBudget,
         last_pass: bool,
     ) -> Result<std::result::Result<Self, NoNoiseFloor>> {
-        let gathered = Gathered::from(stream, wanted, last_pass)?;
-        let stale_start = if stream.labels.finds_idle() { gathered.end_of_stale_start() } else { 0 };
-        stream.labels.stale_start = stale_start;
-        let Gathered { mut idle, busy, blocks, frames, opening, has_ended, .. } = gathered;
-        let is_exhaustive = has_ended && blocks.offered() == blocks.items.len() as u64;
-        let fresh = blocks.items.into_iter().filter(|block| block.end > stale_start);
-        let blocks = Vec::from_iter(fresh.map(|block| block.item));
-        if blocks.len() < FEWEST_BLOCKS {
-            let error = stream.stop().check().err().unwrap_or_else(too_short);
-            return Ok(Err(NoNoiseFloor { doubt: Doubt::TooShort, error }));
+        stream.labels.stale_start = 0;
+        let first_sent = stream.first_sent();
+        let mut gathered = Gathered::from(stream, wanted, Pass::default())?;
+        if stream.first_sent() != first_sent {
+            gathered = Gathered::from(stream, wanted, Pass::default())?;
         }
-        if let Err(error) = require_noise(&blocks) {
-            return Ok(Err(NoNoiseFloor { doubt: Doubt::ZeroFloor, error }));
+        if stream.labels.finds_idle() {
+            stream.labels.stale_start = gathered.drop_stale_start();
         }
+        let usual = Self::from_gathered(&gathered, stream, None);
+        let may_be_signal = usual.as_ref().ok().filter(|usual| usual.gate.is_some());
+        let gaps = may_be_signal
+            .and_then(|usual| find_quiet_gaps(gathered.frames().map(|frame| &frame.item[..]), usual.power()));
+        let reads_on = last_pass && !gathered.has_ended && !stream.stop().is_requested();
+        if (gaps.is_none() && !reads_on) || stream.stop().is_requested() {
+            return Ok(usual);
+        }
+        let pass = Pass { gate: gaps.as_ref().map(|gaps| gaps.gate), is_last: last_pass, ..Pass::default() };
+        Ok(Self::from_gathered(&Gathered::from(stream, wanted, pass)?, stream, gaps))
+    }
 
-        let gate = stream.labels.finds_idle().then(|| find_gate(&blocks));
-        let is_idle = |block: &Moments| gate.is_none_or(|gate| gate.passes(block));
-        let idle_blocks = || blocks.iter().filter(|block| is_idle(block));
+    /// With `gaps`, only their samples were gathered.
+    fn from_gathered(
+        gathered: &Gathered,
+        stream: &ReceivedStream<'_>,
+        gaps: Option<QuietGaps>,
+    ) -> std::result::Result<Self, NoNoiseFloor> {
+        let blocks = Vec::from_iter(gathered.blocks().iter().map(|block| block.item));
+        if blocks.len() < if gaps.is_some() { FEWEST_JOINED_BLOCKS } else { FEWEST_BLOCKS } {
+            let error = stream.stop().check().err().unwrap_or_else(|| too_short(gaps.is_some()));
+            return Err(NoNoiseFloor { doubt: Doubt::TooShort, error });
+        }
+        require_noise(&blocks).map_err(|error| NoNoiseFloor { doubt: Doubt::ZeroFloor, error })?;
+
+        let gate = (stream.labels.finds_idle() && gaps.is_none()).then(|| find_gate(&blocks));
+        let passes = |block: &Moments| gate.is_none_or(|gate| gate.passes(block));
+        let is_idle = |block: &Moments, end: u64| passes(block) || stream.holds_residual_peak(end, NOISE_BLOCK);
+        let idle_blocks =
+            || gathered.blocks().iter().filter(|block| is_idle(&block.item, block.end)).map(|block| block.item);
+        let mut idle = gathered.idle;
         if gate.is_some() {
             idle = Moments::default();
-            for block in idle_blocks() {
-                idle.merge(block);
-            }
+            idle_blocks().for_each(|block| idle.merge(&block));
         }
         let mut evidence = Evidence::default();
         evidence.powers.extend(idle_blocks().map(|block| block.power_about(idle.mean)));
@@ -186,26 +115,53 @@ impl NoiseEstimate {
         evidence.powers.iter().for_each(|&power| history.push(Some(power)));
 
         let (dc, power) = (dc_of(&idle), idle.ac_power() as f32);
-        for block in opening.chunks(NOISE_BLOCK) {
-            let is_idle = is_idle(&Moments::of(block, f32::INFINITY));
+        for block in gathered.opening.chunks(NOISE_BLOCK) {
+            let is_idle = passes(&Moments::of(block, f32::INFINITY));
             let over_mean = |sample: &Complex32| ((sample - dc).norm_sqr() / power).min(HIGHEST_IN_ENVELOPE) - 1.0;
             evidence.envelope.extend(block.iter().map(|sample| if is_idle { over_mean(sample) } else { 0.0 }));
         }
         let mut spectrum = Spectrum::new(NOISE_BLOCK);
-        for frame in frames.items.iter().filter(|frame| frame.end > stale_start) {
-            if is_idle(&Moments::of(&frame.item, f32::INFINITY)) {
-                spectrum.add(&frame.item, dc);
-                evidence.add_block(&frame.item, dc);
+        for Placed { item: frame, end } in gathered.frames() {
+            if is_idle(&Moments::of(frame, f32::INFINITY), *end) {
+                spectrum.add(frame, dc);
+                evidence.add_block(frame, dc);
             }
         }
-        let idle_share = block_powers.count as f64 / blocks.len() as f64;
-        let (cancelled, causes) = (stream.cancelled_power(), evidence.causes(&spectrum));
-        Ok(Ok(Self { idle, busy, gate, idle_share, block_powers, history, spectrum, is_exhaustive, cancelled, causes }))
+        Ok(Self {
+            idle,
+            busy: gathered.busy,
+            gate: gaps.as_ref().map(|gaps| gaps.gate).or(gate),
+            idle_share: gaps.map_or(block_powers.count as f64 / blocks.len() as f64, |gaps| gaps.share),
+            block_powers,
+            history,
+            causes: evidence.causes(&spectrum),
+            spectrum,
+            passband: stream.passband,
+            least_step: gathered.least_step(),
+            is_exhaustive: gathered.is_exhaustive(),
+            cancelled: stream.cancelled_power(),
+        })
     }
 
     /// A pass that marks the bursts, removes DC, and brings this power to 1.
     pub fn pass(&self, noise: f64) -> Pass {
-        Pass { gate: self.gate, normalisation: Some(Normalisation { dc: self.dc(), noise }), is_last: false }
+        Pass { gate: self.gate, normalisation: Some(Normalisation { dc: self.dc(), noise }), ..Pass::default() }
+    }
+
+    /// The receive filter and any steady signals, if the idle samples hold no SI.
+    pub fn shape(&self) -> NoiseShape {
+        NoiseShape::of(&self.spectrum, self.passband)
+    }
+
+    /// Says which reading was taken, where the noise floor is that of few of the samples.
+    pub fn mostly_busy_warning(&self) -> Option<Warning> {
+        let message = format!(
+            "the noise floor, {:.2} dBFS, is that of the quietest {:.1}% of the samples, and the rest were taken for \
+             signals; if the receiver was muted in those, say where the noise is with --idle",
+            Power(self.power()).to_decibels().0,
+            100.0 * self.idle_share
+        );
+        (self.idle_share < LEAST_SURE_SHARE).then(|| Warning::new(Doubt::MostlyBusy, message))
     }
 
     /// The mean power of the idle samples, with DC removed: the noise plus any real SI.
@@ -227,7 +183,13 @@ fn dc_of(moments: &Moments) -> Complex32 {
     Complex32::new(moments.mean.re as f32, moments.mean.im as f32)
 }
 
-fn too_short() -> Error {
+fn too_short(is_in_gaps: bool) -> Error {
+    if is_in_gaps {
+        return bad_input!(
+            "the channel is so busy that its quiet gaps hold too few samples to measure the noise floor",
+            "use a longer capture, or give the noise floor with [key:noise-from]"
+        );
+    }
     let needed = FEWEST_BLOCKS * NOISE_BLOCK;
     bad_input!(
         "the capture is too short to measure: the noise floor alone needs {needed} idle samples, in runs of {NOISE_BLOCK}",

@@ -2,7 +2,8 @@
 //!
 //! Calibration windows are spread over all of a capture and then reserved. The simulation is spread over the rest.
 
-use super::noise::{NoiseEstimate, SampleBudget};
+use super::gathered::SampleBudget;
+use super::noise::NoiseEstimate;
 use crate::setup::{Estimation, Experiment};
 use crate::sink::moved_warning;
 use crate::source::{Emulator, Position, ReceivedStream, SampleStream, State, StreamCounts};

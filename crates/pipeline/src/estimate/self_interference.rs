@@ -5,7 +5,7 @@ use crate::setup::levels::measured;
 use crate::setup::{Level, Levels, ResolvedScenario, Source};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Mode, Power, PowerLaw, Residual, Scenario, SiPoint};
-use fdsense_support::{Doubt, Warning};
+use fdsense_support::{Doubt, Warning, add_unless_known};
 
 /// For a noise floor that drifts a little, or that is given to 0.1 dB. In units of N₀.
 const FLOOR_ALLOWANCE: f64 = 0.025;
@@ -13,6 +13,8 @@ const FLOOR_ALLOWANCE: f64 = 0.025;
 const LAW_ALLOWANCE: f64 = 0.1;
 /// A sensing power this close to P_max shows the SI there too.
 const NEAR_MAX_POWER_DB: f64 = 0.5;
+/// Bursts in less of the time than this are not taken for the SU's packets.
+const LEAST_PACKET_SHARE: f64 = 0.01;
 const GREATEST_ZETA: f64 = 1e12;
 
 /// In units of N₀.
@@ -44,7 +46,9 @@ impl MeasuredSi {
             _ => Some(levels.leakage).filter(|leakage| leakage.source != Source::Assumed),
         };
         if let Some(cancelled) = self.cancelled {
-            self.correct_raw(levels, cancelled, power);
+            // A calibration behind this canceller states the residual, and not the SI before it.
+            let states_raw_si = asked.residual != Residual::AsStated;
+            warnings.extend(self.correct_raw(levels, cancelled, power).filter(|_| states_raw_si));
         }
         let is_near_max = asked.max_power.0 - power.0 <= NEAR_MAX_POWER_DB;
         if let Some(stated) = stated {
@@ -54,7 +58,7 @@ impl MeasuredSi {
             if (self.power - expected).abs() <= 4.0 * self.error || is_better_known {
                 return warnings;
             }
-            warnings.extend(self.mismatch(expected));
+            add_unless_known(&mut warnings, self.mismatch(expected));
         }
 
         let found = self.law(stated, levels.leakage.value.xi, power, asked.max_power);
@@ -86,12 +90,26 @@ impl MeasuredSi {
         measured(law, Some(self.error * growth / law.at(max_power.to_power()).0))
     }
 
-    fn correct_raw(&self, levels: &mut Levels, cancelled: f64, power: Decibels) {
+    /// The same for the SI before the canceller.
+    fn correct_raw(&self, levels: &mut Levels, cancelled: f64, power: Decibels) -> Option<Warning> {
         let raw = Self { power: self.power + cancelled, ..*self };
         let stated = levels.leakage;
-        if stated.source == Source::Assumed || raw.is_far_from(stated.value.at(power.to_power()).0) {
+        let expected = stated.value.at(power.to_power()).0;
+        if stated.source == Source::Assumed || raw.is_far_from(expected) {
             levels.leakage = Level { error: None, ..raw.law(None, stated.value.xi, power, power) };
         }
+        raw.mismatch(expected).filter(|_| stated.source != Source::Assumed)
+    }
+
+    /// For samples that are said to hold SI, of which this share was left out as bursts.
+    pub fn only_in_bursts(&self, burst_share: f64) -> Option<Warning> {
+        let message = format!(
+            "the samples that were measured hold no self-interference, and {:.0}% were left out as bursts; if those are \
+             the SU's own packets, name them with --idle, or pass --reference and --cancel",
+            100.0 * burst_share
+        );
+        let is_absent = self.cancelled.is_none() && !self.is_far_from(0.0);
+        (is_absent && burst_share >= LEAST_PACKET_SHARE).then(|| Warning::new(Doubt::NotConfirmed, message))
     }
 
     fn over_the_floor(&self) -> Decibels {

@@ -5,10 +5,12 @@
 use super::self_interference::MeasuredSi;
 use crate::chain::Chain;
 use crate::frame::{SlotTiming, Slotted};
-use crate::inject::{Origin, ReceiveFilter};
-use crate::setup::{Estimation, Experiment, Floor, Placement, Purpose, Resolved, StatedNoiseFloor, levels, settings};
+use crate::inject::Origin;
+use crate::setup::{
+    Estimation, Experiment, Floor, Passband, Placement, Purpose, Resolved, StatedNoiseFloor, levels, settings,
+};
 use crate::sink::WindowList;
-use crate::source::{LEAD, Normalisation, ReceivedStream};
+use crate::source::{LEAD, Normalisation, Pass, ReceivedStream};
 use fdsense_dsp::Complex32;
 use fdsense_model::{Power, RunningStatistics};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
@@ -34,9 +36,14 @@ impl Estimation {
         let noise = if (floor.value.0 - stored.value.0).abs() > 1e-9 { floor.value.to_power().0 } else { timing.noise };
         let dc = Complex32::new(timing.dc[0], timing.dc[1]);
         stream.keep_dc_through_sic(dc);
-        self.pass.normalisation = Some(Normalisation { dc, noise });
+        self.pass = Pass { normalisation: Some(Normalisation { dc, noise }), keeps_spoilt: true, ..Pass::default() };
         self.levels.noise = Some(floor);
-        self.filter = experiment.filter_or(ReceiveFilter::default);
+        self.take_filter(experiment.filter.clone().unwrap_or_default(), settings.passband);
+        // With a flat passband, a radio's filter is not measured.
+        self.is_filter_ignored |= settings.passband == Passband::Flat;
+        if origins.primary == Origin::Injected {
+            self.pass_primary_through_filter(experiment)?;
+        }
         self.placement = Placement::Slots(timing);
         self.measure_residual(experiment)?;
         if origins.leakage == Origin::Injected && settings.floor == Floor::Own {
@@ -49,7 +56,7 @@ impl Estimation {
         // The pass reads no further than the trials themselves will.
         let in_trials = settings.trials.saturating_mul(plan.window / length);
         let mut list = WindowList::of_first(in_trials.min(in_a_second.max(USUAL_PIECES)).max(FEWEST_PIECES), LEAD);
-        stream.begin_pass(self.pass)?;
+        stream.begin_pass(Pass { keeps_spoilt: false, ..self.pass })?;
         Chain::power_meter().run(stream, &mut Slotted::of_h0_slots(timing, plan, length), &mut list)?;
         let pieces = RunningStatistics::of(list.statistics());
         if pieces.count < FEWEST_PIECES {

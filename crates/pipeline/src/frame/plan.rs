@@ -57,10 +57,19 @@ impl TrialPlan {
         role == Role::Arrival || (role == Role::Reference && self.calibrates_on_h1)
     }
 
+    pub fn h1_windows_in_round(&self) -> u64 {
+        self.roles.iter().filter(|&&role| self.has_primary(role)).count() as u64
+    }
+
+    /// Whether the PU is on for the whole of an H1 window.
+    pub fn fills_the_window(&self) -> bool {
+        self.onset == Onset::Start
+    }
+
     /// The mean number of samples of each kind in a round.
     pub(crate) fn samples_in_round(&self) -> LabelCounts {
-        let arrivals = self.roles.iter().filter(|&&role| self.has_primary(role)).count() as f64;
-        let busy_share = if self.onset == Onset::Start { 1.0 } else { 1.0 - self.arrival.mean() };
+        let arrivals = self.h1_windows_in_round() as f64;
+        let busy_share = if self.fills_the_window() { 1.0 } else { 1.0 - self.arrival.mean() };
         let busy = arrivals * busy_share * self.window as f64;
         LabelCounts { idle: (self.roles.len() as u64 * self.window) as f64 - busy, busy }
     }

@@ -23,8 +23,7 @@ pub struct Injector {
     drift: Option<Box<Drift>>,
     /// Whether a canceller follows.
     is_cancelled: bool,
-    /// The samples of this window in which the PU is on.
-    primary_on: Vec<Range<u64>>,
+    /// The samples of this window so far.
     position: u64,
 }
 
@@ -37,13 +36,12 @@ impl Injector {
         recorded_primary: Option<Arc<[Complex32]>>,
         seed: u64,
     ) -> Self {
-        let response = filter.impulse_response();
         let si = match origins.leakage {
-            Origin::Injected => SelfInterference::new(scenario, response.as_deref()),
+            Origin::Injected => SelfInterference::new(scenario, filter.impulse_response().as_deref()),
             Origin::Real => None,
         };
         let primary = match origins.primary {
-            Origin::Injected => Some(PrimarySource::new(scenario, response.as_deref(), recorded_primary)),
+            Origin::Injected => Some(PrimarySource::new(scenario, filter, recorded_primary)),
             Origin::Real => None,
         };
         Self {
@@ -53,7 +51,6 @@ impl Injector {
             primary,
             receiver: ReceiverImpairments::new(scenario).map(Box::new),
             drift: Drift::new(scenario, seed).map(Box::new),
-            primary_on: Vec::new(),
             position: 0,
         }
     }
@@ -85,15 +82,11 @@ impl Injector {
     #[inline]
     pub fn begin(&mut self, number: u64, time: Option<f64>, primary_on: impl FnOnce(&mut Vec<Range<u64>>)) {
         self.position = 0;
-        self.primary_on.clear();
-        primary_on(&mut self.primary_on);
         if let Some(si) = &mut self.si {
             si.begin(self.seed, number);
         }
-        if let Some(primary) = &mut self.primary
-            && !self.primary_on.is_empty()
-        {
-            primary.begin(self.seed, number);
+        if let Some(primary) = &mut self.primary {
+            primary.begin(self.seed, number, primary_on);
         }
         if let Some(receiver) = &mut self.receiver {
             receiver.begin(self.seed, number);
@@ -123,7 +116,9 @@ impl Injector {
         if !self.is_cancelled {
             self.scale_noise(block);
         }
-        self.add_primary(block);
+        if let Some(primary) = &mut self.primary {
+            primary.add(block, self.position);
+        }
         let lacking_gain = self.drift.as_mut().map_or(1.0, |drift| drift.apply(block, self.is_cancelled));
         if let Some(receiver) = &self.receiver {
             receiver.apply(block);
@@ -136,16 +131,6 @@ impl Injector {
     fn scale_noise(&self, block: &mut [Complex32]) {
         if let Some(receiver) = &self.receiver {
             receiver.scale_noise(block);
-        }
-    }
-
-    #[inline]
-    fn add_primary(&mut self, block: &mut [Complex32]) {
-        let Some(primary) = &mut self.primary else { return };
-        let length = block.len() as u64;
-        let in_block = |sample: u64| sample.saturating_sub(self.position).min(length) as usize;
-        for on in &self.primary_on {
-            primary.add(&mut block[in_block(on.start)..in_block(on.end)]);
         }
     }
 

@@ -15,6 +15,6 @@ pub use activity::{Activity, Period, Periods};
 pub use drift::DriftSampling;
 pub use injector::Injector;
 pub use origin::{Origin, Origins};
+pub use primary::primary_share_passed;
 pub use receive_filter::ReceiveFilter;
-pub(crate) use receive_filter::running_median;
 pub use self_interference::extra_delay;

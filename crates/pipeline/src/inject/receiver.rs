@@ -6,9 +6,6 @@ use fdsense_dsp::{Complex32, Uniform, shift_and_scale};
 use fdsense_model::impairments::Impairments;
 use fdsense_model::{Decibels, Scenario};
 
-/// A converter's full scale over the idle power, where only its bits are given.
-const USUAL_HEADROOM: Decibels = Decibels(15.0);
-
 #[derive(Clone)]
 pub(super) struct ReceiverImpairments {
     impairments: Impairments,
@@ -21,9 +18,7 @@ impl ReceiverImpairments {
     /// `None` for an ideal one.
     pub fn new(scenario: &Scenario) -> Option<Self> {
         let impairments = scenario.impairments.clone();
-        let headroom = impairments.adc_headroom.or((impairments.adc_bits > 0).then_some(USUAL_HEADROOM));
-        let idle_power = 1.0 + scenario.raw_leakage(scenario.sensing_level()).0;
-        let full_scale = headroom.map(|headroom| (idle_power * headroom.to_power().0).sqrt() as f32);
+        let full_scale = scenario.converter_full_scale().map(|square| square.0.sqrt() as f32);
         let levels = [impairments.noise_uncertainty.0, impairments.iq_gain.0, impairments.iq_phase_degrees];
         let is_ideal = levels == [0.0; 3] && impairments.dc.is_none() && full_scale.is_none();
         (!is_ideal).then_some(Self { impairments, full_scale, noise_amplitude: 1.0 })

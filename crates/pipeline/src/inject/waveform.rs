@@ -1,8 +1,9 @@
-//! The waveform of an injected signal, behind the receiver's filter if there is one.
+//! The waveform of an injected signal.
 
 use fdsense_dsp::impair::Rotation;
 use fdsense_dsp::{BLOCK, Band, Block, Complex32, Fir, Gaussian, ShapedStream, StreamKey, Uniform, add_scaled, energy};
 use fdsense_model::impairments::Modulation;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 const SHORT_RUN: usize = 256;
@@ -14,8 +15,12 @@ pub(super) enum Waveform {
     /// With room for a short run, which is faster made there in whole steps and then added.
     White(Box<Gaussian>, Box<Block>),
     Band(Box<Band>),
-    /// Played in a loop from the given place.
-    Recorded(Arc<[Complex32]>, usize),
+    /// Played in a loop from the place `at`, with the carrier's phase of `phasor`.
+    Recorded {
+        samples: Arc<[Complex32]>,
+        at: usize,
+        phasor: Complex32,
+    },
     Shifted(Box<Shifted>),
 }
 
@@ -46,11 +51,11 @@ impl Waveform {
     }
 
     #[inline]
-    fn restart(&mut self, key: StreamKey) {
+    pub fn restart(&mut self, key: StreamKey) {
         match self {
             Self::White(source, _) => source.restart(key),
             Self::Band(band) => band.rekey(key),
-            Self::Recorded(samples, at) => *at = Uniform::new(key).below(samples.len()),
+            Self::Recorded { samples, at, .. } => *at = Uniform::new(key).below(samples.len()),
             Self::Shifted(shifted) => {
                 shifted.waveform.restart(key);
                 shifted.rotation.restart();
@@ -58,8 +63,19 @@ impl Waveform {
         }
     }
 
+    /// Draws the symbol timing or the carrier's phase anew, since a detector cannot know either.
     #[inline]
-    fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {
+    pub fn retime(&mut self, key: impl FnOnce() -> StreamKey) {
+        match self {
+            Self::White(..) => {}
+            Self::Band(band) => band.retime(Uniform::new(key()).draw()),
+            Self::Recorded { phasor, .. } => *phasor = Complex32::cis((TAU * Uniform::new(key()).draw()) as f32),
+            Self::Shifted(shifted) => shifted.waveform.retime(key),
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, mut out: &mut [Complex32], amplitude: f32) {
         match self {
             Self::White(source, room) if out.len() < SHORT_RUN => {
                 source.fill(&mut room.0[..Gaussian::padded(out.len())], amplitude);
@@ -76,10 +92,11 @@ impl Waveform {
                     add_scaled(part, room, 1.0);
                 }
             }
-            Self::Recorded(samples, at) => {
+            Self::Recorded { samples, at, phasor } => {
+                let gain = *phasor * amplitude;
                 while !out.is_empty() {
                     let (part, rest) = out.split_at_mut((samples.len() - *at).min(out.len()));
-                    add_scaled(part, &samples[*at..], amplitude);
+                    part.iter_mut().zip(&samples[*at..]).for_each(|(out, sample)| *out += sample * gain);
                     *at = (*at + part.len()) % samples.len();
                     out = rest;
                 }
@@ -107,6 +124,7 @@ impl Waveform {
     }
 }
 
+/// One that is never switched off, behind the receiver's filter if there is one.
 #[derive(Clone)]
 pub(super) struct FilteredWaveform {
     waveform: Waveform,
@@ -134,7 +152,7 @@ impl FilteredWaveform {
     }
 
     #[inline]
-    pub fn add(&mut self, out: &mut [Complex32], amplitude: f32) {
+    fn add(&mut self, out: &mut [Complex32], amplitude: f32) {
         match &mut self.shaped {
             Some(shaped) => shaped.add(out, amplitude, |unfiltered| self.waveform.add(unfiltered, 1.0)),
             None => self.waveform.add(out, amplitude),

@@ -1,6 +1,6 @@
 //! Which detectors suit a scenario, and what to say of one that does not.
 
-use super::settings::{self, Passband, Purpose, Settings};
+use super::settings::{self, Purpose, Settings};
 use crate::detect::fewest_samples;
 use crate::inject::{Origin, Origins};
 use fdsense_model::impairments::{Impairments, Modulation};
@@ -27,11 +27,7 @@ pub(super) fn compared_detectors(
     let impairments = &scenario.impairments;
     let plain = Conditioning::default();
     let spectrum = Conditioning { spectrum: true, ..plain };
-    let is_coloured = impairments.noise_bandwidth < 1.0
-        || impairments.su_bandwidth < 1.0
-        || impairments.leakage_paths > 1
-        || impairments.su_signal != Modulation::Gaussian
-        || impairments.dc.or(impairments.tx_carrier).is_some();
+    let is_coloured = impairments.noise_bandwidth < 1.0 || impairments.colour_the_si();
     let mut stages = vec![plain];
     match real {
         Some(_) => stages.extend([Conditioning { pulses: true, ..plain }, Conditioning::BOTH]),
@@ -56,31 +52,43 @@ pub(super) fn compared_detectors(
     choices
 }
 
-/// Of these `choices`, where the PU is injected.
+/// Names a detector that looks at more than each sample's power: one of `choices`, or else the user's own.
+pub(super) fn waveform_detector(choices: &[DetectorChoice], settings: &Settings) -> Option<String> {
+    let built_in = choices.iter().find(|choice| choice.uses_the_spectrum() || choice.statistic.is_blind());
+    built_in.map(|choice| format!("`{choice}`")).or_else(|| unknown_detector(settings))
+}
+
+/// Names the user's own detector, or one that the user will train. Nothing is known of what it looks at.
+fn unknown_detector(settings: &Settings) -> Option<String> {
+    let trained = || (settings::purpose(settings) == Purpose::Unscored).then(|| "a trained detector".to_owned());
+    settings::own_name(settings).map(|name| format!("`{name}`")).or_else(trained)
+}
+
+/// Of these `choices`, where the PU is injected. `is_filter_ignored` says that real noise has passed a filter and it has not.
 pub(super) fn detector_caveats(
     choices: &[DetectorChoice],
     scenario: &Scenario,
-    real: Option<Origins>,
+    is_filter_ignored: bool,
     settings: &Settings,
 ) -> Option<Warning> {
-    if real.is_some_and(|origins| origins.primary == Origin::Real) {
-        return None;
-    }
     let impairments = &scenario.impairments;
     let blind = choices.iter().find(|choice| choice.statistic.is_blind());
-    let spectral = choices.iter().find(|choice| choice.uses_the_spectrum());
-    let reach = impairments.pu_bandwidth + 2.0 * impairments.pu_offset.abs();
-    let unfiltered = match real {
-        Some(_) if settings.passband == Passband::Flat => spectral.zip(Some("leave out --passband flat")),
-        None if reach > impairments.noise_bandwidth && impairments.noise_bandwidth < 1.0 => {
-            blind.zip(Some("keep --pu-bandwidth within --noise-bandwidth"))
-        }
-        _ => None,
+    let unfiltered = if is_filter_ignored {
+        waveform_detector(choices, settings).zip(Some("leave out --passband flat"))
+    } else if impairments.noise_bandwidth < 1.0 {
+        // The other built-in detectors know the noise's band, and keep to it.
+        let is_wider = impairments.pu_bandwidth + 2.0 * impairments.pu_offset.abs() > impairments.noise_bandwidth;
+        let cure =
+            "keep --pu-bandwidth within --noise-bandwidth, with --onset start, or use a capture of filtered noise";
+        let finder = blind.map(|choice| format!("`{choice}`")).or_else(|| unknown_detector(settings));
+        finder.filter(|_| is_wider || scenario.onset == Onset::Within).zip(Some(cure))
+    } else {
+        None
     };
-    if let Some((choice, cure)) = unfiltered {
+    if let Some((detector, cure)) = unfiltered {
         let message = format!(
-            "the injected PU has not passed the filter that the noise has, so `{choice}` may find it in the skirts, where \
-             no real PU is; {cure}"
+            "the injected PU has not passed the filter that the noise has, so {detector} may find it in the stopband, \
+             where no real PU is; {cure}"
         );
         return Some(Warning::new(Doubt::FalseGain, message));
     }

@@ -2,7 +2,8 @@
 
 use super::levels::Levels;
 use super::noise_cause::Cause;
-use crate::frame::{Pace, SlotTiming};
+use super::settings::Passband;
+use crate::frame::{Onsets, Pace, SlotTiming};
 use crate::inject::ReceiveFilter;
 use crate::source::Pass;
 use fdsense_support::Warning;
@@ -12,6 +13,8 @@ use fdsense_support::Warning;
 pub enum Placement {
     /// Wherever the samples allow. The pace, if any, keeps H0 and H1 trials to the same times.
     Shuffled(Option<Pace>),
+    /// Around a recorded PU's own onsets, with no splice.
+    Unbroken(Onsets),
     /// In a radio's time slots.
     Slots(SlotTiming),
 }
@@ -23,6 +26,8 @@ pub struct Estimation {
     pub is_exact: bool,
     /// What the noise has passed, and injected signals must pass too.
     pub filter: ReceiveFilter,
+    /// Whether the receiver may have a filter, and the settings leave it out.
+    pub is_filter_ignored: bool,
     pub placement: Placement,
     /// What the pass that the trials are cut from does to real samples.
     pub pass: Pass,
@@ -36,12 +41,21 @@ impl Estimation {
         Self { is_exact: true, ..Self::on_real_samples(levels) }
     }
 
+    /// Takes the filter that the receiver is `shown` to have, unless the `passband` is to be flat.
+    pub(crate) fn take_filter(&mut self, shown: ReceiveFilter, passband: Passband) {
+        match passband {
+            Passband::Flat => self.is_filter_ignored = !shown.is_flat(),
+            Passband::Measured => self.filter = shown,
+        }
+    }
+
     /// With nothing known but the levels.
     pub fn on_real_samples(levels: Levels) -> Self {
         Self {
             levels,
             is_exact: false,
             filter: ReceiveFilter::default(),
+            is_filter_ignored: false,
             placement: Placement::Shuffled(None),
             pass: Pass::default(),
             causes: Vec::new(),

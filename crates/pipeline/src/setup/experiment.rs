@@ -2,7 +2,7 @@
 
 use super::levels::{Level, Levels};
 use super::resolved_scenario::ResolvedScenario;
-use super::settings::{self, NoiseAlone, Passband, Settings};
+use super::settings::{self, NoiseAlone, Settings};
 use crate::frame::SlotTiming;
 use crate::inject::{Origin, Origins, ReceiveFilter};
 use fdsense_model::{Decibels, Scenario, ignored, keys};
@@ -36,6 +36,8 @@ pub struct Experiment {
     /// Set where the trials lie in time slots and the noise floor is known, as on a radio.
     pub slots: Option<SlotTiming>,
     pub settings: Settings,
+    /// Of what was settled before the samples are looked at.
+    pub warnings: Vec<Warning>,
 }
 
 impl Experiment {
@@ -50,6 +52,7 @@ impl Experiment {
             origins: Origins::INJECTED,
             slots: None,
             settings: settings.clone(),
+            warnings: Vec::new(),
         }
     }
 
@@ -57,21 +60,16 @@ impl Experiment {
     pub fn with_chosen_noise(mut self, read: impl FnOnce(&Path) -> Result<NoiseAlone>) -> Result<Self> {
         let (floor, alone) = settings::chosen_floor(&self.settings, read)?;
         self.floor = floor.map_or(self.floor, StatedNoiseFloor::At);
-        self.filter = alone.map(|alone| alone.filter).or(self.filter);
+        if let Some(alone) = alone {
+            self.filter = Some(alone.filter);
+            self.warnings.extend(alone.warnings);
+        }
         Ok(self)
     }
 
     /// At the levels that are known before the samples are looked at.
     pub fn as_stated(&self) -> ResolvedScenario {
         ResolvedScenario::new(&self.scenario, &self.levels)
-    }
-
-    /// The receive filter that injected signals are to pass, where the samples show `own`.
-    pub(crate) fn filter_or(&self, own: impl FnOnce() -> ReceiveFilter) -> ReceiveFilter {
-        match self.settings.passband {
-            Passband::Flat => ReceiveFilter::default(),
-            Passband::Measured => self.filter.clone().unwrap_or_else(own),
-        }
     }
 
     /// Warns of impairments that ask more of a real signal than it has in `recorded`.

@@ -54,6 +54,10 @@ pub struct Levels {
     pub residual: Option<Level<PowerLaw>>,
     /// The PU, over the noise.
     pub primary: Level<Decibels>,
+    /// How much stronger an injected PU is at the connector, because the receive filter passes only part of it.
+    pub passband_loss: Decibels,
+    /// Set while `primary` is a level at the connector, and that loss is not known yet.
+    pub(crate) is_primary_at_connector: bool,
     /// The rate of the samples that the detector sees.
     pub sample_rate: Level<Hertz>,
     /// The share of those that are independent.
@@ -91,6 +95,8 @@ pub fn stated_in(scenario: &Scenario) -> Levels {
             _ => None,
         },
         primary: given(scenario.pu_snr),
+        passband_loss: Decibels(0.0),
+        is_primary_at_connector: false,
         sample_rate: given(scenario.sample_rate),
         independent_share: given(scenario.independent_share),
     }
@@ -112,6 +118,7 @@ pub fn chosen_in(scenario: &Scenario, keys: &ChosenKeys) -> Levels {
     levels.growth = source("xi");
     levels.leakage.error = if keys.is_calibrated("zeta") { keys.leakage_error } else { None };
     levels.primary.source = source("pu-snr");
+    levels.is_primary_at_connector = keys.primary_at_connector().is_some();
     levels.sample_rate.source = source("sample-rate");
     levels.independent_share.source = source("independent-share");
     levels

@@ -1,13 +1,13 @@
 //! Everything that is settled before the first window. Chains and sinks are made from it, and nothing changes it.
 
-use super::detector_choice::{compared_detectors, detector_caveats};
+use super::detector_choice::{compared_detectors, detector_caveats, waveform_detector};
 use super::estimation::{Estimation, Placement};
 use super::experiment::Experiment;
 use super::resolved_scenario::ResolvedScenario;
 use super::settings::{self, Purpose, Settings};
 use crate::cancel::InjectAndCancel;
 use crate::detect::Bank;
-use crate::frame::{Consecutive, Part, Shuffled, Slotted, TrialPlan, WindowSchedule};
+use crate::frame::{Consecutive, Part, Shuffled, Slotted, TrialPlan, Unbroken, WindowSchedule};
 use crate::inject::{DriftSampling, Injector, Origin, Origins};
 use crate::random::NumbersFrom;
 use crate::source::Emulator;
@@ -116,9 +116,20 @@ impl Resolved {
     pub fn caveats(&self) -> Vec<Warning> {
         let mut all = caveats(&self.scenario.with(|plain| plain.detector = DetectorChoice::default()));
         all.extend(self.other_detector().as_deref().map(fdsense_model::other_detector));
-        let choices = [&[self.scenario.detector], &self.compared[..]].concat();
-        all.extend(detector_caveats(&choices, &self.scenario, self.real_origins(), &self.settings));
+        if self.origins.primary == Origin::Injected {
+            let is_filter_ignored = self.estimation.is_filter_ignored;
+            all.extend(detector_caveats(&self.choices(), &self.scenario, is_filter_ignored, &self.settings));
+        }
         all
+    }
+
+    fn choices(&self) -> Vec<DetectorChoice> {
+        [&[self.scenario.detector], &self.compared[..]].concat()
+    }
+
+    /// Names a detector that looks at more than each sample's power, if the windows go to one.
+    pub(crate) fn waveform_detector(&self) -> Option<String> {
+        waveform_detector(&self.choices(), &self.settings)
     }
 
     /// Those of them that bear on what is reported. A comparison or a training set shows no prediction.
@@ -140,6 +151,10 @@ impl Resolved {
     pub(crate) fn trials_with(&self, takes_bursts: bool) -> Box<dyn WindowSchedule> {
         match &self.estimation.placement {
             Placement::Slots(timing) => Box::new(Slotted::new(*timing, self.plan())),
+            Placement::Unbroken(onsets) => {
+                let is_balanced = settings::purpose(&self.settings) == Purpose::Unscored;
+                Box::new(Unbroken::new(self.plan(), self.settings.trials, onsets.clone(), is_balanced, takes_bursts))
+            }
             Placement::Shuffled(pace) => {
                 let mut trials = Shuffled::new(self.plan(), self.settings.trials, self.origins.primary, pace.clone());
                 trials.takes_bursts = takes_bursts;
@@ -167,9 +182,9 @@ impl Resolved {
     }
 
     pub(crate) fn injection(&self) -> Result<InjectAndCancel> {
-        let recorded_primary = match (&self.sampled.impairments.pu_capture, self.origins.primary) {
-            (Some(path), Origin::Injected) => Some(settings::captures(&self.settings)?.waveform(path)?),
-            _ => None,
+        let recorded_primary = match self.origins.primary {
+            Origin::Injected => settings::recorded_primary(&self.settings, &self.sampled)?,
+            Origin::Real => None,
         };
         let injector =
             Injector::new(&self.sampled, self.origins, &self.estimation.filter, recorded_primary, self.settings.seed);

@@ -8,7 +8,7 @@ use crate::threshold::Threshold;
 use fdsense_dsp::Complex32;
 use fdsense_model::{Decibels, Hertz, Probability, Scenario};
 use fdsense_support::output::Existing;
-use fdsense_support::{Progress, Result, Stop, bad_input};
+use fdsense_support::{Progress, Result, Stop, Warning, bad_input};
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, RefUnwindSafe};
 use std::path::{Path, PathBuf};
@@ -134,12 +134,14 @@ pub struct NoiseAlone {
     pub filter: ReceiveFilter,
     /// In units of full scale, from −f_s/2 upwards.
     pub spectrum: Vec<f64>,
+    /// What to know of its floor and its filter.
+    pub warnings: Vec<Warning>,
 }
 
 /// Reads the captures that a scenario or the settings name.
 pub trait CaptureReader: Debug + Send + Sync + RefUnwindSafe {
-    /// The signal for the key `pu-capture`, at a mean power of 1.
-    fn waveform(&self, path: &str) -> Result<Arc<[Complex32]>>;
+    /// The signal for the keys `pu-capture` and `pu-capture-format`, at `rate` and a mean power of 1.
+    fn waveform(&self, path: &str, format: Option<&str>, rate: Hertz) -> Result<Arc<[Complex32]>>;
 
     /// For [`Floor::Capture`], beside samples at `rate`.
     fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone>;
@@ -152,6 +154,12 @@ pub fn with_captures(settings: &Settings, captures: impl CaptureReader + 'static
 pub fn captures(settings: &Settings) -> Result<&dyn CaptureReader> {
     let missing = || bad_input!("captures cannot be read from here", "leave out [key:pu-capture] and [key:noise-from]");
     settings.captures.as_deref().ok_or_else(missing)
+}
+
+/// The PU's waveform, if `scenario` takes it from a capture.
+pub(crate) fn recorded_primary(settings: &Settings, scenario: &Scenario) -> Result<Option<Arc<[Complex32]>>> {
+    let (path, format) = (&scenario.impairments.pu_capture, scenario.impairments.pu_capture_format.as_deref());
+    path.as_ref().map(|path| captures(settings)?.waveform(path, format, scenario.sample_rate)).transpose()
 }
 
 /// `settings` with a full scale of `known` dBm unless they have their own, and with their floor in dBFS.

@@ -4,7 +4,7 @@ use super::interface::{DetectedWindow, Sink};
 use super::noise_drift::NoiseDrift;
 use crate::frame::{Observation, Window};
 use crate::setup::Resolved;
-use crate::source::ReceivedStream;
+use crate::source::{Labels, ReceivedStream};
 use crate::threshold::{Threshold, Tracker};
 use fdsense_model::{Estimate, Power, Subsample, interval};
 use fdsense_support::{Doubt, Progress, Result, Warning};
@@ -43,8 +43,8 @@ pub struct Occupancy<'a> {
     pub drift: NoiseDrift,
     /// An even sample of the windows, if pictures are wanted.
     pub pictured: Option<Subsample<Observation>>,
-    /// The windows before this index say nothing of the noise.
-    pub stale_start: u64,
+    /// Windows in a stale start say nothing of the noise, and those with a known PU nothing of its drift.
+    pub labels: Labels,
     /// Detections of a single window.
     lone_windows: u64,
     far_below_noise: u64,
@@ -81,7 +81,7 @@ impl<'a> Occupancy<'a> {
             detections: 0,
             drift: NoiseDrift::new(deviation / (length as f64).sqrt()),
             pictured: resolved.settings.pictures.then(|| Subsample::new(MOST_PICTURED)),
-            stale_start: 0,
+            labels: Labels::default(),
             lone_windows: 0,
             far_below_noise: 0,
             h0_power,
@@ -153,8 +153,10 @@ impl Sink for Occupancy<'_> {
         let power = detected.input_power.unwrap_or(statistic);
         let moved = self.tracker.map_or(1.0, |tracker| tracker.power() / self.h0_power);
         let is_busy = statistic > self.threshold * moved;
-        if start >= self.stale_start {
-            self.drift.add(power / (self.h0_power * moved));
+        if start >= self.labels.stale_start {
+            if !self.labels.has_busy() || self.labels.count_in(start..end).busy == 0.0 {
+                self.drift.add(power / (self.h0_power * moved));
+            }
             self.far_below_noise += u64::from(power < self.far_below * moved);
             // Not from a busy window, nor from the one after it, which may hold the signal's end.
             if let (Some(tracker), false, None) = (&mut self.tracker, is_busy, self.open) {

@@ -8,7 +8,7 @@ use crate::setup::Levels;
 use crate::source::{Channel, Overview, StreamCounts};
 use crate::threshold::Threshold;
 use fdsense_model::{Decibels, DetectorChoice, Estimate, Power, Prediction, Scenario};
-use fdsense_support::{Doubt, Finding, Warning};
+use fdsense_support::{Doubt, Finding, Warning, undermined_by};
 use std::fmt::Debug;
 
 /// A measurement beside its prediction.
@@ -76,8 +76,12 @@ impl Outcome {
 
     /// The gravest reason not to quote `finding`, if there is one.
     pub fn voided_by(&self, finding: Finding) -> Option<Doubt> {
-        let doubts = self.caveats.iter().chain(&self.warnings).map(|warning| warning.doubt);
-        doubts.filter(|doubt| doubt.voids(finding)).min()
+        self.undermined_by(finding).filter(|doubt| doubt.voids(finding))
+    }
+
+    /// The gravest reason to doubt `finding`, whether it voids it or only weakens it.
+    pub fn undermined_by(&self, finding: Finding) -> Option<Doubt> {
+        undermined_by(self.caveats.iter().chain(&self.warnings), finding)
     }
 }
 

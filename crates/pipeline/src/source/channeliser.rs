@@ -114,6 +114,6 @@ impl ChannelStream {
             extent.count += count;
             self.given += count;
         }
-        Ok(extent.map(|extent| ReadBlock { extent, moments: None }))
+        Ok(extent.map(|extent| ReadBlock { extent, ..ReadBlock::default() }))
     }
 }

@@ -10,19 +10,26 @@ use std::fmt::Debug;
 
 /// Bursts and the noise floor are judged on blocks of this many samples.
 pub const NOISE_BLOCK: usize = 256;
-/// Blocks left out on each side of a burst, for its ramps.
+/// The usual margin, in blocks.
 const MARGIN: usize = 2;
-/// A block this short, before a gap, says too little to be judged.
-const SHORTEST_JUDGED: usize = NOISE_BLOCK / 4;
 
 /// The power above which a block is a burst, and not noise.
 #[derive(Clone, Copy, Debug)]
 pub struct BurstGate {
     pub dc: Complex64,
     pub power: f64,
+    /// Of the blocks: [`NOISE_BLOCK`], or less where the gaps between bursts are short.
+    pub length: usize,
+    /// The blocks that are left out on each side of a burst, for its ramps. At most 2.
+    pub margin: usize,
 }
 
 impl BurstGate {
+    /// With the usual blocks and margin.
+    pub fn new(dc: Complex64, power: f64) -> Self {
+        Self { dc, power, length: NOISE_BLOCK, margin: MARGIN }
+    }
+
     /// Whether a block could be noise: below the gate, and not digital silence.
     pub fn passes(&self, block: &Moments) -> bool {
         block.ac_power() > 0.0 && block.power_about(self.dc) <= self.power
@@ -111,19 +118,21 @@ impl Classifier {
     }
 
     fn next_block(&mut self, mut read: impl FnMut(&mut [Complex32]) -> Result<Option<ReadBlock>>) -> Result<bool> {
-        let (look_ahead, length) = if self.gate.is_some() { (MARGIN, NOISE_BLOCK) } else { (0, BLOCK) };
-        while self.ahead.len() <= look_ahead {
+        let (margin, length) = self.gate.map_or((0, BLOCK), |gate| (gate.margin, gate.length));
+        while self.ahead.len() <= margin {
             let slot = self.next_slot;
             let block = &mut self.blocks[slot].0[..length];
-            let Some(ReadBlock { extent, moments }) = read(block)? else { break };
+            let Some(ReadBlock { extent, moments, is_residual_peak }) = read(block)? else { break };
             let of_block = || moments.unwrap_or_else(|| Moments::of(&block[..extent.count], f32::INFINITY));
-            let is_burst = extent.count >= SHORTEST_JUDGED && self.gate.is_some_and(|gate| !gate.passes(&of_block()));
+            // A block that a gap cuts very short says too little to be judged.
+            let is_judged = extent.count >= length / 4 && !is_residual_peak;
+            let is_burst = is_judged && self.gate.is_some_and(|gate| !gate.passes(&of_block()));
             self.ahead.push_back(JudgedBlock { slot, extent, is_burst });
-            self.next_slot = if slot == look_ahead { 0 } else { slot + 1 };
+            self.next_slot = if slot == margin { 0 } else { slot + 1 };
         }
         self.is_near_burst = self.margin_left > 0 || self.ahead.iter().any(|block| block.is_burst);
         let Some(block) = self.ahead.pop_front() else { return Ok(false) };
-        self.margin_left = if block.is_burst { MARGIN } else { self.margin_left.saturating_sub(1) };
+        self.margin_left = if block.is_burst { margin } else { self.margin_left.saturating_sub(1) };
         self.current = block;
         Ok(true)
     }

@@ -86,16 +86,16 @@ impl DcFollower {
             if may_learn && std::mem::replace(&mut self.gaps, at.gaps) != at.gaps {
                 self.start_after_gap(&of_part);
             }
-            if let Some(first) = self.first {
-                let moved = self.steady.mean - first;
-                shift_and_scale(part, Complex32::new(moved.re as f32, moved.im as f32), 1.0);
-            }
             if may_learn {
                 self.block.merge(&of_part);
             }
             if self.block.count == BLOCK as u64 {
                 let block = std::mem::take(&mut self.block);
                 self.learn(&block);
+            }
+            if let Some(first) = self.first {
+                let moved = self.steady.mean - first;
+                shift_and_scale(part, Complex32::new(moved.re as f32, moved.im as f32), 1.0);
             }
             samples = rest;
         }
@@ -165,11 +165,19 @@ impl DcFollower {
         self.candidate.add(now.mean);
         let is_large = (self.candidate.mean - self.steady.mean).norm_sqr() > LARGE_STEP * noise;
         let comes_back = self.former.blocks > 0 && !self.candidate.differs_from(&self.former, variance);
-        let needed = if is_large && !comes_back { BLOCKS_TO_SETTLE_IF_LARGE } else { BLOCKS_TO_SETTLE };
-        if self.candidate.blocks >= needed {
-            self.may_have_hidden_a_carrier |= is_large || comes_back;
-            self.move_to(self.candidate);
+        let to_settle = if is_large { BLOCKS_TO_SETTLE_IF_LARGE } else { BLOCKS_TO_SETTLE };
+        // The end of a carrier is followed at once, or the samples after it would be given its opposite.
+        let ends_a_carrier = is_large && (comes_back || LARGE_STEP * now.mean.norm_sqr() < self.steady.mean.norm_sqr());
+        if self.candidate.blocks < to_settle && !ends_a_carrier {
+            return;
         }
+        if self.first.is_none() && self.steady.blocks < to_settle {
+            // The first level did not last as DC has to, so it was a signal.
+            (self.steady, self.recent, self.candidate) = (self.candidate, DcLevel::default(), DcLevel::default());
+            return;
+        }
+        self.may_have_hidden_a_carrier |= is_large || comes_back;
+        self.move_to(self.candidate);
     }
 
     fn move_to(&mut self, run: DcLevel) {

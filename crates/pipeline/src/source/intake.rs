@@ -1,14 +1,14 @@
 //! Reads a front end block by block, as often as is needed, and passes on only valid samples.
 //!
-//! A sample is invalid if it is not finite, or if it came while the canceller had not settled. Invalid samples are
+//! A sample is invalid if it is not finite, or if the canceller says that it does not count. Invalid samples are
 //! dropped here, so no later stage has to look for them.
 
 use super::dc::DcFollower;
 use super::front_end::MultiChannel;
-use super::lead::Lead;
+use super::lead::{LEAD, Lead};
 use super::stream::Extent;
 use super::validity::ValidSamples;
-use crate::cancel::{RealSic, TrustedSamples};
+use crate::cancel::RealSic;
 use fdsense_dsp::{BLOCK, Complex32, Moments, Reading};
 use fdsense_support::{Error, Result, Stop};
 use std::fmt::Debug;
@@ -35,6 +35,8 @@ pub(super) struct ReadBlock {
     pub extent: Extent,
     /// Their moments, where those are known already.
     pub moments: Option<Moments>,
+    /// Whether they hold a peak of the SU's own residual SI, and so are no burst however strong they are.
+    pub is_residual_peak: bool,
 }
 
 /// Is shown every sample that is read, valid or not, to make a copy of the stream.
@@ -86,7 +88,7 @@ impl<'a> Intake<'a> {
         } else if self.ended || self.at.index + self.at.gaps > 0 {
             self.front_end.read_from_the_start()?;
             self.sic.as_mut().map(RealSic::restart).transpose()?;
-            self.valid.forget_unsettled_before(u64::MAX);
+            self.valid.forget_marks_before(u64::MAX);
         }
         self.valid.restart();
         self.health = Moments::default();
@@ -121,7 +123,8 @@ impl<'a> Intake<'a> {
             }
             let Some((extent, moments)) = self.fill(buffer)? else { return Ok(None) };
             if !self.will_rewind {
-                self.valid.forget_unsettled_before(extent.index);
+                // A channel's filter reads ahead, so its samples are judged long after they were read.
+                self.valid.forget_marks_before(extent.index.saturating_sub(LEAD));
             }
             if let Some(whole) = self.valid.check(&buffer[..extent.count], extent, &moments) {
                 break (whole, moments);
@@ -131,7 +134,7 @@ impl<'a> Intake<'a> {
             dc.apply(&mut buffer[..extent.count], extent, &moments);
         }
         let are_unchanged = !self.dc.as_ref().is_some_and(DcFollower::has_moved);
-        Ok(Some(ReadBlock { extent, moments: are_unchanged.then_some(moments) }))
+        Ok(Some(ReadBlock { extent, moments: are_unchanged.then_some(moments), is_residual_peak: false }))
     }
 
     /// Fills `buffer` with samples of any kind, except before a gap or the end.
@@ -183,10 +186,17 @@ impl<'a> Intake<'a> {
         let cancelled = match (&mut self.sic, reading) {
             (Some(sic), Reading::Samples(count)) => {
                 sic.take_other_channels(self.front_end.other_channels());
-                sic.cancel(&mut buffer[..count], self.clipping_level).map(|TrustedSamples { trusted, .. }| {
-                    self.valid.mark_unsettled(index..index + trusted.start as u64);
-                    self.valid.mark_unsettled(index + trusted.end as u64..index + count as u64);
-                })
+                let had_cancelled = sic.has_cancelled();
+                let cancelled = sic.cancel(&mut buffer[..count], self.clipping_level);
+                for (run, state) in sic.states() {
+                    self.valid.mark(index + run.start as u64..index + run.end as u64, *state);
+                }
+                // Until it finds SI, the canceller passes samples on as if there were none to find.
+                let has_passed_some_on = self.valid.dropped + (BLOCK as u64) < index;
+                if sic.finds_silences && sic.has_cancelled() && !had_cancelled && has_passed_some_on {
+                    self.valid.first_sent = index;
+                }
+                cancelled
             }
             (Some(sic), Reading::Gap(lost)) => sic.note_gap(lost),
             _ => Ok(()),

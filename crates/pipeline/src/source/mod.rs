@@ -28,5 +28,5 @@ pub use labels::{LabelCounts, Labels};
 pub use lead::LEAD;
 pub use normalisation::Normalisation;
 pub use overview::{Column, Overview};
-pub use received::{Pass, ReceivedStream};
+pub use received::{KnownPassband, Pass, ReceivedStream};
 pub use stream::{Extent, Position, SampleStream, State};

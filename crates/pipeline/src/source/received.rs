@@ -25,10 +25,24 @@ pub struct Pass {
     pub normalisation: Option<Normalisation>,
     /// Other passes over a pipe or a radio end with its first [`LEAD`](super::LEAD) samples, which are kept.
     pub is_last: bool,
+    /// Whether the samples that a canceller spoilt are kept. They count in trials, but say nothing of the noise.
+    pub keeps_spoilt: bool,
+}
+
+/// What is known of the passband of a stream, before its spectrum is seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum KnownPassband {
+    /// The stream has the receiver's centre frequency.
+    Symmetric,
+    /// It is a channel that lies well inside the receiver's passband.
+    Flat,
+    /// It is a channel on the receiver's skirt.
+    Nothing,
 }
 
 pub struct ReceivedStream<'a> {
     pub labels: Labels,
+    pub passband: KnownPassband,
     /// Whether changes of DC are taken out.
     pub follows_dc: bool,
     /// Off where the owner of the front end warns of clipping itself, and can name the gain to change.
@@ -49,6 +63,7 @@ impl<'a> ReceivedStream<'a> {
         intake.sic = sic;
         Self {
             labels: Labels::default(),
+            passband: KnownPassband::Symmetric,
             follows_dc: true,
             warns_of_clipping: true,
             clock_rate: intake.front_end.sample_rate(),
@@ -111,9 +126,31 @@ impl<'a> ReceivedStream<'a> {
         self.intake.sic.is_some()
     }
 
-    /// The mean power that the canceller has taken out. SI is taken to fill the band, of which a channel has its share.
+    pub(crate) fn sic(&self) -> Option<&RealSic> {
+        self.intake.sic.as_ref()
+    }
+
+    /// The mean power that the canceller has taken out of what the detector sees.
     pub(crate) fn cancelled_power(&self) -> Option<f64> {
-        self.intake.sic.as_ref().map(|sic| sic.cancelled() / self.decimation())
+        let band = self.channel().map(|channel| channel.edges().map(|edge| edge.0 / self.clock_rate.0));
+        self.sic().map(|sic| sic.cancelled(band))
+    }
+
+    /// From now on, samples count only while the SU sends, as far as the canceller's reference shows that.
+    pub fn skip_silences(&mut self) {
+        if let Some(sic) = &mut self.intake.sic {
+            sic.finds_silences = true;
+        }
+    }
+
+    /// Where the SU began to send, if that was late. Later passes start there.
+    pub(crate) fn first_sent(&self) -> u64 {
+        self.intake.valid.first_sent
+    }
+
+    /// Whether the `count` samples before the index `end` hold a peak of residual SI. The last pass soon forgets.
+    pub(crate) fn holds_residual_peak(&self, end: u64, count: usize) -> bool {
+        self.intake.valid.holds_residual_peak(end.saturating_sub((count as f64 * self.decimation()) as u64)..end)
     }
 
     /// Has the canceller leave `dc` in, for a normalisation that was found without it.
@@ -130,6 +167,7 @@ impl<'a> ReceivedStream<'a> {
     /// Starts from the first sample.
     pub fn begin_pass(&mut self, pass: Pass) -> Result<()> {
         self.intake.rewind(pass.is_last)?;
+        self.intake.valid.keeps_spoilt = pass.keeps_spoilt;
         self.intake.dc = self.follows_dc.then(|| DcFollower::new(self.labels.only_busy()));
         let filter = self.filter.as_ref().map(|(_, filter)| filter);
         self.channel = filter.map(|filter| ChannelStream::new(filter.clone(), &self.intake));
@@ -207,9 +245,18 @@ impl<'a> ReceivedStream<'a> {
 
     /// Moves on to the next stretch. Returns false at the end.
     fn advance(&mut self) -> Result<bool> {
-        let read = |buffer: &mut [Complex32]| match &mut self.channel {
-            Some(channel) => channel.next(&mut self.intake, buffer),
-            None => self.intake.next(buffer),
+        let decimation = self.classifier.position.decimation;
+        let read = |buffer: &mut [Complex32]| {
+            let mut read = match &mut self.channel {
+                Some(channel) => channel.next(&mut self.intake, buffer)?,
+                None => self.intake.next(buffer)?,
+            };
+            if let Some(block) = read.as_mut().filter(|_| self.intake.sic.is_some()) {
+                let Extent { index, count, .. } = block.extent;
+                let end = index + (count as f64 * decimation) as u64;
+                block.is_residual_peak = self.intake.valid.holds_residual_peak(index..end);
+            }
+            Ok(read)
         };
         if !self.classifier.advance(&self.labels, read)? {
             return Ok(false);

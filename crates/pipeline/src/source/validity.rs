@@ -1,31 +1,36 @@
 //! Splits a block around its invalid samples, and counts those.
 
 use super::stream::Extent;
+use crate::cancel::SicState;
 use fdsense_dsp::{Complex32, Moments};
 use std::collections::VecDeque;
 use std::ops::Range;
 
 #[derive(Default)]
 pub(super) struct ValidSamples {
-    /// The indices at which the canceller had not settled, in order.
-    unsettled: VecDeque<Range<u64>>,
+    /// Whether samples that the canceller spoilt are valid.
+    pub keeps_spoilt: bool,
+    /// The samples before this came before the SU began to send.
+    pub first_sent: u64,
+    /// The runs of indices that the canceller did not simply cancel, in order.
+    marks: VecDeque<(Range<u64>, SicState)>,
     /// The valid runs of the last block that have not been handed out yet.
     runs: VecDeque<(Extent, Vec<Complex32>)>,
     pub dropped: u64,
 }
 
 impl ValidSamples {
-    pub fn mark_unsettled(&mut self, indices: Range<u64>) {
-        match self.unsettled.back_mut() {
-            _ if indices.is_empty() => {}
-            Some(last) if last.end == indices.start => last.end = indices.end,
-            _ => self.unsettled.push_back(indices),
+    pub fn mark(&mut self, indices: Range<u64>, state: SicState) {
+        match self.marks.back_mut() {
+            _ if indices.is_empty() || state == SicState::Cancelled => {}
+            Some((last, of_last)) if last.end == indices.start && *of_last == state => last.end = indices.end,
+            _ => self.marks.push_back((indices, state)),
         }
     }
 
-    pub fn forget_unsettled_before(&mut self, index: u64) {
-        while self.unsettled.front().is_some_and(|first| first.end <= index) {
-            self.unsettled.pop_front();
+    pub fn forget_marks_before(&mut self, index: u64) {
+        while self.marks.front().is_some_and(|(first, _)| first.end <= index) {
+            self.marks.pop_front();
         }
     }
 
@@ -35,19 +40,30 @@ impl ValidSamples {
         self.dropped = 0;
     }
 
-    fn first_unsettled_from(&self, index: u64) -> u64 {
-        let next = self.unsettled.get(self.unsettled.partition_point(|range| range.end <= index));
-        next.map_or(u64::MAX, |range| range.start.max(index))
+    fn marks_in(&self, indices: Range<u64>) -> impl Iterator<Item = &(Range<u64>, SicState)> {
+        let first = self.marks.partition_point(|(run, _)| run.end <= indices.start);
+        self.marks.range(first..).take_while(move |(run, _)| run.start < indices.end)
+    }
+
+    /// Whether the SU's own residual SI may be what makes these samples strong.
+    pub fn holds_residual_peak(&self, indices: Range<u64>) -> bool {
+        self.marks_in(indices).any(|(_, state)| self.is_valid(*state))
+    }
+
+    fn is_valid(&self, state: SicState) -> bool {
+        state.is_cancelled() || (self.keeps_spoilt && state == SicState::Spoilt)
     }
 
     /// The block's extent if all of it is valid. Otherwise its valid runs come from [`Self::next_run`].
     pub fn check(&mut self, samples: &[Complex32], at: Extent, moments: &Moments) -> Option<Extent> {
-        let is_settled = self.first_unsettled_from(at.index) >= at.index + at.count as u64;
-        if is_settled && moments.not_finite == 0 {
+        let marked = self.marks_in(at.index..at.index + at.count as u64).filter(|(_, state)| !self.is_valid(*state));
+        let invalid = Vec::from_iter(marked.map(|(run, _)| run.clone()));
+        if invalid.is_empty() && at.index >= self.first_sent && moments.not_finite == 0 {
             return Some(Extent { dropped: self.dropped, ..at });
         }
         for (index, &sample) in (at.index..).zip(samples) {
-            if !Moments::is_finite(sample) || self.first_unsettled_from(index) == index {
+            if !Moments::is_finite(sample) || index < self.first_sent || invalid.iter().any(|run| run.contains(&index))
+            {
                 self.dropped += 1;
                 continue;
             }

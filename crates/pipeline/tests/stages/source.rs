@@ -44,7 +44,7 @@ fn the_gate_marks_a_burst_and_two_blocks_on_each_side() {
     let mut samples = noise(0, 40 * NOISE_BLOCK, 1.0);
     add_tone(&mut samples[20 * NOISE_BLOCK..23 * NOISE_BLOCK], 0.1, 10.0);
     let mut stream = Playback::of(samples).stream();
-    stream.begin_pass(Pass { gate: Some(BurstGate { dc: Complex64::ZERO, power: 2.0 }), ..Pass::default() }).unwrap();
+    stream.begin_pass(Pass { gate: Some(BurstGate::new(Complex64::ZERO, 2.0)), ..Pass::default() }).unwrap();
 
     let marked = read_all(&mut stream).into_iter().filter(|(_, state, _)| *state == State::Burst).map(|(.., at)| at);
     assert!(marked.eq(18 * NOISE_BLOCK as u64..25 * NOISE_BLOCK as u64));

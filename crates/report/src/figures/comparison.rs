@@ -3,6 +3,7 @@
 use super::detector::{empty_roc, false_alarm_steps, quantile, sorted_statistics};
 use crate::plot::tone::GREY;
 use crate::plot::{Figure, Mark, Pen};
+use fdsense_engine::Finding;
 use fdsense_engine::pictures::Role;
 use fdsense_engine::study::Comparison;
 
@@ -25,5 +26,5 @@ pub fn comparison(comparison: &Comparison) -> Vec<Figure> {
     }
     figure.add("target P_d", Mark::Level, Pen::dotted(GREY), [(0.0, comparison.outcome.scenario.target_pd.0)]);
     figure.caption = "All from the same windows. The better detector meets the target further to the left.".to_owned();
-    vec![figure]
+    vec![figure.resting_on(Finding::Rates, comparison.outcome.caveats.iter().chain(&comparison.outcome.warnings))]
 }

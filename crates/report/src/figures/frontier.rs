@@ -2,8 +2,9 @@
 
 use crate::plot::tone::BLACK;
 use crate::plot::{Figure, Mark, Pen};
-use fdsense_engine::Prediction;
 use fdsense_engine::study::Optimized;
+use fdsense_engine::{Finding, Prediction};
+use fdsense_model::caveats;
 
 pub const OPTIMUM_NAMES: [&str; 1] = ["frontier"];
 
@@ -29,5 +30,5 @@ pub fn optimum(optimized: &Optimized) -> Vec<Figure> {
         "By the model. Each dot is a protocol's best setting under one limit; higher is better for the SUs, and \
                       further left for the PU."
             .to_owned();
-    vec![figure]
+    vec![figure.resting_on(Finding::Prediction, &caveats(&optimized.scenario))]
 }

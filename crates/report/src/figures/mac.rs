@@ -4,6 +4,7 @@ use crate::mac::named_runs;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
 use crate::plot::{Figure, Mark, Pen, PlotPoint};
 use crate::units::time_unit;
+use fdsense_engine::Finding;
 use fdsense_engine::protocol::{EventKind, Simulated, Simulations};
 
 pub const MAC_NAMES: [&str; 3] = ["timing", "leaving", "comparison"];
@@ -14,7 +15,7 @@ pub fn mac(simulations: &Simulations) -> Vec<Figure> {
     let mut figures =
         vec![timing(&simulations.simulated), time_to_vacate(&runs, simulations.simulated.scenario.evacuation_time.0)];
     if runs.len() > 1 {
-        figures.push(comparison(&runs));
+        figures.push(comparison(&runs).resting_on(Finding::Throughput, &simulations.simulated.warnings));
     }
     figures
 }

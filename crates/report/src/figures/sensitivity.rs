@@ -3,14 +3,17 @@
 use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
 use crate::plot::{Figure, Mark, Pen, evenly};
-use fdsense_engine::Seconds;
 use fdsense_engine::study::{Sensed, Sought, Stability};
+use fdsense_engine::{Finding, Seconds};
 use fdsense_model::sensitivity::{weakest_primary, with_sensing_time};
 
 pub const SENSITIVITY_NAMES: [&str; 2] = ["sensitivity", "stability"];
 
 pub fn sensitivity(result: &Sensed) -> Vec<Figure> {
-    std::iter::once(weakest_against_time(result)).chain(result.stability.as_ref().map(stability)).collect()
+    let finding = if result.was_measured { Finding::Rates } else { Finding::Prediction };
+    std::iter::once(weakest_against_time(result).resting_on(finding, &result.warnings))
+        .chain(result.stability.as_ref().map(stability))
+        .collect()
 }
 
 fn weakest_against_time(

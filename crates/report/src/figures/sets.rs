@@ -2,17 +2,19 @@
 
 use super::{detector, self_interference, stream, throughput};
 use crate::plot::Figure;
-use fdsense_engine::Outcome;
 use fdsense_engine::captures::Detections;
 use fdsense_engine::radio::Calibration;
+use fdsense_engine::{Finding, Outcome};
 
 /// Every name that the functions here give, so that a clash can be found before a long run.
 pub const NAMES: [&str; 8] =
     ["energy", "roc", "arrival", "spectrum", "spectrogram", "timeline", "leakage", "throughput"];
 
 pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<Figure> {
-    let mut figures = vec![detector::histograms(outcome), detector::roc(outcome)];
-    figures.extend(detector::by_arrival(outcome));
+    let warnings = || outcome.caveats.iter().chain(&outcome.warnings);
+    let of_rates =
+        [detector::histograms(outcome), detector::roc(outcome)].into_iter().chain(detector::by_arrival(outcome));
+    let mut figures = Vec::from_iter(of_rates.map(|figure| figure.resting_on(Finding::Rates, warnings())));
     if let Some(overview) = &outcome.pictures.overview {
         figures.extend(stream::all(
             overview,
@@ -25,7 +27,7 @@ pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<
         figures.push(stream::emulated_spectrum(spectra, outcome.scenario.sample_rate));
     }
     figures.extend(calibration.and_then(self_interference::power_sweep));
-    figures.push(throughput::losses(outcome));
+    figures.push(throughput::losses(outcome).resting_on(Finding::Throughput, warnings()));
     figures
 }
 

@@ -3,7 +3,9 @@
 use crate::bounds::Bounds;
 use crate::plot::tone::BLACK;
 use crate::plot::{Figure, Heat, Mark, Pen, PlotAxis};
+use crate::sweep::highest;
 use crate::units::{frequency_unit, time_unit};
+use fdsense_engine::Finding;
 use fdsense_engine::study::{self, Paper, Point, Swept};
 use fdsense_model::{Estimate, Scenario, keys};
 use std::collections::BTreeMap;
@@ -74,16 +76,22 @@ impl SweepQuantity {
         }
     }
 
+    /// `None` also where the model does not describe the point.
     fn predicted(self, point: &Point) -> Option<f64> {
-        point.predicted.map(|predicted| match self {
+        let is_void = point.is_void(Finding::Prediction) || point.is_void(self.finding());
+        point.predicted.filter(|_| !is_void).map(|predicted| match self {
             Self::Throughput => predicted.throughput,
             Self::FalseAlarm => predicted.false_alarm,
             Self::Detection => predicted.detection,
         })
     }
 
+    fn finding(self) -> Finding {
+        if matches!(self, Self::Throughput) { Finding::Throughput } else { Finding::Rates }
+    }
+
     fn measured(self, point: &Point) -> Option<Estimate> {
-        point.measured.map(|measured| match self {
+        point.measured.filter(|_| !point.is_void(self.finding())).map(|measured| match self {
             Self::Throughput => measured.throughput,
             Self::FalseAlarm => measured.false_alarm.estimate,
             Self::Detection => measured.detection.estimate,
@@ -124,27 +132,26 @@ fn add_curves(figure: &mut Figure, swept: &Swept, along: usize, quantity: SweepQ
         let label =
             others.map(|(_, (axis, at))| format!("{} {}", axis.key, axis.values[at])).collect::<Vec<_>>().join(", ");
         let shown = points.iter().step_by(points.len().div_ceil(MOST_DRAWN));
-        let names = if label.is_empty() { ["predicted", "measured"] } else { [&label, ""] };
-        figure.add(
-            names[0],
-            Mark::Line,
-            Pen::numbered(order),
-            shown.clone().filter_map(|(x, point)| Some((*x, quantity.predicted(point)?))),
-        );
-        figure.add(
-            names[1],
-            Mark::Markers,
-            Pen::solid(order),
-            shown.filter_map(|(x, point)| Some((*x, quantity.measured(point)?))),
-        );
+        let predicted = Vec::from_iter(shown.clone().filter_map(|(x, point)| Some((*x, quantity.predicted(point)?))));
+        let measured = Vec::from_iter(shown.filter_map(|(x, point)| Some((*x, quantity.measured(point)?))));
+        // The legend shows a curve by its line, or by its markers if it has no line.
+        let names = match (label.is_empty(), predicted.is_empty()) {
+            (true, _) => ["predicted", "measured"],
+            (false, true) => ["", &label],
+            (false, false) => [&label, ""],
+        };
+        figure.add(names[0], Mark::Line, Pen::numbered(order), predicted);
+        figure.add(names[1], Mark::Markers, Pen::solid(order), measured);
     }
     let measured = swept.points.iter().any(|point| point.measured.is_some());
-    figure.caption = if measured {
-        "Lines are the model, and markers samples with their intervals."
+    let source = if measured {
+        "Markers are measured, with their intervals. Lines are the model."
     } else {
         "From the model alone."
-    }
-    .to_owned();
+    };
+    let is_void = |point: &Point| point.is_void(Finding::Prediction) || point.is_void(quantity.finding());
+    let left_out = if swept.points.iter().any(is_void) { " Values that a warning voids are left out." } else { "" };
+    figure.caption = format!("{source}{left_out}");
 }
 
 fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: SweepQuantity) {
@@ -160,20 +167,23 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: 
     // With more than two keys, a cell shows its point with the most throughput.
     let mut values = vec![vec![f64::NAN; ys.len()]; xs.len()];
     let mut most = vec![vec![f64::MIN; ys.len()]; xs.len()];
-    let mut peak = (f64::MIN, None);
+    let best = highest(swept).filter(|&(_, tied)| tied == 0).map(|(point, _)| point.index);
+    let mut peak = None;
     for point in &swept.points {
         let positions = swept.positions(point);
         let [along_x, along_y] = axes.map(|axis| positions[axis]);
         let Some(&column) = columns.get(&along_x) else { continue };
         let Some(&row) = rows.get(&along_y) else { continue };
         let Some(throughput) = point.throughput() else { continue };
-        let predicted = quantity.predicted(point);
+        let predicted = quantity.predicted(point).filter(|_| point.measured.is_none());
         let measured = quantity.measured(point);
         if throughput > most[column][row] {
             most[column][row] = throughput;
             values[column][row] = measured.map(|m| m.value).or(predicted).unwrap_or(f64::NAN);
         }
-        peak = if throughput > peak.0 { (throughput, Some((xs[column], ys[row]))) } else { peak };
+        if best == Some(point.index) {
+            peak = Some((xs[column], ys[row]));
+        }
     }
     let Bounds { low, high } = Bounds::of(values.iter().flatten().copied());
     let label = std::mem::replace(&mut figure.y, y).label;
@@ -182,9 +192,9 @@ fn add_heat_map(figure: &mut Figure, swept: &Swept, axes: [usize; 2], quantity: 
     figure.heat =
         (low <= high).then(|| Heat { label, xs, ys, values, range: [(low - margin).max(0.0), high + margin] });
     figure.x = x;
-    figure.add("most throughput", Mark::Star, Pen::solid(BLACK), peak.1);
+    figure.add("most throughput", Mark::Star, Pen::solid(BLACK), peak);
     let source =
         if swept.points.iter().any(|point| point.measured.is_some()) { "Measured" } else { "From the model alone" };
     let others = if swept.axes.len() > 2 { ", with the other keys at their best for throughput" } else { "" };
-    figure.caption = format!("{source}{others}. Blank cells have no result here.");
+    figure.caption = format!("{source}{others}. Blank cells have no result, or one that a warning voids.");
 }

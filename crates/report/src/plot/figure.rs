@@ -1,6 +1,7 @@
 //! A figure as plain data.
 
 use fdsense_model::Estimate;
+use fdsense_support::{Finding, Warning, undermined_by};
 
 #[derive(Clone, Debug, Default)]
 pub struct Figure {
@@ -113,6 +114,14 @@ pub(crate) mod tone {
 }
 
 impl Figure {
+    /// A figure is published apart from its warnings, so its title says when one of them voids what it shows.
+    pub(crate) fn resting_on<'a>(mut self, finding: Finding, warnings: impl IntoIterator<Item = &'a Warning>) -> Self {
+        if let Some(doubt) = undermined_by(warnings, finding).filter(|doubt| doubt.voids(finding)) {
+            self.title += &format!(" (not valid: {})", doubt.code());
+        }
+        self
+    }
+
     pub(crate) fn new(name: &str, title: &str, x: &str, y: &str) -> Self {
         let [x, y] = [x, y].map(|label| PlotAxis { label: label.to_owned(), ..PlotAxis::default() });
         Self { name: name.to_owned(), title: title.to_owned(), x, y, ..Self::default() }

@@ -2,20 +2,61 @@
 
 mod advice;
 mod agreement_check;
+mod antenna;
 mod bursts;
+mod busy_channel;
 mod drift;
 mod noise_floor;
 mod occupancy;
 mod passband;
+mod real_si;
+mod seam;
+mod verdicts;
 
 use crate::harness::Bench;
 use crate::replay::encoded;
-use fdsense_dsp::{Band, Complex32, Gaussian, StreamKey};
+use fdsense_dsp::{Band, Complex32, Fir, Gaussian, StreamKey, add_scaled, energy, shift_frequency};
 
 /// The amplitude of noise at −40 dBFS.
 const NOISE: f32 = 0.01;
 /// With it, a seeded interval lacks its truth once in a thousand seeds.
 const SURE: &str = "--confidence 0.999";
+
+/// A short window, and no SI.
+const SILENT_SU: &str = "--sensing-time 0.4ms --sensing-power off";
+
+fn amplitude(decibels: f32) -> f32 {
+    10f32.powf(decibels / 20.0)
+}
+
+/// The sum of these signals, each with a gain in dB.
+fn mixed(signals: &[(&[Complex32], f32)]) -> Vec<Complex32> {
+    let mut sum = vec![Complex32::ZERO; signals[0].0.len()];
+    signals.iter().for_each(|(signal, gain)| add_scaled(&mut sum, signal, amplitude(*gain)));
+    sum
+}
+
+/// `samples`, wherever `is_on` holds for their index.
+fn switched(samples: Vec<Complex32>, is_on: impl Fn(usize) -> bool) -> Vec<Complex32> {
+    samples.into_iter().enumerate().map(|(index, sample)| sample * f32::from(is_on(index))).collect()
+}
+
+fn shifted(mut samples: Vec<Complex32>, frequency: f64) -> Vec<Complex32> {
+    shift_frequency(&mut samples, 0, frequency);
+    samples
+}
+
+fn tone(length: usize, frequency: f64) -> Vec<Complex32> {
+    shifted(vec![Complex32::ONE; length], frequency)
+}
+
+/// White `samples` keep their power.
+fn behind(response: &[f32], samples: &[Complex32]) -> Vec<Complex32> {
+    let response = Vec::from_iter(response.iter().map(Complex32::from));
+    let mut filtered = vec![Complex32::ZERO; samples.len()];
+    Fir::new(0, &mixed(&[(&response, -10.0 * energy(&response).log10() as f32)])).add(&mut filtered, samples);
+    filtered
+}
 
 fn white(length: usize, seed: u64) -> Vec<Complex32> {
     let mut samples = vec![Complex32::ZERO; length];
