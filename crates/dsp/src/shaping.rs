@@ -11,12 +11,12 @@ const TOLERANCE: f64 = 1.12;
 
 /// The half-length and Kaiser's β of each design that is tried for a signal that must stay under the noise's spectrum.
 /// A small β resolves a notch, and a large one reaches a deep stopband.
-const KAISER_DESIGNS: [(i32, f64); 5] = [(63, 4.0), (127, 0.0), (127, 3.0), (127, 6.0), (127, 10.0)];
+const KAISER_DESIGNS: [(i32, f64); 5] = [(63, 4.0), (127, 0.0), (127, 3.0), (127, 6.0), (127, 15.0)];
 /// Such a design may exceed a gain by this factor.
 const MOST_EXCESS: f64 = 2.0;
 /// A spectrum's own leakage hides how far a gain lies below `DEEP_STOPBAND`, so it is taken to be `NO_GAIN`.
 const DEEP_STOPBAND: f32 = 1e-4;
-const NO_GAIN: f32 = 1e-10;
+const NO_GAIN: f32 = 1e-14;
 /// A fall by this factor from one bin to the next is an edge that the spectrum does not resolve. It may really lie up
 /// to `BLUR` bins nearer the passband.
 const UNRESOLVED_FALL: f32 = 12.0;
@@ -24,7 +24,7 @@ const BLUR: usize = 2;
 /// In bins.
 const WIDEST_NOTCH: usize = 8;
 /// The passband is narrowed by at most so many bins, to make room for the design's transition band.
-const MOST_NARROWING: usize = 5;
+const MOST_NARROWING: usize = 6;
 
 /// The impulse response with these power `gains`, which run from −f_s/2 upwards. It keeps the power of white noise.
 pub fn response_with(gains: &[f32]) -> Vec<Complex32> {
@@ -102,7 +102,7 @@ fn hann(place: f64) -> f64 {
 }
 
 fn kaiser(place: f64, beta: f64) -> f64 {
-    let bessel_i0 = |x: f64| (1..=30).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+    let bessel_i0 = |x: f64| (1..=40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
     bessel_i0(beta * (1.0 - place * place).sqrt()) / bessel_i0(beta)
 }
 
@@ -141,7 +141,7 @@ mod tests {
         let taps =
             Vec::from_iter(response_within(&gains).iter().map(|tap| Complex64::new(tap.re.into(), tap.im.into())));
         let gain = |bin: usize| gain_of(&taps, bin as f64, 256) / gain_of(&taps, 128.0, 256);
-        assert!((0..78).chain(179..256).all(|bin| gain(bin) < 1e-9));
-        assert!((88..=168).all(|bin| (gain(bin) - 1.0).abs() < 0.1));
+        assert!((0..78).chain(179..256).all(|bin| gain(bin) < 1e-13));
+        assert!((92..=164).all(|bin| (gain(bin) - 1.0).abs() < 0.1));
     }
 }

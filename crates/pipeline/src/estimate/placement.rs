@@ -43,7 +43,7 @@ pub(super) fn place_recorded_primary(
     }
     let message = format!(
         "the recording gives {} unbroken H1 windows, and {needed} are needed, so they were spliced from two times; {seam}, \
-         which makes P_f too low. Record a PU that comes on more often, shorten --sensing-time, or pass --primary injected",
+         which biases P_f. Record a PU that comes on more often, shorten --sensing-time, or pass --primary injected",
         onsets.windows()
     );
     warnings.push(Warning::new(Doubt::SplicedWindows, message));
