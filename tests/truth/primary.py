@@ -1,4 +1,4 @@
-"""The PU's waveforms. Each is switched on at the antenna, and has unit power behind the receive filter while it is on."""
+"""The PU's waveforms. Each is switched on at the antenna, and then has unit power behind the receive filter."""
 
 import numpy as np
 from numpy.random import Generator

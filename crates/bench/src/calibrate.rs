@@ -125,6 +125,7 @@ impl Rig {
         }
         let (drift_db_per_s, drift_warning) = fit.drift();
         warnings.extend(drift_warning);
+        warnings.extend(noise.shape().floor_warning(silent.ac_power()));
         let calibration = Calibration {
             format: calibration::FORMAT,
             created_unix_s: calibration::now(),

@@ -10,10 +10,9 @@ use crate::test_signal::TxPowers;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval};
-use fdsense_pipeline::estimate::{AllanVariance, NoiseShape, Stability, refer_primary_to_detector};
+use fdsense_pipeline::estimate::{AllanVariance, Stability, converter_warning, refer_primary_to_detector};
 use fdsense_pipeline::inject::{Origin, ReceiveFilter};
 use fdsense_pipeline::setup::{FullScale, Level, Levels, Passband, ResolvedScenario, Settings, levels, settings};
-use fdsense_pipeline::source::KnownPassband;
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::path::Path;
 
@@ -115,15 +114,22 @@ impl Prepared {
         let floor = rig.measure_noise_floor(FLOOR_SECONDS)?;
         let read = |path: &Path| settings::captures(settings)?.noise_alone(path, rig.rate());
         let (chosen, alone) = settings::chosen_floor(settings, read)?;
-        let shape = NoiseShape::of(&floor.spectrum, KnownPassband::Symmetric);
-        warnings.extend(shape.floor_warning(floor.level().value.to_power().0).filter(|_| chosen.is_none()));
+        let shape = floor.shape();
+        warnings.extend(shape.floor_warning(floor.moments.ac_power()).filter(|_| chosen.is_none()));
+        // Real SI dithers the converter, as noise does.
+        if bench.primary.is_none() && leakage == Origin::Injected {
+            warnings.extend(converter_warning(floor.moments.ac_power(), floor.least_step));
+        }
         let filter = match (settings.passband, alone) {
             (Passband::Flat, _) => ReceiveFilter::default(),
             (_, Some(alone)) => {
                 warnings.extend(alone.warnings);
                 alone.filter
             }
-            (_, None) => shape.filter,
+            (_, None) => {
+                warnings.extend(shape.assumption().filter(|_| bench.primary.is_none()));
+                shape.filter
+            }
         };
         let mut prepared = Self {
             levels: levels::stated_in(&asked),

@@ -8,7 +8,9 @@ use crate::test_signal::{Pattern, TestSignal};
 use crate::usable::{PERIOD_SECONDS, UsableWatchdog};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_model::{Decibels, Hertz, Power};
+use fdsense_pipeline::estimate::{NoiseShape, least_step};
 use fdsense_pipeline::setup::{Level, Settings, levels};
+use fdsense_pipeline::source::KnownPassband;
 use fdsense_pipeline::source::health::require_usable;
 use fdsense_radio::{DeviceArguments, DriverLog, DriverQuirks, Drivers, Events, Radio, RadioRequest, Setup};
 use fdsense_support::{Error, Result, Stop, bad_input};
@@ -44,9 +46,14 @@ pub struct RadioDetails {
 pub(crate) struct NoiseMeasurement {
     pub moments: Moments,
     pub spectrum: Spectrum,
+    pub least_step: Option<f32>,
 }
 
 impl NoiseMeasurement {
+    pub fn shape(&self) -> NoiseShape {
+        NoiseShape::of(&self.spectrum, KnownPassband::Symmetric)
+    }
+
     /// In dBFS.
     pub fn level(&self) -> Level<Decibels> {
         let independent_samples = self.moments.count as f64 * self.spectrum.independent_share();
@@ -267,11 +274,13 @@ impl Rig {
     /// The moments and spectrum of at least `count` samples, from `from` on.
     pub fn measure_spectrum(&mut self, from: i64, count: i64) -> Result<NoiseMeasurement> {
         let clipping_level = self.quirks().rx_full_scale;
-        let mut floor = NoiseMeasurement { moments: Moments::default(), spectrum: Spectrum::new(SPECTRUM_BINS) };
+        let mut floor =
+            NoiseMeasurement { moments: Moments::default(), spectrum: Spectrum::new(SPECTRUM_BINS), least_step: None };
         // A short measurement needs all of its samples in the spectrum.
         let for_spectrum = if count > FEWEST_NOISE_SAMPLES { SPECTRUM_SAMPLES } else { usize::MAX };
         self.listen(from, |_, samples| {
             floor.moments.add(samples, clipping_level);
+            floor.least_step = floor.least_step.or_else(|| least_step(samples));
             floor.spectrum.add(&samples[..samples.len().min(for_spectrum)], floor.dc());
             floor.moments.count + floor.moments.not_finite < count as u64
         })?;

@@ -181,7 +181,13 @@ impl CancelRun {
         let likeness = Likeness::of(description, description.sample_rate.map(|known| known.value));
         let read = |path: &Path| noise_alone(path, capture, likeness, &mut description.files, &settings.stop);
         let (chosen, alone) = settings::chosen_floor(settings, read)?;
-        self.score.set_floor_spectrum(alone.map(|alone| alone.spectrum).unwrap_or_default());
+        if let Some(alone) = alone {
+            self.score.set_floor_spectrum(alone.spectrum);
+            // Nothing is injected here, so the passband does not matter.
+            description
+                .warnings
+                .extend(alone.warnings.into_iter().filter(|warning| warning.doubt != Doubt::PassbandAssumed));
+        }
         Ok(chosen.or(stored).or(keys.calibrated_noise.map(|level| levels::known(level, None, Source::Calibration))))
     }
 

@@ -50,7 +50,8 @@ impl OpenCapture {
             self.stream.skip_silences();
         }
         if let Some(whole_band) = &self.whole_band {
-            experiment.warnings.extend(converter_warning(whole_band).filter(|_| origins.primary == Origin::Injected));
+            let of_converter = converter_warning(whole_band.power(), whole_band.least_step);
+            experiment.warnings.extend(of_converter.filter(|_| origins.primary == Origin::Injected));
             // Metadata gives the SI of the whole band, of which a channel may have any share.
             let levels = &mut experiment.levels;
             if origins.leakage == Origin::Real && levels.leakage.source == Source::Metadata {

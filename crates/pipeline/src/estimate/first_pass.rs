@@ -138,7 +138,7 @@ impl Estimation {
             return Ok(());
         }
         self.pass_primary_through_filter(experiment)?;
-        self.warnings.extend(converter_warning(noise));
+        self.warnings.extend(converter_warning(noise.power(), noise.least_step));
         if stream.cancels_si() {
             self.warnings.extend(canceller_warning(&Resolved::new(experiment, self.clone())?, stream)?);
         }

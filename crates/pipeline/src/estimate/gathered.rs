@@ -144,11 +144,4 @@ impl Gathered {
         self.frames.retain(|(_, frame)| frame.end > end);
         end
     }
-
-    /// The least change of I from one sample to the next, in the first frames. 0 if there is none.
-    pub fn least_step(&self) -> f64 {
-        let pairs = self.frames().take(16).flat_map(|frame| frame.item.windows(2));
-        let steps = pairs.map(|pair| (pair[1].re - pair[0].re).abs()).filter(|&step| step > 0.0);
-        steps.reduce(f32::min).map_or(0.0, f64::from)
-    }
 }

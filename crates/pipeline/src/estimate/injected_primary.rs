@@ -2,7 +2,6 @@
 //!
 //! The injected PU passes a copy of the filter. It cannot pass the other two, so a warning says when they matter.
 
-use super::noise::NoiseEstimate;
 use crate::cancel::canceller_for;
 use crate::inject::{Injector, Origin, Origins, ReceiveFilter, primary_share_passed};
 use crate::random::{NumbersFrom, RandomStream};
@@ -41,12 +40,17 @@ pub fn refer_primary_to_detector(
     Ok((levels.passband_loss > MOST_KNOWN_LOSS).then(|| Warning::new(Doubt::PassbandAssumed, message)))
 }
 
-/// `noise` is that of the converter's own samples, before any channel is selected.
-pub fn converter_warning(noise: &NoiseEstimate) -> Option<Warning> {
-    let in_steps = (noise.power() / 2.0).sqrt() / noise.least_step;
+/// The least change of I from one sample to the next, which is the converter's step if the noise is weak.
+pub fn least_step(samples: &[Complex32]) -> Option<f32> {
+    samples.windows(2).map(|pair| (pair[1].re - pair[0].re).abs()).filter(|&step| step > 0.0).reduce(f32::min)
+}
+
+/// For noise of this `power` and [`least_step`], as the converter gave it: before any channel is selected.
+pub fn converter_warning(power: f64, least_step: Option<f32>) -> Option<Warning> {
+    let in_steps = (power / 2.0).sqrt() / f64::from(least_step?);
     let message = format!(
         "the noise spans only {in_steps:.2} of the converter's steps (standard deviation), which would distort a real PU, \
-         and an injected PU does not pass the converter; record with more gain"
+         and an injected PU does not pass the converter; use more receive gain"
     );
     (in_steps < LEAST_DITHER).then(|| Warning::new(Doubt::BypassesConverter, message))
 }

@@ -22,7 +22,7 @@ pub use allan::{AllanVariance, Stability, Steadiness};
 pub(crate) use first_pass::estimate_together;
 pub use first_pass::{estimate, estimate_in_loopback};
 pub use gathered::SampleBudget;
-pub use injected_primary::{converter_warning, refer_primary_to_detector};
+pub use injected_primary::{converter_warning, least_step, refer_primary_to_detector};
 pub use noise::{NoNoiseFloor, NoiseEstimate};
 pub use noise_shape::NoiseShape;
 pub use recorded_noise::{NoiseSupply, RecordedNoise};

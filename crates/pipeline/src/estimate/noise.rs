@@ -3,6 +3,7 @@
 use super::bursts::find_gate;
 use super::causes::Evidence;
 use super::gathered::{Gathered, Placed, SampleBudget};
+use super::injected_primary::least_step;
 use super::noise_shape::NoiseShape;
 use super::quiet_gaps::{QuietGaps, find_quiet_gaps};
 use crate::setup::Cause;
@@ -34,8 +35,8 @@ pub struct NoiseEstimate {
     pub history: PowerHistory,
     pub spectrum: Spectrum,
     pub passband: KnownPassband,
-    /// The least difference between two values of a rail, which is the converter's step if the noise is weak.
-    pub least_step: f64,
+    /// Of the first idle samples. See [`least_step`].
+    pub least_step: Option<f32>,
     /// Whether it read to the end, and kept every idle block.
     pub is_exhaustive: bool,
     /// The power that a canceller took out before, where there is one.
@@ -137,7 +138,7 @@ impl NoiseEstimate {
             causes: evidence.causes(&spectrum),
             spectrum,
             passband: stream.passband,
-            least_step: gathered.least_step(),
+            least_step: gathered.frames().take(16).filter_map(|frame| least_step(&frame.item)).reduce(f32::min),
             is_exhaustive: gathered.is_exhaustive(),
             cancelled: stream.cancelled_power(),
         })
