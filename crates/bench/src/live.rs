@@ -37,6 +37,7 @@ impl Prepared {
             levels: self.levels,
             floor: StatedNoiseFloor::At(self.noise),
             filter: Some(self.filter.clone()),
+            channel_gain: None,
             origins: Origins { leakage: self.leakage, primary },
             slots: None,
             settings: settings.clone(),

@@ -208,7 +208,7 @@ impl Prepared {
             self.primary = Some(primary);
         } else {
             // Here and not later, so that a recording stores the SNR that is measured with.
-            refer_primary_to_detector(&mut levels, &scenario, &self.filter, settings)?;
+            refer_primary_to_detector(&mut levels, &scenario, &self.filter, None, settings)?;
         }
         self.powers = TxPowers { secondary, primary: self.primary.as_ref().map_or(0.0, |primary| primary.power) };
         self.scenario = asked;

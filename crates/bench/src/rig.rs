@@ -51,7 +51,7 @@ pub(crate) struct NoiseMeasurement {
 
 impl NoiseMeasurement {
     pub fn shape(&self) -> NoiseShape {
-        NoiseShape::of(&self.spectrum, KnownPassband::Symmetric)
+        NoiseShape::of(&self.spectrum, KnownPassband::Symmetric, None)
     }
 
     /// In dBFS.

@@ -48,6 +48,8 @@ impl OpenCapture {
         };
         if origins.leakage == Origin::Real && experiment.scenario.sensing_power.is_some() {
             self.stream.skip_silences();
+        } else {
+            experiment.channel_gain = self.channel_gain();
         }
         if let Some(whole_band) = &self.whole_band {
             let of_converter = converter_warning(whole_band.power(), whole_band.least_step);

@@ -80,6 +80,7 @@ pub(crate) fn noise_alone(
         warnings: warnings.into_iter().flatten().map(of_noise).collect(),
         floor: levels::known(Power(noise.power()).to_decibels(), Some(noise.relative_error()), Source::NoiseCapture),
         filter: shape.filter,
+        channel_gain: opened.channel_gain(),
         spectrum: noise.spectrum.density(),
     })
 }

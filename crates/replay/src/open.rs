@@ -78,6 +78,12 @@ impl OpenCapture {
         })
     }
 
+    /// The mean gain of the receiver's filter in the selected channel, if the samples hold no SI that hides that filter.
+    pub fn channel_gain(&self) -> Option<f64> {
+        let edges = self.stream.channel()?.edges().map(|edge| edge.0 / self.stream.clock_rate().0);
+        Some(self.whole_band.as_ref()?.shape().filter.mean_gain_between(edges))
+    }
+
     /// For work that opens the capture again and again.
     pub fn repeatable(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Self> {
         let opened = Self::new(capture, keys, stop)?;

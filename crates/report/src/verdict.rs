@@ -18,10 +18,10 @@ pub(crate) fn refusal<'a>(
     Some(format!("Do not quote {what}; the warning `{}` says why.", doubt.code()))
 }
 
-/// `sentence`, with a reservation if a warning undermines `finding`.
+/// `sentence`, with a reservation if a warning undermines `finding`, or the levels that it was found at.
 pub(crate) fn subject_to(warnings: &[Warning], finding: Finding, sentence: &str) -> String {
     let (first, rest) = sentence.split_at(1);
-    match undermined_by(warnings, finding) {
+    match undermined_by(warnings, finding).or(undermined_by(warnings, Finding::Levels)) {
         Some(_) => format!("Subject to the warnings, {}{rest}", first.to_lowercase()),
         None => sentence.to_owned(),
     }
@@ -45,10 +45,12 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
         None => on_agreement(outcome, is_outside),
     };
     // A model that misses the measurement is no guide to what would help.
-    let is_guide = agrees && !are_in_doubt && outcome.undermined_by(Finding::Prediction).is_none();
+    // Rates belong to the levels that they were measured at.
+    let is_qualified = are_in_doubt || outcome.undermined_by(Finding::Levels).is_some();
+    let is_guide = agrees && !is_qualified && outcome.undermined_by(Finding::Prediction).is_none();
     let needs_advice = is_guide && false_alarm.value > ACCEPTABLE_FALSE_ALARM;
     let advice = if needs_advice { Advisor::after(outcome).advice() } else { String::new() };
-    let detector = on_detector(false_alarm.value, detection.value, are_in_doubt);
+    let detector = on_detector(false_alarm.value, detection.value, is_qualified);
     let collisions = on_collisions(false_alarm.value, detection.value, || outcome.primary_overlap().value);
     let bursts = on_bursts(outcome).unwrap_or_default();
     let is_throughput_weak = outcome.undermined_by(Finding::Throughput).is_some();
@@ -129,7 +131,7 @@ pub(crate) fn collision_ratio_text(share: f64) -> String {
     format!("{:.decimals$}% of the PU's active time", 100.0 * share)
 }
 
-/// It does not judge the detector if a warning undermines the rates.
+/// It does not judge the detector if a warning undermines the rates or the levels.
 fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
     let opening = match detection - false_alarm {
         _ if are_in_doubt => "Subject to the warnings, the detector",

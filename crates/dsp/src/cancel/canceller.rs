@@ -230,7 +230,8 @@ impl Canceller {
 
     fn cancel(&mut self, received: &mut [Complex32]) -> usize {
         let Some(locked) = &mut self.locked else { return received.len() };
-        let is_trusted = self.settling == 0 && !self.is_unverified;
+        let has_untried_delays = self.is_delay_in_doubt && self.basis.known <= self.basis.history + SHORT_BLOCK;
+        let is_trusted = self.settling == 0 && !self.is_unverified && !has_untried_delays;
         self.settling = self.settling.saturating_sub(received.len());
         if self.is_delay_in_doubt {
             self.received.extend_from_slice(received);

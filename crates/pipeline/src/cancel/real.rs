@@ -255,8 +255,8 @@ impl RealSic {
         } else if changes > 0 {
             let with_them = overall_depth.map(|depth| format!("; with them, the depth is {:.1} dB", depth.0));
             let message = format!(
-                "the leakage path changed at once {changes} times, as at a slip or a jump in gain or phase; the residual's \
-                 level leaves out the samples until it was found again{}",
+                "the leakage path changed at once {changes} times, as at a slip, a jump in gain or phase, or a peak of \
+                 distortion; the residual's level leaves out the samples until it was found again{}",
                 with_them.unwrap_or_default()
             );
             warnings.push(Warning::new(Doubt::LeakageLost, message));

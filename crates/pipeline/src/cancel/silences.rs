@@ -6,9 +6,9 @@ use std::ops::Range;
 
 /// The reference's power is taken over cells of this many samples.
 const CELL: usize = 16;
-/// A silence lies below this share of the power that is sent, for so many samples. A narrow signal's fades are shorter.
-const SILENT_SHARE: f64 = 0.005;
-const SHORTEST: u64 = 64;
+/// A silence lies below a share of the power that is sent, for so many samples. A narrow signal's fades are shorter, and
+/// shallow fades last longer than deep ones.
+const KINDS: [(f64, u64); 2] = [(0.005, 64), (0.05, 1024)];
 
 /// Indices count the reference's samples.
 #[derive(Default)]
@@ -20,7 +20,8 @@ pub(super) struct Silences {
     /// Σp² and Σp over the cells' powers p. Their ratio is the power while the SU sends, however seldom that is.
     squares: f64,
     sum: f64,
-    silent_since: Option<u64>,
+    /// For each of the [`KINDS`].
+    silent_since: [Option<u64>; 2],
     ended: VecDeque<Range<u64>>,
 }
 
@@ -49,18 +50,20 @@ impl Silences {
         self.last_powers = [self.last_powers[1], if power.is_finite() { power } else { 0.0 }];
         self.squares += lasting * lasting;
         self.sum += lasting;
-        if power * self.sum < SILENT_SHARE * self.squares {
-            self.silent_since.get_or_insert(self.cell_start);
-        } else if self.silent_since.is_some() {
-            self.ended.extend(self.open());
-            self.silent_since = None;
+        for (kind, (share, _)) in KINDS.into_iter().enumerate() {
+            if power * self.sum < share * self.squares {
+                self.silent_since[kind].get_or_insert(self.cell_start);
+            } else if self.silent_since[kind].is_some() {
+                self.ended.extend(self.open(kind));
+                self.silent_since[kind] = None;
+            }
         }
         self.cell_start += CELL as u64;
     }
 
     /// With the cell at each end, which is partly silent.
-    fn open(&self) -> Option<Range<u64>> {
-        let since = self.silent_since.filter(|since| self.cell_start - since >= SHORTEST - CELL as u64)?;
+    fn open(&self, kind: usize) -> Option<Range<u64>> {
+        let since = self.silent_since[kind].filter(|since| self.cell_start - since >= KINDS[kind].1 - CELL as u64)?;
         Some(since.saturating_sub(CELL as u64)..self.cell_start + CELL as u64)
     }
 
@@ -70,6 +73,7 @@ impl Silences {
             self.ended.pop_front();
         }
         let place = move |index: u64| (index as i64 - first).clamp(0, count as i64) as usize;
-        self.ended.iter().cloned().chain(self.open()).map(move |silence| place(silence.start)..place(silence.end))
+        let open = (0..KINDS.len()).filter_map(|kind| self.open(kind));
+        self.ended.iter().cloned().chain(open).map(move |silence| place(silence.start)..place(silence.end))
     }
 }

@@ -31,7 +31,8 @@ impl PrimarySpectrum {
         };
         if spectrum.powers().iter().all(|&power| power == 0.0) {
             return Err(bad_input!(
-                "none of the {bins} bins of a window's spectrum lies both in the PU's band and in the receiver's",
+                "none of the {bins} bins of a window's spectrum lies both in the PU's band and where the receive \
+                 filter loses less than 12 dB",
                 "check [key:pu-offset] and [key:pu-bandwidth], or use a longer [key:sensing-time]"
             ));
         }

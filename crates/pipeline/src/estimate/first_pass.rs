@@ -100,7 +100,11 @@ impl Estimation {
         let shape = match self.levels.is_floor_unknown() {
             true => NoiseShape::beneath_si(&noise.spectrum, noise.passband, None),
             false if has_si => NoiseShape::beneath_si(&noise.spectrum, noise.passband, Some(floor_power)),
-            false => noise.shape(),
+            false => NoiseShape::of(
+                &noise.spectrum,
+                noise.passband,
+                (floor.source != Source::Measured).then_some(floor_power),
+            ),
         };
         self.warnings.extend(noise.mostly_busy_warning());
         if floor.source == Source::Measured {
@@ -148,7 +152,9 @@ impl Estimation {
     /// For an injected PU, once the filter is known.
     pub(super) fn pass_primary_through_filter(&mut self, experiment: &Experiment) -> Result<()> {
         let scenario = ResolvedScenario::new(&experiment.scenario, &self.levels);
-        let warning = refer_primary_to_detector(&mut self.levels, &scenario, &self.filter, &experiment.settings)?;
+        let Experiment { channel_gain, settings, .. } = experiment;
+        let channel_gain = channel_gain.filter(|_| settings.passband == Passband::Measured);
+        let warning = refer_primary_to_detector(&mut self.levels, &scenario, &self.filter, channel_gain, settings)?;
         add_unless_known(&mut self.warnings, warning);
         Ok(())
     }

@@ -22,19 +22,23 @@ const SHORTEST_PROBE: usize = 1 << 13;
 const WEAKEST: Decibels = Decibels(-80.0);
 
 /// Finds how much of an injected PU `filter` takes. A level that was given at the connector becomes that behind it.
+///
+/// The filter of a selected channel shows only its shape. `channel_gain` is its mean gain, relative to the whole band's top.
 pub fn refer_primary_to_detector(
     levels: &mut Levels,
     scenario: &Scenario,
     filter: &ReceiveFilter,
+    channel_gain: Option<f64>,
     settings: &Settings,
 ) -> Result<Option<Warning>> {
     let passed = primary_share_passed(scenario, filter, settings::recorded_primary(settings, scenario)?);
-    levels.passband_loss = Power(passed.0.recip()).to_decibels();
+    let top_of_channel = channel_gain.map_or(1.0, |mean| (mean / filter.mean_gain()).min(1.0));
+    levels.passband_loss = Power((passed.0 * top_of_channel).recip()).to_decibels();
     if std::mem::take(&mut levels.is_primary_at_connector) {
         levels.primary.value = Decibels((levels.primary.value.0 - levels.passband_loss.0).max(WEAKEST.0));
     }
     let message = format!(
-        "the PU lies in the receiver's stopband, whose loss the noise shows only to be {:.0} dB or more; check --pu-offset",
+        "the PU lies in the receiver's stopband, whose loss the noise shows only to be {:.0} dB or more; check its frequency",
         levels.passband_loss.0
     );
     Ok((levels.passband_loss > MOST_KNOWN_LOSS).then(|| Warning::new(Doubt::PassbandAssumed, message)))

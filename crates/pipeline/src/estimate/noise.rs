@@ -3,9 +3,9 @@
 use super::bursts::find_gate;
 use super::causes::Evidence;
 use super::gathered::{Gathered, Placed, SampleBudget};
-use super::injected_primary::least_step;
+use super::injected_primary::{converter_warning, least_step};
 use super::noise_shape::NoiseShape;
-use super::quiet_gaps::{QuietGaps, find_quiet_gaps};
+use super::quiet_gaps::{QuietGaps, constant_share, find_quiet_gaps};
 use crate::setup::Cause;
 use crate::source::{BurstGate, KnownPassband, NOISE_BLOCK, Normalisation, Pass, ReceivedStream};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
@@ -20,6 +20,7 @@ const FEWEST_JOINED_BLOCKS: usize = 2;
 const SLICES: usize = 16;
 /// A noise floor from less than this share of the samples could as well be that of a muted receiver.
 const LEAST_SURE_SHARE: f64 = 0.25;
+const LEAST_CONSTANT_SHARE: f64 = 0.004;
 
 pub struct NoiseEstimate {
     /// The idle samples.
@@ -37,6 +38,8 @@ pub struct NoiseEstimate {
     pub passband: KnownPassband,
     /// Of the first idle samples. See [`least_step`].
     pub least_step: Option<f32>,
+    /// The share of the idle samples that lie in short constant stretches.
+    constant_share: f64,
     /// Whether it read to the end, and kept every idle block.
     pub is_exhaustive: bool,
     /// The power that a canceller took out before, where there is one.
@@ -77,7 +80,7 @@ impl NoiseEstimate {
         let usual = Self::from_gathered(&gathered, stream, None);
         let may_be_signal = usual.as_ref().ok().filter(|usual| usual.gate.is_some());
         let gaps = may_be_signal
-            .and_then(|usual| find_quiet_gaps(gathered.frames().map(|frame| &frame.item[..]), usual.power()));
+            .and_then(|usual| find_quiet_gaps(gathered.frames().map(|frame| &frame.item[..]), &usual.idle));
         let reads_on = last_pass && !gathered.has_ended && !stream.stop().is_requested();
         if (gaps.is_none() && !reads_on) || stream.stop().is_requested() {
             return Ok(usual);
@@ -139,6 +142,7 @@ impl NoiseEstimate {
             spectrum,
             passband: stream.passband,
             least_step: gathered.frames().take(16).filter_map(|frame| least_step(&frame.item)).reduce(f32::min),
+            constant_share: constant_share(gathered.frames().map(|frame| &frame.item[..])),
             is_exhaustive: gathered.is_exhaustive(),
             cancelled: stream.cancelled_power(),
         })
@@ -151,7 +155,7 @@ impl NoiseEstimate {
 
     /// The receive filter and any steady signals, if the idle samples hold no SI.
     pub fn shape(&self) -> NoiseShape {
-        NoiseShape::of(&self.spectrum, self.passband)
+        NoiseShape::of(&self.spectrum, self.passband, None)
     }
 
     /// Says which reading was taken, where the noise floor is that of few of the samples.
@@ -162,7 +166,21 @@ impl NoiseEstimate {
             Power(self.power()).to_decibels().0,
             100.0 * self.idle_share
         );
-        (self.idle_share < LEAST_SURE_SHARE).then(|| Warning::new(Doubt::MostlyBusy, message))
+        (self.idle_share < LEAST_SURE_SHARE)
+            .then(|| Warning::new(Doubt::MostlyBusy, message))
+            .or_else(|| self.constant_gaps_warning())
+    }
+
+    /// Noise that spans a step or so is now and then constant by chance, and has a warning of its own.
+    fn constant_gaps_warning(&self) -> Option<Warning> {
+        let message = format!(
+            "{:.1}% of the samples lie in short constant stretches; if those are the gaps between signals, the noise is \
+             weaker than the converter's step, and the noise floor is that of the signals; use more receive gain",
+            100.0 * self.constant_share
+        );
+        let are_gaps =
+            self.constant_share >= LEAST_CONSTANT_SHARE && converter_warning(self.power(), self.least_step).is_none();
+        are_gaps.then(|| Warning::new(Doubt::FloorNotNoise, message))
     }
 
     /// The mean power of the idle samples, with DC removed: the noise plus any real SI.

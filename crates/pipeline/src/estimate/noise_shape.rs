@@ -1,7 +1,7 @@
 //! Divides the spectrum of H0 samples into the receive filter and the steady signals that stand on the noise.
 //!
 //! A receiver's filter is symmetric about its centre frequency, and passes that frequency's neighbourhood. So a spur, or
-//! a hump to one side, is a signal. A dip on both sides is the filter's notch.
+//! a hump to one side, is a signal. A signal can only add power, so a narrow dip anywhere is the filter's notch.
 
 use crate::inject::ReceiveFilter;
 use crate::source::KnownPassband;
@@ -18,6 +18,8 @@ const MOST_TILT: Decibels = Decibels(1.0);
 const MOST_RISE: Decibels = Decibels(6.0);
 /// What lies further than this below the top is stopband.
 const STOPBAND: Decibels = Decibels(-15.0);
+/// A level floor that is no deeper than this could as well be the noise, with a signal on it.
+const DEEPEST_NOISE: Decibels = Decibels(-25.0);
 const LEAST_GAIN: f64 = 1e-8;
 /// A bin is a notch or a signal if it differs from the noise by this factor, and by so many standard errors.
 const LEAST_CONTRAST: f64 = 1.6;
@@ -36,20 +38,29 @@ pub struct NoiseShape {
     pub signal_share: f64,
     /// The share of the band in which such signals stand as far above the noise as a passband does above its stopband.
     hump_width: f64,
+    /// Whether the passband is the smaller part of the band, and the rest is a level floor not far below it.
+    stands_on_floor: bool,
 }
 
 impl NoiseShape {
-    /// Of noise with no SI.
-    pub fn of(noise: &Spectrum, known: KnownPassband) -> Self {
-        Self::up_to(noise, known, |gains, tolerance| {
+    /// Of noise with no SI. `stated_floor` is its power without any signals, where that is given.
+    pub fn of(noise: &Spectrum, known: KnownPassband, stated_floor: Option<f64>) -> Self {
+        let (mut stands_on_floor, mut is_floor_stated) = (false, false);
+        let shape = Self::up_to(noise, known, |gains, tolerance| {
             let top = gains.iter().copied().fold(0.0, f64::max);
             let passed: Vec<f64> = gains.iter().copied().filter(|&gain| gain >= top * STOPBAND.to_power().0).collect();
-            let usual = median(passed.clone());
-            let is_usual = |gain: &&f64| (usual / tolerance..usual * tolerance).contains(gain);
             // Where most of the band is level, what stands above it is interference, and no gain of the filter.
-            let has_plateau = 2 * passed.iter().filter(is_usual).count() >= passed.len();
-            if has_plateau { usual } else { top }
-        })
+            let floor = plateau(gains, tolerance);
+            let is_stated =
+                |&level: &f64| stated_floor.is_some_and(|stated| are_alike(level, stated, tolerance.powi(2)));
+            let full_gain = floor.filter(is_stated).or_else(|| plateau(&passed, tolerance)).unwrap_or(top);
+            let depths = DEEPEST_NOISE.to_power().0..STOPBAND.to_power().0;
+            stands_on_floor = floor.is_some_and(|floor| depths.contains(&(floor / full_gain)));
+            is_floor_stated = floor.as_ref().is_some_and(is_stated);
+            full_gain
+        });
+        let hump_width = if is_floor_stated { 0.0 } else { shape.hump_width };
+        Self { hump_width, stands_on_floor: stands_on_floor && !shape.filter.is_flat(), ..shape }
     }
 
     /// SI has a spectrum of its own, so only what lies below the `floor`, or far below the rest, is the filter's.
@@ -88,7 +99,7 @@ impl NoiseShape {
         let is_flat = known == KnownPassband::Flat || noise.iter().all(|power| power * tolerance > top);
         let gains = noise.iter().map(|power| (power / full_gain).max(LEAST_GAIN));
         let filter = if is_flat { ReceiveFilter::default() } else { ReceiveFilter::with_gains(gains) };
-        Self { filter, signal_share, hump_width }
+        Self { filter, signal_share, hump_width, stands_on_floor: false }
     }
 
     /// For a noise floor that is the whole `power` of these samples, in units of full scale.
@@ -96,7 +107,8 @@ impl NoiseShape {
         let noise = Power(power * (1.0 - self.signal_share)).to_decibels();
         let message = format!(
             "spurs, or steady signals off the centre, hold {:.0}% of the noise floor, and the PU's SNR and any noise \
-             figure include them. The noise alone is at about {:.2} dBFS, which --noise-floor would use",
+             figure include them. Unless they are in fact the shape of a lopsided receive filter, the noise alone is at \
+             about {:.2} dBFS, which --noise-floor would use",
             100.0 * self.signal_share,
             noise.0
         );
@@ -111,10 +123,10 @@ impl NoiseShape {
                  receiver's passband, select it with --channel",
                 100.0 * self.hump_width
             )
-        } else if self.filter.mean_gain() < AMBIGUOUS_WIDTH {
+        } else if self.filter.mean_gain() < AMBIGUOUS_WIDTH || self.stands_on_floor {
             format!(
                 "the noise fills only {:.0}% of the band, which was taken for the receiver's passband; if it is a signal \
-                 in a wider receiver, pass --passband flat",
+                 in a wider receiver, pass --passband flat, and give --noise-floor",
                 100.0 * self.filter.mean_gain()
             )
         } else {
@@ -122,6 +134,16 @@ impl NoiseShape {
         };
         Some(Warning::new(Doubt::PassbandAssumed, message))
     }
+}
+
+fn are_alike(one: f64, other: f64, tolerance: f64) -> bool {
+    (other / tolerance..other * tolerance).contains(&one)
+}
+
+/// The level that at least half of the `gains` have.
+fn plateau(gains: &[f64], tolerance: f64) -> Option<f64> {
+    let usual = median(gains.to_vec());
+    (2 * gains.iter().filter(|&&gain| are_alike(gain, usual, tolerance)).count() >= gains.len()).then_some(usual)
 }
 
 /// The bin at the opposite frequency.
@@ -132,16 +154,22 @@ fn mirror_of(bin: usize, bins: usize) -> usize {
 /// Lowers each bin to at most `tilt` times its mirror image, and to what the centre allows.
 fn make_symmetric(smoothed: &mut [f64], tilt: f64) {
     let given = smoothed.to_vec();
-    let highest = given[given.len() / 2] * MOST_RISE.to_power().0.max(tilt * tilt);
+    // The centre itself may lie in a notch.
+    let (centre, reach) = (given.len() / 2, given.len() / SMOOTHED_PART);
+    let highest =
+        given[centre].max(given[centre - reach].min(given[centre + reach])) * MOST_RISE.to_power().0.max(tilt * tilt);
     for (bin, power) in smoothed.iter_mut().enumerate() {
         *power = power.min(tilt * given[mirror_of(bin, given.len())]).min(highest);
     }
 }
 
-/// Puts back the dips that smoothing filled, where they are `contrast` times deep on both sides of the centre.
+/// Puts back the dips that smoothing filled, where they are `contrast` times deep.
 fn restore_notches(smoothed: &mut [f64], density: &[f64], contrast: f64) {
     let bins = density.len();
-    let shown = |bin: usize| density[bin].max(density[mirror_of(bin, bins)]);
+    let shown = |bin: usize| {
+        let (own, mirrored) = (density[bin], density[mirror_of(bin, bins)]);
+        if mirrored > LEAST_CONTRAST * own { own } else { own.max(mirrored) }
+    };
     let depth = |bin: usize| smoothed[bin] / shown(bin);
     let depths = Vec::from_iter((0..bins).map(|bin| (bin, depth(bin))));
     let dips = depths.chunk_by(|one, next| one.1.min(next.1) > 1.0);
@@ -173,7 +201,7 @@ mod tests {
     fn shape_of(samples: &[Complex32]) -> NoiseShape {
         let mut spectrum = Spectrum::new(256);
         spectrum.add(samples, Complex32::ZERO);
-        NoiseShape::of(&spectrum, KnownPassband::Symmetric)
+        NoiseShape::of(&spectrum, KnownPassband::Symmetric, None)
     }
 
     /// A band of noise at `offset`, over white noise of this amplitude.

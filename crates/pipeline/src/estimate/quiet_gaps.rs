@@ -3,8 +3,9 @@
 //! That gate then takes the weakest signal for noise. The gaps show as a separate population of weaker short blocks.
 
 use super::bursts::{median_mean, top_of_the_quietest};
+use super::noise_shape::median;
 use crate::source::{BurstGate, NOISE_BLOCK};
-use fdsense_dsp::{Complex32, Moments};
+use fdsense_dsp::{Complex32, Complex64, Moments};
 
 /// The shortest block. Three fit into any gap of 64 samples, so one is left between the gate's margins.
 const CELL: usize = 16;
@@ -18,6 +19,9 @@ const DEVIATIONS: f64 = 6.0;
 const BLOCKS_IN_GAP: f64 = 8.0;
 /// A gap must hold more than this many blocks to spare one at each end as a margin.
 const BLOCKS_FOR_MARGIN: f64 = 2.5;
+/// A mean of this many times the noise's power may be a carrier, if it is absent from so many separate gaps.
+const WEAKEST_CARRIER: f64 = 16.0;
+const FEWEST_CARRIER_GAPS: usize = 4;
 
 pub(super) struct QuietGaps {
     pub gate: BurstGate,
@@ -25,11 +29,9 @@ pub(super) struct QuietGaps {
     pub share: f64,
 }
 
-/// `frames` are blocks of [`NOISE_BLOCK`] samples. `None` unless some of them lie clearly below the `usual_floor`.
-pub(super) fn find_quiet_gaps<'a>(
-    frames: impl Iterator<Item = &'a [Complex32]>,
-    usual_floor: f64,
-) -> Option<QuietGaps> {
+/// `frames` are blocks of [`NOISE_BLOCK`] samples. `None` unless some of them lie clearly below the power of the
+/// `usual` idle samples.
+pub(super) fn find_quiet_gaps<'a>(frames: impl Iterator<Item = &'a [Complex32]>, usual: &Moments) -> Option<QuietGaps> {
     let cells_of =
         |frame: &[Complex32]| Vec::from_iter(frame.chunks(CELL).map(|cell| Moments::of(cell, f32::INFINITY)));
     // Digital silence is no noise floor.
@@ -41,7 +43,9 @@ pub(super) fn find_quiet_gaps<'a>(
     }
     let mut by_power = Vec::from_iter(&cells);
     by_power.select_nth_unstable_by(fewest, |one, other| one.ac_power().total_cmp(&other.ac_power()));
-    let dc = median_mean(by_power[..fewest].iter().copied());
+    let dc = dc_beneath_carrier(&cells, usual, fewest);
+    let usual_floor = dc.map_or(usual.ac_power(), |dc| usual.power_about(dc));
+    let dc = dc.unwrap_or_else(|| median_mean(by_power[..fewest].iter().copied()));
     let powers = Vec::from_iter(cells.iter().map(|cell| cell.power_about(dc)));
 
     let least_share = fewest as f64 / cells.len() as f64;
@@ -66,6 +70,28 @@ pub(super) fn find_quiet_gaps<'a>(
         gate.margin = usize::from(gap > BLOCKS_FOR_MARGIN * gate.length as f64);
     }
     (gate.length == NOISE_BLOCK || !are_pulses(&powers, gate.power)).then_some(QuietGaps { gate, share: finest.share })
+}
+
+/// The DC in the gaps of a keyed carrier at the centre frequency, which looks like the `usual` DC if it is mostly on.
+fn dc_beneath_carrier(cells: &[Moments], usual: &Moments, fewest: usize) -> Option<Complex64> {
+    let (noise, carrier) = (usual.ac_power(), usual.mean.norm_sqr());
+    let is_off = |cell: &Moments| 4.0 * cell.mean.norm_sqr() < carrier;
+    let gaps = cells.windows(2).filter(|pair| !is_off(&pair[0]) && is_off(&pair[1])).count();
+    let off = Vec::from_iter(cells.iter().filter(|cell| is_off(cell)));
+    if carrier < WEAKEST_CARRIER * noise || gaps < FEWEST_CARRIER_GAPS || off.len() < fewest {
+        return None;
+    }
+    let dc = median_mean(off.iter().copied());
+    (median(off.iter().map(|cell| cell.power_about(dc)).collect()) < 2.0 * noise).then_some(dc)
+}
+
+/// The share of the cells that are constant, in `frames` that are not constant throughout.
+pub(super) fn constant_share<'a>(frames: impl Iterator<Item = &'a [Complex32]>) -> f64 {
+    let is_constant = |samples: &[Complex32]| samples.iter().all(|&sample| sample == samples[0]);
+    let cells = frames.filter(|frame| !is_constant(frame)).flat_map(|frame| frame.chunks(CELL));
+    let (constant, all) =
+        cells.fold((0, 0), |(constant, all), cell| (constant + usize::from(is_constant(cell)), all + 1));
+    constant as f64 / all.max(1) as f64
 }
 
 fn means(cells: &[f64], length: usize) -> impl Iterator<Item = f64> + Clone {

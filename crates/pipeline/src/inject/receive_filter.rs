@@ -34,10 +34,19 @@ impl ReceiveFilter {
     }
 
     /// Whether its gain changes by less than 1 dB between two such frequencies.
-    pub fn is_flat_between(&self, [lower, upper]: [f64; 2]) -> bool {
-        let steps = self.gains.len().max(1);
-        let gains = (0..=steps).map(|step| self.gain_at(lower + (upper - lower) * step as f64 / steps as f64));
+    pub fn is_flat_between(&self, edges: [f64; 2]) -> bool {
+        let gains = self.gains_between(edges);
         gains.clone().fold(f64::INFINITY, f64::min) > Decibels(-1.0).to_power().0 * gains.fold(0.0, f64::max)
+    }
+
+    /// Its mean gain between two such frequencies.
+    pub fn mean_gain_between(&self, edges: [f64; 2]) -> f64 {
+        self.gains_between(edges).sum::<f64>() / self.gains_between(edges).count() as f64
+    }
+
+    fn gains_between(&self, [lower, upper]: [f64; 2]) -> impl Iterator<Item = f64> + Clone {
+        let steps = self.gains.len().max(1);
+        (0..=steps).map(move |step| self.gain_at(lower + (upper - lower) * step as f64 / steps as f64))
     }
 
     /// The gain, but across a notch and not in it.

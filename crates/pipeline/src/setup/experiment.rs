@@ -32,6 +32,8 @@ pub struct Experiment {
     pub floor: StatedNoiseFloor,
     /// `None` takes it from the idle samples.
     pub filter: Option<ReceiveFilter>,
+    /// The mean gain of the whole band's filter in the selected channel, where that is known.
+    pub channel_gain: Option<f64>,
     pub origins: Origins,
     /// Set where the trials lie in time slots and the noise floor is known, as on a radio.
     pub slots: Option<SlotTiming>,
@@ -49,6 +51,7 @@ impl Experiment {
             levels,
             floor: StatedNoiseFloor::Nothing,
             filter: None,
+            channel_gain: None,
             origins: Origins::INJECTED,
             slots: None,
             settings: settings.clone(),
@@ -62,6 +65,7 @@ impl Experiment {
         self.floor = floor.map_or(self.floor, StatedNoiseFloor::At);
         if let Some(alone) = alone {
             self.filter = Some(alone.filter);
+            self.channel_gain = alone.channel_gain;
             self.warnings.extend(alone.warnings);
         }
         Ok(self)

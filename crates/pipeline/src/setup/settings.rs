@@ -132,6 +132,8 @@ impl Settings {
 pub struct NoiseAlone {
     pub floor: Level<Decibels>,
     pub filter: ReceiveFilter,
+    /// The mean gain of the whole band's filter in the selected channel, if there is one.
+    pub channel_gain: Option<f64>,
     /// In units of full scale, from −f_s/2 upwards.
     pub spectrum: Vec<f64>,
     /// What to know of its floor and its filter.

@@ -28,6 +28,14 @@ fn a_steady_neighbour_is_no_passband() {
 }
 
 #[test]
+fn a_steady_signal_at_the_centre_is_ambiguous_until_the_noise_floor_is_given() {
+    let bench = with_capture(&mixed(&[(&white(1_000_000, 2), -40.0), (&band_limited(1_000_000, 0.3), 14.0)]));
+    let line = format!("replay x_1Msps.cf32 {SILENT_SU} --condition spectrum --trials 100");
+    assert!(warns(&bench.json(&line), "passband_assumed"));
+    assert_eq!(bench.json(&format!("{line} --noise-floor -40dBFS"))["passband"], "flat");
+}
+
+#[test]
 fn the_pu_passes_a_dc_blocker_s_notch() {
     let mean = |of: Vec<f32>| {
         Vec::from_iter(
@@ -36,9 +44,11 @@ fn the_pu_passes_a_dc_blocker_s_notch() {
     };
     let mut response = mean(mean(mean(mean(vec![-1.0]))));
     response[62] += 1.0;
-    let bench = with_capture(&mixed(&[(&behind(&response, &white(LENGTH, 1)), -40.0)]));
+    let notched = mixed(&[(&behind(&response, &white(LENGTH, 1)), -40.0)]);
     let line = format!("replay x_1Msps.cf32 {SILENT_SU} --pu-snr -18dB --pu-bandwidth 0.02 --detector band {SURE}");
-    assert_covers(&bench.json(&line), "measured/pf", 0.15);
+    assert_covers(&with_capture(&notched).json(&line), "measured/pf", 0.15);
+    let retuned = with_capture(&shifted(notched, 0.25));
+    assert_covers(&retuned.json(&format!("{line} --pu-offset 0.25")), "measured/pf", 0.15);
 }
 
 #[test]
@@ -52,6 +62,8 @@ fn a_level_in_dbm_is_at_the_connector() {
         assert_near(&json, "levels/pu_dbm", -88.0, 1e-6);
         assert_near(&json, "scenario/pu_snr_db", snr, 0.3);
     }
+    let in_channel = "--sensing-time 4ms --sensing-power off --channel 430kHz:50kHz --full-scale -60dBm --trials 100";
+    assert_near(&bench.json(&format!("replay x_1Msps.cf32 {in_channel}")), "levels/passband_loss_db", 16.6, 0.7);
     let in_stopband = bench.json(&format!("replay {line} --pu-offset 0.475 --trials 100"));
     assert!(warning(&in_stopband, "passband_assumed").contains("stopband"));
 }
@@ -84,6 +96,7 @@ fn a_spur_in_the_noise_floor_is_named_with_the_floor_without_it() {
         let level: f64 = message.split(" dBFS").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
         assert!((level + 40.0).abs() < 0.2, "{message}");
     }
+    assert!(in_one_line(bench.text(&replay)).contains("Subject to the warnings, the detector"));
     let advised = bench.json(&format!("{replay} --noise-floor -40dBFS"));
     assert!(!warns(&advised, "signal_in_floor") && !warns(&advised, "leakage_mismatch"));
 }

@@ -98,3 +98,23 @@ fn detecting_and_measuring_agree_on_the_floor_of_a_labelled_capture() {
     let residual = number(&Bench::new().json(&line), "levels/residual_dbfs");
     assert_near(&Bench::new().json(&format!("{line} --detect-only --target-pf 1e-3")), "floor_dbfs", residual, 0.05);
 }
+
+#[test]
+fn a_keyed_carrier_at_the_centre_is_no_dc_however_long_it_is_on() {
+    for (period, duty) in [(2400, 0.9), (2400, 0.6), (40_000, 0.7)] {
+        let carrier =
+            switched(tone(400_000, 0.0), |index| (index % period) as f64 >= (1.0 - duty) * period as f64 - 0.5);
+        let bench = with_capture(&mixed(&[(&white(400_000, 1), -70.0), (&carrier, -40.0)]));
+        assert_near(&bench.json(DETECT), "occupancy", duty, 0.003);
+    }
+}
+
+#[test]
+fn gaps_below_the_converter_s_step_are_named() {
+    let bench = Bench::new();
+    bench.write(
+        "x_1Msps.cs8",
+        encoded(&mixed(&[(&switched(white(400_000, 1), |index| index % 2400 >= 240), -15.0)]), "cs8"),
+    );
+    assert!(warning(&bench.json("inspect x_1Msps.cs8"), "floor_not_noise").contains("more receive gain"));
+}

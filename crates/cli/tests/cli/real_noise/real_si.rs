@@ -23,8 +23,8 @@ fn packets() -> Bench {
     let sent = switched(white(LENGTH, 2), is_sending);
     let mut si = mixed(&[(&sent, 40.0), (&switched(white(LENGTH, 3), is_sending), -3.98)]);
     si.rotate_right(300);
-    // A reference from a second receiver has noise of its own.
-    pair(&mixed(&[(&sent, 0.0), (&white(LENGTH, 4), -65.0)]), &si)
+    // A reference from a second receiver has noise and DC of its own.
+    pair(&mixed(&[(&sent, 0.0), (&white(LENGTH, 4), -65.0), (&tone(LENGTH, 0.0), -20.0)]), &si)
 }
 
 #[test]
