@@ -52,6 +52,9 @@ pub struct CaptureMetadata {
     /// Complex channels, and the one that is read.
     pub channels: usize,
     pub(crate) channel: usize,
+    pub(crate) second_channel: Option<usize>,
+    /// Bytes that were passed over at the user's request.
+    pub(crate) skipped_bytes: u64,
     /// The array or the columns that are read, where the file names them.
     pub variable: Option<String>,
     pub annotations: Vec<Annotation>,
@@ -78,6 +81,8 @@ impl CaptureMetadata {
             full_scale: None,
             channels: 1,
             channel: 0,
+            second_channel: None,
+            skipped_bytes: 0,
             variable: None,
             annotations: Vec::new(),
             global: Map::new(),
@@ -118,8 +123,11 @@ impl CaptureMetadata {
     }
 
     pub(crate) fn warn(&mut self, doubt: Doubt, message: impl Into<String>) {
-        if !self.warnings.iter().any(|warning| warning.doubt == doubt) {
-            self.warnings.push(Warning::new(doubt, message));
+        let new = Warning::new(doubt, message);
+        // Each ignored flag is named.
+        let repeats = |old: &Warning| old.doubt == doubt && (doubt != Doubt::FlagIgnored || old.message == new.message);
+        if !self.warnings.iter().any(repeats) {
+            self.warnings.push(new);
         }
     }
 }

@@ -35,6 +35,7 @@ pub(crate) struct Interleaved {
     /// Bytes left in the current extent.
     remaining: Option<u64>,
     gathered: Vec<u8>,
+    second_channel: Vec<Complex32>,
     /// The position at which the bytes are next checked against the stated format. `None` once they have been.
     check_at: Option<u64>,
 }
@@ -52,7 +53,14 @@ pub(crate) fn to_the_end(description: CaptureMetadata, input: Input) -> Reader {
 
 impl Interleaved {
     pub fn new(input: Input, layout: impl ExtentSource + 'static) -> Self {
-        Self { input, layout: Box::new(layout), remaining: Some(0), gathered: Vec::new(), check_at: Some(0) }
+        Self {
+            input,
+            layout: Box::new(layout),
+            remaining: Some(0),
+            gathered: Vec::new(),
+            second_channel: Vec::new(),
+            check_at: Some(0),
+        }
     }
 
     /// For pairs that are not I and Q, and need not look like them.
@@ -69,7 +77,8 @@ impl Interleaved {
         let count = self.usable(available.min(format_check::BYTES));
         let stated = description.encoding;
         self.check_at = None;
-        match format_check::judge(&self.input.peek(count)?[..count], stated.value) {
+        let bytes = gather(&self.input.peek(count)?[..count], description.channel, description, &mut self.gathered);
+        match format_check::judge(bytes, stated.value) {
             FormatVerdict::Undecided => self.check_at = Some(self.input.position + count as u64),
             FormatVerdict::Contradicted(fitting) => {
                 let message = format!(
@@ -86,7 +95,21 @@ impl Interleaved {
     }
 }
 
+/// One channel's bytes, out of frames that hold a sample of each.
+fn gather<'a>(frames: &[u8], channel: usize, description: &CaptureMetadata, gathered: &'a mut Vec<u8>) -> &'a [u8] {
+    let width = description.encoding.value.sample_bytes();
+    gathered.clear();
+    for frame in frames.chunks_exact(description.frame_bytes()) {
+        gathered.extend_from_slice(&frame[channel * width..][..width]);
+    }
+    gathered
+}
+
 impl Decoder for Interleaved {
+    fn second_channel(&self) -> &[Complex32] {
+        &self.second_channel
+    }
+
     fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
         let frame = description.frame_bytes();
         while let Some(left) = self.remaining.filter(|&left| left < frame as u64) {
@@ -104,7 +127,7 @@ impl Decoder for Interleaved {
                 return Ok(Reading::Gap(lost));
             }
         }
-        if description.channels == 1 && self.check_at.is_some_and(|at| self.input.position >= at) {
+        if self.check_at.is_some_and(|at| self.input.position >= at) {
             self.check_format(description)?;
         }
         let available = self.input.peek(frame)?.len();
@@ -121,12 +144,12 @@ impl Decoder for Interleaved {
         if description.channels == 1 {
             encoding.decode(bytes, &mut out[..count]);
         } else {
-            let width = encoding.sample_bytes();
-            self.gathered.clear();
-            for frame in bytes.chunks_exact(frame).take(count) {
-                self.gathered.extend_from_slice(&frame[description.channel * width..][..width]);
+            let bytes = &bytes[..count * frame];
+            encoding.decode(gather(bytes, description.channel, description, &mut self.gathered), &mut out[..count]);
+            if let Some(channel) = description.second_channel {
+                self.second_channel.resize(count, Complex32::ZERO);
+                encoding.decode(gather(bytes, channel, description, &mut self.gathered), &mut self.second_channel);
             }
-            encoding.decode(&self.gathered, &mut out[..count]);
         }
         self.input.consume(count * frame);
         self.remaining = self.remaining.map(|left| left - (count * frame) as u64);

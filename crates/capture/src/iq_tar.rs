@@ -35,7 +35,7 @@ pub(crate) fn open(archive: &Archive, options: &Options) -> Result<Option<Reader
     match fields.required("Format")?.to_lowercase().as_str() {
         "complex" => Ok(Some(interleaved::reader(description, input, layout))),
         "polar" if description.encoding.value.is_float() => {
-            let polar = Polar(Interleaved::new(input, layout).unchecked());
+            let polar = Polar { pairs: Interleaved::new(input, layout).unchecked(), second_channel: Vec::new() };
             Ok(Some(Reader::new(description, archive.path(), samples, polar)))
         }
         "real" => Err(format::not_iq("its XML says that the samples are real")),
@@ -106,13 +106,22 @@ fn describe(fields: &Fields, options: &Options) -> Result<CaptureMetadata> {
 }
 
 /// Each sample is a magnitude, and a phase in radians.
-struct Polar(Interleaved);
+struct Polar {
+    pairs: Interleaved,
+    second_channel: Vec<Complex32>,
+}
 
 impl Decoder for Polar {
+    fn second_channel(&self) -> &[Complex32] {
+        &self.second_channel
+    }
+
     fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
-        let reading = self.0.read(out, description)?;
+        let reading = self.pairs.read(out, description)?;
         if let Reading::Samples(count) = reading {
-            for sample in &mut out[..count] {
+            self.second_channel.clear();
+            self.second_channel.extend(self.pairs.second_channel());
+            for sample in out[..count].iter_mut().chain(&mut self.second_channel) {
                 *sample = Complex32::from_polar(sample.re, sample.im);
             }
         }

@@ -3,6 +3,7 @@
 mod archive;
 mod arrays;
 mod byte_buffer;
+mod channels;
 mod compression;
 mod description;
 mod facts;

@@ -3,7 +3,7 @@
 use crate::identify::open_one_file;
 use crate::input::Input;
 use crate::names::{self, Hints};
-use crate::{CaptureMetadata, Known, Options, Reader, sigmf};
+use crate::{CaptureMetadata, Known, Options, Reader, channels, sigmf};
 use fdsense_dsp::{BLOCK, Complex32, Reading};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input};
@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 pub fn open(path: &Path, options: &Options) -> Result<Reader> {
     if let Some(mut reader) = options.supplied.open(path)? {
         settle_rate_and_frequency(&mut reader.description, &Hints::default(), options);
+        apply_layout_flags(&mut reader.description, options)?;
         return Ok(reader);
     }
     if let Some((path, variable)) = with_variable(path) {
@@ -72,24 +73,15 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
         description.warn(Doubt::FlagIgnored, "the capture has no variables, so --variable is ignored");
     }
     settle_rate_and_frequency(description, &names::parse(&file_name), options);
-
-    let channels = description.channels;
-    match options.channel {
-        Some(channel) if channel >= channels => {
-            let last = channels - 1;
-            return Err(bad_input!(
-                "the capture has no channel {channel}",
-                "pass an [key:input-channel] from 0 to {last}"
-            ));
-        }
-        Some(channel) => description.channel = channel,
-        None if channels > 1 => {
-            description
-                .warn(Doubt::FirstChannel, format!("reading channel 0 of {channels}; --input-channel picks another"));
-        }
-        None => {}
-    }
+    apply_layout_flags(description, options)?;
     Ok(reader)
+}
+
+fn apply_layout_flags(description: &mut CaptureMetadata, options: &Options) -> Result<()> {
+    if options.skip_bytes != description.skipped_bytes {
+        description.warn(Doubt::FlagIgnored, "the capture says where its samples start, so --skip-bytes is ignored");
+    }
+    channels::select(description, options)
 }
 
 /// A flag takes precedence, then the file's metadata, then its name.

@@ -14,6 +14,12 @@ pub struct Options {
     pub center_frequency: Option<Hertz>,
     /// Which of several interleaved channels to read.
     pub channel: Option<usize>,
+    /// Another channel to decode in the same reading. See [`crate::Reader::second_channel`].
+    pub second_channel: Option<usize>,
+    /// How many IQ channels a raw file interleaves.
+    pub channels: Option<usize>,
+    /// Bytes to pass over before raw samples.
+    pub skip_bytes: u64,
     /// Which of an archive's recordings to read.
     pub recording: Option<String>,
     /// Which of a file's arrays or columns to read.

@@ -1,5 +1,6 @@
 //! Files of bare samples, and SDRangel's `.sdriq`, which adds a fixed header.
 
+use crate::channels::MOST_CHANNELS;
 use crate::input::Input;
 use crate::names::Hints;
 use crate::{CaptureMetadata, Known, Options, Reader, format, format_check, interleaved};
@@ -7,10 +8,12 @@ use fdsense_dsp::{Encoding, Scalar};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input, text};
 
+pub(crate) const CONTAINER: &str = "raw";
 const SDRIQ_HEADER: usize = 32;
 const SIDECAR_LIMIT: u64 = 1 << 20;
 
 pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &Options) -> Result<Reader> {
+    skip(&mut input, options.skip_bytes)?;
     let encoding = match options.format {
         Some(encoding) => Some(Known::new(encoding, "--format")),
         None => format::lookup(extension)?.map(|encoding| Known::new(encoding, "the file's extension")),
@@ -23,12 +26,34 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
             "pass [key:format]: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF){guess}"
         ));
     };
-    let mut description = CaptureMetadata::new("raw", encoding);
-    description.bare_samples = input.length.map(|_| input.path.clone());
+    let mut description = CaptureMetadata::new(CONTAINER, encoding);
+    description.skipped_bytes = options.skip_bytes;
+    description.channels = options.channels.unwrap_or(1);
+    if !(1..=MOST_CHANNELS).contains(&description.channels) {
+        let channels = description.channels;
+        return Err(bad_input!(
+            "it cannot have {channels} channels",
+            "pass [key:input-channels] from 1 to {MOST_CHANNELS}"
+        ));
+    }
+    let is_bare = input.length.is_some() && options.skip_bytes == 0 && description.channels == 1;
+    description.bare_samples = is_bare.then(|| input.path.clone());
     if ["c16", "c8"].contains(&extension) {
         read_portapack_sidecar(&input, &mut description);
     }
-    Ok(interleaved::to_the_end(description, input))
+    let length = input.length.map(|bytes| bytes.saturating_sub(input.position) / description.frame_bytes() as u64);
+    let mut reader = interleaved::to_the_end(description, input);
+    reader.length = length;
+    Ok(reader)
+}
+
+fn skip(input: &mut Input, bytes: u64) -> Result<()> {
+    input.skip(bytes)?;
+    if bytes > 0 && input.peek(1)?.is_empty() {
+        let length = input.position;
+        return Err(bad_input!("[key:skip-bytes] leaves no samples", "pass less than its length, which is {length}"));
+    }
+    Ok(())
 }
 
 fn read_portapack_sidecar(input: &Input, description: &mut CaptureMetadata) {

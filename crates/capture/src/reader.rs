@@ -7,9 +7,14 @@ use std::path::{Path, PathBuf};
 
 pub(crate) trait Decoder: Send {
     fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading>;
+
+    /// The second channel's samples from the last read, where the container has channels.
+    fn second_channel(&self) -> &[Complex32] {
+        &[]
+    }
 }
 
-/// Streams the samples of one channel of a capture.
+/// Streams the samples of one channel of a capture, or of two.
 pub struct Reader {
     pub description: CaptureMetadata,
     /// The input is a pipe, so it cannot be opened a second time.
@@ -44,6 +49,11 @@ impl Reader {
             self.check_for_mono(&out[..count])?;
         }
         Ok(reading)
+    }
+
+    /// After a read of n samples, the same n of [`crate::Options::second_channel`]. Empty if none was asked for.
+    pub fn second_channel(&self) -> &[Complex32] {
+        self.decoder.second_channel()
     }
 
     /// Mono audio saved as stereo has the same signal in I and Q. One sample that differs ends the test.

@@ -44,7 +44,7 @@ pub(crate) fn open(mut input: Input, options: &Options) -> Result<Reader> {
         ));
     };
     match little_endian(&format, 2, 2) {
-        2 => {}
+        channels @ 2.. if channels % 2 == 0 => description.channels = channels as usize / 2,
         1 => return Err(format::not_iq("it is a mono WAV, so audio or a real-valued signal")),
         channels => return Err(format::not_iq(&format!("it is a WAV of {channels} channels"))),
     }
@@ -64,7 +64,7 @@ fn scalar(format: &[u8]) -> Result<Scalar> {
     // Fewer valid bits sit at the top of their container, so the container sets the scale.
     let bits = little_endian(format, 14, 2);
     let frame = little_endian(format, 12, 2);
-    let width = if bits == 24 && frame == 8 { 4 } else { bits.div_ceil(8) };
+    let width = if bits == 24 && frame == 4 * little_endian(format, 2, 2) { 4 } else { bits.div_ceil(8) };
     match (tag, width) {
         (1, 1) => Ok(Scalar::U8),
         (1, 2) => Ok(Scalar::I16),

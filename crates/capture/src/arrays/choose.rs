@@ -14,6 +14,8 @@ pub(super) struct ChosenArray<'a> {
     pub name: String,
     /// I and Q.
     pub components: [(&'a Variable, AxisSlice); 2],
+    /// The same for the second channel, if one is asked for.
+    pub second_channel: Option<[(&'a Variable, AxisSlice); 2]>,
     pub length: u64,
     pub channels: usize,
 }
@@ -37,14 +39,17 @@ fn of_one<'a>(variable: &'a Variable, options: &Options) -> Result<ChosenArray<'
     let form = variable.form();
     let complex =
         |axis, across| [ComplexPart::Real, ComplexPart::Imaginary].map(|part| line(variable, part, axis, across));
-    let choice = |components, length, channels| Ok(ChosenArray { name: name.clone(), components, length, channels });
+    let choice = |components, length, channels| {
+        Ok(ChosenArray { name: name.clone(), components, second_channel: None, length, channels })
+    };
     match long_axes(variable)[..] {
         _ if shape.contains(&0) => Err(bad_input!("`{name}` is empty", "save the samples in it")),
         [] => Err(bad_input!("`{name}` is one number", "name an array of samples")),
         [axis] if *is_complex => choice(complex(axis, (axis, 0)), shape[axis], 1),
         [axis, across] if *is_complex && shape[across] <= MOST_CHANNELS => {
-            let channel = (options.channel.unwrap_or(0) as u64).min(shape[across] - 1);
-            choice(complex(axis, (across, channel)), shape[axis], shape[across] as usize)
+            let of_channel = |channel: usize| complex(axis, (across, (channel as u64).min(shape[across] - 1)));
+            let chosen = choice(of_channel(options.channel.unwrap_or(0)), shape[axis], shape[across] as usize)?;
+            Ok(ChosenArray { second_channel: options.second_channel.map(of_channel), ..chosen })
         }
         [axis, across] if shape[across] == 2 => {
             choice([0, 1].map(|index| line(variable, ComplexPart::Real, axis, (across, index))), shape[axis], 1)
@@ -77,7 +82,7 @@ fn of_two<'a>(i: &'a Variable, q: &'a Variable) -> Result<ChosenArray<'a>> {
             if i.shape[of_i] == q.shape[of_q] && i.number == q.number && !i.is_complex && !q.is_complex =>
         {
             let components = [line(i, ComplexPart::Real, of_i, (of_i, 0)), line(q, ComplexPart::Real, of_q, (of_q, 0))];
-            Ok(ChosenArray { name, components, length: i.shape[of_i], channels: 1 })
+            Ok(ChosenArray { name, components, second_channel: None, length: i.shape[of_i], channels: 1 })
         }
         _ => Err(bad_input!(
             "`{name}` are not two real vectors of one length and type",

@@ -1,6 +1,7 @@
 //! Files of named arrays: NumPy's, MATLAB's and HDF5.
 
 mod choose;
+mod decoder;
 mod hdf5;
 mod literal;
 mod mat;
@@ -11,14 +12,12 @@ mod variable;
 
 use crate::archive::Archive;
 use crate::input::Input;
-use crate::reader::Decoder;
 use crate::region::{Deflation, SharedFile};
 use crate::{CaptureMetadata, Known, Options, Reader, facts, format};
-use fdsense_dsp::{BLOCK, Complex32, Reading};
-use fdsense_support::{Doubt, Result};
-use std::collections::VecDeque;
+use decoder::IqDecoder;
+use fdsense_support::Result;
 use std::path::Path;
-use variable::{ComponentReader, Contents};
+use variable::Contents;
 
 #[derive(Clone, Copy)]
 pub(crate) enum ArrayContainer {
@@ -76,7 +75,7 @@ pub(crate) fn open_npz(archive: &Archive, options: &Options) -> Result<Reader> {
 
 fn read(contents: &Contents, container: &'static str, path: &Path, options: &Options) -> Result<Reader> {
     let choice = choose::choose(contents, options)?;
-    let [(i, i_line), (q, q_line)] = &choice.components;
+    let (i, i_line) = &choice.components[0];
     let mut description = CaptureMetadata::new(container, Known::new(i.number.encoding(), "the array's type"));
     description.adopt_scale(options.format);
     description.variable = Some(choice.name.clone());
@@ -96,40 +95,6 @@ fn read(contents: &Contents, container: &'static str, path: &Path, options: &Opt
             )));
         }
     }
-    let components =
-        IqDecoder { components: [i.component(i_line)?, q.component(q_line)?], done: 0, length: choice.length, gaps };
-    Ok(Reader::new(description, path, Some(choice.length), components))
-}
-
-struct IqDecoder {
-    components: [Box<dyn ComponentReader>; 2],
-    done: u64,
-    length: u64,
-    gaps: VecDeque<scalars::Gap>,
-}
-
-impl Decoder for IqDecoder {
-    fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
-        let until = match self.gaps.front() {
-            Some(gap) if gap.before <= self.done => {
-                return Ok(Reading::Gap(self.gaps.pop_front().map_or(0, |gap| gap.lost)));
-            }
-            Some(gap) => gap.before.min(self.length),
-            None => self.length,
-        };
-        let wanted = (until.saturating_sub(self.done)).min(out.len().min(BLOCK) as u64) as usize;
-        let mut i = [0.0; BLOCK];
-        let mut q = [0.0; BLOCK];
-        let count = self.components[0].read(&mut i[..wanted])?.min(self.components[1].read(&mut q[..wanted])?);
-        self.done += count as u64;
-        if count < wanted {
-            self.length = self.done;
-            description.warn(Doubt::Truncated, "the array is cut off; it was read to its last whole sample");
-        }
-        let scale = format::SampleScale::of(description.encoding.value);
-        for (out, (&i, &q)) in out.iter_mut().zip(i.iter().zip(&q)).take(count) {
-            *out = scale.sample(i, q);
-        }
-        Ok(if count > 0 { Reading::Samples(count) } else { Reading::End })
-    }
+    let decoder = IqDecoder::new(&choice, gaps)?;
+    Ok(Reader::new(description, path, Some(choice.length), decoder))
 }

@@ -1,5 +1,6 @@
 //! Files built byte by byte as real programs write them.
 
+mod channels;
 mod gnuradio;
 mod properties;
 mod raw;
@@ -22,9 +23,15 @@ fn bytes(samples: &[Complex32], name: &str) -> Vec<u8> {
     bytes
 }
 
+fn npy(kind: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+    let header = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({shape})}}\n");
+    [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+}
+
 #[derive(Debug)]
 struct ReadCapture {
     samples: Vec<Complex32>,
+    second_channel: Vec<Complex32>,
     /// The number of samples before each gap, and the number lost in it.
     gaps: Vec<(usize, u64)>,
     description: CaptureMetadata,
@@ -43,13 +50,17 @@ impl ReadCapture {
 fn read(path: &Path, options: &Options) -> Result<ReadCapture> {
     let mut reader = open(path, options)?;
     let mut samples = Vec::new();
+    let mut second_channel = Vec::new();
     let mut gaps = Vec::new();
     let mut buffer = [Complex32::ZERO; 37];
     loop {
         match reader.read(&mut buffer)? {
-            Reading::Samples(count) => samples.extend(&buffer[..count]),
+            Reading::Samples(count) => {
+                samples.extend(&buffer[..count]);
+                second_channel.extend(reader.second_channel());
+            }
             Reading::Gap(lost) => gaps.push((samples.len(), lost)),
-            _ => return Ok(ReadCapture { samples, gaps, description: reader.description }),
+            _ => return Ok(ReadCapture { samples, second_channel, gaps, description: reader.description }),
         }
     }
 }
