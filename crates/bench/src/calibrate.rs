@@ -62,7 +62,7 @@ pub fn calibrate(bench: &Bench, how: &Calibrate, asked: &Scenario, settings: &Se
     }
     // A name that cannot be written should fail before the radio sends.
     if let Some(file) = &how.file {
-        output::check_writable(file, settings::existing(settings))?;
+        output::check_writable(file, &settings::overwrite(settings))?;
     }
     let mut rig = Rig::open(bench, scenario.sample_rate, settings)?;
     let (calibration, found) = rig.calibrate(&scenario, duration, settings)?;
@@ -70,7 +70,7 @@ pub fn calibrate(bench: &Bench, how: &Calibrate, asked: &Scenario, settings: &Se
     warnings.extend(rig.warnings());
     warnings.extend(found);
     let file = how.file.clone().unwrap_or_else(|| calibration.unused_name());
-    let failure = output::write(&file, calibration.text().as_bytes(), settings::existing(settings)).err();
+    let failure = output::write(&file, calibration.text().as_bytes(), &settings::overwrite(settings)).err();
     Ok(Calibrated { calibration, file, failure, radio: rig.details(), warnings })
 }
 

@@ -103,7 +103,7 @@ pub fn record(
     // What cannot be written should fail before the radio sends.
     SigmfMetadata::new(format::encoding(recording.format), Hertz(1.0), None)?;
     for path in sigmf::pair_paths(&recording.path) {
-        output::check_writable(&path, settings::existing(settings))?;
+        output::check_writable(&path, &settings::overwrite(settings))?;
     }
     Prepared::new(bench, asked.keys, asked.calibration, settings)?.run(asked.duration, Some(recording), settings)
 }
@@ -193,5 +193,5 @@ fn start_recorder(
     }
     let is_primary_sent = trials.experiment.origins.primary == Origin::Real;
     let primary = is_primary_sent.then(|| SentPrimary { plan: trials.plan.clone(), schedule: trials.schedule });
-    Recorder::create(&recording.path, encoding, radio.rx_full_scale, notes, primary, settings::existing(settings))
+    Recorder::create(&recording.path, encoding, radio.rx_full_scale, notes, primary, &settings::overwrite(settings))
 }

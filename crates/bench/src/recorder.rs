@@ -5,7 +5,7 @@ use fdsense_capture::Annotation;
 use fdsense_capture::sigmf::{self, CHECKED_SAMPLES, PRIMARY_LABEL, SigmfMetadata};
 use fdsense_dsp::{Complex32, Encoding, Moments};
 use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
-use fdsense_support::output::{self, Existing};
+use fdsense_support::output::{self, Overwrite};
 use fdsense_support::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -76,11 +76,11 @@ impl Recorder {
         clipping_level: f32,
         notes: SigmfMetadata,
         primary: Option<SentPrimary>,
-        existing: Existing,
+        overwrite: &Overwrite,
     ) -> Result<Self> {
         let [metadata_path, data_path] = sigmf::pair_paths(path);
-        output::refuse_existing(&metadata_path, existing)?;
-        output::refuse_existing(&data_path, existing)?;
+        overwrite.check(&metadata_path)?;
+        overwrite.check(&data_path)?;
         // An old name may be a link to another capture, which must not be written through.
         if data_path.is_file() {
             std::fs::remove_file(&data_path).map_err(|e| Error::writing(&data_path, &e))?;
@@ -103,6 +103,7 @@ impl Recorder {
             next_checkpoint: Instant::now(),
         };
         recorder.checkpoint()?;
+        [&recorder.metadata_path, &recorder.data_path].into_iter().for_each(|path| overwrite.note_written(path));
         Ok(recorder)
     }
 
@@ -147,10 +148,10 @@ impl Recorder {
         flushed?;
         if finished {
             self.notes.global.shift_remove(CHECKED_SAMPLES);
-            return output::write(&self.metadata_path, self.notes.text().as_bytes(), Existing::Replace);
+        } else {
+            self.notes.set(CHECKED_SAMPLES, self.written.into());
         }
-        self.notes.set(CHECKED_SAMPLES, self.written.into());
-        output::replace_unsynced(&self.metadata_path, self.notes.text().as_bytes())
+        output::rewrite(&self.metadata_path, self.notes.text().as_bytes(), finished)
     }
 
     /// Records how far the metadata is complete. A reader goes no further, since a gap after that may be unmarked.

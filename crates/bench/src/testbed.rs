@@ -62,7 +62,8 @@ impl OpenTestbed for RadioTestbed {
 
     fn measure(&mut self, keys: &ChosenKeys, settings: &Settings) -> Result<Outcome> {
         let measurement = self.set_for(keys, settings)?.measure(None, settings)?;
-        measurement.failure.map_or(Ok(measurement.outcome), Err)
+        measurement.failure.map(|failure| settings.stop.record().end_early(failure)).transpose()?;
+        Ok(measurement.outcome)
     }
 
     fn stability(&mut self, _keys: &ChosenKeys, _settings: &Settings) -> Result<Option<Stability>> {

@@ -51,7 +51,7 @@ pub struct CaptureMetadata {
     pub full_scale: Option<Known<Decibels>>,
     /// Complex channels, and the one that is read.
     pub channels: usize,
-    pub(crate) channel: usize,
+    pub channel: usize,
     pub(crate) second_channel: Option<usize>,
     /// Bytes that were passed over at the user's request.
     pub(crate) skipped_bytes: u64,

@@ -4,7 +4,7 @@ use crate::sigmf::{self, SigmfMetadata};
 use crate::{format, names};
 use fdsense_dsp::{Complex32, Encoding, Scalar};
 use fdsense_model::Hertz;
-use fdsense_support::output::{self, Existing, Pending};
+use fdsense_support::output::{self, Overwrite, Pending};
 use fdsense_support::{Error, Result, bad_input};
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
@@ -13,13 +13,13 @@ use std::path::{Path, PathBuf};
 const FLUSH_AT: usize = 1 << 18;
 const LARGEST_WAV: u64 = (1 << 32) - 1024;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct WriterOptions {
     /// `None` takes the extension's format, or else cf32 (cs16 for WAV).
     pub format: Option<Encoding>,
     pub sample_rate: Hertz,
     pub center_frequency: Option<Hertz>,
-    pub existing: Existing,
+    pub overwrite: Overwrite,
     /// How many samples will come, where that is known.
     pub length: u64,
 }
@@ -45,12 +45,6 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Whether `path` stands for the two files of a SigMF recording.
-    pub fn makes_a_pair(path: &Path) -> bool {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        path != Path::new("-") && ["", "sigmf-meta", "sigmf-data"].contains(&extension.as_str())
-    }
-
     pub fn stores_the_rate(&self) -> bool {
         !matches!(self.sink, OutputContainer::Bare(_) | OutputContainer::StandardOutput)
     }
@@ -61,7 +55,7 @@ impl Writer {
         let by_extension = format::lookup(&extension)?;
         let usual = Encoding::little_endian(if extension == "wav" { Scalar::I16 } else { Scalar::F32 });
         let mut encoding = options.format.or(by_extension).unwrap_or(usual);
-        let pending = |path: &Path| Pending::create(path, options.existing);
+        let pending = |path: &Path| Pending::create(path, &options.overwrite);
         let is_device = path.exists() && !path.is_file() && !path.is_dir();
         let sink = match extension.as_str() {
             _ if path == Path::new("-") => OutputContainer::StandardOutput,

@@ -6,7 +6,7 @@ use crate::session::{Figures, Output, Session};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use fdsense_engine::captures::{self, SampleSource};
 use fdsense_engine::study::{self, Labelled};
-use fdsense_engine::{BatchDetector, Complex32, Error, Hertz, Result, Stop, check_environment, parse};
+use fdsense_engine::{BatchDetector, Complex32, Error, ErrorKind, Hertz, Result, Stop, check_environment, parse};
 use fdsense_report::{Document, Figure, PictureFiles};
 use serde_json::json;
 use std::ffi::OsString;
@@ -80,7 +80,7 @@ pub struct CallOutput {
     pub failure: Option<Error>,
     figures: Figures,
     command_line: String,
-    inputs: Vec<PathBuf>,
+    run: Stop,
 }
 
 impl CallOutput {
@@ -93,8 +93,9 @@ impl CallOutput {
     }
 
     pub fn save(&self, files: &PictureFiles) -> Result<()> {
-        files.check(&[])?;
-        files.write(&self.output.document, self.figures(), &self.command_line, &self.inputs)
+        let run = self.run.with_inputs_only();
+        files.check(&[], &run)?;
+        files.write(&self.output.document, self.figures(), &self.command_line, &run)
     }
 }
 
@@ -120,13 +121,17 @@ pub fn call(call: Call, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Resu
         CallTask::Windows(windows) => windows.run(&mut session, deliver)?,
     };
     let pictures = session.write_pictures(&output.document);
+    // A program sees bad input as the same error, whether it comes early or late.
+    if let Some(failure) = session.stop.record().failure().filter(|failure| failure.kind() == ErrorKind::BadInput) {
+        return Err(failure.clone());
+    }
     Ok(CallOutput {
         output,
         disagreement: session.disagreement,
         failure: session.failure.or(pictures.err()),
         figures: session.figures,
         command_line: session.command_line,
-        inputs: session.inputs,
+        run: session.stop,
     })
 }
 

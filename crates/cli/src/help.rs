@@ -7,7 +7,7 @@ const COMMON: [(&str, &str); 17] = [
     ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
     ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
     ("replay", "format sample-rate pu-snr sensing-time detector noise-floor detect-only target-pf detections report"),
-    ("cancel", "reference cancel cancel-taps score out noise-floor sample-rate format report"),
+    ("cancel", "reference reference-channel cancel cancel-taps score out noise-floor sample-rate format report"),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
     ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset trials report"),
@@ -38,7 +38,7 @@ pub fn heading_of_key(name: &str, is_impairment: bool) -> &'static str {
     listed.unwrap_or(if is_impairment { impairments } else { usual })
 }
 
-fn lists(words: &str, name: &str) -> bool {
+pub fn lists(words: &str, name: &str) -> bool {
     words.split(' ').any(|word| word == name)
 }
 

@@ -8,6 +8,7 @@ mod commands;
 pub mod embedded;
 mod flags;
 mod help;
+mod ignored_flags;
 mod manual;
 mod session;
 

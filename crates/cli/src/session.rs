@@ -1,10 +1,11 @@
 //! What every command is given, and what it leaves behind.
 
+use crate::ignored_flags::GivenFlags;
 use fdsense_engine::captures::SampleSource;
-use fdsense_engine::{BatchDetector, Error, Result, Settings, Stop};
+use fdsense_engine::{BatchDetector, Doubt, Error, Result, Settings, Stop, Warning};
 use fdsense_report::{Document, Figure, PictureFiles};
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 #[derive(Default)]
@@ -12,8 +13,7 @@ pub struct Session {
     /// Ctrl-C requests it.
     pub stop: Stop,
     pub force: bool,
-    /// The files that no picture may replace.
-    pub inputs: Vec<PathBuf>,
+    pub flags: GivenFlags,
     /// `--check` failed.
     pub disagreement: bool,
     /// The user ended a command that has no other end.
@@ -63,11 +63,42 @@ impl Output {
     pub fn new<R: serde::Serialize>(result: &R, describe: fn(&R) -> Document) -> Self {
         Self { document: describe(result), json: serde_json::json!(result) }
     }
+
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        for warning in warnings {
+            if let Some(list) = self.json["warnings"].as_array_mut() {
+                list.push(serde_json::json!({"code": warning.code, "message": warning.message, "undermines": []}));
+            }
+            self.document.warnings.push(warning);
+        }
+    }
 }
 
 impl Session {
     pub fn new(words: &[OsString], stop: Stop, force: bool) -> Self {
-        Self { stop, force, command_line: quoted(words), ..Self::default() }
+        Self {
+            stop: stop.for_one_run(),
+            force,
+            flags: GivenFlags::of(words),
+            command_line: quoted(words),
+            ..Self::default()
+        }
+    }
+
+    /// Keeps every output away from `path`.
+    pub fn note_input(&self, path: &Path) {
+        self.stop.record().note_input(path);
+    }
+
+    /// Runs a command. If it fails late, its result so far says so, and [`Session::failure`] is set.
+    pub fn run(&mut self, command: impl FnOnce(&mut Self) -> Result<Output>) -> Result<Output> {
+        let output = command(self);
+        let Some(failure) = self.stop.record().failure().cloned() else { return output };
+        // Any error is then only a consequence.
+        let mut output = output.map_err(|_| failure.clone())?;
+        output.warn([Warning::new(Doubt::Interrupted, format!("{}; this is the result so far", failure.cause()))]);
+        self.failure = Some(failure);
+        Ok(output)
     }
 
     /// What every command's settings start from.
@@ -84,7 +115,7 @@ impl Session {
     /// Records which pictures are wanted, and checks that figures of these names can be written.
     pub fn plan_pictures(&mut self, pictures: PictureFiles, names: &[&str]) -> Result<()> {
         self.pictures = PictureFiles { replace: pictures.replace || self.force, ..pictures };
-        self.pictures.check(names)
+        self.pictures.check(names, &self.stop)
     }
 
     pub fn wants_pictures(&self) -> bool {
@@ -103,7 +134,7 @@ impl Session {
         if !self.pictures.are_wanted() {
             return Ok(());
         }
-        self.pictures.write(document, self.figures.drawn(), &self.command_line, &self.inputs)
+        self.pictures.write(document, self.figures.drawn(), &self.command_line, &self.stop)
     }
 }
 

@@ -20,6 +20,7 @@ mod resample;
 mod shaped_stream;
 mod shaping;
 pub mod simd;
+mod sliding_match;
 mod spectrum;
 mod tone;
 
@@ -40,6 +41,7 @@ pub use reading::Reading;
 pub use resample::resampled_loop;
 pub use shaped_stream::ShapedStream;
 pub use shaping::{response_with, response_within};
+pub use sliding_match::SlidingMatch;
 pub use spectrum::Spectrum;
 pub use tone::{find_new_tone, shift_frequency};
 

@@ -18,11 +18,11 @@
 
 use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
-use crate::setup::with_files;
+use crate::setup::{with_files, with_inputs};
 use fdsense_dsp::Complex32;
 use fdsense_model::keys;
 use fdsense_pipeline::setup::Settings;
-use fdsense_support::{Result, output};
+use fdsense_support::Result;
 
 pub use fdsense_capture::{Known, ReadSamples, SampleFormat, SampleSource};
 pub use fdsense_dsp::{Complex64, Tap};
@@ -43,9 +43,7 @@ pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Resu
 
 /// `fdsense replay --detect-only`: decides each window of a capture, and injects nothing.
 pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Settings) -> Result<Detections> {
-    if let Some(log) = &how.log {
-        output::refuse_input(log, choices.files())?;
-    }
+    let settings = &with_inputs(settings, choices);
     let choices = &with_noise_dbm(choices, Some(capture), &with_floor(settings, &how.floor))?;
     let mut found = fdsense_replay::detect(capture, how, &choices.keys, settings)?;
     let is_told = |name: &str| found.other_detector.is_some() && ["pu-bandwidth", "pu-offset"].contains(&name);
@@ -67,15 +65,12 @@ fn with_floor(settings: &Settings, floor: &Floor) -> Settings {
 ///
 /// Of `choices` it takes `cancel` (here `nonlinear` by default), `cancel-taps`, `sample-rate` and a calibration's noise floor.
 pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, settings: &Settings) -> Result<Cancellation> {
-    if let Some(residual) = &how.residual {
-        output::refuse_input(residual, choices.files())?;
-    }
-    fdsense_replay::cancel(capture, how, &choices.keys, settings)
+    fdsense_replay::cancel(capture, how, &choices.keys, &with_inputs(settings, choices))
 }
 
 /// `fdsense inspect`: a capture's format, power and faults, and how white its noise is.
 pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
-    fdsense_replay::inspect(capture, settings)
+    fdsense_replay::inspect(capture, &with_files(settings))
 }
 
 /// Gives `take` all of a capture's samples in order, some at a time, scaled so that a magnitude of 1 is 0 dBFS.
@@ -84,12 +79,12 @@ pub fn read(
     settings: &Settings,
     mut take: impl FnMut(Vec<Complex32>) -> Result<()>,
 ) -> Result<Read> {
-    fdsense_replay::read(capture, settings, &mut take)
+    fdsense_replay::read(capture, &with_files(settings), &mut take)
 }
 
 /// `fdsense generate`: writes an emulated capture, with its truth.
 pub fn generate(wanted: &Generate, choices: &Choices, settings: &Settings) -> Result<Generated> {
-    let mut generated = fdsense_replay::generate(wanted, &choices.scenario()?, &with_files(settings))?;
+    let mut generated = fdsense_replay::generate(wanted, &choices.scenario()?, &with_inputs(settings, choices))?;
     generated.warnings.extend(choices.warnings_when_complete()?);
     Ok(generated)
 }

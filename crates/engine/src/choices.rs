@@ -3,7 +3,7 @@
 use fdsense_bench::{Calibration, applying};
 use fdsense_model::keys::{self, KEYS};
 use fdsense_model::{ChosenKeys, Scenario, scenario_file};
-use fdsense_support::{Result, Warning, text};
+use fdsense_support::{Result, Stop, Warning, text};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -64,6 +64,14 @@ impl Choices {
     /// The files that were read. No output replaces them.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// Tells the record of a `run` which files these choices name.
+    #[doc(hidden)]
+    pub fn note_inputs(&self, run: &Stop) {
+        let scenario = self.keys.without_primary_in_dbm().over(Scenario::default());
+        let primary = scenario.ok().and_then(|scenario| scenario.impairments.pu_capture).map(PathBuf::from);
+        self.files.iter().chain(&primary).for_each(|path| run.record().note_input(path));
     }
 
     /// Why the calibration may not hold.

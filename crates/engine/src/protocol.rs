@@ -2,7 +2,7 @@
 
 use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
-use crate::setup::with_files;
+use crate::setup::with_inputs;
 use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Probability, Scenario, Seconds};
 use fdsense_pipeline::inject::{Origin, Periods};
@@ -116,19 +116,14 @@ impl Mac {
 pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulations> {
     how.validate()?;
     let choices = &with_noise_dbm(choices, how.noise.as_ref(), settings)?;
-    let settings = &with_files(settings);
-    let has_real_si =
-        how.noise.as_ref().is_some_and(|noise| noise.reference.is_some()) || settings.leakage == Some(Origin::Real);
+    let settings = &with_inputs(settings, choices);
+    let has_real_si = how.noise.as_ref().is_some_and(Capture::has_reference) || settings.leakage == Some(Origin::Real);
     let keys = &choices.keys;
-    let mut inputs = choices.files().to_vec();
     let periods = match &how.periods {
         PrimaryPeriods::Exponential => Periods::Exponential,
         PrimaryPeriods::Fixed => Periods::Fixed,
         PrimaryPeriods::Pareto(shape) => Periods::Pareto(*shape),
-        PrimaryPeriods::Trace(path) => {
-            inputs.push(path.clone());
-            read_trace(path)?
-        }
+        PrimaryPeriods::Trace(path) => read_trace(path, &settings.stop)?,
     };
     let mut asked = keys.over(Scenario::default())?;
     if let Some(mean) = periods.own_mean() {
@@ -151,7 +146,6 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
         listen_and_talk: (how.listen == Listen::Throughout).then_some(how.listen_and_talk()),
         noise: open_noise.as_ref().map(|open| open as OpenNoise<'_>),
         trace: how.trace.as_deref(),
-        inputs: &inputs,
     };
     let mut simulations = match how.compare_within {
         Some(max_false_alarm) => {
@@ -178,7 +172,7 @@ fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warni
     }
     if how.listen == Listen::Throughout && how.compare_within.is_none() {
         let for_carrier = (how.carrier_sense == CarrierSense::Perfect).then_some("target-pd");
-        let unused = ["sensing-time", "onset", "mode"].into_iter().chain(for_carrier);
+        let unused = ["sensing-time", "onset", "mode", "detector"].into_iter().chain(for_carrier);
         warnings.extend(choices.keys.ignored_flags(unused, "for an SU that listens throughout"));
     }
     if how.compare_within.is_some() {

@@ -15,11 +15,11 @@
 //! ```
 
 use crate::choices::Choices;
-use crate::setup::with_files;
+use crate::setup::{with_files, with_inputs};
 use fdsense_bench::MeasurementRequest;
 use fdsense_model::{Hertz, Scenario, Seconds};
 use fdsense_pipeline::setup::Settings;
-use fdsense_support::{Result, output};
+use fdsense_support::Result;
 
 pub use fdsense_bench::{
     Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, MarkerTimes,
@@ -46,9 +46,7 @@ pub fn probe(bench: &Bench, rate: Hertz, duration: Seconds, settings: &Settings)
 
 /// `fdsense radio calibrate`: measures the floor, the delay and the leakage law, and saves them.
 pub fn calibrate(bench: &Bench, how: &Calibrate, choices: &Choices, settings: &Settings) -> Result<Calibrated> {
-    if let Some(file) = &how.file {
-        output::refuse_input(file, choices.files())?;
-    }
+    let settings = &with_inputs(settings, choices);
     let mut calibrated = fdsense_bench::calibrate(bench, how, &choices.keys.over(Scenario::default())?, settings)?;
     calibrated.warnings.extend(choices.warnings()?);
     Ok(calibrated)
@@ -76,7 +74,8 @@ pub fn record(
     choices: &Choices,
     settings: &Settings,
 ) -> Result<Recorded> {
-    let mut recorded = fdsense_bench::record(bench, recording, asked(duration, choices), &with_files(settings))?;
+    let mut recorded =
+        fdsense_bench::record(bench, recording, asked(duration, choices), &with_inputs(settings, choices))?;
     recorded.warnings.extend(choices.warnings()?);
     if let Ok(measurement) = &mut recorded.measurement {
         measurement.outcome.warnings.extend(choices.warnings()?);

@@ -1,5 +1,6 @@
 //! What every call begins with.
 
+use crate::choices::Choices;
 use fdsense_dsp::simd;
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_replay::CaptureFiles;
@@ -14,7 +15,17 @@ pub fn check_environment() -> Result<()> {
     simd::chosen().map(drop).map_err(refusal)
 }
 
-/// `settings`, able to read the captures that it or a scenario names.
+/// `settings` for one run: able to read the captures that it or a scenario names, and with a record of its files.
 pub(crate) fn with_files(settings: &Settings) -> Settings {
-    settings::with_captures(settings, CaptureFiles::new(&settings.stop))
+    let stop = settings.stop.for_one_run();
+    let mut of_run = settings::with_captures(settings, CaptureFiles::new(&stop));
+    of_run.stop = stop;
+    of_run
+}
+
+/// The same, for a run that writes files. A PU's capture is opened after those are created, so it is noted now.
+pub(crate) fn with_inputs(settings: &Settings, choices: &Choices) -> Settings {
+    let of_run = with_files(settings);
+    choices.note_inputs(&of_run.stop);
+    of_run
 }

@@ -2,7 +2,7 @@
 
 use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
-use crate::setup::with_files;
+use crate::setup::{with_files, with_inputs};
 use fdsense_bench::{Bench, RadioTestbed};
 use fdsense_model::Scenario;
 use fdsense_pipeline::inject::Origin;
@@ -117,7 +117,7 @@ pub fn windows(
 pub fn sweep(grid: &Sweep, testbed: Option<&Testbed>, choices: &Choices, settings: &Settings) -> Result<Swept> {
     let choices = &with_noise_dbm(choices, testbed.and_then(Testbed::capture), settings)?;
     let mut open = testbed.cloned().map(|testbed| testbed.open(choices));
-    let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
+    let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_inputs(settings, choices))?;
     let swept_keys = grid.axes.iter().map(|axis| axis.key.as_str());
     swept.warnings.extend(choices.warnings()?);
     swept.warnings.extend(choices.keys.ignored_flags(swept_keys, "beside its --over"));

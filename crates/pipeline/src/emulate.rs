@@ -29,7 +29,7 @@ const SPECTRUM_SAMPLES: u64 = 1 << 20;
 pub fn emulate(asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Outcome> {
     let resolved = resolve_in_loopback(asked, levels, settings)?;
     require_enough_trials(&resolved)?;
-    let chain = Chain::new(&resolved, &mut resolved.emulator())?;
+    let chain = Chain::new(&resolved, &mut resolved.emulator().until(&settings.stop))?;
     let mut rates = ErrorRates::new(&resolved);
     ChunkedRun::new(&resolved, &chain).run(&mut rates)?;
 
@@ -69,7 +69,7 @@ impl<'a> ChunkedRun<'a> {
             resolved,
             chain,
             plan: resolved.plan(),
-            emulator: resolved.emulator(),
+            emulator: resolved.emulator().until(&resolved.settings.stop),
             follows_drift: has_memory && scenario.impairments.gain_drift.0 != 0.0,
             round_seconds: NUMBERS_IN_ROUND as f64 * scenario.sensing_time.0,
         }

@@ -88,11 +88,11 @@ pub fn occupancy(
     if settings.pictures {
         stream.keep_overview(u64::MAX);
     }
-    let is_log_open = log.start(stream)?;
+    log.start(stream)?;
     let mut windows = Consecutive::of_all_samples(repeat(Part::h0(0, length, None)));
     let mut sink =
         Occupancy::new(&resolved, threshold, normalisation.noise, fitted.found.value.max(fitted.allowed), log);
-    (sink.is_log_open, sink.labels) = (is_log_open, stream.labels.clone());
+    sink.labels = stream.labels.clone();
     chain.run(stream, &mut windows, &mut sink)?;
     sink.end_detection()?;
     if sink.windows == 0 {

@@ -1,7 +1,7 @@
 //! The events of a simulation: all of them to a file, and a few for the timing diagram.
 
 use fdsense_support::Result;
-use fdsense_support::output::{Existing, LineWriter};
+use fdsense_support::output::{LineWriter, Overwrite};
 use std::collections::VecDeque;
 use std::fmt::Debug;
 use std::ops::Range;
@@ -65,8 +65,8 @@ pub(crate) struct EventLog {
 }
 
 impl EventLog {
-    pub fn create(path: Option<&Path>, existing: Existing) -> Result<Self> {
-        let mut file = path.map(|path| LineWriter::create(path, existing)).transpose()?;
+    pub fn create(path: Option<&Path>, overwrite: &Overwrite) -> Result<Self> {
+        let mut file = path.map(|path| LineWriter::create(path, overwrite)).transpose()?;
         file.as_mut().map(|file| file.write_line(format_args!("start_s,end_s,event,user"))).transpose()?;
         Ok(Self { file, primary: VecDeque::new(), excerpt_span: 0.0..0.0, excerpt: Vec::new() })
     }

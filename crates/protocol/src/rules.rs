@@ -8,7 +8,7 @@ use fdsense_pipeline::setup::{Levels, Settings, settings};
 use fdsense_pipeline::threshold::Threshold;
 use fdsense_support::{Result, bad_input};
 use std::fmt::Debug;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const MOST_PERIODS_A_SECOND: f64 = 1e5;
 
@@ -50,8 +50,6 @@ pub struct Rules<'a> {
     pub noise: Option<OpenNoise<'a>>,
     /// A CSV file for the events.
     pub trace: Option<&'a Path>,
-    /// Files that the trace may not replace.
-    pub inputs: &'a [PathBuf],
 }
 
 impl Rules<'_> {

@@ -15,6 +15,9 @@ use fdsense_pipeline::sink::{
 use fdsense_support::{Doubt, Finding, Result, Warning, bad_input};
 use std::ops::Range;
 
+/// A PU that returns so many times within one data phase seldom leaves time for a handshake.
+const FEW_CYCLES_FROM: f64 = 20.0;
+
 /// When an SU sent in one data phase, in seconds.
 #[derive(Clone, Copy)]
 pub(crate) struct SendingTimes {
@@ -124,6 +127,13 @@ impl MacScore {
             self.throughput_at(confidence).zip(self.throughput_at(1.0 - CHECK_FALSE_FAILURE))
         else {
             settings.stop.check()?;
+            let mean_idle = scenario.mean_idle;
+            if mean_idle.0 < scenario.data_time.0 / FEW_CYCLES_FROM {
+                return Err(bad_input!(
+                    "the PU is idle for only {mean_idle:.3} at a time, so that hardly any SU gets to send",
+                    "raise [key:mean-idle]"
+                ));
+            }
             return Err(bad_input!("the run is too short for even two cycles", "raise [key:duration]"));
         };
         let caveats = resolved.caveats();

@@ -10,7 +10,7 @@ use fdsense_pipeline::inject::{Origin, Periods};
 use fdsense_pipeline::setup::{Estimation, Experiment, Levels, ResolvedScenario, Settings};
 use fdsense_pipeline::sink::stopped_early;
 use fdsense_pipeline::source::Emulator;
-use fdsense_support::{Doubt, Result, Warning, output};
+use fdsense_support::{Doubt, Result, Warning};
 
 /// Each of the 16 or more batches behind an interval should hold several of the PU's periods.
 const FEWEST_PERIODS: u64 = 160;
@@ -28,9 +28,6 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
     });
     let scenario = ResolvedScenario::new(asked, &levels);
     scenario.validate()?;
-    if let Some(trace) = rules.trace {
-        output::refuse_input(trace, rules.inputs)?;
-    }
     let mut simulated = match rules.noise {
         Some(open) => {
             let most_windows = rules.duration.0 / scenario.data_time.0;
@@ -64,9 +61,6 @@ fn run(
 
 /// Where bursts were left out, a second run takes them for noise.
 fn on_recorded_noise(rules: Rules<'_>, mut noise: RecordedNoise, settings: &Settings) -> Result<Simulated> {
-    if let Some(trace) = rules.trace {
-        output::refuse_input(trace, &noise.files)?;
-    }
     let (experiment, estimation) = (noise.experiment.clone(), noise.estimation.clone());
     let mut simulated = run(rules, &experiment, &estimation, &mut noise)?;
     simulated.stream = Some(noise.counts);

@@ -88,7 +88,7 @@ impl<'a> Simulator<'a> {
                 Activity::new(rules.periods.clone(), &scenario, settings.seed),
                 scenario.evacuation_time,
             ),
-            log: EventLog::create(rules.trace, settings::existing(settings))?,
+            log: EventLog::create(rules.trace, &settings::overwrite(settings))?,
             score: MacScore::new(&scenario),
             now: 0.0,
             stop: settings.stop.clone(),

@@ -18,8 +18,8 @@ use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, Scenario};
 use fdsense_pipeline::cancel::RealSic;
 use fdsense_pipeline::setup::{GroundTruth, Level, Settings, Source, StatedNoiseFloor, levels, settings};
 use fdsense_pipeline::sink::stopped_early;
-use fdsense_pipeline::source::{FrontEnd, Labels, StreamCounts, health};
-use fdsense_support::{Doubt, Result, Warning, bad_input, output};
+use fdsense_pipeline::source::{FrontEnd, Labels, MultiChannel, StreamCounts, health};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
@@ -110,8 +110,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
     }
     health::require_usable_from(&run.sic.health, &run.front_end.warnings_so_far())?;
     let mut cancellation = run.conclude(capture, how, noise, settings)?;
-    // A residual that was cut short is not written.
-    if let (Some(writer), false) = (writer, settings.stop.is_requested()) {
+    if let Some(writer) = writer {
         cancellation.warnings.extend(coarseness_warning(writer.encoding, cancellation.residual_dbfs.to_power().0));
         cancellation.files = writer.finish()?;
     }
@@ -157,7 +156,7 @@ impl CancelRun {
             Labelling { capture: &scored, description, rate: front_end.rate, length, has_truth }.labels()?;
 
         let mut open = |scenario: &Scenario| {
-            sic_for(scenario, capture, truth.as_ref(), description, length, &settings.stop)?
+            sic_for(scenario, capture, truth.as_ref(), &mut front_end, &settings.stop)?
                 .ok_or_else(RealSic::missing_reference)
         };
         let mut sic = open(&scenario)?;
@@ -198,15 +197,9 @@ impl CancelRun {
             format: None,
             sample_rate: self.front_end.rate,
             center_frequency: description.center_frequency.map(|known| known.value),
-            existing: settings::existing(settings),
+            overwrite: settings::overwrite(settings),
             length: self.front_end.length_hint().unwrap_or(0),
         };
-        output::refuse_input(path, &description.files)?;
-        if Writer::makes_a_pair(path) {
-            fdsense_capture::sigmf::pair_paths(path)
-                .iter()
-                .try_for_each(|path| output::refuse_input(path, &description.files))?;
-        }
         let writer = Writer::create(path, &options)?;
         if description.sample_rate.is_none() && writer.stores_the_rate() {
             return Err(bad_input!(
@@ -220,6 +213,9 @@ impl CancelRun {
     fn take(&mut self, samples: &mut [Complex32], writer: Option<&mut Writer>) -> Result<()> {
         let clipping_level = self.front_end.clipping_level();
         let before = samples.to_vec();
+        for sic in std::iter::once(&mut self.sic).chain(&mut self.other) {
+            sic.take_other_channels(self.front_end.other_channels());
+        }
         self.sic.cancel(samples, clipping_level)?;
         let mut by_other = Vec::new();
         if let Some(other) = &mut self.other {
@@ -259,7 +255,7 @@ impl CancelRun {
             let samples = self.counts.samples;
             return Err(bad_input!("none of the {samples} samples can be scored", "{cure}"));
         };
-        let canceller = &self.sic.canceller;
+        let (canceller, offset) = (&self.sic.canceller, self.sic.offset());
         let is_nonlinear = self.scenario.cancel == Cancel::Nonlinear;
         let mut cancellation = Cancellation {
             capture: CaptureInfo::new(&capture.path, &self.front_end.reader.description, settings),
@@ -268,12 +264,19 @@ impl CancelRun {
             before_dbfs: Power(powers.before).to_decibels(),
             residual_dbfs: Power(powers.after).to_decibels(),
             noise,
-            delay_samples: canceller.delay(),
+            delay_samples: canceller.delay().map(|delay| delay + offset),
             carrier_offset: canceller.carrier_offset(),
             scored_samples: powers.samples,
             first_scored: powers.first,
             stream: self.counts,
-            response: canceller.response(),
+            response: canceller
+                .response()
+                .into_iter()
+                .map(|mut tap| {
+                    tap.delay += offset;
+                    tap
+                })
+                .collect(),
             curves: self.score.curves(is_nonlinear),
             files: Vec::new(),
             warnings: self.front_end.warnings_so_far(),

@@ -140,7 +140,7 @@ impl DepthScore {
                 if state != State::Idle || (sic_state == SicState::Silent && !self.is_chosen) {
                     continue;
                 }
-                if sic_state == SicState::PastTheEnd {
+                if sic_state == SicState::NoReference {
                     self.past_the_end += part.len() as u64;
                     continue;
                 }
@@ -177,7 +177,7 @@ impl DepthScore {
     pub fn warning(&self) -> Option<Warning> {
         if self.is_chosen && self.past_the_end as f64 > MOST_PAST_THE_END * self.all.before.count as f64 {
             let message = format!(
-                "{} of the chosen samples were not scored, because the reference ends before their self-interference",
+                "{} of the chosen samples were not scored, because the reference does not cover them",
                 self.past_the_end
             );
             return Some(Warning::new(Doubt::TooShort, message));

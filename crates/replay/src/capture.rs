@@ -15,7 +15,8 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Capture {
-    /// `-` is standard input, and `FILE:NAME` a variable in a file.
+    /// `-` is standard input, `FILE:NAME` is a variable in a file, `FILE:1` a channel, and `FILE:format=cs16,rate=2MHz` sets
+    /// options for that file alone.
     pub path: PathBuf,
     /// How samples are stored.
     pub format: Option<SampleFormat>,
@@ -25,6 +26,10 @@ pub struct Capture {
     pub center_frequency: Option<Hertz>,
     /// Which of several interleaved channels to read, from 0.
     pub input_channel: Option<usize>,
+    /// How many channels a raw file interleaves.
+    pub input_channels: Option<usize>,
+    /// The length of a header before raw samples.
+    pub skip_bytes: u64,
     /// Which of an archive's recordings to read.
     pub recording: Option<String>,
     /// Which of a file's arrays or columns to read. Two that hold I and Q are named as `I,Q`.
@@ -47,6 +52,10 @@ pub struct Capture {
     pub primary: Option<Origin>,
     /// A capture of what was sent, for cancelling real self-interference.
     pub reference: Option<PathBuf>,
+    /// The channel of this capture that holds what was sent, in place of a [`Capture::reference`].
+    pub reference_channel: Option<usize>,
+    /// Whether the reference is one period of a waveform that was sent in a loop.
+    pub reference_repeats: bool,
     pub(crate) supplied: Supplied,
     pub(crate) on_one_thread: bool,
 }
@@ -71,7 +80,11 @@ impl Capture {
             format: self.format.map(format::encoding),
             sample_rate: self.sample_rate,
             center_frequency: self.center_frequency,
-            channel: self.input_channel,
+            // Of two channels, the one that is not the reference is the received one.
+            channel: self.input_channel.or(self.reference_channel.map(|reference| usize::from(reference == 0))),
+            channels: self.input_channels,
+            second_channel: self.reference_channel,
+            skip_bytes: self.skip_bytes,
             recording: self.recording.clone(),
             variable: self.variable.clone(),
             likely_variable: self.likely_variable.clone(),
@@ -82,6 +95,12 @@ impl Capture {
             on_one_thread: self.on_one_thread || self.channel.is_some(),
             stop: stop.clone(),
         }
+    }
+
+    /// Whether it says what was sent.
+    #[doc(hidden)]
+    pub fn has_reference(&self) -> bool {
+        self.reference.is_some() || self.reference_channel.is_some()
     }
 
     pub(crate) fn labels_the_primary(&self) -> bool {

@@ -100,7 +100,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         _ if !stream.labels.finds_idle() => "the stretches that its metadata shows to be idle".to_owned(),
         _ => "the quiet part of the start".to_owned(),
     };
-    let mut log = DetectionFile::new(how.log.as_deref(), settings::existing(&settings), &description, &stream);
+    let mut log = DetectionFile::new(how.log.as_deref(), &settings, &description, &stream);
     let found = occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?;
     stream.observe(None);
     log.finish()?;

@@ -3,12 +3,12 @@
 use fdsense_capture::sigmf::{self, SigmfMetadata};
 use fdsense_capture::{Annotation, CaptureMetadata, Writer, WriterOptions};
 use fdsense_model::{Decibels, Hertz, Power};
+use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_pipeline::sink::{Detection, DetectionLog};
 use fdsense_pipeline::source::{Channel, Extent, ReceivedStream};
-use fdsense_support::output::{self, Existing, LineWriter, Pending};
-use fdsense_support::{Error, Result, bad_input};
+use fdsense_support::output::{self, LineWriter, Overwrite, Pending};
+use fdsense_support::{Result, bad_input};
 use std::cell::RefCell;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -16,7 +16,7 @@ const CSV_HEADER: &str = "time_s,length_s,power_dbfs,first_sample,samples";
 
 pub(crate) struct DetectionFile<'a> {
     path: Option<&'a Path>,
-    existing: Existing,
+    settings: &'a Settings,
     capture: &'a CaptureMetadata,
     destination: Destination,
     rate: Hertz,
@@ -25,7 +25,6 @@ pub(crate) struct DetectionFile<'a> {
 
 enum Destination {
     Nowhere,
-    StandardOutput,
     Csv(LineWriter),
     /// Viewers want the samples beside the annotations. Bare samples are linked there, and others copied.
     Linked {
@@ -38,13 +37,13 @@ enum Destination {
 }
 
 impl DetectionLog for DetectionFile<'_> {
-    fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<bool> {
-        let Some(path) = self.path else { return Ok(true) };
-        output::refuse_input(path, &self.capture.files)?;
+    fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<()> {
+        let Some(path) = self.path else { return Ok(()) };
+        let overwrite = settings::overwrite(self.settings);
+        overwrite.check(path)?;
         self.destination = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            _ if path == Path::new("-") => Destination::StandardOutput,
-            "sigmf-meta" => sigmf_destination(path, self.existing, self.capture, stream)?,
-            "csv" => Destination::Csv(LineWriter::create(path, self.existing)?),
+            "sigmf-meta" => sigmf_destination(path, overwrite, self.capture, stream)?,
+            kind if kind == "csv" || path == Path::new("-") => Destination::Csv(LineWriter::create(path, &overwrite)?),
             _ => {
                 return Err(bad_input!(
                     "[key:detections] needs a .csv or .sigmf-meta name",
@@ -52,10 +51,16 @@ impl DetectionLog for DetectionFile<'_> {
                 ));
             }
         };
-        self.write_line(format_args!("{CSV_HEADER}"))
+        self.write_line(format_args!("{CSV_HEADER}")).map(drop)
     }
 
-    fn write(&mut self, &Detection { start, end, lost, power, .. }: &Detection) -> Result<bool> {
+    fn write(&mut self, detection: &Detection) -> Result<bool> {
+        self.add(detection).or_else(|error| self.settings.stop.record().end_early(error).map(|()| false))
+    }
+}
+
+impl<'a> DetectionFile<'a> {
+    fn add(&mut self, &Detection { start, end, lost, power, .. }: &Detection) -> Result<bool> {
         let annotation = || Annotation { start, end, label: "detection".to_owned(), band: Some(self.band) };
         match &mut self.destination {
             Destination::Nowhere => {}
@@ -71,37 +76,29 @@ impl DetectionLog for DetectionFile<'_> {
         }
         Ok(true)
     }
-}
 
-impl<'a> DetectionFile<'a> {
     pub fn new(
         path: Option<&'a Path>,
-        existing: Existing,
+        settings: &'a Settings,
         capture: &'a CaptureMetadata,
         stream: &ReceivedStream<'_>,
     ) -> Self {
         let rate = stream.clock_rate();
         let band = stream.channel().map_or([Hertz(-rate.0 / 2.0), Hertz(rate.0 / 2.0)], Channel::edges);
-        Self { path, existing, capture, destination: Destination::Nowhere, rate, band }
+        Self { path, settings, capture, destination: Destination::Nowhere, rate, band }
     }
 
     /// Returns false if the reader of standard output has gone.
     fn write_line(&mut self, line: std::fmt::Arguments<'_>) -> Result<bool> {
         match &mut self.destination {
-            Destination::Csv(file) => file.write_line(line).map(|()| true),
-            Destination::StandardOutput => match writeln!(io::stdout(), "{line}") {
-                Err(e) if e.kind() != io::ErrorKind::BrokenPipe => {
-                    Err(Error::writing(Path::new("standard output"), &e))
-                }
-                written => Ok(written.is_ok()),
-            },
+            Destination::Csv(file) => file.write_line(line),
             _ => Ok(true),
         }
     }
 
     pub fn finish(self) -> Result<()> {
         match self.destination {
-            Destination::Nowhere | Destination::StandardOutput => Ok(()),
+            Destination::Nowhere => Ok(()),
             Destination::Csv(file) => file.commit(),
             Destination::Copied(writer) => {
                 Rc::into_inner(writer).map_or(Ok(()), |writer| writer.into_inner().finish().map(drop))
@@ -119,7 +116,7 @@ impl<'a> DetectionFile<'a> {
 
 fn sigmf_destination(
     path: &Path,
-    existing: Existing,
+    overwrite: Overwrite,
     capture: &CaptureMetadata,
     stream: &mut ReceivedStream<'_>,
 ) -> Result<Destination> {
@@ -129,15 +126,13 @@ fn sigmf_destination(
     let can_link = SigmfMetadata::can_describe(encoding) && !capture.has_gaps;
     if can_link && let Some(target) = capture.bare_samples.as_ref().and_then(|samples| samples.canonicalize().ok()) {
         if link.canonicalize().ok().as_ref() != Some(&target) {
-            output::refuse_input(&link, &capture.files)?;
-            output::refuse_existing(&link, existing)?;
+            overwrite.check(&link)?;
         }
         let notes = SigmfMetadata::new(encoding, stream.clock_rate(), center_frequency)?;
-        return Ok(Destination::Linked { notes, metadata: Pending::create(&metadata, existing)?, link, target });
+        return Ok(Destination::Linked { notes, metadata: Pending::create(&metadata, &overwrite)?, link, target });
     }
-    output::refuse_input(&link, &capture.files)?;
     let format = Some(encoding).filter(|&encoding| SigmfMetadata::can_describe(encoding));
-    let options = WriterOptions { format, sample_rate: stream.clock_rate(), center_frequency, existing, length: 0 };
+    let options = WriterOptions { format, sample_rate: stream.clock_rate(), center_frequency, overwrite, length: 0 };
     let writer = Rc::new(RefCell::new(Writer::create(path, &options)?));
     let copy = Rc::clone(&writer);
     let mut before = Extent::default();

@@ -1,29 +1,37 @@
 //! A capture as a front end.
 
+use crate::input_name::Input;
+use crate::second_channel::SecondChannel;
 use fdsense_capture::{Options, Reader};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Hertz;
 use fdsense_pipeline::source::{FrontEnd, MultiChannel};
-use fdsense_support::{Result, Warning};
-use std::path::{Path, PathBuf};
+use fdsense_support::{Result, Stop, Warning};
+use std::path::Path;
+
+/// A failure after so many samples leaves a result. An earlier one suggests that the file is misread.
+const LATE: u64 = 1 << 16;
 
 pub(crate) struct CaptureFrontEnd {
     pub reader: Reader,
     /// 1 Hz where it is unknown and does not matter.
     pub rate: Hertz,
-    path: PathBuf,
-    /// For opening it again.
-    options: Options,
+    pub input: Input,
+    second: Option<SecondChannel>,
+    samples_read: u64,
+    stop: Stop,
 }
 
 impl CaptureFrontEnd {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        let reader = fdsense_capture::open(path, options)?;
+    pub fn open(name: &Path, options: &Options) -> Result<Self> {
+        let (input, reader) = Input::open(name, options)?;
         Ok(Self {
             rate: reader.description.sample_rate.map_or(Hertz(1.0), |known| known.value),
-            options: Options { verify_sha512: false, known_length: reader.length_hint(), ..options.clone() },
             reader,
-            path: path.to_owned(),
+            input,
+            second: options.second_channel.map(|_| SecondChannel::default()),
+            samples_read: 0,
+            stop: options.stop.clone(),
         })
     }
 }
@@ -34,7 +42,18 @@ impl FrontEnd for CaptureFrontEnd {
     }
 
     fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {
-        self.reader.read(buffer)
+        let reading = match &mut self.second {
+            Some(second) => second.read(&mut self.reader, buffer),
+            None => self.reader.read(buffer),
+        };
+        match reading {
+            Ok(Reading::Samples(count)) => self.samples_read += count as u64,
+            Err(error) if self.samples_read >= LATE && !self.stop.is_requested() => {
+                return self.stop.record().end_early(error).map(|()| Reading::End);
+            }
+            _ => {}
+        }
+        reading
     }
 
     fn is_repeatable(&self) -> bool {
@@ -43,7 +62,9 @@ impl FrontEnd for CaptureFrontEnd {
 
     fn read_from_the_start(&mut self) -> Result<()> {
         let warnings = std::mem::take(&mut self.reader.description.warnings);
-        self.reader = fdsense_capture::open(&self.path, &self.options)?;
+        self.reader = self.input.reader()?;
+        self.second = self.second.take().map(|_| SecondChannel::default());
+        self.samples_read = 0;
         self.reader.description.warnings = warnings;
         Ok(())
     }
@@ -64,4 +85,8 @@ impl FrontEnd for CaptureFrontEnd {
     }
 }
 
-impl MultiChannel for CaptureFrontEnd {}
+impl MultiChannel for CaptureFrontEnd {
+    fn other_channels(&self) -> &[Vec<Complex32>] {
+        self.second.as_ref().map_or(&[], |second| &second.fresh)
+    }
+}

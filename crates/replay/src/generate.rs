@@ -186,11 +186,12 @@ impl<'a> CaptureSink<'a> {
             format: wanted.format.map(format::encoding),
             sample_rate: scenario.sample_rate,
             center_frequency: wanted.center_frequency,
-            existing: settings::existing(settings),
+            overwrite: settings::overwrite(settings),
             length,
         };
         let received = Writer::create(&wanted.path, &options)?;
-        let create_reference = |path: &PathBuf| Writer::create(path, &WriterOptions { format: None, ..options });
+        let create_reference =
+            |path: &PathBuf| Writer::create(path, &WriterOptions { format: None, ..options.clone() });
         let reference = wanted.reference.as_ref().map(create_reference).transpose()?;
         Ok(Self {
             scenario,

@@ -30,7 +30,9 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
     let other = Capture {
         format: capture.format,
         center_frequency: capture.center_frequency,
-        input_channel: capture.input_channel,
+        input_channel: capture.options(stop).channel,
+        input_channels: capture.input_channels,
+        skip_bytes: capture.skip_bytes,
         likely_variable: capture.variable.clone(),
         verify_sha512: capture.verify_sha512,
         channel: capture.channel,

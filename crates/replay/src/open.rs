@@ -32,7 +32,7 @@ pub(crate) struct OpenCapture {
 
 impl OpenCapture {
     pub fn new(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<Self> {
-        let front_end = open_at_known_rate(capture, keys, stop)?;
+        let mut front_end = open_at_known_rate(capture, keys, stop)?;
         let mut description = front_end.reader.description.clone();
         let truth = GroundTruth::from_fields(&description.global, EXTENSION_FORMAT)
             .map_err(|e| e.within(capture.path.display()))?;
@@ -49,7 +49,8 @@ impl OpenCapture {
             Labelling { capture, description: &description, rate: front_end.rate, length, has_truth: truth.is_some() };
         let labels = labelling.labels()?;
 
-        let sic = sic_for(&scenario, capture, truth.as_ref(), &mut description, length, stop)?;
+        let sic = sic_for(&scenario, capture, truth.as_ref(), &mut front_end, stop)?;
+        description.files.clone_from(&front_end.reader.description.files);
         let mut stream = ReceivedStream::new(front_end, sic, stop);
         stream.labels = labels.clone();
         let mut whole_band = None;

@@ -2,6 +2,7 @@
 
 use crate::capture::Capture;
 use crate::info::CaptureInfo;
+use crate::input_name::Input;
 use crate::open::own_full_scale;
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_pipeline::setup::settings::with_full_scale;
@@ -26,7 +27,7 @@ pub fn read(
     settings: &Settings,
     take: &mut dyn FnMut(Vec<Complex32>) -> Result<()>,
 ) -> Result<Read> {
-    let mut reader = fdsense_capture::open(&capture.path, &capture.options(&settings.stop))?;
+    let (_, mut reader) = Input::open(&capture.path, &capture.options(&settings.stop))?;
     let mut gaps = 0;
     let mut has_ended = false;
     while !has_ended {

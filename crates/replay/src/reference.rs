@@ -1,44 +1,102 @@
-//! A capture of what the SU sent, as the canceller's reference.
+//! What the SU sent, from a capture of its own or a second channel, as the canceller's reference.
 
 use crate::capture::Capture;
+use crate::front_end::CaptureFrontEnd;
+use crate::input_name::{Input, split};
+use crate::reference_offset::find_offset;
+use crate::sample_feed::SampleFeed;
 use fdsense_capture::{CaptureMetadata, Options, Reader, format};
-use fdsense_dsp::{Complex32, Reading};
+use fdsense_dsp::Complex32;
 use fdsense_model::Scenario;
 use fdsense_model::impairments::Cancel;
-use fdsense_pipeline::cancel::{RealSic, SicReference};
+use fdsense_pipeline::cancel::{RealSic, ReferenceChannel, SicReference};
 use fdsense_pipeline::setup::GroundTruth;
-use fdsense_support::{Result, Stop, bad_input};
-use std::path::PathBuf;
+use fdsense_support::{Doubt, Error, Result, Stop, Warning, bad_input};
+use std::path::{Path, PathBuf};
 
-/// The reference may run this many samples ahead of the SI, or behind it.
-const LONGEST_OFFSET: usize = 4096;
-
-struct ReferenceCapture {
-    path: PathBuf,
-    options: Options,
-    reader: Reader,
-    runs_through_gaps: bool,
-}
+/// The canceller itself finds a reference that runs this many samples ahead of the SI, or behind it.
+pub(crate) const LONGEST_OFFSET: usize = 4096;
+/// A longer offset is searched for over one second, or so many samples where the rate is unknown.
+const REACH_WITHOUT_RATE: u64 = 1 << 23;
 
 /// The canceller for a capture's real SI. `None` if the scenario has none, or nothing says what was sent.
 pub(crate) fn sic_for(
     scenario: &Scenario,
     capture: &Capture,
     truth: Option<&GroundTruth>,
-    description: &mut CaptureMetadata,
-    length: Option<u64>,
+    received: &mut CaptureFrontEnd,
     stop: &Stop,
 ) -> Result<Option<RealSic>> {
+    let description = &mut received.reader.description;
     if scenario.cancel == Cancel::Off {
+        if capture.has_reference() || capture.reference_repeats {
+            let message =
+                "--reference, --reference-channel and --reference-repeats can have no effect without --cancel";
+            description.warnings.push(Warning::new(Doubt::FlagIgnored, message));
+        }
         return Ok(None);
     }
-    let Some(mut reference) = ReferenceCapture::open(capture, truth, stop)? else {
+    if let Some(channel) = capture.reference_channel {
+        if capture.reference.is_some() || capture.reference_repeats {
+            return Err(bad_input!(
+                "[key:reference-channel] is a whole reference already",
+                "leave out [key:reference] and [key:reference-repeats]"
+            ));
+        }
+        if channel == description.channel {
+            return Err(is_the_capture_itself());
+        }
+        return Ok(RealSic::new(scenario, ReferenceChannel::new(0, LONGEST_OFFSET, LONGEST_OFFSET)));
+    }
+    let of_truth = truth.and_then(|truth| Some(capture.path.with_file_name(truth.reference.as_ref()?)));
+    let Some(name) = capture.reference.clone().or(of_truth) else {
         return Ok(truth.and_then(|truth| RealSic::new(scenario, truth.live.as_ref()?.transmission?)));
     };
-    let of_reference = &reference.reader.description;
-    if let Some((ours, theirs)) = description.sample_rate.zip(of_reference.sample_rate)
+    let (input, reader) = Input::open(&name, &options_for(&name, capture, stop)?)?;
+    let are_two_recordings = input.recording().zip(received.input.recording()).is_some_and(|(one, other)| one != other);
+    if place_of(description).is_some_and(|place| Some(place) == place_of(&reader.description)) && !are_two_recordings {
+        return Err(is_the_capture_itself());
+    }
+    require_same_rate(description, &reader.description)?;
+    description.files.extend_from_slice(&reader.description.files);
+    Ok(RealSic::new(scenario, ReferenceCapture::new(input, reader, capture.reference_repeats, received, stop)?))
+}
+
+fn is_the_capture_itself() -> Error {
+    bad_input!(
+        "the reference is the capture itself",
+        "name what was sent: another channel with [key:reference-channel], or a variable as in [key:reference=FILE:tx]"
+    )
+}
+
+/// The capture's own flags serve a reference in the same file, and its format one whose name says nothing.
+fn options_for(name: &Path, capture: &Capture, stop: &Stop) -> Result<Options> {
+    let mut options = Options {
+        likely_variable: capture.variable.clone(),
+        supplied: capture.supplied.clone(),
+        on_one_thread: capture.on_one_thread,
+        stop: stop.clone(),
+        ..Options::default()
+    };
+    let (file, _) = split(name);
+    let is_stream = file.as_os_str() == "-" || (file.exists() && !file.is_file());
+    let is_same_file = file == split(&capture.path).0;
+    if is_same_file && (is_stream || !file.exists() && name == capture.path) {
+        return Err(is_the_capture_itself());
+    }
+    if is_same_file {
+        (options.channels, options.skip_bytes) = (capture.input_channels, capture.skip_bytes);
+    }
+    if capture.format.is_some() && (is_stream || is_same_file || Input::open(name, &options).is_err()) {
+        options.format = capture.format.map(format::encoding);
+    }
+    Ok(options)
+}
+
+fn require_same_rate(capture: &CaptureMetadata, reference: &CaptureMetadata) -> Result<()> {
+    if let Some((ours, theirs)) = capture.sample_rate.zip(reference.sample_rate)
         && !ours.value.is_about(theirs.value)
-        && ours.source == theirs.source
+        && (ours.source == theirs.source || theirs.source.starts_with("--"))
     {
         let [ours, theirs] = [ours.value, theirs.value];
         return Err(bad_input!(
@@ -46,70 +104,74 @@ pub(crate) fn sic_for(
             "resample it to the capture's rate"
         ));
     }
-    let is_same_file = description.files.last().is_some_and(|file| of_reference.files.last() == Some(file));
-    if is_same_file && description.variable.is_some() && description.variable == of_reference.variable {
-        return Err(bad_input!(
-            "the reference is the capture itself",
-            "name what was sent, as in [key:reference=FILE:tx]"
-        ));
-    }
-    description.files.extend_from_slice(&of_reference.files);
-    let surplus = reference.reader.length_hint().zip(length).map_or(0, |(theirs, ours)| theirs.saturating_sub(ours));
-    reference.runs_through_gaps =
-        !of_reference.has_gaps && surplus.abs_diff(description.lost_samples) < description.lost_samples / 2;
-    Ok(RealSic::new(scenario, reference))
+    Ok(())
+}
+
+/// The file, variable and channel that are read.
+fn place_of(capture: &CaptureMetadata) -> Option<(PathBuf, Option<&str>, usize)> {
+    Some((capture.files.last()?.canonicalize().ok()?, capture.variable.as_deref(), capture.channel))
+}
+
+struct ReferenceCapture {
+    feed: SampleFeed,
+    /// See [`SicReference::offset`].
+    offset: i64,
+    /// The zeros that are still to come before its first sample.
+    padding: u64,
+    runs_through_gaps: bool,
 }
 
 impl ReferenceCapture {
-    /// The one that the user names, or else the one that `truth` does.
-    fn open(capture: &Capture, truth: Option<&GroundTruth>, stop: &Stop) -> Result<Option<Self>> {
-        let mut options = Options {
-            likely_variable: capture.variable.clone(),
-            supplied: capture.supplied.clone(),
-            on_one_thread: capture.on_one_thread,
-            stop: stop.clone(),
-            ..Options::default()
-        };
-        let path = match (&capture.reference, truth.and_then(|truth| truth.reference.as_ref())) {
-            (Some(path), _) if path == &capture.path => {
-                return Err(bad_input!(
-                    "the reference is the capture itself",
-                    "pass what was sent as [key:reference]; another variable of the same file is FILE:NAME"
-                ));
-            }
-            (Some(path), _) => {
-                // --format is for the capture. It also serves a reference whose own name says nothing.
-                let is_stream = path.as_os_str() == "-" || (path.exists() && !path.is_file());
-                if capture.format.is_some() && (is_stream || fdsense_capture::open(path, &options).is_err()) {
-                    options.format = capture.format.map(format::encoding);
-                }
-                path.clone()
-            }
-            (None, Some(name)) => capture.path.with_file_name(name),
-            (None, None) => return Ok(None),
-        };
-        let reader = fdsense_capture::open(&path, &options)?;
-        options.known_length = reader.length_hint();
-        Ok(Some(Self { path, options, reader, runs_through_gaps: false }))
+    fn new(input: Input, reader: Reader, repeats: bool, received: &CaptureFrontEnd, stop: &Stop) -> Result<Self> {
+        if repeats && reader.single_pass {
+            return Err(bad_input!("a reference from a pipe cannot be repeated", "save it to a file"));
+        }
+        let CaptureMetadata { lost_samples, sample_rate, .. } = received.reader.description;
+        let lengths = reader.length_hint().zip(received.reader.length_hint());
+        let surplus = lengths.map_or(0, |(theirs, ours)| theirs.saturating_sub(ours));
+        // A loop goes on while samples are lost.
+        let runs_through_gaps =
+            repeats || !reader.description.has_gaps && surplus.abs_diff(lost_samples) < lost_samples / 2;
+        let mut offset = 0;
+        if !reader.single_pass && !received.reader.single_pass {
+            let second = sample_rate.map_or(REACH_WITHOUT_RATE, |rate| rate.value.0 as u64);
+            let period = reader.length_hint().filter(|_| repeats).map(|period| period.max(1));
+            let reach = period.unwrap_or(second) + LONGEST_OFFSET as u64;
+            offset = find_offset(
+                &|| SampleFeed::new(&received.input, false),
+                &|| SampleFeed::new(&input, repeats),
+                reach,
+                stop,
+            )?;
+            offset = period.map_or(offset, |period| -(-offset).rem_euclid(period as i64));
+        }
+        let mut reference =
+            Self { feed: SampleFeed::of(input, reader, repeats), offset, padding: 0, runs_through_gaps };
+        reference.align()?;
+        Ok(reference)
+    }
+
+    fn align(&mut self) -> Result<()> {
+        self.padding = self.offset.max(0).unsigned_abs();
+        self.feed.skip(self.offset.min(0).unsigned_abs())
     }
 }
 
 impl SicReference for ReferenceCapture {
     fn fill(&mut self, _clock: i64, out: &mut [Complex32]) -> Result<usize> {
-        let mut filled = 0;
-        while filled < out.len() {
-            match self.reader.read(&mut out[filled..])? {
-                Reading::Samples(count) => filled += count,
-                Reading::Gap(_) => {}
-                _ => break,
-            }
-        }
-        Ok(filled)
+        let (zeros, rest) = out.split_at_mut(self.padding.min(out.len() as u64) as usize);
+        zeros.fill(Complex32::ZERO);
+        self.padding -= zeros.len() as u64;
+        Ok(zeros.len() + self.feed.fill(rest)?)
     }
 
     fn restart(&mut self) -> Result<()> {
-        self.reader = fdsense_capture::open(&self.path, &self.options)?;
-        Ok(())
+        self.feed.rewind()?;
+        self.align()
+    }
+
+    fn offset(&self) -> i64 {
+        self.offset
     }
 
     fn runs_through_gaps(&self) -> bool {

@@ -1,22 +1,29 @@
 //! A PU's periods, from the detections in a capture.
 
+use crate::input_name::Input;
 use fdsense_capture::Options;
 use fdsense_capture::sigmf::PRIMARY_LABEL;
 use fdsense_model::quantity;
 use fdsense_pipeline::inject::{Period, Periods};
-use fdsense_support::{Error, Result, bad_input, text};
+use fdsense_support::{Error, Result, Stop, bad_input, text};
 use std::ops::Range;
 use std::path::Path;
 
 const SIZE_LIMIT: u64 = 64 << 20;
+/// What a row of units may say.
+const SECONDS: [&str; 4] = ["s", "sec", "second", "seconds"];
 
 /// Reads the CSV or the SigMF annotations that `replay --detect-only` writes.
-pub fn read_trace(path: &Path) -> Result<Periods> {
+pub fn read_trace(path: &Path, stop: &Stop) -> Result<Periods> {
+    stop.record().note_input(path);
     let is_sigmf =
         path.extension().is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("sigmf"));
     let within = |error: Error| error.within(path.display());
-    let active =
-        if is_sigmf { annotated(path)? } else { tabulated(&text::read_table(path, SIZE_LIMIT)?).map_err(within)? };
+    let active = if is_sigmf {
+        annotated(path, stop)?
+    } else {
+        tabulated(&text::read_table(path, SIZE_LIMIT)?).map_err(within)?
+    };
     let active = merged(active);
     if active.len() < 2 {
         let error = bad_input!("it has fewer than two detections", "make it with `replay --detect-only --detections`");
@@ -44,8 +51,8 @@ fn merged(mut active: Vec<Range<f64>>) -> Vec<Range<f64>> {
     active
 }
 
-fn annotated(path: &Path) -> Result<Vec<Range<f64>>> {
-    let description = fdsense_capture::open(path, &Options::default())?.description;
+fn annotated(path: &Path, stop: &Stop) -> Result<Vec<Range<f64>>> {
+    let description = Input::open(path, &Options { stop: stop.clone(), ..Options::default() })?.1.description;
     let name = path.display();
     let rate =
         description.sample_rate.ok_or_else(|| bad_input!("{name} has no sample rate", "add core:sample_rate"))?.value.0;
@@ -60,11 +67,18 @@ fn annotated(path: &Path) -> Result<Vec<Range<f64>>> {
     Ok(marked.map(|annotation| annotation.start as f64 / rate..annotation.end as f64 / rate).collect())
 }
 
+/// So that `time_s`, `Time S` and `Time (s)` are one name.
+fn letters_of(text: &str) -> String {
+    text.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
+}
+
 fn tabulated(table: &str) -> Result<Vec<Range<f64>>> {
     const CURE: &str =
         "give the columns time_s and length_s, in seconds, as `replay --detect-only --detections` writes them";
-    let has_the_header = |line: &&str| line.to_lowercase().contains("time_s");
-    let (skipped, header) = table.lines().enumerate().find(|(_, line)| has_the_header(line)).unwrap_or_default();
+    let has_the_header = |line: &&str| letters_of(line).contains("times") && letters_of(line).contains("length");
+    let has_time = |line: &&str| letters_of(line).contains("times");
+    let first = |fits: &dyn Fn(&&str) -> bool| table.lines().enumerate().find(|(_, line)| fits(line));
+    let (skipped, header) = first(&has_the_header).or_else(|| first(&has_time)).unwrap_or_default();
     let delimiter = [b';', b'\t', b'|'].into_iter().find(|&byte| header.contains(char::from(byte))).unwrap_or(b',');
     let body = table.splitn(skipped + 1, '\n').last().unwrap_or_default();
     let mut reader =
@@ -73,14 +87,16 @@ fn tabulated(table: &str) -> Result<Vec<Range<f64>>> {
     let column = |name: &str| {
         names
             .iter()
-            .position(|own| own.eq_ignore_ascii_case(name))
+            .position(|own| letters_of(own) == letters_of(name))
             .ok_or_else(|| bad_input!("it has no column {name}", "{CURE}"))
     };
     let columns = [column("time_s")?, column("length_s")?];
     let mut periods = Vec::new();
     for row in reader.records() {
         let row = row.map_err(|e| bad_input!("it is not a table: {e}", "{CURE}"))?;
-        if row.iter().any(|cell| !cell.is_empty()) {
+        let is_seconds = |&column: &usize| row.get(column).is_some_and(|cell| SECONDS.contains(&&*letters_of(cell)));
+        let is_units = periods.is_empty() && columns.iter().all(is_seconds);
+        if row.iter().any(|cell| !cell.is_empty()) && !is_units {
             let line = format!("line {}", skipped as u64 + row.position().map_or(0, csv::Position::line));
             if row.len() != names.len() {
                 return Err(bad_input!(

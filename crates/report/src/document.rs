@@ -1,7 +1,7 @@
 //! One result, in a form that can be rendered as text or as an HTML page.
 
 use fdsense_model::{Estimate, Scenario};
-use fdsense_support::{Warning, text::printable};
+use fdsense_support::{Warning, text::printable, tidied_prose};
 use std::path::PathBuf;
 
 const TEXT_WIDTH: usize = 80;
@@ -18,7 +18,7 @@ impl Table {
     }
 
     pub fn row<const N: usize>(&mut self, cells: [&dyn std::fmt::Display; N]) {
-        self.rows.push(cells.iter().map(ToString::to_string).collect());
+        self.rows.push(cells.iter().map(|cell| tidied_prose(&cell.to_string())).collect());
     }
 
     pub(crate) fn text(&self) -> String {
@@ -71,7 +71,9 @@ impl Document {
     /// For a terminal. Warnings are not in it: they go to standard error.
     pub fn text(&self) -> String {
         let head = format!("{}\n{}", self.title, self.facts.text());
-        let parts = std::iter::once(head).chain(self.tables.iter().map(Table::text)).chain([wrap(&self.verdict)]);
+        let parts = std::iter::once(head)
+            .chain(self.tables.iter().map(Table::text))
+            .chain([wrap(&tidied_prose(&self.verdict))]);
         printable(&parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"))
     }
 }

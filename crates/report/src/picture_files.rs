@@ -2,8 +2,8 @@
 
 use crate::document::Document;
 use crate::plot::Figure;
-use fdsense_support::output::{self, Existing, Pending};
-use fdsense_support::{Error, Result};
+use fdsense_support::output::{self, Overwrite, Pending};
+use fdsense_support::{Error, Result, Stop};
 use std::path::{Path, PathBuf};
 
 const PLOT_KINDS: [&str; 3] = ["svg", "png", "csv"];
@@ -24,8 +24,8 @@ impl PictureFiles {
     }
 
     /// Fails now, and not after a long run, if figures of these names could not be written.
-    pub fn check(&self, names: &[&str]) -> Result<()> {
-        let existing = Existing::replace_if(self.replace);
+    pub fn check(&self, names: &[&str], run: &Stop) -> Result<()> {
+        let overwrite = &Overwrite::new(self.replace, run);
         let is_of_kind = |path: &Path, kind: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
         if let Some(path) = self.report.as_ref().filter(|path| NOT_HTML.iter().any(|kind| is_of_kind(path, kind))) {
             let cause = format!("a report is HTML, which {} would hide", path.display());
@@ -35,18 +35,17 @@ impl PictureFiles {
             output::create_folder(folder)?;
             for name in names {
                 for kind in PLOT_KINDS {
-                    output::check_writable(&plot_path(folder, name, kind), existing)?;
+                    output::check_writable(&plot_path(folder, name, kind), overwrite)?;
                 }
             }
         }
-        self.report.as_ref().map_or(Ok(()), |path| output::check_writable(path, existing))
+        self.report.as_ref().map_or(Ok(()), |path| output::check_writable(path, overwrite))
     }
 
-    /// `command` is the one that gives the result again. No file replaces one of `inputs`.
-    pub fn write(&self, document: &Document, figures: &[Figure], command: &str, inputs: &[PathBuf]) -> Result<()> {
+    /// `command` is the one that gives the result again.
+    pub fn write(&self, document: &Document, figures: &[Figure], command: &str, run: &Stop) -> Result<()> {
         let stage = |path: &Path, bytes: &[u8]| -> Result<Pending> {
-            output::refuse_input(path, inputs)?;
-            let mut file = Pending::create(path, Existing::replace_if(self.replace))?;
+            let mut file = Pending::create(path, &Overwrite::new(self.replace, run))?;
             file.write(bytes)?;
             Ok(file)
         };

@@ -5,8 +5,8 @@ use crate::point::{Point, Shard};
 use crate::results;
 use crate::revision::oldest_valid;
 use fdsense_model::{Scenario, keys};
-use fdsense_support::output::{self, Existing};
-use fdsense_support::{Doubt, Error, Result, Warning, bad_input, text};
+use fdsense_support::output::{self, Overwrite};
+use fdsense_support::{Doubt, Error, Result, Stop, Warning, bad_input, text};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -145,7 +145,7 @@ impl SweepFolder {
             output::write(
                 &path.join(MANIFEST),
                 format!("{:#}\n", serde_json::json!(manifest)).as_bytes(),
-                Existing::Refuse,
+                &Overwrite::default(),
             )?;
         }
         let stored = Manifest::read(path)?;
@@ -170,7 +170,7 @@ impl SweepFolder {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Swept> {
+    pub fn finish(mut self, overwrite: &Overwrite) -> Result<Swept> {
         let Manifest { shard, axes, scenario, method, .. } = self.manifest;
         let scenario = keys::from_text_json(&scenario)?;
         let mut points: Vec<Point> =
@@ -181,7 +181,7 @@ impl SweepFolder {
             }
         }
         let results = self.path.join(RESULTS);
-        output::write(&results, &results::csv(&axes, &points)?, Existing::Replace)?;
+        output::write(&results, &results::csv(&axes, &points)?, overwrite)?;
         Ok(Swept {
             warnings: warnings_of(&points),
             axes,
@@ -277,5 +277,5 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Swept> {
     for point in points.into_values() {
         folder.record(point)?;
     }
-    folder.finish()
+    folder.finish(&Overwrite::new(true, &Stop::default()))
 }

@@ -78,10 +78,11 @@ impl<'a> Search<'a> {
     ) -> Result<Self> {
         let fewest_trials = (10.0 / max_false_alarm.0).ceil() as u64;
         if settings.trials < fewest_trials {
-            return Err(bad_input!(
-                "so few trials cannot show a P_f that low",
-                "pass [key:trials={fewest_trials}] or more"
-            ));
+            let cure = match fewest_trials {
+                ..=settings::MAX_TRIALS => format!("pass [key:trials={fewest_trials}] or more"),
+                _ => format!("raise [key:max-pf] to {:e} or more", 10.0 / settings::MAX_TRIALS as f64),
+            };
+            return Err(bad_input!("so few trials cannot show a P_f that low", "{cure}"));
         }
         Ok(Self {
             warnings: Vec::new(),

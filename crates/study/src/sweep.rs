@@ -11,6 +11,7 @@ use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, settings};
 use fdsense_pipeline::sink::Outcome;
 use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, TestbedKind};
+use fdsense_support::output::Overwrite;
 use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input, parallel};
 use serde_json::json;
 use std::ffi::OsStr;
@@ -104,7 +105,7 @@ pub fn sweep(
         let cause = format!("interrupted with {} points done and kept", folder.done.len());
         return Err(Error::failed(cause, "run the same command to resume"));
     }
-    folder.finish()
+    folder.finish(&Overwrite::new(true, &settings.stop))
 }
 
 #[derive(Clone, Copy)]

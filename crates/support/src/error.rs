@@ -1,6 +1,7 @@
 //! Errors, as users see them.
 
 use crate::key_names::{as_flags, as_keywords};
+use crate::prose::tidied_prose;
 use std::{fmt, io, path::Path};
 
 /// The result of anything in fdsense that can fail.
@@ -34,6 +35,7 @@ struct ErrorText {
 
 impl Error {
     fn new(kind: ErrorKind, cause: String, cure: String) -> Self {
+        let cause = tidied_prose(&cause);
         Self {
             kind,
             text: Box::new(ErrorText { cause: as_flags(&cause), cure: as_flags(&cure), with_keys: [cause, cure] }),

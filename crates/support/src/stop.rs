@@ -1,6 +1,7 @@
 //! Cancellation. Long loops look here, stop, and hand back what they have.
 
 use crate::error::{Error, Result};
+use crate::run_record::RunRecord;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -9,6 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Stop {
     requested: Arc<AtomicBool>,
     parent: Option<Box<Stop>>,
+    record: Arc<RunRecord>,
+    /// Whether the record is that of one run. A caller's own `Stop` may serve many.
+    is_of_one_run: bool,
 }
 
 impl Stop {
@@ -25,7 +29,25 @@ impl Stop {
 
     /// One that stops when this does, and can also be stopped alone.
     pub fn child(&self) -> Self {
-        Self { requested: Arc::default(), parent: Some(Box::new(self.clone())) }
+        Self { requested: Arc::default(), parent: Some(Box::new(self.clone())), ..self.clone() }
+    }
+
+    /// The same request, with a new record unless a run has begun already.
+    #[doc(hidden)]
+    pub fn for_one_run(&self) -> Self {
+        let record = if self.is_of_one_run { Arc::clone(&self.record) } else { Arc::default() };
+        Self { record, is_of_one_run: true, ..self.clone() }
+    }
+
+    /// For later work on this run's result, which may replace its outputs.
+    #[doc(hidden)]
+    pub fn with_inputs_only(&self) -> Self {
+        Self { record: Arc::new(self.record.inputs_only()), ..self.clone() }
+    }
+
+    #[doc(hidden)]
+    pub fn record(&self) -> &RunRecord {
+        &self.record
     }
 
     /// Fails once it has been asked to stop. For work that has nothing worth showing when it is cut short.

@@ -2,6 +2,7 @@
 
 use crate::doubt::{Doubt, Finding};
 use crate::key_names::as_flags;
+use crate::prose::tidied_prose;
 use serde::{Deserialize, Serialize};
 
 /// Something that a reader of the result should know.
@@ -22,7 +23,7 @@ impl Warning {
     /// For a front end to report its own faults.
     pub fn new(doubt: Doubt, message: impl Into<String>) -> Self {
         // A warning is part of the result, which is the same in every interface, so its keys are always flags.
-        Self { code: doubt.code().to_owned(), message: as_flags(&message.into()), doubt }
+        Self { code: doubt.code().to_owned(), message: tidied_prose(&as_flags(&message.into())), doubt }
     }
 }
 

@@ -72,11 +72,23 @@ impl Command {
             Self::Replay(command) => command.detections.as_ref(),
             Self::Cancel(command) => command.out.as_ref(),
             Self::Generate(command) => Some(&command.file),
+            Self::Mac(command) => command.trace.as_ref(),
             _ => None,
         }
     }
 
     pub fn run(self, session: &mut Session) -> Result<Output> {
+        // A sweep keeps its finished points instead, and a search has no answer until its end.
+        if matches!(self, Self::Replay(_) | Self::Cancel(_) | Self::Inspect(_) | Self::Compare(_) | Self::Mac(_)) {
+            session.stop.record().accept_partial_result();
+        }
+        let mut output = session.run(|session| self.dispatch(session))?;
+        let ignored = session.flags.ignored(&output);
+        output.warn(ignored);
+        Ok(output)
+    }
+
+    fn dispatch(self, session: &mut Session) -> Result<Output> {
         match self {
             Self::Run(command) => command.run(session),
             Self::Model(command) => command.run(session),

@@ -1,6 +1,6 @@
 //! `cancel`.
 
-use crate::flags::{FileFlags, FrequencyFlag, NoiseFloorFlags, PictureFlags};
+use crate::flags::{FileFlags, FrequencyFlag, NoiseFloorFlags, PictureFlags, ReferenceFlags};
 use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::captures::{self, CancelOptions, Span};
@@ -13,9 +13,8 @@ pub struct CancelArgs {
     /// The received signal; `-` is standard input
     #[arg(value_name = "RX")]
     file: PathBuf,
-    /// The transmitted signal, sample for sample [default: as fdsense recorded it]
-    #[arg(long, value_name = "TX")]
-    reference: Option<PathBuf>,
+    #[command(flatten)]
+    reference: ReferenceFlags,
     /// The canceller
     #[arg(long, value_name = "linear|nonlinear", default_value = "nonlinear")]
     cancel: String,
@@ -47,8 +46,9 @@ pub struct CancelArgs {
 impl CancelArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let choices = self.choices()?;
+        choices.note_inputs(&session.stop);
         let mut capture = self.reading.capture(&self.file, self.frequency.frequency, session);
-        capture.reference = self.reference;
+        self.reference.apply(&mut capture, session);
         let mut how = CancelOptions::default();
         how.score =
             self.score.as_deref().map(Span::parse_list).transpose().map_err(|error| error.within("[key:score]"))?;
@@ -59,8 +59,6 @@ impl CancelArgs {
         settings.pictures = session.wants_pictures();
 
         let cancellation = with_progress(&settings, |settings| captures::cancel(&capture, &how, &choices, settings))?;
-        session.inputs.extend_from_slice(choices.files());
-        session.inputs.extend(cancellation.capture.files.iter().chain(&cancellation.files).cloned());
         session.draw(&cancellation, figures::cancellation);
         Ok(Output::new(&cancellation, report::cancel::document))
     }

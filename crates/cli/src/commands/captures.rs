@@ -49,12 +49,10 @@ impl ReplayArgs {
         if self.detect_only {
             let found =
                 with_progress(&settings, |settings| captures::detect(&capture, &self.detect(), &choices, settings))?;
-            session.inputs.extend_from_slice(&found.capture.files);
             session.draw(&found, figures::detections);
             return Ok(Output::new(&found, report::captures::detections));
         }
         let mut replayed = with_progress(&settings, |settings| captures::replay(&capture, &choices, settings))?;
-        session.inputs.extend_from_slice(&replayed.capture.files);
         self.result.judge(&mut replayed.outcome, None, session);
         Ok(Output::new(&replayed, report::captures::replayed))
     }

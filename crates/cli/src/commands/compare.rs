@@ -4,7 +4,7 @@ use crate::flags::{MeasuringFlags, PictureFlags, ScenarioFlags, TestbedFlags};
 use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::Result;
-use fdsense_engine::study::{self, Testbed};
+use fdsense_engine::study;
 use fdsense_report::{self as report, figures};
 
 #[derive(Args)]
@@ -25,9 +25,6 @@ impl CompareArgs {
         let mut settings = self.measuring.settings(session);
         self.testbed.origins.apply(&mut settings, session);
         let testbed = self.testbed.testbed(session)?;
-        if let Testbed::Capture(capture) = &testbed {
-            session.inputs.push(capture.path.clone());
-        }
         session.plan_pictures(self.pictures.files(), &figures::COMPARISON_NAMES)?;
         let comparison = with_progress(&settings, |settings| study::compare(&testbed, &choices, settings))?;
         session.draw(&comparison, figures::comparison);

@@ -80,9 +80,9 @@ pub struct MacArgs {
     max_overlap: Option<f64>,
     #[command(flatten)]
     check: CheckFlags,
-    /// Write every event as CSV
+    /// Write every event as CSV; `-` is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
-    trace: Option<PathBuf>,
+    pub trace: Option<PathBuf>,
     /// Inject the signals into this capture's noise
     #[arg(long, value_name = "FILE", alias = "capture", help_heading = "Capture")]
     noise: Option<PathBuf>,
@@ -110,11 +110,11 @@ impl MacArgs {
         self.leakage.apply(&mut settings);
         self.floor.apply(&mut settings, session);
         self.refuse_clashing_flags()?;
-        session.plan_pictures(self.pictures.files(), &figures::MAC_NAMES)?;
         let how = self.how(session)?;
+        self.pu_trace.iter().for_each(|path| session.note_input(path));
+        session.plan_pictures(self.pictures.files(), &figures::MAC_NAMES)?;
         let mut simulations = with_progress(&settings, |settings| protocol::mac(&how, &choices, settings))?;
         self.check.judge(simulations.simulated.agreement, &mut simulations.simulated.warnings, session);
-        session.inputs.extend([self.pu_trace, self.noise, self.trace].into_iter().flatten());
         session.draw(&simulations, figures::mac);
         Ok(Output::new(&simulations, report::mac::simulations))
     }

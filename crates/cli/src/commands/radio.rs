@@ -117,7 +117,6 @@ impl CalibrateArgs {
         let calibrated =
             with_progress(&settings, |settings| radio::calibrate(&self.radio.bench(), &how, &choices, settings))?;
         session.failure.clone_from(&calibrated.failure);
-        session.inputs.push(calibrated.file.clone());
         session.draw(&calibrated.calibration, figures::calibration);
         Ok(Output::new(&calibrated, report::radio::calibration))
     }
@@ -181,7 +180,6 @@ impl RecordArgs {
         let mut recorded =
             with_progress(&settings, |settings| radio::record(&bench, &recording, flags.duration, &choices, settings))?;
         session.failure.clone_from(&recorded.failure);
-        session.inputs.extend_from_slice(&recorded.files);
         if let Ok(live) = &mut recorded.measurement {
             flags.result.judge(&mut live.outcome, live.calibration.as_ref(), session);
         }

@@ -56,11 +56,8 @@ impl SensitivityArgs {
         self.threshold.apply(&mut settings);
         settings.trials = self.trials;
         self.testbed.origins.apply(&mut settings, session);
-        session.plan_pictures(self.pictures.files(), &figures::SENSITIVITY_NAMES)?;
         let testbed = self.testbed.testbed(session)?;
-        if let Testbed::Capture(capture) = &testbed {
-            session.inputs.push(capture.path.clone());
-        }
+        session.plan_pictures(self.pictures.files(), &figures::SENSITIVITY_NAMES)?;
         // Only the energy detector has a known distribution, so the others must be measured.
         let has_no_theory = choices.names_another_detector() || session.detector.is_some();
         let measured_on = (self.measure || has_no_theory || !matches!(testbed, Testbed::Emulator)).then_some(&testbed);

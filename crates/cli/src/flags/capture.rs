@@ -16,6 +16,12 @@ pub struct FileFlags {
     /// Which of a recording's interleaved channels to read, from 0
     #[arg(long, value_name = "INDEX", help_heading = "Capture")]
     input_channel: Option<usize>,
+    /// How many channels a raw file interleaves [default: 1]
+    #[arg(long, value_name = "COUNT", help_heading = "Capture")]
+    input_channels: Option<usize>,
+    /// Pass over a header of this length before raw samples
+    #[arg(long, value_name = "COUNT", value_parser = parse::count, help_heading = "Capture")]
+    skip_bytes: Option<u64>,
     /// Which of an archive's recordings to read [default: the first]
     #[arg(long, value_name = "NAME", help_heading = "Capture")]
     recording: Option<String>,
@@ -29,6 +35,7 @@ pub struct FileFlags {
 
 impl FileFlags {
     pub fn capture(&self, path: &Path, center_frequency: Option<Hertz>, session: &Session) -> Capture {
+        session.note_input(path);
         let mut capture = Capture::new(path);
         for (name, source) in &session.sources {
             capture.supply(name, Arc::clone(source));
@@ -36,6 +43,8 @@ impl FileFlags {
         capture.format = self.format;
         capture.center_frequency = center_frequency;
         capture.input_channel = self.input_channel;
+        capture.input_channels = self.input_channels;
+        capture.skip_bytes = self.skip_bytes.unwrap_or(0);
         capture.recording.clone_from(&self.recording);
         capture.variable.clone_from(&self.variable);
         capture.verify_sha512 = self.verify_sha512;
@@ -46,8 +55,38 @@ impl FileFlags {
 #[derive(Args, Clone)]
 pub struct FrequencyFlag {
     /// The centre frequency
-    #[arg(long, value_parser = parse::frequency, allow_hyphen_values = true)]
+    #[arg(long, value_parser = centre_frequency, allow_hyphen_values = true)]
     pub frequency: Option<Hertz>,
+}
+
+fn centre_frequency(text: &str) -> Result<Hertz> {
+    match parse::frequency(text)? {
+        frequency if frequency.0 >= 0.0 => Ok(frequency),
+        _ => Err(Error::bad_input("a centre frequency cannot be below 0", "an offset from it is [key:channel]")),
+    }
+}
+
+/// What was sent, for a canceller of real SI.
+#[derive(Args, Clone)]
+pub struct ReferenceFlags {
+    /// For cancelling real SI: the transmitted signal [default: as fdsense recorded it]
+    #[arg(long, value_name = "FILE", help_heading = "Capture")]
+    reference: Option<PathBuf>,
+    /// The same, from this channel of the capture itself
+    #[arg(long, value_name = "INDEX", conflicts_with = "reference", help_heading = "Capture")]
+    reference_channel: Option<usize>,
+    /// The reference is one period of a waveform that was sent in a loop
+    #[arg(long, conflicts_with = "reference_channel", help_heading = "Capture")]
+    reference_repeats: bool,
+}
+
+impl ReferenceFlags {
+    pub fn apply(&self, capture: &mut Capture, session: &Session) {
+        self.reference.iter().for_each(|path| session.note_input(path));
+        capture.reference.clone_from(&self.reference);
+        capture.reference_channel = self.reference_channel;
+        capture.reference_repeats = self.reference_repeats;
+    }
 }
 
 /// How to read a capture, and what is in it.
@@ -70,9 +109,8 @@ pub struct CaptureFlags {
     /// Sense one channel of the capture, as in -15.6MHz:2MHz
     #[arg(long, value_name = "OFFSET:BANDWIDTH", value_parser = Channel::parse, allow_hyphen_values = true, help_heading = "Capture")]
     channel: Option<Channel>,
-    /// For --cancel on real SI: the transmitted signal, sample for sample [default: as fdsense recorded it]
-    #[arg(long, value_name = "FILE", help_heading = "Capture")]
-    reference: Option<PathBuf>,
+    #[command(flatten)]
+    reference: ReferenceFlags,
 }
 
 impl CaptureFlags {
@@ -93,7 +131,7 @@ impl CaptureFlags {
         capture.busy = spans(self.busy.as_deref(), "busy")?.unwrap_or_default();
         capture.label.clone_from(&self.label);
         capture.channel = self.channel;
-        capture.reference.clone_from(&self.reference);
+        self.reference.apply(&mut capture, session);
         capture.primary = primary;
         Ok(capture)
     }

@@ -8,7 +8,7 @@ mod radio;
 mod scenario;
 mod testbed;
 
-pub use capture::{CaptureFlags, FileFlags, FrequencyFlag};
+pub use capture::{CaptureFlags, FileFlags, FrequencyFlag, ReferenceFlags};
 pub use measuring::{LeakageFlag, MeasuringFlags, OriginFlags, RandomFlags, ThresholdFlags};
 pub use noise::{FullScaleFlag, NoiseFlags, NoiseFloorFlags};
 pub use output::{CheckFlags, PictureFlags, ResultFlags};

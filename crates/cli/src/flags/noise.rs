@@ -56,7 +56,7 @@ impl NoiseFloorFlags {
         }
         if let Some(path) = &self.noise_from {
             settings.floor = Floor::Capture(path.clone());
-            session.inputs.push(path.clone());
+            session.note_input(path);
         }
     }
 }

@@ -27,7 +27,7 @@ impl ScenarioFlags {
         for (key, value) in &self.values {
             choices.set(key, value)?;
         }
-        session.inputs.extend_from_slice(choices.files());
+        choices.note_inputs(&session.stop);
         Ok(choices)
     }
 }

@@ -59,6 +59,8 @@ struct SicPass {
     /// Samples of the sent signal that have been read, and those of them that no received one has matched yet.
     sent_samples: u64,
     unmatched: usize,
+    /// Received samples that came after the sent signal had ended.
+    beyond_the_end: u64,
     /// Whether the canceller has settled since the start, or since the last gap.
     has_converged: bool,
 }
@@ -67,7 +69,7 @@ impl RealSic {
     pub fn missing_reference() -> Error {
         bad_input!(
             "cancelling real self-interference needs the signal that was sent",
-            "pass it as [key:reference=FILE]"
+            "pass it as [key:reference=FILE], or as [key:reference-channel] if it is in the same file"
         )
     }
 
@@ -98,7 +100,7 @@ impl RealSic {
         self.sent.restart()
     }
 
-    pub(crate) fn take_other_channels(&mut self, channels: &[Vec<Complex32>]) {
+    pub fn take_other_channels(&mut self, channels: &[Vec<Complex32>]) {
         self.sent.take_other_channels(channels);
     }
 
@@ -127,12 +129,31 @@ impl RealSic {
             let count = self.read_sent(lookahead)?;
             self.canceller.look_ahead(&self.buffer[..count]);
         }
-        let (came, length) = (Moments::of(samples, clipping_level), samples.len());
+        let came = Moments::of(samples, clipping_level);
         self.health.merge(&came);
-        let count = self.read_sent(length)?;
-        self.pass.unmatched = self.pass.unmatched.checked_sub(length).ok_or_else(|| {
-            bad_input!("the sent signal ends before the received one", "give a [key:reference] with as many samples")
-        })?;
+        let count = self.read_sent(samples.len())?;
+        let matched = samples.len().min(self.pass.unmatched);
+        self.pass.beyond_the_end += (samples.len() - matched) as u64;
+        if self.pass.beyond_the_end > self.sent.offset().unsigned_abs() {
+            return Err(bad_input!(
+                "the sent signal ends before the received one",
+                "give a [key:reference] with as many samples, or pass [key:reference-repeats] if it was sent in a loop"
+            ));
+        }
+        let before_the_start = (self.sent.offset() - self.pass.clock).clamp(0, matched as i64) as usize;
+        self.runs.restart(samples.len());
+        if matched > 0 {
+            self.cancel_matched(&mut samples[..matched], &came, count);
+        }
+        self.runs.set(0..before_the_start, SicState::NoReference);
+        self.runs.set(matched..samples.len(), SicState::NoReference);
+        Ok(())
+    }
+
+    /// `count` samples of the reference have just been read.
+    fn cancel_matched(&mut self, samples: &mut [Complex32], came: &Moments, count: usize) {
+        let length = samples.len();
+        self.pass.unmatched -= length;
         self.pass.clock = self.pass.clock.saturating_add(length as i64);
 
         samples.clone_into(&mut self.received);
@@ -145,13 +166,16 @@ impl RealSic {
         }
         shift_and_scale(samples, -self.kept_dc, 1.0);
 
-        self.runs.restart(length);
         self.runs.set(0..unsettled, if self.pass.has_converged { SicState::Spoilt } else { SicState::Unsettled });
-        self.runs.set(count + end.whole..length, SicState::PastTheEnd);
+        self.runs.set(count + end.whole..length, SicState::NoReference);
         self.mark_silences(length);
-        self.add_to_tally(&came, samples, unsettled);
+        self.add_to_tally(came, samples, unsettled);
         self.mark_peaks(samples);
-        Ok(())
+    }
+
+    /// What the canceller's delays lack, because the reference was moved.
+    pub fn offset(&self) -> i64 {
+        self.sent.offset()
     }
 
     /// Of the last block's samples, as runs in order.
@@ -274,7 +298,7 @@ impl RealSic {
         }
         let message = format!(
             "the canceller could not hold on to the sent signal; it must be of the same run and rate, with I and Q the \
-             same way round, at most {} samples ahead of the self-interference and {} behind, and with a carrier offset under \
+             same way round, within a second of the capture (from a pipe, at most {} samples ahead and {} behind), and with a carrier offset under \
              0.1% of the rate",
             self.sent.longest_lead(),
             self.sent.longest_lag()

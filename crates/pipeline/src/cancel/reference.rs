@@ -2,6 +2,7 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
+use std::collections::VecDeque;
 
 pub trait SicReference {
     /// The next samples, and how many there were. The first received one that they go with lies at `clock`.
@@ -22,6 +23,13 @@ pub trait SicReference {
         0
     }
 
+    /// By how many samples it has been delayed to meet the SI, beyond what the canceller finds.
+    ///
+    /// Received samples from before it then starts, and as many after it ends, are not cancelled.
+    fn offset(&self) -> i64 {
+        0
+    }
+
     /// Whether it also has samples for those that were lost.
     fn runs_through_gaps(&self) -> bool {
         false
@@ -38,25 +46,35 @@ pub struct ReferenceChannel {
     /// Among the further channels.
     index: usize,
     longest_lead: usize,
-    samples: Vec<Complex32>,
+    longest_lag: usize,
+    samples: VecDeque<Complex32>,
 }
 
 impl ReferenceChannel {
-    pub fn new(index: usize, longest_lead: usize) -> Self {
-        Self { index, longest_lead, samples: Vec::new() }
+    /// The source must give that channel `longest_lag` samples ahead of the sensed one.
+    pub fn new(index: usize, longest_lead: usize, longest_lag: usize) -> Self {
+        Self { index, longest_lead, longest_lag, samples: VecDeque::new() }
     }
 }
 
 impl SicReference for ReferenceChannel {
     fn take_other_channels(&mut self, channels: &[Vec<Complex32>]) {
-        self.samples.clear();
         self.samples.extend(channels.get(self.index).into_iter().flatten());
     }
 
     fn fill(&mut self, _clock: i64, out: &mut [Complex32]) -> Result<usize> {
         let count = out.len().min(self.samples.len());
-        out[..count].copy_from_slice(&self.samples[..count]);
+        out.iter_mut().zip(self.samples.drain(..count)).for_each(|(place, sample)| *place = sample);
         Ok(count)
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        self.samples.clear();
+        Ok(())
+    }
+
+    fn longest_lag(&self) -> usize {
+        self.longest_lag
     }
 
     fn longest_lead(&self) -> usize {

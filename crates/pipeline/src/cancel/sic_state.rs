@@ -14,8 +14,8 @@ pub enum SicState {
     Unsettled,
     /// The SU was not sending, and so not sensing either.
     Silent,
-    /// The reference ended too soon to cancel it.
-    PastTheEnd,
+    /// The reference began too late to cancel it, or ended too soon.
+    NoReference,
 }
 
 impl SicState {

@@ -16,10 +16,12 @@ use crate::setup::{
 use crate::source::{LEAD, Pass, ReceivedStream};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
-use fdsense_support::{Doubt, Result, Warning, add_unless_known};
+use fdsense_support::{Doubt, Result, Warning, add_unless_known, bad_input};
 
 /// From this H0 power on, in units of N₀, the SI colours the H0 spectrum.
 const SI_COLOURS_FROM: f64 = 1.1;
+/// Samples that lie further below their stated noise floor show a slip, and not a change of gain.
+const LEAST_OF_FLOOR: Decibels = Decibels(-60.0);
 
 /// Leaves `stream` at the start of its last pass, with DC removed and the noise at a power of 1.
 pub fn estimate(stream: &mut ReceivedStream<'_>, experiment: &Experiment) -> Result<Estimation> {
@@ -95,6 +97,13 @@ impl Estimation {
         let floor = *self.levels.noise.insert(noise_floor(experiment, noise));
         let Power(floor_power) = floor.value.to_power();
         let h0_power = noise.power() / floor_power;
+        if h0_power < LEAST_OF_FLOOR.to_power().0 {
+            let (Decibels(stated), Decibels(found)) = (floor.value, Power(noise.power()).to_decibels());
+            return Err(bad_input!(
+                "the noise floor is given as {stated:.1} dBFS, and the samples are far weaker, at {found:.1} dBFS",
+                "check the sign and unit of [key:noise-floor], or leave it out"
+            ));
+        }
         (self.pass, self.causes) = (Pass { keeps_spoilt: true, ..noise.pass(floor_power) }, noise.causes.clone());
         let has_si = origins.leakage == Origin::Real && h0_power > SI_COLOURS_FROM;
         let shape = match self.levels.is_floor_unknown() {

@@ -7,7 +7,7 @@ use crate::inject::{Origin, ReceiveFilter};
 use crate::threshold::Threshold;
 use fdsense_dsp::Complex32;
 use fdsense_model::{Decibels, Hertz, Probability, Scenario};
-use fdsense_support::output::Existing;
+use fdsense_support::output::Overwrite;
 use fdsense_support::{Progress, Result, Stop, Warning, bad_input};
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, RefUnwindSafe};
@@ -290,8 +290,8 @@ pub fn for_point(settings: &Settings, seed: u64) -> Settings {
     Settings { seed, progress: Progress::default(), pictures: false, ..settings.clone() }
 }
 
-pub fn existing(settings: &Settings) -> Existing {
-    Existing::replace_if(settings.replace_files)
+pub fn overwrite(settings: &Settings) -> Overwrite {
+    Overwrite::new(settings.replace_files, &settings.stop)
 }
 
 pub fn thread_count(settings: &Settings) -> usize {

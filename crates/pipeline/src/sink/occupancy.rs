@@ -30,7 +30,7 @@ pub struct Detection {
 /// Both methods return false if it wants no more, as when its reader has gone.
 pub trait DetectionLog {
     /// Before the first window. A log that keeps a copy of the samples observes `stream` from here on.
-    fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<bool>;
+    fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<()>;
 
     /// Takes each detection as it ends.
     fn write(&mut self, detection: &Detection) -> Result<bool>;
@@ -59,7 +59,7 @@ pub struct Occupancy<'a> {
     tracker: Option<Tracker>,
     open: Option<Detection>,
     log: &'a mut dyn DetectionLog,
-    pub is_log_open: bool,
+    is_log_open: bool,
     progress: Progress,
 }
 

@@ -4,7 +4,7 @@ use super::stream::{Extent, Position, SampleStream, State};
 use crate::random::RandomStream;
 use fdsense_dsp::{BLOCK, Band, Block, Complex32, Gaussian};
 use fdsense_model::Scenario;
-use fdsense_support::Result;
+use fdsense_support::{Result, Stop};
 
 /// Each window's noise follows from the seed and the window's number, so windows can be made on any thread.
 #[derive(Clone)]
@@ -15,6 +15,7 @@ pub struct Emulator {
     filtered_noise: Option<Band>,
     block: Box<Block>,
     drawn: u64,
+    stop: Stop,
 }
 
 impl Emulator {
@@ -26,7 +27,12 @@ impl Emulator {
 
     pub fn white(seed: u64) -> Self {
         let white_noise = Gaussian::new(RandomStream::Noise.key(seed, 0));
-        Self { seed, white_noise, filtered_noise: None, block: Block::boxed(), drawn: 0 }
+        Self { seed, white_noise, filtered_noise: None, block: Block::boxed(), drawn: 0, stop: Stop::default() }
+    }
+
+    /// The stream ends at `stop`, even within a window.
+    pub fn until(self, stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 }
 
@@ -34,7 +40,7 @@ impl SampleStream for Emulator {
     #[inline]
     fn peek(&mut self) -> Result<Option<Position>> {
         let stretch = Extent { count: BLOCK, index: self.drawn, ..Extent::default() };
-        Ok(Some(Position { stretch, offset: 0, state: State::Idle, decimation: 1.0 }))
+        Ok((!self.stop.is_requested()).then_some(Position { stretch, offset: 0, state: State::Idle, decimation: 1.0 }))
     }
 
     #[inline]

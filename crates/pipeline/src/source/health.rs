@@ -23,7 +23,8 @@ pub fn warnings(health: &Moments, of_clipping: bool) -> Vec<Warning> {
     } else if of_clipping && health.clipped() > 0 {
         let percent = 100.0 * health.clipped() as f64 / health.count as f64;
         let message = format!(
-            "{} samples ({percent:.3}%) reach full scale, and clipping understates energy; lower the RX gain",
+            "{} samples ({percent:.3}%) reach full scale; if the converter clipped them, energy is understated, so lower \
+             the RX gain (floats may pass 1 unharmed)",
             health.clipped()
         );
         warnings.push(Warning::new(Doubt::Clipping, message));

@@ -50,7 +50,7 @@ fn two_channels(read_sizes: Vec<usize>) -> ReceivedStream<'static> {
     }
     let mut playback = Playback::of(received);
     (playback.second_channel, playback.read_sizes) = (sent, read_sizes);
-    let sic = RealSic::new(&scenario(1000, "cancel=linear"), ReferenceChannel::new(0, 64));
+    let sic = RealSic::new(&scenario(1000, "cancel=linear"), ReferenceChannel::new(0, 64, 0));
     let mut stream = ReceivedStream::new(playback, sic, &Stop::default());
     stream.begin_pass(Pass::default()).unwrap();
     stream

@@ -66,8 +66,8 @@ fn false_alarms_that_come_in_runs_widen_the_interval() {
 struct Logged(Vec<Detection>);
 
 impl DetectionLog for Logged {
-    fn start(&mut self, _stream: &mut ReceivedStream<'_>) -> Result<bool> {
-        Ok(true)
+    fn start(&mut self, _stream: &mut ReceivedStream<'_>) -> Result<()> {
+        Ok(())
     }
 
     fn write(&mut self, detection: &Detection) -> Result<bool> {

@@ -10,6 +10,7 @@ mod noise_floor;
 mod occupancy;
 mod passband;
 mod real_si;
+mod references;
 mod seam;
 mod verdicts;
 

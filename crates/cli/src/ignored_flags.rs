@@ -1,0 +1,135 @@
+//! Flags that a command accepts, but that can have no effect beside its other flags.
+
+use crate::arguments::Arguments;
+use crate::help::{KEY_GROUPS, lists};
+use crate::session::Output;
+use clap::parser::ValueSource;
+use clap::{ArgAction, CommandFactory};
+use fdsense_engine::{Doubt, Warning};
+use std::ffi::OsString;
+
+/// The `flags` of these `commands` do nothing unless one of `enablers` is given, nor beside any of `disablers`.
+///
+/// Each list is of words. An enabler or a disabler is a flag, or `FLAG=VALUE`. `FILE` is the capture.
+struct Rule {
+    commands: &'static str,
+    flags: &'static [&'static str],
+    enablers: &'static str,
+    disablers: &'static str,
+    reason: &'static str,
+}
+
+const fn without(
+    commands: &'static str,
+    flags: &'static [&'static str],
+    enablers: &'static str,
+    reason: &'static str,
+) -> Rule {
+    Rule { commands, flags, enablers, disablers: "", reason }
+}
+
+const fn beside(
+    commands: &'static str,
+    flags: &'static [&'static str],
+    disablers: &'static str,
+    reason: &'static str,
+) -> Rule {
+    Rule { commands, flags, enablers: "", disablers, reason }
+}
+
+const fn always(commands: &'static str, flags: &'static [&'static str], reason: &'static str) -> Rule {
+    without(commands, flags, "", reason)
+}
+
+const STUDIES: &str = "compare sensitivity sweep monitor";
+const READING: &str = "format input-channel input-channels skip-bytes recording variable verify-sha512 stretch idle busy \
+                       label channel";
+const REFERENCE: &str = "reference reference-channel reference-repeats";
+const REAL_SAMPLES: &str = "leakage primary noise-floor noise-from full-scale passband";
+const RADIO: &str = "rx-gain tx-gain tx-level rx-antenna tx-antenna clock-source bandwidth primary-via primary-device \
+                     primary-gain";
+const MEASURING: &str = "trials threshold seed confidence";
+const PROTOCOL: &str = KEY_GROUPS[3].1;
+
+const RULES: &[Rule] = &[
+    without(STUDIES, &[READING, REFERENCE], "FILE capture", "without a capture"),
+    without("mac", &[READING, REFERENCE, REAL_SAMPLES], "noise", "without --noise"),
+    without(STUDIES, &[RADIO], "device profile", "without a radio"),
+    without(STUDIES, &[REAL_SAMPLES, "frequency"], "FILE capture device profile", "without a capture or a radio"),
+    without("optimize", &[MEASURING], "verify", "without --verify"),
+    beside("sweep", &[MEASURING, "transmit"], "model-only", "with --model-only"),
+];
+
+/// The command, and the flags on its command line.
+#[derive(Default)]
+pub struct GivenFlags {
+    command: String,
+    /// Each with its value, or an empty one.
+    flags: Vec<(String, String)>,
+    /// Those that were given again with another value.
+    overridden: Vec<String>,
+}
+
+impl GivenFlags {
+    /// Empty for `words` that are not a command line.
+    pub fn of(words: &[OsString]) -> Self {
+        let mut definition = Arguments::command();
+        let Ok(matches) = definition.try_get_matches_from_mut(words) else { return Self::default() };
+        let (mut command, mut matches) = (&definition, &matches);
+        while let Some((inner, of_inner)) =
+            matches.subcommand().and_then(|(name, of_it)| Some((command.find_subcommand(name)?, of_it)))
+        {
+            (command, matches) = (inner, of_inner);
+        }
+        let mut given = Self { command: command.get_name().to_owned(), ..Self::default() };
+        for flag in command.get_arguments() {
+            let id = flag.get_id().as_str();
+            if matches.value_source(id) == Some(ValueSource::CommandLine) {
+                let name = flag.get_long().unwrap_or("FILE").to_owned();
+                let value = matches.get_raw(id).and_then(Iterator::last).unwrap_or_default().to_string_lossy();
+                if matches!(flag.get_action(), ArgAction::Set) && values_of(&name, words).any(|other| other != value) {
+                    given.overridden.push(name.clone());
+                }
+                given.flags.push((name, value.to_lowercase()));
+            }
+        }
+        given
+    }
+
+    fn has_any(&self, list: &str) -> bool {
+        let is_listed = |(name, value): &(String, String)| lists(list, name) || lists(list, &format!("{name}={value}"));
+        self.flags.iter().any(is_listed)
+    }
+
+    /// Of the flags that `output` has no such warning of yet.
+    pub fn ignored(&self, output: &Output) -> Vec<Warning> {
+        let known = output.document.warnings.iter().filter(|warning| warning.doubt == Doubt::FlagIgnored);
+        let mut named = Vec::from_iter(known.flat_map(|warning| warning.message.split([' ', ','])).map(str::to_owned));
+        let applies = |rule: &&Rule| {
+            let is_disabled = rule.disablers.is_empty() || self.has_any(rule.disablers);
+            lists(rule.commands, &self.command) && !self.has_any(rule.enablers) && is_disabled
+        };
+        let mut messages = Vec::new();
+        for Rule { flags, reason, .. } in RULES.iter().filter(applies) {
+            let given = self.flags.iter().filter(|(name, _)| flags.iter().any(|list| lists(list, name)));
+            let new = Vec::from_iter(given.map(|(name, _)| format!("--{name}")).filter(|flag| !named.contains(flag)));
+            if !new.is_empty() {
+                messages.push(format!("{} can have no effect {reason}", new.join(", ")));
+                named.extend(new);
+            }
+        }
+        messages.extend(
+            self.overridden.iter().map(|name| format!("--{name} is given more than once, and only the last counts")),
+        );
+        messages.into_iter().map(|message| Warning::new(Doubt::FlagIgnored, message)).collect()
+    }
+}
+
+/// Every value that `words` give to a flag. The parser keeps only the last.
+fn values_of<'a>(name: &str, words: &'a [OsString]) -> impl Iterator<Item = &'a str> {
+    let flag = format!("--{name}");
+    words.iter().enumerate().filter_map(move |(at, word)| match word.to_str()?.strip_prefix(&flag)? {
+        "" => words.get(at + 1)?.to_str(),
+        rest => rest.strip_prefix('='),
+    })
+}
