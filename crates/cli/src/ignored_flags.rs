@@ -1,7 +1,7 @@
 //! Flags that a command accepts, but that can have no effect beside its other flags.
 
 use crate::arguments::Arguments;
-use crate::help::{KEY_GROUPS, lists};
+use crate::help::lists;
 use crate::session::Output;
 use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory};
@@ -43,21 +43,46 @@ const fn always(commands: &'static str, flags: &'static [&'static str], reason: 
 
 const STUDIES: &str = "compare sensitivity sweep monitor";
 const READING: &str = "format input-channel input-channels skip-bytes recording variable verify-sha512 stretch idle busy \
-                       label channel";
-const REFERENCE: &str = "reference reference-channel reference-repeats";
+                       label channel reference reference-channel reference-repeats";
 const REAL_SAMPLES: &str = "leakage primary noise-floor noise-from full-scale passband";
-const RADIO: &str = "rx-gain tx-gain tx-level rx-antenna tx-antenna clock-source bandwidth primary-via primary-device \
-                     primary-gain";
-const MEASURING: &str = "trials threshold seed confidence";
-const PROTOCOL: &str = KEY_GROUPS[3].1;
+const RADIO: &str = "rx-gain rx-antenna clock-source bandwidth transmit primary-via primary-device";
+const TRANSMITTER: &str = "tx-gain tx-level tx-antenna primary-gain";
+/// The model does not depend on these.
+const OF_SAMPLES: &str = "trials threshold seed confidence carrier-offset";
+/// Only the throughput depends on these.
+const PROTOCOL: &str = "mean-active mode users access-probability slot-time sifs difs rts cts ack propagation-delay";
+/// Any of these may choose a detector that has no theory.
+const DETECTOR: &str = "detector condition scenario";
+const MEASURED: &str = "measure FILE capture device profile detector condition scenario";
+const DETECTING: &str = "with --detect-only, which has no trials and no protocol";
 
 const RULES: &[Rule] = &[
-    without(STUDIES, &[READING, REFERENCE], "FILE capture", "without a capture"),
-    without("mac", &[READING, REFERENCE, REAL_SAMPLES], "noise", "without --noise"),
-    without(STUDIES, &[RADIO], "device profile", "without a radio"),
+    without(STUDIES, &[READING], "FILE capture", "without a capture"),
+    without(STUDIES, &[RADIO, TRANSMITTER], "device profile", "without a radio"),
     without(STUDIES, &[REAL_SAMPLES, "frequency"], "FILE capture device profile", "without a capture or a radio"),
-    without("optimize", &[MEASURING], "verify", "without --verify"),
-    beside("sweep", &[MEASURING, "transmit"], "model-only", "with --model-only"),
+    without("probe calibrate measure record", &[TRANSMITTER], "transmit", "without --transmit"),
+    without(STUDIES, &[TRANSMITTER], "transmit", "without --transmit"),
+    without("mac", &[READING, REAL_SAMPLES], "noise", "without --noise"),
+    without("optimize", &[OF_SAMPLES], "verify", "without --verify"),
+    beside("sweep", &[OF_SAMPLES], "model-only", "with --model-only"),
+    always("model", &[OF_SAMPLES], "on the model"),
+    always("generate", &["confidence"], "on a capture"),
+    without("sensitivity", &[OF_SAMPLES], MEASURED, "in theory; --measure uses samples"),
+    always("sensitivity", &[PROTOCOL], "on a sensitivity"),
+    without("sensitivity", &["pu-snr data-time"], "find=time find=sensing-time", "when the weakest PU is sought"),
+    beside("sensitivity", &["measure"], "FILE capture device profile", "since real samples are always measured"),
+    beside("replay", &[PROTOCOL, "trials data-time primary"], "detect-only", DETECTING),
+    Rule {
+        enablers: DETECTOR,
+        ..beside("replay", &["seed passband"], "detect-only", "on the energy detector's decisions")
+    },
+    // It also bounds the sensing power.
+    without("sensitivity", &["max-power"], "sensing-power scenario", "on a sensitivity"),
+    Rule { enablers: "sensing-power scenario", ..beside("replay", &["max-power"], "detect-only", DETECTING) },
+    Rule {
+        enablers: "sensing-power scenario compare",
+        ..beside("mac", &["max-power"], "listen=throughout", "for an SU that listens throughout")
+    },
 ];
 
 /// The command, and the flags on its command line.
@@ -102,12 +127,13 @@ impl GivenFlags {
     }
 
     /// Of the flags that `output` has no such warning of yet.
-    pub fn ignored(&self, output: &Output) -> Vec<Warning> {
+    pub fn ignored(&self, output: &Output, has_own_detector: bool) -> Vec<Warning> {
         let known = output.document.warnings.iter().filter(|warning| warning.doubt == Doubt::FlagIgnored);
         let mut named = Vec::from_iter(known.flat_map(|warning| warning.message.split([' ', ','])).map(str::to_owned));
         let applies = |rule: &&Rule| {
             let is_disabled = rule.disablers.is_empty() || self.has_any(rule.disablers);
-            lists(rule.commands, &self.command) && !self.has_any(rule.enablers) && is_disabled
+            let is_enabled = self.has_any(rule.enablers) || (has_own_detector && lists(rule.enablers, "detector"));
+            lists(rule.commands, &self.command) && !is_enabled && is_disabled
         };
         let mut messages = Vec::new();
         for Rule { flags, reason, .. } in RULES.iter().filter(applies) {

@@ -20,7 +20,7 @@ use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::{with_files, with_inputs};
 use fdsense_dsp::Complex32;
-use fdsense_model::keys;
+use fdsense_model::{Scenario, keys};
 use fdsense_pipeline::setup::Settings;
 use fdsense_support::Result;
 
@@ -50,6 +50,11 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     let impairments = Vec::from_iter(keys::impairments().map(|key| key.name).filter(|name| !is_told(name)));
     found.warnings.extend(choices.warnings()?);
     found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
+    if found.scenario.sensing_power.is_none() {
+        let is_sending = choices.keys.over(Scenario::default())?.sensing_power.is_some();
+        let of_su = ["zeta", "xi"].into_iter().chain(is_sending.then_some("sensing-power"));
+        found.warnings.extend(choices.keys.ignored_flags(of_su, "with --detect-only, unless the SI is real"));
+    }
     Ok(found)
 }
 

@@ -3,6 +3,7 @@
 use fdsense_bench::{Calibration, applying};
 use fdsense_model::keys::{self, KEYS};
 use fdsense_model::{ChosenKeys, Scenario, scenario_file};
+use fdsense_replay::Capture;
 use fdsense_support::{Result, Stop, Warning, text};
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -82,8 +83,15 @@ impl Choices {
 
     /// The same, for work in which nothing else adds to the scenario, so that a key can be seen to have no effect.
     pub(crate) fn warnings_when_complete(&self) -> Result<Vec<Warning>> {
+        self.warnings_on(None, &[])
+    }
+
+    /// The same, unless a `capture` may add to the scenario. A sweep adds its `swept` keys.
+    pub(crate) fn warnings_on(&self, capture: Option<&Capture>, swept: &[&str]) -> Result<Vec<Warning>> {
         let mut warnings = self.warnings()?;
-        warnings.extend(self.keys.orphaned_flags());
+        if capture.is_none() {
+            warnings.extend(self.keys.orphaned_flags(swept));
+        }
         Ok(warnings)
     }
 }

@@ -166,13 +166,13 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
 }
 
 fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warning>> {
-    let mut warnings = choices.warnings()?;
+    let mut warnings = choices.warnings_on(how.noise.as_ref(), &[])?;
     if matches!(how.periods, PrimaryPeriods::Trace(_)) {
         warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
     }
     if how.listen == Listen::Throughout && how.compare_within.is_none() {
         let for_carrier = (how.carrier_sense == CarrierSense::Perfect).then_some("target-pd");
-        let unused = ["sensing-time", "onset", "mode", "detector"].into_iter().chain(for_carrier);
+        let unused = ["sensing-time", "onset", "mode", "detector", "law"].into_iter().chain(for_carrier);
         warnings.extend(choices.keys.ignored_flags(unused, "for an SU that listens throughout"));
     }
     if how.compare_within.is_some() {

@@ -17,7 +17,7 @@
 use crate::choices::Choices;
 use crate::setup::{with_files, with_inputs};
 use fdsense_bench::MeasurementRequest;
-use fdsense_model::{Hertz, Scenario, Seconds};
+use fdsense_model::{Hertz, Scenario, Seconds, keys};
 use fdsense_pipeline::setup::Settings;
 use fdsense_support::Result;
 
@@ -25,6 +25,8 @@ pub use fdsense_bench::{
     Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, MarkerTimes,
     PrimaryRoute, Probe, Probed, RadioDetails, RadioList, RadioMeasurement, Recorded, Recording, Rung, Setup,
 };
+
+const CALIBRATION_KEYS: [&str; 4] = ["sample-rate", "max-power", "cancel", "cancel-taps"];
 
 /// Call it first in a program that is named as [`Bench::driver_host`]. In the copy of the program that is started for
 /// the drivers, it serves them and exits. Otherwise it does nothing.
@@ -49,6 +51,8 @@ pub fn calibrate(bench: &Bench, how: &Calibrate, choices: &Choices, settings: &S
     let settings = &with_inputs(settings, choices);
     let mut calibrated = fdsense_bench::calibrate(bench, how, &choices.keys.over(Scenario::default())?, settings)?;
     calibrated.warnings.extend(choices.warnings()?);
+    let unused = keys::KEYS.iter().map(|key| key.name).filter(|name| !CALIBRATION_KEYS.contains(name));
+    calibrated.warnings.extend(choices.keys.ignored_flags(unused, "on a calibration"));
     Ok(calibrated)
 }
 
@@ -62,7 +66,7 @@ pub fn measure(
     settings: &Settings,
 ) -> Result<RadioMeasurement> {
     let mut measurement = fdsense_bench::measure(bench, asked(duration, choices), &with_files(settings))?;
-    measurement.outcome.warnings.extend(choices.warnings()?);
+    measurement.outcome.warnings.extend(choices.warnings_when_complete()?);
     Ok(measurement)
 }
 
@@ -76,9 +80,9 @@ pub fn record(
 ) -> Result<Recorded> {
     let mut recorded =
         fdsense_bench::record(bench, recording, asked(duration, choices), &with_inputs(settings, choices))?;
-    recorded.warnings.extend(choices.warnings()?);
+    recorded.warnings.extend(choices.warnings_when_complete()?);
     if let Ok(measurement) = &mut recorded.measurement {
-        measurement.outcome.warnings.extend(choices.warnings()?);
+        measurement.outcome.warnings.extend(choices.warnings_when_complete()?);
     }
     Ok(recorded)
 }

@@ -59,7 +59,7 @@ pub fn optimize(how: &Optimize, choices: &Choices, settings: &Settings) -> Resul
     let asked = choices.keys.over(Scenario::default())?;
     let levels = levels::chosen_in(&asked, &choices.keys);
     let mut optimized = fdsense_study::optimize(how, &asked, levels, &with_files(settings))?;
-    optimized.warnings.extend(choices.warnings()?);
+    optimized.warnings.extend(choices.warnings_when_complete()?);
     optimized
         .warnings
         .extend(choices.keys.ignored_flags(OPTIMISED_KEYS, "since `optimize` chooses the setting itself"));
@@ -75,11 +75,12 @@ pub fn sensitivity(
     choices: &Choices,
     settings: &Settings,
 ) -> Result<Sensed> {
-    let choices = &with_noise_dbm(choices, testbed.and_then(Testbed::capture), settings)?;
+    let capture = testbed.and_then(Testbed::capture);
+    let choices = &with_noise_dbm(choices, capture, settings)?;
     let testbed = testbed.cloned().map(Testbed::with_adjustable_primary).transpose()?;
     let mut open = testbed.map(|testbed| testbed.open(choices));
     let mut sensed = fdsense_study::sensitivity(asked, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
-    sensed.warnings.extend(choices.warnings()?);
+    sensed.warnings.extend(choices.warnings_on(capture, &[])?);
     Ok(sensed)
 }
 
@@ -90,7 +91,7 @@ pub fn compare(testbed: &Testbed, choices: &Choices, settings: &Settings) -> Res
     let choices = &with_noise_dbm(choices, testbed.capture(), settings)?;
     let mut open = testbed.clone().open(choices);
     let mut comparison = fdsense_study::compare_detectors(open.as_mut(), &choices.keys, &with_files(settings))?;
-    comparison.outcome.warnings.extend(choices.warnings()?);
+    comparison.outcome.warnings.extend(choices.warnings_on(testbed.capture(), &[])?);
     Ok(comparison)
 }
 
@@ -118,8 +119,8 @@ pub fn sweep(grid: &Sweep, testbed: Option<&Testbed>, choices: &Choices, setting
     let choices = &with_noise_dbm(choices, testbed.and_then(Testbed::capture), settings)?;
     let mut open = testbed.cloned().map(|testbed| testbed.open(choices));
     let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_inputs(settings, choices))?;
-    let swept_keys = grid.axes.iter().map(|axis| axis.key.as_str());
-    swept.warnings.extend(choices.warnings()?);
+    let swept_keys = Vec::from_iter(grid.axes.iter().map(|axis| axis.key.as_str()));
+    swept.warnings.extend(choices.warnings_on(testbed.and_then(Testbed::capture), &swept_keys)?);
     swept.warnings.extend(choices.keys.ignored_flags(swept_keys, "beside its --over"));
     Ok(swept)
 }

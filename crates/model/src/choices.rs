@@ -119,9 +119,9 @@ impl ChosenKeys {
         ignored(names.into_iter().filter(|name| self.has_flag(name)), reason)
     }
 
-    /// Warns of flags that are parameters of a feature that is off.
-    pub fn orphaned_flags(&self) -> Vec<Warning> {
-        let orphans = DEPENDENT_KEYS.into_iter().filter(|(_, parent)| !self.has(parent));
+    /// Warns of flags that are parameters of a feature that is off, and not `swept`.
+    pub fn orphaned_flags(&self, swept: &[&str]) -> Vec<Warning> {
+        let orphans = DEPENDENT_KEYS.into_iter().filter(|(_, parent)| !self.has(parent) && !swept.contains(parent));
         orphans.filter_map(|(name, parent)| self.ignored_flags([name], &format!("without --{parent}"))).collect()
     }
 }

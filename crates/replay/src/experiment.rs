@@ -98,7 +98,7 @@ impl OpenCapture {
         if capture.labels_the_primary() {
             usual.primary = Origin::Real;
         }
-        if capture.reference.is_some() {
+        if capture.has_reference() {
             usual.leakage = Origin::Real;
         }
         let primary = capture.primary.unwrap_or(usual.primary);

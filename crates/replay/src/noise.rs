@@ -42,6 +42,6 @@ fn usual_si_origin(opened: &OpenCapture, capture: &Capture, scenario: &Scenario)
     let held = opened.truth.as_ref().filter(|truth| truth.origins().leakage == Origin::Real);
     let held = held.map_or(0.0, |truth| sensed(&truth.scenario));
     let is_cancelled = opened.stream.cancels_si();
-    let is_real = capture.reference.is_some() || (held > 0.0 && (is_cancelled || held == sensed(scenario)));
+    let is_real = capture.has_reference() || (held > 0.0 && (is_cancelled || held == sensed(scenario)));
     if is_real { Origin::Real } else { Origin::Injected }
 }

@@ -49,6 +49,9 @@ impl OpenCapture {
             Labelling { capture, description: &description, rate: front_end.rate, length, has_truth: truth.is_some() };
         let labels = labelling.labels()?;
 
+        if scenario.cancel == Cancel::Off {
+            front_end.reader.description.warnings.extend(keys.ignored_flags(["cancel-taps"], "without --cancel"));
+        }
         let sic = sic_for(&scenario, capture, truth.as_ref(), &mut front_end, stop)?;
         description.files.clone_from(&front_end.reader.description.files);
         let mut stream = ReceivedStream::new(front_end, sic, stop);

@@ -36,15 +36,12 @@ pub(crate) fn sic_for(
         }
         return Ok(None);
     }
-    if let Some(channel) = capture.reference_channel {
+    if capture.reference_channel.is_some() {
         if capture.reference.is_some() || capture.reference_repeats {
             return Err(bad_input!(
                 "[key:reference-channel] is a whole reference already",
                 "leave out [key:reference] and [key:reference-repeats]"
             ));
-        }
-        if channel == description.channel {
-            return Err(is_the_capture_itself());
         }
         return Ok(RealSic::new(scenario, ReferenceChannel::new(0, LONGEST_OFFSET, LONGEST_OFFSET)));
     }

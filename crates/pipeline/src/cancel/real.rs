@@ -142,11 +142,11 @@ impl RealSic {
         }
         let before_the_start = (self.sent.offset() - self.pass.clock).clamp(0, matched as i64) as usize;
         self.runs.restart(samples.len());
+        self.runs.set(matched..samples.len(), SicState::NoReference);
         if matched > 0 {
             self.cancel_matched(&mut samples[..matched], &came, count);
         }
         self.runs.set(0..before_the_start, SicState::NoReference);
-        self.runs.set(matched..samples.len(), SicState::NoReference);
         Ok(())
     }
 

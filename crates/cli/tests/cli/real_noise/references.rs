@@ -41,11 +41,11 @@ fn two_channels_of_one_file_or_pipe_are_the_reference_and_the_capture() {
         let replayed = bench.json(&format!("replay x_1Msps.cf32 --reference-channel 0 {sensing}"));
         assert_near(&replayed, "levels/leakage_over_noise_db", 39.0, 0.1);
         assert_near(&replayed, "levels/residual_over_noise_db", 0.0, 0.1);
-        for itself in
-            ["x_1Msps.cf32:0 --reference ./x_1Msps.cf32", "x_1Msps.cf32 --input-channel 1 --reference-channel 1"]
-        {
-            bench.refuses(&format!("cancel {itself} {flags}"), "the capture itself");
-        }
+        bench.refuses(&format!("cancel x_1Msps.cf32:0 --reference ./x_1Msps.cf32 {flags}"), "the capture itself");
+        bench.refuses(
+            &format!("cancel x_1Msps.cf32:1 --reference-channel 1 {flags}"),
+            "both the capture and its reference",
+        );
     }
 }
 
