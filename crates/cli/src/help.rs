@@ -7,7 +7,7 @@ const COMMON: [(&str, &str); 17] = [
     ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
     ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
     ("replay", "format sample-rate pu-snr sensing-time detector noise-floor detect-only target-pf detections report"),
-    ("cancel", "reference reference-channel cancel cancel-taps score out noise-floor sample-rate format report"),
+    ("cancel", "reference reference-channel cancel score out noise-floor sample-rate format report"),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
     ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset trials report"),

@@ -2,7 +2,6 @@
 
 use crate::arguments::Arguments;
 use crate::help::lists;
-use crate::session::Output;
 use clap::parser::ValueSource;
 use clap::{ArgAction, CommandFactory};
 use fdsense_engine::{Doubt, Warning};
@@ -126,9 +125,9 @@ impl GivenFlags {
         self.flags.iter().any(is_listed)
     }
 
-    /// Of the flags that `output` has no such warning of yet.
-    pub fn ignored(&self, output: &Output, has_own_detector: bool) -> Vec<Warning> {
-        let known = output.document.warnings.iter().filter(|warning| warning.doubt == Doubt::FlagIgnored);
+    /// Of the flags that no `known` warning names yet.
+    pub fn ignored(&self, known: &[Warning], has_own_detector: bool) -> Vec<Warning> {
+        let known = known.iter().filter(|warning| warning.doubt == Doubt::FlagIgnored);
         let mut named = Vec::from_iter(known.flat_map(|warning| warning.message.split([' ', ','])).map(str::to_owned));
         let applies = |rule: &&Rule| {
             let is_disabled = rule.disablers.is_empty() || self.has_any(rule.disablers);

@@ -1,6 +1,6 @@
 //! A capture as a front end.
 
-use crate::input_name::Input;
+use crate::input_name::{Input, Place, place_of};
 use crate::second_channel::SecondChannel;
 use fdsense_capture::{Options, Reader};
 use fdsense_dsp::{Complex32, Reading};
@@ -17,6 +17,7 @@ pub(crate) struct CaptureFrontEnd {
     /// 1 Hz where it is unknown and does not matter.
     pub rate: Hertz,
     pub input: Input,
+    pub place: Option<Place>,
     second: Option<SecondChannel>,
     samples_read: u64,
     stop: Stop,
@@ -27,6 +28,7 @@ impl CaptureFrontEnd {
         let (input, reader) = Input::open(name, options)?;
         Ok(Self {
             rate: reader.description.sample_rate.map_or(Hertz(1.0), |known| known.value),
+            place: place_of(&reader.description),
             reader,
             input,
             second: options.second_channel.map(|_| SecondChannel::default()),

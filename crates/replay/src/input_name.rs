@@ -1,6 +1,6 @@
 //! Opens any input. Its name may end in options of its own: `FILE:NAME`, `FILE:1` or `FILE:format=cs16,channel=1`.
 
-use fdsense_capture::{Options, Reader, format};
+use fdsense_capture::{CaptureMetadata, Options, Reader, format};
 use fdsense_model::quantity;
 use fdsense_support::{Result, bad_input};
 use std::path::{Path, PathBuf};
@@ -87,4 +87,11 @@ impl Input {
         let opened = || fdsense_capture::open(&self.path, &options);
         self.path.is_file() && opened().is_ok_and(|reader| reader.description.variable.is_some())
     }
+}
+
+/// The file, variable and channel that are read.
+pub(crate) type Place = (PathBuf, Option<String>, usize);
+
+pub(crate) fn place_of(opened: &CaptureMetadata) -> Option<Place> {
+    Some((opened.files.last()?.canonicalize().ok()?, opened.variable.clone(), opened.channel))
 }

@@ -2,8 +2,8 @@
 
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
-use crate::input_name::{Input, split};
-use crate::reference_offset::find_offset;
+use crate::input_name::{Input, place_of, split};
+use crate::reference_offset::{LONGEST_OFFSET, find_offset};
 use crate::sample_feed::SampleFeed;
 use fdsense_capture::{CaptureMetadata, Options, Reader, format};
 use fdsense_dsp::Complex32;
@@ -12,10 +12,8 @@ use fdsense_model::impairments::Cancel;
 use fdsense_pipeline::cancel::{RealSic, ReferenceChannel, SicReference};
 use fdsense_pipeline::setup::GroundTruth;
 use fdsense_support::{Doubt, Error, Result, Stop, Warning, bad_input};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// The canceller itself finds a reference that runs this many samples ahead of the SI, or behind it.
-pub(crate) const LONGEST_OFFSET: usize = 4096;
 /// A longer offset is searched for over one second, or so many samples where the rate is unknown.
 const REACH_WITHOUT_RATE: u64 = 1 << 23;
 
@@ -51,7 +49,7 @@ pub(crate) fn sic_for(
     };
     let (input, reader) = Input::open(&name, &options_for(&name, capture, stop)?)?;
     let are_two_recordings = input.recording().zip(received.input.recording()).is_some_and(|(one, other)| one != other);
-    if place_of(description).is_some_and(|place| Some(place) == place_of(&reader.description)) && !are_two_recordings {
+    if received.place.is_some() && received.place == place_of(&reader.description) && !are_two_recordings {
         return Err(is_the_capture_itself());
     }
     require_same_rate(description, &reader.description)?;
@@ -102,11 +100,6 @@ fn require_same_rate(capture: &CaptureMetadata, reference: &CaptureMetadata) -> 
         ));
     }
     Ok(())
-}
-
-/// The file, variable and channel that are read.
-fn place_of(capture: &CaptureMetadata) -> Option<(PathBuf, Option<&str>, usize)> {
-    Some((capture.files.last()?.canonicalize().ok()?, capture.variable.as_deref(), capture.channel))
 }
 
 struct ReferenceCapture {

@@ -1,6 +1,6 @@
 //! Reads a capture's second channel ahead of its first, so that a canceller can use it as a reference that lags.
 
-use crate::reference::LONGEST_OFFSET;
+use crate::reference_offset::LONGEST_OFFSET;
 use fdsense_capture::Reader;
 use fdsense_dsp::{BLOCK, Complex32, Reading};
 use fdsense_support::Result;

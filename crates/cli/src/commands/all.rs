@@ -83,7 +83,7 @@ impl Command {
             session.stop.record().accept_partial_result();
         }
         let mut output = session.run(|session| self.dispatch(session))?;
-        let ignored = session.flags.ignored(&output, session.detector.is_some());
+        let ignored = session.flags.ignored(&output.document.warnings, session.detector.is_some());
         output.warn(ignored);
         Ok(output)
     }

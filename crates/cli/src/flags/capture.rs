@@ -69,7 +69,7 @@ fn centre_frequency(text: &str) -> Result<Hertz> {
 /// What was sent, for a canceller of real SI.
 #[derive(Args, Clone)]
 pub struct ReferenceFlags {
-    /// For cancelling real SI: the transmitted signal [default: as fdsense recorded it]
+    /// The transmitted signal, to cancel real SI [default: as recorded]
     #[arg(long, value_name = "FILE", help_heading = "Capture")]
     reference: Option<PathBuf>,
     /// The same, from this channel of the capture itself

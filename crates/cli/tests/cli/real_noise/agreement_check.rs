@@ -50,5 +50,5 @@ fn a_sweep_that_is_resumed_across_a_correction_marks_the_points_that_it_bears_on
     // As an earlier release left it, with the last point still to do.
     let journal = std::fs::read_to_string(bench.path("s/points.jsonl")).unwrap().replace(",\"revision\":3", "");
     bench.write("s/points.jsonl", String::from_iter(journal.split_inclusive('\n').take(2)));
-    assert!(warning(&bench.json(line), "before_correction").contains("at 1 points"));
+    assert!(warning(&bench.json(line), "before_correction").contains("at 1 point,"));
 }
