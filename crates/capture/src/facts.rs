@@ -34,8 +34,11 @@ const FACTS: &[(&str, Fact)] = facts! {
     Rate: "fs" "fsamp" "sr" "srate" "samp_rate" "sample_rate" "sampling_rate" "sample_frequency" "sampling_frequency"
         "sample_freq" "sampling_freq" "rx_rate" "clock";
     Period: "XDelta";
-    Frequency: "fc" "center_freq" "centre_freq" "center_frequency" "centre_frequency" "carrier_frequency" "rx_freq" "InputCenter";
+    Frequency: "fc" "center_freq" "centre_freq" "center_frequency" "centre_frequency" "carrier_frequency" "rx_freq" "InputCenter"
+        "rf_carrier_frequency";
 };
+
+pub(crate) const TEKTRONIX_FREQUENCY: Fact = Fact { quantity: Quantity::Frequency, source: "the file's `Frequency`" };
 
 /// The words of a name in lower case, split at punctuation, at a capital and around digits.
 pub(crate) fn words(name: &str) -> Vec<String> {
@@ -99,6 +102,20 @@ pub(crate) fn iq_pairs(names: &[&str]) -> Vec<[usize; 2]> {
                 wanted[place] = (*partner).to_owned();
                 pairs.extend(all.iter().position(|other| *other == wanted).map(|other| [index, other]));
             }
+        }
+    }
+    pairs
+}
+
+/// The same for names that differ only in an I and a Q at their start or end, such as `Ichannel` and `qchannel`.
+pub(crate) fn joined_iq_pairs(names: &[&str]) -> Vec<[usize; 2]> {
+    let all = Vec::from_iter(names.iter().map(|name| name.to_lowercase()));
+    let mut pairs = Vec::new();
+    for (index, name) in all.iter().enumerate() {
+        let (group, own) = name.split_at(name.rfind(['/', '.']).map_or(0, |at| at + 1));
+        let starting = own.strip_prefix('i').map(|rest| format!("{group}q{rest}"));
+        for wanted in starting.into_iter().chain(name.strip_suffix('i').map(|rest| format!("{rest}q"))) {
+            pairs.extend(all.iter().position(|other| *other == wanted).map(|other| [index, other]));
         }
     }
     pairs

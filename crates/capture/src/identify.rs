@@ -4,8 +4,8 @@ use crate::archive::{self, Archive, Packing};
 use crate::compression::{self, Compression};
 use crate::input::Input;
 use crate::{
-    CaptureMetadata, Options, Reader, arrays, format, gnuradio, interleaved, iq_tar, names, raw, sigmf, table,
-    unsupported, wav,
+    CaptureMetadata, Options, Reader, arrays, format, gnuradio, interleaved, iq_tar, names, raw, sdriq, sigmf, siq,
+    table, unsupported, wav,
 };
 use fdsense_dsp::{Encoding, Scalar};
 use fdsense_support::{Error, Result, bad_input};
@@ -59,6 +59,7 @@ pub(crate) fn open_one_file(mut input: Input, name: &str, options: &Options) -> 
 fn open_unpacked(input: Input, head: &[u8], name: &str, options: &Options) -> Result<Reader> {
     let extension = extension(name);
     let is_named = |known: &[&str]| known.contains(&extension.as_str());
+    unsupported::refuse_lfs_pointer(head)?;
     if let Some(refusal) = unsupported::refusal(head, &extension) {
         return Err(refusal);
     }
@@ -81,7 +82,22 @@ fn open_unpacked(input: Input, head: &[u8], name: &str, options: &Options) -> Re
     if let Some(headers) = gnuradio::headers_beside(&input.path.with_file_name(name)) {
         return gnuradio::open(input, Some(&headers), options);
     }
-    if table::is_text(head) || is_named(&TEXT_EXTENSIONS) && options.format.is_none() {
+    if siq::is_siq(head) && extension == "siqh" {
+        let samples = siq::beside(&input.path, "siqd")
+            .ok_or_else(|| bad_input!("it holds a Tektronix header alone", "put its .siqd file beside it"))?;
+        return siq::open_split(&input.path, Input::open_under(&samples, options)?, options);
+    }
+    if siq::is_siq(head) {
+        return siq::open(input, options);
+    }
+    if extension == "siqd"
+        && let Some(header) = siq::beside(&input.path, "siqh")
+    {
+        return siq::open_split(&header, input, options);
+    }
+    // A header that is skipped may be longer than `head`.
+    let may_be_header = options.skip_bytes >= head.len() as u64 && !is_named(&TEXT_EXTENSIONS);
+    if table::is_text(head) && !may_be_header || is_named(&TEXT_EXTENSIONS) && options.format.is_none() {
         return table::open(input, options);
     }
     if extension == "mat" || options.format.is_none() && is_named(&ARRAY_EXTENSIONS) {
@@ -122,8 +138,8 @@ fn open_recording(input: Input, head: &[u8], name: &str, options: &Options) -> R
     }
     if wav::is_wav(head) || (extension == "wav" && options.format.is_none()) {
         wav::open(input, options)
-    } else if raw::is_sdriq(head) || extension == "sdriq" {
-        raw::open_sdriq(input, options)
+    } else if sdriq::is_sdriq(head) || (extension == "sdriq" && options.skip_bytes == 0) {
+        sdriq::open(input, options)
     } else {
         raw::open(input, &extension, &hints, options)
     }

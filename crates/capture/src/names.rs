@@ -99,7 +99,9 @@ fn from_urh(stem: &str) -> Option<Hints> {
     fields.windows(2).find_map(|pair| {
         let center = with_unit(&pair[0], "hz")?;
         let rate = with_unit(&pair[1], "sps")?;
-        Some(Hints { sample_rate: Some(rate), center_frequency: Some(center), ..Hints::default() })
+        // Without URH's bandwidth at the end, the first field may be one.
+        let is_center = center.0 > rate.0 || fields.last().is_some_and(|last| with_unit(last, "hz").is_some());
+        Some(Hints { sample_rate: Some(rate), center_frequency: is_center.then_some(center), ..Hints::default() })
     })
 }
 
@@ -134,7 +136,10 @@ fn from_units(stem: &str) -> Hints {
     centers.extend(unsure.into_iter().filter(|value| !rates.is_empty() || value.0 > HIGHEST_RATE));
     let only =
         |values: Vec<Hertz>| values.first().copied().filter(|first| first.0 > 0.0 && values.iter().all(|v| v == first));
-    Hints { sample_rate: only(rates), center_frequency: only(centers), ..Hints::default() }
+    let sample_rate = only(rates);
+    // One that fits in the sample rate may be the signal's bandwidth.
+    let is_center = |center: &Hertz| names_its_frequency(stem) || sample_rate.is_none_or(|rate| center.0 > rate.0);
+    Hints { sample_rate, center_frequency: only(centers).filter(is_center), ..Hints::default() }
 }
 
 #[cfg(test)]
@@ -165,6 +170,10 @@ mod tests {
             ("g001_433.92M_250k.cu8.gz", 250e3, 433.92e6),
             ("2024-01-01_12-00-00_1000000SPS_137100000Hz.s16", 1e6, 137.1e6),
             ("usrp_2450MHz_10k_samples.cs16", 0.0, 2.45e9),
+            ("Tx_20MHz_61.44Msps.cf32", 61.44e6, 0.0),
+            ("nr_100MHz_122.88Msps.cf32", 122.88e6, 0.0),
+            ("hf_7.1MHz_2Msps.cf32", 2e6, 7.1e6),
+            ("lte-20MHz-30.72Msps.cf32", 30.72e6, 0.0),
             ("lora_4MHz_cf32.iq", 0.0, 0.0),
             ("dab_1050kHz.wav", 0.0, 0.0),
             ("SDRuno_20200101_120000Z_1050kHz.wav", 0.0, 1050e3),

@@ -1,15 +1,13 @@
-//! Files of bare samples, and SDRangel's `.sdriq`, which adds a fixed header.
+//! Files of bare samples.
 
 use crate::channels::MOST_CHANNELS;
 use crate::input::Input;
 use crate::names::Hints;
-use crate::{CaptureMetadata, Known, Options, Reader, format, format_check, interleaved};
-use fdsense_dsp::{Encoding, Scalar};
+use crate::{CaptureMetadata, Known, Options, Reader, format, format_check, interleaved, text_header};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input, text};
 
 pub(crate) const CONTAINER: &str = "raw";
-const SDRIQ_HEADER: usize = 32;
 const SIDECAR_LIMIT: u64 = 1 << 20;
 
 pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &Options) -> Result<Reader> {
@@ -18,7 +16,9 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
         Some(encoding) => Some(Known::new(encoding, "--format")),
         None => format::lookup(extension)?.map(|encoding| Known::new(encoding, "the file's extension")),
     };
-    let Some(encoding) = encoding.or(hints.encoding.map(|encoding| Known::new(encoding, "the file's name"))) else {
+    let encoding = encoding.or(hints.encoding.map(|encoding| Known::new(encoding, "the file's name")));
+    refuse_text_header(&mut input, encoding.is_some())?;
+    let Some(encoding) = encoding else {
         let guess = format_check::guess(input.peek(format_check::BYTES)?).map(format::usual_name);
         let guess = guess.map(|name| format!("; these look like {name}")).unwrap_or_default();
         return Err(bad_input!(
@@ -45,6 +45,20 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
     let mut reader = interleaved::to_the_end(description, input);
     reader.length = length;
     Ok(reader)
+}
+
+fn refuse_text_header(input: &mut Input, has_format: bool) -> Result<()> {
+    let start = input.position;
+    let head = input.peek(format_check::BYTES)?;
+    let Some(length) = text_header::length(head) else { return Ok(()) };
+    let opening = String::from_utf8_lossy(&head[..length]);
+    let opening = text::printable(&String::from_iter(opening.trim().chars().take_while(|c| !c.is_control()).take(40)));
+    let end = start + length as u64;
+    let format = if has_format { "" } else { " and [key:format]" };
+    Err(bad_input!(
+        "text (`{opening}`) comes before its samples",
+        "pass [key:skip-bytes={end}]{format} to read past it"
+    ))
 }
 
 fn skip(input: &mut Input, bytes: u64) -> Result<()> {
@@ -78,30 +92,4 @@ fn read_portapack_sidecar(input: &Input, description: &mut CaptureMetadata) {
         }
     }
     description.files.push(path);
-}
-
-/// Whether `head` starts with an `.sdriq` header whose checksum is right.
-pub(crate) fn is_sdriq(head: &[u8]) -> bool {
-    head.get(28..SDRIQ_HEADER).is_some_and(|sum| sum == crc32fast::hash(&head[..28]).to_le_bytes())
-}
-
-pub(crate) fn open_sdriq(mut input: Input, options: &Options) -> Result<Reader> {
-    let head = input.peek(SDRIQ_HEADER)?;
-    let field = |at: usize, width: usize| crate::wav::little_endian(head, at, width);
-    let encoding = match field(20, 4) {
-        16 if is_sdriq(head) => Encoding::little_endian(Scalar::I16),
-        24 if is_sdriq(head) => Encoding { bits: 24, ..Encoding::little_endian(Scalar::I32) },
-        _ => {
-            return Err(bad_input!(
-                "its .sdriq header is damaged, or has the old 24-byte layout",
-                "mend it with SDRangel's rescuesdriq, or rename the file and pass [key:format] and [key:sample-rate]"
-            ));
-        }
-    };
-    const SOURCE: &str = "the .sdriq header";
-    let mut description = CaptureMetadata::new("SDRangel .sdriq", options.encoding_or(encoding, SOURCE));
-    [description.sample_rate, description.center_frequency] =
-        [field(0, 4), field(4, 8)].map(|n| (n > 0).then(|| Known::new(Hertz(n as f64), SOURCE)));
-    input.consume(SDRIQ_HEADER);
-    Ok(interleaved::to_the_end(description, input))
 }

@@ -11,6 +11,8 @@ use std::sync::{Arc, Mutex};
 /// A file may unpack to this many bytes, plus [`MOST_EXPANSION`] times its own size. Noise compresses about 2:1.
 const FREE_EXPANSION: u64 = 256 << 20;
 pub(crate) const MOST_EXPANSION: u64 = 200;
+/// Deflate packs by at most this.
+pub(crate) const BEST_DEFLATION: u64 = 1032;
 
 pub(crate) fn most_unpacked(size: u64) -> u64 {
     FREE_EXPANSION.saturating_add(size.saturating_mul(MOST_EXPANSION))
@@ -122,9 +124,7 @@ impl Region {
 
     /// The most bytes that it can hold.
     pub fn capacity(&self) -> u64 {
-        /// Deflate packs by at most this.
-        const BEST_RATIO: u64 = 1032;
         let stored = self.length.min(self.file.length.saturating_sub(self.file.position));
-        stored.saturating_mul(if self.deflation == Deflation::Stored { 1 } else { BEST_RATIO })
+        stored.saturating_mul(if self.deflation == Deflation::Stored { 1 } else { BEST_DEFLATION })
     }
 }

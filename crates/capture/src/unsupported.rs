@@ -1,12 +1,20 @@
 //! Unsupported formats. Each is recognised and named in an error, so that none is read as raw samples.
 
-use fdsense_support::{Error, bad_input};
+use fdsense_support::{Error, Result, bad_input};
 
 const PCAP: [[u8; 4]; 2] = [[0xa1, 0xb2, 0xc3, 0xd4], [0xa1, 0xb2, 0x3c, 0x4d]];
 /// This many consecutive VITA-49 packets identify the format.
 const PACKETS: usize = 4;
 /// Enough for that many jumbo frames.
 pub(crate) const HEAD: usize = 64 << 10;
+
+/// A clone made without Git LFS has a few lines of text in place of each large file.
+pub(crate) fn refuse_lfs_pointer(head: &[u8]) -> Result<()> {
+    if head.starts_with(b"version https://git-lfs.github.com/spec/") {
+        return Err(bad_input!("it is a Git LFS pointer, not the file itself", "run `git lfs pull` in its repository"));
+    }
+    Ok(())
+}
 
 pub(crate) fn refusal(head: &[u8], extension: &str) -> Option<Error> {
     let has = |text: &[u8], within: usize| head[..head.len().min(within)].windows(text.len()).any(|part| part == text);

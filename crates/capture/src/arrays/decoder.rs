@@ -1,8 +1,8 @@
 //! Joins an array's I and Q into samples.
 
-use super::choose::ChosenArray;
+use super::layout::{ChosenArray, Components};
 use super::scalars::Gap;
-use super::variable::{AxisSlice, ComponentReader, Variable};
+use super::variable::ComponentReader;
 use crate::CaptureMetadata;
 use crate::format::SampleScale;
 use crate::reader::Decoder;
@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 struct Channel([Box<dyn ComponentReader>; 2]);
 
 impl Channel {
-    fn new([(i, i_line), (q, q_line)]: &[(&Variable, AxisSlice); 2]) -> Result<Self> {
+    fn new([(i, i_line), (q, q_line)]: &Components) -> Result<Self> {
         Ok(Self([i.component(i_line)?, q.component(q_line)?]))
     }
 
@@ -35,17 +35,23 @@ pub(super) struct IqDecoder {
     second_samples: Vec<Complex32>,
     done: u64,
     length: u64,
+    frame_length: u64,
+    /// Where the current frame ends.
+    frame_end: u64,
     gaps: VecDeque<Gap>,
 }
 
 impl IqDecoder {
     pub fn new(choice: &ChosenArray, gaps: VecDeque<Gap>) -> Result<Self> {
+        let frame_length = choice.frame_length.unwrap_or(choice.length);
         Ok(Self {
             first: Channel::new(&choice.components)?,
             second: choice.second_channel.as_ref().map(Channel::new).transpose()?,
             second_samples: Vec::new(),
             done: 0,
             length: choice.length,
+            frame_length,
+            frame_end: frame_length,
             gaps,
         })
     }
@@ -53,6 +59,11 @@ impl IqDecoder {
 
 impl Decoder for IqDecoder {
     fn read(&mut self, out: &mut [Complex32], description: &mut CaptureMetadata) -> Result<Reading> {
+        if self.done == self.frame_end && self.done < self.length {
+            self.frame_end += self.frame_length;
+            // Nothing says how much time passed between two frames.
+            return Ok(Reading::Gap(0));
+        }
         let until = match self.gaps.front() {
             Some(gap) if gap.before <= self.done => {
                 return Ok(Reading::Gap(self.gaps.pop_front().map_or(0, |gap| gap.lost)));
@@ -60,7 +71,7 @@ impl Decoder for IqDecoder {
             Some(gap) => gap.before.min(self.length),
             None => self.length,
         };
-        let wanted = (until.saturating_sub(self.done)).min(out.len().min(BLOCK) as u64) as usize;
+        let wanted = until.min(self.frame_end).saturating_sub(self.done).min(out.len().min(BLOCK) as u64) as usize;
         let scale = SampleScale::of(description.encoding.value);
         let mut count = self.first.read(&mut out[..wanted], scale)?;
         if let Some(second) = &mut self.second {

@@ -135,7 +135,15 @@ impl Elements {
                 let (real, tag) = self.part(count)?;
                 let storage = Box::new(Matrix { real, imaginary_tag: tag.end, big_endian: self.big_endian });
                 let is_complex = flags & COMPLEX_FLAG != 0;
-                contents.variables.push(Variable { name, shape, is_column_major: true, number, is_complex, storage });
+                contents.variables.push(Variable {
+                    name,
+                    shape,
+                    is_column_major: true,
+                    number,
+                    is_complex,
+                    has_named_channels: false,
+                    storage,
+                });
             }
             None if class == STRUCT_CLASS && count == 1 && depth < DEEPEST => {
                 self.add_fields(contents, &name, depth)?

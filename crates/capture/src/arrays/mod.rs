@@ -3,6 +3,8 @@
 mod choose;
 mod decoder;
 mod hdf5;
+mod labels;
+mod layout;
 mod literal;
 mod mat;
 mod npy;
@@ -15,7 +17,7 @@ use crate::input::Input;
 use crate::region::{Deflation, SharedFile};
 use crate::{CaptureMetadata, Known, Options, Reader, facts, format};
 use decoder::IqDecoder;
-use fdsense_support::Result;
+use fdsense_support::{Doubt, Result};
 use std::path::Path;
 use variable::Contents;
 
@@ -82,11 +84,18 @@ fn read(contents: &Contents, container: &'static str, path: &Path, options: &Opt
     description.channels = choice.channels;
     scalars::describe(contents, i, &mut description);
     let gaps = scalars::digital_rf_gaps(contents, i)?;
-    description.has_gaps = !gaps.is_empty();
+    description.has_gaps = !gaps.is_empty() || choice.frame_length.is_some();
+    if choice.may_be_frames && options.channel.is_none() {
+        let channels = choice.channels;
+        let message = format!(
+            "reading channel 0 of {channels}; --input-channel picks another, and --input-channels 1 reads the array as frames"
+        );
+        description.warn(Doubt::FirstChannel, message);
+    }
     description.lost_samples = gaps.iter().fold(0, |all, gap| all.saturating_add(gap.lost));
 
     if !i.is_complex {
-        let mut first = vec![0.0; choice.length.min(4096) as usize];
+        let mut first = vec![0.0; choice.frame_length.unwrap_or(choice.length).min(4096) as usize];
         let count = i.component(i_line)?.read(&mut first)?;
         if facts::rises_evenly(&first[..count]) {
             return Err(format::not_iq(&format!(

@@ -62,7 +62,15 @@ pub(super) fn add(contents: &mut Contents, name: &str, region: Region) -> Result
     let packed = Packed { region, start, element_bytes: element.size, number };
     let is_complex = element.imaginary.is_some();
     let storage = Box::new(Array { packed, element });
-    contents.variables.push(Variable { name, shape, is_column_major, number, is_complex, storage });
+    contents.variables.push(Variable {
+        name,
+        shape,
+        is_column_major,
+        number,
+        is_complex,
+        has_named_channels: false,
+        storage,
+    });
     Ok(())
 }
 

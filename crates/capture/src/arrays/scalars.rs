@@ -1,6 +1,6 @@
 //! Metadata about the samples, from the file's other variables.
 
-use super::variable::{AxisSlice, ComplexPart, Contents, Variable};
+use super::variable::{AxisSlice, Contents, Variable, plain};
 use crate::facts::{self, Fact, Quantity};
 use crate::{CaptureMetadata, Known};
 use fdsense_model::Hertz;
@@ -38,19 +38,19 @@ fn split(name: &str) -> (&str, &str) {
 }
 
 pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mut CaptureMetadata) {
-    let named = contents.variables.iter().filter(|variable| facts::fact(split(&variable.name).1).is_some());
-    let scalars = named.filter_map(|variable| Some((variable.name.as_str(), variable.scalar()?)));
-    let all = Vec::from_iter(scalars.chain(contents.attributes.iter().map(|(name, value)| (name.as_str(), *value))));
+    let named = contents.variables.iter().filter(|variable| facts::fact(split(&variable.plain_name()).1).is_some());
+    let scalars = named.filter_map(|variable| Some((variable.plain_name(), variable.scalar()?)));
+    let all = Vec::from_iter(scalars.chain(contents.attributes.iter().map(|(name, value)| (plain(name), *value))));
     // Each run of a file may have its own rate. One beside or above the samples wins, the nearest first.
-    let own = samples.name.replace('/', ".") + ".";
-    let nearness = |group: &str| if own.starts_with(&group.replace('/', ".")) { 1 + group.len() } else { 0 };
+    let own = samples.plain_name() + ".";
+    let nearness = |group: &str| if own.starts_with(group) { 1 + group.len() } else { 0 };
     let is_of_settings = |group: &str| facts::words(group).iter().any(|word| SETTINGS.contains(&word.as_str()));
-    let found = Vec::from_iter(all.iter().filter_map(|&(name, value)| {
+    let found = Vec::from_iter(all.iter().filter_map(|(name, value)| {
         let (group, name) = split(name);
         if nearness(group) == 0 && !is_of_settings(group) {
             return None;
         }
-        Some((nearness(group), facts::fact(name)?, value))
+        Some((nearness(group), facts::fact(name)?, *value))
     }));
     let is_frequency = |fact: Fact| fact.quantity == Quantity::Frequency;
     let is_nearest = |near: usize, fact: Fact| {
@@ -59,8 +59,9 @@ pub(super) fn describe(contents: &Contents, samples: &Variable, description: &mu
     let nearest = found.iter().filter(|&&(near, fact, _)| is_nearest(near, fact));
     facts::adopt(&Vec::from_iter(nearest.map(|&(_, fact, value)| (fact, value))), description);
 
-    let attribute =
-        |name: &str| all.iter().find(|(own, _)| *own == format!("{}/{name}", samples.name)).map(|found| found.1);
+    let attribute = |name: &str| {
+        all.iter().find(|(own, _)| *own == format!("{}.{name}", samples.plain_name())).map(|found| found.1)
+    };
     let rate = attribute("sample_rate_numerator")
         .zip(attribute("sample_rate_denominator"))
         .map(|(above, below)| above / below);
@@ -77,9 +78,7 @@ pub(super) fn digital_rf_gaps(contents: &Contents, samples: &Variable) -> Result
     };
     let column = |column: u64| -> Result<Vec<f64>> {
         let mut values = vec![0.0; rows as usize];
-        index
-            .component(&AxisSlice { part: ComplexPart::Real, axis: 0, first: vec![0, column], step: 1 })?
-            .read(&mut values)?;
+        index.component(&AxisSlice::along(0, vec![0, column]))?.read(&mut values)?;
         Ok(values)
     };
     let clock = column(0)?;

@@ -22,6 +22,14 @@ pub(super) struct AxisSlice {
     /// The coordinates of the first element.
     pub first: Vec<u64>,
     pub step: u64,
+    /// An outer axis. At its end, the line goes on at the next index on that one.
+    pub frames: Option<usize>,
+}
+
+impl AxisSlice {
+    pub fn along(axis: usize, first: Vec<u64>) -> Self {
+        Self { part: ComplexPart::Real, axis, first, step: 1, frames: None }
+    }
 }
 
 /// A reader of one real component, I or Q.
@@ -43,10 +51,23 @@ pub(super) struct Variable {
     pub is_column_major: bool,
     pub number: Number,
     pub is_complex: bool,
+    /// Whether the file says that its second axis, of two, is channels.
+    pub has_named_channels: bool,
     pub storage: Box<dyn Storage>,
 }
 
+/// A name with points between its groups, and without the `value` in which Octave wraps each variable.
+pub(super) fn plain(name: &str) -> String {
+    let name = name.trim().trim_start_matches('/').replace('/', ".");
+    let parts = name.split('.').enumerate().filter(|&(depth, part)| depth == 0 || part != "value");
+    Vec::from_iter(parts.map(|(_, part)| part)).join(".")
+}
+
 impl Variable {
+    pub fn plain_name(&self) -> String {
+        plain(&self.name)
+    }
+
     pub fn component(&self, line: &AxisSlice) -> Result<Box<dyn ComponentReader>> {
         self.storage.component(&self.shape, line)
     }
@@ -56,7 +77,7 @@ impl Variable {
         if self.is_complex || self.shape.iter().any(|&size| size != 1) {
             return None;
         }
-        let line = AxisSlice { part: ComplexPart::Real, axis: 0, first: vec![0; self.shape.len()], step: 1 };
+        let line = AxisSlice::along(0, vec![0; self.shape.len()]);
         let mut value = [0.0];
         (self.component(&line).ok()?.read(&mut value).ok()? == 1).then_some(value[0])
     }
@@ -78,13 +99,15 @@ pub(super) struct Contents {
     pub variables: Vec<Variable>,
     /// The names of variables that are not numeric arrays.
     pub others: Vec<String>,
+    /// The names of those that cannot be opened, each with the reason.
+    pub unreadable: Vec<(String, String)>,
     /// Scalars that are attached to a variable or a group, each named as a variable within it.
     pub attributes: Vec<(String, f64)>,
 }
 
 impl Contents {
     pub fn require_room(&self) -> Result<()> {
-        if self.variables.len() + self.others.len() < MOST_VARIABLES {
+        if self.variables.len() + self.others.len() + self.unreadable.len() < MOST_VARIABLES {
             return Ok(());
         }
         Err(bad_input!("it has over {MOST_VARIABLES} variables, which is the limit", "save the samples by themselves"))
@@ -122,7 +145,19 @@ impl Packed {
         let start = offsets.fold(self.start, u64::saturating_add);
         let stride = bytes_along(line.axis).saturating_mul(line.step);
         let input = self.region.input_at(start.min(self.region.capacity()))?;
-        Ok(Box::new(Strided { input, stride: stride.min(1 << 24) as usize, number: self.number, to_skip: 0 }))
+        let frame_length = line.frames.map_or(u64::MAX, |_| shape[line.axis]);
+        let between_frames =
+            line.frames.map_or(0, |frames| bytes_along(frames).saturating_sub(frame_length.saturating_mul(stride)));
+        let stride = stride.min(1 << 24) as usize;
+        Ok(Box::new(Strided {
+            input,
+            stride,
+            number: self.number,
+            to_skip: 0,
+            frame_length,
+            left_in_frame: frame_length,
+            between_frames,
+        }))
     }
 }
 
@@ -131,7 +166,11 @@ struct Strided {
     stride: usize,
     number: Number,
     /// Bytes to skip before the next number.
-    to_skip: usize,
+    to_skip: u64,
+    frame_length: u64,
+    left_in_frame: u64,
+    /// Bytes to skip after a frame, besides the stride.
+    between_frames: u64,
 }
 
 impl ComponentReader for Strided {
@@ -139,12 +178,17 @@ impl ComponentReader for Strided {
         let width = self.number.width;
         let mut filled = 0;
         while filled < out.len() {
-            self.input.skip(std::mem::take(&mut self.to_skip) as u64)?;
+            self.input.skip(std::mem::take(&mut self.to_skip))?;
             let bytes = self.input.peek(width)?;
             let Some(spare) = bytes.len().checked_sub(width) else { break };
-            let count = (1 + spare / self.stride).min(out.len() - filled);
+            let count = (1 + spare / self.stride).min(self.left_in_frame.min((out.len() - filled) as u64) as usize);
             self.number.decode(bytes, self.stride, &mut out[filled..][..count]);
-            self.to_skip = count * self.stride;
+            self.to_skip = (count * self.stride) as u64;
+            self.left_in_frame -= count as u64;
+            if self.left_in_frame == 0 {
+                self.left_in_frame = self.frame_length;
+                self.to_skip += self.between_frames;
+            }
             filled += count;
         }
         Ok(filled)

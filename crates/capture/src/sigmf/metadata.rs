@@ -36,9 +36,10 @@ struct CaptureSegment {
 impl Metadata {
     pub fn parse(json: &str, options: &Options) -> Result<Self> {
         let mut root = object(text::tidied(text::json(json)?));
-        let global = root.remove("global").map(object).ok_or_else(|| {
+        let mut global = root.remove("global").map(object).ok_or_else(|| {
             bad_input!("there is no `global` object", "name a recording's .sigmf-meta file, not a SigMF collection")
         })?;
+        unquote_numbers(&mut global)?;
         let mut list = |name: &str| match root.remove(name) {
             Some(Value::Array(items)) => Ok(items),
             Some(one @ Value::Object(_)) => Ok(vec![one]),
@@ -91,7 +92,7 @@ impl Metadata {
     }
 
     pub fn is_metadata_only(&self) -> bool {
-        self.description.global.get("core:metadata_only") == Some(&Value::Bool(true))
+        self.description.global.get("core:metadata_only").and_then(truth) == Some(true)
     }
 
     /// For each segment, the number of samples lost before it: from its global index, or else from its time.
@@ -135,6 +136,21 @@ impl Metadata {
         }
     }
 
+    /// `bytes` is the size of the data with its headers.
+    fn warn_of_missing_samples(&mut self, bytes: Option<u64>) {
+        let Some(bytes) = bytes.filter(|_| !self.description.global.contains_key(super::CHECKED_SAMPLES)) else {
+            return;
+        };
+        let bytes = self.segments.iter().fold(bytes, |left, segment| left.saturating_sub(segment.header_bytes));
+        let samples = bytes / self.description.frame_bytes() as u64;
+        let reach =
+            |annotation: &Annotation| if annotation.end == u64::MAX { annotation.start } else { annotation.end };
+        if let Some(reach) = self.description.annotations.iter().map(reach).max().filter(|&reach| reach > samples) {
+            let message = format!("the data ends at sample {samples}, but an annotation reaches sample {reach}");
+            self.description.warn(Doubt::Truncated, message);
+        }
+    }
+
     pub fn into_reader(mut self, input: Input) -> Reader {
         if self.segments.first().is_none_or(|first| first.start > 0) {
             self.segments.insert(0, CaptureSegment::default());
@@ -147,6 +163,7 @@ impl Metadata {
                 .warn(Doubt::Unfinished, "the recording was never closed; it is read up to its last checkpoint");
         }
         let mut extents = Vec::new();
+        self.warn_of_missing_samples(left);
         self.warn_of_offset(left.map(|bytes| bytes / frame));
         for ((index, segment), jump) in self.segments.iter().enumerate().zip(self.jumps()) {
             left = left.map(|left| left.saturating_sub(segment.header_bytes));
@@ -182,7 +199,10 @@ fn parse_annotation(
         Some(count) => absolute.saturating_add(count).saturating_sub(offset),
         None => next_segment.map_or(u64::MAX, |segment| segment.start),
     };
-    let label = annotation.get("core:label").and_then(Value::as_str).unwrap_or_default().to_owned();
+    let label = match annotation.get("core:label") {
+        Some(Value::Number(class)) => class.to_string(),
+        label => label.and_then(Value::as_str).unwrap_or_default().to_owned(),
+    };
     let edges = number(annotation, "core:freq_lower_edge")?.zip(number(annotation, "core:freq_upper_edge")?);
     let band = edges.map(|(lower, upper)| {
         // Edges should be at RF, but some writers give them at baseband.
@@ -243,7 +263,7 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<C
 
     for extension in global.get("core:extensions").and_then(Value::as_array).into_iter().flatten() {
         let name = extension["name"].as_str().unwrap_or_default();
-        if extension["optional"] == false && !["fdsense", "sdrangel"].contains(&name) {
+        if truth(&extension["optional"]) == Some(false) && !["fdsense", "sdrangel"].contains(&name) {
             let message = format!("the recording requires the SigMF extension `{name}`, which fdsense ignores");
             description.warn(Doubt::UnknownExtension, message);
         }
@@ -253,6 +273,29 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<C
 
 fn object(value: Value) -> Object {
     if let Value::Object(members) = value { members } else { Object::new() }
+}
+
+/// Gives fdsense's own numbers their type here, so that no later reader takes a quoted one for a missing one.
+fn unquote_numbers(global: &mut Object) -> Result<()> {
+    let unquote = |object: &mut Object, key: &str| -> Result<()> {
+        if let Some(number) = number(object, key)? {
+            object[key] = number.into();
+        }
+        Ok(())
+    };
+    unquote(global, "fdsense:noise_dbfs")?;
+    unquote(global, "fdsense:full_scale_dbm")?;
+    if let Some(Value::Object(radio)) = global.get_mut("fdsense:radio") {
+        unquote(radio, "rx_full_scale")?;
+    }
+    if let Some(checked) = whole(global, super::CHECKED_SAMPLES)? {
+        global[super::CHECKED_SAMPLES] = checked.into();
+    }
+    Ok(())
+}
+
+fn truth(value: &Value) -> Option<bool> {
+    value.as_bool().or_else(|| value.as_str()?.trim().to_lowercase().parse().ok())
 }
 
 /// A number, which some writers put in quotes.

@@ -8,7 +8,7 @@ pub use write::{EXTENSION_FORMAT, SigmfMetadata};
 
 use crate::archive::{Archive, ArchiveMember};
 use crate::input::Input;
-use crate::{Options, Reader};
+use crate::{Options, Reader, unsupported};
 use fdsense_support::{Doubt, Error, Result, bad_input, text};
 use metadata::Metadata;
 use sha2::{Digest, Sha512};
@@ -67,6 +67,7 @@ pub(crate) fn find_metadata(path: &Path, options: &Options) -> Result<Option<Pat
 
 pub(crate) fn open_pair(path: &Path, options: &Options) -> Result<Reader> {
     let text = text::read(path, METADATA_LIMIT)?;
+    unsupported::refuse_lfs_pointer(text.as_bytes()).map_err(|e| e.within(path.display()))?;
     let mut metadata = Metadata::parse(&text, options).map_err(|e| e.within(path.display()))?;
     metadata.description.files.push(path.to_owned());
     let own_data = sibling(&path.with_extension(""), DATA);
@@ -146,5 +147,7 @@ fn read_data(metadata: Metadata, open: impl Fn() -> Result<Input>, options: &Opt
             return Err(bad_input!("the data does not match the recording's sha512", "get a fresh copy of both files"));
         }
     }
-    Ok(metadata.into_reader(open()?))
+    let mut input = open()?;
+    unsupported::refuse_lfs_pointer(input.peek(64)?).map_err(|e| e.within(input.path.display()))?;
+    Ok(metadata.into_reader(input))
 }

@@ -44,11 +44,12 @@ pub(crate) fn is_text(head: &[u8]) -> bool {
         text.trim_end_matches(['\0', '\u{1a}']).chars().filter(|&c| is_counted(c)).count()
     };
     let all = count(|_| true);
+    let is_one_row = all >= 256 && count(|c| c.is_ascii_digit() || "eE+-.,; \t".contains(c)) == all;
     count(|c| c.is_ascii_control() && !c.is_ascii_whitespace()) == 0
         && 8 * count(|c| !c.is_ascii()) < all
         && count(|c| c.is_ascii_digit()) > 0
         && 100 * count(|c| "\n\r\t ,;".contains(c)) >= all
-        && count(|c| "\n\rij".contains(c)) > 0
+        && (count(|c| "\n\rij".contains(c)) > 0 || is_one_row)
 }
 
 struct FromUtf16 {

@@ -5,6 +5,7 @@ mod clock;
 mod form;
 mod lines;
 mod plan;
+mod spreadsheet;
 
 pub(crate) use lines::is_text;
 
@@ -12,11 +13,11 @@ use crate::facts::{self, Fact};
 use crate::format::SampleScale;
 use crate::input::Input;
 use crate::reader::Decoder;
-use crate::{CaptureMetadata, Known, Options, Reader};
+use crate::{CaptureMetadata, Known, Options, Reader, format};
 use cell::{Cell, Delimiter, may_group_thousands};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
 use fdsense_model::quantity;
-use fdsense_support::{Error, Result, bad_input};
+use fdsense_support::{Doubt, Error, Result, bad_input};
 use lines::Lines;
 use plan::{Columns, TableLayout};
 
@@ -34,12 +35,20 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
     let plan = TableLayout::new(&first, goes_on, options)?;
 
     let mut description = CaptureMetadata::new("text", Known::new(Encoding::little_endian(Scalar::F64), "its numbers"));
+    let is_in_turn = matches!(plan.columns, Columns::InTurn);
     match options.format.filter(|format| plan.has_only_whole_numbers && !format.is_float()) {
         Some(format) => description.encoding = Known::new(format, "--format"),
+        None if is_in_turn && options.format.is_some_and(|format| format.is_float()) => {}
         None => description.adopt_scale(options.format),
     }
+    if is_in_turn && options.format.is_none() {
+        let name = format::usual_name(plan::likely_encoding(plan.has_only_whole_numbers));
+        let message =
+            format!("its one row of real numbers was taken as I and Q in turn; if that is right, pass --format {name}");
+        description.warn(Doubt::FormatDoubtful, message);
+    }
     description.variable.clone_from(&plan.variable);
-    facts::adopt(&Vec::from_iter(first[..plan.title_lines].iter().flat_map(|line| all_stated(line))), &mut description);
+    facts::adopt(&stated_in(&first[..plan.title_lines]), &mut description);
     let by_clock = plan.clock.as_ref().and_then(|clock| clock.rate).map(|rate| Known::new(rate, "its time column"));
     description.sample_rate = description.sample_rate.or(by_clock);
 
@@ -56,6 +65,20 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
         None,
         Rows { lines, plan, row: Vec::new(), empty_rows: 0, gap: None, held: None, row_line: None },
     ))
+}
+
+fn stated_in(header: &[&str]) -> Vec<(Fact, f64)> {
+    // A bare `Frequency` could be anything, but in a Tektronix analyser's export it is the centre.
+    let is_tektronix = header.iter().any(|line| line.starts_with("AcquisitionBandwidth"));
+    let in_line = |line: &&str| match line
+        .strip_prefix("Frequency")
+        .filter(|_| is_tektronix)
+        .and_then(|rest| stated(&format!("fc{rest}")))
+    {
+        Some((_, hertz)) => vec![(facts::TEKTRONIX_FREQUENCY, hertz)],
+        None => all_stated(line),
+    };
+    header.iter().flat_map(in_line).collect()
 }
 
 /// A line may hold several, as `# fs=1e6, fc=2.4e9` does.
@@ -96,10 +119,20 @@ impl Rows {
         self.empty_rows = 0;
         while self.lines.advance()? {
             let line = self.lines.text.trim_end_matches(['\0', '\u{1a}']);
+            if let Some(error) = spreadsheet::leading_error(line) {
+                let cause = format!("has the spreadsheet error {error} in place of a number");
+                return Err(self.fault(&cause, "write its value there, or nan if it is lost"));
+            }
             if line.trim_start().starts_with(['#', '%']) {
                 continue;
             }
             if self.plan.delimiter.split(line).all(str::is_empty) {
+                let is_empty_cell = !line.trim().is_empty()
+                    || self.plan.delimiter != Delimiter::Blanks
+                        && self.lines.extra_ending.is_some_and(|mark| self.lines.ending == Some(mark));
+                if is_empty_cell && matches!(self.plan.columns, Columns::InTurn) {
+                    return Err(self.fault("has an empty cell, so I and Q may change places", "write nan in it"));
+                }
                 self.empty_rows += u64::from(!line.trim().is_empty());
                 continue;
             }
@@ -112,7 +145,7 @@ impl Rows {
             if self.plan.is_one_row && *self.row_line.get_or_insert(self.lines.number) != self.lines.number {
                 return Err(self.fault(
                     "begins a second long row, and which way time runs is not known",
-                    "write one sample on each line",
+                    "transpose it, so that each line has one sample",
                 ));
             }
             self.plan.delimiter.parse(line, &mut self.row);
@@ -120,7 +153,10 @@ impl Rows {
                 return Ok(true);
             }
             if self.lines.ending.is_some() {
-                let cause = format!("is not a row of {} numbers, as the others are", self.plan.form.numbers());
+                let cause = match self.plan.form.numbers() {
+                    1 => "has a cell that is not a number".to_owned(),
+                    numbers => format!("is not a row of {numbers} numbers, as the others are"),
+                };
                 return Err(self.fault(&cause, "mend it, or begin it with #"));
             }
             description.warn_of_cut();
@@ -136,15 +172,30 @@ impl Rows {
         bad_input!("line {number} {cause}", "{cure}").within(self.lines.input.path.display())
     }
 
-    fn sample(&self, scale: SampleScale) -> Result<Complex32> {
+    /// The next sample. `None` at the end.
+    fn sample(&mut self, scale: SampleScale, description: &mut CaptureMetadata) -> Result<Option<Complex32>> {
+        if !self.next_row(description)? {
+            return Ok(None);
+        }
         let [i, q] = match self.plan.columns {
             Columns::Complex(column) => self.row[column].parts(),
             Columns::Iq(iq) if iq.iter().any(|&column| self.row[column].is_complex()) => {
                 return Err(self.fault("has a complex number in a real column", "mend it"));
             }
             Columns::Iq(iq) => iq.map(|column| self.row[column].parts()[0]),
+            Columns::InTurn => {
+                let i = self.row[0];
+                if !self.next_row(description)? {
+                    description.warn_of_cut();
+                    return Ok(None);
+                }
+                let (Cell::Real(i), Cell::Real(q)) = (i, self.row[0]) else {
+                    return Err(self.fault("has a complex number among real ones", "write all of them as a+bi"));
+                };
+                [i, q]
+            }
         };
-        Ok(scale.sample(i, q))
+        Ok(Some(scale.sample(i, q)))
     }
 }
 
@@ -156,8 +207,8 @@ impl Decoder for Rows {
             if let Some(sample) = self.held.take() {
                 out[count] = sample;
                 count += 1;
-            } else if self.next_row(description)? {
-                self.held = Some(self.sample(scale)?);
+            } else if let Some(sample) = self.sample(scale, description)? {
+                self.held = Some(sample);
                 self.gap = match &mut self.plan.clock {
                     Some(clock) => clock.gap_before(self.row[clock.column].parts()[0]),
                     None => Some(self.empty_rows).filter(|&rows| rows > 0),

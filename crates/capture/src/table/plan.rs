@@ -3,13 +3,17 @@
 use super::cell::{Cell, DELIMITERS, Delimiter, may_group_thousands};
 use super::clock::TimeColumn;
 use super::form::{MOST_COLUMNS, RowShape, TextTable};
+use super::spreadsheet;
 use crate::{Options, facts, format};
+use fdsense_dsp::{Encoding, Scalar};
 use fdsense_support::{Error, Result, bad_input, text};
 
 #[derive(Clone, Copy)]
 pub(super) enum Columns {
     Complex(usize),
     Iq([usize; 2]),
+    /// One number at a time: I, Q, I, Q.
+    InTurn,
 }
 
 pub(super) struct TableLayout {
@@ -35,7 +39,7 @@ impl TableLayout {
             return Ok(plan);
         }
         let lines = &lines[..lines.len().saturating_sub(usize::from(goes_on))];
-        let table = TextTable::find(lines).ok_or_else(|| no_table(lines))?;
+        let Some(table) = TextTable::find(lines) else { return Self::of_one_column(lines, options) };
         let names = table.names(lines);
         let numbers = table.form.numbers();
         let is_clock = |&column: &usize| {
@@ -54,13 +58,14 @@ impl TableLayout {
         let used = match columns {
             Columns::Complex(column) => [column; 2],
             Columns::Iq(iq) => iq,
+            Columns::InTurn => [0; 2],
         };
         let clocks = clocks.into_iter().filter(|column| !used.contains(column));
         let clocks = clocks.filter_map(|column| TimeColumn::new(column, &names[column], &table.column(column)));
         let mut values = table.rows.iter().flat_map(|row| used.map(|column| row[column].parts())).flatten();
         Ok(Self {
             delimiter: table.delimiter,
-            title_lines: table.first_line,
+            title_lines: before_errors(&lines[..table.first_line]),
             is_one_row: false,
             form: table.form,
             columns,
@@ -71,6 +76,40 @@ impl TableLayout {
         })
     }
 
+    /// A column of real numbers is more often a real signal, so only `--format` makes it I and Q in turn.
+    fn of_one_column(lines: &[&str], options: &Options) -> Result<Self> {
+        let whole_line = Delimiter::Mark('\n');
+        let number = |line: &&str| match whole_line.split(line).next().map(Cell::parse) {
+            Some(Cell::Real(number)) => Some(number),
+            _ => None,
+        };
+        let numbers = Vec::from_iter(lines.iter().filter_map(number));
+        if 2 * numbers.len() <= lines.len() {
+            return Err(bad_input!(
+                "it is text, but no table of samples",
+                "write I and Q as two columns, or one column of a+bi"
+            ));
+        }
+        let has_only_whole_numbers = numbers.iter().all(|number| number.fract() == 0.0);
+        if options.format.is_none() {
+            return Err(format::real_or_interleaved(
+                "it is one column of real numbers",
+                likely_encoding(has_only_whole_numbers),
+            ));
+        }
+        Ok(Self {
+            delimiter: whole_line,
+            title_lines: before_errors(&lines[..lines.iter().position(|line| number(line).is_some()).unwrap_or(0)]),
+            is_one_row: false,
+            form: RowShape::ONE_CELL,
+            columns: Columns::InTurn,
+            clock: None,
+            has_only_whole_numbers,
+            may_group_thousands: false,
+            variable: None,
+        })
+    }
+
     fn of_one_row(lines: &[&str]) -> Result<Option<Self>> {
         for (index, line) in lines.iter().enumerate().filter(|(_, line)| line.len() > 2 * MOST_COLUMNS) {
             for delimiter in DELIMITERS {
@@ -78,18 +117,13 @@ impl TableLayout {
                 if cells.len() <= MOST_COLUMNS || cells.contains(&Cell::Text) {
                     continue;
                 }
-                if !cells.iter().any(|cell| cell.is_complex()) {
-                    return Err(bad_input!(
-                        "its real numbers stand in long rows",
-                        "transpose it, so that I and Q are two columns"
-                    ));
-                }
+                let is_complex = cells.iter().any(|cell| cell.is_complex());
                 return Ok(Some(Self {
                     delimiter,
-                    title_lines: index,
+                    title_lines: before_errors(&lines[..index]),
                     is_one_row: true,
                     form: RowShape::ONE_CELL,
-                    columns: Columns::Complex(0),
+                    columns: if is_complex { Columns::Complex(0) } else { Columns::InTurn },
                     clock: None,
                     has_only_whole_numbers: cells
                         .iter()
@@ -104,12 +138,14 @@ impl TableLayout {
     }
 }
 
-fn no_table(lines: &[&str]) -> Error {
-    let numbers = lines.iter().filter(|line| matches!(Cell::parse(line.trim()), Cell::Real(_))).count();
-    if 2 * numbers > lines.len() {
-        return format::not_iq("it is one column of real numbers");
-    }
-    bad_input!("it is text, but no table of samples", "write I and Q as two columns, or one column of a+bi")
+/// The format to advise for numbers in turn.
+pub(super) fn likely_encoding(has_only_whole_numbers: bool) -> Encoding {
+    Encoding::little_endian(if has_only_whole_numbers { Scalar::I16 } else { Scalar::F64 })
+}
+
+/// The number of `lines` before a row of a spreadsheet's errors, which must not pass for a title.
+fn before_errors(lines: &[&str]) -> usize {
+    lines.iter().take_while(|line| spreadsheet::leading_error(line).is_none()).count()
 }
 
 impl TextTable {
@@ -132,6 +168,11 @@ impl TextTable {
             else {
                 break;
             };
+            // A setting such as `Frequency,915000000` names no column.
+            if matches!(titles[..], [name, value] if !name.is_empty() && Cell::parse(name) == Cell::Text && Cell::parse(value) != Cell::Text)
+            {
+                break;
+            }
             let has_names = !facts::iq_pairs(titles).is_empty();
             for (name, title) in names.iter_mut().zip(titles) {
                 *name = text::printable(format!("{title} {name}").trim()).chars().take(64).collect();
