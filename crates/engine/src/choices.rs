@@ -3,7 +3,8 @@
 use fdsense_bench::{Calibration, applying};
 use fdsense_model::keys::{self, KEYS};
 use fdsense_model::{ChosenKeys, Scenario, scenario_file};
-use fdsense_support::{Result, Warning, text};
+use fdsense_replay::Capture;
+use fdsense_support::{Result, Stop, Warning, text};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -66,6 +67,14 @@ impl Choices {
         &self.files
     }
 
+    /// Tells the record of a `run` which files these choices name.
+    #[doc(hidden)]
+    pub fn note_inputs(&self, run: &Stop) {
+        let scenario = self.keys.without_primary_in_dbm().over(Scenario::default());
+        let primary = scenario.ok().and_then(|scenario| scenario.impairments.pu_capture).map(PathBuf::from);
+        self.files.iter().chain(&primary).for_each(|path| run.record().note_input(path));
+    }
+
     /// Why the calibration may not hold.
     pub(crate) fn warnings(&self) -> Result<Vec<Warning>> {
         let Some(calibration) = &self.calibration else { return Ok(Vec::new()) };
@@ -74,8 +83,15 @@ impl Choices {
 
     /// The same, for work in which nothing else adds to the scenario, so that a key can be seen to have no effect.
     pub(crate) fn warnings_when_complete(&self) -> Result<Vec<Warning>> {
+        self.warnings_on(None, &[])
+    }
+
+    /// The same, unless a `capture` may add to the scenario. A sweep adds its `swept` keys.
+    pub(crate) fn warnings_on(&self, capture: Option<&Capture>, swept: &[&str]) -> Result<Vec<Warning>> {
         let mut warnings = self.warnings()?;
-        warnings.extend(self.keys.orphaned_flags());
+        if capture.is_none() {
+            warnings.extend(self.keys.orphaned_flags(swept));
+        }
         Ok(warnings)
     }
 }
