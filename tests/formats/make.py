@@ -1,7 +1,8 @@
 """make.py FOLDER [LENGTH] writes one signal as NumPy, SciPy, h5py and people save it.
 
 Every file in FOLDER/same holds the samples of FOLDER/plain.cf32, which each type stores exactly. Those in FOLDER/odd
-need a flag, or must be refused. A name with `fs` in it also gives a rate of 1 MHz.
+need a flag, or must be refused. Those in FOLDER/frames hold them in frames.
+A name with `fs` in it also gives a rate of 1 MHz.
 """
 
 import bz2
@@ -11,6 +12,7 @@ import lzma
 import struct
 import sys
 import tarfile
+import zlib
 from pathlib import Path
 
 import h5py
@@ -204,14 +206,95 @@ def packed_files(same: Path, odd: Path) -> None:
         (same / name).write_bytes(data)
 
 
+def frame_files(frames: Path) -> None:
+    pairs = np.resize(COLUMNS, (300, 20, 2))
+    rails = np.ascontiguousarray(np.resize(COLUMNS, (20, 300, 2)).swapaxes(1, 2))
+    rows = np.resize(SAMPLES, (70, 280))
+    np.save(frames / "pairs.npy", pairs)
+    np.save(frames / "rails.npy", rails)
+    np.save(frames / "complex.npy", rows)
+    scipy.io.savemat(frames / "columns.mat", {"x": rows.T}, do_compression=True)
+    with h5py.File(frames / "labelled.h5", "w") as file:
+        file.update(X=pairs, Y=np.resize(np.eye(2), (300, 2)), Z=np.resize(COLUMNS, (300, 2)))
+    with h5py.File(frames / "rails.h5", "w") as file:
+        file.create_dataset("x", data=rails, chunks=(3, 1, 64), compression="gzip")
+
+
+def instrument_files(same: Path, odd: Path) -> None:
+    def siq(number_format: str, order: str) -> bytes:
+        lines = ["RSASIQHT:1024,1", "CenterFrequency:915000000.00", f"SampleRate:{RATE}", f"NumberSamples:{LENGTH}"]
+        return "\r\n".join([*lines, f"NumberFormat:{number_format}", f"DataEndian:{order}", ""]).encode().ljust(1024)
+
+    (same / "fs.siq").write_bytes(siq("IQ-Int16", "Little") + SHORTS.tobytes())
+    (same / "fs_big.siq").write_bytes(siq("IQ-Single", "Big") + COLUMNS.astype(">f4").tobytes())
+    (odd / "split.siqh").write_bytes(siq("IQ-Int16", "Little"))
+    SHORTS.tofile(odd / "split.siqd")
+    settings = f"SamplingFrequency,{RATE}\nFrequency,915000000\nAcquisitionBandwidth,800000"
+    np.savetxt(same / "fs_rsa.csv", COLUMNS, delimiter=",", header=settings, comments="")
+    channel = compound(("Real", "Imag"), SHORTS)
+    with h5py.File(same / "fs_sm2117.h5", "w") as file:
+        file["a"] = np.rec.fromarrays([channel, np.zeros(LENGTH, "u2")], names="Channel_0,BitField")
+        file["a"].attrs.update({"Sampling frequency (Hz)": RATE, "RF carrier frequency (Hz)": 915e6})
+    with h5py.File(odd / "channels_sm2117.h5", "w") as file:
+        file["a"] = np.rec.fromarrays([channel[::-1], channel], names="Channel_0,Channel_1")
+    with h5py.File(same / "fs_octave.h5", "w") as file:
+        file.update({"rx/value": compound(("real", "imag"), COLUMNS)[None], "fs/value": RATE, "fc/value": 915e6})
+    with h5py.File(same / "beside_virtual.h5", "w") as file:
+        layout = h5py.VirtualLayout((10,), "f4")
+        layout[:] = h5py.VirtualSource("elsewhere.h5", "gains", (10,))
+        file.create_virtual_dataset("gains", layout)
+        file["iq"] = SAMPLES
+    scipy.io.savemat(same / "rails.mat", {"Qchannel": COLUMNS[:, 1], "Ichannel": COLUMNS[:, 0]})
+
+
+def awkward_files(odd: Path) -> None:
+    raw = SHORTS.tobytes()
+    fields = struct.pack("<IQQII", int(RATE), 915_000_000, 0, 16, 0)
+    sdriq = fields + struct.pack("<I", zlib.crc32(fields))
+    lines = b"Recorder: Example 1.0\nSampleRate: 1000000\r\n"
+    rows = "".join(f"{i},{q}\n" for i, q in COLUMNS.tolist())
+    in_turn = ",".join(map(str, COLUMNS.ravel().tolist()))
+    zstd = zstandard.ZstdCompressor(write_checksum=True).compressobj()
+    blocks = zstd.compress(raw[:12000]) + zstd.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
+    blocks += zstd.compress(raw[12000:]) + zstd.flush()
+    for name, data in {
+        "xml_header.uff": b'<?xml version="1.0"?>\n<SDR><Recorder Name="Example"/></SDR>\n'.ljust(2048, b"\0") + raw,
+        "lines_header.cs16": lines + raw,
+        "padded_header.cs16.gz": gzip.compress(lines.ljust(512) + raw),
+        "twice.sdriq": 2 * sdriq + raw,
+        "damaged.sdriq": fields + bytes(4) + raw,
+        "channels.cs16": np.c_[SHORTS[::-1], SHORTS].tobytes(),
+        "pointer.wav": b"version https://git-lfs.github.com/spec/v1\noid sha256:" + 64 * b"1" + b"\nsize 5000\n",
+        "lost_first.csv": f"I,Q\n#N/A,#N/A\n{rows}".encode(),
+        "lost_later.csv": f"I,Q\n{rows}#DIV/0!,0.5\n".encode(),
+        "in_turn.csv": in_turn.encode(),
+        "in_turn_with_hole.csv": f"{in_turn},,0.5".encode(),
+        "cut_block.cs16.zst": blocks[:-20],
+        "cut_checksum.cs16.zst": blocks[:-1],
+        "cut.cs16.xz": lzma.compress(raw)[:-200],
+    }.items():
+        (odd / name).write_bytes(data)
+    np.savetxt(odd / "column.csv", COLUMNS.ravel())
+    np.savetxt(odd / "column_of_counts.csv", SHORTS.ravel(), "%d")
+    np.save(odd / "channels_of_pairs.npy", np.array([COLUMNS[::-1], COLUMNS]))
+    np.savez(odd / "labels.npz", y=np.resize(np.eye(2), (300, 2)))
+    scipy.io.savemat(odd / "channels.mat", {"x": np.c_[SAMPLES[::-1], SAMPLES]})
+    scipy.io.savemat(odd / "unnamed_rails.mat", {"a": COLUMNS[:, 0], "b": COLUMNS[:, 1]})
+    with h5py.File(odd / "unwritten.h5", "w") as file:
+        file.create_dataset("iq", (10**12,), "c8", chunks=(4096,))[:10] = 1
+
+
 def main(folder: Path) -> None:
     same = folder / "same"
     odd = folder / "odd"
     same.mkdir(parents=True, exist_ok=True)
     odd.mkdir(exist_ok=True)
     SAMPLES.astype("<c8").tofile(folder / "plain.cf32")
-    for write in [numpy_files, matlab_files, hdf5_files, text_files, packed_files]:
+    for write in [numpy_files, matlab_files, hdf5_files, text_files, packed_files, instrument_files]:
         write(same, odd)
+    awkward_files(odd)
+    (folder / "frames").mkdir(exist_ok=True)
+    frame_files(folder / "frames")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ pub fn read_capture(files: &[(&str, &[u8])]) {
     }
     let Ok(mut reader) = open(&folder.path().join(files[0].0), &Options::default()) else { return };
     let mut buffer = [Complex32::ZERO; 100];
-    // HDF5 may rightly hold any number of samples that were never written.
+    // A small compressed file may rightly hold very many samples.
     for _ in 0..10_000 {
         if !matches!(reader.read(&mut buffer), Ok(Reading::Samples(_) | Reading::Gap(_))) {
             break;

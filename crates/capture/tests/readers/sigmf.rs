@@ -168,3 +168,21 @@ fn metadata_only_is_ignored_where_the_named_dataset_exists() {
     assert_eq!(read_files(&files, &Options::default()).unwrap().samples, ramp(100));
     assert_refused(read_file("x.sigmf-meta", &elsewhere), "metadata_only");
 }
+
+#[test]
+fn quoted_numbers_are_numbers_and_an_annotation_past_the_end_is_a_cut() {
+    let with = |level: &str, count: &str| {
+        let meta = format!(
+            r#"{{"global": {{"core:datatype": "cf32_le", "fdsense:noise_dbfs": {level}}},
+                "annotations": [{{"core:sample_start": 40, "core:sample_count": {count}}}]}}"#
+        );
+        read_files(
+            &[("x.sigmf-meta", meta.as_bytes()), ("x.sigmf-data", &bytes(&ramp(50), "cf32"))],
+            &Options::default(),
+        )
+    };
+    let quoted = with("\"-30.5\"", "\"10\"").unwrap();
+    assert!(quoted.warnings().is_empty() && quoted.description.global["fdsense:noise_dbfs"] == -30.5);
+    assert_refused(with("\"-30,5\"", "10"), "plain number");
+    assert_eq!(with("-30", "11").unwrap().warnings(), ["truncated"]);
+}

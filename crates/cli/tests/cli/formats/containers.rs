@@ -6,7 +6,7 @@ use fdsense_dsp::Complex32;
 use std::path::{Path, PathBuf};
 
 /// See `tests/formats/make.py`.
-fn with_files() -> Bench {
+pub(super) fn with_files() -> Bench {
     let bench = Bench::new();
     let mut make = std::process::Command::new(python());
     assert!(make.arg(repository().join("tests/formats/make.py")).arg(bench.path("")).status().unwrap().success());
@@ -19,7 +19,7 @@ fn files_in(folder: PathBuf) -> Vec<PathBuf> {
     files
 }
 
-fn read(path: &Path) -> fdsense_engine::Result<(Vec<Complex32>, fdsense_capture::CaptureMetadata)> {
+pub(super) fn read(path: &Path) -> fdsense_engine::Result<(Vec<Complex32>, fdsense_capture::CaptureMetadata)> {
     let mut reader = fdsense_capture::open(path, &Options::default())?;
     let mut samples = Vec::new();
     let mut buffer = [Complex32::ZERO; 777];

@@ -2,5 +2,6 @@
 
 mod containers;
 mod dbm_levels;
+mod layouts;
 mod text_files;
 mod wrong_format;
