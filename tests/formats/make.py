@@ -268,6 +268,7 @@ def awkward_files(odd: Path) -> None:
         "lost_first.csv": f"I,Q\n#N/A,#N/A\n{rows}".encode(),
         "lost_later.csv": f"I,Q\n{rows}#DIV/0!,0.5\n".encode(),
         "in_turn.csv": in_turn.encode(),
+        "in_turn_typeset.csv": in_turn.replace("-", "\u2212").encode(),
         "in_turn_with_hole.csv": f"{in_turn},,0.5".encode(),
         "cut_block.cs16.zst": blocks[:-20],
         "cut_checksum.cs16.zst": blocks[:-1],

@@ -97,7 +97,9 @@ fn open_unpacked(input: Input, head: &[u8], name: &str, options: &Options) -> Re
     }
     // A header that is skipped may be longer than `head`.
     let may_be_header = options.skip_bytes >= head.len() as u64 && !is_named(&TEXT_EXTENSIONS);
-    if table::is_text(head) && !may_be_header || is_named(&TEXT_EXTENSIONS) && options.format.is_none() {
+    if table::is_text(head) && !may_be_header
+        || is_named(&TEXT_EXTENSIONS) && (options.format.is_none() || table::is_printable(head))
+    {
         return table::open(input, options);
     }
     if extension == "mat" || options.format.is_none() && is_named(&ARRAY_EXTENSIONS) {

@@ -44,12 +44,19 @@ pub(crate) fn is_text(head: &[u8]) -> bool {
         text.trim_end_matches(['\0', '\u{1a}']).chars().filter(|&c| is_counted(c)).count()
     };
     let all = count(|_| true);
-    let is_one_row = all >= 256 && count(|c| c.is_ascii_digit() || "eE+-.,; \t".contains(c)) == all;
+    let is_one_row = all >= 256 && 3 * count(char::is_numeric) >= all && 50 * count(|c| "\t ,;".contains(c)) >= all;
     count(|c| c.is_ascii_control() && !c.is_ascii_whitespace()) == 0
         && 8 * count(|c| !c.is_ascii()) < all
         && count(|c| c.is_ascii_digit()) > 0
         && 100 * count(|c| "\n\r\t ,;".contains(c)) >= all
         && (count(|c| "\n\rij".contains(c)) > 0 || is_one_row)
+}
+
+/// Whether it is UTF-8 with no control characters, as samples never are for long.
+pub(crate) fn is_printable(head: &[u8]) -> bool {
+    let text = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    // The last letter may be cut.
+    text.len() >= 256 && text.len() + 4 > head.len() && !text.contains(|c: char| c.is_control() && !c.is_whitespace())
 }
 
 struct FromUtf16 {

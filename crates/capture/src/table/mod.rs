@@ -7,7 +7,7 @@ mod lines;
 mod plan;
 mod spreadsheet;
 
-pub(crate) use lines::is_text;
+pub(crate) use lines::{is_printable, is_text};
 
 use crate::facts::{self, Fact};
 use crate::format::SampleScale;
@@ -69,8 +69,9 @@ pub(crate) fn open(input: Input, options: &Options) -> Result<Reader> {
 
 fn stated_in(header: &[&str]) -> Vec<(Fact, f64)> {
     // A bare `Frequency` could be anything, but in a Tektronix analyser's export it is the centre.
-    let is_tektronix = header.iter().any(|line| line.starts_with("AcquisitionBandwidth"));
+    let is_tektronix = header.iter().any(|line| line.contains("AcquisitionBandwidth"));
     let in_line = |line: &&str| match line
+        .trim_start_matches(['"', ' '])
         .strip_prefix("Frequency")
         .filter(|_| is_tektronix)
         .and_then(|rest| stated(&format!("fc{rest}")))

@@ -1,12 +1,14 @@
 //! HDF5, which MATLAB's version 7.3, Digital RF and ITU-R SM.2117 also are.
 
 mod element;
+mod links;
 mod slabs;
 
 use super::variable::{Contents, Variable, element_count, shown};
 use crate::region::{BEST_DEFLATION, SharedFile};
 use element::{Hdf5Element, number};
 use fdsense_support::{Error, Result, bad_input};
+use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::group::Group;
 use hdf5_reader::storage::RangeRequestStorage;
 use hdf5_reader::{Attribute, Dataset, Hdf5File, OpenOptions};
@@ -25,7 +27,7 @@ pub(crate) fn is_hdf5(head: &[u8]) -> bool {
     starts.filter_map(|start| head.get(start..)).any(|rest| rest.starts_with(MAGIC))
 }
 
-fn unreadable(error: hdf5_reader::error::Error) -> Error {
+fn unreadable(error: Hdf5Error) -> Error {
     let why = shown(error.to_string().as_bytes());
     bad_input!(
         "the HDF5 file cannot be read ({why})",
@@ -33,7 +35,8 @@ fn unreadable(error: hdf5_reader::error::Error) -> Error {
     )
 }
 
-struct GroupWalk {
+struct GroupWalk<'a> {
+    file: &'a Hdf5File,
     contents: Contents,
     is_matlab: bool,
     /// The most bytes that a dataset in a file of this size could hold.
@@ -42,13 +45,13 @@ struct GroupWalk {
     seen: HashSet<u64>,
 }
 
-impl GroupWalk {
+impl GroupWalk<'_> {
     fn add_group(&mut self, group: &Group, prefix: &str, depth: usize) -> Result<()> {
         if depth > DEEPEST || !self.seen.insert(group.address()) {
             return Ok(());
         }
         self.add_attributes(&group.attributes().unwrap_or_default(), prefix);
-        let (groups, datasets) = group.members().or_else(|_| self.readable_members(group, prefix))?;
+        let (groups, datasets) = group.members().or_else(|failure| self.readable_members(group, prefix, failure))?;
         for dataset in datasets {
             self.contents.require_room()?;
             self.add_dataset(format!("{prefix}{}", shown(dataset.name().as_bytes())), dataset)?;
@@ -65,20 +68,26 @@ impl GroupWalk {
     }
 
     /// Opens them one by one, which is slower, so that one that fails does not hide the rest.
-    fn readable_members(&mut self, group: &Group, prefix: &str) -> Result<(Vec<Group>, Vec<Dataset>)> {
-        let (groups, names) = group.member_names().map_err(unreadable)?;
+    fn readable_members(
+        &mut self,
+        group: &Group,
+        prefix: &str,
+        failure: Hdf5Error,
+    ) -> Result<(Vec<Group>, Vec<Dataset>)> {
+        let names = links::names(self.file, group).ok().filter(|names| !names.is_empty());
+        let mut groups = Vec::new();
         let mut datasets = Vec::new();
-        for name in names {
+        for name in names.ok_or_else(|| unreadable(failure))? {
             self.contents.require_room()?;
             match group.dataset(&name) {
                 Ok(dataset) => datasets.push(dataset),
+                Err(Hdf5Error::DatasetNotFound(_)) => groups.extend(group.group(&name).ok()),
                 Err(why) => {
                     let name = format!("{prefix}{}", shown(name.as_bytes()));
                     self.contents.unreadable.push((name, shown(why.to_string().as_bytes())));
                 }
             }
         }
-        let groups = groups.iter().map(|name| group.group(name).map_err(unreadable)).collect::<Result<_>>()?;
         Ok((groups, datasets))
     }
 
@@ -143,7 +152,7 @@ pub(super) fn contents(file: &SharedFile, is_matlab: bool) -> Result<Contents> {
     options.chunk_cache_bytes = LARGEST_CHUNK / 4;
     let hdf5 = Hdf5File::from_storage_with_options(Arc::new(storage), options).map_err(unreadable)?;
     let capacity = file.length.saturating_mul(BEST_DEFLATION);
-    let mut walk = GroupWalk { contents: Contents::default(), is_matlab, capacity, seen: HashSet::new() };
+    let mut walk = GroupWalk { file: &hdf5, contents: Contents::default(), is_matlab, capacity, seen: HashSet::new() };
     walk.add_group(&hdf5.root_group().map_err(unreadable)?, "", 0)?;
     Ok(walk.contents)
 }

@@ -27,8 +27,10 @@ fn each_flag_that_an_error_advises_reads_the_samples() {
     bench.refuses("inspect odd/frames.npy", "--input-channels 1");
     assert_near(&bench.json("inspect odd/frames.npy --input-channels 1"), "gaps", 79.0, 0.0);
     assert!(warning(&bench.json("inspect odd/in_turn.csv"), "format_doubtful").contains("--format cf64"));
-    let confirmed = bench.json("inspect odd/in_turn.csv --format cf64");
-    assert!(confirmed["noise"] == plain["noise"] && !warns(&confirmed, "format_doubtful"));
+    for name in ["in_turn.csv", "in_turn_typeset.csv"] {
+        let confirmed = bench.json(&format!("inspect odd/{name} --format cf64"));
+        assert!(confirmed["noise"] == plain["noise"] && !warns(&confirmed, "format_doubtful"), "{name}");
+    }
 }
 
 #[test]
