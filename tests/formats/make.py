@@ -233,10 +233,12 @@ def instrument_files(same: Path, odd: Path) -> None:
     np.savetxt(same / "fs_rsa.csv", COLUMNS, delimiter=",", header=settings, comments="")
     channel = compound(("Real", "Imag"), SHORTS)
     with h5py.File(same / "fs_sm2117.h5", "w") as file:
-        file["a"] = np.rec.fromarrays([channel, np.zeros(LENGTH, "u2")], names="Channel_0,BitField")
+        file["a"] = np.rec.fromarrays(
+            [channel, np.zeros(LENGTH, "u2")], [("Channel_0", channel.dtype), ("BitField", "u2")]
+        )
         file["a"].attrs.update({"Sampling frequency (Hz)": RATE, "RF carrier frequency (Hz)": 915e6})
     with h5py.File(odd / "channels_sm2117.h5", "w") as file:
-        file["a"] = np.rec.fromarrays([channel[::-1], channel], names="Channel_0,Channel_1")
+        file["a"] = np.rec.fromarrays([channel[::-1], channel], [(f"Channel_{n}", channel.dtype) for n in (0, 1)])
     with h5py.File(same / "fs_octave.h5", "w") as file:
         file.update({"rx/value": compound(("real", "imag"), COLUMNS)[None], "fs/value": RATE, "fc/value": 915e6})
     with h5py.File(same / "beside_virtual.h5", "w") as file:

@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 /// Elements that are read at once. Each read searches the index of chunks.
 const SLAB: u64 = 1 << 18;
+/// Inner axes of up to this many elements are read whole, since the crate would fetch each wanted number by itself.
+const MOST_WOVEN: u64 = 128;
 
 /// The real parts of an element's channels for a `PART` of 0, and the imaginary ones for 1.
 #[derive(Clone)]
@@ -66,7 +68,18 @@ impl Storage for Hdf5Storage {
         let mut line = line.clone();
         // Channels within an element are an axis beyond the dataset's own.
         let channel = line.first.split_off(self.dataset.ndim()).pop().unwrap_or(0) as usize;
-        Ok(Box::new(Slabs { dataset: self.dataset.clone(), line, channel, ready: Vec::new().into_iter() }))
+        let inner = self.dataset.shape().iter().zip(&line.first).skip(line.axis + 1);
+        let (stride, offset) =
+            inner.fold((1, 0), |(stride, offset), (size, index)| (stride * size, offset * size + index));
+        let (stride, offset) = if (1..=MOST_WOVEN).contains(&stride) { (stride, offset) } else { (1, 0) };
+        Ok(Box::new(Slabs {
+            dataset: self.dataset.clone(),
+            line,
+            channel,
+            stride,
+            offset,
+            ready: Vec::new().into_iter(),
+        }))
     }
 }
 
@@ -75,13 +88,21 @@ struct Slabs {
     /// Starts at the first element that has not been read.
     line: AxisSlice,
     channel: usize,
+    /// Where the line's elements lie in a slab.
+    stride: u64,
+    offset: u64,
     ready: std::vec::IntoIter<f64>,
 }
 
 impl Slabs {
     fn values<const PART: usize, const CHANNELS: usize>(&self, slice: &SliceInfo) -> Result<Vec<f64>> {
         let slab = self.dataset.read_slice::<PartValues<PART, CHANNELS>>(slice).map_err(unreadable)?;
-        Ok(slab.into_iter().map(|PartValues(values)| values[self.channel]).collect())
+        Ok(slab
+            .into_iter()
+            .skip(self.offset as usize)
+            .step_by(self.stride as usize)
+            .map(|PartValues(values)| values[self.channel])
+            .collect())
     }
 
     /// Part of one frame, or several whole ones. `None` at the end.
@@ -92,8 +113,14 @@ impl Slabs {
         let mut selections = Vec::from_iter(next.iter().map(|&index| SliceInfoElem::Index(index)));
         // A scalar has no axis.
         let Some(&length) = shape.get(axis) else { return Some(SliceInfo { selections }) };
+        if self.stride > 1 {
+            for (selection, &end) in selections.iter_mut().zip(shape).skip(axis + 1) {
+                *selection = SliceInfoElem::Slice { start: 0, end, step: 1 };
+            }
+        }
+        let slab = SLAB / self.stride;
         let start = next[axis];
-        let end = length.min(start + SLAB * step);
+        let end = length.min(start + slab * step);
         if start >= end {
             return None;
         }
@@ -101,7 +128,7 @@ impl Slabs {
         next[axis] = end;
         if let Some(frames) = frames {
             let start = Some(next[frames]).filter(|&start| start < shape[frames])?;
-            let last = shape[frames].min(start + (SLAB / length).max(1));
+            let last = shape[frames].min(start + (slab / length).max(1));
             selections[frames] = SliceInfoElem::Slice { start, end: last, step: 1 };
             if end == length {
                 next[axis] = 0;
