@@ -1,9 +1,11 @@
 //! Which of a capture's channels are read.
 
-use crate::{CaptureMetadata, Options, raw};
+use crate::{CaptureMetadata, Options};
 use fdsense_support::{Doubt, Error, Result, bad_input};
 
 pub(crate) const MOST_CHANNELS: usize = 1024;
+/// The container of bare samples, which alone does not say how many channels it has.
+pub(crate) const RAW: &str = "raw";
 
 /// Holds the flags against the channels that the capture has, before any sample is decoded.
 pub(crate) fn select(description: &mut CaptureMetadata, options: &Options) -> Result<()> {
@@ -49,7 +51,7 @@ fn missing(channel: usize, flag: &str, description: &CaptureMetadata) -> Error {
         1 => format!("leave out {flag}"),
         channels => format!("pass {flag} with a number from 0 to {}", channels - 1),
     };
-    if description.container == raw::CONTAINER {
+    if description.container == RAW {
         cure += ", or say with [key:input-channels] how many the file interleaves";
     }
     Error::bad_input(format!("the capture has no channel {channel}, only {}", counted(description.channels)), cure)

@@ -57,6 +57,8 @@ pub struct CaptureMetadata {
     pub(crate) skipped_bytes: u64,
     /// The array or the columns that are read, where the file names them.
     pub variable: Option<String>,
+    /// The recording that is read, of those in an archive.
+    pub recording: Option<String>,
     pub annotations: Vec<Annotation>,
     /// SigMF's `global` object; empty for other containers.
     pub global: Map<String, Value>,
@@ -84,6 +86,7 @@ impl CaptureMetadata {
             second_channel: None,
             skipped_bytes: 0,
             variable: None,
+            recording: None,
             annotations: Vec::new(),
             global: Map::new(),
             files: Vec::new(),

@@ -69,6 +69,9 @@ fn open_uncounted(path: &Path, options: &Options) -> Result<Reader> {
     if options.verify_sha512 && description.container != sigmf::CONTAINER {
         return Err(bad_input!("only SigMF recordings have a checksum", "leave out [key:verify-sha512]"));
     }
+    if options.recording.is_some() && description.recording.is_none() {
+        description.warn(Doubt::FlagIgnored, "the capture is no SigMF archive, so --recording is ignored");
+    }
     if options.variable.is_some() && description.variable.is_none() {
         description.warn(Doubt::FlagIgnored, "the capture has no variables, so --variable is ignored");
     }

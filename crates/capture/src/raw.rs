@@ -1,13 +1,12 @@
 //! Files of bare samples.
 
-use crate::channels::MOST_CHANNELS;
+use crate::channels::{MOST_CHANNELS, RAW};
 use crate::input::Input;
 use crate::names::Hints;
 use crate::{CaptureMetadata, Known, Options, Reader, format, format_check, interleaved, text_header};
 use fdsense_model::Hertz;
 use fdsense_support::{Doubt, Result, bad_input, text};
 
-pub(crate) const CONTAINER: &str = "raw";
 const SIDECAR_LIMIT: u64 = 1 << 20;
 
 pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &Options) -> Result<Reader> {
@@ -26,7 +25,7 @@ pub(crate) fn open(mut input: Input, extension: &str, hints: &Hints, options: &O
             "pass [key:format]: cf32 (GNU Radio), cs16 (UHD), cs8 (HackRF), cu8 (RTL-SDR) or sc16q11 (bladeRF){guess}"
         ));
     };
-    let mut description = CaptureMetadata::new(CONTAINER, encoding);
+    let mut description = CaptureMetadata::new(RAW, encoding);
     description.skipped_bytes = options.skip_bytes;
     description.channels = options.channels.unwrap_or(1);
     if !(1..=MOST_CHANNELS).contains(&description.channels) {

@@ -51,6 +51,7 @@ impl Writer {
 
     /// The extension picks the container. No extension means a SigMF pair, and `-` bare samples on standard output.
     pub fn create(path: &Path, options: &WriterOptions) -> Result<Self> {
+        options.overwrite.refuse_own_file(path)?;
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let by_extension = format::lookup(&extension)?;
         let usual = Encoding::little_endian(if extension == "wav" { Scalar::I16 } else { Scalar::F32 });

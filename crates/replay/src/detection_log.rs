@@ -40,7 +40,7 @@ impl DetectionLog for DetectionFile<'_> {
     fn start(&mut self, stream: &mut ReceivedStream<'_>) -> Result<()> {
         let Some(path) = self.path else { return Ok(()) };
         let overwrite = settings::overwrite(self.settings);
-        overwrite.check(path)?;
+        overwrite.refuse_own_file(path)?;
         self.destination = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "sigmf-meta" => sigmf_destination(path, overwrite, self.capture, stream)?,
             kind if kind == "csv" || path == Path::new("-") => Destination::Csv(LineWriter::create(path, &overwrite)?),

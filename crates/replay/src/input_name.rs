@@ -44,10 +44,6 @@ impl Input {
         fdsense_capture::open(&self.path, &self.options)
     }
 
-    pub fn recording(&self) -> Option<&str> {
-        self.options.recording.as_deref()
-    }
-
     fn take_options(&mut self, own: &str) -> Result<()> {
         if !own.contains('=') {
             match own.parse() {
@@ -89,9 +85,9 @@ impl Input {
     }
 }
 
-/// The file, variable and channel that are read.
-pub(crate) type Place = (PathBuf, Option<String>, usize);
+/// The file, recording, variable and channel that are read.
+pub(crate) type Place = (PathBuf, Option<String>, Option<String>, usize);
 
 pub(crate) fn place_of(opened: &CaptureMetadata) -> Option<Place> {
-    Some((opened.files.last()?.canonicalize().ok()?, opened.variable.clone(), opened.channel))
+    Some((opened.files.last()?.canonicalize().ok()?, opened.recording.clone(), opened.variable.clone(), opened.channel))
 }

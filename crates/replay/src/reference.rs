@@ -48,8 +48,7 @@ pub(crate) fn sic_for(
         return Ok(truth.and_then(|truth| RealSic::new(scenario, truth.live.as_ref()?.transmission?)));
     };
     let (input, reader) = Input::open(&name, &options_for(&name, capture, stop)?)?;
-    let are_two_recordings = input.recording().zip(received.input.recording()).is_some_and(|(one, other)| one != other);
-    if received.place.is_some() && received.place == place_of(&reader.description) && !are_two_recordings {
+    if received.place.is_some() && received.place == place_of(&reader.description) {
         return Err(is_the_capture_itself());
     }
     require_same_rate(description, &reader.description)?;

@@ -37,7 +37,11 @@ pub fn inspection(inspection: &Inspection) -> Document {
     let mut document = Document::new(capture.path.display().to_string());
     add_capture(&mut document, capture);
     let lasting = duration.map(|time| format!(", {time:.5}")).unwrap_or_default();
-    let broken = if *gaps > 0 { format!("; {gaps} gaps, in which {lost_samples} are lost") } else { String::new() };
+    let broken = match (gaps, lost_samples) {
+        (0, _) => String::new(),
+        (_, 0) => format!("; {gaps} gaps of unknown length"),
+        _ => format!("; {gaps} gaps, in which {lost_samples} samples are lost"),
+    };
     document.fact("length", format!("{samples} samples{lasting}{broken}"));
     document.fact("power", format!("{}, with the mean removed", dbfs(inspection.ac_power_dbfs, capture.full_scale)));
     document.fact("DC", format!("{:.2} dBFS ({:+.5} {:+.5}j)", Power(dc.norm_sqr()).to_decibels().0, dc.re, dc.im));

@@ -18,9 +18,14 @@ impl Overwrite {
         Self { may_replace, run: run.clone() }
     }
 
+    /// The part of [`Overwrite::check`] that no flag lifts, for before anything else is said of the name.
+    pub fn refuse_own_file(&self, path: &Path) -> Result<()> {
+        self.run.record().refuse_own_file(path)
+    }
+
     /// Fails if a file is at `path` and may not be replaced.
     pub fn check(&self, path: &Path) -> Result<()> {
-        self.run.record().refuse_own_file(path)?;
+        self.refuse_own_file(path)?;
         if !self.may_replace && path.is_file() {
             let name = path.display();
             return Err(bad_input!("{name} already exists", "choose another name, or pass [key:force] to replace it"));

@@ -13,6 +13,8 @@ pub(crate) const EXTENSIONS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
 pub(crate) enum Compression {
     Gzip,
     Xz,
+    /// With two or more filters before LZMA2, which only the crate's own reader takes.
+    XzChain,
     Bzip2,
     Zstd,
 }
@@ -21,6 +23,10 @@ impl Compression {
     /// `is_expected` says that the file's name announces one.
     pub fn of(head: &[u8], is_expected: bool) -> Option<Self> {
         match head {
+            // The first block's flags end in the number of its filters, less one.
+            [0xfd, b'7', b'z', b'X', b'Z', 0, _, _, _, _, _, _, 1..=255, flags, ..] if flags & 2 != 0 => {
+                Some(Self::XzChain)
+            }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
             [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&', b'S', b'Y', ..] => Some(Self::Bzip2),
             [b'B', b'Z', b'h', ..] if is_expected => Some(Self::Bzip2),
@@ -37,6 +43,9 @@ impl Compression {
             Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(source)),
             Self::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(source)),
             Self::Xz => Box::new(xz::Xz::new(source)),
+            Self::XzChain => {
+                Box::new(lzma_rust2::XzReader::new_mem_limit(io::BufReader::new(source), true, MOST_MEMORY >> 10))
+            }
             Self::Zstd => Box::new(zstd::Zstd::new(source)),
         })
     }

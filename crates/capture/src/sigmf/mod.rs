@@ -114,6 +114,7 @@ pub(crate) fn open_in_archive(archive: &Archive, options: &Options) -> Result<Re
         .ok_or_else(|| bad_input!("the archive has no such recording", "pass [key:recording] with one of: {names}"))?;
     let path = Path::new(&member.name);
     let mut metadata = Metadata::parse(&text::read_from(archive.read(member)?, path, METADATA_LIMIT)?, options)?;
+    metadata.description.recording = Some(name.clone());
     if recordings.len() > 1 && options.recording.is_none() {
         metadata
             .description

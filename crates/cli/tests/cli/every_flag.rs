@@ -68,8 +68,10 @@ fn without_settings(json: Value) -> Value {
     }
 }
 
+type Files = Vec<(String, Vec<u8>)>;
+
 /// The names of all files, and the contents of those that hold results.
-fn files_in(folder: &Path) -> Vec<(String, Vec<u8>)> {
+fn files_in(folder: &Path) -> Files {
     let mut files = Vec::new();
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_name().unwrap().to_string_lossy().into_owned();
@@ -82,7 +84,7 @@ fn files_in(folder: &Path) -> Vec<(String, Vec<u8>)> {
 }
 
 /// `None` if the command is refused, or fails.
-fn outcome(bench: &Bench, line: &str) -> Option<(Value, Vec<(String, Vec<u8>)>)> {
+fn outcome(bench: &Bench, line: &str) -> Option<(Value, Files)> {
     let folder = tempfile::tempdir_in(bench.path("")).unwrap();
     let output = bench.command(&format!("{line} --json")).current_dir(&folder).output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr);

@@ -113,12 +113,21 @@ fn what_version_0_2_added_gives_its_stored_results() {
         ("run --scenario scenario.toml --trials 500", "scenario"),
         ("compare --scenario scenario.toml --trials 500", "compare"),
         ("model --calibration calibration.json", "calibration"),
-        ("inspect residual", "residual"),
         ("cancel leaky --out residual.sigmf-meta --force", "cancel"),
         ("mac --listen throughout --sample-rate 200kHz --pu-snr 0dB --duration 5s", "throughout"),
     ] {
         assert_holds(&bench.json(line), &stored_result(&bench, result), "");
     }
+}
+
+/// Only its first 8 blocks of 117 are strong. Their DC was carried into 16 more, which then counted as bursts.
+#[test]
+fn a_residual_of_0_2_keeps_its_noise_floor() {
+    let bench = with_stored_files("0.2.0");
+    let now = bench.json("inspect residual");
+    assert_near(&now, "noise/idle_share", 109.0 / 117.0, 1e-9);
+    let tolerances = [("noise/floor_dbfs", 0.01), ("noise/idle_share", 0.14), ("noise/spread", 0.05)];
+    assert_within_intervals(&now, stored_result(&bench, "residual"), &[], &tolerances);
 }
 
 /// Its PU was switched on behind the receive filter, and its level in dBm was that behind the filter too.
