@@ -37,7 +37,7 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
         None => {
             let experiment = Experiment::new(asked, levels, settings);
             let estimation = estimate_in_loopback(&experiment)?;
-            run(rules, &experiment, &estimation, &mut Emulator::new(asked, settings.seed))?
+            run(rules, &experiment, &estimation, &mut Emulator::new(asked, settings.seed).until(&settings.stop))?
         }
     };
     simulated.warnings.extend(warnings(&simulated, rules, settings));

@@ -3,7 +3,8 @@
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError, mpsc};
+use std::time::Duration;
 
 struct OrderedResults<T, F> {
     started: u64,
@@ -73,6 +74,19 @@ pub fn in_order<T: Send>(
     });
     let state = shared.into_inner().map_err(|_| Error::failed("a worker thread failed", "report this as a bug"))?;
     state.stopped.unwrap_or(Ok(()))
+}
+
+/// For pure `work` that cannot look at `stop` itself. If that comes first, the work is left to finish unseen.
+pub fn unless_stopped<T: Send + 'static>(stop: &Stop, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    let failed = || Error::failed("a worker thread failed", "report this as a bug");
+    let (sender, result) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || sender.send(work())).map_err(|_| failed())?;
+    loop {
+        match result.recv_timeout(Duration::from_millis(50)) {
+            Err(mpsc::RecvTimeoutError::Timeout) => stop.check()?,
+            done => return done.map_err(|_| failed())?,
+        }
+    }
 }
 
 struct OnDrop<F: Fn()>(F);

@@ -95,6 +95,15 @@ fn a_cancellation_that_is_interrupted_keeps_its_residual() {
     assert_eq!(bench.path("left.cf32").metadata().unwrap().len() as f64, 8.0 * number(&json, "stream/samples"));
 }
 
+/// One window would take a minute, so a run that waited for its end would give a result.
+#[test]
+fn an_interrupt_ends_a_window_that_is_under_way() {
+    let long = "--sensing-time 100s --data-time 200s --evacuation-time 200s --trials 1";
+    let output =
+        Bench::new().shell(&format!("timeout --preserve-status -s INT 1 fdsense run {long} --sample-rate 100MHz"));
+    assert!(output.status.code() == Some(130) && output.stdout.is_empty(), "{output:?}");
+}
+
 #[test]
 fn errors_name_the_true_cause() {
     let bench = with_capture();

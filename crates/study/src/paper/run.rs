@@ -41,7 +41,8 @@ struct EmulationJob<'a> {
 
 pub fn paper(settings: &Settings) -> Result<Paper> {
     settings::validate(settings)?;
-    let mut paper = Paper { figures: figures()?, claims: claims()?, confidence: settings.confidence };
+    let (figures, claims) = parallel::unless_stopped(&settings.stop, || Ok((figures()?, claims()?)))?;
+    let mut paper = Paper { figures, claims, confidence: settings.confidence };
     let mut jobs = Vec::new();
     for curve in paper.figures.iter().flat_map(|figure| &figure.curves) {
         jobs.extend(curve.to_emulate.iter().map(|(_, scenario)| EmulationJob { scenario, effort: 1 }));
