@@ -97,6 +97,12 @@ pub fn occupancy(
     sink.end_detection()?;
     if sink.windows == 0 {
         settings.stop.check()?;
+        if stream.counts(0).samples >= length * stream.decimation().ceil() as u64 {
+            return Err(bad_input!(
+                "no window of {length} samples fits between the capture's gaps and the samples that cannot be used",
+                "lower [key:sensing-time]; a canceller also needs some 4000 samples after each gap"
+            ));
+        }
         return Err(bad_input!(
             "the capture is shorter than one window of {length} samples",
             "lower [key:sensing-time]"

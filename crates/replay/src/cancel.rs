@@ -100,7 +100,12 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
     let mut received = [Complex32::ZERO; BLOCK];
     while !settings.stop.is_requested() && !writer.as_ref().is_some_and(|writer| writer.closed) {
         match run.front_end.read(&mut received)? {
-            Reading::Samples(count) => run.take(&mut received[..count], writer.as_mut())?,
+            Reading::Samples(count) => {
+                if let Err(error) = run.take(&mut received[..count], writer.as_mut()) {
+                    settings.stop.record().end_stream_early(run.counts.samples, error)?;
+                    break;
+                }
+            }
             Reading::Gap(lost) => run.note_gap(lost, writer.as_mut())?,
             _ => break,
         }

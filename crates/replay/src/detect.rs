@@ -6,7 +6,7 @@ use crate::info::CaptureInfo;
 use crate::noise_capture::{Likeness, open_alike};
 use crate::open::OpenCapture;
 use fdsense_model::impairments::Cancel;
-use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario, ignored};
 use fdsense_pipeline::cancel::RealSic;
 use fdsense_pipeline::inject::Origin;
 use fdsense_pipeline::occupancy;
@@ -101,7 +101,9 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         _ => "the quiet part of the start".to_owned(),
     };
     let mut log = DetectionFile::new(how.log.as_deref(), &settings, &description, &stream);
-    let found = occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?;
+    let mut found = occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?;
+    let unused = (capture.reference.is_some() && !stream.cancels_si()).then_some("reference");
+    found.warnings.extend(ignored(unused, "without --cancel"));
     stream.observe(None);
     log.finish()?;
 

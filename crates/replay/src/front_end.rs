@@ -9,9 +9,6 @@ use fdsense_pipeline::source::{FrontEnd, MultiChannel};
 use fdsense_support::{Result, Stop, Warning};
 use std::path::Path;
 
-/// A failure after so many samples leaves a result. An earlier one suggests that the file is misread.
-const LATE: u64 = 1 << 16;
-
 pub(crate) struct CaptureFrontEnd {
     pub reader: Reader,
     /// 1 Hz where it is unknown and does not matter.
@@ -50,8 +47,8 @@ impl FrontEnd for CaptureFrontEnd {
         };
         match reading {
             Ok(Reading::Samples(count)) => self.samples_read += count as u64,
-            Err(error) if self.samples_read >= LATE && !self.stop.is_requested() => {
-                return self.stop.record().end_early(error).map(|()| Reading::End);
+            Err(error) if !self.stop.is_requested() => {
+                return self.stop.record().end_stream_early(self.samples_read, error).map(|()| Reading::End);
             }
             _ => {}
         }

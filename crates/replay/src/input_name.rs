@@ -32,6 +32,7 @@ impl Input {
         if let Some(own) = own {
             input.take_options(own).map_err(|e| e.within(name.display()))?;
         }
+        given.stop.record().note_input(file);
         let reader = input.reader()?;
         reader.description.files.iter().for_each(|file| given.stop.record().note_input(file));
         input.options.verify_sha512 = false;

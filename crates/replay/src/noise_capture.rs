@@ -1,6 +1,7 @@
 //! A capture of the noise alone, as `--noise-from` names it.
 
 use crate::capture::Capture;
+use crate::input_name::{Input, split};
 use crate::open::OpenCapture;
 use fdsense_capture::CaptureMetadata;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
@@ -27,17 +28,16 @@ impl Likeness {
 /// Opens `path` in the way that `capture` was opened.
 pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, stop: &Stop) -> Result<OpenCapture> {
     let Likeness { rate, full_scale } = likeness;
-    let other = Capture {
+    let mut other = Capture {
         format: capture.format,
         center_frequency: capture.center_frequency,
-        input_channel: capture.options(stop).channel,
-        input_channels: capture.input_channels,
         skip_bytes: capture.skip_bytes,
         likely_variable: capture.variable.clone(),
         verify_sha512: capture.verify_sha512,
         channel: capture.channel,
         ..Capture::new(path)
     };
+    other.input_channel = channel_of(&other, capture, stop)?;
     let chosen = vec![
         (keys::find("sample-rate")?, format!("{}Hz", rate.map_or(1.0, |rate| rate.0))),
         (keys::find("cancel")?, "off".to_owned()),
@@ -61,6 +61,26 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
         ));
     }
     Ok(opened)
+}
+
+/// The capture's own channel, unless the `noise` has only one.
+fn channel_of(noise: &Capture, capture: &Capture, stop: &Stop) -> Result<Option<usize>> {
+    let (channel, (file, own)) = (capture.options(stop).channel, split(&noise.path));
+    let is_unsaid = capture.input_channels > Some(1) && !own.is_some_and(|own| own.contains("channels="));
+    if !(channel.is_some() || is_unsaid) {
+        return Ok(None);
+    }
+    // A pipe cannot be looked at first.
+    let is_pipe = file.as_os_str() == "-" || (file.exists() && !file.is_file());
+    let seen = if is_pipe { None } else { Some(Input::open(&noise.path, &noise.options(stop))?.1.description) };
+    if is_unsaid && seen.as_ref().is_none_or(|seen| seen.container == "raw") {
+        let (name, count) = (file.display(), capture.input_channels.unwrap_or(1));
+        return Err(bad_input!(
+            "nothing says whether {name} has one channel, or {count} as the capture does",
+            "write {name}:channels=1 or {name}:channels={count}"
+        ));
+    }
+    Ok(channel.filter(|_| seen.is_none_or(|seen| seen.channels > 1)))
 }
 
 /// Adds the files that it reads to `files`.

@@ -7,11 +7,11 @@ use crate::reference_offset::{LONGEST_OFFSET, find_offset};
 use crate::sample_feed::SampleFeed;
 use fdsense_capture::{CaptureMetadata, Options, Reader, format};
 use fdsense_dsp::Complex32;
-use fdsense_model::Scenario;
 use fdsense_model::impairments::Cancel;
+use fdsense_model::{Scenario, ignored};
 use fdsense_pipeline::cancel::{RealSic, ReferenceChannel, SicReference};
 use fdsense_pipeline::setup::GroundTruth;
-use fdsense_support::{Doubt, Error, Result, Stop, Warning, bad_input};
+use fdsense_support::{Doubt, Error, Result, Stop, bad_input};
 use std::path::Path;
 
 /// A longer offset is searched for over one second, or so many samples where the rate is unknown.
@@ -27,11 +27,10 @@ pub(crate) fn sic_for(
 ) -> Result<Option<RealSic>> {
     let description = &mut received.reader.description;
     if scenario.cancel == Cancel::Off {
-        if capture.has_reference() || capture.reference_repeats {
-            let message =
-                "--reference, --reference-channel and --reference-repeats can have no effect without --cancel";
-            description.warnings.push(Warning::new(Doubt::FlagIgnored, message));
-        }
+        // The reference itself still says that the SI is real.
+        description
+            .warnings
+            .extend(ignored(capture.reference_repeats.then_some("reference-repeats"), "without --cancel"));
         return Ok(None);
     }
     if capture.reference_channel.is_some() {
@@ -47,7 +46,13 @@ pub(crate) fn sic_for(
     let Some(name) = capture.reference.clone().or(of_truth) else {
         return Ok(truth.and_then(|truth| RealSic::new(scenario, truth.live.as_ref()?.transmission?)));
     };
-    let (input, reader) = Input::open(&name, &options_for(&name, capture, stop)?)?;
+    let options = options_for(&name, capture, stop)?;
+    let (input, reader) = Input::open(&name, &options)?;
+    if options.format.is_some() && split(&name).0 != split(&capture.path).0 {
+        description
+            .warnings
+            .retain(|warning| warning.doubt != Doubt::FlagIgnored || !warning.message.contains("--format"));
+    }
     if received.place.is_some() && received.place == place_of(&reader.description) {
         return Err(is_the_capture_itself());
     }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+const LATE: u64 = 1 << 16;
 const INPUT: &str = "an input";
 
 #[derive(Debug, Default)]
@@ -20,6 +21,8 @@ pub struct RunRecord {
 impl RunRecord {
     /// No output of this run will replace `path`. It may end in `:` and options, as a capture's name does.
     pub fn note_input(&self, path: &Path) {
+        // Standard input may be redirected from a file.
+        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
         let without_options = path.to_str().and_then(|name| name.rsplit_once(':')).map(|(file, _)| Path::new(file));
         self.note(without_options.filter(|_| !path.exists()).unwrap_or(path), INPUT);
     }
@@ -72,6 +75,11 @@ impl RunRecord {
         }
         self.failure.get_or_init(|| error);
         Ok(())
+    }
+
+    /// The same, for a stream that fails after so many samples. An early failure suggests that all of it is misread.
+    pub fn end_stream_early(&self, samples: u64, error: Error) -> Result<()> {
+        if samples < LATE { Err(error) } else { self.end_early(error) }
     }
 
     pub fn failure(&self) -> Option<&Error> {

@@ -31,6 +31,9 @@ fn no_output_replaces_an_input_under_any_name() {
             bench.refuses(&format!("{line} {force}"), "is an input");
         }
     }
+    let redirected =
+        bench.shell("fdsense cancel - --format cf32 --reference x.cf32 --out sent.cf32 --force < sent.cf32");
+    assert!(String::from_utf8_lossy(&redirected.stderr).contains("is an input"));
     for name in ["sent.cf32", "sent.csv", "sent.html"] {
         assert!(std::fs::read(bench.path(name)).unwrap() == before, "{name}");
     }
@@ -87,21 +90,30 @@ fn a_comparison_on_a_radio_that_fails_gives_its_result_so_far() {
 fn a_cancellation_that_is_interrupted_keeps_its_residual() {
     let bench = with_capture();
     let output = bench.shell(&format!(
-        "mkfifo feed; fdsense cancel {PIPED} --reference sent.cf32 --out left.cf32 --json < feed & \
-         exec 3> feed; cat x.cf32 >&3; kill -INT $!; wait $!"
+        "mkfifo feed; fdsense cancel {PIPED} --reference sent.cf32 --reference-repeats --out left.cf32 --json < feed & \
+         exec 3> feed; for _ in $(seq 20); do cat x.cf32; done >&3; kill -INT $!; wait $!"
     ));
     let json: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(output.status.code() == Some(130) && warns(&json, "interrupted"));
     assert_eq!(bench.path("left.cf32").metadata().unwrap().len() as f64, 8.0 * number(&json, "stream/samples"));
 }
 
-/// One window would take a minute, so a run that waited for its end would give a result.
+/// One window takes several seconds, so a run that waited for its end would give a result.
 #[test]
 fn an_interrupt_ends_a_window_that_is_under_way() {
     let long = "--sensing-time 100s --data-time 200s --evacuation-time 200s --trials 1";
     let output =
-        Bench::new().shell(&format!("timeout --preserve-status -s INT 1 fdsense run {long} --sample-rate 100MHz"));
+        Bench::new().shell(&format!("timeout --preserve-status -s INT 1 fdsense run {long} --sample-rate 10MHz"));
     assert!(output.status.code() == Some(130) && output.stdout.is_empty(), "{output:?}");
+}
+
+#[test]
+fn a_reference_that_ends_too_soon_leaves_the_result_so_far() {
+    let output = with_capture()
+        .shell("head -c 2000000 sent.cf32 > short.cf32; fdsense cancel x.cf32 --reference short.cf32 --json");
+    let json: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(output.status.code() == Some(2) && warning(&json, "interrupted").contains("ends before"));
+    assert_near(&json, "stream/samples", 250_000.0, 1024.0);
 }
 
 #[test]

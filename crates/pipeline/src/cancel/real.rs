@@ -19,6 +19,8 @@ const LEAST_CANCELLED: f64 = 1e-3;
 const PEAK_BLOCK: usize = 256;
 /// So many samples of the reference are kept.
 const EXCERPT: usize = 1 << 15;
+/// The canceller needs about so many samples without a gap.
+const SHORTEST_RUN: u64 = 4000;
 
 /// The canceller that `scenario` asks for. See [`CancellerConfig`].
 pub fn canceller_for(scenario: &Scenario, longest_delay: usize, lookahead: usize) -> Option<Canceller> {
@@ -61,6 +63,7 @@ struct SicPass {
     unmatched: usize,
     /// Received samples that came after the sent signal had ended.
     beyond_the_end: u64,
+    gaps: u64,
     /// Whether the canceller has settled since the start, or since the last gap.
     has_converged: bool,
 }
@@ -111,6 +114,7 @@ impl RealSic {
             self.canceller.note_gap();
         }
         self.pass.has_converged = false;
+        self.pass.gaps += 1;
         self.pass.clock = self.pass.clock.saturating_add_unsigned(lost).min(i64::MAX / 2);
         let mut to_skip = if self.sent.runs_through_gaps() { lost } else { 0 };
         while to_skip > 0 {
@@ -295,6 +299,12 @@ impl RealSic {
     fn nothing_cancelled(&self) -> Warning {
         if !self.is_ever_sending {
             return Warning::new(Doubt::NothingCancelled, "the sent signal is silent, so there was nothing to cancel");
+        }
+        if self.pass.gaps * SHORTEST_RUN > self.health.count {
+            let message = format!(
+                "the samples have so many gaps that the canceller cannot converge; it needs runs of about {SHORTEST_RUN}"
+            );
+            return Warning::new(Doubt::NothingCancelled, message);
         }
         let message = format!(
             "the canceller could not hold on to the sent signal; it must be of the same run and rate, with I and Q the \

@@ -205,7 +205,9 @@ impl<'a> Intake<'a> {
         if self.sic.is_some() && self.stop.is_requested() {
             return Ok(Reading::End);
         }
-        cancelled?;
+        if let Err(error) = cancelled {
+            return self.stop.record().end_stream_early(index, error).map(|()| Reading::End);
+        }
         if let Some(lead) = lead {
             lead.keep(reading, buffer);
         }

@@ -7,12 +7,12 @@ mod slabs;
 use super::variable::{Contents, Variable, element_count, shown};
 use crate::region::{BEST_DEFLATION, SharedFile};
 use element::{Hdf5Element, number};
-use fdsense_support::{Error, Result, bad_input};
+use fdsense_support::Result;
 use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::group::Group;
 use hdf5_reader::storage::RangeRequestStorage;
 use hdf5_reader::{Attribute, Dataset, Hdf5File, OpenOptions};
-use slabs::Hdf5Storage;
+use slabs::{Hdf5Storage, unreadable};
 use std::collections::HashSet;
 use std::io::Read;
 use std::sync::Arc;
@@ -25,14 +25,6 @@ const LARGEST_CHUNK: usize = 256 << 20;
 pub(crate) fn is_hdf5(head: &[u8]) -> bool {
     let starts = std::iter::once(0).chain((9..16).map(|power| 1 << power));
     starts.filter_map(|start| head.get(start..)).any(|rest| rest.starts_with(MAGIC))
-}
-
-fn unreadable(error: Hdf5Error) -> Error {
-    let why = shown(error.to_string().as_bytes());
-    bad_input!(
-        "the HDF5 file cannot be read ({why})",
-        "get a whole copy, or save it again with gzip or no compression, in chunks under 256 MiB"
-    )
 }
 
 struct GroupWalk<'a> {

@@ -1,9 +1,8 @@
 //! Reads a line of an HDF5 dataset, a slab at a time.
 
 use super::element::{Hdf5Element, MOST_CHANNELS};
-use super::unreadable;
-use crate::arrays::variable::{AxisSlice, ComplexPart, ComponentReader, Storage};
-use fdsense_support::{Result, bad_input};
+use crate::arrays::variable::{AxisSlice, ComplexPart, ComponentReader, Storage, shown};
+use fdsense_support::{Error, Result, bad_input};
 use hdf5_reader::{Dataset, Datatype, H5Type, SliceInfo, SliceInfoElem};
 use std::sync::Arc;
 
@@ -160,4 +159,12 @@ impl ComponentReader for Slabs {
         }
         Ok(out.len())
     }
+}
+
+pub(super) fn unreadable(error: hdf5_reader::error::Error) -> Error {
+    let why = shown(error.to_string().as_bytes());
+    bad_input!(
+        "the HDF5 file cannot be read ({why})",
+        "get a whole copy, or save it again with gzip or no compression, in chunks under 256 MiB"
+    )
 }

@@ -41,6 +41,11 @@ fn two_channels_of_one_file_or_pipe_are_the_reference_and_the_capture() {
         let replayed = bench.json(&format!("replay x_1Msps.cf32 --reference-channel 0 {sensing}"));
         assert_near(&replayed, "levels/leakage_over_noise_db", 39.0, 0.1);
         assert_near(&replayed, "levels/residual_over_noise_db", 0.0, 0.1);
+        save(&bench, "noise.cf32", &mixed(&[(&white(100_000, 3), -50.0)]));
+        let with_noise =
+            "cancel x_1Msps.cf32 --input-channels 2 --reference-channel 0 --cancel linear --noise-from noise.cf32";
+        bench.refuses(with_noise, "noise.cf32:channels=1");
+        assert_near(&bench.json(&format!("{with_noise}:channels=1")), "levels/noise_dbfs", -70.0, 0.1);
         bench.refuses(&format!("cancel x_1Msps.cf32:0 --reference ./x_1Msps.cf32 {flags}"), "the capture itself");
         bench.refuses(
             &format!("cancel x_1Msps.cf32:1 --reference-channel 1 {flags}"),
