@@ -2,6 +2,7 @@
 
 use crate::commands::Command;
 use crate::help;
+use crate::ignored_flags::GivenFlags;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;
 
@@ -41,10 +42,11 @@ pub enum Task {
 
 impl Arguments {
     /// Exits with code 2 on a bad one, and with 0 after `--help`.
-    pub fn from_command_line(words: &[OsString]) -> Self {
+    pub fn from_command_line(words: &[OsString]) -> (Self, GivenFlags) {
         let mut definition = Self::definition();
-        Self::from_arg_matches(&definition.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit()))
-            .unwrap_or_else(|error| error.format(&mut definition).exit())
+        let matches = definition.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
+        let arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.format(&mut definition).exit());
+        (arguments, GivenFlags::of(&definition, &matches, words))
     }
 
     pub fn definition() -> clap::Command {

@@ -22,8 +22,8 @@ pub fn main(words: Vec<OsString>) -> u8 {
     // First, so that a signal to both processes leaves the drivers' one running until the transmitter has stopped.
     let stop = catch_interrupts();
     radio::serve_drivers_if_asked();
-    let arguments = Arguments::from_command_line(&words);
-    let mut session = Session::new(&words, stop, arguments.force);
+    let (arguments, flags) = Arguments::from_command_line(&words);
+    let mut session = Session::new(&words, flags, stop, arguments.force);
     let result = run(arguments, &mut session).inspect_err(console::error);
     let exit = match result.map_err(|error| error.kind()) {
         _ if session.stop.is_requested() && !session.stopped_on_purpose => Exit::Interrupted,

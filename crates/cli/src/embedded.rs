@@ -2,8 +2,9 @@
 
 use crate::commands::Command;
 use crate::flags::{FileFlags, FrequencyFlag, RandomFlags, ScenarioFlags, TestbedFlags};
+use crate::ignored_flags::GivenFlags;
 use crate::session::{Figures, Output, Session};
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use fdsense_engine::captures::{self, SampleSource};
 use fdsense_engine::study::{self, Labelled};
 use fdsense_engine::{BatchDetector, Complex32, Error, ErrorKind, Hertz, Result, Stop, check_environment, parse};
@@ -110,8 +111,11 @@ pub fn flags_of(command: &[String]) -> Vec<String> {
 
 pub fn call(call: Call, deliver: &mut dyn FnMut(Delivery) -> Result<()>) -> Result<CallOutput> {
     check_environment()?;
-    let arguments = CallArguments::try_parse_from(&call.words).map_err(refusal)?;
-    let mut session = Session::new(&call.words, call.stop, arguments.force);
+    let mut definition = CallArguments::command();
+    let matches = definition.try_get_matches_from_mut(&call.words).map_err(refusal)?;
+    let arguments = CallArguments::from_arg_matches(&matches).map_err(refusal)?;
+    let flags = GivenFlags::of(&definition, &matches, &call.words);
+    let mut session = Session::new(&call.words, flags, call.stop, arguments.force);
     session.sources = call.sources;
     session.detector = call.detector;
     session.keeps_figures = call.wants_figures;

@@ -1,9 +1,8 @@
 //! Flags that a command accepts, but that can have no effect beside its other flags.
 
-use crate::arguments::Arguments;
 use crate::help::lists;
 use clap::parser::ValueSource;
-use clap::{ArgAction, CommandFactory};
+use clap::{ArgAction, ArgMatches, Command};
 use fdsense_engine::{Doubt, Warning};
 use std::ffi::OsString;
 
@@ -95,11 +94,8 @@ pub struct GivenFlags {
 }
 
 impl GivenFlags {
-    /// Empty for `words` that are not a command line.
-    pub fn of(words: &[OsString]) -> Self {
-        let mut definition = Arguments::command();
-        let Ok(matches) = definition.try_get_matches_from_mut(words) else { return Self::default() };
-        let (mut command, mut matches) = (&definition, &matches);
+    /// `matches` are what `command` made of `words`.
+    pub fn of(mut command: &Command, mut matches: &ArgMatches, words: &[OsString]) -> Self {
         while let Some((inner, of_inner)) =
             matches.subcommand().and_then(|(name, of_it)| Some((command.find_subcommand(name)?, of_it)))
         {

@@ -75,14 +75,8 @@ impl Output {
 }
 
 impl Session {
-    pub fn new(words: &[OsString], stop: Stop, force: bool) -> Self {
-        Self {
-            stop: stop.for_one_run(),
-            force,
-            flags: GivenFlags::of(words),
-            command_line: quoted(words),
-            ..Self::default()
-        }
+    pub fn new(words: &[OsString], flags: GivenFlags, stop: Stop, force: bool) -> Self {
+        Self { stop: stop.for_one_run(), force, flags, command_line: quoted(words), ..Self::default() }
     }
 
     /// Keeps every output away from `path`.

@@ -92,7 +92,8 @@ fn it_says_why_it_cancels_little() {
     assert_near(&json, "depth_db", 0.0, 1e-9);
 
     bench.write("short.cf32", encoded(&samples(&bench, "tx.cf32")[..100_000], "cf32"));
-    bench.refuses("cancel rx.cf32 --reference short.cf32", "ends before");
+    let cut_short = bench.run("cancel rx.cf32 --reference short.cf32");
+    assert!(cut_short.status.code() == Some(2) && String::from_utf8_lossy(&cut_short.stderr).contains("ends before"));
     bench.refuses("cancel rx.cf32", "--reference");
     bench.refuses(&format!("cancel {RAW} --score 400000.."), "300000");
     assert!(bench.json(&format!("cancel {RAW} --score 0.."))["warnings"].to_string().contains("had settled"));
