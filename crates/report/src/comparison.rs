@@ -75,7 +75,7 @@ fn fairness_remarks(comparison: &Comparison) -> String {
 }
 
 fn verdict(comparison: &Comparison) -> String {
-    if let Some(doubt) = comparison.outcome.undermined_by(Finding::Rates) {
+    if let Some(doubt) = comparison.ranking_undermined_by() {
         return format!("There is no winner, since the warning `{}` undermines these rates.", doubt.code());
     }
     let detectors = comparison.ranked();

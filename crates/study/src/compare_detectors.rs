@@ -6,7 +6,7 @@ use fdsense_pipeline::frame::{Observation, Role, statistics_of};
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_pipeline::sink::{Measured, Outcome};
 use fdsense_pipeline::threshold::{Threshold, ties_warning};
-use fdsense_support::{Finding, Result, bad_input};
+use fdsense_support::{Doubt, Finding, Result, bad_input, undermined_by};
 use std::fmt::Debug;
 
 /// The windows are left out in so many consecutive batches, to find the error of a difference.
@@ -65,10 +65,17 @@ impl Comparison {
         &self.detectors[..self.detectors.partition_point(|contender| contender.is_ranked)]
     }
 
+    /// The warning that keeps any detector from winning, if there is one.
+    #[doc(hidden)]
+    pub fn ranking_undermined_by(&self) -> Option<Doubt> {
+        // A detector with ties is not ranked, and says nothing against the others.
+        let of_all = self.outcome.caveats.iter().chain(&self.outcome.warnings);
+        undermined_by(of_all.filter(|warning| warning.doubt != Doubt::TiedStatistic), Finding::Rates)
+    }
+
     /// The detector that beats every other ranked one by more than chance, if one does and no warning undermines the rates.
     pub fn winner(&self) -> Option<&Contender> {
-        let (best, others) =
-            self.ranked().split_first().filter(|_| self.outcome.undermined_by(Finding::Rates).is_none())?;
+        let (best, others) = self.ranked().split_first().filter(|_| self.ranking_undermined_by().is_none())?;
         (!others.is_empty() && others.iter().all(|other| other.is_beaten)).then_some(best)
     }
 }
