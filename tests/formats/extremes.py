@@ -57,7 +57,8 @@ def past_the_limits() -> None:
     with h5py.File("chunk.h5", "w") as file:
         length = 1 << 26
         chunked = file.create_dataset("x", (length,), "c8", chunks=(length,), compression="gzip")
-        chunked.id.write_direct_chunk((0,), zlib.compress(bytes(1 << 20)))
+        # Stored without compression, so that the file is large enough for what it declares.
+        chunked.id.write_direct_chunk((0,), zlib.compress(bytes(1 << 20), level=0))
     iq_tar("wordy.iq.tar", bytes(4000), padding=33 << 20)
     Path("header.dat").write_bytes(gnuradio_header(4000, 1 << 40) + bytes(4000))
     # The header of the first block then asks for a window of 3 GiB.

@@ -26,8 +26,12 @@ fn commands() -> Vec<String> {
         "mac --duration=1s --listen=throughout",
         "monitor",
     ];
-    let others =
-        ["cancel ../x.cf32 --reference=../sent.cf32 --cancel=linear", "inspect ../x.cf32", "merge ../shard --out=o"];
+    let others = [
+        "cancel ../x.cf32 --reference=../sent.cf32 --cancel=linear",
+        "inspect ../x.cf32",
+        "merge ../shard --out=o",
+        "paper --out=o --trials=100",
+    ];
     with_scenario.iter().map(|line| format!("{line} {QUICK}")).chain(others.iter().map(ToString::to_string)).collect()
 }
 
@@ -169,6 +173,7 @@ fn no_flag_of_a_radio_command_is_ignored_in_silence() {
     of_replay.retain(|flag| !orphans.contains(flag));
     let measuring = format!("--trials=200 {QUICK}");
     for (command, flags, used) in [
+        ("list", "", &vec![]),
         ("probe", "--duration=0.01s", &vec![]),
         ("calibrate", "--duration=0.1s --sample-rate=1MHz", &of_calibration),
         ("measure", &measuring, &of_replay),
