@@ -4,6 +4,7 @@ use crate::cancel_score::{Curves, DepthScore};
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::info::CaptureInfo;
+use crate::input_name::is_pipe;
 use crate::labelling::Labelling;
 use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::{own_full_scale, require_in_range};
@@ -167,8 +168,7 @@ impl CancelRun {
         let mut sic = open(&scenario)?;
         sic.finds_silences = true;
         let other_kind = if scenario.cancel == Cancel::Linear { Cancel::Nonlinear } else { Cancel::Linear };
-        let can_read_twice =
-            capture.reference.as_ref().is_none_or(|path| path.is_file() || !path.exists() && path.as_os_str() != "-");
+        let can_read_twice = !capture.reference.as_deref().is_some_and(is_pipe);
         let other = (settings.pictures && can_read_twice)
             .then(|| open(&scenario.with(|other| other.cancel = other_kind)))
             .transpose()?;

@@ -17,6 +17,12 @@ pub(crate) fn split(name: &Path) -> (&Path, Option<&str>) {
     }
 }
 
+/// Whether `name` stands for standard input, a named pipe or a device, which can be read only once.
+pub(crate) fn is_pipe(name: &Path) -> bool {
+    let (file, _) = split(name);
+    file.as_os_str() == "-" || (file.exists() && !file.is_file())
+}
+
 /// An input that can be opened again.
 #[derive(Clone)]
 pub(crate) struct Input {

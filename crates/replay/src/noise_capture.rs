@@ -1,7 +1,7 @@
 //! A capture of the noise alone, as `--noise-from` names it.
 
 use crate::capture::Capture;
-use crate::input_name::{Input, split};
+use crate::input_name::{Input, is_pipe, split};
 use crate::open::OpenCapture;
 use fdsense_capture::CaptureMetadata;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, keys};
@@ -71,8 +71,8 @@ fn channel_of(noise: &Capture, capture: &Capture, stop: &Stop) -> Result<Option<
         return Ok(None);
     }
     // A pipe cannot be looked at first.
-    let is_pipe = file.as_os_str() == "-" || (file.exists() && !file.is_file());
-    let seen = if is_pipe { None } else { Some(Input::open(&noise.path, &noise.options(stop))?.1.description) };
+    let seen =
+        if is_pipe(&noise.path) { None } else { Some(Input::open(&noise.path, &noise.options(stop))?.1.description) };
     if is_unsaid && seen.as_ref().is_none_or(|seen| seen.container == "raw") {
         let (name, count) = (file.display(), capture.input_channels.unwrap_or(1));
         return Err(bad_input!(

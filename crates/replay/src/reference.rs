@@ -2,7 +2,7 @@
 
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
-use crate::input_name::{Input, place_of, split};
+use crate::input_name::{Input, is_pipe, place_of, split};
 use crate::reference_offset::{LONGEST_OFFSET, find_offset};
 use crate::sample_feed::SampleFeed;
 use fdsense_capture::{CaptureMetadata, Options, Reader, format};
@@ -78,7 +78,7 @@ fn options_for(name: &Path, capture: &Capture, stop: &Stop) -> Result<Options> {
         ..Options::default()
     };
     let (file, _) = split(name);
-    let is_stream = file.as_os_str() == "-" || (file.exists() && !file.is_file());
+    let is_stream = is_pipe(name);
     let is_same_file = file == split(&capture.path).0;
     if is_same_file && (is_stream || !file.exists() && name == capture.path) {
         return Err(is_the_capture_itself());
