@@ -39,6 +39,7 @@ impl Prepared {
             filter: Some(self.filter.clone()),
             channel_gain: None,
             origins: Origins { leakage: self.leakage, primary },
+            other_sensors: Vec::new(),
             slots: None,
             settings: settings.clone(),
             warnings: Vec::new(),

@@ -13,6 +13,7 @@ use fdsense_model::{ChosenKeys, Decibels, Estimate, Scenario, Seconds, interval}
 use fdsense_pipeline::estimate::{AllanVariance, Stability, converter_warning, refer_primary_to_detector};
 use fdsense_pipeline::inject::{Origin, ReceiveFilter};
 use fdsense_pipeline::setup::{FullScale, Level, Levels, Passband, ResolvedScenario, Settings, levels, settings};
+use fdsense_pipeline::source::one_channel_only;
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::path::Path;
 
@@ -99,6 +100,9 @@ impl Prepared {
         }
         let before_the_floor = keys.without_primary_in_dbm();
         let asked = before_the_floor.scenario()?;
+        if asked.fusion.sensors > 1 {
+            return Err(one_channel_only(asked.fusion.sensors));
+        }
         let leakage = settings.leakage.unwrap_or(if bench.transmit { Origin::Real } else { Origin::Injected });
         if leakage == Origin::Real && !bench.transmit {
             return Err(bad_input!(

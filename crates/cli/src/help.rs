@@ -4,16 +4,16 @@ use clap::{Arg, ArgAction, Command};
 
 /// For each command, the flags that most people use.
 const COMMON: [(&str, &str); 17] = [
-    ("run", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate scenario trials check report"),
-    ("model", "pu-snr sensing-time sensing-power target-pd zeta xi sample-rate law scenario"),
+    ("run", "pu-snr sensing-time sensing-power target-pd target-pf zeta xi sample-rate scenario trials check report"),
+    ("model", "pu-snr sensing-time sensing-power target-pd target-pf zeta xi sample-rate law scenario"),
     ("replay", "format sample-rate pu-snr sensing-time detector noise-floor detect-only target-pf detections report"),
     ("cancel", "reference reference-channel cancel score out noise-floor sample-rate format report"),
     ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
-    ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset trials report"),
+    ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset target-pf trials report"),
     ("optimize", "max-overlap max-pf free verify pu-snr target-pd zeta xi calibration report"),
     ("sensitivity", "find max-pf measure device pu-snr sensing-time target-pd noise-uncertainty report"),
-    ("sweep", "over out model-only trials precision device scenario pu-snr"),
+    ("sweep", "over out model-only trials precision device scenario pu-snr target-pf"),
     ("mac", "duration listen compare max-overlap noise pu-trace pu-snr sensing-time sensing-power report"),
     ("monitor", "device frequency transmit sample-rate pu-snr sensing-time sensing-power scenario"),
     ("probe", "device profile frequency sample-rate duration transmit report"),
@@ -27,7 +27,7 @@ const COMMON: [(&str, &str); 17] = [
 pub const KEY_GROUPS: [(&str, &str); 5] = [
     ("Sensing", ""),
     ("Self-interference", "zeta xi cancel cancel-taps"),
-    ("Primary user", "pu-snr onset mean-idle mean-active evacuation-time"),
+    ("Primary user", "pu-snr onset pu-fading rician-k nakagami-m pu-shadowing mean-idle mean-active evacuation-time"),
     ("Protocol", "data-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay"),
     ("Impairments", ""),
 ];

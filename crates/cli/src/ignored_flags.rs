@@ -74,6 +74,10 @@ const RULES: &[Rule] = &[
         enablers: DETECTOR,
         ..beside("replay", &["seed passband"], "detect-only", "on the energy detector's decisions")
     },
+    Rule {
+        enablers: "target-pf=off",
+        ..beside("sensitivity optimize mac", &["max-pf"], "target-pf", "beside --target-pf, which fixes P_f")
+    },
     // It also bounds the sensing power.
     without("sensitivity", &["max-power"], "sensing-power scenario", "on a sensitivity"),
     Rule { enablers: "sensing-power scenario", ..beside("replay", &["max-power"], "detect-only", DETECTING) },

@@ -29,6 +29,8 @@ pub struct Session {
     /// Quoted for a POSIX shell.
     pub command_line: String,
     pictures: PictureFiles,
+    /// What the file of `--roc` is to hold.
+    roc: Option<String>,
 }
 
 type Drawing = Box<dyn FnOnce() -> Vec<Figure> + Send>;
@@ -124,7 +126,13 @@ impl Session {
         }
     }
 
+    /// Makes the table for `--roc`, if that was asked for.
+    pub fn tabulate_roc<R>(&mut self, result: &R, tabulate: fn(&R) -> String) {
+        self.roc = self.pictures.roc.as_ref().map(|_| tabulate(result));
+    }
+
     pub fn write_pictures(&self, document: &Document) -> Result<()> {
+        self.roc.iter().try_for_each(|table| self.pictures.write_roc(table, &self.stop))?;
         if !self.pictures.are_wanted() {
             return Ok(());
         }

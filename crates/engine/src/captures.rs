@@ -20,7 +20,7 @@ use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::{with_files, with_inputs};
 use fdsense_dsp::Complex32;
-use fdsense_model::{Scenario, keys};
+use fdsense_model::{Fusion, Scenario, keys};
 use fdsense_pipeline::setup::Settings;
 use fdsense_support::Result;
 
@@ -37,7 +37,7 @@ pub use fdsense_replay::{
 pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Result<Replayed> {
     let choices = &with_noise_dbm(choices, Some(capture), settings)?;
     let mut replayed = fdsense_replay::replay(capture, &choices.keys, &with_files(settings))?;
-    replayed.outcome.warnings.extend(choices.warnings()?);
+    replayed.outcome.warnings.extend(choices.warnings_on(Some(capture), &[])?);
     Ok(replayed)
 }
 
@@ -49,6 +49,7 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     let is_told = |name: &str| found.other_detector.is_some() && ["pu-bandwidth", "pu-offset"].contains(&name);
     let impairments = Vec::from_iter(keys::impairments().map(|key| key.name).filter(|name| !is_told(name)));
     found.warnings.extend(choices.warnings()?);
+    found.warnings.extend(choices.keys.ignored_flags(["fusion"], "with --detect-only, which has one sensor"));
     found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
     if found.scenario.sensing_power.is_none() {
         let is_sending = choices.keys.over(Scenario::default())?.sensing_power.is_some();
@@ -89,7 +90,9 @@ pub fn read(
 
 /// `fdsense generate`: writes an emulated capture, with its truth.
 pub fn generate(wanted: &Generate, choices: &Choices, settings: &Settings) -> Result<Generated> {
-    let mut generated = fdsense_replay::generate(wanted, &choices.scenario()?, &with_inputs(settings, choices))?;
+    let scenario = choices.scenario()?.with(|alone| alone.fusion = Fusion::ONE_SENSOR);
+    let mut generated = fdsense_replay::generate(wanted, &scenario, &with_inputs(settings, choices))?;
+    generated.warnings.extend(choices.keys.ignored_flags(["sensors"], "since `generate` writes one channel"));
     generated.warnings.extend(choices.warnings_when_complete()?);
     Ok(generated)
 }

@@ -75,8 +75,12 @@ impl Choices {
         self.files.iter().chain(&primary).for_each(|path| run.record().note_input(path));
     }
 
-    /// Why the calibration may not hold.
+    /// Why the calibration may not hold, and whether one target overrules the other.
     pub(crate) fn warnings(&self) -> Result<Vec<Warning>> {
+        Ok(self.calibration_warnings()?.into_iter().chain(self.keys.overruled_target(&[])).collect())
+    }
+
+    fn calibration_warnings(&self) -> Result<Vec<Warning>> {
         let Some(calibration) = &self.calibration else { return Ok(Vec::new()) };
         Ok(applying::warnings(calibration, &self.keys.without_primary_in_dbm().over(Scenario::default())?))
     }
@@ -88,10 +92,15 @@ impl Choices {
 
     /// The same, unless a `capture` may add to the scenario. A sweep adds its `swept` keys.
     pub(crate) fn warnings_on(&self, capture: Option<&Capture>, swept: &[&str]) -> Result<Vec<Warning>> {
-        let mut warnings = self.warnings()?;
-        if capture.is_none() {
-            warnings.extend(self.keys.orphaned_flags(swept));
-        }
+        let mut warnings = self.warnings_with_both_targets(capture, swept)?;
+        warnings.extend(self.keys.overruled_target(swept));
+        Ok(warnings)
+    }
+
+    /// The same, for work that uses a target P_d beside a target P_f.
+    pub(crate) fn warnings_with_both_targets(&self, capture: Option<&Capture>, swept: &[&str]) -> Result<Vec<Warning>> {
+        let mut warnings = self.calibration_warnings()?;
+        warnings.extend(self.keys.orphaned_flags(swept, capture.is_some()));
         Ok(warnings)
     }
 }

@@ -50,7 +50,7 @@ pub use fdsense_model::{
 pub use fdsense_pipeline::detect::{BatchDetector, Detector};
 pub use fdsense_pipeline::inject::Origin;
 pub use fdsense_pipeline::setup::{Floor, FullScale, Level, Levels, Passband, Settings, Source};
-pub use fdsense_pipeline::sink::{Agreement, Measured, Outcome, Rate, RealSamples};
+pub use fdsense_pipeline::sink::{Agreement, Measured, Outcome, Rate, RealSamples, Roc, RocPoint};
 pub use fdsense_pipeline::source::{Channel, FrontEnd, StreamCounts};
 pub use fdsense_pipeline::threshold::Threshold;
 pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};

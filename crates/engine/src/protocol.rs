@@ -171,7 +171,7 @@ fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warni
         warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
     }
     if how.listen == Listen::Throughout && how.compare_within.is_none() {
-        let for_carrier = (how.carrier_sense == CarrierSense::Perfect).then_some("target-pd");
+        let for_carrier = ["target-pd", "target-pf"].into_iter().filter(|_| how.carrier_sense == CarrierSense::Perfect);
         let unused = ["sensing-time", "onset", "mode", "detector", "law"].into_iter().chain(for_carrier);
         warnings.extend(choices.keys.ignored_flags(unused, "for an SU that listens throughout"));
     }

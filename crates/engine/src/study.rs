@@ -80,7 +80,7 @@ pub fn sensitivity(
     let testbed = testbed.cloned().map(Testbed::with_adjustable_primary).transpose()?;
     let mut open = testbed.map(|testbed| testbed.open(choices));
     let mut sensed = fdsense_study::sensitivity(asked, open.as_deref_mut(), &choices.keys, &with_files(settings))?;
-    sensed.warnings.extend(choices.warnings_on(capture, &[])?);
+    sensed.warnings.extend(choices.warnings_with_both_targets(capture, &[])?);
     Ok(sensed)
 }
 
@@ -111,6 +111,7 @@ pub fn windows(
     let mut warnings =
         fdsense_study::labelled_windows(open.as_mut(), batch, &choices.keys, &with_files(settings), &mut take)?;
     warnings.extend(choices.warnings()?);
+    warnings.extend(choices.keys.ignored_flags(["sensors", "fusion"], "on training windows, which are one sensor's"));
     Ok(warnings)
 }
 

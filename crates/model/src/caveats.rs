@@ -1,11 +1,16 @@
 //! Warnings for scenarios in which the model's assumptions do not hold.
 
-use crate::impairments::{Cancel, Modulation};
-use crate::{Decibels, Law, Mode, Residual, Scenario, Seconds};
+use crate::detector::EnergyDistribution;
+use crate::impairments::{Cancel, Fading, Modulation};
+use crate::{Decibels, FusionRule, Law, Mode, Residual, Scenario, Seconds, energy_correlation};
 use fdsense_support::{Doubt, Warning};
 
 /// The link rate is called ideal if the impairments would take more than this share of it.
 const MOST_RATE_LOST: f64 = 0.02;
+/// Sensors count as independent while a common signal adds less than this share to the variance of their mean energy.
+/// P_f then moves by about 0.001 at most, and P_d by about 0.005.
+const MOST_VARIANCE_FROM_SI: f64 = 0.01;
+const MOST_VARIANCE_FROM_PRIMARY: f64 = 0.04;
 
 pub fn other_detector(name: &str) -> Warning {
     let message = format!(
@@ -36,6 +41,7 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
             "the model's distributions do not hold with these impairments; its prediction is for ideal signals";
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
+    warnings.extend(fusion_caveat(scenario));
     warnings.extend(ideal_link(scenario));
     if !scenario.detector.is_plain_energy() {
         warnings.push(other_detector(&scenario.detector.to_string()));
@@ -54,6 +60,36 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
         }
     }
     warnings
+}
+
+/// Warns where the theory of several sensors, which takes them to be independent, does not hold.
+pub fn fusion_caveat(scenario: &Scenario) -> Option<Warning> {
+    let (fusion, impairments) = (scenario.fusion, &scenario.impairments);
+    if fusion.sensors == 1 {
+        return None;
+    }
+    if fusion.rule == FusionRule::Sum && (impairments.pu_fading == Fading::Rician || impairments.pu_shadowing.0 > 0.0) {
+        let message =
+            "for soft fusion under Rice fading or shadowing, the model only approximates the sum of the gains";
+        return Some(Warning::new(Doubt::LawsDoNotHold, message));
+    }
+    let others = (fusion.sensors - 1) as f64;
+    let si = scenario.floor().0 - 1.0;
+    // A PU matters only in the windows that it brings near the threshold.
+    let primary = match scenario.target() {
+        target if target.is_false_alarm() => EnergyDistribution::new(scenario).threshold(target).0 - 1.0 - si,
+        _ => scenario.pu_snr.to_power().0,
+    };
+    let (signal, correlation) = match [si, si + primary.max(0.0)].map(energy_correlation) {
+        [of_si, _] if others * of_si > MOST_VARIANCE_FROM_SI => ("self-interference", of_si),
+        [_, of_both] if others * of_both > MOST_VARIANCE_FROM_PRIMARY => ("PU", of_both),
+        _ => return None,
+    };
+    let message = format!(
+        "the sensors receive the same {signal}, which correlates their energies by {correlation:.3}. The prediction is for \
+         independent sensors, so only a measurement shows what fusion gains"
+    );
+    Some(Warning::new(Doubt::DependentSensors, message))
 }
 
 /// The paper's link rate is Shannon's over the whole band, with nothing but noise and SI to limit it.

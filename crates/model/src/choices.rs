@@ -6,14 +6,20 @@ use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const PRIMARY: &str = "pu-snr";
 
-/// Keys that matter only beside another.
-const DEPENDENT_KEYS: [(&str, &str); 5] = [
+/// Keys that matter only beside another, or beside one value of it.
+const DEPENDENT_KEYS: [(&str, &str); 8] = [
+    ("fusion", "sensors"),
+    ("rician-k", "pu-fading rician"),
+    ("nakagami-m", "pu-fading nakagami"),
     ("cancel-taps", "cancel"),
     ("leakage-decay", "leakage-paths"),
     ("phase-noise-bandwidth", "phase-noise-degrees"),
     ("drift-period", "gain-drift"),
     ("pu-capture-format", "pu-capture"),
 ];
+
+/// So many of them come first that a capture never turns on.
+const NEVER_FROM_CAPTURE: usize = 3;
 
 /// The warning that these keys do nothing, if there are any.
 pub fn ignored<'a>(names: impl IntoIterator<Item = &'a str>, reason: &str) -> Option<Warning> {
@@ -70,6 +76,10 @@ impl ChosenKeys {
 
     /// `base` with the choices on top. Values are checked one by one, but not yet against each other.
     pub fn over(&self, mut base: Scenario) -> Result<Scenario> {
+        // A capture's own target gives way to the user's.
+        if self.has("target-pd") {
+            base.target_pf = None;
+        }
         for (key, value) in self.all() {
             key.set(&mut base, value)?;
         }
@@ -119,9 +129,30 @@ impl ChosenKeys {
         ignored(names.into_iter().filter(|name| self.has_flag(name)), reason)
     }
 
-    /// Warns of flags that are parameters of a feature that is off, and not `swept`.
-    pub fn orphaned_flags(&self, swept: &[&str]) -> Vec<Warning> {
-        let orphans = DEPENDENT_KEYS.into_iter().filter(|(_, parent)| !self.has(parent) && !swept.contains(parent));
+    /// The value that wins, as the key writes it.
+    fn text_of(&self, name: &str) -> Option<String> {
+        let (key, value) = self.all().filter(|(key, _)| key.name == name).last()?;
+        Some(key.text(&Scenario::default().with(|scenario| key.set(scenario, value).unwrap_or_default())))
+    }
+
+    /// Warns that a target P_f overrules a target P_d, where both were chosen or `swept`.
+    pub fn overruled_target(&self, swept: &[&str]) -> Option<Warning> {
+        // A scenario that fdsense wrote out has every key.
+        let in_file = self.text_of("target-pd").is_some_and(|pd| pd != Scenario::default().target_pd.0.to_string());
+        let has_pd = in_file || self.has_flag("target-pd") || swept.contains(&"target-pd");
+        let has_pf = self.text_of("target-pf").is_some_and(|pf| pf != "off") || swept.contains(&"target-pf");
+        ignored((has_pd && has_pf).then_some("target-pd"), "beside --target-pf: the threshold is set for that P_f")
+    }
+
+    /// Warns of flags that are parameters of a feature that is off, and not `swept`. The scenario that is stored with a
+    /// capture may turn a feature on, but none of fusion or fading.
+    pub fn orphaned_flags(&self, swept: &[&str], has_capture: bool) -> Vec<Warning> {
+        let is_on = |parent: &str| match parent.split_once(' ') {
+            Some((name, word)) => swept.contains(&name) || self.text_of(name).is_some_and(|chosen| chosen == word),
+            None => swept.contains(&parent) || self.has(parent),
+        };
+        let judged = DEPENDENT_KEYS.into_iter().take(if has_capture { NEVER_FROM_CAPTURE } else { usize::MAX });
+        let orphans = judged.filter(|(_, parent)| !is_on(parent));
         orphans.filter_map(|(name, parent)| self.ignored_flags([name], &format!("without --{parent}"))).collect()
     }
 }

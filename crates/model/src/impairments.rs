@@ -25,6 +25,8 @@ pub enum Fading {
     #[default]
     Off,
     Rayleigh,
+    Rician,
+    Nakagami,
 }
 
 /// All are off by default. The table in `keys` says what each is.
@@ -57,6 +59,9 @@ pub struct Impairments {
     pub pu_capture: Option<String>,
     pub pu_capture_format: Option<String>,
     pub pu_fading: Fading,
+    pub rician_k: f64,
+    pub nakagami_m: f64,
+    pub pu_shadowing: Decibels,
 }
 
 impl Default for Impairments {
@@ -89,6 +94,9 @@ impl Default for Impairments {
             pu_capture: None,
             pu_capture_format: None,
             pu_fading: Fading::Off,
+            rician_k: 5.0,
+            nakagami_m: 2.0,
+            pu_shadowing: Decibels(0.0),
         }
     }
 }
@@ -118,8 +126,18 @@ impl Impairments {
             || self.dc.or(self.tx_carrier).is_some()
     }
 
+    pub fn fades(&self) -> bool {
+        self.pu_fading != Fading::Off || self.pu_shadowing.0 > 0.0
+    }
+
+    /// The same, with the fading of `other`.
+    pub fn with_fading_of(&self, other: &Self) -> Self {
+        let Self { pu_fading, rician_k, nakagami_m, pu_shadowing, .. } = *other;
+        Self { pu_fading, rician_k, nakagami_m, pu_shadowing, ..self.clone() }
+    }
+
     /// Whether any impairment makes the samples other than white and Gaussian, so that the model's distributions do not
-    /// hold. An integer delay and a frequency offset do not.
+    /// hold. Fading, an integer delay and a frequency offset do not.
     pub fn break_the_laws(&self) -> bool {
         let Self {
             leakage_delay, leakage_decay, carrier_offset, phase_noise_bandwidth, drift_period, pu_offset, ..
@@ -133,7 +151,7 @@ impl Impairments {
                 phase_noise_bandwidth,
                 drift_period,
                 pu_offset,
-                ..Self::default()
+                ..Self::default().with_fading_of(self)
             }
     }
 }

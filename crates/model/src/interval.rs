@@ -118,6 +118,11 @@ impl Batches {
         let worth = if reach > 0.0 { rate * (1.0 - rate) * (z / reach).powi(2) } else { f64::INFINITY };
         worth.max(1.0).min(self.items as f64)
     }
+
+    /// The same as a share of the actual number. It is 1 with no items.
+    pub fn independent_share(&self, confidence: f64) -> f64 {
+        if self.items > 0 { self.effective_trials(confidence) / self.items as f64 } else { 1.0 }
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! The one table behind the scenario's flags, file keys, JSON keys and limits.
 
 use crate::impairments::{Cancel, Fading, Modulation};
-use crate::{Conditioning, Decibels, Hertz, Law, Mode, Onset, Scenario, Seconds, Statistic, quantity};
+use crate::{
+    Conditioning, Decibels, FusionRule, Hertz, Law, Mode, Onset, Probability, Scenario, Seconds, Statistic, quantity,
+};
 use fdsense_support::{Error, Result, bad_input, text};
 use serde_json::{Map, Value, json};
 
@@ -21,6 +23,9 @@ enum Field<'a> {
     Level(&'a mut Decibels),
     LevelOrOff(&'a mut Option<Decibels>),
     Number(&'a mut f64),
+    /// A linear ratio of powers, which may be given in dB.
+    Ratio(&'a mut f64),
+    ProbabilityOrOff(&'a mut Option<Probability>),
     Count(&'a mut u64),
     /// A number that JSON shows as a count while it is whole.
     Samples(&'a mut f64),
@@ -28,7 +33,7 @@ enum Field<'a> {
     PathOrOff(&'a mut Option<String>),
     NameOrOff(&'a mut Option<String>),
 }
-use Field::{Count, Level, LevelOrOff, NameOrOff, Number, PathOrOff, Rate, Samples, Time};
+use Field::{Count, Level, LevelOrOff, NameOrOff, Number, PathOrOff, ProbabilityOrOff, Rate, Ratio, Samples, Time};
 
 /// An enum that is written as one of a few words.
 trait WordChoice {
@@ -59,7 +64,8 @@ choice!(Onset: "within" => Within, "start" => Start);
 
 choice!(Cancel: "off" => Off, "linear" => Linear, "nonlinear" => Nonlinear);
 choice!(Modulation: "gaussian" => Gaussian, "ofdm" => Ofdm);
-choice!(Fading: "off" => Off, "rayleigh" => Rayleigh);
+choice!(Fading: "off" => Off, "rayleigh" => Rayleigh, "rician" => Rician, "nakagami" => Nakagami);
+choice!(FusionRule: "or" => Or, "and" => And, "majority" => Majority, "sum" => Sum);
 
 impl WordChoice for Statistic {
     fn words(&self) -> &'static [&'static str] {
@@ -114,9 +120,10 @@ pub static KEYS: &[Key] = &[
     key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
     key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
     key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; its flag also takes dBm, where the full scale is known"),
-    key("zeta", (0.0, 1e12), |s| Number(&mut s.zeta), "ζ in the self-interference power ζ·P^ξ"),
+    key("zeta", (0.0, 1e12), |s| Ratio(&mut s.zeta), "ζ in the self-interference power ζ·P^ξ, as a ratio or in dB"),
     key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the self-interference power ζ·P^ξ"),
     key("target-pd", (1e-6, 0.999999), |s| Number(&mut s.target_pd.0), "Detection probability that sets the threshold"),
+    key("target-pf", (1e-15, 0.999999), |s| ProbabilityOrOff(&mut s.target_pf), "False-alarm probability that sets it instead"),
     key("mean-idle", DURATION, |s| Time(&mut s.mean_idle), "Mean time for which the PU is idle"),
     key("mean-active", DURATION, |s| Time(&mut s.mean_active), "Mean time for which the PU is active"),
     key("users", (1.0, 1e5), |s| Count(&mut s.users), "Number of contending SUs, n₀"),
@@ -135,6 +142,8 @@ pub static KEYS: &[Key] = &[
     key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
     key("detector", WORD, |s| Field::Choice(&mut s.detector.statistic), "Test statistic that is computed from each window"),
     key("condition", WORD, |s| Field::Choice(&mut s.detector.conditioning), "Take pulses, or spurs and colour, out before the detector"),
+    key("sensors", (1.0, 64.0), |s| Count(&mut s.fusion.sensors), "Receivers that sense together; on a capture, one for each channel"),
+    key("fusion", WORD, |s| Field::Choice(&mut s.fusion.rule), "How their statistics become one decision"),
     key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Digital self-interference cancellation before the detector"),
     key("cancel-taps", (1.0, 128.0), |s| Count(&mut s.cancel_taps), "Length of the canceller's filter"),
     key(FIRST_IMPAIRMENT, (0.0, 4000.0), |s| Samples(&mut s.impairments.leakage_delay), "Delay of the self-interference in samples, which may be fractional"),
@@ -163,7 +172,10 @@ pub static KEYS: &[Key] = &[
     key("pu-signal", WORD, |s| Field::Choice(&mut s.impairments.pu_signal), "The injected PU's waveform"),
     key("pu-capture", WORD, |s| PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture instead"),
     key("pu-capture-format", WORD, |s| NameOrOff(&mut s.impairments.pu_capture_format), "The sample format of that capture, where its name does not say it"),
-    key("pu-fading", WORD, |s| Field::Choice(&mut s.impairments.pu_fading), "Fading of the PU, drawn afresh for each window"),
+    key("pu-fading", WORD, |s| Field::Choice(&mut s.impairments.pu_fading), "Multipath fading of the PU, drawn afresh for each window and sensor"),
+    key("rician-k", (0.0, 1e4), |s| Ratio(&mut s.impairments.rician_k), "K of Rice fading: direct over scattered power, as a ratio or in dB"),
+    key("nakagami-m", (0.5, 1e4), |s| Number(&mut s.impairments.nakagami_m), "m of Nakagami fading; 1 is Rayleigh"),
+    key("pu-shadowing", (0.0, 20.0), |s| Level(&mut s.impairments.pu_shadowing), "Standard deviation of the PU's log-normal shadowing"),
 ];
 
 /// Finds a key whatever its letter case, and with `_` for `-`.
@@ -222,9 +234,13 @@ impl Key {
     /// Sets a numeric key from seconds, hertz or dB, without checking its range.
     pub fn set_number(&self, scenario: &mut Scenario, value: f64) {
         match (self.field)(scenario) {
-            Time(Seconds(field)) | Rate(Hertz(field)) | Level(Decibels(field)) | Number(field) | Samples(field) => {
-                *field = value
-            }
+            Time(Seconds(field))
+            | Rate(Hertz(field))
+            | Level(Decibels(field))
+            | Number(field)
+            | Ratio(field)
+            | Samples(field) => *field = value,
+            ProbabilityOrOff(field) => *field = Some(Probability(value)),
             LevelOrOff(field) => *field = Some(Decibels(value)),
             Count(field) => *field = value.round() as u64,
             Field::Choice(_) | PathOrOff(_) | NameOrOff(_) => {}
@@ -234,9 +250,13 @@ impl Key {
     /// The value in seconds, hertz or dB; `None` for a word.
     pub fn number(&self, scenario: &Scenario) -> Option<f64> {
         self.look(scenario, |field| match field {
-            Time(Seconds(value)) | Rate(Hertz(value)) | Level(Decibels(value)) | Number(value) | Samples(value) => {
-                Some(*value)
-            }
+            Time(Seconds(value))
+            | Rate(Hertz(value))
+            | Level(Decibels(value))
+            | Number(value)
+            | Ratio(value)
+            | Samples(value) => Some(*value),
+            ProbabilityOrOff(probability) => probability.map(|probability| probability.0),
             LevelOrOff(level) => level.map(|level| level.0),
             Count(value) => Some(*value as f64),
             Field::Choice(_) | PathOrOff(_) | NameOrOff(_) => None,
@@ -249,9 +269,11 @@ impl Key {
             Time(value) => value.to_string(),
             Rate(value) => value.to_string(),
             Level(value) | LevelOrOff(Some(value)) => value.to_string(),
-            LevelOrOff(None) | PathOrOff(None) | NameOrOff(None) => "off".to_owned(),
+            LevelOrOff(None) | ProbabilityOrOff(None) | PathOrOff(None) | NameOrOff(None) => "off".to_owned(),
             PathOrOff(Some(text)) | NameOrOff(Some(text)) => text.clone(),
-            Number(value) | Samples(value) => quantity::format(*value, &[("", 0)], None),
+            Number(value) | Ratio(value) | Samples(value) | ProbabilityOrOff(Some(Probability(value))) => {
+                quantity::format(*value, &[("", 0)], None)
+            }
             Count(value) => value.to_string(),
             Field::Choice(value) => value.word().to_owned(),
         })
@@ -273,7 +295,7 @@ impl Key {
             Time(_) => "s",
             Rate(_) => "Hz",
             Level(_) | LevelOrOff(_) => "dB",
-            Number(_) | Count(_) | Samples(_) | Field::Choice(_) | PathOrOff(_) | NameOrOff(_) => "",
+            _ => "",
         })
     }
 
@@ -287,7 +309,7 @@ impl Key {
             Time(_) => "TIME".to_owned(),
             Rate(_) => "RATE".to_owned(),
             Level(_) | LevelOrOff(_) => "DB".to_owned(),
-            Number(_) | Count(_) | Samples(_) => "NUMBER".to_owned(),
+            Number(_) | Ratio(_) | ProbabilityOrOff(_) | Count(_) | Samples(_) => "NUMBER".to_owned(),
             Field::Choice(value) => value.words().join("|"),
             PathOrOff(_) => "FILE".to_owned(),
             NameOrOff(_) => "NAME".to_owned(),
@@ -320,6 +342,10 @@ fn parse_into(field: Field<'_>, text: &str) -> Result<()> {
         LevelOrOff(field) if word == "off" => *field = None,
         LevelOrOff(field) => *field = Some(quantity::decibels(text)?),
         Number(field) => *field = quantity::number(text)?,
+        Ratio(field) if word.contains("db") => *field = quantity::decibels(text)?.to_power().0,
+        Ratio(field) => *field = quantity::number(text)?,
+        ProbabilityOrOff(field) if word == "off" => *field = None,
+        ProbabilityOrOff(field) => *field = Some(Probability(quantity::number(text)?)),
         Samples(field) => {
             *field = quantity::count(text).map(|count| count as f64).or_else(|_| quantity::number(text))?
         }

@@ -2,7 +2,7 @@
 
 use crate::detector::{EnergyDistribution, arrival_distribution};
 use crate::numeric::falling_root;
-use crate::{Power, Probability, Scenario, TruncatedExponential};
+use crate::{Power, Probability, Scenario, Target, TruncatedExponential};
 
 /// The 7-point Gauss–Hermite rule for a standard normal variable: nodes, with their weights.
 const NORMAL: [(f64, f64); 7] = [
@@ -76,7 +76,7 @@ impl EnergyMixture {
     /// An adaptive (CFAR) threshold, which is scaled by the power estimated from other windows.
     pub fn under_tracking(scenario: &Scenario, error: TrackingError) -> Self {
         let distribution = EnergyDistribution::new(scenario);
-        let deviation = distribution.standard_deviation(0.0);
+        let deviation = distribution.h0_deviation();
         // The estimate is nearly a gamma variable, whose cube root is nearly normal.
         let ninth = error.variance * deviation * deviation / 9.0;
         let component = |(node, weight): (f64, f64)| Component {
@@ -117,25 +117,16 @@ impl EnergyMixture {
         self.mean(threshold, |distribution, threshold| distribution.mean_detection(threshold, weight))
     }
 
-    /// The threshold at which P_d meets `target`.
-    pub fn threshold(&self, target: Probability) -> Power {
-        self.solve(self.nominal.threshold(target), |threshold| self.detection(threshold).0 - target.0)
-    }
-
-    /// The threshold at which P_f meets `target`.
-    pub fn threshold_for_false_alarm(&self, target: Probability) -> Power {
-        let above_target = |threshold: Power| (self.false_alarm(threshold).0.max(1e-300) / target.0).ln();
-        self.solve(self.nominal.threshold_for_false_alarm(target), above_target)
-    }
-
-    fn solve(&self, nominal: Power, excess: impl Fn(Power) -> f64) -> Power {
+    /// The threshold that meets `target`.
+    pub fn threshold(&self, target: Target) -> Power {
+        let nominal = self.nominal.threshold(target);
         if self.components.len() == 1 {
             return nominal;
         }
-        Power(falling_root(
-            |threshold| excess(Power(threshold)),
-            nominal.0,
-            self.noise_plus_si * self.nominal.standard_deviation(0.0),
-        ))
+        let excess = |threshold: f64| match target {
+            Target::Detection(Probability(rate)) => self.detection(Power(threshold)).0 - rate,
+            Target::FalseAlarm(Probability(rate)) => (self.false_alarm(Power(threshold)).0.max(1e-300) / rate).ln(),
+        };
+        Power(falling_root(excess, nominal.0, self.noise_plus_si * self.nominal.h0_deviation()))
     }
 }

@@ -88,10 +88,17 @@ const GAUSS: [(f64, f64); 4] = [
     (0.960_289_856_497_536_3, 0.101_228_536_290_376_3),
 ];
 
-/// Integrates a function of order 1 between sorted `edges`, which should bracket any sharp feature.
-pub(crate) fn integrate(f: &impl Fn(f64) -> f64, edges: &[f64]) -> f64 {
+/// The rule's nodes and weights between `a` and `b`.
+pub(crate) fn gauss_nodes(a: f64, b: f64) -> impl Iterator<Item = (f64, f64)> {
+    let (middle, half) = (0.5 * (a + b), 0.5 * (b - a));
+    GAUSS.into_iter().flat_map(move |(node, weight)| [-node, node].map(|node| (middle + half * node, half * weight)))
+}
+
+/// Integrates between sorted `edges`, which should bracket any sharp feature. A panel is halved until that changes its
+/// integral by less than `tolerance`.
+pub(crate) fn integrate(f: &impl Fn(f64) -> f64, edges: &[f64], tolerance: f64) -> f64 {
     let panels = edges.windows(2).filter(|panel| panel[1] > panel[0]);
-    panels.map(|panel| refine(f, panel[0], panel[1], gauss(f, panel[0], panel[1]), 30)).sum()
+    panels.map(|panel| refine(f, [panel[0], panel[1]], gauss(f, panel[0], panel[1]), tolerance, 30)).sum()
 }
 
 fn gauss(f: &impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
@@ -100,12 +107,12 @@ fn gauss(f: &impl Fn(f64) -> f64, a: f64, b: f64) -> f64 {
     half * GAUSS.iter().map(|&(node, weight)| weight * (f(middle - half * node) + f(middle + half * node))).sum::<f64>()
 }
 
-fn refine(f: &impl Fn(f64) -> f64, a: f64, b: f64, whole: f64, depth: u32) -> f64 {
+fn refine(f: &impl Fn(f64) -> f64, [a, b]: [f64; 2], whole: f64, tolerance: f64, depth: u32) -> f64 {
     let middle = 0.5 * (a + b);
     let left = gauss(f, a, middle);
     let right = gauss(f, middle, b);
-    if depth > 0 && (left + right - whole).abs() > 1e-10 {
-        refine(f, a, middle, left, depth - 1) + refine(f, middle, b, right, depth - 1)
+    if depth > 0 && (left + right - whole).abs() > tolerance {
+        refine(f, [a, middle], left, tolerance, depth - 1) + refine(f, [middle, b], right, tolerance, depth - 1)
     } else {
         left + right
     }

@@ -18,7 +18,7 @@ pub struct Prediction {
     pub detection: Probability,
     /// NT, the normalised throughput by the paper's formula, in bit/s/Hz.
     pub throughput: f64,
-    /// ε, the threshold that meets the target P_d.
+    /// ε, the threshold that meets the target P_d or P_f.
     pub threshold: Power,
     /// The PU collision ratio: the fraction of the PU's active time in which an SU transmits.
     pub primary_overlap: f64,
@@ -45,7 +45,7 @@ pub fn predict(scenario: &Scenario) -> Prediction {
 /// Like [`predict`], for a statistic with the distribution `distribution`.
 pub fn predict_under(scenario: &Scenario, distribution: &EnergyMixture) -> Prediction {
     let model = Throughput::new(scenario);
-    let threshold = distribution.threshold(scenario.target_pd);
+    let threshold = distribution.threshold(scenario.target());
     let false_alarm = distribution.false_alarm(threshold);
     let weighted_detection = model.mean_weight * distribution.mean_detection(threshold, model.weighted_arrival);
     let free_decision = FreeDecision {

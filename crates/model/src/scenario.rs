@@ -1,7 +1,9 @@
 //! Everything that defines one experiment.
 
 use crate::impairments::{Cancel, Impairments};
-use crate::{Decibels, DetectorChoice, Hertz, LeakageColour, Power, PowerLaw, Probability, Residual, Seconds};
+use crate::{
+    Decibels, DetectorChoice, Fusion, Hertz, LeakageColour, Power, PowerLaw, Probability, Residual, Seconds, Target,
+};
 
 /// The longest window, in samples.
 pub(crate) const MAX_WINDOW: f64 = 1e9;
@@ -69,8 +71,10 @@ pub struct Scenario {
     pub zeta: f64,
     /// ξ in the self-interference ζ·P^ξ.
     pub xi: f64,
-    /// The P_d that the threshold is set for.
+    /// The P_d that the threshold is set for, unless there is a `target_pf`.
     pub target_pd: Probability,
+    /// The P_f that the threshold is set for. P_d is then the result.
+    pub target_pf: Option<Probability>,
     /// τ_id, the PU's mean idle time.
     pub mean_idle: Seconds,
     /// τ_ac, the PU's mean active time.
@@ -96,6 +100,8 @@ pub struct Scenario {
     #[doc(hidden)]
     pub detector: DetectorChoice,
     #[doc(hidden)]
+    pub fusion: Fusion,
+    #[doc(hidden)]
     pub cancel: Cancel,
     #[doc(hidden)]
     pub cancel_taps: u64,
@@ -118,6 +124,7 @@ impl Default for Scenario {
             zeta: 0.08,
             xi: 0.95,
             target_pd: Probability(0.8),
+            target_pf: None,
             mean_idle: Seconds(0.15),
             mean_active: Seconds(0.05),
             users: 40,
@@ -129,6 +136,7 @@ impl Default for Scenario {
             independent_share: 1.0,
             impairments: Impairments::default(),
             detector: DetectorChoice::default(),
+            fusion: Fusion::ONE_SENSOR,
             cancel: Cancel::Off,
             cancel_taps: 32,
             residual: Residual::Unmeasured,
@@ -150,6 +158,11 @@ impl Scenario {
     /// N, the number of samples in a window.
     pub fn samples_per_window(&self) -> u64 {
         (self.sample_rate.0 * self.sensing_time.0).round().max(1.0) as u64
+    }
+
+    #[doc(hidden)]
+    pub fn target(&self) -> Target {
+        self.target_pf.map_or(Target::Detection(self.target_pd), Target::FalseAlarm)
     }
 
     /// A copy with `change` made to it.

@@ -4,7 +4,7 @@ use crate::detector::arrival_distribution;
 use crate::mixture::EnergyMixture;
 use crate::numeric::falling_root;
 use crate::scenario::MAX_WINDOW;
-use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds};
+use crate::{Decibels, Onset, Power, Probability, Scenario, Seconds, Target};
 
 /// The range of `pu-snr`.
 pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
@@ -12,7 +12,7 @@ pub const SNR_RANGE: [f64; 2] = [-80.0, 80.0];
 /// P_f at the target P_d.
 fn false_alarm_on_target(scenario: &Scenario) -> Probability {
     let distribution = EnergyMixture::under_uncertainty(scenario);
-    distribution.false_alarm(distribution.threshold(scenario.target_pd))
+    distribution.false_alarm(distribution.threshold(Target::Detection(scenario.target_pd)))
 }
 
 /// `None` if no PU up to 80 dB will do.
@@ -57,10 +57,11 @@ pub fn shortest_time(scenario: &Scenario, limit: Probability) -> Option<Seconds>
 /// helps, even if the PU fills the window.
 ///
 /// F is high in half of the windows and low in the rest, so there is a wall only if the targets need right decisions in
-/// both halves.
+/// both halves. `None` also under fading and with several sensors, for which this formula does not hold.
 pub fn snr_wall(scenario: &Scenario, limit: Probability) -> Option<Decibels> {
     let rho = scenario.impairments.noise_uncertainty.to_power().0;
-    let has_wall = rho > 1.0 && limit.0 < 0.5 && scenario.target_pd.0 > 0.5;
+    let is_plain = !scenario.impairments.fades() && scenario.fusion.sensors == 1;
+    let has_wall = is_plain && rho > 1.0 && limit.0 < 0.5 && scenario.target_pd.0 > 0.5;
     has_wall.then(|| Power(scenario.floor().0 * (rho - 1.0 / rho)).to_decibels())
 }
 

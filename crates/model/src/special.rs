@@ -1,4 +1,4 @@
-//! Tails of the normal, gamma and beta distributions.
+//! Special functions: mostly the tails of the normal, gamma and beta distributions.
 
 use crate::numeric::falling_root;
 use std::f64::consts::{SQRT_2, TAU};
@@ -25,6 +25,22 @@ pub fn two_sided_z(confidence: f64) -> f64 {
 /// Pr[Gamma(`shape`) > `x`].
 pub fn gamma_tail(shape: f64, x: f64) -> f64 {
     if x <= 0.0 { 1.0 } else { statrs::function::gamma::checked_gamma_ur(shape, x).unwrap_or(0.0) }
+}
+
+/// exp(−x)·I₀(x) for x ≥ 0, where I₀ is the modified Bessel function of order 0.
+pub(crate) fn scaled_bessel_i0(x: f64) -> f64 {
+    let series = |ratio: &dyn Fn(f64) -> f64| {
+        let terms = (1..).scan(1.0, |term: &mut f64, order| {
+            *term *= ratio(f64::from(order));
+            Some(*term)
+        });
+        1.0 + terms.take_while(|&term| term > 1e-10).sum::<f64>()
+    };
+    if x < 14.0 {
+        (-x).exp() * series(&|order| (x / (2.0 * order)).powi(2))
+    } else {
+        series(&|order| (2.0 * order - 1.0).powi(2) / (8.0 * order * x)) / (TAU * x).sqrt()
+    }
 }
 
 /// Pr[Beta(a, b) ≤ x]. The `statrs` version stops after 140 terms, too few for millions of trials.
@@ -86,6 +102,8 @@ mod tests {
         close(student_quantile(5.0, 0.025), 2.570581835636314);
         close(gamma_tail(1e7, 1.0022e7), 1.8004492780932e-12);
         close(beta_cdf(3e7, 7e7, 0.29995), 0.13761554236457657);
+        close(scaled_bessel_i0(5.0), 0.18354081260932834);
+        close(scaled_bessel_i0(20.0), 0.08978031188482602);
         close(beta_cdf(2.0, 3.0, 0.7), 0.9163);
     }
 }

@@ -14,7 +14,7 @@ impl Sensing {
     pub fn at_target(scenario: &Scenario) -> Self {
         let detector = EnergyDistribution::new(scenario);
         let model = Throughput::new(scenario);
-        let threshold = detector.threshold(scenario.target_pd);
+        let threshold = detector.threshold(scenario.target());
         let weighted_detection = model.mean_weight * detector.mean_detection(threshold, model.weighted_arrival);
         Self { threshold, false_alarm: detector.false_alarm(threshold), weighted_detection }
     }

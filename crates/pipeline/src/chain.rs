@@ -1,9 +1,10 @@
-//! The one signal path: frame ─► inject ─► cancel ─► condition ─► detect. Whatever wants its windows is a [`Sink`].
+//! The one signal path: frame ─► inject ─► cancel ─► condition ─► detect ─► fuse. Whatever wants its windows is a [`Sink`].
 
-use crate::cancel::InjectAndCancel;
+use crate::cancel::Injections;
 use crate::detect::Bank;
 use crate::frame::TakesSamples;
 use crate::frame::{Framer, PartKind, Piece, Role, Splicer, Window, WindowSchedule};
+use crate::fuse::FusedBanks;
 use crate::random::NumbersFrom;
 use crate::setup::Resolved;
 use crate::sink::{Batch, DetectedWindow, ProcessedBlock, Sink, WindowList};
@@ -27,11 +28,11 @@ pub struct ChainStart {
 pub struct Chain {
     framer: Framer,
     /// As it is before any window, for [`Chain::starting_at`].
-    fresh: Arc<InjectAndCancel>,
-    injection: InjectAndCancel,
-    bank: Bank,
+    fresh: Arc<Injections>,
+    injection: Injections,
+    banks: FusedBanks,
     /// Made when the first part of a spliced window comes. The tails have injection of their own.
-    splicing: Option<Box<(Splicer<Bank>, InjectAndCancel)>>,
+    splicing: Option<Box<(Splicer<FusedBanks>, Injections)>>,
     batch: Option<Batch>,
     statistics: Vec<f64>,
     input_energy: f64,
@@ -40,12 +41,13 @@ pub struct Chain {
 impl Chain {
     /// With the detectors that `resolved` asks for. Those that need training take it from the start of `stream`.
     pub fn new(resolved: &Resolved, stream: &mut dyn SampleStream) -> Result<Self> {
-        Self::with_bank(resolved, resolved.bank()?, stream)
+        Self::with_bank(resolved, resolved.banks()?, stream)
     }
 
-    pub fn with_bank(resolved: &Resolved, bank: Bank, stream: &mut dyn SampleStream) -> Result<Self> {
-        let mut chain = Self::of(Arc::new(resolved.injection()?), bank);
-        if chain.bank.is_training() {
+    /// A single bank takes the first sensor's samples.
+    pub fn with_bank(resolved: &Resolved, banks: impl Into<FusedBanks>, stream: &mut dyn SampleStream) -> Result<Self> {
+        let mut chain = Self::cold(resolved, banks.into())?;
+        if chain.banks.first.is_training() {
             chain =
                 chain.starting_at(ChainStart { number: NumbersFrom::DetectorTraining.number(0), ..Default::default() });
             chain.train(stream, resolved)?;
@@ -53,23 +55,27 @@ impl Chain {
         Ok(chain.starting_at(ChainStart::default()))
     }
 
-    /// For a `bank` that needs no training, or has had it.
-    pub fn with_trained_bank(resolved: &Resolved, bank: Bank) -> Result<Self> {
-        Ok(Self::of(Arc::new(resolved.injection()?), bank).starting_at(ChainStart::default()))
+    /// For `banks` that need no training, or have had it.
+    pub fn with_trained_bank(resolved: &Resolved, banks: impl Into<FusedBanks>) -> Result<Self> {
+        Ok(Self::cold(resolved, banks.into())?.starting_at(ChainStart::default()))
     }
 
     /// Injects nothing, and gives each window's mean power.
     pub fn power_meter() -> Self {
-        Self::of(Arc::default(), Bank::energy())
+        Self::of(Arc::default(), Bank::energy().into())
     }
 
-    fn of(fresh: Arc<InjectAndCancel>, bank: Bank) -> Self {
+    fn cold(resolved: &Resolved, banks: FusedBanks) -> Result<Self> {
+        Ok(Self::of(Arc::new(resolved.injections(banks.sensors())?), banks))
+    }
+
+    fn of(fresh: Arc<Injections>, banks: FusedBanks) -> Self {
         Self {
             framer: Framer::default(),
             injection: (*fresh).clone(),
             fresh,
-            batch: bank.batch_detector.clone().map(Batch::new),
-            bank,
+            batch: banks.first.batch_detector.clone().map(|detector| Batch::new(detector, banks.fusion())),
+            banks,
             splicing: None,
             statistics: Vec::new(),
             input_energy: 0.0,
@@ -78,20 +84,22 @@ impl Chain {
 
     /// Another chain with the same trained detectors, warmed up for a later part of the run. Threads take one each.
     pub fn starting_at(&self, start: ChainStart) -> Self {
-        let mut chain = Self::of(Arc::clone(&self.fresh), self.bank.clone());
-        if let Some((place, time)) = start.drift_place {
-            chain.injection.injector.restart_drift(place, time);
+        let mut chain = Self::of(Arc::clone(&self.fresh), self.banks.clone());
+        for stage in chain.injection.each() {
+            if let Some((place, time)) = start.drift_place {
+                stage.injector.restart_drift(place, time);
+            }
+            stage.warm_up(start.number, start.time);
         }
-        chain.injection.warm_up(start.number, start.time);
         chain
     }
 
-    pub fn bank(&self) -> &Bank {
-        &self.bank
+    pub fn banks(&self) -> &FusedBanks {
+        &self.banks
     }
 
     pub fn warm_up_length(&self) -> u64 {
-        self.fresh.warm_up_length()
+        self.fresh.first.warm_up_length()
     }
 
     /// The windows that wait for their batch to be scored.
@@ -141,7 +149,7 @@ impl Chain {
         sink: &mut impl Sink,
     ) -> Result<bool> {
         // Frame. This pulls the samples from the source.
-        let Some(Piece { position, samples, window, is_first }) = self.framer.next(stream, schedule)? else {
+        let Some(Piece { position, count, samples, window, is_first }) = self.framer.next(stream, schedule)? else {
             return Ok(false);
         };
         if let Some(batch) = &mut self.batch
@@ -151,41 +159,45 @@ impl Chain {
         }
         sink.input(&position, samples)?;
         let Some(window) = window else { return Ok(true) };
+        let samples = &mut samples[..count * self.banks.sensors()];
         let part = &window.part;
         let measures_input = sink.wants_input_power() && part.trial.role == Role::Idle;
         if part.kind != PartKind::Tail {
             if is_first {
-                self.injection.injector.begin(part.trial.number, part.time, |on| schedule.primary_on(part, on));
-                self.bank.begin(part.window_length);
+                for stage in self.injection.each() {
+                    stage.injector.begin(part.trial.number, part.time, |on| schedule.primary_on(part, on));
+                }
+                self.banks.begin(part.window_length);
                 self.input_energy = 0.0;
             }
             if measures_input {
-                self.input_energy += energy(samples).min(f64::from(f32::MAX));
+                self.input_energy += energy(&samples[..count]).min(f64::from(f32::MAX));
             }
             // Inject and cancel, and then condition and detect.
             self.injection.process(samples);
-            self.bank.take(samples);
-            let sent = self.injection.injector.sent(samples.len());
-            sink.block(ProcessedBlock { is_first, samples, sent, conditioned: &mut self.bank.samples })?;
+            self.banks.take(samples);
+            let (sent, conditioned) = (self.injection.first.injector.sent(count), &mut self.banks.first.samples);
+            sink.block(ProcessedBlock { is_first, samples: &mut samples[..count], sent, conditioned })?;
         }
         // Only a recorded PU's windows come in two parts.
         let mut spliced = None;
         if part.kind != PartKind::Whole {
             let splicing = self.splicing.get_or_insert_with(|| start_splicing(&self.fresh));
-            spliced = splice(splicing, window, samples, is_first, &self.bank)?;
+            spliced = splice(splicing, window, samples, is_first, &self.banks)?;
         }
-        let (bank, window) = match &mut spliced {
-            Some((bank, tail)) => (bank, &*tail),
-            None if part.kind == PartKind::Whole && window.is_full() => (&mut self.bank, window),
+        let (banks, window) = match &mut spliced {
+            Some((banks, tail)) => (banks, &*tail),
+            None if part.kind == PartKind::Whole && window.is_full() => (&mut self.banks, window),
             None => return Ok(true),
         };
         // The window is whole, and goes to the sink unless it is for training.
-        if bank.is_training() {
-            return bank.learn().map(|()| true);
+        if banks.first.is_training() {
+            return banks.learn().map(|()| true);
         }
-        bank.finish(&mut self.statistics)?;
+        banks.finish(&mut self.statistics)?;
         let input_power = measures_input.then(|| self.input_energy / part.length as f64);
-        let detected = DetectedWindow { window, statistics: &self.statistics, samples: &bank.samples, input_power };
+        let detected =
+            DetectedWindow { window, statistics: &self.statistics, samples: &banks.first.samples, input_power };
         match &mut self.batch {
             Some(batch) => batch.push(&detected, sink)?,
             None => sink.window(&detected)?,
@@ -195,13 +207,13 @@ impl Chain {
 
     /// On H0 windows, which are not used again.
     fn train(&mut self, stream: &mut dyn SampleStream, resolved: &Resolved) -> Result<()> {
-        let wanted = self.bank.training_windows();
+        let wanted = self.banks.first.training_windows();
         let mut schedule = resolved.training_windows();
-        while self.bank.is_training() {
+        while self.banks.first.is_training() {
             let goes_on = self.step(stream, &mut *schedule, &mut WindowList::of_all())?;
             resolved.settings.stop.check()?;
             if !goes_on {
-                let count = wanted - self.bank.training_windows();
+                let count = wanted - self.banks.first.training_windows();
                 return Err(bad_input!(
                     "the detector wants {wanted} idle windows to learn from, and the samples hold {count}",
                     "use more samples, or a shorter [key:sensing-time]"
@@ -212,26 +224,27 @@ impl Chain {
     }
 }
 
-fn start_splicing(fresh: &InjectAndCancel) -> Box<(Splicer<Bank>, InjectAndCancel)> {
+fn start_splicing(fresh: &Injections) -> Box<(Splicer<FusedBanks>, Injections)> {
     let mut of_tails = fresh.clone();
-    of_tails.warm_up(NumbersFrom::SplicedTail.number(0), None);
+    of_tails.each().for_each(|stage| stage.warm_up(NumbersFrom::SplicedTail.number(0), None));
     Box::new((Splicer::default(), of_tails))
 }
 
-/// Takes a block of a head, which `bank` has taken already, or of a tail. Returns any window that is now whole.
+/// Takes a block of a head, which `banks` have taken already, or of a tail. Returns any window that is now whole.
 fn splice(
-    (splicer, of_tails): &mut (Splicer<Bank>, InjectAndCancel),
+    (splicer, of_tails): &mut (Splicer<FusedBanks>, Injections),
     window: &Window,
     samples: &mut [Complex32],
     is_first: bool,
-    bank: &Bank,
-) -> Result<Option<(Bank, Window)>> {
+    banks: &FusedBanks,
+) -> Result<Option<(FusedBanks, Window)>> {
     let trial = &window.part.trial;
     if window.part.kind == PartKind::Head {
-        return if window.is_full() { splicer.finish_head(trial.role, bank.clone()) } else { Ok(None) };
+        return if window.is_full() { splicer.finish_head(trial.role, banks.clone()) } else { Ok(None) };
     }
     if is_first {
-        of_tails.injector.begin(NumbersFrom::SplicedTail.number(trial.number), None, |_| {});
+        let number = NumbersFrom::SplicedTail.number(trial.number);
+        of_tails.each().for_each(|stage| stage.injector.begin(number, None, |_| {}));
     }
     of_tails.process(samples);
     splicer.take_tail(trial.role, samples, is_first)?;

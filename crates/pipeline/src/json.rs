@@ -2,7 +2,7 @@
 
 use crate::setup::{Levels, Source, with_dbm};
 use crate::sink::{Agreement, CHECK_FALSE_FAILURE, Outcome, RealSamples};
-use fdsense_model::{Decibels, Power, Prediction, Scenario, contention, keys};
+use fdsense_model::{Decibels, Fusion, Power, Prediction, Scenario, contention, energy_correlation, keys, predict};
 use fdsense_support::{ResultJson, serialize_with};
 use serde_json::{Value, json};
 
@@ -14,7 +14,14 @@ pub fn of_scenario(scenario: &Scenario, predicted: &Prediction, threshold: Power
             json!({"cancellation": {"floor_rise_db": rise.sensing, "floor_rise_at_max_power_db": rise.at_max_power}}),
         );
     }
+    if scenario.fusion.sensors > 1 {
+        let alone = predict(&scenario.with(|alone| alone.fusion = Fusion::ONE_SENSOR));
+        json.add(
+            json!({"fusion": {"one_sensor": alone, "si_correlation": energy_correlation(scenario.floor().0 - 1.0)}}),
+        );
+    }
     json.add(json!({
+        "target": scenario.target().fixed("pf", "pd"),
         "scenario": keys::to_json(scenario),
         "samples_per_window": scenario.samples_per_window(),
         "threshold": threshold,

@@ -2,7 +2,7 @@
 //! `fdsense-engine`.
 //!
 //! ```text
-//! source ─► frame ─► inject ─► cancel ─► condition ─► detect ─► sink
+//! source ─► frame ─► inject ─► cancel ─► condition ─► detect ─► fuse ─► sink
 //! ```
 //!
 //! Each box is a module, and `chain.rs` joins them. `estimate` finds the levels beforehand, `setup` resolves them
@@ -15,6 +15,7 @@ pub mod detect;
 mod emulate;
 pub mod estimate;
 pub mod frame;
+pub mod fuse;
 pub mod inject;
 pub mod json;
 mod measure;

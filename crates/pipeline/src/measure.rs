@@ -133,10 +133,10 @@ impl Measurement {
 }
 
 pub(crate) fn require_enough_trials(resolved: &Resolved) -> Result<()> {
-    let (trials, fewest) = (resolved.settings.trials, resolved.rule.fewest_windows());
+    let (trials, fewest, target) = (resolved.settings.trials, resolved.rule.fewest_windows(), resolved.rule.target);
     if trials < fewest {
         return Err(bad_input!(
-            "{trials} trials are too few to calibrate a threshold",
+            "{trials} trials are too few to calibrate a threshold for {target}",
             "pass [key:trials={fewest}] or more"
         ));
     }
@@ -153,9 +153,11 @@ fn too_many_bursts(StreamCounts { samples, .. }: StreamCounts) -> Error {
 fn too_short(rates: &ErrorRates) -> Error {
     let [h0, h1] = [Role::Idle, Role::Arrival].map(|role| rates.tally().seen(role));
     let (length, fewest) = (rates.resolved().sampled.samples_per_window(), rates.resolved().rule.fewest_windows());
+    let target = rates.resolved().rule.target;
+    let other_cure = target.fixed("; or raise [key:target-pf]", "");
     bad_input!(
         "the run is too short to measure: it gives {h0} H0 and {h1} H1 trials of {length} samples, and {fewest} of each \
-         are needed",
-        "use a shorter [key:sensing-time], or more samples: a longer capture, or on a radio a longer [key:duration]"
+         are needed for {target}",
+        "use a shorter [key:sensing-time], or more samples: a longer capture, or on a radio a longer [key:duration]{other_cure}"
     )
 }

@@ -89,7 +89,7 @@ impl ActivityOf {
     }
 }
 
-/// Whole runs that must share no stream with a measurement that has the user's seed.
+/// Whole runs, and further sensors, that must share no stream with a measurement that has the user's seed.
 #[derive(Clone, Copy)]
 pub enum SeedFor {
     /// Windows that the user trains a detector on.
@@ -98,6 +98,8 @@ pub enum SeedFor {
     CountWithBursts,
     /// One of a study's measurements.
     Point(u64),
+    /// One sensor's own noise and fading. The first sensor has the seed itself.
+    Sensor(usize),
 }
 
 impl SeedFor {
@@ -105,6 +107,7 @@ impl SeedFor {
         match self {
             Self::TrainingSet => seed ^ 1 << 62,
             Self::CountWithBursts => seed ^ 1 << 63,
+            Self::Sensor(index) => seed ^ (index as u64) << 54,
             Self::Point(index) => seed.wrapping_mul(1_000_003).wrapping_add(index),
         }
     }

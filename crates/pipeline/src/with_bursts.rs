@@ -2,15 +2,15 @@
 //! count takes them for noise.
 
 use crate::chain::Chain;
-use crate::detect::Bank;
 use crate::frame::{Role, WindowSchedule};
+use crate::fuse::FusedBanks;
 use crate::random::SeedFor;
 use crate::setup::Resolved;
-use crate::sink::{DetectedWindow, ErrorRates, Measured, Outcome, Rate, Sink};
+use crate::sink::{DetectedWindow, ErrorRates, Measured, Outcome, Sink};
 use crate::source::{Position, State, StretchBuffer};
 use fdsense_dsp::{Block, Complex32};
 use fdsense_model::special::two_sided_z;
-use fdsense_model::{Estimate, Subsample};
+use fdsense_model::{Estimate, Subsample, Target};
 use fdsense_support::{Doubt, Result, Warning};
 
 const MOST_TOUCHED: usize = 4096;
@@ -22,7 +22,7 @@ const SHARE_OF_VALUE: f64 = 0.05;
 pub(crate) struct MeasurementSink {
     pub rates: ErrorRates,
     /// The measurement's trained detectors.
-    bank: Bank,
+    banks: FusedBanks,
     /// Up to the first burst the two counts are the same, so this starts there, as a copy.
     second: Option<(Chain, Box<dyn WindowSchedule>, SinkWithBursts)>,
     buffer: StretchBuffer,
@@ -38,25 +38,25 @@ struct SinkWithBursts {
 impl MeasurementSink {
     /// `chain` is the measurement's, whose detectors have been trained.
     pub fn new(resolved: &Resolved, chain: &Chain) -> Self {
-        let (rates, bank) = (ErrorRates::new(resolved), chain.bank().clone());
-        Self { rates, bank, second: None, buffer: StretchBuffer::default(), block: Block::boxed() }
+        let (rates, banks) = (ErrorRates::new(resolved), chain.banks().clone());
+        Self { rates, banks, second: None, buffer: StretchBuffer::default(), block: Block::boxed() }
     }
 
-    /// Adds the second count's P_f to the `outcome` of the first, and a warning if it matters.
+    /// Adds the second count's P_f, or at a fixed P_f its P_d, to the `outcome` of the first, and a warning if it matters.
     pub fn add_to(self, outcome: &mut Outcome) -> Result<()> {
         let without = outcome.measured.false_alarm;
-        let mut with = BurstsAsNoise { false_alarm: without, rise: 0.0 };
+        let mut with = BurstsAsNoise { measured: outcome.measured, rise: 0.0 };
         if let Some((mut chain, _, mut second)) = self.second {
             chain.flush(&mut second)?;
             let (tally, touched) = (second.rates.tally(), &second.touched.items);
             if tally.has_enough() {
                 let busy = touched.iter().filter(|&&statistic| statistic > outcome.threshold.0).count() as f64;
                 let touched_share = second.touched.offered() as f64 / tally.seen(Role::Idle) as f64;
-                with.false_alarm = tally.result(&outcome.scenario).measured.false_alarm;
+                with.measured = tally.result(&outcome.scenario).measured;
                 with.rise = touched_share * (busy / touched.len().max(1) as f64 - without.estimate.value);
             }
         }
-        outcome.warnings.extend(with.add_to(&mut outcome.measured, outcome.confidence));
+        outcome.warnings.extend(with.add_to(&mut outcome.measured, outcome.scenario.target(), outcome.confidence));
         Ok(())
     }
 }
@@ -74,7 +74,7 @@ impl Sink for MeasurementSink {
             let mut apart = self.rates.resolved().clone();
             apart.settings.seed = SeedFor::CountWithBursts.derived_from(apart.settings.seed);
             let count = SinkWithBursts { rates: self.rates.clone(), touched: Subsample::new(MOST_TOUCHED) };
-            self.second = Some((Chain::with_trained_bank(&apart, self.bank.clone())?, apart.trials_with(true), count));
+            self.second = Some((Chain::with_trained_bank(&apart, self.banks.clone())?, apart.trials_with(true), count));
         }
         let Some((chain, trials, second)) = &mut self.second else { return Ok(()) };
         self.buffer.clear();
@@ -117,34 +117,42 @@ impl Sink for SinkWithBursts {
 }
 
 pub struct BurstsAsNoise {
-    false_alarm: Rate,
-    /// What the bursts add to P_f. From the windows that hold them it is known far better than from the two counts.
+    measured: Measured,
+    /// What the bursts add to P_f at one threshold. From the windows that hold them it is known far better than from
+    /// the two counts.
     rise: f64,
 }
 
 impl BurstsAsNoise {
     /// Where it is not known which windows held bursts, a rise counts as far as it is more than chance.
-    pub fn from_two_counts(with: Rate, without: Rate, confidence: f64) -> Self {
-        Self { false_alarm: with, rise: rise_past_chance(with, without, 1.5, confidence) }
+    pub fn from_two_counts(with: Measured, without: &Measured, confidence: f64) -> Self {
+        let rise = rise_past_chance(with.false_alarm.estimate, without.false_alarm.estimate, 1.5, confidence);
+        Self { measured: with, rise }
     }
 
     /// `measured` is with the bursts left out. Returns a warning if they matter.
-    pub fn add_to(&self, measured: &mut Measured, confidence: f64) -> Option<Warning> {
-        measured.false_alarm_with_bursts = Some(self.false_alarm);
-        let Estimate { value, low, high, .. } = measured.false_alarm.estimate;
-        let error = (high - low) / (2.0 * two_sided_z(confidence));
-        let least_rise = (SHARE_OF_ERROR * error).max(SHARE_OF_VALUE * value);
-        let rise = self.rise.max(rise_past_chance(self.false_alarm, measured.false_alarm, 3.0, confidence));
+    pub fn add_to(&self, measured: &mut Measured, target: Target, confidence: f64) -> Option<Warning> {
+        let free_rate = |of: &Measured| target.free(of.false_alarm, of.detection);
+        *target.free(&mut measured.false_alarm_with_bursts, &mut measured.detection_with_bursts) =
+            Some(free_rate(&self.measured));
+        let matters = |rise: f64, Estimate { value, low, high, .. }: Estimate| {
+            rise > (SHARE_OF_ERROR * (high - low) / (2.0 * two_sided_z(confidence))).max(SHARE_OF_VALUE * value)
+        };
+        let errors = measured.error_rate(target);
+        let between_counts = rise_past_chance(self.measured.error_rate(target), errors, 3.0, confidence);
         let message = format!(
-            "loud stretches were left out as signals; if they are noise, P_f is {:.3}, not {value:.3}",
-            self.false_alarm.estimate.value
+            "loud stretches were left out as signals; if they are noise, {} is {:.3}, not {:.3}",
+            target.free("P_f", "P_d"),
+            free_rate(&self.measured).estimate.value,
+            free_rate(measured).estimate.value
         );
-        (rise > least_rise).then(|| Warning::new(Doubt::BurstsLeftOut, message))
+        (matters(self.rise, measured.false_alarm.estimate) || matters(between_counts, errors))
+            .then(|| Warning::new(Doubt::BurstsLeftOut, message))
     }
 }
 
 /// From `without` to `with`, less so many standard `errors`.
-fn rise_past_chance(with: Rate, without: Rate, errors: f64, confidence: f64) -> f64 {
-    let reach = (with.estimate.value - with.estimate.low).hypot(without.estimate.high - without.estimate.value);
-    with.estimate.value - without.estimate.value - errors * reach / two_sided_z(confidence)
+fn rise_past_chance(with: Estimate, without: Estimate, errors: f64, confidence: f64) -> f64 {
+    let reach = (with.value - with.low).hypot(without.high - without.value);
+    with.value - without.value - errors * reach / two_sided_z(confidence)
 }

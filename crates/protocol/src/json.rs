@@ -30,7 +30,6 @@ fn of_simulated(simulated: &Simulated) -> ResultJson {
 /// What differs from one protocol to another.
 pub fn findings(Simulated { scenario, predicted, measured, harm, counts, listening, .. }: &Simulated) -> Value {
     let mut measured = json!(measured);
-    measured["primary_overlap"] = json!(harm.overlap);
     measured["past_evacuation"] = json!(harm.past_evacuation);
     if let Some(listening) = listening {
         measured["time_between_false_alarms_s"] = json!(listening.time_between_false_alarms);

@@ -9,10 +9,14 @@ use fdsense_pipeline::random::RandomStream;
 use fdsense_pipeline::setup::Resolved;
 use fdsense_pipeline::sink::AtThresholds;
 use fdsense_pipeline::threshold::ties_warning;
-use fdsense_support::{Result, Warning};
+use fdsense_support::{Result, Warning, bad_input};
 use std::ops::Range;
 
 const CALIBRATION_WINDOWS: u64 = 4000;
+/// A threshold far out in a tail gets this many times the windows that it cannot do without.
+const AMPLE_OVER_FEWEST: u64 = 4;
+/// More would take hours, and their statistics too much memory.
+const MOST_NEEDED: u64 = 10_000_000;
 
 pub(crate) struct WindowListener {
     pub receiver: SuReceiver,
@@ -24,17 +28,26 @@ pub(crate) struct WindowListener {
 impl WindowListener {
     /// Sets the threshold, on windows that the simulation does not get. Window numbers start after `first_number`.
     pub fn new(resolved: Resolved, first_number: u64, noise: &mut dyn NoiseSupply) -> Result<Self> {
-        let (rule, confidence, bank) = (resolved.rule, resolved.settings.confidence, resolved.bank()?);
+        let (rule, confidence, bank) = (resolved.rule, resolved.settings.confidence, resolved.banks()?);
         let mut receiver = SuReceiver::new(resolved, bank, first_number, noise)?;
         let mut calibration = Vec::new();
         if rule.calibration_windows() != CalibrationWindows::None {
+            let (target, needed) = (rule.target, rule.fewest_windows());
+            if needed > MOST_NEEDED {
+                return Err(bad_input!(
+                    "a threshold for {target} needs {needed} calibration windows, and the limit is {MOST_NEEDED}",
+                    "raise [key:target-pf], or use [key:threshold=theory]"
+                ));
+            }
             calibration = calibration_windows(&mut receiver, noise)?;
-            if (calibration.len() as u64) < rule.fewest_windows() {
-                return Err(too_little_noise("sensing-time"));
+            let count = calibration.len();
+            if (count as u64) < needed {
+                return Err(too_little_noise("sensing-time")
+                    .within(format!("{target} needs {needed} windows, and gets {count}")));
             }
         }
         let [threshold] = rule.threshold(&calibration, [confidence]);
-        Ok(Self { receiver, threshold, warning: ties_warning(&calibration, threshold.value) })
+        Ok(Self { receiver, threshold, warning: ties_warning(&calibration, threshold.value, rule.target) })
     }
 
     /// Whether a window that begins at `start` is busy, with the PU on during `active`. `None` when the noise has run out.
@@ -53,7 +66,9 @@ impl WindowListener {
 fn calibration_windows(receiver: &mut SuReceiver, noise: &mut dyn NoiseSupply) -> Result<Vec<f64>> {
     let (plan, stop) = (receiver.resolved.plan(), receiver.resolved.settings.stop.clone());
     let slots = noise.length().unwrap_or(u64::MAX) / plan.window;
-    let count = CALIBRATION_WINDOWS.min(slots / NOISE_FOR_CALIBRATION);
+    let count = CALIBRATION_WINDOWS
+        .max(AMPLE_OVER_FEWEST * receiver.resolved.rule.fewest_windows())
+        .min(slots / NOISE_FOR_CALIBRATION);
     let mut places = Uniform::new(RandomStream::Order.key(plan.seed, receiver.number));
     let mut statistics = Vec::new();
     for round in 0..count {

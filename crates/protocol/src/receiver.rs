@@ -1,8 +1,8 @@
 //! An SU's receiver: a chain that takes one window whenever the MAC listens.
 
-use fdsense_pipeline::detect::Bank;
 use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::frame::{Consecutive, Part};
+use fdsense_pipeline::fuse::FusedBanks;
 use fdsense_pipeline::setup::Resolved;
 use fdsense_pipeline::sink::{Sink, WindowList};
 use fdsense_pipeline::{Chain, ChainStart};
@@ -21,7 +21,12 @@ pub(crate) struct SuReceiver {
 
 impl SuReceiver {
     /// Trains `bank` on the start of `noise`, which is then reserved. Window numbers start after `first_number`.
-    pub fn new(resolved: Resolved, bank: Bank, first_number: u64, noise: &mut dyn NoiseSupply) -> Result<Self> {
+    pub fn new(
+        resolved: Resolved,
+        bank: impl Into<FusedBanks>,
+        first_number: u64,
+        noise: &mut dyn NoiseSupply,
+    ) -> Result<Self> {
         noise.rewind()?;
         let chain = Chain::with_bank(&resolved, bank, noise)?;
         noise.reserve_last(u64::MAX);

@@ -31,7 +31,7 @@ pub enum CarrierSense {
     /// They never miss it.
     #[default]
     Perfect,
-    /// The detector listens for one DIFS, set for the target P_d.
+    /// The detector listens for one DIFS, set for the scenario's target.
     Energy,
 }
 
@@ -106,6 +106,12 @@ impl Rules<'_> {
             return Err(bad_input!(
                 "in listen-and-talk the SU sends only at the sensing power, and that is off",
                 "pass [key:sensing-power], as high as [key:max-power]"
+            ));
+        }
+        if scenario.fusion.sensors > 1 {
+            return Err(bad_input!(
+                "fusion joins decisions on whole windows, and an SU that listens throughout runs one CUSUM",
+                "leave out [key:sensors], or use [key:listen=first]"
             ));
         }
         // The CUSUM is the sequential form of `arrival`, and adds up energy.

@@ -6,11 +6,13 @@ use crate::primary::PrimaryUser;
 use crate::rules::{Accounting, Rules};
 use crate::simulated::{Counts, Simulated};
 use fdsense_model::interval::{self, Batches};
+use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Estimate, Law, Onset, Power, Scenario, Seconds};
 use fdsense_pipeline::frame::Role;
 use fdsense_pipeline::setup::Resolved;
 use fdsense_pipeline::sink::{
-    AtThresholds, CHECK_FALSE_FAILURE, CheckedFigure, Exceedances, judge_agreement, measured_rates, missed_target,
+    AtThresholds, CHECK_FALSE_FAILURE, CheckedFigure, Exceedances, few_false_alarms, judge_agreement, measured_rates,
+    missed_target,
 };
 use fdsense_support::{Doubt, Finding, Result, Warning, bad_input};
 use std::ops::Range;
@@ -108,15 +110,15 @@ impl MacScore {
 
     fn missed_target(&self, resolved: &Resolved, rules: &Rules<'_>) -> Option<Warning> {
         if resolved.scenario.onset == Onset::Start && rules.accounting == Accounting::Timeline {
-            let message = "the threshold is for a PU that fills the window, and on a timeline it comes within one, so P_d \
-                           is lower; leave out --onset start";
+            let message = "--onset start is for a PU that fills the window, and on a timeline it comes within one, so P_d \
+                           is lower; leave it out";
             return Some(Warning::new(Doubt::TargetMissed, message));
         }
         // The exact distribution cannot miss on ideal signals. A PU that is brief or regular only comes at other moments.
         if resolved.is_ideal() && resolved.scenario.law == Law::Exact {
             return None;
         }
-        missed_target(resolved, self.h1.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate)
+        missed_target(resolved, [&self.h0, &self.h1].map(|each| each.rate(false, 1.0 - CHECK_FALSE_FAILURE).estimate))
     }
 
     pub fn result(&self, listener: &Listener, rules: &Rules<'_>, primary: &PrimaryUser) -> Result<Simulated> {
@@ -141,6 +143,7 @@ impl MacScore {
         let (threshold, predicted, listening) = match listener {
             Listener::First(first) => {
                 warnings.extend(first.warning.iter().cloned().chain(self.missed_target(resolved, rules)));
+                warnings.extend(few_false_alarms(resolved.rule, self.h0.trials()));
                 (first.threshold, *resolved.predicted(), None)
             }
             Listener::WhileSending(cusum) => {
@@ -164,6 +167,10 @@ impl MacScore {
         let throughput = scenario.with_si_error(throughput, false_alarm.estimate.value, confidence);
         let checked = CheckedFigure { measured: checked, predicted: predicted.throughput, scale: predicted.throughput };
         let is_predicted = !caveats.iter().any(|caveat| caveat.doubt.undermines(Finding::Prediction));
+        let is_predicted = is_predicted && (listening.is_none() || ListenAndTalk::is_modelled(scenario));
+        let harm = primary.harm(self.overlap_shift, confidence);
+        let mut measured = measured_rates(false_alarm, detection, throughput);
+        (measured.timeline_throughput, measured.primary_overlap) = (Some(throughput), Some(harm.overlap));
         Ok(Simulated {
             scenario: scenario.to_scenario(),
             levels: scenario.levels(),
@@ -173,9 +180,9 @@ impl MacScore {
             is_modelled: rules.are_modelled() && estimation.is_exact && is_predicted,
             predicted,
             threshold: Power(threshold.value),
-            measured: measured_rates(false_alarm, detection, throughput),
+            measured,
             agreement: judge_agreement(&[checked], &caveats),
-            harm: primary.harm(self.overlap_shift, confidence),
+            harm,
             counts: Counts { fairness: self.fairness(), ..self.counts },
             stream: None,
             excerpt: Vec::new(),

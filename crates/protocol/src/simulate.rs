@@ -54,7 +54,10 @@ fn run(
     if rules.accounting == Accounting::Paper {
         // Independent cycles have no "after", so the PU collision ratio comes from a timeline of the same length.
         let timeline = Rules { accounting: Accounting::Timeline, trace: None, ..rules };
-        simulated.harm = Simulator::new(timeline, experiment, estimation, noise)?.run()?.harm;
+        let Simulated { harm, measured, .. } = Simulator::new(timeline, experiment, estimation, noise)?.run()?;
+        simulated.harm = harm;
+        simulated.measured.primary_overlap = measured.primary_overlap;
+        simulated.measured.timeline_throughput = measured.timeline_throughput;
     }
     Ok(simulated)
 }
@@ -64,21 +67,22 @@ fn on_recorded_noise(rules: Rules<'_>, mut noise: RecordedNoise, settings: &Sett
     let (experiment, estimation) = (noise.experiment.clone(), noise.estimation.clone());
     let mut simulated = run(rules, &experiment, &estimation, &mut noise)?;
     simulated.stream = Some(noise.counts);
-    let without = simulated.measured.false_alarm;
+    let without = simulated.measured;
     let mut with = without;
     if noise.counts.left_out_samples > 0 && !settings.stop.is_requested() {
         noise.take_bursts_for_noise()?;
-        with = Simulator::new(Rules { trace: None, ..rules }, &experiment, &estimation, &mut noise)?
-            .run()?
-            .measured
-            .false_alarm;
+        with = Simulator::new(Rules { trace: None, ..rules }, &experiment, &estimation, &mut noise)?.run()?.measured;
     }
     if experiment.origins.leakage == Origin::Real && rules.carrier_sense == CarrierSense::Energy {
         let message = "an SU is silent while it senses the carrier, and the capture's self-interference is not";
         simulated.warnings.push(Warning::new(Doubt::LeakageMismatch, message));
     }
-    let as_noise = BurstsAsNoise::from_two_counts(with, without, settings.confidence);
-    simulated.warnings.extend(as_noise.add_to(&mut simulated.measured, settings.confidence));
+    let as_noise = BurstsAsNoise::from_two_counts(with, &without, settings.confidence);
+    simulated.warnings.extend(as_noise.add_to(
+        &mut simulated.measured,
+        simulated.scenario.target(),
+        settings.confidence,
+    ));
     Ok(simulated)
 }
 

@@ -32,8 +32,6 @@ def flag_and_unit(command: str, keyword: str) -> tuple[str, str]:
 
 
 def _cure_for(flag: str, flags: list[str]) -> str:
-    if flag == "target-pf":
-        return "only `detect` takes it; a measurement holds `target_pd`, and counts P_f"
     near = difflib.get_close_matches("sample-rate" if flag in OTHER_NAMES_OF_RATE else flag, flags, n=1)
     if near:
         return f"did you mean `{near[0].replace('-', '_')}`?"

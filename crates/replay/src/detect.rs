@@ -21,7 +21,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Detect {
-    /// `None` sets the threshold from the scenario's target P_d.
+    /// `None` sets the threshold for the scenario's own target.
     pub target_pf: Option<Probability>,
     /// Where the noise floor comes from. [`Floor::Own`] leaves that to [`Settings::floor`].
     pub floor: Floor,
@@ -77,13 +77,13 @@ impl Detections {
 
 pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Settings) -> Result<Detections> {
     let opened = OpenCapture::new(&capture.read_under(settings), keys, &settings.stop)?;
-    let mut settings = settings::aiming_at(&settings::with_full_scale(settings, opened.full_scale)?, how.target_pf)?;
+    let mut settings = settings::with_full_scale(settings, opened.full_scale)?;
     if how.floor != Floor::Own {
         settings.floor = settings::floor_in_dbfs(&how.floor, &settings)?;
     }
     settings::validate_floor(&settings)?;
     refuse_what_cannot_be_done(&opened, capture, keys, &settings)?;
-    let scenario = scenario_of(&opened, &settings)?;
+    let scenario = scenario_of(&opened, how, &settings)?;
     let OpenCapture { mut stream, mut description, .. } = opened;
 
     let likeness = Likeness::of(&description, Some(stream.clock_rate()));
@@ -141,6 +141,12 @@ fn refuse_what_cannot_be_done(
             "leave out [key:leakage=injected] and [key:primary=injected]"
         ));
     }
+    if opened.scenario.fusion.sensors > 1 {
+        return Err(bad_input!(
+            "[key:detect-only] decides on one channel of a capture",
+            "leave out [key:sensors], and pick each channel in turn with [key:input-channel]"
+        ));
+    }
     if capture.stretch.is_some() {
         return Err(bad_input!("[key:detect-only] decides every window", "leave out [key:stretch]"));
     }
@@ -150,8 +156,9 @@ fn refuse_what_cannot_be_done(
     Ok(())
 }
 
-fn scenario_of(opened: &OpenCapture, settings: &Settings) -> Result<Scenario> {
+fn scenario_of(opened: &OpenCapture, how: &Detect, settings: &Settings) -> Result<Scenario> {
     let mut scenario = ResolvedScenario::new(&opened.scenario, &opened.levels).to_scenario();
+    scenario.target_pf = how.target_pf.or(scenario.target_pf);
     let recorded = opened.truth.as_ref().map(|truth| truth.origins().leakage);
     if settings.leakage.or(recorded) != Some(Origin::Real) {
         scenario.sensing_power = None;

@@ -4,8 +4,8 @@ use crate::capture::Capture;
 use crate::labelling::labels_in;
 use crate::noise_capture::{Likeness, noise_alone};
 use crate::open::OpenCapture;
-use fdsense_model::Power;
 use fdsense_model::impairments::Cancel;
+use fdsense_model::{Fusion, Power};
 use fdsense_pipeline::estimate::{converter_warning, estimate_in_loopback};
 use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::settings::with_full_scale;
@@ -61,8 +61,18 @@ impl OpenCapture {
             }
         }
         let likeness = Likeness::of(&self.description, Some(self.stream.clock_rate()));
-        experiment
-            .with_chosen_noise(|path| noise_alone(path, capture, likeness, &mut self.description.files, &settings.stop))
+        let files = &mut self.description.files;
+        let mut with_noise_of = |experiment: Experiment, capture: &Capture| {
+            experiment.with_chosen_noise(|path| noise_alone(path, capture, likeness, files, &settings.stop))
+        };
+        let mut alone = experiment.clone();
+        alone.scenario.fusion = Fusion::ONE_SENSOR;
+        for other in &self.other_sensors {
+            experiment.other_sensors.push(with_noise_of(alone.clone(), other)?);
+        }
+        // Without a channel named, a capture of the noise would warn that it has several.
+        let first = self.other_sensors.first().map(|_| self.description.channel).or(capture.input_channel);
+        with_noise_of(experiment, &Capture { input_channel: first, ..capture.clone() })
     }
 
     /// Without real SI the samples show their own noise floor, and need nobody's word.

@@ -24,6 +24,7 @@ mod reference_offset;
 mod replay;
 mod sample_feed;
 mod second_channel;
+mod sensors;
 mod span;
 mod testbed;
 mod trace;

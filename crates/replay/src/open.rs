@@ -4,6 +4,7 @@ use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::labelling::Labelling;
 use crate::reference::sic_for;
+use crate::sensors::{correct_channel_warning, other_sensors};
 use fdsense_capture::CaptureMetadata;
 use fdsense_capture::sigmf::EXTENSION_FORMAT;
 use fdsense_model::impairments::Cancel;
@@ -28,6 +29,8 @@ pub(crate) struct OpenCapture {
     pub labels: Labels,
     /// Set where the stream gives only one channel of it.
     pub whole_band: Option<NoiseEstimate>,
+    /// Where the stream's further sensors come from.
+    pub other_sensors: Vec<Capture>,
 }
 
 impl OpenCapture {
@@ -49,6 +52,11 @@ impl OpenCapture {
             Labelling { capture, description: &description, rate: front_end.rate, length, has_truth: truth.is_some() };
         let labels = labelling.labels()?;
 
+        let sensors = scenario.fusion.sensors;
+        let other_sensors = if sensors > 1 { other_sensors(capture, &description, sensors)? } else { Vec::new() };
+        if sensors > 1 {
+            correct_channel_warning(&mut front_end.reader.description, capture, sensors);
+        }
         if scenario.cancel == Cancel::Off {
             front_end.reader.description.warnings.extend(keys.ignored_flags(["cancel-taps"], "without --cancel"));
         }
@@ -68,6 +76,9 @@ impl OpenCapture {
         if let Some((channel, whole_band)) = stream.channel().zip(whole_band.as_ref()) {
             stream.passband = passband_of(channel, whole_band, stream.clock_rate());
         }
+        for other in &other_sensors {
+            stream.other_sensors.push(Self::one_sensor(other, keys, stop)?);
+        }
         let full_scale = own_full_scale(&description).or(keys.calibrated_full_scale);
         Ok(Self {
             stream,
@@ -79,7 +90,19 @@ impl OpenCapture {
             full_scale,
             labels,
             whole_band,
+            other_sensors,
         })
+    }
+
+    fn one_sensor(capture: &Capture, keys: &ChosenKeys, stop: &Stop) -> Result<ReceivedStream<'static>> {
+        let mut keys = keys.clone();
+        keys.set_flag("sensors", "1")?;
+        let opened = Self::new(capture, &keys, stop)?;
+        if Some(opened.description.channel) != capture.input_channel {
+            let name = capture.path.display();
+            return Err(bad_input!("{name} names one channel, and the sensors need several", "name the file alone"));
+        }
+        Ok(opened.stream)
     }
 
     /// The mean gain of the receiver's filter in the selected channel, if the samples hold no SI that hides that filter.

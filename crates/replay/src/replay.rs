@@ -33,7 +33,9 @@ pub fn replay(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Resu
 
 /// What [`replay`] would give for each, from one reading of the capture. `None` if they need it read in different ways.
 pub(crate) fn replay_together(capture: &Capture, asked: &[(ChosenKeys, Settings)]) -> Result<Option<Vec<Outcome>>> {
-    let reading = |opened: &OpenCapture| (opened.stream.rate(), opened.scenario.cancel, opened.scenario.cancel_taps);
+    let reading = |opened: &OpenCapture| {
+        (opened.stream.rate(), opened.scenario.cancel, opened.scenario.cancel_taps, opened.other_sensors.len())
+    };
     // The counts need every core.
     let capture = Capture { on_one_thread: true, ..capture.clone() };
     let mut shared: Option<OpenCapture> = None;

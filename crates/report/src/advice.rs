@@ -1,10 +1,10 @@
-//! What would lower P_f, by the model. Only changes that the user can make, and that cost the PU little.
+//! What would lower P_f, or at a fixed P_f raise P_d, by the model. Only changes that the user can make, and that cost the PU little.
 
 use fdsense_engine::{Origin, Outcome};
 use fdsense_model::{Decibels, Prediction, Scenario, Seconds, predict};
 
-/// Above this P_f, the verdict says what would help.
-pub(crate) const ACCEPTABLE_FALSE_ALARM: f64 = 0.1;
+/// Above this rate of false alarms, or of misses at a fixed P_f, the verdict says what would help.
+pub(crate) const ACCEPTABLE_ERROR_RATE: f64 = 0.1;
 const LEAST_GAIN: f64 = 0.02;
 /// A suggested change may multiply the PU collision ratio by at most this.
 const MOST_COLLISION_GROWTH: f64 = 1.1;
@@ -39,14 +39,22 @@ impl<'a> Advisor<'a> {
     }
 
     pub fn advice(&self) -> String {
-        if predict(self.scenario).false_alarm.0 <= ACCEPTABLE_FALSE_ALARM {
+        if self.error_rate(&predict(self.scenario)) <= ACCEPTABLE_ERROR_RATE {
             return String::new();
         }
         let suggestions = Vec::from_iter([self.longer(), self.silent(), self.stronger_primary()].into_iter().flatten());
         if suggestions.is_empty() {
             return String::new();
         }
-        format!(" What would help, by the model: P_f falls to {}.", suggestions.join(", or "))
+        format!(
+            " What would help, by the model: {} to {}.",
+            self.scenario.target().free("P_f falls", "P_d rises"),
+            suggestions.join(", or ")
+        )
+    }
+
+    fn error_rate(&self, predicted: &Prediction) -> f64 {
+        self.scenario.target().free(predicted.false_alarm.0, 1.0 - predicted.detection.0)
     }
 
     fn longer(&self) -> Option<String> {
@@ -70,10 +78,10 @@ impl<'a> Advisor<'a> {
         let now = predict(self.scenario);
         let then = predict(changed);
         let collision_ratio = then.primary_overlap;
-        let helps = then.false_alarm.0 < now.false_alarm.0 - LEAST_GAIN;
+        let helps = self.error_rate(&then) < self.error_rate(&now) - LEAST_GAIN;
         let spares_primary = collision_ratio <= MOST_COLLISION_GROWTH * now.primary_overlap;
         (helps && spares_primary).then(|| {
-            let rate = false_alarm_text(&then);
+            let rate = self.scenario.target().free(false_alarm_text(&then), format!("{:.2}", then.detection.0));
             let percent = 100.0 * collision_ratio;
             format!("{rate} with {flag} ({:.2} bit/s/Hz, PU collision ratio {percent:.1}%)", then.throughput)
         })
@@ -81,9 +89,14 @@ impl<'a> Advisor<'a> {
 
     fn stronger_primary(&self) -> Option<String> {
         let mut levels = (self.scenario.pu_snr.0.ceil() as i32..=40).map(|level| Decibels(f64::from(level)));
-        let false_alarm = |level: Decibels| predict(&self.scenario.with(|louder| louder.pu_snr = level)).false_alarm.0;
-        let enough = levels.find(|&level| false_alarm(level) <= ACCEPTABLE_FALSE_ALARM)?;
-        Some(format!("under {ACCEPTABLE_FALSE_ALARM} with a PU at {enough}"))
+        let error_rate =
+            |level: Decibels| self.error_rate(&predict(&self.scenario.with(|louder| louder.pu_snr = level)));
+        let enough = levels.find(|&level| error_rate(level) <= ACCEPTABLE_ERROR_RATE)?;
+        let bound = self
+            .scenario
+            .target()
+            .free(format!("under {ACCEPTABLE_ERROR_RATE}"), format!("over {}", 1.0 - ACCEPTABLE_ERROR_RATE));
+        Some(format!("{bound} with a PU at {enough}"))
     }
 }
 

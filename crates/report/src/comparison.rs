@@ -13,10 +13,10 @@ pub fn document(comparison: &Comparison) -> Document {
     let Comparison { outcome, detectors, .. } = comparison;
     let mut document = scenario_document(&format!("Detectors compared: {}", outcome.front_end), &outcome.scenario);
     let trials = outcome.measured.false_alarm.trials;
-    let target = outcome.scenario.target_pd.0;
+    let target = outcome.scenario.target();
     document.fact(
         "trials",
-        format!("{trials} H0; thresholds for P_d {target} from {} calibration windows", outcome.reference_windows),
+        format!("{trials} H0; thresholds for {target} from {} calibration windows", outcome.reference_windows),
     );
     if let Some(real) = &outcome.real {
         add_levels(&mut document, &outcome.levels, &outcome.scenario);
@@ -24,15 +24,24 @@ pub fn document(comparison: &Comparison) -> Document {
     }
     add_full_names(&mut document, detectors);
     let interval = interval_name(outcome.confidence);
-    let mut table = Table::new(&["detector", "condition", "P_f", &interval, "P_d", "bit/s/Hz", &interval]);
+    let mut table = Table::new(&[
+        "detector",
+        "condition",
+        target.free("P_f", "P_d"),
+        &interval,
+        target.fixed("P_f", "P_d"),
+        "bit/s/Hz",
+        &interval,
+    ]);
     for Contender { detector, condition, measured, .. } in detectors {
-        let false_alarm = measured.false_alarm.estimate;
+        let (false_alarm, detection) = (measured.false_alarm.estimate, measured.detection.estimate);
+        let free = target.free(false_alarm, detection);
         table.row([
             detector,
             condition,
-            &number(false_alarm.value),
-            &range(false_alarm),
-            &format!("{:.3}", measured.detection.estimate.value),
+            &number(free.value),
+            &range(free),
+            &target.fixed(number(false_alarm.value), format!("{:.3}", detection.value)),
             &number(measured.throughput.value),
             &range(measured.throughput),
         ]);
@@ -64,7 +73,7 @@ fn fairness_remarks(comparison: &Comparison) -> String {
     let remark = |entry: &Contender| {
         let name = entry.name();
         if !entry.is_ranked {
-            format!(" `{name}` is not ranked: its statistic has too few values to meet the target P_d.")
+            format!(" `{name}` is not ranked: its statistic has too few values to meet the target.")
         } else if entry.is_own && entry.is_beaten && entry.condition != best.condition {
             format!(" --condition {} would give `{name}` the same conditioning as the best detector.", best.condition)
         } else {
@@ -79,18 +88,21 @@ fn verdict(comparison: &Comparison) -> String {
         return format!("There is no winner, since the warning `{}` undermines these rates.", doubt.code());
     }
     let detectors = comparison.ranked();
-    let false_alarm = |entry: &Contender| number(entry.measured.false_alarm.estimate.value);
+    let target = comparison.outcome.scenario.target();
+    let symbol = target.free("P_f", "P_d");
+    let rate =
+        |entry: &Contender| number(target.free(entry.measured.false_alarm, entry.measured.detection).estimate.value);
     let collision_sentence = |entry: &Contender| {
-        let ratio = entry.measured.primary_overlap(&comparison.outcome.scenario).value;
-        format!("At that P_f the PU collision ratio is {}.", collision_ratio_text(ratio))
+        let ratio = entry.measured.primary_overlap.map_or(f64::NAN, |ratio| ratio.value);
+        format!("At that {symbol} the PU collision ratio is {}.", collision_ratio_text(ratio))
     };
     let beaten_energy = detectors.iter().find(|entry| entry.is_beaten && entry.name() == "energy");
-    let against = beaten_energy.map(|energy| format!(", against energy's {}", false_alarm(energy))).unwrap_or_default();
+    let against = beaten_energy.map(|energy| format!(", against energy's {}", rate(energy))).unwrap_or_default();
     if let Some(winner) = comparison.winner() {
         return format!(
-            "The winner is `{}`, with P_f {}{against}. {}",
+            "The winner is `{}`, with {symbol} {}{against}. {}",
             winner.name(),
-            false_alarm(winner),
+            rate(winner),
             collision_sentence(winner)
         );
     }
@@ -101,10 +113,10 @@ fn verdict(comparison: &Comparison) -> String {
         count if count == detectors.len() => "There is no winner: the differences may all be chance.".to_owned(),
         _ => {
             let names = Vec::from_iter(tied.iter().map(|entry| format!("`{}`", entry.name()))).join(", ");
-            let lowest = false_alarm(tied[0]);
+            let best = rate(tied[0]);
             format!(
                 "There is no single winner. Allowing for multiple comparisons, these are tied: {names}. \
-                 Their best P_f is {lowest}{against}. {}",
+                 Their best {symbol} is {best}{against}. {}",
                 collision_sentence(tied[0])
             )
         }

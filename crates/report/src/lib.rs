@@ -18,6 +18,7 @@ mod plot;
 pub mod probe;
 pub mod progress;
 pub mod radio;
+pub mod roc;
 pub mod screen;
 pub mod sensitivity;
 pub mod study;

@@ -78,7 +78,7 @@ fn add_listening(document: &mut Document, listening: &Listening, threshold: Powe
 
 fn rates(simulated: &Simulated) -> Table {
     let Simulated { predicted, measured, harm, .. } = simulated;
-    let heading = predicted_heading(simulated.other_detector.is_some());
+    let heading = predicted_heading(&simulated.scenario, simulated.other_detector.is_some());
     let mut table = Table::new(&["", heading, "measured", &interval_name(simulated.confidence), "out of"]);
     let add = |table: &mut Table, name: &str, expected: Option<f64>, estimate: Estimate, count: u64| {
         let value = if count > 0 { number(estimate.value) } else { "none".to_owned() };

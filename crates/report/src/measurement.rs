@@ -8,7 +8,8 @@ use fdsense_engine::radio::{Calibration, Leakage};
 use fdsense_engine::{
     Channel, Emulated, Measured, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold, Warning,
 };
-use fdsense_model::{Residual, contention, scenario_file};
+use fdsense_model::impairments::{Fading, Impairments};
+use fdsense_model::{FusionRule, Residual, contention, scenario_file};
 
 const FALSE_ALARM: &str = "false alarm, P_f";
 const DETECTION: &str = "detection, P_d";
@@ -31,13 +32,14 @@ pub fn emulated(emulated: &Emulated) -> Document {
 /// The verdict allows for the `warnings`, which the caller adds.
 pub(crate) fn prediction(scenario: &Scenario, predicted: &Prediction, warnings: &[Warning]) -> Document {
     let mut document = scenario_document("Model", scenario);
-    document.fact("threshold", format!("{:.6} N₀", predicted.threshold.0));
+    document.fact("threshold", format!("{:.6} N₀, for {}", predicted.threshold.0, scenario.target()));
     document.fact("overhead", format!("{:.5} a cycle", contention::overhead(scenario)));
-    let mut table = Table::new(&["", predicted_heading(!scenario.detector.is_plain_energy())]);
+    let mut table = Table::new(&["", predicted_heading(scenario, !scenario.detector.is_plain_energy())]);
     table.row([&FALSE_ALARM, &number(predicted.false_alarm.0)]);
     table.row([&DETECTION, &number(predicted.detection.0)]);
     table.row([&THROUGHPUT, &number(predicted.throughput)]);
-    add_timeline(&mut table, predicted);
+    table.row([&ON_A_TIMELINE, &number(predicted.timeline_throughput)]);
+    table.row([&COLLISION_RATIO, &number(predicted.primary_overlap)]);
     document.tables.push(table);
     document.verdict = verdict::on_prediction(scenario, predicted, warnings);
     document
@@ -69,18 +71,22 @@ fn threshold(outcome: &Outcome) -> String {
         (_, windows) => format!("from {windows} calibration windows"),
     };
     let unit = if outcome.other_detector.is_some() { "" } else { " N₀" };
-    format!("{:.6}{unit}, {how}", outcome.threshold.0)
+    format!("{:.6}{unit} for {}, {how}", outcome.threshold.0, outcome.scenario.target())
 }
 
 /// The heading of a prediction's column.
-pub(crate) fn predicted_heading(has_other_detector: bool) -> &'static str {
-    if has_other_detector { "energy theory" } else { "predicted" }
+pub(crate) fn predicted_heading(scenario: &Scenario, has_other_detector: bool) -> &'static str {
+    match scenario.fusion.sensors {
+        _ if has_other_detector => "energy theory",
+        1 => "predicted",
+        _ => "if independent",
+    }
 }
 
-fn rates(Outcome { predicted, measured, confidence, other_detector, .. }: &Outcome) -> Table {
+fn rates(Outcome { scenario, predicted, measured, confidence, other_detector, .. }: &Outcome) -> Table {
     let mut table = Table::new(&[
         "",
-        predicted_heading(other_detector.is_some()),
+        predicted_heading(scenario, other_detector.is_some()),
         "measured",
         &interval_name(*confidence),
         "trials",
@@ -92,21 +98,29 @@ fn rates(Outcome { predicted, measured, confidence, other_detector, .. }: &Outco
         table.row([&name, &number(expected.0), &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
     }
     add_with_bursts(&mut table, measured);
-    let throughput = measured.throughput;
-    table.row([&THROUGHPUT, &number(predicted.throughput), &number(throughput.value), &range(throughput)]);
-    add_timeline(&mut table, predicted);
+    for (name, expected, estimate) in [
+        ("area under the ROC", None, measured.auc),
+        (THROUGHPUT, Some(predicted.throughput), Some(measured.throughput)),
+        (ON_A_TIMELINE, Some(predicted.timeline_throughput), measured.timeline_throughput),
+        (COLLISION_RATIO, Some(predicted.primary_overlap), measured.primary_overlap),
+    ] {
+        if let Some(estimate) = estimate {
+            table.row([&name, &expected.map(number).unwrap_or_default(), &number(estimate.value), &range(estimate)]);
+        }
+    }
     table
 }
 
-fn add_timeline(table: &mut Table, predicted: &Prediction) {
-    table.row([&ON_A_TIMELINE, &number(predicted.timeline_throughput)]);
-    table.row([&COLLISION_RATIO, &number(predicted.primary_overlap)]);
-}
-
-/// A row for P_f with the bursts taken for noise, if any were left out.
+/// A row for the rate with the bursts taken for noise, if any were left out.
 pub(crate) fn add_with_bursts(table: &mut Table, measured: &Measured) {
-    if let Some(rate) = measured.false_alarm_with_bursts.filter(|&with| with != measured.false_alarm) {
-        table.row([&"P_f if bursts are noise", &"", &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
+    let with = measured.with_bursts();
+    for (name, rate, without) in
+        [("P_f", with.false_alarm, measured.false_alarm), ("P_d", with.detection, measured.detection)]
+    {
+        if rate != without {
+            let name = format!("{name} if bursts are noise");
+            table.row([&name, &"", &number(rate.estimate.value), &range(rate.estimate), &rate.trials]);
+        }
     }
 }
 
@@ -128,6 +142,7 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     };
     let relative_to = if is_over_residual { "over noise+SI" } else { "over noise" };
     document.fact(relative_to, format!("PU {:.4}, {secondary}", scenario.pu_snr));
+    add_fading_and_sensors(&mut document, scenario);
     if let Some(rise) = scenario.floor_rise() {
         let sensing = rise.sensing.0;
         let sending = rise.at_max_power.0;
@@ -136,6 +151,29 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     }
     document.append("Scenario", scenario_file::write(scenario));
     document
+}
+
+pub(crate) fn add_fading_and_sensors(document: &mut Document, scenario: &Scenario) {
+    let Impairments { pu_fading, rician_k, nakagami_m, pu_shadowing, .. } = scenario.impairments;
+    let multipath = match pu_fading {
+        Fading::Off => None,
+        Fading::Rayleigh => Some("Rayleigh".to_owned()),
+        Fading::Rician => Some(format!("Rice, K = {}", (rician_k * 1e3).round() / 1e3)),
+        Fading::Nakagami => Some(format!("Nakagami, m = {nakagami_m}")),
+    };
+    let shadowing = (pu_shadowing.0 > 0.0).then(|| format!("shadowing of {pu_shadowing}"));
+    if scenario.impairments.fades() {
+        document.fact("PU fading", Vec::from_iter(multipath.into_iter().chain(shadowing)).join(", with "));
+    }
+    let how = match scenario.fusion.rule {
+        FusionRule::Or => "busy if any says so (OR)",
+        FusionRule::And => "busy if all say so (AND)",
+        FusionRule::Majority => "busy if more than half say so",
+        FusionRule::Sum => "with the mean of their statistics",
+    };
+    if scenario.fusion.sensors > 1 {
+        document.fact("sensors", format!("{}, {how}", scenario.fusion.sensors));
+    }
 }
 
 fn add_real_samples(document: &mut Document, real: &RealSamples) {

@@ -15,6 +15,8 @@ pub struct PictureFiles {
     pub report: Option<PathBuf>,
     /// A folder for each figure as SVG and PNG, with its data as CSV.
     pub plots: Option<PathBuf>,
+    /// The measured ROC as CSV.
+    pub roc: Option<PathBuf>,
     pub replace: bool,
 }
 
@@ -39,7 +41,21 @@ impl PictureFiles {
                 }
             }
         }
-        self.report.as_ref().map_or(Ok(()), |path| output::check_writable(path, overwrite))
+        if let Some(path) = &self.roc {
+            let plotted = self.plots.iter().flat_map(|folder| names.iter().map(|name| plot_path(folder, name, "csv")));
+            let same = |other: PathBuf| std::path::absolute(other).ok() == std::path::absolute(path).ok();
+            if path.as_os_str() == "-" || plotted.chain(self.report.clone()).any(same) {
+                return Err(Error::bad_input(
+                    "[key:roc] needs a file of its own",
+                    "give it another name, as in curve.csv",
+                ));
+            }
+        }
+        self.report.iter().chain(&self.roc).try_for_each(|path| output::check_writable(path, overwrite))
+    }
+
+    pub fn write_roc(&self, table: &str, run: &Stop) -> Result<()> {
+        self.roc.iter().try_for_each(|path| output::write(path, table.as_bytes(), &Overwrite::new(self.replace, run)))
     }
 
     /// `command` is the one that gives the result again.

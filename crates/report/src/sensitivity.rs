@@ -3,6 +3,7 @@
 use crate::detector_names::spelled_out;
 use crate::document::{Document, Table, interval_name};
 use crate::levels::{add_levels_of_receiver, add_samples};
+use crate::measurement::add_fading_and_sensors;
 use crate::verdict::{refusal, subject_to};
 use fdsense_engine::study::{Limit, Sensed, Sought, Stability};
 use fdsense_engine::{Decibels, Finding, Seconds};
@@ -11,10 +12,14 @@ pub fn document(result: &Sensed) -> Document {
     let Sensed { scenario, asked, .. } = result;
     let mut document = Document::new("Sensitivity");
     let target = format!(
-        "P_d {} with P_f at most {}, at {:.7}",
-        scenario.target_pd.0, asked.max_false_alarm.0, scenario.sample_rate
+        "P_d {} {} {}, at {:.7}",
+        scenario.target_pd.0,
+        scenario.target().fixed("or more with P_f", "with P_f at most"),
+        asked.max_false_alarm.0,
+        scenario.sample_rate
     );
     document.fact("target", target);
+    add_fading_and_sensors(&mut document, scenario);
     if let Some(detector) = &result.other_detector {
         document.fact("detector", spelled_out(detector));
     }

@@ -1,8 +1,8 @@
 //! The sentences that say what the numbers mean.
 
-use crate::advice::{ACCEPTABLE_FALSE_ALARM, Advisor};
+use crate::advice::{ACCEPTABLE_ERROR_RATE, Advisor};
 use fdsense_engine::{Agreement, Doubt, Finding, Outcome, Warning};
-use fdsense_model::{Law, Prediction, Scenario};
+use fdsense_model::{Fusion, Law, Prediction, Scenario, predict};
 use fdsense_support::undermined_by;
 
 /// An interval wider than this says too little to judge by.
@@ -48,15 +48,21 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     // Rates belong to the levels that they were measured at.
     let is_qualified = are_in_doubt || outcome.undermined_by(Finding::Levels).is_some();
     let is_guide = agrees && !is_qualified && outcome.undermined_by(Finding::Prediction).is_none();
-    let needs_advice = is_guide && false_alarm.value > ACCEPTABLE_FALSE_ALARM;
+    let target = outcome.scenario.target();
+    let needs_advice = is_guide && outcome.measured.error_rate(target).value > ACCEPTABLE_ERROR_RATE;
+    // A P_f that meets its target is not to be judged by its sampling error.
+    let judged =
+        if target.is_false_alarm() && false_alarm.covers(target.rate()) { target.rate() } else { false_alarm.value };
+    let works = works(judged, detection.value);
     let advice = if needs_advice { Advisor::after(outcome).advice() } else { String::new() };
-    let detector = on_detector(false_alarm.value, detection.value, is_qualified);
-    let collisions = on_collisions(false_alarm.value, detection.value, || outcome.primary_overlap().value);
+    let detector = on_detector(false_alarm.value, detection.value, works, is_qualified);
+    let collisions = on_collisions(works, outcome.primary_overlap().value);
+    let fusion = if is_qualified { String::new() } else { on_fusion(outcome) };
     let bursts = on_bursts(outcome).unwrap_or_default();
     let is_throughput_weak = outcome.undermined_by(Finding::Throughput).is_some();
     let is_unsaid = is_throughput_weak && !are_in_doubt && outcome.voided_by(Finding::Throughput).is_none();
     let caution = if is_unsaid { " Quote the throughput only with its warning." } else { "" };
-    format!("{opening} {detector}{collisions}{bursts}{caution}{advice}")
+    format!("{opening} {detector}{fusion}{collisions}{bursts}{caution}{advice}")
 }
 
 fn against_the_throughput(doubt: Doubt) -> &'static str {
@@ -70,7 +76,7 @@ fn against_the_throughput(doubt: Doubt) -> &'static str {
             "The SU's signal was not found in the received samples, so these figures may include no SI."
         }
         Doubt::PerfectCanceller => "The residual SI at full power was not measured, so do not quote the throughput.",
-        Doubt::TiedStatistic => "The threshold misses its target P_d, so do not quote the throughput.",
+        Doubt::TiedStatistic => "The threshold misses its target, so do not quote the throughput.",
         _ => "Do not quote the throughput; the warnings say why.",
     }
 }
@@ -102,6 +108,9 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
         }
         Agreement::Disagrees => "Measurement and model disagree.",
         _ if outcome.other_detector.is_some() => "The prediction is for the energy detector, so quote the measurement.",
+        _ if outcome.voided_by(Finding::Agreement) == Some(Doubt::DependentSensors) => {
+            "The sensors are not independent, so quote the measurement."
+        }
         _ => "The prediction is for ideal signals, and does not apply with these impairments.",
     }
 }
@@ -112,42 +121,74 @@ pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction, warning
     }
     let is_in_doubt = undermined_by(warnings, Finding::Prediction).is_some();
     let advice = if is_in_doubt { String::new() } else { Advisor::in_theory(scenario).advice() };
-    let collisions = on_collisions(predicted.false_alarm.0, predicted.detection.0, || predicted.primary_overlap);
-    format!("{}{collisions}{advice}", on_detector(predicted.false_alarm.0, predicted.detection.0, is_in_doubt))
+    let (false_alarm, detection) = (predicted.false_alarm.0, predicted.detection.0);
+    let works = works(scenario.target_pf.map_or(false_alarm, |target| target.0), detection);
+    let collisions = on_collisions(works, predicted.primary_overlap);
+    format!("{}{collisions}{advice}", on_detector(false_alarm, detection, works, is_in_doubt))
+}
+
+fn works(false_alarm: f64, detection: f64) -> bool {
+    false_alarm <= ACCEPTABLE_ERROR_RATE && detection >= 0.5
+}
+
+/// What fusion gains by theory, beside what it did gain. Only the energy detector on ideal signals has that theory.
+fn on_fusion(outcome: &Outcome) -> String {
+    let Outcome { scenario, predicted, measured, .. } = outcome;
+    if scenario.fusion.sensors == 1 || outcome.voided_by(Finding::Prediction).is_some() {
+        return String::new();
+    }
+    let target = scenario.target();
+    let free_rate = |of: &Prediction| target.free(of.false_alarm, of.detection).0;
+    format!(
+        " By theory, {} is {:.3} for one sensor and {:.3} for {} independent ones; these gave {:.3}.",
+        target.free("P_f", "P_d"),
+        free_rate(&predict(&scenario.with(|alone| alone.fusion = Fusion::ONE_SENSOR))),
+        free_rate(predicted),
+        scenario.fusion.sensors,
+        target.free(measured.false_alarm, measured.detection).estimate.value
+    )
 }
 
 /// Even with a good detector, the protocol may often collide with the PU.
-fn on_collisions(false_alarm: f64, detection: f64, ratio: impl FnOnce() -> f64) -> String {
-    if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 {
+fn on_collisions(detector_works: bool, ratio: f64) -> String {
+    if !detector_works {
         return String::new();
     }
-    format!(" At these rates the PU collision ratio is {}.", collision_ratio_text(ratio()))
+    format!(" At these rates the PU collision ratio is {}.", collision_ratio_text(ratio))
 }
 
 /// The PU collision ratio as a percentage, with what it is a percentage of.
 pub(crate) fn collision_ratio_text(share: f64) -> String {
+    format!("{} of the PU's active time", percentage(share))
+}
+
+/// With two significant digits or more.
+fn percentage(share: f64) -> String {
     let decimals =
         if share > 0.0 && share < 0.01 { (1.0 - (100.0 * share).max(1e-6).log10().floor()) as usize } else { 1 };
-    format!("{:.decimals$}% of the PU's active time", 100.0 * share)
+    format!("{:.decimals$}%", 100.0 * share)
 }
 
 /// It does not judge the detector if a warning undermines the rates or the levels.
-fn on_detector(false_alarm: f64, detection: f64, are_in_doubt: bool) -> String {
+fn on_detector(false_alarm: f64, detection: f64, works: bool, are_in_doubt: bool) -> String {
     let opening = match detection - false_alarm {
         _ if are_in_doubt => "Subject to the warnings, the detector",
         gain if gain < -0.1 => "The detector is worse than chance, as if its statistic had the wrong sign: it",
+        // At a very low P_f, a small P_d is still far from chance.
+        gain if gain < 0.2 && detection > 3.0 * false_alarm && gain > 0.005 => "The detector is weak: it",
         gain if gain < 0.02 => "The detector is no better than chance: it",
         gain if gain < 0.2 => "The detector is barely better than chance: it",
-        _ if false_alarm > ACCEPTABLE_FALSE_ALARM || detection < 0.5 => "The detector is weak: it",
+        _ if !works => "The detector is weak: it",
         _ => "The detector works: it",
     };
     let h1 = 100.0 * detection;
-    let h0 = 100.0 * false_alarm;
-    format!("{opening} says \"busy\" in {h1:.1}% of H1 trials (PU present) and {h0:.1}% of H0 trials (PU absent).")
+    let h0 = percentage(false_alarm);
+    format!("{opening} says \"busy\" in {h1:.1}% of H1 trials (PU present) and {h0} of H0 trials (PU absent).")
 }
 
 fn on_bursts(outcome: &Outcome) -> Option<String> {
-    let with_bursts = outcome.measured.false_alarm_with_bursts?.estimate.value;
+    let (target, with) = (outcome.scenario.target(), outcome.measured.with_bursts());
+    let (name, with_bursts) = target.free(("P_f", with.false_alarm), ("P_d", with.detection));
     let matters = outcome.warnings.iter().any(|warning| warning.doubt == Doubt::BurstsLeftOut);
-    matters.then(|| format!(" If the bursts are noise, P_f is {:.1}%.", 100.0 * with_bursts))
+    matters.then(|| format!(" If the bursts are noise, {name} is {:.1}%.", 100.0 * with_bursts.estimate.value))
 }

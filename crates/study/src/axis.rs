@@ -42,6 +42,8 @@ impl Axis {
                 };
                 let not_a_count =
                     |_| bad_input!("`{count}` is not a number of points", "give a count, not a step: {forms}");
+                // A ratio that is given in dB is spaced evenly in dB.
+                let log = log || key.unit().is_empty() && [from, to].iter().all(|end| quantity::decibels(end).is_ok());
                 return Self::range(key, [with(from)?, with(to)?], quantity::count(count).map_err(not_a_count)?, log);
             }
         };

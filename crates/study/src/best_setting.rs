@@ -62,6 +62,6 @@ pub(crate) fn best_listen_and_talk(optimizer: &Optimizer, reaction_time: Seconds
 pub(crate) fn nothing_meets_the_limit() -> Error {
     bad_input!(
         "no setting that sends anything keeps the PU collision ratio within the limit: the PU can come at any moment",
-        "raise [key:max-overlap] or [key:target-pd]"
+        "raise [key:max-overlap], or the target P_d or P_f"
     )
 }

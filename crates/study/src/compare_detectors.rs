@@ -1,10 +1,10 @@
 //! `compare`: several detectors on the same windows.
 
-use fdsense_model::{ChosenKeys, DetectorChoice, Power, interval};
+use fdsense_model::{ChosenKeys, Power, Target, interval};
 use fdsense_pipeline::OpenTestbed;
 use fdsense_pipeline::frame::{Observation, Role, statistics_of};
 use fdsense_pipeline::setup::{Settings, settings};
-use fdsense_pipeline::sink::{Measured, Outcome};
+use fdsense_pipeline::sink::{ComparedDetector, Measured, Outcome, Roc};
 use fdsense_pipeline::threshold::{Threshold, ties_warning};
 use fdsense_support::{Doubt, Finding, Result, bad_input, undermined_by};
 use std::fmt::Debug;
@@ -24,11 +24,13 @@ pub struct Contender {
     pub threshold: Power,
     /// What the samples gave.
     pub measured: Measured,
-    /// False if its statistic is too coarse to meet the target P_d. Its P_f cannot be compared then.
+    /// What they would have given at other thresholds.
+    pub roc: Roc,
+    /// False if its statistic is too coarse to meet the target. Its rates cannot be compared then.
     pub is_ranked: bool,
     /// Whether it is the caller's own detector.
     pub is_own: bool,
-    /// Whether its P_f lies above the lowest by more than chance.
+    /// Whether it is worse than the best by more than chance.
     pub is_beaten: bool,
     /// The first windows, as it saw them.
     pub windows: Vec<Observation>,
@@ -43,10 +45,6 @@ impl Contender {
             format!("{} after {}", self.detector, self.condition)
         }
     }
-
-    fn false_alarm(&self) -> f64 {
-        self.measured.false_alarm.estimate.value
-    }
 }
 
 /// Detectors that were measured on the same windows.
@@ -55,12 +53,12 @@ impl Contender {
 pub struct Comparison {
     /// The measurement with the scenario's own detector.
     pub outcome: Outcome,
-    /// From the lowest P_f up, and then those that are not ranked.
+    /// From the best down, and then those that are not ranked. The best has the lowest P_f, or at a fixed P_f the highest P_d.
     pub detectors: Vec<Contender>,
 }
 
 impl Comparison {
-    /// Those that meet the target P_d.
+    /// Those that meet the target.
     pub fn ranked(&self) -> &[Contender] {
         &self.detectors[..self.detectors.partition_point(|contender| contender.is_ranked)]
     }
@@ -88,43 +86,49 @@ pub fn compare_detectors(testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, setti
         ));
     }
     let mut outcome = testbed.measure(keys, &settings::comparing(settings))?;
-    let contender =
-        |choice: DetectorChoice, threshold: Power, measured: Measured, windows: Vec<Observation>| Contender {
-            detector: choice.statistic.word().to_owned(),
-            condition: choice.conditioning.word(),
-            threshold,
-            measured,
-            is_ranked: ties_warning(&statistics_of(&windows, Role::Reference), threshold.0).is_none(),
-            is_own: false,
-            is_beaten: false,
-            windows,
-        };
-    let mut own =
-        contender(outcome.scenario.detector, outcome.threshold, outcome.measured, outcome.pictures.windows.clone());
+    let target = outcome.scenario.target();
+    let contender = |ComparedDetector { choice, threshold, measured, roc, windows }: ComparedDetector| Contender {
+        detector: choice.statistic.word().to_owned(),
+        condition: choice.conditioning.word(),
+        threshold,
+        measured,
+        roc,
+        is_ranked: ties_warning(&statistics_of(&windows, Role::Reference), threshold.0, target).is_none(),
+        is_own: false,
+        is_beaten: false,
+        windows,
+    };
+    let mut own = contender(ComparedDetector {
+        choice: outcome.scenario.detector,
+        threshold: outcome.threshold,
+        measured: outcome.measured,
+        roc: outcome.roc.clone(),
+        windows: outcome.pictures.windows.clone(),
+    });
     if let Some(name) = settings::own_name(settings) {
         let is_taken = outcome.compared.iter().any(|other| other.choice.statistic.word() == name);
         own.detector = if is_taken { format!("own {name}") } else { name };
         own.is_own = true;
     }
-    let others =
-        outcome.compared.drain(..).map(|other| contender(other.choice, other.threshold, other.measured, other.windows));
+    let others = outcome.compared.drain(..).map(contender);
     let mut detectors = Vec::from_iter(std::iter::once(own).chain(others));
-    detectors.sort_by(|one, other| one.false_alarm().total_cmp(&other.false_alarm()));
+    let errors = |contender: &Contender| contender.measured.error_rate(target).value;
+    detectors.sort_by(|one, other| errors(one).total_cmp(&errors(other)));
     detectors.sort_by_key(|contender| !contender.is_ranked);
     let ranked = detectors.partition_point(|contender| contender.is_ranked);
-    mark_the_beaten(&mut detectors[..ranked], outcome.scenario.target_pd.0, settings.confidence);
+    mark_the_beaten(&mut detectors[..ranked], target, settings.confidence);
     Ok(Comparison { outcome, detectors })
 }
 
 /// By a jackknife of the difference, since both detectors meet the same noise, and both thresholds have an error.
-fn mark_the_beaten(detectors: &mut [Contender], target_pd: f64, confidence: f64) {
+fn mark_the_beaten(detectors: &mut [Contender], target: Target, confidence: f64) {
     let Some((best, others)) = detectors.split_first_mut() else { return };
     // Any of them could have come first by chance.
     let confidence = 1.0 - (1.0 - confidence) / others.len().max(1) as f64;
-    let of_best = false_alarms_without_each_batch(&best.windows, target_pd);
+    let of_best = errors_without_each_batch(&best.windows, target);
     let h0_windows = statistics_of(&best.windows, Role::Idle).len() as f64;
     for other in others {
-        let of_other = false_alarms_without_each_batch(&other.windows, target_pd);
+        let of_other = errors_without_each_batch(&other.windows, target);
         let differences = Vec::from_iter(of_other.iter().zip(&of_best).map(|(other, best)| other - best));
         let count = BATCHES as f64;
         let mean = differences.iter().sum::<f64>() / count;
@@ -134,18 +138,20 @@ fn mark_the_beaten(detectors: &mut [Contender], target_pd: f64, confidence: f64)
     }
 }
 
-fn false_alarms_without_each_batch(windows: &[Observation], target_pd: f64) -> Vec<f64> {
-    let h0 = statistics_of(windows, Role::Idle);
+/// The rate of the errors that `target` leaves free.
+fn errors_without_each_batch(windows: &[Observation], target: Target) -> Vec<f64> {
+    let scored = statistics_of(windows, target.free(Role::Idle, Role::Arrival));
     let calibration = statistics_of(windows, Role::Reference);
     let without = |all: &[f64], batch: usize| {
         [&all[..all.len() * batch / BATCHES], &all[all.len() * (batch + 1) / BATCHES..]].concat()
     };
-    let false_alarm = |batch: usize| {
+    let error_rate = |batch: usize| {
         let mut calibration = without(&calibration, batch);
-        let rank = ((1.0 - target_pd) * (calibration.len() - 1) as f64).round() as usize;
+        let rank = ((1.0 - target.rate()) * (calibration.len() - 1) as f64).round() as usize;
         let threshold = *calibration.select_nth_unstable_by(rank, f64::total_cmp).1;
-        let h0 = without(&h0, batch);
-        h0.iter().filter(|&&statistic| statistic > threshold).count() as f64 / h0.len() as f64
+        let scored = without(&scored, batch);
+        let busy = scored.iter().filter(|&&statistic| statistic > threshold).count() as f64 / scored.len() as f64;
+        target.free(busy, 1.0 - busy)
     };
-    (0..BATCHES).map(false_alarm).collect()
+    (0..BATCHES).map(error_rate).collect()
 }

@@ -1,7 +1,7 @@
 //! `mac --compare`: each protocol at its best setting, against the same PU.
 
 use crate::best_setting::{Alternative, LISTEN_AND_TALK, best_listen_and_talk, best_of, nothing_meets_the_limit};
-use crate::optimize::{chosen_for_energy, optimizer_for, past_the_collision_limit, past_the_limit};
+use crate::optimize::{chosen_for_energy, optimizer_for, past_the_collision_limit, past_the_limit, require_protection};
 use fdsense_model::optimize::{Protocol, SearchSpace};
 use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Probability, Scenario, Seconds, Statistic};
@@ -61,6 +61,7 @@ pub fn compare(
     if max_overlap.is_some() && rules.accounting == Accounting::Paper {
         return Err(bad_input!("a limit on the overlap is for a timeline", "use [key:accounting=timeline]"));
     }
+    require_protection(asked, max_overlap)?;
     let freedom = SearchSpace { max_false_alarm, data_time: limits.frees_data_time, ..SearchSpace::default() };
     let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
     let optimizer = max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;
@@ -91,7 +92,11 @@ pub fn compare(
     let known = &mut simulations.simulated.warnings;
     for (name, best) in bests {
         let Some(best) = best else {
-            known.push(Warning::new(Doubt::NoResult, format!("{name}: no setting meets the limit, so it is left out")));
+            let reason = match name == LISTEN_AND_TALK.name && !ListenAndTalk::is_modelled(asked) {
+                true => "its model has one sensor and no fading",
+                false => "no setting meets the limit",
+            };
+            known.push(Warning::new(Doubt::NoResult, format!("{name}: {reason}, so it is left out")));
             continue;
         };
         let simulated = run(Rules { trace: None, ..rules }, &best)?;

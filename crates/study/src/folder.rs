@@ -64,7 +64,7 @@ impl Swept {
         }
         scenario.validate().ok()?;
         Some(match point.measured {
-            Some(measured) => measured.primary_overlap(&scenario).value,
+            Some(measured) => measured.primary_overlap.unwrap_or_else(|| measured.primary_overlap(&scenario)).value,
             None => fdsense_model::predict(&scenario).primary_overlap,
         })
     }

@@ -97,6 +97,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
     if how.algorithm == Algorithm::Paper && how.max_overlap.is_some() {
         return Err(bad_input!("the paper's algorithm knows no limit on the overlap", "leave out [key:algorithm]"));
     }
+    require_protection(asked, how.max_overlap)?;
     let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
     let optimizer = how.max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;
     let global = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
@@ -138,6 +139,17 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         verified,
         warnings,
     })
+}
+
+/// At a fixed P_f, the most throughput comes from missing the PU.
+pub(crate) fn require_protection(asked: &Scenario, max_overlap: Option<Probability>) -> Result<()> {
+    if asked.target_pf.is_some() && max_overlap.is_none() {
+        return Err(bad_input!(
+            "at a fixed P_f nothing protects the PU, and the best setting would be not to sense",
+            "add [key:max-overlap], as in 0.03; or use [key:target-pd] with [key:max-pf]"
+        ));
+    }
+    Ok(())
 }
 
 /// With what a canceller leaves at each power, measured in the emulator.

@@ -69,6 +69,9 @@ pub struct Point {
     pub threshold: Option<Power>,
     /// What theory expects.
     pub predicted: Option<Predicted>,
+    /// The throughput and the PU collision ratio that theory expects on a timeline.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) predicted_timeline: Option<[f64; 2]>,
     /// `None` from the model alone.
     pub measured: Option<Measured>,
     /// The codes of its warnings, or why it has no result.

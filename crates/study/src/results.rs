@@ -28,16 +28,32 @@ fn cell(value: f64) -> String {
     if rounded != 0.0 && rounded.abs() < 1e-6 { format!("{rounded:e}") } else { rounded.to_string() }
 }
 
-fn with_bursts(point: &Point) -> Option<f64> {
-    Some(point.measured?.false_alarm_with_bursts?.estimate.value)
-}
+type Column = (&'static str, fn(&Point) -> Option<f64>);
+
+/// These follow the notes, so that earlier columns keep their places. Each is there if any point has it.
+const OPTIONAL: [Column; 13] = [
+    ("measured_pf_with_bursts", |point| Some(point.measured?.false_alarm_with_bursts?.estimate.value)),
+    ("measured_pd_with_bursts", |point| Some(point.measured?.detection_with_bursts?.estimate.value)),
+    ("measured_auc", |point| Some(point.measured?.auc?.value)),
+    ("measured_auc_low", |point| Some(point.measured?.auc?.low)),
+    ("measured_auc_high", |point| Some(point.measured?.auc?.high)),
+    ("measured_timeline_throughput_bps_per_hz", |point| Some(point.measured?.timeline_throughput?.value)),
+    ("measured_timeline_throughput_low_bps_per_hz", |point| Some(point.measured?.timeline_throughput?.low)),
+    ("measured_timeline_throughput_high_bps_per_hz", |point| Some(point.measured?.timeline_throughput?.high)),
+    ("measured_primary_overlap", |point| Some(point.measured?.primary_overlap?.value)),
+    ("measured_primary_overlap_low", |point| Some(point.measured?.primary_overlap?.low)),
+    ("measured_primary_overlap_high", |point| Some(point.measured?.primary_overlap?.high)),
+    ("predicted_timeline_throughput_bps_per_hz", |point| Some(point.predicted_timeline?[0])),
+    ("predicted_primary_overlap", |point| Some(point.predicted_timeline?[1])),
+];
 
 pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
     let keys = axes.iter().map(|axis| keys::find(&axis.key)).collect::<Result<Vec<_>>>()?;
     let measured_columns = if points.iter().any(|point| point.measured.is_some()) { MEASURED.len() } else { 0 };
-    let has_bursts = points.iter().any(|point| with_bursts(point).is_some());
-    let last = if has_bursts { &["notes", "measured_pf_with_bursts"][..] } else { &["notes"] };
-    let fixed = PREDICTED.iter().chain(&MEASURED[..measured_columns]).chain(last).map(|&name| name.to_owned());
+    let optional =
+        Vec::from_iter(OPTIONAL.into_iter().filter(|(_, of)| points.iter().any(|point| of(point).is_some())));
+    let last = Vec::from_iter(std::iter::once("notes").chain(optional.iter().map(|(name, _)| *name)));
+    let fixed = PREDICTED.iter().chain(&MEASURED[..measured_columns]).chain(&last).map(|&name| name.to_owned());
     let header: Vec<String> = keys.iter().map(|key| key.json_name()).chain(fixed).collect();
     let failed = |why: String| Error::failed(format!("cannot make results.csv: {why}"), "report this as a bug");
 
@@ -65,9 +81,7 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
         }
         row.resize(header.len() - last.len(), String::new());
         row.push(point.notes.join(" "));
-        if has_bursts {
-            row.push(with_bursts(point).map(cell).unwrap_or_default());
-        }
+        row.extend(optional.iter().map(|(_, of)| of(point).map(cell).unwrap_or_default()));
         table.write_record(row.iter().map(|cell| text::as_cell(cell))).map_err(|e| failed(e.to_string()))?;
     }
     table.into_inner().map_err(|e| failed(e.to_string()))

@@ -7,16 +7,20 @@ use fdsense_support::Result;
 use serde_json::Value;
 
 /// Points that are measured now carry this. Raise it with each such correction, and say below what that bears on.
-pub(crate) const REVISION: u64 = 3;
+pub(crate) const REVISION: u64 = 4;
 
 /// The oldest revision whose points still hold, for the point at `positions` of a sweep.
 pub(crate) fn oldest_valid(scenario: &Scenario, method: &Value, axes: &[Axis], positions: &[usize]) -> Result<u64> {
-    if method["front end"] == "model" {
-        return Ok(0);
-    }
     let mut scenario = scenario.clone();
     for (axis, &position) in axes.iter().zip(positions) {
         keys::find(&axis.key)?.set(&mut scenario, &axis.values[position])?;
+    }
+    // Revision 4: the prediction under fading, and theory's threshold with it.
+    if scenario.impairments.fades() {
+        return Ok(4);
+    }
+    if method["front end"] == "model" {
+        return Ok(0);
     }
     let is_real = method["front end"] != "emulator";
     let impairments = &scenario.impairments;

@@ -1,5 +1,7 @@
-//! Finds by measurement where P_f crosses a limit, at the threshold that meets the target P_d.
+//! Finds by measurement the setting at which a detector just meets both a P_d and a P_f. The threshold holds one of
+//! them, and the search is for where the other's error rate crosses its limit.
 
+use fdsense_model::impairments::Impairments;
 use fdsense_model::sensitivity::{SNR_RANGE, shortest_time, weakest_primary, with_sensing_time};
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Law, Probability, Scenario, Seconds, interval, keys};
 use fdsense_pipeline::estimate::Stability;
@@ -54,7 +56,7 @@ impl Sought {
 
 pub(crate) struct Search<'a> {
     pub warnings: Vec<Warning>,
-    /// Whether P_f is the one that takes bursts for noise.
+    /// Whether the rates are those that take bursts for noise.
     pub counts_bursts: bool,
     /// Of the last measurement.
     pub last: Option<Outcome>,
@@ -62,7 +64,7 @@ pub(crate) struct Search<'a> {
     keys: &'a ChosenKeys,
     settings: &'a Settings,
     max_false_alarm: Probability,
-    /// Enough to expect ten false alarms at the limit.
+    /// Enough to expect ten errors at the limit.
     fewest_trials: u64,
     measurements: u64,
     expected_measurements: f64,
@@ -74,15 +76,17 @@ impl<'a> Search<'a> {
         keys: &'a ChosenKeys,
         settings: &'a Settings,
         max_false_alarm: Probability,
+        scenario: &Scenario,
         searches: usize,
     ) -> Result<Self> {
-        let fewest_trials = (10.0 / max_false_alarm.0).ceil() as u64;
+        let misses = scenario.target().fixed(1.0 - scenario.target_pd.0, 1.0);
+        let fewest_trials = (10.0 / max_false_alarm.0.min(misses) - 1e-6).ceil() as u64;
         if settings.trials < fewest_trials {
             let cure = match fewest_trials {
                 ..=settings::MAX_TRIALS => format!("pass [key:trials={fewest_trials}] or more"),
                 _ => format!("raise [key:max-pf] to {:e} or more", 10.0 / settings::MAX_TRIALS as f64),
             };
-            return Err(bad_input!("so few trials cannot show a P_f that low", "{cure}"));
+            return Err(bad_input!("so few trials cannot show an error rate that low", "{cure}"));
         }
         Ok(Self {
             warnings: Vec::new(),
@@ -107,10 +111,11 @@ impl<'a> Search<'a> {
         self.testbed.stability(self.keys, self.settings)
     }
 
-    /// The interval runs from the last setting at which P_f is clearly too high to the first at which it is clearly
-    /// low enough.
+    /// The interval runs from the last setting at which the error rate is clearly too high to the first at which it is
+    /// clearly low enough.
     pub fn find(&mut self, sought: Sought, scenario: &Scenario) -> Result<Option<Estimate>> {
-        let ideal = scenario.with(|ideal| ideal.impairments = Default::default());
+        let ideal =
+            scenario.with(|ideal| ideal.impairments = Impairments::default().with_fading_of(&scenario.impairments));
         let Some(in_theory) = sought.predict(&ideal, self.max_false_alarm) else { return Ok(None) };
         let in_theory = sought.to_decibels(in_theory);
         let [least, most] = match sought {
@@ -119,13 +124,14 @@ impl<'a> Search<'a> {
                 [sought.to_decibels(1.0 / scenario.sample_rate.0), in_theory + LONGEST_OVER_IDEAL_DB]
             }
         };
-        let mut tried = SearchPoints { points: Vec::new(), limit: self.max_false_alarm.0, least, most };
+        let limit = scenario.target().free(self.max_false_alarm.0, 1.0 - scenario.target_pd.0);
+        let mut tried = SearchPoints { points: Vec::new(), limit, least, most };
         let mut next = Some(in_theory);
         while let (Some(decibels), true) = (next, tried.points.len() < MOST_MEASUREMENTS) {
             // A capture may be too short for longer windows.
             let may_end_here = sought == Sought::ShortestTime && !tried.points.is_empty();
-            match self.false_alarm(&sought.scenario_at(scenario, decibels)) {
-                Ok(false_alarm) => tried.add(SearchPoint { decibels, false_alarm }),
+            match self.error_rate(&sought.scenario_at(scenario, decibels)) {
+                Ok(errors) => tried.add(SearchPoint { decibels, errors }),
                 Err(error) if may_end_here && error.kind() == ErrorKind::BadInput => {
                     self.warnings.push(Warning::new(Doubt::SearchCutShort, error.cause()));
                     break;
@@ -148,7 +154,7 @@ impl<'a> Search<'a> {
         Ok(keys)
     }
 
-    fn false_alarm(&mut self, scenario: &Scenario) -> Result<Estimate> {
+    fn error_rate(&mut self, scenario: &Scenario) -> Result<Estimate> {
         let mut settings =
             settings::for_point(self.settings, SeedFor::Point(self.measurements).derived_from(self.settings.seed));
         settings.threshold = Some(self.threshold_for(scenario));
@@ -178,19 +184,18 @@ impl<'a> Search<'a> {
             _ => warning.clone(),
         };
         add_unless_known(&mut self.warnings, relevant.map(of_the_limit));
-        let with_bursts = if self.counts_bursts { outcome.measured.false_alarm_with_bursts } else { None };
-        let false_alarm = with_bursts.unwrap_or(outcome.measured.false_alarm).estimate;
+        let measured = if self.counts_bursts { outcome.measured.with_bursts() } else { outcome.measured };
         self.last = Some(outcome);
-        Ok(false_alarm)
+        Ok(measured.error_rate(scenario.target()))
     }
 
-    /// The answer is for the target P_d, which theory's threshold meets only on ideal samples.
+    /// The answer is for the target, which theory's threshold meets only on ideal samples.
     fn threshold_for(&mut self, scenario: &Scenario) -> Threshold {
         let follows_theory =
             self.testbed.kind() == TestbedKind::Emulator && is_ideal(scenario) && scenario.law == Law::Exact;
         match self.settings.threshold {
             Some(Threshold::Theory) if !follows_theory => {
-                let message = "theory's threshold would miss the target P_d on these samples, so it was calibrated";
+                let message = "theory's threshold would miss the target on these samples, so it was calibrated";
                 add_unless_known(&mut self.warnings, [Warning::new(Doubt::FlagIgnored, message)]);
                 Threshold::Calibrated
             }
@@ -202,7 +207,7 @@ impl<'a> Search<'a> {
 #[derive(Clone, Copy)]
 struct SearchPoint {
     decibels: f64,
-    false_alarm: Estimate,
+    errors: Estimate,
 }
 
 /// The settings that have been measured, in order.
@@ -219,15 +224,14 @@ impl SearchPoints {
         self.points.sort_by(|a, b| a.decibels.total_cmp(&b.decibels));
     }
 
-    /// The last point whose P_f is clearly above the limit.
+    /// The last point whose error rate is clearly above the limit.
     fn too_high(&self) -> Option<usize> {
-        self.points.iter().rposition(|point| point.false_alarm.low > self.limit)
+        self.points.iter().rposition(|point| point.errors.low > self.limit)
     }
 
-    /// The first after it whose P_f is clearly below.
+    /// The first after it whose error rate is clearly below.
     fn low_enough(&self) -> Option<usize> {
-        (self.too_high().unwrap_or(0)..self.points.len())
-            .find(|&index| self.points[index].false_alarm.high < self.limit)
+        (self.too_high().unwrap_or(0)..self.points.len()).find(|&index| self.points[index].errors.high < self.limit)
     }
 
     /// Steps outwards until the limit is bracketed, and then halves the gap beside either end of the bracket.
@@ -249,11 +253,11 @@ impl SearchPoints {
         let low = self.too_high().map_or(self.least, |index| self.points[index].decibels).min(high);
         let mut neighbours = self.points.iter().zip(&self.points[1..]);
         let crosses = |(above, below): &(&SearchPoint, &SearchPoint)| {
-            above.decibels >= low && above.false_alarm.value > self.limit && below.false_alarm.value <= self.limit
+            above.decibels >= low && above.errors.value > self.limit && below.errors.value <= self.limit
         };
         let value = neighbours.find(crosses).map_or(low, |(above, below)| {
-            let excess = above.false_alarm.value - self.limit;
-            let fall = above.false_alarm.value - below.false_alarm.value;
+            let excess = above.errors.value - self.limit;
+            let fall = above.errors.value - below.errors.value;
             above.decibels + (below.decibels - above.decibels) * excess / fall
         });
         Some(interval::spanning(value, low, high))

@@ -3,7 +3,7 @@
 use crate::search::{Search, Sought};
 use fdsense_model::impairments::Impairments;
 use fdsense_model::sensitivity::{arrival_wall, snr_wall, with_sensing_time};
-use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats};
+use fdsense_model::{ChosenKeys, Decibels, Estimate, Probability, Scenario, Seconds, caveats, fusion_caveat};
 use fdsense_pipeline::OpenTestbed;
 use fdsense_pipeline::estimate::Stability;
 use fdsense_pipeline::setup::{Settings, settings};
@@ -17,7 +17,7 @@ use std::fmt::Debug;
 pub struct Sensitivity {
     /// The PU's level, or the time.
     pub sought: Sought,
-    /// The highest P_f to accept.
+    /// The highest P_f to accept. A scenario's `target_pf` takes its place, and the threshold is then set for that.
     pub max_false_alarm: Probability,
     /// Further sensing times at which to find the weakest PU.
     pub times: Vec<Seconds>,
@@ -105,6 +105,7 @@ pub fn sensitivity(
 ) -> Result<Sensed> {
     let chosen = keys.over(Scenario::default())?;
     let mut scenario = with_sensing_time(&chosen, chosen.sensing_time);
+    let asked = &Sensitivity { max_false_alarm: scenario.target_pf.unwrap_or(asked.max_false_alarm), ..asked.clone() };
     validate(asked, &scenario)?;
     if testbed.is_none() {
         settings::require_energy_detector(&scenario, settings, "pass [key:measure]")?;
@@ -112,7 +113,7 @@ pub fn sensitivity(
     }
     let searches = 1 + asked.times.len();
     let mut search =
-        testbed.map(|bed| Search::new(bed, keys, settings, asked.max_false_alarm, searches)).transpose()?;
+        testbed.map(|bed| Search::new(bed, keys, settings, asked.max_false_alarm, &scenario, searches)).transpose()?;
     if let Some(search) = &mut search {
         let resolved = search.resolve(&scenario)?;
         scenario = with_sensing_time(&resolved, scenario.sensing_time);
@@ -171,7 +172,12 @@ pub fn sensitivity(
         sensed.stability = search.stability()?;
         sensed.warnings = search.warnings;
     }
-    sensed.warnings.extend(doubts_of_theory(&sensed.scenario, sensed.was_measured));
+    let at_the_limit = match (asked.sought, limit.predicted) {
+        (Sought::ShortestTime, Some(time)) => with_sensing_time(&sensed.scenario, Seconds(time)),
+        _ => sensed.scenario.clone(),
+    };
+    let at_the_limit = at_the_limit.with(|fixed| fixed.target_pf = Some(asked.max_false_alarm));
+    sensed.warnings.extend(doubts_of_theory(&sensed.scenario, &at_the_limit, sensed.was_measured));
     Ok(sensed)
 }
 
@@ -183,22 +189,25 @@ fn validate(asked: &Sensitivity, scenario: &Scenario) -> Result<()> {
     let limit = asked.max_false_alarm.0;
     let target = scenario.target_pd.0;
     if !(1e-12..target).contains(&limit) {
+        let key = scenario.target().fixed("target-pf", "max-pf");
         return Err(bad_input!(
             "a limit of {limit} on P_f is out of range",
-            "pass [key:max-pf] from 1e-12 to below [key:target-pd] ({target})"
+            "pass [key:{key}] from 1e-12 to below [key:target-pd] ({target})"
         ));
     }
     Ok(())
 }
 
-fn doubts_of_theory(scenario: &Scenario, was_measured: bool) -> Vec<Warning> {
+fn doubts_of_theory(scenario: &Scenario, at_the_limit: &Scenario, was_measured: bool) -> Vec<Warning> {
     let mut warnings =
         Vec::from_iter(caveats(scenario).into_iter().filter(|caveat| caveat.doubt == Doubt::PerfectCanceller));
+    warnings.extend(fusion_caveat(at_the_limit));
     let unknown_to_theory = Impairments { noise_uncertainty: Decibels(0.0), ..scenario.impairments.clone() };
     if unknown_to_theory.break_the_laws() {
         let measuring = if was_measured { "the measurement" } else { "--measure" };
-        let message =
-            format!("of the impairments, theory knows only the noise uncertainty; {measuring} includes them all");
+        let message = format!(
+            "of the impairments, theory knows only fading and the noise uncertainty; {measuring} includes them all"
+        );
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
     warnings

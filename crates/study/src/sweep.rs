@@ -10,6 +10,7 @@ use fdsense_pipeline::inject::Origin;
 use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, settings};
 use fdsense_pipeline::sink::Outcome;
+use fdsense_pipeline::threshold::{Method, Rule};
 use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, TestbedKind};
 use fdsense_support::output::Overwrite;
 use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input, parallel};
@@ -229,12 +230,11 @@ impl SweepRunner<'_> {
 
     fn fill(&self, point: &mut Point, keys: &ChosenKeys, testbed: Option<&mut (dyn OpenTestbed + '_)>) -> Result<()> {
         let scenario = keys.scenario()?;
-        let expected = predict(&scenario);
         let Some(testbed) = testbed else {
-            describe(point, &scenario, &expected, &caveats(&scenario));
+            describe(point, &scenario, &predict(&scenario), &caveats(&scenario));
             return Ok(());
         };
-        let outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &expected)?;
+        let outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &scenario)?;
         self.take_outcome(point, outcome);
         Ok(())
     }
@@ -261,13 +261,16 @@ impl SweepRunner<'_> {
         testbed: &mut dyn OpenTestbed,
         keys: &ChosenKeys,
         mut settings: Settings,
-        expected: &Prediction,
+        scenario: &Scenario,
     ) -> Result<Outcome> {
         let Some(precision) = self.grid.precision else { return testbed.measure(keys, &settings) };
+        let expected = predict(scenario);
         let z = two_sided_z(settings.confidence);
         let variance_of = |rate: f64| rate * (1.0 - rate);
         let variance = variance_of(expected.false_alarm.0).max(variance_of(expected.detection.0));
         let mut trials = (1.05 * z * z * variance / precision.powi(2) + z * z / precision).max(FEWEST_TRIALS);
+        trials =
+            trials.max(Rule { target: scenario.target(), method: Method::Calibration }.trials_to_show_target() as f64);
         let mut attempt = 0;
         loop {
             attempt += 1;
@@ -296,5 +299,6 @@ fn describe(point: &mut Point, scenario: &Scenario, predicted: &Prediction, warn
         detection: predicted.detection.0,
         throughput: predicted.throughput,
     });
+    point.predicted_timeline = Some([predicted.timeline_throughput, predicted.primary_overlap]);
     point.notes = warnings.iter().map(|warning| warning.code.clone()).collect();
 }

@@ -99,14 +99,16 @@ doubts! {
     NotConfirmed = "not_confirmed", weakens [Levels, Rates], voids [Throughput];
     /// The residual self-interference after the canceller was not measured.
     PerfectCanceller = "perfect_canceller", weakens [Levels, Prediction], voids [Throughput];
-    /// So many windows have a statistic equal to the threshold that it cannot meet its target P_d.
+    /// So many windows have a statistic equal to the threshold that it cannot meet its target.
     TiedStatistic = "tied_statistic", weakens [Rates], voids [Throughput];
-    /// The threshold misses its target P_d, so the throughput is for another protection of the PU.
+    /// The threshold misses its target, so the throughput is for another protection of the PU.
     TargetMissed = "target_missed", weakens [Throughput];
     /// `--check` could not judge.
     NotChecked = "not_checked", weakens [Agreement];
     /// The model's distributions do not hold with the scenario's impairments.
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
+    /// Several sensors receive the same signal, and the prediction takes them to be independent.
+    DependentSensors = "dependent_sensors", weakens [Prediction], voids [Agreement];
     /// A listen-and-talk SU receives so much of the PU that its noise estimate is less steady than the model assumes.
     BusyPrimary = "busy_primary", weakens [Prediction];
     /// The detector is not the energy detector that the model describes.
@@ -125,6 +127,8 @@ doubts! {
     IdealLink = "ideal_link", weakens [Throughput];
     /// The detector looks for correlation, and the PU has none.
     WhitePrimary = "white_primary", weakens [];
+    /// The trials are too few to count a P_f as low as the target.
+    FewFalseAlarms = "few_false_alarms", weakens [];
     /// A threshold lies beyond the statistics of the H0 windows that it was calibrated on.
     TailExtrapolated = "tail_extrapolated", weakens [Rates];
     /// The energy under H0 does not have the variance of white Gaussian noise.

@@ -7,7 +7,7 @@ use crate::flags::{
 use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::captures::{self, Detect, SampleFormat};
-use fdsense_engine::{Probability, Result, Scenario, Seconds, parse};
+use fdsense_engine::{Result, Scenario, Seconds, parse};
 use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -21,11 +21,8 @@ pub struct ReplayArgs {
     #[command(flatten)]
     capture: CaptureFlags,
     /// Inject nothing: decide each window, and report the occupancy
-    #[arg(long, conflicts_with_all = ["check", "check_strict"], help_heading = "Detecting")]
+    #[arg(long, conflicts_with_all = ["check", "check_strict", "roc"], help_heading = "Detecting")]
     detect_only: bool,
-    /// Set the threshold for this P_f, not for --target-pd
-    #[arg(long, requires = "detect_only", conflicts_with = "target-pd", value_parser = parse::number, help_heading = "Detecting")]
-    target_pf: Option<f64>,
     /// Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)
     #[arg(long, requires = "detect_only", value_name = "FILE", help_heading = "Detecting")]
     pub detections: Option<PathBuf>,
@@ -59,7 +56,6 @@ impl ReplayArgs {
 
     fn detect(&self) -> Detect {
         let mut detect = Detect::default();
-        detect.target_pf = self.target_pf.map(Probability);
         detect.log.clone_from(&self.detections);
         detect
     }

@@ -1,6 +1,6 @@
 //! `compare`.
 
-use crate::flags::{MeasuringFlags, PictureFlags, ScenarioFlags, TestbedFlags};
+use crate::flags::{MeasuringFlags, RocFlags, ScenarioFlags, TestbedFlags};
 use crate::session::{Output, Session, with_progress};
 use clap::Args;
 use fdsense_engine::Result;
@@ -14,7 +14,7 @@ pub struct CompareArgs {
     #[command(flatten)]
     measuring: MeasuringFlags,
     #[command(flatten)]
-    pictures: PictureFlags,
+    pictures: RocFlags,
     #[command(flatten)]
     scenario: ScenarioFlags,
 }
@@ -28,6 +28,7 @@ impl CompareArgs {
         session.plan_pictures(self.pictures.files(), &figures::COMPARISON_NAMES)?;
         let comparison = with_progress(&settings, |settings| study::compare(&testbed, &choices, settings))?;
         session.draw(&comparison, figures::comparison);
+        session.tabulate_roc(&comparison, report::roc::of_comparison);
         Ok(Output::new(&comparison, report::comparison::document))
     }
 }

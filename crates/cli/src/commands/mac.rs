@@ -28,7 +28,7 @@ enum PeriodsFlag {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum CarrierSenseFlag {
     Perfect,
-    /// An energy detector that listens for one DIFS, set for --target-pd
+    /// An energy detector that listens for one DIFS, set for the same target
     Energy,
 }
 

@@ -109,7 +109,7 @@ impl FolderFlags {
     fn conclude(&self, swept: &Swept, session: &mut Session) -> Result<Output> {
         let plots = self.plots.then(|| self.out.join("plots"));
         // The folder is this sweep's own, and its pictures follow from its results.
-        let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots, replace: true };
+        let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots, roc: None, replace: true };
         session.plan_pictures(pictures, &figures::SWEEP_NAMES)?;
         session.draw(swept, figures::sweep);
         Ok(Output::new(swept, report::sweep::document))
@@ -161,7 +161,8 @@ impl PaperArgs {
     pub fn run(self, session: &mut Session) -> Result<Output> {
         let mut settings = self.random.settings(session);
         settings.trials = self.trials;
-        let pictures = PictureFiles { report: Some(self.out.join(REPORT)), plots: Some(self.out), replace: false };
+        let pictures =
+            PictureFiles { report: Some(self.out.join(REPORT)), plots: Some(self.out), ..PictureFiles::default() };
         session.plan_pictures(pictures, &[])?;
         let paper = with_progress(&settings, study::paper)?;
         session.draw(&paper, figures::paper);

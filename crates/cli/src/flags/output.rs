@@ -4,7 +4,7 @@ use crate::session::{Figures, Session};
 use clap::Args;
 use fdsense_engine::radio::Calibration;
 use fdsense_engine::{Agreement, Outcome, Result, Settings, Warning};
-use fdsense_report::{PictureFiles, figures};
+use fdsense_report::{PictureFiles, figures, roc};
 use std::path::PathBuf;
 
 #[derive(Args, Clone)]
@@ -19,7 +19,23 @@ pub struct PictureFlags {
 
 impl PictureFlags {
     pub fn files(&self) -> PictureFiles {
-        PictureFiles { report: self.report.clone(), plots: self.plots.clone(), replace: false }
+        PictureFiles { report: self.report.clone(), plots: self.plots.clone(), ..PictureFiles::default() }
+    }
+}
+
+/// The pictures of a measurement that has an ROC.
+#[derive(Args, Clone)]
+pub struct RocFlags {
+    #[command(flatten)]
+    pictures: PictureFlags,
+    /// Write the whole ROC, with pointwise intervals
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    roc: Option<PathBuf>,
+}
+
+impl RocFlags {
+    pub fn files(&self) -> PictureFiles {
+        PictureFiles { roc: self.roc.clone(), ..self.pictures.files() }
     }
 }
 
@@ -52,7 +68,7 @@ pub struct ResultFlags {
     #[command(flatten)]
     check: CheckFlags,
     #[command(flatten)]
-    pictures: PictureFlags,
+    pictures: RocFlags,
 }
 
 impl ResultFlags {
@@ -67,6 +83,7 @@ impl ResultFlags {
 
     pub fn judge(&self, outcome: &mut Outcome, calibration: Option<&Calibration>, session: &mut Session) {
         self.check.judge(outcome.agreement, &mut outcome.warnings, session);
+        session.tabulate_roc(outcome, roc::of_outcome);
         if session.wants_pictures() {
             let outcome = outcome.clone();
             let calibration = calibration.cloned();

@@ -10,10 +10,10 @@ const POWER_RANGE: f64 = 30.0;
 const SHORTEST_INTERVAL: f64 = 1e-4;
 
 impl Optimizer {
-    /// The best power, threshold and, if it may vary, T. `None` without a limit on the collision ratio, or if nothing
-    /// meets it.
+    /// The best power, threshold and, if it may vary, T. `None` without a limit on the collision ratio, if nothing
+    /// meets it, or if the model does not describe the scenario.
     pub fn best_listen_and_talk(&self, reaction_time: Seconds) -> Option<(Optimum, ListenAndTalk)> {
-        let collision_limit = self.collision_limit?;
+        let collision_limit = self.collision_limit.filter(|_| ListenAndTalk::is_modelled(&self.base))?;
         let at = |longest: f64, power: f64, strictness: f64| {
             let mut scenario = self.setting(longest, Some(power));
             scenario.data_time = Seconds(longest);

@@ -111,6 +111,17 @@ impl Optimizer {
                 "pass [key:max-pf] from 1e-15 to 1; 1 means no limit"
             ));
         }
+        if let Some(Probability(target)) = scenario.target_pf.filter(|target| target.0 > limit) {
+            return Err(bad_input!(
+                "the threshold is set for a P_f of {target}, which is above the limit of {limit}",
+                "leave out [key:max-pf] or [key:target-pf]"
+            ));
+        }
+        // Every setting then has the same P_f.
+        let freedom = SearchSpace {
+            max_false_alarm: scenario.target_pf.map_or(Probability(limit), |_| Probability(1.0)),
+            ..freedom
+        };
         let longest = if freedom.data_time { scenario.evacuation_time } else { scenario.data_time };
         let mut base = Scenario {
             sensing_time: longest,
@@ -124,7 +135,7 @@ impl Optimizer {
         base.validate()?;
         let optimizer = Self { base, freedom, collision_limit: None, residuals };
         let lowest = optimizer.false_alarm(longest.0, None);
-        if lowest > limit {
+        if lowest > freedom.max_false_alarm.0 {
             return Err(bad_input!(
                 "no setting keeps P_f to {limit}: the lowest within reach is {lowest:.4e}, sensing in silence for all of {longest}",
                 "raise [key:max-pf] or [key:data-time], or lower [key:target-pd]"

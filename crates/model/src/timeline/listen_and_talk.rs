@@ -77,8 +77,17 @@ impl ListenAndTalk {
         }
     }
 
+    /// Whether this model describes `scenario`: it has one sensor, and a PU that does not fade.
+    pub fn is_modelled(scenario: &Scenario) -> bool {
+        scenario.fusion.sensors == 1 && !scenario.impairments.fades()
+    }
+
     /// A warning if [`ListenAndTalk::predict`] underestimates the PU collision ratio.
     pub fn caveat(self, scenario: &Scenario) -> Option<Warning> {
+        if !Self::is_modelled(scenario) {
+            let message = "the model of listen-and-talk has no fading; its prediction is for a steady PU";
+            return Some(Warning::new(Doubt::LawsDoNotHold, message));
+        }
         let message = "the PU comes back so soon that it biases the noise estimate of an SU that listens \
                        throughout, which then overlaps it more than predicted; \
                        quote what `mac --listen throughout` measures";

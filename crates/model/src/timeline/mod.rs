@@ -6,12 +6,13 @@
 mod activity;
 mod cusum;
 mod cycle;
+mod linear;
 mod listen_and_talk;
 mod two_stage;
 
 pub use cycle::TimelineRates;
 pub(crate) use cycle::{Cycle, DataPhase};
+pub use linear::LinearFigure;
 pub(crate) use listen_and_talk::ListenAndTalkPhase;
 pub use listen_and_talk::{LONGEST_INTERVAL, ListenAndTalk, NOISE_ESTIMATE_LIMIT, block_length};
 pub(crate) use two_stage::FreeDecision;
-pub use two_stage::with_rates;

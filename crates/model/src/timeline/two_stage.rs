@@ -4,10 +4,10 @@ use super::activity::PuActivity;
 use super::cycle::{Cycle, DataPhase, TimelineRates};
 use crate::detector::EnergyDistribution;
 use crate::throughput::Rates;
-use crate::{Onset, Power, Scenario, TruncatedExponential};
+use crate::{Power, Scenario, TruncatedExponential};
 
 /// For a PU that changes state more than once in a window, its time on is integrated in this many steps.
-const STEPS: usize = 32;
+pub(super) const STEPS: usize = 32;
 
 /// The joint probabilities that the decision is "free" and that the PU is in each state at the end of the window.
 #[derive(Clone, Copy, Debug)]
@@ -16,30 +16,57 @@ pub(crate) struct FreeDecision {
     pub active: f64,
 }
 
-impl FreeDecision {
-    /// The energy of a window depends on how long the PU was on in it, and not on when.
-    pub fn under(distribution: &EnergyDistribution, threshold: Power, scenario: &Scenario) -> Self {
+/// The probabilities of what a PU does in a sensing window, at whose start it is idle.
+pub(super) struct WindowCourses {
+    pub stays_idle: f64,
+    pub comes_and_stays: f64,
+    /// The distribution of t/T_S for that arrival.
+    pub moment: TruncatedExponential,
+    /// It changes state more than once. Each step of its time on has the probability of ending idle, and active.
+    pub changes_again: [FreeDecision; STEPS],
+}
+
+impl WindowCourses {
+    pub fn new(scenario: &Scenario) -> Self {
         let activity = PuActivity::new(scenario);
         let PuActivity { arrivals, departures } = activity;
         let window = scenario.sensing_time.0;
-        let distribution = distribution.for_arrivals();
-
         let moment = TruncatedExponential::new(window * (departures - arrivals));
         let comes_and_stays = arrivals * window * (-window * arrivals.min(departures)).exp() * moment.mass();
         let ends_active = activity.active_after_idle(window);
         let stays_idle = activity.stays_idle(window);
         let comes_back = (ends_active - comes_and_stays).max(0.0);
         let comes_and_goes = (1.0 - stays_idle - ends_active).max(0.0);
+        let [ending_active, ending_idle] = [0, 1]
+            .map(|order| normalised(std::array::from_fn(|step| ln_density(activity, window, busy_at(step), order))));
+        let changes_again = std::array::from_fn(|step| FreeDecision {
+            idle: comes_and_goes * ending_idle[step],
+            active: comes_back * ending_active[step],
+        });
+        Self { stays_idle, comes_and_stays, moment, changes_again }
+    }
+}
 
-        let shares: [f64; STEPS] = std::array::from_fn(|step| (step as f64 + 0.5) / STEPS as f64);
-        let misses = shares.map(|busy| 1.0 - distribution.rough_detection(threshold, busy));
-        let missed_with =
-            |order: u32| weighted_mean(&misses, shares.map(|busy| ln_density(activity, window, busy, order)));
-        Self {
-            idle: stays_idle * (1.0 - distribution.false_alarm(threshold).0) + comes_and_goes * missed_with(1),
-            active: comes_and_stays * (1.0 - distribution.mean_detection(threshold, moment))
-                + comes_back * missed_with(0),
+/// The fraction of the window for which the PU is on, in the middle of a step.
+fn busy_at(step: usize) -> f64 {
+    (step as f64 + 0.5) / STEPS as f64
+}
+
+impl FreeDecision {
+    /// The energy of a window depends on how long the PU was on in it, and not on when.
+    pub fn under(distribution: &EnergyDistribution, threshold: Power, scenario: &Scenario) -> Self {
+        let courses = WindowCourses::new(scenario);
+        let distribution = distribution.for_arrivals();
+        let mut free = Self {
+            idle: courses.stays_idle * (1.0 - distribution.false_alarm(threshold).0),
+            active: courses.comes_and_stays * (1.0 - distribution.mean_detection(threshold, courses.moment)),
+        };
+        for (step, course) in courses.changes_again.into_iter().enumerate() {
+            let missed = 1.0 - distribution.rough_detection(threshold, busy_at(step));
+            free.idle += course.idle * missed;
+            free.active += course.active * missed;
         }
+        free
     }
 
     /// The expected outcome of a data phase of this `length`, with the scenario's sensing stage.
@@ -58,24 +85,6 @@ impl FreeDecision {
     pub fn timeline(self, scenario: &Scenario) -> TimelineRates {
         Cycle::new(scenario).timeline(self.phase(scenario, &Rates::new(scenario), scenario.data_time.0))
     }
-}
-
-/// The timeline for any detector, from its measured P_f and P_d. A PU that changes state twice in a window is treated
-/// as one that arrives and stays.
-pub fn with_rates(scenario: &Scenario, false_alarm: f64, detection: f64) -> TimelineRates {
-    let detection = match scenario.onset {
-        Onset::Within => detection,
-        // That P_d is for a PU that fills the window, which none on a timeline does.
-        Onset::Start => {
-            let distribution = EnergyDistribution::new(scenario);
-            distribution.for_arrivals().detection(distribution.threshold(scenario.target_pd)).0
-        }
-    };
-    let activity = PuActivity::new(scenario);
-    let stays_idle = activity.stays_idle(scenario.sensing_time.0);
-    let ends_active = activity.active_after_idle(scenario.sensing_time.0);
-    let idle = stays_idle * (1.0 - false_alarm) + (1.0 - stays_idle - ends_active) * (1.0 - detection);
-    FreeDecision { idle, active: ends_active * (1.0 - detection) }.timeline(scenario)
 }
 
 /// The log density, up to a constant, of the fraction `busy` of a window for which a PU that changes state more than
@@ -102,10 +111,11 @@ fn ln_density(activity: PuActivity, window: f64, busy: f64, order: u32) -> f64 {
     ln_series - arrivals - departures + f64::from(order) * (1.0 - busy).ln()
 }
 
-fn weighted_mean(values: &[f64; STEPS], ln_weights: [f64; STEPS]) -> f64 {
+fn normalised(ln_weights: [f64; STEPS]) -> [f64; STEPS] {
     let largest = ln_weights.into_iter().fold(f64::NEG_INFINITY, f64::max);
     let weights = ln_weights.map(|ln_weight| (ln_weight - largest).exp());
-    values.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>() / weights.iter().sum::<f64>()
+    let total: f64 = weights.iter().sum();
+    weights.map(|weight| weight / total)
 }
 
 #[cfg(test)]

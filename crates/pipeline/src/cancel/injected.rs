@@ -47,7 +47,7 @@ impl InjectAndCancel {
 
     /// Takes `length` samples of emulated noise, while time stands still.
     fn take_noise(&mut self, number: u64, time: Option<f64>, length: u64) {
-        let mut noise = Gaussian::new(RandomStream::Noise.key(self.injector.seed, number));
+        let mut noise = Gaussian::new(RandomStream::Noise.key(self.injector.own_seed, number));
         let mut block = Block::boxed();
         self.injector.begin(number, time, |_| {});
         for _ in 0..length.div_ceil(BLOCK as u64) {
@@ -72,5 +72,29 @@ impl InjectAndCancel {
                 shift_and_scale(block, Complex32::ZERO, lacking_gain);
             }
         }
+    }
+}
+
+/// That stage for each sensor.
+#[derive(Clone, Default)]
+pub struct Injections {
+    pub first: InjectAndCancel,
+    pub others: Vec<InjectAndCancel>,
+}
+
+impl Injections {
+    #[inline]
+    pub fn each(&mut self) -> impl Iterator<Item = &mut InjectAndCancel> {
+        std::iter::once(&mut self.first).chain(&mut self.others)
+    }
+
+    /// `blocks` holds the same span of time for each sensor, one after another.
+    #[inline]
+    pub fn process(&mut self, blocks: &mut [Complex32]) {
+        if self.others.is_empty() {
+            return self.first.process(blocks);
+        }
+        let count = (blocks.len() / (1 + self.others.len())).max(1);
+        self.each().zip(blocks.chunks_mut(count)).for_each(|(stage, block)| stage.process(block));
     }
 }

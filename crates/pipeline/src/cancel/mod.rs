@@ -12,7 +12,7 @@ mod silences;
 mod tally;
 mod transmission;
 
-pub use injected::InjectAndCancel;
+pub use injected::{InjectAndCancel, Injections};
 pub use real::{RealSic, canceller_for};
 pub use reference::{ReferenceChannel, SicReference};
 pub use sic_state::SicState;

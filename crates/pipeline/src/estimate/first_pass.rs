@@ -13,7 +13,7 @@ use crate::setup::{
     Estimation, Experiment, Level, Levels, Passband, Resolved, ResolvedScenario, Source, StatedNoiseFloor, levels,
     settings,
 };
-use crate::source::{LEAD, Pass, ReceivedStream};
+use crate::source::{LEAD, Pass, ReceivedStream, of_other_sensor, one_channel_only};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
 use fdsense_support::{Doubt, Result, Warning, add_unless_known, bad_input};
@@ -31,7 +31,8 @@ pub fn estimate(stream: &mut ReceivedStream<'_>, experiment: &Experiment) -> Res
         Some(timing) => estimation.in_slots(stream, experiment, timing)?,
         None => estimation.take_noise(&NoiseEstimate::of(stream, budget)?, stream, experiment)?,
     }
-    stream.begin_pass(Pass { is_last: true, ..estimation.pass })?;
+    estimation.of_other_sensors(stream, experiment, budget)?;
+    estimation.begin_pass(stream, true)?;
     if experiment.settings.pictures {
         stream.keep_overview(budget.idle);
     }
@@ -45,7 +46,9 @@ pub(crate) fn estimate_together(
 ) -> Result<Option<Vec<Estimation>>> {
     let mut found = all.iter().map(|each| Estimation::before_reading(stream, each)).collect::<Result<Vec<_>>>()?;
     let Some(budget) = found.first().map(|first| first.budget(&all[0])) else { return Ok(None) };
-    let is_plain = |each: &Experiment| each.slots.is_none() && each.origins.primary == Origin::Injected;
+    let is_plain = |each: &Experiment| {
+        each.slots.is_none() && each.origins.primary == Origin::Injected && each.other_sensors.is_empty()
+    };
     if !found.iter().zip(all).all(|(estimation, each)| is_plain(each) && estimation.budget(each) == budget) {
         return Ok(None);
     }
@@ -71,11 +74,33 @@ impl Estimation {
         let full_scale = experiment.levels.full_scale.or(settings.full_scale);
         let levels = Levels { sample_rate: levels::given(stream.rate()), full_scale, ..experiment.levels };
         ResolvedScenario::new(asked, &levels).validate()?;
+        let sensors = asked.fusion.sensors;
+        if sensors > 1 + stream.other_sensors.len() as u64 {
+            return Err(one_channel_only(sensors));
+        }
         let has_real_si = origins.leakage == Origin::Real && asked.sensing_power.is_some();
         if has_real_si && asked.cancel != Cancel::Off && !stream.cancels_si() {
             return Err(RealSic::missing_reference());
         }
         Ok(Self { warnings: experiment.warnings.clone(), ..Self::on_real_samples(levels) })
+    }
+
+    /// Each further sensor has a noise floor, a DC offset and a receive filter of its own.
+    pub(super) fn of_other_sensors(
+        &mut self,
+        stream: &mut ReceivedStream<'_>,
+        experiment: &Experiment,
+        budget: SampleBudget,
+    ) -> Result<()> {
+        for (index, (stream, alone)) in stream.other_sensors.iter_mut().zip(&experiment.other_sensors).enumerate() {
+            let mut own = Self::before_reading(stream, alone)?;
+            NoiseEstimate::of(stream, budget)
+                .and_then(|noise| own.take_noise(&noise, stream, alone))
+                .map_err(|error| error.within(format!("sensor {}", index + 2)))?;
+            add_unless_known(&mut self.warnings, of_other_sensor(index, std::mem::take(&mut own.warnings)));
+            self.other_sensors.push(own);
+        }
+        Ok(())
     }
 
     /// As many samples as the trials will take, so that the estimate is of the same times.

@@ -98,7 +98,8 @@ fn primary_in_whole_band(
     let scenario = resolved.sampled.with(|alone| alone.impairments = alone.impairments.of_the_primary());
     let origins = Origins { leakage: Origin::Real, primary: Origin::Injected };
     let recorded = settings::recorded_primary(&resolved.settings, &scenario)?;
-    let mut injector = Injector::new(&scenario, origins, &resolved.estimation.filter, recorded, resolved.settings.seed);
+    let mut injector =
+        Injector::new(&scenario, origins, &resolved.estimation.filter, recorded, resolved.settings.seed, 0);
     injector.begin(number, None, |on| on.push(0..u64::MAX));
     let mut primary = vec![Complex32::ZERO; (count as f64 / stream.decimation()).ceil() as usize];
     primary.chunks_mut(BLOCK).for_each(|block| _ = injector.add(block));

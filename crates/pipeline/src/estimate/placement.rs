@@ -36,7 +36,8 @@ pub(super) fn place_recorded_primary(
     let Some(seam) = what_shows_the_seam(resolved, noise) else { return Ok((Placement::Shuffled(pace), warnings)) };
 
     let length = stream.front_end().length_hint().unwrap_or(u64::MAX);
-    let onsets = Onsets::of(&stream.labels, length, stream.decimation(), &plan, resolved.bank()?.training_windows());
+    let onsets =
+        Onsets::of(&stream.labels, length, stream.decimation(), &plan, resolved.banks()?.first.training_windows());
     let needed = (SPARE * resolved.rule.fewest_windows()).max(FEWEST_ROUNDS) * plan.h1_windows_in_round();
     if onsets.windows() >= needed {
         return Ok((Placement::Unbroken(onsets), warnings));

@@ -63,6 +63,7 @@ impl RecordedNoise {
         let mut estimation = Estimation::before_reading(&stream, &experiment)?;
         let estimate = NoiseEstimate::of(&mut stream, SampleBudget::idle(length))?;
         estimation.take_noise(&estimate, &stream, &experiment)?;
+        estimation.of_other_sensors(&mut stream, &experiment, SampleBudget::idle(length))?;
         let (counts, files, position, reserved, is_idle) = Default::default();
         let mut noise = Self { experiment, estimation, counts, files, stream, length, position, reserved, is_idle };
         noise.count()?;
@@ -81,6 +82,7 @@ impl RecordedNoise {
 
     pub fn take_bursts_for_noise(&mut self) -> Result<()> {
         self.estimation.pass.gate = None;
+        self.estimation.other_sensors.iter_mut().for_each(|other| other.pass.gate = None);
         self.length += (self.counts.left_out_samples as f64 / self.stream.decimation()) as u64;
         self.count()
     }
@@ -113,7 +115,7 @@ impl NoiseSupply for RecordedNoise {
 
     fn rewind(&mut self) -> Result<()> {
         self.position = 0;
-        self.stream.begin_pass(self.estimation.pass)
+        self.estimation.begin_pass(&mut self.stream, false)
     }
 
     fn release(&mut self) {

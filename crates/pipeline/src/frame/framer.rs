@@ -39,6 +39,8 @@ impl Window {
 /// At most one block of consecutive samples, all of which go into one window or into none.
 pub struct Piece<'a> {
     pub position: Position,
+    pub count: usize,
+    /// So many for each sensor, one sensor after another.
     pub samples: &'a mut [Complex32],
     /// With these samples counted in.
     pub window: Option<&'a Window>,
@@ -91,11 +93,12 @@ impl Framer {
         if window.is_full() {
             schedule.complete(&window.part);
         }
-        Ok(Some(Piece { position, samples: stream.take(count), window: Some(window), is_first }))
+        Ok(Some(Piece { position, count, samples: stream.take(count), window: Some(window), is_first }))
     }
 }
 
 #[inline]
 fn skip(stream: &mut (impl SampleStream + ?Sized), position: Position, most: u64) -> Piece<'_> {
-    Piece { position, samples: stream.take(most.min(position.left() as u64) as usize), window: None, is_first: false }
+    let count = most.min(position.left() as u64) as usize;
+    Piece { position, count, samples: stream.take(count), window: None, is_first: false }
 }

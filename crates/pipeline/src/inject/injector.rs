@@ -6,7 +6,7 @@ use super::primary::PrimarySource;
 use super::receive_filter::ReceiveFilter;
 use super::receiver::ReceiverImpairments;
 use super::self_interference::SelfInterference;
-use crate::random::ordinal;
+use crate::random::{SeedFor, ordinal};
 use fdsense_dsp::Complex32;
 use fdsense_model::Scenario;
 use std::ops::Range;
@@ -15,7 +15,10 @@ use std::sync::Arc;
 /// The default adds nothing.
 #[derive(Clone, Default)]
 pub struct Injector {
-    pub seed: u64,
+    /// Of the SU's and the PU's waveforms, which all sensors share.
+    seed: u64,
+    /// Of what is this sensor's own, such as its fading.
+    pub own_seed: u64,
     si: Option<SelfInterference>,
     primary: Option<PrimarySource>,
     /// Set where the receiver is not ideal.
@@ -35,7 +38,9 @@ impl Injector {
         filter: &ReceiveFilter,
         recorded_primary: Option<Arc<[Complex32]>>,
         seed: u64,
+        sensor: usize,
     ) -> Self {
+        let own_seed = SeedFor::Sensor(sensor).derived_from(seed);
         let si = match origins.leakage {
             Origin::Injected => SelfInterference::new(scenario, filter.impulse_response().as_deref()),
             Origin::Real => None,
@@ -46,11 +51,12 @@ impl Injector {
         };
         Self {
             seed,
+            own_seed,
             is_cancelled: si.is_some() && scenario.cancels_injected_leakage(),
             si,
             primary,
             receiver: ReceiverImpairments::new(scenario).map(Box::new),
-            drift: Drift::new(scenario, seed).map(Box::new),
+            drift: Drift::new(scenario, own_seed).map(Box::new),
             position: 0,
         }
     }
@@ -86,10 +92,10 @@ impl Injector {
             si.begin(self.seed, number);
         }
         if let Some(primary) = &mut self.primary {
-            primary.begin(self.seed, number, primary_on);
+            primary.begin(self.seed, self.own_seed, number, primary_on);
         }
         if let Some(receiver) = &mut self.receiver {
-            receiver.begin(self.seed, number);
+            receiver.begin(self.own_seed, number);
         }
         if let Some(drift) = &mut self.drift {
             drift.begin(ordinal(number), time);

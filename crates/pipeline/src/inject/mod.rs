@@ -2,6 +2,7 @@
 
 mod activity;
 mod drift;
+mod fading;
 mod injector;
 mod origin;
 mod primary;

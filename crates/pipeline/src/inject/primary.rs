@@ -2,11 +2,11 @@
 //!
 //! Switched on behind the filter, it would click into the stopband, where a detector could find it at almost any SNR.
 
+use super::fading::Fader;
 use super::receive_filter::ReceiveFilter;
 use super::waveform::Waveform;
 use crate::random::RandomStream;
-use fdsense_dsp::{Complex32, Fir, Spectrum, Uniform};
-use fdsense_model::impairments::Fading;
+use fdsense_dsp::{Complex32, Fir, Spectrum};
 use fdsense_model::{Power, Scenario};
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ const PROBED_FRAMES: usize = 128;
 #[derive(Clone)]
 pub(super) struct PrimarySource {
     at_antenna: SwitchedWaveform,
-    fades: bool,
+    fader: Option<Fader>,
     mean_amplitude: f32,
     filter: Option<Box<CentredFilter>>,
 }
@@ -74,7 +74,7 @@ impl PrimarySource {
         };
         Self {
             at_antenna: SwitchedWaveform { waveform, amplitude, on: Vec::new() },
-            fades: scenario.impairments.pu_fading == Fading::Rayleigh,
+            fader: Fader::new(&scenario.impairments),
             mean_amplitude: amplitude,
             filter: response.map(centred),
         }
@@ -82,7 +82,7 @@ impl PrimarySource {
 
     /// Starts the window with this `number`. `on` adds the samples in which the PU is on.
     #[inline]
-    pub fn begin(&mut self, seed: u64, number: u64, on: impl FnOnce(&mut Vec<Range<u64>>)) {
+    pub fn begin(&mut self, seed: u64, fading_seed: u64, number: u64, on: impl FnOnce(&mut Vec<Range<u64>>)) {
         let source = &mut self.at_antenna;
         source.on.clear();
         on(&mut source.on);
@@ -91,8 +91,8 @@ impl PrimarySource {
         }
         source.waveform.restart(RandomStream::Primary.key(seed, number));
         source.waveform.retime(|| RandomStream::PrimaryTiming.key(seed, number));
-        if self.fades {
-            let power = Uniform::new(RandomStream::Fading.key(seed, number)).exponential(1.0);
+        if let Some(fader) = self.fader {
+            let power = fader.gain(RandomStream::Fading.key(fading_seed, number));
             source.amplitude = self.mean_amplitude * power.sqrt() as f32;
         }
         if let Some(filter) = &mut self.filter {

@@ -5,8 +5,8 @@ use super::noise_cause::Cause;
 use super::settings::Passband;
 use crate::frame::{Onsets, Pace, SlotTiming};
 use crate::inject::ReceiveFilter;
-use crate::source::Pass;
-use fdsense_support::Warning;
+use crate::source::{Pass, ReceivedStream};
+use fdsense_support::{Result, Warning};
 
 /// Where the trials lie in the stream.
 #[derive(Clone)]
@@ -33,6 +33,8 @@ pub struct Estimation {
     pub pass: Pass,
     /// The ways in which the noise is not white and Gaussian.
     pub causes: Vec<Cause>,
+    /// The same for each further sensor on real samples. The levels that count are the first sensor's.
+    pub other_sensors: Vec<Estimation>,
     pub warnings: Vec<Warning>,
 }
 
@@ -49,6 +51,17 @@ impl Estimation {
         }
     }
 
+    /// The receive filter of the sensor with this index.
+    pub(crate) fn filter_of(&self, sensor: usize) -> &ReceiveFilter {
+        &sensor.checked_sub(1).and_then(|other| self.other_sensors.get(other)).unwrap_or(self).filter
+    }
+
+    /// Starts a pass over all sensors' samples, from which windows can be cut.
+    pub(crate) fn begin_pass(&self, stream: &mut ReceivedStream<'_>, is_last: bool) -> Result<()> {
+        let others = self.other_sensors.iter().map(|other| Pass { is_last, ..other.pass });
+        stream.begin_passes(Pass { is_last, ..self.pass }, others)
+    }
+
     /// With nothing known but the levels.
     pub fn on_real_samples(levels: Levels) -> Self {
         Self {
@@ -59,6 +72,7 @@ impl Estimation {
             placement: Placement::Shuffled(None),
             pass: Pass::default(),
             causes: Vec::new(),
+            other_sensors: Vec::new(),
             warnings: Vec::new(),
         }
     }

@@ -38,6 +38,8 @@ pub struct Experiment {
     /// Set where the trials lie in time slots and the noise floor is known, as on a radio.
     pub slots: Option<SlotTiming>,
     pub settings: Settings,
+    /// On real samples: the same for each further sensor, as if it were alone.
+    pub other_sensors: Vec<Experiment>,
     /// Of what was settled before the samples are looked at.
     pub warnings: Vec<Warning>,
 }
@@ -55,6 +57,7 @@ impl Experiment {
             origins: Origins::INJECTED,
             slots: None,
             settings: settings.clone(),
+            other_sensors: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -79,10 +82,11 @@ impl Experiment {
     /// Warns of impairments that ask more of a real signal than it has in `recorded`.
     pub fn futile_impairments(&self, recorded: &Scenario) -> Option<Warning> {
         let is_on_real_signal = |name: &str| {
+            let is_of_primary = name.starts_with("pu-") || ["rician-k", "nakagami-m"].contains(&name);
             let is_of_leakage = ["leakage-", "su-", "distortion", "tx-", "carrier-offset", "phase-noise-"]
                 .iter()
                 .any(|start| name.starts_with(start));
-            (self.origins.primary == Origin::Real && name.starts_with("pu-"))
+            (self.origins.primary == Origin::Real && is_of_primary)
                 || (self.origins.leakage == Origin::Real && is_of_leakage)
         };
         let changed = keys::impairments().filter(|key| key.text(&self.scenario) != key.text(recorded));

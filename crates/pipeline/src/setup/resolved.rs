@@ -5,15 +5,18 @@ use super::estimation::{Estimation, Placement};
 use super::experiment::Experiment;
 use super::resolved_scenario::ResolvedScenario;
 use super::settings::{self, Purpose, Settings};
-use crate::cancel::InjectAndCancel;
+use crate::cancel::{InjectAndCancel, Injections};
 use crate::detect::Bank;
 use crate::frame::{Consecutive, Part, Shuffled, Slotted, TrialPlan, Unbroken, WindowSchedule};
+use crate::fuse::FusedBanks;
 use crate::inject::{DriftSampling, Injector, Origin, Origins};
 use crate::random::NumbersFrom;
 use crate::source::Emulator;
-use crate::threshold::{Method, Rule, Target, Threshold, Tracker};
+use crate::threshold::{Method, Rule, Threshold, Tracker};
+use fdsense_model::detector::EnergyDistribution;
+use fdsense_model::impairments::Impairments;
 use fdsense_model::mixture::{EnergyMixture, TrackingError};
-use fdsense_model::{DetectorChoice, Power, Prediction, Scenario, caveats, predict, predict_under};
+use fdsense_model::{DetectorChoice, Power, Prediction, Scenario, caveats, fusion_caveat, predict, predict_under};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::sync::OnceLock;
 
@@ -41,14 +44,18 @@ pub struct Resolved {
 impl Resolved {
     pub fn new(experiment: &Experiment, estimation: Estimation) -> Result<Self> {
         let settings = &experiment.settings;
-        let scenario = ResolvedScenario::new(&experiment.scenario, &estimation.levels);
+        let mut asked = experiment.scenario.clone();
+        // Nothing fades a PU that is in the samples already, so the prediction must not either.
+        if experiment.origins.primary == Origin::Real {
+            asked.impairments = asked.impairments.with_fading_of(&Impairments::default());
+        }
+        let scenario = ResolvedScenario::new(&asked, &estimation.levels);
         scenario.validate()?;
-        let target = settings::target_pf(settings).map_or(Target::Detection(scenario.target_pd), Target::FalseAlarm);
         let mut resolved = Self {
             name: experiment.name.clone(),
             sampled: if estimation.is_exact { scenario.critically_sampled() } else { scenario.to_scenario() },
             origins: experiment.origins,
-            rule: Rule { target, method: Method::Calibration },
+            rule: Rule { target: scenario.target(), method: Method::Calibration },
             compared: Vec::new(),
             // A tracker must meet the drift at its real speed.
             drift: if settings.threshold == Some(Threshold::Tracking) {
@@ -76,10 +83,7 @@ impl Resolved {
     }
 
     fn method(&self) -> Result<Method> {
-        let by_theory = || match self.rule.target {
-            Target::Detection(_) => self.predicted().threshold,
-            target => target.threshold_under(&EnergyMixture::plain(&self.scenario)),
-        };
+        let by_theory = || self.predicted().threshold;
         Ok(match (self.settings.threshold, self.other_detector()) {
             _ if settings::purpose(&self.settings) == Purpose::Unscored => Method::Theory(Power(f64::INFINITY)),
             (None, None) if self.is_ideal() => Method::Theory(by_theory()),
@@ -91,9 +95,14 @@ impl Resolved {
                 ));
             }
             (Some(Threshold::Theory), None) if self.estimation.is_exact => Method::Theory(by_theory()),
-            (Some(Threshold::Theory), None) => Method::ScaledTheory(by_theory().0 / self.scenario.floor().0),
-            (Some(Threshold::Tracking), None) => Method::Tracking(self.scenario.floor()),
+            (Some(Threshold::Theory), None) => Method::ScaledTheory(by_theory().0 / self.h0_mean().0),
+            (Some(Threshold::Tracking), None) => Method::Tracking(self.h0_mean()),
         })
+    }
+
+    /// Of the energy detector's statistic, in theory.
+    fn h0_mean(&self) -> Power {
+        EnergyDistribution::new(&self.scenario).h0_mean()
     }
 
     /// The detector's name, unless it is the energy detector that the model describes.
@@ -135,7 +144,9 @@ impl Resolved {
     /// Those of them that bear on what is reported. A comparison or a training set shows no prediction.
     pub fn reported_caveats(&self) -> Vec<Warning> {
         let predicts = settings::purpose(&self.settings) == Purpose::Measurement;
-        let is_of_prediction = |caveat: &Warning| matches!(caveat.doubt, Doubt::OtherDetector | Doubt::LawsDoNotHold);
+        let is_of_prediction = |caveat: &Warning| {
+            matches!(caveat.doubt, Doubt::OtherDetector | Doubt::LawsDoNotHold | Doubt::DependentSensors)
+        };
         self.caveats().into_iter().filter(|caveat| predicts || !is_of_prediction(caveat)).collect()
     }
 
@@ -158,8 +169,9 @@ impl Resolved {
             Placement::Shuffled(pace) => {
                 let mut trials = Shuffled::new(self.plan(), self.settings.trials, self.origins.primary, pace.clone());
                 trials.takes_bursts = takes_bursts;
-                if !self.scenario.detector.is_plain_energy() || !self.compared.is_empty() {
-                    trials.most_waiting = MOST_WAITING_DETECTORS / (1 + self.compared.len() as u64);
+                let detectors = (1 + self.compared.len() as u64) * self.scenario.fusion.sensors;
+                if !self.scenario.detector.is_plain_energy() || detectors > 1 {
+                    trials.most_waiting = MOST_WAITING_DETECTORS / detectors;
                 }
                 Box::new(trials)
             }
@@ -181,20 +193,28 @@ impl Resolved {
         }
     }
 
-    pub(crate) fn injection(&self) -> Result<InjectAndCancel> {
+    /// For the first so many `sensors`.
+    pub(crate) fn injections(&self, sensors: usize) -> Result<Injections> {
         let recorded_primary = match self.origins.primary {
             Origin::Injected => settings::recorded_primary(&self.settings, &self.sampled)?,
             Origin::Real => None,
         };
-        let injector =
-            Injector::new(&self.sampled, self.origins, &self.estimation.filter, recorded_primary, self.settings.seed);
-        let mut stage = InjectAndCancel::new(injector, &self.sampled);
-        stage.injector.sample_drift(self.drift);
-        Ok(stage)
+        let of_sensor = |sensor: usize| {
+            let (filter, recorded) = (self.estimation.filter_of(sensor), recorded_primary.clone());
+            let injector = Injector::new(&self.sampled, self.origins, filter, recorded, self.settings.seed, sensor);
+            let mut stage = InjectAndCancel::new(injector, &self.sampled);
+            stage.injector.sample_drift(self.drift);
+            stage
+        };
+        Ok(Injections { first: of_sensor(0), others: (1..sensors).map(of_sensor).collect() })
     }
 
-    pub fn bank(&self) -> Result<Bank> {
-        Bank::new(&self.sampled, &self.estimation.filter, settings::own_detector(&self.settings), &self.compared)
+    /// The detectors of every sensor.
+    pub fn banks(&self) -> Result<FusedBanks> {
+        let own = settings::own_detector(&self.settings);
+        let bank = |sensor: usize| Bank::new(&self.sampled, self.estimation.filter_of(sensor), own, &self.compared);
+        let fusion = self.scenario.fusion;
+        Ok(FusedBanks::new(bank(0)?, (1..fusion.sensors as usize).map(bank).collect::<Result<_>>()?, fusion.rule))
     }
 
     /// The emulator's noise for this scenario.
@@ -210,5 +230,5 @@ impl Resolved {
 
 /// Whether emulated windows of `scenario` are independent, and their distribution is the model's.
 pub fn is_ideal(scenario: &Scenario) -> bool {
-    !scenario.impairments.break_the_laws() && !scenario.cancels_injected_leakage()
+    !scenario.impairments.break_the_laws() && !scenario.cancels_injected_leakage() && fusion_caveat(scenario).is_none()
 }

@@ -6,7 +6,7 @@ use crate::detect::{BatchDetector, Detector, OwnDetector};
 use crate::inject::{Origin, ReceiveFilter};
 use crate::threshold::Threshold;
 use fdsense_dsp::Complex32;
-use fdsense_model::{Decibels, Hertz, Probability, Scenario};
+use fdsense_model::{Decibels, Hertz, Scenario};
 use fdsense_support::output::Overwrite;
 use fdsense_support::{Progress, Result, Stop, Warning, bad_input};
 use std::fmt::Debug;
@@ -86,8 +86,6 @@ pub struct Settings {
     /// `None` is the scenario's. Only its clones ever run, so a panic cannot leave it half changed.
     detector: Option<Arc<AssertUnwindSafe<OwnDetector>>>,
     purpose: Purpose,
-    /// Where it is set, the threshold is for this P_f, and not for the scenario's P_d.
-    target_pf: Option<Probability>,
     captures: Option<Arc<dyn CaptureReader>>,
 }
 
@@ -109,7 +107,6 @@ impl Default for Settings {
             replace_files: false,
             detector: None,
             purpose: Purpose::Measurement,
-            target_pf: None,
             captures: None,
         }
     }
@@ -260,21 +257,6 @@ pub fn for_unscored_windows(settings: &Settings) -> Settings {
 
 pub(crate) fn purpose(settings: &Settings) -> Purpose {
     settings.purpose
-}
-
-/// With `Some`, the threshold is set for that P_f.
-pub fn aiming_at(settings: &Settings, target_pf: Option<Probability>) -> Result<Settings> {
-    if let Some(Probability(target)) = target_pf.filter(|target| !(1e-15..1.0).contains(&target.0)) {
-        return Err(bad_input!(
-            "a target P_f of {target} is out of range",
-            "pass [key:target-pf] from 1e-15 to below 1"
-        ));
-    }
-    Ok(Settings { target_pf, ..settings.clone() })
-}
-
-pub(crate) fn target_pf(settings: &Settings) -> Option<Probability> {
-    settings.target_pf
 }
 
 /// For work that rests on the model alone. `cure` says how to measure in its place.

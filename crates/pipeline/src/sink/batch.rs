@@ -4,6 +4,7 @@ use super::interface::{DetectedWindow, Sink};
 use crate::detect::{BatchDetector, not_a_number};
 use crate::frame::Window;
 use fdsense_dsp::Complex32;
+use fdsense_model::Fusion;
 use fdsense_support::{Error, Result};
 use std::sync::Arc;
 
@@ -20,13 +21,15 @@ struct UnscoredWindow {
 
 pub(crate) struct Batch {
     detector: Arc<dyn BatchDetector>,
+    /// Each window comes once for each sensor.
+    fusion: Fusion,
     windows: Vec<UnscoredWindow>,
     samples: Vec<Complex32>,
 }
 
 impl Batch {
-    pub fn new(detector: Arc<dyn BatchDetector>) -> Self {
-        Self { detector, windows: Vec::new(), samples: Vec::new() }
+    pub fn new(detector: Arc<dyn BatchDetector>, fusion: Fusion) -> Self {
+        Self { detector, fusion, windows: Vec::new(), samples: Vec::new() }
     }
 
     pub fn len(&self) -> u64 {
@@ -43,9 +46,10 @@ impl Batch {
     }
 
     pub fn flush(&mut self, next: &mut impl Sink) -> Result<()> {
-        let count = self.windows.len();
+        let sensors = self.fusion.sensors as usize;
+        let count = sensors * self.windows.len();
         let Some(length) = self.samples.len().checked_div(count) else { return Ok(()) };
-        let scores = self.detector.statistics(std::mem::take(&mut self.samples), length)?;
+        let mut scores = self.detector.statistics(std::mem::take(&mut self.samples), length)?;
         let name = self.detector.name();
         if scores.len() != count {
             let cause = format!("the detector `{name}` gave {} statistics for {count} windows", scores.len());
@@ -54,6 +58,7 @@ impl Batch {
         if !scores.iter().all(|score| score.is_finite()) {
             return Err(not_a_number(name));
         }
+        let scores = scores.chunks_mut(sensors).map(|of_sensors| self.fusion.fuse(of_sensors));
         for (UnscoredWindow { window, input_power, mut statistics }, score) in self.windows.drain(..).zip(scores) {
             statistics.insert(0, score);
             next.window(&DetectedWindow { window: &window, statistics: &statistics, samples: &[], input_power })?;

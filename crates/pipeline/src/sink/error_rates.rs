@@ -1,15 +1,17 @@
 //! The sink of a measurement: counts each detector's decisions into P_f, P_d and throughput.
 
-use super::agreement::{CheckedFigure, judge_agreement};
+use super::agreement::{Agreement, CheckedFigure, judge_agreement};
 use super::h0_warnings::{moved_warning, not_white_warning, short_drift_warning};
 use super::interface::{DetectedWindow, Sink};
 use super::measured::Measured;
 use super::outcome::{ComparedDetector, Outcome, Pictures};
+use super::roc::Roc;
 use super::tally::{Tally, TallyResult};
+use super::timeline::{ArrivalEvidence, counted_timeline};
 use crate::frame::Observation;
 use crate::setup::Resolved;
-use crate::threshold::{Target, Threshold};
-use fdsense_model::{DetectorChoice, Estimate, PowerHistory, Probability, RunningStatistics};
+use crate::threshold::{Rule, Threshold};
+use fdsense_model::{DetectorChoice, Estimate, PowerHistory, RunningStatistics};
 use fdsense_support::{Doubt, Result, Stop, Warning};
 use std::sync::Arc;
 
@@ -89,38 +91,52 @@ impl ErrorRates {
         warnings
     }
 
+    /// The figures of `result`, with those that need more than its counts.
+    fn completed(&self, tally: &Tally, result: &TallyResult, theory_holds: bool) -> (Measured, Roc) {
+        let (scenario, confidence) = (&self.resolved.scenario, self.resolved.settings.confidence);
+        let (theory, threshold) = (self.resolved.predicted(), result.threshold.0);
+        let evidence = ArrivalEvidence { windows: tally.kept(), threshold, theory, theory_holds };
+        let [on_timeline, overlap] = counted_timeline(result.rates, &evidence, scenario, confidence);
+        let (mut measured, roc) = (result.measured, tally.roc());
+        let false_alarm = measured.false_alarm.estimate.value;
+        measured.throughput = scenario.with_si_error(measured.throughput, false_alarm, confidence);
+        measured.timeline_throughput = Some(scenario.with_si_error(on_timeline, false_alarm, confidence));
+        measured.primary_overlap = Some(overlap);
+        measured.auc = Some(roc.area());
+        (measured, roc)
+    }
+
     /// The result so far. [`Tally::has_enough`] must hold.
     pub fn outcome(&self) -> Outcome {
         let resolved = &*self.resolved;
         let Resolved { scenario, settings, .. } = resolved;
-        let result_of = |tally: &Tally| {
-            let mut result = tally.result(scenario);
-            let Measured { throughput, false_alarm, .. } = result.measured;
-            result.measured.throughput =
-                scenario.with_si_error(throughput, false_alarm.estimate.value, settings.confidence);
-            result
-        };
-        let own = result_of(self.tally());
         let predicted = *resolved.predicted();
+        let own = self.tally().result(scenario);
         let checked = [
             CheckedFigure { measured: own.checked[0], predicted: predicted.false_alarm.0, scale: 1.0 },
             CheckedFigure { measured: own.checked[1], predicted: predicted.detection.0, scale: 1.0 },
         ];
+        let agreement = judge_agreement(&checked, &resolved.caveats());
+        let (measured, roc) =
+            self.completed(self.tally(), &own, matches!(agreement, Agreement::Agrees | Agreement::Inconclusive));
         let mut warnings = Vec::from_iter(stopped_early(&settings.stop));
         warnings.extend(own.warning);
-        warnings.extend(missed_target(resolved, own.checked[1]));
+        warnings.extend(missed_target(resolved, own.checked));
+        warnings.extend(few_false_alarms(resolved.rule, measured.false_alarm.trials));
         let windows_of = |tally: &Tally| if settings.pictures { tally.kept().to_vec() } else { Vec::new() };
         let compared = |(&choice, tally): (&DetectorChoice, &Tally)| {
-            let TallyResult { threshold, measured, .. } = result_of(tally);
-            ComparedDetector { choice, threshold, measured, windows: windows_of(tally) }
+            let result = tally.result(scenario);
+            let (measured, roc) = self.completed(tally, &result, false);
+            ComparedDetector { choice, threshold: result.threshold, measured, roc, windows: windows_of(tally) }
         };
         Outcome {
             scenario: scenario.to_scenario(),
             levels: scenario.levels(),
             threshold: own.threshold,
             predicted,
-            measured: own.measured,
-            agreement: judge_agreement(&checked, &resolved.caveats()),
+            measured,
+            roc,
+            agreement,
             caveats: resolved.reported_caveats(),
             warnings,
             front_end: resolved.name.clone(),
@@ -165,14 +181,22 @@ pub fn stopped_early(stop: &Stop) -> Option<Warning> {
     stop.is_requested().then(|| Warning::new(Doubt::Interrupted, "stopped early; this is the result so far"))
 }
 
-/// Warns if theory's threshold gave a `detection` whose wide interval lacks the target.
-pub fn missed_target(resolved: &Resolved, detection: Estimate) -> Option<Warning> {
-    let Target::Detection(Probability(target)) = resolved.rule.target else { return None };
+/// Warns if theory's threshold gave `rates`, P_f and P_d, whose wide interval lacks the target.
+pub fn missed_target(resolved: &Resolved, [false_alarm, detection]: [Estimate; 2]) -> Option<Warning> {
+    let target = resolved.rule.target;
+    let (fixed, free) = (target.fixed(false_alarm, detection), target.free("P_f", "P_d"));
     let message = format!(
-        "theory's threshold gives P_d {:.3}, not {target}, so P_f and the throughput are not those at the target; use \
-         --threshold calibrated",
-        detection.value
+        "theory's threshold gives {:.4} where the target is {target}, so {free} and the throughput are not those at the \
+         target; use --threshold calibrated",
+        fixed.value
     );
-    let has_missed = resolved.rule.kind() == Threshold::Theory && !detection.covers(target);
+    let has_missed = resolved.rule.kind() == Threshold::Theory && !fixed.covers(target.rate());
     has_missed.then(|| Warning::new(Doubt::TargetMissed, message))
+}
+
+/// Warns if so many H0 `trials` cannot show whether the threshold meets its target P_f.
+pub fn few_false_alarms(rule: Rule, trials: u64) -> Option<Warning> {
+    let (target, needed) = (rule.target, rule.trials_to_show_target());
+    let message = format!("{trials} H0 trials are too few to confirm the target {target}; that takes {needed} or more");
+    (trials < needed).then(|| Warning::new(Doubt::FewFalseAlarms, message))
 }

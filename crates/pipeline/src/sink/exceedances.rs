@@ -1,8 +1,19 @@
 //! How many windows of one role lie above the threshold, and above the ends of its intervals.
 
-use super::measured::Rate;
 use fdsense_model::Estimate;
 use fdsense_model::interval::{self, Batches};
+use serde::{Deserialize, Serialize};
+
+/// A probability that was counted.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Rate {
+    /// The share of trials that said "busy", with its interval.
+    #[serde(flatten)]
+    pub estimate: Estimate,
+    /// The windows that were scored.
+    pub trials: u64,
+}
 
 /// Something at the threshold, and what it would have been at the low and the high end of the threshold's interval.
 #[derive(Clone, Copy, Default)]
@@ -42,6 +53,8 @@ pub struct Exceedances {
     pub busy: AtThresholds<f64>,
     pub(super) weights: AtThresholds<f64>,
     pub(super) squared_weights: f64,
+    pub(super) trials: u64,
+    /// Of the decisions that were made one by one, which may be only the first.
     batches: Batches,
 }
 
@@ -52,11 +65,12 @@ impl Exceedances {
         self.busy.add(busy);
         self.weights.add(busy.map(|busy| busy * weight));
         self.squared_weights += busy.value() * weight * weight;
+        self.trials += 1;
         self.batches.push(busy.value(), 1.0);
     }
 
     pub fn trials(&self) -> u64 {
-        self.batches.items()
+        self.trials
     }
 
     pub(super) fn shares(&self) -> AtThresholds<f64> {
@@ -65,7 +79,8 @@ impl Exceedances {
 
     /// The interval for a fixed threshold. Unless the windows `are_independent`, correlated ones count as fewer.
     pub(super) fn sampling_error(&self, are_independent: bool, confidence: f64) -> Estimate {
-        let trials = if are_independent { self.trials() as f64 } else { self.batches.effective_trials(confidence) };
+        let trials =
+            self.trials as f64 * if are_independent { 1.0 } else { self.batches.independent_share(confidence) };
         interval::binomial(self.shares().value(), trials, confidence)
     }
 

@@ -12,7 +12,7 @@ pub(super) fn not_white_warning(energies: &RunningStatistics, resolved: &Resolve
     energies.unlike_white_noise(scenario.critically_sampled().samples_per_window())?;
     let ratio = energies.normalised_deviation(scenario.samples_per_window());
     let effect = match rule.kind() {
-        Threshold::Theory => "theory's threshold will miss its target P_d; use --threshold calibrated",
+        Threshold::Theory => "theory's threshold will miss its target; use --threshold calibrated",
         _ => "the calibrated threshold allows for that, and the prediction does not",
     };
     let cause = if ratio < 1.0 { ", as a steady signal's would" } else { "" };

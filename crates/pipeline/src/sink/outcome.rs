@@ -2,6 +2,7 @@
 
 use super::agreement::Agreement;
 use super::measured::Measured;
+use super::roc::Roc;
 use crate::frame::Observation;
 use crate::inject::Origin;
 use crate::setup::Levels;
@@ -25,6 +26,8 @@ pub struct Outcome {
     pub predicted: Prediction,
     /// What the samples gave.
     pub measured: Measured,
+    /// What they would have given at other thresholds.
+    pub roc: Roc,
     /// Whether the two agree.
     pub agreement: Agreement,
     /// Where the prediction rests on less than it seems to. These follow from the scenario and the settings alone.
@@ -57,6 +60,7 @@ pub struct ComparedDetector {
     pub choice: DetectorChoice,
     pub threshold: Power,
     pub measured: Measured,
+    pub roc: Roc,
     /// The first windows, in the same order for every detector.
     pub windows: Vec<Observation>,
 }
@@ -64,7 +68,7 @@ pub struct ComparedDetector {
 impl Outcome {
     /// The PU collision ratio: the share of the PU's active time in which an SU would send, at the measured P_f and P_d.
     pub fn primary_overlap(&self) -> Estimate {
-        self.measured.primary_overlap(&self.scenario)
+        self.measured.primary_overlap.unwrap_or_else(|| self.measured.primary_overlap(&self.scenario))
     }
 
     /// False if P_f or P_d is too far from its prediction. Chance alone does that less than once in 10,000 runs.

@@ -1,10 +1,14 @@
 //! Keeps windows until the threshold can be set, and then only counts them.
 
 use super::exceedances::{AtThresholds, Exceedances};
+use super::histogram::Histogram;
 use super::measured::{Measured, measured_rates};
+use super::roc::Roc;
 use super::throughput::counted_throughput;
+use super::timeline::CountedRates;
 use crate::frame::{Observation, PerRole, Role, statistics_of};
 use crate::threshold::{Method, Rule, Tracker, ties_warning};
+use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Power, Scenario};
 use fdsense_support::Warning;
 
@@ -25,7 +29,9 @@ pub struct Tally {
     /// With the power that each energy is scaled to.
     tracking: Option<(Tracker, f64)>,
     kept: Vec<Observation>,
-    /// At the reported confidence, and at that of `--check`.
+    /// Of all windows, once no more are kept.
+    histogram: Option<Histogram>,
+    /// From then on too, if the threshold is fixed: at the reported confidence, and at that of `--check`.
     counts: Option<[Decisions; 2]>,
 }
 
@@ -42,6 +48,7 @@ pub struct TallyResult {
     pub measured: Measured,
     /// P_f and P_d, with the wider intervals that agreement is checked by.
     pub checked: [Estimate; 2],
+    pub(super) rates: CountedRates,
     pub calibration_windows: u64,
     pub warning: Option<Warning>,
 }
@@ -56,7 +63,17 @@ impl Tally {
         // A tracker links the windows again.
         let are_independent = are_independent && tracking.is_none();
         let (roles, seen) = (rule.calibration_windows().roles(), PerRole::default());
-        Self { rule, roles, confidence, are_independent, seen, tracking, kept: Vec::new(), counts: None }
+        Self {
+            rule,
+            roles,
+            confidence,
+            are_independent,
+            seen,
+            tracking,
+            kept: Vec::new(),
+            histogram: None,
+            counts: None,
+        }
     }
 
     #[inline]
@@ -102,10 +119,14 @@ impl Tally {
             }
         }
         self.seen[observation.role] += 1;
-        match &mut self.counts {
-            Some(counts) => counts.iter_mut().for_each(|decisions| decisions.push(&observation)),
-            None => self.keep(observation),
+        match &mut self.histogram {
+            Some(histogram) => histogram.push(&observation),
+            None => {
+                self.keep(observation);
+                return observation;
+            }
         }
+        self.counts.iter_mut().flatten().for_each(|decisions| decisions.push(&observation));
         observation
     }
 
@@ -117,36 +138,80 @@ impl Tally {
         }
         // A recorded PU may be scarce or late, and H0 windows alone cannot set the threshold.
         let is_balanced = self.rounds() >= KEPT as u64 / 4;
-        if self.has_enough() && (is_balanced || self.kept.len() >= 4 * KEPT) {
-            self.counts = Some(self.count_kept());
+        let waits_for_the_end = self.rule.needs_every_calibration_window();
+        let can_go_on = if waits_for_the_end { self.seen[Role::Idle] > 0 } else { self.has_enough() };
+        if can_go_on && (is_balanced || self.kept.len() >= 4 * KEPT) {
+            self.counts = (!waits_for_the_end).then(|| self.count_kept());
+            self.histogram = Some(Histogram::of(&self.kept));
         }
     }
 
     fn count_kept(&self) -> [Decisions; 2] {
         let calibration = statistics_of(&self.kept, Role::Reference);
-        self.rule.threshold(&calibration, [self.confidence, CHECKED_CONFIDENCE]).map(|threshold| {
-            let mut decisions = Decisions { thresholds: AtThresholds::of(threshold), by_role: PerRole::default() };
-            self.kept.iter().for_each(|observation| decisions.push(observation));
-            decisions
-        })
+        let thresholds = self.rule.threshold(&calibration, [self.confidence, CHECKED_CONFIDENCE]);
+        thresholds.map(|threshold| self.decide_kept(AtThresholds::of(threshold)))
+    }
+
+    fn decide_kept(&self, thresholds: AtThresholds<f64>) -> Decisions {
+        let mut decisions = Decisions { thresholds, by_role: PerRole::default() };
+        self.kept.iter().for_each(|observation| decisions.push(observation));
+        decisions
+    }
+
+    /// At the edge of the bin that holds the calibration windows' quantile. The kept windows show any correlation.
+    fn count_binned(&self, histogram: &Histogram, confidence: f64) -> Decisions {
+        let (rate, windows) = (self.rule.target.rate(), self.seen[Role::Reference] as f64);
+        let bin = histogram.bin_of_rank(rate * windows);
+        let (edge, mut batches) = (histogram.edge(bin), Batches::default());
+        for statistic in statistics_of(&self.kept, Role::Reference) {
+            batches.push(f64::from(statistic > edge), 1.0);
+        }
+        let above = interval::binomial(rate, windows * batches.independent_share(confidence), confidence);
+        // A bin that many windows tie in must count as free, or P_f would pass its target.
+        let bin = bin + usize::from(histogram.from(bin).windows[Role::Reference] as f64 > above.high * windows);
+        let bins = [bin, histogram.bin_of_rank(above.high * windows), histogram.bin_of_rank(above.low * windows) + 1];
+        let mut decisions = self.decide_kept(AtThresholds(bins).map(|bin| histogram.edge(bin)));
+        let sums = AtThresholds(bins).map(|bin| histogram.from(bin));
+        for role in [Role::Idle, Role::Arrival] {
+            let counted = &mut decisions.by_role[role];
+            (counted.trials, counted.busy) = (self.seen[role], sums.map(|sum| sum.windows[role] as f64));
+            (counted.weights, counted.squared_weights) = (sums.map(|sum| sum.weights), sums.value().squared_weights);
+        }
+        decisions
     }
 
     /// [`Tally::has_enough`] must hold.
     pub fn result(&self, scenario: &Scenario) -> TallyResult {
-        let [reported, checked] = self.counts.clone().unwrap_or_else(|| self.count_kept());
+        let mut calibration_windows = self.seen[Role::Reference];
+        let calibration = statistics_of(&self.kept, Role::Reference);
+        let [reported, checked] = match (&self.counts, &self.histogram) {
+            (Some(counts), _) => {
+                calibration_windows = calibration.len() as u64;
+                counts.clone()
+            }
+            (None, Some(histogram)) => {
+                [self.confidence, CHECKED_CONFIDENCE].map(|level| self.count_binned(histogram, level))
+            }
+            (None, None) => self.count_kept(),
+        };
         let Self { are_independent, confidence, .. } = *self;
         let scored = [Role::Idle, Role::Arrival];
         let [h0, h1] = scored.map(|role| &reported.by_role[role]);
         let [false_alarm, detection] = [h0, h1].map(|decisions| decisions.rate(are_independent, confidence));
         let throughput = counted_throughput(h0, h1, scenario, are_independent, confidence);
-        let (threshold, calibration) = (reported.thresholds.value(), statistics_of(&self.kept, Role::Reference));
+        let threshold = reported.thresholds.value();
         TallyResult {
             threshold: Power(threshold),
             measured: measured_rates(false_alarm, detection, throughput),
             checked: scored.map(|role| checked.by_role[role].rate(are_independent, CHECKED_CONFIDENCE).estimate),
-            calibration_windows: calibration.len() as u64,
-            warning: ties_warning(&calibration, threshold),
+            rates: CountedRates::of([h0, h1], are_independent, confidence),
+            calibration_windows,
+            warning: ties_warning(&calibration, threshold, self.rule.target),
         }
+    }
+
+    pub fn roc(&self) -> Roc {
+        Roc::new(&self.kept, self.histogram.as_ref(), self.are_independent, self.confidence)
     }
 
     /// The first windows.

@@ -18,14 +18,15 @@ impl StretchBuffer {
 
     /// `samples` start at `position`.
     pub fn push(&mut self, mut position: Position, samples: &[Complex32]) {
-        position.stretch.count = position.offset + samples.len();
+        position.stretch.count = position.offset + samples.len() / (1 + position.other_sensors);
         self.positions.push(position);
         self.samples.extend_from_slice(samples);
     }
 
-    /// As a stream. Each stretch is copied into `block`, where its reader may change it.
+    /// As a stream. What is taken is copied into `block`, where its reader may change it.
     pub fn stream<'a>(&'a self, block: &'a mut Block) -> BufferedStream<'a> {
-        BufferedStream { positions: &self.positions, samples: &self.samples, block, position: Position::default() }
+        let (current, of_sensors, position) = Default::default();
+        BufferedStream { positions: &self.positions, samples: &self.samples, current, block, of_sensors, position }
     }
 }
 
@@ -33,7 +34,11 @@ pub struct BufferedStream<'a> {
     /// Of the stretches that are still to come.
     positions: &'a [Position],
     samples: &'a [Complex32],
+    /// The samples of the stretch that is being read.
+    current: &'a [Complex32],
     block: &'a mut Block,
+    /// In place of `block`, where there are several sensors.
+    of_sensors: Vec<Complex32>,
     position: Position,
 }
 
@@ -42,9 +47,7 @@ impl SampleStream for BufferedStream<'_> {
     fn peek(&mut self) -> Result<Option<Position>> {
         while self.position.left() == 0 {
             let Some(&position) = self.positions.split_off_first() else { return Ok(None) };
-            let (samples, later) = self.samples.split_at(position.left());
-            self.block.0[position.offset..position.stretch.count].copy_from_slice(samples);
-            self.samples = later;
+            (self.current, self.samples) = self.samples.split_at(position.left() * (1 + position.other_sensors));
             self.position = position;
         }
         Ok(Some(self.position))
@@ -52,8 +55,16 @@ impl SampleStream for BufferedStream<'_> {
 
     #[inline]
     fn take(&mut self, count: usize) -> &mut [Complex32] {
-        let first = self.position.offset;
+        let (left, sensors) = (self.position.left(), 1 + self.position.other_sensors);
         self.position.offset += count;
-        &mut self.block.0[first..first + count]
+        if sensors == 1 {
+            self.block.0[..count].copy_from_slice(&self.current[self.current.len() - left..][..count]);
+            return &mut self.block.0[..count];
+        }
+        self.of_sensors.clear();
+        for own in self.current.chunks(self.current.len() / sensors) {
+            self.of_sensors.extend_from_slice(&own[own.len() - left..][..count]);
+        }
+        &mut self.of_sensors
     }
 }

@@ -113,7 +113,8 @@ impl Classifier {
             self.burst_samples += count as u64;
         }
         self.start = start;
-        self.position = Position { stretch: Extent { count, index, ..block }, offset: 0, state, decimation };
+        self.position =
+            Position { stretch: Extent { count, index, ..block }, offset: 0, state, decimation, other_sensors: 0 };
         Ok(true)
     }
 

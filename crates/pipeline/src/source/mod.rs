@@ -15,6 +15,7 @@ mod lead;
 mod normalisation;
 mod overview;
 mod received;
+mod sensors;
 mod stream;
 mod validity;
 
@@ -29,4 +30,6 @@ pub use lead::LEAD;
 pub use normalisation::Normalisation;
 pub use overview::{Column, Overview};
 pub use received::{KnownPassband, Pass, ReceivedStream};
+pub(crate) use sensors::of_other_sensor;
+pub use sensors::one_channel_only;
 pub use stream::{Extent, Position, SampleStream, State};

@@ -11,11 +11,12 @@ use super::labels::Labels;
 use super::lead::LEAD;
 use super::normalisation::Normalisation;
 use super::overview::{Overview, OverviewBuilder};
+use super::sensors::{Alignment, align, of_other_sensor};
 use super::stream::{Extent, Position, SampleStream};
 use crate::cancel::RealSic;
 use fdsense_dsp::{Complex32, Moments};
 use fdsense_model::Hertz;
-use fdsense_support::{Doubt, Result, Stop, Warning};
+use fdsense_support::{Doubt, Result, Stop, Warning, add_unless_known};
 
 /// What one pass does to the samples.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +48,10 @@ pub struct ReceivedStream<'a> {
     pub follows_dc: bool,
     /// Off where the owner of the front end warns of clipping itself, and can name the gain to change.
     pub warns_of_clipping: bool,
+    /// The streams of further sensors, on the same sample clock.
+    pub other_sensors: Vec<ReceivedStream<'a>>,
+    /// Set while this pass gives their samples too. It holds the samples that were taken last.
+    of_sensors: Option<Vec<Complex32>>,
     intake: Intake<'a>,
     clock_rate: Hertz,
     filter: Option<(Channel, ChannelFilter)>,
@@ -66,6 +71,8 @@ impl<'a> ReceivedStream<'a> {
             passband: KnownPassband::Symmetric,
             follows_dc: true,
             warns_of_clipping: true,
+            other_sensors: Vec::new(),
+            of_sensors: None,
             clock_rate: intake.front_end.sample_rate(),
             intake,
             filter: None,
@@ -141,6 +148,7 @@ impl<'a> ReceivedStream<'a> {
         if let Some(sic) = &mut self.intake.sic {
             sic.finds_silences = true;
         }
+        self.other_sensors.iter_mut().for_each(Self::skip_silences);
     }
 
     /// Where the SU began to send, if that was late. Later passes start there.
@@ -164,7 +172,7 @@ impl<'a> ReceivedStream<'a> {
         self.intake.observer = observer;
     }
 
-    /// Starts from the first sample.
+    /// Starts from the first sample, of the first sensor alone.
     pub fn begin_pass(&mut self, pass: Pass) -> Result<()> {
         self.intake.rewind(pass.is_last)?;
         self.intake.valid.keeps_spoilt = pass.keeps_spoilt;
@@ -174,11 +182,20 @@ impl<'a> ReceivedStream<'a> {
         self.classifier = Classifier::new(pass.gate, filter.map_or(1.0, |filter| filter.channelizer.decimation()));
         self.normalisation = pass.normalisation;
         self.overview = None;
+        self.of_sensors = None;
         Ok(())
+    }
+
+    /// The same for all sensors, with a pass for each.
+    pub(crate) fn begin_passes(&mut self, first: Pass, others: impl Iterator<Item = Pass>) -> Result<()> {
+        self.begin_pass(first)?;
+        self.of_sensors = (!self.other_sensors.is_empty()).then(Vec::new);
+        self.other_sensors.iter_mut().zip(others).try_for_each(|(stream, pass)| stream.begin_pass(pass))
     }
 
     /// For another measurement. A pipe then goes on from where it is, and a file starts again.
     pub fn start_afresh(&mut self) -> Result<()> {
+        self.other_sensors.iter_mut().try_for_each(Self::start_afresh)?;
         self.intake.drop_lead()
     }
 
@@ -223,7 +240,9 @@ impl<'a> ReceivedStream<'a> {
     /// Of this pass.
     pub fn counts(&self, discarded_windows: u64) -> StreamCounts {
         let Extent { index: samples, lost: lost_samples, gaps, .. } = self.intake.at;
-        let left_out_samples = (self.classifier.burst_samples as f64 * self.decimation()) as u64;
+        let in_bursts = self.other_sensors.iter().map(|other| other.classifier.burst_samples);
+        let left_out_samples =
+            (in_bursts.fold(self.classifier.burst_samples, u64::max) as f64 * self.decimation()) as u64;
         StreamCounts { samples, lost_samples, discarded_windows, gaps, left_out_samples }
     }
 
@@ -240,7 +259,31 @@ impl<'a> ReceivedStream<'a> {
             );
             warnings.push(Warning::new(Doubt::StaleStart, message));
         }
+        for (index, other) in self.other_sensors.iter().enumerate() {
+            add_unless_known(&mut warnings, of_other_sensor(index, other.warnings()));
+        }
         warnings
+    }
+
+    #[inline]
+    fn peek_alone(&mut self) -> Result<Option<Position>> {
+        if self.classifier.position.left() == 0 && !self.advance()? {
+            return Ok(None);
+        }
+        Ok(Some(self.classifier.position))
+    }
+
+    fn peek_in_step(&mut self) -> Result<Option<Position>> {
+        loop {
+            let first = self.peek_alone();
+            let all = std::iter::once(first).chain(self.other_sensors.iter_mut().map(Self::peek_alone));
+            let Some(positions) = all.collect::<Result<Option<Vec<_>>>>()? else { return Ok(None) };
+            match align(&positions) {
+                Alignment::Common(position) => return Ok(Some(position)),
+                Alignment::Skip { sensor: 0, count } => self.classifier.take(count),
+                Alignment::Skip { sensor, count } => self.other_sensors[sensor - 1].classifier.take(count),
+            };
+        }
     }
 
     /// Moves on to the next stretch. Returns false at the end.
@@ -275,15 +318,16 @@ impl<'a> ReceivedStream<'a> {
 impl SampleStream for ReceivedStream<'_> {
     #[inline]
     fn peek(&mut self) -> Result<Option<Position>> {
-        if self.classifier.position.left() == 0 && !self.advance()? {
-            return Ok(None);
-        }
-        Ok(Some(self.classifier.position))
+        if self.of_sensors.is_some() { self.peek_in_step() } else { self.peek_alone() }
     }
 
     #[inline]
     fn take(&mut self, count: usize) -> &mut [Complex32] {
-        self.classifier.take(count)
+        let Some(of_sensors) = &mut self.of_sensors else { return self.classifier.take(count) };
+        of_sensors.clear();
+        of_sensors.extend_from_slice(self.classifier.take(count));
+        self.other_sensors.iter_mut().for_each(|other| of_sensors.extend_from_slice(other.classifier.take(count)));
+        of_sensors
     }
 
     fn share_read(&self) -> f64 {

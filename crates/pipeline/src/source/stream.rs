@@ -9,7 +9,8 @@ pub trait SampleStream {
     /// Where the next samples lie. `None` at the end.
     fn peek(&mut self) -> Result<Option<Position>>;
 
-    /// The next `count` samples, which the last [`SampleStream::peek`] must have offered.
+    /// The next `count` samples, which the last [`SampleStream::peek`] must have offered. Where there are several
+    /// sensors, it gives so many of each, one sensor after another.
     fn take(&mut self, count: usize) -> &mut [Complex32];
 
     /// The window with this number starts with the next sample. The emulator keys its noise by that.
@@ -66,6 +67,8 @@ pub struct Position {
     pub state: State,
     /// How far the index moves from one sample to the next: more than 1 in a channel.
     pub decimation: f64,
+    /// The sensors that have these samples too, beside the first.
+    pub other_sensors: usize,
 }
 
 impl Position {

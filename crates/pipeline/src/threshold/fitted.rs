@@ -55,7 +55,7 @@ impl<'a> FittedDistribution<'a> {
 
     /// In units of N₀.
     pub fn threshold(&self) -> Power {
-        self.rule.target.threshold_under(&self.distribution(self.allowed, self.scenario.law))
+        self.distribution(self.allowed, self.scenario.law).threshold(self.rule.target)
     }
 
     /// The P_f to expect, where the threshold takes the noise plus SI to be at `assumed`, in units of full scale.

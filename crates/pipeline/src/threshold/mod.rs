@@ -8,7 +8,7 @@ mod unlabelled;
 
 pub use fitted::FittedDistribution;
 pub use h0_energies::{Dispersion, H0Energies};
-pub use rule::{Method, Rule, Target, Threshold, ties_warning};
+pub use rule::{Method, Rule, Threshold, ties_warning};
 pub use tracker::Tracker;
 pub(crate) use tracker::WINDOWS_TO_SETTLE;
 pub use unlabelled::ThresholdWithFalseAlarm;

@@ -2,14 +2,14 @@
 
 use crate::frame::CalibrationWindows;
 use fdsense_model::interval::{self, Batches};
-use fdsense_model::mixture::EnergyMixture;
-use fdsense_model::{Estimate, Power, Probability};
+use fdsense_model::{Estimate, Power, Target};
 use fdsense_support::{Doubt, Warning};
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
 
 /// The fewest windows of each role that a threshold from samples is set or scored on.
 const FEWEST_WINDOWS: f64 = 20.0;
+const FEWEST_FALSE_ALARMS: f64 = 10.0;
 /// The share of calibration windows that may tie with the threshold without a warning.
 const MOST_TIED: f64 = 0.01;
 
@@ -24,30 +24,6 @@ pub enum Threshold {
     Calibrated,
     /// The same, relative to an estimate of the noise plus SI that follows recent H0 windows: an adaptive (CFAR) threshold.
     Tracking,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Target {
-    /// P_d, as in the paper.
-    Detection(Probability),
-    /// P_f, as in a Neyman–Pearson test.
-    FalseAlarm(Probability),
-}
-
-impl Target {
-    /// The share of the calibration windows that is to lie above the threshold.
-    pub fn rate(self) -> f64 {
-        let (Self::Detection(Probability(rate)) | Self::FalseAlarm(Probability(rate))) = self;
-        rate
-    }
-
-    /// The threshold that meets it, if the energy has this `distribution`.
-    pub fn threshold_under(self, distribution: &EnergyMixture) -> Power {
-        match self {
-            Self::Detection(target) => distribution.threshold(target),
-            Self::FalseAlarm(target) => distribution.threshold_for_false_alarm(target),
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -92,9 +68,19 @@ impl Rule {
             Method::Theory(_) => 1,
             Method::ScaledTheory(_) => FEWEST_WINDOWS as u64,
             Method::Calibration | Method::Tracking(_) => {
-                FEWEST_WINDOWS.max((2.0 / rate.min(1.0 - rate)).round()) as u64
+                (FEWEST_WINDOWS.max((2.0 / rate.min(1.0 - rate)).round()) as u64).max(self.trials_to_show_target())
             }
         }
+    }
+
+    /// The H0 windows among which a target P_f gives enough false alarms to count.
+    pub fn trials_to_show_target(self) -> u64 {
+        self.target.fixed((FEWEST_FALSE_ALARMS / self.target.rate()).round() as u64, 0)
+    }
+
+    /// Whether the threshold is a quantile far out in a tail, which every calibration window helps to find.
+    pub(crate) fn needs_every_calibration_window(self) -> bool {
+        self.target.is_false_alarm() && self.kind() != Threshold::Theory
     }
 
     /// The threshold and its interval at each level of `confidence`, from the `calibration` windows in order of time.
@@ -126,15 +112,15 @@ impl Rule {
 }
 
 /// A calibrated `threshold` cannot split windows that tie with it, so it misses its target by up to their share.
-pub fn ties_warning(calibration: &[f64], threshold: f64) -> Option<Warning> {
+pub fn ties_warning(calibration: &[f64], threshold: f64, target: Target) -> Option<Warning> {
     let tied = calibration.iter().filter(|&&statistic| statistic == threshold).count();
     let share = tied as f64 / calibration.len() as f64;
     let message = format!(
-        "{:.0}% of the calibration windows have exactly the threshold's statistic and count as free, so P_d misses its \
-         target; use a statistic with finer steps, or a longer --sensing-time",
+        "{:.2}% of the calibration windows have exactly the threshold's statistic and count as free, so it misses the \
+         target {target}; use a statistic with finer steps, or a longer --sensing-time",
         100.0 * share
     );
-    (tied > 2 && share > MOST_TIED).then(|| Warning::new(Doubt::TiedStatistic, message))
+    (tied > 2 && share > MOST_TIED.min(target.rate() / 10.0)).then(|| Warning::new(Doubt::TiedStatistic, message))
 }
 
 pub(super) fn in_rising_order(statistics: &[f64]) -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! A [`Rule`] on calibration windows that are only thought to hold no PU, as in a capture without labels.
 
-use super::rule::{Rule, Target, in_rising_order};
-use fdsense_model::{Estimate, Power, Probability, interval};
+use super::rule::{Rule, in_rising_order};
+use fdsense_model::{Estimate, Power, Probability, Target, interval};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 const FEWEST_H0_WINDOWS: usize = 40;

@@ -4,10 +4,12 @@ use crate::bounds::Bounds;
 use crate::document::interval_name;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
 use crate::plot::{Figure, Mark, Pen, evenly};
+use crate::roc::detection_at;
 use crate::units::time_unit;
 use fdsense_engine::pictures::{Observation, Role};
 use fdsense_engine::{Onset, Outcome, Power, Probability};
 use fdsense_model::Estimate;
+use fdsense_model::Target;
 use fdsense_model::detector::EnergyDistribution;
 use fdsense_model::interval::{self, Batches};
 
@@ -18,17 +20,21 @@ fn of_role(outcome: &Outcome, role: Role) -> impl Iterator<Item = &Observation> 
 }
 
 fn theory_name(outcome: &Outcome) -> &'static str {
-    if outcome.other_detector.is_some() { "energy detector, theory" } else { "theory" }
+    match outcome.other_detector {
+        Some(_) => "energy detector, theory",
+        None if outcome.scenario.fusion.sensors > 1 => "theory, independent sensors",
+        None => "theory",
+    }
 }
 
-pub(super) fn sorted_statistics(windows: &[Observation], role: Role) -> Vec<f64> {
+fn sorted_statistics(windows: &[Observation], role: Role) -> Vec<f64> {
     let mut statistics =
         Vec::from_iter(windows.iter().filter(|window| window.role == role).map(|window| window.statistic));
     statistics.sort_unstable_by(f64::total_cmp);
     statistics
 }
 
-pub(super) fn quantile(sorted: &[f64], share: f64) -> f64 {
+fn quantile(sorted: &[f64], share: f64) -> f64 {
     sorted[((share * sorted.len() as f64) as usize).min(sorted.len() - 1)]
 }
 
@@ -117,38 +123,25 @@ pub(super) fn empty_roc() -> Figure {
     figure
 }
 
-/// Closer together near 0, where a good detector's curve bends.
-pub(super) fn false_alarm_steps() -> impl Iterator<Item = f64> + Clone {
-    evenly(0.0, 1.0, ROC_POINTS).map(|share| share.powi(2))
+/// A line at the rate that the threshold is set for.
+pub(super) fn add_target(figure: &mut Figure, target: Target) {
+    let (mark, place) = target.fixed((Mark::Upright, (target.rate(), 0.0)), (Mark::Level, (0.0, target.rate())));
+    figure.add(&format!("target {}", target.fixed("P_f", "P_d")), mark, Pen::dotted(GREY), [place]);
 }
 
 pub(super) fn roc(outcome: &Outcome) -> Figure {
     let mut figure = empty_roc();
-    let h0 = sorted_statistics(&outcome.pictures.windows, Role::Idle);
-    let detector = EnergyDistribution::new(&outcome.scenario);
-    let false_alarms = false_alarm_steps();
-    let point_at = |false_alarm: f64| {
-        let threshold = quantile(&h0, 1.0 - false_alarm);
-        let rate = |role, threshold| rate_above(outcome, of_role(outcome, role), threshold);
-        let false_alarm = rate(Role::Idle, threshold)?;
-        let detection = rate(Role::Arrival, threshold)?;
-        let [low, high] = [false_alarm.low, false_alarm.high].map(|end| rate(Role::Arrival, quantile(&h0, 1.0 - end)));
-        let errors = [detection, interval::spanning(detection.value, low?.value, high?.value)];
-        Some((false_alarm.value, interval::clamp(interval::combine(detection.value, &errors), 0.0, 1.0)))
-    };
     let band = format!("measured, {}", interval_name(outcome.confidence));
-    figure.add(
-        &band,
-        Mark::Band,
-        Pen::solid(BLUE),
-        std::iter::once((0.0, interval::spanning(0.0, 0.0, 0.0))).chain(false_alarms.clone().filter_map(point_at)),
-    );
-    let in_theory = |share: f64| (share, detector.detection(detector.threshold_for_false_alarm(Probability(share))).0);
+    let measured = outcome.roc.points().into_iter().map(|point| (point.false_alarm.value, point.detection));
+    figure.add(&band, Mark::Band, Pen::solid(BLUE), measured);
+    let detector = EnergyDistribution::new(&outcome.scenario);
+    // Closer together near 0, where a good detector's curve bends.
+    let false_alarms = evenly(0.0, 1.0, ROC_POINTS).map(|share| share.powi(2).max(1e-6));
     figure.add(
         theory_name(outcome),
         Mark::Line,
         Pen::dashed(RED),
-        std::iter::once((0.0, 0.0)).chain(false_alarms.map(|share| in_theory(share.clamp(1e-6, 1.0 - 1e-6)))),
+        false_alarms.map(|pf| (pf, detection_at(&detector, pf))),
     );
     figure.add("chance", Mark::Line, Pen::dotted(GREY), [(0.0, 0.0), (1.0, 1.0)]);
     let operating = (outcome.measured.false_alarm.estimate.value, outcome.measured.detection.estimate.value);
@@ -180,9 +173,9 @@ pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
     let theory = evenly(0.0, 1.0, 120)
         .map(|elapsed| (elapsed * length, detector.detection_at(outcome.predicted.threshold, elapsed).0));
     figure.add(theory_name(outcome), Mark::Line, Pen::dashed(RED), theory);
-    figure.add("target", Mark::Level, Pen::dotted(GREY), [(0.0, scenario.target_pd.0)]);
+    figure.add("mean", Mark::Level, Pen::dotted(GREY), [(0.0, outcome.measured.detection.estimate.value)]);
     figure.y.range = Some([-0.02, 1.02]);
     figure.caption =
-        "The target holds on average. For a PU that arrives late in the window, P_d falls to P_f.".to_owned();
+        "The quoted P_d is the mean. For a PU that arrives late in the window, it falls to P_f.".to_owned();
     Some(figure)
 }
