@@ -13,7 +13,7 @@ const COMMON: [(&str, &str); 17] = [
     ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset target-pf trials report"),
     ("optimize", "max-overlap max-pf free verify pu-snr target-pd zeta xi calibration report"),
     ("sensitivity", "find max-pf measure device pu-snr sensing-time target-pd noise-uncertainty report"),
-    ("sweep", "over out model-only trials precision device scenario pu-snr target-pf"),
+    ("sweep", "over out model-only trials precision device scenario target-pf"),
     ("mac", "duration listen compare max-overlap noise pu-trace pu-snr sensing-time sensing-power report"),
     ("monitor", "device frequency transmit sample-rate pu-snr sensing-time sensing-power scenario"),
     ("probe", "device profile frequency sample-rate duration transmit report"),

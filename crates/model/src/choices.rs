@@ -153,6 +153,7 @@ impl ChosenKeys {
         };
         let judged = DEPENDENT_KEYS.into_iter().take(if has_capture { NEVER_FROM_CAPTURE } else { usize::MAX });
         let orphans = judged.filter(|(_, parent)| !is_on(parent));
-        orphans.filter_map(|(name, parent)| self.ignored_flags([name], &format!("without --{parent}"))).collect()
+        let given = orphans.filter(|(name, _)| self.has_flag(name) || swept.contains(name));
+        given.filter_map(|(name, parent)| ignored([name], &format!("without --{parent}"))).collect()
     }
 }

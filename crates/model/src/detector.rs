@@ -118,7 +118,13 @@ impl EnergyDistribution {
             let deviation = self.deviation(busy, self.gamma);
             let guess = 1.0 + busy * self.gamma + normal_quantile(rate) * deviation;
             let step = if self.fading.is_some() { deviation.max(busy * self.gamma / 2.0) } else { deviation };
-            falling_root(|x| self.detection(at(x)).0 - rate, guess, step)
+            // Under fading each value is slow to work out, and no more exact than this.
+            let close_enough = if self.fading.is_some() { 1e-6 * rate.min(1.0 - rate) } else { 0.0 };
+            let excess = |x: f64| match self.detection(at(x)).0 - rate {
+                excess if excess.abs() < close_enough => 0.0,
+                excess => excess,
+            };
+            falling_root(excess, guess, step)
         })
     }
 

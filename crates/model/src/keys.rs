@@ -120,7 +120,7 @@ pub static KEYS: &[Key] = &[
     key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
     key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
     key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; its flag also takes dBm, where the full scale is known"),
-    key("zeta", (0.0, 1e12), |s| Ratio(&mut s.zeta), "ζ in the self-interference power ζ·P^ξ, as a ratio or in dB"),
+    key("zeta", (0.0, 1e12), |s| Ratio(&mut s.zeta), "ζ in the SI power ζ·P^ξ, as a ratio or in dB"),
     key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the self-interference power ζ·P^ξ"),
     key("target-pd", (1e-6, 0.999999), |s| Number(&mut s.target_pd.0), "Detection probability that sets the threshold"),
     key("target-pf", (1e-15, 0.999999), |s| ProbabilityOrOff(&mut s.target_pf), "False-alarm probability that sets it instead"),
@@ -130,7 +130,7 @@ pub static KEYS: &[Key] = &[
     key("access-probability", (1e-9, 1.0), |s| Number(&mut s.access_probability.0), "Chance that an SU sends in a slot, p"),
     key("mode", WORD, |s| Field::Choice(&mut s.mode), "Full or half duplex in the transmission stage"),
     key("law", WORD, |s| Field::Choice(&mut s.law), "Distribution of the energy: exact, or the paper's approximation"),
-    key("onset", WORD, |s| Field::Choice(&mut s.onset), "Whether the PU comes on within the window or at its start"),
+    key("onset", WORD, |s| Field::Choice(&mut s.onset), "Where in the window the PU comes on"),
     key("evacuation-time", DURATION, |s| Time(&mut s.evacuation_time), "Time within which SUs must leave; T may not pass it"),
     key("independent-share", (1e-4, 1.0), |s| Number(&mut s.independent_share), "Share of samples that are independent; under 1 for filtered noise"),
     key("slot-time", (1e-9, 1.0), |s| Time(&mut s.timings.slot), "Contention slot, σ"),
@@ -142,7 +142,7 @@ pub static KEYS: &[Key] = &[
     key("propagation-delay", TIMING, |s| Time(&mut s.timings.propagation_delay), "Propagation delay"),
     key("detector", WORD, |s| Field::Choice(&mut s.detector.statistic), "Test statistic that is computed from each window"),
     key("condition", WORD, |s| Field::Choice(&mut s.detector.conditioning), "Take pulses, or spurs and colour, out before the detector"),
-    key("sensors", (1.0, 64.0), |s| Count(&mut s.fusion.sensors), "Receivers that sense together; on a capture, one for each channel"),
+    key("sensors", (1.0, 64.0), |s| Count(&mut s.fusion.sensors), "Receivers, or channels, that sense together"),
     key("fusion", WORD, |s| Field::Choice(&mut s.fusion.rule), "How their statistics become one decision"),
     key("cancel", WORD, |s| Field::Choice(&mut s.cancel), "Digital self-interference cancellation before the detector"),
     key("cancel-taps", (1.0, 128.0), |s| Count(&mut s.cancel_taps), "Length of the canceller's filter"),
@@ -170,12 +170,12 @@ pub static KEYS: &[Key] = &[
     key("pu-bandwidth", (0.01, 1.0), |s| Number(&mut s.impairments.pu_bandwidth), "Share of the band that the PU fills"),
     key("pu-offset", (-0.5, 0.5), |s| Number(&mut s.impairments.pu_offset), "The middle of the PU's band, as a share of the sample rate from the centre"),
     key("pu-signal", WORD, |s| Field::Choice(&mut s.impairments.pu_signal), "The injected PU's waveform"),
-    key("pu-capture", WORD, |s| PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture instead"),
+    key("pu-capture", WORD, |s| PathOrOff(&mut s.impairments.pu_capture), "Take the PU's waveform from this capture"),
     key("pu-capture-format", WORD, |s| NameOrOff(&mut s.impairments.pu_capture_format), "The sample format of that capture, where its name does not say it"),
     key("pu-fading", WORD, |s| Field::Choice(&mut s.impairments.pu_fading), "Multipath fading of the PU, drawn afresh for each window and sensor"),
-    key("rician-k", (0.0, 1e4), |s| Ratio(&mut s.impairments.rician_k), "K of Rice fading: direct over scattered power, as a ratio or in dB"),
+    key("rician-k", (0.0, 1e4), |s| Ratio(&mut s.impairments.rician_k), "Rice factor K, as a ratio or in dB"),
     key("nakagami-m", (0.5, 1e4), |s| Number(&mut s.impairments.nakagami_m), "m of Nakagami fading; 1 is Rayleigh"),
-    key("pu-shadowing", (0.0, 20.0), |s| Level(&mut s.impairments.pu_shadowing), "Standard deviation of the PU's log-normal shadowing"),
+    key("pu-shadowing", (0.0, 20.0), |s| Level(&mut s.impairments.pu_shadowing), "Standard deviation of log-normal shadowing"),
 ];
 
 /// Finds a key whatever its letter case, and with `_` for `-`.
@@ -343,6 +343,9 @@ fn parse_into(field: Field<'_>, text: &str) -> Result<()> {
         LevelOrOff(field) => *field = Some(quantity::decibels(text)?),
         Number(field) => *field = quantity::number(text)?,
         Ratio(field) if word.contains("db") => *field = quantity::decibels(text)?.to_power().0,
+        Ratio(_) if quantity::number(text)? < 0.0 => {
+            return Err(bad_input!("a ratio of powers cannot be {word}", "write {word}dB, or the ratio itself"));
+        }
         Ratio(field) => *field = quantity::number(text)?,
         ProbabilityOrOff(field) if word == "off" => *field = None,
         ProbabilityOrOff(field) => *field = Some(Probability(quantity::number(text)?)),

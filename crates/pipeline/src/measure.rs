@@ -107,7 +107,9 @@ impl Measurement {
         let is_mostly_bursts = 2 * counts.left_out_samples > counts.samples;
         if !rates.tally().has_enough() {
             settings.stop.check()?;
-            require_enough_trials(rates.resolved())?;
+            if rates.tally().seen(Role::Idle) >= settings.trials {
+                require_enough_trials(rates.resolved())?;
+            }
             return Err(if is_mostly_bursts { too_many_bursts(counts) } else { too_short(rates) });
         }
         let mut outcome = rates.outcome();
@@ -136,7 +138,7 @@ pub(crate) fn require_enough_trials(resolved: &Resolved) -> Result<()> {
     let (trials, fewest, target) = (resolved.settings.trials, resolved.rule.fewest_windows(), resolved.rule.target);
     if trials < fewest {
         return Err(bad_input!(
-            "{trials} trials are too few to calibrate a threshold for {target}",
+            "{trials} trials are too few to calibrate a threshold for {target}, which takes {fewest}",
             "pass [key:trials={fewest}] or more"
         ));
     }
@@ -152,12 +154,13 @@ fn too_many_bursts(StreamCounts { samples, .. }: StreamCounts) -> Error {
 
 fn too_short(rates: &ErrorRates) -> Error {
     let [h0, h1] = [Role::Idle, Role::Arrival].map(|role| rates.tally().seen(role));
-    let (length, fewest) = (rates.resolved().sampled.samples_per_window(), rates.resolved().rule.fewest_windows());
+    let length = rates.resolved().sampled.samples_per_window();
+    let [fewest_h0, fewest_h1] = [Role::Idle, Role::Arrival].map(|role| rates.resolved().rule.fewest_of(role));
     let target = rates.resolved().rule.target;
     let other_cure = target.fixed("; or raise [key:target-pf]", "");
     bad_input!(
-        "the run is too short to measure: it gives {h0} H0 and {h1} H1 trials of {length} samples, and {fewest} of each \
-         are needed for {target}",
+        "the run is too short to measure: it gives {h0} H0 and {h1} H1 trials of {length} samples, and {target} \
+         needs {fewest_h0} and {fewest_h1}",
         "use a shorter [key:sensing-time], or more samples: a longer capture, or on a radio a longer [key:duration]{other_cure}"
     )
 }

@@ -39,7 +39,11 @@ class Measured(Record):
     pf: Rate
     pd: Rate
     throughput: Estimate
+    auc: Estimate | None
+    timeline_throughput: Estimate
+    primary_overlap: Estimate
     pf_with_bursts: Rate | None
+    pd_with_bursts: Rate | None
 
 
 class Levels(Record):
@@ -96,7 +100,6 @@ class Optimum(Prediction):
 
 
 class MeasuredOnTimeline(Measured):
-    primary_overlap: Estimate
     past_evacuation: Estimate
     time_between_false_alarms_s: Estimate | None
     delay_to_detection_s: Estimate | None

@@ -28,9 +28,14 @@ pub fn document(swept: &Swept) -> Document {
     document
 }
 
+fn fixes_false_alarms(swept: &Swept) -> bool {
+    swept.scenario.target_pf.is_some() || swept.axes.iter().any(|axis| axis.key == "target-pf")
+}
+
 /// Of the points that are not in doubt: the one with the highest throughput, and how many others are tied with it.
 pub(crate) fn highest(swept: &Swept) -> Option<(&Point, usize)> {
-    let sound = || swept.points.iter().filter(|point| !point.is_in_doubt());
+    let is_comparable = !fixes_false_alarms(swept);
+    let sound = || swept.points.iter().filter(|point| is_comparable && !point.is_in_doubt());
     let (most, best) =
         sound().filter_map(|point| Some((point.throughput()?, point))).max_by(|a, b| a.0.total_cmp(&b.0))?;
     let is_tied = |point: &&Point| match (best.measured, point.measured) {
@@ -44,6 +49,10 @@ pub(crate) fn highest(swept: &Swept) -> Option<(&Point, usize)> {
 }
 
 fn verdict(swept: &Swept) -> String {
+    if fixes_false_alarms(swept) {
+        return "At a fixed P_f the result is P_d. No point is named the best, since missing the PU raises the throughput."
+            .to_owned();
+    }
     let in_doubt = swept.points.iter().filter(|point| point.predicted.is_some() && point.is_in_doubt()).count();
     let Some((point, tied)) = highest(swept) else {
         let refusal = "Every point's throughput is in doubt, so none is named the best; the warnings say why.";

@@ -7,6 +7,8 @@ use fdsense_support::undermined_by;
 
 /// An interval wider than this says too little to judge by.
 const WIDEST_USEFUL_INTERVAL: f64 = 0.35;
+/// An area under the ROC above this is well clear of chance.
+const USEFUL_AREA: f64 = 0.65;
 
 /// What stands in place of a verdict on `what`, such as "the rates", if a warning voids that `finding`.
 pub(crate) fn refusal<'a>(
@@ -53,10 +55,11 @@ pub(crate) fn on_measurement(outcome: &Outcome) -> String {
     // A P_f that meets its target is not to be judged by its sampling error.
     let judged =
         if target.is_false_alarm() && false_alarm.covers(target.rate()) { target.rate() } else { false_alarm.value };
-    let works = works(judged, detection.value);
+    let beats_chance = target.is_false_alarm() && outcome.measured.auc.is_some_and(|area| area.low > USEFUL_AREA);
+    let quality = quality(judged, detection.value, beats_chance);
     let advice = if needs_advice { Advisor::after(outcome).advice() } else { String::new() };
-    let detector = on_detector(false_alarm.value, detection.value, works, is_qualified);
-    let collisions = on_collisions(works, outcome.primary_overlap().value);
+    let detector = on_detector(false_alarm.value, detection.value, quality, is_qualified);
+    let collisions = on_collisions(quality, outcome.primary_overlap().value);
     let fusion = if is_qualified { String::new() } else { on_fusion(outcome) };
     let bursts = on_bursts(outcome).unwrap_or_default();
     let is_throughput_weak = outcome.undermined_by(Finding::Throughput).is_some();
@@ -109,7 +112,10 @@ fn on_agreement(outcome: &Outcome, is_outside: bool) -> &'static str {
         Agreement::Disagrees => "Measurement and model disagree.",
         _ if outcome.other_detector.is_some() => "The prediction is for the energy detector, so quote the measurement.",
         _ if outcome.voided_by(Finding::Agreement) == Some(Doubt::DependentSensors) => {
-            "The sensors are not independent, so quote the measurement."
+            "The theory is for independent sensors, and does not hold here, so quote the measurement."
+        }
+        _ if outcome.voided_by(Finding::Agreement) == Some(Doubt::UnequalSensors) => {
+            "The sensors are not alike, so the prediction does not apply."
         }
         _ => "The prediction is for ideal signals, and does not apply with these impairments.",
     }
@@ -122,13 +128,26 @@ pub(crate) fn on_prediction(scenario: &Scenario, predicted: &Prediction, warning
     let is_in_doubt = undermined_by(warnings, Finding::Prediction).is_some();
     let advice = if is_in_doubt { String::new() } else { Advisor::in_theory(scenario).advice() };
     let (false_alarm, detection) = (predicted.false_alarm.0, predicted.detection.0);
-    let works = works(scenario.target_pf.map_or(false_alarm, |target| target.0), detection);
-    let collisions = on_collisions(works, predicted.primary_overlap);
-    format!("{}{collisions}{advice}", on_detector(false_alarm, detection, works, is_in_doubt))
+    let quality =
+        quality(scenario.target_pf.map_or(false_alarm, |target| target.0), detection, detection > 3.0 * false_alarm);
+    let collisions = on_collisions(quality, predicted.primary_overlap);
+    format!("{}{collisions}{advice}", on_detector(false_alarm, detection, quality, is_in_doubt))
 }
 
-fn works(false_alarm: f64, detection: f64) -> bool {
-    false_alarm <= ACCEPTABLE_ERROR_RATE && detection >= 0.5
+#[derive(Clone, Copy, PartialEq)]
+enum Quality {
+    Works,
+    /// At a very low P_f, a small P_d may still be far from chance.
+    BeatsChance,
+    Poor,
+}
+
+fn quality(false_alarm: f64, detection: f64, beats_chance: bool) -> Quality {
+    match false_alarm <= ACCEPTABLE_ERROR_RATE && detection >= 0.5 {
+        true => Quality::Works,
+        false if beats_chance => Quality::BeatsChance,
+        false => Quality::Poor,
+    }
 }
 
 /// What fusion gains by theory, beside what it did gain. Only the energy detector on ideal signals has that theory.
@@ -150,8 +169,8 @@ fn on_fusion(outcome: &Outcome) -> String {
 }
 
 /// Even with a good detector, the protocol may often collide with the PU.
-fn on_collisions(detector_works: bool, ratio: f64) -> String {
-    if !detector_works {
+fn on_collisions(quality: Quality, ratio: f64) -> String {
+    if quality != Quality::Works {
         return String::new();
     }
     format!(" At these rates the PU collision ratio is {}.", collision_ratio_text(ratio))
@@ -170,15 +189,14 @@ fn percentage(share: f64) -> String {
 }
 
 /// It does not judge the detector if a warning undermines the rates or the levels.
-fn on_detector(false_alarm: f64, detection: f64, works: bool, are_in_doubt: bool) -> String {
+fn on_detector(false_alarm: f64, detection: f64, quality: Quality, are_in_doubt: bool) -> String {
     let opening = match detection - false_alarm {
         _ if are_in_doubt => "Subject to the warnings, the detector",
         gain if gain < -0.1 => "The detector is worse than chance, as if its statistic had the wrong sign: it",
-        // At a very low P_f, a small P_d is still far from chance.
-        gain if gain < 0.2 && detection > 3.0 * false_alarm && gain > 0.005 => "The detector is weak: it",
+        gain if gain < 0.2 && quality == Quality::BeatsChance => "The detector is weak: it",
         gain if gain < 0.02 => "The detector is no better than chance: it",
         gain if gain < 0.2 => "The detector is barely better than chance: it",
-        _ if !works => "The detector is weak: it",
+        _ if quality != Quality::Works => "The detector is weak: it",
         _ => "The detector works: it",
     };
     let h1 = 100.0 * detection;

@@ -88,6 +88,7 @@ pub fn compare(
     if max_overlap.is_some() {
         bests.push((LISTEN_AND_TALK.name, best_listen_and_talk(&optimizer, reaction_time)));
     }
+    settings.stop.check()?;
     let mut simulations = Simulations { simulated: run(rules, &first)?, others: Vec::new(), max_overlap };
     let known = &mut simulations.simulated.warnings;
     for (name, best) in bests {

@@ -44,5 +44,6 @@ pub(crate) fn frontiers(
         settings.progress.set(done / limits.len() as f64);
         Ok(true)
     })?;
+    settings.stop.check()?;
     Ok(frontiers)
 }

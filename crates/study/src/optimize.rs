@@ -111,6 +111,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
             optimizer.algorithm_1().scenario
         }
     };
+    settings.stop.check()?;
     let verified = if how.verify { Some(emulate(&scenario, levels, settings)?) } else { None };
 
     let is_corner = scenario.sensing_time >= scenario.data_time;
@@ -164,7 +165,7 @@ pub(crate) fn optimizer_for(
     let at_max_power =
         with_sensing_time(&scenario, scenario.data_time).with(|loud| loud.sensing_power = Some(loud.max_power));
     at_max_power.validate()?;
-    Optimizer::new(&scenario, freedom, residual_curve(&at_max_power, settings)?)
+    Ok(Optimizer::new(&scenario, freedom, residual_curve(&at_max_power, settings)?)?.until(&settings.stop))
 }
 
 /// The optimiser goes by the model, which knows few impairments and no real noise.

@@ -109,6 +109,8 @@ doubts! {
     LawsDoNotHold = "laws_do_not_hold", weakens [], voids [Prediction, Agreement];
     /// Several sensors receive the same signal, and the prediction takes them to be independent.
     DependentSensors = "dependent_sensors", weakens [Prediction], voids [Agreement];
+    /// Several sensors receive a signal at unequal levels, and the result describes the first sensor's.
+    UnequalSensors = "unequal_sensors", weakens [Levels, Throughput], voids [Prediction, Agreement];
     /// A listen-and-talk SU receives so much of the PU that its noise estimate is less steady than the model assumes.
     BusyPrimary = "busy_primary", weakens [Prediction];
     /// The detector is not the energy detector that the model describes.

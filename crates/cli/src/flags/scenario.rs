@@ -33,7 +33,7 @@ impl ScenarioFlags {
 }
 
 /// Past this, a list of choices would push the help of every flag onto a line of its own.
-const LONGEST_PLACEHOLDER: usize = 28;
+const LONGEST_PLACEHOLDER: usize = 24;
 
 fn file_flag(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
     let flag = Arg::new(name).long(name).value_name(placeholder).value_parser(value_parser!(PathBuf));

@@ -44,10 +44,11 @@ const VALUES: &str = "scenario=../s.toml calibration=../missing.json sample-rate
     tx-carrier=-10dB tx-noise=-10dB carrier-offset=10kHz phase-noise-degrees=20 phase-noise-bandwidth=10kHz rx-dc=0dB \
     iq-gain=2dB iq-phase-degrees=20 noise-bandwidth=0.5 adc-bits=3 adc-headroom=3dB gain-drift=2dB drift-period=1s \
     noise-uncertainty=1dB pu-bandwidth=0.3 pu-offset=0.2 pu-signal=ofdm pu-capture=../sent.cf32 pu-capture-format=cf32 \
-    pu-fading=rayleigh trials=250 threshold=tracking seed=2 confidence=0.999999 report=r.html plots=p frequency=2GHz format=cs16 \
+    pu-fading=rayleigh rician-k=2 nakagami-m=3 pu-shadowing=4dB sensors=2 fusion=and roc=curve.csv \
+    trials=250 threshold=tracking seed=2 confidence=0.999999 report=r.html plots=p frequency=2GHz format=cs16 \
     input-channel=1 input-channels=2 skip-bytes=8000 recording=a variable=a verify-sha512 stretch=50%.. idle=0..50% \
     busy=50%.. label=a channel=100kHz:500kHz reference=../x.cf32:skip-bytes=8 reference-channel=1 reference-repeats \
-    detect-only target-pf=0.01 detections=d.csv leakage=real primary=real noise-floor=-20dBFS noise-from=../sent.cf32 \
+    detect-only target-pf=0.06 detections=d.csv leakage=real primary=real noise-floor=-20dBFS noise-from=../sent.cf32 \
     full-scale=-10dBm passband=flat score=50%.. out=other duration=2s capture=../x.cf32 device=driver=none profile=none \
     rx-gain=9 transmit tx-gain=9 tx-level=-20dBFS rx-antenna=a tx-antenna=a clock-source=a bandwidth=3MHz \
     primary-via=channel primary-device=driver=none primary-gain=9 max-pf=1e-9 max-overlap=0.01 free=data-time \

@@ -122,9 +122,10 @@ fn fading_and_an_uncertain_floor_give_their_rates_and_no_disagreement() {
         "run --sensing-time 1ms --sensing-power off --onset start --threshold theory --check --confidence 0.9999";
     let faded = Bench::new().json(&format!("{line} --pu-snr 10dB --pu-fading rayleigh"));
     assert_covers(&faded, "measured/pd", (-(number(&faded, "threshold") - 1.0) / 10.0).exp());
-    assert!(faded["check"]["agrees"].is_null() && warns(&faded, "laws_do_not_hold"));
+    assert_eq!(faded["check"]["agrees"], true);
     let uncertain = Bench::new().json(&format!("{line} --pu-snr -10dB --noise-uncertainty 1dB"));
     assert_covers(&uncertain, "measured/pf", 0.5);
+    assert!(uncertain["check"]["agrees"].is_null() && warns(&uncertain, "laws_do_not_hold"));
 }
 
 #[test]

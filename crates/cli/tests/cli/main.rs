@@ -6,6 +6,7 @@ mod captures;
 mod detect_only;
 mod detectors;
 mod every_flag;
+mod fixed_false_alarm;
 mod formats;
 mod harness;
 mod help;
@@ -24,6 +25,7 @@ mod radio;
 mod real_noise;
 mod replay;
 mod sensitivity;
+mod sensors;
 mod stored_files;
 mod threads;
 

@@ -11,7 +11,7 @@ use crate::{
     Decibels, Hertz, Law, Power, Prediction, Probability, Residual, ResidualCurve, Scenario, Seconds, contention,
     predict,
 };
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Result, Stop, bad_input};
 
 /// Below this sensing power, in dB, the sensing stage carries negligible throughput, so `off` stands for it.
 const LOWEST_USEFUL_POWER: f64 = -30.0;
@@ -73,6 +73,7 @@ pub struct Optimizer {
     pub(super) collision_limit: Option<CollisionLimit>,
     /// Set if the residual SI has been measured against transmit power.
     residuals: Option<ResidualCurve>,
+    stop: Stop,
 }
 
 /// A setting, and its throughput. The throughput is not above 0 if nothing meets the limits.
@@ -133,7 +134,7 @@ impl Optimizer {
             base.access_probability = best_access_probability(&base);
         }
         base.validate()?;
-        let optimizer = Self { base, freedom, collision_limit: None, residuals };
+        let optimizer = Self { base, freedom, collision_limit: None, residuals, stop: Stop::default() };
         let lowest = optimizer.false_alarm(longest.0, None);
         if lowest > freedom.max_false_alarm.0 {
             return Err(bad_input!(
@@ -150,6 +151,11 @@ impl Optimizer {
             collision_limit: Some(CollisionLimit::new(&self.base, limit, self.freedom.access_probability)?),
             ..self.clone()
         })
+    }
+
+    /// Under fading a search takes seconds. After `stop` it ends at once, and its answer means nothing.
+    pub fn until(self, stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..self }
     }
 
     pub fn limits_overlap(&self) -> bool {
@@ -279,6 +285,9 @@ impl Optimizer {
     pub fn best_time(&self, power: Option<Decibels>, protocol: Protocol) -> Optimum {
         let power = power.map(|power| power.0);
         let longest = self.longest();
+        if self.stop.is_requested() {
+            return Optimum { scenario: self.setting(longest, power), throughput: f64::MIN_POSITIVE };
+        }
         if protocol == Protocol::SingleStage && !self.freedom.data_time {
             return self.evaluate(longest, power, protocol);
         }

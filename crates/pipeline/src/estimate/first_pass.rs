@@ -7,16 +7,18 @@ use super::noise_shape::NoiseShape;
 use super::placement::place_recorded_primary;
 use super::recorded_primary::measure_primary;
 use super::self_interference::MeasuredSi;
+use super::sensors::compare_sensors;
 use crate::cancel::RealSic;
 use crate::inject::Origin;
 use crate::setup::{
     Estimation, Experiment, Level, Levels, Passband, Resolved, ResolvedScenario, Source, StatedNoiseFloor, levels,
     settings,
 };
-use crate::source::{LEAD, Pass, ReceivedStream, of_other_sensor, one_channel_only};
+use crate::sink::moved_warning;
+use crate::source::{LEAD, Pass, ReceivedStream, of_other_sensor, one_channel_only, sensor_name};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Decibels, Power};
-use fdsense_support::{Doubt, Result, Warning, add_unless_known, bad_input};
+use fdsense_support::{Doubt, Error, Result, Warning, add_unless_known, bad_input};
 
 /// From this H0 power on, in units of N₀, the SI colours the H0 spectrum.
 const SI_COLOURS_FROM: f64 = 1.1;
@@ -31,12 +33,35 @@ pub fn estimate(stream: &mut ReceivedStream<'_>, experiment: &Experiment) -> Res
         Some(timing) => estimation.in_slots(stream, experiment, timing)?,
         None => estimation.take_noise(&NoiseEstimate::of(stream, budget)?, stream, experiment)?,
     }
-    estimation.of_other_sensors(stream, experiment, budget)?;
+    estimate_other_sensors(&mut estimation, stream, experiment, budget)?;
     estimation.begin_pass(stream, true)?;
     if experiment.settings.pictures {
         stream.keep_overview(budget.idle);
     }
     Ok(estimation)
+}
+
+/// Each further sensor has a noise floor, a DC offset and a receive filter of its own.
+pub(super) fn estimate_other_sensors(
+    first: &mut Estimation,
+    stream: &mut ReceivedStream<'_>,
+    experiment: &Experiment,
+    budget: SampleBudget,
+) -> Result<()> {
+    for (index, (stream, alone)) in stream.other_sensors.iter_mut().zip(&experiment.other_sensors).enumerate() {
+        let mut own = Estimation::before_reading(stream, alone)?;
+        let of_sensor = |error: Error| error.within(sensor_name(index));
+        let noise = NoiseEstimate::of(stream, budget).map_err(of_sensor)?;
+        own.take_noise(&noise, stream, alone).map_err(of_sensor)?;
+        own.warnings.extend(noise.history.movement().map(|movement| moved_warning(movement, false)));
+        add_unless_known(&mut first.warnings, of_other_sensor(index, std::mem::take(&mut own.warnings)));
+        first.other_sensors.push(own);
+    }
+    if !first.other_sensors.is_empty() {
+        let warnings = compare_sensors(first, stream, experiment)?;
+        first.warnings.extend(warnings);
+    }
+    Ok(())
 }
 
 /// The same for each, from one first pass. `None` if they need different passes.
@@ -83,24 +108,6 @@ impl Estimation {
             return Err(RealSic::missing_reference());
         }
         Ok(Self { warnings: experiment.warnings.clone(), ..Self::on_real_samples(levels) })
-    }
-
-    /// Each further sensor has a noise floor, a DC offset and a receive filter of its own.
-    pub(super) fn of_other_sensors(
-        &mut self,
-        stream: &mut ReceivedStream<'_>,
-        experiment: &Experiment,
-        budget: SampleBudget,
-    ) -> Result<()> {
-        for (index, (stream, alone)) in stream.other_sensors.iter_mut().zip(&experiment.other_sensors).enumerate() {
-            let mut own = Self::before_reading(stream, alone)?;
-            NoiseEstimate::of(stream, budget)
-                .and_then(|noise| own.take_noise(&noise, stream, alone))
-                .map_err(|error| error.within(format!("sensor {}", index + 2)))?;
-            add_unless_known(&mut self.warnings, of_other_sensor(index, std::mem::take(&mut own.warnings)));
-            self.other_sensors.push(own);
-        }
-        Ok(())
     }
 
     /// As many samples as the trials will take, so that the estimate is of the same times.

@@ -14,6 +14,7 @@ mod recorded_noise;
 mod recorded_primary;
 mod residual;
 mod self_interference;
+mod sensors;
 mod slots;
 mod stale;
 mod window_noise;

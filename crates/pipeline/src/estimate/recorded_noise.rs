@@ -2,6 +2,7 @@
 //!
 //! Calibration windows are spread over all of a capture and then reserved. The simulation is spread over the rest.
 
+use super::first_pass::estimate_other_sensors;
 use super::gathered::SampleBudget;
 use super::noise::NoiseEstimate;
 use crate::setup::{Estimation, Experiment};
@@ -63,7 +64,7 @@ impl RecordedNoise {
         let mut estimation = Estimation::before_reading(&stream, &experiment)?;
         let estimate = NoiseEstimate::of(&mut stream, SampleBudget::idle(length))?;
         estimation.take_noise(&estimate, &stream, &experiment)?;
-        estimation.of_other_sensors(&mut stream, &experiment, SampleBudget::idle(length))?;
+        estimate_other_sensors(&mut estimation, &mut stream, &experiment, SampleBudget::idle(length))?;
         let (counts, files, position, reserved, is_idle) = Default::default();
         let mut noise = Self { experiment, estimation, counts, files, stream, length, position, reserved, is_idle };
         noise.count()?;

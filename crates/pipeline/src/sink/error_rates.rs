@@ -116,7 +116,7 @@ impl ErrorRates {
             CheckedFigure { measured: own.checked[0], predicted: predicted.false_alarm.0, scale: 1.0 },
             CheckedFigure { measured: own.checked[1], predicted: predicted.detection.0, scale: 1.0 },
         ];
-        let agreement = judge_agreement(&checked, &resolved.caveats());
+        let agreement = judge_agreement(&checked, &[&resolved.caveats()[..], &resolved.estimation.warnings].concat());
         let (measured, roc) =
             self.completed(self.tally(), &own, matches!(agreement, Agreement::Agrees | Agreement::Inconclusive));
         let mut warnings = Vec::from_iter(stopped_early(&settings.stop));

@@ -84,10 +84,11 @@ impl Roc {
         self.steps[self.steps.len() - 1].above.map(|count| count.max(1) as f64)
     }
 
-    /// The first step with at least this share of the H0 trials above it.
+    /// The first step with at least this share of the H0 trials above it. The curve ends with every trial above it.
     fn step_at(&self, false_alarm: f64) -> Step {
         let count = (false_alarm * self.trials()[0]).round() as u64;
-        self.steps[self.steps.partition_point(|step| step.above[0] < count).min(self.steps.len() - 1)]
+        let last = self.steps[self.steps.len() - 1];
+        if count < last.above[0] { self.steps[self.steps.partition_point(|step| step.above[0] < count)] } else { last }
     }
 
     /// By rising P_f, from the least that the trials can show (one false alarm) up to 1.
@@ -149,8 +150,9 @@ impl Roc {
             let with_correlation = (reach / two_sided_z(self.confidence)).powi(2) * batches.items() as f64;
             mean(hypothesis, &|placement| (placement - area).powi(2)).max(with_correlation) / trials[hypothesis]
         };
+        let (variance, pairs) = (variance_from(0) + variance_from(1), trials[0] * trials[1]);
         // A binomial share with that variance has an interval that leans away from 0 and 1, as this one must.
-        let worth = (area * (1.0 - area) / (variance_from(0) + variance_from(1))).max(1.0).min(trials[0] * trials[1]);
+        let worth = if variance > 0.0 { (area * (1.0 - area) / variance).clamp(1.0, pairs) } else { pairs };
         // However well the trials separate, a kind of trial that is rarer than one in all of them may not have come.
         let unseen = interval::binomial(0.0, trials[0].min(trials[1]), self.confidence).high;
         let errors = [

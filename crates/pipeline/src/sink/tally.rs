@@ -94,7 +94,7 @@ impl Tally {
     }
 
     pub fn has_enough(&self) -> bool {
-        self.rounds() >= self.rule.fewest_windows()
+        self.roles.iter().all(|&role| self.seen[role] >= self.rule.fewest_of(role))
     }
 
     /// After a jump in time, a tracker starts afresh from the energies of these H0 windows, which do not count.
@@ -163,8 +163,8 @@ impl Tally {
         let (rate, windows) = (self.rule.target.rate(), self.seen[Role::Reference] as f64);
         let bin = histogram.bin_of_rank(rate * windows);
         let (edge, mut batches) = (histogram.edge(bin), Batches::default());
-        for statistic in statistics_of(&self.kept, Role::Reference) {
-            batches.push(f64::from(statistic > edge), 1.0);
+        for window in self.kept.iter().filter(|window| window.role == Role::Reference && !self.are_independent) {
+            batches.push(f64::from(window.statistic > edge), 1.0);
         }
         let above = interval::binomial(rate, windows * batches.independent_share(confidence), confidence);
         // A bin that many windows tie in must count as free, or P_f would pass its target.

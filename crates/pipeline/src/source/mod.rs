@@ -30,6 +30,6 @@ pub use lead::LEAD;
 pub use normalisation::Normalisation;
 pub use overview::{Column, Overview};
 pub use received::{KnownPassband, Pass, ReceivedStream};
-pub(crate) use sensors::of_other_sensor;
 pub use sensors::one_channel_only;
+pub(crate) use sensors::{of_other_sensor, sensor_name};
 pub use stream::{Extent, Position, SampleStream, State};

@@ -34,9 +34,17 @@ pub(super) fn align(positions: &[Position]) -> Alignment {
     Alignment::Common(Position { other_sensors: positions.len() - 1, ..common })
 }
 
-/// `warnings`, marked as those of the further sensor with this `index`. People count the first sensor as 1.
-pub(crate) fn of_other_sensor(index: usize, warnings: Vec<Warning>) -> impl Iterator<Item = Warning> {
-    warnings.into_iter().map(move |own| Warning::new(own.doubt, format!("sensor {}: {}", index + 2, own.message)))
+/// Of the further sensor with this `index`. It says how it counts, since channels are counted from 0.
+pub(crate) fn sensor_name(index: usize) -> String {
+    format!("sensor {} (counting from 1)", index + 2)
+}
+
+/// `warnings`, marked as those of that sensor.
+pub(crate) fn of_other_sensor(
+    index: usize,
+    warnings: impl IntoIterator<Item = Warning>,
+) -> impl Iterator<Item = Warning> {
+    warnings.into_iter().map(move |own| Warning::new(own.doubt, format!("{}: {}", sensor_name(index), own.message)))
 }
 
 pub fn one_channel_only(sensors: u64) -> Error {

@@ -1,6 +1,6 @@
 //! A threshold is a target, P_d or P_f, and a method of meeting it. It is never set on windows that are scored.
 
-use crate::frame::CalibrationWindows;
+use crate::frame::{CalibrationWindows, Role};
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::{Estimate, Power, Target};
 use fdsense_support::{Doubt, Warning};
@@ -71,6 +71,12 @@ impl Rule {
                 (FEWEST_WINDOWS.max((2.0 / rate.min(1.0 - rate)).round()) as u64).max(self.trials_to_show_target())
             }
         }
+    }
+
+    /// The same for one `role`. A low P_f takes many windows with no PU, and no more H1 trials than any other.
+    pub(crate) fn fewest_of(self, role: Role) -> u64 {
+        let is_free = role == Role::Arrival && self.target.is_false_alarm();
+        self.fewest_windows().min(if is_free { FEWEST_WINDOWS as u64 } else { u64::MAX })
     }
 
     /// The H0 windows among which a target P_f gives enough false alarms to count.

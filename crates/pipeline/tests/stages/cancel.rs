@@ -13,7 +13,7 @@ const MOST_RISE: f64 = 1.1;
 
 fn power_after(keys: &str, has_primary: bool) -> f64 {
     let scenario = scenario(LENGTH as u64, &format!("{STRONG_SI} {keys}"));
-    let injector = Injector::new(&scenario, Origins::INJECTED, &ReceiveFilter::default(), None, 1);
+    let injector = Injector::new(&scenario, Origins::INJECTED, &ReceiveFilter::default(), None, 1, 0);
     let mut stage = InjectAndCancel::new(injector, &scenario);
     stage.warm_up(0, None);
     stage.injector.begin(0, None, |ranges| ranges.extend(has_primary.then_some(0..u64::MAX)));

@@ -20,7 +20,7 @@ fn bank(detectors: &[&str]) -> Bank {
     let others = Vec::from_iter(detectors[1..].iter().map(|other| choice(other)));
     let bank = Bank::new(&first, &ReceiveFilter::default(), None, &others).unwrap();
     let resolved = in_loopback(&first, &settings(100));
-    Chain::with_bank(&resolved, bank, &mut resolved.emulator()).unwrap().bank().clone()
+    Chain::with_bank(&resolved, bank, &mut resolved.emulator()).unwrap().banks().first.clone()
 }
 
 fn statistics(bank: &mut Bank, window: &[Complex32], block_size: usize) -> Vec<f64> {

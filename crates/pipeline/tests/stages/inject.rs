@@ -10,7 +10,7 @@ const LONG: usize = 1 << 16;
 
 /// What is injected into a silent window with this `number`.
 fn injected(keys: &str, origins: Origins, number: u64, length: usize, primary_on: Range<u64>) -> Vec<Complex32> {
-    let mut injector = Injector::new(&scenario(length as u64, keys), origins, &ReceiveFilter::default(), None, 1);
+    let mut injector = Injector::new(&scenario(length as u64, keys), origins, &ReceiveFilter::default(), None, 1, 0);
     injector.begin(number, None, |ranges| ranges.push(primary_on));
     let mut samples = vec![Complex32::ZERO; length];
     for block in samples.chunks_mut(BLOCK) {

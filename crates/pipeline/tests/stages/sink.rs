@@ -1,11 +1,12 @@
 use crate::fixtures::*;
 use fdsense_dsp::Complex32;
+use fdsense_model::Target;
 use fdsense_model::{Power, Probability};
 use fdsense_pipeline::Chain;
 use fdsense_pipeline::frame::*;
 use fdsense_pipeline::sink::*;
 use fdsense_pipeline::source::{Pass, ReceivedStream};
-use fdsense_pipeline::threshold::{Method, Rule, Target};
+use fdsense_pipeline::threshold::{Method, Rule};
 use fdsense_support::Result;
 use proptest::collection::vec;
 use proptest::prelude::*;

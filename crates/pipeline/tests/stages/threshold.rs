@@ -1,8 +1,8 @@
 use crate::fixtures::*;
-use fdsense_model::{Power, Probability};
+use fdsense_model::{Power, Probability, Target};
 use fdsense_pipeline::emulate;
 use fdsense_pipeline::frame::CalibrationWindows;
-use fdsense_pipeline::setup::{levels, settings::aiming_at};
+use fdsense_pipeline::setup::levels;
 use fdsense_pipeline::threshold::*;
 use proptest::prelude::*;
 
@@ -17,7 +17,7 @@ fn each_method_meets_a_target_pd_and_a_target_pf() {
     let scenario = scenario(100, "pu-snr=-5dB target-pd=0.9");
     for method in [Threshold::Theory, Threshold::Calibrated, Threshold::Tracking] {
         for target_pf in [None, Some(Probability(0.05))] {
-            let mut settings = aiming_at(&settings(TRIALS), target_pf).unwrap();
+            let (scenario, mut settings) = (scenario.with(|aimed| aimed.target_pf = target_pf), settings(TRIALS));
             settings.threshold = Some(method);
             let outcome = emulate(&scenario, levels::stated_in(&scenario), &settings).unwrap();
             let (rate, target) = match target_pf {
@@ -71,8 +71,9 @@ proptest! {
 #[test]
 fn windows_that_tie_with_the_threshold_are_warned_of() {
     let in_steps = |steps: u32| Vec::from_iter((0..1000).map(|window| f64::from(window % steps)));
-    assert!(ties_warning(&in_steps(10), 2.0).unwrap().message.starts_with("10% "));
-    assert!(ties_warning(&in_steps(1000), 2.0).is_none());
+    let target = Target::Detection(Probability(0.8));
+    assert!(ties_warning(&in_steps(10), 2.0, target).unwrap().message.starts_with("10.00% "));
+    assert!(ties_warning(&in_steps(1000), 2.0, target).is_none());
 }
 
 #[test]

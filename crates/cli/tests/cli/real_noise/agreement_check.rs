@@ -31,7 +31,8 @@ fn sensitivity_is_for_the_target_pd_whatever_threshold_is_asked_for() {
     let bench = Bench::new();
     let faded = "--sensing-time 0.05ms --pu-fading rayleigh --threshold theory";
     assert_covers(&bench.json(&format!("sensitivity --measure {faded} {SURE}")), "measured/min_pu_snr_db", 1.44);
-    assert!(warns(&bench.json(&format!("run {faded} --pu-snr -3dB")), "target_missed"));
+    let narrow = "run --sensing-time 0.05ms --pu-bandwidth 0.02 --threshold theory --pu-snr 3dB";
+    assert!(warns(&bench.json(narrow), "target_missed"));
 }
 
 #[test]
@@ -48,7 +49,7 @@ fn a_sweep_that_is_resumed_across_a_correction_marks_the_points_that_it_bears_on
     let line = "sweep --over gain-drift=0dB,1dB,2dB --sensing-time 10us --trials 200 --out s";
     assert!(!warns(&bench.json(line), "before_correction"));
     // As an earlier release left it, with the last point still to do.
-    let journal = std::fs::read_to_string(bench.path("s/points.jsonl")).unwrap().replace(",\"revision\":3", "");
+    let journal = std::fs::read_to_string(bench.path("s/points.jsonl")).unwrap().replace(",\"revision\":4", "");
     bench.write("s/points.jsonl", String::from_iter(journal.split_inclusive('\n').take(2)));
     assert!(warning(&bench.json(line), "before_correction").contains("at 1 point,"));
 }

@@ -23,7 +23,7 @@ fn a_prediction_that_does_not_apply_gives_no_verdict_and_no_advice() {
     for command in
         ["model", "sensitivity", "optimize --sample-rate 100kHz", "sweep --model-only --over zeta=0,1 --out s"]
     {
-        let text = in_one_line(Bench::new().text(&format!("{command} --pu-fading rayleigh --pu-snr -10dB")));
+        let text = in_one_line(Bench::new().text(&format!("{command} --pu-bandwidth 0.1 --pu-snr -10dB")));
         for claim in ["The detector", "would help", "must be", "Sense for", "highest throughput is"] {
             assert!(!text.contains(claim), "{text}");
         }
