@@ -3,6 +3,7 @@
 Each combination follows from its number. FDSENSE_COMBINATIONS says how many of them each check takes.
 """
 
+import csv
 import os
 import warnings
 from pathlib import Path
@@ -20,6 +21,7 @@ COMBINATIONS = range(int(os.environ.get("FDSENSE_COMBINATIONS", "8")))
 # A sound figure lies outside its interval in one of 10,000 combinations.
 SURE = {"confidence": 0.9999, "threads": 1}
 TARGET_PD = 0.8
+ROC_COLUMNS = ("pf", "pd_low", "pd_high")
 LENGTH = 1 << 20
 AMPLITUDE = 1e-3
 
@@ -39,6 +41,12 @@ INJECTED_SI = {
     "SI and a linear canceller": {"sensing_power_db": 15, "zeta": 30, "leakage_paths": 3, "cancel": "linear"},
     "SI and a nonlinear canceller": {"sensing_power_db": 15, "zeta": 30, "distortion_db": -30, "cancel": "nonlinear"},
 }
+FADING = [
+    {"pu_fading": "rayleigh"},
+    {"pu_fading": "rician", "rician_k": 4},
+    {"pu_fading": "nakagami", "nakagami_m": 0.7},
+    {"pu_shadowing_db": 6},
+]
 
 
 def pick(rng, choices):
@@ -69,13 +77,26 @@ def with_recorded_si(rng, noise):
         "reference": (0.1 * sent).astype(np.complex64),
         "cancel": pick(rng, ["linear", "nonlinear"]),
         "sensing_power_db": 15,
-        "noise_floor_dbfs": 10 * np.log10(np.var(AMPLITUDE * noise)),
+        "noise_floor_dbfs": 10 * np.log10(np.var(AMPLITUDE * noise[:, 0])),
     }
-    return noise + 30 * np.roll(sent, 17), keywords
+    return noise + 30 * np.roll(sent, 17)[:, None], keywords
+
+
+def draw_extras(number, source):
+    """A fixed P_f, fading and several sensors. Their own stream leaves the rest of the case as it is."""
+    rng = np.random.default_rng([number, 3])
+    keywords = {}
+    if rng.random() < 0.5:
+        keywords["target_pf"] = pick(rng, [0.1, 0.3] if source != "emulator" else [0.01, 0.1])
+    if rng.random() < 0.5 and not source.endswith("labels"):
+        keywords |= pick(rng, FADING)
+    if rng.random() < 0.4 and not source.startswith("real"):
+        keywords |= {"sensors": pick(rng, [2, 3]), "fusion": pick(rng, ["or", "and", "majority", "sum"])}
+    return keywords
 
 
 def draw_null_case(number):
-    """Its description, its samples or None for the emulator, and its keywords."""
+    """Its description, its samples or None for the emulator, and its keywords. Each sensor has a column."""
     rng = np.random.default_rng([number, 1])
     source = ["labels", "injected", "real labels", "emulator", "labels", "real injected"][number % 6]
     detector = pick(rng, ["energy", "arrival", "band", "cav", "mme", "met"])
@@ -83,6 +104,7 @@ def draw_null_case(number):
     keywords = timing(pick(rng, [64, 128, 400])) | INJECTED_SI[si] | SURE
     keywords |= {"detector": detector, "condition": pick(rng, ["off", "pulses", "spectrum", "both"])}
     keywords |= {"onset": pick(rng, ["within", "within", "start"]), "seed": number, "trials": 2000}
+    keywords |= draw_extras(number, source)
     if detector == "band" or rng.random() < 0.3:
         keywords["pu_bandwidth"] = 0.2
     if source == "emulator":
@@ -93,12 +115,14 @@ def draw_null_case(number):
         samples = real_capture(noise)
     else:
         passband, fault = pick(rng, FILTERS), pick(rng, FAULTS)
-        noise, samples = f"{passband}; {fault}", FAULTS[fault](rng, FILTERS[passband](white(rng, LENGTH)))
+        noise = f"{passband}; {fault}"
+        sensors = range(keywords.get("sensors", 1))
+        samples = np.stack([FAULTS[fault](rng, FILTERS[passband](white(rng, LENGTH))) for _ in sensors], axis=1)
         if si == "no SI" and rng.random() < 0.7:
             samples, of_si = with_recorded_si(rng, samples)
             keywords = {name: value for name, value in keywords.items() if name not in NO_SI} | of_si
             si = "recorded SI in packets"
-        samples = (AMPLITUDE * samples).astype(np.complex64)
+        samples = (AMPLITUDE * samples).astype(np.complex64).squeeze()
     if source.endswith("labels"):
         period = pick(rng, [4_100, 9_700, 50_000])
         keywords["busy"] = [slice(start, start + period // 3) for start in range(period // 2, len(samples), period)]
@@ -107,19 +131,41 @@ def draw_null_case(number):
     return f"{source}; {noise}; {si}", samples, keywords
 
 
+def measure_null_case(samples, keywords):
+    if samples is None:
+        return fdsense.run(roc="roc.csv", **keywords)
+    if samples.ndim == 1:
+        return fdsense.replay(samples, roc="roc.csv", **keywords)
+    samples.tofile("sensors.cf32")
+    return fdsense.replay("sensors.cf32", input_channels=samples.shape[1], roc="roc.csv", **keywords)
+
+
+def off_the_diagonal(roc_path):
+    """The band is pointwise, so only a few of its points are judged."""
+    rows = [
+        {name: float(row[name]) for name in ROC_COLUMNS} for row in csv.DictReader(roc_path.read_text().splitlines())
+    ]
+    judged = [min(rows, key=lambda row: abs(row["pf"] - pf)) for pf in (0.03, 0.2, 0.7)]
+    return [f"the ROC has {row}" for row in judged if not row["pd_low"] <= row["pf"] <= row["pd_high"]]
+
+
 @pytest.mark.parametrize("number", COMBINATIONS)
 def test_with_no_pu_pf_equals_pd(number):
     description, samples, keywords = draw_null_case(number)
     try:
-        result = fdsense.run(**keywords) if samples is None else fdsense.replay(samples, **keywords)
+        result = measure_null_case(samples, keywords)
     except ValueError as refusal:
         assert any(reason in str(refusal) for reason in ["too short", "too few windows", "windows to learn from"])
         pytest.skip(f"{description}: the capture gives too few windows")
-    pf, pd = result.measured.pf, result.measured.pd
-    covers = all(rate.low <= TARGET_PD <= rate.high for rate in (pf, pd))
-    if not covers and doubts_on_the_rates(result):
-        pytest.xfail(f"{description}: P_f {pf.value:.2f}, with {doubts_on_the_rates(result)}")
-    assert covers, f"{description}: {result}"
+    target = keywords.get("target_pf", TARGET_PD)
+    amiss = off_the_diagonal(Path("roc.csv"))
+    for name, truth in {"pf": target, "pd": target, "auc": 0.5}.items():
+        figure = getattr(result.measured, name)
+        if not figure.low <= truth <= figure.high:
+            amiss.append(f"{name} is {figure.value:.3f}, and not {truth}")
+    if amiss and doubts_on_the_rates(result):
+        pytest.xfail(f"{description}: {amiss[0]}, with {doubts_on_the_rates(result)}")
+    assert not amiss, f"{description}: {amiss}: {result}"
 
 
 def features(windows):

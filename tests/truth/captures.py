@@ -21,6 +21,7 @@ LABEL = "pu"
 
 @dataclass(frozen=True)
 class Recording:
+    # With several sensors, a column for each.
     received: Samples
     sent: Samples | None
     busy: list[range]
@@ -28,13 +29,13 @@ class Recording:
 
 def record(rng: Generator, scenario: Scenario, count: int, duty: float = 0.0) -> Recording:
     noise = scenario.noise
-    received = noise.samples(rng, count)
+    common = np.zeros(count, np.complex64)
 
     sent = None
     if scenario.real_leakage:
         leakage = leak(rng, scenario, count, noise.filter_share)
         is_sending = np.arange(count) % PACKET_PERIOD < scenario.su_duty * PACKET_PERIOD
-        received += np.roll(leakage.received * is_sending, scenario.impairments.leakage_delay)
+        common += np.roll(leakage.received * is_sending, scenario.impairments.leakage_delay)
         sent = scaled(leakage.sent * is_sending, 0.01)
 
     busy = []
@@ -47,13 +48,17 @@ def record(rng: Generator, scenario: Scenario, count: int, duty: float = 0.0) ->
         for stretch in busy:
             is_on[stretch.start : stretch.stop] = True
         pu = primary.received(rng, scenario.impairments, is_on, noise.filter_share)
-        received += scaled(pu, linear(scenario.pu_snr_db))
+        common += scaled(pu, linear(scenario.pu_snr_db))
 
-    if noise.moves:
-        received = scaled(received, noise.gain(np.arange(count) / count))
-    received[round(STEP_POSITION * count) :] += noise.dc_step
-    received[: noise.stale_samples] *= 0.3
-    return Recording(received=scaled(received, linear(NOISE_DBFS)), sent=sent, busy=busy)
+    def channel(sensor: int) -> Samples:
+        received = noise.samples(rng, count) + common
+        if noise.moves:
+            received = scaled(received, noise.gain(np.arange(count) / count))
+        received[round(STEP_POSITION * count) :] += noise.dc_step
+        received[: noise.stale_samples] *= 0.3
+        return scaled(received, linear(NOISE_DBFS + sensor * scenario.channel_step_db))
+
+    return Recording(np.stack([channel(sensor) for sensor in range(scenario.sensors)], axis=1), sent, busy)
 
 
 def write_raw(path: Path, samples: Samples) -> None:
@@ -65,8 +70,9 @@ def write_raw(path: Path, samples: Samples) -> None:
 
 def write_sigmf(path: Path, recording: Recording, sample_rate: float) -> None:
     write_raw(path.with_suffix(".sigmf-data"), recording.received)
+    described = {"core:datatype": "cf32_le", "core:version": "1.2.0", "core:sample_rate": sample_rate}
     meta = {
-        "global": {"core:datatype": "cf32_le", "core:version": "1.2.0", "core:sample_rate": sample_rate},
+        "global": described | {"core:num_channels": recording.received[0].size},
         "captures": [{"core:sample_start": 0}],
         "annotations": [
             {"core:sample_start": stretch.start, "core:sample_count": len(stretch), "core:label": LABEL}

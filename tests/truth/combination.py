@@ -14,6 +14,11 @@ from streams import decibels, linear
 Choice = TypeVar("Choice")
 
 SLOW_DRIFT_SAMPLES = 20e6
+CAPTURE_SAMPLES = 720_000
+EMULATED_SAMPLES = 250_000
+FEWEST_TRIALS = 1000
+# fdsense asks for 10 false alarms among its trials. A capture loses some windows to labels and bursts.
+FEWEST_FALSE_ALARMS = 12
 
 # Commands and front ends take turns, so that any twelve numbers in a row reach them all.
 TURNS = [
@@ -34,7 +39,6 @@ TURNS = [
 IMPAIRMENTS: dict[str, list[dict[str, Any]]] = {
     "drift": [{"gain_drift_db": 0.3}, {"gain_drift_db": 1.0}],
     "uncertainty": [{"noise_uncertainty_db": 0.3}, {"noise_uncertainty_db": 1.0}],
-    "fading": [{"pu_fading": "rayleigh"}],
     "narrow PU": [{"pu_bandwidth": 0.25}, {"pu_bandwidth": 0.6}],
     "narrow noise": [{"noise_bandwidth": 0.4}, {"noise_bandwidth": 0.8}],
     # With a third path, the spread of the energy would depend on the phases that fdsense draws.
@@ -56,6 +60,17 @@ UNDEFINED_PAIRS = [
     {"multipath", "narrow noise"},
 ]
 
+FADING: list[dict[str, Any]] = [
+    {"pu_fading": "rayleigh"},
+    {"pu_fading": "rician", "rician_k": 1.0},
+    {"pu_fading": "rician", "rician_k": 8.0},
+    {"pu_fading": "nakagami", "nakagami_m": 0.6},
+    {"pu_fading": "nakagami", "nakagami_m": 3.0},
+    {"pu_shadowing_db": 6.0},
+    {"pu_fading": "rayleigh", "pu_shadowing_db": 4.0},
+    {"pu_fading": "nakagami", "nakagami_m": 2.0, "pu_shadowing_db": 8.0},
+]
+
 
 @dataclass(frozen=True)
 class Combination:
@@ -73,6 +88,14 @@ class Combination:
     sweep_steps_db: list[float]
 
     @property
+    def rounds(self) -> int:
+        """How many trials of each kind fdsense has."""
+        window = self.scenario.window
+        if self.front_end == "emulator":
+            return max(FEWEST_TRIALS, EMULATED_SAMPLES // window)
+        return CAPTURE_SAMPLES // (window if self.command == "mac" else 3 * window)
+
+    @property
     def floor_unknown(self) -> bool:
         return self.scenario.real_leakage and self.floor_source == "unknown"
 
@@ -85,7 +108,7 @@ class Combination:
     @property
     def clean(self) -> bool:
         scenario = self.scenario
-        ideal = scenario.noise == WHITE and scenario.impairments == Impairments() and scenario.tx_noise_db is None
+        ideal = scenario.noise == WHITE and scenario.impairments.modelled and scenario.tx_noise_db is None
         # `sensitivity` answers for P_d on target, and may say that it ignores theory's threshold.
         needless_flag = self.command == "sensitivity" and scenario.rule == "theory"
         return ideal and not (self.floor_unknown or self.leakage_assumed or needless_flag)
@@ -103,6 +126,8 @@ class Combination:
             parts.append("recorded PU")
         if scenario.impairments.pu_signal != "gaussian":
             parts.append("OFDM PU")
+        if scenario.channel_step_db:
+            parts.append(f"channels {scenario.channel_step_db} dB apart")
         if scenario.su_duty < 1:
             parts.append(f"an SU that sends {scenario.su_duty:.0%} of the time")
         return f"{self.number}: {'; '.join(parts)}"
@@ -160,7 +185,7 @@ def fitting_impairments(scenario: Scenario, command: str, front_end: str) -> lis
     if front_end == "capture":
         names -= {"drift", "narrow noise", "ADC"}
         if scenario.real_leakage:
-            names &= {"fading", "narrow PU"}
+            names &= {"narrow PU"}
         if scenario.real_primary:
             names &= {"multipath", "distortion", "phase noise"}
         if scenario.noise.filter_share < 1 or scenario.noise.spur_share:
@@ -202,6 +227,7 @@ def with_primary(rng: Generator, scenario: Scenario) -> Scenario:
     deviations = rng.uniform(1.5, 3) if scenario.onset == "start" else rng.uniform(4, 9)
     if scenario.impairments.pu_fading != "off":
         deviations *= 2
+    deviations /= scenario.sensors**0.5
     floor = 1 + residual(scenario, scenario.sensing_power_db)
     return replace(scenario, pu_snr_db=round(decibels(floor * deviations / scenario.window**0.5), 1))
 
@@ -220,8 +246,69 @@ def with_waveforms(rng: Generator, scenario: Scenario, command: str, front_end: 
     return replace(scenario, impairments=impairments, su_duty=pick(rng, [1.0, 0.3, 0.6]) if has_reference else 1.0)
 
 
+def with_fading(rng: Generator, scenario: Scenario) -> Scenario:
+    if scenario.real_primary or not chance(rng, 0.35):
+        return scenario
+    return replace(scenario, impairments=replace(scenario.impairments, **pick(rng, FADING)))
+
+
+def with_sensors(rng: Generator, scenario: Scenario, front_end: str) -> Scenario:
+    impairments = scenario.impairments
+    # The manual does not say whether the sensors share these, and a spur's phase in each channel would matter.
+    undefined = impairments.noise_uncertainty_db or impairments.phase_noise_degrees or scenario.noise.spur_share
+    if undefined or front_end == "generated" or not chance(rng, 0.4):
+        return scenario
+    return replace(
+        scenario,
+        sensors=pick(rng, [2, 2, 3, 4]),
+        fusion=pick(rng, ["or", "and", "majority", "sum"]),
+        # One path, since each sensor's paths might have phases of their own.
+        impairments=replace(impairments, leakage_paths=1),
+    )
+
+
+def with_brief_primary(rng: Generator, scenario: Scenario, command: str, front_end: str) -> Scenario:
+    """A PU that often comes and goes within a window. `mac` would count P_d only where it stays."""
+    if command not in ("run", "replay", "sweep") or front_end == "generated" or not chance(rng, 0.3):
+        return scenario
+    idle, active = pick(rng, [(2.0, 1.0), (1.0, 0.5), (4.0, 0.5), (1.0, 3.0)])
+    # Windows of 2 ms or more, so that some attempts get through contention.
+    sample_rate = min(100e3, scenario.window / 2e-3)
+    time = scenario.window / sample_rate
+    return replace(scenario, sample_rate=sample_rate, mean_idle=idle * time, mean_active=active * time)
+
+
+def with_channels(rng: Generator, combination: Combination) -> Combination:
+    scenario = combination.scenario
+    if scenario.sensors == 1 or not scenario.captured:
+        return combination
+    # `--noise-floor` gives one level for all channels.
+    one_level = scenario.real_leakage and combination.floor_source == "flag"
+    scenario = replace(scenario, channel_step_db=0.0 if one_level else pick(rng, [0.0, 2.0, -1.0]))
+    container = "cf32" if combination.container == "pipe" else combination.container
+    return replace(combination, scenario=scenario, container=container)
+
+
+def with_target_pf(rng: Generator, combination: Combination) -> Combination:
+    scenario = combination.scenario
+    if combination.command == "detect" or not chance(rng, 0.5):
+        return combination
+    trials = float(combination.rounds)
+    if scenario.real_primary or scenario.noise.has_clear_bursts or combination.command == "mac":
+        trials /= 4
+    targets = [pf for pf in (0.001, 0.01, 0.03, 0.1, 0.3) if pf * trials >= FEWEST_FALSE_ALARMS]
+    return replace(combination, scenario=replace(scenario, target_pf=pick(rng, targets[:3])))
+
+
+def with_comparison(rng: Generator, combination: Combination) -> Combination:
+    """`compare` calibrates every detector. Only the energy detector has a truth here."""
+    suits = combination.command in ("run", "replay") and combination.scenario.rule == "calibrated"
+    return replace(combination, command="compare") if suits and chance(rng, 0.15) else combination
+
+
 def draw(number: int) -> Combination:
     rng = np.random.default_rng(number)
+    extras = np.random.default_rng([number, 3])
     command, front_ends = TURNS[number % len(TURNS)]
     front_end = pick(rng, front_ends)
     # `mac` needs many arrivals within the sensing stage, and `generate` many periods of the PU.
@@ -247,13 +334,17 @@ def draw(number: int) -> Combination:
     if command != "detect":
         scenario = with_leakage(rng, scenario, front_end)
         scenario = with_impairments(rng, scenario, fitting_impairments(scenario, command, front_end))
+        scenario = with_fading(extras, scenario)
+        scenario = with_sensors(extras, scenario, front_end)
+        scenario = with_brief_primary(extras, scenario, command, front_end)
+        scenario = replace(scenario, zeta_in_db=chance(extras, 0.3))
         if command != "mac":
             scenario = with_slow_drift(scenario)
         scenario = with_primary(rng, scenario)
         scenario = with_waveforms(np.random.default_rng([number, 2]), scenario, command, front_end)
 
     containers = ["cf32", "cs16", "sigmf-meta"] + (["pipe"] if command in ("replay", "detect") else [])
-    return Combination(
+    combination = Combination(
         number=number,
         command=command,
         front_end=front_end,
@@ -266,3 +357,4 @@ def draw(number: int) -> Combination:
         accounting=pick(rng, ["paper", "paper", "timeline"]),
         sweep_steps_db=pick(rng, [[0.0], [0.0, -2.0]]),
     )
+    return with_comparison(extras, with_target_pf(extras, with_channels(extras, combination)))

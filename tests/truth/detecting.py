@@ -10,7 +10,7 @@ from scenario import Scenario
 from streams import linear
 from tool import Tool, doubts, estimate
 from trials import energies
-from truth import Truth, counted
+from uncertain import Truth, counted
 
 from captures import NOISE_DBFS
 

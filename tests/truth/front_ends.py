@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from combination import Combination
+from combination import CAPTURE_SAMPLES, Combination
 from numpy.random import Generator
 from primary import fsk
 from streams import scaled
@@ -10,7 +10,6 @@ from tool import Tool
 
 from captures import LABEL, NOISE_DBFS, Recording, record, write_raw, write_sigmf
 
-CAPTURE_SAMPLES = 720_000
 # The canceller learns on these, and they are not scored.
 TRAINING_SAMPLES = 140_000
 WAVEFORM_SAMPLES = 300_000
@@ -43,7 +42,8 @@ def generated(tool: Tool, combination: Combination) -> Input:
     del flags["--cancel"]
     result = tool.run(["generate", name, "--force"], flags)
     cancelling = {} if scenario.cancel == "off" else {"--cancel": scenario.cancel, "--reference": "sent.cf32"}
-    return Input([name], cancelling, noise_dbfs=result["noise_dbfs"])
+    target = {} if scenario.target_pf is None else {"--target-pf": flags["--target-pf"]}
+    return Input([name], cancelling | target, noise_dbfs=result["noise_dbfs"])
 
 
 def floor_flags(rng: Generator, tool: Tool, combination: Combination) -> dict[str, str]:
@@ -82,6 +82,8 @@ def synthesised(rng: Generator, tool: Tool, combination: Combination, count: int
             flags["--label"] = LABEL
     else:
         write_raw(tool.folder / name, recording.received)
+        if scenario.sensors > 1:
+            flags["--input-channels"] = f"{scenario.sensors}"
         if recording.busy:
             flags["--busy"] = ",".join(f"{stretch.start}..{stretch.stop}" for stretch in recording.busy)
     if combination.container == "pipe":

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from tool import Doubt, Estimate
-from truth import Truth
+from uncertain import Truth
 
 CONFIDENCE = 0.999
 # Half the width of an interval at that confidence, in standard deviations.
@@ -19,8 +19,26 @@ PREDICTION = frozenset({"prediction"})
 LEVELS = frozenset({"levels"})
 NOTHING: frozenset[str] = frozenset()
 
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    # A warning that undermines one of these names the figure.
+    words: frozenset[str]
+
+
+# By their names under `measured`.
+FIGURES = {
+    "pf": Figure("P_f", RATES),
+    "pd": Figure("P_d", RATES),
+    "throughput": Figure("throughput", THROUGHPUT),
+    "auc": Figure("AUC", RATES),
+    "timeline_throughput": Figure("timeline throughput", THROUGHPUT),
+    "primary_overlap": Figure("PU collision ratio", RATES),
+}
+
 # These doubt the model. What was counted from samples must be right in spite of them.
-ABOUT_THE_MODEL = frozenset({"laws_do_not_hold", "noise_not_white"})
+ABOUT_THE_MODEL = frozenset({"laws_do_not_hold", "noise_not_white", "dependent_sensors"})
 # The truth is taken at theory's threshold too, has the paper's link rate, and counts spurs as noise.
 ALLOWED_FOR = frozenset({"target_missed", "ideal_link", "signal_in_floor"})
 

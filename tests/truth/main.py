@@ -19,8 +19,10 @@ def arguments() -> argparse.Namespace:
     drawn.add_argument("--keep", type=Path, metavar="DIR", help="keep each one's inputs in DIR/NUMBER")
     drawn.add_argument("--verbose", action="store_true", help="also print the figures that pass")
 
-    table = checks.add_parser("coverage", help="count how often 95%% intervals cover the truth, by kind of noise")
-    table.add_argument("--captures", type=int, default=300, help="captures of each kind")
+    table = checks.add_parser("coverage", help="count how often 95%% intervals cover the truth, by scenario")
+    table.add_argument("--captures", type=int, default=300, help="captures of each kind of noise")
+    table.add_argument("--runs", type=int, default=1000, help="measurements for each of the other rows")
+    table.add_argument("--only", default="", metavar="TEXT", help="only the rows with this text in their name")
     return parser.parse_args()
 
 
@@ -28,7 +30,7 @@ def main() -> bool:
     asked = arguments()
     binary = asked.binary.resolve()
     if asked.check == "coverage":
-        return coverage_table.check(binary, asked.captures)
+        return coverage_table.check(binary, asked.captures, asked.runs, asked.only)
     numbers = range(asked.first, asked.first + asked.count)
     return matrix.check(binary, numbers, asked.jobs, asked.keep, asked.verbose)
 

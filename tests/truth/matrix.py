@@ -27,6 +27,18 @@ class Outcome:
     verdict: Verdict
 
 
+def of_several_sensors(combination: Combination) -> set[str]:
+    """Theory takes them to be independent, so its threshold may miss the target even on ideal samples."""
+    scenario = combination.scenario
+    if scenario.sensors == 1:
+        return set()
+    allowed = {"dependent_sensors", "target_missed"} if scenario.rule == "theory" else {"dependent_sensors"}
+    # A sum of these gains has no simple law, and fdsense says that it approximates it.
+    if scenario.fusion == "sum" and (scenario.impairments.rician_k or scenario.impairments.pu_shadowing_db):
+        allowed.add("laws_do_not_hold")
+    return allowed
+
+
 def judge(tool: Tool, combination: Combination) -> Verdict:
     # A stream apart from the one that drew the combination.
     rng = np.random.default_rng([combination.number, 1])
@@ -35,6 +47,7 @@ def judge(tool: Tool, combination: Combination) -> Verdict:
     checks: dict[str, Callable[[], None]] = {
         "run": measuring.run_or_replay,
         "replay": measuring.run_or_replay,
+        "compare": measuring.compare,
         "mac": measuring.mac,
         "sensitivity": measuring.sensitivity,
         "optimize": measuring.optimize,
@@ -44,13 +57,18 @@ def judge(tool: Tool, combination: Combination) -> Verdict:
     try:
         checks[combination.command]()
     except Failed as error:
-        # Every drawn input is valid, but no setting need meet the optimiser's limit on P_f.
-        if isinstance(error, Refused) and combination.command == "optimize" and "P_f" in str(error):
+        # Every drawn input is valid, but no setting need meet the optimiser's limit.
+        limit = "P_f" if combination.scenario.target_pf is None else "collision ratio"
+        if isinstance(error, Refused) and combination.command == "optimize" and limit in str(error):
             verdict.refusal = str(error)
         else:
             verdict.failures.append(f"no result: {error}")
     if combination.clean:
-        verdict.forbid_all_but(HARMLESS)
+        allowed = HARMLESS | of_several_sensors(combination)
+        if combination.command == "optimize" and combination.scenario.target_pf is not None:
+            # `--max-overlap` adds listen-and-talk as a baseline, and this doubts only that.
+            allowed.add("busy_primary")
+        verdict.forbid_all_but(allowed)
     return verdict
 
 

@@ -3,27 +3,30 @@
 import csv
 from dataclasses import dataclass, replace
 
+import roc_file
 from combination import Combination
-from front_ends import CAPTURE_SAMPLES, Input, prepare
-from judge import CONFIDENCE, LEVELS, NOTHING, PREDICTION, RATES, THROUGHPUT, Verdict, around
+from front_ends import Input, prepare
+from judge import CONFIDENCE, FIGURES, LEVELS, NOTHING, PREDICTION, RATES, THROUGHPUT, Verdict, around
 from leakage import residual
 from numpy.random import Generator
-from scenario import TARGET_PD, Scenario
+from scenario import Scenario
 from streams import decibels, linear
 from thresholds import theory
 from tool import Estimate, Json, Tool, doubts, estimate
 from trials import Trials, simulate
-from truth import Figures, Truth, true_figures, true_min_snr
+from truth import Figures, true_figures, true_min_snr
+from uncertain import Truth
 
 TRUTH_SAMPLES = 5e6
-EMULATED_SAMPLES = 250_000
-FEWEST_TRIALS = 1000
 # About how long the protocol takes for one cycle, with its wait for the PU to leave.
 CYCLE_TIME = 0.04
 FLOOR_TOLERANCE_DB = 0.1
 # As a share of the idle power, since that is what the residual is measured from.
 RESIDUAL_TOLERANCE = 0.03
-PREDICTED_PF_TOLERANCE = 0.01
+PREDICTED_RATE_TOLERANCE = 0.01
+# As shares of the figure. They are those that the manual states.
+PREDICTED_TIMELINE_TOLERANCES = {"timeline_throughput": 0.01, "primary_overlap": 0.03}
+ROC_PFS = [0.5, 0.1, 0.01, 0.001]
 
 
 @dataclass
@@ -35,11 +38,7 @@ class Measuring:
 
     @property
     def rounds(self) -> int:
-        """How many trials of each kind fdsense has."""
-        window = self.combination.scenario.window
-        if self.combination.front_end == "emulator":
-            return max(FEWEST_TRIALS, EMULATED_SAMPLES // window)
-        return CAPTURE_SAMPLES // (window if self.combination.command == "mac" else 3 * window)
+        return self.combination.rounds
 
     @property
     def despite(self) -> str:
@@ -75,36 +74,71 @@ class Measuring:
         return simulate(self.rng, scenario, self.rounds, TRUTH_SAMPLES)
 
     def judge_figures(self, measured: dict[str, Estimate], truth: Figures, point: str = "") -> None:
-        def for_trials(true: Truth, trials: int | None) -> Truth:
-            scatter = (true.scatter or 0) * max(1, self.rounds / (trials or 1)) ** 0.5
-            return replace(true, scatter=scatter)
-
-        pf = measured["pf"]
-        pd = measured["pd"]
-        self.verdict.figure(f"P_f{point}", pf, for_trials(truth.pf, pf.trials), RATES, self.despite)
-        self.verdict.figure(f"P_d{point}", pd, for_trials(truth.pd, pd.trials), RATES, self.despite)
-        if "throughput" in measured:
-            true = for_trials(truth.throughput, pf.trials)
-            if self.combination.command == "mac" or self.combination.scenario.real_leakage:
-                # The PU's comings and goings, or the error of the levels, add to the scatter.
-                true = replace(true, scatter=None)
-            self.verdict.figure(f"throughput{point}", measured["throughput"], true, THROUGHPUT)
-        if abs(truth.pd.value - TARGET_PD) > 1.5 * (pd.high - pd.low):
+        scenario = self.combination.scenario
+        for name, reported in measured.items():
+            figure = FIGURES[name]
+            true: Truth = getattr(truth, name)
+            counted_in = ["pd"] if name == "pd" else ["pf", "pd"] if name == "auc" else ["pf"]
+            trials = min(measured[rate].trials or 1 for rate in counted_in)
+            scatter = (true.scatter or 0) * max(1, self.rounds / trials) ** 0.5
+            # The PU's comings and goings, or the error of the levels, add to the scatter.
+            on_timeline = self.combination.command == "mac" and name not in ("pf", "pd", "auc")
+            rests_on_levels = figure.words == THROUGHPUT
+            unknown = on_timeline or (rests_on_levels and scenario.real_leakage)
+            true = replace(true, scatter=None if unknown else scatter)
+            despite = "" if rests_on_levels else self.despite
+            self.verdict.figure(f"{figure.title}{point}", reported, true, figure.words, despite)
+        targeted = measured[scenario.targeted]
+        if abs(getattr(truth, scenario.targeted).value - scenario.target) > 1.5 * (targeted.high - targeted.low):
             self.verdict.require("target_missed")
 
-    def judge_result(self, result: Json, scenario: Scenario) -> None:
+    def judge_prediction(self, predicted: Json, scenario: Scenario, truth: Figures) -> None:
+        law = theory(self.rng, scenario)
+        for name in ["pf", "pd"]:
+            reported = around(predicted[name], PREDICTED_RATE_TOLERANCE)
+            title = f"predicted {FIGURES[name].title}"
+            self.verdict.figure(title, reported, replace(getattr(truth, name), scatter=None), PREDICTION)
+            # The law leaves out what tracking loses, which shows in P_d at a small P_f.
+            if scenario.rule != "tracking" or scenario.target_pf is None:
+                self.verdict.figure(f"{title}, by the law,", reported, Truth(getattr(law, name)), PREDICTION)
+        for name, tolerance in PREDICTED_TIMELINE_TOLERANCES.items():
+            reported = around(predicted[name], tolerance * predicted[name])
+            true = replace(getattr(truth, name), scatter=None)
+            self.verdict.figure(f"predicted {FIGURES[name].title}", reported, true, PREDICTION)
+
+    def judge_roc(self, result: Json, truth: Figures, given: Input) -> None:
+        scenario = self.combination.scenario
+        points = roc_file.read(self.tool.folder)
+        if not roc_file.is_a_curve(points):
+            self.verdict.failures.append("the ROC rises with the threshold, or a rate is outside its own interval")
+        trials = result["measured"]["pf"]["trials"]
+        fewer = max(1, self.rounds / trials) ** 0.5
+        for point in dict.fromkeys(roc_file.nearest(points, pf) for pf in ROC_PFS if pf * trials >= 10):
+            rates = {f"P_d at P_f {point.pf.value:.3g}": (point.pd, truth.curve.true_pd(point.pf.value))}
+            # Otherwise the threshold has no one value in N₀.
+            if scenario.rule != "tracking" and not self.combination.floor_unknown:
+                threshold = roc_file.true_threshold(point, scenario, result, given.noise_dbfs or 0.0)
+                rates[f"P_f at {point.threshold:.4g}"] = (point.pf, truth.curve.true_pf(threshold))
+            for name, (reported, true) in rates.items():
+                true = replace(true, scatter=fewer * (true.scatter or 0))
+                self.verdict.figure(f"the ROC's {name}", reported, true, RATES, self.despite)
+
+    def judge_result(self, result: Json, scenario: Scenario) -> Figures:
         truth = true_figures(self.rng, scenario, self.trials(scenario))
-        measured = {name: estimate(result["measured"][name]) for name in ["pf", "pd", "throughput"]}
-        if result.get("accounting") == "timeline":
-            del measured["throughput"]
-        self.judge_figures(measured, truth)
+        missing = [name for name in FIGURES if result["measured"].get(name) is None]
+        # `mac` makes decisions at one threshold, and need not report a curve's area.
+        optional = ["auc"] if self.combination.command == "mac" else []
+        self.verdict.failures += [f"measured.{name} is missing" for name in missing if name not in optional]
+        measured = {name: estimate(result["measured"][name]) for name in FIGURES if name not in missing}
+        on_timeline = result.get("accounting") == "timeline"
+        self.judge_figures(measured, replace(truth, throughput=truth.timeline_throughput) if on_timeline else truth)
         with_bursts = result["measured"].get("pf_with_bursts")
         if with_bursts and scenario.rule == "calibrated":
             true = replace(truth.pf, scatter=None)
             self.verdict.figure("pf_with_bursts", estimate(with_bursts), true, RATES, "bursts_left_out")
         if self.combination.clean and not scenario.captured and scenario.cancel == "off":
-            predicted = around(result["predicted"]["pf"], PREDICTED_PF_TOLERANCE)
-            self.verdict.figure("predicted P_f", predicted, Truth(theory(self.rng, scenario).pf), PREDICTION)
+            self.judge_prediction(result["predicted"], scenario, truth)
+        return truth
 
     def judge_levels(self, result: Json, given: Input) -> None:
         if given.noise_dbfs is None or self.combination.floor_unknown:
@@ -123,9 +157,16 @@ class Measuring:
 
     def run_or_replay(self) -> None:
         given = prepare(self.rng, self.tool, self.combination)
-        result = self.ask([self.combination.command], given, {})
-        self.judge_result(result, self.as_measured)
+        result = self.ask([self.combination.command], given, {"--roc": roc_file.NAME})
+        truth = self.judge_result(result, self.as_measured)
+        self.judge_roc(result, truth, given)
         self.judge_levels(result, given)
+
+    def compare(self) -> None:
+        given = prepare(self.rng, self.tool, self.combination)
+        result = self.ask(["compare"], given, {})
+        energy = next(one for one in result["detectors"] if (one["detector"], one["condition"]) == ("energy", "off"))
+        self.judge_result(result | {"measured": energy["measured"]}, self.as_measured)
 
     def mac(self) -> None:
         given = prepare(self.rng, self.tool, self.combination)
@@ -137,9 +178,10 @@ class Measuring:
 
     def sensitivity(self) -> None:
         given = prepare(self.rng, self.tool, self.combination)
-        max_pf = self.combination.max_pf
+        target_pf = self.combination.scenario.target_pf
+        max_pf = target_pf or self.combination.max_pf
         words = ["sensitivity"] if given.words else ["sensitivity", "--measure"]
-        result = self.ask(words, given, {"--max-pf": f"{max_pf}"})
+        result = self.ask(words, given, {} if target_pf else {"--max-pf": f"{max_pf}"})
         scenario = self.as_measured
         true = true_min_snr(scenario, self.trials(scenario), max_pf)
         true = replace(true, value=true.value - scenario.pu_snr_db + self.combination.scenario.pu_snr_db)
@@ -154,13 +196,21 @@ class Measuring:
         max_pf = self.combination.max_pf
         flags = scenario.flags()
         del flags["--sensing-time"], flags["--sensing-power"]
-        result = self.ask(["optimize", "--verify"], Input([], flags), {"--max-pf": f"{max_pf}"})
+        # A fixed P_f leaves the PU unprotected, so the limit is then on its collision ratio.
+        limit = "--max-pf" if scenario.target_pf is None else "--max-overlap"
+        result = self.ask(["optimize", "--verify"], Input([], flags), {limit: f"{max_pf}"})
         power_db = result["scenario"]["sensing_power_db"]
         best = replace(scenario, window=result["samples_per_window"], sensing_power_db=power_db)
         self.judge_result(result, best)
+        if scenario.target_pf is not None:
+            allowed = Estimate(max_pf, 0.0, max_pf * (1 + 1e-6))
+            self.verdict.figure(
+                "the limit on the overlap", allowed, Truth(result["predicted"]["primary_overlap"]), NOTHING
+            )
+            return
 
         # Whatever else the model ignores, the limit must hold under its own law, with what the canceller leaves.
-        allowed = Estimate(max_pf, 0.0, max_pf + 3 * PREDICTED_PF_TOLERANCE)
+        allowed = Estimate(max_pf, 0.0, max_pf + 3 * PREDICTED_RATE_TOLERANCE)
         self.verdict.figure("the limit on the optimum's P_f", allowed, Truth(theory(self.rng, best).pf), NOTHING)
 
     def sweep(self) -> None:
@@ -185,4 +235,4 @@ def estimates_in(row: dict[str, str]) -> dict[str, Estimate]:
         value, low, high = (float(row[f"measured_{name}{end}{unit}"]) for end in ["", "_low", "_high"])
         return Estimate(value, low, high, int(row.get(f"{name}_trials", 0)) or None)
 
-    return {"pf": column("pf"), "pd": column("pd"), "throughput": column("throughput", "_bps_per_hz")}
+    return {name: column(name, "_bps_per_hz" if name.endswith("throughput") else "") for name in FIGURES}

@@ -1,9 +1,9 @@
 """What is sensed, and the flags that ask fdsense for it. Powers are over N₀, and times are in seconds."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from noise import WHITE, Noise
-from streams import linear
+from streams import decibels, linear
 
 TARGET_PD = 0.8
 MAX_POWER_DB = 15.0
@@ -32,6 +32,14 @@ class Impairments:
     pu_signal: str = "gaussian"
     pu_capture: str = "off"
     pu_fading: str = "off"
+    rician_k: float | None = None
+    nakagami_m: float | None = None
+    pu_shadowing_db: float = 0.0
+
+    @property
+    def modelled(self) -> bool:
+        """Theory knows fading, and no other impairment."""
+        return replace(self, pu_fading="off", rician_k=None, nakagami_m=None, pu_shadowing_db=0.0) == Impairments()
 
     def flags(self) -> dict[str, str]:
         flags = {}
@@ -58,6 +66,10 @@ class Scenario:
     cancel: str = "off"
     rule: str = "calibrated"
     impairments: Impairments = Impairments()
+    target_pf: float | None = None
+    sensors: int = 1
+    fusion: str = "or"
+    zeta_in_db: bool = False
 
     # The rest describes a capture, and has no flags.
     captured: bool = False
@@ -68,6 +80,17 @@ class Scenario:
     flat_passband: bool = False
     # The share of the time in which the SU sends. It senses only then.
     su_duty: float = 1.0
+    # Each sensor's channel is recorded this much louder than the one before.
+    channel_step_db: float = 0.0
+
+    @property
+    def targeted(self) -> str:
+        """The rate that the threshold is set for."""
+        return "pd" if self.target_pf is None else "pf"
+
+    @property
+    def target(self) -> float:
+        return self.target_pf or TARGET_PD
 
     @property
     def sensing_time(self) -> float:
@@ -78,11 +101,11 @@ class Scenario:
 
     def flags(self) -> dict[str, str]:
         flags = {
-            "--sample-rate": f"{self.sample_rate:.0f}",
+            "--sample-rate": f"{self.sample_rate:.0f}Hz",
             "--sensing-time": f"{self.sensing_time * 1e6:.0f}us",
             "--sensing-power": "off" if self.sensing_power_db is None else f"{self.sensing_power_db}dB",
             "--pu-snr": f"{self.pu_snr_db}dB",
-            "--zeta": f"{self.zeta}",
+            "--zeta": f"{decibels(self.zeta):.4f}dB" if self.zeta_in_db else f"{self.zeta}",
             "--xi": f"{self.xi}",
             "--mean-idle": f"{self.mean_idle}s",
             "--mean-active": f"{self.mean_active}s",
@@ -90,6 +113,10 @@ class Scenario:
             "--onset": self.onset,
             "--cancel": self.cancel,
         }
+        if self.target_pf is not None:
+            flags["--target-pf"] = f"{self.target_pf}"
+        if self.sensors > 1:
+            flags |= {"--sensors": f"{self.sensors}", "--fusion": self.fusion}
         if self.impairments.phase_noise_degrees:
             flags["--phase-noise-bandwidth"] = f"{PHASE_NOISE_CORNER * self.sample_rate:.0f}Hz"
         return flags | self.impairments.flags()
