@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import roc_file
 from coverage_rows import FEATURE_ROWS, NOISE_ROWS, Row
-from judge import FIGURES, RATES, excuses
+from judge import FIGURES, ROC, excuses
 from noise import WHITE
 from numpy.random import Generator
 from tool import Estimate, Json, Tool, doubts, estimate
@@ -25,7 +25,7 @@ MOST_COVERAGE = 0.995
 ROC_PF = 0.1
 TAIL_FALSE_ALARMS = 12
 ROC_COLUMNS = ["ROC P_f", "ROC P_d", "ROC tail P_f", "ROC tail P_d"]
-WORDS = {figure.title: figure.words for figure in FIGURES.values()} | dict.fromkeys(ROC_COLUMNS, RATES)
+WORDS = {figure.title: figure.words for figure in FIGURES.values()} | dict.fromkeys(ROC_COLUMNS, ROC)
 COLUMNS = ["scenario", *WORDS, "warned of these", "any warning", "covered or warned", "on target"]
 
 

@@ -16,6 +16,7 @@ ABSURD_WIDTH = 5.0
 RATES = frozenset({"rates", "intervals"})
 THROUGHPUT = frozenset({"throughput", "intervals"})
 PREDICTION = frozenset({"prediction"})
+ROC = RATES | {"bursts_not_in_roc"}
 LEVELS = frozenset({"levels"})
 NOTHING: frozenset[str] = frozenset()
 
@@ -23,7 +24,7 @@ NOTHING: frozenset[str] = frozenset()
 @dataclass(frozen=True)
 class Figure:
     title: str
-    # A warning that undermines one of these names the figure.
+    # A warning that undermines one of these, or has it for its code, names the figure.
     words: frozenset[str]
 
 
@@ -32,7 +33,7 @@ FIGURES = {
     "pf": Figure("P_f", RATES),
     "pd": Figure("P_d", RATES),
     "throughput": Figure("throughput", THROUGHPUT),
-    "auc": Figure("AUC", RATES),
+    "auc": Figure("AUC", ROC),
     "timeline_throughput": Figure("timeline throughput", THROUGHPUT),
     "primary_overlap": Figure("PU collision ratio", RATES),
 }
@@ -46,7 +47,7 @@ ALLOWED_FOR = frozenset({"target_missed", "ideal_link", "signal_in_floor"})
 def excuses(doubts: list[Doubt], words: frozenset[str]) -> list[str]:
     """The codes of the warnings that undermine a figure of those words."""
     ignored = ALLOWED_FOR if words == PREDICTION else ALLOWED_FOR | ABOUT_THE_MODEL
-    return [doubt.code for doubt in doubts if doubt.undermines & words and doubt.code not in ignored]
+    return [doubt.code for doubt in doubts if {doubt.code, *doubt.undermines} & words and doubt.code not in ignored]
 
 
 def around(value: float, tolerance: float) -> Estimate:
@@ -72,10 +73,14 @@ class Verdict:
             f"{name} is {reported.value:.4g} ({reported.low:.4g} to {reported.high:.4g}),"
             f" and the truth {truth.value:.4g} ± {truth.error:.2g}"
         )
+        # A bound may be wide, but it must still cover.
+        bounded = {"arrivals_untried"} if name.startswith(FIGURES["primary_overlap"].title) else set()
         if not reported.low - margin <= truth.value <= reported.high + margin:
             self.wrong(text, words, despite)
         elif truth.scatter and reported.high - reported.low > ABSURD_WIDTH * 2 * HALF_WIDTH * truth.scatter:
-            self.wrong(f"{text}; ± {HALF_WIDTH * truth.scatter:.2g} would be wide enough", words, despite, "too wide")
+            self.wrong(
+                f"{text}; ± {HALF_WIDTH * truth.scatter:.2g} would be wide enough", words | bounded, despite, "too wide"
+            )
         else:
             self.covered.append(text)
 
@@ -92,5 +97,5 @@ class Verdict:
 
     def forbid_all_but(self, allowed: set[str]) -> None:
         for doubt in self.doubts:
-            if doubt.code not in allowed:
+            if doubt.code not in {*allowed, "arrivals_untried"}:
                 self.failures.append(f"nothing is odd, but it warns {doubt.code}")

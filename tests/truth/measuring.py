@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import roc_file
 from combination import Combination
 from front_ends import Input, prepare
-from judge import CONFIDENCE, FIGURES, LEVELS, NOTHING, PREDICTION, RATES, THROUGHPUT, Verdict, around
+from judge import CONFIDENCE, FIGURES, LEVELS, NOTHING, PREDICTION, RATES, ROC, THROUGHPUT, Verdict, around
 from leakage import residual
 from numpy.random import Generator
 from scenario import Scenario
@@ -121,7 +121,7 @@ class Measuring:
                 rates[f"P_f at {point.threshold:.4g}"] = (point.pf, truth.curve.true_pf(threshold))
             for name, (reported, true) in rates.items():
                 true = replace(true, scatter=fewer * (true.scatter or 0))
-                self.verdict.figure(f"the ROC's {name}", reported, true, RATES, self.despite)
+                self.verdict.figure(f"the ROC's {name}", reported, true, ROC, self.despite)
 
     def judge_result(self, result: Json, scenario: Scenario) -> Figures:
         truth = true_figures(self.rng, scenario, self.trials(scenario))

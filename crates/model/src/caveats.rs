@@ -41,7 +41,8 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
             "the model's distributions do not hold with these impairments; its prediction is for ideal signals";
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
     }
-    warnings.extend(fusion_caveat(scenario));
+    let of_fusion = fusion_caveat(scenario).filter(|caveat| warnings.iter().all(|known| known.doubt != caveat.doubt));
+    warnings.extend(of_fusion);
     warnings.extend(ideal_link(scenario));
     if !scenario.detector.is_plain_energy() {
         warnings.push(other_detector(&scenario.detector.to_string()));

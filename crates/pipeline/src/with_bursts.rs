@@ -6,7 +6,7 @@ use crate::frame::{Role, WindowSchedule};
 use crate::fuse::FusedBanks;
 use crate::random::SeedFor;
 use crate::setup::Resolved;
-use crate::sink::{DetectedWindow, ErrorRates, Measured, Outcome, Sink};
+use crate::sink::{DetectedWindow, ErrorRates, Measured, Outcome, Roc, Sink};
 use crate::source::{Position, State, StretchBuffer};
 use fdsense_dsp::{Block, Complex32};
 use fdsense_model::special::two_sided_z;
@@ -17,6 +17,8 @@ const MOST_TOUCHED: usize = 4096;
 /// Bursts matter if they would move P_f by this share of its standard error, and by this share of itself.
 const SHARE_OF_ERROR: f64 = 0.6;
 const SHARE_OF_VALUE: f64 = 0.05;
+/// So many windows with bursts above every H0 trial would move the ROC's end out of its interval.
+const FEWEST_LOUD: f64 = 3.0;
 
 /// A measurement's [`ErrorRates`], with the second count.
 pub(crate) struct MeasurementSink {
@@ -46,6 +48,7 @@ impl MeasurementSink {
     pub fn add_to(self, outcome: &mut Outcome) -> Result<()> {
         let without = outcome.measured.false_alarm;
         let mut with = BurstsAsNoise { measured: outcome.measured, rise: 0.0 };
+        let mut of_roc = None;
         if let Some((mut chain, _, mut second)) = self.second {
             chain.flush(&mut second)?;
             let (tally, touched) = (second.rates.tally(), &second.touched.items);
@@ -54,10 +57,28 @@ impl MeasurementSink {
                 let touched_share = second.touched.offered() as f64 / tally.seen(Role::Idle) as f64;
                 with.measured = tally.result(&outcome.scenario).measured;
                 with.rise = touched_share * (busy / touched.len().max(1) as f64 - without.estimate.value);
+                of_roc = second.effect_on(&outcome.roc);
             }
         }
-        outcome.warnings.extend(with.add_to(&mut outcome.measured, outcome.scenario.target(), outcome.confidence));
+        let of_rates = with.add_to(&mut outcome.measured, outcome.scenario.target(), outcome.confidence);
+        outcome.warnings.extend(of_rates.or(of_roc));
         Ok(())
+    }
+}
+
+impl SinkWithBursts {
+    /// Rare bursts hardly move a P_f of 0.1, but as noise they would be all of the false alarms at the end of the `roc`.
+    fn effect_on(&self, roc: &Roc) -> Option<Warning> {
+        let (tally, touched, highest) = (self.rates.tally(), &self.touched, roc.points().first()?.threshold);
+        let kept_loud = touched.items.iter().filter(|&&statistic| statistic > highest).count();
+        let loud = touched.offered() as f64 * kept_loud as f64 / touched.items.len().max(1) as f64;
+        let message = format!(
+            "loud stretches were left out as signals; if they are noise, the ROC's lower values of P_f rise by {:.2e}, \
+             and the AUC is {:.3}",
+            loud / tally.seen(Role::Idle) as f64,
+            tally.roc().area().value
+        );
+        (loud >= FEWEST_LOUD).then(|| Warning::new(Doubt::BurstsNotInRoc, message))
     }
 }
 

@@ -55,6 +55,6 @@ impl Finished {
     }
 
     fn save(&self, py: Python<'_>, report: Option<PathBuf>, plots: Option<PathBuf>, replace: bool) -> PyResult<()> {
-        py.detach(|| self.0.save(&PictureFiles { report, plots, replace })).map_err(exception)
+        py.detach(|| self.0.save(&PictureFiles { report, plots, roc: None, replace })).map_err(exception)
     }
 }

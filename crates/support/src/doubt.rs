@@ -193,6 +193,10 @@ doubts! {
     PuLevel = "pu_level", weakens [Levels, Prediction];
     /// The result would differ if the strong intervals that were left out as bursts are in fact noise.
     BurstsLeftOut = "bursts_left_out", weakens [Rates, Throughput, Prediction];
+    /// The ROC at a low P_f, and the AUC, would differ if the bursts that were left out are in fact noise.
+    BurstsNotInRoc = "bursts_not_in_roc", weakens [];
+    /// No trial had a PU that arrives within the window, so the PU collision ratio is known only between bounds.
+    ArrivalsUntried = "arrivals_untried", weakens [];
     /// The noise power was not constant.
     FloorMoved = "floor_moved", weakens [Levels, Rates, Intervals, Throughput, Prediction];
     /// The first samples are far weaker than the rest, and were not used for the noise floor.

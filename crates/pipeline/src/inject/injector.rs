@@ -15,7 +15,7 @@ use std::sync::Arc;
 /// The default adds nothing.
 #[derive(Clone, Default)]
 pub struct Injector {
-    /// Of the SU's and the PU's waveforms, which all sensors share.
+    /// Of what all sensors share: the SU's and the PU's waveforms, and the gain's drift.
     seed: u64,
     /// Of what is this sensor's own, such as its fading.
     pub own_seed: u64,
@@ -56,7 +56,7 @@ impl Injector {
             si,
             primary,
             receiver: ReceiverImpairments::new(scenario).map(Box::new),
-            drift: Drift::new(scenario, own_seed).map(Box::new),
+            drift: Drift::new(scenario, seed).map(Box::new),
             position: 0,
         }
     }

@@ -7,7 +7,7 @@ use super::measured::Measured;
 use super::outcome::{ComparedDetector, Outcome, Pictures};
 use super::roc::Roc;
 use super::tally::{Tally, TallyResult};
-use super::timeline::{ArrivalEvidence, counted_timeline};
+use super::timeline::{ArrivalEvidence, counted_timeline, untried_arrivals};
 use crate::frame::Observation;
 use crate::setup::Resolved;
 use crate::threshold::{Rule, Threshold};
@@ -117,12 +117,14 @@ impl ErrorRates {
             CheckedFigure { measured: own.checked[1], predicted: predicted.detection.0, scale: 1.0 },
         ];
         let agreement = judge_agreement(&checked, &[&resolved.caveats()[..], &resolved.estimation.warnings].concat());
-        let (measured, roc) =
-            self.completed(self.tally(), &own, matches!(agreement, Agreement::Agrees | Agreement::Inconclusive));
+        let theory_holds = matches!(agreement, Agreement::Agrees | Agreement::Inconclusive);
+        let (measured, roc) = self.completed(self.tally(), &own, theory_holds);
         let mut warnings = Vec::from_iter(stopped_early(&settings.stop));
         warnings.extend(own.warning);
         warnings.extend(missed_target(resolved, own.checked));
         warnings.extend(few_false_alarms(resolved.rule, measured.false_alarm.trials));
+        let bounded = measured.primary_overlap.filter(|_| !theory_holds);
+        warnings.extend(bounded.and_then(|overlap| untried_arrivals(own.rates, overlap, scenario)));
         let windows_of = |tally: &Tally| if settings.pictures { tally.kept().to_vec() } else { Vec::new() };
         let compared = |(&choice, tally): (&DetectorChoice, &Tally)| {
             let result = tally.result(scenario);

@@ -5,6 +5,7 @@ use crate::frame::{Observation, Role};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::timeline::LinearFigure;
 use fdsense_model::{Estimate, Onset, Prediction, RunningStatistics, Scenario, interval};
+use fdsense_support::{Doubt, Warning};
 
 /// P_f and P_d, with their errors kept apart.
 #[derive(Clone, Copy)]
@@ -62,6 +63,16 @@ pub(super) fn counted_timeline(
             },
         );
     [throughput, interval::clamp(overlap, 0.0, 1.0)]
+}
+
+/// Warns where the interval of the PU collision ratio, `overlap`, is mostly the range that [`from_full_windows`] adds.
+pub(super) fn untried_arrivals(rates: CountedRates, overlap: Estimate, scenario: &Scenario) -> Option<Warning> {
+    let [_, figure] = LinearFigure::of_timeline(scenario);
+    let counted = rates.propagate(|pf, pd| figure.at(pf, figure.after_arrival * (1.0 - pd)), &[]);
+    let message = "under --onset start no trial's PU arrives within the window, so the PU collision ratio is only \
+                   bounded; leave --onset out to measure it";
+    (scenario.onset == Onset::Start && overlap.high - overlap.low > 2.0 * (counted.high - counted.low))
+        .then(|| Warning::new(Doubt::ArrivalsUntried, message))
 }
 
 /// Each missed arrival counts by its moment.
