@@ -17,8 +17,9 @@ const MOST_TOUCHED: usize = 4096;
 /// Bursts matter if they would move P_f by this share of its standard error, and by this share of itself.
 const SHARE_OF_ERROR: f64 = 0.6;
 const SHARE_OF_VALUE: f64 = 0.05;
-/// So many windows with bursts above every H0 trial would move the ROC's end out of its interval.
-const FEWEST_LOUD: f64 = 3.0;
+/// So many windows above every H0 trial would move the ROC's end out of its interval. It also takes so many separate
+/// bursts to suggest a kind of noise, and not one event.
+const FEWEST_LOUD: u64 = 3;
 
 /// A measurement's [`ErrorRates`], with the second count.
 pub(crate) struct MeasurementSink {
@@ -27,6 +28,8 @@ pub(crate) struct MeasurementSink {
     banks: FusedBanks,
     /// Up to the first burst the two counts are the same, so this starts there, as a copy.
     second: Option<(Chain, Box<dyn WindowSchedule>, SinkWithBursts)>,
+    bursts: u64,
+    is_in_burst: bool,
     buffer: StretchBuffer,
     block: Box<Block>,
 }
@@ -41,7 +44,15 @@ impl MeasurementSink {
     /// `chain` is the measurement's, whose detectors have been trained.
     pub fn new(resolved: &Resolved, chain: &Chain) -> Self {
         let (rates, banks) = (ErrorRates::new(resolved), chain.banks().clone());
-        Self { rates, banks, second: None, buffer: StretchBuffer::default(), block: Block::boxed() }
+        Self {
+            rates,
+            banks,
+            second: None,
+            bursts: 0,
+            is_in_burst: false,
+            buffer: StretchBuffer::default(),
+            block: Block::boxed(),
+        }
     }
 
     /// Adds the second count's P_f, or at a fixed P_f its P_d, to the `outcome` of the first, and a warning if it matters.
@@ -57,7 +68,7 @@ impl MeasurementSink {
                 let touched_share = second.touched.offered() as f64 / tally.seen(Role::Idle) as f64;
                 with.measured = tally.result(&outcome.scenario).measured;
                 with.rise = touched_share * (busy / touched.len().max(1) as f64 - without.estimate.value);
-                of_roc = second.effect_on(&outcome.roc);
+                of_roc = if self.bursts >= FEWEST_LOUD { second.effect_on(&outcome.roc) } else { None };
             }
         }
         let of_rates = with.add_to(&mut outcome.measured, outcome.scenario.target(), outcome.confidence);
@@ -78,7 +89,7 @@ impl SinkWithBursts {
             loud / tally.seen(Role::Idle) as f64,
             tally.roc().area().value
         );
-        (loud >= FEWEST_LOUD).then(|| Warning::new(Doubt::BurstsNotInRoc, message))
+        (loud >= FEWEST_LOUD as f64).then(|| Warning::new(Doubt::BurstsNotInRoc, message))
     }
 }
 
@@ -98,6 +109,9 @@ impl Sink for MeasurementSink {
             self.second = Some((Chain::with_trained_bank(&apart, self.banks.clone())?, apart.trials_with(true), count));
         }
         let Some((chain, trials, second)) = &mut self.second else { return Ok(()) };
+        let is_burst = position.state == State::Burst;
+        self.bursts += u64::from(is_burst && !self.is_in_burst);
+        self.is_in_burst = is_burst;
         self.buffer.clear();
         self.buffer.push(*position, samples);
         chain.feed(&mut self.buffer.stream(&mut self.block), &mut **trials, second)

@@ -52,7 +52,7 @@ fn bad_input_names_its_cure() {
         ("run --sensing-time 2.44", "2.44ms"),
         ("run --pu-snr -20", "-20dB"),
         ("run --target-pd 1", "0.999999"),
-        ("run --zeta -1", "from 0"),
+        ("run --zeta -1", "write -1dB"),
         ("run --sensing-time 20ms", "raise --data-time"),
         ("run --data-time 50ms", "--evacuation-time"),
         ("run --sensing-power 16dB", "raise --max-power"),
