@@ -1,65 +1,124 @@
-//! The command line as a whole.
+//! The table of commands and options, as a command line.
 
-use crate::commands::Command;
 use crate::help;
-use crate::ignored_flags::GivenFlags;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::builder::{PossibleValue, PossibleValuesParser, ValueParser};
+use clap::parser::ValueSource;
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use clap_complete::Shell;
+use fdsense_commands::{CAPTURE, COMMANDS, Command, Description, FORCE, Kind, Repeats};
 use std::ffi::OsString;
 
-/// Measures what self-interference (SI) costs spectrum sensing in a full-duplex cognitive radio.
-#[derive(Parser)]
-#[command(
-    name = "fdsense",
-    version,
-    max_term_width = 110,
-    args_override_self = true,
-    after_help = "Example:\n  fdsense run --pu-snr -10dB --sensing-time 1ms\n\n\
-        PU and SU are the primary and secondary user. P_f and P_d are the false-alarm and detection probabilities.\n\n\
-        Exit codes: 0 done, 1 failed while running, 2 bad input, 3 a check failed, 130 interrupted."
-)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub task: Task,
-    /// Print one JSON object on standard output, and nothing else
-    #[arg(long, global = true, help_heading = "Output")]
-    pub json: bool,
-    /// Replace output files that exist
-    #[arg(long, global = true, help_heading = "Output")]
-    pub force: bool,
-}
+const ABOUT: &str = "Measures what self-interference (SI) costs spectrum sensing in a full-duplex cognitive radio";
+const EXPLANATION: &str = "PU and SU are the primary and secondary user. P_f and P_d are the false-alarm and detection \
+    probabilities.\n\nExit codes: 0 done, 1 failed while running, 2 bad input, 3 a check failed, 130 interrupted.";
 
-#[derive(Subcommand)]
 pub enum Task {
-    #[command(flatten)]
-    Command(Box<Command>),
-    /// Print the completion script for a shell
-    #[command(after_help = "Example:\n  fdsense completions bash > ~/.local/share/bash-completion/completions/fdsense")]
-    Completions { shell: clap_complete::Shell },
-    /// Print the man page
-    #[command(after_help = "Example:\n  fdsense man | man -l -")]
+    /// With each option's name and value.
+    Command(&'static Command, Vec<(String, OsString)>),
+    Completions(Shell),
     Man,
 }
 
-impl Arguments {
-    /// Exits with code 2 on a bad one, and with 0 after `--help`.
-    pub fn from_command_line(words: &[OsString]) -> (Self, GivenFlags) {
-        let mut definition = Self::definition();
-        let matches = definition.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
-        let arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.format(&mut definition).exit());
-        (arguments, GivenFlags::of(&definition, &matches, words))
+/// The task, and whether it has `--json`. Exits with code 2 on a bad command line, and with 0 after `--help`.
+pub fn read(words: &[OsString]) -> (Task, bool) {
+    let all = definition().try_get_matches_from(words).unwrap_or_else(|error| error.exit());
+    let (mut matches, mut names) = (&all, Vec::new());
+    while let Some((name, inner)) = matches.subcommand() {
+        names.push(name);
+        matches = inner;
     }
-
-    pub fn definition() -> clap::Command {
-        help::arranged(Self::command())
-    }
+    let task = match (fdsense_commands::find(&names.join(" ")), matches.try_get_one("shell")) {
+        (Some(command), _) => Task::Command(command, given(command, matches)),
+        (None, Ok(Some(&shell))) => Task::Completions(shell),
+        (None, _) => Task::Man,
+    };
+    (task, all.get_flag("json"))
 }
 
-impl Task {
-    /// Whether its own data goes to standard output, which leaves no room for a summary.
-    pub fn takes_standard_output(&self) -> bool {
-        match self {
-            Self::Command(command) => command.data_file().is_some_and(|path| path.as_os_str() == "-"),
-            Self::Completions { .. } | Self::Man => true,
+fn given(command: &'static Command, matches: &ArgMatches) -> Vec<(String, OsString)> {
+    let mut given = Vec::new();
+    for Description { name, kind, .. } in command.options() {
+        if matches.value_source(name) == Some(ValueSource::CommandLine) {
+            let values = matches.get_raw(name).into_iter().flatten();
+            given.extend(
+                values.map(|value| (name.to_owned(), if kind == Kind::Switch { "".into() } else { value.into() })),
+            );
         }
     }
+    given
+}
+
+pub fn definition() -> clap::Command {
+    let global = |name: &'static str, help: &'static str| {
+        Arg::new(name).long(name).help(help).action(ArgAction::SetTrue).global(true).help_heading("Output")
+    };
+    let mut root = group("fdsense", ABOUT)
+        .version(env!("CARGO_PKG_VERSION"))
+        .max_term_width(110)
+        .args_override_self(true)
+        .after_help(format!("{}\n\n{EXPLANATION}", example("run --pu-snr -10dB --sensing-time 1ms")))
+        .arg(global("json", "Print one JSON object on standard output, and nothing else"))
+        .arg(global(FORCE, "Replace output files that exist"));
+    for of_a_kind in COMMANDS.chunk_by(|one, next| one.name.starts_with("radio ") && next.name.starts_with("radio ")) {
+        root = root.subcommand(match of_a_kind {
+            [command] => subcommand(command),
+            of_radios => group("radio", "Measure on a radio, through SoapySDR")
+                .after_help(example("radio measure --device driver=lime --frequency 2.45GHz --transmit"))
+                .subcommands(of_radios.iter().map(subcommand)),
+        });
+    }
+    let completions = clap::Command::new("completions")
+        .about("Print the completion script for a shell")
+        .after_help(example("completions bash > ~/.local/share/bash-completion/completions/fdsense"))
+        .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell)));
+    let man = clap::Command::new("man").about("Print the man page").after_help(example("man | man -l -"));
+    help::arranged(root.subcommands([completions, man]))
+}
+
+fn group(name: &'static str, about: &'static str) -> clap::Command {
+    clap::Command::new(name).about(about).subcommand_required(true).arg_required_else_help(true)
+}
+
+fn example(line: &str) -> String {
+    format!("Example:\n  fdsense {line}")
+}
+
+fn subcommand(command: &'static Command) -> clap::Command {
+    clap::Command::new(command.name.trim_start_matches("radio "))
+        .about(command.about)
+        .after_help(example(&format!("{} {}", command.name, command.example)))
+        .args(command.options().into_iter().filter(|option| option.name != FORCE).map(flag))
+}
+
+/// The command itself checks the values, and which options go together.
+fn flag(option: Description) -> Arg {
+    let is_named = option.name != CAPTURE;
+    let flag = Arg::new(option.name)
+        .long(is_named.then_some(option.name))
+        .aliases(option.alias)
+        .help(option.help)
+        .help_heading(option.heading)
+        .required(option.is_required);
+    if option.kind == Kind::Switch {
+        return flag.action(ArgAction::SetTrue);
+    }
+    let word = |&[word, other, help]: &[&'static str; 3]| {
+        let given = |text: &'static str| (!text.is_empty()).then_some(text);
+        PossibleValue::new(word).aliases(given(other)).help(given(help))
+    };
+    let parser = match &option.words[..] {
+        [] if matches!(option.kind, Kind::Path | Kind::Samples) => ValueParser::path_buf(),
+        [] => ValueParser::string(),
+        words => PossibleValuesParser::new(words.iter().map(word)).into(),
+    };
+    let is_numeric = matches!(option.kind, Kind::Count | Kind::Number | Kind::Ratio | Kind::Quantity(_));
+    // Every value is kept, so that the command can warn of those that a later one overrides.
+    let keeps_all = is_named || option.repeats != Repeats::No;
+    flag.action(if keeps_all { ArgAction::Append } else { ArgAction::Set })
+        .value_name(option.placeholder)
+        .value_parser(parser)
+        .ignore_case(true)
+        .default_value(option.default)
+        .value_delimiter((option.repeats == Repeats::AsList).then_some(','))
+        .allow_hyphen_values(is_numeric || option.is_scenario_key)
 }

@@ -1,9 +1,9 @@
 //! One run from the command line: what is printed, and the exit code.
 
-use crate::arguments::{Arguments, Task};
+use crate::arguments::{self, Task};
 use crate::manual;
-use crate::session::{Output, Session};
-use fdsense_engine::{Error, ErrorKind, Result, Stop, check_environment, radio};
+use fdsense_commands::{Output, Session};
+use fdsense_engine::{Error, ErrorKind, Result, Stop, radio};
 use fdsense_report::console;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
@@ -22,9 +22,9 @@ pub fn main(words: Vec<OsString>) -> u8 {
     // First, so that a signal to both processes leaves the drivers' one running until the transmitter has stopped.
     let stop = catch_interrupts();
     radio::serve_drivers_if_asked();
-    let (arguments, flags) = Arguments::from_command_line(&words);
-    let mut session = Session::new(&words, flags, stop, arguments.force);
-    let result = run(arguments, &mut session).inspect_err(console::error);
+    let (task, wants_json) = arguments::read(&words);
+    let mut session = Session::new(words.get(1..).unwrap_or_default(), &stop);
+    let result = run(task, wants_json, &mut session).inspect_err(console::error);
     let exit = match result.map_err(|error| error.kind()) {
         _ if session.stop.is_requested() && !session.stopped_on_purpose => Exit::Interrupted,
         Ok(()) if session.disagreement => Exit::Disagreement,
@@ -35,27 +35,31 @@ pub fn main(words: Vec<OsString>) -> u8 {
     exit as u8
 }
 
-fn run(arguments: Arguments, session: &mut Session) -> Result<()> {
-    check_environment()?;
-    let is_output_taken = arguments.task.takes_standard_output();
-    if is_output_taken && arguments.json {
-        return Err(Error::bad_input(
+fn run(task: Task, wants_json: bool, session: &mut Session) -> Result<()> {
+    let take_output = || match wants_json {
+        true => Err(Error::bad_input(
             "[key:json] needs standard output, where this command writes its data",
             "leave out [key:json], or name a file in place of `-`",
-        ));
-    }
-    let Output { document, json } = match arguments.task {
-        Task::Command(command) => command.run(session)?,
-        Task::Completions { shell } => return manual::completions(shell),
-        Task::Man => return manual::man(),
+        )),
+        false => Ok(()),
     };
+    let (command, arguments) = match task {
+        Task::Command(command, given) => (command, command.arguments(given)?),
+        Task::Completions(shell) => return take_output().and_then(|()| manual::completions(shell)),
+        Task::Man => return take_output().and_then(|()| manual::man()),
+    };
+    let is_output_taken = command.takes_standard_output(&arguments);
+    if is_output_taken {
+        take_output()?;
+    }
+    let Output { document, json } = command.run(&arguments, session)?;
 
     // The numbers are shown even if the pictures cannot be written.
     let pictures = session.write_pictures(&document);
     for warning in &document.warnings {
         console::note(&format!("warning: {}", warning.message));
     }
-    if arguments.json {
+    if wants_json {
         console::print(format!("{json:#}\n").as_bytes())?;
     } else if is_output_taken {
         console::note(document.text().trim_end());

@@ -1,6 +1,7 @@
-//! Which flags `-h` shows, and how `--help` groups them all.
+//! Which flags `-h` shows.
 
 use clap::{Arg, ArgAction, Command};
+use fdsense_commands::lists;
 
 /// For each command, the flags that most people use.
 const COMMON: [(&str, &str); 17] = [
@@ -22,25 +23,6 @@ const COMMON: [(&str, &str); 17] = [
     ("record", "device frequency sample-rate transmit rx-gain tx-gain duration format pu-snr"),
     ("paper", "out trials seed"),
 ];
-
-/// The headings of the scenario's keys, each with its keys. Any other goes under the first, or is an impairment.
-pub const KEY_GROUPS: [(&str, &str); 5] = [
-    ("Sensing", ""),
-    ("Self-interference", "zeta xi cancel cancel-taps"),
-    ("Primary user", "pu-snr onset pu-fading rician-k nakagami-m pu-shadowing mean-idle mean-active evacuation-time"),
-    ("Protocol", "data-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay"),
-    ("Impairments", ""),
-];
-
-pub fn heading_of_key(name: &str, is_impairment: bool) -> &'static str {
-    let [(usual, _), .., (impairments, _)] = KEY_GROUPS;
-    let listed = KEY_GROUPS.iter().find(|(_, keys)| lists(keys, name)).map(|(heading, _)| *heading);
-    listed.unwrap_or(if is_impairment { impairments } else { usual })
-}
-
-pub fn lists(words: &str, name: &str) -> bool {
-    words.split(' ').any(|word| word == name)
-}
 
 /// Gives `command`, and those under it, a short `-h` and a whole `--help`.
 pub fn arranged(command: Command) -> Command {

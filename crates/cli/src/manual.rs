@@ -1,22 +1,22 @@
 //! `completions` and `man`.
 
-use crate::arguments::Arguments;
-use crate::help::KEY_GROUPS;
+use crate::arguments::definition;
 use clap_complete::Shell;
 use clap_mangen::Man;
+use fdsense_commands::KEY_GROUPS;
 use fdsense_engine::{Error, Result};
 use fdsense_report::console;
 use std::io::{self, Write};
 
 pub fn completions(shell: Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::definition(), "fdsense", &mut script);
+    clap_complete::generate(shell, &mut definition(), "fdsense", &mut script);
     console::print(&script)
 }
 
 pub fn man() -> Result<()> {
     let mut page = Vec::new();
-    let mut root = Arguments::definition().disable_help_subcommand(true);
+    let mut root = definition().disable_help_subcommand(true);
     root.build();
     let written = Man::new(root.clone()).render(&mut page).and_then(|()| describe_commands(&root, &mut page));
     written.map_err(|e| Error::failed(format!("cannot make the page: {e}"), "report this as a bug"))?;

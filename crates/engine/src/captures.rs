@@ -21,9 +21,13 @@ use crate::choices::Choices;
 use crate::setup::{with_files, with_inputs};
 use fdsense_dsp::Complex32;
 use fdsense_model::{Fusion, Scenario, keys};
-use fdsense_pipeline::setup::Settings;
+use fdsense_pipeline::setup::{Settings, settings};
+use fdsense_replay::CaptureFiles;
 use fdsense_support::Result;
+use std::sync::Arc;
 
+#[doc(hidden)]
+pub use fdsense_capture::Supplied;
 pub use fdsense_capture::{Known, ReadSamples, SampleFormat, SampleSource};
 pub use fdsense_dsp::{Complex64, Tap};
 pub use fdsense_pipeline::setup::Cause;
@@ -32,6 +36,12 @@ pub use fdsense_replay::{
     CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
     Inspection, Noise, Read, Replayed, Span,
 };
+
+/// With these settings, `supplied` samples also stand in for a capture of the noise or of the PU.
+#[doc(hidden)]
+pub fn supplying(settings: &Settings, supplied: &Supplied) -> Settings {
+    settings::with_captures(settings, Arc::new(CaptureFiles::new(&settings.stop, supplied.clone())))
+}
 
 /// `fdsense replay`: measures on a capture, at its own rate. What it lacks of self-interference and PU is injected.
 pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Result<Replayed> {

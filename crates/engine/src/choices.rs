@@ -126,6 +126,8 @@ pub struct ScenarioKey {
     pub default: String,
     /// Whether it makes the bench less than ideal.
     pub is_impairment: bool,
+    #[doc(hidden)]
+    pub is_ratio: bool,
 }
 
 /// Every key that a scenario has.
@@ -136,6 +138,7 @@ pub fn scenario_keys() -> Vec<ScenarioKey> {
         placeholder: key.placeholder(),
         default: key.text(&Scenario::default()),
         is_impairment: keys::impairments().any(|impairment| impairment.name == key.name),
+        is_ratio: key.is_ratio(),
     };
     KEYS.iter().map(describe).collect()
 }

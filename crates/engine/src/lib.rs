@@ -26,6 +26,7 @@
 //! | `mac` | [`protocol`] |
 //!
 //! [`measure`] takes samples from a [`FrontEnd`] of your own, and [`Settings::use_detector`] a [`Detector`] of your own.
+//! The built-in detectors and the canceller are also [`blocks`] of their own.
 //! [`Settings`] also carries each call's [`Progress`] and [`Stop`], so calls on different threads do not meet.
 //!
 //! What these pages show is the supported API, and later releases keep it working.
@@ -33,6 +34,7 @@
 #![warn(missing_docs)]
 
 mod absolute;
+pub mod blocks;
 pub mod captures;
 mod choices;
 mod loopback;

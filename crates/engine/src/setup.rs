@@ -1,6 +1,7 @@
 //! What every call begins with.
 
 use crate::choices::Choices;
+use fdsense_capture::Supplied;
 use fdsense_dsp::simd;
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_replay::CaptureFiles;
@@ -18,7 +19,8 @@ pub fn check_environment() -> Result<()> {
 /// `settings` for one run: able to read the captures that it or a scenario names, and with a record of its files.
 pub(crate) fn with_files(settings: &Settings) -> Settings {
     let stop = settings.stop.for_one_run();
-    let mut of_run = settings::with_captures(settings, CaptureFiles::new(&stop));
+    let files = CaptureFiles::new(&stop, Supplied::default());
+    let mut of_run = settings::with_captures(settings, settings::captures(settings).unwrap_or(&files).for_run(&stop));
     of_run.stop = stop;
     of_run
 }

@@ -299,6 +299,11 @@ impl Key {
         })
     }
 
+    /// Whether it is a plain number that may also be given in dB.
+    pub fn is_ratio(&self) -> bool {
+        self.look(&Scenario::default(), |field| matches!(field, Ratio(_)))
+    }
+
     pub fn json_name(&self) -> String {
         format!("{}_{}", self.name.replace('-', "_"), self.unit().to_lowercase()).trim_end_matches('_').to_owned()
     }

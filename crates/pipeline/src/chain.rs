@@ -74,7 +74,7 @@ impl Chain {
             framer: Framer::default(),
             injection: (*fresh).clone(),
             fresh,
-            batch: banks.first.batch_detector.clone().map(|detector| Batch::new(detector, banks.fusion())),
+            batch: Batch::new(&banks.first.batch_detectors, banks.fusion()),
             banks,
             splicing: None,
             statistics: Vec::new(),

@@ -79,7 +79,7 @@ impl<'a> ChunkedRun<'a> {
         let settings = &self.resolved.settings;
         let length = self.rounds_in_chunk();
         let sense = |chunk: u64| self.sense(chunk, chunk * length..settings.trials.min((chunk + 1) * length));
-        let others = self.resolved.compared.len();
+        let others = self.resolved.further_detectors().len();
         let count = |chunk: Result<(Vec<f64>, WindowList)>| {
             let (lead_in, windows) = chunk?;
             if !lead_in.is_empty() {

@@ -126,7 +126,7 @@ pub fn occupancy(
         busy_windows: sink.busy_windows,
         detections: sink.detections,
         stream: stream.counts(windows.discarded() + stream.dropped_samples() / length),
-        pictures: Pictures { windows: pictured, overview: stream.take_overview(), spectra: None },
+        pictures: Pictures { windows: pictured, overview: stream.take_overview(), ..Pictures::default() },
         warnings,
     })
 }

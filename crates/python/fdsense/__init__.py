@@ -5,12 +5,13 @@
     >>> result.measured.pf.value < 0.2
     True
 
-Each function is a command, and takes that command's flags as keywords: a flag's name with text, as in
-`pu_snr="-10dB"`, or its name in JSON with a number, as in `pu_snr_db=-10`.
+`help(fdsense.run)` lists a function's keywords. A quantity is text with its unit, as in `pu_snr="-10dB"`, or a number
+with the unit in its name, as in `pu_snr_db=-10`.
 """
 
-from fdsense import radio, results
+from fdsense import detectors, keywords, radio, results
 from fdsense._arrays import Batch, read, windows
+from fdsense._canceller import Canceller
 from fdsense._captures import Gap, Samples
 from fdsense._commands import cancel, compare, detect, inspect, mac, model, optimize, replay, run, sensitivity, sweep
 from fdsense._errors import CheckFailed, FdsenseWarning
@@ -18,6 +19,7 @@ from fdsense._native import __version__
 
 __all__ = [
     "Batch",
+    "Canceller",
     "CheckFailed",
     "FdsenseWarning",
     "Gap",
@@ -26,7 +28,9 @@ __all__ = [
     "cancel",
     "compare",
     "detect",
+    "detectors",
     "inspect",
+    "keywords",
     "mac",
     "model",
     "optimize",

@@ -4,16 +4,20 @@ import json
 import os
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fdsense import _native
+from fdsense import _native, keywords
 from fdsense._call import Call, stretch_in
 from fdsense._captures import Capture, Samples
 from fdsense._errors import BadArgument, warn_of
+from fdsense._keywords import with_keywords_of
 from fdsense._training import note_training
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Item = TypeVar("Item")
 
@@ -39,14 +43,15 @@ def _delivered(call: Call, make: Callable[[_native.Request], Item]) -> Generator
         while True:
             yield make(next(deliveries))
     except StopIteration as end:
-        facts: dict[str, Any] = json.loads(end.value.json())
+        facts: dict[str, Any] = json.loads(end.value.json)
     finally:
         deliveries.close()
     warn_of(facts["warnings"])
     return facts
 
 
-def read(path: str | os.PathLike[str], **keys: object) -> Samples:
+@with_keywords_of("read")
+def read(path: str | os.PathLike[str], **keys: "Unpack[keywords.ReadKeywords]") -> Samples:
     """All samples of a capture in any format, as complex64 with full scale at 1. Of its metadata, the rate is kept."""
     facts: dict[str, Any] = {}
 
@@ -64,7 +69,10 @@ def read(path: str | os.PathLike[str], **keys: object) -> Samples:
     return samples
 
 
-def windows(capture: Capture | None = None, *, batch: int = 256, **keys: object) -> Iterator[Batch]:
+@with_keywords_of("windows", "detector")
+def windows(
+    capture: Capture | None = None, *, batch: int = 256, **keys: "Unpack[keywords.WindowsKeywords]"
+) -> Iterator[Batch]:
     """Labelled windows: `trials` each of H0 (no PU) and H1 (a PU), in shuffled order, or as many as a capture gives.
 
     With no capture they are emulated, from random streams that no measurement has. To keep a capture's noise apart

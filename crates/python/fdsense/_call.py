@@ -1,20 +1,18 @@
-"""One call of a command: its command line, and the requests that it makes while it runs."""
+"""One call of a command: its options, and the requests that it makes while it runs."""
 
 import os
-import shutil
-import tempfile
-import weakref
+import zlib
 from collections.abc import Generator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fdsense import _native
-from fdsense._captures import Gap, Samples, Source, is_path, source_of
-from fdsense._detector import OwnDetector
+from fdsense._captures import Gap, Samples, Source, contiguous, is_path, short_capture, source_of
+from fdsense._detector import OwnDetector, own_detectors
 from fdsense._driver_host import driver_host
-from fdsense._keywords import flags_from, text_of
+from fdsense._keywords import options_from, text_of
+from fdsense._masks import Gaps
 from fdsense._training import training_warnings
 
 # How often Python gets to see Ctrl-C.
@@ -23,62 +21,72 @@ POLL_SECONDS = 0.05
 STOP_SECONDS = 0.3
 RADIO_STOP_SECONDS = 10.0
 
-STREAMED_KEYWORDS = ("reference", "noise")
-# These are short, and are read by their path.
-SAVED_KEYWORDS = ("noise_from", "pu_capture")
+# The option that a capture is given as.
+CAPTURE = "FILE"
+RANGES = ("stretch", "idle", "busy", "score")
 
 
 class Call:
-    def __init__(self, command: str, capture: object, keywords: Mapping[str, object], *more_flags: str) -> None:
+    def __init__(self, command: str, capture: object, keywords: Mapping[str, object]) -> None:
+        self.command = command
         self.sources: list[tuple[str, Source]] = []
-        self.detector: OwnDetector | None = None
-        self._folder: str | None = None
+        # Of the samples that are measured on.
+        self.gaps: Gaps | None = None
+        self._process = os.getpid()
         keys = dict(keywords)
+        if capture is None and not is_path(keys.get("capture")):
+            capture = keys.pop("capture", None)
         samples = keys.get("noise") if capture is None else capture
         # Warnings that arise in Python, which the command cannot know of.
         self.doubts: list[dict[str, Any]] = list(samples._doubts) if isinstance(samples, Samples) else []
+        self.detectors: list[OwnDetector] = []
         if not isinstance(keys.get("detector"), str | None):
-            self.detector = OwnDetector(keys.pop("detector"))
+            self.detectors = own_detectors(keys.pop("detector"))
             self.doubts += training_warnings(samples, stretch_in(keys))
         has_rate = any(keys.get(name) is not None for name in ("sample_rate", "sample_rate_hz"))
         if isinstance(samples, Samples) and samples.sample_rate_hz and not has_rate:
             keys["sample_rate_hz"] = samples.sample_rate_hz
-        for name in STREAMED_KEYWORDS:
-            if keys.get(name) is not None:
-                keys[name] = self._name_of(keys[name], name)
-        for name in SAVED_KEYWORDS:
-            if keys.get(name) is not None and not is_path(keys[name]):
-                keys[name] = self._saved(keys[name], name)
         self.uses_a_radio = command.startswith("radio") or any(keys.get(name) for name in ("device", "profile"))
-        self.words = ["fdsense", *command.split(), *flags_from(command, keys), *more_flags]
-        self.capture = [] if capture is None else ["--", self._name_of(capture, "")]
-
-    def temporary(self, name: str) -> Path:
-        """A path that lasts as long as this call is kept."""
-        if self._folder is None:
-            self._folder = tempfile.mkdtemp(prefix="fdsense-")
-            weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
-        return Path(self._folder, name)
+        self.options = [] if capture is None else [(CAPTURE, self._name_of(capture, ""))]
+        for name, value in keys.items():
+            if value is not None and name in ("reference", "noise"):
+                keys[name] = self._name_of(value, name)
+            elif value is not None and name in ("noise_from", "pu_capture") and not is_path(value):
+                keys[name] = self._name_of_short(value, name)
+        for option, text in options_from(command, keys):
+            self.options.append(
+                (option, self.gaps.counted_ranges(option, text) if self.gaps and option in RANGES else text)
+            )
 
     def _name_of(self, capture: object, role: str) -> str:
         if isinstance(capture, str | os.PathLike):
             return os.fspath(capture)
+        if role == "reference" and isinstance(capture, np.ma.MaskedArray):
+            # A gap would shift it against the received samples.
+            capture = capture.filled(np.nan)
         source = source_of(capture)
+        if role != "reference":
+            self.gaps = source.gaps
         name = f"<{role or source.name}>"
         self.sources.append((name, source))
         return name
 
-    def _saved(self, capture: object, name: str) -> Path:
-        path = self.temporary(f"{name}.npy")
-        np.save(path, np.asarray(capture))
-        return path
+    def _name_of_short(self, capture: object, role: str) -> str:
+        """With a checksum, since a sweep that resumes knows it only by its name, and with any rate of its own."""
+        array = short_capture(capture)
+        source = source_of(array)
+        name = f"<{role} {zlib.crc32(contiguous(array).tobytes()):08x}>"
+        self.sources.append((name, source))
+        rate = capture.sample_rate_hz if isinstance(capture, Samples) else None
+        return f"{name}:rate={rate}Hz" if rate else name
 
     def deliveries(self, wants_figures: bool = False) -> Generator[_native.Request, None, _native.Finished]:
         """Runs the command. Closing this, or any exception in it, stops the command."""
+        self._require_own_process()
         _native.use_driver_host(driver_host())
-        detector = (self.detector.name, self.detector.training_windows) if self.detector else None
+        detectors = [(detector.name, detector.training_windows) for detector in self.detectors]
         sources = [(name, source.length) for name, source in self.sources]
-        job = _native.Job(self.words + self.capture, sources, detector, wants_figures)
+        job = _native.Job(self.command, self.options, sources, detectors, wants_figures)
         try:
             while not isinstance(event := job.wait(POLL_SECONDS), _native.Finished):
                 if event and event.kind == "take":
@@ -86,9 +94,19 @@ class Call:
                     yield event
                 elif event:
                     self._serve(event)
+                self._require_own_process()
             return event
         finally:
-            job.stop(RADIO_STOP_SECONDS if self.uses_a_radio else STOP_SECONDS)
+            if os.getpid() == self._process:
+                job.stop(RADIO_STOP_SECONDS if self.uses_a_radio else STOP_SECONDS)
+
+    def _require_own_process(self) -> None:
+        """A forked process has none of the command's threads."""
+        if os.getpid() != self._process:
+            raise RuntimeError(
+                "this iterator belongs to the process that made it, and cannot be used after a fork\n"
+                "help: make one in each worker, with a `seed` of its own"
+            )
 
     def finish(self, wants_figures: bool) -> _native.Finished:
         """For a command that delivers nothing on its way."""
@@ -100,16 +118,16 @@ class Call:
 
     def _serve(self, request: _native.Request) -> None:
         if request.kind == "samples":
-            chunk = self.sources[request.source][1].chunk(request.start)
+            chunk = self.sources[request.index][1].chunk(request.start)
             if isinstance(chunk, Gap):
                 request.give_gap(chunk.lost)
             else:
                 request.give_samples(chunk)
-        elif self.detector and request.kind == "fit":
-            self.detector.fit(request.samples.reshape(-1, request.length))
+        elif request.kind == "fit":
+            self.detectors[request.index].fit(request.samples.reshape(-1, request.length))
             request.confirm()
-        elif self.detector:
-            request.give_statistics(self.detector.score(request.samples.reshape(-1, request.length)))
+        else:
+            request.give_statistics(self.detectors[request.index].score(request.samples.reshape(-1, request.length)))
 
 
 def stretch_in(keywords: Mapping[str, object]) -> str:

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fdsense._errors import BadArgument
+from fdsense._masks import Gaps, gaps_in
 
 # 1 MB: few calls into Python, and still within the cache.
 CHUNK = 1 << 17
@@ -22,7 +23,10 @@ class Gap:
 
 
 class Samples(np.ndarray[Any, np.dtype[np.complex64]]):
-    """An array with its sample rate. A contiguous slice keeps the rate; any other derived array does not."""
+    """An array with its sample rate.
+
+    A contiguous slice, a copy, a pickle and arithmetic in place keep the rate. Any other derived array does not.
+    """
 
     sample_rate_hz: float | None = None
     center_frequency_hz: float | None = None
@@ -36,7 +40,29 @@ class Samples(np.ndarray[Any, np.dtype[np.complex64]]):
         return part
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False, /) -> Any:
+        if array is self:
+            return self
         return array[()] if array.ndim == 0 else np.asarray(array)
+
+    def copy(self, order: Any = "C") -> Any:
+        copied = super().copy(order)
+        vars(copied).update(vars(self))
+        return copied
+
+    def __copy__(self) -> Any:
+        return self.copy("K")
+
+    def __deepcopy__(self, memo: object, /) -> Any:
+        return self.copy("K")
+
+    def __reduce_ex__(self, protocol: SupportsIndex, /) -> tuple[Any, ...]:
+        return _restored, (np.asarray(self), vars(self))
+
+
+def _restored(array: NDArray[np.complex64], facts: dict[str, Any]) -> Samples:
+    samples = array.view(Samples)
+    vars(samples).update(facts)
+    return samples
 
 
 Capture: TypeAlias = str | os.PathLike[str] | NDArray[Any] | Iterable[NDArray[Any] | Gap]
@@ -53,10 +79,10 @@ def _checked(array: Any) -> Any:
         )
     if sum(length > 1 for length in array.shape) > 1:
         raise BadArgument(f"the samples have the shape {array.shape}\nhelp: pass one channel, as a flat array")
-    return array if len(array.shape) == 1 else np.asarray(array).reshape(-1)
+    return array if len(array.shape) == 1 else np.asanyarray(array).ravel()
 
 
-def _contiguous(piece: Any) -> NDArray[np.complex64]:
+def contiguous(piece: Any) -> NDArray[np.complex64]:
     """A view, where it is complex64 already."""
     return np.require(piece, np.complex64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
 
@@ -66,10 +92,15 @@ class ArraySource:
 
     def __init__(self, array: Any) -> None:
         self.array = _checked(array)
-        self.length: int | None = self.array.shape[0]
+        self.gaps: Gaps | None = gaps_in(self.array)
+        self.length: int | None = self.array.shape[0] - (self.gaps.lost if self.gaps else 0)
 
     def chunk(self, start: int) -> NDArray[np.complex64] | Gap:
-        return _contiguous(self.array[start : start + CHUNK])
+        """Empty at the end."""
+        gap_start, gap_end = self.gaps.next_from(start) if self.gaps else (start + CHUNK,) * 2
+        if gap_start <= start < gap_end:
+            return Gap(gap_end - start)
+        return contiguous(self.array[start : min(start + CHUNK, gap_start)])
 
 
 class IteratorSource:
@@ -77,6 +108,7 @@ class IteratorSource:
 
     def __init__(self, pieces: Iterable[Any]) -> None:
         self.chunks = self._chunks_of(pieces)
+        self.gaps: Gaps | None = None
         self.length: int | None = None
 
     @staticmethod
@@ -85,9 +117,11 @@ class IteratorSource:
             if isinstance(piece, Gap):
                 yield piece
                 continue
-            array = _checked(piece)
-            for start in range(0, array.shape[0], CHUNK):
-                yield _contiguous(array[start : start + CHUNK])
+            source, start = ArraySource(piece), 0
+            while start < source.array.shape[0]:
+                chunk = source.chunk(start)
+                start += chunk.lost if isinstance(chunk, Gap) else len(chunk)
+                yield chunk
 
     def chunk(self, start: int) -> NDArray[np.complex64] | Gap:
         return next(self.chunks, np.empty(0, np.complex64))
@@ -98,6 +132,15 @@ Source: TypeAlias = ArraySource | IteratorSource
 
 def is_path(capture: object) -> bool:
     return isinstance(capture, str | os.PathLike)
+
+
+def short_capture(capture: Any) -> Any:
+    """The noise alone, or a PU's waveform. As in a NumPy file, I and Q may be two columns, also of integers."""
+    array = np.asanyarray(capture)
+    if array.dtype.kind not in "if" or array.ndim != 2 or 2 not in array.shape:
+        return array
+    i, q = array.T if array.shape[1] == 2 else array
+    return (i + 1j * q) / (2.0 ** (8 * array.itemsize - 1) if array.dtype.kind == "i" else 1)
 
 
 def source_of(capture: object) -> Source:

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from fdsense import _native
+
 
 class FdsenseWarning(UserWarning):
     """A reason to doubt a result. `code` is stable, and `undermines` names the figures that it bears on."""
@@ -36,4 +38,5 @@ def warn_of(doubts: Iterable[Mapping[str, Any]]) -> None:
         frame = frame.f_back
         level += 1
     for doubt in doubts:
-        warnings.warn(FdsenseWarning(doubt["message"], doubt["code"], doubt.get("undermines", ())), stacklevel=level)
+        message = _native.with_keywords(doubt["message"])
+        warnings.warn(FdsenseWarning(message, doubt["code"], doubt.get("undermines", ())), stacklevel=level)

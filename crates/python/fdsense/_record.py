@@ -2,13 +2,9 @@
 
 import copy
 import functools
-import json
-import os
 import typing
 from collections.abc import Callable, Mapping
 from typing import Any
-
-from fdsense import _native
 
 _hints: Callable[[type], dict[str, Any]] = functools.cache(typing.get_type_hints)
 
@@ -63,51 +59,3 @@ class Doubt(Record):
     code: str
     message: str
     undermines: list[str]
-
-
-class Result(Record):
-    """What a command gave. It prints as the command's table, and shows its figures in Jupyter."""
-
-    warnings: list[Doubt]
-
-    def __init__(self, finished: _native.Finished, with_figures: Callable[[], _native.Finished] | None = None) -> None:
-        """`with_figures` runs it again, where figures take too long to make unasked."""
-        super().__init__(json.loads(finished.json()))
-        self._text = finished.text()
-        self._with_figures: Callable[[], _native.Finished] | None = functools.cache(with_figures or (lambda: finished))
-
-    def _add_doubts(self, doubts: list[dict[str, Any]]) -> None:
-        known = self._fields.get("warnings", [])
-        new = [doubt for doubt in doubts if all(doubt["code"] != other["code"] for other in known)]
-        if new:
-            self._fields = {**self._fields, "warnings": [*known, *new]}
-
-    def _with_its_figures(self) -> _native.Finished:
-        if self._with_figures is None:
-            raise ValueError("a result that was pickled has no figures\nhelp: save its report before")
-        return self._with_figures()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_with_figures": None}
-
-    def __repr__(self) -> str:
-        return "\n".join([self._text.rstrip(), *(f"warning: {doubt.message}" for doubt in self.warnings)])
-
-    def _repr_html_(self) -> str | None:
-        return self._with_its_figures().fragment() if self._with_figures else None
-
-    @property
-    def figures(self) -> dict[str, str]:
-        """Each as SVG, by its name."""
-        return dict(self._with_its_figures().figures())
-
-    def to_html(self) -> str:
-        """The page that `--report` writes."""
-        return self._with_its_figures().page()
-
-    def save_report(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        self._with_its_figures().save(path, None, force)
-
-    def save_plots(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Each figure as SVG and PNG, with its data as CSV."""
-        self._with_its_figures().save(None, folder, force)

@@ -1,14 +1,26 @@
 """The types of results. Every key of a command's JSON is an attribute, also one that is not named here."""
 
-from collections.abc import Iterator
-from typing import Any
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fdsense import _native
 from fdsense._record import Doubt as Doubt
 from fdsense._record import Record as Record
-from fdsense._record import Result as Result
+from fdsense._result import Result as Result
+from fdsense._tables import Row, columns_of, flattened, frame, html_table, rows_of
+from fdsense._trials import Roc as Roc
+from fdsense._trials import Statistics as Statistics
+from fdsense._trials import from_arrays
+
+if TYPE_CHECKING:
+    import pandas
+
+WithFigures = Callable[[], _native.Finished] | None
 
 
 class Estimate(Record):
@@ -76,6 +88,15 @@ class Measurement(Prediction):
     confidence: float
     detector: str | None
     stream: Stream | None
+    statistics: Statistics
+    roc: Roc
+
+    def __init__(self, finished: _native.Finished, with_figures: WithFigures = None) -> None:
+        super().__init__(finished, with_figures)
+        if finished.detectors:
+            self.statistics, self.roc = from_arrays(
+                finished.detectors[0], self.measured.pf.trials + self.measured.pd.trials
+            )
 
 
 class Contender(Record):
@@ -85,11 +106,25 @@ class Contender(Record):
     measured: Measured
     ranked: bool
     beaten: bool
+    statistics: Statistics
+    roc: Roc
 
 
 class Comparison(Measurement):
+    """`to_frame` has one row for each of its `detectors`."""
+
     detectors: list[Contender]
     winner: Record | None
+
+    def __init__(self, finished: _native.Finished, with_figures: WithFigures = None) -> None:
+        super().__init__(finished, with_figures)
+        self.detectors = self.detectors
+        for entry, arrays in zip(self.detectors, finished.detectors[1:], strict=True):
+            entry.statistics, entry.roc = from_arrays(arrays, entry.measured.pf.trials + entry.measured.pd.trials)
+
+    def _table(self) -> list[Row]:
+        notes = " ".join(doubt.code for doubt in self.warnings)
+        return [{**flattened(entry.to_dict()), "notes": notes} for entry in self.detectors]
 
 
 class Optimum(Prediction):
@@ -121,8 +156,25 @@ class Sensitivity(Result):
     measured: Record | None
 
 
-class Detections(Result):
-    """`rows` has one for each detection, as `--detections` writes them."""
+class _WithRows(Result):
+    rows: list[Row]
+    _csv: str = ""
+
+    def __init__(self, finished: _native.Finished, with_figures: WithFigures = None) -> None:
+        super().__init__(finished, with_figures)
+        self._csv = finished.rows or ""
+        self.rows = rows_of(self._csv)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Its `rows`. It needs pandas."""
+        return frame(self.rows, columns_of(self._csv) or None)
+
+    def _repr_html_(self) -> str:
+        return (super()._repr_html_() or "") + html_table(self.rows, len(self.rows))
+
+
+class Detections(_WithRows):
+    """`rows` has one for each detection, as the file of `detections` does."""
 
     occupancy: float
     expected_pf: Estimate
@@ -131,7 +183,6 @@ class Detections(Result):
     detections: int
     noise_dbfs: float
     stream: Stream
-    rows: list[dict[str, Any]]
 
 
 class Inspection(Result):
@@ -152,12 +203,32 @@ class Cancellation(Result):
     levels: Levels
     residual: NDArray[np.complex64] | None
 
+    def __init__(self, finished: _native.Finished, with_figures: WithFigures = None) -> None:
+        super().__init__(finished, with_figures)
+        self.residual = finished.residual
 
-class Sweep(Result):
+
+class Sweep(_WithRows):
     """Its `rows` are those of `results.csv`, and `pandas.DataFrame` takes it as it is."""
 
     points: int
-    rows: list[dict[str, Any]]
+    _folder: "tempfile.TemporaryDirectory[str] | None" = None
+
+    @property
+    def results(self) -> str:
+        """The path of `results.csv`. Without `out`, that file is written only now, and lasts as long as the result."""
+        if self._fields["results"]:
+            return str(self._fields["results"])
+        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="fdsense-")
+        path = Path(self._folder.name, "results.csv")
+        path.write_text(self._csv, encoding="utf-8")
+        return str(path)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "results": self.results}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_folder": None}
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return iter(self.rows)

@@ -1,60 +1,77 @@
-//! A command's result, and its errors.
+//! A command's result.
 
-use fdsense_cli::embedded;
-use fdsense_engine::{Error, ErrorKind};
-use fdsense_report::PictureFiles;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use crate::errors::message;
+use crate::pages::Pages;
+use fdsense_commands::{Arrays, DetectorArrays, Output, Session};
+use fdsense_engine::pictures::Role;
+use fdsense_engine::{Complex32, Error, ErrorKind, Result};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use std::path::PathBuf;
 
-/// As the command prints it, but with keywords in place of flags.
-fn message(error: &Error) -> String {
-    let [cause, cure] = error.with_keywords();
-    format!("{cause}\nhelp: {cure}")
+/// What a job's thread hands back.
+pub struct Ending {
+    json: String,
+    pages: Pages,
+    arrays: Arrays,
+    disagreement: bool,
+    failure: Option<Error>,
 }
 
-pub fn exception(error: Error) -> PyErr {
-    match error.kind() {
-        ErrorKind::BadInput => PyValueError::new_err(message(&error)),
-        _ => PyRuntimeError::new_err(message(&error)),
+impl Ending {
+    /// Writes any pictures that were asked for.
+    pub fn new(Output { document, json }: Output, session: Session) -> Result<Self> {
+        let pictures = session.write_pictures(&document);
+        // A program sees bad input as the same error, whether it comes early or late.
+        if let Some(failure) = session.stop.record().failure().filter(|failure| failure.kind() == ErrorKind::BadInput) {
+            return Err(failure.clone());
+        }
+        let Session { figures, command_line, stop, arrays, disagreement, failure, .. } = session;
+        Ok(Self {
+            json: json.to_string(),
+            pages: Pages { document, figures, command_line, run: stop },
+            arrays: arrays.unwrap_or_default(),
+            disagreement,
+            failure: failure.or(pictures.err()),
+        })
     }
 }
 
-#[pyclass(frozen, module = "fdsense._native")]
-pub struct Finished(pub embedded::CallOutput);
+/// Each trial's statistic and onset (−1 under H0), and the ROC's rows one after another, with the columns of `--roc`.
+type OfDetector = (Py<PyArray1<f64>>, Py<PyArray1<i64>>, Py<PyArray1<f64>>);
 
-#[pymethods]
+#[pyclass(frozen, get_all, module = "fdsense._native")]
+pub struct Finished {
+    json: String,
+    pages: Py<Pages>,
+    detectors: Vec<OfDetector>,
+    rows: Option<String>,
+    residual: Option<Py<PyArray1<Complex32>>>,
+    disagreement: bool,
+    failure: Option<String>,
+}
+
 impl Finished {
-    fn json(&self) -> String {
-        self.0.output.json.to_string()
+    pub fn new(py: Python<'_>, Ending { json, pages, arrays, disagreement, failure }: Ending) -> PyResult<Self> {
+        Ok(Self {
+            json,
+            pages: Py::new(py, pages)?,
+            detectors: arrays.detectors.iter().map(|arrays| of_detector(py, arrays)).collect(),
+            rows: arrays.rows,
+            residual: arrays.residual.map(|residual| residual.into_pyarray(py).unbind()),
+            disagreement,
+            failure: failure.as_ref().map(message),
+        })
     }
+}
 
-    fn text(&self) -> String {
-        self.0.output.document.text()
+fn of_detector(py: Python<'_>, DetectorArrays { windows, roc }: &DetectorArrays) -> OfDetector {
+    let trials = || windows.iter().filter(|window| window.role != Role::Reference);
+    let statistics = Vec::from_iter(trials().map(|window| window.statistic));
+    let onsets = Vec::from_iter(trials().map(|window| window.onset().map_or(-1, |onset| onset as i64)));
+    let mut rows = Vec::new();
+    for point in roc.points() {
+        let (pf, pd) = (point.false_alarm, point.detection);
+        rows.extend([point.threshold, pf.value, pd.value, pf.low, pf.high, pd.low, pd.high]);
     }
-
-    fn page(&self) -> String {
-        self.0.page()
-    }
-
-    fn fragment(&self) -> String {
-        self.0.output.document.html_fragment(self.0.figures())
-    }
-
-    /// Each figure's name and SVG.
-    fn figures(&self) -> Vec<(String, String)> {
-        self.0.figures().iter().map(|figure| (figure.name.clone(), figure.svg())).collect()
-    }
-
-    fn disagreement(&self) -> bool {
-        self.0.disagreement
-    }
-
-    fn failure(&self) -> Option<String> {
-        self.0.failure.as_ref().map(message)
-    }
-
-    fn save(&self, py: Python<'_>, report: Option<PathBuf>, plots: Option<PathBuf>, replace: bool) -> PyResult<()> {
-        py.detach(|| self.0.save(&PictureFiles { report, plots, roc: None, replace })).map_err(exception)
-    }
+    (statistics.into_pyarray(py).unbind(), onsets.into_pyarray(py).unbind(), rows.into_pyarray(py).unbind())
 }

@@ -1,59 +1,72 @@
 //! A command that is running.
 
-use crate::finished::{Finished, exception};
+use crate::errors::exception;
+use crate::finished::{Ending, Finished};
 use crate::request::{Query, Question, Request};
 use crate::supply::{PythonDetector, PythonLink, PythonSource};
 use crossbeam_channel::{Receiver, bounded, select, unbounded};
-use fdsense_cli::embedded::{self, Call, Delivery};
-use fdsense_engine::captures::SampleSource;
-use fdsense_engine::{BatchDetector, Result, Stop};
+use fdsense_commands::{Arguments, Arrays, CAPTURE, Command, Session};
+use fdsense_engine::{Error, Result, Stop};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
 enum Wakeup {
     Question(Question),
-    End(Box<Result<embedded::CallOutput>>),
+    End(Box<Result<Ending>>),
     Panic,
 }
 
 #[pyclass(frozen, module = "fdsense._native")]
 pub struct Job {
     questions: Receiver<Question>,
-    result: Receiver<Result<embedded::CallOutput>>,
+    result: Receiver<Result<Ending>>,
     /// Kept, so that `questions` stays open after the job has ended.
     link: PythonLink,
 }
 
 #[pymethods]
 impl Job {
-    /// Each source is the path that it stands in for, and its length. A detector is its name, and the number of H0
-    /// windows that it trains on.
+    /// `options` are names with their values as text. Each source is the path that it stands in for, and its length.
+    /// Each detector is its name, and the number of H0 windows that it trains on.
     #[new]
     fn new(
-        words: Vec<OsString>,
+        command: &str,
+        options: Vec<(String, OsString)>,
         sources: Vec<(PathBuf, Option<u64>)>,
-        detector: Option<(String, u64)>,
+        detectors: Vec<(String, u64)>,
         wants_figures: bool,
-    ) -> Self {
+    ) -> PyResult<Self> {
+        let command = command_named(command)?;
+        let words = command_line(command, &options);
+        let arguments = command.arguments(options).map_err(exception)?;
         let (sender, questions) = unbounded();
         let link = PythonLink { questions: sender, stop: Stop::default() };
-        let mut call = Call { words, stop: link.stop.clone(), sources: Vec::new(), detector: None, wants_figures };
-        for (index, (path, length)) in sources.into_iter().enumerate() {
-            call.sources.push((path, Arc::new(PythonSource::new(&link, index, length)) as Arc<dyn SampleSource>));
-        }
-        if let Some((name, training_windows)) = detector {
-            call.detector =
-                Some(Arc::new(PythonDetector { link: link.clone(), name, training_windows }) as Arc<dyn BatchDetector>);
-        }
         let (finish, result) = bounded(1);
         let for_job = link.clone();
-        std::thread::spawn(move || finish.send(run(call, &for_job)).ok());
-        Self { questions, result, link }
+        std::thread::Builder::new().spawn(move || {
+            let mut session = Session::new(&words, &for_job.stop);
+            (session.keeps_figures, session.arrays) = (wants_figures, Some(Arrays::default()));
+            for (index, (path, length)) in sources.into_iter().enumerate() {
+                session.supplied.add(path, Arc::new(PythonSource::new(&for_job, index, length)));
+            }
+            for (index, (name, training_windows)) in detectors.into_iter().enumerate() {
+                session.detectors.push(Arc::new(PythonDetector {
+                    link: for_job.clone(),
+                    index,
+                    name,
+                    training_windows,
+                }));
+            }
+            finish.send(run(command, &arguments, session, &for_job)).ok();
+        })?;
+        Ok(Self { questions, result, link })
     }
 
     /// A [`Request`], the result, or `None` after `seconds` of neither.
@@ -68,7 +81,7 @@ impl Job {
         match event {
             None => Ok(py.None()),
             Some(Wakeup::Question(question)) => Request::new(py, question).into_py_any(py),
-            Some(Wakeup::End(result)) => Finished(result.map_err(exception)?).into_py_any(py),
+            Some(Wakeup::End(result)) => Finished::new(py, result.map_err(exception)?)?.into_py_any(py),
             Some(Wakeup::Panic) => Err(PyRuntimeError::new_err("fdsense panicked\nhelp: report this as a bug")),
         }
     }
@@ -80,14 +93,31 @@ impl Job {
     }
 }
 
+pub fn command_named(name: &str) -> PyResult<&'static Command> {
+    fdsense_commands::find(name)
+        .ok_or_else(|| exception(Error::bad_input(format!("no command is `{name}`"), "name one")))
+}
+
+/// The words that give the same result from a shell, for the report's page.
+fn command_line(command: &Command, options: &[(String, OsString)]) -> Vec<OsString> {
+    let word = |(name, value): &(String, OsString)| match name.as_str() {
+        CAPTURE => value.clone(),
+        _ if value.is_empty() => format!("--{name}").into(),
+        _ => format!("--{name}={}", value.display()).into(),
+    };
+    command.name.split(' ').map(OsString::from).chain(options.iter().map(word)).collect()
+}
+
 /// Stays one delivery ahead of Python.
-fn run(call: Call, link: &PythonLink) -> Result<embedded::CallOutput> {
-    let mut unconfirmed = None;
-    let finished = embedded::call(call, &mut |delivery: Delivery| {
-        unconfirmed.take().map(|earlier| link.wait_for(&earlier)).transpose()?;
-        unconfirmed = Some(link.ask(Query::Take(delivery)));
+fn run(command: &Command, arguments: &Arguments, mut session: Session, link: &PythonLink) -> Result<Ending> {
+    let unconfirmed = Rc::new(Cell::new(None));
+    let (latest, to_python) = (Rc::clone(&unconfirmed), link.clone());
+    session.recipient = Some(Box::new(move |delivery| {
+        latest.take().map(|earlier| to_python.wait_for(&earlier)).transpose()?;
+        latest.set(Some(to_python.ask(Query::Take(delivery))));
         Ok(())
-    });
-    unconfirmed.map(|last| link.wait_for(&last)).transpose()?;
-    finished
+    }));
+    let output = command.run(arguments, &mut session);
+    unconfirmed.take().map(|last| link.wait_for(&last)).transpose()?;
+    Ending::new(output?, session)
 }

@@ -2,12 +2,14 @@
 //!
 //! That thread never takes the GIL. The user's iterator and detector run on the caller's thread, where Ctrl-C reaches them.
 
+mod blocks;
+mod errors;
 mod finished;
 mod job;
+mod pages;
 mod request;
 mod supply;
 
-use fdsense_engine::Choices;
 use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -21,18 +23,19 @@ fn main(py: Python<'_>, words: Vec<OsString>) -> u8 {
 /// The program that a radio's drivers are loaded into, or `None` for this process.
 #[pyfunction]
 fn use_driver_host(program: Option<PathBuf>) {
-    fdsense_cli::use_driver_host(program);
+    fdsense_commands::use_driver_host(program);
 }
 
+/// Those that `command` takes, as JSON.
 #[pyfunction]
-fn flags_of(command: Vec<String>) -> Vec<String> {
-    fdsense_cli::embedded::flags_of(&command)
+fn keywords(command: &str) -> PyResult<String> {
+    Ok(serde_json::json!(fdsense_commands::keywords::of(job::command_named(command)?)).to_string())
 }
 
-/// Whether `flag` is a scenario key that takes `off`.
+/// `text`, with keywords in place of flags.
 #[pyfunction]
-fn can_be_off(flag: &str) -> bool {
-    Choices::default().set(flag, "off").is_ok()
+fn with_keywords(text: &str) -> String {
+    fdsense_commands::keywords::with_keywords(text)
 }
 
 #[pymodule]
@@ -40,9 +43,12 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(use_driver_host, module)?)?;
-    module.add_function(wrap_pyfunction!(flags_of, module)?)?;
-    module.add_function(wrap_pyfunction!(can_be_off, module)?)?;
+    module.add_function(wrap_pyfunction!(keywords, module)?)?;
+    module.add_function(wrap_pyfunction!(with_keywords, module)?)?;
+    module.add_class::<blocks::Canceller>()?;
+    module.add_class::<blocks::Detector>()?;
     module.add_class::<job::Job>()?;
+    module.add_class::<pages::Pages>()?;
     module.add_class::<request::Request>()?;
     module.add_class::<finished::Finished>()
 }

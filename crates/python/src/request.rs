@@ -1,7 +1,7 @@
 //! What a job asks of Python, and Python's answer.
 
 use crossbeam_channel::Sender;
-use fdsense_cli::embedded::Delivery;
+use fdsense_commands::Delivery;
 use fdsense_engine::Complex32;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -15,16 +15,18 @@ pub enum Answer {
 }
 
 pub enum Query {
-    /// The next samples of a source. For an array, they start at `start`.
+    /// The next samples of a source. For an array, they start at `start`, which counts its gaps too.
     Samples {
         source: usize,
         start: u64,
     },
     Fit {
+        detector: usize,
         windows: Vec<Complex32>,
         length: usize,
     },
     Score {
+        detector: usize,
         windows: Vec<Complex32>,
         length: usize,
     },
@@ -42,8 +44,9 @@ pub struct Request {
     /// `samples`, `fit`, `score` or `take`.
     #[pyo3(get)]
     kind: &'static str,
+    /// Of the source, or of the detector.
     #[pyo3(get)]
-    source: usize,
+    index: usize,
     #[pyo3(get)]
     start: u64,
     /// The length of one window.
@@ -61,7 +64,7 @@ impl Request {
     pub fn new(py: Python<'_>, Question { query, reply }: Question) -> Self {
         let with = |kind: &'static str, samples: Vec<Complex32>, length: usize| Self {
             kind,
-            source: 0,
+            index: 0,
             start: 0,
             length,
             samples: samples.into_pyarray(py).unbind(),
@@ -69,9 +72,9 @@ impl Request {
             reply,
         };
         match query {
-            Query::Samples { source, start } => Self { source, start, ..with("samples", Vec::new(), 0) },
-            Query::Fit { windows, length } => with("fit", windows, length),
-            Query::Score { windows, length } => with("score", windows, length),
+            Query::Samples { source, start } => Self { index: source, start, ..with("samples", Vec::new(), 0) },
+            Query::Fit { detector, windows, length } => Self { index: detector, ..with("fit", windows, length) },
+            Query::Score { detector, windows, length } => Self { index: detector, ..with("score", windows, length) },
             Query::Take(Delivery::Samples(samples)) => with("take", samples, 0),
             Query::Take(Delivery::Windows(labelled)) => {
                 let length = labelled.samples.len() / labelled.onsets.len();

@@ -57,7 +57,7 @@ impl SampleSource for PythonSource {
 
     fn open(&self) -> Result<ReadSamples> {
         let source = Self { link: self.link.clone(), was_read: Arc::clone(&self.was_read), ..*self };
-        let mut reader = ChunkReader { source, chunk: Vec::new(), used: 0, received: 0, ahead: None, has_ended: false };
+        let mut reader = ChunkReader { source, chunk: Vec::new(), used: 0, position: 0, ahead: None, has_ended: false };
         Ok(Box::new(move |out| reader.read(out)))
     }
 }
@@ -66,7 +66,7 @@ struct ChunkReader {
     source: PythonSource,
     chunk: Vec<Complex32>,
     used: usize,
-    received: u64,
+    position: u64,
     /// The next chunk is asked for early, so that Python fetches it while this one is worked on.
     ahead: Option<Receiver<Answer>>,
     has_ended: bool,
@@ -74,7 +74,7 @@ struct ChunkReader {
 
 impl ChunkReader {
     fn ask(&self) -> Receiver<Answer> {
-        self.source.link.ask(Query::Samples { source: self.source.index, start: self.received })
+        self.source.link.ask(Query::Samples { source: self.source.index, start: self.position })
     }
 
     fn start(&self) -> Result<Receiver<Answer>> {
@@ -92,12 +92,13 @@ impl ChunkReader {
             let ahead = self.ahead.take().map_or_else(|| self.start(), Ok)?;
             match self.source.link.wait_for(&ahead)? {
                 Answer::Samples(samples) if !samples.is_empty() => {
-                    self.received += samples.len() as u64;
+                    self.position = self.position.saturating_add(samples.len() as u64);
                     self.chunk = samples;
                     self.used = 0;
                     self.ahead = Some(self.ask());
                 }
                 Answer::Gap(lost) => {
+                    self.position = self.position.saturating_add(lost);
                     self.ahead = Some(self.ask());
                     return Ok(Reading::Gap(lost));
                 }
@@ -116,6 +117,7 @@ impl ChunkReader {
 
 pub struct PythonDetector {
     pub link: PythonLink,
+    pub index: usize,
     pub name: String,
     pub training_windows: u64,
 }
@@ -126,7 +128,7 @@ impl BatchDetector for PythonDetector {
     }
 
     fn statistics(&self, windows: Vec<Complex32>, length: usize) -> Result<Vec<f64>> {
-        match self.link.wait_for(&self.link.ask(Query::Score { windows, length }))? {
+        match self.link.wait_for(&self.link.ask(Query::Score { detector: self.index, windows, length }))? {
             Answer::Statistics(statistics) => Ok(statistics),
             _ => Ok(Vec::new()),
         }
@@ -137,6 +139,6 @@ impl BatchDetector for PythonDetector {
     }
 
     fn learn(&self, windows: Vec<Complex32>, length: usize) -> Result<()> {
-        self.link.wait_for(&self.link.ask(Query::Fit { windows, length })).map(drop)
+        self.link.wait_for(&self.link.ask(Query::Fit { detector: self.index, windows, length })).map(drop)
     }
 }

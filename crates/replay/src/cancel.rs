@@ -36,6 +36,8 @@ pub struct CancelOptions {
     pub score: Option<Vec<Span>>,
     /// Where to write the residual. Its extension picks the container.
     pub residual: Option<PathBuf>,
+    #[doc(hidden)]
+    pub keeps_residual: bool,
 }
 
 /// What a canceller made of a capture.
@@ -70,6 +72,8 @@ pub struct Cancellation {
     pub curves: Option<Curves>,
     /// What was written.
     pub files: Vec<PathBuf>,
+    #[doc(hidden)]
+    pub kept_residual: Option<Vec<Complex32>>,
     /// What a reader should know.
     pub warnings: Vec<Warning>,
 }
@@ -132,6 +136,7 @@ struct CancelRun {
     other: Option<RealSic>,
     score: DepthScore,
     counts: StreamCounts,
+    kept_residual: Option<Vec<Complex32>>,
 }
 
 impl CancelRun {
@@ -173,7 +178,9 @@ impl CancelRun {
             .then(|| open(&scenario.with(|other| other.cancel = other_kind)))
             .transpose()?;
         let score = DepthScore::new(labels, how.score.is_some(), settings.pictures);
-        Ok(Self { front_end, truth, scenario, sic, other, score, counts: StreamCounts::default() })
+        let mut kept_residual = how.keeps_residual.then(Vec::new);
+        kept_residual.iter_mut().try_for_each(|kept| make_room(kept, length.unwrap_or(0)))?;
+        Ok(Self { front_end, truth, scenario, sic, other, score, counts: StreamCounts::default(), kept_residual })
     }
 
     fn floor(&mut self, capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Level<Decibels>>> {
@@ -232,6 +239,13 @@ impl CancelRun {
         }
         self.score.add(self.counts.samples, &before, samples, &by_other, self.sic.states());
         self.counts.samples += samples.len() as u64;
+        if let Some(kept) = &mut self.kept_residual {
+            // Doubling at once lets the check see how much that takes.
+            if kept.capacity() - kept.len() < samples.len() {
+                make_room(kept, kept.len().max(samples.len()) as u64)?;
+            }
+            kept.extend_from_slice(samples);
+        }
         writer.map_or(Ok(()), |writer| writer.write(samples))
     }
 
@@ -284,6 +298,7 @@ impl CancelRun {
                 .collect(),
             curves: self.score.curves(is_nonlinear),
             files: Vec::new(),
+            kept_residual: self.kept_residual,
             warnings: self.front_end.warnings_so_far(),
         };
         cancellation.warnings.extend(stopped_early(&settings.stop));
@@ -294,6 +309,10 @@ impl CancelRun {
         cancellation.explain_what_is_left();
         Ok(cancellation)
     }
+}
+
+fn make_room(residual: &mut Vec<Complex32>, samples: u64) -> Result<()> {
+    fdsense_support::memory::reserve(residual, samples, "the residual", "write it to a file, with [key:out]")
 }
 
 impl Cancellation {

@@ -71,6 +71,11 @@ impl Capture {
         self.supplied.add(name.into(), source);
     }
 
+    #[doc(hidden)]
+    pub fn supply_all(&mut self, supplied: &Supplied) {
+        self.supplied = supplied.clone();
+    }
+
     pub(crate) fn read_under(&self, settings: &Settings) -> Self {
         Self { on_one_thread: settings::thread_count(settings) == 1, ..self.clone() }
     }

@@ -1,7 +1,7 @@
 //! `replay --detect-only`: what is on the air, in one pass, with nothing injected.
 
 use crate::capture::Capture;
-use crate::detection_log::DetectionFile;
+use crate::detection_log::{CSV_HEADER, DetectionFile};
 use crate::info::CaptureInfo;
 use crate::noise_capture::{Likeness, open_alike};
 use crate::open::OpenCapture;
@@ -27,6 +27,8 @@ pub struct Detect {
     pub floor: Floor,
     /// Where to write each detection: a `.csv` or `.sigmf-meta` file, or `-`.
     pub log: Option<PathBuf>,
+    #[doc(hidden)]
+    pub keeps_rows: bool,
 }
 
 /// What is on the air in a capture.
@@ -64,6 +66,9 @@ pub struct Detections {
     pub stream: StreamCounts,
     /// Empty unless the settings ask for pictures.
     pub pictures: Pictures,
+    /// The detections as CSV, if they were to be kept.
+    #[doc(hidden)]
+    pub rows: Option<String>,
     /// What a reader should know.
     pub warnings: Vec<Warning>,
 }
@@ -101,10 +106,12 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         _ => "the quiet part of the start".to_owned(),
     };
     let mut log = DetectionFile::new(how.log.as_deref(), &settings, &description, &stream);
+    log.rows = how.keeps_rows.then(|| format!("{CSV_HEADER}\n"));
     let mut found = occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?;
     let unused = (capture.reference.is_some() && !stream.cancels_si()).then_some("reference");
     found.warnings.extend(ignored(unused, "without --cancel"));
     stream.observe(None);
+    let rows = log.rows.take();
     log.finish()?;
 
     let other_detector = settings::other_detector(&scenario, &settings);
@@ -125,6 +132,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         detections: found.detections,
         stream: found.stream,
         pictures: found.pictures,
+        rows,
         warnings: found.warnings,
     })
 }

@@ -12,9 +12,11 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-const CSV_HEADER: &str = "time_s,length_s,power_dbfs,first_sample,samples";
+pub(crate) const CSV_HEADER: &str = "time_s,length_s,power_dbfs,first_sample,samples";
 
 pub(crate) struct DetectionFile<'a> {
+    /// Set to keep the lines of CSV in memory too.
+    pub rows: Option<String>,
     path: Option<&'a Path>,
     settings: &'a Settings,
     capture: &'a CaptureMetadata,
@@ -62,17 +64,20 @@ impl DetectionLog for DetectionFile<'_> {
 impl<'a> DetectionFile<'a> {
     fn add(&mut self, &Detection { start, end, lost, power, .. }: &Detection) -> Result<bool> {
         let annotation = || Annotation { start, end, label: "detection".to_owned(), band: Some(self.band) };
+        let rate = self.rate.0;
+        let line = || {
+            let (samples, Decibels(power)) = (end - start, Power(power).to_decibels());
+            let [time, length] = [start.saturating_add(lost), samples].map(|count| count as f64 / rate);
+            format!("{time:.9},{length:.9},{power:.3},{start},{samples}")
+        };
+        self.rows.iter_mut().for_each(|rows| *rows += &(line() + "\n"));
         match &mut self.destination {
             Destination::Nowhere => {}
             Destination::Linked { notes, .. } => notes.annotate(annotation())?,
             Destination::Copied(writer) => {
                 writer.borrow_mut().notes.as_mut().map_or(Ok(()), |notes| notes.annotate(annotation()))?
             }
-            _ => {
-                let (samples, Decibels(power)) = (end - start, Power(power).to_decibels());
-                let [time, length] = [start.saturating_add(lost), samples].map(|count| count as f64 / self.rate.0);
-                return self.write_line(format_args!("{time:.9},{length:.9},{power:.3},{start},{samples}"));
-            }
+            Destination::Csv(file) => return file.write_line(format_args!("{}", line())),
         }
         Ok(true)
     }
@@ -85,7 +90,7 @@ impl<'a> DetectionFile<'a> {
     ) -> Self {
         let rate = stream.clock_rate();
         let band = stream.channel().map_or([Hertz(-rate.0 / 2.0), Hertz(rate.0 / 2.0)], Channel::edges);
-        Self { path, settings, capture, destination: Destination::Nowhere, rate, band }
+        Self { rows: None, path, settings, capture, destination: Destination::Nowhere, rate, band }
     }
 
     /// Returns false if the reader of standard output has gone.

@@ -3,6 +3,7 @@
 use crate::capture::Capture;
 use crate::noise_capture::{Likeness, noise_alone};
 use crate::primary_waveform::primary_waveform;
+use fdsense_capture::Supplied;
 use fdsense_dsp::Complex32;
 use fdsense_model::Hertz;
 use fdsense_pipeline::setup::{CaptureReader, NoiseAlone};
@@ -21,13 +22,14 @@ struct CachedWaveform {
 #[derive(Debug)]
 pub struct CaptureFiles {
     stop: Stop,
+    supplied: Supplied,
     /// A sweep asks for the same one at every point.
     last: Mutex<Option<CachedWaveform>>,
 }
 
 impl CaptureFiles {
-    pub fn new(stop: &Stop) -> Self {
-        Self { stop: stop.clone(), last: Mutex::default() }
+    pub fn new(stop: &Stop, supplied: Supplied) -> Self {
+        Self { stop: stop.clone(), supplied, last: Mutex::default() }
     }
 }
 
@@ -38,7 +40,8 @@ impl CaptureReader for CaptureFiles {
         if let Some(known) = last.as_ref().filter(|known| known.asked == asked) {
             return Ok(Arc::clone(&known.samples));
         }
-        let samples = primary_waveform(path, format, rate, &self.stop).map_err(|e| e.within("pu-capture"))?;
+        let samples =
+            primary_waveform(path, format, rate, &self.supplied, &self.stop).map_err(|e| e.within("pu-capture"))?;
         *last = Some(CachedWaveform { asked, samples: Arc::clone(&samples) });
         Ok(samples)
     }
@@ -46,10 +49,14 @@ impl CaptureReader for CaptureFiles {
     fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone> {
         noise_alone(
             path,
-            &Capture::default(),
+            &Capture { supplied: self.supplied.clone(), ..Capture::default() },
             Likeness { rate: Some(rate), full_scale: None },
             &mut Vec::new(),
             &self.stop,
         )
+    }
+
+    fn for_run(&self, stop: &Stop) -> Arc<dyn CaptureReader> {
+        Arc::new(Self::new(stop, self.supplied.clone()))
     }
 }

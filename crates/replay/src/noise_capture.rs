@@ -35,6 +35,7 @@ pub(crate) fn open_alike(path: &Path, capture: &Capture, likeness: Likeness, sto
         likely_variable: capture.variable.clone(),
         verify_sha512: capture.verify_sha512,
         channel: capture.channel,
+        supplied: capture.supplied.clone(),
         ..Capture::new(path)
     };
     other.input_channel = channel_of(&other, capture, stop)?;

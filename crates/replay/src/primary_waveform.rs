@@ -1,7 +1,7 @@
 //! The waveform of an injected PU, from the capture that `--pu-capture` names.
 
 use crate::front_end::CaptureFrontEnd;
-use fdsense_capture::{Options, format};
+use fdsense_capture::{Options, Supplied, format};
 use fdsense_dsp::{Complex32, Complex64, Moments, energy, resampled_loop, shift_and_scale};
 use fdsense_model::Hertz;
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
@@ -14,8 +14,19 @@ const FEWEST_SAMPLES: usize = 2048;
 const LEAST_IN_BAND: f64 = 0.01;
 
 /// At `rate` and a mean power of 1. A capture whose own rate is unknown is taken to be at `rate`.
-pub(crate) fn primary_waveform(path: &str, format: Option<&str>, rate: Hertz, stop: &Stop) -> Result<Arc<[Complex32]>> {
-    let options = Options { format: format.map(format::parse).transpose()?, stop: stop.clone(), ..Options::default() };
+pub(crate) fn primary_waveform(
+    path: &str,
+    format: Option<&str>,
+    rate: Hertz,
+    supplied: &Supplied,
+    stop: &Stop,
+) -> Result<Arc<[Complex32]>> {
+    let options = Options {
+        format: format.map(format::parse).transpose()?,
+        supplied: supplied.clone(),
+        stop: stop.clone(),
+        ..Options::default()
+    };
     let front_end = CaptureFrontEnd::open(path.as_ref(), &options).map_err(with_own_format_flag)?;
     let own_rate = front_end.reader.description.sample_rate.map_or(rate, |known| known.value);
     let mut samples = signal_in(ReceivedStream::new(front_end, None, stop)).map_err(with_own_format_flag)?;

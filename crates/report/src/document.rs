@@ -2,11 +2,12 @@
 
 use fdsense_model::{Estimate, Scenario};
 use fdsense_support::{Warning, text::printable, tidied_prose};
+use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 const TEXT_WIDTH: usize = 80;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Table {
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
@@ -34,7 +35,7 @@ impl Table {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Document {
     pub title: String,
     /// Short `name, value` rows under the title.
@@ -49,9 +50,9 @@ pub struct Document {
     pub seed: Option<u64>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Appendix {
-    pub heading: &'static str,
+    pub heading: String,
     pub text: String,
 }
 
@@ -64,8 +65,8 @@ impl Document {
         self.facts.row([&name, &value]);
     }
 
-    pub fn append(&mut self, heading: &'static str, text: impl Into<String>) {
-        self.appendices.push(Appendix { heading, text: text.into() });
+    pub fn append(&mut self, heading: &str, text: impl Into<String>) {
+        self.appendices.push(Appendix { heading: heading.to_owned(), text: text.into() });
     }
 
     /// For a terminal. Warnings are not in it: they go to standard error.

@@ -17,7 +17,7 @@ pub fn probe(probe: &Probe) -> Document {
     }
     let versions = format!("fdsense {} on {OS}, {ARCH}\n{}", env!("CARGO_PKG_VERSION"), probe.libraries.join("\n"));
     let log = if probe.driver_log.is_empty() { "It logged nothing.".to_owned() } else { probe.driver_log.join("\n") };
-    document.appendices.insert(0, Appendix { heading: "Versions", text: versions });
+    document.appendices.insert(0, Appendix { heading: "Versions".to_owned(), text: versions });
     document.append("Driver log", log);
     document
 }

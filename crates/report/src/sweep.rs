@@ -11,7 +11,6 @@ const SAME_PREDICTION: f64 = 1e-9;
 pub fn document(swept: &Swept) -> Document {
     let Shard { number: share, of } = swept.shard;
     let count = swept.points.len();
-    let results = swept.results.display();
     let mut document = Document::new(if of > 1 { format!("Sweep, shard {share}/{of}") } else { "Sweep".to_owned() });
     for axis in &swept.axes {
         document.fact(
@@ -20,7 +19,9 @@ pub fn document(swept: &Swept) -> Document {
         );
     }
     document.fact("points", format!("{count}, of which {} were done before", swept.resumed));
-    document.fact("results", &results);
+    if !swept.results.as_os_str().is_empty() {
+        document.fact("results", swept.results.display());
+    }
     document.verdict = verdict(swept);
     document.append("Method", &swept.method);
     document.append("Scenario, before the swept keys", scenario_file::write(&swept.scenario));

@@ -1,7 +1,7 @@
 //! One scenario key, and the values that a sweep gives it.
 
 use fdsense_model::keys::{self, Key};
-use fdsense_model::{Scenario, quantity};
+use fdsense_model::{Scenario, Statistic, quantity};
 use fdsense_support::{Result, bad_input};
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
@@ -19,6 +19,9 @@ pub struct Axis {
     pub values: Vec<String>,
     /// Whether the values are spaced by ratio.
     pub log: bool,
+    /// Those of the `values` of `detector` that name a detector of the user's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    own_detectors: Vec<String>,
 }
 
 impl Axis {
@@ -91,8 +94,43 @@ impl Axis {
     /// Values that come twice, as a rounded count may, are kept once.
     fn of(key: &Key, values: impl Iterator<Item = String>, log: bool) -> Result<Self> {
         let mut seen = std::collections::HashSet::new();
-        Ok(Self { key: key.name.to_owned(), values: values.filter(|value| seen.insert(value.clone())).collect(), log })
+        Ok(Self {
+            key: key.name.to_owned(),
+            values: values.filter(|value| seen.insert(value.clone())).collect(),
+            log,
+            own_detectors: Vec::new(),
+        })
     }
+
+    /// Whether the value at `position` names a detector of the user's.
+    pub(crate) fn is_own_detector(&self, position: usize) -> bool {
+        self.own_detectors.contains(&self.values[position])
+    }
+
+    /// What the key is set to at `position`. It stays at its default beside a detector of the user's.
+    #[doc(hidden)]
+    pub fn setting(&self, position: usize) -> &str {
+        if self.is_own_detector(position) { Statistic::Energy.word() } else { &self.values[position] }
+    }
+}
+
+/// Makes the user's detectors of these `names` values of the key `detector`, if they are several or that key is swept.
+pub(crate) fn add_own_detectors(axes: &mut Vec<Axis>, names: Vec<String>) -> Result<()> {
+    if names.len() > 1 && axes.iter().all(|axis| axis.key != "detector") {
+        axes.push(Axis::of(keys::find("detector")?, std::iter::empty(), false)?);
+    }
+    let Some(axis) = axes.iter_mut().find(|axis| axis.key == "detector") else { return Ok(()) };
+    for name in names {
+        if axis.values.contains(&name) {
+            return Err(bad_input!(
+                "your `{name}` would take the place of another detector of that name",
+                "give it a name of its own"
+            ));
+        }
+        axis.values.push(name.clone());
+        axis.own_detectors.push(name);
+    }
+    Ok(())
 }
 
 /// The number of points in the grid of `axes`.

@@ -87,29 +87,32 @@ pub fn compare_detectors(testbed: &mut dyn OpenTestbed, keys: &ChosenKeys, setti
     }
     let mut outcome = testbed.measure(keys, &settings::comparing(settings))?;
     let target = outcome.scenario.target();
-    let contender = |ComparedDetector { choice, threshold, measured, roc, windows }: ComparedDetector| Contender {
-        detector: choice.statistic.word().to_owned(),
-        condition: choice.conditioning.word(),
-        threshold,
-        measured,
-        roc,
-        is_ranked: ties_warning(&statistics_of(&windows, Role::Reference), threshold.0, target).is_none(),
-        is_own: false,
-        is_beaten: false,
-        windows,
-    };
-    let mut own = contender(ComparedDetector {
+    let built_in = outcome.compared.iter().filter(|other| other.own_name.is_none());
+    let taken = Vec::from_iter(built_in.map(|other| other.choice.statistic.word()));
+    let contender =
+        |ComparedDetector { choice, own_name, threshold, measured, roc, windows }: ComparedDetector| Contender {
+            is_own: own_name.is_some(),
+            detector: match own_name {
+                Some(name) if taken.contains(&name.as_str()) => format!("own {name}"),
+                Some(name) => name,
+                None => choice.statistic.word().to_owned(),
+            },
+            condition: choice.conditioning.word(),
+            threshold,
+            measured,
+            roc,
+            is_ranked: ties_warning(&statistics_of(&windows, Role::Reference), threshold.0, target).is_none(),
+            is_beaten: false,
+            windows,
+        };
+    let own = contender(ComparedDetector {
         choice: outcome.scenario.detector,
+        own_name: settings::own_name(settings),
         threshold: outcome.threshold,
         measured: outcome.measured,
         roc: outcome.roc.clone(),
         windows: outcome.pictures.windows.clone(),
     });
-    if let Some(name) = settings::own_name(settings) {
-        let is_taken = outcome.compared.iter().any(|other| other.choice.statistic.word() == name);
-        own.detector = if is_taken { format!("own {name}") } else { name };
-        own.is_own = true;
-    }
     let others = outcome.compared.drain(..).map(contender);
     let mut detectors = Vec::from_iter(std::iter::once(own).chain(others));
     let errors = |contender: &Contender| contender.measured.error_rate(target).value;

@@ -45,7 +45,7 @@ pub struct Swept {
     pub points: Vec<Point>,
     /// How many of them were already there.
     pub resumed: usize,
-    /// The CSV file.
+    /// The CSV file. It is empty for a sweep in memory.
     pub results: PathBuf,
     /// Before the keys that vary.
     pub scenario: Scenario,
@@ -60,13 +60,18 @@ impl Swept {
     pub fn primary_overlap(&self, point: &Point) -> Option<f64> {
         let mut scenario = self.scenario.clone();
         for (axis, position) in self.axes.iter().zip(self.positions(point)) {
-            scenario.set(&axis.key, &axis.values[position]).ok()?;
+            scenario.set(&axis.key, axis.setting(position)).ok()?;
         }
         scenario.validate().ok()?;
         Some(match point.measured {
             Some(measured) => measured.primary_overlap.unwrap_or_else(|| measured.primary_overlap(&scenario)).value,
             None => fdsense_model::predict(&scenario).primary_overlap,
         })
+    }
+
+    /// What `results.csv` holds.
+    pub fn csv(&self) -> Result<String> {
+        Ok(String::from_utf8_lossy(&results::csv(&self.axes, &self.points)?).into_owned())
     }
 
     /// Which value each axis has at `point`.
@@ -112,7 +117,8 @@ impl Manifest {
 pub(crate) struct SweepFolder {
     path: PathBuf,
     manifest: Manifest,
-    journal: File,
+    /// `None` for a sweep in memory.
+    journal: Option<File>,
     pub done: BTreeMap<u64, Point>,
     resumed: usize,
 }
@@ -159,13 +165,19 @@ impl SweepFolder {
         }
         let (done, sound_length) = read_journal(&journal, &journal_path)?;
         journal.set_len(sound_length).and_then(|()| journal.seek(SeekFrom::End(0))).map_err(fail)?;
-        Ok(Self { path: path.to_owned(), manifest, journal, resumed: done.len(), done })
+        Ok(Self { path: path.to_owned(), manifest, journal: Some(journal), resumed: done.len(), done })
+    }
+
+    pub fn in_memory(manifest: Manifest) -> Self {
+        Self { path: PathBuf::new(), manifest, journal: None, done: BTreeMap::new(), resumed: 0 }
     }
 
     /// One write for each point, so that a kill leaves at most one torn line.
     pub fn record(&mut self, point: Point) -> Result<()> {
-        let line = format!("{}\n", serde_json::json!(point));
-        self.journal.write_all(line.as_bytes()).map_err(|e| Error::writing(&self.path.join(JOURNAL), &e))?;
+        if let Some(journal) = &mut self.journal {
+            let line = format!("{}\n", serde_json::json!(point));
+            journal.write_all(line.as_bytes()).map_err(|e| Error::writing(&self.path.join(JOURNAL), &e))?;
+        }
         self.done.insert(point.index, point);
         Ok(())
     }
@@ -180,8 +192,11 @@ impl SweepFolder {
                 point.notes.push(Doubt::BeforeCorrection.code().to_owned());
             }
         }
-        let results = self.path.join(RESULTS);
-        output::write(&results, &results::csv(&axes, &points)?, overwrite)?;
+        let mut results = PathBuf::new();
+        if self.journal.is_some() {
+            results = self.path.join(RESULTS);
+            output::write(&results, &results::csv(&axes, &points)?, overwrite)?;
+        }
         Ok(Swept {
             warnings: warnings_of(&points),
             axes,

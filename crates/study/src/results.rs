@@ -63,8 +63,9 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> Result<Vec<u8>> {
     for point in points {
         let mut row = Vec::new();
         for ((key, axis), position) in keys.iter().zip(axes).zip(positions(axes, point.index)) {
-            key.set(&mut scenario, &axis.values[position])?;
-            row.push(key.number(&scenario).map_or_else(|| key.text(&scenario), |number| number.to_string()));
+            key.set(&mut scenario, axis.setting(position))?;
+            let name = if axis.is_own_detector(position) { axis.values[position].clone() } else { key.text(&scenario) };
+            row.push(key.number(&scenario).map_or(name, |number| number.to_string()));
         }
         row.extend(point.samples_per_window.map(|samples| samples.to_string()));
         row.extend(point.threshold.map(|threshold| cell(threshold.0)));

@@ -13,7 +13,7 @@ pub(crate) const REVISION: u64 = 4;
 pub(crate) fn oldest_valid(scenario: &Scenario, method: &Value, axes: &[Axis], positions: &[usize]) -> Result<u64> {
     let mut scenario = scenario.clone();
     for (axis, &position) in axes.iter().zip(positions) {
-        keys::find(&axis.key)?.set(&mut scenario, &axis.values[position])?;
+        keys::find(&axis.key)?.set(&mut scenario, axis.setting(position))?;
     }
     // Revision 4: the prediction under fading, and theory's threshold with it.
     if scenario.impairments.fades() {

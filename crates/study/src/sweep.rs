@@ -1,6 +1,6 @@
 //! Runs a grid of scenarios on any testbed.
 
-use crate::axis::{Axis, count_points, positions};
+use crate::axis::{Axis, add_own_detectors, count_points, positions};
 use crate::folder::{FORMAT, Manifest, SweepFolder, Swept};
 use crate::point::{Point, Predicted, Shard};
 use crate::revision::REVISION;
@@ -36,12 +36,18 @@ pub struct Sweep {
     pub precision: Option<f64>,
     /// The share of the points to do.
     pub shard: Shard,
+    is_in_memory: bool,
 }
 
 impl Sweep {
     /// Of every point, with the settings' number of trials.
     pub fn new(axes: Vec<Axis>, folder: impl Into<PathBuf>) -> Self {
-        Self { axes, folder: folder.into(), precision: None, shard: Shard::WHOLE }
+        Self { axes, folder: folder.into(), precision: None, shard: Shard::WHOLE, is_in_memory: false }
+    }
+
+    /// The same, with no folder. It writes no file, and cannot resume.
+    pub fn in_memory(axes: Vec<Axis>) -> Self {
+        Self { is_in_memory: true, ..Self::new(axes, "") }
     }
 }
 
@@ -52,7 +58,9 @@ pub fn sweep(
     keys: &ChosenKeys,
     settings: &Settings,
 ) -> Result<Swept> {
-    let runner = SweepRunner { grid, keys, settings };
+    let mut grid = grid.clone();
+    add_own_detectors(&mut grid.axes, settings::own_names(settings))?;
+    let runner = SweepRunner { grid: &grid, keys, settings };
     let count = runner.validate()?;
     if testbed.is_none() {
         let cure = "leave out [key:model-only]";
@@ -68,7 +76,9 @@ pub fn sweep(
     if testbed.as_ref().is_none_or(|testbed| testbed.kind() == TestbedKind::Emulator) {
         settings::require_own_floor(settings)?;
     }
-    let mut folder = SweepFolder::open(&grid.folder, runner.manifest(testbed.as_deref())?)?;
+    let manifest = runner.manifest(testbed.as_deref())?;
+    let mut folder =
+        if grid.is_in_memory { SweepFolder::in_memory(manifest) } else { SweepFolder::open(&grid.folder, manifest)? };
     let pending: Vec<u64> = grid.shard.indices(count).filter(|index| !folder.done.contains_key(index)).collect();
     let mut finished = 0;
     let mut record = |point: Result<Point>| {
@@ -130,13 +140,6 @@ impl SweepRunner<'_> {
         if !shard.is_valid() {
             return Err(Shard::refusal(&format!("{}/{}", shard.number, shard.of)));
         }
-        let sweeps_detectors = self.grid.axes.iter().any(|axis| axis.key == "detector");
-        if sweeps_detectors && let Some(name) = settings::own_name(self.settings) {
-            return Err(bad_input!(
-                "`{name}` would take the place of each detector that is swept over",
-                "sweep once with it, and once over the built-in ones"
-            ));
-        }
         let count = count_points(&self.grid.axes)?;
         // Some points may be impossible, as where T_S passes T. All of them being so is a mistake.
         let is_possible = |index: u64| self.keys_at(index).and_then(|keys| keys.scenario()).is_ok();
@@ -159,7 +162,8 @@ impl SweepRunner<'_> {
                 "--threshold": settings.threshold,
                 "--leakage": settings.leakage,
             });
-            if let Some(detector) = settings::other_detector(&Scenario::default(), settings) {
+            let sweeps_detectors = grid.axes.iter().any(|axis| axis.key == "detector");
+            if !sweeps_detectors && let Some(detector) = settings::other_detector(&Scenario::default(), settings) {
                 method["--detector"] = json!(detector);
             }
             if settings.passband == Passband::Flat {
@@ -182,9 +186,18 @@ impl SweepRunner<'_> {
     fn keys_at(&self, index: u64) -> Result<ChosenKeys> {
         let mut keys = self.keys.clone();
         for (axis, position) in self.grid.axes.iter().zip(positions(&self.grid.axes, index)) {
-            keys.from_flags.push((keys::find(&axis.key)?, axis.values[position].clone()));
+            keys.from_flags.push((keys::find(&axis.key)?, axis.setting(position).to_owned()));
         }
         Ok(keys)
+    }
+
+    fn settings_at(&self, point: &Point) -> Settings {
+        let settings = settings::for_point(self.settings, point.seed);
+        let mut places = self.grid.axes.iter().zip(positions(&self.grid.axes, point.index));
+        match places.find(|(axis, _)| axis.key == "detector") {
+            Some((axis, position)) => settings::with_own_detector(&settings, &axis.values[position]),
+            None => settings,
+        }
     }
 
     fn empty_point(&self, index: u64) -> Point {
@@ -204,7 +217,7 @@ impl SweepRunner<'_> {
         let mut points = Vec::from_iter(indices.iter().map(|&index| self.empty_point(index)));
         let ask = |point: &Point| {
             let keys = self.keys_at(point.index).ok().filter(|keys| keys.scenario().is_ok())?;
-            Some((keys, settings::for_point(self.settings, point.seed)))
+            Some((keys, self.settings_at(point)))
         };
         let asked: Vec<_> = points.iter().map(ask).collect::<Option<_>>()?;
         for (point, outcome) in points.iter_mut().zip(testbed.measure_together(&asked)?) {
@@ -234,7 +247,7 @@ impl SweepRunner<'_> {
             describe(point, &scenario, &predict(&scenario), &caveats(&scenario));
             return Ok(());
         };
-        let outcome = self.measure(testbed, keys, settings::for_point(self.settings, point.seed), &scenario)?;
+        let outcome = self.measure(testbed, keys, self.settings_at(point), &scenario)?;
         self.take_outcome(point, outcome);
         Ok(())
     }

@@ -2,12 +2,12 @@
 
 use fdsense_dsp::Complex32;
 use fdsense_model::ChosenKeys;
-use fdsense_pipeline::detect::Bank;
+use fdsense_pipeline::detect::{Bank, require_room_for_windows};
 use fdsense_pipeline::random::SeedFor;
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_pipeline::sink::{DetectedWindow, Sink};
 use fdsense_pipeline::{Chain, LiveStream, OpenTestbed};
-use fdsense_support::{Result, Stop, Warning, bad_input};
+use fdsense_support::{Result, Stop, Warning, bad_input, memory};
 use std::fmt::Debug;
 
 /// 2 GB.
@@ -44,7 +44,8 @@ impl Sink for TrainingBatches<'_> {
     fn window(&mut self, detected: &DetectedWindow<'_>) -> Result<()> {
         self.stop.check()?;
         if self.batch.onsets.is_empty() {
-            self.batch.samples.reserve_exact(self.left.min(self.size as u64) as usize * detected.samples.len());
+            let samples = self.left.min(self.size as u64) * detected.samples.len() as u64;
+            memory::reserve(&mut self.batch.samples, samples, "a batch of windows", "ask for a smaller [key:batch]")?;
         }
         self.batch.samples.extend_from_slice(detected.samples);
         self.batch.onsets.push(detected.window.part.trial.onset);
@@ -76,6 +77,7 @@ pub fn labelled_windows(
                 "ask for 1 to {most}"
             ));
         }
+        require_room_for_windows(&resolved.sampled)?;
         let bank = Bank::of_samples("windows", &resolved.sampled, &resolved.estimation.filter)?;
         let batch = Labelled { samples: Vec::new(), onsets: Vec::new() };
         let mut batches = TrainingBatches { batch, size, left: 2 * settings.trials, take, stop: &settings.stop };

@@ -5,6 +5,7 @@ mod error;
 mod json;
 mod key_names;
 mod linger;
+pub mod memory;
 pub mod output;
 pub mod parallel;
 mod progress;

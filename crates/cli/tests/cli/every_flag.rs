@@ -1,7 +1,6 @@
 //! Every flag of every command changes the result, is refused, or is named in the warning `flag_ignored`.
 
 use crate::harness::*;
-use fdsense_cli::embedded::flags_of;
 use serde_json::Value;
 use std::path::Path;
 
@@ -109,6 +108,17 @@ fn names(json: &Value, flag: &str) -> bool {
     let mut ignored = json["warnings"].as_array().unwrap().iter().filter(|warning| warning["code"] == "flag_ignored");
     ignored
         .any(|warning| warning["message"].as_str().unwrap().split([' ', ',']).any(|word| word == format!("--{flag}")))
+}
+
+fn flags_of(command: &[String]) -> Vec<String> {
+    let options = fdsense_commands::find(&command.join(" ")).unwrap().options();
+    let flags = options.iter().filter(|option| option.name != fdsense_commands::CAPTURE);
+    // A value that cannot be read would pass for a refusal.
+    let check = |option: &&fdsense_commands::Description| {
+        let given = if NEUTRAL.contains(&option.name) { "" } else { value_of(option.name) };
+        given.split_once('=').inspect(|(_, value)| option.check(value.as_ref()).unwrap());
+    };
+    flags.inspect(check).map(|option| option.name.to_owned()).collect()
 }
 
 /// The flags that `base` takes and passes over in silence.

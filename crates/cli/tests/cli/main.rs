@@ -21,6 +21,7 @@ mod optimize_and_sweep;
 mod pictures;
 mod primary_overlap;
 #[cfg(feature = "soapy")]
+mod python_keywords;
 mod radio;
 mod real_noise;
 mod replay;

@@ -3,8 +3,8 @@
 use super::detector::Detector;
 use super::primary_spectrum::PrimarySpectrum;
 use crate::condition::windows_for_a_spectrum;
-use fdsense_dsp::Complex32;
 use fdsense_dsp::detect::{BandRatio, H0Spectrum};
+use fdsense_dsp::{BLOCK, Complex32};
 use fdsense_support::{Result, bad_input};
 
 #[derive(Clone)]
@@ -25,6 +25,25 @@ impl BandDetector {
         }
         let windows_left = windows_for_a_spectrum(window);
         Ok(Self::Training { idle: H0Spectrum::new(inside.len()), windows_left, inside, outside })
+    }
+
+    /// Ready without training.
+    pub fn in_white_noise(self) -> Self {
+        let Self::Training { inside, outside, .. } = &self else { return self };
+        Self::Ready(BandRatio::new(&vec![1.0; inside.len()], inside, outside))
+    }
+
+    /// Ready after all of these H0 `windows`, however many it would ask for.
+    pub fn trained_on<'a>(mut self, windows: impl ExactSizeIterator<Item = &'a [Complex32]>) -> Self {
+        if let Self::Training { windows_left, .. } = &mut self {
+            *windows_left = windows.len() as u64;
+        }
+        for window in windows {
+            self.begin(window.len() as u64);
+            window.chunks(BLOCK).for_each(|block| self.take(block));
+            self.learn();
+        }
+        self
     }
 }
 

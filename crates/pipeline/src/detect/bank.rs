@@ -7,7 +7,7 @@ use crate::condition::Conditioner;
 use crate::frame::TakesSamples;
 use fdsense_dsp::Complex32;
 use fdsense_model::Scenario;
-use fdsense_support::Result;
+use fdsense_support::{Result, memory};
 use std::sync::Arc;
 
 /// One detector and its conditioning.
@@ -57,25 +57,25 @@ pub struct Bank {
     branches: Vec<Branch>,
     /// The window's conditioned samples, if the first branch has no detector. A sink may take them as they come.
     pub samples: Vec<Complex32>,
-    /// Set where those samples are for a detector that scores many windows at a time.
-    pub batch_detector: Option<Arc<dyn BatchDetector>>,
-    /// The training windows that have been gathered for it.
+    /// The detectors that those samples are for, which score many windows at a time.
+    pub batch_detectors: Vec<Arc<dyn BatchDetector>>,
+    /// The training windows that have been gathered for them.
     training_batch: Vec<Complex32>,
     is_training: bool,
 }
 
 impl Bank {
-    pub(super) fn of(mut branches: Vec<Branch>, batch_detector: Option<Arc<dyn BatchDetector>>) -> Self {
-        if let Some(detector) = &batch_detector {
-            branches[0].detector_training = detector.windows_to_learn_from();
+    pub(super) fn of(mut branches: Vec<Branch>, batch_detectors: Vec<Arc<dyn BatchDetector>>) -> Self {
+        if let Some(most) = batch_detectors.iter().map(|detector| detector.windows_to_learn_from()).max() {
+            branches[0].detector_training = most;
         }
         let is_training = branches.iter().any(|branch| branch.training_windows() > 0);
-        Self { branches, samples: Vec::new(), batch_detector, training_batch: Vec::new(), is_training }
+        Self { branches, samples: Vec::new(), batch_detectors, training_batch: Vec::new(), is_training }
     }
 
     /// The energy detector alone, with no conditioning.
     pub fn energy() -> Self {
-        Self::of(vec![Branch::new(None, Some(Box::new(Energy::default())))], None)
+        Self::of(vec![Branch::new(None, Some(Box::new(Energy::default())))], Vec::new())
     }
 
     /// How many more H0 windows must end in [`Bank::learn`].
@@ -132,16 +132,37 @@ impl Bank {
             branch.detector_training -= 1;
             if let Some(detector) = &mut branch.detector {
                 detector.learn();
-            } else if let Some(detector) = &self.batch_detector {
+            } else if !self.batch_detectors.is_empty() {
+                let length = self.samples.len();
+                let samples = (branch.detector_training + 1).saturating_mul(length as u64);
+                make_room_to_train(&mut self.training_batch, samples)?;
                 self.training_batch.extend_from_slice(&self.samples);
                 if branch.detector_training == 0 {
-                    detector.learn(std::mem::take(&mut self.training_batch), self.samples.len())?;
+                    train(&self.batch_detectors, std::mem::take(&mut self.training_batch), length)?;
                 }
             }
         }
         self.is_training = self.training_windows() > 0;
         Ok(())
     }
+}
+
+/// Each detector gets as many of the `windows` as it asked for. The last gets them without a copy.
+fn train(detectors: &[Arc<dyn BatchDetector>], windows: Vec<Complex32>, length: usize) -> Result<()> {
+    let mut learners = Vec::from_iter(detectors.iter().filter(|detector| detector.windows_to_learn_from() > 0));
+    learners.sort_by_key(|detector| detector.windows_to_learn_from());
+    let Some((last, others)) = learners.split_last() else { return Ok(()) };
+    for detector in others {
+        let (mut own, samples) = (Vec::new(), detector.windows_to_learn_from() * length as u64);
+        make_room_to_train(&mut own, samples)?;
+        own.extend_from_slice(&windows[..samples as usize]);
+        detector.learn(own, length)?;
+    }
+    last.learn(windows, length)
+}
+
+fn make_room_to_train(windows: &mut Vec<Complex32>, samples: u64) -> Result<()> {
+    memory::reserve(windows, samples, "the training windows", "let the detector ask for fewer")
 }
 
 impl TakesSamples for Bank {

@@ -9,28 +9,47 @@ use super::energy::Energy;
 use super::primary_spectrum::PrimarySpectrum;
 use crate::condition::Conditioner;
 use crate::inject::ReceiveFilter;
+use fdsense_dsp::Complex32;
 use fdsense_dsp::detect::{EXCISED_BLOCK, LAGS};
 use fdsense_model::{Conditioning, DetectorChoice, Scenario, Statistic};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Result, bad_input, memory};
 use std::fmt;
 use std::sync::Arc;
 
 /// The band of a window is divided into at least so many bins.
 const FEWEST_BINS: u64 = 16;
+/// A thread holds a window in a buffer that grows by doubling, in a batch, and in the batch's copy for a detector.
+const COPIES_OF_WINDOW: u64 = 4;
 
 /// A detector that the user supplies.
 #[derive(Clone)]
 pub enum OwnDetector {
     Streaming(Box<dyn CloneDetector>),
-    Batch(Arc<dyn BatchDetector>),
+    /// One or more, which share their conditioning.
+    Batch(Vec<Arc<dyn BatchDetector>>),
 }
 
 impl OwnDetector {
+    /// That of the first.
     pub fn name(&self) -> &str {
+        self.names()[0]
+    }
+
+    pub fn names(&self) -> Vec<&str> {
         match self {
-            Self::Streaming(detector) => detector.name(),
-            Self::Batch(detector) => detector.name(),
+            Self::Streaming(detector) => vec![detector.name()],
+            Self::Batch(detectors) => detectors.iter().map(|detector| detector.name()).collect(),
         }
+    }
+
+    /// Without the others. `None` if none has that `name`.
+    pub fn only(&self, name: &str) -> Option<Self> {
+        let place = self.names().iter().position(|own| *own == name)?;
+        Some(if let Self::Batch(detectors) = self {
+            Self::Batch(vec![Arc::clone(&detectors[place])])
+        } else {
+            self.clone()
+        })
     }
 }
 
@@ -55,20 +74,31 @@ impl Bank {
             require_no_other(name, scenario)?;
             Ok(Branch::new(conditioner(choice, scenario, filter)?, detector))
         };
-        let (first, batch_detector) = match own {
-            None => (built_in(choice, scenario, filter), None),
-            Some(OwnDetector::Streaming(own)) => (behind_conditioning(own.name(), Some(own.clone())), None),
-            Some(OwnDetector::Batch(own)) => (behind_conditioning(own.name(), None), Some(Arc::clone(own))),
+        let (first, batch_detectors) = match own {
+            None => (built_in(choice, scenario, filter), Vec::new()),
+            Some(OwnDetector::Streaming(own)) => (behind_conditioning(own.name(), Some(own.clone())), Vec::new()),
+            Some(OwnDetector::Batch(own)) => {
+                require_room_for_windows(scenario)?;
+                (behind_conditioning(own[0].name(), None), own.clone())
+            }
         };
         let others = compared.iter().map(|&other| built_in(other, scenario, filter));
-        Ok(Self::of(std::iter::once(first).chain(others).collect::<Result<_>>()?, batch_detector))
+        Ok(Self::of(std::iter::once(first).chain(others).collect::<Result<_>>()?, batch_detectors))
     }
 
     /// The scenario's conditioning with no detector, for a sink that wants the samples. `user` names that sink.
     pub fn of_samples(user: &str, scenario: &Scenario, filter: &ReceiveFilter) -> Result<Self> {
         require_no_other(user, scenario)?;
-        Ok(Self::of(vec![Branch::new(conditioner(scenario.detector, scenario, filter)?, None)], None))
+        Ok(Self::of(vec![Branch::new(conditioner(scenario.detector, scenario, filter)?, None)], Vec::new()))
     }
+}
+
+/// For work that holds whole windows, where the built-in detectors hold one block.
+pub fn require_room_for_windows(scenario: &Scenario) -> Result<()> {
+    let threads = std::thread::available_parallelism().map_or(1, usize::from) as u64;
+    let copies = COPIES_OF_WINDOW * threads * scenario.fusion.sensors;
+    let samples = scenario.samples_per_window().saturating_mul(copies);
+    memory::reserve(&mut Vec::<Complex32>::new(), samples, "whole windows", "use a shorter [key:sensing-time]")
 }
 
 fn require_no_other(own: &str, scenario: &Scenario) -> Result<()> {

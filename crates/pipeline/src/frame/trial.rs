@@ -59,7 +59,8 @@ impl Trial {
 
     #[inline]
     pub fn observed(&self, statistic: f64, position: u64) -> Observation {
-        Observation { role: self.role, statistic, elapsed: self.elapsed, weight: self.weight, position }
+        let onset = self.onset.map_or(0, |onset| onset.min(u32::MAX.into()) as u32);
+        Observation { role: self.role, statistic, elapsed: self.elapsed, weight: self.weight, position, onset }
     }
 }
 
@@ -77,6 +78,14 @@ pub struct Observation {
     pub(crate) weight: f32,
     /// The window's first sample, on the front end's clock.
     pub position: u64,
+    pub(crate) onset: u32,
+}
+
+impl Observation {
+    /// The sample of the window at which the PU comes on. `None` in an H0 trial.
+    pub fn onset(&self) -> Option<u64> {
+        (self.role == Role::Arrival || self.onset > 0).then_some(self.onset.into())
+    }
 }
 
 /// The statistics of those `observations` that have this `role`.

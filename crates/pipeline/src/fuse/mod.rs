@@ -23,7 +23,7 @@ impl From<Bank> for FusedBanks {
 impl FusedBanks {
     /// The banks must hold the same detectors. A batch detector is shared, and learns from the first sensor alone.
     pub fn new(first: Bank, mut others: Vec<Bank>, rule: FusionRule) -> Self {
-        others.iter_mut().for_each(|bank| bank.batch_detector = None);
+        others.iter_mut().for_each(|bank| bank.batch_detectors.clear());
         Self { first, others, rule }
     }
 

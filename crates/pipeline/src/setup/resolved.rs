@@ -132,6 +132,14 @@ impl Resolved {
         all
     }
 
+    /// The detectors that get each window after the first one, each with its name if it is the user's own.
+    pub(crate) fn further_detectors(&self) -> Vec<(DetectorChoice, Option<String>)> {
+        let compares = settings::purpose(&self.settings) == Purpose::Comparison;
+        let own = settings::own_names(&self.settings).into_iter().skip(1).filter(|_| compares);
+        let own = own.map(|name| (self.scenario.detector, Some(name)));
+        own.chain(self.compared.iter().map(|&choice| (choice, None))).collect()
+    }
+
     fn choices(&self) -> Vec<DetectorChoice> {
         [&[self.scenario.detector], &self.compared[..]].concat()
     }
@@ -211,8 +219,11 @@ impl Resolved {
 
     /// The detectors of every sensor.
     pub fn banks(&self) -> Result<FusedBanks> {
+        let compares = settings::purpose(&self.settings) == Purpose::Comparison;
         let own = settings::own_detector(&self.settings);
-        let bank = |sensor: usize| Bank::new(&self.sampled, self.estimation.filter_of(sensor), own, &self.compared);
+        let own = own.and_then(|own| if compares { Some(own.clone()) } else { own.only(own.name()) });
+        let bank =
+            |sensor: usize| Bank::new(&self.sampled, self.estimation.filter_of(sensor), own.as_ref(), &self.compared);
         let fusion = self.scenario.fusion;
         Ok(FusedBanks::new(bank(0)?, (1..fusion.sensors as usize).map(bank).collect::<Result<_>>()?, fusion.rule))
     }

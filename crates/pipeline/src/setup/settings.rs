@@ -83,6 +83,9 @@ pub struct Settings {
     pub pictures: bool,
     /// Whether an output may replace a file that is already there.
     pub replace_files: bool,
+    /// Whether pictures hold the windows beyond those that a figure needs.
+    #[doc(hidden)]
+    pub keeps_every_window: bool,
     /// `None` is the scenario's. Only its clones ever run, so a panic cannot leave it half changed.
     detector: Option<Arc<AssertUnwindSafe<OwnDetector>>>,
     purpose: Purpose,
@@ -105,6 +108,7 @@ impl Default for Settings {
             stop: Stop::default(),
             pictures: false,
             replace_files: false,
+            keeps_every_window: false,
             detector: None,
             purpose: Purpose::Measurement,
             captures: None,
@@ -120,7 +124,14 @@ impl Settings {
 
     /// The same, for one that takes many windows at a time.
     pub fn use_batch_detector(&mut self, detector: Arc<dyn BatchDetector>) {
-        self.detector = Some(Arc::new(AssertUnwindSafe(OwnDetector::Batch(detector))));
+        self.use_batch_detectors(&[detector]);
+    }
+
+    /// Several of those, each with a name of its own. A comparison gives them all the same windows, and a sweep makes
+    /// them values of the key `detector`. Other work takes the first. With none, the scenario's detector is used.
+    pub fn use_batch_detectors(&mut self, detectors: &[Arc<dyn BatchDetector>]) {
+        let own = OwnDetector::Batch(detectors.to_vec());
+        self.detector = (!detectors.is_empty()).then(|| Arc::new(AssertUnwindSafe(own)));
     }
 }
 
@@ -144,10 +155,13 @@ pub trait CaptureReader: Debug + Send + Sync + RefUnwindSafe {
 
     /// For [`Floor::Capture`], beside samples at `rate`.
     fn noise_alone(&self, path: &Path, rate: Hertz) -> Result<NoiseAlone>;
+
+    /// One that finds the same captures, for the run that `stop` is of.
+    fn for_run(&self, stop: &Stop) -> Arc<dyn CaptureReader>;
 }
 
-pub fn with_captures(settings: &Settings, captures: impl CaptureReader + 'static) -> Settings {
-    Settings { captures: Some(Arc::new(captures)), ..settings.clone() }
+pub fn with_captures(settings: &Settings, captures: Arc<dyn CaptureReader>) -> Settings {
+    Settings { captures: Some(captures), ..settings.clone() }
 }
 
 pub fn captures(settings: &Settings) -> Result<&dyn CaptureReader> {
@@ -225,7 +239,17 @@ pub fn without_own_detector(settings: &Settings) -> Settings {
 
 /// Whether what the detector learns in one measurement would reach another that runs beside it.
 pub fn has_shared_learner(settings: &Settings) -> bool {
-    matches!(own_detector(settings), Some(OwnDetector::Batch(own)) if own.windows_to_learn_from() > 0)
+    matches!(own_detector(settings), Some(OwnDetector::Batch(own)) if own.iter().any(|one| one.windows_to_learn_from() > 0))
+}
+
+pub fn own_names(settings: &Settings) -> Vec<String> {
+    own_detector(settings).into_iter().flat_map(OwnDetector::names).map(str::to_owned).collect()
+}
+
+/// With the user's detector of this `name` alone, or with none.
+pub fn with_own_detector(settings: &Settings, name: &str) -> Settings {
+    let detector = own_detector(settings).and_then(|own| own.only(name));
+    Settings { detector: detector.map(|own| Arc::new(AssertUnwindSafe(own))), ..settings.clone() }
 }
 
 pub fn own_name(settings: &Settings) -> Option<String> {

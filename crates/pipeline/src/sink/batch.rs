@@ -1,4 +1,4 @@
-//! Batch scoring: holds windows back until a [`BatchDetector`] has scored them, and passes them on in order.
+//! Batch scoring: holds windows back until each [`BatchDetector`] has scored them, and passes them on in order.
 
 use super::interface::{DetectedWindow, Sink};
 use crate::detect::{BatchDetector, not_a_number};
@@ -20,7 +20,7 @@ struct UnscoredWindow {
 }
 
 pub(crate) struct Batch {
-    detector: Arc<dyn BatchDetector>,
+    detectors: Vec<Arc<dyn BatchDetector>>,
     /// Each window comes once for each sensor.
     fusion: Fusion,
     windows: Vec<UnscoredWindow>,
@@ -28,8 +28,10 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    pub fn new(detector: Arc<dyn BatchDetector>, fusion: Fusion) -> Self {
-        Self { detector, fusion, windows: Vec::new(), samples: Vec::new() }
+    /// `None` without `detectors`.
+    pub fn new(detectors: &[Arc<dyn BatchDetector>], fusion: Fusion) -> Option<Self> {
+        let batch = Self { detectors: detectors.to_vec(), fusion, windows: Vec::new(), samples: Vec::new() };
+        (!detectors.is_empty()).then_some(batch)
     }
 
     pub fn len(&self) -> u64 {
@@ -49,20 +51,26 @@ impl Batch {
         let sensors = self.fusion.sensors as usize;
         let count = sensors * self.windows.len();
         let Some(length) = self.samples.len().checked_div(count) else { return Ok(()) };
-        let mut scores = self.detector.statistics(std::mem::take(&mut self.samples), length)?;
-        let name = self.detector.name();
-        if scores.len() != count {
-            let cause = format!("the detector `{name}` gave {} statistics for {count} windows", scores.len());
-            return Err(Error::failed(cause, "give one for each"));
+        for (place, detector) in self.detectors.iter().enumerate() {
+            // A detector may change its samples, so all but the last get a copy.
+            let is_last = place + 1 == self.detectors.len();
+            let samples = if is_last { std::mem::take(&mut self.samples) } else { self.samples.clone() };
+            let mut scores = checked(detector.name(), detector.statistics(samples, length)?, count)?;
+            for (window, of_sensors) in self.windows.iter_mut().zip(scores.chunks_mut(sensors)) {
+                window.statistics.insert(place, self.fusion.fuse(of_sensors));
+            }
         }
-        if !scores.iter().all(|score| score.is_finite()) {
-            return Err(not_a_number(name));
-        }
-        let scores = scores.chunks_mut(sensors).map(|of_sensors| self.fusion.fuse(of_sensors));
-        for (UnscoredWindow { window, input_power, mut statistics }, score) in self.windows.drain(..).zip(scores) {
-            statistics.insert(0, score);
+        for UnscoredWindow { window, input_power, statistics } in self.windows.drain(..) {
             next.window(&DetectedWindow { window: &window, statistics: &statistics, samples: &[], input_power })?;
         }
         Ok(())
     }
+}
+
+fn checked(detector: &str, scores: Vec<f64>, windows: usize) -> Result<Vec<f64>> {
+    if scores.len() != windows {
+        let cause = format!("the detector `{detector}` gave {} statistics for {windows} windows", scores.len());
+        return Err(Error::failed(cause, "give one for each"));
+    }
+    if scores.iter().all(|score| score.is_finite()) { Ok(scores) } else { Err(not_a_number(detector)) }
 }

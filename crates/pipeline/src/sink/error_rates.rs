@@ -8,15 +8,17 @@ use super::outcome::{ComparedDetector, Outcome, Pictures};
 use super::roc::Roc;
 use super::tally::{Tally, TallyResult};
 use super::timeline::{ArrivalEvidence, counted_timeline, untried_arrivals};
-use crate::frame::Observation;
+use crate::frame::{Observation, Role};
 use crate::setup::Resolved;
 use crate::threshold::{Rule, Threshold};
-use fdsense_model::{DetectorChoice, Estimate, PowerHistory, RunningStatistics};
+use fdsense_model::{Estimate, PowerHistory, RunningStatistics};
 use fdsense_support::{Doubt, Result, Stop, Warning};
 use std::sync::Arc;
 
 /// The H0 power over time is kept in so many slices.
 const SLICES: usize = 16;
+/// 128 MB.
+const MOST_LATER_WINDOWS: usize = 1 << 22;
 
 #[derive(Clone)]
 pub struct ErrorRates {
@@ -26,6 +28,8 @@ pub struct ErrorRates {
     /// Of the H0 windows, before anything is injected.
     input_power: RunningStatistics,
     history: PowerHistory,
+    /// The first detector's trials after those that its tally keeps, if they are wanted.
+    later_windows: Option<Vec<Observation>>,
     trials: u64,
     reads_to_the_end: bool,
 }
@@ -34,9 +38,10 @@ impl ErrorRates {
     pub fn new(resolved: &Resolved) -> Self {
         let tally = Tally::new(resolved.rule, resolved.is_ideal(), resolved.settings.confidence);
         Self {
-            tallies: vec![tally; 1 + resolved.compared.len()],
+            tallies: vec![tally; 1 + resolved.further_detectors().len()],
             input_power: RunningStatistics::default(),
             history: PowerHistory::new(SLICES),
+            later_windows: resolved.settings.keeps_every_window.then(Vec::new),
             trials: resolved.settings.trials,
             reads_to_the_end: resolved.reads_to_the_end(),
             resolved: Arc::new(resolved.clone()),
@@ -61,7 +66,16 @@ impl ErrorRates {
         for (tally, &statistic) in self.tallies[1..].iter_mut().zip(other_statistics) {
             tally.push(Observation { statistic, ..observation });
         }
-        Some(self.tallies[0].push(observation))
+        let was_keeping = self.tally().is_keeping();
+        let judged = self.tallies[0].push(observation);
+        if let Some(later) = &mut self.later_windows
+            && !was_keeping
+            && judged.role != Role::Reference
+            && later.len() < MOST_LATER_WINDOWS
+        {
+            later.push(judged);
+        }
+        Some(judged)
     }
 
     pub(crate) fn restart_tracking(&mut self, lead_in: &[f64]) {
@@ -126,10 +140,17 @@ impl ErrorRates {
         let bounded = measured.primary_overlap.filter(|_| !theory_holds);
         warnings.extend(bounded.and_then(|overlap| untried_arrivals(own.rates, overlap, scenario)));
         let windows_of = |tally: &Tally| if settings.pictures { tally.kept().to_vec() } else { Vec::new() };
-        let compared = |(&choice, tally): (&DetectorChoice, &Tally)| {
+        let compared = |((choice, own_name), tally): (_, &Tally)| {
             let result = tally.result(scenario);
             let (measured, roc) = self.completed(tally, &result, false);
-            ComparedDetector { choice, threshold: result.threshold, measured, roc, windows: windows_of(tally) }
+            ComparedDetector {
+                choice,
+                own_name,
+                threshold: result.threshold,
+                measured,
+                roc,
+                windows: windows_of(tally),
+            }
         };
         Outcome {
             scenario: scenario.to_scenario(),
@@ -148,8 +169,12 @@ impl ErrorRates {
             threshold_rule: resolved.rule.kind(),
             reference_windows: own.calibration_windows,
             real: None,
-            pictures: Pictures { windows: windows_of(self.tally()), ..Pictures::default() },
-            compared: resolved.compared.iter().zip(&self.tallies[1..]).map(compared).collect(),
+            pictures: Pictures {
+                windows: windows_of(self.tally()),
+                later_windows: self.later_windows.clone().unwrap_or_default(),
+                ..Pictures::default()
+            },
+            compared: resolved.further_detectors().into_iter().zip(&self.tallies[1..]).map(compared).collect(),
         }
     }
 }

@@ -58,6 +58,8 @@ pub struct Outcome {
 #[derive(Clone, Debug)]
 pub struct ComparedDetector {
     pub choice: DetectorChoice,
+    /// Set for one of the user's, which has only the conditioning of `choice`.
+    pub own_name: Option<String>,
     pub threshold: Power,
     pub measured: Measured,
     pub roc: Roc,
@@ -117,6 +119,8 @@ pub struct RealSamples {
 pub struct Pictures {
     /// A bounded number of the windows.
     pub windows: Vec<Observation>,
+    #[doc(hidden)]
+    pub later_windows: Vec<Observation>,
     /// Set for real samples.
     pub overview: Option<Overview>,
     /// Set in software loopback.

@@ -214,6 +214,11 @@ impl Tally {
         Roc::new(&self.kept, self.histogram.as_ref(), self.are_independent, self.confidence)
     }
 
+    #[inline]
+    pub fn is_keeping(&self) -> bool {
+        self.histogram.is_none()
+    }
+
     /// The first windows.
     pub fn kept(&self) -> &[Observation] {
         &self.kept

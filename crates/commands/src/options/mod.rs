@@ -1,0 +1,9 @@
+//! Groups of options that mean the same in every command.
+
+pub mod capture;
+pub mod measuring;
+pub mod noise;
+pub mod radio;
+pub mod results;
+pub mod scenario;
+pub mod testbed;
