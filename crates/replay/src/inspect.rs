@@ -9,6 +9,7 @@ use fdsense_model::{Decibels, Power, Seconds};
 use fdsense_pipeline::estimate::{NoiseEstimate, SampleBudget};
 use fdsense_pipeline::setup::settings::with_full_scale;
 use fdsense_pipeline::setup::{Cause, Settings};
+use fdsense_pipeline::sink::Pictures;
 use fdsense_pipeline::source::{Borrowed, NOISE_BLOCK, ReceivedStream, StreamCounts};
 use fdsense_support::{Doubt, Result, Warning};
 use std::fmt::Debug;
@@ -35,6 +36,8 @@ pub struct Inspection {
     pub noise: Option<Noise>,
     /// The ways in which that noise is not white and Gaussian.
     pub causes: Vec<Cause>,
+    /// Empty unless the settings ask for pictures. The samples keep their DC offset.
+    pub pictures: Pictures,
     /// What a reader should know.
     pub warnings: Vec<Warning>,
 }
@@ -74,6 +77,7 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
     }
     let mut front_end = CaptureFrontEnd::open(&capture.path, &capture.options(stop))?;
     let mut stream = ReceivedStream::new(Borrowed(&mut front_end), None, stop);
+    stream.always_keeps_overview = settings.pictures;
     let estimate = NoiseEstimate::attempt(&mut stream, SampleBudget::idle(u64::MAX), true)?;
     let mut warnings = stream.warnings();
     if stop.is_requested() {
@@ -87,6 +91,8 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
     }
     let counts = stream.counts(0);
     let health = *stream.health();
+    let mut pictures = Pictures::default();
+    pictures.overview = stream.take_overview();
     drop(stream);
 
     // A WAV may give its frequency only after its samples.
@@ -103,6 +109,7 @@ pub fn inspect(capture: &Capture, settings: &Settings) -> Result<Inspection> {
         not_finite_samples: health.not_finite,
         causes: estimate.as_ref().map(|estimate| estimate.causes.clone()).unwrap_or_default(),
         noise: estimate.ok().as_ref().map(Noise::of),
+        pictures,
         warnings,
     })
 }

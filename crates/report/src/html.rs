@@ -1,7 +1,7 @@
 //! A document as one page that needs no network.
 
 use crate::document::{Appendix, Document, Table};
-use crate::plot::Figure;
+use crate::plot::{Figure, Label, Level};
 use fdsense_support::text::printable;
 use std::fmt::Write;
 
@@ -11,6 +11,20 @@ const STYLE: &str = include_str!("page.css");
 fn escape(text: &str) -> String {
     let replacements = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
     replacements.into_iter().fold(printable(text), |text, (from, to)| text.replace(from, to))
+}
+
+/// The same, with the field's symbols in italics and with their subscripts.
+fn typeset(text: &str) -> String {
+    let mut html = String::new();
+    for span in Label::new(text).spans {
+        let text = if span.italic { format!("<i>{}</i>", escape(&span.text)) } else { escape(&span.text) };
+        html += &match span.level {
+            Level::Base => text,
+            Level::Subscript => format!("<sub>{text}</sub>"),
+            Level::Superscript => format!("<sup>{text}</sup>"),
+        };
+    }
+    html
 }
 
 fn table(table: &Table, class: &str) -> String {
@@ -37,7 +51,7 @@ impl Document {
         for figure in figures {
             let frame = "display:inline-block;vertical-align:top;width:460px;max-width:100%;margin:6px";
             let svg = figure.svg().replacen("<svg ", "<svg style=\"width:100%;height:auto;background:white\" ", 1);
-            let (title, caption) = (escape(&figure.title), escape(&figure.caption));
+            let (title, caption) = (typeset(&figure.title), typeset(&figure.caption));
             writeln!(html, "<figure style=\"{frame}\"><b>{title}</b>{svg}<figcaption>{caption}</figcaption></figure>")
                 .ok();
         }
@@ -62,11 +76,11 @@ impl Document {
         );
         page.push_str("<div class=\"figures\">\n");
         for figure in figures {
-            let title = escape(&figure.title);
-            let caption = escape(&figure.caption);
+            let title = typeset(&figure.title);
+            let caption = typeset(&figure.caption);
             let svg = figure.svg().replacen(
                 "xmlns=\"http://www.w3.org/2000/svg\"",
-                &format!("role=\"img\" aria-label=\"{title}\""),
+                &format!("role=\"img\" aria-label=\"{}\"", escape(&figure.title)),
                 1,
             );
             writeln!(

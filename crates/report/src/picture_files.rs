@@ -6,14 +6,14 @@ use fdsense_support::output::{self, Overwrite, Pending};
 use fdsense_support::{Error, Result, Stop};
 use std::path::{Path, PathBuf};
 
-const PLOT_KINDS: [&str; 3] = ["svg", "png", "csv"];
+const PLOT_KINDS: [&str; 4] = ["svg", "png", "pdf", "csv"];
 const NOT_HTML: [&str; 5] = ["pdf", "png", "svg", "csv", "json"];
 
 #[derive(Clone, Default)]
 pub struct PictureFiles {
     /// One page with the result and its figures.
     pub report: Option<PathBuf>,
-    /// A folder for each figure as SVG and PNG, with its data as CSV.
+    /// A folder for each figure as SVG, PNG and PDF, with its data as CSV.
     pub plots: Option<PathBuf>,
     /// The measured ROC as CSV.
     pub roc: Option<PathBuf>,
@@ -31,7 +31,7 @@ impl PictureFiles {
         let is_of_kind = |path: &Path, kind: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
         if let Some(path) = self.report.as_ref().filter(|path| NOT_HTML.iter().any(|kind| is_of_kind(path, kind))) {
             let cause = format!("a report is HTML, which {} would hide", path.display());
-            return Err(Error::bad_input(cause, "name it FILE.html; [key:plots] writes SVG, PNG and CSV"));
+            return Err(Error::bad_input(cause, "name it FILE.html; [key:plots] writes SVG, PNG, PDF and CSV"));
         }
         if let Some(folder) = &self.plots {
             output::create_folder(folder)?;
@@ -68,7 +68,7 @@ impl PictureFiles {
         let mut files = Vec::new();
         if let Some(folder) = &self.plots {
             for figure in figures {
-                let contents = [figure.svg().into_bytes(), figure.png()?, figure.csv()];
+                let contents = [figure.svg().into_bytes(), figure.png()?, figure.pdf()?, figure.csv()];
                 for (kind, bytes) in PLOT_KINDS.into_iter().zip(contents) {
                     files.push(stage(&plot_path(folder, &figure.name, kind), &bytes)?);
                 }

@@ -48,6 +48,8 @@ pub struct ReceivedStream<'a> {
     pub follows_dc: bool,
     /// Off where the owner of the front end warns of clipping itself, and can name the gain to change.
     pub warns_of_clipping: bool,
+    /// Whether every pass keeps an overview, for a caller that cannot know which pass is the last.
+    pub always_keeps_overview: bool,
     /// The streams of further sensors, on the same sample clock.
     pub other_sensors: Vec<ReceivedStream<'a>>,
     /// Set while this pass gives their samples too. It holds the samples that were taken last.
@@ -71,6 +73,7 @@ impl<'a> ReceivedStream<'a> {
             passband: KnownPassband::Symmetric,
             follows_dc: true,
             warns_of_clipping: true,
+            always_keeps_overview: false,
             other_sensors: Vec::new(),
             of_sensors: None,
             clock_rate: intake.front_end.sample_rate(),
@@ -182,6 +185,9 @@ impl<'a> ReceivedStream<'a> {
         self.classifier = Classifier::new(pass.gate, filter.map_or(1.0, |filter| filter.channelizer.decimation()));
         self.normalisation = pass.normalisation;
         self.overview = None;
+        if self.always_keeps_overview {
+            self.keep_overview(u64::MAX);
+        }
         self.of_sensors = None;
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! What a canceller made of a capture.
 
-use super::stream::{decibels, levels, spectrum};
+use super::axes::in_unit;
+use super::stream::{decibels, in_dbfs, levels, spectrum};
 use crate::plot::tone::{BLACK, BLUE};
-use crate::plot::{Figure, Mark, Pen};
+use crate::plot::{Figure, Mark, Pen, PlotAxis};
 use fdsense_engine::captures::{Cancellation, Curves};
 
 pub const CANCEL_NAMES: [&str; 3] = ["spectrum", "response", "depth"];
@@ -30,14 +31,18 @@ fn spectra(cancellation: &Cancellation, curves: &Curves) -> Option<Figure> {
     ];
     shown.retain(|(_, levels)| !levels.is_empty());
     let rate = cancellation.capture.sample_rate.map(|known| known.value);
-    (!shown.is_empty()).then(|| spectrum(rate, "dBFS", &shown))
+    (!shown.is_empty()).then(|| spectrum(rate, in_dbfs(), &shown))
 }
 
 fn response(cancellation: &Cancellation) -> Option<Figure> {
     let taps = cancellation.response.iter().map(|tap| (tap.delay as f64, decibels(tap.gain.norm_sqr())));
     let strongest = taps.clone().map(|(_, gain)| gain).max_by(f64::total_cmp)?;
-    let mut figure =
-        Figure::new("response", "Impulse response of the SI channel", "delay, samples", "gain from the reference, dB");
+    let mut figure = Figure::new(
+        "response",
+        "Impulse response of the SI channel",
+        in_unit("Delay", "delay", "samples"),
+        in_unit("Tap gain", "gain from the reference", "dB"),
+    );
     figure.add(
         "",
         Mark::Markers,
@@ -54,7 +59,12 @@ fn response(cancellation: &Cancellation) -> Option<Figure> {
 }
 
 fn depth(cancellation: &Cancellation, curves: &Curves) -> Figure {
-    let mut figure = Figure::new("depth", "Cancellation depth over time", "sample", "SIC depth, dB");
+    let mut figure = Figure::new(
+        "depth",
+        "Cancellation depth over time",
+        PlotAxis::new("Time (samples)", "sample"),
+        in_unit("SIC depth", "depth", "dB"),
+    );
     let mut start = 0.0;
     let mut points = Vec::new();
     for slice in &curves.slices {

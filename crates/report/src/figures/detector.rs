@@ -1,30 +1,24 @@
 //! What the detector did, beside theory.
 
+use super::axes::{self, WHOLE_RANGE};
 use crate::bounds::Bounds;
-use crate::document::interval_name;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, evenly};
-use crate::roc::detection_at;
+use crate::plot::{Figure, Mark, Pen, PlotAxis, evenly};
 use crate::units::time_unit;
 use fdsense_engine::pictures::{Observation, Role};
-use fdsense_engine::{Onset, Outcome, Power, Probability};
+use fdsense_engine::{Finding, Onset, Outcome, Power, Probability};
 use fdsense_model::Estimate;
-use fdsense_model::Target;
 use fdsense_model::detector::EnergyDistribution;
 use fdsense_model::interval::{self, Batches};
-
-const ROC_POINTS: usize = 41;
 
 fn of_role(outcome: &Outcome, role: Role) -> impl Iterator<Item = &Observation> + Clone {
     outcome.pictures.windows.iter().filter(move |observation| observation.role == role)
 }
 
-fn theory_name(outcome: &Outcome) -> &'static str {
-    match outcome.other_detector {
-        Some(_) => "energy detector, theory",
-        None if outcome.scenario.fusion.sensors > 1 => "theory, independent sensors",
-        None => "theory",
-    }
+/// `None` where theory does not apply: to another detector, or after a warning that voids the prediction.
+pub(super) fn theory_name(outcome: &Outcome) -> Option<&'static str> {
+    let applies = outcome.other_detector.is_none() && outcome.voided_by(Finding::Prediction).is_none();
+    applies.then_some(if outcome.scenario.fusion.sensors > 1 { "theory, independent sensors" } else { "theory" })
 }
 
 fn sorted_statistics(windows: &[Observation], role: Role) -> Vec<f64> {
@@ -55,10 +49,11 @@ fn rate_above<'a>(
 
 pub(super) fn histograms(outcome: &Outcome) -> Figure {
     let (title, axis) = match &outcome.other_detector {
-        Some(detector) => ("Distribution of the test statistic", format!("statistic of {detector}")),
-        None => ("Distribution of the energy", "energy, in units of the noise N₀".to_owned()),
+        Some(detector) => ("Distribution of the test statistic", axes::statistic(detector)),
+        None => ("Distribution of the energy", PlotAxis::new("Energy / N₀", "energy, in units of the noise N₀")),
     };
-    let mut figure = Figure::new("energy", title, &axis, "share of windows in each bin");
+    let shares = PlotAxis::new("Share of windows in each bin", "share of windows in each bin");
+    let mut figure = Figure::new("energy", title, axis, shares);
     let [h0, h1] = [Role::Idle, Role::Arrival].map(|role| sorted_statistics(&outcome.pictures.windows, role));
     let threshold = outcome.threshold.0;
     let ends = [&h0, &h1].into_iter().flat_map(|sorted| [quantile(sorted, 0.001), quantile(sorted, 0.999)]);
@@ -76,6 +71,8 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
     };
 
     let detector = EnergyDistribution::new(&outcome.scenario);
+    // Where it does not apply, the model still shows what an ideal receiver would have given.
+    let model = if theory_name(outcome).is_some() { "theory" } else { "ideal model" };
     let mut peaks = Vec::new();
     type Tail = fn(&EnergyDistribution, Power) -> Probability;
     for (name, sorted, tone, tail) in
@@ -93,7 +90,7 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
         let mark = if outcome.other_detector.is_some() { Mark::Line } else { Mark::Markers };
         figure.add(&format!("{name}, measured"), mark, Pen::solid(tone), measured);
         if outcome.other_detector.is_none() {
-            figure.add(&format!("{name}, theory"), Mark::Line, Pen::numbered(tone), theory);
+            figure.add(&format!("{name}, {model}"), Mark::Line, Pen::numbered(tone), theory);
         }
     }
     // Beside a strong PU the H0 trials fill one bin, which would flatten the rest.
@@ -111,46 +108,6 @@ pub(super) fn histograms(outcome: &Outcome) -> Figure {
     figure
 }
 
-pub(super) fn empty_roc() -> Figure {
-    let mut figure = Figure::new(
-        "roc",
-        "Receiver operating characteristic",
-        "false-alarm probability, P_f",
-        "detection probability, P_d",
-    );
-    figure.x.range = Some([-0.02, 1.02]);
-    figure.y.range = Some([-0.02, 1.02]);
-    figure
-}
-
-/// A line at the rate that the threshold is set for.
-pub(super) fn add_target(figure: &mut Figure, target: Target) {
-    let (mark, place) = target.fixed((Mark::Upright, (target.rate(), 0.0)), (Mark::Level, (0.0, target.rate())));
-    figure.add(&format!("target {}", target.fixed("P_f", "P_d")), mark, Pen::dotted(GREY), [place]);
-}
-
-pub(super) fn roc(outcome: &Outcome) -> Figure {
-    let mut figure = empty_roc();
-    let band = format!("measured, {}", interval_name(outcome.confidence));
-    let measured = outcome.roc.points().into_iter().map(|point| (point.false_alarm.value, point.detection));
-    figure.add(&band, Mark::Band, Pen::solid(BLUE), measured);
-    let detector = EnergyDistribution::new(&outcome.scenario);
-    // Closer together near 0, where a good detector's curve bends.
-    let false_alarms = evenly(0.0, 1.0, ROC_POINTS).map(|share| share.powi(2).max(1e-6));
-    figure.add(
-        theory_name(outcome),
-        Mark::Line,
-        Pen::dashed(RED),
-        false_alarms.map(|pf| (pf, detection_at(&detector, pf))),
-    );
-    figure.add("chance", Mark::Line, Pen::dotted(GREY), [(0.0, 0.0), (1.0, 1.0)]);
-    let operating = (outcome.measured.false_alarm.estimate.value, outcome.measured.detection.estimate.value);
-    figure.add("operating point", Mark::Star, Pen::solid(BLACK), [operating]);
-    figure.caption =
-        "Every threshold that could have been chosen. A better detector bends further from the diagonal.".to_owned();
-    figure
-}
-
 pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
     let scenario = &outcome.scenario;
     if scenario.onset != Onset::Within {
@@ -158,9 +115,9 @@ pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
     }
     let (unit, size) = time_unit(scenario.sensing_time.0);
     let length = scenario.sensing_time.0 / size;
-    let x_label = format!("moment at which the PU arrives, {unit}");
-    let mut figure =
-        Figure::new("arrival", "Detection against the PU's arrival time", &x_label, "detection probability, P_d");
+    let x = axes::in_unit("PU arrival time in the window", "moment at which the PU arrives", unit);
+    let y = PlotAxis { range: WHOLE_RANGE, ..axes::detection() };
+    let mut figure = Figure::new("arrival", "Detection against the PU's arrival time", x, y);
     let arrivals = of_role(outcome, Role::Arrival);
     let bins = (arrivals.clone().count() / 40).clamp(3, 16);
     let measured = (0..bins).filter_map(|bin| {
@@ -172,9 +129,10 @@ pub(super) fn by_arrival(outcome: &Outcome) -> Option<Figure> {
     let detector = EnergyDistribution::new(scenario);
     let theory = evenly(0.0, 1.0, 120)
         .map(|elapsed| (elapsed * length, detector.detection_at(outcome.predicted.threshold, elapsed).0));
-    figure.add(theory_name(outcome), Mark::Line, Pen::dashed(RED), theory);
+    if let Some(name) = theory_name(outcome) {
+        figure.add(name, Mark::Line, Pen::dashed(RED), theory);
+    }
     figure.add("mean", Mark::Level, Pen::dotted(GREY), [(0.0, outcome.measured.detection.estimate.value)]);
-    figure.y.range = Some([-0.02, 1.02]);
     figure.caption =
         "The quoted P_d is the mean. For a PU that arrives late in the window, it falls to P_f.".to_owned();
     Some(figure)

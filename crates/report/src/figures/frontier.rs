@@ -1,5 +1,6 @@
 //! Throughput against the PU collision ratio, for each protocol.
 
+use super::axes;
 use crate::plot::tone::BLACK;
 use crate::plot::{Figure, Mark, Pen};
 use fdsense_engine::study::Optimized;
@@ -12,8 +13,8 @@ pub fn optimum(optimized: &Optimized) -> Vec<Figure> {
     let mut figure = Figure::new(
         "frontier",
         "Highest throughput against the PU collision ratio",
-        "PU collision ratio, %",
-        "timeline throughput, bit/s/Hz",
+        axes::collision_ratio(),
+        axes::in_unit("Timeline throughput", "timeline throughput", "bit/s/Hz"),
     );
     let place = |predicted: &Prediction| (100.0 * predicted.primary_overlap, predicted.timeline_throughput);
     for (order, frontier) in optimized.frontiers.iter().enumerate() {

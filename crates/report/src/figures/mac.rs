@@ -1,8 +1,9 @@
 //! The figures of `mac`.
 
+use super::axes::{self, WHOLE_RANGE};
 use crate::mac::named_runs;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, PlotPoint};
+use crate::plot::{Figure, Mark, Pen, PlotAxis, PlotPoint};
 use crate::units::time_unit;
 use fdsense_engine::Finding;
 use fdsense_engine::protocol::{EventKind, Simulated, Simulations};
@@ -32,7 +33,8 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
         (EventKind::Primary, "PU on", RED),
     ];
     let (unit, size) = time_unit(excerpt.last().map_or(1.0, |event| event.time.end));
-    let mut figure = Figure::new("timing", "A few cycles", &format!("time, {unit}"), "");
+    let mut figure =
+        Figure::new("timing", "A few cycles", axes::time(unit), PlotAxis::rows(lanes.iter().map(|lane| lane.1)));
     let spans = |kind: EventKind, lane: f64| {
         excerpt
             .iter()
@@ -43,8 +45,6 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
     for (lane, (kind, _, tone)) in lanes.into_iter().enumerate() {
         figure.add("", Mark::Bars, Pen::solid(tone), spans(kind, lane as f64));
     }
-    figure.y.categories = lanes.iter().map(|lane| lane.1.to_owned()).collect();
-    figure.y.range = Some([-0.6, lanes.len() as f64 - 0.4]);
     figure.caption = "Sensing or transmitting inside the shading collides with the PU.".to_owned();
     figure
 }
@@ -55,20 +55,20 @@ fn time_to_vacate(runs: &[(&str, &Simulated)], evacuation: f64) -> Figure {
     let mut figure = Figure::new(
         "leaving",
         "Time to vacate the channel",
-        &format!("time after the PU arrives, {unit}"),
-        "share of arrivals, cumulative",
+        axes::in_unit("Time after the PU arrives", "time after the PU arrives", unit),
+        PlotAxis::new("Cumulative share of arrivals", "share of arrivals left alone"),
     );
     for (order, (name, run)) in runs.iter().enumerate() {
         let steps = &run.harm.leaving;
         let shown = steps
             .iter()
-            .step_by(steps.len().div_ceil(MOST_STEPS))
+            .step_by(steps.len().div_ceil(MOST_STEPS).max(1))
             .chain(steps.last())
             .map(|step| (step.time.0 / size, step.share));
         figure.add(name, Mark::Line, Pen::numbered(order), shown.chain([(longest / size, 1.0)]));
     }
     figure.add("evacuation time", Mark::Upright, Pen::dotted(BLACK), [(evacuation / size, 0.0)]);
-    figure.y.range = Some([-0.02, 1.02]);
+    figure.y.range = WHOLE_RANGE;
     figure.caption = "The share of PU arrivals for which the SUs have vacated the channel by that time.".to_owned();
     figure
 }
@@ -77,8 +77,8 @@ fn comparison(runs: &[(&str, &Simulated)]) -> Figure {
     let mut figure = Figure::new(
         "comparison",
         "Throughput against the PU collision ratio",
-        "PU collision ratio, %",
-        "throughput, bit/s/Hz",
+        axes::collision_ratio(),
+        axes::throughput(),
     );
     for (order, (name, Simulated { measured, harm, .. })) in runs.iter().enumerate() {
         figure.add(name, Mark::Markers, Pen::solid(order), [(100.0 * harm.overlap.value, measured.throughput)]);

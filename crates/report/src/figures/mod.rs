@@ -1,21 +1,24 @@
 //! The figures of each kind of result.
 
+mod axes;
 mod cancel;
-mod comparison;
 mod detector;
 mod frontier;
 mod mac;
+mod paper;
+mod roc;
 mod self_interference;
 mod sensitivity;
 mod sets;
 mod stream;
-mod study;
+mod sweep;
 mod throughput;
 
 pub use cancel::{CANCEL_NAMES, cancellation};
-pub use comparison::{COMPARISON_NAMES, comparison};
 pub use frontier::{OPTIMUM_NAMES, optimum};
 pub use mac::{MAC_NAMES, mac};
+pub use paper::paper;
+pub use roc::{COMPARISON_NAMES, comparison};
 pub use sensitivity::{SENSITIVITY_NAMES, sensitivity};
-pub use sets::{NAMES, calibration, detections, measurement};
-pub use study::{SWEEP_NAMES, paper, sweep};
+pub use sets::{INSPECTION_NAMES, NAMES, calibration, detections, inspection, measurement};
+pub use sweep::{SWEEP_NAMES, sweep};

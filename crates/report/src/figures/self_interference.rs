@@ -1,7 +1,7 @@
 //! A radio's self-interference at each step of the power sweep, and the fitted model ζ·P^ξ.
 
 use crate::plot::tone::{BLUE, GREEN, RED};
-use crate::plot::{Figure, Mark, Pen};
+use crate::plot::{Figure, Mark, Pen, PlotAxis};
 use fdsense_engine::Power;
 use fdsense_engine::radio::{Calibration, Rung};
 use fdsense_model::interval;
@@ -12,8 +12,8 @@ pub(super) fn power_sweep(calibration: &Calibration) -> Option<Figure> {
     let mut figure = Figure::new(
         "leakage",
         "Self-interference against transmit power",
-        "transmitted power P, dB over the noise",
-        "self-interference, dB over the noise",
+        PlotAxis::new("Transmit power P / N₀ (dB)", "transmitted power P, dB over the noise"),
+        PlotAxis::new("SI power / N₀ (dB)", "leakage, dB over the noise"),
     );
     let point = |step: &Rung| {
         let level = step.leakage;

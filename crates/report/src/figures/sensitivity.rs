@@ -1,8 +1,9 @@
 //! The figures of `sensitivity`.
 
+use super::axes::in_unit;
 use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, evenly};
+use crate::plot::{Figure, Mark, Pen, PlotAxis, evenly};
 use fdsense_engine::study::{Sensed, Sought, Stability};
 use fdsense_engine::{Finding, Seconds};
 use fdsense_model::sensitivity::{weakest_primary, with_sensing_time};
@@ -22,8 +23,8 @@ fn weakest_against_time(
     let mut figure = Figure::new(
         "sensitivity",
         "Weakest PU against sensing time",
-        "sensing time, ms",
-        "weakest PU, dB over the noise",
+        in_unit("Sensing time T_s", "sensing time", "ms"),
+        PlotAxis::new("Minimum PU SNR (dB)", "weakest PU, dB over the noise"),
     );
     figure.x.log = true;
     let curve = Vec::from_iter(curve.iter().map(|point| (point.sensing_time, point.limit)));
@@ -53,8 +54,8 @@ fn stability(stability: &Stability) -> Figure {
     let mut figure = Figure::new(
         "stability",
         "Stability of the noise power",
-        "averaging time, ms",
-        "Allan deviation, relative to the noise power",
+        in_unit("Averaging time", "averaging time", "ms"),
+        PlotAxis::new("Allan deviation / noise power", "Allan deviation, relative to the floor"),
     );
     figure.x.log = true;
     figure.y.log = true;

@@ -1,19 +1,32 @@
-//! Which figures a measurement, a detection and a calibration get.
+//! Which figures a measurement, a detection, an inspection and a calibration get.
 
-use super::{detector, self_interference, stream, throughput};
+use super::{detector, roc, self_interference, stream, throughput};
 use crate::plot::Figure;
-use fdsense_engine::captures::Detections;
+use fdsense_engine::captures::{Detections, Inspection};
 use fdsense_engine::radio::Calibration;
 use fdsense_engine::{Finding, Outcome};
 
-/// Every name that the functions here give, so that a clash can be found before a long run.
-pub const NAMES: [&str; 8] =
-    ["energy", "roc", "arrival", "spectrum", "spectrogram", "timeline", "leakage", "throughput"];
+/// Every name of a measurement, a detection or a calibration, so that a clash can be found before a long run.
+pub const NAMES: [&str; 10] = [
+    "energy",
+    "roc",
+    "roc-log",
+    "roc-complementary",
+    "arrival",
+    "spectrum",
+    "spectrogram",
+    "timeline",
+    "leakage",
+    "throughput",
+];
+pub const INSPECTION_NAMES: [&str; 2] = ["spectrum", "spectrogram"];
 
 pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<Figure> {
     let warnings = || outcome.caveats.iter().chain(&outcome.warnings);
-    let of_rates =
-        [detector::histograms(outcome), detector::roc(outcome)].into_iter().chain(detector::by_arrival(outcome));
+    let of_rates = [detector::histograms(outcome)]
+        .into_iter()
+        .chain(roc::of_outcome(outcome))
+        .chain(detector::by_arrival(outcome));
     let mut figures = Vec::from_iter(of_rates.map(|figure| figure.resting_on(Finding::Rates, warnings())));
     if let Some(overview) = &outcome.pictures.overview {
         figures.extend(stream::all(
@@ -34,6 +47,13 @@ pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<
 pub fn detections(found: &Detections) -> Vec<Figure> {
     let Some(overview) = &found.pictures.overview else { return Vec::new() };
     stream::all(overview, &found.pictures.windows, found.threshold, found.other_detector.as_deref())
+}
+
+pub fn inspection(inspection: &Inspection) -> Vec<Figure> {
+    let Some(overview) = &inspection.pictures.overview else { return Vec::new() };
+    let floor = inspection.noise.map(|noise| noise.floor_dbfs);
+    let figures = stream::of_capture(overview, inspection.capture.sample_rate.is_some(), floor);
+    figures.into_iter().map(|figure| figure.resting_on(Finding::Rates, &inspection.warnings)).collect()
 }
 
 pub fn calibration(calibration: &Calibration) -> Vec<Figure> {

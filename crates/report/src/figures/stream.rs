@@ -1,12 +1,13 @@
 //! The samples themselves: spectra, and what happened when.
 
+use super::axes::{self, in_unit};
 use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
-use crate::plot::{Figure, Heat, Mark, Pen, PlotPoint, evenly};
+use crate::plot::{Figure, Heat, Mark, Panel, Pen, PlotAxis, PlotPoint, evenly};
 use crate::units::{frequency_unit, time_unit};
 use fdsense_engine::pictures::{Column, Observation, Overview, Role, Spectra};
 use fdsense_engine::radio::Calibration;
-use fdsense_engine::{Hertz, Power};
+use fdsense_engine::{Decibels, Hertz, Power};
 
 const MOST_DOTS: usize = 1200;
 /// Neighbouring bins are joined in the spectrogram, to keep the page small.
@@ -16,25 +17,30 @@ pub(super) fn decibels(power: f64) -> f64 {
     Power(power.max(1e-30)).to_decibels().0
 }
 
-/// The label of the frequency axis, and the centres of `bins` bins on it.
-fn frequencies(bandwidth: Hertz, bins: usize) -> (String, Vec<f64>) {
-    let (unit, size) = frequency_unit(bandwidth.0 / 2.0);
-    let half = bandwidth.0 / 2.0 / size;
-    (format!("offset from the centre, {unit}"), evenly(-half, half, bins + 1).take(bins).collect())
+pub(super) fn in_dbfs() -> PlotAxis {
+    in_unit("Power", "power", "dBFS")
 }
 
-pub(super) fn spectrum(bandwidth: Option<Hertz>, unit: &str, curves: &[(&str, Vec<f64>)]) -> Figure {
-    let (mut label, centres) =
-        frequencies(bandwidth.unwrap_or(Hertz(1.0)), curves.first().map_or(1, |curve| curve.1.len()));
-    if bandwidth.is_none() {
-        label = "offset from the centre, as a share of the sample rate".to_owned();
-    }
-    let mut figure = Figure::new("spectrum", "Spectrum", &label, &format!("power, {unit}"));
+/// The frequency axis, and the centres of `bins` bins on it.
+fn frequencies(bandwidth: Option<Hertz>, bins: usize) -> (PlotAxis, Vec<f64>) {
+    let (axis, half) = match bandwidth {
+        Some(Hertz(width)) => {
+            let (unit, size) = frequency_unit(width / 2.0);
+            (in_unit("Frequency offset", "offset from the centre", unit), width / 2.0 / size)
+        }
+        None => (PlotAxis::new("Frequency offset / f_s", "offset from the centre, as a share of the sample rate"), 0.5),
+    };
+    (axis, evenly(-half, half, bins + 1).take(bins).collect())
+}
+
+pub(super) fn spectrum(bandwidth: Option<Hertz>, power: PlotAxis, curves: &[(&str, Vec<f64>)]) -> Figure {
+    let (axis, centres) = frequencies(bandwidth, curves.first().map_or(1, |curve| curve.1.len()));
+    let mut figure = Figure::new("spectrum", "Spectrum", axis, power);
     for (index, (name, levels)) in curves.iter().enumerate() {
         figure.add(
             name,
             Mark::Line,
-            Pen { tone: index, dash: 2 * index },
+            Pen { tone: index, dash: index },
             centres.iter().copied().zip(levels.iter().copied()),
         );
     }
@@ -50,11 +56,12 @@ pub(super) fn levels(powers: &[f64]) -> Vec<f64> {
 }
 
 pub(super) fn emulated_spectrum(spectra: &Spectra, rate: Hertz) -> Figure {
-    spectrum(Some(rate), "dB over the noise", &[("PU idle", levels(&spectra.idle)), ("PU on", levels(&spectra.busy))])
+    let power = PlotAxis::new("Power / N₀ (dB)", "power, dB over the noise");
+    spectrum(Some(rate), power, &[("PU idle", levels(&spectra.idle)), ("PU on", levels(&spectra.busy))])
 }
 
 pub(super) fn calibrated_noise_floor(calibration: &Calibration) -> Figure {
-    spectrum(Some(calibration.radio.sample_rate_hz), "dBFS", &[("noise floor", calibration.spectrum_dbfs.clone())])
+    spectrum(Some(calibration.radio.sample_rate_hz), in_dbfs(), &[("noise floor", calibration.spectrum_dbfs.clone())])
 }
 
 pub(super) fn all(
@@ -68,36 +75,55 @@ pub(super) fn all(
     if whole.busy + whole.unused > 0 {
         curves.extend(whole.idle_spectrum().map(|powers| ("idle stretches", levels(&powers))));
     }
-    let mut figures = Vec::from_iter((!curves.is_empty()).then(|| spectrum(Some(overview.bandwidth), "dBFS", &curves)));
-    let column_seconds = overview.column_length as f64 / overview.clock_rate.0;
-    let (unit, size) = time_unit(column_seconds * overview.columns.len() as f64);
-    figures.extend(spectrogram(overview, unit, column_seconds / size));
-    figures.push(timeline(overview, windows, threshold, other_detector, unit, column_seconds / size));
+    let mut figures =
+        Vec::from_iter((!curves.is_empty()).then(|| spectrum(Some(overview.bandwidth), in_dbfs(), &curves)));
+    let (time, width) = times(overview);
+    figures.extend(spectrogram(overview, Some(overview.bandwidth), time.clone(), width));
+    figures.push(timeline(overview, windows, threshold, other_detector, time, width));
     figures
 }
 
-/// `width` is that of a column, in `unit`.
-fn spectrogram(overview: &Overview, unit: &str, width: f64) -> Option<Figure> {
-    let rows = |powers: Vec<f64>| {
-        powers.chunks(BINS_IN_ROW).map(|bins| decibels(bins.iter().sum::<f64>() / bins.len() as f64)).collect()
-    };
+/// The spectrum and the spectrogram of samples that no detector has seen. With no rate, time is counted in samples.
+pub(super) fn of_capture(overview: &Overview, has_rate: bool, floor: Option<Decibels>) -> Vec<Figure> {
+    let Some(powers) = overview.whole().spectrum() else { return Vec::new() };
+    let bandwidth = has_rate.then_some(overview.bandwidth);
+    let mut curves = vec![("all samples", levels(&powers))];
+    curves.extend(floor.map(|floor| ("noise floor N₀", vec![floor.0; powers.len()])));
+    let mut mean = spectrum(bandwidth, in_dbfs(), &curves);
+    mean.caption = "Scaled so that white noise lies at its own power. The DC offset is left in.".to_owned();
+    let in_samples = || (in_unit("Time", "time", "samples"), overview.column_length as f64);
+    let (time, width) = if has_rate { times(overview) } else { in_samples() };
+    std::iter::once(mean).chain(spectrogram(overview, bandwidth, time, width)).collect()
+}
+
+/// The time axis, and the width of a column on it.
+fn times(overview: &Overview) -> (PlotAxis, f64) {
+    let column_seconds = overview.column_length as f64 / overview.clock_rate.0;
+    let (unit, size) = time_unit(column_seconds * overview.columns.len() as f64);
+    (axes::time(unit), column_seconds / size)
+}
+
+/// `width` is that of a column.
+fn spectrogram(overview: &Overview, bandwidth: Option<Hertz>, time: PlotAxis, width: f64) -> Option<Figure> {
+    let joined =
+        |bins: &[f64]| Vec::from_iter(bins.chunks(BINS_IN_ROW).map(|row| row.iter().sum::<f64>() / row.len() as f64));
+    let rows = |powers: Vec<f64>| levels(&joined(&powers));
     let values: Vec<Vec<f64>> =
         overview.columns.iter().map(|column| column.spectrum().map(rows).unwrap_or_default()).collect();
     let mut sorted = values.concat();
     sorted.sort_unstable_by(f64::total_cmp);
     let high = *sorted.last()?;
     let low = sorted[sorted.len() / 50];
-    let (label, ys) = frequencies(overview.bandwidth, values.iter().map(Vec::len).max()?);
-    let mut figure = Figure::new("spectrogram", "Spectrogram", &format!("time, {unit}"), &label);
+    let (frequency, centres) = frequencies(bandwidth, BINS_IN_ROW * values.iter().map(Vec::len).max()?);
     let xs = (0..values.len()).map(|column| (column as f64 + 0.5) * width).collect();
-    figure.heat = Some(Heat {
-        label: "power, dBFS".to_owned(),
-        xs,
-        ys,
-        values,
-        range: [low.max(high - 80.0), high.max(low + 10.0)],
-    });
-    figure.caption = "The samples as they came, before anything was injected. Lost samples are blank.".to_owned();
+    let heat = Heat::new((&time, xs), (&frequency, joined(&centres)), &values);
+    let mut figure = Figure::new("spectrogram", "Spectrogram", time, frequency);
+    figure.panels = vec![Panel { heat: Some(heat), ..Panel::default() }];
+    let low = low.max(high - 80.0);
+    figure.colour = Some(PlotAxis { range: Some([low, high.max(low + 10.0)]), ..in_dbfs() });
+    figure.caption = "The samples as they came, with nothing injected. Lost samples are blank. In a long capture, a \
+                      column is the mean of spectra that are spaced apart, so a very short burst may not show."
+        .to_owned();
     Some(figure)
 }
 
@@ -106,15 +132,15 @@ fn timeline(
     windows: &[Observation],
     threshold: Power,
     other_detector: Option<&str>,
-    unit: &str,
+    time: PlotAxis,
     width: f64,
 ) -> Figure {
     let (title, axis) = match other_detector {
-        Some(detector) => ("Statistic over time", format!("statistic of {detector}")),
-        None => ("Energy over time", "energy, dB over the noise".to_owned()),
+        Some(detector) => ("Statistic over time", axes::statistic(detector)),
+        None => ("Energy over time", PlotAxis::new("Energy / N₀ (dB)", "energy, dB over the noise")),
     };
     let shown_as = if other_detector.is_some() { std::convert::identity } else { decibels };
-    let mut figure = Figure::new("timeline", title, &format!("time, {unit}"), &axis);
+    let mut figure = Figure::new("timeline", title, time, axis);
     let mut shade = |label: &str, tone: usize, holds: &dyn Fn(&Column) -> bool| {
         let mut start = 0.0;
         let runs = overview.columns.chunk_by(|a, b| holds(a) == holds(b)).filter_map(|run| {

@@ -1,7 +1,8 @@
 //! Where the throughput goes.
 
+use super::axes;
 use crate::plot::tone::{BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, PlotPoint};
+use crate::plot::{Figure, Mark, Pen, PlotAxis, PlotPoint};
 use fdsense_engine::Outcome;
 use fdsense_model::contention;
 use fdsense_model::throughput::{Rates, Throughput};
@@ -25,7 +26,8 @@ pub(super) fn losses(Outcome { scenario, measured, .. }: &Outcome) -> Figure {
         ("false alarms", delivered),
         ("delivered", 0.0),
     ];
-    let mut figure = Figure::new("throughput", "Where the throughput goes", "throughput, bit/s/Hz", "");
+    let rows = PlotAxis::rows(steps.iter().rev().map(|step| step.0));
+    let mut figure = Figure::new("throughput", "Where the throughput goes", axes::throughput(), rows);
     let height = |step: usize| (steps.len() - 1 - step) as f64;
     let changes = (1..steps.len() - 1).map(|step| PlotPoint::span(steps[step].1, steps[step - 1].1, height(step)));
     figure.add(
@@ -36,8 +38,6 @@ pub(super) fn losses(Outcome { scenario, measured, .. }: &Outcome) -> Figure {
     );
     figure.add("lost", Mark::Bars, Pen::solid(RED), changes.clone().filter(|change| change.x >= 0.0));
     figure.add("gained", Mark::Bars, Pen::solid(GREY), changes.filter(|change| change.x < 0.0));
-    figure.y.categories = steps.iter().rev().map(|step| step.0.to_owned()).collect();
-    figure.y.range = Some([-0.6, steps.len() as f64 - 0.4]);
     figure.caption = "The losses in turn, starting from a full-power link that has the channel to itself.".to_owned();
     figure
 }
