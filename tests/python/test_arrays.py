@@ -1,4 +1,6 @@
+import copy
 import itertools
+import pickle
 import tracemalloc
 
 import fdsense
@@ -106,3 +108,55 @@ def test_a_stretch_holds_no_sample_from_outside(noise):
         batches = fdsense.windows(marked, **SHORT, sensing_power="off", stretch=stretch)
         idle = np.concatenate([batch.samples[~batch.busy] for batch in batches])
         assert len(idle) > 1400 and np.all((idle.imag.std(axis=1) < 0.1) == is_real)
+
+
+def test_the_rate_lasts_through_pickling_copying_and_arithmetic_in_place(noise):
+    noise.tofile("x_1Msps.cf32")
+    samples = fdsense.read("x_1Msps.cf32")
+    samples *= 2
+    samples -= samples.mean()
+    samples[:10] += 1
+    for protocol in (2, 5):
+        for kept in (
+            samples,
+            samples.copy(),
+            copy.deepcopy(samples),
+            pickle.loads(pickle.dumps(samples[5:], protocol)),
+        ):
+            assert kept.sample_rate_hz == 1e6 and kept[-1] == samples[-1]
+
+
+def test_masked_samples_are_gaps(noise):
+    spoilt = noise.copy()
+    spoilt[400_000:402_000] *= 30
+    is_masked = np.zeros(len(noise), bool)
+    is_masked[:50] = is_masked[1000:3000] = is_masked[300_000:300_001] = is_masked[-7:] = True
+    spoilt[is_masked] = 1e6
+    masked = np.ma.masked_array(spoilt, is_masked)
+    for capture in (masked, masked[:, None], iter(np.split(masked, 3))):
+        found = fdsense.detect(capture, **SHORT, target_pf=1e-9)
+        assert (found.stream.lost_samples, found.detections) == (is_masked.sum(), 1)
+    (row,) = fdsense.detect(masked, **SHORT, target_pf=1e-9).rows
+    assert 399_900 < row["first_sample"] <= 400_000 and row["time_s"] == pytest.approx(row["first_sample"] / 1e6)
+    labelled = fdsense.replay(masked, **SHORT, busy=slice(400_000, 402_000), onset="start", target_pf=0.1)
+    assert labelled.statistics.h1.min() > 300 and labelled.statistics.h0.max() < 3
+    with pytest.raises(ValueError, match="masked"):
+        fdsense.replay(masked, **SHORT, idle="0..0.1s")
+
+    sent = 10 * noise[:200_000]
+    received = np.ma.masked_array(0.5 * np.roll(sent, 3) + 0.1 * noise[-200_000:], np.arange(200_000) // 1000 == 90)
+    residual = fdsense.cancel(received, sent).residual
+    assert np.array_equal(residual.mask, received.mask)
+    assert np.std(residual[120_000:] - 0.1 * noise[-80_000:]) < 0.02 * np.std(noise)
+
+
+def test_arrays_stand_in_for_the_noise_and_the_pu_with_their_own_rates(noise):
+    (noise * np.exp(0.1j * np.arange(len(noise))))[:50_000].astype(np.complex64).tofile("pu_250ksps.cf32")
+    noise[:300_000].tofile("noise_1Msps.cf32")
+    files = {"pu_capture": "pu_250ksps.cf32", "noise_from": "noise_1Msps.cf32"}
+    arrays = {name: fdsense.read(path) for name, path in files.items()}
+    from_files, from_arrays = (fdsense.replay(noise, **SHORT, **given, detector="cav") for given in (files, arrays))
+    assert from_arrays.measured == from_files.measured and from_files.measured.auc.value > 0.6
+    fdsense.sweep(over={"zeta": [0.1]}, **SHORT, trials=50, pu_capture=noise[:5000], out="study")
+    with pytest.raises(ValueError, match="pu_capture"):
+        fdsense.sweep(over={"zeta": [0.1]}, **SHORT, trials=50, pu_capture=noise[1:5001], out="study")

@@ -100,3 +100,52 @@ def test_it_is_never_taken_for_another():
         sweep(lambda windows: -energy(windows), "nameless")
     assert [doubt.code for doubt in sweep(energy, "named").warnings] == ["other_detector"]
     assert [doubt.code for doubt in sweep(energy, "named").warnings] == ["other_detector", "resumed_by_name"]
+
+
+class Learner:
+    def __init__(self, fit_windows):
+        self.fit_windows = fit_windows
+
+    def fit(self, h0_windows):
+        self.fitted_on = len(h0_windows)
+
+    def __call__(self, windows):
+        return energy(windows)
+
+
+def test_several_get_the_same_windows_in_one_comparison(noise):
+    def vandal(windows):
+        first_half = energy(windows * (np.arange(100) < 50).astype(np.float32))
+        windows[:] = 0
+        return first_half
+
+    for capture, sensors in [(None, 1), (noise, 1), (None, 2)]:
+        learners = [Learner(30), Learner(10)]
+        result = fdsense.compare(capture, **SHORT, trials=500, sensors=sensors, detector=[vandal, *learners, energy])
+        found = {entry.detector: entry for entry in result.detectors if entry.condition == "off"}
+        for name in ("Learner", "Learner 2", "own energy"):
+            assert found[name].statistics.statistic == pytest.approx(found["energy"].statistics.statistic, rel=1e-5)
+        assert (
+            found["vandal"].measured == result.measured and result.measured.auc.high < found["energy"].measured.auc.low
+        )
+        assert [learner.fitted_on for learner in learners] == [30, 10]
+        assert list(result.to_frame().measured_pf) == [entry.measured.pf.value for entry in result.detectors]
+    assert "mine" in set(fdsense.compare(**SHORT, trials=100, detector={"mine": energy}).to_frame().detector)
+    with pytest.raises(ValueError, match="one detector"):
+        fdsense.run(detector=[energy, vandal])
+
+
+def test_several_are_one_more_key_of_a_sweep():
+    def useless(windows):
+        return windows[:, 0].real
+
+    keys = {"sample_rate_hz": 1e6, "sensing_time_s": 1e-4, "trials": 300, "target_pf": 0.1, "onset": "start"}
+    listed = ["arrival", useless, Learner(5)]
+    swept = fdsense.sweep(over={"pu_snr_db": [-6, 0]}, detector=listed, **keys, out="study")
+    assert list(swept.to_frame().detector) == ["arrival", "useless", "Learner"] * 2
+    assert swept.rows == fdsense.sweep(over={"pu_snr_db": [-6, 0], "detector": listed}, **keys).rows
+    for row, detector in zip(swept, listed * 2, strict=True):
+        alone = fdsense.run(pu_snr_db=row["pu_snr_db"], detector=detector, seed=row["seed"], **keys)
+        assert alone.measured.pd.value == pytest.approx(row["measured_pd"])
+    assert fdsense.sweep(over={"pu_snr_db": [-6, 0]}, detector=listed, **keys, out="study").resumed_points == 6
+    assert any("useless" in svg for svg in swept.figures.values())

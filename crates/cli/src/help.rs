@@ -9,7 +9,7 @@ const COMMON: [(&str, &str); 17] = [
     ("model", "pu-snr sensing-time sensing-power target-pd target-pf zeta xi sample-rate law scenario"),
     ("replay", "format sample-rate pu-snr sensing-time detector noise-floor detect-only target-pf detections report"),
     ("cancel", "reference reference-channel cancel score out noise-floor sample-rate format report"),
-    ("inspect", "format sample-rate frequency input-channel recording verify-sha512"),
+    ("inspect", "format sample-rate frequency input-channel recording verify-sha512 report"),
     ("generate", "duration format sample-rate frequency pu-snr sensing-power scenario seed"),
     ("compare", "device format sample-rate pu-snr sensing-time pu-bandwidth pu-offset target-pf trials report"),
     ("optimize", "max-overlap max-pf free verify pu-snr target-pd zeta xi calibration report"),

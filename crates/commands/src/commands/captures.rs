@@ -65,7 +65,7 @@ pub const INSPECT: Command = Command {
     name: "inspect",
     about: "Describe a capture: format, rate, power, faults, and how white its noise is",
     example: "usrp_samples.dat --format cs16",
-    options: Group(&[&FILE, &SAMPLE_RATE, &FREQUENCY, &capture::READING, &noise::FULL_SCALE]),
+    options: Group(&[&FILE, &SAMPLE_RATE, &FREQUENCY, &capture::READING, &noise::FULL_SCALE, &results::PICTURES]),
     run: inspect,
     has_partial_result: true,
     ..Command::USUAL
@@ -78,8 +78,10 @@ fn inspect(arguments: &Arguments, session: &mut Session) -> Result<Output> {
         checked.set(SAMPLE_RATE.name, &rate)?;
         capture.sample_rate = Some(checked.sample_rate);
     }
-    let settings = measuring::settings(arguments, session)?;
+    let mut settings = measuring::settings(arguments, session)?;
+    settings.pictures = results::plan_pictures(&figures::INSPECTION_NAMES, arguments, session)?;
     let inspection = with_progress(&settings, |settings| captures::inspect(&capture, settings))?;
+    session.draw(&inspection, figures::inspection);
     Ok(Output::new(&inspection, report::captures::inspection))
 }
 
