@@ -127,8 +127,8 @@ def draw_series(axes: Axes, series: Json) -> None:
     named: dict[str, Any] = {"color": colour, "label": f" {label}" if label.startswith("_") else label}
     unnamed = {**named, "label": ""}
 
-    if mark in ("line", "band"):
-        axes.plot(x, y, linestyle=dashes, **named)
+    if mark in ("line", "steps", "band"):
+        axes.plot(x, y, linestyle=dashes, drawstyle="steps-post" if mark == "steps" else "default", **named)
         if mark == "band":
             axes.fill_between(x, above_zero(low, high), high, alpha=SHADE_OPACITY, linewidth=0, **unnamed)
     elif mark == "markers" and any(point["interval"] for point in points):

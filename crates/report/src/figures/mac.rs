@@ -65,7 +65,7 @@ fn time_to_vacate(runs: &[(&str, &Simulated)], evacuation: f64) -> Figure {
             .step_by(steps.len().div_ceil(MOST_STEPS).max(1))
             .chain(steps.last())
             .map(|step| (step.time.0 / size, step.share));
-        figure.add(name, Mark::Line, Pen::numbered(order), shown.chain([(longest / size, 1.0)]));
+        figure.add(name, Mark::Steps, Pen::numbered(order), shown.chain([(longest / size, 1.0)]));
     }
     figure.add("evacuation time", Mark::Upright, Pen::dotted(BLACK), [(evacuation / size, 0.0)]);
     figure.y.range = WHOLE_RANGE;

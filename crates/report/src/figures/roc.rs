@@ -5,7 +5,7 @@ use super::detector::theory_name;
 use crate::bounds::Bounds;
 use crate::document::interval_name;
 use crate::plot::tone::{BLACK, BLUE, GREY, RED};
-use crate::plot::{Figure, Mark, Pen, PlotAxis, PlotPoint, evenly};
+use crate::plot::{Figure, Mark, NO_MISSES, Pen, PlotAxis, PlotPoint, evenly};
 use crate::roc::detection_at;
 use fdsense_engine::study::{Comparison, Contender};
 use fdsense_engine::{Finding, Outcome, RocPoint};
@@ -82,7 +82,7 @@ impl View {
     /// The legend says why a curve is missing.
     fn curve_name(self, name: &str, points: &[RocPoint]) -> String {
         let is_shown = points.iter().any(|point| self.shows(point.false_alarm.value, point.detection.value));
-        if is_shown { name.to_owned() } else { format!("{name} (no misses)") }
+        if is_shown { name.to_owned() } else { format!("{name}{NO_MISSES}") }
     }
 
     fn caption(self) -> &'static str {

@@ -18,7 +18,7 @@ pub fn sensitivity(result: &Sensed) -> Vec<Figure> {
 }
 
 fn weakest_against_time(
-    Sensed { other_detector, asked, snr_wall, arrival_wall, scenario, limit, curve, .. }: &Sensed,
+    Sensed { other_detector, asked, snr_wall, arrival_wall, scenario, limit, curve, warnings, .. }: &Sensed,
 ) -> Figure {
     let mut figure = Figure::new(
         "sensitivity",
@@ -34,11 +34,18 @@ fn weakest_against_time(
     let Bounds { low, high } = around_centre.widened_to(curve.iter().map(|(time, _)| time.0));
     let times = evenly(low.max(1.0 / scenario.sample_rate.0).ln(), high.min(1e9 / scenario.sample_rate.0).ln(), 40)
         .map(f64::exp);
+    // A window is a whole number of samples.
+    let mut times = Vec::from_iter(times.map(|time| (time * scenario.sample_rate.0).round() / scenario.sample_rate.0));
+    times.dedup();
     let in_theory = |time: f64| {
         Some((time * 1e3, weakest_primary(&with_sensing_time(scenario, Seconds(time)), asked.max_false_alarm)?.0))
     };
-    let theory = if other_detector.is_some() { "energy detector, theory" } else { "theory" };
-    figure.add(theory, Mark::Line, Pen::dashed(RED), times.filter_map(in_theory));
+    let theory = match other_detector {
+        Some(_) => "energy detector, theory",
+        None if warnings.iter().any(|warning| warning.doubt.voids(Finding::Prediction)) => "ideal model",
+        None => "theory",
+    };
+    figure.add(theory, Mark::Line, Pen::dashed(RED), times.into_iter().filter_map(in_theory));
     figure.add(
         "measured",
         Mark::Markers,

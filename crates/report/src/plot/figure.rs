@@ -63,6 +63,8 @@ impl PlotAxis {
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Mark {
     Line,
+    /// A line that keeps each y until the next x.
+    Steps,
     /// Markers, each with its interval as a bar.
     Markers,
     /// A short level line at each point, for values that no line may join.

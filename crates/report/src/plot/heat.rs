@@ -6,8 +6,8 @@ use super::marks::Plot;
 use super::scale::Scale;
 use super::scene::{Colour, Shape};
 
-/// Few enough that SVG can hold one path for each colour.
-const LEVELS: usize = 64;
+/// Few enough that SVG can hold one path for each colour. Odd, so that a flat map does not lie between two.
+const LEVELS: usize = 63;
 
 fn colour(level: usize) -> Colour {
     colorous::VIRIDIS.eval_rational(level.min(LEVELS - 1), LEVELS).into_array()

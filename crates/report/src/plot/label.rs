@@ -55,7 +55,9 @@ impl Label {
     pub fn new(text: &str) -> Self {
         let mut label = Self { text: text.to_owned(), spans: Vec::new() };
         // XML allows neither of these two characters.
-        let characters = Vec::from_iter(printable(text).chars().filter(|c| !matches!(c, '\u{fffe}' | '\u{ffff}')));
+        let characters = Vec::from_iter(
+            printable(&text.replace("= -", "= −")).chars().filter(|c| !matches!(c, '\u{fffe}' | '\u{ffff}')),
+        );
         let is_in_word = |character: &char| character.is_alphanumeric() || "_^".contains(*character);
         for word in characters.chunk_by(|a, b| is_in_word(a) && is_in_word(b)).map(String::from_iter) {
             if word == "P^ξ" {
@@ -64,6 +66,8 @@ impl Label {
             } else if let Some((_, letter, subscript)) = SYMBOLS.iter().find(|symbol| symbol.0 == word) {
                 label.push(letter, true, Level::Base);
                 label.push(subscript, false, Level::Subscript);
+            } else if let Some(number) = word.strip_suffix("dB").filter(|number| number.parse::<u64>().is_ok()) {
+                label.push(&format!("{number} dB"), false, Level::Base);
             } else {
                 label.push(&word, false, Level::Base);
             }

@@ -32,7 +32,7 @@ pub(super) fn scene(figure: &Figure) -> Scene {
     let y_ticks = y.ticks(&figure.y, panel_height, Direction::Up);
     let y_label = wrap(&figure.y.label, LABEL_SIZE, panel_height * rows as f64 + 4.0);
     let bar = figure.colour.as_ref().map(|axis| ColourBar::new(axis, (panel_height * rows as f64).min(180.0)));
-    let left = MARGIN + height(&y_label) + 2.0 + y_ticks.widest() + TICK_ROOM;
+    let left = MARGIN + height(&y_label) + 3.0 + y_ticks.widest() + TICK_ROOM;
     let x_axis = XAxis::new(figure, x, left, WIDTH - MARGIN - bar.as_ref().map_or(0.0, ColourBar::width), columns);
 
     let titles = Vec::from_iter(figure.panels.iter().map(|panel| wrap(&panel.title, SMALL_SIZE, x_axis.length)));
@@ -67,7 +67,7 @@ pub(super) fn scene(figure: &Figure) -> Scene {
 }
 
 fn scales(figure: &Figure) -> (Scale, Scale) {
-    const PLACED: &[Mark] = &[Mark::Line, Mark::Markers, Mark::Dashes, Mark::Dots, Mark::Band, Mark::Star];
+    const PLACED: &[Mark] = &[Mark::Line, Mark::Steps, Mark::Markers, Mark::Dashes, Mark::Dots, Mark::Band, Mark::Star];
     let points = |marks: &'static [Mark]| {
         figure.series().filter(move |series| marks.contains(&series.mark)).flat_map(|series| &series.points)
     };

@@ -20,6 +20,8 @@ const DASHES: [&[f32]; 6] =
     [&[], &[4.0, 2.0], &[1.0, 1.6], &[6.0, 1.6, 1.0, 1.6], &[8.0, 2.5], &[4.0, 1.4, 1.0, 1.4, 1.0, 1.4]];
 /// The corners of each tone's marker, and how far it is turned, in corners. The first tone has a disc.
 const MARKERS: [(u32, f64); 7] = [(3, 0.0), (4, 0.5), (4, 0.0), (3, 0.5), (3, 0.75), (3, 0.25), (5, 0.0)];
+/// So few dots have room to be larger.
+const FEW_DOTS: usize = 20;
 /// Half the height of a bar, in rows.
 const HALF_BAR: f64 = 0.35;
 /// A shorter event would not show in print.
@@ -68,6 +70,10 @@ pub(super) fn draw(scene: &mut Scene, series: &Series, plot: Plot) {
             }
             let line = Vec::from_iter(series.points.iter().map(|point| plot.place(point.x, point.y)));
             scene.stroke(plot.area.clip(&line), stroke(series));
+        }
+        Mark::Steps => {
+            let step = |pair: &[PlotPoint]| [(0, 0), (1, 0), (1, 1)].map(|(x, y)| plot.place(pair[x].x, pair[y].y));
+            scene.stroke(plot.area.clip(&Vec::from_iter(series.points.windows(2).flat_map(step))), stroke(series));
         }
         Mark::Upright => {
             let xs = across.map(|point| plot.place(point.x, point.y)[0]);
@@ -131,7 +137,11 @@ fn draw_markers(scene: &mut Scene, series: &Series, places: &[Place]) {
         };
         places.iter().map(around).collect()
     };
-    let radius = if series.mark == Mark::Dots { 0.85 } else { 1.7 };
+    let radius = match series.mark {
+        Mark::Dots if places.len() > FEW_DOTS => 0.85,
+        Mark::Dots => 1.3,
+        _ => 1.7,
+    };
     if series.mark == Mark::Star {
         scene.shapes.push(Shape::Polygons(polygons(10, 0.0, [5.6, 2.7]), WHITE));
         scene.shapes.push(Shape::Polygons(polygons(10, 0.0, [4.2, 1.8]), colour(series)));

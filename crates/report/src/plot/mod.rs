@@ -23,3 +23,4 @@ mod text;
 pub use figure::Figure;
 pub(crate) use figure::{Heat, Mark, Panel, Pen, PlotAxis, PlotPoint, evenly, tone};
 pub(crate) use label::{Label, Level};
+pub(crate) use table::NO_MISSES;

@@ -3,9 +3,13 @@
 use super::figure::{Figure, Mark, PlotAxis};
 use fdsense_support::text::as_cell;
 
+/// Ends the label of a curve that a logarithmic axis of P_m cannot show. It is no part of the name in CSV.
+pub(crate) const NO_MISSES: &str = " (no misses)";
+
 /// Series and rows as they are drawn, each with the name that it has in CSV. Scripts select by those names, so they
 /// stay as they were released when a label is reworded.
-const CSV_NAMES: [(&str, &str); 11] = [
+const CSV_NAMES: [(&str, &str); 12] = [
+    ("ideal model", "theory"),
     ("H0, measured", "idle, measured"),
     ("H0, theory", "idle, theory"),
     ("H0, ideal model", "idle, theory"),
@@ -20,6 +24,7 @@ const CSV_NAMES: [(&str, &str); 11] = [
 ];
 
 fn csv_name(label: &str) -> &str {
+    let label = label.strip_suffix(NO_MISSES).unwrap_or(label);
     CSV_NAMES.iter().find(|(drawn, _)| *drawn == label).map_or(label, |(_, name)| name)
 }
 

@@ -4,9 +4,9 @@ use super::geometry::Area;
 use super::scene::{Shape, WIDTH};
 use super::*;
 
-const MARKS: [Mark; 10] = {
+const MARKS: [Mark; 11] = {
     use Mark::*;
-    [Line, Markers, Dashes, Dots, Band, Star, Upright, Level, Spans, Bars]
+    [Line, Steps, Markers, Dashes, Dots, Band, Star, Upright, Level, Spans, Bars]
 };
 
 /// Every mark and a heat map, over `values` on both axes.

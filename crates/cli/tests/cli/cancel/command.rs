@@ -148,8 +148,8 @@ fn the_report_has_each_spectrum_the_path_and_the_depth() {
     bench.text("cancel x.sigmf-meta --report x.html");
     let page = std::fs::read_to_string(bench.path("x.html")).unwrap();
     assert_eq!(page.matches("<svg").count(), 3);
-    for curve in ["received", "after linear", "after nonlinear", "noise floor N₀"] {
-        assert!(page.contains(&format!("\n{curve}\n</text>")), "{curve}");
+    for curve in ["received", "after linear", "after nonlinear", "noise floor "] {
+        assert!(page.contains(&format!(">{curve}<")), "{curve}");
     }
 }
 
