@@ -10,6 +10,7 @@ import numpy_detectors
 import numpy_peer
 from build_time import build
 from growth import commands, limits, readers
+from python_blocks import blocks
 from python_package import python
 from realistic import canceller, captures, impairments, kernels
 from timing import FDSENSE, ONE_CORE, gnuradio, run, show
@@ -149,6 +150,7 @@ BENCHMARKS: list[Callable[[], None]] = [
     kernels,
     detectors,
     python,
+    blocks,
     build,
     radio_rates,
     radio_canceller,

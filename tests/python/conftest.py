@@ -1,6 +1,7 @@
 import json
 import subprocess
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -11,6 +12,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def pytest_configure(config):
+    matplotlib.use("Agg")
     config.addinivalue_line("filterwarnings", "ignore::fdsense.FdsenseWarning")
 
 

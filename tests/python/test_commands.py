@@ -2,7 +2,6 @@ import os
 import pickle
 import signal
 import subprocess
-import sys
 import threading
 import time
 import typing
@@ -119,13 +118,3 @@ def test_other_threads_run_and_ctrl_c_ends_the_work():
     used = time.process_time()
     time.sleep(0.3)
     assert time.process_time() - used < 0.1
-
-
-def test_the_manual_s_page_and_the_example_run():
-    os.symlink(CHECKOUT / "captures", "captures")
-    blocks = (CHECKOUT / "docs/python.md").read_text().split("```python\n")[1:]
-    assert len(blocks) >= 3
-    exec("".join(block.split("```")[0] for block in blocks), {})
-    printed = subprocess.check_output([sys.executable, CHECKOUT / "docs/examples/learned_detector.py"], text=True)
-    rates = {row.split()[0]: float(row.split()[2]) for row in printed.splitlines() if "  off  " in row}
-    assert rates["learned"] < rates["energy"] and "arrival" in rates

@@ -4,14 +4,12 @@ import tempfile
 from pathlib import Path
 
 import fdsense
-import matplotlib
 import numpy as np
 import pandas
 import pytest
 from matplotlib import pyplot
 from sklearn.metrics import roc_auc_score
 
-matplotlib.use("Agg")
 SHORT = {"sample_rate_hz": 1e6, "sensing_time_s": 1e-4, "pu_snr_db": -3}
 CHECKOUT = Path(__file__).parents[2]
 

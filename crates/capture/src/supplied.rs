@@ -3,6 +3,7 @@
 use crate::reader::{Decoder, Reader};
 use crate::{CaptureMetadata, Known};
 use fdsense_dsp::{Complex32, Encoding, Reading, Scalar};
+use fdsense_model::Hertz;
 use fdsense_support::Result;
 use std::fmt;
 use std::panic::AssertUnwindSafe;
@@ -16,6 +17,11 @@ pub type ReadSamples = Box<dyn FnMut(&mut [Complex32]) -> Result<Reading> + Send
 pub trait SampleSource: Send + Sync {
     /// How many there are. `None` for a stream, which is read only once, as a pipe is.
     fn length(&self) -> Option<u64>;
+
+    /// The rate at which they were taken, if it is known.
+    fn sample_rate(&self) -> Option<Hertz> {
+        None
+    }
 
     /// Starts at the first sample.
     fn open(&self) -> Result<ReadSamples>;
@@ -35,8 +41,9 @@ impl Supplied {
 
     pub(crate) fn open(&self, path: &Path) -> Result<Option<Reader>> {
         let Some((_, source)) = self.0.iter().rfind(|(name, _)| name == path) else { return Ok(None) };
-        let description =
+        let mut description =
             CaptureMetadata::new("array", Known::new(Encoding::little_endian(Scalar::F32), "the program"));
+        description.sample_rate = source.sample_rate().map(|rate| Known::new(rate, "the program"));
         let mut reader = Reader::new(description, path, source.length(), source.open()?);
         reader.single_pass = source.length().is_none();
         Ok(Some(reader))

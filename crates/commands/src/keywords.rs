@@ -3,6 +3,7 @@
 use crate::command::Command;
 use crate::commands::{COMMANDS, FOR_PROGRAMS};
 use crate::option::{CAPTURE, Description, Kind, Repeats};
+use crate::options::scenario::KEYS;
 use fdsense_engine::Choices;
 use std::sync::LazyLock;
 
@@ -17,7 +18,6 @@ pub struct Keyword {
     pub can_be_off: bool,
     pub is_switch: bool,
     pub help: String,
-    pub is_scenario_key: bool,
 }
 
 /// Each option under its own name, and then under one for each unit.
@@ -38,15 +38,16 @@ fn of_option(option: &Description) -> Vec<Keyword> {
         Kind::Path => ("Path", &[], ""),
         Kind::Samples => ("Capture", &[], ""),
     };
-    let is_list = option.repeats != Repeats::No || option.placeholder.contains(',') || option.help.contains("I,Q");
+    let key = KEYS.iter().find(|key| option.is_scenario_key && key.name == option.name);
+    let placeholder = key.map_or(&option.placeholder, |key| &key.placeholder);
+    let is_list = option.repeats != Repeats::No || placeholder.contains(',') || option.name == "variable";
     let listed = |one: &str| if is_list { format!("{one} | Iterable[{one}]") } else { one.to_owned() };
-    let mut help = with_keywords(&option.help);
-    if !option.words.is_empty() {
-        help += &format!(": {}", Vec::from_iter(option.words.iter().map(|[word, ..]| *word)).join(", "));
-    } else if option.placeholder.contains('|') {
-        help = format!("{}: {help}", option.placeholder.replace('|', " or "));
-    }
-    help.extend(option.default.map(|default| format!(" [default: {default}]")));
+    let mut help = with_keywords(key.map_or(&option.help, |key| key.help));
+    let words = option.words.iter().map(|[word, ..]| *word);
+    let words = words.chain(placeholder.split('|').filter(|_| placeholder.contains('|')));
+    let words = Vec::from_iter(words.map(|word| format!("`{word}`")));
+    help.extend((!words.is_empty()).then(|| format!(" (one of {})", words.join(", "))));
+    help.extend(key.map(|key| key.default.as_str()).or(option.default).map(|default| format!(" [default: {default}]")));
     let own = Keyword {
         name: option.name.replace('-', "_"),
         option: option.name,
@@ -55,7 +56,6 @@ fn of_option(option: &Description) -> Vec<Keyword> {
         can_be_off: takes("off"),
         is_switch: option.kind == Kind::Switch,
         help,
-        is_scenario_key: option.is_scenario_key,
     };
     let in_unit = |&unit: &&'static str| Keyword {
         name: format!("{}_{}", own.name, unit.to_lowercase()),
@@ -73,10 +73,14 @@ static OPTIONS: LazyLock<Vec<Description>> =
 pub fn with_keywords(text: &str) -> String {
     let mut spelt = Vec::new();
     let mut words = text.split(' ').map(without_punctuation).peekable();
+    let mut is_in_code = false;
     while let Some([before, word, mut after]) = words.next() {
-        let name = word.strip_prefix("--").or(word.contains('-').then_some(word));
+        // A quoted command line stays as it is.
+        let name = if is_in_code { None } else { word.strip_prefix("--").or(word.contains('-').then_some(word)) };
         let Some(option) = name.and_then(|name| OPTIONS.iter().find(|option| option.name == name)) else {
-            spelt.push(format!("{before}{word}{after}"));
+            let whole = format!("{before}{word}{after}");
+            is_in_code ^= whole.matches('`').count() % 2 == 1;
+            spelt.push(whole);
             continue;
         };
         let mut keyword = option.name.replace('-', "_");

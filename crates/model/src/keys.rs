@@ -119,7 +119,7 @@ pub static KEYS: &[Key] = &[
     key("data-time", DURATION, |s| Time(&mut s.data_time), "Length of sensing and transmission together, T"),
     key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
     key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
-    key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; its flag also takes dBm, where the full scale is known"),
+    key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; or in dBm, where the full scale is known"),
     key("zeta", (0.0, 1e12), |s| Ratio(&mut s.zeta), "ζ in the SI power ζ·P^ξ, as a ratio or in dB"),
     key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the self-interference power ζ·P^ξ"),
     key("target-pd", (1e-6, 0.999999), |s| Number(&mut s.target_pd.0), "Detection probability that sets the threshold"),

@@ -29,7 +29,7 @@ RANGES = ("stretch", "idle", "busy", "score")
 class Call:
     def __init__(self, command: str, capture: object, keywords: Mapping[str, object]) -> None:
         self.command = command
-        self.sources: list[tuple[str, Source]] = []
+        self.sources: list[tuple[str, Source, float | None]] = []
         # Of the samples that are measured on.
         self.gaps: Gaps | None = None
         self._process = os.getpid()
@@ -44,8 +44,8 @@ class Call:
             self.detectors = own_detectors(keys.pop("detector"))
             self.doubts += training_warnings(samples, stretch_in(keys))
         has_rate = any(keys.get(name) is not None for name in ("sample_rate", "sample_rate_hz"))
-        if isinstance(samples, Samples) and samples.sample_rate_hz and not has_rate:
-            keys["sample_rate_hz"] = samples.sample_rate_hz
+        if _rate_of(samples) and not has_rate:
+            keys["sample_rate_hz"] = _rate_of(samples)
         self.uses_a_radio = command.startswith("radio") or any(keys.get(name) for name in ("device", "profile"))
         self.options = [] if capture is None else [(CAPTURE, self._name_of(capture, ""))]
         for name, value in keys.items():
@@ -68,24 +68,23 @@ class Call:
         if role != "reference":
             self.gaps = source.gaps
         name = f"<{role or source.name}>"
-        self.sources.append((name, source))
+        self.sources.append((name, source, None))
         return name
 
     def _name_of_short(self, capture: object, role: str) -> str:
-        """With a checksum, since a sweep that resumes knows it only by its name, and with any rate of its own."""
+        """With a checksum, since a sweep that resumes knows it only by its name."""
         array = short_capture(capture)
         source = source_of(array)
         name = f"<{role} {zlib.crc32(contiguous(array).tobytes()):08x}>"
-        self.sources.append((name, source))
-        rate = capture.sample_rate_hz if isinstance(capture, Samples) else None
-        return f"{name}:rate={rate}Hz" if rate else name
+        self.sources.append((name, source, _rate_of(capture)))
+        return name
 
     def deliveries(self, wants_figures: bool = False) -> Generator[_native.Request, None, _native.Finished]:
         """Runs the command. Closing this, or any exception in it, stops the command."""
         self._require_own_process()
         _native.use_driver_host(driver_host())
         detectors = [(detector.name, detector.training_windows) for detector in self.detectors]
-        sources = [(name, source.length) for name, source in self.sources]
+        sources = [(name, source.length, rate) for name, source, rate in self.sources]
         job = _native.Job(self.command, self.options, sources, detectors, wants_figures)
         try:
             while not isinstance(event := job.wait(POLL_SECONDS), _native.Finished):
@@ -128,6 +127,10 @@ class Call:
             request.confirm()
         else:
             request.give_statistics(self.detectors[request.index].score(request.samples.reshape(-1, request.length)))
+
+
+def _rate_of(capture: object) -> float | None:
+    return capture.sample_rate_hz if isinstance(capture, Samples) else None
 
 
 def stretch_in(keywords: Mapping[str, object]) -> str:

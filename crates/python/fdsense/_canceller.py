@@ -12,7 +12,7 @@ from fdsense._errors import BadArgument
 class Canceller:
     """The adaptive digital self-interference (SI) canceller, which keeps its state from one call to the next.
 
-    It finds the delay by itself, up to 4096 samples. It cannot look ahead, so the SI must not come before its reference.
+    It finds the delay by itself, up to 4096 samples. It cannot look ahead, so the SI must not precede its reference.
     With `nonlinear`, it also cancels the IQ image and the amplifier's distortion.
     """
 

@@ -91,8 +91,8 @@ def compare(
 ) -> results.Comparison:
     """Measures `detector` and every other that suits the scenario, on the same windows.
 
-    `detector` may be a list of your own, or a mapping from their names. Each has its figures in `detectors`. The result's
-    own `measured` is that of the first `detector`, or else of energy.
+    `detector` may be a list of your own, or a mapping from their names. Each has its figures in `detectors`. The
+    result's own `measured` is that of the first `detector`, or else of energy.
     """
     return conclude(Call("compare", capture, {"detector": detector, **keys}), results.Comparison)
 
@@ -123,8 +123,8 @@ def sweep(
 ) -> results.Sweep:
     """Runs a grid of scenarios, such as `over={"pu_snr_db": [-15, -10], "sensing_time": "0.1ms..2ms:6:log"}`.
 
-    Several detectors, by name or your own, are one more key of the grid. With a folder as `out`, a sweep that was stopped
-    resumes there.
+    Several detectors, by name or your own, are one more key of the grid. With a folder as `out`, a sweep that was
+    stopped resumes there.
     """
     chosen: Any = detector
     if isinstance(over, Mapping) and is_several(over.get("detector")):

@@ -32,7 +32,6 @@ class Keyword:
     can_be_off: bool
     is_switch: bool
     help: str
-    is_scenario_key: bool
 
 
 @functools.cache

@@ -37,7 +37,8 @@ class Gaps:
         """`ranges` are indices into the array."""
         if ranges != "all" and not re.fullmatch(r"[\d, ]*(\.\.[\d, ]*)+", ranges):
             raise BadArgument(
-                f"`{keyword}` is not in samples, and the array has masked ones\nhelp: give indices, as in `slice(0, 5000)`"
+                f"`{keyword}` is not in samples, and the array has masked ones\n"
+                "help: give indices, as in `slice(0, 5000)`"
             )
         return re.sub(r"\d+", lambda index: str(self.counted(int(index[0]))), ranges)
 

@@ -18,7 +18,7 @@ class Job:
         cls,
         command: str,
         options: Sequence[tuple[str, str]],
-        sources: Sequence[tuple[str, int | None]],
+        sources: Sequence[tuple[str, int | None, float | None]],
         detectors: Sequence[tuple[str, int]],
         wants_figures: bool,
     ) -> Job: ...

@@ -4,8 +4,8 @@
     >>> Energy()(np.full((2, 100), 2j))
     array([4., 4.])
 
-The last axis holds a window's samples. A statistic is higher where the primary user (PU) is on, and NaN where a sample is
-not finite, or is masked. Each detector can also be passed as `detector=`.
+The last axis holds a window's samples. A statistic is higher where the primary user (PU) is on, and NaN where a
+sample is not finite, or is masked. Each detector can also be passed as `detector=`.
 """
 
 from typing import Any
@@ -99,7 +99,7 @@ class Band(_BuiltIn):
 
 
 class CAV(_BuiltIn):
-    """The covariance absolute value: the sum of the sample covariance matrix's magnitudes, over that of its diagonal."""
+    """The covariance absolute value: the sum of the covariance matrix's magnitudes, over that of its diagonal."""
 
     def __init__(self) -> None:
         super().__init__("cav")

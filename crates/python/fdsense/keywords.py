@@ -11,7 +11,7 @@ from fdsense._value_types import Number, Path, Ranges
 
 class ScenarioKeywords(TypedDict, total=False):
     scenario: Path | None
-    """Read scenario keys from a file; flags override it"""
+    """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
     """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
     sample_rate: str | None
@@ -31,15 +31,15 @@ class ScenarioKeywords(TypedDict, total=False):
     target_pf: Number | str | None
     """False-alarm probability that sets it instead [default: off]"""
     law: str | None
-    """exact or gaussian: Distribution of the energy: exact, or the paper's approximation [default: exact]"""
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
     independent_share: Number | str | None
     """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
-    condition: str | None
-    """off, pulses, spectrum, pulses,spectrum [default: off]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
     sensors: Number | str | None
     """Receivers, or channels, that sense together [default: 1]"""
     fusion: str | None
-    """or or and or majority or sum: How their statistics become one decision [default: or]"""
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
     zeta: Number | str | None
     """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
     zeta_db: Number | None
@@ -47,15 +47,15 @@ class ScenarioKeywords(TypedDict, total=False):
     xi: Number | str | None
     """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
     cancel: str | None
-    """off or linear or nonlinear: Digital self-interference cancellation before the detector [default: off]"""
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
     cancel_taps: Number | str | None
     """Length of the canceller's filter [default: 32]"""
     pu_snr: str | None
-    """PU power over the noise at the SU; its flag also takes dBm, where the full scale is known [default: -20dB]"""
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
     pu_snr_db: Number | None
-    """PU power over the noise at the SU; its flag also takes dBm, where the full scale is known [default: -20dB]"""
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
     pu_snr_dbm: Number | None
-    """PU power over the noise at the SU; its flag also takes dBm, where the full scale is known [default: -20dB]"""
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
     mean_idle: str | None
     """Mean time for which the PU is idle [default: 150ms]"""
     mean_idle_s: Number | None
@@ -65,13 +65,13 @@ class ScenarioKeywords(TypedDict, total=False):
     mean_active_s: Number | None
     """Mean time for which the PU is active [default: 50ms]"""
     onset: str | None
-    """within or start: Where in the window the PU comes on [default: within]"""
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
     evacuation_time: str | None
     """Time within which SUs must leave; T may not pass it [default: 40ms]"""
     evacuation_time_s: Number | None
     """Time within which SUs must leave; T may not pass it [default: 40ms]"""
     pu_fading: str | None
-    """off, rayleigh, rician, nakagami [default: off]"""
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
     rician_k: Number | str | None
     """Rice factor K, as a ratio or in dB [default: 5]"""
     rician_k_db: Number | None
@@ -95,7 +95,7 @@ class ScenarioKeywords(TypedDict, total=False):
     access_probability: Number | str | None
     """Chance that an SU sends in a slot, p [default: 0.0022]"""
     mode: str | None
-    """fd or hd: Full or half duplex in the transmission stage [default: fd]"""
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
     slot_time: str | None
     """Contention slot, σ [default: 20us]"""
     slot_time_s: Number | None
@@ -133,7 +133,7 @@ class ScenarioKeywords(TypedDict, total=False):
     leakage_decay_db: Number | None
     """How much weaker each path is than the last [default: 3dB]"""
     su_signal: str | None
-    """gaussian or ofdm: The SU's waveform [default: gaussian]"""
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
     su_bandwidth: Number | str | None
     """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
     distortion: str | None
@@ -197,7 +197,7 @@ class ScenarioKeywords(TypedDict, total=False):
     pu_offset: Number | str | None
     """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
     pu_signal: str | None
-    """gaussian or ofdm: The injected PU's waveform [default: gaussian]"""
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
     pu_capture: Capture | None
     """Take the PU's waveform from this capture [default: off]"""
     pu_capture_format: str | None
@@ -208,14 +208,14 @@ class ScenarioKeywords(TypedDict, total=False):
 
 class ModelKeywords(ScenarioKeywords, total=False):
     detector: str | None
-    """energy, arrival (likelihood ratio, unknown PU onset), band (in-band power ratio), cav (covariance absolute value), mme (max/min eigenvalue), met (max eigenvalue/trace) [default: energy]"""
+    """Test statistic that is computed from each window (one of `energy`, `arrival`, `band`, `cav`, `mme`, `met`) [default: energy]"""
 
 
 class RunKeywords(ScenarioKeywords, total=False):
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -223,7 +223,7 @@ class RunKeywords(ScenarioKeywords, total=False):
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
     check: bool | None
-    """Exit with code 3 if measurement and prediction disagree by more than chance"""
+    """Fail (exit code 3) if measurement and prediction disagree by more than chance"""
     check_strict: bool | None
     """Like `check`, but also fail if they cannot be compared or the trials are too few"""
     report: Path | None
@@ -272,7 +272,7 @@ class ReplayKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     detect_only: bool | None
@@ -280,9 +280,9 @@ class ReplayKeywords(ScenarioKeywords, total=False):
     detections: Path | None
     """Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -296,11 +296,11 @@ class ReplayKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -308,7 +308,7 @@ class ReplayKeywords(ScenarioKeywords, total=False):
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
     check: bool | None
-    """Exit with code 3 if measurement and prediction disagree by more than chance"""
+    """Fail (exit code 3) if measurement and prediction disagree by more than chance"""
     check_strict: bool | None
     """Like `check`, but also fail if they cannot be compared or the trials are too few"""
     report: Path | None
@@ -357,15 +357,15 @@ class DetectKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     detections: Path | None
     """Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -379,11 +379,11 @@ class DetectKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -391,7 +391,7 @@ class DetectKeywords(ScenarioKeywords, total=False):
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
     check: bool | None
-    """Exit with code 3 if measurement and prediction disagree by more than chance"""
+    """Fail (exit code 3) if measurement and prediction disagree by more than chance"""
     check_strict: bool | None
     """Like `check`, but also fail if they cannot be compared or the trials are too few"""
     report: Path | None
@@ -439,11 +439,11 @@ class InspectKeywords(TypedDict, total=False):
 
 class CancelKeywords(TypedDict, total=False):
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     cancel: str | None
-    """linear or nonlinear: The canceller [default: nonlinear]"""
+    """The canceller (one of `linear`, `nonlinear`) [default: nonlinear]"""
     cancel_taps: Number | str | None
     """The length of its FIR filter [default: 32]"""
     score: Ranges | None
@@ -530,7 +530,7 @@ class CompareKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -566,7 +566,7 @@ class CompareKeywords(ScenarioKeywords, total=False):
     bandwidth_hz: Number | None
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     primary_via: str | None
-    """How a real PU is sent [default: summed]: summed, channel"""
+    """How a real PU is sent [default: summed] (one of `summed`, `channel`)"""
     primary_device: str | None
     """Send a real PU from this second radio"""
     primary_gain: Number | str | None
@@ -574,9 +574,9 @@ class CompareKeywords(ScenarioKeywords, total=False):
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -590,11 +590,11 @@ class CompareKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -615,15 +615,15 @@ class OptimizeKeywords(ScenarioKeywords, total=False):
     max_overlap: Number | str | None
     """The highest PU collision ratio (share of the PU's active time in which an SU transmits), as in 0.03"""
     free: str | Iterable[str] | None
-    """Optimise these too: data-time, access-probability"""
+    """Optimise these too (one of `data-time`, `access-probability`)"""
     algorithm: str | None
-    """How to search: global, paper [default: global]"""
+    """How to search (one of `global`, `paper`) [default: global]"""
     verify: bool | None
     """Measure the optimum with the emulator"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -635,12 +635,12 @@ class OptimizeKeywords(ScenarioKeywords, total=False):
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
     detector: str | None
-    """energy, arrival (likelihood ratio, unknown PU onset), band (in-band power ratio), cav (covariance absolute value), mme (max/min eigenvalue), met (max eigenvalue/trace) [default: energy]"""
+    """Test statistic that is computed from each window (one of `energy`, `arrival`, `band`, `cav`, `mme`, `met`) [default: energy]"""
 
 
 class SensitivityKeywords(ScenarioKeywords, total=False):
     find: str | None
-    """What to find: snr, time [default: snr]"""
+    """What to find (one of `snr`, `time`) [default: snr]"""
     max_pf: Number | str | None
     """The highest P_f to accept [default: 0.1]"""
     times: str | Iterable[str] | None
@@ -688,7 +688,7 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -724,7 +724,7 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     bandwidth_hz: Number | None
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     primary_via: str | None
-    """How a real PU is sent [default: summed]: summed, channel"""
+    """How a real PU is sent [default: summed] (one of `summed`, `channel`)"""
     primary_device: str | None
     """Send a real PU from this second radio"""
     primary_gain: Number | str | None
@@ -732,9 +732,9 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -748,9 +748,9 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -805,7 +805,7 @@ class SweepKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -841,7 +841,7 @@ class SweepKeywords(ScenarioKeywords, total=False):
     bandwidth_hz: Number | None
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     primary_via: str | None
-    """How a real PU is sent [default: summed]: summed, channel"""
+    """How a real PU is sent [default: summed] (one of `summed`, `channel`)"""
     primary_device: str | None
     """Send a real PU from this second radio"""
     primary_gain: Number | str | None
@@ -849,9 +849,9 @@ class SweepKeywords(ScenarioKeywords, total=False):
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -865,11 +865,11 @@ class SweepKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -884,17 +884,17 @@ class MacKeywords(ScenarioKeywords, total=False):
     duration_s: Number | None
     """The time to simulate [default: 600s]"""
     accounting: str | None
-    """How throughput is counted: timeline, paper [default: timeline]"""
+    """How throughput is counted (one of `timeline`, `paper`) [default: timeline]"""
     pu_periods: str | None
-    """The distribution of the PU's periods, whose means are `mean_idle` and `mean_active`: exponential, fixed, pareto [default: exponential]"""
+    """The distribution of the PU's periods, whose means are `mean_idle` and `mean_active` (one of `exponential`, `fixed`, `pareto`) [default: exponential]"""
     pareto_shape: Number | str | None
     """The shape of Pareto periods [default: 2.5]"""
     pu_trace: Path | None
-    """Take the PU's periods from what `replay `detect_only` `detections` wrote"""
+    """Take the PU's periods from what `replay --detect-only --detections` wrote"""
     carrier_sense: str | None
-    """How SUs sense the PU while they contend: perfect, energy [default: perfect]"""
+    """How SUs sense the PU while they contend (one of `perfect`, `energy`) [default: perfect]"""
     listen: str | None
-    """When to sense for the PU; `throughout` is listen-and-talk: first, throughout [default: first]"""
+    """When to sense for the PU; `throughout` is listen-and-talk (one of `first`, `throughout`) [default: first]"""
     false_alarm_interval: str | None
     """Listen-and-talk: the mean time between false alarms on an idle channel [default: 100ms]"""
     false_alarm_interval_s: Number | None
@@ -910,7 +910,7 @@ class MacKeywords(ScenarioKeywords, total=False):
     max_overlap: Number | str | None
     """With `compare`: the highest PU collision ratio that a best setting may have"""
     check: bool | None
-    """Exit with code 3 if measurement and prediction disagree by more than chance"""
+    """Fail (exit code 3) if measurement and prediction disagree by more than chance"""
     check_strict: bool | None
     """Like `check`, but also fail if they cannot be compared or the trials are too few"""
     trace: Path | None
@@ -950,11 +950,11 @@ class MacKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -968,9 +968,9 @@ class MacKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -1037,7 +1037,7 @@ class CalibrateKeywords(ScenarioKeywords, total=False):
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
     detector: str | None
-    """energy, arrival (likelihood ratio, unknown PU onset), band (in-band power ratio), cav (covariance absolute value), mme (max/min eigenvalue), met (max eigenvalue/trace) [default: energy]"""
+    """Test statistic that is computed from each window (one of `energy`, `arrival`, `band`, `cav`, `mme`, `met`) [default: energy]"""
 
 
 class MeasureKeywords(ScenarioKeywords, total=False):
@@ -1078,7 +1078,7 @@ class MeasureKeywords(ScenarioKeywords, total=False):
     bandwidth_hz: Number | None
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     primary_via: str | None
-    """How a real PU is sent [default: summed]: summed, channel"""
+    """How a real PU is sent [default: summed] (one of `summed`, `channel`)"""
     primary_device: str | None
     """Send a real PU from this second radio"""
     primary_gain: Number | str | None
@@ -1086,9 +1086,9 @@ class MeasureKeywords(ScenarioKeywords, total=False):
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -1102,11 +1102,11 @@ class MeasureKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
-    """How the threshold is set [default: theory on ideal samples, calibrated on others]: theory, calibrated, tracking"""
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None
@@ -1114,7 +1114,7 @@ class MeasureKeywords(ScenarioKeywords, total=False):
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
     check: bool | None
-    """Exit with code 3 if measurement and prediction disagree by more than chance"""
+    """Fail (exit code 3) if measurement and prediction disagree by more than chance"""
     check_strict: bool | None
     """Like `check`, but also fail if they cannot be compared or the trials are too few"""
     report: Path | None
@@ -1188,7 +1188,7 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """The same, from this channel of the capture itself"""
+    """Take the transmitted signal from this channel of the capture"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -1224,7 +1224,7 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     bandwidth_hz: Number | None
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     primary_via: str | None
-    """How a real PU is sent [default: summed]: summed, channel"""
+    """How a real PU is sent [default: summed] (one of `summed`, `channel`)"""
     primary_device: str | None
     """Send a real PU from this second radio"""
     primary_gain: Number | str | None
@@ -1232,9 +1232,9 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     leakage: str | None
-    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be]: real, injected"""
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
-    """Whether the PU is already in the samples [default: real where a capture labels it]: real, injected"""
+    """Whether the PU is already in the samples [default: real where a capture labels it] (one of `real`, `injected`)"""
     noise_floor: str | None
     """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
     noise_floor_dbfs: Number | None
@@ -1248,7 +1248,7 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     full_scale_dbm: Number | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     passband: str | None
-    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum: measured, flat [default: measured]"""
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
     seed: Number | str | None
     """Seed of every random stream [default: 1]"""
     threads: Number | str | None

@@ -6,7 +6,7 @@ use crate::request::{Query, Question, Request};
 use crate::supply::{PythonDetector, PythonLink, PythonSource};
 use crossbeam_channel::{Receiver, bounded, select, unbounded};
 use fdsense_commands::{Arguments, Arrays, CAPTURE, Command, Session};
-use fdsense_engine::{Error, Result, Stop};
+use fdsense_engine::{Error, Hertz, Result, Stop};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -33,13 +33,13 @@ pub struct Job {
 
 #[pymethods]
 impl Job {
-    /// `options` are names with their values as text. Each source is the path that it stands in for, and its length.
+    /// `options` are names with their values as text. Each source is the path that it stands in for, its length and its rate.
     /// Each detector is its name, and the number of H0 windows that it trains on.
     #[new]
     fn new(
         command: &str,
         options: Vec<(String, OsString)>,
-        sources: Vec<(PathBuf, Option<u64>)>,
+        sources: Vec<(PathBuf, Option<u64>, Option<f64>)>,
         detectors: Vec<(String, u64)>,
         wants_figures: bool,
     ) -> PyResult<Self> {
@@ -53,8 +53,8 @@ impl Job {
         std::thread::Builder::new().spawn(move || {
             let mut session = Session::new(&words, &for_job.stop);
             (session.keeps_figures, session.arrays) = (wants_figures, Some(Arrays::default()));
-            for (index, (path, length)) in sources.into_iter().enumerate() {
-                session.supplied.add(path, Arc::new(PythonSource::new(&for_job, index, length)));
+            for (index, (path, length, rate)) in sources.into_iter().enumerate() {
+                session.supplied.add(path, Arc::new(PythonSource::new(&for_job, index, length, rate.map(Hertz))));
             }
             for (index, (name, training_windows)) in detectors.into_iter().enumerate() {
                 session.detectors.push(Arc::new(PythonDetector {

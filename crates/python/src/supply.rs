@@ -3,7 +3,7 @@
 use crate::request::{Answer, Query, Question};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use fdsense_engine::captures::{ReadSamples, SampleSource};
-use fdsense_engine::{BatchDetector, Complex32, Error, Reading, Result, Stop};
+use fdsense_engine::{BatchDetector, Complex32, Error, Hertz, Reading, Result, Stop};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -41,18 +41,23 @@ pub struct PythonSource {
     index: usize,
     /// `None` for an iterator.
     length: Option<u64>,
+    rate: Option<Hertz>,
     was_read: Arc<AtomicBool>,
 }
 
 impl PythonSource {
-    pub fn new(link: &PythonLink, index: usize, length: Option<u64>) -> Self {
-        Self { link: link.clone(), index, length, was_read: Arc::default() }
+    pub fn new(link: &PythonLink, index: usize, length: Option<u64>, rate: Option<Hertz>) -> Self {
+        Self { link: link.clone(), index, length, rate, was_read: Arc::default() }
     }
 }
 
 impl SampleSource for PythonSource {
     fn length(&self) -> Option<u64> {
         self.length
+    }
+
+    fn sample_rate(&self) -> Option<Hertz> {
+        self.rate
     }
 
     fn open(&self) -> Result<ReadSamples> {

@@ -121,6 +121,10 @@ fn flags_in_a_message_become_keywords() {
     for (with_flags, expected) in [
         ("use --threshold calibrated, or --trials 500.", "use `threshold=\"calibrated\"`, or `trials=500`."),
         ("pu-snr: --sensing-power off helps (--check too)", "`pu_snr`: `sensing_power=\"off\"` helps (`check` too)"),
+        (
+            "run `fdsense inspect --format cs16`, or pass --format",
+            "run `fdsense inspect --format cs16`, or pass `format`",
+        ),
         ("build with --features soapy; see pu-snr.csv", "build with --features soapy; see pu-snr.csv"),
     ] {
         assert_eq!(keywords::with_keywords(with_flags), expected);

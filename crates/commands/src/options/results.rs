@@ -31,7 +31,7 @@ pub fn plan_pictures(names: &[&str], arguments: &Arguments, session: &mut Sessio
 }
 
 const CHECK: Opt<()> =
-    Opt::switch("check", "Exit with code 3 if measurement and prediction disagree by more than chance")
+    Opt::switch("check", "Fail (exit code 3) if measurement and prediction disagree by more than chance")
         .under("Measuring");
 const CHECK_STRICT: Opt<()> =
     Opt::switch("check-strict", "Like --check, but also fail if they cannot be compared or the trials are too few")

@@ -19,9 +19,10 @@ pub const KEY_GROUPS: [(&str, &str); 5] = [
 /// Past this, a list of choices would push the help of every flag onto a line of its own.
 const LONGEST_PLACEHOLDER: usize = 24;
 
-const SCENARIO_FILE: Opt<PathBuf> = Opt::path("scenario", "Read scenario keys from a file; flags override it")
-    .shown_as("FILE.toml")
-    .under("Scenario files");
+const SCENARIO_FILE: Opt<PathBuf> =
+    Opt::path("scenario", "Read scenario keys from a file; keys that are given override it")
+        .shown_as("FILE.toml")
+        .under("Scenario files");
 pub const CALIBRATION: Opt<PathBuf> =
     Opt::path("calibration", "Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`")
         .under("Scenario files");
@@ -46,7 +47,7 @@ pub fn choices(arguments: &Arguments, session: &Session) -> Result<Choices> {
     Ok(choices)
 }
 
-static KEYS: LazyLock<Vec<ScenarioKey>> = LazyLock::new(scenario_keys);
+pub static KEYS: LazyLock<Vec<ScenarioKey>> = LazyLock::new(scenario_keys);
 
 struct Keys;
 

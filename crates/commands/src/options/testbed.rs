@@ -12,7 +12,8 @@ const FILE: Opt<PathBuf> = Opt::samples(
     CAPTURE,
     "A capture to take the samples from [default: the emulator, unless --device or --profile names a radio]",
 );
-const FILE_BY_NAME: Opt<PathBuf> = Opt::samples("capture", "The same, as a flag").conflicts(CAPTURE).under("Capture");
+const FILE_BY_NAME: Opt<PathBuf> =
+    Opt::samples("capture", "A capture to take the samples from, as an option").conflicts(CAPTURE).under("Capture");
 
 pub const TESTBED: Group = Group(&[&FILE, &FILE_BY_NAME, &capture::CONTENTS, &radio::BENCH, &measuring::ORIGINS]);
 
