@@ -21,7 +21,7 @@ def test_the_manual_s_page_and_the_example_run():
 
 
 def test_the_notebook_runs(monkeypatch):
-    monkeypatch.setenv("IPYTHONDIR", "ipython")
+    monkeypatch.setenv("IPYTHONDIR", os.getcwd())
     shell, shown = InteractiveShell.instance(), []
     for cell in json.loads((DOCS / "examples/tour.ipynb").read_text())["cells"]:
         if cell["cell_type"] == "code":
