@@ -140,14 +140,28 @@ def test_masked_samples_are_gaps(noise):
     assert 399_900 < row["first_sample"] <= 400_000 and row["time_s"] == pytest.approx(row["first_sample"] / 1e6)
     labelled = fdsense.replay(masked, **SHORT, busy=slice(400_000, 402_000), onset="start", target_pf=0.1)
     assert labelled.statistics.h1.min() > 300 and labelled.statistics.h0.max() < 3
-    with pytest.raises(ValueError, match="masked"):
-        fdsense.replay(masked, **SHORT, idle="0..0.1s")
+    assert next(fdsense.windows(masked, **SHORT, stretch="..50%")).samples.shape == (256, 100)
+    for call in [
+        lambda: fdsense.replay(masked, **SHORT, idle="0..0.1s"),
+        lambda: fdsense.replay(masked, **SHORT, busy=slice(1500, 2500)),
+        lambda: fdsense.replay(iter([masked]), **SHORT, busy=slice(400_000, 402_000)),
+        lambda: fdsense.detect(masked, **SHORT, detections="d.csv"),
+        lambda: fdsense.cancel(masked, "sent.cf32"),
+    ]:
+        with pytest.raises(ValueError, match="masked"):
+            call()
 
-    sent = 10 * noise[:200_000]
-    received = np.ma.masked_array(0.5 * np.roll(sent, 3) + 0.1 * noise[-200_000:], np.arange(200_000) // 1000 == 90)
-    residual = fdsense.cancel(received, sent).residual
-    assert np.array_equal(residual.mask, received.mask)
-    assert np.std(residual[120_000:] - 0.1 * noise[-80_000:]) < 0.02 * np.std(noise)
+
+@pytest.mark.parametrize("gap", [slice(0, 1000), slice(0, 9000), slice(90_000, 91_000), slice(50_000, 70_000)])
+def test_the_reference_stays_in_step_over_masked_samples(noise, gap):
+    sent, floor = 10 * noise[:200_000], 0.1 * noise[-200_000:]
+    received = np.ma.masked_array(0.5 * np.roll(sent, 3) + floor)
+    received[gap] = np.ma.masked
+    for reference in (sent, np.ma.masked_array(sent, received.mask), sent[~received.mask]):
+        result = fdsense.cancel(received, reference, score=slice(120_000, None))
+        assert (result.delay_samples, result.first_scored_sample, result.warnings) == (3, 120_000, [])
+        assert np.array_equal(result.residual.mask, received.mask)
+        assert np.std(result.residual[120_000:] - floor[120_000:]) < 0.2 * np.std(floor)
 
 
 def test_arrays_stand_in_for_the_noise_and_the_pu_with_their_own_rates(noise):

@@ -49,6 +49,7 @@ def test_any_array_of_windows_is_taken_and_a_bad_window_gives_nan(noise):
     masked = np.ma.masked_array(windows, np.arange(6000) == 2500)
     for name in detectors.__all__:
         assert np.isnan(getattr(detectors, name)()(masked)).tolist() == [[True] * 3, [False] * 3]
+    assert np.isnan(detectors.MME()(1e-23 * windows[1])).all()
     for call, message in [
         (lambda: detectors.Energy()(np.ones((2, 5))), "not complex"),
         (lambda: detectors.MME()(windows[..., :3]), "samples or more"),

@@ -98,6 +98,8 @@ def test_it_is_never_taken_for_another():
     sweep(lambda windows: energy(windows), "nameless")
     with pytest.raises(ValueError, match="lambda"):
         sweep(lambda windows: -energy(windows), "nameless")
+    with pytest.raises(ValueError, match="lambda"):
+        fdsense.sweep(over={"zeta": [0.1, 0.2]}, detector=lambda windows: energy(windows), shard="1/2", out="half")
     assert [doubt.code for doubt in sweep(energy, "named").warnings] == ["other_detector"]
     assert [doubt.code for doubt in sweep(energy, "named").warnings] == ["other_detector", "resumed_by_name"]
 

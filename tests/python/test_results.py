@@ -76,8 +76,10 @@ def test_figures_can_be_overlaid():
     assert fdsense.run(**SHORT, trials=200).plot("roc", ax=axes) is axes
     lines = len(axes.lines)
     result = fdsense.run(**SHORT, trials=200, pu_fading="rayleigh")
-    result.plot("roc", ax=axes)
-    assert len(axes.lines) == 2 * lines > 0
+    result.plot("roc", ax=axes, label="faded")
+    assert len(axes.lines) == 2 * lines > 0 and axes.lines[0].get_color() != axes.lines[lines].get_color()
+    legend = [text.get_text() for text in axes.get_legend().texts]
+    assert len(set(legend)) == len(legend) and "faded: theory" in legend
     with pytest.raises(ValueError, match="energy, roc"):
         result.plot("rock")
 

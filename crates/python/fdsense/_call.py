@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from fdsense import _native
-from fdsense._captures import Gap, Samples, Source, contiguous, is_path, short_capture, source_of
+from fdsense._captures import Gap, IteratorSource, Samples, Source, contiguous, is_path, short_capture, source_of
 from fdsense._detector import OwnDetector, own_detectors
 from fdsense._driver_host import driver_host
+from fdsense._errors import BadArgument
 from fdsense._keywords import options_from, text_of
 from fdsense._masks import Gaps
 from fdsense._training import training_warnings
@@ -49,21 +50,38 @@ class Call:
         self.uses_a_radio = command.startswith("radio") or any(keys.get(name) for name in ("device", "profile"))
         self.options = [] if capture is None else [(CAPTURE, self._name_of(capture, ""))]
         for name, value in keys.items():
-            if value is not None and name in ("reference", "noise"):
+            if value is not None and name == "noise":
                 keys[name] = self._name_of(value, name)
             elif value is not None and name in ("noise_from", "pu_capture") and not is_path(value):
                 keys[name] = self._name_of_short(value, name)
+        if keys.get("reference") is not None:
+            keys["reference"] = self._name_of(self._aligned(keys["reference"], keys), "reference")
         for option, text in options_from(command, keys):
+            self._refuse_with_masks(option)
             self.options.append(
                 (option, self.gaps.counted_ranges(option, text) if self.gaps and option in RANGES else text)
             )
 
+    def _aligned(self, reference: object, keys: Mapping[str, object]) -> object:
+        if isinstance(reference, np.ma.MaskedArray):
+            # A gap of its own would shift it against the received samples.
+            reference = reference.filled(np.nan)
+        return self.gaps.cut_out_of(reference) if self.gaps and not keys.get("reference_repeats") else reference
+
+    def _refuse_with_masks(self, option: str) -> None:
+        """Where the library's indices, which leave the masked samples out, could be taken for the user's."""
+        if self.gaps and (option == "detections" or (self.command, option) == ("cancel", "out")):
+            raise BadArgument(
+                f"the file of `{option}` would leave the masked samples out, and so have other indices\n"
+                "help: use the result's `rows` or `residual`"
+            )
+        for _, source, _ in self.sources:
+            if isinstance(source, IteratorSource) and option in (*RANGES, "reference"):
+                source.needs_indices_for = option
+
     def _name_of(self, capture: object, role: str) -> str:
         if isinstance(capture, str | os.PathLike):
             return os.fspath(capture)
-        if role == "reference" and isinstance(capture, np.ma.MaskedArray):
-            # A gap would shift it against the received samples.
-            capture = capture.filled(np.nan)
         source = source_of(capture)
         if role != "reference":
             self.gaps = source.gaps

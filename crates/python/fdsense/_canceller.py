@@ -20,9 +20,11 @@ class Canceller:
     """How many leading samples of the last residual may still hold SI, because the canceller had not settled."""
 
     def __init__(self, taps: int = 32, nonlinear: bool = True) -> None:
-        if not 0 <= taps < 2**32:
-            raise BadArgument(f"`taps` is {taps}\nhelp: give the length of the filter, such as 32")
-        self._canceller = _native.Canceller(taps, bool(nonlinear))
+        try:
+            self._canceller = _native.Canceller(taps, bool(nonlinear))
+        except (ValueError, OverflowError) as error:
+            cure = str(error).partition("help: ")[2] or "give the length of the filter, such as 32"
+            raise BadArgument(f"`taps` is out of range at {taps}\nhelp: {cure}") from None
         self.unsettled_samples = 0
 
     def process(self, received: ArrayLike, reference: ArrayLike) -> NDArray[np.complex64]:

@@ -110,14 +110,19 @@ class IteratorSource:
         self.chunks = self._chunks_of(pieces)
         self.gaps: Gaps | None = None
         self.length: int | None = None
+        self.needs_indices_for = ""
 
-    @staticmethod
-    def _chunks_of(pieces: Iterable[Any]) -> Iterator[NDArray[np.complex64] | Gap]:
+    def _chunks_of(self, pieces: Iterable[Any]) -> Iterator[NDArray[np.complex64] | Gap]:
         for piece in pieces:
             if isinstance(piece, Gap):
                 yield piece
                 continue
             source, start = ArraySource(piece), 0
+            if source.gaps and self.needs_indices_for:
+                raise BadArgument(
+                    f"`{self.needs_indices_for}` cannot be matched to an iterator with masked samples\n"
+                    "help: pass one masked array"
+                )
             while start < source.array.shape[0]:
                 chunk = source.chunk(start)
                 start += chunk.lost if isinstance(chunk, Gap) else len(chunk)

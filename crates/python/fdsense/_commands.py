@@ -55,7 +55,7 @@ def replay(
     return conclude(Call("replay", capture, {"detector": detector, **keys}), results.Measurement)
 
 
-@with_keywords_of("replay", "detect_only")
+@with_keywords_of("replay", "detect_only", "stretch", "check", "check_strict", "roc")
 def detect(
     capture: Capture, *, detector: Detector | None = None, **keys: "Unpack[keywords.DetectKeywords]"
 ) -> results.Detections:
@@ -81,6 +81,8 @@ def cancel(
     call = Call("cancel", capture, {"reference": reference, **keys})
     cancellation = conclude(call, results.Cancellation)
     if call.gaps and cancellation.residual is not None:
+        first_scored = call.gaps.index_of(cancellation.first_scored_sample)
+        cancellation._fields = {**cancellation._fields, "first_scored_sample": first_scored}
         cancellation.residual = call.gaps.spread(cancellation.residual)
     return cancellation
 
@@ -138,6 +140,9 @@ def sweep(
         axes, chosen = axes + _axes({"detector": names}), chosen or None
     call = Call("sweep", capture, {"detector": chosen, "out": out or None, **keys})
     call.options += [("over", axis) for axis in axes]
+    if keys.get("shard"):
+        for own_detector in call.detectors:
+            own_detector.require_name("`merge` knows a detector only by its name")
     if out and Path(out, "sweep.json").exists():
         call.doubts += [detector.resume_warning() for detector in call.detectors]
     return conclude(call, results.Sweep)

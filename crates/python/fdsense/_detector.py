@@ -30,13 +30,16 @@ class OwnDetector:
         if not 0 <= self.training_windows < 2**63:
             raise BadArgument(f"`{self.name}.fit_windows` is {self.training_windows}\nhelp: give a number of windows")
 
-    def resume_warning(self) -> dict[str, Any]:
-        """A sweep's folder holds a detector's name, and no more of it."""
+    def require_name(self, reason: str) -> None:
         if self.name.startswith("<lambda>"):
             raise BadArgument(
-                "that folder holds a sweep, and one lambda cannot be told from another\n"
-                "help: pass a new `out`, or a function with a name"
+                f"{reason}, and one lambda cannot be told from another\n"
+                "help: pass a function with a name, or a dictionary that names it"
             )
+
+    def resume_warning(self) -> dict[str, Any]:
+        """A sweep's folder holds a detector's name, and no more of it."""
+        self.require_name("`out` holds a sweep already")
         message = f"the folder's points were kept; if `{self.name}` has changed since, pass a new `out`"
         return {"code": "resumed_by_name", "message": message, "undermines": ["rates", "throughput"]}
 
@@ -76,7 +79,7 @@ def own_detectors(given: Any) -> list[OwnDetector]:
         raise BadArgument("`detector` is empty\nhelp: give one or more, or leave it out")
     if word := next((each for _, each in named if isinstance(each, str)), None):
         raise BadArgument(
-            f"`{word}` is a name, and only `sweep` takes names in a list of detectors\n"
+            f"`{word}` is a name, and it can stand beside your own detectors only in a list for `sweep`\n"
             "help: use its class in `fdsense.detectors`; `compare` adds the built-in ones that suit by itself"
         )
     detectors = [OwnDetector(each, str(name)) for name, each in named]

@@ -101,7 +101,9 @@ def with_keywords_of(command: str, *left_out: str) -> Callable[[Function], Funct
 
     def describe(function: Function) -> Function:
         signature = inspect.signature(function)
-        named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        # Spelt out, their types would fill the screen.
+        bare = (each.replace(annotation=each.empty) for each in signature.parameters.values())
+        named = [each for each in bare if each.kind != each.VAR_KEYWORD]
         others = [each for name, each in keywords_of(command).items() if name not in {*signature.parameters, *left_out}]
         added = [inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=...) for each in others]
         vars(function)["__signature__"] = signature.replace(parameters=[*named, *added])

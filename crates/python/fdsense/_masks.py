@@ -34,13 +34,40 @@ class Gaps:
         return count + int(self._lost_before[np.searchsorted(self.starts - self._lost_before[:-1], count, "right")])
 
     def counted_ranges(self, keyword: str, ranges: str) -> str:
-        """`ranges` are indices into the array."""
-        if ranges != "all" and not re.fullmatch(r"[\d, ]*(\.\.[\d, ]*)+", ranges):
+        """The ends of `ranges` are indices into the array, or percentages of it."""
+        if ranges.strip() == "all":
+            return ranges
+        counted = []
+        for one in ranges.split(","):
+            ends = [self._counted_end(keyword, end.strip()) for end in one.split("..")]
+            if ends[0] and ends[0] == ends[-1]:
+                raise BadArgument(f"`{keyword}` has no unmasked sample in {one}\nhelp: leave that range out")
+            counted.append("..".join(ends))
+        return ",".join(counted)
+
+    def _counted_end(self, keyword: str, end: str) -> str:
+        if re.fullmatch(r"\d+(\.\d+)?%", end):
+            return str(self.counted(round(len(self.mask) * float(end[:-1]) / 100)))
+        if end and not end.isdecimal():
             raise BadArgument(
-                f"`{keyword}` is not in samples, and the array has masked ones\n"
-                "help: give indices, as in `slice(0, 5000)`"
+                f"`{keyword}` has `{end}`, and the array has masked samples\n"
+                "help: give indices, as in `slice(0, 5000)`, or percentages"
             )
-        return re.sub(r"\d+", lambda index: str(self.counted(int(index[0]))), ranges)
+        return end and str(self.counted(int(end)))
+
+    def cut_out_of(self, reference: Any) -> Any:
+        """A canceller's `reference`, without the samples that were sent during the gaps."""
+        if not hasattr(reference, "__array__"):
+            raise BadArgument(
+                "the capture has masked samples, so its reference must be an array too\n"
+                "help: get one from `fdsense.read`"
+            )
+        flat = np.asarray(reference).reshape(-1)
+        if len(flat) == len(self.mask) - self.lost:
+            return flat
+        is_kept = np.ones(len(flat), bool)
+        is_kept[: len(self.mask)] = ~self.mask[: len(flat)]
+        return flat[is_kept]
 
     def spread(self, samples: NDArray[np.complex64]) -> NDArray[np.complex64]:
         """One sample for each unmasked one, back in their places."""

@@ -15,6 +15,8 @@ Json = Mapping[str, Any]
 
 # The colours, markers and dashes of the figures that `--plots` writes.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9", "#828282"]
+NEUTRAL = {"#000000", "#828282"}
+FURTHER_COLOURS = ["#8c564b", "#9467bd", "#bcbd22", "#17becf", "#d62728", "#393b79"]
 MARKERS = "o^sDv<>p"
 DASHES: list[Any] = ["-", "--", ":", "-.", (0, (8, 2.5)), (0, (4, 1.4, 1, 1.4, 1, 1.4))]
 GREEK = {"ζ": r"\zeta", "ξ": r"\xi", "σ": r"\sigma"}
@@ -22,7 +24,7 @@ SHADE_OPACITY = 0.25
 MOST_STACKED = 3
 
 
-def draw(figure: Mapping[str, Any], ax: Axes | Sequence[Axes] | None) -> Any:
+def draw(figure: Mapping[str, Any], ax: Axes | Sequence[Axes] | None, label: str = "") -> Any:
     """Draws `figure` on `ax`, or on new axes, and returns the axes. A figure with panels takes one for each."""
     try:
         import matplotlib.axes
@@ -45,8 +47,14 @@ def draw(figure: Mapping[str, Any], ax: Axes | Sequence[Axes] | None) -> Any:
         was_empty = not axes.has_data()
         if panel["heat"]:
             meshes.append(draw_heat(axes, panel["heat"], figure["colour"]))
+        colours, known = colours_beside(axes, panel["series"]), axes.get_legend_handles_labels()[1]
         for series in panel["series"]:
-            draw_series(axes, series)
+            colour, name = colours[series["tone"]], mathtext(series["label"])
+            if colour in NEUTRAL:
+                name = "" if name in known else name
+            elif label and name:
+                name = f"{label}: {name}"
+            draw_series(axes, series, colour, name)
         set_up_axes(axes, figure, was_empty)
         if panel["title"]["text"]:
             axes.set_title(mathtext(panel["title"]))
@@ -57,6 +65,16 @@ def draw(figure: Mapping[str, Any], ax: Axes | Sequence[Axes] | None) -> Any:
     if figure["notice"]["text"]:
         all_axes[0].set_title(mathtext(figure["notice"]), loc="left", color="#be1e00")
     return given
+
+
+def colours_beside(axes: Axes, all_series: Sequence[Json]) -> dict[int, str]:
+    """By tone: its usual colour, or if an earlier curve has taken one of those, a free one."""
+    usual = {series["tone"]: COLOURS[series["tone"] % len(COLOURS)] for series in all_series}
+    taken = {line.get_color() for line in axes.lines if isinstance(line.get_color(), str)} - NEUTRAL
+    if taken.isdisjoint(usual.values()):
+        return usual
+    free = (colour for colour in [*COLOURS, *FURTHER_COLOURS] if colour not in taken | NEUTRAL)
+    return {tone: colour if colour in NEUTRAL else next(free, colour) for tone, colour in usual.items()}
 
 
 def new_axes(count: int) -> Any:
@@ -114,15 +132,13 @@ def draw_heat(axes: Axes, heat: Json, colour: Json) -> Any:
     return axes.pcolormesh(heat["x_edges"], heat["y_edges"], values, vmin=low, vmax=high, rasterized=True)
 
 
-def draw_series(axes: Axes, series: Json) -> None:
+def draw_series(axes: Axes, series: Json, colour: str, label: str) -> None:
     points, mark = series["points"], series["mark"]
     x, y = (np.array([point[name] for point in points], dtype=float) for name in "xy")
     ends = [[float(end) for end in point["interval"] or [point["y"]] * 2] for point in points]
     low, high = np.array(ends, dtype=float).reshape(-1, 2).T
-    colour = COLOURS[series["tone"] % len(COLOURS)]
     marker = MARKERS[series["tone"] % len(MARKERS)]
     dashes = DASHES[series["dash"] % len(DASHES)]
-    label = mathtext(series["label"])
     # Matplotlib leaves a label that starts with an underscore out of the legend.
     named: dict[str, Any] = {"color": colour, "label": f" {label}" if label.startswith("_") else label}
     unnamed = {**named, "label": ""}

@@ -65,10 +65,11 @@ class Result(Record):
         """Each as SVG, by its name."""
         return dict(self._drawn().svgs())
 
-    def plot(self, name: str | None = None, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
+    def plot(self, name: str | None = None, ax: "Axes | Sequence[Axes] | None" = None, *, label: str = "") -> Any:
         """Draws one of its `figures`, or else the first, on Matplotlib axes, and returns them.
 
-        Without `ax` it makes new axes. A figure with panels takes, and returns, one for each.
+        Without `ax` it makes new axes. A figure with panels takes, and returns, one for each. On axes that hold
+        curves already it takes other colours, and `label` starts its entries in the legend.
         """
         from fdsense._plot import draw
 
@@ -77,7 +78,7 @@ class Result(Record):
         if chosen not in figures:
             cure = f"it has {', '.join(figures)}" if figures else "a result of this kind has none"
             raise ValueError(f"this result has no figure `{chosen}`\nhelp: {cure}")
-        return draw(json.loads(figures[chosen]), ax)
+        return draw(json.loads(figures[chosen]), ax, label)
 
     def to_html(self) -> str:
         """The page that `report` writes."""

@@ -4,12 +4,12 @@ use fdsense_commands::keywords::{self, Keyword};
 use std::fmt::Write;
 use std::path::Path;
 
-/// Each type, with the command and the functions that take it, and the keywords that those name in their signatures.
+/// Each type, with the command and the functions that take it, and the keywords that those name in their signatures or refuse.
 const TYPES: [(&str, &str, &str, &str); 15] = [
     ("Model", "model", "model", ""),
     ("Run", "run", "run", "detector"),
     ("Replay", "replay", "replay", "detector"),
-    ("Detect", "replay", "detect", "detector detect_only"),
+    ("Detect", "replay", "detect", "detector detect_only stretch check check_strict roc"),
     ("Inspect", "inspect", "inspect", ""),
     ("Cancel", "cancel", "cancel", "reference"),
     ("Compare", "compare", "compare", "capture detector"),
@@ -85,8 +85,9 @@ fn page() -> String {
     };
     let mut others: Vec<(String, Vec<&str>)> = Vec::new();
     let mut with_scenario = Vec::new();
-    for (_, command, function, _) in TYPES {
-        let (has_scenario, own) = split(command, "");
+    for (_, command, function, named) in TYPES {
+        let (has_scenario, own) =
+            split(command, if function == "detect" { named.trim_start_matches("detector ") } else { "" });
         with_scenario.extend(has_scenario.then(|| format!("`{function}`")));
         for row in rows(&own) {
             match others.iter_mut().find(|(known, _)| *known == row) {

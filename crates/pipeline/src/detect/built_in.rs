@@ -12,6 +12,9 @@ use fdsense_dsp::{BLOCK, Complex32, energy};
 use fdsense_model::{Decibels, Power, Scenario, Seconds, Statistic};
 use fdsense_support::{Result, bad_input};
 
+/// Below this mean power, the kernels' single precision underflows, and a ratio of powers means nothing.
+const LEAST_POWER: f64 = 1e-30;
+
 /// A built-in detector's test statistic, for windows of your own. It has no conditioning and no threshold.
 #[derive(Clone)]
 pub struct BuiltInDetector {
@@ -109,14 +112,20 @@ impl BuiltInDetector {
         let overflow = f64::from(f32::MAX) / length as f64;
         let of_window = |window: &[Complex32]| {
             detector.begin(length as u64);
+            let mut total = 0.0;
             for block in window.chunks(BLOCK) {
-                if statistic != Statistic::Energy && !energy(block).is_finite() {
+                total += if statistic == Statistic::Energy { 0.0 } else { energy(block) };
+                if !total.is_finite() {
                     return f64::NAN;
                 }
                 detector.take(block);
             }
-            let value = detector.statistic();
-            if statistic == Statistic::Energy && value >= overflow { f64::NAN } else { value }
+            match (statistic, detector.statistic()) {
+                (Statistic::Energy, value) if value >= overflow => f64::NAN,
+                (Statistic::Energy | Statistic::Arrival, value) => value,
+                _ if total < LEAST_POWER * length as f64 => f64::NAN,
+                (_, value) => value,
+            }
         };
         Ok(windows.chunks(length).map(of_window).collect())
     }
