@@ -4,8 +4,8 @@
 //! use fdsense_engine::Complex32;
 //! use fdsense_engine::blocks::{BuiltInDetector, Canceller};
 //!
-//! let chirp = |n: u64| Complex32::cis(((n * n) % 20_014) as f32 * std::f32::consts::TAU / 20_014.0);
-//! let sent = Vec::from_iter((0..40_000).map(chirp));
+//! let noise_like = |n: u64| Complex32::cis((n.pow(3) % 20_011) as f32 * std::f32::consts::TAU / 20_011.0);
+//! let sent = Vec::from_iter((0..40_000).map(noise_like));
 //! let mut received = Vec::from_iter(sent.iter().map(|sample| 0.1 * sample));
 //!
 //! let mut canceller = Canceller::new(32, false)?;

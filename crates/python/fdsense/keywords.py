@@ -338,8 +338,6 @@ class DetectKeywords(ScenarioKeywords, total=False):
     """Which array or columns of a NumPy, MATLAB, HDF5 or text file to read; I,Q for two [default: guessed]"""
     verify_sha512: bool | None
     """Check a SigMF recording's data against its checksum first"""
-    stretch: Ranges | None
-    """Measure only on this part, as in 50%.. or 0..2s"""
     stretch_s: Ranges | None
     """Measure only on this part, as in 50%.. or 0..2s"""
     idle: Ranges | None
@@ -390,16 +388,10 @@ class DetectKeywords(ScenarioKeywords, total=False):
     """Threads; the result does not depend on it [default: every core]"""
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
-    check: bool | None
-    """Fail (exit code 3) if measurement and prediction disagree by more than chance"""
-    check_strict: bool | None
-    """Like `check`, but also fail if they cannot be compared or the trials are too few"""
     report: Path | None
     """Write one page with the result and its figures"""
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
-    roc: Path | None
-    """Write the whole ROC, with pointwise intervals"""
 
 
 class InspectKeywords(TypedDict, total=False):
