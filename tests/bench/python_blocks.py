@@ -12,6 +12,7 @@ from timing import show
 
 LENGTH = 2000
 WINDOWS = 500
+TURNS = 31
 IN_RUST = "target/release/examples/block_rate"
 
 
@@ -30,6 +31,6 @@ def blocks() -> None:
         for name, job in jobs.items():
             # They take turns, so that a slow spell of the machine meets both.
             line = [IN_RUST, name, f"{LENGTH}", *files]
-            turns = [(len(sent) / least_seconds(job, 10), float(subprocess.check_output(line))) for _ in range(5)]
-            python, rust = map(max, zip(*turns, strict=True))
-            show(f"{name} from Python", f"{python / 1e6:.0f} MS/s, {python / rust:.2f} of its rate in Rust")
+            turns = [(len(sent) / least_seconds(job, 10), float(subprocess.check_output(line))) for _ in range(TURNS)]
+            rate, ratio = np.median([(python, python / rust) for python, rust in turns], axis=0)
+            show(f"{name} from Python", f"{rate / 1e6:.0f} MS/s, {ratio:.2f} of its rate in Rust")
