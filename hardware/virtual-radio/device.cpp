@@ -4,7 +4,9 @@
 #include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
+#include <cstdio>
 #include <fstream>
+#include <thread>
 
 Bench &bench() {
     static Bench shared;
@@ -12,6 +14,7 @@ Bench &bench() {
 }
 
 VirtualRadio::VirtualRadio(const SoapySDR::Kwargs &args) : options(args) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(options.openingSeconds));
     Lock lock(bench().mutex);
     if (bench().radios.empty()) {
         bench().epoch = std::chrono::steady_clock::now();
@@ -77,6 +80,11 @@ void VirtualRadio::setSampleRate(int, size_t, double wanted) {
     reportedRate = options.lime ? rate * (1 - 5e-8) : rate;
 }
 
+void VirtualRadio::setDCOffsetMode(int direction, size_t channel, bool automatic) {
+    Lock lock(bench().mutex);
+    if (hasDCOffsetMode(direction, channel)) rx.dcLoop.isHeld = !automatic;
+}
+
 // Like a B210's, it is false on the internal reference.
 std::string VirtualRadio::readSensor(const std::string &) const {
     const bool tells = clockSource != "internal" || !options.pairsChannels;
@@ -113,8 +121,8 @@ bool VirtualRadio::faultIsDue(const std::string &kind, long long at) {
 }
 
 std::string VirtualRadio::getNativeStreamFormat(int, size_t, double &fullScale) const {
-    fullScale = 1;
-    return "CF32";
+    fullScale = options.rtlSdr ? 128 : 2048;
+    return options.rtlSdr ? "CS8" : "CS16";
 }
 
 SoapySDR::Stream *VirtualRadio::setupStream(int direction, const std::string &format,
@@ -127,6 +135,9 @@ SoapySDR::Stream *VirtualRadio::setupStream(int direction, const std::string &fo
     if (direction == SOAPY_SDR_TX) tx.channels = chosen;
     if (options.pairsChannels && rx.channels + tx.channels.size() == 3)
         throw std::runtime_error("it cannot run one channel in one direction and two in the other");
+    // A B2xx calibrates its transmitter here, with tones that must pass the RX filter.
+    if (options.pairsChannels && direction == SOAPY_SDR_TX && bandwidth[SOAPY_SDR_RX] < rate)
+        SoapySDR::log(SOAPY_SDR_ERROR, "TX quadrature calibration failed");
     void *handle = direction == SOAPY_SDR_RX ? static_cast<void *>(&rx) : &tx;
     return static_cast<SoapySDR::Stream *>(handle);
 }
@@ -154,6 +165,12 @@ int VirtualRadio::deactivateStream(SoapySDR::Stream *stream, int, long long) {
 }
 
 static SoapySDR::KwargsList find(const SoapySDR::Kwargs &args) {
+    // UHD says why it passes over a radio only on its console, since SoapyUHD attaches its logger later.
+    if (args.count("fault") && args.at("fault") == "no_image") {
+        std::fputs("\033[1;33m[WARNING] [B200] \033[0;39mCould not find the image usrp_b200_fw.hex\n"
+                   "Please run uhd_images_downloader\n", stderr);
+        return {};
+    }
     // SoapySDR tells devices apart by what is returned here.
     const bool primary = args.count("role") && args.at("role") == "primary";
     const std::string serial = args.count("serial") ? args.at("serial") : primary ? "1" : "0";

@@ -1,6 +1,7 @@
 // A SoapySDR device with no hardware behind it.
 #pragma once
 
+#include "dc_loop.hpp"
 #include "options.hpp"
 #include "signal.hpp"
 
@@ -65,6 +66,9 @@ public:
     SoapySDR::RangeList getBandwidthRange(int, size_t) const override { return {{2e5, 56e6}}; }
     void setBandwidth(int direction, size_t, double width) override { bandwidth[direction] = width; }
     double getBandwidth(int direction, size_t) const override { return bandwidth[direction]; }
+    bool hasDCOffsetMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX && options.holdsDc; }
+    void setDCOffsetMode(int direction, size_t, bool automatic) override;
+    bool getDCOffsetMode(int, size_t) const override { return !rx.dcLoop.isHeld; }
     std::vector<std::string> listClockSources() const override { return {"internal", "external"}; }
     void setClockSource(const std::string &source) override { clockSource = source; }
     std::string getClockSource() const override { return clockSource; }
@@ -145,6 +149,7 @@ private:
         double extraDelay = 0;
         uint64_t reads = 0;
         std::vector<Sample> analogue;
+        DcLoop dcLoop;
     } rx;
     struct {
         bool active = false;

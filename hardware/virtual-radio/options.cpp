@@ -73,11 +73,15 @@ Options::Options(const SoapySDR::Kwargs &args) {
     noiseDbfs = given.number("noise", rtlSdr ? -25 : -40, -90, 10);
     colour = given.number("colour", 0.2, -1, 1);
     dc = given.number("dc", 0.003, -1, 1);
+    notchHz = given.number("notch", 30, 0, 1000);
+    holdsDc = given.flag("dc_mode", true);
+    openingSeconds = given.number("opening", 0, 0, 100);
     driftDbPerSecond = given.number("drift", 0, -10, 10);
 
     fault = given.word("fault", {"none", "overflow", "late", "underflow", "lost", "unreported_late", "slip",
                                  "primary_slip", "unplugged", "tx_hang", "hang", "dead", "abort", "dead_rail",
-                                 "calibration", "wrong_rate", "rx_unlocked", "tx_unlocked", "ref_unlocked", "chatter"});
+                                 "calibration", "wrong_rate", "rx_unlocked", "tx_unlocked", "ref_unlocked", "chatter",
+                                 "no_image", "small_buffer", "weak_loopback"});
     faultAt = given.number("fault_at", 1, 0, 1e6);
     faultEvery = given.number("fault_every", 1e9, 0.01, 1e9);
     delayStep = given.number("delay_step", 0, -1000, 1000);

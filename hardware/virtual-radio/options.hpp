@@ -30,6 +30,7 @@ struct Options {
     double noiseDbfs;
     double colour;
     double dc;
+    double notchHz;
     double driftDbPerSecond;
 
     // The quirks of the driver that it imitates.
@@ -43,6 +44,8 @@ struct Options {
     bool hidesLoss;
     bool gainIsReduction;
     bool rtlSdr;
+    bool holdsDc;
+    double openingSeconds;
     // Empty if it supports any rate.
     std::vector<double> onlyRates;
     std::vector<std::string> rxPorts;

@@ -18,6 +18,10 @@ constexpr Converter rtlSdrConverter = {8, 0.6f};
 
 int VirtualRadio::startReceiving(int flags, long long timeNs) {
     if (options.fault == "calibration") SoapySDR::log(SOAPY_SDR_ERROR, "Rx calibration failed");
+    if (options.fault == "weak_loopback")
+        SoapySDR::log(SOAPY_SDR_ERROR, "Tx Calibration: MCU error 5 (Loopback signal weak: not connected/insufficient gain?)");
+    if (options.fault == "small_buffer")
+        SoapySDR::log(SOAPY_SDR_WARNING, "[UDP] The recv buffer is too small.\nPlease run: sudo sysctl -w net.core.rmem_max=50000000");
     const bool timed = flags & SOAPY_SDR_HAS_TIME;
     if (rx.channels > 1 && !timed) return SOAPY_SDR_STREAM_ERROR;
     const long long start = timed ? std::llround(sampleAt(timeNs)) : now();
@@ -115,6 +119,7 @@ void VirtualRadio::receive(Lock &lock, Sample *out, size_t count) {
         for (const Packet &packet : radio->tx.packets) addArrival(packet, radio->options.txColour, first, end);
     }
     lock.unlock();
+    rx.dcLoop.apply(rx.analogue.data(), count + 1, options.notchHz / rate);
     const Sample dc = Sample(0.8f, -0.6f) * float(options.dc + 0.1 * settling);
     const Converter converter = options.rtlSdr ? rtlSdrConverter : twelveBits;
     digitise(rx.analogue.data(), out, count, float(options.colour), amplitude, dc, converter);
@@ -126,7 +131,7 @@ long long VirtualRadio::samplesToLose() {
     const long long backlog = bench().patient ? 0 : now() - rx.position;
     const long long queue = samples(options.rxQueueSeconds);
     const long long overrun = backlog > queue ? backlog - queue / 2 : 0;
-    const long long lost = overrun + (faultIsDue("overflow", rx.position) ? lostInOverflow : 0);
+    const long long lost = overrun + (faultIsDue("overflow", rx.position) || faultIsDue("small_buffer", rx.position) ? lostInOverflow : 0);
     if (lost > 0) {
         // A USRP's decimator starts again at any phase.
         rx.phase = std::fmod(rx.phase + options.phaseStep, 1);

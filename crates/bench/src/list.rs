@@ -1,8 +1,8 @@
 //! `radio list`.
 
 use crate::options::Bench;
-use fdsense_radio::{DeviceArguments, driver_advice, profile};
-use fdsense_support::Result;
+use fdsense_radio::{DeviceArguments, advice_when_none_is_found, profile};
+use fdsense_support::{Result, Stop};
 use std::collections::BTreeMap;
 
 /// The radios that are attached.
@@ -30,12 +30,17 @@ pub struct FoundRadio {
 pub fn list(bench: &Bench) -> Result<RadioList> {
     fdsense_radio::require_support()?;
     let wanted = DeviceArguments::parse(&bench.device)?;
-    let found = fdsense_radio::load_drivers(bench.driver_host.as_deref())?.list(&bench.device)?;
+    let mut drivers = fdsense_radio::load_drivers(bench.driver_host.as_deref(), &Stop::default())?;
+    let found = drivers.list(&bench.device)?;
     let describe = |arguments: DeviceArguments| FoundRadio {
         device: arguments.pasteable().to_string(),
         profile: profile::recognise(&arguments).map(|profile| profile.name.clone()),
         arguments: arguments.0,
     };
-    let advice = format!("Check the cable, and that the driver is installed: {}.", driver_advice(wanted.get("driver")));
-    Ok(RadioList { advice: found.is_empty().then_some(advice), radios: found.into_iter().map(describe).collect() })
+    let advice = || {
+        let advice = advice_when_none_is_found(wanted.get("driver"));
+        let logged = drivers.last_words().map(|words| format!(" The driver logged: {words}"));
+        format!("{}{}.{}", advice[..1].to_uppercase(), &advice[1..], logged.unwrap_or_default())
+    };
+    Ok(RadioList { advice: found.is_empty().then(advice), radios: found.into_iter().map(describe).collect() })
 }

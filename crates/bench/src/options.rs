@@ -2,7 +2,7 @@
 
 use fdsense_model::{Decibels, Hertz, Power, Scenario};
 use fdsense_radio::{DriverQuirks, Drivers, RadioRequest};
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Result, Stop, bad_input};
 use std::path::PathBuf;
 
 const LOWEST_TX_LEVEL: Decibels = Decibels(-80.0);
@@ -109,7 +109,7 @@ impl Bench {
     }
 
     /// Checks what can be checked without a radio first.
-    pub(crate) fn load_drivers(&self) -> Result<Box<dyn Drivers>> {
+    pub(crate) fn load_drivers(&self, stop: &Stop) -> Result<Box<dyn Drivers>> {
         fdsense_radio::require_support()?;
         if self.transmit && self.frequency.is_none() {
             return Err(bad_input!(
@@ -133,7 +133,7 @@ impl Bench {
         if let Some(bandwidth) = self.bandwidth.filter(|bandwidth| bandwidth.0 <= 0.0) {
             return Err(bad_input!("a bandwidth of {bandwidth} is out of range", "pass [key:bandwidth] above 0Hz"));
         }
-        fdsense_radio::load_drivers(self.driver_host.as_deref())
+        fdsense_radio::load_drivers(self.driver_host.as_deref(), stop)
     }
 
     pub(crate) fn require_headroom(&self, quirks: &DriverQuirks) -> Result<()> {

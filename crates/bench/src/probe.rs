@@ -77,7 +77,7 @@ pub fn probe(bench: &Bench, rate: Hertz, duration: Seconds, settings: &Settings)
     if !(0.1..=1e6).contains(&duration.0) {
         return Err(bad_input!("a probe of {duration} is out of range", "pass [key:duration] from 0.1s to 1e6s"));
     }
-    let mut drivers = bench.load_drivers()?;
+    let mut drivers = bench.load_drivers(&settings.stop)?;
     let radios = Radios::open(drivers.as_mut(), bench, rate, &settings.stop);
     let libraries = drivers.libraries();
     let mut rig = match radios {

@@ -94,7 +94,7 @@ impl Radios {
         if bench.primary == Some(PrimaryRoute::SecondChannel) {
             request.tx_gains.push(bench.primary_gain);
         }
-        let first = drivers.open(&request)?;
+        let first = drivers.open(&request).map_err(|error| drivers.explain(error))?;
         bench.require_headroom(&first.description.quirks)?;
         let second = match &bench.primary {
             Some(PrimaryRoute::SecondRadio(device)) => {
@@ -132,7 +132,7 @@ fn open_second(drivers: &mut dyn Drivers, device: &str, bench: &Bench, first: &S
         bandwidth: bench.bandwidth,
         ..RadioRequest::default()
     };
-    let opened = drivers.open(&request).map_err(|error| error.within("[key:primary-device]"))?;
+    let opened = drivers.open(&request).map_err(|error| drivers.explain(error).within("[key:primary-device]"))?;
     let ours = first.sample_rate_hz;
     let theirs = opened.description.setup.sample_rate_hz;
     if !theirs.is_about(ours) {
@@ -148,7 +148,7 @@ fn open_second(drivers: &mut dyn Drivers, device: &str, bench: &Bench, first: &S
 
 impl Rig {
     pub fn open(bench: &Bench, rate: Hertz, settings: &Settings) -> Result<Self> {
-        let mut drivers = bench.load_drivers()?;
+        let mut drivers = bench.load_drivers(&settings.stop)?;
         let radios = Radios::open(drivers.as_mut(), bench, rate, &settings.stop)?;
         Ok(Self::new(radios, drivers, bench, settings))
     }
@@ -310,6 +310,11 @@ impl Rig {
 
     pub fn less_rx_gain(&self) -> &'static str {
         if self.quirks().gain_is_reduction { "raise [key:rx-gain]" } else { "lower [key:rx-gain]" }
+    }
+
+    /// `error`, with what the driver has logged.
+    pub fn explain(&self, error: Error) -> Error {
+        self.drivers.explain(error)
     }
 
     pub fn driver_log(&self) -> DriverLog {

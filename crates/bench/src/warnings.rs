@@ -10,6 +10,8 @@ use fdsense_support::{Doubt, Error, Warning};
 const LOCKED: f64 = 2e-8;
 /// A CFO below this fraction of the sample rate cannot be resolved.
 const RESOLVED: f64 = 1e-5;
+/// The canceller follows a CFO of up to this fraction of it.
+const FOLLOWED: f64 = 1e-3;
 /// The sample rate is wrong if, by the host's clock, it is off by this fraction plus what `QUEUE_SECONDS` of queue can
 /// explain.
 const RATE_TOLERANCE: f64 = 0.01;
@@ -78,8 +80,9 @@ impl Rig {
             Warning::new(Doubt::ReferenceUnlocked, message)
         } else {
             let message = format!(
-                "what the radio sends arrives {offset:+.0} Hz from where it listens, which no canceller follows; try \
-                 another --frequency"
+                "what the radio sends arrives {offset:+.0} Hz from where it listens, and the canceller follows up \
+                 to {:.0} Hz, at some cost in depth; try another --frequency",
+                FOLLOWED * self.rate().0
             );
             Warning::new(Doubt::CarrierOffset, message)
         })
@@ -99,11 +102,19 @@ impl Rig {
 
     /// The first alarms tell how trouble began, and the last how it ended.
     fn log_warnings(&self) -> Vec<Warning> {
-        let mut alarms = self.driver_log().alarms();
+        // Where samples were lost, a mere warning may hold the cure, as UHD's of a small socket buffer does.
+        let has_faults = self.radios.first.events() != Events::default();
+        let mut alarms = if has_faults { self.driver_log().complaints() } else { self.driver_log().alarms() };
         if alarms.len() > MOST_LOG_WARNINGS {
             alarms.drain(MOST_LOG_WARNINGS / 2..alarms.len() - MOST_LOG_WARNINGS / 2);
         }
-        alarms.iter().map(|line| Warning::new(Doubt::DriverLog, format!("the driver logged {line}"))).collect()
+        let warning = |line: &String| {
+            // A Lime calibrates its transmitter at the user's gain, through a loopback within the chip.
+            let is_weak = line.contains("Tx Calibration") && line.contains("Loopback signal weak");
+            let cure = if is_weak { "; raise --tx-gain by 20 dB or more, and add as much attenuation" } else { "" };
+            Warning::new(Doubt::DriverLog, format!("the driver logged {line}{cure}"))
+        };
+        alarms.iter().map(warning).collect()
     }
 
     /// Names the gain to change, for samples of mean `power` that clipped.
@@ -123,7 +134,7 @@ impl Rig {
     /// `task` follows "to".
     pub(crate) fn too_many_faults(&self, task: &str) -> Error {
         let cause = format!("too many samples were lost to {task} ({})", self.radios.first.events());
-        Error::failed(cause, "lower [key:sample-rate], and close other programs")
+        self.explain(Error::failed(cause, "lower [key:sample-rate], and close other programs"))
     }
 
     /// For a signal that was acquired earlier, and cannot be confirmed now.

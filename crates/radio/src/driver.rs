@@ -2,7 +2,7 @@
 
 use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
-use fdsense_support::Result;
+use fdsense_support::{Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize};
 
 /// The drivers that are installed.
@@ -12,6 +12,25 @@ pub trait Drivers: Send {
     fn open(&mut self, request: &RadioRequest) -> Result<OpenedRadio>;
     /// What they have logged. Some faults show nowhere else.
     fn log(&self) -> DriverLog;
+    /// Their latest warnings and errors, to explain a failure that has just come.
+    fn last_words(&self) -> Option<String> {
+        // A driver logs from a thread of its own, a little after the fact.
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        let complaints = self.log().complaints();
+        let latest = &complaints[complaints.len().saturating_sub(3)..];
+        (!latest.is_empty()).then(|| latest.join("; "))
+    }
+    /// `error`, with those.
+    fn explain(&self, error: Error) -> Error {
+        let [cause, cure] = error.with_keys().clone();
+        match (self.last_words(), error.kind()) {
+            (None, _) => error,
+            (Some(words), ErrorKind::BadInput) => {
+                Error::bad_input(format!("{cause}; the driver logged: {words}"), cure)
+            }
+            (Some(words), _) => Error::failed(format!("{cause}; the driver logged: {words}"), cure),
+        }
+    }
     /// The file names of the radio libraries that are loaded, which hold their versions.
     fn libraries(&mut self) -> Vec<String>;
 }
@@ -83,8 +102,8 @@ impl std::fmt::Display for Fault {
 }
 
 /// The error for a driver whose process ended for this `reason`.
-pub(crate) fn crash_error(reason: &str) -> fdsense_support::Error {
-    fdsense_support::Error::failed(
+pub(crate) fn crash_error(reason: &str) -> Error {
+    Error::failed(
         format!("the radio's driver crashed: {reason}"),
         "check the radio's cable, power and network; `fdsense radio probe [key:report=FILE].html` makes a page for a bug report",
     )

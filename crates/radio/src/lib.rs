@@ -18,19 +18,20 @@ mod setup;
 mod soapy;
 mod timeline;
 mod transmit;
+mod usb;
 mod waveform;
 
 pub use crate::log::DriverLog;
 pub use arguments::DeviceArguments;
 pub use driver::Drivers;
 pub use events::Events;
-pub use packages::driver_advice;
 pub use radio::Radio;
 pub use receive::Received;
 pub use setup::{Capabilities, DriverQuirks, RadioDescription, RadioRequest, Setup};
+pub use usb::advice_when_none_is_found;
 pub use waveform::TxWaveform;
 
-use fdsense_support::{Error, Result, bad_input};
+use fdsense_support::{Error, Result, Stop, bad_input};
 use std::path::Path;
 
 /// Fails, with the commands that cure it, in a build without the feature `soapy`.
@@ -48,11 +49,12 @@ fn unsupported() -> Error {
 }
 
 /// Loads the drivers into a new process of the program `host`, which must begin with [`serve_if_host`]. With no `host`
-/// they load into this process, which then ends if a driver aborts.
-pub fn load_drivers(host: Option<&Path>) -> Result<Box<dyn Drivers>> {
+/// they load into this process, which then ends if a driver aborts, and cannot `stop` one that is opening a radio.
+#[cfg_attr(not(all(feature = "soapy", unix)), expect(unused_variables))]
+pub fn load_drivers(host: Option<&Path>, stop: &Stop) -> Result<Box<dyn Drivers>> {
     match host {
         #[cfg(all(feature = "soapy", unix))]
-        Some(program) => Ok(Box::new(host::Client::start(program)?)),
+        Some(program) => Ok(Box::new(host::Client::start(program, stop)?)),
         #[cfg(feature = "soapy")]
         _ => Ok(Box::new(soapy::Soapy::in_this_process())),
         #[cfg(not(feature = "soapy"))]

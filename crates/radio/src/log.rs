@@ -23,7 +23,7 @@ impl DriverLog {
     }
 
     pub fn push(&mut self, line: &str) {
-        let line: String = line.trim().chars().take(LONGEST_LINE).collect();
+        let line: String = Vec::from_iter(line.split_whitespace()).join(" ").chars().take(LONGEST_LINE).collect();
         let without_numbers: String = line.chars().filter(|c| !c.is_ascii_digit()).collect();
         if let Some(entry) = self.entries.iter_mut().find(|entry| entry.without_numbers == without_numbers) {
             entry.count += 1;
@@ -35,18 +35,40 @@ impl DriverLog {
         self.entries.push(Entry { line, without_numbers, count: 1 });
     }
 
+    /// For a line that may be a second copy of one that was pushed.
+    pub fn push_unless_known(&mut self, line: &str) {
+        let count = self.entries.len();
+        let mut longer = self.clone();
+        longer.push(line);
+        if longer.entries.len() > count {
+            *self = longer;
+        }
+    }
+
+    /// Its warnings too, beside its [`DriverLog::alarms`].
+    pub fn complaints(&self) -> Vec<String> {
+        self.entries
+            .iter()
+            .filter(|entry| entry.is_alarm() || entry.line.starts_with("WARN"))
+            .map(Entry::text)
+            .collect()
+    }
+
     pub fn lines(&self) -> Vec<String> {
         self.entries.iter().map(Entry::text).collect()
     }
 
     /// The lines that tell of a failure.
     pub fn alarms(&self) -> Vec<String> {
-        let is_alarm = |entry: &&Entry| entry.line.starts_with("ERROR") || entry.line.to_lowercase().contains("fail");
-        self.entries.iter().filter(is_alarm).map(Entry::text).collect()
+        self.entries.iter().filter(|entry| entry.is_alarm()).map(Entry::text).collect()
     }
 }
 
 impl Entry {
+    fn is_alarm(&self) -> bool {
+        self.line.starts_with("ERROR") || self.line.to_lowercase().contains("fail")
+    }
+
     fn text(&self) -> String {
         match self.count - 1 {
             0 => self.line.clone(),

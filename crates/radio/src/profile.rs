@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 /// A radio is recognised as the first of these that fits it, so the general ones come last.
-const FILES: [&str; 13] = [
+const FILES: [&str; 15] = [
     include_str!("../profiles/b200.toml"),
     include_str!("../profiles/n210.toml"),
     include_str!("../profiles/x310.toml"),
@@ -20,12 +20,14 @@ const FILES: [&str; 13] = [
     include_str!("../profiles/airspy.toml"),
     include_str!("../profiles/sdrplay.toml"),
     include_str!("../profiles/plutosdr.toml"),
+    include_str!("../profiles/hackrf.toml"),
+    include_str!("../profiles/bladerf.toml"),
     include_str!("../profiles/uhd.toml"),
     include_str!("../profiles/limesuite.toml"),
 ];
 
-/// One 12-bit code below 1, the full scale of the commonest converters.
-const USUAL_RX_FULL_SCALE: f32 = 2047.0 / 2048.0;
+/// The code that stands for 1 in a 12-bit converter. A driver's wider format is only how it carries such samples.
+const USUAL_FULL_SCALE_CODE: f64 = 2048.0;
 /// Below this the driver's own choice of master clock is better.
 const LOWEST_MASTER_CLOCK: f64 = 5e6;
 
@@ -150,15 +152,17 @@ impl Profile {
         multiples.map(|multiple| f64::from(multiple) * rate.0).find(|clock| allowed.contains(clock))
     }
 
-    /// The driver quirks of a radio that was given the sample rate `asked`, and reads back `actual`.
-    pub fn quirks(&self, asked: Hertz, actual: Hertz) -> DriverQuirks {
+    /// The driver quirks of a radio that was given the sample rate `asked`, and reads back `actual`. Its driver
+    /// may have told the `full_scale_code` of its native format.
+    pub fn quirks(&self, asked: Hertz, actual: Hertz, full_scale_code: Option<f64>) -> DriverQuirks {
+        let code = full_scale_code.map_or(USUAL_FULL_SCALE_CODE, |code| code.round().min(USUAL_FULL_SCALE_CODE));
         DriverQuirks {
             timestamp_rate: match self.timestamps {
                 Timestamps::AtActualRate => Some(actual),
                 Timestamps::AtAskedRate => Some(asked),
                 Timestamps::Untrusted => None,
             },
-            rx_full_scale: self.rx_full_scale.unwrap_or(USUAL_RX_FULL_SCALE),
+            rx_full_scale: self.rx_full_scale.unwrap_or((1.0 - code.recip()) as f32),
             tx_full_scale: self.tx_interpolator.as_ref().map_or(1.0, |interpolator| interpolator.full_scale(actual)),
             gain_is_reduction: self.gain_is_reduction,
             hides_loss: self.hides_loss,
@@ -190,6 +194,8 @@ mod tests {
             ("driver=lime", Some("limesuite")),
             ("driver=limesuiteng,name=LimeSDR Mini", Some("limesuiteng-mini")),
             ("driver=limesuiteng,name=LimeSDR-USB", Some("limesuiteng")),
+            ("driver=hackrf,device=HackRF One", Some("hackrf")),
+            ("backend=libusb,driver=bladerf", Some("bladerf")),
             ("driver=airspyhf", None),
         ] {
             let profile = recognise(&DeviceArguments::parse(listed).unwrap());
@@ -202,7 +208,7 @@ mod tests {
         let mini = named("limesuiteng-mini").unwrap();
         assert!(mini.shares_oscillator && mini.aliases.is_empty());
         assert!(mini.extends(named("limesuite").unwrap()) && !mini.extends(named("limesdr-usb").unwrap()));
-        assert_eq!(mini.quirks(Hertz(6e6), Hertz(5_999_999.94)).timestamp_rate, Some(Hertz(6e6)));
+        assert_eq!(mini.quirks(Hertz(6e6), Hertz(5_999_999.94), None).timestamp_rate, Some(Hertz(6e6)));
     }
 
     #[test]
@@ -212,7 +218,7 @@ mod tests {
         assert_eq!(b200.master_clock(Hertz(61.44e6), 1), Some(61.44e6));
         for (ratio, full_scale) in [(17.0, 0.5), (136.0, 0.5), (16.0, 1.0), (100.0, 1.0)] {
             let rate = Hertz(100e6 / ratio);
-            assert_eq!(named("n210").unwrap().quirks(rate, rate).tx_full_scale, full_scale, "{ratio}");
+            assert_eq!(named("n210").unwrap().quirks(rate, rate, None).tx_full_scale, full_scale, "{ratio}");
         }
     }
 }

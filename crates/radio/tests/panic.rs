@@ -73,7 +73,7 @@ fn description() -> RadioDescription {
         setup,
         rx: Default::default(),
         tx: Default::default(),
-        quirks: Profile::default().quirks(rate, rate),
+        quirks: Profile::default().quirks(rate, rate, None),
         clock_sources: Vec::new(),
         hardware_info: Default::default(),
         sensors: Default::default(),

@@ -201,6 +201,8 @@ doubts! {
     FloorMoved = "floor_moved", weakens [Levels, Rates, Intervals, Throughput, Prediction];
     /// The first samples are far weaker than the rest, and were not used for the noise floor.
     StaleStart = "stale_start", weakens [];
+    /// The receiver's own DC tracking leaves self-interference that the canceller cannot reach.
+    DcTracking = "dc_tracking", weakens [Prediction];
     /// What was tracked as DC may be a carrier at the centre frequency.
     DcMoved = "dc_moved", weakens [Rates];
     /// The self-interference at full power was not measured, and is extrapolated from that at the sensing power.

@@ -47,8 +47,12 @@ void Receiver::sendSamples(size_t count) {
     Sample samples[mostSamples];
     makeNoise(uint64_t(board.settings.seed), noiseDrawn, samples, count);
     noiseDrawn += count;
-    scaleAndShift(samples, count, amplitudeOf(board.settings.noiseDbfs), float(board.settings.dc));
+    scaleAndShift(samples, count, amplitudeOf(board.settings.noiseDbfs), 0);
     board.air.takeInto(cursor / registers.rxPeriod(), samples, count);
+    // The FPGA's loop adds 2^-20 of its output at every tick, unless the register's top bit holds it.
+    dcLoop.isHeld = (registers[RxOffsetI] >> 31) != 0;
+    dcLoop.apply(samples, count, double(registers.rxPeriod()) * 0x1p-20 / (2 * M_PI));
+    scaleAndShift(samples, count, 1, float(board.settings.dc));
 
     // The converter clips at 1, and the DSP's output at its own full scale.
     const float limit = std::min(1.0f, 1 / registers.rxDigitalGain()) / registers.rxAnalogueGain();

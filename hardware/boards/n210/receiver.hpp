@@ -2,6 +2,7 @@
 #pragma once
 
 #include "board.hpp"
+#include "dc_loop.hpp"
 #include "port.hpp"
 
 class Receiver {
@@ -31,4 +32,5 @@ private:
     int64_t samplesLeft = 0;
     uint32_t packets = 0;
     uint64_t noiseDrawn = 0;
+    DcLoop dcLoop;
 };

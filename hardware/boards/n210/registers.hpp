@@ -10,6 +10,7 @@ enum Register {
     TimeHigh = 10,
     TimeLow = 11,
     TimeNow = 13,
+    RxOffsetI = 27,
     RxCommand = 32,
     RxTimeHigh = 33,
     RxTimeLow = 34,

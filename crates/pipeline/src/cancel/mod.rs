@@ -4,6 +4,7 @@
 //! Injected SI is cancelled in the chain, right after it is added.
 
 mod injected;
+mod notch;
 mod real;
 mod reference;
 mod residual_peaks;

@@ -272,6 +272,11 @@ impl RealSic {
         };
         name(diagnosis.beyond_taps, "comes by a path that it has no tap for; raise --cancel-taps");
         name(diagnosis.nonlinear, "is distortion or an image; use --cancel nonlinear");
+        if tally.has_notch() {
+            let message = "the receiver tracks its DC, which is a notch whose tail no canceller's taps reach; record with \
+                           its automatic DC correction off, or send nothing near 0 Hz";
+            warnings.push(Warning::new(Doubt::DcTracking, message));
+        }
         let changes = diagnosis.losses + diagnosis.jumps;
         if self.is_seldom_settled() {
             let percent = 100.0 * tally.unsettled_energy / tally.came_energy;

@@ -1,5 +1,6 @@
 //! How much a canceller of real SI has taken out, over one pass.
 
+use super::notch::NotchFinder;
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 
 const BINS: usize = 256;
@@ -13,6 +14,7 @@ pub(super) struct SicTally {
     pub before: Moments,
     after: Moments,
     removed: Spectrum,
+    notch: NotchFinder,
     blocks: u64,
     /// Since SI was first cancelled: the energy that came in, and that which came while the canceller was not settled.
     pub came_energy: f64,
@@ -21,8 +23,8 @@ pub(super) struct SicTally {
 
 impl Default for SicTally {
     fn default() -> Self {
-        let (before, after) = Default::default();
-        Self { before, after, removed: Spectrum::new(BINS), blocks: 0, came_energy: 0.0, unsettled_energy: 0.0 }
+        let (before, after, notch) = Default::default();
+        Self { before, after, removed: Spectrum::new(BINS), notch, blocks: 0, came_energy: 0.0, unsettled_energy: 0.0 }
     }
 }
 
@@ -30,10 +32,12 @@ impl SicTally {
     /// `came` are the moments of `received`.
     pub fn add_cancelled(&mut self, came: &Moments, received: &[Complex32], residual: &[Complex32]) {
         self.before.merge(came);
-        self.after.add(residual, f32::INFINITY);
+        let left = Moments::of(residual, f32::INFINITY);
+        self.after.merge(&left);
         if received.len() < BINS || came.not_finite > 0 {
             return;
         }
+        self.notch.add(came.mean, left.mean, came.count);
         if self.blocks.is_multiple_of(BLOCKS_FOR_FRAME) {
             let removed = Vec::from_iter(received.iter().zip(residual).take(BINS).map(|(came, left)| came - left));
             self.removed.add(&removed, Complex32::new(self.before.mean.re as f32, self.before.mean.im as f32));
@@ -43,6 +47,11 @@ impl SicTally {
 
     pub fn is_seldom_settled(&self) -> bool {
         self.unsettled_energy > MOST_UNSETTLED * self.came_energy
+    }
+
+    /// Whether a receiver's DC tracking adds to the residual.
+    pub fn has_notch(&self) -> bool {
+        self.notch.matters(self.after.ac_power())
     }
 
     /// The mean power that was taken out. A PU is in both terms, and does not count.

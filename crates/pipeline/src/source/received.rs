@@ -256,7 +256,10 @@ impl<'a> ReceivedStream<'a> {
         let mut warnings = self.front_end().warnings_so_far();
         warnings.extend(health::warnings_beside(&warnings, self.health(), self.warns_of_clipping));
         warnings.extend(self.intake.sic.iter().flat_map(|sic| sic.warnings(None)));
-        warnings.extend(self.intake.dc.as_ref().and_then(DcFollower::warning));
+        // Behind a canceller, the tail of a receiver's notch looks like a DC that jumps.
+        if warnings.iter().all(|warning| warning.doubt != Doubt::DcTracking) {
+            warnings.extend(self.intake.dc.as_ref().and_then(DcFollower::warning));
+        }
         if self.labels.stale_start > 0 {
             let end = self.labels.stale_start;
             let message = format!(

@@ -5,12 +5,15 @@ use super::wire::{Connection, DriverCall, ReceiverCall, SentError, TransmitterCa
 use crate::driver::{Drivers, Fault, OpenedRadio, RxDriver, RxRead, StreamResult, Timing, TxDriver, crash_error};
 use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
-use fdsense_support::{Error, Result};
+use fdsense_support::{Error, Result, Stop};
+use serde::de::DeserializeOwned;
 use std::io;
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 /// A connection, and the process at its far end.
 struct Remote {
@@ -25,13 +28,19 @@ impl Remote {
     }
 }
 
-pub(crate) struct Client(Remote);
+/// How soon a request to stop is seen while a radio opens.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+pub(crate) struct Client(Remote, Stop);
 
 impl Client {
-    pub fn start(program: &Path) -> Result<Self> {
+    pub fn start(program: &Path, stop: &Stop) -> Result<Self> {
         let start = || {
             let (near, far) = UnixStream::pair()?;
-            Ok(Self(Remote { connection: Connection(near), process: Arc::new(Process::start(program, far)?) }))
+            Ok(Self(
+                Remote { connection: Connection(near), process: Arc::new(Process::start(program, far)?) },
+                stop.clone(),
+            ))
         };
         start().map_err(|error: io::Error| {
             let cause = format!("cannot start {} for the radio's driver: {error}", program.display());
@@ -43,6 +52,25 @@ impl Client {
         self.0.talk(exchange).map_err(|fault| crash_error(&fault.to_string()))
     }
 
+    /// For a call that may take a minute, as loading an FPGA does. Nothing is being sent yet, so a request to stop ends
+    /// the process.
+    fn call_or_stop<T: DeserializeOwned>(&mut self, call: &DriverCall) -> Result<T> {
+        let (process, stop) = (Arc::clone(&self.0.process), self.1.clone());
+        let (answered, waiting) = mpsc::channel::<()>();
+        let answer = std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while waiting.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    if stop.is_requested() {
+                        return process.kill();
+                    }
+                }
+            });
+            let _answered = answered;
+            self.talk(|connection| connection.call(call))
+        });
+        answer.or_else(|crash| self.1.check().and(Err(crash)))
+    }
+
     fn accept_stream(&mut self) -> Result<Remote> {
         Ok(Remote { connection: self.talk(Connection::accept_branch)?, process: Arc::clone(&self.0.process) })
     }
@@ -50,15 +78,13 @@ impl Client {
 
 impl Drivers for Client {
     fn list(&mut self, device: &str) -> Result<Vec<DeviceArguments>> {
-        let answer: std::result::Result<_, SentError> =
-            self.talk(|connection| connection.call(&DriverCall::List(device.to_owned())))?;
+        let answer: std::result::Result<_, SentError> = self.call_or_stop(&DriverCall::List(device.to_owned()))?;
         answer.map_err(SentError::into_error)
     }
 
     fn open(&mut self, request: &RadioRequest) -> Result<OpenedRadio> {
         let call = DriverCall::Open(Box::new(request.clone()));
-        let answer: std::result::Result<RadioDescription, SentError> =
-            self.talk(|connection| connection.call(&call))?;
+        let answer: std::result::Result<RadioDescription, SentError> = self.call_or_stop(&call)?;
         let description = answer.map_err(SentError::into_error)?;
         let receiver = Box::new(RemoteReceiver(self.accept_stream()?));
         let transmitter: Option<Box<dyn TxDriver>> = match request.tx_gains.len() {

@@ -72,6 +72,10 @@ impl Process {
         child.wait().ok()
     }
 
+    pub fn kill(&self) {
+        lock(&self.child).kill().ok();
+    }
+
     /// For a process that has stopped answering.
     pub fn exit_reason(&self) -> String {
         let status = self.finish().map_or("it is gone".to_owned(), |status| status.to_string());
@@ -86,9 +90,25 @@ impl Process {
 fn read_output(reader: PipeReader, output: &Mutex<ProcessOutput>) {
     let mut reader = BufReader::new(reader);
     let mut bytes = Vec::new();
+    let mut from_console: Option<String> = None;
     while reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes).is_ok_and(|count| count > 0) {
         let line = String::from_utf8_lossy(&bytes).into_owned();
         bytes.clear();
+        let start = console_message(&line);
+        if start.is_some() || line.contains(LOG_TAG) {
+            from_console.take().inspect(|message| lock(output).log.push_unless_known(message));
+        }
+        // UHD writes all lines of a message at once.
+        if let Some(message) =
+            start.or(from_console.take().map(|message| format!("{message} {}", printable(line.trim()))))
+        {
+            if reader.buffer().is_empty() {
+                lock(output).log.push_unless_known(&message);
+            } else {
+                from_console = Some(message);
+            }
+            continue;
+        }
         let (printed, logged) = line.split_once(LOG_TAG).unwrap_or((&line, ""));
         let printed = printable(printed.trim());
         let mut output = lock(output);
@@ -106,4 +126,14 @@ fn read_output(reader: PipeReader, output: &Mutex<ProcessOutput>) {
         drop(output);
         io::stderr().write_all(format!("{printed}\n").as_bytes()).ok();
     }
+}
+
+/// The first line of a message on UHD's console, without its colours, as SoapySDR's log would have it.
+fn console_message(line: &str) -> Option<String> {
+    let mut parts = line.split('\u{1b}');
+    let first = parts.next().unwrap_or_default();
+    let plain = String::from_iter(std::iter::once(first).chain(parts.filter_map(|part| Some(part.split_once('m')?.1))));
+    let as_level =
+        |(tag, level): (&str, &str)| Some(format!("{level}:{}", printable(plain.strip_prefix(tag)?.trim_end())));
+    [("[WARNING]", "WARN"), ("[ERROR]", "ERROR")].into_iter().find_map(as_level)
 }

@@ -2,7 +2,7 @@
 
 use super::failure::failed;
 use crate::profile::{self, Profile};
-use crate::{DeviceArguments, RadioRequest, driver_advice};
+use crate::{DeviceArguments, RadioRequest, advice_when_none_is_found};
 use fdsense_support::{Result, bad_input};
 use soapysdr::Args;
 
@@ -35,8 +35,8 @@ pub(super) fn the_one_radio(request: &RadioRequest) -> Result<MatchedRadio> {
     let listed = match &candidates[..] {
         [listed] => listed,
         [] => {
-            let advice = driver_advice(asked.get("driver"));
-            return Err(bad_input!("no radio was found for `{asked}`", "check its cable, and its driver: {advice}"));
+            let advice = advice_when_none_is_found(asked.get("driver"));
+            return Err(bad_input!("no radio was found for `{asked}`", "{advice}"));
         }
         several => {
             let count = several.len();

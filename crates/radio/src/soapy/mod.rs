@@ -68,14 +68,16 @@ impl Drivers for Soapy {
         let receiver = streams::receiver(&device, rx_channels)?;
         let transmitter = (tx_channels > 0).then(|| streams::transmitter(&device, tx_channels)).transpose()?;
         tuner.tune_away_and_back(&rx)?;
+        tuner.set_bandwidths(rx_channels)?;
         let locks = locks::wait_for(&device, profile, tx_channels)?;
+        tuner.hold_dc_tracking(rx_channels);
 
         let mut setup = read_back::setup(&device, &found, request)?;
         setup.reference_locked = locks.reference;
         let mut warnings = tuner.warnings;
         warnings.extend(locks.warning(&setup));
         let description = RadioDescription {
-            quirks: profile.quirks(request.sample_rate, setup.sample_rate_hz),
+            quirks: profile.quirks(request.sample_rate, setup.sample_rate_hz, read_back::native_full_scale(&device)),
             setup,
             rx,
             tx,

@@ -28,6 +28,11 @@ pub(super) fn capabilities(device: &Device, direction: Direction) -> Capabilitie
     }
 }
 
+/// The code that stands for 1 in the driver's own format. `None` if that is not one of integers.
+pub(super) fn native_full_scale(device: &Device) -> Option<f64> {
+    device.native_stream_format(Rx, 0).ok().map(|(_, full_scale)| full_scale).filter(|&code| code > 2.0)
+}
+
 /// Fails unless both directions run at one rate, and at the frequency that was asked for.
 pub(super) fn setup(device: &Device, found: &MatchedRadio, request: &RadioRequest) -> Result<Setup> {
     let setup = read(device, found, !request.tx_gains.is_empty()).map_err(failed("report its settings"))?;

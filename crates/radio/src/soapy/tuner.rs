@@ -8,11 +8,14 @@ use fdsense_model::{Decibels, Hertz};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use soapysdr::Device;
 use soapysdr::Direction::{self, Rx, Tx};
+use std::time::Duration;
 
 /// A B2xx calibrates itself again only after a tune of over 100 MHz.
 const FAR_AWAY: f64 = 200e6;
 /// A Lime reads its lowest gain back a little below its own range, and that reading may be passed as a flag.
 const GAIN_SLACK_DB: f64 = 0.1;
+/// Ten time constants of the slowest DC tracking, an N210's.
+const DC_SETTLING: Duration = Duration::from_millis(100);
 
 pub(super) struct Tuner<'a> {
     device: &'a Device,
@@ -68,8 +71,29 @@ impl<'a> Tuner<'a> {
         self.set_sample_rate(chain)?;
         self.set_gain(chain, gain)?;
         self.set_port(chain)?;
-        self.set_frequency(chain)?;
-        self.set_bandwidth(chain)
+        self.set_frequency(chain)
+    }
+
+    /// Call it once the streams exist. A B2xx calibrates its transmitter when they are made, with tones that a narrow
+    /// filter would stop.
+    pub fn set_bandwidths(&mut self, rx_channels: usize) -> Result<()> {
+        (0..self.request.tx_gains.len()).try_for_each(|channel| self.set_bandwidth(Tx, channel))?;
+        (0..rx_channels).try_for_each(|channel| self.set_bandwidth(Rx, channel))
+    }
+
+    /// A receiver's DC tracking is a notch whose tail lasts for milliseconds, far past any canceller's taps. So before
+    /// anything is sent, the loop settles and is then held. The pipeline removes the DC that is left.
+    pub fn hold_dc_tracking(&mut self, rx_channels: usize) {
+        if self.request.tx_gains.is_empty() || !self.device.has_dc_offset_mode(Rx, 0).unwrap_or(false) {
+            return;
+        }
+        std::thread::sleep(DC_SETTLING);
+        if let Err(error) = (0..rx_channels).try_for_each(|channel| self.device.set_dc_offset_mode(Rx, channel, false))
+        {
+            let message =
+                format!("the driver would not hold its DC tracking, which limits a canceller: {}", error.message);
+            self.warnings.push(Warning::new(Doubt::DriverLog, message));
+        }
     }
 
     fn set_sample_rate(&self, RfChain { direction, channel, capabilities }: RfChain<'_>) -> Result<()> {
@@ -139,7 +163,7 @@ impl<'a> Tuner<'a> {
         self.device.set_frequency(direction, channel, frequency, ()).map_err(failed("tune"))
     }
 
-    fn set_bandwidth(&mut self, RfChain { direction, channel, .. }: RfChain<'_>) -> Result<()> {
+    fn set_bandwidth(&mut self, direction: Direction, channel: usize) -> Result<()> {
         let listed = self.device.bandwidth_range(direction, channel).unwrap_or_default();
         let rate = self.device.sample_rate(direction, channel).map_err(failed("report its sample rate"))?;
         // In whole hertz, since a Lime's rate reads back a little low.

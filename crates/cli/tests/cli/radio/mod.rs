@@ -2,6 +2,7 @@
 
 mod alignment;
 mod driver_quirks;
+mod first_day;
 
 use crate::harness::*;
 use serde_json::Value;
