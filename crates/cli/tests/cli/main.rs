@@ -20,8 +20,8 @@ mod nothing_lost;
 mod optimize_and_sweep;
 mod pictures;
 mod primary_overlap;
-#[cfg(feature = "soapy")]
 mod python_keywords;
+#[cfg(feature = "soapy")]
 mod radio;
 mod real_noise;
 mod replay;
