@@ -56,7 +56,7 @@ fn a_rate_that_reads_back_low_slips_nothing_even_without_a_profile() {
 #[test]
 fn an_rtl_sdr_loses_nothing_and_its_clipping_is_seen_live_and_in_a_replay() {
     let bench = Bench::new();
-    let flags = "--profile rtlsdr --sample-rate 2.4MHz --trials 1000";
+    let flags = "--profile rtlsdr --sample-rate 2.4MHz --trials 2000";
     let json = measure(&bench, ",like=rtlsdr", flags);
     assert!(json["stream"]["lost_samples"] == 0 && warns(&json, "no_timestamps") && !warns(&json, "clipping"));
     let clipped = bench.json(&format!("radio record x {RADIO},like=rtlsdr {QUICK} {flags} --rx-gain 47"));
