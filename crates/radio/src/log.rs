@@ -3,6 +3,8 @@
 /// A long run keeps this many of its first kinds of line, and as many of its latest.
 const KEPT_AT_EACH_END: usize = 100;
 const LONGEST_LINE: usize = 500;
+/// So many characters tell whether two lines are copies. Their ends may have been cut off at different places.
+const COMPARED: usize = 200;
 
 /// Lines that differ only in their numbers are kept once, so that the retries of one packet hide nothing else.
 #[derive(Clone, Debug, Default)]
@@ -23,25 +25,23 @@ impl DriverLog {
     }
 
     pub fn push(&mut self, line: &str) {
-        let line: String = Vec::from_iter(line.split_whitespace()).join(" ").chars().take(LONGEST_LINE).collect();
-        let without_numbers: String = line.chars().filter(|c| !c.is_ascii_digit()).collect();
-        if let Some(entry) = self.entries.iter_mut().find(|entry| entry.without_numbers == without_numbers) {
+        let new = Entry::new(line);
+        if let Some(entry) = self.entries.iter_mut().find(|entry| entry.without_numbers == new.without_numbers) {
             entry.count += 1;
             return;
         }
         if self.entries.len() == 2 * KEPT_AT_EACH_END {
             self.entries.remove(KEPT_AT_EACH_END);
         }
-        self.entries.push(Entry { line, without_numbers, count: 1 });
+        self.entries.push(new);
     }
 
-    /// For a line that may be a second copy of one that was pushed.
+    /// For a line that may be a second copy of one that was pushed. The first may have more between its level and its text.
     pub fn push_unless_known(&mut self, line: &str) {
-        let count = self.entries.len();
-        let mut longer = self.clone();
-        longer.push(line);
-        if longer.entries.len() > count {
-            *self = longer;
+        let text = Entry::new(line).without_numbers;
+        let text: String = text.split_once(": ").map_or(&*text, |(_, text)| text).chars().take(COMPARED).collect();
+        if self.entries.iter().all(|entry| !entry.without_numbers.contains(&text)) {
+            self.push(line);
         }
     }
 
@@ -65,6 +65,11 @@ impl DriverLog {
 }
 
 impl Entry {
+    fn new(line: &str) -> Self {
+        let line: String = Vec::from_iter(line.split_whitespace()).join(" ").chars().take(LONGEST_LINE).collect();
+        Self { without_numbers: line.chars().filter(|c| !c.is_ascii_digit()).collect(), line, count: 1 }
+    }
+
     fn is_alarm(&self) -> bool {
         self.line.starts_with("ERROR") || self.line.to_lowercase().contains("fail")
     }
@@ -80,6 +85,15 @@ impl Entry {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_console_s_copy_of_a_line_is_left_out() {
+        let mut log = DriverLog::new();
+        log.push("WARN: [udp_common.hpp:190] [UDP] The buffer\nis small");
+        log.push_unless_known("WARN: [UDP] The buffer is small");
+        log.push_unless_known("WARN: [B200] No image");
+        assert_eq!(log.complaints(), ["WARN: [udp_common.hpp:190] [UDP] The buffer is small", "WARN: [B200] No image"]);
+    }
 
     #[test]
     fn retries_count_once_and_the_last_line_survives_a_flood() {
