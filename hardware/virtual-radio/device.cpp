@@ -38,7 +38,7 @@ VirtualRadio::~VirtualRadio() {
 
 size_t VirtualRadio::getNumChannels(int direction) const {
     if (direction == SOAPY_SDR_TX) return options.txChannels;
-    return options.pairsChannels ? 2 : 1;
+    return options.rxChannels;
 }
 
 std::vector<std::string> VirtualRadio::listAntennas(int direction, size_t) const {
@@ -47,11 +47,11 @@ std::vector<std::string> VirtualRadio::listAntennas(int direction, size_t) const
 
 void VirtualRadio::setGain(int direction, size_t channel, const std::string &, double gain) {
     Lock lock(bench().mutex);
-    (direction == SOAPY_SDR_RX ? rxGain : txGain[channel % 2]) = std::round(std::clamp(gain, 0.0, 60.0));
+    (direction == SOAPY_SDR_RX ? rx.chains[channel % 2].gainDb : txGain[channel % 2]) = std::round(std::clamp(gain, 0.0, 60.0));
 }
 
 double VirtualRadio::getGain(int direction, size_t channel, const std::string &) const {
-    return direction == SOAPY_SDR_RX ? rxGain : txGain[channel % 2];
+    return direction == SOAPY_SDR_RX ? rx.chains[channel % 2].gainDb : txGain[channel % 2];
 }
 
 void VirtualRadio::setFrequency(int direction, size_t, const std::string &, double hertz, const SoapySDR::Kwargs &) {
@@ -82,7 +82,7 @@ void VirtualRadio::setSampleRate(int, size_t, double wanted) {
 
 void VirtualRadio::setDCOffsetMode(int direction, size_t channel, bool automatic) {
     Lock lock(bench().mutex);
-    if (hasDCOffsetMode(direction, channel)) rx.dcLoop.isHeld = !automatic;
+    if (hasDCOffsetMode(direction, channel)) rx.chains[channel % 2].dcLoop.isHeld = !automatic;
 }
 
 // Like a B210's, it is false on the internal reference.
@@ -131,9 +131,9 @@ SoapySDR::Stream *VirtualRadio::setupStream(int direction, const std::string &fo
     if (format != "CF32") throw std::runtime_error("the virtual radio streams CF32 only");
     if (*std::max_element(chosen.begin(), chosen.end()) >= getNumChannels(direction))
         throw std::runtime_error("no such channel");
-    if (direction == SOAPY_SDR_RX) rx.channels = chosen.size();
+    if (direction == SOAPY_SDR_RX) rx.channels = chosen;
     if (direction == SOAPY_SDR_TX) tx.channels = chosen;
-    if (options.pairsChannels && rx.channels + tx.channels.size() == 3)
+    if (options.pairsChannels && rx.channels.size() + tx.channels.size() == 3)
         throw std::runtime_error("it cannot run one channel in one direction and two in the other");
     // A B2xx calibrates its transmitter here, with tones that must pass the RX filter.
     if (options.pairsChannels && direction == SOAPY_SDR_TX && bandwidth[SOAPY_SDR_RX] < rate)

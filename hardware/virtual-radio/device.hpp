@@ -21,8 +21,17 @@ struct Packet {
     long long start;
     double delay;
     std::vector<Sample> samples;
+    // Their amplitude at the tap, over that in the sensed channel. Each is in units of its own channel's noise.
+    float toTap = 0;
 
     long long end() const { return start + static_cast<long long>(samples.size()); }
+};
+
+// One RX channel's analogue part.
+struct RxChain {
+    double gainDb = 30;
+    std::vector<Sample> analogue;
+    DcLoop dcLoop;
 };
 
 // What the virtual radios of one process share: a reference clock, and the cables into the bench radio.
@@ -68,7 +77,7 @@ public:
     double getBandwidth(int direction, size_t) const override { return bandwidth[direction]; }
     bool hasDCOffsetMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX && options.holdsDc; }
     void setDCOffsetMode(int direction, size_t, bool automatic) override;
-    bool getDCOffsetMode(int, size_t) const override { return !rx.dcLoop.isHeld; }
+    bool getDCOffsetMode(int, size_t channel) const override { return !rx.chains[channel % 2].dcLoop.isHeld; }
     std::vector<std::string> listClockSources() const override { return {"internal", "external"}; }
     void setClockSource(const std::string &source) override { clockSource = source; }
     std::string getClockSource() const override { return clockSource; }
@@ -113,8 +122,9 @@ private:
     bool waitForSamples(Lock &lock, long long end, long timeoutUs);
     bool keepsUpWith(long long end) const;
     std::vector<float> pathTaps(double fraction, double txColour) const;
-    void addArrival(const Packet &packet, double txColour, long long first, long long end);
-    void receive(Lock &lock, Sample *out, size_t count);
+    void addArrival(const Packet &packet, double txColour, size_t channel, long long first, long long end);
+    void receiveChannel(Lock &lock, size_t channel, Sample *out, size_t count);
+    void receive(Lock &lock, void *const *buffers, size_t offset, size_t count);
 
     // transmit.cpp
     void stopTransmitting();
@@ -126,7 +136,6 @@ private:
     const Options options;
     double rate = 1e6;
     double reportedRate = 1e6;
-    double rxGain = 30;
     double txGain[2] = {30, 30};
     // By direction.
     double frequency[2] = {915e6, 915e6};
@@ -141,15 +150,14 @@ private:
     struct {
         bool active = false;
         bool hung = false;
-        size_t channels = 0;
+        std::vector<size_t> channels;
         long long position = 0;
         long long startedAt = 0;
         // The receiver's sampling phase, as a fraction of one of the bench's samples.
         double phase = 0;
         double extraDelay = 0;
         uint64_t reads = 0;
-        std::vector<Sample> analogue;
-        DcLoop dcLoop;
+        RxChain chains[2];
     } rx;
     struct {
         bool active = false;
@@ -169,6 +177,7 @@ private:
         int stuckStatus = 0;
         std::vector<size_t> channels;
         std::vector<Sample> converted;
+        std::vector<Sample> noise;
         std::deque<Packet> packets;
         std::deque<Event> events;
     } tx;

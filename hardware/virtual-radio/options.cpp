@@ -1,5 +1,7 @@
 #include "options.hpp"
 
+#include "signal.hpp"
+
 #include <stdexcept>
 
 namespace {
@@ -29,6 +31,9 @@ struct Arguments {
         return value;
     }
 
+    // A power ratio that is given in dB, and is 0 if it is not given.
+    double ratio(const char *key) const { return args.count(key) ? powerOf(number(key, 0, -200, 100)) : 0; }
+
     bool flag(const char *key, bool usual) const { return number(key, usual, 0, 1) != 0; }
 };
 } // namespace
@@ -56,6 +61,7 @@ Options::Options(const SoapySDR::Kwargs &args) {
     serial = given.text("serial", "0");
     primaryRadio = given.word("role", {"bench", "primary"}) == "primary";
     txChannels = size_t(given.number("tx_channels", hasNoClock || rtlSdr ? 0 : 2, 0, 2));
+    rxChannels = size_t(given.number("rx_channels", hasNoClock || rtlSdr ? 1 : 2, 1, 2));
     timestamps = given.flag("timestamps", !hasNoClock);
     n210Rates = given.word("rates", {"any", "n210"}) == "n210";
     patient = given.word("clock", {"real", "patient"}) == "patient";
@@ -77,6 +83,14 @@ Options::Options(const SoapySDR::Kwargs &args) {
     holdsDc = given.flag("dc_mode", true);
     openingSeconds = given.number("opening", 0, 0, 100);
     driftDbPerSecond = given.number("drift", 0, -10, 10);
+    txNoise = given.ratio("tx_noise");
+    txIdleNoise = given.ratio("tx_idle_noise");
+
+    tapChannel = size_t(given.number("tap_channel", 1, 0, 1));
+    tapDbfs = given.number("tap", -13, -200, 30);
+    tapNoiseDbfs = given.number("tap_noise", -70, -120, 10);
+    tapDelay = given.number("tap_delay", 37, 0, 4000);
+    tapPrimary = std::sqrt(given.ratio("tap_primary"));
 
     fault = given.word("fault", {"none", "overflow", "late", "underflow", "lost", "unreported_late", "slip",
                                  "primary_slip", "unplugged", "tx_hang", "hang", "dead", "abort", "dead_rail",

@@ -12,6 +12,7 @@ struct Options {
     std::string serial;
     bool primaryRadio;
     size_t txChannels;
+    size_t rxChannels;
     bool timestamps;
     bool n210Rates;
     bool patient;
@@ -32,6 +33,17 @@ struct Options {
     double dc;
     double notchHz;
     double driftDbPerSecond;
+    // The transmitter's own noise: as a fraction of its signal's power, and in units of N0 whenever it runs.
+    double txNoise;
+    double txIdleNoise;
+
+    // The RX channel that taps the output of TX 0.
+    size_t tapChannel;
+    double tapDbfs;
+    double tapNoiseDbfs;
+    double tapDelay;
+    // The PU's amplitude there, over that in the sensed channel.
+    double tapPrimary;
 
     // The quirks of the driver that it imitates.
     std::string like;

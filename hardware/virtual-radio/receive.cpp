@@ -11,6 +11,7 @@ using std::chrono::milliseconds;
 
 constexpr long long transientSamples = 200000;
 constexpr long long lostInOverflow = 5000;
+constexpr uint64_t tapNoiseSeed = 1ULL << 60;
 constexpr int filterReach = 3;
 constexpr Converter twelveBits = {12, 0};
 // Its rails are +0.9969 and -0.9953.
@@ -23,7 +24,7 @@ int VirtualRadio::startReceiving(int flags, long long timeNs) {
     if (options.fault == "small_buffer")
         SoapySDR::log(SOAPY_SDR_WARNING, "[UDP] The recv buffer is too small.\nPlease run: sudo sysctl -w net.core.rmem_max=50000000");
     const bool timed = flags & SOAPY_SDR_HAS_TIME;
-    if (rx.channels > 1 && !timed) return SOAPY_SDR_STREAM_ERROR;
+    if (rx.channels.size() > 1 && !timed && !options.lime) return SOAPY_SDR_STREAM_ERROR;
     const long long start = timed ? std::llround(sampleAt(timeNs)) : now();
     if (timed && start < now()) return SOAPY_SDR_TIME_ERROR;
     rx.position = start;
@@ -82,49 +83,61 @@ std::vector<float> VirtualRadio::pathTaps(double fraction, double txColour) cons
 }
 
 // Adds the packet's contribution to the samples from `first` to `end`.
-void VirtualRadio::addArrival(const Packet &packet, double txColour, long long first, long long end) {
-    const double delay = packet.delay + rx.extraDelay - rx.phase;
+void VirtualRadio::addArrival(const Packet &packet, double txColour, size_t channel, long long first, long long end) {
+    const bool isTap = channel == options.tapChannel;
+    const float gain = isTap ? packet.toTap : 1;
+    const double delay = packet.delay + rx.extraDelay - rx.phase + (isTap ? options.tapDelay - options.delay : 0);
     const long long whole = std::llround(delay);
     long long shift = whole - filterReach;
     if (packet.start + shift >= end || packet.end() + whole + filterReach + 1 <= first) return;
     for (const float tap : pathTaps(delay - double(whole), txColour)) {
         const long long from = std::max(first, packet.start + shift);
         const long long to = std::min(end, packet.end() + shift);
-        if (from < to && std::fabs(tap) > 1e-6f) {
+        if (from < to && gain != 0 && std::fabs(tap) > 1e-6f) {
             const Sample *sentSamples = &packet.samples[size_t(from - shift - packet.start)];
-            addScaled(sentSamples, &rx.analogue[size_t(from - first)], size_t(to - from), tap);
+            addScaled(sentSamples, &rx.chains[channel].analogue[size_t(from - first)], size_t(to - from), gain * tap);
         }
         shift++;
     }
 }
 
-void VirtualRadio::receive(Lock &lock, Sample *out, size_t count) {
+void VirtualRadio::receiveChannel(Lock &lock, size_t channel, Sample *out, size_t count) {
+    RxChain &chain = rx.chains[channel];
+    const bool isTap = channel == options.tapChannel;
     // The filter needs one sample from before.
     const long long first = rx.position - 1;
     const long long end = rx.position + static_cast<long long>(count);
     const double settling = std::max(0.0, 1 - double(rx.position - rx.startedAt) / transientSamples);
-    const double gainDb = options.gainIsReduction ? 30 - rxGain : rxGain - 30;
+    const double gainDb = options.gainIsReduction ? 30 - chain.gainDb : chain.gainDb - 30;
     const double driftDb = options.driftDbPerSecond * double(first) / rate;
-    const float amplitude = amplitudeOf(options.noiseDbfs + gainDb + driftDb + 3 * settling);
+    const float amplitude = amplitudeOf((isTap ? options.tapNoiseDbfs : options.noiseDbfs) + gainDb + driftDb + 3 * settling);
     const bool isCabled = !options.primaryRadio && port[SOAPY_SDR_RX] != "None";
-    rx.position = end;
-    bench().changed.notify_all();
+    const float noise = !isTap && tx.active ? float(std::sqrt(1 + options.txIdleNoise)) : 1;
 
     lock.unlock();
-    rx.analogue.resize(count + 1);
-    makeNoise(uint64_t(2 * options.seed + options.primaryRadio), uint64_t(first), rx.analogue.data(), count + 1);
+    chain.analogue.resize(count + 1);
+    const uint64_t seed = uint64_t(2 * options.seed + options.primaryRadio) + (isTap ? tapNoiseSeed : 0);
+    makeNoise(seed, uint64_t(first), chain.analogue.data(), count + 1);
+    if (noise != 1) scaleAndShift(chain.analogue.data(), count + 1, noise, 0);
     lock.lock();
     for (VirtualRadio *radio : isCabled ? bench().radios : std::vector<VirtualRadio *>{}) {
         radio->dropOldPackets(first);
-        for (const Packet &packet : radio->tx.packets) addArrival(packet, radio->options.txColour, first, end);
+        for (const Packet &packet : radio->tx.packets) addArrival(packet, radio->options.txColour, channel, first, end);
     }
     lock.unlock();
-    rx.dcLoop.apply(rx.analogue.data(), count + 1, options.notchHz / rate);
+    chain.dcLoop.apply(chain.analogue.data(), count + 1, options.notchHz / rate);
     const Sample dc = Sample(0.8f, -0.6f) * float(options.dc + 0.1 * settling);
     const Converter converter = options.rtlSdr ? rtlSdrConverter : twelveBits;
-    digitise(rx.analogue.data(), out, count, float(options.colour), amplitude, dc, converter);
+    digitise(chain.analogue.data(), out, count, float(options.colour), amplitude, dc, converter);
     if (options.fault == "dead_rail") std::for_each(out, out + count, [](Sample &sample) { sample.imag(0); });
     lock.lock();
+}
+
+void VirtualRadio::receive(Lock &lock, void *const *buffers, size_t offset, size_t count) {
+    for (size_t i = 0; i < rx.channels.size(); i++)
+        receiveChannel(lock, rx.channels[i], static_cast<Sample *>(buffers[i]) + offset, count);
+    rx.position += static_cast<long long>(count);
+    bench().changed.notify_all();
 }
 
 long long VirtualRadio::samplesToLose() {
@@ -168,11 +181,9 @@ int VirtualRadio::readStream(SoapySDR::Stream *, void *const *buffers, size_t co
     flags = options.timestamps ? SOAPY_SDR_HAS_TIME : 0;
     timeNs = stamp(double(rx.position) + rx.phase);
     // Lime joins packets without looking at their times, so its gap lies inside the read.
-    Sample *out = static_cast<Sample *>(buffers[0]);
     const size_t before = lost > 0 ? count / 2 : 0;
-    if (before > 0) receive(lock, out, before);
+    if (before > 0) receive(lock, buffers, 0, before);
     rx.position += lost;
-    receive(lock, out + before, count - before);
-    if (rx.channels > 1) std::fill_n(static_cast<Sample *>(buffers[1]), count, Sample());
+    receive(lock, buffers, before, count - before);
     return int(count);
 }

@@ -11,6 +11,7 @@ using std::chrono::microseconds;
 // A digital power of -15 dBFS, at the lowest TX gain, is P = 15 dB over the noise.
 constexpr double powerOfFullScale = 1000;
 constexpr long long longestDelay = 16384;
+constexpr uint64_t txNoiseSeed = 1ULL << 61;
 constexpr size_t mostEvents = 1000;
 constexpr long long slipSamples = 300;
 // One of a LimeSDR's packets, with two channels.
@@ -32,6 +33,15 @@ Packet VirtualRadio::radiate(size_t channel, const Sample *written, size_t count
     const Sample gain = std::polar(float(std::sqrt(received / digital)), 0.7f);
     Packet packet{start, isLeakagePath ? delay : delay - tx.primarySlip, std::vector<Sample>(count)};
     addAmplified(tx.converted.data(), packet.samples.data(), count, gain, isLeakagePath ? float(options.cubic) : 0);
+    if (options.txNoise > 0 && isLeakagePath) {
+        tx.noise.resize(count);
+        makeNoise(uint64_t(options.seed) + txNoiseSeed, uint64_t(start), tx.noise.data(), count);
+        addScaled(tx.noise.data(), packet.samples.data(), count, float(std::sqrt(received * options.txNoise)));
+    }
+    // The tap is linear, and lies before whatever gives the self-interference its power law.
+    const double tapped = powerOf(options.tapDbfs - options.tapNoiseDbfs) * power / (powerOfFullScale * powerOf(-15));
+    if (received > 0 && isLeakagePath) packet.toTap = float(std::sqrt(tapped / received));
+    if (!isLeakagePath) packet.toTap = float(options.tapPrimary * amplitudeOf(options.noiseDbfs - options.tapNoiseDbfs));
     if (options.carrierOffset != 0) shiftFrequency(packet.samples.data(), count, start, options.carrierOffset / rate);
     return packet;
 }

@@ -72,7 +72,7 @@ fn leakage_colour(calibration: &Calibration) -> Option<LeakageColour> {
 
 /// Warnings for a calibration that may not hold for `scenario`.
 pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> {
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(calibration.transmitter_noise_warning());
     let hours = now().saturating_sub(calibration.created_unix_s) / 3600;
     if hours >= FRESH_HOURS {
         warnings.push(Warning::new(
@@ -106,10 +106,12 @@ pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> 
     warnings
 }
 
-/// Whether it gives the residual SI for the scenario's canceller, if there is one.
-pub(crate) fn knows_residual(calibration: &Calibration, scenario: &Scenario) -> bool {
+/// Whether it gives the residual SI for the scenario's canceller, if there is one, with the reference that `now` has.
+pub(crate) fn knows_residual(calibration: &Calibration, scenario: &Scenario, now: &Setup) -> bool {
+    let has_same_reference = calibration.radio.reference_channel == now.reference_channel;
     let asked = keys::find("cancel").map(|key| key.text(scenario)).unwrap_or_default();
-    scenario.cancel == Cancel::Off || calibration.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
+    scenario.cancel == Cancel::Off
+        || has_same_reference && calibration.cancellation.as_ref().is_some_and(|made| made.canceller == asked)
 }
 
 /// The SI's relative standard error at the sweep's highest power, where it affects throughput most.
@@ -136,6 +138,7 @@ pub(crate) fn apply_cancellation(calibration: &Calibration, levels: &mut Levels)
 /// A warning if the calibration was made with other settings than `now`.
 pub(crate) fn radio_warning(calibration: &Calibration, now: &Setup, tx_level: Decibels) -> Option<Warning> {
     let knows_bandwidth = calibration.radio.rx_bandwidth_hz.is_some();
+    let has_reference = calibration.radio.reference_channel.and(now.reference_channel).is_some();
     let facts = |setup: &Setup, level: Decibels| {
         let sending =
             |text: String| if now.tx_gain_db.is_some() && calibration.leakage.is_some() { text } else { String::new() };
@@ -143,6 +146,14 @@ pub(crate) fn radio_warning(calibration: &Calibration, now: &Setup, tx_level: De
             ("radio", format!("{} {}", setup.hardware, setup.serial)),
             ("--frequency", format!("{:.7}", setup.frequency_hz)),
             ("--rx-gain", format!("{:.4}", setup.rx_gain_db)),
+            ("RX channel", usize::from(setup.reference_channel == Some(0)).to_string()),
+            (
+                "--reference-gain",
+                match setup.reference_gain_db {
+                    Some(gain) if has_reference => format!("{gain:.4}"),
+                    _ => String::new(),
+                },
+            ),
             ("--rx-antenna", setup.rx_antenna.clone()),
             (
                 "--bandwidth",

@@ -9,7 +9,6 @@ use crate::run_sweep::run_power_sweep;
 use crate::test_signal::TxPowers;
 use fdsense_dsp::Spectrum;
 use fdsense_model::{Decibels, Power, Scenario, Seconds, keys};
-use fdsense_pipeline::cancel::{REFERENCE_LEAD, canceller_for};
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_support::{Doubt, Error, Result, Warning, bad_input, output};
 use std::path::PathBuf;
@@ -87,13 +86,14 @@ impl Rig {
         let noise = self.measure_noise_floor(NOISE_SECONDS)?;
         let is_received = self.bench.transmit
             && self.search_with_restart(SignalPath::Leakage, self.bench.tx_level.to_power().0)?.is_some();
+        self.measure_tap(self.bench.tx_level.to_power().0)?;
 
         let powers = if is_received { step_powers(scenario) } else { Vec::new() };
         let mut steps = vec![TxPowers::default()];
         steps.extend(
             powers.iter().map(|power| SignalPath::Leakage.alone(self.bench.digital(power.to_power(), scenario))),
         );
-        let canceller = if is_received { canceller_for(scenario, 2 * REFERENCE_LEAD as usize, 0) } else { None };
+        let canceller = if is_received { self.sweep_canceller(scenario) } else { None };
         let seconds = if canceller.is_some() { duration.0 / 2.0 } else { duration.0 };
         let sweep = run_power_sweep(self, &steps, seconds, None, &settings.progress)?;
 
@@ -143,6 +143,7 @@ impl Rig {
             leakage,
             cancellation,
         };
+        warnings.extend(calibration.transmitter_noise_warning());
         Ok((calibration, warnings))
     }
 
@@ -159,7 +160,7 @@ impl Rig {
         }
         if !has_power_law && self.bench.transmit {
             let message =
-                "too little of the sent signal was received to fit ζ and ξ; check the cable, or raise --tx-gain";
+                format!("too little of the sent signal was received to fit ζ and ξ; {}", self.check_the_cable());
             warnings.push(Warning::new(Doubt::NoLeakage, message));
         }
         Ok(warnings)

@@ -2,12 +2,14 @@
 
 use fdsense_model::{Decibels, Estimate, LeakageColour};
 use fdsense_radio::Setup;
-use fdsense_support::{Result, bad_input, text};
+use fdsense_support::{Doubt, Result, Warning, bad_input, text};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 pub(crate) const FORMAT: u64 = 1;
+/// An idle transmitter may raise the noise floor by this much before it is named.
+const MOST_RISE_DB: f64 = 0.5;
 
 /// A radio's noise floor and self-interference at one setting.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -97,6 +99,15 @@ pub(crate) fn now() -> u64 {
 }
 
 impl Calibration {
+    pub(crate) fn transmitter_noise_warning(&self) -> Option<Warning> {
+        let rise = self.noise_dbfs.0 - self.noise_tx_off_dbfs.0;
+        let message = format!(
+            "the noise floor rose by {rise:.1} dB when the transmitter started, while it still sent zeros. N₀ includes that \
+             noise, so the self-interference costs more than these figures show; lower --tx-gain and raise --tx-level"
+        );
+        (rise > MOST_RISE_DB).then(|| Warning::new(Doubt::TransmitterNoise, message))
+    }
+
     pub(crate) fn parse(json: &str) -> Result<Self> {
         let cure = "name a file that `fdsense radio calibrate` wrote; a scenario goes with [key:scenario]";
         if !json.contains('{') {

@@ -24,6 +24,7 @@ mod probe;
 mod recorder;
 mod rig;
 mod run_sweep;
+mod tap;
 mod test_signal;
 mod testbed;
 mod usable;
@@ -31,6 +32,7 @@ mod warnings;
 
 pub use calibrate::{Calibrate, Calibrated, calibrate};
 pub use calibration::{Calibration, Cancellation, Leakage, Rung};
+pub use fdsense_pipeline::cancel::ReferenceTap;
 pub use fdsense_radio::{Capabilities, Events, Setup, serve_if_host};
 pub use list::{FoundRadio, RadioList, list};
 pub use markers::MarkerTimes;

@@ -6,7 +6,7 @@ use crate::playback::ConfirmedPlayback;
 use crate::prepared::Prepared;
 use crate::test_signal::Pattern;
 use fdsense_model::Seconds;
-use fdsense_pipeline::cancel::{REFERENCE_LEAD, RealSic, Transmission};
+use fdsense_pipeline::cancel::{REFERENCE_LEAD, RealSic, ReferenceChannel, Transmission};
 use fdsense_pipeline::frame::{SlotTiming, TrialPlan};
 use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::{Estimation, Experiment, Resolved, Settings, StatedNoiseFloor};
@@ -54,7 +54,7 @@ impl Prepared {
         let markers = playback.marker_times();
         let front_end = RadioFrontEnd::new(playback, length)?;
 
-        let program = front_end.playback.test_signal();
+        let program = front_end.source.playback.test_signal();
         let origin = -front_end.position();
         let transmission = (self.powers.secondary > 0.0).then_some(Transmission {
             seed: program.seed,
@@ -74,7 +74,11 @@ impl Prepared {
 impl Trials<'_> {
     /// The received samples, with real SI cancelled if the scenario asks for that.
     pub fn stream(&mut self, stop: &Stop) -> (&Experiment, ReceivedStream<'_>) {
-        let sic = self.transmission.and_then(|sent| RealSic::new(&self.experiment.scenario, sent));
+        let scenario = &self.experiment.scenario;
+        let sic = match self.transmission {
+            Some(_) if self.front_end.has_reference() => RealSic::new(scenario, ReferenceChannel::read_ahead(true)),
+            sent => sent.and_then(|sent| RealSic::new(scenario, sent)),
+        };
         let mut stream = ReceivedStream::new(Borrowed(&mut self.front_end), sic, stop);
         stream.warns_of_clipping = false;
         (&self.experiment, stream)

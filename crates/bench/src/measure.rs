@@ -1,7 +1,7 @@
 //! `radio measure` and `radio record`: the whole pipeline on live samples.
 
 use crate::calibration::Calibration;
-use crate::front_end::RadioFrontEnd;
+use crate::front_end::RadioSamples;
 use crate::live::Trials;
 use crate::options::Bench;
 use crate::prepared::Prepared;
@@ -120,18 +120,18 @@ impl Prepared {
         recording: Option<&Recording>,
         settings: &Settings,
     ) -> Result<Recorded> {
-        let at_start = self.rig.details();
         let mut trials = self.start_trials(duration, settings)?;
         let markers = trials.markers;
         if let Some(recording) = recording {
-            let radio = RadioDetails { markers, ..at_start };
-            trials.front_end.recorder = Some(start_recorder(recording, &trials, &radio, settings)?);
+            let radio = RadioDetails { markers, ..trials.front_end.source.playback.rig.details() };
+            trials.front_end.source.recorder = Some(start_recorder(recording, &trials, &radio, settings)?);
         }
         let (experiment, mut stream) = trials.stream(&settings.stop);
         let outcome = fdsense_pipeline::measure(experiment, &mut stream);
         let health = *stream.health();
         drop(stream);
-        let Trials { front_end: RadioFrontEnd { recorder, mut failure, .. }, experiment, schedule, .. } = trials;
+        let Trials { front_end, experiment, schedule, .. } = trials;
+        let RadioSamples { recorder, mut failure, .. } = front_end.source;
         self.rig.fall_silent();
 
         let radio = RadioDetails { markers, ..self.rig.details() };
@@ -170,8 +170,10 @@ impl Prepared {
         warnings.extend(self.rig.warnings());
         warnings.extend(self.primary.as_ref().and_then(|primary| primary.warning.clone()));
         if self.powers.secondary > 0.0 && self.rig.alignments.leakage.measured.is_none() {
-            let message = "the SU's signal was not heard even at full power, so nothing confirms that it was sent; \
-                           check the cable, or raise --tx-gain";
+            let message = format!(
+                "the SU's signal was not heard even at full power, so nothing confirms that it was sent; {}",
+                self.rig.check_the_cable()
+            );
             warnings.push(Warning::new(Doubt::NotConfirmed, message));
         }
         warnings
@@ -188,6 +190,11 @@ fn start_recorder(
     let mut notes = SigmfMetadata::new(encoding, radio.setup.sample_rate_hz, Some(radio.setup.frequency_hz))?;
     notes.set("core:hw", json!(radio.setup.hardware));
     notes.set("fdsense:radio", json!(radio));
+    if radio.setup.reference_channel.is_some() {
+        // Whichever RX channels they came from, the sensed one is stored first.
+        notes.set("core:num_channels", json!(2));
+        notes.set(sigmf::REFERENCE_CHANNEL, json!(1));
+    }
     for (name, value) in GroundTruth::of_experiment(&trials.experiment, trials.transmission).to_fields() {
         notes.set(name, value);
     }

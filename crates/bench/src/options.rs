@@ -52,6 +52,10 @@ pub struct Bench {
     pub primary: Option<PrimaryRoute>,
     /// The TX gain of the PU's own channel or radio. `None` is the lowest.
     pub primary_gain: Option<Decibels>,
+    /// The RX channel that taps the transmitter's output, as the canceller's reference. `None` takes the baseband signal.
+    pub reference_channel: Option<usize>,
+    /// That channel's gain. `None` is the sensed channel's.
+    pub reference_gain: Option<Decibels>,
     /// A program that begins with `serve_drivers_if_asked`, to give the drivers a process of their own. With `None`
     /// they load into this process, which then ends if a driver aborts.
     pub driver_host: Option<PathBuf>,
@@ -73,6 +77,8 @@ impl Default for Bench {
             tx_level: Decibels(-15.0),
             primary: None,
             primary_gain: None,
+            reference_channel: None,
+            reference_gain: None,
             driver_host: None,
         }
     }
@@ -95,6 +101,8 @@ impl Bench {
             tx_antenna: self.tx_antenna.clone(),
             clock_source: self.clock_source.clone(),
             bandwidth: self.bandwidth,
+            reference_channel: self.reference_channel,
+            reference_gain: self.reference_gain,
             ..RadioRequest::default()
         }
     }
@@ -121,6 +129,18 @@ impl Bench {
             return Err(bad_input!(
                 "a real PU has to be transmitted",
                 "pass [key:transmit] and [key:frequency], or [key:primary=injected]"
+            ));
+        }
+        if self.reference_channel.is_some() && !self.transmit {
+            return Err(bad_input!(
+                "a reference channel taps the transmitter, which is off",
+                "pass [key:transmit] and [key:frequency], or leave out [key:reference-channel]"
+            ));
+        }
+        if self.reference_channel.is_some() && self.sums_primary() {
+            return Err(bad_input!(
+                "a PU that is summed with the SU's signal is in the reference channel too, and would be cancelled with it",
+                "use [key:primary-via=channel], [key:primary-device] or [key:primary=injected]"
             ));
         }
         let level = self.tx_level;

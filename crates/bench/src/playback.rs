@@ -77,7 +77,7 @@ impl<'a> ConfirmedPlayback<'a> {
                     return Ok(Some(block));
                 }
             }
-            let Some(mut block) = self.rig.radios.first.receive()? else { return Ok(None) };
+            let Some(mut block) = self.rig.receive()? else { return Ok(None) };
             block.start -= self.arrival;
             if block.start < 0 {
                 self.recycle(block);
@@ -106,7 +106,8 @@ impl<'a> ConfirmedPlayback<'a> {
         }
         let mut block = self.held.pop_front()?;
         if block.start < confirmed.start {
-            block.samples.drain(..(confirmed.start - block.start) as usize);
+            let unconfirmed = (confirmed.start - block.start) as usize;
+            block.channels_mut().for_each(|channel| drop(channel.drain(..unconfirmed)));
             block.start = confirmed.start;
         }
         Some(block)
@@ -117,10 +118,10 @@ impl<'a> ConfirmedPlayback<'a> {
         let mut kept = 0;
         for frame in markers.frames_within(block.start..block.end()) {
             let frame = (frame.start - block.start) as usize..(frame.end - block.start) as usize;
-            block.samples.copy_within(frame.clone(), kept);
+            block.channels_mut().for_each(|channel| channel.copy_within(frame.clone(), kept));
             kept += frame.len();
         }
-        block.samples.truncate(kept);
+        block.channels_mut().for_each(|channel| channel.truncate(kept));
         block.start = markers.trial_time(block.start);
     }
 

@@ -67,11 +67,13 @@ impl InUse {
         if let Some(given) = given {
             in_use.warnings.extend(applying::radio_warning(given, rig.setup(), rig.bench.tx_level));
         }
-        if leakage == Origin::Injected || given.is_some_and(|given| applying::knows_residual(given, &asked)) {
+        if leakage == Origin::Injected
+            || given.is_some_and(|given| applying::knows_residual(given, &asked, rig.setup()))
+        {
             return Ok(in_use);
         }
         if given.is_some() {
-            let message = "the calibration was not made with this --cancel, so the bench was calibrated afresh";
+            let message = "the calibration was not made with this --cancel and --reference-channel, so the bench was calibrated afresh";
             in_use.warnings.push(Warning::new(Doubt::CalibrationMismatch, message));
         }
         let (own, found) = rig.calibrate(&asked, OWN_CALIBRATION, settings)?;
@@ -108,6 +110,12 @@ impl Prepared {
             return Err(bad_input!(
                 "real leakage has to be transmitted",
                 "pass [key:transmit] and [key:frequency], or [key:leakage=injected]"
+            ));
+        }
+        if leakage == Origin::Injected && bench.transmit && bench.reference_channel.is_some() {
+            return Err(bad_input!(
+                "injected self-interference never reaches the reference channel",
+                "leave out [key:leakage], or emulate the tap with [key:reference-snr] in place of [key:reference-channel]"
             ));
         }
         let mut rig = Rig::open(bench, asked.sample_rate, settings)?;
@@ -199,6 +207,7 @@ impl Prepared {
             _ => 0.0,
         };
         let share = self.align_secondary(secondary, &scenario)?;
+        self.rig.measure_tap(secondary)?;
         if !self.share_is_given {
             levels.independent_share = levels::measured(share, None);
         }
@@ -209,6 +218,8 @@ impl Prepared {
             let Estimate { value, low, high, .. } = primary.snr_db;
             primary.snr_db = interval::spanning(value + shift, low + shift, high + shift);
             levels.primary = levels::measured(scenario.pu_snr, Some(primary.relative_error));
+            let probe = TxPowers { secondary, primary: primary.probe_power };
+            self.rig.measure_primary_change(&scenario, probe, self.floor.moments.mean)?;
             self.primary = Some(primary);
         } else {
             // Here and not later, so that a recording stores the SNR that is measured with.

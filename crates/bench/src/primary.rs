@@ -24,6 +24,8 @@ const LOWEST_LEVEL: Decibels = Decibels(-60.0);
 pub(crate) struct RealPrimary {
     /// Its digital power.
     pub power: f64,
+    /// A digital power at which it is about as strong as noise plus residual SI, if the radio can send that.
+    pub probe_power: f64,
     /// The SNR that this gives, in dB.
     pub snr_db: Estimate,
     /// The SNR's relative standard error.
@@ -71,6 +73,7 @@ impl Rig {
         let snr_db = interval::spanning(scenario.pu_snr.0, low, high);
         Ok(RealPrimary {
             power,
+            probe_power: (power * (scenario.floor().0 / wanted).max(1.0)).min(highest),
             snr_db,
             relative_error: snr.error / snr.value,
             warning: self.primary_warning(power, scenario),

@@ -112,12 +112,25 @@ impl Recorder {
         self.notes.gap(self.written, lost)
     }
 
-    /// Stores `samples`, and rounds them as stored, so that a replay sees exactly what the live run does.
-    pub fn write(&mut self, samples: &mut [Complex32]) -> Result<()> {
+    /// Rounds `samples` as they are stored, so that a replay sees exactly what the live run does.
+    fn store(&mut self, samples: &mut [Complex32]) -> Result<()> {
         self.bytes.clear();
         self.encoding.encode(samples, &mut self.bytes);
         self.encoding.decode(&self.bytes, samples);
-        self.data.write_all(&self.bytes).map_err(|e| Error::writing(&self.data_path, &e))?;
+        self.data.write_all(&self.bytes).map_err(|e| Error::writing(&self.data_path, &e))
+    }
+
+    /// Stores and rounds the sensed `samples`, interleaved with those of the `reference` channel if there is one.
+    pub fn write(&mut self, samples: &mut [Complex32], reference: &mut [Complex32]) -> Result<()> {
+        if reference.is_empty() {
+            self.store(samples)?;
+        } else {
+            let mut pairs = Vec::from_iter(samples.iter().zip(&*reference).map(|(sensed, tapped)| [*sensed, *tapped]));
+            self.store(pairs.as_flattened_mut())?;
+            for ((sensed, tapped), rounded) in samples.iter_mut().zip(reference).zip(pairs) {
+                [*sensed, *tapped] = rounded;
+            }
+        }
         let span = self.written..self.written + samples.len() as u64;
         for on in self.primary_within(&span) {
             self.primary_marks.add(on, &mut self.notes)?;

@@ -8,11 +8,12 @@ use crate::test_signal::{Pattern, TestSignal};
 use crate::usable::{PERIOD_SECONDS, UsableWatchdog};
 use fdsense_dsp::{Complex32, Moments, Spectrum};
 use fdsense_model::{Decibels, Hertz, Power};
+use fdsense_pipeline::cancel::ReferenceTap;
 use fdsense_pipeline::estimate::{NoiseShape, least_step};
 use fdsense_pipeline::setup::{Level, Settings, levels};
 use fdsense_pipeline::source::KnownPassband;
 use fdsense_pipeline::source::health::require_usable;
-use fdsense_radio::{DeviceArguments, DriverLog, DriverQuirks, Drivers, Events, Radio, RadioRequest, Setup};
+use fdsense_radio::{DeviceArguments, DriverLog, DriverQuirks, Drivers, Events, Radio, RadioRequest, Received, Setup};
 use fdsense_support::{Error, Result, Stop, bad_input};
 use std::sync::Arc;
 
@@ -38,6 +39,11 @@ pub struct RadioDetails {
     pub markers: Option<MarkerTimes>,
     /// What went wrong in its streams.
     pub events: Events,
+    /// The same during the set-up before a measurement.
+    pub setup_events: Events,
+    /// Set where a second receiver gave the canceller's reference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference: Option<ReferenceTap>,
     /// What the driver logged.
     pub driver_log: Vec<String>,
 }
@@ -80,6 +86,8 @@ pub(crate) struct Rig {
     /// The DC offset and the noise power, from the latest measurement of the noise floor.
     pub dc: Complex32,
     pub noise: f64,
+    pub tap: Option<ReferenceTap>,
+    pub setup_events: Events,
     pub stop: Stop,
     seed: u64,
     test_signals: u64,
@@ -161,6 +169,8 @@ impl Rig {
             alignments: PerPath::default(),
             dc: Complex32::ZERO,
             noise: 0.0,
+            tap: None,
+            setup_events: Events::default(),
             stop: settings.stop.clone(),
             seed: settings.seed,
             test_signals: 0,
@@ -253,16 +263,32 @@ impl Rig {
         self.play(&silence) + LONGEST_DELAY
     }
 
+    /// The next valid samples; `None` after a request to stop.
+    pub fn receive(&mut self) -> Result<Option<Received>> {
+        self.radios.first.receive().map_err(|error| self.explain(error))
+    }
+
     /// Passes the valid samples from `from` on to `take`, with the index of each block, until it returns false.
     pub fn listen(&mut self, from: i64, mut take: impl FnMut(i64, &[Complex32]) -> bool) -> Result<()> {
+        self.listen_to_both(from, |at, sensed, _| take(at, sensed))
+    }
+
+    /// The same, with the samples of the reference channel after them.
+    pub fn listen_to_both(
+        &mut self,
+        from: i64,
+        mut take: impl FnMut(i64, &[Complex32], &[Complex32]) -> bool,
+    ) -> Result<()> {
         let mut usable = UsableWatchdog::new(self.samples(PERIOD_SECONDS));
-        while let Some(block) = self.radios.first.receive()? {
+        while let Some(block) = self.receive()? {
             usable.add(block.start..block.end());
             if usable.falls_short(block.end()) {
                 return Err(self.too_many_faults("go on"));
             }
             let start = block.start.max(from);
-            let wants_more = start >= block.end() || take(start, &block.samples[(start - block.start) as usize..]);
+            let skipped = (start - block.start) as usize;
+            let reference = block.reference.get(skipped..).unwrap_or_default();
+            let wants_more = start >= block.end() || take(start, &block.samples[skipped..], reference);
             self.radios.first.recycle(block);
             if !wants_more {
                 return Ok(());
@@ -328,6 +354,8 @@ impl Rig {
             rx_full_scale: self.quirks().rx_full_scale,
             markers: None,
             events: self.radios.first.events(),
+            setup_events: self.setup_events,
+            reference: self.tap,
             driver_log: self.driver_log().lines(),
         }
     }

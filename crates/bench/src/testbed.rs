@@ -93,7 +93,7 @@ impl OpenTestbed for RadioTestbed {
             run(LiveStream { resolved, stream: &mut stream, clock_rate, keeps_time: true, recorded: Origins::INJECTED })
         });
         drop(stream);
-        let failure = trials.front_end.failure.take();
+        let failure = trials.front_end.source.failure.take();
         drop(trials);
         prepared.rig.fall_silent();
         failure.map_or(pulled, Err)

@@ -3,7 +3,8 @@
 use crate::path::SignalPath;
 use crate::rig::Rig;
 use fdsense_model::{Hertz, Power};
-use fdsense_radio::Events;
+use fdsense_pipeline::cancel::ReferenceTap;
+use fdsense_radio::{Events, profile};
 use fdsense_support::{Doubt, Error, Warning};
 
 /// Synthesisers that share a reference differ by less than this fraction of their frequency.
@@ -39,6 +40,7 @@ impl Rig {
             warnings.extend(self.pace_warning());
         }
         warnings.extend(SignalPath::BOTH.into_iter().filter_map(|path| self.offset_warning(path)));
+        warnings.extend(self.tap.iter().flat_map(ReferenceTap::warnings));
         warnings.extend(self.log_warnings());
         warnings
     }
@@ -131,6 +133,16 @@ impl Rig {
         (clipped > 0).then(|| Warning::new(Doubt::Clipping, message))
     }
 
+    /// Names the ports that the SU's signal should pass between.
+    pub(crate) fn check_the_cable(&self) -> String {
+        let setup = self.setup();
+        let (from, to) = (setup.tx_antenna.as_deref().unwrap_or_default(), &setup.rx_antenna);
+        let profile = setup.profile.as_deref().and_then(|name| profile::named(name).ok());
+        let [from, to] =
+            [from, to].map(|port| profile.map_or_else(|| port.to_owned(), |profile| profile.socket_of(port)));
+        format!("check the cable from {from} to {to}, or raise --tx-gain")
+    }
+
     /// `task` follows "to".
     pub(crate) fn too_many_faults(&self, task: &str) -> Error {
         let cause = format!("too many samples were lost to {task} ({})", self.radios.first.events());
@@ -151,7 +163,7 @@ impl Rig {
         if self.is_from_second_radio(path) {
             Error::failed(cause, format!("check its cable; {SHARE_A_REFERENCE}"))
         } else {
-            Error::failed(cause, "check its cable, and that nothing has changed its level")
+            self.explain(Error::failed(cause, "check its cable, and that nothing has changed its level"))
         }
     }
 }

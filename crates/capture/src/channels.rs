@@ -21,7 +21,9 @@ pub(crate) fn select(description: &mut CaptureMetadata, options: &Options) -> Re
     if channel >= channels {
         return Err(missing(channel, "[key:input-channel]", description));
     }
-    match options.second_channel {
+    // A recording's own reference channel, unless that is the one to be sensed.
+    let second_channel = options.second_channel.or(description.second_channel.filter(|&own| own != channel));
+    match second_channel {
         Some(second) if second >= channels || channels == 1 => {
             return Err(missing(second.max(1), "[key:reference-channel]", description));
         }
@@ -33,12 +35,12 @@ pub(crate) fn select(description: &mut CaptureMetadata, options: &Options) -> Re
         }
         _ => {}
     }
-    if options.channel.is_none() && channels > 1 + usize::from(options.second_channel.is_some()) {
+    if options.channel.is_none() && channels > 1 + usize::from(second_channel.is_some()) {
         description
             .warn(Doubt::FirstChannel, format!("reading channel 0 of {channels}; --input-channel picks another"));
     }
     description.channel = channel;
-    description.second_channel = options.second_channel;
+    description.second_channel = second_channel;
     Ok(())
 }
 

@@ -52,7 +52,7 @@ pub struct CaptureMetadata {
     /// Complex channels, and the one that is read.
     pub channels: usize,
     pub channel: usize,
-    pub(crate) second_channel: Option<usize>,
+    pub second_channel: Option<usize>,
     /// Bytes that were passed over at the user's request.
     pub(crate) skipped_bytes: u64,
     /// The array or the columns that are read, where the file names them.

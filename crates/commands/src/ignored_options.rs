@@ -39,9 +39,9 @@ const fn always(commands: &'static str, flags: &'static [&'static str], reason: 
 
 const STUDIES: &str = "compare sensitivity sweep monitor";
 const READING: &str = "format input-channel input-channels skip-bytes recording variable verify-sha512 stretch idle busy \
-                       label channel reference reference-channel reference-repeats";
+                       label channel reference reference-repeats";
 const REAL_SAMPLES: &str = "leakage primary noise-floor noise-from full-scale passband";
-const RADIO: &str = "rx-gain rx-antenna clock-source bandwidth transmit primary-via primary-device";
+const RADIO: &str = "rx-gain rx-antenna clock-source bandwidth transmit primary-via primary-device reference-gain";
 const TRANSMITTER: &str = "tx-gain tx-level tx-antenna primary-gain";
 /// The model does not depend on these.
 const OF_SAMPLES: &str = "trials threshold seed confidence carrier-offset";
@@ -55,10 +55,15 @@ const DETECTING: &str = "with --detect-only, which has no trials and no protocol
 const RULES: &[Rule] = &[
     without(STUDIES, &[READING], "FILE capture", "without a capture"),
     without(STUDIES, &[RADIO, TRANSMITTER], "device profile", "without a radio"),
-    without(STUDIES, &[REAL_SAMPLES, "frequency"], "FILE capture device profile", "without a capture or a radio"),
+    without(
+        STUDIES,
+        &[REAL_SAMPLES, "frequency reference-channel"],
+        "FILE capture device profile",
+        "without a capture or a radio",
+    ),
     without("probe calibrate measure record", &[TRANSMITTER], "transmit", "without --transmit"),
     without(STUDIES, &[TRANSMITTER], "transmit", "without --transmit"),
-    without("mac", &[READING, REAL_SAMPLES], "noise", "without --noise"),
+    without("mac", &[READING, REAL_SAMPLES, "reference-channel"], "noise", "without --noise"),
     without("optimize", &[OF_SAMPLES], "verify", "without --verify"),
     beside("sweep", &[OF_SAMPLES], "model-only", "with --model-only"),
     always("model", &[OF_SAMPLES], "on the model"),

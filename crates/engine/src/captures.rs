@@ -103,6 +103,8 @@ pub fn generate(wanted: &Generate, choices: &Choices, settings: &Settings) -> Re
     let scenario = choices.scenario()?.with(|alone| alone.fusion = Fusion::ONE_SENSOR);
     let mut generated = fdsense_replay::generate(wanted, &scenario, &with_inputs(settings, choices))?;
     generated.warnings.extend(choices.keys.ignored_flags(["sensors"], "since `generate` writes one channel"));
-    generated.warnings.extend(choices.warnings_when_complete()?);
+    // A reference that is written is for a later canceller, so that canceller's keys have their effect.
+    let is_tapped = wanted.reference.is_some() && scenario.impairments.reference_snr.is_some();
+    generated.warnings.extend(choices.warnings_on(None, if is_tapped { &["cancel"] } else { &[] })?);
     Ok(generated)
 }

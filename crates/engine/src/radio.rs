@@ -23,7 +23,8 @@ use fdsense_support::Result;
 
 pub use fdsense_bench::{
     Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, MarkerTimes,
-    PrimaryRoute, Probe, Probed, RadioDetails, RadioList, RadioMeasurement, Recorded, Recording, Rung, Setup,
+    PrimaryRoute, Probe, Probed, RadioDetails, RadioList, RadioMeasurement, Recorded, Recording, ReferenceTap, Rung,
+    Setup,
 };
 
 const CALIBRATION_KEYS: [&str; 4] = ["sample-rate", "max-power", "cancel", "cancel-taps"];

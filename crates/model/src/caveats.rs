@@ -36,7 +36,7 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
         );
         warnings.push(Warning::new(Doubt::ShortForGaussian, message));
     }
-    if scenario.impairments.break_the_laws() {
+    if scenario.impairments.left_by(scenario.cancel).break_the_laws() {
         let message =
             "the model's distributions do not hold with these impairments; its prediction is for ideal signals";
         warnings.push(Warning::new(Doubt::LawsDoNotHold, message));
@@ -47,7 +47,7 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
     if !scenario.detector.is_plain_energy() {
         warnings.push(other_detector(&scenario.detector.to_string()));
     }
-    if scenario.cancel != Cancel::Off && scenario.residual == Residual::Unmeasured {
+    if scenario.cancels_perfectly() {
         let message = "the residual self-interference was not measured here, so the model assumes perfect cancellation";
         warnings.push(Warning::new(Doubt::PerfectCanceller, message));
     }

@@ -7,11 +7,12 @@ use fdsense_support::{Doubt, Result, Warning, bad_input};
 const PRIMARY: &str = "pu-snr";
 
 /// Keys that matter only beside another, or beside one value of it.
-const DEPENDENT_KEYS: [(&str, &str); 8] = [
+const DEPENDENT_KEYS: [(&str, &str); 9] = [
     ("fusion", "sensors"),
     ("rician-k", "pu-fading rician"),
     ("nakagami-m", "pu-fading nakagami"),
     ("cancel-taps", "cancel"),
+    ("reference-snr", "cancel"),
     ("leakage-decay", "leakage-paths"),
     ("phase-noise-bandwidth", "phase-noise-degrees"),
     ("drift-period", "gain-drift"),

@@ -41,6 +41,7 @@ pub struct Impairments {
     pub tx_image: Option<Decibels>,
     pub tx_carrier: Option<Decibels>,
     pub tx_noise: Option<Decibels>,
+    pub reference_snr: Option<Decibels>,
     pub carrier_offset: Hertz,
     pub phase_noise_degrees: f64,
     pub phase_noise_bandwidth: Hertz,
@@ -76,6 +77,7 @@ impl Default for Impairments {
             tx_image: None,
             tx_carrier: None,
             tx_noise: None,
+            reference_snr: None,
             carrier_offset: Hertz(0.0),
             phase_noise_degrees: 0.0,
             phase_noise_bandwidth: Hertz(1e5),
@@ -136,6 +138,15 @@ impl Impairments {
         Self { pu_fading, rician_k, nakagami_m, pu_shadowing, ..self.clone() }
     }
 
+    /// Without the transmitter's own, if a tap lets the canceller remove them with the SI.
+    pub fn left_by(&self, cancel: Cancel) -> Self {
+        if cancel == Cancel::Off || self.reference_snr.is_none() {
+            return self.clone();
+        }
+        let Self { distortion, tx_image, tx_carrier, tx_noise, phase_noise_degrees, .. } = Self::default();
+        Self { distortion, tx_image, tx_carrier, tx_noise, phase_noise_degrees, ..self.clone() }
+    }
+
     /// Whether any impairment makes the samples other than white and Gaussian, so that the model's distributions do not
     /// hold. Fading, an integer delay and a frequency offset do not.
     pub fn break_the_laws(&self) -> bool {
@@ -147,6 +158,7 @@ impl Impairments {
             != Self {
                 leakage_delay,
                 leakage_decay,
+                reference_snr: self.reference_snr,
                 carrier_offset,
                 phase_noise_bandwidth,
                 drift_period,

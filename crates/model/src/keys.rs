@@ -155,6 +155,7 @@ pub static KEYS: &[Key] = &[
     key("tx-image", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_image), "The transmitter's IQ image, over its signal"),
     key("tx-carrier", (-120.0, 20.0), |s| LevelOrOff(&mut s.impairments.tx_carrier), "The transmitter's LO leakage, over its signal"),
     key("tx-noise", (-120.0, 0.0), |s| LevelOrOff(&mut s.impairments.tx_noise), "The transmitter's own noise, over its signal"),
+    key("reference-snr", (0.0, 140.0), |s| LevelOrOff(&mut s.impairments.reference_snr), "Cancel with a second receiver's copy of the transmitter's output, which has this SNR"),
     key("carrier-offset", (-1e9, 1e9), |s| Rate(&mut s.impairments.carrier_offset), "Carrier frequency offset: the transmitter's frequency minus the receiver's"),
     key("phase-noise-degrees", (0.0, 90.0), |s| Number(&mut s.impairments.phase_noise_degrees), "RMS phase noise of the self-interference"),
     key("phase-noise-bandwidth", (1e3, 1e11), |s| Rate(&mut s.impairments.phase_noise_bandwidth), "Corner of the phase noise's spectrum"),

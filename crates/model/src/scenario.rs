@@ -205,7 +205,11 @@ impl Scenario {
             _ if self.cancel == Cancel::Off => self.raw_leakage(transmitted),
             Residual::AsStated => self.raw_leakage(transmitted),
             Residual::Found(law) => law.at(transmitted),
-            Residual::Unmeasured => Power(0.0),
+            // The best filter leaves this much of a reference's own noise, and nothing of a noiseless one.
+            Residual::Unmeasured => self
+                .impairments
+                .reference_snr
+                .map_or(Power(0.0), |snr| Power(self.raw_leakage(transmitted).0 / (1.0 + snr.to_power().0))),
         }
     }
 
@@ -224,10 +228,16 @@ impl Scenario {
     /// How far the residual SI raises the power above N₀, if the residual is known.
     #[doc(hidden)]
     pub fn floor_rise(&self) -> Option<FloorRise> {
-        let is_known = self.cancel != Cancel::Off && matches!(self.residual, Residual::Found(_) | Residual::AsStated);
+        let is_known = self.cancel != Cancel::Off && self.residual != Residual::InTheNoise && !self.cancels_perfectly();
         let rise = |power: Power| Power(1.0 + self.leakage(power).0).to_decibels();
         is_known
             .then(|| FloorRise { sensing: rise(self.sensing_level()), at_max_power: rise(self.max_power.to_power()) })
+    }
+
+    /// Whether the canceller counts as perfect, because neither a measurement nor theory gives its residual.
+    #[doc(hidden)]
+    pub fn cancels_perfectly(&self) -> bool {
+        self.cancel != Cancel::Off && self.residual == Residual::Unmeasured && self.impairments.reference_snr.is_none()
     }
 
     /// Whether injected SI has to pass a canceller.

@@ -50,7 +50,7 @@ impl SiPoint {
 /// What is known of the residual SI, which reaches the detector.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Residual {
-    /// Nothing, so a canceller counts as perfect.
+    /// Nothing, so a canceller counts as perfect but for the noise of its reference.
     Unmeasured,
     Found(PowerLaw),
     /// ζ and ξ were calibrated after the canceller, so they describe the residual.

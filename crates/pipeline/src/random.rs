@@ -28,6 +28,8 @@ pub enum RandomStream {
     TransmitterNoise = 13,
     /// The PU's symbol timing, or its carrier's phase.
     PrimaryTiming = 14,
+    /// The noise of the receiver that taps the transmitter's output.
+    ReferenceNoise = 15,
 }
 
 impl RandomStream {

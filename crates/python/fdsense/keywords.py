@@ -50,6 +50,10 @@ class ScenarioKeywords(TypedDict, total=False):
     """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
     cancel_taps: Number | str | None
     """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
     pu_snr: str | None
     """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
     pu_snr_db: Number | None
@@ -272,7 +276,7 @@ class ReplayKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     detect_only: bool | None
@@ -355,7 +359,7 @@ class DetectKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     detections: Path | None
@@ -431,7 +435,7 @@ class InspectKeywords(TypedDict, total=False):
 
 class CancelKeywords(TypedDict, total=False):
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     cancel: str | None
@@ -522,7 +526,7 @@ class CompareKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -565,6 +569,10 @@ class CompareKeywords(ScenarioKeywords, total=False):
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
     leakage: str | None
     """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
@@ -680,7 +688,7 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -723,6 +731,10 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
     leakage: str | None
     """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
@@ -797,7 +809,7 @@ class SweepKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -840,6 +852,10 @@ class SweepKeywords(ScenarioKeywords, total=False):
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
     leakage: str | None
     """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
@@ -942,7 +958,7 @@ class MacKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     leakage: str | None
@@ -1014,6 +1030,12 @@ class CalibrateKeywords(ScenarioKeywords, total=False):
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     bandwidth_hz: Number | None
     """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
+    reference_channel: Number | str | None
+    """The RX channel that taps the transmitter's output, as the canceller's reference"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
     full_scale: str | None
     """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
     full_scale_dbm: Number | None
@@ -1077,6 +1099,12 @@ class MeasureKeywords(ScenarioKeywords, total=False):
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    reference_channel: Number | str | None
+    """The RX channel that taps the transmitter's output, as the canceller's reference"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
     leakage: str | None
     """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
@@ -1180,7 +1208,7 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     reference: Capture | None
     """The transmitted signal, to cancel real SI [default: as recorded]"""
     reference_channel: Number | str | None
-    """Take the transmitted signal from this channel of the capture"""
+    """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     device: str | None
@@ -1223,6 +1251,10 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
     primary_gain_db: Number | None
     """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
     leakage: str | None
     """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None

@@ -2,7 +2,7 @@
 
 use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
-use fdsense_support::{Error, ErrorKind, Result};
+use fdsense_support::{Error, Result, interrupted};
 use serde::{Deserialize, Serialize};
 
 /// The drivers that are installed.
@@ -22,13 +22,12 @@ pub trait Drivers: Send {
     }
     /// `error`, with those.
     fn explain(&self, error: Error) -> Error {
-        let [cause, cure] = error.with_keys().clone();
-        match (self.last_words(), error.kind()) {
-            (None, _) => error,
-            (Some(words), ErrorKind::BadInput) => {
-                Error::bad_input(format!("{cause}; the driver logged: {words}"), cure)
-            }
-            (Some(words), _) => Error::failed(format!("{cause}; the driver logged: {words}"), cure),
+        if error == interrupted() {
+            return error;
+        }
+        match self.last_words() {
+            Some(words) => error.adding(format_args!("the driver logged: {words}")),
+            None => error,
         }
     }
     /// The file names of the radio libraries that are loaded, which hold their versions.
@@ -75,7 +74,9 @@ pub struct Timing {
 pub trait RxDriver: Send {
     fn start(&mut self) -> StreamResult<()>;
     fn stop(&mut self);
-    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead>;
+    /// `reference` gets the same span of the reference channel. It is as long as `sensed` if the radio was opened with
+    /// one, and otherwise empty.
+    fn read(&mut self, sensed: &mut [Complex32], reference: &mut [Complex32]) -> StreamResult<RxRead>;
 }
 
 pub trait TxDriver: Send {

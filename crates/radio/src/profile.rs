@@ -53,6 +53,8 @@ pub struct Profile {
     pub tune_away_first: bool,
     /// Whether it needs as many RX channels as TX channels.
     pub pairs_channels: bool,
+    /// Whether two RX channels start together by themselves. UHD needs a start time for that.
+    pub starts_channels_together: bool,
     /// Whether it reads back any sample rate that it is given, also one that it does not have.
     pub echoes_rate: bool,
     /// Whether RX runs on the TX oscillator while both are tuned alike.
@@ -74,6 +76,8 @@ pub struct Port {
     /// The lowest frequency that it is chosen for.
     #[serde(default)]
     pub from: Hertz,
+    /// What the board's silk screen calls it for channel 0, if not its name.
+    socket: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -142,6 +146,14 @@ impl Profile {
     pub fn extends(&self, other: &Self) -> bool {
         let base = self.based_on.as_deref().and_then(|name| named(name).ok());
         self.name == other.name || base.is_some_and(|base| base.extends(other))
+    }
+
+    /// The driver's `port`, in the words of someone who cables it.
+    pub fn socket_of(&self, port: &str) -> String {
+        let known = self.rx_ports.iter().chain(&self.tx_ports).find(|known| known.name.eq_ignore_ascii_case(port));
+        known
+            .and_then(|known| known.socket.as_ref())
+            .map_or_else(|| port.to_owned(), |socket| format!("{socket} ({port})"))
     }
 
     /// The highest clock that serves `rate` on so many channels.

@@ -8,7 +8,6 @@ use crate::transmit::TxThread;
 use crate::waveform::TxWaveform;
 use crate::{Events, RadioDescription};
 use crossbeam_channel::{Receiver, Sender, bounded};
-use fdsense_dsp::Complex32;
 use fdsense_model::{Hertz, Seconds};
 use fdsense_support::{Error, Result, Stop, bad_input};
 use std::collections::VecDeque;
@@ -43,7 +42,7 @@ pub struct Radio {
     /// This radio itself, and then any other.
     watched: Vec<WatchedTransmitter>,
     filled: Receiver<Received>,
-    recycled: Sender<Vec<Complex32>>,
+    recycled: Sender<Received>,
     /// Samples that wait until no TX fault can be reported for them any more.
     held: VecDeque<Received>,
     transmitter: Option<Box<dyn TxDriver>>,
@@ -58,7 +57,8 @@ impl Radio {
         let depth = (clock.samples(BACKLOG_SECONDS) as usize / clock.rx_block()).clamp(8, 512);
         let (fill, filled) = bounded(depth);
         let (recycled, empty) = bounded(depth);
-        let outlet = Outlet { filled: fill, recycled: empty };
+        let outlet =
+            Outlet { filled: fill, recycled: empty, has_reference: description.setup.reference_channel.is_some() };
         let timeline = SampleTimeline::new(description.quirks.timestamp_rate);
         let receiving = RxThread::new(receiver, Arc::clone(&clock), outlet, timeline);
         Self {
@@ -209,7 +209,7 @@ impl Radio {
     }
 
     pub fn recycle(&self, block: Received) {
-        self.recycled.try_send(block.samples).ok();
+        self.recycled.try_send(block).ok();
     }
 
     pub fn has_timestamps(&self) -> bool {
@@ -237,10 +237,13 @@ impl Radio {
         count(&mut self.clock.state().events);
     }
 
-    pub fn forget_events(&self) {
+    /// Starts the counts afresh, and returns them as they were.
+    pub fn take_events(&self) -> Events {
+        let events = self.events();
         for sender in &self.watched {
             sender.clock.state().events = Events::default();
         }
+        events
     }
 }
 

@@ -26,18 +26,26 @@ pub struct Received {
     /// The first sample's index on the sample clock.
     pub start: i64,
     pub samples: Vec<Complex32>,
+    /// The same span of the reference channel. Empty if there is none.
+    pub reference: Vec<Complex32>,
 }
 
 impl Received {
     pub fn end(&self) -> i64 {
         self.start + self.samples.len() as i64
     }
+
+    /// The sensed channel, and the reference channel if there is one.
+    pub fn channels_mut(&mut self) -> impl Iterator<Item = &mut Vec<Complex32>> {
+        [&mut self.samples, &mut self.reference].into_iter().filter(|channel| !channel.is_empty())
+    }
 }
 
 /// Where blocks go, and where their buffers come back from.
 pub(crate) struct Outlet {
     pub filled: Sender<Received>,
-    pub recycled: Inbox<Vec<Complex32>>,
+    pub recycled: Inbox<Received>,
+    pub has_reference: bool,
 }
 
 /// Why a stream ended.
@@ -140,14 +148,16 @@ impl RxThread {
             return Ok(Ending::Stalled(fault));
         }
         let started = Instant::now();
-        let mut buffer = Vec::new();
+        let mut buffer = Received::default();
         let mut between = Interruption::Nothing;
         loop {
             if let Some(ending) = self.ending_asked_for() {
                 return Ok(ending);
             }
-            buffer.resize(self.clock.rx_block(), Complex32::ZERO);
-            let fault = match self.driver.read(&mut buffer) {
+            let length = self.clock.rx_block();
+            buffer.samples.resize(length, Complex32::ZERO);
+            buffer.reference.resize(if self.outlet.has_reference { length } else { 0 }, Complex32::ZERO);
+            let fault = match self.driver.read(&mut buffer.samples, &mut buffer.reference) {
                 Ok(read) if read.count > 0 => {
                     self.accept(read, &mut buffer, std::mem::replace(&mut between, Interruption::Nothing))?;
                     continue;
@@ -175,7 +185,7 @@ impl RxThread {
     }
 
     /// Takes the samples in `buffer`, and leaves another buffer there.
-    fn accept(&mut self, read: RxRead, buffer: &mut Vec<Complex32>, mut between: Interruption) -> Result<()> {
+    fn accept(&mut self, read: RxRead, buffer: &mut Received, mut between: Interruption) -> Result<()> {
         let since_last = std::mem::replace(&mut self.last_read_at, Instant::now()).elapsed();
         if std::mem::take(&mut self.restarted) {
             between = Interruption::Restart(self.clock.samples(since_last.as_secs_f64()).max(1));
@@ -194,10 +204,11 @@ impl RxThread {
                 std::mem::swap(&mut self.block, &mut self.unconfirmed);
             } else {
                 self.block.samples.extend_from_slice(&self.unconfirmed.samples);
+                self.block.reference.extend_from_slice(&self.unconfirmed.reference);
             }
         }
-        buffer.truncate(read.count);
-        std::mem::swap(buffer, &mut self.unconfirmed.samples);
+        buffer.channels_mut().for_each(|channel| channel.truncate(read.count));
+        std::mem::swap(buffer, &mut self.unconfirmed);
         self.unconfirmed.start = start;
         if join != Continuity::Seamless || self.block.samples.len() >= self.clock.rx_block() {
             self.send_block();
@@ -236,9 +247,9 @@ impl RxThread {
         if self.block.samples.is_empty() {
             return;
         }
-        let mut samples = self.outlet.recycled.try_recv().unwrap_or_default();
-        samples.clear();
-        let mut full = std::mem::replace(&mut self.block, Received { start: 0, samples });
+        let mut empty = self.outlet.recycled.try_recv().unwrap_or_default();
+        empty.channels_mut().for_each(Vec::clear);
+        let mut full = std::mem::replace(&mut self.block, empty);
         while !self.clock.state().discard {
             match self.outlet.filled.send_timeout(full, Duration::from_millis(20)) {
                 Err(SendTimeoutError::Timeout(unsent)) => full = unsent,

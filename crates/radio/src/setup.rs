@@ -21,6 +21,19 @@ pub struct RadioRequest {
     /// The analogue filters' width. `None` is the sample rate, or the nearest above it that the radio has.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bandwidth: Option<Hertz>,
+    /// The RX channel that taps the transmitter's output.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference_channel: Option<usize>,
+    /// That channel's gain. `None` is the sensed channel's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference_gain: Option<Decibels>,
+}
+
+impl RadioRequest {
+    /// The first RX channel that is not the reference.
+    pub fn sensed_channel(&self) -> usize {
+        usize::from(self.reference_channel == Some(0))
+    }
 }
 
 /// Which radio it is and how it is set, as read back from it.
@@ -59,6 +72,12 @@ pub struct Setup {
     /// `None` where no sensor tells.
     #[serde(default)]
     pub reference_locked: Option<bool>,
+    /// The RX channel that taps the transmitter's output, as the canceller's reference.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference_channel: Option<usize>,
+    /// That channel's gain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference_gain_db: Option<Decibels>,
 }
 
 /// What a radio can do in one direction.

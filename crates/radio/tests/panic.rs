@@ -16,7 +16,7 @@ impl RxDriver for Counting {
 
     fn stop(&mut self) {}
 
-    fn read(&mut self, _: &mut [Complex32]) -> Result<RxRead, Fault> {
+    fn read(&mut self, _: &mut [Complex32], _: &mut [Complex32]) -> Result<RxRead, Fault> {
         std::thread::sleep(std::time::Duration::from_millis(1));
         self.0 += 4000;
         Ok(RxRead { count: 4000, time_ns: self.0 * 1000 })

@@ -226,7 +226,7 @@ impl CancelRun {
         let clipping_level = self.front_end.clipping_level();
         let before = samples.to_vec();
         for sic in std::iter::once(&mut self.sic).chain(&mut self.other) {
-            sic.take_other_channels(self.front_end.other_channels());
+            sic.take_other_channels(self.front_end.other_channels(), self.front_end.samples_before_gap());
         }
         self.sic.cancel(samples, clipping_level)?;
         let mut by_other = Vec::new();

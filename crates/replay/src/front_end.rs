@@ -1,11 +1,10 @@
 //! A capture as a front end.
 
 use crate::input_name::{Input, Place, place_of};
-use crate::second_channel::SecondChannel;
 use fdsense_capture::{Options, Reader};
 use fdsense_dsp::{Complex32, Reading};
 use fdsense_model::Hertz;
-use fdsense_pipeline::source::{FrontEnd, MultiChannel};
+use fdsense_pipeline::source::{FrontEnd, MultiChannel, ReadAhead};
 use fdsense_support::{Result, Stop, Warning};
 use std::path::Path;
 
@@ -15,7 +14,7 @@ pub(crate) struct CaptureFrontEnd {
     pub rate: Hertz,
     pub input: Input,
     pub place: Option<Place>,
-    second: Option<SecondChannel>,
+    second: Option<ReadAhead>,
     samples_read: u64,
     stop: Stop,
 }
@@ -26,9 +25,9 @@ impl CaptureFrontEnd {
         Ok(Self {
             rate: reader.description.sample_rate.map_or(Hertz(1.0), |known| known.value),
             place: place_of(&reader.description),
+            second: reader.description.second_channel.map(|_| ReadAhead::default()),
             reader,
             input,
-            second: options.second_channel.map(|_| SecondChannel::default()),
             samples_read: 0,
             stop: options.stop.clone(),
         })
@@ -42,7 +41,13 @@ impl FrontEnd for CaptureFrontEnd {
 
     fn read(&mut self, buffer: &mut [Complex32]) -> Result<Reading> {
         let reading = match &mut self.second {
-            Some(second) => second.read(&mut self.reader, buffer),
+            Some(second) => second.read(buffer, |first, second| {
+                let reading = self.reader.read(first)?;
+                if let Reading::Samples(_) = reading {
+                    second.extend_from_slice(self.reader.second_channel());
+                }
+                Ok(reading)
+            }),
             None => self.reader.read(buffer),
         };
         match reading {
@@ -62,7 +67,7 @@ impl FrontEnd for CaptureFrontEnd {
     fn read_from_the_start(&mut self) -> Result<()> {
         let warnings = std::mem::take(&mut self.reader.description.warnings);
         self.reader = self.input.reader()?;
-        self.second = self.second.take().map(|_| SecondChannel::default());
+        self.second = self.second.take().map(|_| ReadAhead::default());
         self.samples_read = 0;
         self.reader.description.warnings = warnings;
         Ok(())
@@ -87,5 +92,9 @@ impl FrontEnd for CaptureFrontEnd {
 impl MultiChannel for CaptureFrontEnd {
     fn other_channels(&self) -> &[Vec<Complex32>] {
         self.second.as_ref().map_or(&[], |second| &second.fresh)
+    }
+
+    fn samples_before_gap(&self) -> Option<usize> {
+        self.second.as_ref()?.samples_before_gap
     }
 }

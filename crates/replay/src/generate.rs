@@ -225,6 +225,7 @@ impl<'a> CaptureSink<'a> {
         if let Some(notes) = &mut self.received.notes {
             let reference = wanted.reference_beside_it();
             let truth = GroundTruth {
+                tap: None,
                 full_scale: None,
                 scenario: scenario.clone(),
                 made_with: scenario.impairments.clone(),

@@ -23,7 +23,6 @@ mod reference;
 mod reference_offset;
 mod replay;
 mod sample_feed;
-mod second_channel;
 mod sensors;
 mod span;
 mod testbed;

@@ -55,7 +55,7 @@ impl OpenCapture {
         let sensors = scenario.fusion.sensors;
         let other_sensors = if sensors > 1 { other_sensors(capture, &description, sensors)? } else { Vec::new() };
         if sensors > 1 {
-            correct_channel_warning(&mut front_end.reader.description, capture, sensors);
+            correct_channel_warning(&mut front_end.reader.description, sensors);
         }
         if scenario.cancel == Cancel::Off {
             front_end.reader.description.warnings.extend(keys.ignored_flags(["cancel-taps"], "without --cancel"));

@@ -3,12 +3,13 @@
 use crate::capture::Capture;
 use crate::front_end::CaptureFrontEnd;
 use crate::input_name::{Input, is_pipe, place_of, split};
-use crate::reference_offset::{LONGEST_OFFSET, find_offset};
+use crate::reference_offset::find_offset;
 use crate::sample_feed::SampleFeed;
 use fdsense_capture::{CaptureMetadata, Options, Reader, format};
 use fdsense_dsp::Complex32;
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{Scenario, ignored};
+use fdsense_pipeline::cancel::LONGEST_OFFSET;
 use fdsense_pipeline::cancel::{RealSic, ReferenceChannel, SicReference};
 use fdsense_pipeline::setup::GroundTruth;
 use fdsense_support::{Doubt, Error, Result, Stop, bad_input};
@@ -33,14 +34,15 @@ pub(crate) fn sic_for(
             .extend(ignored(capture.reference_repeats.then_some("reference-repeats"), "without --cancel"));
         return Ok(None);
     }
-    if capture.reference_channel.is_some() {
+    if capture.reference_channel.is_some() || description.second_channel.is_some() && capture.reference.is_none() {
         if capture.reference.is_some() || capture.reference_repeats {
             return Err(bad_input!(
                 "[key:reference-channel] is a whole reference already",
                 "leave out [key:reference] and [key:reference-repeats]"
             ));
         }
-        return Ok(RealSic::new(scenario, ReferenceChannel::new(0, LONGEST_OFFSET, LONGEST_OFFSET)));
+        let is_of_a_radio = truth.is_some_and(|truth| truth.live.is_some());
+        return Ok(RealSic::new(scenario, ReferenceChannel::read_ahead(is_of_a_radio)));
     }
     let of_truth = truth.and_then(|truth| Some(capture.path.with_file_name(truth.reference.as_ref()?)));
     let Some(name) = capture.reference.clone().or(of_truth) else {

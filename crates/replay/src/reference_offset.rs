@@ -2,10 +2,9 @@
 
 use crate::sample_feed::SampleFeed;
 use fdsense_dsp::{Complex32, Moments, SlidingMatch};
+use fdsense_pipeline::cancel::LONGEST_OFFSET;
 use fdsense_support::{Result, Stop};
 
-/// The canceller itself finds a reference that runs this many samples ahead of the SI, or behind it.
-pub(crate) const LONGEST_OFFSET: usize = 4096;
 /// Longer excerpts would show weaker SI, but bear less of a carrier frequency offset.
 const EXCERPT: usize = 4096;
 /// An excerpt is chosen among so many first samples: few for the usual case, and many for a long search.

@@ -3,7 +3,9 @@
 use crate::capture::Capture;
 use crate::info::CaptureInfo;
 use crate::open::OpenCapture;
+use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels};
+use fdsense_pipeline::cancel::ReferenceTap;
 use fdsense_pipeline::estimate::estimate;
 use fdsense_pipeline::setup::settings::{for_point, given_noise_dbm, require_full_scale};
 use fdsense_pipeline::setup::{Experiment, GroundTruth, Settings};
@@ -83,6 +85,8 @@ pub fn noise_dbm(capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> R
 
 fn add_warnings(outcome: &mut Outcome, experiment: &Experiment, truth: Option<&GroundTruth>) {
     add_unless_known(&mut outcome.warnings, truth.and_then(|truth| truth.si_warning(experiment)));
+    let tap = truth.and_then(|truth| truth.tap).filter(|_| experiment.scenario.cancel != Cancel::Off);
+    outcome.warnings.extend(tap.iter().flat_map(ReferenceTap::warnings));
     let mut recorded = truth.map(|truth| truth.scenario.clone()).unwrap_or_default();
     let tells_a_detector = experiment.scenario.detector.uses_the_spectrum() || !outcome.compared.is_empty();
     if tells_a_detector && truth.is_none_or(|truth| truth.live.is_none()) {

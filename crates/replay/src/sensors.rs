@@ -7,8 +7,9 @@ use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// The captures of the sensors after the first, whose `description` this is. They are the next channels in order.
 pub(crate) fn other_sensors(capture: &Capture, description: &CaptureMetadata, sensors: u64) -> Result<Vec<Capture>> {
-    let usable =
-        Vec::from_iter((description.channel..description.channels).filter(|&at| Some(at) != capture.reference_channel));
+    let usable = Vec::from_iter(
+        (description.channel..description.channels).filter(|&at| Some(at) != description.second_channel),
+    );
     let (name, count) = (capture.path.display(), usable.len());
     if (count as u64) < sensors {
         let start =
@@ -28,8 +29,8 @@ pub(crate) fn other_sensors(capture: &Capture, description: &CaptureMetadata, se
 }
 
 /// What the reader says of taking the first channel, put right for several `sensors`.
-pub(crate) fn correct_channel_warning(description: &mut CaptureMetadata, capture: &Capture, sensors: u64) {
-    let unused = description.channels as u64 - sensors - u64::from(capture.reference_channel.is_some());
+pub(crate) fn correct_channel_warning(description: &mut CaptureMetadata, sensors: u64) {
+    let unused = description.channels as u64 - sensors - u64::from(description.second_channel.is_some());
     if let Some(at) = description.warnings.iter().position(|warning| warning.doubt == Doubt::FirstChannel) {
         let message =
             format!("the {sensors} sensors leave {unused} of the channels out; --input-channel picks the first");

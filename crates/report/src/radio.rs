@@ -3,11 +3,10 @@
 use crate::document::{Document, Table, file_names, interval_name, number, range};
 use crate::levels::{add_noise_figure, dbfs};
 use crate::measurement::{self, add_calibrated_si, add_si_model};
-use fdsense_engine::FullScale;
-use fdsense_engine::Power;
 use fdsense_engine::radio::{
-    Calibrated, Calibration, Cancellation, Leakage, RadioDetails, RadioList, RadioMeasurement, Recorded,
+    Calibrated, Calibration, Cancellation, Events, Leakage, RadioDetails, RadioList, RadioMeasurement, Recorded,
 };
+use fdsense_engine::{Estimate, FullScale, Power};
 
 pub fn list(list: &RadioList) -> Document {
     let mut document = Document::new(format!("Radios found: {}", list.radios.len()));
@@ -114,6 +113,18 @@ pub(crate) fn add_radio(document: &mut Document, radio: &RadioDetails) {
     if let Some(width) = setup.rx_bandwidth_hz {
         let sending = setup.tx_bandwidth_hz.map(|width| format!(", TX {width:.4}")).unwrap_or_default();
         document.fact("filters", format!("RX {width:.4}{sending}"));
+    }
+    if let Some((channel, tap)) = setup.reference_channel.zip(radio.reference) {
+        let level = format!("{:.1} dBFS, SNR {:.1} dB", tap.level_dbfs.0, tap.snr_db.0);
+        let limit = format!("which leaves {:.2} dB or more", tap.least_residual_db.0);
+        document.fact("reference", format!("RX channel {channel} at {level}, {limit}"));
+        if let Some(change) = tap.primary_change_db {
+            let Estimate { value, low, high, .. } = change;
+            document.fact("PU after SIC", format!("{value:+.2} dB ({low:+.2} to {high:+.2})"));
+        }
+    }
+    if radio.setup_events != Events::default() {
+        document.fact("during set-up", radio.setup_events.to_string());
     }
     if let Some(markers) = radio.markers {
         let share = 100.0 * markers.pause_samples as f64 / (markers.pause_samples + markers.frame_samples) as f64;

@@ -215,6 +215,12 @@ doubts! {
     LeakageLost = "leakage_lost", weakens [Levels, Throughput];
     /// Much of the self-interference arrived before the canceller had converged.
     SeldomCancelled = "seldom_cancelled", weakens [Levels, Rates], voids [Throughput];
+    /// The reference channel's own noise limits the canceller.
+    ReferenceWeak = "reference_weak", weakens [];
+    /// Samples of the reference channel reach full scale.
+    ReferenceClipping = "reference_clipping", weakens [Levels, Prediction];
+    /// The PU reaches the reference channel, so the canceller changes its level.
+    PrimaryInReference = "primary_in_reference", weakens [Levels, Rates, Throughput], voids [Prediction, Agreement];
     /// A given noise floor is assumed to be white Gaussian noise.
     WhiteNoiseAssumed = "white_noise_assumed", weakens [Prediction];
     /// Many windows are slightly above the noise floor.
@@ -240,6 +246,8 @@ doubts! {
     LawMisfit = "law_misfit", weakens [Levels, Throughput];
     /// The noise floor drifts.
     Drift = "drift", weakens [Levels, Prediction];
+    /// The transmitter raises the noise floor even while it sends zeros.
+    TransmitterNoise = "transmitter_noise", weakens [Levels];
     /// The radio lost samples or transmissions, and the windows near them were dropped.
     StreamFaults = "stream_faults", weakens [];
     /// Two radios' sample clocks drifted apart.

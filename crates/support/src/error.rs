@@ -73,6 +73,13 @@ impl Error {
         Self::new(self.kind, format!("{place}: {cause}"), cure)
     }
 
+    /// With `more` after its cause.
+    #[doc(hidden)]
+    pub fn adding(self, more: impl fmt::Display) -> Self {
+        let [cause, cure] = self.text.with_keys;
+        Self::new(self.kind, format!("{cause}; {more}"), cure)
+    }
+
     /// The cause and the cure with their keys still marked, to build another error from.
     #[doc(hidden)]
     pub fn with_keys(&self) -> &[String; 2] {

@@ -111,21 +111,22 @@ double Chip::oscillator(int bank) const {
     return vco / (2 << get(vcoDivider, bank));
 }
 
-double Chip::rxGainDb() const {
-    const int lnaDb = get(lnaGain) >= 9 ? 15 + get(lnaGain) : 3 * get(lnaGain) - 3;
+double Chip::rxGainDb(int channel) const {
+    const int lna = get(lnaGain, channel);
+    const int lnaDb = lna >= 9 ? 15 + lna : 3 * lna - 3;
     const int tiaDb[] = {0, 0, 9, 12};
-    return lnaDb + tiaDb[get(tiaGain)] + get(pgaGain) - 12;
+    return lnaDb + tiaDb[get(tiaGain, channel)] + get(pgaGain, channel) - 12;
 }
 
-float Chip::loopGain(int channel) const {
+float Chip::loopGain(int channel, int rxChannel, double cableGain) const {
     // When TX and RX are tuned alike, LimeSuite feeds RX from the TX oscillator.
     const bool sharesOscillator = get(vcoPoweredDown, A) && !get(sharingPoweredDown, B);
     const bool tunedAlike = sharesOscillator || oscillator(A) == oscillator(B);
-    const bool connected = get(txPower, channel) == 1 && get(txBand, channel) != 0 && get(rxPath) != 0;
+    const bool connected = get(txPower, channel) == 1 && get(txBand, channel) != 0 && get(rxPath, rxChannel) != 0;
     if (!tunedAlike || !connected) return 0;
     const int loss = get(padLoss, channel);
     const int padDb = loss > 10 ? 62 - 2 * loss : 52 - loss;
     // The cable's gain is given for the lowest TX gain, where the current gain is 8, and an RX gain of 30 dB.
-    const float cable = float(std::sqrt(settings.cableGain[channel]));
-    return cable * amplitudeOf(padDb + rxGainDb() - 30) * float(get(currentGain, channel)) / 8;
+    const float cable = float(std::sqrt(cableGain));
+    return cable * amplitudeOf(padDb + rxGainDb(rxChannel) - 30) * float(get(currentGain, channel)) / 8;
 }

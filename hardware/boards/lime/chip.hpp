@@ -14,9 +14,9 @@ public:
     uint16_t read(int address) const;
 
     double sampleRate() const;
-    double rxGainDb() const;
-    // The amplitude gain from a TX channel, through its cable, to RX 0.
-    float loopGain(int channel) const;
+    double rxGainDb(int channel) const;
+    // The amplitude gain from a TX channel, through a cable of this power gain, to an RX channel.
+    float loopGain(int channel, int rxChannel, double cableGain) const;
 
 private:
     // Addresses from 0x100 have two banks. They serve channels 0 and 1, and the RX and TX synthesisers.

@@ -12,6 +12,10 @@ struct Settings {
     // By TX channel.
     double cableGain[2] = {number("LIME_GAIN", 0.008), number("LIME_GAIN1", 0.008)};
     double noiseDbfs = number("LIME_NOISE", -40);
+    // RX 1 taps the output of TX 0.
+    double tapGain = number("LIME_TAP", 1);
+    double tapNoiseDbfs = number("LIME_TAP_NOISE", -70);
+    double txNoiseDbc = number("LIME_TX_NOISE", -never);
     float dc = float(number("LIME_DC", 0.003));
     int delay = int(number("LIME_DELAY", 37));
     int calibrationError = int(number("LIME_CAL_ERROR", 0));

@@ -12,6 +12,7 @@ constexpr size_t rxQueuePackets = 4;
 constexpr uint32_t headerBytes = 16;
 constexpr uint8_t lateFlag = 1 << 3;
 constexpr uint8_t untimedFlag = 1 << 4;
+constexpr uint64_t txNoiseSeed = 1ULL << 61;
 constexpr float fullScale = 2048;
 } // namespace
 
@@ -29,7 +30,7 @@ void Streams::start(int channelCount) {
     hung = false;
     toSend.clear();
     toHost.clear();
-    air.restart(0);
+    for (Air &cable : air) cable.restart(0);
 }
 
 int Streams::queue(Transfers &transfers, char *data, uint32_t length) {
@@ -107,8 +108,15 @@ void Streams::radiate(const Outgoing &outgoing, int64_t at) {
         }
         Sample samples[samplesInPacket];
         fromIntegers(codes, samples, count, 1 / fullScale);
-        air.add(at + settings.delay, samples, count, chip.loopGain(int(channel)));
         if (samples[count - 1] != Sample()) counts.endsWithZeros = false;
+        if (channel == 0 && settings.txNoiseDbc > -Settings::never) {
+            Sample noise[samplesInPacket];
+            makeNoise(settings.seed + txNoiseSeed, uint64_t(at), noise, count);
+            addScaled(noise, samples, count, float(std::sqrt(meanPower(samples, count) * powerOf(settings.txNoiseDbc))));
+        }
+        air[0].add(at + settings.delay, samples, count, chip.loopGain(int(channel), 0, settings.cableGain[channel]));
+        if (channel == 0 && channels > 1)
+            air[1].add(at + settings.delay, samples, count, chip.loopGain(0, 1, settings.tapGain));
     }
     counts.sent++;
     sentUntil = at + int64_t(count);
@@ -120,25 +128,30 @@ void Streams::receive() {
     if (packetsToLose > 0 || toHost.size() == rxQueuePackets) {
         packetsToLose = std::max(0, packetsToLose - 1);
         counts.lost++;
-        air.forgetBefore(now + int64_t(count));
+        for (Air &cable : air) cable.forgetBefore(now + int64_t(count));
         return;
     }
-    Sample samples[samplesInPacket];
-    makeNoise(settings.seed, noiseDrawn, samples, count);
-    noiseDrawn += count;
-    scaleAndShift(samples, count, amplitudeOf(settings.noiseDbfs + chip.rxGainDb() - 30), {settings.dc, settings.dc});
-    air.takeInto(now, samples, count);
-    int16_t codes[2 * samplesInPacket];
-    toIntegers(samples, codes, count, -1, (fullScale - 1) / fullScale, fullScale);
-
     Packet &packet = toHost.emplace_back();
     packet.flags = saysLate ? lateFlag : 0;
     packet.time = now;
-    for (size_t i = 0; i < count; i++) {
-        packet.values[2 * i * channels] = int16_t(16 * codes[2 * i]);
-        packet.values[2 * i * channels + 1] = int16_t(16 * codes[2 * i + 1]);
-    }
+    for (size_t channel = 0; channel < channels; channel++) receiveChannel(channel, packet);
     counts.received++;
+}
+
+void Streams::receiveChannel(size_t channel, Packet &packet) {
+    const size_t count = packetSpan();
+    Sample samples[samplesInPacket];
+    makeNoise(settings.seed, noiseDrawn, samples, count);
+    noiseDrawn += count;
+    const double noiseDbfs = channel == 0 ? settings.noiseDbfs : settings.tapNoiseDbfs;
+    scaleAndShift(samples, count, amplitudeOf(noiseDbfs + chip.rxGainDb(int(channel)) - 30), {settings.dc, settings.dc});
+    air[channel].takeInto(now, samples, count);
+    int16_t codes[2 * samplesInPacket];
+    toIntegers(samples, codes, count, -1, (fullScale - 1) / fullScale, fullScale);
+    for (size_t i = 0; i < count; i++) {
+        packet.values[2 * (i * channels + channel)] = int16_t(16 * codes[2 * i]);
+        packet.values[2 * (i * channels + channel) + 1] = int16_t(16 * codes[2 * i + 1]);
+    }
 }
 
 void Streams::deliver() {

@@ -63,11 +63,13 @@ private:
     void transmit(bool usbMoves);
     void radiate(const Outgoing &outgoing, int64_t at);
     void receive();
+    void receiveChannel(size_t channel, Packet &packet);
     void deliver();
 
     const Settings &settings;
     const Chip &chip;
-    Air air;
+    // By RX channel.
+    Air air[2];
     std::deque<Outgoing> toSend;
     std::deque<Packet> toHost;
 

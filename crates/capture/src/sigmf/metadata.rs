@@ -260,6 +260,8 @@ fn describe(global: &Object, captures: &[Object], options: &Options) -> Result<C
     // Two real channels are I and Q if the user says so.
     let is_paired = datatype.and_then(format::of_real).is_some() && channels % 2 == 0;
     description.channels = if is_paired { channels / 2 } else { channels } as usize;
+    let reference = whole(global, super::REFERENCE_CHANNEL)?.map(|channel| channel as usize);
+    description.second_channel = reference.filter(|&channel| channel < description.channels);
 
     for extension in global.get("core:extensions").and_then(Value::as_array).into_iter().flatten() {
         let name = extension["name"].as_str().unwrap_or_default();

@@ -17,6 +17,8 @@ use std::path::{Path, PathBuf};
 pub(crate) const CONTAINER: &str = "SigMF";
 /// In an unfinished recording, the number of samples for which the metadata is complete.
 pub const CHECKED_SAMPLES: &str = "fdsense:checked_samples";
+/// The channel of a recording that holds the canceller's reference.
+pub const REFERENCE_CHANNEL: &str = "fdsense:reference_channel";
 /// The label of the annotations in which the PU is on, in what fdsense writes.
 pub const PRIMARY_LABEL: &str = "primary";
 const META: &str = ".sigmf-meta";

@@ -117,5 +117,10 @@ fn a_limesdr_mini_under_limesuite() {
 fn a_limesdr_usb_under_limesuite_with_the_pu_on_its_second_channel() {
     let Some(board) = Board::new("lime-usb") else { return };
     board.calibrates_and_measures(LIME, 0.08, "--primary-via channel");
+    let tap = "--reference-channel 1 --cancel linear --duration 0.1s";
+    let noisy = "env LIME_GAIN=1.3 LIME_NOISE=-63 LIME_TAP=1.8 LIME_TAP_NOISE=-76 LIME_TX_NOISE=-35";
+    let output = board.run(&format!("{noisy} fdsense radio calibrate {LIME} {SEND} --sample-rate 1MHz {tap} --json"));
+    // Without the tap, the transmitter's noise would hold the depth to 35 dB.
+    assert!(number(&serde_json::from_slice(&output.stdout).unwrap(), "cancellation/depth_db/value") > 55.0);
     board.refuses("probe --profile limesdr-mini", "pass --profile limesdr-usb");
 }

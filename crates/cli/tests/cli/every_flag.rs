@@ -40,7 +40,7 @@ const VALUES: &str = "scenario=../s.toml calibration=../missing.json sample-rate
     cancel-taps=8 pu-snr=3dB mean-idle=90ms mean-active=20ms onset=start evacuation-time=10ms data-time=9ms max-power=20dB \
     users=9 access-probability=0.01 mode=hd slot-time=50us sifs=90us difs=1ms rts=1ms cts=1ms ack=1ms propagation-delay=50us \
     leakage-delay=2.5 leakage-paths=3 leakage-decay=9dB su-signal=ofdm su-bandwidth=0.25 distortion=-10dB tx-image=-10dB \
-    tx-carrier=-10dB tx-noise=-10dB carrier-offset=10kHz phase-noise-degrees=20 phase-noise-bandwidth=10kHz rx-dc=0dB \
+    tx-carrier=-10dB tx-noise=-10dB reference-snr=10dB reference-gain=20dB carrier-offset=10kHz phase-noise-degrees=20 phase-noise-bandwidth=10kHz rx-dc=0dB \
     iq-gain=2dB iq-phase-degrees=20 noise-bandwidth=0.5 adc-bits=3 adc-headroom=3dB gain-drift=2dB drift-period=1s \
     noise-uncertainty=1dB pu-bandwidth=0.3 pu-offset=0.2 pu-signal=ofdm pu-capture=../sent.cf32 pu-capture-format=cf32 \
     pu-fading=rayleigh rician-k=2 nakagami-m=3 pu-shadowing=4dB sensors=2 fusion=and roc=curve.csv \
@@ -179,7 +179,7 @@ fn no_flag_of_a_radio_command_is_ignored_in_silence() {
     let of_radio =
         words("device profile rx-gain rx-antenna clock-source bandwidth transmit sample-rate duration report");
     let of_calibration = words("out full-scale seed confidence plots scenario max-power cancel cancel-taps");
-    let orphans = words("cancel-taps leakage-decay phase-noise-bandwidth drift-period pu-capture-format");
+    let orphans = words("cancel-taps reference-snr leakage-decay phase-noise-bandwidth drift-period pu-capture-format");
     let mut of_replay = flags_of(&words("replay"));
     of_replay.retain(|flag| !orphans.contains(flag));
     let measuring = format!("--trials=200 {QUICK}");

@@ -3,7 +3,7 @@
 use crate::arguments::Arguments;
 use crate::command::Command;
 use crate::option::{CAPTURE, Group, Opt};
-use crate::options::radio::{BENCH, RADIO, bench};
+use crate::options::radio::{BENCH, RADIO, TAP, bench};
 use crate::options::{capture, measuring, noise, results, scenario};
 use crate::output::Output;
 use crate::session::{Session, with_progress};
@@ -64,6 +64,7 @@ pub const CALIBRATE: Command = Command {
         &OUT,
         &SWEEP_DURATION,
         &RADIO,
+        &TAP,
         &noise::FULL_SCALE,
         &measuring::RANDOM,
         &results::PICTURES,
@@ -90,8 +91,15 @@ const DURATION: Opt<Seconds> = Opt::time(
     "duration",
     "Run for this long, however many trials that gives, up to --trials [default: until there are --trials]",
 );
-const MEASURING_LIVE: Group =
-    Group(&[&DURATION, &BENCH, &measuring::ORIGINS, &measuring::MEASURING, &results::RESULTS, &scenario::SCENARIO]);
+const MEASURING_LIVE: Group = Group(&[
+    &DURATION,
+    &BENCH,
+    &TAP,
+    &measuring::ORIGINS,
+    &measuring::MEASURING,
+    &results::RESULTS,
+    &scenario::SCENARIO,
+]);
 
 pub const MEASURE: Command = Command {
     name: "radio measure",

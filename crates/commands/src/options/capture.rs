@@ -71,8 +71,8 @@ pub fn file(path: &Path, arguments: &Arguments, session: &Session) -> Result<Cap
 
 const REFERENCE_FILE: Opt<PathBuf> =
     Opt::samples("reference", "The transmitted signal, to cancel real SI [default: as recorded]").under(HEADING);
-const REFERENCE_CHANNEL: Opt<usize> =
-    Opt::index("reference-channel", "Take the transmitted signal from this channel of the capture")
+pub const REFERENCE_CHANNEL: Opt<usize> =
+    Opt::index("reference-channel", "Take the transmitted signal from this channel of the capture or the radio")
         .shown_as("INDEX")
         .conflicts("reference")
         .under(HEADING);

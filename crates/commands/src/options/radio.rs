@@ -1,6 +1,6 @@
 //! Which radio, and how it is cabled.
 
-use super::capture::FREQUENCY;
+use super::capture::{FREQUENCY, REFERENCE_CHANNEL};
 use super::measuring::PRIMARY;
 use crate::arguments::Arguments;
 use crate::option::{Group, Kind, Opt};
@@ -88,6 +88,18 @@ const PRIMARY_DEVICE: Opt<String> = Opt::text("primary-device", "Send a real PU 
 const PRIMARY_GAIN: Opt<Decibels> =
     gain("primary-gain", "The TX gain of the PU's own channel or radio [default: the lowest]");
 
+const TAP_CHANNEL: Opt<usize> = Opt::index(
+    REFERENCE_CHANNEL.name,
+    "The RX channel that taps the transmitter's output, as the canceller's reference",
+)
+.shown_as("INDEX")
+.under(HEADING);
+pub const REFERENCE_GAIN: Opt<Decibels> =
+    gain("reference-gain", "The gain of the reference channel [default: --rx-gain]").requires("reference-channel");
+
+/// A second receiver as the canceller's reference, for a command that takes no capture.
+pub const TAP: Group = Group(&[&TAP_CHANNEL, &REFERENCE_GAIN]);
+
 /// A radio, and how a real PU reaches it.
 pub const BENCH: Group = Group(&[&RADIO, &PRIMARY_VIA, &PRIMARY_DEVICE, &PRIMARY_GAIN]);
 
@@ -112,6 +124,8 @@ pub fn bench(arguments: &Arguments) -> Result<Bench> {
     bench.tx_level = arguments.value(&TX_LEVEL)?;
     bench.primary = primary_route(arguments)?;
     bench.primary_gain = arguments.optional(&PRIMARY_GAIN)?;
+    bench.reference_channel = arguments.optional(&TAP_CHANNEL)?;
+    bench.reference_gain = arguments.optional(&REFERENCE_GAIN)?;
     Ok(bench)
 }
 

@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 /// The headings of the scenario's keys, each with its keys. Any other goes under the first, or is an impairment.
 pub const KEY_GROUPS: [(&str, &str); 5] = [
     ("Sensing", ""),
-    ("Self-interference", "zeta xi cancel cancel-taps"),
+    ("Self-interference", "zeta xi cancel cancel-taps reference-snr"),
     ("Primary user", "pu-snr onset pu-fading rician-k nakagami-m pu-shadowing mean-idle mean-active evacuation-time"),
     ("Protocol", "data-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay"),
     ("Impairments", ""),

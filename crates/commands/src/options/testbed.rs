@@ -15,7 +15,8 @@ const FILE: Opt<PathBuf> = Opt::samples(
 const FILE_BY_NAME: Opt<PathBuf> =
     Opt::samples("capture", "A capture to take the samples from, as an option").conflicts(CAPTURE).under("Capture");
 
-pub const TESTBED: Group = Group(&[&FILE, &FILE_BY_NAME, &capture::CONTENTS, &radio::BENCH, &measuring::ORIGINS]);
+pub const TESTBED: Group =
+    Group(&[&FILE, &FILE_BY_NAME, &capture::CONTENTS, &radio::BENCH, &radio::REFERENCE_GAIN, &measuring::ORIGINS]);
 
 pub fn testbed(arguments: &Arguments, session: &Session) -> Result<Testbed> {
     match arguments.optional(&FILE)?.or(arguments.optional(&FILE_BY_NAME)?) {

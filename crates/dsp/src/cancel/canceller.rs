@@ -119,6 +119,11 @@ impl Canceller {
         self.locked.as_ref().map(|locked| self.delay_at(locked.lag)).or(self.last_delay)
     }
 
+    /// How many samples of the reference it uses from after the received one.
+    pub fn lead(&self) -> usize {
+        self.locked.as_ref().map_or(0, |locked| self.shape.lookahead.saturating_sub(locked.layout.reach().start))
+    }
+
     fn delay_at(&self, lag: usize) -> i64 {
         lag as i64 - self.shape.lookahead as i64
     }

@@ -11,10 +11,12 @@ mod residual_peaks;
 mod sic_state;
 mod silences;
 mod tally;
+mod tap;
 mod transmission;
 
 pub use injected::{InjectAndCancel, Injections};
 pub use real::{RealSic, canceller_for};
-pub use reference::{ReferenceChannel, SicReference};
+pub use reference::{LONGEST_OFFSET, ReferenceChannel, SicReference};
 pub use sic_state::SicState;
+pub use tap::ReferenceTap;
 pub use transmission::{REFERENCE_LEAD, Transmission, fill_in_blocks, sent_block};

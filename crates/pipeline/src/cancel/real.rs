@@ -64,6 +64,7 @@ struct SicPass {
     /// Received samples that came after the sent signal had ended.
     beyond_the_end: u64,
     gaps: u64,
+    samples_before_gap: Option<usize>,
     /// Whether the canceller has settled since the start, or since the last gap.
     has_converged: bool,
 }
@@ -103,7 +104,9 @@ impl RealSic {
         self.sent.restart()
     }
 
-    pub fn take_other_channels(&mut self, channels: &[Vec<Complex32>]) {
+    /// Call it before each [`RealSic::cancel`], with what the source has read ahead.
+    pub fn take_other_channels(&mut self, channels: &[Vec<Complex32>], samples_before_gap: Option<usize>) {
+        self.pass.samples_before_gap = samples_before_gap;
         self.sent.take_other_channels(channels);
     }
 
@@ -163,7 +166,14 @@ impl RealSic {
         samples.clone_into(&mut self.received);
         shift_and_scale(samples, self.kept_dc, 1.0);
         let (matched, past_the_end) = samples.split_at_mut(count);
-        let mut unsettled = self.canceller.process(&self.buffer[..count], matched);
+        // The last samples before a gap hold the SI of reference samples that were lost in it.
+        let usable =
+            self.pass.samples_before_gap.map_or(count, |left| left.saturating_sub(self.canceller.lead()).min(count));
+        let mut unsettled = self.canceller.process(&self.buffer[..usable], &mut matched[..usable]);
+        if usable < count {
+            self.canceller.note_gap();
+            self.canceller.pass_over(&self.buffer[usable..count]);
+        }
         let end = self.canceller.process_past_the_end(past_the_end);
         if end.untrusted > 0 {
             unsettled = count + end.untrusted;
@@ -171,6 +181,7 @@ impl RealSic {
         shift_and_scale(samples, -self.kept_dc, 1.0);
 
         self.runs.set(0..unsettled, if self.pass.has_converged { SicState::Spoilt } else { SicState::Unsettled });
+        self.runs.set(usable..count, SicState::NoReference);
         self.runs.set(count + end.whole..length, SicState::NoReference);
         self.mark_silences(length);
         self.add_to_tally(came, samples, unsettled);

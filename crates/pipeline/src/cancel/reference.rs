@@ -4,6 +4,9 @@ use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use std::collections::VecDeque;
 
+/// A reference may come this many samples before or after the SI that it explains.
+pub const LONGEST_OFFSET: usize = 4096;
+
 pub trait SicReference {
     /// The next samples, and how many there were. The first received one that they go with lies at `clock`.
     fn fill(&mut self, clock: i64, out: &mut [Complex32]) -> Result<usize>;
@@ -47,13 +50,19 @@ pub struct ReferenceChannel {
     index: usize,
     longest_lead: usize,
     longest_lag: usize,
+    is_of_a_radio: bool,
     samples: VecDeque<Complex32>,
 }
 
 impl ReferenceChannel {
     /// The source must give that channel `longest_lag` samples ahead of the sensed one.
     pub fn new(index: usize, longest_lead: usize, longest_lag: usize) -> Self {
-        Self { index, longest_lead, longest_lag, samples: VecDeque::new() }
+        Self { index, longest_lead, longest_lag, is_of_a_radio: false, samples: VecDeque::new() }
+    }
+
+    /// The channel that a [`crate::source::ReadAhead`] gives. A radio may sample at another phase after a gap.
+    pub fn read_ahead(is_of_a_radio: bool) -> Self {
+        Self { is_of_a_radio, ..Self::new(0, LONGEST_OFFSET, LONGEST_OFFSET) }
     }
 }
 
@@ -79,5 +88,9 @@ impl SicReference for ReferenceChannel {
 
     fn longest_lead(&self) -> usize {
         self.longest_lead
+    }
+
+    fn rechecks_after_gaps(&self) -> bool {
+        self.is_of_a_radio
     }
 }

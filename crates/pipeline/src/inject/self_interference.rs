@@ -4,7 +4,7 @@ use super::transmitter::TransmitterImpairments;
 use super::waveform::{FilteredWaveform, Waveform};
 use crate::random::RandomStream;
 use fdsense_dsp::impair::{INTERPOLATOR_REACH, fractional_delay};
-use fdsense_dsp::{Block, Complex32, Fir, add_scaled};
+use fdsense_dsp::{Block, Complex32, Fir, Gaussian, add_scaled};
 use fdsense_model::Scenario;
 
 /// The golden angle: each path's phase is this much further on than the last one's, and squared so that they scatter.
@@ -26,6 +26,14 @@ struct LeakagePath {
     transmitter: Option<TransmitterImpairments>,
     paths: Fir,
     radiated: Vec<Complex32>,
+    tap: Option<TapNoise>,
+}
+
+/// The noise of a second receiver that taps the transmitter's output.
+#[derive(Clone)]
+struct TapNoise {
+    source: Gaussian,
+    amplitude: f32,
 }
 
 /// The samples by which the SI comes later than its scenario says. A fraction of a delay needs samples yet to be sent.
@@ -81,11 +89,17 @@ impl SelfInterference {
         let gain = (leaked.0 / sent.0 / passed).sqrt();
 
         let transmitter = TransmitterImpairments::new(scenario);
-        let is_only_a_gain =
-            transmitter.is_none() && impairments.leakage_delay == 0.0 && impairments.leakage_paths == 1;
+        let tap = impairments.reference_snr.map(|snr| TapNoise {
+            source: Gaussian::new(RandomStream::ReferenceNoise.key(0, 0)),
+            amplitude: (sent.0 / snr.to_power().0).sqrt() as f32,
+        });
+        let is_only_a_gain = transmitter.is_none()
+            && tap.is_none()
+            && impairments.leakage_delay == 0.0
+            && impairments.leakage_paths == 1;
         let impaired = (!is_only_a_gain).then(|| {
             let (delay, response) = response(scenario, gain);
-            Box::new(LeakagePath { transmitter, paths: Fir::new(delay, &response), radiated: Vec::new() })
+            Box::new(LeakagePath { transmitter, paths: Fir::new(delay, &response), radiated: Vec::new(), tap })
         });
         Some(Self {
             source: FilteredWaveform::new(waveform, filter),
@@ -103,8 +117,12 @@ impl SelfInterference {
     #[inline]
     pub fn begin(&mut self, seed: u64, number: u64) {
         self.source.begin(RandomStream::Secondary.key(seed, number));
-        if let Some(transmitter) = self.impaired.as_mut().and_then(|impaired| impaired.transmitter.as_mut()) {
+        let Some(path) = &mut self.impaired else { return };
+        if let Some(transmitter) = &mut path.transmitter {
             transmitter.begin(seed, number);
+        }
+        if let Some(tap) = &mut path.tap {
+            tap.source.restart(RandomStream::ReferenceNoise.key(seed, number));
         }
     }
 
@@ -113,15 +131,25 @@ impl SelfInterference {
     pub fn add(&mut self, block: &mut [Complex32]) {
         self.source.fill(&mut self.sent, block.len(), self.amplitude);
         let sent = &self.sent.0[..block.len()];
-        let Some(LeakagePath { transmitter, paths, radiated }) = self.impaired.as_deref_mut() else {
+        let Some(LeakagePath { transmitter, paths, radiated, tap }) = self.impaired.as_deref_mut() else {
             return add_scaled(block, sent, self.gain);
         };
-        let Some(transmitter) = transmitter else { return paths.add(block, sent) };
+        if transmitter.is_none() && tap.is_none() {
+            return paths.add(block, sent);
+        }
         sent.clone_into(radiated);
-        transmitter.apply(radiated);
+        if let Some(transmitter) = transmitter {
+            transmitter.apply(radiated);
+        }
         paths.add(block, radiated);
+        if let Some(TapNoise { source, amplitude }) = tap {
+            let reference = &mut self.sent.0[..block.len()];
+            reference.copy_from_slice(radiated);
+            source.add(reference, *amplitude);
+        }
     }
 
+    /// The canceller's reference for the last block: the baseband samples, or what the tap received.
     pub fn sent(&self, count: usize) -> &[Complex32] {
         &self.sent.0[..count]
     }

@@ -83,9 +83,10 @@ impl Experiment {
     pub fn futile_impairments(&self, recorded: &Scenario) -> Option<Warning> {
         let is_on_real_signal = |name: &str| {
             let is_of_primary = name.starts_with("pu-") || ["rician-k", "nakagami-m"].contains(&name);
-            let is_of_leakage = ["leakage-", "su-", "distortion", "tx-", "carrier-offset", "phase-noise-"]
-                .iter()
-                .any(|start| name.starts_with(start));
+            let is_of_leakage =
+                ["leakage-", "su-", "distortion", "tx-", "reference-snr", "carrier-offset", "phase-noise-"]
+                    .iter()
+                    .any(|start| name.starts_with(start));
             (self.origins.primary == Origin::Real && is_of_primary)
                 || (self.origins.leakage == Origin::Real && is_of_leakage)
         };

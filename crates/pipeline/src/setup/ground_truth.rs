@@ -3,7 +3,7 @@
 use super::experiment::{Experiment, StatedNoiseFloor};
 use super::levels::{self, Source};
 use super::settings::Settings;
-use crate::cancel::Transmission;
+use crate::cancel::{ReferenceTap, Transmission};
 use crate::frame::SlotTiming;
 use crate::inject::{Origin, Origins, ReceiveFilter};
 use crate::threshold::Threshold;
@@ -30,6 +30,8 @@ pub struct GroundTruth {
     pub live: Option<LiveRun>,
     /// The name of a capture beside this one that holds what was sent.
     pub reference: Option<String>,
+    /// Set for a recording with a reference channel.
+    pub tap: Option<ReferenceTap>,
 }
 
 /// How the live run measured.
@@ -87,6 +89,7 @@ impl GroundTruth {
             full_scale,
             live,
             reference: None,
+            tap: None,
         }
     }
 
@@ -136,6 +139,7 @@ impl GroundTruth {
             full_scale,
             live,
             reference,
+            tap: fields.get("fdsense:radio").and_then(|radio| ReferenceTap::deserialize(radio.get("reference")?).ok()),
         }))
     }
 

@@ -48,14 +48,29 @@ pub trait MultiChannel: FrontEnd {
     fn other_channels(&self) -> &[Vec<Complex32>] {
         &[]
     }
+
+    /// From the start of the last reading to the next gap, where the source has read far enough ahead to know.
+    fn samples_before_gap(&self) -> Option<usize> {
+        None
+    }
 }
 
-impl MultiChannel for Borrowed<'_> {}
+impl MultiChannel for dyn FrontEnd + '_ {}
 
 /// A front end that its owner wants back.
-pub struct Borrowed<'a>(pub &'a mut dyn FrontEnd);
+pub struct Borrowed<'a, T: ?Sized>(pub &'a mut T);
 
-impl FrontEnd for Borrowed<'_> {
+impl<T: MultiChannel + ?Sized> MultiChannel for Borrowed<'_, T> {
+    fn other_channels(&self) -> &[Vec<Complex32>] {
+        self.0.other_channels()
+    }
+
+    fn samples_before_gap(&self) -> Option<usize> {
+        self.0.samples_before_gap()
+    }
+}
+
+impl<T: FrontEnd + ?Sized> FrontEnd for Borrowed<'_, T> {
     fn sample_rate(&self) -> Hertz {
         self.0.sample_rate()
     }

@@ -185,7 +185,7 @@ impl<'a> Intake<'a> {
         }
         let cancelled = match (&mut self.sic, reading) {
             (Some(sic), Reading::Samples(count)) => {
-                sic.take_other_channels(self.front_end.other_channels());
+                sic.take_other_channels(self.front_end.other_channels(), self.front_end.samples_before_gap());
                 let had_cancelled = sic.has_cancelled();
                 let cancelled = sic.cancel(&mut buffer[..count], self.clipping_level);
                 for (run, state) in sic.states() {

@@ -7,13 +7,13 @@ use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
 use fdsense_dsp::Complex32;
 use fdsense_support::{Error, Result, Stop};
 use serde::de::DeserializeOwned;
-use std::io;
+use std::io::{self, Write};
 use std::net::Shutdown;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// A connection, and the process at its far end.
 struct Remote {
@@ -30,6 +30,10 @@ impl Remote {
 
 /// How soon a request to stop is seen while a radio opens.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// After this long, the user is told why nothing seems to happen.
+const SLOW_CALL: Duration = Duration::from_secs(5);
+const SLOW_CALL_NOTICE: &str =
+    "The driver is still opening the radio. One that loads its FPGA, as a USRP B2xx does, can take a minute.";
 
 pub(crate) struct Client(Remote, Stop);
 
@@ -59,9 +63,13 @@ impl Client {
         let (answered, waiting) = mpsc::channel::<()>();
         let answer = std::thread::scope(|scope| {
             scope.spawn(move || {
+                let mut notice_at = Some(Instant::now() + SLOW_CALL);
                 while waiting.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     if stop.is_requested() {
                         return process.kill();
+                    }
+                    if notice_at.take_if(|at| *at <= Instant::now()).is_some() {
+                        writeln!(io::stderr(), "{SLOW_CALL_NOTICE}").ok();
                     }
                 }
             });
@@ -122,11 +130,14 @@ impl RxDriver for RemoteReceiver {
         self.0.connection.call::<()>(&ReceiverCall::Stop).ok();
     }
 
-    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead> {
+    fn read(&mut self, sensed: &mut [Complex32], reference: &mut [Complex32]) -> StreamResult<RxRead> {
+        let with_reference = !reference.is_empty();
         self.0.talk(|connection| {
-            let answer: StreamResult<RxRead> = connection.call(&ReceiverCall::Read { most: buffer.len() })?;
+            let answer: StreamResult<RxRead> =
+                connection.call(&ReceiverCall::Read { most: sensed.len(), with_reference })?;
             if let Ok(read) = &answer {
-                connection.receive_samples(&mut buffer[..read.count])?;
+                connection.receive_samples(&mut sensed[..read.count])?;
+                connection.receive_samples(&mut reference[..if with_reference { read.count } else { 0 }])?;
             }
             Ok(answer)
         })?

@@ -76,7 +76,7 @@ fn start_streams(
 }
 
 fn answer_receiver_calls(connection: &mut Connection, receiver: &mut dyn RxDriver) -> io::Result<()> {
-    let mut buffer = Vec::new();
+    let (mut sensed, mut reference) = (Vec::new(), Vec::new());
     loop {
         match connection.receive()? {
             ReceiverCall::Start => connection.send(&receiver.start())?,
@@ -84,11 +84,12 @@ fn answer_receiver_calls(connection: &mut Connection, receiver: &mut dyn RxDrive
                 receiver.stop();
                 connection.send(&())?;
             }
-            ReceiverCall::Read { most } => {
-                buffer.resize(most, Complex32::ZERO);
-                let answer = receiver.read(&mut buffer);
+            ReceiverCall::Read { most, with_reference } => {
+                sensed.resize(most, Complex32::ZERO);
+                reference.resize(if with_reference { most } else { 0 }, Complex32::ZERO);
+                let answer = receiver.read(&mut sensed, &mut reference);
                 let count = answer.as_ref().map_or(0, |read| read.count);
-                connection.send_with_samples(&answer, &[&buffer[..count]])?;
+                connection.send_with_samples(&answer, &[&sensed[..count], &reference[..count.min(reference.len())]])?;
             }
         }
     }

@@ -30,9 +30,10 @@ pub(super) enum DriverCall {
 pub(super) enum ReceiverCall {
     Start,
     Stop,
-    /// The samples follow the answer.
+    /// The samples follow the answer: the sensed channel's, and then any of the reference channel.
     Read {
         most: usize,
+        with_reference: bool,
     },
 }
 

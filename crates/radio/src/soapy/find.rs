@@ -52,7 +52,8 @@ pub(super) fn the_one_radio(request: &RadioRequest) -> Result<MatchedRadio> {
     let profile = recognised.filter(|recognised| named.is_none_or(|named| recognised.extends(named))).or(named);
     let mut arguments = under_profile(request, profile)?;
     arguments.0.extend(listed.0.clone().into_iter().filter(|(key, _)| !asked.0.contains_key(key)));
-    if let Some(clock) = profile.and_then(|profile| profile.master_clock(request.sample_rate, request.tx_gains.len())) {
+    let channels = request.tx_gains.len().max(1 + usize::from(request.reference_channel.is_some()));
+    if let Some(clock) = profile.and_then(|profile| profile.master_clock(request.sample_rate, channels)) {
         arguments.0.entry("master_clock_rate".to_owned()).or_insert(clock.to_string());
     }
     Ok(MatchedRadio { arguments, profile })

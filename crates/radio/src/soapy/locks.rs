@@ -1,5 +1,6 @@
 //! Waits for a radio's reference and oscillators to lock.
 
+use super::channels::Channels;
 use crate::Setup;
 use crate::profile::Profile;
 use fdsense_support::{Doubt, Error, Result, Warning};
@@ -21,16 +22,16 @@ pub(super) struct Locks {
     pub readings: BTreeMap<String, String>,
 }
 
-pub(super) fn wait_for(device: &Device, profile: &Profile, tx_channels: usize) -> Result<Locks> {
+pub(super) fn wait_for(device: &Device, profile: &Profile, channels: &Channels) -> Result<Locks> {
     let mut readings = BTreeMap::new();
     let reference = wait_for_reference(device, profile);
     if let Some(locked) = reference {
         readings.insert(REFERENCE.to_owned(), locked.to_string());
     }
 
-    let mut oscillators: Vec<(Direction, usize)> = (0..tx_channels).map(|channel| (Tx, channel)).collect();
-    if tx_channels == 0 || !profile.shares_oscillator {
-        oscillators.push((Rx, 0));
+    let mut oscillators: Vec<(Direction, usize)> = (0..channels.tx).map(|channel| (Tx, channel)).collect();
+    if channels.tx == 0 || !profile.shares_oscillator {
+        oscillators.extend(channels.rx.iter().map(|&channel| (Rx, channel)));
     }
     oscillators.retain(|&(direction, channel)| has(device.list_channel_sensors(direction, channel), OSCILLATOR));
     if oscillators.is_empty() {

@@ -1,5 +1,6 @@
 //! SoapySDR: finding a radio, setting it up, and reading every setting back.
 
+mod channels;
 mod failure;
 mod find;
 mod locks;
@@ -14,7 +15,8 @@ pub(crate) use logging::TAG as LOG_TAG;
 
 use crate::driver::{Drivers, OpenedRadio};
 use crate::profile::Profile;
-use crate::{Capabilities, DeviceArguments, DriverLog, RadioDescription, RadioRequest};
+use crate::{DeviceArguments, DriverLog, RadioDescription, RadioRequest};
+use channels::Channels;
 use fdsense_support::{Result, bad_input};
 use soapysdr::Device;
 use soapysdr::Direction::{Rx, Tx};
@@ -56,21 +58,20 @@ impl Drivers for Soapy {
         let profile = found.profile.unwrap_or(&unknown);
         let rx = read_back::capabilities(&device, Rx);
         let tx = read_back::capabilities(&device, Tx);
-        let tx_channels = request.tx_gains.len();
-        require_channels(tx_channels, &tx)?;
-        let rx_channels = if profile.pairs_channels { tx_channels.min(rx.channels).max(1) } else { 1 };
+        let channels = Channels::choose(request, profile, &rx, &tx)?;
 
-        let mut tuner = Tuner::new(&device, request, profile);
+        let mut tuner = Tuner::new(&device, request, profile, &channels);
         tuner.set_clock_source()?;
         tuner.set_transmitter(&tx)?;
-        tuner.set_receiver(&rx, rx_channels)?;
+        tuner.set_receiver(&rx)?;
         // Both streams must exist before either starts.
-        let receiver = streams::receiver(&device, rx_channels)?;
-        let transmitter = (tx_channels > 0).then(|| streams::transmitter(&device, tx_channels)).transpose()?;
+        let receiver = streams::receiver(&device, &channels, profile)?;
+        let used = request.tx_gains.len();
+        let transmitter = (used > 0).then(|| streams::transmitter(&device, &channels, used)).transpose()?;
         tuner.tune_away_and_back(&rx)?;
-        tuner.set_bandwidths(rx_channels)?;
-        let locks = locks::wait_for(&device, profile, tx_channels)?;
-        tuner.hold_dc_tracking(rx_channels);
+        tuner.set_bandwidths()?;
+        let locks = locks::wait_for(&device, profile, &channels)?;
+        tuner.hold_dc_tracking();
 
         let mut setup = read_back::setup(&device, &found, request)?;
         setup.reference_locked = locks.reference;
@@ -101,20 +102,4 @@ impl Drivers for Soapy {
         let libraries: BTreeSet<&str> = names.filter(|name| name.contains(".so")).collect();
         libraries.into_iter().map(str::to_owned).collect()
     }
-}
-
-fn require_channels(wanted: usize, tx: &Capabilities) -> Result<()> {
-    if wanted > 0 && (tx.channels == 0 || !tx.full_duplex) {
-        return Err(bad_input!(
-            "this radio cannot send while it receives",
-            "leave out [key:transmit], and the self-interference is injected"
-        ));
-    }
-    if wanted > tx.channels {
-        return Err(bad_input!(
-            "this radio has only one TX channel",
-            "use [key:primary-via=summed], or [key:primary-device]"
-        ));
-    }
-    Ok(())
 }

@@ -35,7 +35,7 @@ pub(super) fn native_full_scale(device: &Device) -> Option<f64> {
 
 /// Fails unless both directions run at one rate, and at the frequency that was asked for.
 pub(super) fn setup(device: &Device, found: &MatchedRadio, request: &RadioRequest) -> Result<Setup> {
-    let setup = read(device, found, !request.tx_gains.is_empty()).map_err(failed("report its settings"))?;
+    let setup = read(device, found, request).map_err(failed("report its settings"))?;
     let Setup { sample_rate_hz: rate, frequency_hz: frequency, .. } = setup;
     if !(1.0..1e11).contains(&rate.0) {
         return Err(Error::failed(
@@ -60,10 +60,13 @@ pub(super) fn setup(device: &Device, found: &MatchedRadio, request: &RadioReques
     Ok(setup)
 }
 
-fn read(device: &Device, found: &MatchedRadio, sends: bool) -> std::result::Result<Setup, soapysdr::Error> {
+fn read(device: &Device, found: &MatchedRadio, request: &RadioRequest) -> std::result::Result<Setup, soapysdr::Error> {
+    let (sends, sensed) = (!request.tx_gains.is_empty(), request.sensed_channel());
     let info = device.hardware_info()?;
-    let gain = |direction: Direction| device.gain(direction, 0).map(|gain| Decibels((gain * 100.0).round() / 100.0));
-    let bandwidth = |direction: Direction| device.bandwidth(direction, 0).ok().filter(|width| *width > 0.0).map(Hertz);
+    let gain =
+        |direction, channel| device.gain(direction, channel).map(|gain| Decibels((gain * 100.0).round() / 100.0));
+    let bandwidth =
+        |direction, channel| device.bandwidth(direction, channel).ok().filter(|width| *width > 0.0).map(Hertz);
     Ok(Setup {
         driver: match found.arguments.get("driver") {
             Some(driver) => driver.to_owned(),
@@ -72,15 +75,17 @@ fn read(device: &Device, found: &MatchedRadio, sends: bool) -> std::result::Resu
         hardware: device.hardware_key()?,
         serial: found.arguments.get("serial").or(info.get("serial")).unwrap_or_default().to_owned(),
         profile: found.profile.map(|profile| profile.name.clone()),
-        sample_rate_hz: Hertz(device.sample_rate(Rx, 0)?),
-        frequency_hz: Hertz(device.frequency(Rx, 0)?),
-        rx_gain_db: gain(Rx)?,
-        rx_antenna: device.antenna(Rx, 0)?,
-        tx_gain_db: sends.then(|| gain(Tx)).transpose()?,
+        sample_rate_hz: Hertz(device.sample_rate(Rx, sensed)?),
+        frequency_hz: Hertz(device.frequency(Rx, sensed)?),
+        rx_gain_db: gain(Rx, sensed)?,
+        rx_antenna: device.antenna(Rx, sensed)?,
+        tx_gain_db: sends.then(|| gain(Tx, 0)).transpose()?,
         tx_antenna: sends.then(|| device.antenna(Tx, 0)).transpose()?,
-        rx_bandwidth_hz: bandwidth(Rx),
-        tx_bandwidth_hz: if sends { bandwidth(Tx) } else { None },
+        rx_bandwidth_hz: bandwidth(Rx, sensed),
+        tx_bandwidth_hz: if sends { bandwidth(Tx, 0) } else { None },
         clock_source: device.get_clock_source().ok().filter(|source| !source.is_empty()),
         reference_locked: None,
+        reference_channel: request.reference_channel,
+        reference_gain_db: request.reference_channel.map(|channel| gain(Rx, channel)).transpose()?,
     })
 }

@@ -1,7 +1,9 @@
 //! SoapySDR's streams behind our two traits.
 
+use super::channels::Channels;
 use super::failure::failed;
 use crate::driver::{Fault, RxDriver, RxRead, StreamResult, Timing, TxDriver};
+use crate::profile::Profile;
 use fdsense_dsp::Complex32;
 use fdsense_support::Result;
 use soapysdr::{Device, ErrorCode, RxStream, TxStream};
@@ -12,14 +14,23 @@ const START_AHEAD_NS: i64 = 200_000_000;
 /// No driver queues this many reports.
 const MOST_STATUS_READS: usize = 2000;
 
-pub(super) fn receiver(device: &Device, channels: usize) -> Result<Box<dyn RxDriver>> {
-    let stream = device.rx_stream(&Vec::from_iter(0..channels)).map_err(failed("make an RX stream"))?;
-    Ok(Box::new(SoapyReceiver { device: device.clone(), stream, unused: vec![Vec::new(); channels - 1] }))
+pub(super) fn receiver(device: &Device, channels: &Channels, profile: &Profile) -> Result<Box<dyn RxDriver>> {
+    // Not every driver takes its channels in any order.
+    let mut rising = channels.rx.clone();
+    rising.sort_unstable();
+    Ok(Box::new(SoapyReceiver {
+        device: device.clone(),
+        stream: device.rx_stream(&rising).map_err(failed("make an RX stream"))?,
+        starts_at_a_set_time: rising.len() > 1 && !profile.starts_channels_together,
+        is_sensed_last: rising != channels.rx,
+        unused: (rising.len() > 1).then(Vec::new),
+    }))
 }
 
-pub(super) fn transmitter(device: &Device, channels: usize) -> Result<Box<dyn TxDriver>> {
-    let stream = device.tx_stream(&Vec::from_iter(0..channels)).map_err(failed("make a TX stream"))?;
-    Ok(Box::new(SoapyTransmitter { stream, channels, status_is_stuck: false }))
+/// Only the first `used` channels are written to.
+pub(super) fn transmitter(device: &Device, channels: &Channels, used: usize) -> Result<Box<dyn TxDriver>> {
+    let stream = device.tx_stream(&Vec::from_iter(0..channels.tx)).map_err(failed("make a TX stream"))?;
+    Ok(Box::new(SoapyTransmitter { stream, used, opened: channels.tx, zeros: Vec::new(), status_is_stuck: false }))
 }
 
 fn fault(error: soapysdr::Error) -> Fault {
@@ -36,8 +47,10 @@ fn fault(error: soapysdr::Error) -> Fault {
 struct SoapyReceiver {
     device: Device,
     stream: RxStream<Complex32>,
-    /// For channels that run only because the radio pairs them with its TX channels.
-    unused: Vec<Vec<Complex32>>,
+    starts_at_a_set_time: bool,
+    is_sensed_last: bool,
+    /// Set where there is a second channel. It takes that channel's samples if nobody wants them.
+    unused: Option<Vec<Complex32>>,
 }
 
 impl RxDriver for SoapyReceiver {
@@ -49,23 +62,28 @@ impl RxDriver for SoapyReceiver {
         if self.stream.active() {
             return Ok(());
         }
-        let start = match self.unused.len() {
-            0 => None,
-            _ => Some(self.device.get_hardware_time(None).map_err(fault)? + START_AHEAD_NS),
-        };
-        self.stream.activate(start).map_err(fault)
+        let start =
+            self.starts_at_a_set_time.then(|| self.device.get_hardware_time(None)).transpose().map_err(fault)?;
+        self.stream.activate(start.map(|now| now + START_AHEAD_NS)).map_err(fault)
     }
 
     fn stop(&mut self) {
         self.stream.deactivate(None).ok();
     }
 
-    fn read(&mut self, buffer: &mut [Complex32]) -> StreamResult<RxRead> {
-        let length = buffer.len();
-        let mut buffers = vec![buffer];
-        for unused in &mut self.unused {
-            unused.resize(length, Complex32::ZERO);
-            buffers.push(unused);
+    fn read(&mut self, sensed: &mut [Complex32], reference: &mut [Complex32]) -> StreamResult<RxRead> {
+        let length = sensed.len();
+        let mut buffers = vec![sensed];
+        match &mut self.unused {
+            Some(unused) if reference.is_empty() => {
+                unused.resize(length, Complex32::ZERO);
+                buffers.push(unused);
+            }
+            Some(_) => buffers.push(reference),
+            None => {}
+        }
+        if self.is_sensed_last {
+            buffers.reverse();
         }
         let count = self.stream.read(&mut buffers, TIMEOUT_US).map_err(fault)?;
         Ok(RxRead { count: count.min(length), time_ns: self.stream.time_ns() })
@@ -74,7 +92,9 @@ impl RxDriver for SoapyReceiver {
 
 struct SoapyTransmitter {
     stream: TxStream<Complex32>,
-    channels: usize,
+    used: usize,
+    opened: usize,
+    zeros: Vec<Complex32>,
     /// LimeSuiteNG never clears its counters, so it reports one fault for ever. Further faults then show only in the
     /// samples.
     status_is_stuck: bool,
@@ -82,7 +102,7 @@ struct SoapyTransmitter {
 
 impl TxDriver for SoapyTransmitter {
     fn channels(&self) -> usize {
-        self.channels
+        self.used
     }
 
     fn start(&mut self) -> StreamResult<()> {
@@ -94,7 +114,12 @@ impl TxDriver for SoapyTransmitter {
     }
 
     fn write(&mut self, channels: &[&[Complex32]], timing: Timing) -> StreamResult<usize> {
-        self.stream.write(channels, timing.time_ns, timing.ends_burst, TIMEOUT_US).map_err(fault)
+        let mut channels = channels.to_vec();
+        if self.opened > self.used {
+            self.zeros.resize(channels[0].len(), Complex32::ZERO);
+            channels.resize(self.opened, &self.zeros);
+        }
+        self.stream.write(&channels, timing.time_ns, timing.ends_burst, TIMEOUT_US).map_err(fault)
     }
 
     fn faults(&mut self) -> Vec<Fault> {

@@ -1,5 +1,6 @@
 //! Gives a radio its settings.
 
+use super::channels::Channels;
 use super::failure::failed;
 use super::ranges::{self, require_within};
 use crate::profile::{Port, Profile};
@@ -21,6 +22,7 @@ pub(super) struct Tuner<'a> {
     device: &'a Device,
     request: &'a RadioRequest,
     profile: &'a Profile,
+    channels: &'a Channels,
     pub warnings: Vec<Warning>,
 }
 
@@ -33,8 +35,8 @@ struct RfChain<'a> {
 }
 
 impl<'a> Tuner<'a> {
-    pub fn new(device: &'a Device, request: &'a RadioRequest, profile: &'a Profile) -> Self {
-        Self { device, request, profile, warnings: Vec::new() }
+    pub fn new(device: &'a Device, request: &'a RadioRequest, profile: &'a Profile, channels: &'a Channels) -> Self {
+        Self { device, request, profile, channels, warnings: Vec::new() }
     }
 
     pub fn set_clock_source(&mut self) -> Result<()> {
@@ -54,17 +56,21 @@ impl<'a> Tuner<'a> {
 
     pub fn set_transmitter(&mut self, capabilities: &Capabilities) -> Result<()> {
         let [lowest, _] = capabilities.gain_db;
-        for (channel, gain) in self.request.tx_gains.iter().enumerate() {
+        for channel in 0..self.channels.tx {
+            let gain = self.request.tx_gains.get(channel).copied().flatten();
             self.set(RfChain { direction: Tx, channel, capabilities }, gain.unwrap_or(Decibels(lowest)))?;
         }
         Ok(())
     }
 
-    pub fn set_receiver(&mut self, capabilities: &Capabilities, channels: usize) -> Result<()> {
+    pub fn set_receiver(&mut self, capabilities: &Capabilities) -> Result<()> {
         let [lowest, highest] = capabilities.gain_db;
         let usual = self.profile.rx_gain.filter(|gain| (lowest..=highest).contains(gain));
         let gain = self.request.rx_gain.unwrap_or(Decibels(usual.unwrap_or((lowest + highest) / 2.0)));
-        (0..channels).try_for_each(|channel| self.set(RfChain { direction: Rx, channel, capabilities }, gain))
+        for (&channel, gain) in self.channels.rx.iter().zip([gain, self.request.reference_gain.unwrap_or(gain)]) {
+            self.set(RfChain { direction: Rx, channel, capabilities }, gain)?;
+        }
+        Ok(())
     }
 
     fn set(&mut self, chain: RfChain<'_>, gain: Decibels) -> Result<()> {
@@ -76,20 +82,20 @@ impl<'a> Tuner<'a> {
 
     /// Call it once the streams exist. A B2xx calibrates its transmitter when they are made, with tones that a narrow
     /// filter would stop.
-    pub fn set_bandwidths(&mut self, rx_channels: usize) -> Result<()> {
-        (0..self.request.tx_gains.len()).try_for_each(|channel| self.set_bandwidth(Tx, channel))?;
-        (0..rx_channels).try_for_each(|channel| self.set_bandwidth(Rx, channel))
+    pub fn set_bandwidths(&mut self) -> Result<()> {
+        (0..self.channels.tx).try_for_each(|channel| self.set_bandwidth(Tx, channel))?;
+        self.channels.rx.iter().try_for_each(|&channel| self.set_bandwidth(Rx, channel))
     }
 
     /// A receiver's DC tracking is a notch whose tail lasts for milliseconds, far past any canceller's taps. So before
     /// anything is sent, the loop settles and is then held. The pipeline removes the DC that is left.
-    pub fn hold_dc_tracking(&mut self, rx_channels: usize) {
+    pub fn hold_dc_tracking(&mut self) {
         if self.request.tx_gains.is_empty() || !self.device.has_dc_offset_mode(Rx, 0).unwrap_or(false) {
             return;
         }
         std::thread::sleep(DC_SETTLING);
-        if let Err(error) = (0..rx_channels).try_for_each(|channel| self.device.set_dc_offset_mode(Rx, channel, false))
-        {
+        let hold = |&channel: &usize| self.device.set_dc_offset_mode(Rx, channel, false);
+        if let Err(error) = self.channels.rx.iter().try_for_each(hold) {
             let message =
                 format!("the driver would not hold its DC tracking, which limits a canceller: {}", error.message);
             self.warnings.push(Warning::new(Doubt::DriverLog, message));
@@ -173,7 +179,7 @@ impl<'a> Tuner<'a> {
                 self.device.set_bandwidth(direction, channel, bandwidth).map_err(failed("take its bandwidth"))
             }
             None => {
-                if self.request.bandwidth.is_some() && direction == Rx {
+                if self.request.bandwidth.is_some() && direction == Rx && channel == self.channels.rx[0] {
                     let message = "this driver has no filter to set, so --bandwidth did nothing";
                     self.warnings.push(Warning::new(Doubt::FlagIgnored, message));
                 }
@@ -193,7 +199,7 @@ impl<'a> Tuner<'a> {
         let [_, highest] = rx.frequency_hz;
         let away = if frequency + FAR_AWAY <= highest { frequency + FAR_AWAY } else { frequency - FAR_AWAY };
         for to in [away, frequency] {
-            self.device.set_frequency(Rx, 0, to, ()).map_err(failed("tune"))?;
+            self.device.set_frequency(Rx, self.channels.rx[0], to, ()).map_err(failed("tune"))?;
         }
         Ok(())
     }

@@ -45,3 +45,21 @@ fn a_recording_with_its_sent_signal_is_cancelled_through_drift() {
     bench.text("generate other.cs16 --duration 0.3s --seed 9");
     assert!(warns(&bench.json(&format!("{line} --reference other.cs16")), "nothing_cancelled"));
 }
+
+#[test]
+fn a_reference_channel_leaves_the_si_over_its_snr_in_the_model_the_emulator_and_a_capture() {
+    let bench = Bench::new();
+    let noisy = "--zeta 3162.3 --xi 1 --sensing-power 15dB --tx-noise -35dB --reference-snr 60dB";
+    let theory = 10.0 * 1.1f64.log10();
+    let trials = "--cancel linear --sensing-time 0.2ms --pu-snr -6dB";
+    let model = bench.json(&format!("model {noisy} {trials}"));
+    let run = bench.json(&format!("run {noisy} {trials} --trials 2000 --confidence 0.999"));
+    assert_near(&run, "levels/residual_over_noise_db", theory, 0.05);
+    assert_covers(&run, "measured/pf", number(&model, "predicted/pf"));
+    assert!(!warns(&model, "perfect_canceller") && !warns(&model, "laws_do_not_hold"));
+
+    let made =
+        bench.json(&format!("generate x.sigmf-meta --reference tap.cf32 --duration 50ms --mean-idle 1e6s {noisy}"));
+    assert!(!warns(&made, "flag_ignored"));
+    assert_near(&bench.json("cancel x.sigmf-meta --cancel linear"), "levels/residual_over_noise_db", theory, 0.05);
+}

@@ -68,3 +68,17 @@ fn ctrl_c_ends_a_slow_opening_at_once() {
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(began.elapsed() < Duration::from_secs(60));
 }
+
+#[test]
+fn a_calibration_names_an_idle_transmitter_s_noise_and_is_not_misled_by_a_small_cfo() {
+    let bench = Bench::new();
+    let calibrate = |device: &str, flags: &str| {
+        bench.json(&format!("radio calibrate {RADIO},{device} {SEND} --duration 0.5s --force --out c.json {flags}"))
+    };
+    assert!(warning(&calibrate("tx_idle_noise=0", ""), "transmitter_noise").contains("3.0 dB"));
+    assert!(warns(&bench.json("model --calibration c.json"), "transmitter_noise"));
+    let turning = calibrate("zeta=316,xi=1,noise=-55,offset=2", "--cancel linear");
+    assert!(number(&turning, "leakage/ladder/7/leakage/value") < 0.035, "{turning}");
+    let unplugged = calibrate("like=ng,zeta=0", "--profile limesuiteng");
+    assert!(warning(&unplugged, "no_leakage").contains("from TX1_2 (Band2) to RX1_W (LNAW)"));
+}

@@ -3,6 +3,7 @@
 mod alignment;
 mod driver_quirks;
 mod first_day;
+mod reference_channel;
 
 use crate::harness::*;
 use serde_json::Value;
