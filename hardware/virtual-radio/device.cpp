@@ -126,13 +126,15 @@ std::string VirtualRadio::getNativeStreamFormat(int, size_t, double &fullScale) 
 }
 
 SoapySDR::Stream *VirtualRadio::setupStream(int direction, const std::string &format,
-                                            const std::vector<size_t> &channels, const SoapySDR::Kwargs &) {
+                                            const std::vector<size_t> &channels, const SoapySDR::Kwargs &args) {
     const auto chosen = channels.empty() ? std::vector<size_t>{0} : channels;
     if (format != "CF32") throw std::runtime_error("the virtual radio streams CF32 only");
     if (*std::max_element(chosen.begin(), chosen.end()) >= getNumChannels(direction))
         throw std::runtime_error("no such channel");
     if (direction == SOAPY_SDR_RX) rx.channels = chosen;
     if (direction == SOAPY_SDR_TX) tx.channels = chosen;
+    if (direction == SOAPY_SDR_TX && options.timesFirstPacketOnly)
+        tx.dropsLateBursts = args.count("underflow_policy") && args.at("underflow_policy") == "next_burst";
     if (options.pairsChannels && rx.channels.size() + tx.channels.size() == 3)
         throw std::runtime_error("it cannot run one channel in one direction and two in the other");
     // A B2xx calibrates its transmitter here, with tones that must pass the RX filter.

@@ -111,7 +111,8 @@ private:
 
     // device.cpp. Times are in the bench's samples.
     long long now() const;
-    long long samples(double seconds) const { return std::llround(seconds * rate); }
+    long long samples(double time) const { return std::llround(time * rate); }
+    double seconds(double sample) const { return (sample - double(clockZero)) / rate; }
     long long stamp(double sample) const;
     double sampleAt(long long timeNs) const { return double(clockZero) + double(timeNs) * rate / 1e9; }
     bool faultIsDue(const std::string &kind, long long at);
@@ -134,6 +135,8 @@ private:
     void dropOldPackets(long long before);
 
     const Options options;
+    AirLog airLog{options.airLog};
+    OwnPrimary ownPrimary{options.ownPrimary};
     double rate = 1e6;
     double reportedRate = 1e6;
     double txGain[2] = {30, 30};
@@ -164,6 +167,9 @@ private:
         bool hung = false;
         bool inBurst = false;
         bool starved = false;
+        // With UHD's underflow_policy=next_burst, the rest of a burst that was late is dropped.
+        bool dropsLateBursts = false;
+        bool isDumping = false;
         bool polled = false;
         bool unplugged = false;
         HostTime burstEndedAt;

@@ -1,7 +1,5 @@
 #include "options.hpp"
 
-#include "signal.hpp"
-
 #include <stdexcept>
 
 namespace {
@@ -66,6 +64,7 @@ Options::Options(const SoapySDR::Kwargs &args) {
     n210Rates = given.word("rates", {"any", "n210"}) == "n210";
     patient = given.word("clock", {"real", "patient"}) == "patient";
     seed = static_cast<long long>(given.number("seed", 1, 0, 1e15));
+    airLog = given.text("air_log", "");
     report = given.text("report", "");
 
     zeta = given.number("zeta", 0.08, 0, 1e9);
@@ -85,6 +84,8 @@ Options::Options(const SoapySDR::Kwargs &args) {
     driftDbPerSecond = given.number("drift", 0, -10, 10);
     txNoise = given.ratio("tx_noise");
     txIdleNoise = given.ratio("tx_idle_noise");
+    ownPrimary = {given.ratio("pu"), given.number("pu_from", 15, 0, 1e6), given.number("pu_idle", 0.15, 1e-4, 1e6),
+                  given.number("pu_active", 0.05, 1e-4, 1e6), uint64_t(seed)};
 
     tapChannel = size_t(given.number("tap_channel", 1, 0, 1));
     tapDbfs = given.number("tap", -13, -200, 30);

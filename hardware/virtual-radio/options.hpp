@@ -1,6 +1,8 @@
 // The device arguments. README.md describes each.
 #pragma once
 
+#include "own_primary.hpp"
+
 #include <SoapySDR/Types.hpp>
 #include <string>
 #include <vector>
@@ -18,6 +20,7 @@ struct Options {
     bool patient;
     long long seed;
     std::string report;
+    std::string airLog;
 
     // The bench around it.
     double zeta;
@@ -36,6 +39,7 @@ struct Options {
     // The transmitter's own noise: as a fraction of its signal's power, and in units of N0 whenever it runs.
     double txNoise;
     double txIdleNoise;
+    OwnPrimary::Settings ownPrimary;
 
     // The RX channel that taps the output of TX 0.
     size_t tapChannel;

@@ -120,6 +120,7 @@ void VirtualRadio::receiveChannel(Lock &lock, size_t channel, Sample *out, size_
     makeNoise(seed, uint64_t(first), chain.analogue.data(), count + 1);
     if (noise != 1) scaleAndShift(chain.analogue.data(), count + 1, noise, 0);
     lock.lock();
+    if (!isTap) ownPrimary.add(chain.analogue.data() + 1, count, seconds(double(rx.position)), rate, airLog);
     for (VirtualRadio *radio : isCabled ? bench().radios : std::vector<VirtualRadio *>{}) {
         radio->dropOldPackets(first);
         for (const Packet &packet : radio->tx.packets) addArrival(packet, radio->options.txColour, channel, first, end);

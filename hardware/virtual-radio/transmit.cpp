@@ -87,6 +87,7 @@ void VirtualRadio::causeTransmitFaults(long long start) {
         if (code != 0) tx.events.push_back({reportedAt, code});
         // After an underflow, the rest of the burst goes out as it comes.
         if (code == SOAPY_SDR_UNDERFLOW && options.timesFirstPacketOnly) slip();
+        if (code != 0 && tx.dropsLateBursts) tx.isDumping = true;
     }
     if (faultIsDue("slip", start)) slip();
     if (faultIsDue("primary_slip", start)) tx.primarySlip += primarySlipSamples;
@@ -107,6 +108,8 @@ int VirtualRadio::writeStream(SoapySDR::Stream *, const void *const *buffers, si
     while (!bench().changed.wait_for(lock, microseconds(1000), hasRoom))
         if (std::chrono::steady_clock::now() > deadline) return SOAPY_SDR_TIMEOUT;
 
+    const bool hasRunDry = tx.inBurst && options.timesFirstPacketOnly && now() > tx.horizon;
+    if (hasRunDry && !tx.starved && tx.events.size() < mostEvents) tx.events.push_back({tx.horizon, SOAPY_SDR_UNDERFLOW});
     const long long start = placeWrite(timed, timeNs);
     const bool isLate = timed && start < now() && !(tx.inBurst && options.timesFirstPacketOnly);
     const double slide = 1e-6 * options.slidePpm * double(start);
@@ -120,15 +123,21 @@ int VirtualRadio::writeStream(SoapySDR::Stream *, const void *const *buffers, si
 
     tx.horizon = start + static_cast<long long>(count);
     causeTransmitFaults(start);
+    if (tx.dropsLateBursts && (isLate || hasRunDry)) tx.isDumping = true;
     if (isLate) {
         SoapySDR::log(SOAPY_SDR_SSI, "L");
         if (tx.events.size() < mostEvents) tx.events.push_back({start, SOAPY_SDR_TIME_ERROR});
-    } else if (start >= tx.dropUntil && !tx.unplugged && !tx.hung && port[SOAPY_SDR_TX] != "None") {
+    } else if (start >= tx.dropUntil && !tx.unplugged && !tx.hung && !tx.isDumping && port[SOAPY_SDR_TX] != "None") {
         dropOldPackets(now() - samples(2 * options.rxQueueSeconds + 1));
+        for (size_t i = 0; i < packets.size(); i++) {
+            const char *event = tx.channels[i] == 0 && !options.primaryRadio ? "secondary" : "primary";
+            airLog.addSamples(event, seconds(double(start) + delay), rate, static_cast<const Sample *>(buffers[i]), count);
+        }
         std::move(packets.begin(), packets.end(), std::back_inserter(tx.packets));
     }
     tx.inBurst = !(flags & SOAPY_SDR_END_BURST);
     if (!tx.inBurst) {
+        tx.isDumping = false;
         sent.bursts++;
         tx.burstEndedAt = std::chrono::steady_clock::now();
     }

@@ -4,7 +4,7 @@
 //! above the noise. Samples count as confirmed when they lie between two checks that passed, with no gap and no failed
 //! check in between.
 
-use crate::on_air::OnAir;
+use crate::on_air::{LevelInterval, OnAir};
 use crate::path::SignalPath;
 use fdsense_dsp::{Complex32, Complex64, dot, energy, shift_frequency};
 use std::ops::Range;
@@ -101,15 +101,39 @@ impl Confirmer {
     /// Takes the next samples, with DC removed, which begin at `first`. Returns false if the signal is missing from
     /// them.
     pub fn check_block(&mut self, on_air: &OnAir, carrier_offset: f64, first: i64, received: &[Complex32]) -> bool {
+        let path = self.path;
+        self.check_against(
+            |at, out| on_air.fill(path, at, out),
+            |at| on_air.interval_at(path, at),
+            carrier_offset,
+            first,
+            received,
+        )
+    }
+
+    /// Where the check that is under way began.
+    pub fn check_start(&self) -> i64 {
+        self.check_start
+    }
+
+    /// The same, for any signal that `fill` gives from a sample on, and whose levels `interval_at` gives.
+    pub fn check_against(
+        &mut self,
+        fill: impl FnOnce(i64, &mut [Complex32]),
+        interval_at: impl Fn(i64) -> LevelInterval,
+        carrier_offset: f64,
+        first: i64,
+        received: &[Complex32],
+    ) -> bool {
         self.sent.resize(received.len() + 2, Complex32::ZERO);
-        on_air.fill(self.path, first - 1, &mut self.sent);
+        fill(first - 1, &mut self.sent);
         if carrier_offset != 0.0 {
             shift_frequency(&mut self.sent, first - 1, carrier_offset);
         }
         let end = first + received.len() as i64;
         let mut at = first;
         while at < end {
-            let interval = on_air.interval_at(self.path, at);
+            let interval = interval_at(at);
             let chunk_end = end.min(at + interval.left.min(CHUNK));
             if let Some(level) = interval.level
                 && chunk_end - at >= SHORTEST_CHUNK

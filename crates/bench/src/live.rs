@@ -28,10 +28,11 @@ pub(crate) struct Trials<'a> {
 }
 
 impl Prepared {
-    /// They go on for `duration`, or else for as long as they are read.
-    pub fn start_trials(&mut self, duration: Option<Seconds>, settings: &Settings) -> Result<Trials<'_>> {
-        let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
-        let mut experiment = Experiment {
+    pub fn experiment(&self, primary: Origin, settings: &Settings) -> Experiment {
+        let mut settings = settings.clone();
+        // The radio's own threads need the other cores.
+        settings.threads = Some(1);
+        Experiment {
             name: format!("Live on {}", self.rig.setup().hardware),
             scenario: self.scenario.clone(),
             levels: self.levels,
@@ -41,11 +42,15 @@ impl Prepared {
             origins: Origins { leakage: self.leakage, primary },
             other_sensors: Vec::new(),
             slots: None,
-            settings: settings.clone(),
+            settings,
             warnings: Vec::new(),
-        };
-        // The radio's own threads need the other cores.
-        experiment.settings.threads = Some(1);
+        }
+    }
+
+    /// They go on for `duration`, or else for as long as they are read.
+    pub fn start_trials(&mut self, duration: Option<Seconds>, settings: &Settings) -> Result<Trials<'_>> {
+        let primary = if self.primary.is_some() { Origin::Real } else { Origin::Injected };
+        let mut experiment = self.experiment(primary, settings);
         let plan = Resolved::new(&experiment, Estimation::on_real_samples(self.levels))?.plan();
         let slot = plan.window + GUARD;
         let length = duration.map(|duration| (duration.0 * self.rig.rate().0).round() as i64);

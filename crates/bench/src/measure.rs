@@ -165,7 +165,7 @@ impl Prepared {
         Ok(Recorded { measurement, radio, files: written.files, samples: written.samples, warnings, failure })
     }
 
-    fn warnings_of_the_bench(&self) -> Vec<Warning> {
+    pub(crate) fn warnings_of_the_bench(&self) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
         warnings.extend(self.rig.warnings());
         warnings.extend(self.primary.as_ref().and_then(|primary| primary.warning.clone()));

@@ -59,6 +59,7 @@ pub struct Bench {
     /// A program that begins with `serve_drivers_if_asked`, to give the drivers a process of their own. With `None`
     /// they load into this process, which then ends if a driver aborts.
     pub driver_host: Option<PathBuf>,
+    pub(crate) is_closed_loop: bool,
 }
 
 impl Default for Bench {
@@ -80,6 +81,7 @@ impl Default for Bench {
             reference_channel: None,
             reference_gain: None,
             driver_host: None,
+            is_closed_loop: false,
         }
     }
 }
@@ -103,6 +105,7 @@ impl Bench {
             bandwidth: self.bandwidth,
             reference_channel: self.reference_channel,
             reference_gain: self.reference_gain,
+            is_closed_loop: self.is_closed_loop,
             ..RadioRequest::default()
         }
     }

@@ -22,7 +22,7 @@ const GUARD: i64 = 256;
 /// find it again.
 const RESUMING: i64 = 2048;
 /// The canceller gets the reference channel this many samples early, since the SI may arrive first.
-const TAP_LEAD: usize = 128;
+pub(crate) const TAP_LEAD: usize = 128;
 /// This many periodograms estimate a level's spectrum well enough.
 const SPECTRUM_FRAMES: u64 = 4096;
 /// Every level's canceller trains at the start, more slowly than the radio delivers. This many blocks may queue

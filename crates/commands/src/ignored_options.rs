@@ -46,7 +46,8 @@ const TRANSMITTER: &str = "tx-gain tx-level tx-antenna primary-gain";
 /// The model does not depend on these.
 const OF_SAMPLES: &str = "trials threshold seed confidence carrier-offset";
 /// Only the throughput depends on these.
-const PROTOCOL: &str = "mean-active mode users access-probability slot-time sifs difs rts cts ack propagation-delay";
+const PROTOCOL: &str =
+    "mean-active reaction-time mode users access-probability slot-time sifs difs rts cts ack propagation-delay";
 /// Any of these may choose a detector that has no theory.
 const DETECTOR: &str = "detector condition scenario";
 const MEASURED: &str = "measure FILE capture device profile detector condition scenario";
@@ -61,9 +62,10 @@ const RULES: &[Rule] = &[
         "FILE capture device profile",
         "without a capture or a radio",
     ),
-    without("probe calibrate measure record", &[TRANSMITTER], "transmit", "without --transmit"),
+    without("probe calibrate measure record live", &[TRANSMITTER], "transmit", "without --transmit"),
     without(STUDIES, &[TRANSMITTER], "transmit", "without --transmit"),
     without("mac", &[READING, REAL_SAMPLES, "reference-channel"], "noise", "without --noise"),
+    beside("live", &["pu-periods pareto-shape pu-trace"], "primary=external", "on an external PU"),
     without("optimize", &[OF_SAMPLES], "verify", "without --verify"),
     beside("sweep", &[OF_SAMPLES], "model-only", "with --model-only"),
     always("model", &[OF_SAMPLES], "on the model"),
@@ -97,7 +99,7 @@ pub(crate) fn warnings(
     known: &[Warning],
     has_own_detector: bool,
 ) -> Vec<Warning> {
-    let command = command.trim_start_matches("radio ");
+    let command = command.replace("radio mac", "live").replace("radio ", "");
     let mut given = Vec::new();
     let mut overridden = Vec::new();
     for (option, value) in arguments.given() {
@@ -114,7 +116,7 @@ pub(crate) fn warnings(
     let applies = |rule: &&Rule| {
         let is_disabled = rule.disablers.is_empty() || has_any(rule.disablers);
         let is_enabled = has_any(rule.enablers) || (has_own_detector && lists(rule.enablers, "detector"));
-        lists(rule.commands, command) && !is_enabled && is_disabled
+        lists(rule.commands, &command) && !is_enabled && is_disabled
     };
     let known = known.iter().filter(|warning| warning.doubt == Doubt::FlagIgnored);
     let mut named = Vec::from_iter(known.flat_map(|warning| warning.message.split([' ', ','])).map(str::to_owned));

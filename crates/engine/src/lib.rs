@@ -56,7 +56,7 @@ pub use fdsense_pipeline::sink::{Agreement, Measured, Outcome, Rate, RealSamples
 pub use fdsense_pipeline::source::{Channel, FrontEnd, StreamCounts};
 pub use fdsense_pipeline::threshold::Threshold;
 pub use fdsense_support::{Doubt, Error, ErrorKind, Finding, Progress, Result, Stop, Warning};
-pub use loopback::{Emulated, Modelled, emulate, measure, model, predict, run};
+pub use loopback::{Emulated, Modelled, emulate, measure, model, model_listen_and_talk, predict, run};
 pub use setup::check_environment;
 
 /// What figures are drawn from. Results hold it when [`Settings::pictures`] is set.

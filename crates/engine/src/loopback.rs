@@ -3,7 +3,8 @@
 use crate::choices::Choices;
 use crate::setup::with_files;
 use fdsense_bench::Calibration;
-use fdsense_model::{Prediction, Scenario, caveats};
+use fdsense_model::timeline::ListenAndTalk;
+use fdsense_model::{Prediction, Scenario, Seconds, caveats};
 use fdsense_pipeline::inject::{Origin, Origins};
 use fdsense_pipeline::setup::{Experiment, Settings, levels, settings};
 use fdsense_pipeline::sink::Outcome;
@@ -47,6 +48,8 @@ pub struct Modelled {
     pub scenario: Scenario,
     /// What theory expects.
     pub predicted: Prediction,
+    /// Set for listen-and-talk.
+    pub false_alarm_interval: Option<Seconds>,
     /// What a reader should know.
     pub warnings: Vec<Warning>,
 }
@@ -56,7 +59,26 @@ pub fn model(choices: &Choices) -> Result<Modelled> {
     let scenario = choices.scenario()?;
     let mut warnings = caveats(&scenario);
     warnings.extend(choices.warnings_when_complete()?);
-    Ok(Modelled { predicted: predict(&scenario)?, scenario, warnings })
+    Ok(Modelled { predicted: predict(&scenario)?, false_alarm_interval: None, scenario, warnings })
+}
+
+/// `fdsense model --listen throughout`: the same for listen-and-talk, with this mean time between false alarms.
+pub fn model_listen_and_talk(choices: &Choices, false_alarm_interval: Seconds) -> Result<Modelled> {
+    let how = ListenAndTalk { false_alarm_interval };
+    let scenario = choices.keys.over(Scenario::default())?.with(|whole| whole.sensing_time = whole.data_time);
+    scenario.validate()?;
+    how.validate(&scenario)?;
+    let mut warnings = caveats(&scenario);
+    warnings.extend(how.caveat(&scenario));
+    warnings.extend(choices.warnings_when_complete()?);
+    let unused = ["sensing-time", "onset", "mode", "law", "target-pd", "target-pf"];
+    warnings.extend(choices.keys.ignored_flags(unused, "for an SU that listens throughout"));
+    Ok(Modelled {
+        predicted: how.predict(&scenario),
+        false_alarm_interval: Some(false_alarm_interval),
+        scenario,
+        warnings,
+    })
 }
 
 /// A measurement in software loopback.
@@ -81,8 +103,11 @@ pub fn run(choices: &Choices, settings: &Settings) -> Result<Emulated> {
 serialize_with!(Modelled, json_of_modelled);
 serialize_with!(Emulated, json_of_emulated);
 
-fn json_of_modelled(Modelled { scenario, predicted, warnings }: &Modelled) -> ResultJson {
+fn json_of_modelled(Modelled { scenario, predicted, false_alarm_interval, warnings }: &Modelled) -> ResultJson {
     let mut json = fdsense_pipeline::json::of_scenario(scenario, predicted, predicted.threshold);
+    if let Some(interval) = false_alarm_interval {
+        json.add(json!({"listen": "throughout", "listening": {"false_alarm_interval_s": interval}}));
+    }
     json.warn(warnings);
     json
 }

@@ -4,16 +4,18 @@ use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::with_inputs;
 use fdsense_model::timeline::ListenAndTalk;
-use fdsense_model::{Probability, Scenario, Seconds};
+use fdsense_model::{ChosenKeys, Probability, Scenario, Seconds};
 use fdsense_pipeline::inject::{Origin, Periods};
 use fdsense_pipeline::setup::{Levels, Settings, levels};
 use fdsense_protocol::{OpenNoise, Rules};
 use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
 use fdsense_study::{ComparisonLimits, OPTIMISED_KEYS, compare, simulate_alone};
-use fdsense_support::{Doubt, Result, Warning, bad_input};
+use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
 use std::path::PathBuf;
 
-pub use fdsense_protocol::{Accounting, CarrierSense, Counts, Event, EventKind, Harm, Leaving, Listening, Simulated};
+pub use fdsense_protocol::{
+    Accounting, AirTime, CarrierSense, Counts, Decisions, Event, EventKind, Harm, Leaving, Listening, Simulated,
+};
 pub use fdsense_study::{Compared, Simulations};
 
 /// The distribution of the PU's idle and active periods. All but a trace take their means from the scenario.
@@ -29,6 +31,21 @@ pub enum PrimaryPeriods {
     Pareto(f64),
     /// Those of the detections in this file, which [`detect`](crate::captures::detect) wrote.
     Trace(PathBuf),
+    /// Those of somebody else's PU, which only [a radio](crate::radio::mac) can meet.
+    External,
+}
+
+impl PrimaryPeriods {
+    /// `None` for an external PU.
+    pub(crate) fn read(&self, stop: &Stop) -> Result<Option<Periods>> {
+        Ok(Some(match self {
+            Self::External => return Ok(None),
+            Self::Exponential => Periods::Exponential,
+            Self::Fixed => Periods::Fixed,
+            Self::Pareto(shape) => Periods::Pareto(*shape),
+            Self::Trace(path) => read_trace(path, stop)?,
+        }))
+    }
 }
 
 /// When the winner listens for the PU.
@@ -58,7 +75,7 @@ pub struct Mac {
     pub listen: Listen,
     /// For [`Listen::Throughout`]: the time of listening to an idle channel for each false alarm.
     pub false_alarm_interval: Seconds,
-    /// For [`Listen::Throughout`]: the time from an alarm to silence.
+    /// The time from a decision until it takes effect. Unless it is 0, it replaces the scenario's.
     pub reaction_time: Seconds,
     /// A capture whose idle samples are the receiver's noise. `None` emulates it.
     pub noise: Option<Capture>,
@@ -91,10 +108,39 @@ impl Default for Mac {
 
 impl Mac {
     fn listen_and_talk(&self) -> ListenAndTalk {
-        ListenAndTalk { false_alarm_interval: self.false_alarm_interval, reaction_time: self.reaction_time }
+        ListenAndTalk { false_alarm_interval: self.false_alarm_interval }
+    }
+
+    pub(crate) fn rules<'a>(&'a self, periods: Option<&'a Periods>) -> Rules<'a> {
+        Rules {
+            duration: self.duration,
+            accounting: self.accounting,
+            periods,
+            carrier_sense: self.carrier_sense,
+            listen_and_talk: (self.listen == Listen::Throughout).then_some(self.listen_and_talk()),
+            noise: None,
+            trace: self.trace.as_deref(),
+        }
+    }
+
+    /// The PU's periods, and `keys` with what those and this run's own settings replace.
+    pub(crate) fn periods_and_keys(&self, keys: &ChosenKeys, stop: &Stop) -> Result<(Option<Periods>, ChosenKeys)> {
+        let periods = self.periods.read(stop)?;
+        let mut keys = keys.clone();
+        if let Some(mean) = periods.as_ref().and_then(Periods::own_mean) {
+            keys.set_flag("mean-idle", &Seconds(mean.idle).to_string())?;
+            keys.set_flag("mean-active", &Seconds(mean.active).to_string())?;
+        }
+        if self.reaction_time != Seconds(0.0) {
+            keys.set_flag("reaction-time", &self.reaction_time.to_string())?;
+        }
+        Ok((periods, keys))
     }
 
     fn validate(&self) -> Result<()> {
+        if matches!(self.periods, PrimaryPeriods::External) {
+            return Err(bad_input!("a simulation has no external PU", "run it on a radio, with `fdsense radio mac`"));
+        }
         let compares = self.compare_within.is_some();
         if self.max_overlap.is_some() && !compares {
             return Err(bad_input!(
@@ -108,7 +154,7 @@ impl Mac {
                 "add [key:max-overlap], as in 0.03"
             ));
         }
-        self.listen_and_talk().validate()
+        self.listen_and_talk().validate(&Scenario::default())
     }
 }
 
@@ -118,18 +164,8 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
     let choices = &with_noise_dbm(choices, how.noise.as_ref(), settings)?;
     let settings = &with_inputs(settings, choices);
     let has_real_si = how.noise.as_ref().is_some_and(Capture::has_reference) || settings.leakage == Some(Origin::Real);
-    let keys = &choices.keys;
-    let periods = match &how.periods {
-        PrimaryPeriods::Exponential => Periods::Exponential,
-        PrimaryPeriods::Fixed => Periods::Fixed,
-        PrimaryPeriods::Pareto(shape) => Periods::Pareto(*shape),
-        PrimaryPeriods::Trace(path) => read_trace(path, &settings.stop)?,
-    };
-    let mut asked = keys.over(Scenario::default())?;
-    if let Some(mean) = periods.own_mean() {
-        asked.mean_idle = Seconds(mean.idle);
-        asked.mean_active = Seconds(mean.active);
-    }
+    let (periods, keys) = &how.periods_and_keys(&choices.keys, &settings.stop)?;
+    let asked = keys.over(Scenario::default())?;
     let mut levels = levels::chosen_in(&asked, keys);
     if let Some(capture) = &how.noise {
         levels.sample_rate = levels::given(rate_of(capture, keys, &settings.stop)?);
@@ -138,22 +174,14 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
     let open_noise = how.noise.as_ref().map(|capture| {
         |asked: &Scenario, levels: Levels, wanted: u64| recorded_noise(capture, keys, asked, levels, wanted, settings)
     });
-    let rules = Rules {
-        duration: how.duration,
-        accounting: how.accounting,
-        periods: &periods,
-        carrier_sense: how.carrier_sense,
-        listen_and_talk: (how.listen == Listen::Throughout).then_some(how.listen_and_talk()),
-        noise: open_noise.as_ref().map(|open| open as OpenNoise<'_>),
-        trace: how.trace.as_deref(),
-    };
+    let rules = Rules { noise: open_noise.as_ref().map(|open| open as OpenNoise<'_>), ..how.rules(periods.as_ref()) };
     let mut simulations = match how.compare_within {
         Some(max_false_alarm) => {
-            let Mac { max_overlap, reaction_time, .. } = *how;
+            let max_overlap = how.max_overlap;
             let frees_data_time = max_overlap.is_some() && !keys.has("data-time");
             compare(
                 rules,
-                ComparisonLimits { max_false_alarm, max_overlap, frees_data_time, reaction_time },
+                ComparisonLimits { max_false_alarm, max_overlap, frees_data_time },
                 &asked,
                 levels,
                 settings,
@@ -165,7 +193,7 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
     Ok(simulations)
 }
 
-fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warning>> {
+pub(crate) fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warning>> {
     let mut warnings = choices.warnings_on(how.noise.as_ref(), &[])?;
     if matches!(how.periods, PrimaryPeriods::Trace(_)) {
         warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));

@@ -15,16 +15,17 @@
 //! ```
 
 use crate::choices::Choices;
+use crate::protocol::{self, Mac};
 use crate::setup::{with_files, with_inputs};
 use fdsense_bench::MeasurementRequest;
 use fdsense_model::{Hertz, Scenario, Seconds, keys};
 use fdsense_pipeline::setup::Settings;
-use fdsense_support::Result;
+use fdsense_support::{Result, bad_input};
 
 pub use fdsense_bench::{
-    Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, MarkerTimes,
-    PrimaryRoute, Probe, Probed, RadioDetails, RadioList, RadioMeasurement, Recorded, Recording, ReferenceTap, Rung,
-    Setup,
+    Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, LiveMac,
+    MarkerTimes, PrimaryRoute, Probe, Probed, RadioDetails, RadioList, RadioMeasurement, Recorded, Recording,
+    ReferenceTap, Rung, Setup,
 };
 
 const CALIBRATION_KEYS: [&str; 4] = ["sample-rate", "max-power", "cancel", "cancel-taps"];
@@ -86,6 +87,25 @@ pub fn record(
         measurement.outcome.warnings.extend(choices.warnings_when_complete()?);
     }
     Ok(recorded)
+}
+
+/// `fdsense radio mac`: runs the protocol in a closed loop, in which the detector's decisions gate the transmitter.
+///
+/// Unless `how` or `choices` give a reaction time, the shortest that this host holds is measured first. A run that a fault
+/// ends early still gives its result so far, with [`LiveMac::failure`] set.
+pub fn mac(bench: &Bench, how: &Mac, choices: &Choices, settings: &Settings) -> Result<LiveMac> {
+    if how.noise.is_some() || how.compare_within.or(how.max_overlap).is_some() {
+        return Err(bad_input!(
+            "a radio runs one protocol, on its own noise",
+            "leave out [key:noise] and [key:compare]"
+        ));
+    }
+    let settings = &with_inputs(settings, choices);
+    let (periods, keys) = how.periods_and_keys(&choices.keys, &settings.stop)?;
+    let mut live =
+        fdsense_bench::mac(bench, how.rules(periods.as_ref()), &keys, choices.calibration.as_ref(), settings)?;
+    live.run.warnings.extend(protocol::warnings(how, choices, false)?);
+    Ok(live)
 }
 
 fn asked(duration: Option<Seconds>, choices: &Choices) -> MeasurementRequest<'_> {

@@ -117,6 +117,7 @@ pub static KEYS: &[Key] = &[
     key("sample-rate", (1e-3, 1e11), |s| Rate(&mut s.sample_rate), "Samples per second, f_s"),
     key("sensing-time", DURATION, |s| Time(&mut s.sensing_time), "Length of the sensing stage, T_S"),
     key("data-time", DURATION, |s| Time(&mut s.data_time), "Length of sensing and transmission together, T"),
+    key("reaction-time", (0.0, 1e3), |s| Time(&mut s.reaction_time), "Time from a decision until it takes effect on the air"),
     key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
     key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
     key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; or in dBm, where the full scale is known"),

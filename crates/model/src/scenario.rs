@@ -61,6 +61,8 @@ pub struct Scenario {
     pub sensing_time: Seconds,
     /// T, the length of both stages together.
     pub data_time: Seconds,
+    /// R, the time from a decision until it takes effect on the air. Until then the SU goes on at P_sen.
+    pub reaction_time: Seconds,
     /// P_sen, the SU's power while it senses, or `None` for an SU that is silent then.
     pub sensing_power: Option<Decibels>,
     /// P_max, the power of the transmission stage.
@@ -118,6 +120,7 @@ impl Default for Scenario {
             sample_rate: Hertz(6e6),
             sensing_time: Seconds(2.44e-3),
             data_time: Seconds(15e-3),
+            reaction_time: Seconds(0.0),
             sensing_power: Some(Decibels(4.6552)),
             max_power: Decibels(15.0),
             pu_snr: Decibels(-20.0),
@@ -189,6 +192,12 @@ impl Scenario {
     pub fn converter_full_scale(&self) -> Option<Power> {
         let idle_power = 1.0 + self.raw_leakage(self.sensing_level()).0;
         self.impairments.headroom().map(|headroom| Power(idle_power * headroom.to_power().0))
+    }
+
+    /// The time from the start of a data phase of this `length` until the sensing stage's decision takes effect.
+    #[doc(hidden)]
+    pub fn time_at_sensing_power(&self, length: f64) -> f64 {
+        (self.sensing_time.0 + self.reaction_time.0).min(length.max(self.sensing_time.0))
     }
 
     /// P_sen, linear.

@@ -90,7 +90,10 @@ impl Throughput {
             (peak * (to - from) * distribution.mass(), from + (to - from) * distribution.mean())
         };
         let never = (-total / idle).exp();
-        let (late, late_time) = arrival_in(sensing, total);
+        // The decision takes effect then. A PU that arrives in the reaction time is too late for the window.
+        let acting = scenario.time_at_sensing_power(total);
+        let (late, late_time) = arrival_in(acting, total);
+        let (unheard, unheard_time) = arrival_in(sensing, acting);
         let (early, early_time) = arrival_in(0.0, sensing);
         let bits = |StageRate { clear, shared }: StageRate, from: f64, arrival: f64, to: f64| {
             (arrival - from) * clear + (to - arrival) * shared
@@ -102,12 +105,14 @@ impl Throughput {
         let peak_weight = (-sensing / active).max(-sensing / idle).exp();
         Self {
             sensing: scale
-                * ((never + late) * sensing * rates.sensing.clear
-                    + early * bits(rates.sensing, 0.0, early_time, sensing)),
+                * ((never + late) * acting * rates.sensing.clear
+                    + early * bits(rates.sensing, 0.0, early_time, acting)
+                    + unheard * bits(rates.sensing, 0.0, unheard_time, acting)),
             after_idle: scale
-                * (never * (total - sensing) * rates.transmission.clear
-                    + late * bits(rates.transmission, sensing, late_time, total)),
-            after_arrival: scale * early * (total - sensing) * rates.transmission.shared,
+                * (never * (total - acting) * rates.transmission.clear
+                    + late * bits(rates.transmission, acting, late_time, total)
+                    + unheard * (total - acting) * rates.transmission.shared),
+            after_arrival: scale * early * (total - acting) * rates.transmission.shared,
             persistence: sensing / active,
             mean_weight: (peak_weight * weighted_arrival.mass() / arrival_distribution(scenario).mass())
                 .max(f64::MIN_POSITIVE),

@@ -1,6 +1,7 @@
 //! p-persistent CSMA, slot by slot.
 
-use crate::event_log::{EventKind, EventLog};
+use crate::event_log::EventKind;
+use crate::ledger::Ledger;
 use fdsense_dsp::Uniform;
 use fdsense_model::Scenario;
 use fdsense_pipeline::random::RandomStream;
@@ -29,7 +30,7 @@ impl Contention {
     }
 
     /// Moves `now` to the slot in which one user sends alone, and returns that user; or to `deadline`, if that comes first.
-    pub fn resolve(&mut self, now: &mut f64, deadline: f64, log: &mut EventLog) -> Result<Option<usize>> {
+    pub fn resolve(&mut self, now: &mut f64, deadline: f64, log: &mut Ledger) -> Result<Option<usize>> {
         while *now < deadline {
             // A user who tosses a coin in every slot waits a geometric number of them.
             let mut soonest = f64::INFINITY;

@@ -29,6 +29,8 @@ pub enum EventKind {
     Transmission,
     /// The rest of a data phase after a decision of "busy".
     Silence,
+    /// On a radio: a time in which the SU should have sent, and was silent because of a fault or a late host.
+    Late,
 }
 
 impl EventKind {
@@ -42,6 +44,7 @@ impl EventKind {
             Self::Sensing => "sensing",
             Self::Transmission => "transmission",
             Self::Silence => "silence",
+            Self::Late => "late",
         }
     }
 }
@@ -75,16 +78,12 @@ impl EventLog {
         self.primary.push_back(active);
     }
 
-    /// Returns `end`, the time after the event.
-    pub fn note(&mut self, kind: EventKind, start: f64, end: f64, user: Option<usize>) -> Result<f64> {
-        while let Some(active) = self.primary.front().filter(|active| active.start <= start).cloned() {
+    pub fn note(&mut self, kind: EventKind, time: Range<f64>, user: Option<usize>) -> Result<()> {
+        while let Some(active) = self.primary.front().filter(|active| active.start <= time.start).cloned() {
             self.primary.pop_front();
             self.write(EventKind::Primary, active, None)?;
         }
-        if end > start {
-            self.write(kind, start..end, user)?;
-        }
-        Ok(end)
+        if time.is_empty() { Ok(()) } else { self.write(kind, time, user) }
     }
 
     fn write(&mut self, kind: EventKind, time: Range<f64>, user: Option<usize>) -> Result<()> {
@@ -100,7 +99,7 @@ impl EventLog {
     }
 
     pub fn finish(mut self, end: f64) -> Result<Vec<Event>> {
-        self.note(EventKind::Contention, end, end, None)?;
+        self.note(EventKind::Contention, end..end, None)?;
         self.file.map(LineWriter::commit).transpose()?;
         Ok(self.excerpt)
     }

@@ -8,8 +8,21 @@ use serde_json::{Value, json};
 serialize_with!(Simulated, of_simulated);
 
 fn of_simulated(simulated: &Simulated) -> ResultJson {
+    of_run(simulated, true)
+}
+
+/// Unless it `knows_primary`, every measured figure that rests on the PU's true state is left out.
+pub fn of_run(simulated: &Simulated, knows_primary: bool) -> ResultJson {
     let mut json = fdsense_pipeline::json::of_scenario(&simulated.scenario, &simulated.predicted, simulated.threshold);
-    json.add(findings(simulated));
+    let mut findings = findings(simulated);
+    if !knows_primary {
+        findings["measured"] = json!({"throughput": simulated.measured.throughput});
+        findings["time_to_leave"] = Value::Null;
+        if let Some(listening) = findings["listening"].as_object_mut() {
+            listening.retain(|key, _| key.ends_with("_s"));
+        }
+    }
+    json.add(findings);
     json.add(json!({
         "accounting": simulated.accounting,
         "distance_from_formula": simulated.distance_from_formula(),

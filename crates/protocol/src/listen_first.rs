@@ -1,9 +1,9 @@
 //! A detector that decides once for each window, as in the paper's sensing stage and in carrier sensing.
 
+use crate::medium::Medium;
 use crate::receiver::{NOISE_FOR_CALIBRATION, SuReceiver, too_little_noise};
 use fdsense_dsp::Uniform;
 use fdsense_model::Estimate;
-use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::frame::{CalibrationWindows, Role};
 use fdsense_pipeline::random::RandomStream;
 use fdsense_pipeline::setup::Resolved;
@@ -27,7 +27,7 @@ pub(crate) struct WindowListener {
 
 impl WindowListener {
     /// Sets the threshold, on windows that the simulation does not get. Window numbers start after `first_number`.
-    pub fn new(resolved: Resolved, first_number: u64, noise: &mut dyn NoiseSupply) -> Result<Self> {
+    pub fn new(resolved: Resolved, first_number: u64, noise: &mut dyn Medium) -> Result<Self> {
         let (rule, confidence, bank) = (resolved.rule, resolved.settings.confidence, resolved.banks()?);
         let mut receiver = SuReceiver::new(resolved, bank, first_number, noise)?;
         let mut calibration = Vec::new();
@@ -50,12 +50,12 @@ impl WindowListener {
         Ok(Self { receiver, threshold, warning: ties_warning(&calibration, threshold.value, rule.target) })
     }
 
-    /// Whether a window that begins at `start` is busy, with the PU on during `active`. `None` when the noise has run out.
+    /// Whether a window that begins at `start` is busy, with the PU on during `active`. `None` if it was cut short.
     pub fn listen(
         &mut self,
         start: f64,
         active: &[Range<f64>],
-        noise: &mut dyn NoiseSupply,
+        noise: &mut dyn Medium,
     ) -> Result<Option<AtThresholds<bool>>> {
         let statistic = self.receiver.statistic(Some(start), &self.receiver.in_samples(start, active), noise)?;
         Ok(statistic.map(|statistic| AtThresholds::of(self.threshold).map(|threshold| statistic > threshold)))
@@ -63,10 +63,11 @@ impl WindowListener {
 }
 
 /// In recorded noise, each lies at a random place in its own share of it.
-fn calibration_windows(receiver: &mut SuReceiver, noise: &mut dyn NoiseSupply) -> Result<Vec<f64>> {
+fn calibration_windows(receiver: &mut SuReceiver, noise: &mut dyn Medium) -> Result<Vec<f64>> {
     let (plan, stop) = (receiver.resolved.plan(), receiver.resolved.settings.stop.clone());
     let slots = noise.length().unwrap_or(u64::MAX) / plan.window;
     let count = CALIBRATION_WINDOWS
+        .min(noise.calibration_budget() / plan.window)
         .max(AMPLE_OVER_FEWEST * receiver.resolved.rule.fewest_windows())
         .min(slots / NOISE_FOR_CALIBRATION);
     let mut places = Uniform::new(RandomStream::Order.key(plan.seed, receiver.number));

@@ -54,7 +54,8 @@ struct ActivePeriod {
 }
 
 pub(crate) struct PrimaryUser {
-    activity: Activity,
+    /// `None` where its periods are not known.
+    activity: Option<Activity>,
     /// The periods that have not yet been counted. The last lies in the future.
     ahead: VecDeque<ActivePeriod>,
     evacuation: f64,
@@ -68,7 +69,7 @@ pub(crate) struct PrimaryUser {
 }
 
 impl PrimaryUser {
-    pub fn new(activity: Activity, evacuation: Seconds) -> Self {
+    pub fn new(activity: Option<Activity>, evacuation: Seconds) -> Self {
         Self {
             activity,
             ahead: VecDeque::new(),
@@ -83,34 +84,33 @@ impl PrimaryUser {
     }
 
     fn look_past(&mut self, time: f64, log: &mut EventLog) {
+        let Some(activity) = &mut self.activity else { return };
         while self.ahead.back().is_none_or(|last| last.active.start <= time) {
-            let active = self.activity.next_active();
+            let active = activity.next_active();
             log.foresee(active.clone());
             self.ahead.push_back(ActivePeriod { last_overlap: active.start, active, overlap: 0.0 });
         }
     }
 
-    /// The active period that holds `now`, or else the next. Those that are over are counted.
-    pub fn current_or_next(&mut self, now: f64, log: &mut EventLog) -> Range<f64> {
+    /// When it first comes. Call it before anything else.
+    pub fn next_arrival(&mut self, log: &mut EventLog) -> f64 {
+        self.look_past(0.0, log);
+        self.ahead.front().map_or(f64::INFINITY, |period| period.active.start)
+    }
+
+    /// Counts the active periods that are over by `now`.
+    pub fn pass(&mut self, now: f64, log: &mut EventLog) {
         self.look_past(now, log);
-        while self.ahead[0].active.end <= now
+        while self.ahead.front().is_some_and(|first| first.active.end <= now)
             && let Some(over) = self.ahead.pop_front()
         {
             self.count(&over);
         }
-        self.ahead[0].active.clone()
     }
 
-    /// The parts of `span` in which the PU is on.
-    pub fn active_in(&mut self, span: &Range<f64>, log: &mut EventLog) -> Vec<Range<f64>> {
+    /// An SU sends throughout `span`.
+    pub fn suffer(&mut self, span: &Range<f64>, log: &mut EventLog) {
         self.look_past(span.end, log);
-        let shared =
-            self.ahead.iter().map(|period| period.active.start.max(span.start)..period.active.end.min(span.end));
-        shared.filter(|shared| !shared.is_empty()).collect()
-    }
-
-    /// An SU sends throughout `span`, which [`PrimaryUser::active_in`] has been asked about.
-    pub fn suffer(&mut self, span: &Range<f64>) {
         for period in &mut self.ahead {
             let from = period.active.start.max(span.start);
             let to = period.active.end.min(span.end);

@@ -1,6 +1,6 @@
 //! An SU's receiver: a chain that takes one window whenever the MAC listens.
 
-use fdsense_pipeline::estimate::NoiseSupply;
+use crate::medium::Medium;
 use fdsense_pipeline::frame::{Consecutive, Part};
 use fdsense_pipeline::fuse::FusedBanks;
 use fdsense_pipeline::setup::Resolved;
@@ -25,7 +25,7 @@ impl SuReceiver {
         resolved: Resolved,
         bank: impl Into<FusedBanks>,
         first_number: u64,
-        noise: &mut dyn NoiseSupply,
+        noise: &mut dyn Medium,
     ) -> Result<Self> {
         noise.rewind()?;
         let chain = Chain::with_bank(&resolved, bank, noise)?;
@@ -47,28 +47,40 @@ impl SuReceiver {
         active.iter().map(samples).collect()
     }
 
-    /// Takes one window into `sink`, unless the noise runs out.
-    pub fn receive(
+    /// Takes one window into `sink`, unless it is cut short. On a radio its samples come in parts, and `after_part` acts on
+    /// each at once.
+    pub fn receive<S: Sink>(
         &mut self,
         time: Option<f64>,
         primary_on: &[Range<u64>],
-        noise: &mut dyn NoiseSupply,
-        sink: &mut impl Sink,
+        noise: &mut dyn Medium,
+        sink: &mut S,
+        mut after_part: impl FnMut(&S, &mut dyn Medium),
     ) -> Result<()> {
         self.number += 1;
+        let primary_on = if noise.holds_primary() { &[] } else { primary_on };
+        if let Some(start) = time {
+            noise.listen_at(start, self.length);
+        }
         let mut window = Consecutive::new([Part::h0(self.number, self.length, time)]).with_primary(primary_on);
-        self.chain.run(noise, &mut window, sink)
+        loop {
+            self.chain.feed(noise, &mut window, sink)?;
+            after_part(sink, noise);
+            if sink.windows_wanted() == 0 || !noise.wait_for_samples() {
+                return self.chain.flush(sink);
+            }
+        }
     }
 
-    /// The statistic of one window. `None` when the noise has run out.
+    /// The statistic of one window. `None` if it was cut short.
     pub fn statistic(
         &mut self,
         time: Option<f64>,
         primary_on: &[Range<u64>],
-        noise: &mut dyn NoiseSupply,
+        noise: &mut dyn Medium,
     ) -> Result<Option<f64>> {
         let mut list = WindowList::of_first(1, u64::MAX);
-        self.receive(time, primary_on, noise, &mut list)?;
+        self.receive(time, primary_on, noise, &mut list, |_, _| {})?;
         Ok(list.statistics().next())
     }
 }

@@ -3,7 +3,7 @@
 use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Scenario, Seconds, Statistic};
 use fdsense_pipeline::estimate::RecordedNoise;
-use fdsense_pipeline::inject::{Origin, Periods};
+use fdsense_pipeline::inject::{Activity, Periods};
 use fdsense_pipeline::setup::{Levels, Settings, settings};
 use fdsense_pipeline::threshold::Threshold;
 use fdsense_support::{Result, bad_input};
@@ -42,7 +42,8 @@ pub type OpenNoise<'a> = &'a dyn Fn(&Scenario, Levels, u64) -> Result<RecordedNo
 pub struct Rules<'a> {
     pub duration: Seconds,
     pub accounting: Accounting,
-    pub periods: &'a Periods,
+    /// `None` for a PU whose periods are not known.
+    pub periods: Option<&'a Periods>,
     pub carrier_sense: CarrierSense,
     /// Set for listen-and-talk. `None` listens first, as the paper does.
     pub listen_and_talk: Option<ListenAndTalk>,
@@ -53,17 +54,23 @@ pub struct Rules<'a> {
 }
 
 impl Rules<'_> {
-    pub(crate) fn validate(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
-        settings::validate(settings)?;
-        if self.noise.is_none() {
-            settings::require_own_floor(settings)?;
-            if settings.leakage == Some(Origin::Real) {
-                return Err(bad_input!(
-                    "emulated noise holds no real self-interference",
-                    "name a capture with [key:noise]"
-                ));
+    /// The PU's active periods, which are the same for every caller with this `seed`.
+    pub fn activity(&self, scenario: &Scenario, seed: u64) -> Option<Activity> {
+        self.periods.map(|periods| Activity::new(periods.clone(), scenario, seed))
+    }
+
+    /// `asked`, with the window and the statistic of listen-and-talk if that is how it listens.
+    pub fn adapt(&self, asked: &Scenario) -> Scenario {
+        asked.with(|asked| {
+            if self.listen_and_talk.is_some() {
+                asked.sensing_time = asked.data_time;
+                asked.detector.statistic = Statistic::Energy;
             }
-        }
+        })
+    }
+
+    pub fn validate(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
+        settings::validate(settings)?;
         let duration = self.duration;
         if !(1e-6..=1e8).contains(&duration.0) {
             return Err(bad_input!("a duration of {duration} is out of range", "pass [key:duration] from 1us to 1e8s"));
@@ -75,7 +82,7 @@ impl Rules<'_> {
             ));
         }
         if let Some(how) = self.listen_and_talk {
-            how.validate()?;
+            how.validate(scenario)?;
             self.validate_listen_and_talk(scenario, settings)?;
         }
         if settings.threshold == Some(Threshold::Tracking) {
@@ -84,11 +91,11 @@ impl Rules<'_> {
                 "use [key:threshold=calibrated]"
             ));
         }
-        if matches!(self.periods, Periods::Pareto(shape) if !(1.05..=100.0).contains(shape)) {
+        if matches!(self.periods, Some(Periods::Pareto(shape)) if !(1.05..=100.0).contains(shape)) {
             return Err(bad_input!("the Pareto shape is out of range", "pass [key:pareto-shape] from 1.05 to 100"));
         }
         if self.accounting == Accounting::Paper
-            && (self.carrier_sense == CarrierSense::Energy || !matches!(self.periods, Periods::Exponential))
+            && (self.carrier_sense == CarrierSense::Energy || !matches!(self.periods, Some(Periods::Exponential)))
         {
             return Err(bad_input!(
                 "the paper's accounting is for exponential periods and perfect carrier sensing",
@@ -101,18 +108,6 @@ impl Rules<'_> {
     fn validate_listen_and_talk(&self, scenario: &Scenario, settings: &Settings) -> Result<()> {
         if self.accounting == Accounting::Paper {
             return Err(bad_input!("the paper has no formula for listen-and-talk", "use [key:accounting=timeline]"));
-        }
-        if scenario.sensing_power.is_none() {
-            return Err(bad_input!(
-                "in listen-and-talk the SU sends only at the sensing power, and that is off",
-                "pass [key:sensing-power], as high as [key:max-power]"
-            ));
-        }
-        if scenario.fusion.sensors > 1 {
-            return Err(bad_input!(
-                "fusion joins decisions on whole windows, and an SU that listens throughout runs one CUSUM",
-                "leave out [key:sensors], or use [key:listen=first]"
-            ));
         }
         // The CUSUM is the sequential form of `arrival`, and adds up energy.
         let statistic = scenario.detector.statistic;
@@ -134,6 +129,6 @@ impl Rules<'_> {
 
     /// Whether the model of the timeline has the same PU and the same contention.
     pub(crate) fn are_modelled(&self) -> bool {
-        self.carrier_sense == CarrierSense::Perfect && matches!(self.periods, Periods::Exponential)
+        self.carrier_sense == CarrierSense::Perfect && matches!(self.periods, Some(Periods::Exponential))
     }
 }

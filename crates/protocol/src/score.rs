@@ -1,10 +1,14 @@
 //! Scores what the SUs did against what the PU really did: throughput, P_f and P_d, with their intervals.
 
-use crate::link::Links;
-use crate::listener::{Listener, SensingResult};
+use crate::ledger::DecidedPhase;
+use crate::link::{Link, Links};
+use crate::listen_and_talk::AlarmRecord;
+use crate::listener::Listener;
+use crate::mac::SendingTimes;
+use crate::medium::PhaseOnAir;
 use crate::primary::PrimaryUser;
 use crate::rules::{Accounting, Rules};
-use crate::simulated::{Counts, Simulated};
+use crate::simulated::{AirTime, Counts, Simulated};
 use fdsense_model::interval::{self, Batches};
 use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Estimate, Law, Onset, Power, Scenario, Seconds};
@@ -20,20 +24,13 @@ use std::ops::Range;
 /// A PU that returns so many times within one data phase seldom leaves time for a handshake.
 const FEW_CYCLES_FROM: f64 = 20.0;
 
-/// When an SU sent in one data phase, in seconds.
-#[derive(Clone, Copy)]
-pub(crate) struct SendingTimes {
-    pub start: f64,
-    /// Up to here it sent at the sensing power.
-    pub sensing_end: f64,
-    pub end: f64,
-    /// Whether the transmission stage followed, or silence.
-    pub transmits: bool,
-}
-
 pub(crate) struct MacScore {
     pub counts: Counts,
+    pub air: AirTime,
     pub noise_ran_out: bool,
+    pub sends_while_sensing: bool,
+    /// Set for listen-and-talk.
+    alarms: Option<AtThresholds<AlarmRecord>>,
     links: Links,
     throughput: Batches,
     bits_by_user: Vec<f64>,
@@ -50,11 +47,39 @@ fn overlap(stage: &Range<f64>, active: &[Range<f64>]) -> f64 {
     active.iter().map(|on| (on.end.min(stage.end) - on.start.max(stage.start)).max(0.0)).sum()
 }
 
+/// `stage` without the times that are `missing`, which are in order of their starts.
+pub(crate) fn sent_parts(stage: &Range<f64>, missing: &[Range<f64>]) -> Vec<Range<f64>> {
+    let mut parts = Vec::new();
+    let mut at = stage.start;
+    for gap in missing {
+        parts.push(at..gap.start.min(stage.end));
+        at = at.max(gap.end);
+    }
+    parts.push(at..stage.end);
+    parts.retain(|part| !part.is_empty());
+    parts
+}
+
 impl MacScore {
-    pub fn new(scenario: &Scenario) -> Self {
-        let (counts, noise_ran_out, throughput, h0, h1, bit_shift, overlap_shift) = Default::default();
+    pub fn new(scenario: &Scenario, listens_throughout: bool) -> Self {
+        let (alarms, sends_while_sensing) =
+            (listens_throughout.then(AtThresholds::default), scenario.sensing_power.is_some());
+        let (counts, air, noise_ran_out, throughput, h0, h1, bit_shift, overlap_shift) = Default::default();
         let (links, bits_by_user) = (Links::new(scenario), vec![0.0; scenario.users as usize]);
-        Self { counts, noise_ran_out, links, throughput, bits_by_user, h0, h1, bit_shift, overlap_shift }
+        Self {
+            counts,
+            air,
+            alarms,
+            sends_while_sensing,
+            noise_ran_out,
+            links,
+            throughput,
+            bits_by_user,
+            h0,
+            h1,
+            bit_shift,
+            overlap_shift,
+        }
     }
 
     pub fn add_cycle(&mut self, bits: f64, time: Range<f64>) {
@@ -63,26 +88,18 @@ impl MacScore {
     }
 
     /// Returns its bits.
-    pub fn add_data_phase(
-        &mut self,
-        user: usize,
-        sensing: &SensingResult,
-        phase: AtThresholds<SendingTimes>,
-        active: &[Range<f64>],
-    ) -> f64 {
-        let is_busy = sensing.decision.map(|decision| decision.is_some_and(|(_, is_busy)| is_busy));
-        match sensing.role {
-            Some(Role::Idle) => self.h0.push(is_busy, 0.0),
-            Some(_) => self.h1.push(is_busy, 0.0),
-            None => {}
-        }
-        let bits_and_overlap = phase.map(|SendingTimes { start, sensing_end, end, transmits }| {
-            let (sensing, transmission) = (start..sensing_end, sensing_end..if transmits { end } else { sensing_end });
-            let (first, second) = (overlap(&sensing, active), overlap(&transmission, active));
-            (
-                self.links.sensing.bits(&sensing, first) + self.links.transmission.bits(&transmission, second),
-                first + second,
-            )
+    pub fn add_data_phase(&mut self, user: usize, phase: &DecidedPhase, on_air: &PhaseOnAir) -> f64 {
+        self.add_decision(phase, on_air);
+        let bits_and_overlap = phase.times.map(|SendingTimes { start, sensing_end, end, transmits }| {
+            let of_stage = |link: Link, stage: Range<f64>| {
+                sent_parts(&stage, &on_air.missing).iter().fold((0.0, 0.0), |(bits, shared), part| {
+                    let of_part = overlap(part, &phase.active);
+                    (bits + link.bits(part, of_part), shared + of_part)
+                })
+            };
+            let first = of_stage(self.links.sensing, start..sensing_end);
+            let second = of_stage(self.links.transmission, sensing_end..if transmits { end } else { sensing_end });
+            (first.0 + second.0, first.1 + second.1)
         });
         let (bits, overlap) = bits_and_overlap.value();
         self.bit_shift.add(bits_and_overlap.map(|(there, _)| there - bits));
@@ -90,6 +107,27 @@ impl MacScore {
         self.bits_by_user[user] += bits;
         self.counts.cycles += 1;
         bits
+    }
+
+    fn add_decision(&mut self, DecidedPhase { sensing, times, active }: &DecidedPhase, on_air: &PhaseOnAir) {
+        let is_busy = sensing.decision.map(|decision| decision.is_some_and(|(_, is_busy)| is_busy));
+        let SendingTimes { start, end, transmits, .. } = times.value();
+        self.air.sensing.count(sensing.is_whole.then_some(is_busy.value()));
+        self.air.bursts += u64::from(self.sends_while_sensing || transmits || on_air.is_late);
+        self.air.late_bursts += u64::from(on_air.is_late);
+        if on_air.is_doubtful || !sensing.is_whole {
+            self.air.unscored_phases += 1;
+            return;
+        }
+        match sensing.role {
+            Some(Role::Idle) => self.h0.push(is_busy, 0.0),
+            Some(_) => self.h1.push(is_busy, 0.0),
+            None => {}
+        }
+        for (record, decision) in self.alarms.iter_mut().flat_map(|alarms| alarms.0.iter_mut().zip(sensing.decision.0))
+        {
+            record.add(decision.map(|(at, _)| at - start), active.first().map(|on| on.start - start), end - start);
+        }
     }
 
     fn throughput_at(&self, confidence: f64) -> Option<Estimate> {
@@ -140,15 +178,20 @@ impl MacScore {
         };
         let caveats = resolved.caveats();
         let mut warnings = caveats.clone();
+        let knows_primary = rules.periods.is_some();
         let (threshold, predicted, listening) = match listener {
             Listener::First(first) => {
-                warnings.extend(first.warning.iter().cloned().chain(self.missed_target(resolved, rules)));
-                warnings.extend(few_false_alarms(resolved.rule, self.h0.trials()));
+                warnings.extend(first.warning.clone());
+                if knows_primary {
+                    warnings.extend(self.missed_target(resolved, rules));
+                    warnings.extend(few_false_alarms(resolved.rule, self.h0.trials()));
+                }
                 (first.threshold, *resolved.predicted(), None)
             }
             Listener::WhileSending(cusum) => {
-                warnings.extend(cusum.warnings());
-                (cusum.threshold, cusum.how.predict(scenario), Some(cusum.listening()))
+                let listening = self.alarms.as_ref().map(|alarms| cusum.listening(alarms));
+                warnings.extend(listening.iter().flat_map(|listening| cusum.warnings(listening, knows_primary)));
+                (cusum.threshold, cusum.how.predict(scenario), listening)
             }
         };
         if self.noise_ran_out {
@@ -184,6 +227,7 @@ impl MacScore {
             agreement: judge_agreement(&[checked], &caveats),
             harm,
             counts: Counts { fairness: self.fairness(), ..self.counts },
+            air: self.air,
             stream: None,
             excerpt: Vec::new(),
             seed: settings.seed,

@@ -1,16 +1,17 @@
 //! One run of the protocol, from its rules to its result.
 
+use crate::medium::Medium;
 use crate::rules::{Accounting, CarrierSense, Rules};
 use crate::simulated::Simulated;
 use crate::simulator::Simulator;
-use fdsense_model::{Scenario, Statistic};
+use fdsense_model::Scenario;
 use fdsense_pipeline::BurstsAsNoise;
-use fdsense_pipeline::estimate::{NoiseSupply, RecordedNoise, estimate_in_loopback};
+use fdsense_pipeline::estimate::{RecordedNoise, estimate_in_loopback};
 use fdsense_pipeline::inject::{Origin, Periods};
-use fdsense_pipeline::setup::{Estimation, Experiment, Levels, ResolvedScenario, Settings};
+use fdsense_pipeline::setup::{Estimation, Experiment, Levels, ResolvedScenario, Settings, settings};
 use fdsense_pipeline::sink::stopped_early;
 use fdsense_pipeline::source::Emulator;
-use fdsense_support::{Doubt, Result, Warning};
+use fdsense_support::{Doubt, Result, Warning, bad_input};
 
 /// Each of the 16 or more batches behind an interval should hold several of the PU's periods.
 const FEWEST_PERIODS: u64 = 160;
@@ -20,12 +21,16 @@ const SPARE_NOISE: f64 = 4.0;
 
 pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Simulated> {
     rules.validate(asked, settings)?;
-    let asked = &asked.with(|asked| {
-        if rules.listen_and_talk.is_some() {
-            asked.sensing_time = asked.data_time;
-            asked.detector.statistic = Statistic::Energy;
+    if rules.noise.is_none() {
+        settings::require_own_floor(settings)?;
+        if settings.leakage == Some(Origin::Real) {
+            return Err(bad_input!(
+                "emulated noise holds no real self-interference",
+                "name a capture with [key:noise]"
+            ));
         }
-    });
+    }
+    let asked = &rules.adapt(asked);
     let scenario = ResolvedScenario::new(asked, &levels);
     scenario.validate()?;
     let mut simulated = match rules.noise {
@@ -44,11 +49,23 @@ pub fn simulate(rules: Rules<'_>, asked: &Scenario, levels: Levels, settings: &S
     Ok(simulated)
 }
 
+/// The same on a `medium` of the caller's, such as a radio. `experiment` must have passed [`Rules::adapt`].
+pub fn run_on(
+    medium: &mut dyn Medium,
+    rules: Rules<'_>,
+    experiment: &Experiment,
+    estimation: &Estimation,
+) -> Result<Simulated> {
+    let mut simulated = run(rules, experiment, estimation, medium)?;
+    simulated.warnings.extend(warnings(&simulated, rules, &experiment.settings));
+    Ok(simulated)
+}
+
 fn run(
     rules: Rules<'_>,
     experiment: &Experiment,
     estimation: &Estimation,
-    noise: &mut dyn NoiseSupply,
+    noise: &mut dyn Medium,
 ) -> Result<Simulated> {
     let mut simulated = Simulator::new(rules, experiment, estimation, noise)?.run()?;
     if rules.accounting == Accounting::Paper {
@@ -90,6 +107,12 @@ fn warnings(simulated: &Simulated, rules: Rules<'_>, settings: &Settings) -> Vec
     let cycles = simulated.counts.cycles;
     let arrivals = simulated.harm.arrivals;
     let mut warnings = Vec::from_iter(stopped_early(&settings.stop));
+    let Some(periods) = rules.periods else {
+        let message =
+            format!("{cycles} cycles are too few for honest intervals, which need {FEWEST_CYCLES}; raise --duration");
+        warnings.extend((cycles < FEWEST_CYCLES).then(|| Warning::new(Doubt::TooShort, message)));
+        return warnings;
+    };
     if cycles < FEWEST_CYCLES || arrivals < FEWEST_PERIODS {
         let of_noise = if rules.noise.is_some() { ", with a capture that is long enough" } else { "" };
         let message = format!(
@@ -98,7 +121,7 @@ fn warnings(simulated: &Simulated, rules: Rules<'_>, settings: &Settings) -> Vec
         );
         warnings.push(Warning::new(Doubt::TooShort, message));
     }
-    match rules.periods {
+    match periods {
         Periods::Pareto(..=2.0) => {
             let message =
                 "periods of Pareto shape 2 or less have no variance, so the intervals are too narrow at any length";

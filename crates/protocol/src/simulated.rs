@@ -39,6 +39,8 @@ pub struct Simulated {
     pub harm: Harm,
     /// What happened among the SUs.
     pub counts: Counts,
+    /// What was decided and sent.
+    pub air: AirTime,
     /// What became of the samples of recorded noise.
     pub stream: Option<StreamCounts>,
     /// A few cycles around the PU's first arrival.
@@ -72,4 +74,44 @@ pub struct Counts {
     pub voided_attempts: u64,
     /// Jain's index of the bits that each user sent: 1 if equal.
     pub fairness: f64,
+}
+
+/// What was decided and sent. None of it rests on knowing when the PU was on.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct AirTime {
+    /// The time for which an SU sent.
+    pub on_air_s: Seconds,
+    /// The data phases in which there was something to send.
+    pub bursts: u64,
+    /// Those of them that a late host or a fault kept from going out whole.
+    pub late_bursts: u64,
+    /// The data phases that were left out of P_f and P_d, because a fault may have touched their samples.
+    pub unscored_phases: u64,
+    /// The decisions in data phases.
+    pub sensing: Decisions,
+    /// The decisions of carrier sensing, where a detector makes them.
+    pub carrier_sensing: Decisions,
+}
+
+/// How often a detector decided each way.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Decisions {
+    /// No PU.
+    pub free: u64,
+    /// A PU.
+    pub busy: u64,
+    /// A fault cut the window short. The SU then acts as if the channel were busy.
+    pub undecided: u64,
+}
+
+impl Decisions {
+    pub(crate) fn count(&mut self, is_busy: Option<bool>) {
+        *match is_busy {
+            Some(false) => &mut self.free,
+            Some(true) => &mut self.busy,
+            None => &mut self.undecided,
+        } += 1;
+    }
 }

@@ -55,6 +55,8 @@ pub(crate) struct StreamState {
     pub failure: Option<Error>,
     pub stop_transmitting: bool,
     pub stop_receiving: bool,
+    /// The threads are to stop with their streams still running, and give their drivers back.
+    pub hands_over: bool,
     /// Nobody wants the received samples; they are read only to keep time.
     pub discard: bool,
 }

@@ -1,5 +1,7 @@
 //! Counts of the stream faults that were recovered from.
 
+use crate::driver::Fault;
+
 /// Counts of the faults in a radio's streams that were recovered from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
@@ -25,6 +27,29 @@ pub struct Events {
 }
 
 impl Events {
+    /// Counts a transmitter's reports as one event. One fault brings others after it, in this order.
+    pub(crate) fn add_tx_faults(&mut self, faults: &[Fault]) {
+        if faults.contains(&Fault::Lost) {
+            self.lost_transmissions += 1;
+        } else if faults.contains(&Fault::Underflow) {
+            self.underflows += 1;
+        } else if faults.contains(&Fault::Late) {
+            self.late_transmissions += 1;
+        } else {
+            self.lost_transmissions += 1;
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn add(&mut self, later: &Self) {
+        self.add_sender(later);
+        self.overflows += later.overflows;
+        self.timestamp_jumps += later.timestamp_jumps;
+        self.estimated_gaps += later.estimated_gaps;
+        self.unconfirmed_transmissions += later.unconfirmed_transmissions;
+        self.realignments += later.realignments;
+    }
+
     /// Adds the faults of another radio that sends to this one.
     pub(crate) fn add_sender(&mut self, sender: &Self) {
         self.restarts += sender.restarts;

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod clock;
+mod closed_loop;
 pub mod driver;
 mod events;
 #[cfg(all(feature = "soapy", unix))]
@@ -23,6 +24,7 @@ mod waveform;
 
 pub use crate::log::DriverLog;
 pub use arguments::DeviceArguments;
+pub use closed_loop::ClosedLoop;
 pub use driver::Drivers;
 pub use events::Events;
 pub use radio::Radio;

@@ -66,6 +66,10 @@ pub struct Profile {
     tx_interpolator: Option<Interpolator>,
     gain_is_reduction: bool,
     hides_loss: bool,
+    tx_packet: usize,
+    /// The stream arguments that shorten the packets, for a closed loop.
+    pub short_rx_packets: String,
+    pub short_tx_packets: String,
     pub note: String,
 }
 
@@ -178,6 +182,7 @@ impl Profile {
             tx_full_scale: self.tx_interpolator.as_ref().map_or(1.0, |interpolator| interpolator.full_scale(actual)),
             gain_is_reduction: self.gain_is_reduction,
             hides_loss: self.hides_loss,
+            tx_packet: self.tx_packet.max(1),
         }
     }
 }

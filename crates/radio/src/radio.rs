@@ -1,10 +1,11 @@
 //! An open radio: its two threads, and the received samples that no reported fault has touched.
 
 use crate::clock::{Restart, SampleClock, ScheduledWaveform, align};
-use crate::driver::{OpenedRadio, TxDriver};
+use crate::closed_loop::ClosedLoop;
+use crate::driver::{OpenedRadio, RxDriver, TxDriver};
 use crate::receive::{Outlet, Received, RxThread};
 use crate::timeline::SampleTimeline;
-use crate::transmit::TxThread;
+use crate::transmit::{self, TxThread};
 use crate::waveform::TxWaveform;
 use crate::{Events, RadioDescription};
 use crossbeam_channel::{Receiver, Sender, bounded};
@@ -46,9 +47,12 @@ pub struct Radio {
     /// Samples that wait until no TX fault can be reported for them any more.
     held: VecDeque<Received>,
     transmitter: Option<Box<dyn TxDriver>>,
-    receiving: JoinHandle<()>,
-    transmitting: Option<JoinHandle<()>>,
+    /// Each thread returns its driver if that is handed over to a closed loop.
+    receiving: Option<JoinHandle<Option<RunningReceiver>>>,
+    transmitting: Option<JoinHandle<Option<Box<dyn TxDriver>>>>,
 }
+
+type RunningReceiver = (Box<dyn RxDriver>, SampleTimeline);
 
 impl Radio {
     /// Starts receiving. Nothing is sent before [`Radio::start_transmitting`].
@@ -69,14 +73,14 @@ impl Radio {
             recycled,
             held: VecDeque::new(),
             transmitter,
-            receiving: std::thread::spawn(move || receiving.run()),
+            receiving: Some(std::thread::spawn(move || receiving.run())),
             transmitting: None,
         }
     }
 
     /// From now on the radio sends zeros, or what [`Radio::play`] gives it.
     pub fn start_transmitting(&mut self) -> Result<()> {
-        let Some(driver) = self.transmitter.take() else { return Ok(()) };
+        let Some(mut driver) = self.transmitter.take() else { return Ok(()) };
         self.wait_until(|| self.clock.state().anchor.is_some() || !self.has_timestamps())?;
         if !self.has_timestamps() {
             return Err(bad_input!(
@@ -84,9 +88,35 @@ impl Radio {
                 "leave out [key:transmit], and the self-interference is injected"
             ));
         }
-        let transmitting = TxThread::start(driver, Arc::clone(&self.clock), self.description.quirks.tx_full_scale)?;
-        self.transmitting = Some(std::thread::spawn(move || transmitting.run()));
+        transmit::start(driver.as_mut())?;
+        let (clock, full_scale) = (Arc::clone(&self.clock), self.description.quirks.tx_full_scale);
+        self.transmitting = Some(std::thread::spawn(move || {
+            TxThread::new(driver.as_mut(), Arc::clone(&clock), full_scale).run();
+            clock.state().hands_over.then_some(driver)
+        }));
         self.wait_until(|| self.clock.state().written > 0)
+    }
+
+    /// Ends the two threads, and gives the caller the running streams. The sample clock goes on as it was.
+    pub fn close_the_loop(&mut self) -> Result<ClosedLoop> {
+        self.wait_until(|| {
+            let state = self.clock.state();
+            state.anchor.is_some() && state.restart == Restart::NotWanted
+        })?;
+        self.clock.state().hands_over = true;
+        let (receiver, transmitter) = self.end_threads();
+        self.check(Instant::now())?;
+        let stuck = || Error::failed("the radio's driver is stuck in a call", "check its cable and power");
+        let ((receiver, timeline), transmitter) = receiver.zip(transmitter).ok_or_else(stuck)?;
+        Ok(ClosedLoop::new(Arc::clone(&self.clock), receiver, timeline, transmitter, &self.description))
+    }
+
+    fn end_threads(&mut self) -> (Option<RunningReceiver>, Option<Box<dyn TxDriver>>) {
+        self.discard_received();
+        self.clock.state().stop_transmitting = true;
+        let transmitter = self.transmitting.take().and_then(wait_for);
+        self.clock.state().stop_receiving = true;
+        (self.receiving.take().and_then(wait_for), transmitter)
     }
 
     fn wait_until(&self, ready: impl Fn() -> bool) -> Result<()> {
@@ -247,22 +277,17 @@ impl Radio {
     }
 }
 
-fn wait_for(thread: &JoinHandle<()>) {
+fn wait_for<T>(thread: JoinHandle<Option<T>>) -> Option<T> {
     let began = Instant::now();
     while !thread.is_finished() && began.elapsed() < LONGEST_STOP {
         std::thread::sleep(POLL_INTERVAL);
     }
+    if thread.is_finished() { thread.join().ok()? } else { None }
 }
 
 // Ctrl-C, an error and a panic all end here.
 impl Drop for Radio {
     fn drop(&mut self) {
-        self.discard_received();
-        self.clock.state().stop_transmitting = true;
-        if let Some(transmitting) = &self.transmitting {
-            wait_for(transmitting);
-        }
-        self.clock.state().stop_receiving = true;
-        wait_for(&self.receiving);
+        self.end_threads();
     }
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 /// A B210's DC and IQ correction settle within this many samples of a start.
 const TRANSIENT: i64 = 250_000;
-const SILENCE: Duration = Duration::from_millis(1500);
+pub(crate) const SILENCE: Duration = Duration::from_millis(1500);
 const MOST_RESTARTS: u32 = 3;
 /// After this long without a fault, the count of restarts is reset.
 const HEALTHY: Duration = Duration::from_secs(10);
@@ -87,7 +87,8 @@ impl RxThread {
         }
     }
 
-    pub fn run(mut self) {
+    /// Returns the running stream if it is to be handed over.
+    pub fn run(mut self) -> Option<(Box<dyn RxDriver>, SampleTimeline)> {
         if let Err(failure) = self.stream_with_restarts() {
             self.clock.state().fail(failure);
         }
@@ -95,7 +96,11 @@ impl RxThread {
         while !self.clock.state().stop_receiving {
             std::thread::sleep(POLL_INTERVAL);
         }
+        if self.clock.state().hands_over {
+            return Some((self.driver, self.timeline));
+        }
         self.driver.stop();
+        None
     }
 
     fn stream_with_restarts(&mut self) -> Result<()> {

@@ -27,6 +27,9 @@ pub struct RadioRequest {
     /// That channel's gain. `None` is the sensed channel's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reference_gain: Option<Decibels>,
+    /// Whether the streams are for a closed loop, which needs short packets, and late samples dropped.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_closed_loop: bool,
 }
 
 impl RadioRequest {
@@ -113,6 +116,8 @@ pub struct DriverQuirks {
     pub gain_is_reduction: bool,
     /// Whether samples can be lost with no sign at all.
     pub hides_loss: bool,
+    /// The driver keeps TX samples back until it has this many.
+    pub tx_packet: usize,
 }
 
 /// All that is known of an open radio.

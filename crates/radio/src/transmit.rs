@@ -16,7 +16,7 @@ const MARGIN_SECONDS: f64 = 0.02;
 const PAUSE_BETWEEN_BURSTS_SECONDS: f64 = 0.002;
 const STATUS_EVERY_SECONDS: f64 = 0.002;
 /// Lime wraps around at full scale, so samples stay just inside it.
-const CEILING: f32 = 0.999;
+pub(crate) const CEILING: f32 = 0.999;
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// For a write to be taken, and for the last one to go out.
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
@@ -28,8 +28,8 @@ struct Burst {
     next: i64,
 }
 
-pub(crate) struct TxThread {
-    driver: Box<dyn TxDriver>,
+pub(crate) struct TxThread<'a> {
+    driver: &'a mut dyn TxDriver,
     clock: Arc<SampleClock>,
     buffers: Vec<Vec<Complex32>>,
     ceiling: f32,
@@ -37,21 +37,11 @@ pub(crate) struct TxThread {
     burst: Option<Burst>,
 }
 
-impl TxThread {
-    pub fn start(driver: Box<dyn TxDriver>, clock: Arc<SampleClock>, full_scale: f32) -> Result<Self> {
+impl<'a> TxThread<'a> {
+    /// `driver` must have been through [`start`].
+    pub fn new(driver: &'a mut dyn TxDriver, clock: Arc<SampleClock>, full_scale: f32) -> Self {
         let buffers = vec![vec![Complex32::ZERO; clock.tx_block() as usize]; driver.channels()];
-        let mut transmitting =
-            Self { driver, clock, buffers, ceiling: CEILING * full_scale, started: false, burst: None };
-        transmitting.start_driver()?;
-        Ok(transmitting)
-    }
-
-    fn start_driver(&mut self) -> Result<()> {
-        self.driver.start().map_err(failure)?;
-        self.started = true;
-        // A LimeSDR Mini opens with a false report of lateness.
-        self.driver.faults();
-        Ok(())
+        Self { driver, clock, buffers, ceiling: CEILING * full_scale, started: true, burst: None }
     }
 
     pub fn run(mut self) {
@@ -80,7 +70,8 @@ impl TxThread {
             return Ok(());
         };
         if !self.started {
-            return self.start_driver();
+            self.started = true;
+            return start(self.driver);
         }
         self.poll_faults()?;
         if self.needs_new_burst() {
@@ -141,17 +132,7 @@ impl TxThread {
             return;
         }
         state.wants_new_burst = true;
-        // One fault brings others after it, and this is the order of cause and effect.
-        let events = &mut state.events;
-        if faults.contains(&Fault::Lost) {
-            events.lost_transmissions += 1;
-        } else if faults.contains(&Fault::Underflow) {
-            events.underflows += 1;
-        } else if faults.contains(&Fault::Late) {
-            events.late_transmissions += 1;
-        } else {
-            events.lost_transmissions += 1;
-        }
+        state.events.add_tx_faults(faults);
     }
 
     fn needs_new_burst(&self) -> bool {
@@ -198,26 +179,10 @@ impl TxThread {
             }
             clamp_rails(buffer, self.ceiling);
         }
-        match self.write(|offset| Some(anchor.time_ns_of(burst.next + offset)), false) {
+        match write_all(self.driver, &self.buffers, |offset| Some(anchor.time_ns_of(burst.next + offset)), false) {
             Err(crash @ Fault::Crashed(_)) => return Err(failure(crash)),
             Err(fault) => self.note(&[fault]),
             Ok(()) => {}
-        }
-        Ok(())
-    }
-
-    /// Writes the buffers. Every part of a short write gets its own time.
-    fn write(&mut self, time_ns_at: impl Fn(i64) -> Option<i64>, ends_burst: bool) -> StreamResult<()> {
-        let began = Instant::now();
-        let mut done = 0;
-        while done < self.clock.tx_block() as usize {
-            let rest: Vec<&[Complex32]> = self.buffers.iter().map(|buffer| &buffer[done..]).collect();
-            match self.driver.write(&rest, Timing { time_ns: time_ns_at(done as i64), ends_burst }) {
-                Ok(count @ 1..) => done += count,
-                Ok(_) | Err(Fault::Timeout) if began.elapsed() < LONGEST_WAIT => {}
-                Ok(_) => return Err(Fault::Timeout),
-                Err(fault) => return Err(fault),
-            }
         }
         Ok(())
     }
@@ -235,13 +200,47 @@ impl TxThread {
             buffer.fill(Complex32::ZERO);
         }
         // If this fails, the next burst's reports will tell.
-        self.write(|offset| anchor.map(|anchor| anchor.time_ns_of(burst.next + offset)), true).ok();
+        write_all(
+            self.driver,
+            &self.buffers,
+            |offset| anchor.map(|anchor| anchor.time_ns_of(burst.next + offset)),
+            true,
+        )
+        .ok();
     }
 
     fn has_all_gone_out(&self) -> bool {
         let state = self.clock.state();
         state.now >= state.written + self.clock.samples(MARGIN_SECONDS)
     }
+}
+
+pub(crate) fn start(driver: &mut dyn TxDriver) -> Result<()> {
+    driver.start().map_err(failure)?;
+    // A LimeSDR Mini opens with a false report of lateness.
+    driver.faults();
+    Ok(())
+}
+
+/// Writes one buffer to each channel. Every part of a short write gets its own time.
+pub(crate) fn write_all(
+    driver: &mut dyn TxDriver,
+    buffers: &[Vec<Complex32>],
+    time_ns_at: impl Fn(i64) -> Option<i64>,
+    ends_burst: bool,
+) -> StreamResult<()> {
+    let began = Instant::now();
+    let mut done = 0;
+    while done < buffers[0].len() {
+        let rest: Vec<&[Complex32]> = buffers.iter().map(|buffer| &buffer[done..]).collect();
+        match driver.write(&rest, Timing { time_ns: time_ns_at(done as i64), ends_burst }) {
+            Ok(count @ 1..) => done += count,
+            Ok(_) | Err(Fault::Timeout) if began.elapsed() < LONGEST_WAIT => {}
+            Ok(_) => return Err(Fault::Timeout),
+            Err(fault) => return Err(fault),
+        }
+    }
+    Ok(())
 }
 
 fn failure(fault: Fault) -> Error {
@@ -252,7 +251,7 @@ fn failure(fault: Fault) -> Error {
 }
 
 // In `drop`, so that it also runs after a panic.
-impl Drop for TxThread {
+impl Drop for TxThread<'_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.clock.state().fail(Error::failed("the TX thread failed", "report this as a bug"));
@@ -264,6 +263,8 @@ impl Drop for TxThread {
         while was_sending && !self.has_all_gone_out() && began.elapsed() < LONGEST_WAIT {
             std::thread::sleep(POLL_INTERVAL);
         }
-        self.driver.stop();
+        if !self.clock.state().hands_over {
+            self.driver.stop();
+        }
     }
 }

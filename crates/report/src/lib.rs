@@ -11,6 +11,7 @@ mod document;
 pub mod figures;
 mod html;
 mod levels;
+pub mod live_mac;
 pub mod mac;
 pub mod measurement;
 mod picture_files;

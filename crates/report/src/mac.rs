@@ -25,12 +25,26 @@ pub(crate) fn named_runs(simulations: &Simulations) -> Vec<(&'static str, &Simul
 }
 
 fn simulation(simulated: &Simulated) -> Document {
-    let Simulated { scenario, harm, .. } = simulated;
     let title = match simulated.accounting {
         Accounting::Paper => "FDC-MAC, cycle by cycle as the paper counts",
         _ if simulated.listening.is_some() => "Listen-and-talk, on a timeline",
         _ => "FDC-MAC on a timeline",
     };
+    let mut document = run_document(title, simulated, "simulated");
+    let (fairness, users) = (simulated.counts.fairness, simulated.scenario.users);
+    document.fact("fairness", format!("{fairness:.4} among {users} users (Jain's index)"));
+    add_vacating(&mut document, simulated);
+    if let Some(listening) = &simulated.listening {
+        add_listening(&mut document, listening, simulated.threshold);
+    }
+    document.tables.push(rates(simulated));
+    document.verdict = verdict(simulated);
+    document
+}
+
+/// What a simulation and a live run have in common. `length_name` labels how long it was.
+pub(crate) fn run_document(title: &str, simulated: &Simulated, length_name: &'static str) -> Document {
+    let scenario = &simulated.scenario;
     let mut document = scenario_document(title, scenario);
     if let Some(detector) = &simulated.other_detector {
         document.fact("detector", spelled_out(detector));
@@ -39,26 +53,23 @@ fn simulation(simulated: &Simulated) -> Document {
     if let Some(stream) = &simulated.stream {
         add_samples(&mut document, stream);
     }
-    let Counts { simulated_s, cycles, collisions, voided_attempts, fairness, .. } = simulated.counts;
+    let Counts { simulated_s, cycles, collisions, voided_attempts, .. } = simulated.counts;
     document.fact(
-        "simulated",
+        length_name,
         format!("{simulated_s:.4}: {cycles} cycles, {collisions} SU collisions, {voided_attempts} attempts aborted"),
     );
-    document.fact("fairness", format!("{fairness:.4} among {} users (Jain's index)", scenario.users));
-    let [median, most] = [0.5, 0.99].map(|share| harm.leaving_quantile(share));
-    document
-        .fact("SUs vacate", format!("in {median:.3} (median), {most:.3} (99%), {:.3} at worst", harm.longest_leaving));
-    if let Some(listening) = &simulated.listening {
-        add_listening(&mut document, listening, simulated.threshold);
-    }
-    document.tables.push(rates(simulated));
-    document.verdict = verdict(simulated);
     document.seed = Some(simulated.seed);
     document.warnings.extend_from_slice(&simulated.warnings);
     document
 }
 
-fn add_listening(document: &mut Document, listening: &Listening, threshold: Power) {
+pub(crate) fn add_vacating(document: &mut Document, Simulated { harm, .. }: &Simulated) {
+    let [median, most] = [0.5, 0.99].map(|share| harm.leaving_quantile(share));
+    document
+        .fact("SUs vacate", format!("in {median:.3} (median), {most:.3} (99%), {:.3} at worst", harm.longest_leaving));
+}
+
+pub(crate) fn add_listening(document: &mut Document, listening: &Listening, threshold: Power) {
     let Listening { false_alarm_interval, reaction_time, false_alarms, detections, .. } = listening;
     let times = |Estimate { value, low, high, .. }: Estimate| {
         let high = if high.is_finite() { format!("to {:.3}", Seconds(high)) } else { "or more".to_owned() };

@@ -6,7 +6,8 @@ use crate::levels::{add_levels, add_samples};
 use crate::verdict;
 use fdsense_engine::radio::{Calibration, Leakage};
 use fdsense_engine::{
-    Channel, Emulated, Measured, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Threshold, Warning,
+    Channel, Emulated, Finding, Measured, Modelled, Origin, Outcome, Prediction, RealSamples, Scenario, Seconds,
+    Threshold, Warning,
 };
 use fdsense_model::impairments::{Fading, Impairments};
 use fdsense_model::{FusionRule, Residual, contention, scenario_file};
@@ -18,8 +19,26 @@ const COLLISION_RATIO: &str = "PU collision ratio";
 const THROUGHPUT: &str = "throughput, bit/s/Hz";
 
 pub fn modelled(modelled: &Modelled) -> Document {
-    let mut document = prediction(&modelled.scenario, &modelled.predicted, &modelled.warnings);
+    let mut document = match modelled.false_alarm_interval {
+        None => prediction(&modelled.scenario, &modelled.predicted, &modelled.warnings),
+        Some(interval) => listen_and_talk(modelled, interval),
+    };
     document.warnings.clone_from(&modelled.warnings);
+    document
+}
+
+fn listen_and_talk(Modelled { scenario, predicted, warnings, .. }: &Modelled, interval: Seconds) -> Document {
+    let mut document = scenario_document("Model of listen-and-talk", scenario);
+    document.fact("CUSUM", format!("threshold {:.3}, set for a false alarm in {interval:.3}", predicted.threshold.0));
+    let mut table = Table::new(&["", predicted_heading(scenario, false)]);
+    table.row([&FALSE_ALARM, &number(predicted.false_alarm.0)]);
+    table.row([&DETECTION, &number(predicted.detection.0)]);
+    table.row([&THROUGHPUT, &number(predicted.timeline_throughput)]);
+    table.row([&COLLISION_RATIO, &number(predicted.primary_overlap)]);
+    document.tables.push(table);
+    let harm =
+        format!("On a timeline, SUs transmit during {}.", verdict::collision_ratio_text(predicted.primary_overlap));
+    document.verdict = verdict::refusal(warnings, Finding::Prediction, "this prediction").unwrap_or(harm);
     document
 }
 
@@ -143,6 +162,9 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     let relative_to = if is_over_residual { "over noise+SI" } else { "over noise" };
     document.fact(relative_to, format!("PU {:.4}, {secondary}", scenario.pu_snr));
     add_fading_and_sensors(&mut document, scenario);
+    if scenario.reaction_time.0 > 0.0 {
+        document.fact("reaction", format!("a decision takes effect after {:.4}", scenario.reaction_time));
+    }
     if let Some(rise) = scenario.floor_rise() {
         let sensing = rise.sensing.0;
         let sending = rise.at_max_power.0;

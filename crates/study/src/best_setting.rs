@@ -31,8 +31,7 @@ pub struct Alternative {
 
 impl Alternative {
     pub(crate) fn caveat(&self) -> Option<Warning> {
-        ListenAndTalk { false_alarm_interval: self.false_alarm_interval?, reaction_time: Seconds(0.0) }
-            .caveat(&self.scenario)
+        ListenAndTalk { false_alarm_interval: self.false_alarm_interval? }.caveat(&self.scenario)
     }
 }
 
@@ -48,8 +47,8 @@ pub(crate) fn best_of(protocol: Protocol, optimizer: &Optimizer) -> Option<Alter
     })
 }
 
-pub(crate) fn best_listen_and_talk(optimizer: &Optimizer, reaction_time: Seconds) -> Option<Alternative> {
-    let (Optimum { scenario, .. }, how) = optimizer.best_listen_and_talk(reaction_time)?;
+pub(crate) fn best_listen_and_talk(optimizer: &Optimizer) -> Option<Alternative> {
+    let (Optimum { scenario, .. }, how) = optimizer.best_listen_and_talk()?;
     Some(Alternative {
         key: LISTEN_AND_TALK.key,
         name: LISTEN_AND_TALK.name,

@@ -4,7 +4,7 @@ use crate::best_setting::{Alternative, LISTEN_AND_TALK, best_listen_and_talk, be
 use crate::optimize::{chosen_for_energy, optimizer_for, past_the_collision_limit, past_the_limit, require_protection};
 use fdsense_model::optimize::{Protocol, SearchSpace};
 use fdsense_model::timeline::ListenAndTalk;
-use fdsense_model::{Probability, Scenario, Seconds, Statistic};
+use fdsense_model::{Probability, Scenario, Statistic};
 use fdsense_pipeline::setup::{Levels, Settings, settings};
 use fdsense_pipeline::threshold::Threshold;
 use fdsense_protocol::{Accounting, Rules, Simulated, simulate};
@@ -45,8 +45,6 @@ pub struct ComparisonLimits {
     pub max_false_alarm: Probability,
     pub max_overlap: Option<Probability>,
     pub frees_data_time: bool,
-    /// Of the SU that listens throughout.
-    pub reaction_time: Seconds,
 }
 
 /// Only FDC-MAC's events go to the trace.
@@ -57,7 +55,7 @@ pub fn compare(
     levels: Levels,
     settings: &Settings,
 ) -> Result<Simulations> {
-    let ComparisonLimits { max_false_alarm, max_overlap, reaction_time, .. } = limits;
+    let ComparisonLimits { max_false_alarm, max_overlap, .. } = limits;
     if max_overlap.is_some() && rules.accounting == Accounting::Paper {
         return Err(bad_input!("a limit on the overlap is for a timeline", "use [key:accounting=timeline]"));
     }
@@ -69,7 +67,7 @@ pub fn compare(
         let mut simulated = match best.false_alarm_interval {
             None => simulate(Rules { listen_and_talk: None, ..rules }, &best.scenario, levels, settings)?,
             Some(false_alarm_interval) => {
-                let listen_and_talk = Some(ListenAndTalk { false_alarm_interval, reaction_time });
+                let listen_and_talk = Some(ListenAndTalk { false_alarm_interval });
                 let scenario = best.scenario.with(|plain| plain.detector.statistic = Statistic::Energy);
                 let mut settings = settings::without_own_detector(settings);
                 settings.threshold = Some(Threshold::Calibrated);
@@ -86,7 +84,7 @@ pub fn compare(
     let first = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
     let mut bests = Vec::from(Protocol::BASELINES.map(|protocol| (protocol.name(), best_of(protocol, &optimizer))));
     if max_overlap.is_some() {
-        bests.push((LISTEN_AND_TALK.name, best_listen_and_talk(&optimizer, reaction_time)));
+        bests.push((LISTEN_AND_TALK.name, best_listen_and_talk(&optimizer)));
     }
     settings.stop.check()?;
     let mut simulations = Simulations { simulated: run(rules, &first)?, others: Vec::new(), max_overlap };

@@ -2,7 +2,7 @@
 
 use crate::best_setting::{Alternative, LISTEN_AND_TALK, best_listen_and_talk, best_of};
 use fdsense_model::optimize::{Optimizer, Protocol};
-use fdsense_model::{Prediction, Probability, Seconds};
+use fdsense_model::{Prediction, Probability};
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_support::Result;
 use fdsense_support::parallel::in_order;
@@ -33,7 +33,7 @@ pub(crate) fn frontiers(
     let under_limit = |index: u64| -> Result<Vec<Option<Alternative>>> {
         let limited = optimizer.within_overlap(Probability(limits[index as usize]))?;
         let listening_first = Protocol::ALL.map(|protocol| best_of(protocol, &limited));
-        Ok(listening_first.into_iter().chain([best_listen_and_talk(&limited, Seconds(0.0))]).collect())
+        Ok(listening_first.into_iter().chain([best_listen_and_talk(&limited)]).collect())
     };
     let mut done = 0.0;
     in_order(limits.len() as u64, settings::thread_count(settings), &settings.stop, under_limit, |bests| {

@@ -4,7 +4,7 @@ use crate::best_setting::{Alternative, best_listen_and_talk, best_of, nothing_me
 use crate::frontier::{Frontier, frontiers};
 use fdsense_model::optimize::{Optimizer, Protocol, SearchSpace, critical_power};
 use fdsense_model::sensitivity::with_sensing_time;
-use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, Seconds, caveats};
+use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, caveats};
 use fdsense_pipeline::emulate;
 use fdsense_pipeline::estimate::residual_curve;
 use fdsense_pipeline::setup::{Levels, ResolvedScenario, Settings, settings};
@@ -103,7 +103,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
     let global = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
     let mut alternatives =
         Vec::from_iter(Protocol::BASELINES.into_iter().filter_map(|other| best_of(other, &optimizer)));
-    alternatives.extend(best_listen_and_talk(&optimizer, Seconds(0.0)));
+    alternatives.extend(best_listen_and_talk(&optimizer));
     let scenario = match how.algorithm {
         Algorithm::Global => global.scenario,
         Algorithm::Paper => {
@@ -114,7 +114,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
     settings.stop.check()?;
     let verified = if how.verify { Some(emulate(&scenario, levels, settings)?) } else { None };
 
-    let is_corner = scenario.sensing_time >= scenario.data_time;
+    let is_corner = scenario.time_at_sensing_power(scenario.data_time.0) >= scenario.data_time.0;
     let mut warnings = if verified.is_some() { Vec::new() } else { caveats(&scenario) };
     if is_corner && how.max_overlap.is_none() {
         let message = "the optimum is the corner T_S = T, where sensing decides nothing: the SU sends for the whole data \

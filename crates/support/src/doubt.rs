@@ -250,6 +250,10 @@ doubts! {
     TransmitterNoise = "transmitter_noise", weakens [Levels];
     /// The radio lost samples or transmissions, and the windows near them were dropped.
     StreamFaults = "stream_faults", weakens [];
+    /// More than one burst in a hundred was late, so the SU sent less than the protocol decided.
+    LateBursts = "late_bursts", weakens [Throughput];
+    /// An external PU seems to have been on while the noise floor and the thresholds were measured.
+    PrimaryInSetUp = "primary_in_set_up", weakens [Levels, Rates, Throughput];
     /// Two radios' sample clocks drifted apart.
     ClocksSlid = "clocks_slid", weakens [Rates];
     /// The radio runs at another rate than was asked for.

@@ -1,6 +1,8 @@
 // The LIME_* environment variables. hardware/boards/README.md describes them.
 #pragma once
 
+#include "own_primary.hpp"
+
 #include <cstdlib>
 #include <stdexcept>
 #include <string>
@@ -20,6 +22,9 @@ struct Settings {
     int delay = int(number("LIME_DELAY", 37));
     int calibrationError = int(number("LIME_CAL_ERROR", 0));
     unsigned seed = unsigned(number("LIME_SEED", 1));
+    OwnPrimary::Settings ownPrimary = {powerOf(number("LIME_PU", -never)), number("LIME_PU_FROM", 15),
+                                       number("LIME_PU_IDLE", 0.15), number("LIME_PU_ACTIVE", 0.05), seed};
+    std::string airLog = std::getenv("AIR_LOG") ? std::getenv("AIR_LOG") : "";
 
     // Faults, in seconds since streaming first began.
     double loseAt = number("LIME_LOSE_AT", never);

@@ -109,6 +109,7 @@ void Streams::radiate(const Outgoing &outgoing, int64_t at) {
         Sample samples[samplesInPacket];
         fromIntegers(codes, samples, count, 1 / fullScale);
         if (samples[count - 1] != Sample()) counts.endsWithZeros = false;
+        airLog.addSamples(channel == 0 ? "secondary" : "primary", double(at + settings.delay) / rate, rate, samples, count);
         if (channel == 0 && settings.txNoiseDbc > -Settings::never) {
             Sample noise[samplesInPacket];
             makeNoise(settings.seed + txNoiseSeed, uint64_t(at), noise, count);
@@ -143,6 +144,7 @@ void Streams::receiveChannel(size_t channel, Packet &packet) {
     Sample samples[samplesInPacket];
     makeNoise(settings.seed, noiseDrawn, samples, count);
     noiseDrawn += count;
+    if (channel == 0) ownPrimary.add(samples, count, double(now) / rate, rate, airLog);
     const double noiseDbfs = channel == 0 ? settings.noiseDbfs : settings.tapNoiseDbfs;
     scaleAndShift(samples, count, amplitudeOf(noiseDbfs + chip.rxGainDb(int(channel)) - 30), {settings.dc, settings.dc});
     air[channel].takeInto(now, samples, count);

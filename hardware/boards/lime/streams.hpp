@@ -70,6 +70,8 @@ private:
     const Chip &chip;
     // By RX channel.
     Air air[2];
+    AirLog airLog{settings.airLog};
+    OwnPrimary ownPrimary{settings.ownPrimary};
     std::deque<Outgoing> toSend;
     std::deque<Packet> toHost;
 

@@ -3,6 +3,7 @@
 
 #include "air.hpp"
 #include "clock.hpp"
+#include "own_primary.hpp"
 #include "registers.hpp"
 #include "settings.hpp"
 
@@ -25,6 +26,9 @@ struct Board {
     Registers registers = {};
     // The cable from TX to RX.
     Air air = {};
+    AirLog airLog{settings.airLog};
+    OwnPrimary ownPrimary{{settings.puDb > -1000 ? powerOf(settings.puDb) : 0, settings.puFrom, settings.puIdle,
+                           settings.puActive, uint64_t(settings.seed)}};
     Counts counts = {};
 
     // The FPGA's read-back registers, of which the host uses 9 to 15.

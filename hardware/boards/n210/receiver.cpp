@@ -47,6 +47,8 @@ void Receiver::sendSamples(size_t count) {
     Sample samples[mostSamples];
     makeNoise(uint64_t(board.settings.seed), noiseDrawn, samples, count);
     noiseDrawn += count;
+    const double rate = double(ticksPerSecond) / double(registers.rxPeriod());
+    board.ownPrimary.add(samples, count, double(cursor) / ticksPerSecond, rate, board.airLog);
     scaleAndShift(samples, count, amplitudeOf(board.settings.noiseDbfs), 0);
     board.air.takeInto(cursor / registers.rxPeriod(), samples, count);
     // The FPGA's loop adds 2^-20 of its output at every tick, unless the register's top bit holds it.

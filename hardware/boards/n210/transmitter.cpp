@@ -92,6 +92,8 @@ void Transmitter::play(const Packet &packet) {
     const float gain = registers.txDigitalGain() * registers.txAnalogueGain() * amplitudeOf(board.settings.gainDb);
     Sample samples[mostSamples];
     fromIntegers(values, samples, count, gain / fullScale);
+    const double rate = double(ticksPerSecond) / double(registers.txPeriod());
+    board.airLog.addSamples("secondary", double(cursor) / ticksPerSecond + board.settings.delay / rate, rate, samples, count);
     int64_t arrival = cursor / registers.txPeriod() + int64_t(board.settings.delay) - int64_t(cableTaps.size() / 2);
     for (const float tap : cableTaps) board.air.add(arrival++, samples, count, tap);
     cursor += Ticks(count) * registers.txPeriod();

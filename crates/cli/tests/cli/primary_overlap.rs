@@ -160,7 +160,7 @@ fn what_has_no_meaning_is_refused() {
         ("--listen throughout --false-alarm-interval 0s", "out of range"),
         ("--listen throughout --reaction-time -1ms", "out of range"),
         ("--listen throughout --compare", "--max-overlap"),
-        ("--reaction-time 1ms", "--listen throughout"),
+        ("--false-alarm-interval 1ms", "--listen throughout"),
         ("--max-overlap 0.03", "--compare"),
     ] {
         bench.refuses(&format!("mac {flags}"), expected);

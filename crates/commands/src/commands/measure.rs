@@ -3,23 +3,29 @@
 use crate::arguments::Arguments;
 use crate::command::Command;
 use crate::option::Group;
-use crate::options::{measuring, results, scenario};
+use crate::options::{measuring, protocol, results, scenario};
 use crate::output::Output;
 use crate::session::{Session, with_progress};
 use fdsense_engine::Result;
+use fdsense_engine::protocol::Listen;
 use fdsense_report::measurement;
 
 pub const MODEL: Command = Command {
     name: "model",
     about: "Predict P_f, P_d and throughput from theory alone",
     example: "--law gaussian --sensing-power off",
-    options: scenario::SCENARIO,
+    options: Group(&[&protocol::LISTENING, &scenario::SCENARIO]),
     run: model,
     ..Command::USUAL
 };
 
 fn model(arguments: &Arguments, session: &mut Session) -> Result<Output> {
-    Ok(Output::new(&fdsense_engine::model(&scenario::choices(arguments, session)?)?, measurement::modelled))
+    let (how, choices) = (protocol::mac(arguments, session, false)?, scenario::choices(arguments, session)?);
+    let modelled = match how.listen {
+        Listen::Throughout => fdsense_engine::model_listen_and_talk(&choices, how.false_alarm_interval)?,
+        _ => fdsense_engine::model(&choices)?,
+    };
+    Ok(Output::new(&modelled, measurement::modelled))
 }
 
 pub const RUN: Command = Command {

@@ -8,6 +8,7 @@ mod measure;
 mod monitor;
 mod optimize;
 mod radio;
+mod radio_mac;
 mod samples;
 mod sensitivity;
 mod sweep;
@@ -27,6 +28,7 @@ pub static COMMANDS: &[Command] = &[
     radio::CALIBRATE,
     radio::MEASURE,
     radio::RECORD,
+    radio_mac::MAC,
     compare::COMPARE,
     optimize::OPTIMIZE,
     sensitivity::SENSITIVITY,

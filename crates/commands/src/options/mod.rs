@@ -3,6 +3,7 @@
 pub mod capture;
 pub mod measuring;
 pub mod noise;
+pub mod protocol;
 pub mod radio;
 pub mod results;
 pub mod scenario;

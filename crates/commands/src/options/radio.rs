@@ -109,6 +109,11 @@ pub fn is_named(arguments: &Arguments) -> bool {
 
 /// From those of the options here that the command has. The drivers get a second process of this program.
 pub fn bench(arguments: &Arguments) -> Result<Bench> {
+    bench_with_primary(arguments, arguments.optional(&PRIMARY)?)
+}
+
+/// The same, for a command whose `--primary` has other choices.
+pub fn bench_with_primary(arguments: &Arguments, primary: Option<Origin>) -> Result<Bench> {
     let mut bench = Bench::default();
     bench.driver_host = DRIVER_HOST.get().cloned().unwrap_or_else(|| std::env::current_exe().ok());
     bench.device = arguments.optional(&DEVICE)?.unwrap_or_default();
@@ -122,17 +127,17 @@ pub fn bench(arguments: &Arguments) -> Result<Bench> {
     bench.transmit = arguments.has(&TRANSMIT);
     bench.tx_gain = arguments.optional(&TX_GAIN)?;
     bench.tx_level = arguments.value(&TX_LEVEL)?;
-    bench.primary = primary_route(arguments)?;
+    bench.primary = primary_route(arguments, primary)?;
     bench.primary_gain = arguments.optional(&PRIMARY_GAIN)?;
     bench.reference_channel = arguments.optional(&TAP_CHANNEL)?;
     bench.reference_gain = arguments.optional(&REFERENCE_GAIN)?;
     Ok(bench)
 }
 
-fn primary_route(arguments: &Arguments) -> Result<Option<PrimaryRoute>> {
+fn primary_route(arguments: &Arguments, primary: Option<Origin>) -> Result<Option<PrimaryRoute>> {
     let route =
         arguments.optional(&PRIMARY_DEVICE)?.map(PrimaryRoute::SecondRadio).or(arguments.optional(&PRIMARY_VIA)?);
-    match (route, arguments.optional(&PRIMARY)?) {
+    match (route, primary) {
         (Some(_), Some(Origin::Injected)) => Err(Error::bad_input(
             "an injected PU is not sent",
             "leave out [key:primary-via] and [key:primary-device], or [key:primary]",

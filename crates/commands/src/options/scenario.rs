@@ -13,7 +13,10 @@ pub const KEY_GROUPS: [(&str, &str); 5] = [
     ("Sensing", ""),
     ("Self-interference", "zeta xi cancel cancel-taps reference-snr"),
     ("Primary user", "pu-snr onset pu-fading rician-k nakagami-m pu-shadowing mean-idle mean-active evacuation-time"),
-    ("Protocol", "data-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay"),
+    (
+        "Protocol",
+        "data-time reaction-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay",
+    ),
     ("Impairments", ""),
 ];
 /// Past this, a list of choices would push the help of every flag onto a line of its own.

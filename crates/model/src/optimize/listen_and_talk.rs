@@ -12,8 +12,9 @@ const SHORTEST_INTERVAL: f64 = 1e-4;
 impl Optimizer {
     /// The best power, threshold and, if it may vary, T. `None` without a limit on the collision ratio, if nothing
     /// meets it, or if the model does not describe the scenario.
-    pub fn best_listen_and_talk(&self, reaction_time: Seconds) -> Option<(Optimum, ListenAndTalk)> {
+    pub fn best_listen_and_talk(&self) -> Option<(Optimum, ListenAndTalk)> {
         let collision_limit = self.collision_limit.filter(|_| ListenAndTalk::is_modelled(&self.base))?;
+        let reaction_time = self.base.reaction_time;
         let at = |longest: f64, power: f64, strictness: f64| {
             let mut scenario = self.setting(longest, Some(power));
             scenario.data_time = Seconds(longest);
@@ -33,7 +34,7 @@ impl Optimizer {
             scenario.access_probability =
                 collision_limit.access_probability(&scenario, solved.phase(length, reaction_time));
             let false_alarm_interval = Seconds(solved.interval(length).0.min(LONGEST_INTERVAL.0));
-            (Optimum { scenario, throughput: score(length) }, ListenAndTalk { false_alarm_interval, reaction_time })
+            (Optimum { scenario, throughput: score(length) }, ListenAndTalk { false_alarm_interval })
         };
         let at_its_best = |longest: f64, power: f64| {
             let strictnesses = [0.0, 0.04, 0.1, 0.2, 0.3, 0.45];

@@ -39,23 +39,27 @@ pub fn block_length(rate: Hertz) -> u64 {
 pub struct ListenAndTalk {
     /// The mean sensing time between false alarms, with no PU.
     pub false_alarm_interval: Seconds,
-    /// The time from an alarm to the end of the transmission.
-    pub reaction_time: Seconds,
 }
 
 impl ListenAndTalk {
-    pub fn validate(self) -> Result<()> {
-        let Self { false_alarm_interval: interval, reaction_time: reaction } = self;
+    pub fn validate(self, scenario: &Scenario) -> Result<()> {
+        if scenario.sensing_power.is_none() {
+            return Err(bad_input!(
+                "in listen-and-talk the SU sends only at the sensing power, and that is off",
+                "pass [key:sensing-power], as high as [key:max-power]"
+            ));
+        }
+        if scenario.fusion.sensors > 1 {
+            return Err(bad_input!(
+                "fusion joins decisions on whole windows, and an SU that listens throughout runs one CUSUM",
+                "leave out [key:sensors], or use [key:listen=first]"
+            ));
+        }
+        let interval = self.false_alarm_interval;
         if !(1e-4..=LONGEST_INTERVAL.0).contains(&interval.0) {
             return Err(bad_input!(
                 "a time of {interval} between false alarms is out of range",
                 "pass [key:false-alarm-interval] from 100us to 1e6s"
-            ));
-        }
-        if !(0.0..=1e3).contains(&reaction.0) {
-            return Err(bad_input!(
-                "a reaction time of {reaction} is out of range",
-                "pass [key:reaction-time] from 0s to 1000s"
             ));
         }
         Ok(())
@@ -65,7 +69,7 @@ impl ListenAndTalk {
     pub fn predict(self, scenario: &Scenario) -> Prediction {
         let solved = ListenAndTalkPhase::for_interval(scenario, self.false_alarm_interval);
         let length = scenario.data_time.0;
-        let timeline = Cycle::new(scenario).timeline(solved.phase(length, self.reaction_time));
+        let timeline = Cycle::new(scenario).timeline(solved.phase(length, scenario.reaction_time));
         let ExpectedTotals { arrivals, alarms, false_alarms, .. } = solved.until(length);
         Prediction {
             false_alarm: solved.false_alarm(length),

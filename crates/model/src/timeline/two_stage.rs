@@ -72,10 +72,11 @@ impl FreeDecision {
     /// The expected outcome of a data phase of this `length`, with the scenario's sensing stage.
     pub fn phase(self, scenario: &Scenario, rates: &Rates, length: f64) -> DataPhase {
         let activity = PuActivity::new(scenario);
-        let sensing = scenario.sensing_time.0;
-        let rest = length - sensing;
-        let shared = self.idle * activity.time_on_from_idle(rest) + self.active * activity.time_on_from_active(rest);
-        DataPhase::silent(length).sending(rates.sensing, sensing, activity.time_on_from_idle(sensing)).sending(
+        let (decided, acting) = (scenario.sensing_time.0, scenario.time_at_sensing_power(length));
+        let on_within =
+            |time: f64| self.idle * activity.time_on_from_idle(time) + self.active * activity.time_on_from_active(time);
+        let (rest, shared) = (length - acting, on_within(length - decided) - on_within(acting - decided));
+        DataPhase::silent(length).sending(rates.sensing, acting, activity.time_on_from_idle(acting)).sending(
             rates.transmission,
             (self.idle + self.active) * rest,
             shared,

@@ -3,6 +3,7 @@
 use crate::random::ActivityOf;
 use fdsense_dsp::Uniform;
 use fdsense_model::Scenario;
+use std::collections::VecDeque;
 use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
@@ -67,5 +68,41 @@ impl Activity {
         self.now = start + period.active;
         self.count += 1;
         start..self.now
+    }
+}
+
+/// The PU's active periods around the present, in seconds.
+pub struct Timetable {
+    /// `None` for a PU whose periods are not known.
+    activity: Option<Activity>,
+    /// The last lies in the future.
+    ahead: VecDeque<Range<f64>>,
+}
+
+impl Timetable {
+    pub fn new(activity: Option<Activity>) -> Self {
+        Self { activity, ahead: VecDeque::new() }
+    }
+
+    fn look_past(&mut self, time: f64) {
+        while self.ahead.back().is_none_or(|last| last.start <= time) {
+            self.ahead.push_back(self.activity.as_mut().map_or(f64::INFINITY..f64::INFINITY, Activity::next_active));
+        }
+    }
+
+    /// The active period that holds `now`, or else the next. Earlier ones are forgotten.
+    pub fn current_or_next(&mut self, now: f64) -> Range<f64> {
+        self.look_past(now);
+        while self.ahead[0].end <= now {
+            self.ahead.pop_front();
+        }
+        self.ahead[0].clone()
+    }
+
+    /// The parts of `span` in which the PU is on.
+    pub fn active_in(&mut self, span: &Range<f64>) -> Vec<Range<f64>> {
+        self.look_past(span.end);
+        let shared = self.ahead.iter().map(|active| active.start.max(span.start)..active.end.min(span.end));
+        shared.filter(|shared| !shared.is_empty()).collect()
     }
 }

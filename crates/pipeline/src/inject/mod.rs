@@ -12,7 +12,7 @@ mod self_interference;
 mod transmitter;
 mod waveform;
 
-pub use activity::{Activity, Period, Periods};
+pub use activity::{Activity, Period, Periods, Timetable};
 pub use drift::DriftSampling;
 pub use injector::Injector;
 pub use origin::{Origin, Origins};

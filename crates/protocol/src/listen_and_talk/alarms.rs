@@ -17,11 +17,11 @@ pub struct Listening {
     pub false_alarm_interval: Seconds,
     /// From an alarm to silence.
     pub reaction_time: Seconds,
-    /// AlarmRecord before the PU had come in that data phase.
+    /// Alarms before the PU had come in that data phase.
     pub false_alarms: u64,
     /// The seconds of listening to an idle channel for each of them. Infinite where there were none.
     pub time_between_false_alarms: Estimate,
-    /// AlarmRecord after the PU had come.
+    /// Alarms after the PU had come.
     pub detections: u64,
     /// The mean seconds from the PU's arrival to those alarms. A data phase that ends first is not counted.
     pub delay_to_detection: Option<Estimate>,
@@ -29,7 +29,7 @@ pub struct Listening {
 
 /// Under one threshold.
 #[derive(Default)]
-pub(super) struct AlarmRecord {
+pub(crate) struct AlarmRecord {
     false_alarms: u64,
     /// False alarms over the seconds of idle listening, phase by phase.
     rate: Batches,
@@ -67,6 +67,7 @@ impl AlarmRecord {
 pub(super) fn listening_of(
     AtThresholds([record, low, high]): &AtThresholds<AlarmRecord>,
     how: ListenAndTalk,
+    reaction_time: Seconds,
     confidence: f64,
 ) -> Listening {
     let with_ends = |sampling: Estimate, of: fn(&AlarmRecord) -> &Batches| {
@@ -76,7 +77,7 @@ pub(super) fn listening_of(
     let rate = with_ends(record.false_alarm_rate(confidence), |record| &record.rate);
     Listening {
         false_alarm_interval: how.false_alarm_interval,
-        reaction_time: how.reaction_time,
+        reaction_time,
         false_alarms: record.false_alarms,
         time_between_false_alarms: interval::spanning(1.0 / rate.value, 1.0 / rate.high, 1.0 / rate.low),
         detections: record.delay.items(),

@@ -1,10 +1,10 @@
 //! A sink for a sequential detector: the powers of a window's blocks, as soon as conditioning gives them out.
 
+use crate::medium::Medium;
 use crate::receiver::SuReceiver;
 use fdsense_dsp::Complex32;
 use fdsense_dsp::detect::BlockPowers;
 use fdsense_model::timeline::block_length;
-use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::sink::{DetectedWindow, ProcessedBlock, Sink};
 use fdsense_support::Result;
 use std::ops::Range;
@@ -60,19 +60,22 @@ impl<D: SequentialDetector> Sink for PowerSink<'_, D> {
 }
 
 impl SuReceiver {
-    /// `detector`, after a data phase that begins at `start`, with the PU on during `active`. `None` when the noise has
-    /// run out.
+    /// `detector`, after a data phase that begins at `start`, with the PU on during `active`. `None` if it was cut
+    /// short. `after_part` sees the detector whenever the medium has to wait for more samples.
     pub(super) fn feed<D: SequentialDetector>(
         &mut self,
         detector: &D,
         start: f64,
         active: &[Range<f64>],
-        noise: &mut dyn NoiseSupply,
+        noise: &mut dyn Medium,
+        mut after_part: impl FnMut(&D, &mut dyn Medium),
     ) -> Result<Option<D>> {
         let blocks = BlockPowers::new(block_length(self.resolved.sampled.sample_rate) as usize);
         let mut sink =
             PowerSink { fresh: detector, detector: detector.clone(), blocks, powers: Vec::new(), is_finished: false };
-        self.receive(Some(start), &self.in_samples(start, active), noise, &mut sink)?;
+        self.receive(Some(start), &self.in_samples(start, active), noise, &mut sink, |sink, medium| {
+            after_part(&sink.detector, medium)
+        })?;
         Ok(sink.is_finished.then_some(sink.detector))
     }
 }

@@ -2,12 +2,12 @@
 //!
 //! The PU comes in them as it will later, since what the SU hears of it goes into its estimate of the noise.
 
+use crate::medium::Medium;
 use crate::receiver::{NOISE_FOR_CALIBRATION, SuReceiver, too_little_noise};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::timeline::ListenAndTalk;
 use fdsense_model::{Estimate, Scenario, Seconds, contention, interval};
 use fdsense_pipeline::detect::CusumDetector;
-use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::random::ActivityOf;
 use fdsense_pipeline::setup::Resolved;
 use fdsense_support::Result;
@@ -46,13 +46,13 @@ impl CalibrationRun {
         interval: Seconds,
         duration: Seconds,
         block_seconds: f64,
-        noise: &mut dyn NoiseSupply,
+        noise: &mut dyn Medium,
     ) -> Result<Self> {
         let Resolved { sampled: scenario, settings, .. } = &receiver.resolved.clone();
         let length = scenario.data_time.0;
         let seconds = (WANTED_ALARMS * interval.0).min((duration.0 / 4.0).max(USEFUL_ALARMS * interval.0));
         let wanted = (seconds / length).max(USEFUL_PHASES).min(MOST_BLOCKS * block_seconds / length);
-        let mut count = (wanted as u64).max(FEWEST_PHASES);
+        let mut count = (wanted as u64).min(noise.calibration_budget() / receiver.length).max(FEWEST_PHASES);
         let (mut slots, mut stretches) = (0, 1);
         if let Some(samples) = noise.length() {
             // As far as the simulation can get.
@@ -74,7 +74,7 @@ impl CalibrationRun {
             let arrival = if primes { f64::INFINITY } else { random.exponential(scenario.mean_idle.0) };
             let departure = arrival + random.exponential(scenario.mean_active.0);
             let active = Vec::from_iter((arrival < length).then_some(now + arrival..now + departure.min(length)));
-            let Some(powers) = receiver.feed(&Vec::new(), now, &active, noise)? else { break };
+            let Some(powers) = receiver.feed(&Vec::new(), now, &active, noise, |_, _| {})? else { break };
             noise.reserve_last(receiver.length);
             let undisturbed = ((arrival / block_seconds) as usize).min(powers.len());
             phases.push(HeardPhase { start: now, powers, undisturbed, primes });

@@ -3,17 +3,17 @@
 use super::alarms::{AlarmRecord, Listening, listening_of};
 use super::block_powers::SequentialDetector;
 use super::calibration::CalibrationRun;
+use crate::access::WonPhase;
+use crate::medium::Medium;
 use crate::receiver::SuReceiver;
 use fdsense_dsp::detect::{EXCISER_LAG, frame_length};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::timeline::{ListenAndTalk, block_length};
 use fdsense_model::{Conditioning, Estimate, Seconds};
 use fdsense_pipeline::detect::{Bank, CusumDetector};
-use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::setup::Resolved;
 use fdsense_pipeline::sink::{AtThresholds, CHECK_FALSE_FAILURE};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
-use std::ops::Range;
 
 const FEWEST_BLOCKS: u64 = 2;
 
@@ -26,7 +26,6 @@ pub(crate) struct CusumListener {
     counted_for: Option<Seconds>,
     detector: CusumDetector,
     is_primed: bool,
-    alarms: AtThresholds<AlarmRecord>,
 }
 
 /// A CUSUM in one data phase, up to its alarm.
@@ -36,24 +35,37 @@ struct RunningCusum {
     threshold: f64,
     /// The block at which it came.
     alarm: Option<usize>,
+    blocks_taken: usize,
 }
 
 impl SequentialDetector for AtThresholds<RunningCusum> {
     fn take(&mut self, powers: &[f32]) {
         for cusum in self.0.iter_mut().filter(|cusum| cusum.alarm.is_none()) {
             cusum.alarm = cusum.detector.take(powers, cusum.threshold);
+            cusum.blocks_taken += powers.len();
         }
+    }
+}
+
+/// When the CUSUM gets its blocks. Conditioning gives samples out in whole frames, and after a lag.
+#[derive(Clone, Copy)]
+pub(crate) struct BlockTiming {
+    block: u64,
+    frame: u64,
+    lag: u64,
+    rate: f64,
+}
+
+impl BlockTiming {
+    /// From the start of the data phase until it has all of the block with this `number`.
+    pub fn seconds_until(self, number: usize) -> f64 {
+        (((number as u64 + 1) * self.block).next_multiple_of(self.frame) + self.lag) as f64 / self.rate
     }
 }
 
 impl CusumListener {
     /// The window of `resolved` is its whole data phase.
-    pub fn new(
-        resolved: &Resolved,
-        how: ListenAndTalk,
-        duration: Seconds,
-        noise: &mut dyn NoiseSupply,
-    ) -> Result<Self> {
+    pub fn new(resolved: &Resolved, how: ListenAndTalk, duration: Seconds, noise: &mut dyn Medium) -> Result<Self> {
         let sampled = &resolved.sampled;
         let block = block_length(sampled.sample_rate);
         if sampled.samples_per_window() < FEWEST_BLOCKS * block {
@@ -71,54 +83,62 @@ impl CusumListener {
         let detector =
             CusumDetector::new(sampled.pu_snr.to_power().0, run.h0_power(), independent_samples, block_seconds);
         let (threshold, counted_for) = run.threshold(detector, how, sampled, resolved.settings.confidence);
-        Ok(Self { receiver, how, threshold, counted_for, detector, is_primed: false, alarms: AtThresholds::default() })
+        let mut listener = Self { receiver, how, threshold, counted_for, detector, is_primed: false };
+        // A radio sends nothing in the run that the MAC has not decided.
+        if noise.notice().is_some() {
+            listener.prime(0.0, noise)?;
+        }
+        Ok(listener)
     }
 
-    /// The seconds from `start` to the alarm, if there is one, with the PU on during `active`. `None` when the noise has
-    /// run out.
-    pub fn listen(
-        &mut self,
-        start: f64,
-        active: &[Range<f64>],
-        noise: &mut dyn NoiseSupply,
-    ) -> Result<Option<AtThresholds<Option<f64>>>> {
-        let length = self.receiver.resolved.scenario.data_time.0;
-        if !std::mem::replace(&mut self.is_primed, true) {
-            let Some(powers) = self.receiver.feed(&Vec::new(), start - length, &[], noise)? else { return Ok(None) };
-            self.detector.prime(start - length, &powers);
+    /// Gives the detector its first estimate of the noise plus SI, from a data phase that ends at `time`.
+    fn prime(&mut self, time: f64, medium: &mut dyn Medium) -> Result<()> {
+        let start = time - self.receiver.resolved.scenario.data_time.0;
+        if let Some(powers) = self.receiver.feed(&Vec::new(), start, &[], medium, |_, _| {})? {
+            self.detector.prime(start, &powers);
+            self.is_primed = true;
+        }
+        Ok(())
+    }
+
+    /// The seconds from the start of `phase` to the alarm, if there is one. `None` if the listening was cut short.
+    pub fn listen(&mut self, phase: &WonPhase, medium: &mut dyn Medium) -> Result<Option<AtThresholds<Option<f64>>>> {
+        let (start, length) = (phase.span.start, self.receiver.resolved.scenario.data_time.0);
+        if !self.is_primed {
+            self.prime(start, medium)?;
         }
         self.detector.begin(start);
-        let cusums = AtThresholds::of(self.threshold).map(|threshold| RunningCusum {
-            detector: self.detector,
-            threshold,
-            alarm: None,
-        });
-        let Some(cusums) = self.receiver.feed(&cusums, start, active, noise)? else { return Ok(None) };
+        let running = |threshold| RunningCusum { detector: self.detector, threshold, alarm: None, blocks_taken: 0 };
+        let (cusums, timing) = (AtThresholds::of(self.threshold).map(running), self.timing());
+        let gate = |cusums: &AtThresholds<RunningCusum>, medium: &mut dyn Medium| {
+            let RunningCusum { alarm, blocks_taken, .. } = cusums.value();
+            let earliest_alarm = start + timing.seconds_until(alarm.unwrap_or(blocks_taken));
+            medium.allow(phase.mac.committed(earliest_alarm), alarm.is_some());
+        };
+        let Some(cusums) = self.receiver.feed(&cusums, start, &phase.active, medium, gate)? else { return Ok(None) };
         self.detector = cusums.value().detector;
         self.detector.end();
-
-        let alarms = cusums.map(|cusum| cusum.alarm.map(|block| self.seconds_until(block).min(length)));
-        let arrival = active.first().map(|on| on.start - start);
-        for (record, alarm) in self.alarms.0.iter_mut().zip(alarms.0) {
-            record.add(alarm, arrival, length);
-        }
-        Ok(Some(alarms))
+        Ok(Some(cusums.map(|cusum| cusum.alarm.map(|block| timing.seconds_until(block).min(length)))))
     }
 
-    /// How long it takes until conditioning has given out all of this `block`.
-    fn seconds_until(&self, block: usize) -> f64 {
+    pub fn timing(&self) -> BlockTiming {
         let sampled = &self.receiver.resolved.sampled;
-        let end = (block as u64 + 1) * block_length(sampled.sample_rate);
         let Conditioning { pulses, spectrum } = sampled.detector.conditioning;
-        let framed = if spectrum { end.next_multiple_of(frame_length(self.receiver.length) as u64) } else { end };
-        (framed + if pulses { EXCISER_LAG as u64 } else { 0 }) as f64 / self.receiver.rate
+        BlockTiming {
+            block: block_length(sampled.sample_rate),
+            frame: if spectrum { frame_length(self.receiver.length) as u64 } else { 1 },
+            lag: if pulses { EXCISER_LAG as u64 } else { 0 },
+            rate: self.receiver.rate,
+        }
     }
 
-    pub fn listening(&self) -> Listening {
-        listening_of(&self.alarms, self.how, self.receiver.resolved.settings.confidence)
+    pub fn listening(&self, alarms: &AtThresholds<AlarmRecord>) -> Listening {
+        let resolved = &self.receiver.resolved;
+        listening_of(alarms, self.how, resolved.scenario.reaction_time, resolved.settings.confidence)
     }
 
-    pub fn warnings(&self) -> Vec<Warning> {
+    /// Only one that `knows_primary` can tell which alarms were false.
+    pub fn warnings(&self, listening: &Listening, knows_primary: bool) -> Vec<Warning> {
         let resolved = &self.receiver.resolved;
         let asked = self.how.false_alarm_interval;
         let mut warnings = Vec::from_iter(self.how.caveat(&resolved.scenario));
@@ -129,11 +149,13 @@ impl CusumListener {
             );
             warnings.push(Warning::new(Doubt::TailExtrapolated, message));
         }
-        let measured = self.listening().time_between_false_alarms;
+        let measured = listening.time_between_false_alarms;
         let widening = two_sided_z(1.0 - CHECK_FALSE_FAILURE) / two_sided_z(resolved.settings.confidence);
         let widened = |end: f64| measured.value * (end / measured.value).powf(widening);
         // At a threshold of 0 they are as frequent as they can be.
-        if widened(measured.high) < asked.0 || widened(measured.low) > asked.0 && self.threshold.low > 0.0 {
+        if knows_primary
+            && (widened(measured.high) < asked.0 || widened(measured.low) > asked.0 && self.threshold.low > 0.0)
+        {
             let message = format!(
                 "false alarms came {:.3} apart, and not {asked:.3}: the noise floor moves in a way that the threshold was \
                  not set for, as with bursts in the noise, or SUs that start while the PU is on",

@@ -5,5 +5,6 @@ mod block_powers;
 mod calibration;
 mod listener;
 
+pub(crate) use alarms::AlarmRecord;
 pub use alarms::Listening;
 pub(crate) use listener::CusumListener;

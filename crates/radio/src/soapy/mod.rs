@@ -65,9 +65,9 @@ impl Drivers for Soapy {
         tuner.set_transmitter(&tx)?;
         tuner.set_receiver(&rx)?;
         // Both streams must exist before either starts.
-        let receiver = streams::receiver(&device, &channels, profile)?;
-        let used = request.tx_gains.len();
-        let transmitter = (used > 0).then(|| streams::transmitter(&device, &channels, used)).transpose()?;
+        let receiver = streams::receiver(&device, &channels, profile, request)?;
+        let transmitter =
+            (channels.tx > 0).then(|| streams::transmitter(&device, &channels, profile, request)).transpose()?;
         tuner.tune_away_and_back(&rx)?;
         tuner.set_bandwidths()?;
         let locks = locks::wait_for(&device, profile, &channels)?;

@@ -2,6 +2,7 @@
 
 use super::channels::Channels;
 use super::failure::failed;
+use crate::RadioRequest;
 use crate::driver::{Fault, RxDriver, RxRead, StreamResult, Timing, TxDriver};
 use crate::profile::Profile;
 use fdsense_dsp::Complex32;
@@ -11,25 +12,45 @@ use soapysdr::{Device, ErrorCode, RxStream, TxStream};
 const TIMEOUT_US: i64 = 100_000;
 /// UHD starts two RX channels only at a set time, which is this far ahead.
 const START_AHEAD_NS: i64 = 200_000_000;
+/// Without this, a USRP sends the rest of a burst late once it has run dry. Other drivers ignore it.
+const DROP_LATE_SAMPLES: &str = "underflow_policy=next_burst";
 /// No driver queues this many reports.
 const MOST_STATUS_READS: usize = 2000;
 
-pub(super) fn receiver(device: &Device, channels: &Channels, profile: &Profile) -> Result<Box<dyn RxDriver>> {
+pub(super) fn receiver(
+    device: &Device,
+    channels: &Channels,
+    profile: &Profile,
+    request: &RadioRequest,
+) -> Result<Box<dyn RxDriver>> {
+    let arguments = if request.is_closed_loop { profile.short_rx_packets.as_str() } else { "" };
     // Not every driver takes its channels in any order.
     let mut rising = channels.rx.clone();
     rising.sort_unstable();
     Ok(Box::new(SoapyReceiver {
         device: device.clone(),
-        stream: device.rx_stream(&rising).map_err(failed("make an RX stream"))?,
+        stream: device.rx_stream_args(&rising, arguments).map_err(failed("make an RX stream"))?,
         starts_at_a_set_time: rising.len() > 1 && !profile.starts_channels_together,
         is_sensed_last: rising != channels.rx,
         unused: (rising.len() > 1).then(Vec::new),
     }))
 }
 
-/// Only the first `used` channels are written to.
-pub(super) fn transmitter(device: &Device, channels: &Channels, used: usize) -> Result<Box<dyn TxDriver>> {
-    let stream = device.tx_stream(&Vec::from_iter(0..channels.tx)).map_err(failed("make a TX stream"))?;
+pub(super) fn transmitter(
+    device: &Device,
+    channels: &Channels,
+    profile: &Profile,
+    request: &RadioRequest,
+) -> Result<Box<dyn TxDriver>> {
+    let arguments = if request.is_closed_loop {
+        format!("{DROP_LATE_SAMPLES},{}", profile.short_tx_packets)
+    } else {
+        String::new()
+    };
+    let used = request.tx_gains.len();
+    let stream = device
+        .tx_stream_args(&Vec::from_iter(0..channels.tx), arguments.trim_end_matches(','))
+        .map_err(failed("make a TX stream"))?;
     Ok(Box::new(SoapyTransmitter { stream, used, opened: channels.tx, zeros: Vec::new(), status_is_stuck: false }))
 }
 

@@ -7,6 +7,7 @@ use crate::plot::{Figure, Mark, Pen, PlotAxis, PlotPoint};
 use crate::units::time_unit;
 use fdsense_engine::Finding;
 use fdsense_engine::protocol::{EventKind, Simulated, Simulations};
+use fdsense_engine::radio::LiveMac;
 
 pub const MAC_NAMES: [&str; 3] = ["timing", "leaving", "comparison"];
 const MOST_STEPS: usize = 300;
@@ -21,8 +22,18 @@ pub fn mac(simulations: &Simulations) -> Vec<Figure> {
     figures
 }
 
+/// The figures of `radio mac`. Without the PU's true state there is no time to vacate.
+pub fn live_mac(live: &LiveMac) -> Vec<Figure> {
+    let runs =
+        Vec::from_iter([("radio", &live.run)].into_iter().chain(live.simulated.iter().map(|run| ("simulator", run))));
+    let vacating = |run: &Simulated| time_to_vacate(&runs, run.scenario.evacuation_time.0);
+    Vec::from_iter([timing(&live.run)].into_iter().chain(live.measured().map(vacating)))
+}
+
 fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
+    let is_any_late = excerpt.iter().any(|event| event.kind == EventKind::Late);
     let lanes = [
+        (EventKind::Late, "silent: late", GREY),
         (EventKind::Silence, "silent: \"busy\"", GREY),
         (EventKind::Transmission, "transmitting", BLUE),
         (EventKind::Sensing, "sensing", GREEN),
@@ -32,6 +43,7 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
         (EventKind::Contention, "idle slots", BLACK),
         (EventKind::Primary, "PU on", RED),
     ];
+    let lanes = &lanes[usize::from(!is_any_late)..];
     let (unit, size) = time_unit(excerpt.last().map_or(1.0, |event| event.time.end));
     let mut figure =
         Figure::new("timing", "A few cycles", axes::time(unit), PlotAxis::rows(lanes.iter().map(|lane| lane.1)));
@@ -42,7 +54,7 @@ fn timing(Simulated { excerpt, .. }: &Simulated) -> Figure {
             .map(move |event| PlotPoint::span(event.time.start / size, event.time.end / size, lane))
     };
     figure.add("PU on", Mark::Spans, Pen::solid(RED), spans(EventKind::Primary, lanes.len() as f64 - 1.0));
-    for (lane, (kind, _, tone)) in lanes.into_iter().enumerate() {
+    for (lane, &(kind, _, tone)) in lanes.iter().enumerate() {
         figure.add("", Mark::Bars, Pen::solid(tone), spans(kind, lane as f64));
     }
     figure.caption = "Sensing or transmitting inside the shading collides with the PU.".to_owned();

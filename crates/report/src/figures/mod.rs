@@ -16,7 +16,7 @@ mod throughput;
 
 pub use cancel::{CANCEL_NAMES, cancellation};
 pub use frontier::{OPTIMUM_NAMES, optimum};
-pub use mac::{MAC_NAMES, mac};
+pub use mac::{MAC_NAMES, live_mac, mac};
 pub use paper::paper;
 pub use roc::{COMPARISON_NAMES, comparison};
 pub use sensitivity::{SENSITIVITY_NAMES, sensitivity};
