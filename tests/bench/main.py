@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy_detectors
 import numpy_peer
 from build_time import build
+from closed_loop import closed_loop
 from growth import commands, limits, readers
 from python_blocks import blocks
 from python_package import python
@@ -157,6 +158,7 @@ BENCHMARKS: list[Callable[[], None]] = [
     radio_endurance,
     board_rates,
     board_endurance,
+    closed_loop,
 ]
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ use std::path::Path;
 
 const STABILITY_RUN: Seconds = Seconds(10.0);
 const OWN_CALIBRATION: Seconds = Seconds(4.0);
+/// An external PU has to stay off for the whole set-up, so that is kept short.
+const BEFORE_A_CLOSED_LOOP: Seconds = Seconds(2.0);
 const FLOOR_SECONDS: f64 = 0.5;
 /// They give the share of independent samples to about half a percent.
 const COLOUR_SAMPLES: i64 = 1 << 17;
@@ -76,7 +78,8 @@ impl InUse {
             let message = "the calibration was not made with this --cancel and --reference-channel, so the bench was calibrated afresh";
             in_use.warnings.push(Warning::new(Doubt::CalibrationMismatch, message));
         }
-        let (own, found) = rig.calibrate(&asked, OWN_CALIBRATION, settings)?;
+        let duration = if rig.bench.is_closed_loop { BEFORE_A_CLOSED_LOOP } else { OWN_CALIBRATION };
+        let (own, found) = rig.calibrate(&asked, duration, settings)?;
         in_use.fitted = applying::keys_of(&own)?;
         // With nothing received there is no leakage to predict with.
         if own.leakage.is_none() {

@@ -10,6 +10,12 @@ from fdsense._value_types import Number, Path, Ranges
 
 
 class ScenarioKeywords(TypedDict, total=False):
+    listen: str | None
+    """When to sense for the PU; `throughout` is listen-and-talk (one of `first`, `throughout`) [default: first]"""
+    false_alarm_interval: str | None
+    """Listen-and-talk: the mean time between false alarms on an idle channel [default: 100ms]"""
+    false_alarm_interval_s: Number | None
+    """Listen-and-talk: the mean time between false alarms on an idle channel [default: 100ms]"""
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
@@ -90,6 +96,10 @@ class ScenarioKeywords(TypedDict, total=False):
     """Length of sensing and transmission together, T [default: 15ms]"""
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
@@ -215,7 +225,7 @@ class ModelKeywords(ScenarioKeywords, total=False):
     """Test statistic that is computed from each window (one of `energy`, `arrival`, `band`, `cav`, `mme`, `met`) [default: energy]"""
 
 
-class RunKeywords(ScenarioKeywords, total=False):
+class RunKeywords(TypedDict, total=False):
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
@@ -236,9 +246,211 @@ class RunKeywords(ScenarioKeywords, total=False):
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
     roc: Path | None
     """Write the whole ROC, with pointwise intervals"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
-class ReplayKeywords(ScenarioKeywords, total=False):
+class ReplayKeywords(TypedDict, total=False):
     frequency: str | None
     """The centre frequency"""
     frequency_hz: Number | None
@@ -321,9 +533,211 @@ class ReplayKeywords(ScenarioKeywords, total=False):
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
     roc: Path | None
     """Write the whole ROC, with pointwise intervals"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
-class DetectKeywords(ScenarioKeywords, total=False):
+class DetectKeywords(TypedDict, total=False):
     frequency: str | None
     """The centre frequency"""
     frequency_hz: Number | None
@@ -396,6 +810,208 @@ class DetectKeywords(ScenarioKeywords, total=False):
     """Write one page with the result and its figures"""
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
 class InspectKeywords(TypedDict, total=False):
@@ -492,7 +1108,7 @@ class CancelKeywords(TypedDict, total=False):
     """Replace output files that exist"""
 
 
-class CompareKeywords(ScenarioKeywords, total=False):
+class CompareKeywords(TypedDict, total=False):
     format: str | None
     """cf32, cs16, cs8, cu8, sc16q11, a SigMF type... [default: the file's]"""
     input_channel: Number | str | None
@@ -607,9 +1223,211 @@ class CompareKeywords(ScenarioKeywords, total=False):
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
     roc: Path | None
     """Write the whole ROC, with pointwise intervals"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
-class OptimizeKeywords(ScenarioKeywords, total=False):
+class OptimizeKeywords(TypedDict, total=False):
     max_pf: Number | str | None
     """The highest P_f to accept; 1 means no limit [default: 1]"""
     max_overlap: Number | str | None
@@ -634,11 +1452,213 @@ class OptimizeKeywords(ScenarioKeywords, total=False):
     """Write one page with the result and its figures"""
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
     detector: str | None
     """Test statistic that is computed from each window (one of `energy`, `arrival`, `band`, `cav`, `mme`, `met`) [default: energy]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
-class SensitivityKeywords(ScenarioKeywords, total=False):
+class SensitivityKeywords(TypedDict, total=False):
     find: str | None
     """What to find (one of `snr`, `time`) [default: snr]"""
     max_pf: Number | str | None
@@ -765,9 +1785,211 @@ class SensitivityKeywords(ScenarioKeywords, total=False):
     """Write one page with the result and its figures"""
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
-class SweepKeywords(ScenarioKeywords, total=False):
+class SweepKeywords(TypedDict, total=False):
     plots: bool | None
     """Also write the figures as SVG, PDF, PNG and CSV, in DIR/plots"""
     model_only: bool | None
@@ -884,6 +2106,208 @@ class SweepKeywords(ScenarioKeywords, total=False):
     """Threads; the result does not depend on it [default: every core]"""
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
 class MacKeywords(ScenarioKeywords, total=False):
@@ -901,16 +2325,6 @@ class MacKeywords(ScenarioKeywords, total=False):
     """Take the PU's periods from what `replay --detect-only --detections` wrote"""
     carrier_sense: str | None
     """How SUs sense the PU while they contend (one of `perfect`, `energy`) [default: perfect]"""
-    listen: str | None
-    """When to sense for the PU; `throughout` is listen-and-talk (one of `first`, `throughout`) [default: first]"""
-    false_alarm_interval: str | None
-    """Listen-and-talk: the mean time between false alarms on an idle channel [default: 100ms]"""
-    false_alarm_interval_s: Number | None
-    """Listen-and-talk: the mean time between false alarms on an idle channel [default: 100ms]"""
-    reaction_time: str | None
-    """Listen-and-talk: the time from an alarm to silence [default: 0s]"""
-    reaction_time_s: Number | None
-    """Listen-and-talk: the time from an alarm to silence [default: 0s]"""
     compare: bool | None
     """Run FDC-MAC, the half-duplex MAC and the single-stage FD MAC, each at its best setting"""
     max_pf: Number | str | None
@@ -991,7 +2405,7 @@ class MacKeywords(ScenarioKeywords, total=False):
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
 
 
-class CalibrateKeywords(ScenarioKeywords, total=False):
+class CalibrateKeywords(TypedDict, total=False):
     out: Path | None
     """Where to save it [default: a new file here, named after the radio and its settings]"""
     duration: str | None
@@ -1050,11 +2464,213 @@ class CalibrateKeywords(ScenarioKeywords, total=False):
     """Write one page with the result and its figures"""
     plots: Path | None
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
     detector: str | None
     """Test statistic that is computed from each window (one of `energy`, `arrival`, `band`, `cav`, `mme`, `met`) [default: energy]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
 
 
-class MeasureKeywords(ScenarioKeywords, total=False):
+class MeasureKeywords(TypedDict, total=False):
     duration: str | None
     """Run for this long, however many trials that gives, up to `trials` [default: until there are `trials`]"""
     duration_s: Number | None
@@ -1143,6 +2759,301 @@ class MeasureKeywords(ScenarioKeywords, total=False):
     """Write each figure as SVG, PDF and PNG, with its data as CSV"""
     roc: Path | None
     """Write the whole ROC, with pointwise intervals"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""
+
+
+class LiveMacKeywords(ScenarioKeywords, total=False):
+    duration: str | None
+    """How long to run, after the set-up [default: 60s]"""
+    duration_s: Number | None
+    """How long to run, after the set-up [default: 60s]"""
+    primary: str | None
+    """Where the PU comes from [default: injected] (one of `injected`, `real`, `external`)"""
+    pu_periods: str | None
+    """The distribution of the PU's periods, whose means are `mean_idle` and `mean_active` (one of `exponential`, `fixed`, `pareto`) [default: exponential]"""
+    pareto_shape: Number | str | None
+    """The shape of Pareto periods [default: 2.5]"""
+    pu_trace: Path | None
+    """Take the PU's periods from what `replay --detect-only --detections` wrote"""
+    carrier_sense: str | None
+    """How SUs sense the PU while they contend (one of `perfect`, `energy`) [default: perfect]"""
+    trace: Path | None
+    """Write every event as CSV; `-` is standard output"""
+    device: str | None
+    """SoapySDR's arguments for the radio, as in driver=lime or driver=uhd,addr=192.168.10.2"""
+    profile: str | None
+    """b200, n210, x310, limesdr-usb, limesdr-mini, limesuiteng, rtlsdr, ... [default: recognised from the radio]"""
+    frequency: str | None
+    """The centre frequency"""
+    frequency_hz: Number | None
+    """The centre frequency"""
+    rx_gain: Number | str | None
+    """The receiver's gain [default: the profile's, or the middle of the range]"""
+    rx_gain_db: Number | None
+    """The receiver's gain [default: the profile's, or the middle of the range]"""
+    transmit: bool | None
+    """Allow transmitting. Cable TX to RX through 40 dB or more first"""
+    tx_gain: Number | str | None
+    """The transmitter's gain [default: the lowest]"""
+    tx_gain_db: Number | None
+    """The transmitter's gain [default: the lowest]"""
+    tx_level: str | None
+    """The digital level that corresponds to `max_power` [default: -15dBFS]"""
+    tx_level_dbfs: Number | None
+    """The digital level that corresponds to `max_power` [default: -15dBFS]"""
+    rx_antenna: str | None
+    """The receiving port [default: the profile's]"""
+    tx_antenna: str | None
+    """The transmitting port [default: the profile's]"""
+    clock_source: str | None
+    """The reference clock, such as `external`"""
+    bandwidth: str | None
+    """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
+    bandwidth_hz: Number | None
+    """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
+    primary_via: str | None
+    """How a real PU is sent [default: summed] (one of `summed`, `channel`)"""
+    primary_device: str | None
+    """Send a real PU from this second radio"""
+    primary_gain: Number | str | None
+    """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    primary_gain_db: Number | None
+    """The TX gain of the PU's own channel or radio [default: the lowest]"""
+    reference_channel: Number | str | None
+    """The RX channel that taps the transmitter's output, as the canceller's reference"""
+    reference_gain: Number | str | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    reference_gain_db: Number | None
+    """The gain of the reference channel [default: `rx_gain`]"""
+    leakage: str | None
+    """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
+    noise_floor: str | None
+    """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
+    noise_floor_dbfs: Number | None
+    """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
+    noise_floor_dbm: Number | None
+    """The noise floor N₀, as in -60dBFS or -100dBm [default: from the samples, their metadata or the calibration]"""
+    noise_from: Capture | None
+    """Take the noise floor from a capture of the noise alone, made with the same settings"""
+    full_scale: str | None
+    """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
+    full_scale_dbm: Number | None
+    """The power of 0 dBFS at the connector, as in -10dBm, to give levels in dBm too [default: the file's or the calibration's]"""
+    passband: str | None
+    """Whether injected signals pass through the receive filter, as estimated from the noise spectrum (one of `measured`, `flat`) [default: measured]"""
+    threshold: str | None
+    """How the threshold is set [default: theory on ideal samples, calibrated on others] (one of `theory`, `calibrated`, `tracking`)"""
+    seed: Number | str | None
+    """Seed of every random stream [default: 1]"""
+    threads: Number | str | None
+    """Threads; the result does not depend on it [default: every core]"""
+    confidence: Number | str | None
+    """Confidence level of the intervals [default: 0.95]"""
+    report: Path | None
+    """Write one page with the result and its figures"""
+    plots: Path | None
+    """Write each figure as SVG, PDF and PNG, with its data as CSV"""
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -1172,7 +3083,7 @@ class ReadKeywords(TypedDict, total=False):
     """Replace output files that exist"""
 
 
-class WindowsKeywords(ScenarioKeywords, total=False):
+class WindowsKeywords(TypedDict, total=False):
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     format: str | None
@@ -1279,3 +3190,205 @@ class WindowsKeywords(ScenarioKeywords, total=False):
     """Threads; the result does not depend on it [default: every core]"""
     confidence: Number | str | None
     """Confidence level of the intervals [default: 0.95]"""
+    scenario: Path | None
+    """Read scenario keys from a file; keys that are given override it"""
+    calibration: Path | None
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    sample_rate: str | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sample_rate_hz: Number | None
+    """Samples per second, f_s [default: 6MHz]"""
+    sensing_time: str | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_time_s: Number | None
+    """Length of the sensing stage, T_S [default: 2.44ms]"""
+    sensing_power: str | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    sensing_power_db: Number | None
+    """SU power over the noise while sensing, P_sen, or `off` [default: 4.6552dB]"""
+    target_pd: Number | str | None
+    """Detection probability that sets the threshold [default: 0.8]"""
+    target_pf: Number | str | None
+    """False-alarm probability that sets it instead [default: off]"""
+    law: str | None
+    """Distribution of the energy: exact, or the paper's approximation (one of `exact`, `gaussian`) [default: exact]"""
+    independent_share: Number | str | None
+    """Share of samples that are independent; under 1 for filtered noise [default: 1]"""
+    condition: str | Iterable[str] | None
+    """Take pulses, or spurs and colour, out before the detector (one of `off`, `pulses`, `spectrum`, `pulses,spectrum`) [default: off]"""
+    sensors: Number | str | None
+    """Receivers, or channels, that sense together [default: 1]"""
+    fusion: str | None
+    """How their statistics become one decision (one of `or`, `and`, `majority`, `sum`) [default: or]"""
+    zeta: Number | str | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    zeta_db: Number | None
+    """ζ in the SI power ζ·P^ξ, as a ratio or in dB [default: 0.08]"""
+    xi: Number | str | None
+    """ξ in the self-interference power ζ·P^ξ [default: 0.95]"""
+    cancel: str | None
+    """Digital self-interference cancellation before the detector (one of `off`, `linear`, `nonlinear`) [default: off]"""
+    cancel_taps: Number | str | None
+    """Length of the canceller's filter [default: 32]"""
+    reference_snr: str | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    reference_snr_db: Number | None
+    """Cancel with a second receiver's copy of the transmitter's output, which has this SNR [default: off]"""
+    pu_snr: str | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_db: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    pu_snr_dbm: Number | None
+    """PU power over the noise at the SU; or in dBm, where the full scale is known [default: -20dB]"""
+    mean_idle: str | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_idle_s: Number | None
+    """Mean time for which the PU is idle [default: 150ms]"""
+    mean_active: str | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    mean_active_s: Number | None
+    """Mean time for which the PU is active [default: 50ms]"""
+    onset: str | None
+    """Where in the window the PU comes on (one of `within`, `start`) [default: within]"""
+    evacuation_time: str | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    evacuation_time_s: Number | None
+    """Time within which SUs must leave; T may not pass it [default: 40ms]"""
+    pu_fading: str | None
+    """Multipath fading of the PU, drawn afresh for each window and sensor (one of `off`, `rayleigh`, `rician`, `nakagami`) [default: off]"""
+    rician_k: Number | str | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    rician_k_db: Number | None
+    """Rice factor K, as a ratio or in dB [default: 5]"""
+    nakagami_m: Number | str | None
+    """m of Nakagami fading; 1 is Rayleigh [default: 2]"""
+    pu_shadowing: str | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    pu_shadowing_db: Number | None
+    """Standard deviation of log-normal shadowing [default: 0dB]"""
+    data_time: str | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    data_time_s: Number | None
+    """Length of sensing and transmission together, T [default: 15ms]"""
+    reaction_time: str | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    reaction_time_s: Number | None
+    """Time from a decision until it takes effect on the air [default: 0s]"""
+    max_power: str | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    max_power_db: Number | None
+    """SU power over the noise after sensing, P_max [default: 15dB]"""
+    users: Number | str | None
+    """Number of contending SUs, n₀ [default: 40]"""
+    access_probability: Number | str | None
+    """Chance that an SU sends in a slot, p [default: 0.0022]"""
+    mode: str | None
+    """Full or half duplex in the transmission stage (one of `fd`, `hd`) [default: fd]"""
+    slot_time: str | None
+    """Contention slot, σ [default: 20us]"""
+    slot_time_s: Number | None
+    """Contention slot, σ [default: 20us]"""
+    sifs: str | None
+    """Short interframe space [default: 40us]"""
+    sifs_s: Number | None
+    """Short interframe space [default: 40us]"""
+    difs: str | None
+    """DCF interframe space [default: 200us]"""
+    difs_s: Number | None
+    """DCF interframe space [default: 200us]"""
+    rts: str | None
+    """Length of an RTS [default: 400us]"""
+    rts_s: Number | None
+    """Length of an RTS [default: 400us]"""
+    cts: str | None
+    """Length of a CTS [default: 400us]"""
+    cts_s: Number | None
+    """Length of a CTS [default: 400us]"""
+    ack: str | None
+    """Length of an ACK [default: 400us]"""
+    ack_s: Number | None
+    """Length of an ACK [default: 400us]"""
+    propagation_delay: str | None
+    """Propagation delay [default: 1us]"""
+    propagation_delay_s: Number | None
+    """Propagation delay [default: 1us]"""
+    leakage_delay: Number | str | None
+    """Delay of the self-interference in samples, which may be fractional [default: 0]"""
+    leakage_paths: Number | str | None
+    """Paths of the self-interference channel, one sample apart [default: 1]"""
+    leakage_decay: str | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    leakage_decay_db: Number | None
+    """How much weaker each path is than the last [default: 3dB]"""
+    su_signal: str | None
+    """The SU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    su_bandwidth: Number | str | None
+    """Share of the band that the SU fills; 0.125 is 8 times oversampled [default: 1]"""
+    distortion: str | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    distortion_db: Number | None
+    """The amplifier's third-order distortion over its signal, at P_max [default: off]"""
+    tx_image: str | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_image_db: Number | None
+    """The transmitter's IQ image, over its signal [default: off]"""
+    tx_carrier: str | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_carrier_db: Number | None
+    """The transmitter's LO leakage, over its signal [default: off]"""
+    tx_noise: str | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    tx_noise_db: Number | None
+    """The transmitter's own noise, over its signal [default: off]"""
+    carrier_offset: str | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    carrier_offset_hz: Number | None
+    """Carrier frequency offset: the transmitter's frequency minus the receiver's [default: 0Hz]"""
+    phase_noise_degrees: Number | str | None
+    """RMS phase noise of the self-interference [default: 0]"""
+    phase_noise_bandwidth: str | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    phase_noise_bandwidth_hz: Number | None
+    """Corner of the phase noise's spectrum [default: 100kHz]"""
+    rx_dc: str | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    rx_dc_db: Number | None
+    """DC that reaches the detector, over the noise [default: off]"""
+    iq_gain: str | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_gain_db: Number | None
+    """Gain of Q over I [default: 0dB]"""
+    iq_phase_degrees: Number | str | None
+    """Error in the angle between I and Q [default: 0]"""
+    noise_bandwidth: Number | str | None
+    """Share of the band that emulated noise fills [default: 1]"""
+    adc_bits: Number | str | None
+    """Bits of the ADC; 0 does not quantise [default: 0]"""
+    adc_headroom: str | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    adc_headroom_db: Number | None
+    """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
+    gain_drift: str | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    gain_drift_db: Number | None
+    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    drift_period: str | None
+    """Period of that drift [default: 20s]"""
+    drift_period_s: Number | None
+    """Period of that drift [default: 20s]"""
+    noise_uncertainty: str | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    noise_uncertainty_db: Number | None
+    """How far noise plus self-interference may be from its nominal level, either way [default: 0dB]"""
+    pu_bandwidth: Number | str | None
+    """Share of the band that the PU fills [default: 1]"""
+    pu_offset: Number | str | None
+    """The middle of the PU's band, as a share of the sample rate from the centre [default: 0]"""
+    pu_signal: str | None
+    """The injected PU's waveform (one of `gaussian`, `ofdm`) [default: gaussian]"""
+    pu_capture: Capture | None
+    """Take the PU's waveform from this capture [default: off]"""
+    pu_capture_format: str | None
+    """The sample format of that capture, where its name does not say it [default: off]"""
+    force: bool | None
+    """Replace output files that exist"""

@@ -11,7 +11,7 @@ from fdsense._keywords import with_keywords_of
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["calibrate", "measure"]
+__all__ = ["calibrate", "mac", "measure"]
 
 
 @with_keywords_of("radio calibrate")
@@ -26,3 +26,9 @@ def measure(
 ) -> results.RadioMeasurement:
     """Measures on live samples. If a fault ends the run, the RuntimeError has the `result` so far."""
     return conclude(Call("radio measure", None, {"detector": detector, **keys}), results.RadioMeasurement)
+
+
+@with_keywords_of("radio mac")
+def mac(*, detector: Detector | None = None, **keys: "Unpack[keywords.LiveMacKeywords]") -> results.LiveMac:
+    """Runs the MAC protocol live. If a fault ends the run, the RuntimeError has the `result` so far."""
+    return conclude(Call("radio mac", None, {"detector": detector, **keys}), results.LiveMac)

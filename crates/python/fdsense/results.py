@@ -263,3 +263,9 @@ class Calibration(Result):
 class RadioMeasurement(Measurement):
     radio: Record
     calibrated_leakage: Leakage | None
+
+
+class LiveMac(Simulation):
+    live: Record
+    simulated: Record | None
+    radio: Record

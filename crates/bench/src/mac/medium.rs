@@ -8,6 +8,7 @@ use super::transmitter::{SharedPrimary, Transmitter};
 use crate::prepared::Prepared;
 use crate::rig::Rig;
 use fdsense_dsp::{BLOCK, Complex32};
+use fdsense_model::Seconds;
 use fdsense_pipeline::estimate::NoiseSupply;
 use fdsense_pipeline::source::{Position, SampleStream};
 use fdsense_protocol::mac::SendingTimes;
@@ -55,6 +56,8 @@ pub(super) struct RadioMedium<'a> {
     pub has_real_primary: bool,
     /// The run's sample 0. `None` during set-up.
     pub origin: Option<i64>,
+    /// What the radio's own clock read then.
+    pub start_time: Seconds,
     /// Since the set-up began, or since the last burst that went out whole.
     pub faults: u64,
     /// It ends the run, which keeps its result so far.
@@ -87,6 +90,7 @@ impl<'a> RadioMedium<'a> {
             primary: None,
             has_real_primary: false,
             origin: None,
+            start_time: Seconds(0.0),
             faults: 0,
             failure: None,
             window: None,
@@ -170,8 +174,8 @@ impl<'a> RadioMedium<'a> {
         Ok(())
     }
 
-    /// One step of the set-up, in which every sample comes in turn, but for those near a fault.
-    pub fn offer_or_step(&mut self) -> Result<()> {
+    /// One step of the set-up, in which every sample comes in turn, but for those near a fault. It reads none past `until`.
+    pub fn offer_or_step(&mut self, until: i64) -> Result<()> {
         if self.calibrating_in != self.transmitter.burst {
             self.calibrating_in = self.transmitter.burst;
             self.receiver.note_fault();
@@ -183,7 +187,7 @@ impl<'a> RadioMedium<'a> {
             return Ok(());
         }
         self.outages.forget_before(self.radio.now());
-        self.step(i64::MAX);
+        self.step(until);
         self.rig.stop.check().and(self.failure.clone().map_or(Ok(()), Err))
     }
 
@@ -193,7 +197,7 @@ impl<'a> RadioMedium<'a> {
         let mut steady_from = self.transmitter.written;
         while self.radio.now() < steady_from + self.rig.samples(STEADY_SECONDS) {
             self.receiver.jump_to(self.transmitter.written);
-            self.offer_or_step()?;
+            self.offer_or_step(i64::MAX)?;
             steady_from = steady_from.max(self.transmitter.burst.unwrap_or(self.radio.now()));
         }
         Ok(())
@@ -215,7 +219,7 @@ impl<'a> RadioMedium<'a> {
 impl SampleStream for RadioMedium<'_> {
     fn peek(&mut self) -> Result<Option<Position>> {
         while self.origin.is_none() && self.receiver.offered().is_none() {
-            self.offer_or_step()?;
+            self.offer_or_step(i64::MAX)?;
         }
         if self.receiver.offered().is_none()
             && self.receiver.ready() > 0
@@ -265,6 +269,7 @@ impl Medium for RadioMedium<'_> {
         rig.setup_events.add(&rig.radios.first.take_events());
         (self.origin, self.faults, self.second_radio_events) = (Some(origin), 0, Events::default());
         self.receiver.jump_to(origin);
+        self.start_time = self.radio.radio_time(origin);
         Ok(())
     }
 

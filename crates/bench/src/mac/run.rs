@@ -174,12 +174,13 @@ impl Prepared {
         let mut medium = RadioMedium::new(self, longest_reaction)?;
         medium.has_real_primary = primary.is_some() || rules.periods.is_none();
         medium.primary = primary;
-        experiment.scenario.reaction_time = medium.settle_reaction_time(reaction_time)?;
+        experiment.scenario.reaction_time =
+            medium.settle_reaction_time(reaction_time, rules.listen_and_talk.is_some())?;
 
         let run = run_on(&mut medium, rules, &experiment, &estimation);
         let failure = medium.failure.take();
         let mut run = run.map_err(|error| failure.clone().unwrap_or(error))?;
-        let start = medium.radio.radio_time(medium.origin.unwrap_or(0));
+        let start = medium.start_time;
         let (watch, [sensed, tapped]) = (&medium.receiver.watch, medium.receiver.health);
         let of_primary = watch.primary_warning(run.scenario.independent_share).filter(|_| rules.periods.is_none());
         warnings.extend(of_primary.or_else(|| watch.si_warning(&run.scenario)));

@@ -125,3 +125,22 @@ fn a_capture_s_noise_is_used_once() {
     assert_near(&json, "protocol/cycles", 16_000.0, 1.0);
     assert_covers(&json, "measured/pf", number(&json, "predicted/pf"));
 }
+
+#[test]
+fn a_reaction_time_holds_the_sensing_power_longer_as_the_formula_and_the_timeline_predict() {
+    let bench = Bench::new();
+    let slow = "--sample-rate 200kHz --pu-snr -3dB --sensing-time 0.5ms --mean-idle 30ms --reaction-time 3ms";
+    bench.text(&format!("mac {slow} --accounting paper --duration 1000s --check-strict"));
+    let json = bench.json(&format!("mac {slow} --duration 1000s --confidence 0.999"));
+    let model = bench.json(&format!("model {slow}"));
+    assert_covers(&json, "measured/throughput", number(&model, "predicted/timeline_throughput"));
+    assert_covers(&json, "measured/primary_overlap", number(&model, "predicted/primary_overlap"));
+    let at_once = bench.json(&format!("model {slow} --reaction-time 0s"));
+    assert!(number(&at_once, "predicted/timeline_throughput") > number(&json, "measured/throughput/high"));
+
+    let throughout = format!("{slow} --listen throughout --sensing-power 15dB");
+    let overlap = number(&bench.json(&format!("model {throughout}")), "predicted/primary_overlap");
+    assert_near(&bench.json(&format!("mac {throughout} --duration 20s")), "predicted/primary_overlap", overlap, 0.0);
+    let best = bench.json("optimize --pu-snr -10dB --max-overlap 0.05 --free data-time --reaction-time 3ms");
+    assert!(best["scenario"]["reaction_time_s"] == 0.003 && number(&best, "predicted/primary_overlap") <= 0.05);
+}

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 /// Each type, with the command and the functions that take it, and the keywords that those name in their signatures or refuse.
-const TYPES: [(&str, &str, &str, &str); 15] = [
+const TYPES: [(&str, &str, &str, &str); 16] = [
     ("Model", "model", "model", ""),
     ("Run", "run", "run", "detector"),
     ("Replay", "replay", "replay", "detector"),
@@ -19,6 +19,7 @@ const TYPES: [(&str, &str, &str, &str); 15] = [
     ("Mac", "mac", "mac", "detector"),
     ("Calibrate", "radio calibrate", "radio.calibrate", ""),
     ("Measure", "radio measure", "radio.measure", "detector"),
+    ("LiveMac", "radio mac", "radio.mac", "detector"),
     ("Read", "read", "read", ""),
     ("Windows", "windows", "windows", "capture detector batch"),
 ];

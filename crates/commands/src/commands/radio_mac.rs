@@ -47,7 +47,7 @@ fn run(arguments: &Arguments, session: &mut Session) -> Result<Output> {
     how.duration = arguments.value(&DURATION)?;
     if primary == Some(None) {
         how.periods = PrimaryPeriods::External;
-        how.carrier_sense = arguments.optional(&CARRIER_SENSE)?.unwrap_or(CarrierSense::Energy);
+        how.carrier_sense = if arguments.has(&CARRIER_SENSE) { how.carrier_sense } else { CarrierSense::Energy };
     }
     results::plan_pictures(&figures::MAC_NAMES, arguments, session)?;
     let live = with_progress(&settings, |settings| radio::mac(&bench, &how, &choices, settings))?;

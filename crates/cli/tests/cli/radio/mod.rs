@@ -3,6 +3,7 @@
 mod alignment;
 mod driver_quirks;
 mod first_day;
+mod live_mac;
 mod reference_channel;
 
 use crate::harness::*;
