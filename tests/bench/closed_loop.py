@@ -1,6 +1,7 @@
 """The reaction time of `radio mac` under the real drivers, beside that of a bare loop."""
 
 import json
+import os
 import subprocess
 
 from timing import FDSENSE, run, show
@@ -15,9 +16,12 @@ LISTENING = ["--listen first", "--listen throughout --sensing-power 15dB"]
 
 
 def closed_loop() -> None:
+    """`ONLY="lime-usb first"` in the environment runs one of the four rows."""
     subprocess.run(["g++", "-O2", "tests/bench/turnaround.cpp", "-o", BARE_LOOP, "-lSoapySDR"], check=True)
     for way, listening in enumerate(LISTENING):
         for board, (device, streams) in BOARDS.items():
+            if not set(os.environ.get("ONLY", "").split()) <= {board, *listening.split()}:
+                continue
             bare = run(f"hardware/boards/run {board} {BARE_LOOP} {device} {streams}", 1).output.split()[way]
             mac = f"{FDSENSE} radio mac --device {device} --frequency 2.45GHz --transmit --pu-snr -10dB {listening}"
             result = run(f"hardware/boards/run {board} {mac} --duration 300s --json", 1)

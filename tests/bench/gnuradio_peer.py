@@ -4,6 +4,7 @@ import sys
 import time
 
 from gnuradio import analog, blocks, filter, gr  # type: ignore[import-not-found]
+from gnuradio.filter import pfb  # type: ignore[import-not-found]
 
 WINDOW = 14640
 
@@ -22,6 +23,16 @@ def channel(graph: gr.top_block, path: str) -> None:
     graph.connect(source, *stages, blocks.integrate_ff(WINDOW // 12), blocks.null_sink(gr.sizeof_float))
 
 
+def channels(graph: gr.top_block, path: str) -> None:
+    """12 channels, with the polyphase channelizer's own filter design."""
+    source = blocks.file_source(gr.sizeof_short, path, False)
+    bank = pfb.channelizer_ccf(12)
+    graph.connect(source, blocks.interleaved_short_to_complex(), bank)
+    for port in range(12):
+        stages = [blocks.complex_to_mag_squared(), blocks.integrate_ff(WINDOW // 12)]
+        graph.connect((bank, port), *stages, blocks.null_sink(gr.sizeof_float))
+
+
 def emulate(graph: gr.top_block, samples: str) -> None:
     """Noise, leakage and a PU, each from its own source. `fastnoise_source` recycles a pool, so it will not do."""
     total = blocks.add_cc()
@@ -33,7 +44,7 @@ def emulate(graph: gr.top_block, samples: str) -> None:
 
 if __name__ == "__main__":
     graph = gr.top_block()
-    {"channel": channel, "detect": detect, "emulate": emulate}[sys.argv[1]](graph, sys.argv[2])
+    {"channel": channel, "channels": channels, "detect": detect, "emulate": emulate}[sys.argv[1]](graph, sys.argv[2])
     start = time.perf_counter()
     graph.run()
     print(time.perf_counter() - start)

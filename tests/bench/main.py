@@ -57,6 +57,18 @@ def replay() -> None:
                 show("  against only reading the file", f"{ours.seconds / read.seconds:.2f} times as long")
 
 
+def channels() -> None:
+    with tempfile.TemporaryDirectory(dir="target") as folder:
+        capture, samples = f"{folder}/x.cs16", 1.2e8
+        run(f"{FDSENSE} generate {capture} --duration {samples / 6e6}s", repeats=1)
+        peer = gnuradio(f"channels {capture}")
+        ours = run(f"{FDSENSE} detect {capture} --sample-rate 6MHz --channels 12")
+        rates = f"{samples / ours.seconds / 1e6:.0f} MS/s, {peer / ours.seconds:.1f}x GNU Radio's {samples / peer / 1e6:.0f}"
+        show("detect --channels 12", f"{rates}; {ours.megabytes:.0f} MB")
+        ours = run(f"{FDSENSE} detect {capture} --sample-rate 20MHz --channels 64")
+        show("detect --channels 64, at 20 MS/s", f"{samples / ours.seconds / 1e6:.0f} MS/s; {ours.megabytes:.0f} MB")
+
+
 def design() -> None:
     for flags in ["", "--pu-snr -10dB --max-pf 0.1", "--pu-snr 5dB --max-pf 0.001 --free data-time,access-probability"]:
         times = [
@@ -140,6 +152,7 @@ def board_endurance() -> None:
 BENCHMARKS: list[Callable[[], None]] = [
     emulator,
     replay,
+    channels,
     limits,
     readers,
     commands,

@@ -74,7 +74,8 @@ fn leakage_colour(calibration: &Calibration) -> Option<LeakageColour> {
 pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(calibration.transmitter_noise_warning());
     let hours = now().saturating_sub(calibration.created_unix_s) / 3600;
-    if hours >= FRESH_HOURS {
+    // A record stays what it is, however old.
+    if hours >= FRESH_HOURS && calibration.record.is_none() {
         warnings.push(Warning::new(
             Doubt::StaleCalibration,
             format!("the calibration is {hours} hours old; run `radio calibrate` again"),
@@ -89,7 +90,8 @@ pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> 
         ),
         ("--max-power", calibration.max_power_db.to_string(), scenario.max_power.to_string()),
     ];
-    warnings.extend(mismatch(&pairs));
+    warnings.extend(mismatch(&pairs[..if calibration.record.is_some() { 1 } else { 2 }]));
+    warnings.extend(assumed_in_record(calibration, scenario));
     match &calibration.leakage {
         None => {
             warnings.push(Warning::new(Doubt::NoLeakage, "the calibration has no ζ and ξ, so the scenario's are used"))
@@ -104,6 +106,25 @@ pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> 
         Some(_) => {}
     }
     warnings
+}
+
+/// A record shows the SI at its own power, which it cannot name, and may not show how that changes with power.
+fn assumed_in_record(calibration: &Calibration, scenario: &Scenario) -> Option<Warning> {
+    let (record, power) = (calibration.record.as_ref()?, calibration.max_power_db);
+    let is_elsewhere = |other: Decibels| (other.0 - power.0).abs() > 1.0;
+    let message = if record.power_source == Source::Assumed {
+        format!("the calibration's record was taken to be sent at {power}; give `cancel` its true --sensing-power")
+    } else if record.xi_source == Source::Assumed
+        && scenario.sensing_power.into_iter().chain([scenario.max_power]).any(is_elsewhere)
+    {
+        format!(
+            "the calibration's record has one power, {power}, and the self-interference at others assumes ξ = 1; record \
+             several powers, or give `cancel` its --xi"
+        )
+    } else {
+        return None;
+    };
+    Some(Warning::new(Doubt::LeakageAssumed, message))
 }
 
 /// Whether it gives the residual SI for the scenario's canceller, if there is one, with the reference that `now` has.
@@ -137,6 +158,10 @@ pub(crate) fn apply_cancellation(calibration: &Calibration, levels: &mut Levels)
 
 /// A warning if the calibration was made with other settings than `now`.
 pub(crate) fn radio_warning(calibration: &Calibration, now: &Setup, tx_level: Decibels) -> Option<Warning> {
+    if let Some(record) = &calibration.record {
+        let message = format!("the calibration is of the record {}, and not of this radio as it is set", record.file);
+        return Some(Warning::new(Doubt::CalibrationMismatch, message));
+    }
     let knows_bandwidth = calibration.radio.rx_bandwidth_hz.is_some();
     let has_reference = calibration.radio.reference_channel.and(now.reference_channel).is_some();
     let facts = |setup: &Setup, level: Decibels| {

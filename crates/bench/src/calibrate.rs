@@ -128,6 +128,7 @@ impl Rig {
         warnings.extend(noise.shape().floor_warning(silent.ac_power()));
         let calibration = Calibration {
             format: calibration::FORMAT,
+            record: None,
             created_unix_s: calibration::now(),
             radio: self.setup().clone(),
             tx_level_dbfs: self.bench.tx_level,

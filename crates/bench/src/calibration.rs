@@ -1,6 +1,7 @@
 //! A radio's calibration, as it is stored.
 
 use fdsense_model::{Decibels, Estimate, LeakageColour};
+use fdsense_pipeline::setup::Source;
 use fdsense_radio::Setup;
 use fdsense_support::{Doubt, Result, Warning, bad_input, text};
 use serde::{Deserialize, Serialize};
@@ -21,6 +22,9 @@ pub struct Calibration {
     pub created_unix_s: u64,
     /// Which radio it is of, and how that was set.
     pub radio: Setup,
+    /// Set if it was made from a record. Of the radio, only the sample rate and perhaps the frequency are then known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) record: Option<Record>,
     /// The digital level that corresponded to `max_power_db`. The two tie the transmit power P, and so ζ, to the radio.
     pub tx_level_dbfs: Decibels,
     /// P_max, the highest transmit power.
@@ -47,6 +51,14 @@ pub struct Calibration {
     pub leakage: Option<Leakage>,
     /// Set if `leakage` is the residual after a canceller.
     pub cancellation: Option<Cancellation>,
+}
+
+/// The record that a calibration was made from. Its transmit power is the calibration's `max_power_db`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub file: String,
+    pub power_source: Source,
+    pub xi_source: Source,
 }
 
 /// What a canceller achieved.
@@ -109,7 +121,7 @@ impl Calibration {
     }
 
     pub(crate) fn parse(json: &str) -> Result<Self> {
-        let cure = "name a file that `fdsense radio calibrate` wrote; a scenario goes with [key:scenario]";
+        let cure = "name a file that `fdsense radio calibrate` or `cancel` wrote; a scenario goes with [key:scenario]";
         if !json.contains('{') {
             return Err(bad_input!("not a calibration, which is a JSON object", "{cure}"));
         }

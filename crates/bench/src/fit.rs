@@ -111,6 +111,7 @@ impl SweepFit<'_> {
         }
         let bins = noise_density.len() as f64;
         Some(LeakageColour {
+            recorded: None,
             times_noise: bins * products / (si_sum * noise_sum),
             squared: (bins * squares / si_sum.powi(2)).max(1.0),
         })

@@ -38,23 +38,23 @@ const fn always(commands: &'static str, flags: &'static [&'static str], reason: 
 }
 
 const STUDIES: &str = "compare sensitivity sweep monitor";
-const READING: &str = "format input-channel input-channels skip-bytes recording variable verify-sha512 stretch idle busy \
-                       label channel reference reference-repeats";
+const OF_FILES: &str = "format input-channel input-channels skip-bytes recording variable verify-sha512 stretch busy label \
+                        reference reference-repeats";
+const OF_STREAMS: &str = "idle channel";
 const REAL_SAMPLES: &str = "leakage primary noise-floor noise-from full-scale passband";
 const RADIO: &str = "rx-gain rx-antenna clock-source bandwidth transmit primary-via primary-device reference-gain";
 const TRANSMITTER: &str = "tx-gain tx-level tx-antenna primary-gain";
 /// The model does not depend on these.
 const OF_SAMPLES: &str = "trials threshold seed confidence carrier-offset";
 /// Only the throughput depends on these.
-const PROTOCOL: &str =
-    "mean-active reaction-time mode users access-probability slot-time sifs difs rts cts ack propagation-delay";
+const PROTOCOL: &str = "mean-active reaction-time link-loss mode users access-probability slot-time sifs difs rts cts ack propagation-delay";
 /// Any of these may choose a detector that has no theory.
 const DETECTOR: &str = "detector condition scenario";
 const MEASURED: &str = "measure FILE capture device profile detector condition scenario";
-const DETECTING: &str = "with --detect-only, which has no trials and no protocol";
+const DETECTING: &str = "on detecting, which has no trials and no protocol";
 
 const RULES: &[Rule] = &[
-    without(STUDIES, &[READING], "FILE capture", "without a capture"),
+    without(STUDIES, &[OF_FILES, OF_STREAMS], "FILE capture", "without a capture"),
     without(STUDIES, &[RADIO, TRANSMITTER], "device profile", "without a radio"),
     without(
         STUDIES,
@@ -64,9 +64,10 @@ const RULES: &[Rule] = &[
     ),
     without("probe calibrate measure record live", &[TRANSMITTER], "transmit", "without --transmit"),
     without(STUDIES, &[TRANSMITTER], "transmit", "without --transmit"),
-    without("mac", &[READING, REAL_SAMPLES, "reference-channel"], "noise", "without --noise"),
+    without("mac", &[OF_FILES, OF_STREAMS, REAL_SAMPLES, "reference-channel"], "noise", "without --noise"),
     beside("live", &["pu-periods pareto-shape pu-trace"], "primary=external", "on an external PU"),
-    without("optimize", &[OF_SAMPLES], "verify", "without --verify"),
+    without("optimize", &[OF_SAMPLES], "verify pu-trace pu-periods=fixed pu-periods=pareto", "without --verify"),
+    beside("optimize", &["verify"], "pu-trace pu-periods=fixed pu-periods=pareto", "since this PU is always simulated"),
     beside("sweep", &[OF_SAMPLES], "model-only", "with --model-only"),
     always("model", &[OF_SAMPLES], "on the model"),
     always("generate", &["confidence"], "on a capture"),
@@ -74,18 +75,17 @@ const RULES: &[Rule] = &[
     always("sensitivity", &[PROTOCOL], "on a sensitivity"),
     without("sensitivity", &["pu-snr data-time"], "find=time find=sensing-time", "when the weakest PU is sought"),
     beside("sensitivity", &["measure"], "FILE capture device profile", "since real samples are always measured"),
-    beside("replay", &[PROTOCOL, "trials data-time primary"], "detect-only", DETECTING),
-    Rule {
-        enablers: DETECTOR,
-        ..beside("replay", &["seed passband"], "detect-only", "on the energy detector's decisions")
-    },
+    always("detect", &[PROTOCOL, "trials data-time primary"], DETECTING),
+    without("detect", &["seed passband"], DETECTOR, "on the energy detector's decisions"),
+    without("detect", &[RADIO, "duration"], "device profile", "without a radio"),
+    without("detect", &[OF_FILES], "FILE", "without a capture"),
     Rule {
         enablers: "target-pf=off",
         ..beside("sensitivity optimize mac", &["max-pf"], "target-pf", "beside --target-pf, which fixes P_f")
     },
     // It also bounds the sensing power.
     without("sensitivity", &["max-power"], "sensing-power scenario", "on a sensitivity"),
-    Rule { enablers: "sensing-power scenario", ..beside("replay", &["max-power"], "detect-only", DETECTING) },
+    without("detect", &["max-power"], "sensing-power scenario", DETECTING),
     Rule {
         enablers: "sensing-power scenario compare",
         ..beside("mac", &["max-power"], "listen=throughout", "for an SU that listens throughout")
@@ -99,7 +99,11 @@ pub(crate) fn warnings(
     known: &[Warning],
     has_own_detector: bool,
 ) -> Vec<Warning> {
-    let command = command.replace("radio mac", "live").replace("radio ", "");
+    let command = match command {
+        "replay" if arguments.last("detect-only").is_some() => "detect",
+        "radio mac" => "live",
+        other => other.trim_start_matches("radio "),
+    };
     let mut given = Vec::new();
     let mut overridden = Vec::new();
     for (option, value) in arguments.given() {
@@ -116,7 +120,7 @@ pub(crate) fn warnings(
     let applies = |rule: &&Rule| {
         let is_disabled = rule.disablers.is_empty() || has_any(rule.disablers);
         let is_enabled = has_any(rule.enablers) || (has_own_detector && lists(rule.enablers, "detector"));
-        lists(rule.commands, &command) && !is_enabled && is_disabled
+        lists(rule.commands, command) && !is_enabled && is_disabled
     };
     let known = known.iter().filter(|warning| warning.doubt == Doubt::FlagIgnored);
     let mut named = Vec::from_iter(known.flat_map(|warning| warning.message.split([' ', ','])).map(str::to_owned));

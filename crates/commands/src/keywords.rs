@@ -35,6 +35,7 @@ fn of_option(option: &Description) -> Vec<Keyword> {
         Kind::Quantity(units) => ("str", units, "Number"),
         Kind::Text => ("str", &[], ""),
         Kind::Ranges => ("Ranges", &["s"], "Ranges"),
+        Kind::Channels => ("int | str | list[str]", &[], ""),
         Kind::Path => ("Path", &[], ""),
         Kind::Samples => ("Capture", &[], ""),
     };

@@ -19,6 +19,8 @@ pub enum Kind {
     Ratio,
     Text,
     Ranges,
+    /// A count, or a list of channels.
+    Channels,
     Path,
     /// A path, or samples that a program supplies.
     Samples,

@@ -19,19 +19,24 @@
 use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
 use crate::setup::{with_files, with_inputs};
+use fdsense_bench::RecordFindings;
 use fdsense_dsp::Complex32;
 use fdsense_model::{Fusion, Scenario, keys};
 use fdsense_pipeline::setup::{Settings, settings};
 use fdsense_replay::CaptureFiles;
-use fdsense_support::Result;
+use fdsense_support::{Doubt, Finding, Result, Warning, bad_input, output};
 use std::sync::Arc;
 
 #[doc(hidden)]
 pub use fdsense_capture::Supplied;
 pub use fdsense_capture::{Known, ReadSamples, SampleFormat, SampleSource};
 pub use fdsense_dsp::{Complex64, Tap};
+pub use fdsense_pipeline::ChannelOccupancy;
+pub use fdsense_pipeline::cancel::RecordedLeakage;
 pub use fdsense_pipeline::setup::Cause;
 pub use fdsense_pipeline::setup::Floor;
+pub use fdsense_pipeline::sink::{PeriodLengths, PeriodShape};
+pub use fdsense_pipeline::source::Channels;
 pub use fdsense_replay::{
     CancelOptions, Cancellation, Capture, CaptureInfo, Curves, DepthSlice, Detect, Detections, Generate, Generated,
     Inspection, Noise, Read, Replayed, Span,
@@ -51,7 +56,7 @@ pub fn replay(capture: &Capture, choices: &Choices, settings: &Settings) -> Resu
     Ok(replayed)
 }
 
-/// `fdsense replay --detect-only`: decides each window of a capture, and injects nothing.
+/// `fdsense detect`: decides each window of a capture, and injects nothing.
 pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Settings) -> Result<Detections> {
     let settings = &with_inputs(settings, choices);
     let choices = &with_noise_dbm(choices, Some(capture), &with_floor(settings, &how.floor))?;
@@ -59,12 +64,12 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     let is_told = |name: &str| found.other_detector.is_some() && ["pu-bandwidth", "pu-offset"].contains(&name);
     let impairments = Vec::from_iter(keys::impairments().map(|key| key.name).filter(|name| !is_told(name)));
     found.warnings.extend(choices.warnings()?);
-    found.warnings.extend(choices.keys.ignored_flags(["fusion"], "with --detect-only, which has one sensor"));
-    found.warnings.extend(choices.keys.ignored_flags(impairments, "with --detect-only, which adds nothing"));
+    found.warnings.extend(choices.keys.ignored_flags(["fusion"], "on detecting, which has one sensor"));
+    found.warnings.extend(choices.keys.ignored_flags(impairments, "on detecting, which adds nothing"));
     if found.scenario.sensing_power.is_none() {
         let is_sending = choices.keys.over(Scenario::default())?.sensing_power.is_some();
         let of_su = ["zeta", "xi"].into_iter().chain(is_sending.then_some("sensing-power"));
-        found.warnings.extend(choices.keys.ignored_flags(of_su, "with --detect-only, unless the SI is real"));
+        found.warnings.extend(choices.keys.ignored_flags(of_su, "on detecting, unless the SI is real"));
     }
     Ok(found)
 }
@@ -79,9 +84,49 @@ fn with_floor(settings: &Settings, floor: &Floor) -> Settings {
 
 /// `fdsense cancel`: subtracts [`Capture::reference`] from a capture, and says how deep that goes.
 ///
-/// Of `choices` it takes `cancel` (here `nonlinear` by default), `cancel-taps`, `sample-rate` and a calibration's noise floor.
+/// Of `choices` it takes `cancel` (here `nonlinear` by default), `cancel-taps`, `sample-rate`, `sensing-power`, `xi` and a
+/// calibration's noise floor.
 pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, settings: &Settings) -> Result<Cancellation> {
-    fdsense_replay::cancel(capture, how, &choices.keys, &with_inputs(settings, choices))
+    let settings = &with_inputs(settings, choices);
+    let overwrite = settings::overwrite(settings);
+    how.calibration.iter().try_for_each(|path| output::check_writable(path, &overwrite))?;
+    let mut found = fdsense_replay::cancel(capture, how, &choices.keys, settings)?;
+    if found.noise.is_none() {
+        found.warnings.extend(choices.keys.ignored_flags(["sensing-power", "xi"], "without a noise floor"));
+    }
+    if let Some(path) = &how.calibration {
+        findings(&found, settings.confidence)?.write_calibration(path, &overwrite)?;
+        found.calibration = Some(path.clone());
+    }
+    Ok(found)
+}
+
+fn findings(found: &Cancellation, confidence: f64) -> Result<RecordFindings<'_>> {
+    let voids_levels =
+        |warning: &&Warning| warning.doubt.voids(Finding::Levels) || warning.doubt == Doubt::FloorTooHigh;
+    if let Some(warning) = found.warnings.iter().find(voids_levels) {
+        let why = &warning.message;
+        return Err(bad_input!("no calibration was written: {why}", "mend that, or leave out [key:calibration-out]"));
+    }
+    let capture = &found.capture;
+    let (Some(leakage), Some(noise), Some(rate)) = (&found.leakage, found.noise, capture.sample_rate) else {
+        return Err(bad_input!(
+            "no calibration was written, because the canceller settled on too few samples",
+            "use a longer record, and see what `cancel` says without [key:calibration-out]"
+        ));
+    };
+    Ok(RecordFindings {
+        name: &capture.path,
+        sample_rate: rate.value,
+        frequency: capture.center_frequency.map(|known| known.value),
+        noise: noise.value,
+        noise_share: found.noise_share,
+        full_scale: capture.full_scale.map(|scale| scale.dbm),
+        canceller: if found.is_nonlinear { "nonlinear" } else { "linear" },
+        delay_samples: found.delay_samples.unwrap_or(0),
+        leakage,
+        confidence,
+    })
 }
 
 /// `fdsense inspect`: a capture's format, power and faults, and how white its noise is.

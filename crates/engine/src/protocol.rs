@@ -10,42 +10,44 @@ use fdsense_pipeline::setup::{Levels, Settings, levels};
 use fdsense_protocol::{OpenNoise, Rules};
 use fdsense_replay::{Capture, rate_of, read_trace, recorded_noise};
 use fdsense_study::{ComparisonLimits, OPTIMISED_KEYS, compare, simulate_alone};
-use fdsense_support::{Doubt, Result, Stop, Warning, bad_input};
+use fdsense_support::{Doubt, Error, Result, Stop, Warning, bad_input};
 use std::path::PathBuf;
 
 pub use fdsense_protocol::{
-    Accounting, AirTime, CarrierSense, Counts, Decisions, Event, EventKind, Harm, Leaving, Listening, Simulated,
+    Accounting, AirTime, CarrierSense, Counts, Decisions, Event, EventKind, Harm, Leaving, Listening, PrimaryPeriods,
+    Simulated,
 };
 pub use fdsense_study::{Compared, Simulations};
 
-/// The distribution of the PU's idle and active periods. All but a trace take their means from the scenario.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub enum PrimaryPeriods {
-    /// As in the paper.
-    #[default]
-    Exponential,
-    /// Always the mean.
-    Fixed,
-    /// With this shape, from 1.05 to 100.
-    Pareto(f64),
-    /// Those of the detections in this file, which [`detect`](crate::captures::detect) wrote.
-    Trace(PathBuf),
-    /// Those of somebody else's PU, which only [a radio](crate::radio::mac) can meet.
-    External,
+/// The PU's periods, which are `None` for an external PU, and `keys` with a trace's own means.
+pub(crate) fn read_periods(
+    asked: &PrimaryPeriods,
+    keys: &ChosenKeys,
+    stop: &Stop,
+) -> Result<(Option<Periods>, ChosenKeys)> {
+    let periods = match asked {
+        PrimaryPeriods::Exponential => Some(Periods::Exponential),
+        PrimaryPeriods::Fixed => Some(Periods::Fixed),
+        PrimaryPeriods::Pareto(shape) => Some(Periods::Pareto(*shape)),
+        PrimaryPeriods::Trace(path) => Some(read_trace(path, stop)?),
+        _ => None,
+    };
+    let mut keys = keys.clone();
+    if let Some(mean) = periods.as_ref().and_then(Periods::own_mean) {
+        keys.set_flag("mean-idle", &Seconds(mean.idle).to_string())?;
+        keys.set_flag("mean-active", &Seconds(mean.active).to_string())?;
+    }
+    Ok((periods, keys))
 }
 
-impl PrimaryPeriods {
-    /// `None` for an external PU.
-    pub(crate) fn read(&self, stop: &Stop) -> Result<Option<Periods>> {
-        Ok(Some(match self {
-            Self::External => return Ok(None),
-            Self::Exponential => Periods::Exponential,
-            Self::Fixed => Periods::Fixed,
-            Self::Pareto(shape) => Periods::Pareto(*shape),
-            Self::Trace(path) => read_trace(path, stop)?,
-        }))
-    }
+pub(crate) fn no_external_primary() -> Error {
+    bad_input!("a simulation has no external PU", "run it on a radio, with `fdsense radio mac`")
+}
+
+/// A trace has its own means.
+pub(crate) fn ignored_means(periods: &PrimaryPeriods, choices: &Choices) -> Option<Warning> {
+    let is_trace = matches!(periods, PrimaryPeriods::Trace(_));
+    choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace").filter(|_| is_trace)
 }
 
 /// When the winner listens for the PU.
@@ -125,12 +127,7 @@ impl Mac {
 
     /// The PU's periods, and `keys` with what those and this run's own settings replace.
     pub(crate) fn periods_and_keys(&self, keys: &ChosenKeys, stop: &Stop) -> Result<(Option<Periods>, ChosenKeys)> {
-        let periods = self.periods.read(stop)?;
-        let mut keys = keys.clone();
-        if let Some(mean) = periods.as_ref().and_then(Periods::own_mean) {
-            keys.set_flag("mean-idle", &Seconds(mean.idle).to_string())?;
-            keys.set_flag("mean-active", &Seconds(mean.active).to_string())?;
-        }
+        let (periods, mut keys) = read_periods(&self.periods, keys, stop)?;
         if self.reaction_time != Seconds(0.0) {
             keys.set_flag("reaction-time", &self.reaction_time.to_string())?;
         }
@@ -139,7 +136,7 @@ impl Mac {
 
     fn validate(&self) -> Result<()> {
         if matches!(self.periods, PrimaryPeriods::External) {
-            return Err(bad_input!("a simulation has no external PU", "run it on a radio, with `fdsense radio mac`"));
+            return Err(no_external_primary());
         }
         let compares = self.compare_within.is_some();
         if self.max_overlap.is_some() && !compares {
@@ -195,9 +192,7 @@ pub fn mac(how: &Mac, choices: &Choices, settings: &Settings) -> Result<Simulati
 
 pub(crate) fn warnings(how: &Mac, choices: &Choices, has_real_si: bool) -> Result<Vec<Warning>> {
     let mut warnings = choices.warnings_on(how.noise.as_ref(), &[])?;
-    if matches!(how.periods, PrimaryPeriods::Trace(_)) {
-        warnings.extend(choices.keys.ignored_flags(["mean-idle", "mean-active"], "beside --pu-trace"));
-    }
+    warnings.extend(ignored_means(&how.periods, choices));
     if how.listen == Listen::Throughout && how.compare_within.is_none() {
         let for_carrier = ["target-pd", "target-pf"].into_iter().filter(|_| how.carrier_sense == CarrierSense::Perfect);
         let unused = ["sensing-time", "onset", "mode", "detector", "law"].into_iter().chain(for_carrier);

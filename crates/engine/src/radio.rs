@@ -14,13 +14,16 @@
 //! # Ok::<(), fdsense_engine::Error>(())
 //! ```
 
+use crate::captures::{self, Capture, Detect, Detections};
 use crate::choices::Choices;
 use crate::protocol::{self, Mac};
 use crate::setup::{with_files, with_inputs};
-use fdsense_bench::MeasurementRequest;
+use fdsense_bench::{MeasurementRequest, Receiver};
 use fdsense_model::{Hertz, Scenario, Seconds, keys};
 use fdsense_pipeline::setup::Settings;
-use fdsense_support::{Result, bad_input};
+use fdsense_support::{Result, ResultJson, add_unless_known, bad_input, serialize_with};
+use std::fmt::Debug;
+use std::sync::Arc;
 
 pub use fdsense_bench::{
     Bench, Calibrate, Calibrated, Calibration, Cancellation, Capabilities, Events, FoundRadio, Leakage, LiveMac,
@@ -106,6 +109,57 @@ pub fn mac(bench: &Bench, how: &Mac, choices: &Choices, settings: &Settings) -> 
         fdsense_bench::mac(bench, how.rules(periods.as_ref()), &keys, choices.calibration.as_ref(), settings)?;
     live.run.warnings.extend(protocol::warnings(how, choices, false)?);
     Ok(live)
+}
+
+/// What is on the air at a radio.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RadioDetections {
+    /// What was found.
+    pub found: Detections,
+    /// The radio, and what went wrong in its stream.
+    pub radio: RadioDetails,
+}
+
+serialize_with!(RadioDetections, of_detections);
+
+fn of_detections(live: &RadioDetections) -> ResultJson {
+    let mut json = ResultJson::around(&live.found);
+    json.add(serde_json::json!({"radio": live.radio}));
+    json
+}
+
+/// `fdsense detect --device`: [`captures::detect`] on a radio that only receives, for `duration` or until it is stopped.
+///
+/// Of `contents` it takes [`Capture::channel`] and the ranges that are idle.
+pub fn detect(
+    bench: &Bench,
+    contents: &Capture,
+    how: &Detect,
+    duration: Option<Seconds>,
+    choices: &Choices,
+    settings: &Settings,
+) -> Result<RadioDetections> {
+    let rate = choices.keys.without_primary_in_dbm().over(Scenario::default())?.sample_rate;
+    let receiver = Receiver::open(bench, rate, duration, settings)?;
+    let Setup { hardware, sample_rate_hz, frequency_hz, .. } = receiver.details().setup;
+    let mut capture = Capture::new(format!("the samples of {hardware}"));
+    capture.supply(capture.path.clone(), Arc::new(receiver.clone()));
+    capture.center_frequency = Some(frequency_hz);
+    (capture.channel, capture.idle) = (contents.channel, contents.idle.clone());
+    let mut choices = choices.clone();
+    choices.set("sample-rate", &format!("{}Hz", sample_rate_hz.0))?;
+
+    let mut found = captures::detect(&capture, how, &choices, settings)?;
+    found.capture.container = "radio";
+    found.capture.format.source = "the driver";
+    for known in found.capture.sample_rate.iter_mut().chain(&mut found.capture.center_frequency) {
+        known.source = "the radio";
+    }
+    // The radio's own warnings can name the gain to change.
+    let of_samples = std::mem::replace(&mut found.warnings, receiver.warnings());
+    add_unless_known(&mut found.warnings, of_samples);
+    Ok(RadioDetections { found, radio: receiver.details() })
 }
 
 fn asked(duration: Option<Seconds>, choices: &Choices) -> MeasurementRequest<'_> {

@@ -2,10 +2,11 @@
 
 use crate::absolute::with_noise_dbm;
 use crate::choices::Choices;
+use crate::protocol::{PrimaryPeriods, ignored_means, no_external_primary, read_periods};
 use crate::setup::{with_files, with_inputs};
 use fdsense_bench::{Bench, RadioTestbed};
-use fdsense_model::Scenario;
-use fdsense_pipeline::inject::Origin;
+use fdsense_model::{ChosenKeys, Scenario};
+use fdsense_pipeline::inject::{Origin, Periods};
 use fdsense_pipeline::setup::{Settings, levels};
 use fdsense_pipeline::{EmulatedTestbed, OpenTestbed};
 use fdsense_replay::{Capture, CaptureTestbed};
@@ -15,8 +16,9 @@ use std::path::{Path, PathBuf};
 
 pub use fdsense_pipeline::estimate::{Stability, Steadiness};
 pub use fdsense_study::{
-    Algorithm, Alternative, Axis, Claim, Comparison, Contender, Curve, Frontier, Labelled, Limit, LimitAt, Monitor,
-    Optimize, Optimized, Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep, Swept, View,
+    Algorithm, Alternative, Axis, Claim, Comparison, Confirmed, Contender, Curve, Frontier, Labelled, Limit, LimitAt,
+    Monitor, Optimize, Optimized, Paper, PaperFigure, Point, Predicted, Sensed, Sensitivity, Shard, Sought, Sweep,
+    Swept, View,
 };
 
 /// Where a study takes its samples from.
@@ -54,11 +56,28 @@ impl Testbed {
     }
 }
 
-/// `fdsense optimize`: the sensing time and power with the most throughput, by the model.
+/// `None` for exponential periods, which the model describes.
+fn unmodelled_periods(
+    asked: &PrimaryPeriods,
+    choices: &Choices,
+    settings: &Settings,
+) -> Result<(Option<Periods>, ChosenKeys)> {
+    let (periods, keys) = read_periods(asked, &choices.keys, &settings.stop)?;
+    let periods = periods.ok_or_else(no_external_primary)?;
+    Ok(((!matches!(periods, Periods::Exponential)).then_some(periods), keys))
+}
+
+/// `fdsense optimize`: the sensing time and power with the most throughput, by the model or for [`Optimize::periods`].
 pub fn optimize(how: &Optimize, choices: &Choices, settings: &Settings) -> Result<Optimized> {
-    let asked = choices.keys.over(Scenario::default())?;
-    let levels = levels::chosen_in(&asked, &choices.keys);
-    let mut optimized = fdsense_study::optimize(how, &asked, levels, &with_files(settings))?;
+    let settings = &with_files(settings);
+    let (periods, keys) = unmodelled_periods(&how.periods, choices, settings)?;
+    let asked = keys.over(Scenario::default())?;
+    let levels = levels::chosen_in(&asked, &keys);
+    let mut optimized = match &periods {
+        Some(periods) => fdsense_study::optimize_for_periods(how, periods, &asked, levels, settings)?,
+        None => fdsense_study::optimize(how, &asked, levels, settings)?,
+    };
+    optimized.warnings.extend(ignored_means(&how.periods, choices));
     optimized.warnings.extend(choices.warnings_when_complete()?);
     optimized
         .warnings
@@ -119,7 +138,10 @@ pub fn windows(
 pub fn sweep(grid: &Sweep, testbed: Option<&Testbed>, choices: &Choices, settings: &Settings) -> Result<Swept> {
     let choices = &with_noise_dbm(choices, testbed.and_then(Testbed::capture), settings)?;
     let mut open = testbed.cloned().map(|testbed| testbed.open(choices));
-    let mut swept = fdsense_study::sweep(grid, open.as_deref_mut(), &choices.keys, &with_inputs(settings, choices))?;
+    let settings = &with_inputs(settings, choices);
+    let (periods, keys) = unmodelled_periods(&grid.periods, choices, settings)?;
+    let mut swept = fdsense_study::sweep(grid, periods.as_ref(), open.as_deref_mut(), &keys, settings)?;
+    swept.warnings.extend(ignored_means(&grid.periods, choices));
     let swept_keys = Vec::from_iter(grid.axes.iter().map(|axis| axis.key.as_str()));
     swept.warnings.extend(choices.warnings_on(testbed.and_then(Testbed::capture), &swept_keys)?);
     swept.warnings.extend(choices.keys.ignored_flags(swept_keys, "beside its --over"));

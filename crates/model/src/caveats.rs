@@ -2,6 +2,7 @@
 
 use crate::detector::EnergyDistribution;
 use crate::impairments::{Cancel, Fading, Modulation};
+use crate::throughput::Sensing;
 use crate::{Decibels, FusionRule, Law, Mode, Residual, Scenario, Seconds, energy_correlation};
 use fdsense_support::{Doubt, Warning};
 
@@ -44,6 +45,9 @@ pub fn caveats(scenario: &Scenario) -> Vec<Warning> {
     let of_fusion = fusion_caveat(scenario).filter(|caveat| warnings.iter().all(|known| known.doubt != caveat.doubt));
     warnings.extend(of_fusion);
     warnings.extend(ideal_link(scenario));
+    let recorded = scenario.leakage_colour.and_then(|colour| colour.recorded);
+    warnings
+        .extend(recorded.and_then(|recorded| recorded.caveat(samples, || Sensing::at_target(scenario).false_alarm.0)));
     if !scenario.detector.is_plain_energy() {
         warnings.push(other_detector(&scenario.detector.to_string()));
     }
@@ -96,8 +100,9 @@ pub fn fusion_caveat(scenario: &Scenario) -> Option<Warning> {
 /// The paper's link rate is Shannon's over the whole band, with nothing but noise and SI to limit it.
 fn ideal_link(scenario: &Scenario) -> Option<Warning> {
     let impairments = &scenario.impairments;
-    let signal = scenario.max_power.to_power();
-    let si = if scenario.mode == Mode::FullDuplex { scenario.leakage(signal).0 } else { 0.0 };
+    let sent = scenario.max_power.to_power();
+    let signal = scenario.at_peer(sent);
+    let si = if scenario.mode == Mode::FullDuplex { scenario.leakage(sent).0 } else { 0.0 };
     let ratio = |level: Option<Decibels>| level.map_or(0.0, |level| level.to_power().0);
     let quantisation = match scenario.converter_full_scale() {
         Some(full_scale) if impairments.adc_bits > 0 => {

@@ -93,7 +93,7 @@ impl WordChoice for Conditioning {
 
 const DURATION: (f64, f64) = (1e-9, 1e6);
 const TIMING: (f64, f64) = (0.0, 1.0);
-const POWER: (f64, f64) = (-100.0, 120.0);
+const POWER: (f64, f64) = (-100.0, 150.0);
 const WORD: (f64, f64) = (0.0, 0.0);
 
 /// This key and all after it are impairments.
@@ -120,6 +120,7 @@ pub static KEYS: &[Key] = &[
     key("reaction-time", (0.0, 1e3), |s| Time(&mut s.reaction_time), "Time from a decision until it takes effect on the air"),
     key("sensing-power", POWER, |s| LevelOrOff(&mut s.sensing_power), "SU power over the noise while sensing, P_sen, or `off`"),
     key("max-power", POWER, |s| Level(&mut s.max_power), "SU power over the noise after sensing, P_max"),
+    key("link-loss", (0.0, 200.0), |s| Level(&mut s.link_loss), "Loss from the SU to its peer, L: the link's SNR is P/L"),
     key("pu-snr", (-80.0, 80.0), |s| Level(&mut s.pu_snr), "PU power over the noise at the SU; or in dBm, where the full scale is known"),
     key("zeta", (0.0, 1e12), |s| Ratio(&mut s.zeta), "ζ in the SI power ζ·P^ξ, as a ratio or in dB"),
     key("xi", (0.0, 3.0), |s| Number(&mut s.xi), "ξ in the self-interference power ζ·P^ξ"),

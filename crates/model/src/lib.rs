@@ -35,7 +35,7 @@ mod validation;
 
 pub use caveats::{caveats, fusion_caveat, other_detector};
 pub use choices::{ChosenKeys, ignored};
-pub use colour::LeakageColour;
+pub use colour::{LeakageColour, RecordedSpread};
 pub use detector_choice::{Conditioning, DetectorChoice, Statistic};
 pub use fading::Multipath;
 pub use fusion::{Fusion, FusionRule, energy_correlation};

@@ -67,6 +67,8 @@ pub struct Scenario {
     pub sensing_power: Option<Decibels>,
     /// P_max, the power of the transmission stage.
     pub max_power: Decibels,
+    /// L, the loss from the SU's transmitter to its peer's receiver. The link's SNR is P/L, and the SI stays ζ·P^ξ.
+    pub link_loss: Decibels,
     /// P_p, the PU's power at the SU's receiver.
     pub pu_snr: Decibels,
     /// ζ in the self-interference ζ·P^ξ, where P is the transmit power. Powers are in units of the noise floor N₀.
@@ -123,6 +125,7 @@ impl Default for Scenario {
             reaction_time: Seconds(0.0),
             sensing_power: Some(Decibels(4.6552)),
             max_power: Decibels(15.0),
+            link_loss: Decibels(0.0),
             pu_snr: Decibels(-20.0),
             zeta: 0.08,
             xi: 0.95,
@@ -204,6 +207,12 @@ impl Scenario {
     #[doc(hidden)]
     pub fn sensing_level(&self) -> Power {
         self.sensing_power.map_or(Power(0.0), Decibels::to_power)
+    }
+
+    /// P/L, the power that reaches the peer.
+    #[doc(hidden)]
+    pub fn at_peer(&self, transmitted: Power) -> Power {
+        Power(transmitted.0 / self.link_loss.to_power().0)
     }
 
     /// I(P), the SI power after any canceller.

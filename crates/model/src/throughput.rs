@@ -47,7 +47,8 @@ impl Rates {
             Mode::FullDuplex => (2.0, scenario.leakage(max_power).0),
             Mode::HalfDuplex => (1.0, 0.0),
         };
-        let capacity = |signal: Power, noise: f64| (signal.0 / noise).ln_1p() / std::f64::consts::LN_2;
+        let capacity =
+            |signal: Power, noise: f64| (scenario.at_peer(signal).0 / noise).ln_1p() / std::f64::consts::LN_2;
         let sensing = |pu: f64| capacity(scenario.sensing_level(), 1.0 + pu);
         let transmission = |pu: f64| directions * capacity(max_power, 1.0 + pu + si);
         Self {

@@ -32,6 +32,6 @@ mod with_bursts;
 pub use chain::{Chain, ChainStart};
 pub use emulate::{EmulatedTestbed, emulate};
 pub use measure::{measure, measure_together};
-pub use occupancy::{OccupancyResult, occupancy};
+pub use occupancy::{ChannelOccupancy, OccupancyResult, channel_occupancy, occupancy};
 pub use testbed::{LiveStream, OpenTestbed, StreamUser, TestbedKind};
 pub use with_bursts::BurstsAsNoise;

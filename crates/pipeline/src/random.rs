@@ -83,6 +83,8 @@ pub enum ActivityOf {
     Timeline = 0,
     IndependentCycles = 1,
     CusumCalibration = 2,
+    /// The access times that a fast prediction for given periods draws.
+    Prediction = 3,
 }
 
 impl ActivityOf {
@@ -96,6 +98,8 @@ impl ActivityOf {
 pub enum SeedFor {
     /// Windows that the user trains a detector on.
     TrainingSet,
+    /// The search for a setting that a simulation then confirms.
+    Search,
     /// The second count, which takes bursts for noise.
     CountWithBursts,
     /// One of a study's measurements.
@@ -108,6 +112,7 @@ impl SeedFor {
     pub fn derived_from(self, seed: u64) -> u64 {
         match self {
             Self::TrainingSet => seed ^ 1 << 62,
+            Self::Search => seed ^ 1 << 53,
             Self::CountWithBursts => seed ^ 1 << 63,
             Self::Sensor(index) => seed ^ (index as u64) << 54,
             Self::Point(index) => seed.wrapping_mul(1_000_003).wrapping_add(index),

@@ -1,28 +1,18 @@
 //! The record of a run, in order of time. A data phase is scored only once the medium knows what became of it.
 
 use crate::event_log::{EventKind, EventLog};
-use crate::listener::SensingResult;
 use crate::mac::SendingTimes;
 use crate::medium::{Medium, PhaseOnAir};
 use crate::primary::PrimaryUser;
 use crate::rules::{Accounting, Rules};
-use crate::score::{MacScore, sent_parts};
+use crate::score::{DecidedPhase, MacScore, sent_parts};
 use fdsense_model::Scenario;
 use fdsense_pipeline::setup::{Settings, settings};
-use fdsense_pipeline::sink::AtThresholds;
 use fdsense_support::Result;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 const CYCLES_IN_EXCERPT: f64 = 8.0;
-
-/// What was heard and decided in a data phase.
-pub(crate) struct DecidedPhase {
-    pub sensing: SensingResult,
-    pub times: AtThresholds<SendingTimes>,
-    /// When the PU was on in it.
-    pub active: Vec<Range<f64>>,
-}
 
 enum Entry {
     Event { kind: EventKind, time: Range<f64>, user: Option<usize> },

@@ -26,6 +26,6 @@ pub use event_log::{Event, EventKind};
 pub use listen_and_talk::Listening;
 pub use medium::{Medium, PhaseOnAir};
 pub use primary::{Harm, Leaving};
-pub use rules::{Accounting, CarrierSense, OpenNoise, Rules};
+pub use rules::{Accounting, CarrierSense, OpenNoise, PrimaryPeriods, Rules};
 pub use simulate::{run_on, simulate};
 pub use simulated::{AirTime, Counts, Decisions, Simulated};

@@ -1,6 +1,6 @@
 //! What each stage of a data phase carries. Worked out here, and not taken from the model that this simulation checks.
 
-use fdsense_model::{Mode, Scenario};
+use fdsense_model::{Mode, Power, Scenario};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -28,12 +28,12 @@ impl Links {
     pub fn new(scenario: &Scenario) -> Self {
         let max_power = scenario.max_power.to_power();
         let primary = scenario.pu_snr.to_power().0;
-        let one_way = |signal: f64| Link { signal, noise: 1.0, primary, directions: 1.0 };
-        let mut transmission = one_way(max_power.0);
+        let one_way = |sent: Power| Link { signal: scenario.at_peer(sent).0, noise: 1.0, primary, directions: 1.0 };
+        let mut transmission = one_way(max_power);
         if scenario.mode == Mode::FullDuplex {
             transmission.directions = 2.0;
             transmission.noise += scenario.leakage(max_power).0;
         }
-        Self { sensing: one_way(scenario.sensing_level().0), transmission }
+        Self { sensing: one_way(scenario.sensing_level()), transmission }
     }
 }

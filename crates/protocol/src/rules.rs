@@ -8,7 +8,7 @@ use fdsense_pipeline::setup::{Levels, Settings, settings};
 use fdsense_pipeline::threshold::Threshold;
 use fdsense_support::{Result, bad_input};
 use std::fmt::Debug;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MOST_PERIODS_A_SECOND: f64 = 1e5;
 
@@ -22,6 +22,23 @@ pub enum Accounting {
     Timeline,
     /// Independent cycles, of which those with two changes of the PU earn nothing.
     Paper,
+}
+
+/// The distribution of the PU's idle and active periods. All but a trace take their means from the scenario.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum PrimaryPeriods {
+    /// As in the paper.
+    #[default]
+    Exponential,
+    /// Always the mean.
+    Fixed,
+    /// With this shape, from 1.05 to 100.
+    Pareto(f64),
+    /// Those of the detections in this file, which `detect` wrote. `FILE:3` or `FILE:-1MHz` names one of its channels.
+    Trace(PathBuf),
+    /// Those of somebody else's PU, which only a radio can meet.
+    External,
 }
 
 /// How SUs hear the PU while they contend.
@@ -91,9 +108,7 @@ impl Rules<'_> {
                 "use [key:threshold=calibrated]"
             ));
         }
-        if matches!(self.periods, Some(Periods::Pareto(shape)) if !(1.05..=100.0).contains(shape)) {
-            return Err(bad_input!("the Pareto shape is out of range", "pass [key:pareto-shape] from 1.05 to 100"));
-        }
+        self.periods.map_or(Ok(()), Periods::validate)?;
         if self.accounting == Accounting::Paper
             && (self.carrier_sense == CarrierSense::Energy || !matches!(self.periods, Some(Periods::Exponential)))
         {

@@ -1,9 +1,8 @@
 //! Scores what the SUs did against what the PU really did: throughput, P_f and P_d, with their intervals.
 
-use crate::ledger::DecidedPhase;
 use crate::link::{Link, Links};
 use crate::listen_and_talk::AlarmRecord;
-use crate::listener::Listener;
+use crate::listener::{Listener, SensingResult};
 use crate::mac::SendingTimes;
 use crate::medium::PhaseOnAir;
 use crate::primary::PrimaryUser;
@@ -23,6 +22,14 @@ use std::ops::Range;
 
 /// A PU that returns so many times within one data phase seldom leaves time for a handshake.
 const FEW_CYCLES_FROM: f64 = 20.0;
+
+/// What was heard and decided in a data phase.
+pub(crate) struct DecidedPhase {
+    pub sensing: SensingResult,
+    pub times: AtThresholds<SendingTimes>,
+    /// When the PU was on in it.
+    pub active: Vec<Range<f64>>,
+}
 
 pub(crate) struct MacScore {
     pub counts: Counts,

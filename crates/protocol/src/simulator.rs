@@ -1,12 +1,13 @@
 //! Drives the MAC's state machine on a medium, and gives it every decision from samples.
 
 use crate::access::{Access, WonPhase};
-use crate::ledger::{DecidedPhase, Ledger};
+use crate::ledger::Ledger;
 use crate::listen_and_talk::CusumListener;
 use crate::listen_first::WindowListener;
 use crate::listener::Listener;
 use crate::medium::Medium;
 use crate::rules::{CarrierSense, Rules};
+use crate::score::DecidedPhase;
 use crate::simulated::Simulated;
 use fdsense_model::{DetectorChoice, Onset, Scenario, Seconds};
 use fdsense_pipeline::inject::DriftSampling;

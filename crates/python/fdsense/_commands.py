@@ -57,10 +57,10 @@ def replay(
 
 @with_keywords_of("replay", "detect_only", "stretch", "check", "check_strict", "roc")
 def detect(
-    capture: Capture, *, detector: Detector | None = None, **keys: "Unpack[keywords.DetectKeywords]"
+    capture: Capture | None = None, *, detector: Detector | None = None, **keys: "Unpack[keywords.DetectKeywords]"
 ) -> results.Detections:
-    """Decides each window of a capture, and injects nothing, as `replay --detect-only` does."""
-    call = Call("replay", capture, {"detector": detector, "detect_only": True, **keys})
+    """Decides each window of a capture or a radio, in the whole band or in each of `channels`. Injects nothing."""
+    call = Call("detect", capture, {"detector": detector, **keys})
     found = conclude(call, results.Detections)
     if call.gaps:
         found.rows = [{**row, "first_sample": call.gaps.index_of(row["first_sample"])} for row in found.rows]

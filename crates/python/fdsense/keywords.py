@@ -19,7 +19,7 @@ class ScenarioKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -104,6 +104,10 @@ class ScenarioKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -249,7 +253,7 @@ class RunKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -334,6 +338,10 @@ class RunKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -492,7 +500,7 @@ class ReplayKeywords(TypedDict, total=False):
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
     detect_only: bool | None
-    """Inject nothing: decide each window, and report the occupancy"""
+    """Inject nothing, and report the occupancy, as `detect` does"""
     detections: Path | None
     """Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)"""
     leakage: str | None
@@ -536,7 +544,7 @@ class ReplayKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -621,6 +629,10 @@ class ReplayKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -738,10 +750,14 @@ class ReplayKeywords(TypedDict, total=False):
 
 
 class DetectKeywords(TypedDict, total=False):
-    frequency: str | None
-    """The centre frequency"""
-    frequency_hz: Number | None
-    """The centre frequency"""
+    channels: int | str | list[str] | None
+    """Decide each of N equal channels, or of a list such as -1MHz:500kHz,1MHz:500kHz (one of `N`, `LIST`)"""
+    detections: Path | None
+    """Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)"""
+    duration: str | None
+    """How long to listen to a radio [default: until Ctrl-C]"""
+    duration_s: Number | None
+    """How long to listen to a radio [default: until Ctrl-C]"""
     format: str | None
     """cf32, cs16, cs8, cu8, sc16q11, a SigMF type... [default: the file's]"""
     input_channel: Number | str | None
@@ -756,6 +772,8 @@ class DetectKeywords(TypedDict, total=False):
     """Which array or columns of a NumPy, MATLAB, HDF5 or text file to read; I,Q for two [default: guessed]"""
     verify_sha512: bool | None
     """Check a SigMF recording's data against its checksum first"""
+    stretch: Ranges | None
+    """Measure only on this part, as in 50%.. or 0..2s"""
     stretch_s: Ranges | None
     """Measure only on this part, as in 50%.. or 0..2s"""
     idle: Ranges | None
@@ -776,8 +794,26 @@ class DetectKeywords(TypedDict, total=False):
     """Take the transmitted signal from this channel of the capture or the radio"""
     reference_repeats: bool | None
     """The reference is one period of a waveform that was sent in a loop"""
-    detections: Path | None
-    """Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)"""
+    device: str | None
+    """SoapySDR's arguments for the radio, as in driver=lime or driver=uhd,addr=192.168.10.2"""
+    profile: str | None
+    """b200, n210, x310, limesdr-usb, limesdr-mini, limesuiteng, rtlsdr, ... [default: recognised from the radio]"""
+    frequency: str | None
+    """The centre frequency"""
+    frequency_hz: Number | None
+    """The centre frequency"""
+    rx_gain: Number | str | None
+    """The receiver's gain [default: the profile's, or the middle of the range]"""
+    rx_gain_db: Number | None
+    """The receiver's gain [default: the profile's, or the middle of the range]"""
+    rx_antenna: str | None
+    """The receiving port [default: the profile's]"""
+    clock_source: str | None
+    """The reference clock, such as `external`"""
+    bandwidth: str | None
+    """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
+    bandwidth_hz: Number | None
+    """The analogue filter bandwidth, rounded up to one that the radio has [default: the sample rate]"""
     leakage: str | None
     """Whether the self-interference (SI) is already in the samples [default: real where it is known to be] (one of `real`, `injected`)"""
     primary: str | None
@@ -813,7 +849,7 @@ class DetectKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -898,6 +934,10 @@ class DetectKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1064,6 +1104,14 @@ class CancelKeywords(TypedDict, total=False):
     """Where to measure the depth, as in 98304.. or 0.1s..0.2s [default: after convergence]"""
     out: Path | None
     """Write the residual, one sample for each received one; `-` is standard output"""
+    calibration_out: Path | None
+    """Write ζ, ξ and the residual's spread, for `calibration`; it needs a noise floor"""
+    sensing_power: str | None
+    """P, the transmit power over the noise, of the record's strongest part [default: as recorded]"""
+    sensing_power_db: Number | None
+    """P, the transmit power over the noise, of the record's strongest part [default: as recorded]"""
+    xi: Number | str | None
+    """ξ in ζ·P^ξ [default: fitted if the record has several powers, or else 1]"""
     sample_rate: str | None
     """The sample rate [default: as the file says]"""
     sample_rate_hz: Number | None
@@ -1226,7 +1274,7 @@ class CompareKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -1311,6 +1359,10 @@ class CompareKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1438,6 +1490,12 @@ class OptimizeKeywords(TypedDict, total=False):
     """How to search (one of `global`, `paper`) [default: global]"""
     verify: bool | None
     """Measure the optimum with the emulator"""
+    pu_periods: str | None
+    """The distribution of the PU's periods, whose means are `mean_idle` and `mean_active` (one of `exponential`, `fixed`, `pareto`) [default: exponential]"""
+    pareto_shape: Number | str | None
+    """The shape of Pareto periods [default: 2.5]"""
+    pu_trace: Path | None
+    """Take the PU's periods from what `detect` wrote; FILE:3 picks a channel"""
     trials: Number | str | None
     """Trials per hypothesis; a capture may give fewer [default: 20000]"""
     threshold: str | None
@@ -1455,7 +1513,7 @@ class OptimizeKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -1542,6 +1600,10 @@ class OptimizeKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1788,7 +1850,7 @@ class SensitivityKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -1873,6 +1935,10 @@ class SensitivityKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1998,6 +2064,12 @@ class SweepKeywords(TypedDict, total=False):
     """In place of `trials`: measure until the intervals of P_f and P_d are within ± this"""
     shard: str | None
     """Do only the Kth of N shards, for `merge` to join"""
+    pu_periods: str | None
+    """The distribution of the PU's periods, whose means are `mean_idle` and `mean_active` (one of `exponential`, `fixed`, `pareto`) [default: exponential]"""
+    pareto_shape: Number | str | None
+    """The shape of Pareto periods [default: 2.5]"""
+    pu_trace: Path | None
+    """Take the PU's periods from what `detect` wrote; FILE:3 picks a channel"""
     format: str | None
     """cf32, cs16, cs8, cu8, sc16q11, a SigMF type... [default: the file's]"""
     input_channel: Number | str | None
@@ -2109,7 +2181,7 @@ class SweepKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -2194,6 +2266,10 @@ class SweepKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -2322,7 +2398,7 @@ class MacKeywords(ScenarioKeywords, total=False):
     pareto_shape: Number | str | None
     """The shape of Pareto periods [default: 2.5]"""
     pu_trace: Path | None
-    """Take the PU's periods from what `replay --detect-only --detections` wrote"""
+    """Take the PU's periods from what `detect` wrote; FILE:3 picks a channel"""
     carrier_sense: str | None
     """How SUs sense the PU while they contend (one of `perfect`, `energy`) [default: perfect]"""
     compare: bool | None
@@ -2467,7 +2543,7 @@ class CalibrateKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -2554,6 +2630,10 @@ class CalibrateKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -2762,7 +2842,7 @@ class MeasureKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -2847,6 +2927,10 @@ class MeasureKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -2975,7 +3059,7 @@ class LiveMacKeywords(ScenarioKeywords, total=False):
     pareto_shape: Number | str | None
     """The shape of Pareto periods [default: 2.5]"""
     pu_trace: Path | None
-    """Take the PU's periods from what `replay --detect-only --detections` wrote"""
+    """Take the PU's periods from what `detect` wrote; FILE:3 picks a channel"""
     carrier_sense: str | None
     """How SUs sense the PU while they contend (one of `perfect`, `energy`) [default: perfect]"""
     trace: Path | None
@@ -3193,7 +3277,7 @@ class WindowsKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`"""
+    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -3278,6 +3362,10 @@ class WindowsKeywords(TypedDict, total=False):
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
+    link_loss: str | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    link_loss_db: Number | None
+    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None

@@ -132,6 +132,7 @@ class Optimum(Prediction):
     max_overlap: float | None
     baselines: Record
     measured: Measured | None
+    search: Record | None
 
 
 class MeasuredOnTimeline(Measured):
@@ -181,6 +182,7 @@ class Detections(_WithRows):
     windows: int
     busy_windows: int
     detections: int
+    channels: list[Record] | None
     noise_dbfs: float
     stream: Stream
 
@@ -201,6 +203,7 @@ class Cancellation(Result):
     depth_db: float
     delay_samples: int | None
     levels: Levels
+    leakage: Record | None
     residual: NDArray[np.complex64] | None
 
     def __init__(self, finished: _native.Finished, with_figures: WithFigures = None) -> None:

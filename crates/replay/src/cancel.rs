@@ -16,7 +16,7 @@ use fdsense_capture::{Writer, WriterOptions};
 use fdsense_dsp::{BLOCK, Complex32, Reading, Tap};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, Power, Scenario};
-use fdsense_pipeline::cancel::RealSic;
+use fdsense_pipeline::cancel::{RealSic, RecordEnergies, RecordedLeakage, StatedPower};
 use fdsense_pipeline::setup::{GroundTruth, Level, Settings, Source, StatedNoiseFloor, levels, settings};
 use fdsense_pipeline::sink::stopped_early;
 use fdsense_pipeline::source::{FrontEnd, Labels, MultiChannel, StreamCounts, health};
@@ -36,6 +36,8 @@ pub struct CancelOptions {
     pub score: Option<Vec<Span>>,
     /// Where to write the residual. Its extension picks the container.
     pub residual: Option<PathBuf>,
+    /// Where to write a calibration, which needs a noise floor and a sample rate.
+    pub calibration: Option<PathBuf>,
     #[doc(hidden)]
     pub keeps_residual: bool,
 }
@@ -56,6 +58,13 @@ pub struct Cancellation {
     pub residual_dbfs: Decibels,
     /// The noise floor, where that is known.
     pub noise: Option<Level<Decibels>>,
+    /// The self-interference as a power law, where the noise floor is known and the canceller has settled.
+    pub leakage: Option<RecordedLeakage>,
+    /// The share of the noise's samples that are independent: 1 unless a capture of it shows otherwise.
+    #[doc(hidden)]
+    pub noise_share: f64,
+    /// The calibration that was written.
+    pub calibration: Option<PathBuf>,
     /// From the reference to the strongest path. It is below 0 where the reference lags.
     pub delay_samples: Option<i64>,
     /// In cycles for each sample.
@@ -101,6 +110,13 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
     let full_scale = own_full_scale(&run.front_end.reader.description).or(keys.calibrated_full_scale);
     let settings = &settings::with_full_scale(settings, full_scale)?;
     let noise = run.floor(capture, keys, settings)?;
+    run.score.energies = noise.map(|_| RecordEnergies::default());
+    if how.calibration.is_some() && noise.is_none() {
+        return Err(bad_input!("a calibration needs the noise floor", "pass [key:noise-floor] or [key:noise-from]"));
+    }
+    if how.calibration.is_some() && run.front_end.reader.description.sample_rate.is_none() {
+        return Err(bad_input!("a calibration needs the sample rate", "pass it, as in [key:sample-rate=2.4MHz]"));
+    }
     let mut writer = run.writer(how, settings)?;
     let mut received = [Complex32::ZERO; BLOCK];
     while !settings.stop.is_requested() && !writer.as_ref().is_some_and(|writer| writer.closed) {
@@ -119,7 +135,7 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, keys: &ChosenKeys, setting
             .set(run.counts.samples as f64 / run.front_end.length_hint().map_or(f64::INFINITY, |all| all as f64));
     }
     health::require_usable_from(&run.sic.health, &run.front_end.warnings_so_far())?;
-    let mut cancellation = run.conclude(capture, how, noise, settings)?;
+    let mut cancellation = run.conclude(capture, how, keys, noise, settings)?;
     if let Some(writer) = writer {
         cancellation.warnings.extend(coarseness_warning(writer.encoding, cancellation.residual_dbfs.to_power().0));
         cancellation.files = writer.finish()?;
@@ -135,6 +151,7 @@ struct CancelRun {
     /// The other kind of canceller, for the pictures.
     other: Option<RealSic>,
     score: DepthScore,
+    noise_share: f64,
     counts: StreamCounts,
     kept_residual: Option<Vec<Complex32>>,
 }
@@ -144,6 +161,9 @@ impl CancelRun {
         let scenario = keys.over(Scenario::default().with(|usual| usual.cancel = Cancel::Nonlinear))?;
         if scenario.cancel == Cancel::Off {
             return Err(bad_input!("there is nothing to do with [key:cancel=off]", "write linear or nonlinear"));
+        }
+        if scenario.sensing_power.is_none() {
+            return Err(bad_input!("an SU that is off has no self-interference", "give [key:sensing-power] in dB"));
         }
         let mut options = capture.options(&settings.stop);
         if keys.has_flag("sample-rate") {
@@ -180,7 +200,17 @@ impl CancelRun {
         let score = DepthScore::new(labels, how.score.is_some(), settings.pictures);
         let mut kept_residual = how.keeps_residual.then(Vec::new);
         kept_residual.iter_mut().try_for_each(|kept| make_room(kept, length.unwrap_or(0)))?;
-        Ok(Self { front_end, truth, scenario, sic, other, score, counts: StreamCounts::default(), kept_residual })
+        Ok(Self {
+            front_end,
+            truth,
+            scenario,
+            sic,
+            other,
+            score,
+            noise_share: 1.0,
+            counts: StreamCounts::default(),
+            kept_residual,
+        })
     }
 
     fn floor(&mut self, capture: &Capture, keys: &ChosenKeys, settings: &Settings) -> Result<Option<Level<Decibels>>> {
@@ -193,6 +223,8 @@ impl CancelRun {
         let read = |path: &Path| noise_alone(path, capture, likeness, &mut description.files, &settings.stop);
         let (chosen, alone) = settings::chosen_floor(settings, read)?;
         if let Some(alone) = alone {
+            let [sum, squares] = [1, 2].map(|order| alone.spectrum.iter().map(|bin| bin.powi(order)).sum::<f64>());
+            self.noise_share = sum * sum / (squares * alone.spectrum.len() as f64);
             self.score.set_floor_spectrum(alone.spectrum);
             // Nothing is injected here, so the passband does not matter.
             description
@@ -237,6 +269,10 @@ impl CancelRun {
         if self.sic.has_cancelled() {
             self.score.note_settled();
         }
+        self.score
+            .energies
+            .iter_mut()
+            .for_each(|energies| energies.add_sent(self.counts.samples, self.sic.last_sent()));
         self.score.add(self.counts.samples, &before, samples, &by_other, self.sic.states());
         self.counts.samples += samples.len() as u64;
         if let Some(kept) = &mut self.kept_residual {
@@ -261,10 +297,30 @@ impl CancelRun {
             .map_or(Ok(()), |notes| notes.gap(self.counts.samples, lost.max(1)))
     }
 
+    fn leakage(&self, keys: &ChosenKeys, noise: Level<Decibels>, confidence: f64) -> Option<RecordedLeakage> {
+        let stored = self.truth.as_ref().map(|truth| &truth.scenario);
+        let stated = |name: &str, own: Option<f64>, stored: Option<f64>, usual: f64| match (own, stored) {
+            (Some(own), _) if keys.has_flag(name) => (own, Source::Given),
+            (_, Some(stored)) => (stored, Source::Metadata),
+            _ => (usual, Source::Assumed),
+        };
+        let power_in = |scenario: &Scenario| scenario.sensing_power.map(|power| power.0);
+        let usual = power_in(&Scenario::default())?;
+        let (power, power_source) = stated("sensing-power", power_in(&self.scenario), stored.and_then(power_in), usual);
+        let (xi, xi_source) = stated("xi", Some(self.scenario.xi), stored.map(|stored| stored.xi), 1.0);
+        self.score.energies.as_ref().filter(|_| !self.sic.is_seldom_settled())?.leakage(
+            StatedPower { power: Decibels(power), power_source, xi, xi_source },
+            (noise.value.to_power().0, noise.error.unwrap_or(0.0)),
+            self.sic.canceller.delay().unwrap_or(0),
+            confidence,
+        )
+    }
+
     fn conclude(
         self,
         capture: &Capture,
         how: &CancelOptions,
+        keys: &ChosenKeys,
         noise: Option<Level<Decibels>>,
         settings: &Settings,
     ) -> Result<Cancellation> {
@@ -283,6 +339,9 @@ impl CancelRun {
             before_dbfs: Power(powers.before).to_decibels(),
             residual_dbfs: Power(powers.after).to_decibels(),
             noise,
+            leakage: noise.and_then(|noise| self.leakage(keys, noise, settings.confidence)),
+            noise_share: self.noise_share,
+            calibration: None,
             delay_samples: canceller.delay().map(|delay| delay + offset),
             carrier_offset: canceller.carrier_offset(),
             scored_samples: powers.samples,
@@ -322,6 +381,7 @@ impl Cancellation {
             self.delay_samples = None;
             self.carrier_offset = None;
             self.response.clear();
+            self.leakage = None;
             return;
         }
         let message = match self.over_floor() {

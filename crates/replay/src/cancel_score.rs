@@ -1,7 +1,7 @@
 //! The powers before and after cancelling, of the samples that are scored.
 
 use fdsense_dsp::{Complex32, Moments, Spectrum, energy};
-use fdsense_pipeline::cancel::SicState;
+use fdsense_pipeline::cancel::{RecordEnergies, SicState};
 use fdsense_pipeline::source::{Labels, State};
 use fdsense_support::{Doubt, Warning};
 use std::fmt::Debug;
@@ -48,6 +48,8 @@ pub(crate) struct ScoredPowers {
 }
 
 pub(crate) struct DepthScore {
+    /// Of the trusted samples, where there is a noise floor to set them against.
+    pub energies: Option<RecordEnergies>,
     /// Idle samples are scored.
     labels: Labels,
     /// Whether the user chose them, so that they count even where the canceller was not ready.
@@ -79,6 +81,10 @@ impl Sums {
     }
 }
 
+fn dc_of(moments: &Moments) -> Complex32 {
+    Complex32::new(moments.mean.re as f32, moments.mean.im as f32)
+}
+
 struct CurveBuilder {
     before: Spectrum,
     after: Spectrum,
@@ -99,6 +105,7 @@ impl DepthScore {
             slice_length: BINS as u64,
         });
         Self {
+            energies: None,
             labels,
             is_chosen,
             trusted: Sums::default(),
@@ -119,6 +126,7 @@ impl DepthScore {
     pub fn note_settled(&mut self) {
         if !std::mem::replace(&mut self.has_settled, true) && !self.is_chosen {
             (self.all, self.trusted) = Default::default();
+            self.energies.iter_mut().for_each(RecordEnergies::forget_scored);
         }
     }
 
@@ -148,12 +156,18 @@ impl DepthScore {
                 let is_ready = !matches!(sic_state, SicState::Spoilt | SicState::Unsettled);
                 if is_ready {
                     self.trusted.add(index + part.start as u64, &before[part.clone()], &after[part.clone()]);
+                    if let Some(energies) = &mut self.energies {
+                        let both = [(before, &self.trusted.before), (after, &self.trusted.after)];
+                        energies.add_scored(
+                            index + part.start as u64,
+                            both.map(|(all, sums)| (&all[part.clone()], dc_of(sums))),
+                        );
+                    }
                 } else {
                     self.unready += part.len() as u64;
                 }
-                let dc = Complex32::new(self.all.before.mean.re as f32, self.all.before.mean.im as f32);
                 if let Some(curves) = self.curves.as_mut().filter(|_| is_ready || self.is_chosen) {
-                    curves.add_spectra(part, dc, before, after, by_other);
+                    curves.add_spectra(part, dc_of(&self.all.before), before, after, by_other);
                 }
             }
         }

@@ -1,7 +1,7 @@
-//! `replay --detect-only`: what is on the air, in one pass, with nothing injected.
+//! `detect`: what is on the air, in one pass, with nothing injected.
 
 use crate::capture::Capture;
-use crate::detection_log::{CSV_HEADER, DetectionFile};
+use crate::detection_log::DetectionFile;
 use crate::info::CaptureInfo;
 use crate::noise_capture::{Likeness, open_alike};
 use crate::open::OpenCapture;
@@ -9,13 +9,16 @@ use fdsense_model::impairments::Cancel;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, Power, Probability, Scenario, ignored};
 use fdsense_pipeline::cancel::RealSic;
 use fdsense_pipeline::inject::Origin;
-use fdsense_pipeline::occupancy;
 use fdsense_pipeline::setup::{Floor, ResolvedScenario, Settings, settings};
 use fdsense_pipeline::sink::Pictures;
-use fdsense_pipeline::source::{Channel, StreamCounts};
+use fdsense_pipeline::source::{Channel, Channels, StreamCounts};
+use fdsense_pipeline::{ChannelOccupancy, channel_occupancy, occupancy};
 use fdsense_support::{Result, Warning, bad_input};
 use std::fmt::Debug;
 use std::path::PathBuf;
+
+/// The target for each of several channels, where none is chosen.
+const CHANNEL_FALSE_ALARM: Probability = Probability(1e-4);
 
 /// How to decide what is on the air.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +30,8 @@ pub struct Detect {
     pub floor: Floor,
     /// Where to write each detection: a `.csv` or `.sigmf-meta` file, or `-`.
     pub log: Option<PathBuf>,
+    /// The channels to decide apart. Unless a target or a PU's level is chosen, each has a P_f of 10⁻⁴.
+    pub channels: Option<Channels>,
     #[doc(hidden)]
     pub keeps_rows: bool,
 }
@@ -58,10 +63,12 @@ pub struct Detections {
     pub false_alarm: Estimate,
     /// The windows that were decided.
     pub windows: u64,
-    /// Those above the threshold.
+    /// Those above the threshold: with several channels, in any of them.
     pub busy_windows: u64,
     /// Runs of those.
     pub detections: u64,
+    /// Each of [`Detect::channels`], by rising frequency. The levels above are then means over them.
+    pub channels: Vec<ChannelOccupancy>,
     /// What became of the samples.
     pub stream: StreamCounts,
     /// Empty unless the settings ask for pictures.
@@ -88,7 +95,8 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
     }
     settings::validate_floor(&settings)?;
     refuse_what_cannot_be_done(&opened, capture, keys, &settings)?;
-    let scenario = scenario_of(&opened, how, &settings)?;
+    let scenario = scenario_of(&opened, how, keys, &settings)?;
+    let channels = channels_of(&opened, how, &settings)?;
     let OpenCapture { mut stream, mut description, .. } = opened;
 
     let likeness = Likeness::of(&description, Some(stream.clock_rate()));
@@ -105,9 +113,12 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         _ if !stream.labels.finds_idle() => "the stretches that its metadata shows to be idle".to_owned(),
         _ => "the quiet part of the start".to_owned(),
     };
-    let mut log = DetectionFile::new(how.log.as_deref(), &settings, &description, &stream);
-    log.rows = how.keeps_rows.then(|| format!("{CSV_HEADER}\n"));
-    let mut found = occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?;
+    let mut log = DetectionFile::new(how.log.as_deref(), &settings, &description, &stream, &channels);
+    log.rows = how.keeps_rows.then(|| log.header() + "\n");
+    let mut found = match channels.is_empty() {
+        true => occupancy(&mut stream, noise_capture.as_mut(), &scenario, &settings, &mut log)?,
+        false => channel_occupancy(&mut stream, noise_capture.as_mut(), &channels, &scenario, &settings, &mut log)?,
+    };
     let unused = (capture.reference.is_some() && !stream.cancels_si()).then_some("reference");
     found.warnings.extend(ignored(unused, "without --cancel"));
     stream.observe(None);
@@ -130,6 +141,7 @@ pub fn detect(capture: &Capture, how: &Detect, keys: &ChosenKeys, settings: &Set
         windows: found.windows,
         busy_windows: found.busy_windows,
         detections: found.detections,
+        channels: found.channels,
         stream: found.stream,
         pictures: found.pictures,
         rows,
@@ -145,18 +157,18 @@ fn refuse_what_cannot_be_done(
 ) -> Result<()> {
     if settings.leakage == Some(Origin::Injected) || capture.primary == Some(Origin::Injected) {
         return Err(bad_input!(
-            "[key:detect-only] injects nothing",
+            "detecting injects nothing",
             "leave out [key:leakage=injected] and [key:primary=injected]"
         ));
     }
     if opened.scenario.fusion.sensors > 1 {
         return Err(bad_input!(
-            "[key:detect-only] decides on one channel of a capture",
+            "detecting takes one channel of a capture",
             "leave out [key:sensors], and pick each channel in turn with [key:input-channel]"
         ));
     }
     if capture.stretch.is_some() {
-        return Err(bad_input!("[key:detect-only] decides every window", "leave out [key:stretch]"));
+        return Err(bad_input!("detecting decides every window", "leave out [key:stretch]"));
     }
     if keys.has_flag("cancel") && opened.scenario.cancel != Cancel::Off && !opened.stream.cancels_si() {
         return Err(RealSic::missing_reference());
@@ -164,9 +176,24 @@ fn refuse_what_cannot_be_done(
     Ok(())
 }
 
-fn scenario_of(opened: &OpenCapture, how: &Detect, settings: &Settings) -> Result<Scenario> {
+fn channels_of(opened: &OpenCapture, how: &Detect, settings: &Settings) -> Result<Vec<Channel>> {
+    let Some(channels) = &how.channels else { return Ok(Vec::new()) };
+    if opened.stream.channel().is_some() {
+        return Err(bad_input!("[key:channels] divides the whole band", "leave out [key:channel]"));
+    }
+    if let Some(name) = settings::other_detector(&opened.scenario, settings) {
+        return Err(bad_input!(
+            "several channels are decided by their energy, and not by `{name}`",
+            "leave out [key:detector] and [key:condition], or take one channel at a time with [key:channel]"
+        ));
+    }
+    channels.within(opened.stream.clock_rate())
+}
+
+fn scenario_of(opened: &OpenCapture, how: &Detect, keys: &ChosenKeys, settings: &Settings) -> Result<Scenario> {
     let mut scenario = ResolvedScenario::new(&opened.scenario, &opened.levels).to_scenario();
-    scenario.target_pf = how.target_pf.or(scenario.target_pf);
+    let is_open = how.channels.is_some() && !keys.has("target-pd") && !keys.has("pu-snr") && !keys.has("target-pf");
+    scenario.target_pf = how.target_pf.or(scenario.target_pf).or(is_open.then_some(CHANNEL_FALSE_ALARM));
     let recorded = opened.truth.as_ref().map(|truth| truth.origins().leakage);
     if settings.leakage.or(recorded) != Some(Origin::Real) {
         scenario.sensing_power = None;

@@ -12,7 +12,8 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub(crate) const CSV_HEADER: &str = "time_s,length_s,power_dbfs,first_sample,samples";
+const COLUMNS: &str = "time_s,length_s,power_dbfs,first_sample,samples";
+const CHANNEL_COLUMNS: &str = ",channel,lower_edge_hz,upper_edge_hz";
 
 pub(crate) struct DetectionFile<'a> {
     /// Set to keep the lines of CSV in memory too.
@@ -23,6 +24,8 @@ pub(crate) struct DetectionFile<'a> {
     destination: Destination,
     rate: Hertz,
     band: [Hertz; 2],
+    /// Empty for a single band.
+    channels: &'a [Channel],
 }
 
 enum Destination {
@@ -45,7 +48,10 @@ impl DetectionLog for DetectionFile<'_> {
         overwrite.refuse_own_file(path)?;
         self.destination = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "sigmf-meta" => sigmf_destination(path, overwrite, self.capture, stream)?,
-            kind if kind == "csv" || path == Path::new("-") => Destination::Csv(LineWriter::create(path, &overwrite)?),
+            kind if kind == "csv" || path == Path::new("-") => {
+                let create = if stream.front_end().is_repeatable() { LineWriter::create } else { LineWriter::in_place };
+                Destination::Csv(create(path, &overwrite)?)
+            }
             _ => {
                 return Err(bad_input!(
                     "[key:detections] needs a .csv or .sigmf-meta name",
@@ -53,7 +59,7 @@ impl DetectionLog for DetectionFile<'_> {
                 ));
             }
         };
-        self.write_line(format_args!("{CSV_HEADER}")).map(drop)
+        self.write_line(&self.header()).map(drop)
     }
 
     fn write(&mut self, detection: &Detection) -> Result<bool> {
@@ -62,24 +68,31 @@ impl DetectionLog for DetectionFile<'_> {
 }
 
 impl<'a> DetectionFile<'a> {
-    fn add(&mut self, &Detection { start, end, lost, power, .. }: &Detection) -> Result<bool> {
-        let annotation = || Annotation { start, end, label: "detection".to_owned(), band: Some(self.band) };
-        let rate = self.rate.0;
-        let line = || {
-            let (samples, Decibels(power)) = (end - start, Power(power).to_decibels());
-            let [time, length] = [start.saturating_add(lost), samples].map(|count| count as f64 / rate);
-            format!("{time:.9},{length:.9},{power:.3},{start},{samples}")
-        };
-        self.rows.iter_mut().for_each(|rows| *rows += &(line() + "\n"));
+    fn add(&mut self, detection: &Detection) -> Result<bool> {
+        let &Detection { start, end, channel, .. } = detection;
+        let band = channel.map_or(self.band, |index| self.channels[index].edges());
+        let annotation = || Annotation { start, end, label: "detection".to_owned(), band: Some(band) };
         match &mut self.destination {
-            Destination::Nowhere => {}
             Destination::Linked { notes, .. } => notes.annotate(annotation())?,
             Destination::Copied(writer) => {
                 writer.borrow_mut().notes.as_mut().map_or(Ok(()), |notes| notes.annotate(annotation()))?
             }
-            Destination::Csv(file) => return file.write_line(format_args!("{}", line())),
+            Destination::Nowhere | Destination::Csv(_) => {}
         }
-        Ok(true)
+        if self.rows.is_none() && !matches!(self.destination, Destination::Csv(_)) {
+            return Ok(true);
+        }
+        let line = self.line(detection, band);
+        self.rows.iter_mut().for_each(|rows| rows.extend([&line, "\n"]));
+        self.write_line(&line)
+    }
+
+    fn line(&self, &Detection { start, end, lost, power, channel, .. }: &Detection, band: [Hertz; 2]) -> String {
+        let (samples, Decibels(power)) = (end - start, Power(power).to_decibels());
+        let [time, length] = [start.saturating_add(lost), samples].map(|count| count as f64 / self.rate.0);
+        let [Hertz(low), Hertz(high)] = band;
+        let place = channel.map(|index| format!(",{index},{low:.3},{high:.3}")).unwrap_or_default();
+        format!("{time:.9},{length:.9},{power:.3},{start},{samples}{place}")
     }
 
     pub fn new(
@@ -87,16 +100,21 @@ impl<'a> DetectionFile<'a> {
         settings: &'a Settings,
         capture: &'a CaptureMetadata,
         stream: &ReceivedStream<'_>,
+        channels: &'a [Channel],
     ) -> Self {
         let rate = stream.clock_rate();
         let band = stream.channel().map_or([Hertz(-rate.0 / 2.0), Hertz(rate.0 / 2.0)], Channel::edges);
-        Self { rows: None, path, settings, capture, destination: Destination::Nowhere, rate, band }
+        Self { rows: None, path, settings, capture, destination: Destination::Nowhere, rate, band, channels }
+    }
+
+    pub fn header(&self) -> String {
+        [COLUMNS, if self.channels.is_empty() { "" } else { CHANNEL_COLUMNS }].concat()
     }
 
     /// Returns false if the reader of standard output has gone.
-    fn write_line(&mut self, line: std::fmt::Arguments<'_>) -> Result<bool> {
+    fn write_line(&mut self, line: &str) -> Result<bool> {
         match &mut self.destination {
-            Destination::Csv(file) => file.write_line(line),
+            Destination::Csv(file) => file.write_line(format_args!("{line}")),
             _ => Ok(true),
         }
     }

@@ -6,9 +6,11 @@ use crate::generate::Generated;
 use crate::inspect::Inspection;
 use crate::replay::Replayed;
 use fdsense_model::{Power, keys};
+use fdsense_pipeline::ChannelOccupancy;
 use fdsense_pipeline::setup::with_dbm;
+use fdsense_pipeline::sink::PeriodLengths;
 use fdsense_support::{ResultJson, serialize_with};
-use serde_json::json;
+use serde_json::{Value, json};
 
 serialize_with!(Replayed, of_replayed);
 serialize_with!(Cancellation, of_cancellation);
@@ -48,6 +50,24 @@ fn of_cancellation(cancellation: &Cancellation) -> ResultJson {
         "stream": cancellation.stream,
         "files": files,
     }));
+    if let Some(leakage) = &cancellation.leakage {
+        json.add(json!({"leakage": {
+            "sensing_power_db": leakage.power,
+            "sensing_power_source": leakage.power_source,
+            "zeta": leakage.zeta,
+            "xi": leakage.xi,
+            "xi_source": leakage.xi_source,
+            "raw_zeta": leakage.raw_zeta,
+            "raw_xi": leakage.raw_xi,
+            "spread": leakage.spread,
+            "spread_with_spikes": leakage.spread_with_spikes,
+            "spike_share": leakage.spike_share,
+            "spread_window": leakage.spread_window,
+        }}));
+    }
+    if let Some(file) = &cancellation.calibration {
+        json.add(json!({"calibration": file.display().to_string()}));
+    }
     json.warn(&cancellation.warnings);
     json
 }
@@ -127,6 +147,9 @@ fn of_detections(found: &Detections) -> ResultJson {
         "detections": found.detections,
         "stream": found.stream,
     }));
+    if !found.channels.is_empty() {
+        json.add(json!({"channels": Vec::from_iter(found.channels.iter().map(of_channel))}));
+    }
     if let Some(detector) = &found.other_detector {
         json.add(json!({"detector": detector}));
     }
@@ -137,4 +160,22 @@ fn of_detections(found: &Detections) -> ResultJson {
     }
     json.warn(&found.warnings);
     json
+}
+
+fn of_channel(found: &ChannelOccupancy) -> Value {
+    let periods = |of: &PeriodLengths| json!({"count": of.count, "variation": of.variation, "shape": of.shape});
+    json!({
+        "offset_hz": found.channel.offset,
+        "bandwidth_hz": found.channel.bandwidth,
+        "floor_dbfs": found.floor_dbfs,
+        "floor_from_neighbours": found.is_floor_from_neighbours,
+        "threshold_dbfs": found.threshold_dbfs,
+        "expected_pf": found.false_alarm,
+        "occupancy": found.occupancy,
+        "detections": found.detections,
+        "mean_active_s": found.active.mean,
+        "mean_idle_s": found.idle.mean,
+        "active_periods": periods(&found.active),
+        "idle_periods": periods(&found.idle),
+    })
 }

@@ -1,9 +1,9 @@
 //! A PU's periods, from the detections in a capture.
 
-use crate::input_name::Input;
-use fdsense_capture::Options;
+use crate::input_name::{Input, split};
 use fdsense_capture::sigmf::PRIMARY_LABEL;
-use fdsense_model::quantity;
+use fdsense_capture::{Annotation, Options};
+use fdsense_model::{Hertz, quantity};
 use fdsense_pipeline::inject::{Period, Periods};
 use fdsense_support::{Error, Result, Stop, bad_input, text};
 use std::ops::Range;
@@ -13,21 +13,38 @@ const SIZE_LIMIT: u64 = 64 << 20;
 /// What a row of units may say.
 const SECONDS: [&str; 4] = ["s", "sec", "second", "seconds"];
 
-/// Reads the CSV or the SigMF annotations that `replay --detect-only` writes.
-pub fn read_trace(path: &Path, stop: &Stop) -> Result<Periods> {
+/// An error lists at most so many channels.
+const MOST_LISTED: usize = 16;
+
+/// One detection.
+struct Marked {
+    active: Range<f64>,
+    channel: TraceChannel,
+}
+
+/// As much as the file says of it.
+#[derive(Clone, Copy, PartialEq)]
+struct TraceChannel {
+    number: Option<f64>,
+    edges: Option<[Hertz; 2]>,
+}
+
+/// Reads the CSV or the SigMF annotations that `detect` writes. `FILE:3` or `FILE:-1MHz` names one of several channels.
+pub fn read_trace(name: &Path, stop: &Stop) -> Result<Periods> {
+    let (path, wanted) = split(name);
     stop.record().note_input(path);
     let is_sigmf =
         path.extension().is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("sigmf"));
     let within = |error: Error| error.within(path.display());
-    let active = if is_sigmf {
+    let marked = if is_sigmf {
         annotated(path, stop)?
     } else {
         tabulated(&text::read_table(path, SIZE_LIMIT)?).map_err(within)?
     };
-    let active = merged(active);
+    let active = merged(of_one_channel(marked, wanted).map_err(within)?);
     if active.len() < 2 {
-        let error = bad_input!("it has fewer than two detections", "make it with `replay --detect-only --detections`");
-        return Err(within(error));
+        let error = bad_input!("it has fewer than two detections", "make it with `fdsense detect --detections`");
+        return Err(error.within(name.display()));
     }
     // The idle time before the first detection was cut short by the capture's start, so it is not used.
     let period = |(before, this): (&Range<f64>, &Range<f64>)| Period {
@@ -35,6 +52,40 @@ pub fn read_trace(path: &Path, stop: &Stop) -> Result<Periods> {
         active: this.end - this.start,
     };
     Ok(Periods::Trace(active.iter().zip(&active[1..]).map(period).collect()))
+}
+
+/// `wanted` is a channel's number, or an offset from the centre frequency that lies in it.
+fn of_one_channel(marked: Vec<Marked>, wanted: Option<&str>) -> Result<Vec<Range<f64>>> {
+    let mut channels = Vec::from_iter(marked.iter().map(|each| each.channel));
+    let centre = |channel: &TraceChannel| channel.edges.map(|[low, high]| Hertz((low.0 + high.0) / 2.0));
+    let order = |channel: &TraceChannel| channel.number.or(centre(channel).map(|centre| centre.0)).unwrap_or_default();
+    channels.sort_by(|a, b| order(a).total_cmp(&order(b)));
+    channels.dedup();
+    let name = |channel: &TraceChannel| match (channel.number, centre(channel)) {
+        (Some(number), _) => number.to_string(),
+        (None, centre) => format!("{:.7}", centre.unwrap_or_default()),
+    };
+    let listed = Vec::from_iter(channels.iter().take(MOST_LISTED).map(name)).join(", ");
+    let cure = match channels.first().filter(|first| first.number.is_some() || first.edges.is_some()) {
+        Some(first) => {
+            format!("name one after a colon, as in FILE:{}; those with detections include {listed}", name(first))
+        }
+        None => "name the file alone".to_owned(),
+    };
+    if let Some(wanted) = wanted {
+        let number = wanted.parse::<u32>().ok().map(f64::from);
+        let offset = number.map_or_else(|| quantity::frequency(wanted).map(Some), |_| Ok(None))?;
+        let holds = |[low, high]: [Hertz; 2]| offset.is_some_and(|offset| (low..high).contains(&offset));
+        channels.retain(|channel| (number.is_some() && channel.number == number) || channel.edges.is_some_and(holds));
+        if channels.is_empty() {
+            return Err(bad_input!("it has no detection in a channel `{wanted}`", "{cure}"));
+        }
+    }
+    if channels.len() > 1 {
+        let count = channels.len();
+        return Err(bad_input!("its detections are of {count} channels, and a PU has one", "{cure}"));
+    }
+    Ok(marked.into_iter().filter(|each| channels.contains(&each.channel)).map(|each| each.active).collect())
 }
 
 /// In order, with those that touch made one.
@@ -51,7 +102,7 @@ fn merged(mut active: Vec<Range<f64>>) -> Vec<Range<f64>> {
     active
 }
 
-fn annotated(path: &Path, stop: &Stop) -> Result<Vec<Range<f64>>> {
+fn annotated(path: &Path, stop: &Stop) -> Result<Vec<Marked>> {
     let description = Input::open(path, &Options { stop: stop.clone(), ..Options::default() })?.1.description;
     let name = path.display();
     let rate =
@@ -64,7 +115,11 @@ fn annotated(path: &Path, stop: &Stop) -> Result<Vec<Range<f64>>> {
         .annotations
         .iter()
         .filter(|annotation| marks_the_pu(&annotation.label) && annotation.end < u64::MAX);
-    Ok(marked.map(|annotation| annotation.start as f64 / rate..annotation.end as f64 / rate).collect())
+    let of_annotation = |annotation: &Annotation| Marked {
+        active: annotation.start as f64 / rate..annotation.end as f64 / rate,
+        channel: TraceChannel { number: None, edges: annotation.band },
+    };
+    Ok(marked.map(of_annotation).collect())
 }
 
 /// So that `time_s`, `Time S` and `Time (s)` are one name.
@@ -72,9 +127,8 @@ fn letters_of(text: &str) -> String {
     text.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
-fn tabulated(table: &str) -> Result<Vec<Range<f64>>> {
-    const CURE: &str =
-        "give the columns time_s and length_s, in seconds, as `replay --detect-only --detections` writes them";
+fn tabulated(table: &str) -> Result<Vec<Marked>> {
+    const CURE: &str = "give the columns time_s and length_s, in seconds, as `fdsense detect --detections` writes them";
     let has_the_header = |line: &&str| letters_of(line).contains("times") && letters_of(line).contains("length");
     let has_time = |line: &&str| letters_of(line).contains("times");
     let first = |fits: &dyn Fn(&&str) -> bool| table.lines().enumerate().find(|(_, line)| fits(line));
@@ -91,6 +145,7 @@ fn tabulated(table: &str) -> Result<Vec<Range<f64>>> {
             .ok_or_else(|| bad_input!("it has no column {name}", "{CURE}"))
     };
     let columns = [column("time_s")?, column("length_s")?];
+    let of_channel = ["channel", "lower_edge_hz", "upper_edge_hz"].map(|name| column(name).ok());
     let mut periods = Vec::new();
     for row in reader.records() {
         let row = row.map_err(|e| bad_input!("it is not a table: {e}", "{CURE}"))?;
@@ -113,7 +168,9 @@ fn tabulated(table: &str) -> Result<Vec<Range<f64>>> {
             if length < 0.0 {
                 return Err(bad_input!("{line}: a length is below 0", "{CURE}"));
             }
-            periods.push(start..start + length);
+            let [channel, low, high] = of_channel.map(|column| number(column?).ok());
+            let edges = low.zip(high).map(|(low, high)| [Hertz(low), Hertz(high)]);
+            periods.push(Marked { active: start..start + length, channel: TraceChannel { number: channel, edges } });
         }
     }
     Ok(periods)

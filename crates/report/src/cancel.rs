@@ -4,8 +4,8 @@ use crate::captures::add_capture;
 use crate::document::{Document, file_names};
 use crate::levels::{add_noise_figure, dbfs, origin};
 use crate::verdict::{refusal, subject_to};
-use fdsense_engine::Finding;
-use fdsense_engine::captures::Cancellation;
+use fdsense_engine::captures::{Cancellation, RecordedLeakage};
+use fdsense_engine::{Estimate, Finding, Power, Source};
 
 /// A residual this close to the noise floor leaves nothing to cancel.
 const AT_THE_FLOOR_DB: f64 = 0.5;
@@ -31,6 +31,7 @@ pub fn document(cancellation: &Cancellation) -> Document {
         add_noise_figure(&mut document, noise.value, capture.full_scale, capture.sample_rate.map(|known| known.value));
     }
     document.fact("SIC depth", format!("{:.2} dB", cancellation.depth().0));
+    cancellation.leakage.iter().for_each(|leakage| add_leakage(&mut document, leakage));
     document.fact("delay", delay(cancellation.delay_samples));
     if let Some(cycles) = cancellation.carrier_offset {
         let in_hertz = cancellation.carrier_offset_hz().map(|offset| format!("{:+.2} Hz", offset.0));
@@ -39,11 +40,36 @@ pub fn document(cancellation: &Cancellation) -> Document {
     if !cancellation.files.is_empty() {
         document.fact("residual", file_names(&cancellation.files));
     }
+    if let Some(file) = &cancellation.calibration {
+        document.fact("calibration", format!("{}, for --calibration", file.display()));
+    }
     let warnings = &cancellation.warnings;
     document.verdict = refusal(warnings, Finding::Levels, "this depth")
         .unwrap_or_else(|| subject_to(warnings, Finding::Levels, &verdict(cancellation)));
     document.warnings.clone_from(&cancellation.warnings);
     document
+}
+
+fn add_leakage(document: &mut Document, leakage: &RecordedLeakage) {
+    let RecordedLeakage { power, zeta, xi, raw_zeta, raw_xi, spread, spread_window, .. } = leakage;
+    let in_decibels = |zeta: f64| format!("{:.2} dB", Power(zeta).to_decibels().0);
+    let after = if zeta.low > 0.0 { in_decibels(zeta.value) } else { format!("under {}", in_decibels(zeta.high)) };
+    document.fact("ζ", format!("{} before the canceller, and {after} after it", in_decibels(raw_zeta.value)));
+    let Estimate { value, low, high, .. } = xi;
+    let exponent = match leakage.xi_source {
+        Source::Measured => format!("{value:.3} ({low:.3} to {high:.3}), and {:.3} before the canceller", raw_xi.value),
+        source => format!("{value}, {}", origin(source)),
+    };
+    document.fact("ξ", exponent);
+    document.fact("P", format!("{power}, {}", origin(leakage.power_source)));
+    document.fact("spread", format!("{spread:.2} times that of white noise, in windows of {spread_window} samples"));
+    if leakage.spike_share > 0.0 {
+        let (percent, wider) = (100.0 * leakage.spike_share, leakage.spread_with_spikes);
+        document.fact(
+            "spikes",
+            format!("in {percent:.1}% of those windows, which make the std. dev. {wider:.2} times as large"),
+        );
+    }
 }
 
 fn delay(samples: Option<i64>) -> String {

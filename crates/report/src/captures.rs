@@ -1,13 +1,10 @@
 //! The documents of `replay`, `inspect` and `generate`.
 
-use crate::detector_names::spelled_out;
-use crate::document::{Document, file_names, number, range};
+use crate::document::{Document, file_names};
 use crate::levels::{add_noise_figure, dbfs};
-use crate::measurement::{self, add_channel};
-use crate::verdict::{refusal, subject_to};
-use fdsense_engine::captures::{CaptureInfo, Cause, Detections, Generated, Inspection, Known, Noise, Replayed};
-use fdsense_engine::{Decibels, Finding, Hertz, Power, StreamCounts};
-use fdsense_support::undermined_by;
+use crate::measurement;
+use fdsense_engine::captures::{CaptureInfo, Cause, Generated, Inspection, Known, Noise, Replayed};
+use fdsense_engine::{Hertz, Power, StreamCounts};
 
 pub fn replayed(replayed: &Replayed) -> Document {
     let mut document = measurement::outcome(&replayed.outcome);
@@ -97,53 +94,5 @@ pub fn generated(generated: &Generated) -> Document {
             "Only SigMF stores the ground truth. With --json, `busy` has the ranges for replay's --busy.".to_owned();
     }
     document.warnings.clone_from(&generated.warnings);
-    document
-}
-
-pub fn detections(found: &Detections) -> Document {
-    let Detections {
-        scenario, floor_dbfs, floor_source, spread, false_alarm, windows, busy_windows, detections, ..
-    } = found;
-    let mut document = Document::new(format!("Detections in {}", found.capture.path.display()));
-    add_capture(&mut document, &found.capture);
-    add_channel(&mut document, found.channel);
-    document.fact("window", format!("{} samples, {:.6}", scenario.samples_per_window(), scenario.sensing_time));
-    if found.stream.gaps > 0 {
-        let StreamCounts { gaps, lost_samples, discarded_windows, .. } = found.stream;
-        let lost = format!("{gaps}, in which {lost_samples} samples are lost; {discarded_windows} windows discarded");
-        document.fact("gaps", lost);
-    }
-    let floor_name = if scenario.floor().0 > 1.0 { "noise + SI" } else { "noise floor" };
-    document.fact(floor_name, format!("{}, assumed from {floor_source}", dbfs(*floor_dbfs, found.capture.full_scale)));
-    let noise = Decibels(floor_dbfs.0 - scenario.floor().to_decibels().0);
-    add_noise_figure(&mut document, noise, found.capture.full_scale, Some(scenario.sample_rate));
-    let widened =
-        if *spread > 1.0 { format!(", for {spread:.2} times the theoretical std. dev.") } else { String::new() };
-    match &found.other_detector {
-        Some(detector) => {
-            document.fact("detector", spelled_out(detector));
-            document.fact("threshold", format!("{:.6}, calibrated on H0 windows", found.threshold.0));
-        }
-        None => document.fact(
-            "threshold",
-            format!("{:.3} dB over the {floor_name}{widened}", found.threshold_dbfs.0 - floor_dbfs.0),
-        ),
-    }
-    let interval =
-        if false_alarm.low < false_alarm.high { format!(" ({})", range(*false_alarm)) } else { String::new() };
-    document.fact("expected P_f", format!("{}{interval}", number(false_alarm.value)));
-    let percent = 100.0 * found.occupancy();
-    let counted =
-        format!("Occupancy {percent:.2}%: {busy_windows} of {windows} windows are busy, in {detections} detections.");
-    let by_noise = match undermined_by(&found.warnings, Finding::Prediction) {
-        Some(_) => String::new(),
-        None => format!(" Noise alone would make about {:.2}% busy.", 100.0 * false_alarm.value),
-    };
-    document.verdict = refusal(&found.warnings, Finding::Rates, "an occupancy").unwrap_or_else(|| {
-        subject_to(&found.warnings, Finding::Rates, &counted)
-            + &by_noise
-            + " A continuous signal would be mistaken for noise."
-    });
-    document.warnings.clone_from(&found.warnings);
     document
 }

@@ -6,6 +6,7 @@ pub mod cancel;
 pub mod captures;
 pub mod comparison;
 pub mod console;
+pub mod detections;
 pub mod detector_names;
 mod document;
 pub mod figures;

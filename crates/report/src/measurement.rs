@@ -162,6 +162,10 @@ pub(crate) fn scenario_document(title: &str, scenario: &Scenario) -> Document {
     let relative_to = if is_over_residual { "over noise+SI" } else { "over noise" };
     document.fact(relative_to, format!("PU {:.4}, {secondary}", scenario.pu_snr));
     add_fading_and_sensors(&mut document, scenario);
+    if scenario.link_loss.0 > 0.0 {
+        let snr = scenario.at_peer(scenario.max_power.to_power()).to_decibels();
+        document.fact("link", format!("a loss of {}, which leaves an SNR of {snr:.4} at P_max", scenario.link_loss));
+    }
     if scenario.reaction_time.0 > 0.0 {
         document.fact("reaction", format!("a decision takes effect after {:.4}", scenario.reaction_time));
     }

@@ -1,13 +1,16 @@
 //! The documents of `optimize` and `paper`.
 
-use crate::document::{Document, Table, interval_name, number, power_text, with_error};
-use crate::measurement;
-use crate::verdict::collision_ratio_text;
-use fdsense_engine::study::{Claim, Optimized, Paper};
+use crate::document::{Document, Table, interval_name, number, power_text, range, with_error};
+use crate::verdict::{collision_ratio_text, refusal, subject_to};
+use crate::{mac, measurement};
+use fdsense_engine::study::{Claim, Confirmed, Optimized, Paper};
 use fdsense_engine::{Finding, Prediction, Scenario};
 use fdsense_model::caveats;
 
 pub fn optimum(optimized: &Optimized) -> Document {
+    if let Some(confirmed) = &optimized.confirmed {
+        return confirmed_optimum(optimized, confirmed);
+    }
     let Optimized { scenario, predicted, critical_power, .. } = optimized;
     let mut document = match &optimized.verified {
         Some(outcome) => measurement::outcome(outcome),
@@ -56,6 +59,58 @@ pub fn optimum(optimized: &Optimized) -> Document {
         ),
     };
     document.warnings.extend_from_slice(&optimized.warnings);
+    document
+}
+
+fn confirmed_optimum(optimized: &Optimized, confirmed: &Confirmed) -> Document {
+    let (Optimized { scenario, predicted, .. }, simulated) = (optimized, &confirmed.simulated);
+    let mut document = mac::run_document("Optimum for this PU", simulated, "simulated");
+    document.warnings.extend_from_slice(&optimized.warnings);
+    let split = match confirmed.trace_periods {
+        Some([searched, unseen]) => {
+            format!("on the trace's first {searched} periods; all figures are for its last {unseen}")
+        }
+        None => "on one draw of the periods; all figures are for another".to_owned(),
+    };
+    document.fact("search", split);
+    document.fact(
+        "T off by 2%",
+        format!("a predicted PU collision ratio of {} at most", number(confirmed.overlap_if_mistimed)),
+    );
+    mac::add_vacating(&mut document, simulated);
+    let mut table = Table::new(&["predicted", "T_S", "P_sen", "T", "P_f", "timeline", "PU coll."]);
+    let others = optimized.alternatives.iter().map(|other| (other.name, &other.scenario, &other.predicted));
+    for (name, setting, predicted) in std::iter::once(("optimum", scenario, predicted)).chain(others) {
+        let [time, length] = [setting.sensing_time, setting.data_time].map(|time| format!("{time:.5}"));
+        let [false_alarm, throughput, overlap] =
+            [predicted.false_alarm.0, predicted.timeline_throughput, predicted.primary_overlap].map(number);
+        table.row([&name, &time, &power_text(setting), &length, &false_alarm, &throughput, &overlap]);
+    }
+    document.tables.push(table);
+    let (throughput, overlap) = (simulated.measured.throughput, simulated.harm.overlap);
+    let standing = match optimized.max_overlap {
+        Some(limit) if overlap.low > limit.0 => ", which is over the limit",
+        Some(limit) if overlap.value > limit.0 => ", which is over the limit by no more than chance",
+        _ => "",
+    };
+    let measured = format!(
+        "On samples it gives {} bit/s/Hz ({}), and a PU collision ratio of {} ({}){standing}.",
+        number(throughput.value),
+        range(throughput),
+        number(overlap.value),
+        range(overlap)
+    );
+    let warnings = &document.warnings;
+    document.verdict = format!(
+        "Use `--sensing-time {:.5} {}`. {}",
+        scenario.sensing_time,
+        flags_beside_the_window(scenario),
+        refusal(warnings, Finding::Throughput, "its throughput").unwrap_or_else(|| subject_to(
+            warnings,
+            Finding::Throughput,
+            &measured
+        ))
+    );
     document
 }
 

@@ -40,9 +40,18 @@ fn of_comparison(comparison: &Comparison) -> ResultJson {
 
 fn of_optimized(optimized: &Optimized) -> ResultJson {
     let Optimized { scenario, predicted, .. } = optimized;
-    let mut json = match &optimized.verified {
-        Some(outcome) => ResultJson::around(outcome),
-        None => fdsense_pipeline::json::of_scenario(scenario, predicted, predicted.threshold),
+    let mut json = match (&optimized.verified, &optimized.confirmed) {
+        (Some(outcome), _) => ResultJson::around(outcome),
+        (_, Some(confirmed)) => {
+            let mut json = ResultJson::around(&confirmed.simulated);
+            json.add(json!({"search": {
+                "searched_periods": confirmed.trace_periods.map(|[searched, _]| searched),
+                "unseen_periods": confirmed.trace_periods.map(|[_, unseen]| unseen),
+                "overlap_if_mistimed": confirmed.overlap_if_mistimed,
+            }}));
+            json
+        }
+        _ => fdsense_pipeline::json::of_scenario(scenario, predicted, predicted.threshold),
     };
     let mut baselines = Map::new();
     for other in &optimized.alternatives {

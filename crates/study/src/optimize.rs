@@ -4,11 +4,12 @@ use crate::best_setting::{Alternative, best_listen_and_talk, best_of, nothing_me
 use crate::frontier::{Frontier, frontiers};
 use fdsense_model::optimize::{Optimizer, Protocol, SearchSpace, critical_power};
 use fdsense_model::sensitivity::with_sensing_time;
-use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, caveats};
+use fdsense_model::{Decibels, Estimate, Prediction, Probability, Scenario, Seconds, caveats};
 use fdsense_pipeline::emulate;
 use fdsense_pipeline::estimate::residual_curve;
 use fdsense_pipeline::setup::{Levels, ResolvedScenario, Settings, settings};
 use fdsense_pipeline::sink::{Outcome, Rate};
+use fdsense_protocol::{PrimaryPeriods, Simulated};
 use fdsense_support::{Doubt, Result, Warning, bad_input};
 use std::fmt::Debug;
 
@@ -42,6 +43,8 @@ pub struct Optimize {
     pub algorithm: Algorithm,
     /// Whether to measure the optimum in software loopback.
     pub verify: bool,
+    /// When the PU is on. Unless that is exponential, the setting is always simulated, and p is never lowered for the limit.
+    pub periods: PrimaryPeriods,
 }
 
 impl Default for Optimize {
@@ -53,6 +56,17 @@ impl Default for Optimize {
             free_access_probability: false,
             algorithm: Algorithm::Global,
             verify: false,
+            periods: PrimaryPeriods::Exponential,
+        }
+    }
+}
+
+impl Optimize {
+    pub(crate) fn search_space(&self) -> SearchSpace {
+        SearchSpace {
+            max_false_alarm: self.max_false_alarm,
+            data_time: self.free_data_time,
+            access_probability: self.free_access_probability,
         }
     }
 }
@@ -77,8 +91,24 @@ pub struct Optimized {
     pub frontiers: Vec<Frontier>,
     /// Its measurement, if one was asked for.
     pub verified: Option<Outcome>,
+    /// Its simulation, where the periods are not exponential. The timeline's predictions are then for those periods.
+    pub confirmed: Option<Confirmed>,
     /// What a reader should know, beside the measurement's own warnings.
     pub warnings: Vec<Warning>,
+}
+
+/// How a setting was found for a PU that the model does not describe, and what it then gave.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Confirmed {
+    /// Its simulation on samples, against periods that the search did not see.
+    pub simulated: Simulated,
+    /// For a trace: how many of its periods the search had, and how many the simulation.
+    pub trace_periods: Option<[usize; 2]>,
+    /// The highest PU collision ratio that is predicted for those unseen periods with T off by up to 2%.
+    pub overlap_if_mistimed: f64,
+    /// The predicted PU collision ratio against T, if [`Settings::pictures`] is set.
+    pub against_data_time: Vec<(Seconds, f64)>,
 }
 
 pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Settings) -> Result<Optimized> {
@@ -89,16 +119,11 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
             "pass [key:verify] to measure it at the best setting for energy",
         )?;
     }
-    let freedom = SearchSpace {
-        max_false_alarm: how.max_false_alarm,
-        data_time: how.free_data_time,
-        access_probability: how.free_access_probability,
-    };
     if how.algorithm == Algorithm::Paper && how.max_overlap.is_some() {
         return Err(bad_input!("the paper's algorithm knows no limit on the overlap", "leave out [key:algorithm]"));
     }
     require_protection(asked, how.max_overlap)?;
-    let unlimited = optimizer_for(asked, &levels, freedom, settings)?;
+    let unlimited = optimizer_for(asked, &levels, how.search_space(), settings)?;
     let optimizer = how.max_overlap.map_or(Ok(unlimited.clone()), |limit| unlimited.within_overlap(limit))?;
     let global = best_of(Protocol::TwoStage, &optimizer).ok_or_else(nothing_meets_the_limit)?;
     let mut alternatives =
@@ -138,6 +163,7 @@ pub fn optimize(how: &Optimize, asked: &Scenario, levels: Levels, settings: &Set
         alternatives,
         frontiers: if settings.pictures { frontiers(&unlimited, how.max_overlap, settings)? } else { Vec::new() },
         verified,
+        confirmed: None,
         warnings,
     })
 }

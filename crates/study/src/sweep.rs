@@ -2,16 +2,18 @@
 
 use crate::axis::{Axis, add_own_detectors, count_points, positions};
 use crate::folder::{FORMAT, Manifest, SweepFolder, Swept};
+use crate::given_primary::{identity, lay_out, predict_for, simulate_for};
 use crate::point::{Point, Predicted, Shard};
 use crate::revision::REVISION;
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Prediction, Scenario, caveats, keys, predict};
-use fdsense_pipeline::inject::Origin;
+use fdsense_pipeline::inject::{Origin, Periods};
 use fdsense_pipeline::random::SeedFor;
-use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, settings};
+use fdsense_pipeline::setup::{Floor, MAX_TRIALS, Passband, Settings, levels, settings};
 use fdsense_pipeline::sink::Outcome;
-use fdsense_pipeline::threshold::{Method, Rule};
+use fdsense_pipeline::threshold::{Method, Rule, Threshold};
 use fdsense_pipeline::{EmulatedTestbed, OpenTestbed, TestbedKind};
+use fdsense_protocol::PrimaryPeriods;
 use fdsense_support::output::Overwrite;
 use fdsense_support::{Doubt, Error, ErrorKind, Result, Warning, bad_input, parallel};
 use serde_json::json;
@@ -36,13 +38,22 @@ pub struct Sweep {
     pub precision: Option<f64>,
     /// The share of the points to do.
     pub shard: Shard,
+    /// When the PU is on. Unless that is exponential, each point is a simulation of the protocol, in the emulator.
+    pub periods: PrimaryPeriods,
     is_in_memory: bool,
 }
 
 impl Sweep {
     /// Of every point, with the settings' number of trials.
     pub fn new(axes: Vec<Axis>, folder: impl Into<PathBuf>) -> Self {
-        Self { axes, folder: folder.into(), precision: None, shard: Shard::WHOLE, is_in_memory: false }
+        Self {
+            axes,
+            folder: folder.into(),
+            precision: None,
+            shard: Shard::WHOLE,
+            periods: PrimaryPeriods::Exponential,
+            is_in_memory: false,
+        }
     }
 
     /// The same, with no folder. It writes no file, and cannot resume.
@@ -51,17 +62,19 @@ impl Sweep {
     }
 }
 
-/// With no `testbed`, from the model alone.
+/// With no `testbed`, from the model alone. `periods` are the grid's, unless those are exponential.
 pub fn sweep(
     grid: &Sweep,
+    periods: Option<&Periods>,
     mut testbed: Option<&mut (dyn OpenTestbed + '_)>,
     keys: &ChosenKeys,
     settings: &Settings,
 ) -> Result<Swept> {
     let mut grid = grid.clone();
     add_own_detectors(&mut grid.axes, settings::own_names(settings))?;
-    let runner = SweepRunner { grid: &grid, keys, settings };
+    let runner = SweepRunner { grid: &grid, periods, keys, settings };
     let count = runner.validate()?;
+    periods.map_or(Ok(()), |periods| require_simulable(&grid, periods, testbed.as_deref(), settings))?;
     if testbed.is_none() {
         let cure = "leave out [key:model-only]";
         settings::require_energy_detector(&keys.over(Scenario::default())?, settings, cure)?;
@@ -119,9 +132,33 @@ pub fn sweep(
     folder.finish(&Overwrite::new(true, &settings.stop))
 }
 
+fn require_simulable(
+    grid: &Sweep,
+    periods: &Periods,
+    testbed: Option<&dyn OpenTestbed>,
+    settings: &Settings,
+) -> Result<()> {
+    periods.validate()?;
+    let is_emulated = testbed.is_none_or(|testbed| testbed.kind() == TestbedKind::Emulator);
+    if !is_emulated || grid.precision.is_some() || settings.threshold == Some(Threshold::Tracking) {
+        return Err(bad_input!(
+            "with these periods each point is a simulation of the protocol, on emulated samples",
+            "leave out the capture, the radio, [key:precision] and [key:threshold=tracking]; `mac [key:noise]` takes real noise"
+        ));
+    }
+    let is_mean = |axis: &&Axis| ["mean-idle", "mean-active"].contains(&axis.key.as_str());
+    match grid.axes.iter().find(is_mean).filter(|_| periods.own_mean().is_some()) {
+        Some(Axis { key, .. }) => {
+            Err(bad_input!("a trace has its own `{key}`", "sweep another key, or use [key:pu-periods]"))
+        }
+        None => Ok(()),
+    }
+}
+
 #[derive(Clone, Copy)]
 struct SweepRunner<'a> {
     grid: &'a Sweep,
+    periods: Option<&'a Periods>,
     keys: &'a ChosenKeys,
     settings: &'a Settings,
 }
@@ -150,7 +187,7 @@ impl SweepRunner<'_> {
     }
 
     fn manifest(&self, testbed: Option<&dyn OpenTestbed>) -> Result<Manifest> {
-        let Self { grid, keys, settings } = *self;
+        let Self { grid, periods, keys, settings } = *self;
         let mut method = json!({"front end": "model"});
         if let Some(testbed) = testbed {
             method = json!({
@@ -178,6 +215,10 @@ impl SweepRunner<'_> {
                 Floor::Capture(path) => method["--noise-from"] = json!(path.file_name().map(OsStr::to_string_lossy)),
                 _ => {}
             }
+        }
+        if let Some(periods) = periods {
+            method["--pu-periods"] = json!(identity(periods));
+            method["--seed"] = json!(settings.seed);
         }
         let scenario = keys::to_text_json(&keys.over(Scenario::default())?);
         Ok(Manifest { format: FORMAT, shard: grid.shard, axes: grid.axes.clone(), scenario, method })
@@ -211,7 +252,7 @@ impl SweepRunner<'_> {
 
     /// `None` where they must be measured one by one.
     fn points_together(&self, indices: &[u64], testbed: &mut dyn OpenTestbed) -> Option<Vec<Point>> {
-        if self.grid.precision.is_some() {
+        if self.grid.precision.is_some() || self.periods.is_some() {
             return None;
         }
         let mut points = Vec::from_iter(indices.iter().map(|&index| self.empty_point(index)));
@@ -243,12 +284,32 @@ impl SweepRunner<'_> {
 
     fn fill(&self, point: &mut Point, keys: &ChosenKeys, testbed: Option<&mut (dyn OpenTestbed + '_)>) -> Result<()> {
         let scenario = keys.scenario()?;
+        if let Some(periods) = self.periods {
+            return self.fill_for_periods(point, periods, keys, testbed.is_some());
+        }
         let Some(testbed) = testbed else {
             describe(point, &scenario, &predict(&scenario), &caveats(&scenario));
             return Ok(());
         };
         let outcome = self.measure(testbed, keys, self.settings_at(point), &scenario)?;
         self.take_outcome(point, outcome);
+        Ok(())
+    }
+
+    /// The paper's formula is for exponential periods, so both throughputs are those of the timeline.
+    fn fill_for_periods(&self, point: &mut Point, periods: &Periods, keys: &ChosenKeys, simulates: bool) -> Result<()> {
+        let asked = keys.scenario()?;
+        let levels = levels::chosen_in(&asked, keys);
+        let simulated =
+            simulates.then(|| simulate_for(periods, &asked, levels, &self.settings_at(point))).transpose()?;
+        let scenario = simulated.as_ref().map_or(&asked, |simulated| &simulated.scenario);
+        let mut predicted = predict_for(&lay_out(periods, scenario, self.settings.seed), scenario);
+        predicted.throughput = predicted.timeline_throughput;
+        let warnings = simulated.as_ref().map_or_else(|| caveats(scenario), |simulated| simulated.warnings.clone());
+        describe(point, scenario, &predicted, &warnings);
+        if let Some(simulated) = &simulated {
+            (point.threshold, point.measured) = (Some(simulated.threshold), Some(simulated.measured));
+        }
         Ok(())
     }
 

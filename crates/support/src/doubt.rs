@@ -229,6 +229,8 @@ doubts! {
     FloorNotNoise = "floor_not_noise", weakens [Levels, Rates];
     /// The noise floor includes spurs, or steady signals off the centre frequency.
     SignalInFloor = "signal_in_floor", weakens [Levels];
+    /// A channel is never quiet, so its noise floor is taken from its neighbours.
+    NeverQuiet = "never_quiet", weakens [Levels];
     /// Many windows lie far below the noise floor.
     FloorTooHigh = "floor_too_high", weakens [Levels, Rates, Throughput, Prediction];
     /// The threshold gives many false alarms.
@@ -240,6 +242,10 @@ doubts! {
     CalibrationMismatch = "calibration_mismatch", weakens [Levels, Throughput];
     /// A given ζ or ξ replaces the calibration's.
     CalibrationOverridden = "calibration_overridden", weakens [Levels, Throughput];
+    /// The window is far longer than those in which a recording showed how the residual's energy varies.
+    WindowBeyondRecord = "window_beyond_record", weakens [Rates, Throughput, Prediction];
+    /// A recorded residual has rare spikes, which the calibration leaves out, and P_f is low enough for them to matter.
+    SpikyResidual = "spiky_residual", weakens [Rates, Throughput, Prediction];
     /// No self-interference could be measured.
     NoLeakage = "no_leakage", weakens [Levels, Throughput];
     /// The self-interference does not follow ζ·P^ξ.
@@ -283,6 +289,8 @@ doubts! {
     Corner = "corner", weakens [];
     /// The setting that the model chose has a higher P_f, when measured, than was allowed.
     LimitExceeded = "limit_exceeded", weakens [Prediction];
+    /// The setting meets its limit on the PU collision ratio only if the data time is exact.
+    TimingSensitive = "timing_sensitive", weakens [];
     /// A search ended before it had bracketed its answer.
     SearchCutShort = "search_cut_short", weakens [Intervals];
     /// The intervals are wider than was asked for.

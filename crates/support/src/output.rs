@@ -161,6 +161,8 @@ pub fn create_folder(folder: &Path) -> Result<()> {
 /// A [`Pending`] text file that is written line by line, or standard output for `-`.
 pub enum LineWriter {
     File(Pending, io::BufWriter<File>),
+    /// Under its final name, where each line can be read at once.
+    InPlace(PathBuf, io::LineWriter<File>),
     StandardOutput,
 }
 
@@ -174,10 +176,22 @@ impl LineWriter {
         Ok(Self::File(pending, io::BufWriter::new(file)))
     }
 
+    /// For a run with no end in sight, whose lines cannot be had again if it is killed.
+    pub fn in_place(path: &Path, overwrite: &Overwrite) -> Result<Self> {
+        if path == Path::new("-") {
+            return Ok(Self::StandardOutput);
+        }
+        overwrite.check(path)?;
+        let file = File::create(path).map_err(|e| Error::writing(path, &e))?;
+        overwrite.note_written(path);
+        Ok(Self::InPlace(path.to_owned(), io::LineWriter::new(file)))
+    }
+
     /// Returns false if the reader of standard output has gone.
     pub fn write_line(&mut self, line: std::fmt::Arguments<'_>) -> Result<bool> {
         match self {
             Self::File(pending, lines) => writeln!(lines, "{line}").map_err(|e| Error::writing(pending.path(), &e))?,
+            Self::InPlace(path, lines) => writeln!(lines, "{line}").map_err(|e| Error::writing(path, &e))?,
             Self::StandardOutput => match writeln!(io::stdout(), "{line}") {
                 Err(e) if e.kind() == io::ErrorKind::BrokenPipe => return Ok(false),
                 written => written.map_err(|e| Error::writing(Path::new("standard output"), &e))?,

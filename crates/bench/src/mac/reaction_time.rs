@@ -12,6 +12,8 @@ pub(super) const LONGEST_REACTION: Seconds = Seconds(CANDIDATES[CANDIDATES.len()
 const DECISION_SECONDS: f64 = 0.002;
 /// Listen-and-talk is late at any pause of the host, and the rare long ones do not show in a short trial.
 const MARGIN_FOR_PAUSES: Seconds = Seconds(0.001);
+/// The trials send without a break, and a driver needs more notice for the start of a burst.
+const MARGIN_FOR_BURSTS: Seconds = Seconds(0.0005);
 
 /// A trial is passed with at most so many faults in so many seconds.
 struct Trial {
@@ -48,7 +50,7 @@ impl RadioMedium<'_> {
         self.catch_up(self.transmitter.lead)?;
         let (between_decisions, margin, trial) = match listens_throughout {
             true => (1, MARGIN_FOR_PAUSES.0, FOR_LISTEN_AND_TALK),
-            false => (self.rig.samples(DECISION_SECONDS).max(1), 0.0, FOR_LISTENING_FIRST),
+            false => (self.rig.samples(DECISION_SECONDS).max(1), MARGIN_FOR_BURSTS.0, FOR_LISTENING_FIRST),
         };
         let mut shortest = None;
         for time in CANDIDATES.map(|milliseconds| Seconds(milliseconds / 1e3)) {

@@ -13,6 +13,7 @@ fn commands() -> Vec<String> {
         "model",
         "replay ../x.cf32 --trials=300",
         "replay ../x.cf32 --detect-only",
+        "detect ../x.cf32 --channels=2",
         "generate g.sigmf-meta --duration=0.3s",
         "compare --trials=200",
         "compare ../x.cf32 --trials=200",
@@ -53,7 +54,7 @@ const VALUES: &str = "scenario=../s.toml calibration=../missing.json sample-rate
     primary-via=channel primary-device=driver=none primary-gain=9 max-pf=1e-9 max-overlap=0.01 free=data-time \
     algorithm=paper verify find=time times=1ms noise-power=-90dBm measure over=xi=0.5,1 model-only precision=0.1 shard=1/2 \
     accounting=paper pu-periods=fixed pareto-shape=2 pu-trace=../trace.csv carrier-sense=energy listen=throughout \
-    false-alarm-interval=10ms reaction-time=1ms compare trace=t.csv noise=../x.cf32 check-strict check";
+    false-alarm-interval=10ms reaction-time=1ms link-loss=3dB channels=3 calibration-out=c.json compare trace=t.csv noise=../x.cf32 check-strict check";
 
 /// These must leave the numbers as they are, and only judge, bound or label them.
 const NEUTRAL: [&str; 8] =

@@ -3,11 +3,13 @@
 mod architecture;
 mod cancel;
 mod captures;
+mod channels;
 mod detect_only;
 mod detectors;
 mod every_flag;
 mod fixed_false_alarm;
 mod formats;
+mod given_periods;
 mod harness;
 mod help;
 mod impairments;

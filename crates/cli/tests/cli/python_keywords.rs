@@ -9,7 +9,7 @@ const TYPES: [(&str, &str, &str, &str); 16] = [
     ("Model", "model", "model", ""),
     ("Run", "run", "run", "detector"),
     ("Replay", "replay", "replay", "detector"),
-    ("Detect", "replay", "detect", "detector detect_only stretch check check_strict roc"),
+    ("Detect", "detect", "detect", "detector"),
     ("Inspect", "inspect", "inspect", ""),
     ("Cancel", "cancel", "cancel", "reference"),
     ("Compare", "compare", "compare", "capture detector"),
@@ -86,9 +86,8 @@ fn page() -> String {
     };
     let mut others: Vec<(String, Vec<&str>)> = Vec::new();
     let mut with_scenario = Vec::new();
-    for (_, command, function, named) in TYPES {
-        let (has_scenario, own) =
-            split(command, if function == "detect" { named.trim_start_matches("detector ") } else { "" });
+    for (_, command, function, _) in TYPES {
+        let (has_scenario, own) = split(command, "");
         with_scenario.extend(has_scenario.then(|| format!("`{function}`")));
         for row in rows(&own) {
             match others.iter_mut().find(|(known, _)| *known == row) {

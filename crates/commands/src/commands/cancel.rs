@@ -20,6 +20,17 @@ const SCORE: Opt<Vec<Span>> =
     capture::ranges("score", "Where to measure the depth, as in 98304.. or 0.1s..0.2s [default: after convergence]");
 const OUT: Opt<PathBuf> =
     Opt::path("out", "Write the residual, one sample for each received one; `-` is standard output");
+const CALIBRATION_OUT: Opt<PathBuf> =
+    Opt::path("calibration-out", "Write ζ, ξ and the residual's spread, for --calibration; it needs a noise floor");
+const POWER: Opt<String> = Opt::text(
+    "sensing-power",
+    "P, the transmit power over the noise, of the record's strongest part [default: as recorded]",
+)
+.of_kind(Kind::Quantity(&["dB"]))
+.shown_as("DB");
+const XI: Opt<String> = Opt::text("xi", "ξ in ζ·P^ξ [default: fitted if the record has several powers, or else 1]")
+    .of_kind(Kind::Number)
+    .shown_as("NUMBER");
 const CALIBRATION: Opt<PathBuf> =
     Opt::path(scenario::CALIBRATION.name, "Take the noise floor from this radio calibration").under(measuring::HEADING);
 
@@ -34,6 +45,7 @@ pub const CANCEL: Command = Command {
         &TAPS,
         &SCORE,
         &OUT,
+        &Group(&[&CALIBRATION_OUT, &POWER, &XI]),
         &capture::SAMPLE_RATE,
         &CALIBRATION,
         &capture::FREQUENCY,
@@ -57,6 +69,7 @@ fn run(arguments: &Arguments, session: &mut Session) -> Result<Output> {
     let mut how = CancelOptions::default();
     how.score = arguments.optional(&SCORE)?;
     how.residual = arguments.optional(&OUT)?;
+    how.calibration = arguments.optional(&CALIBRATION_OUT)?;
     how.keeps_residual = session.arrays.is_some() && how.residual.is_none();
     let mut settings = measuring::settings(arguments, session)?;
     settings.pictures = results::plan_pictures(&figures::CANCEL_NAMES, arguments, session)?;

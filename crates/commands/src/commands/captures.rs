@@ -1,5 +1,6 @@
 //! `replay`, `inspect` and `generate`.
 
+use super::detect;
 use crate::arguments::Arguments;
 use crate::command::Command;
 use crate::option::{CAPTURE, Group, Opt};
@@ -7,18 +8,15 @@ use crate::options::capture::{self, FILE, FREQUENCY, SAMPLE_RATE};
 use crate::options::{measuring, noise, results, scenario};
 use crate::output::Output;
 use crate::session::{Session, with_progress};
-use fdsense_engine::captures::{self, Detect, SampleFormat};
+use fdsense_engine::captures::{self, SampleFormat};
 use fdsense_engine::{Result, Scenario, Seconds};
 use fdsense_report::{self as report, figures};
 use std::path::PathBuf;
 
-const DETECT_ONLY: Opt<()> = Opt::switch("detect-only", "Inject nothing: decide each window, and report the occupancy")
+const DETECT_ONLY: Opt<()> = Opt::switch("detect-only", "Inject nothing, and report the occupancy, as `detect` does")
     .conflicts("check check-strict roc")
     .under("Detecting");
-const DETECTIONS: Opt<PathBuf> =
-    Opt::path("detections", "Write detections to FILE.csv, FILE.sigmf-meta, or - (CSV on stdout)")
-        .requires("detect-only")
-        .under("Detecting");
+const DETECTIONS: Opt<PathBuf> = detect::DETECTIONS.requires("detect-only");
 
 pub const REPLAY: Command = Command {
     name: "replay",
@@ -42,23 +40,17 @@ pub const REPLAY: Command = Command {
 };
 
 fn replay(arguments: &Arguments, session: &mut Session) -> Result<Output> {
+    if arguments.has(&DETECT_ONLY) {
+        return detect::run(arguments, session);
+    }
     let primary = arguments.optional(&measuring::PRIMARY)?;
     let capture = capture::labelled(&arguments.value(&FILE)?, primary, arguments, session)?;
     let choices = scenario::choices(arguments, session)?;
     let mut settings = measuring::settings(arguments, session)?;
     results::prepare(&mut settings, arguments, session)?;
-    if !arguments.has(&DETECT_ONLY) {
-        let mut replayed = with_progress(&settings, |settings| captures::replay(&capture, &choices, settings))?;
-        results::conclude(&mut replayed.outcome, None, arguments, session);
-        return Ok(Output::new(&replayed, report::captures::replayed));
-    }
-    let mut how = Detect::default();
-    how.log = arguments.optional(&DETECTIONS)?;
-    how.keeps_rows = session.arrays.is_some();
-    let mut found = with_progress(&settings, |settings| captures::detect(&capture, &how, &choices, settings))?;
-    session.arrays.iter_mut().for_each(|arrays| arrays.rows = found.rows.take());
-    session.draw(&found, figures::detections);
-    Ok(Output::new(&found, report::captures::detections))
+    let mut replayed = with_progress(&settings, |settings| captures::replay(&capture, &choices, settings))?;
+    results::conclude(&mut replayed.outcome, None, arguments, session);
+    Ok(Output::new(&replayed, report::captures::replayed))
 }
 
 pub const INSPECT: Command = Command {

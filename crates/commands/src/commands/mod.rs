@@ -3,6 +3,7 @@
 mod cancel;
 mod captures;
 mod compare;
+mod detect;
 mod mac;
 mod measure;
 mod monitor;
@@ -20,6 +21,7 @@ pub static COMMANDS: &[Command] = &[
     measure::RUN,
     measure::MODEL,
     captures::REPLAY,
+    detect::DETECT,
     cancel::CANCEL,
     captures::INSPECT,
     captures::GENERATE,

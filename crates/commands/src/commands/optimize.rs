@@ -3,7 +3,7 @@
 use crate::arguments::Arguments;
 use crate::command::Command;
 use crate::option::{Group, Opt, Repeats};
-use crate::options::{measuring, results, scenario};
+use crate::options::{measuring, protocol, results, scenario};
 use crate::output::Output;
 use crate::session::{Session, with_progress};
 use fdsense_engine::study::{self, Algorithm};
@@ -47,7 +47,7 @@ pub const OPTIMIZE: Command = Command {
     about: "Find the sensing time and power that maximise throughput",
     example: "--pu-snr -10dB --max-pf 0.1 --verify",
     options: Group(&[
-        &Group(&[&MAX_PF, &MAX_OVERLAP, &FREE, &ALGORITHM, &VERIFY]),
+        &Group(&[&MAX_PF, &MAX_OVERLAP, &FREE, &ALGORITHM, &VERIFY, &protocol::PERIODS]),
         &Group(&[&measuring::MEASURING, &results::PICTURES, &scenario::SCENARIO]),
     ]),
     run,
@@ -65,6 +65,7 @@ fn run(arguments: &Arguments, session: &mut Session) -> Result<Output> {
     how.free_access_probability = freed.contains(&Freed::AccessProbability);
     how.algorithm = arguments.value(&ALGORITHM)?;
     how.verify = arguments.has(&VERIFY);
+    how.periods = protocol::periods(arguments, session)?;
     let optimized = with_progress(&settings, |settings| study::optimize(&how, &choices, settings))?;
     session.draw(&optimized, figures::optimum);
     Ok(Output::new(&optimized, report::study::optimum))

@@ -3,7 +3,7 @@
 use crate::arguments::Arguments;
 use crate::command::Command;
 use crate::option::{CAPTURE, Group, Kind, Opt, Repeats};
-use crate::options::{measuring, scenario, testbed};
+use crate::options::{measuring, protocol, scenario, testbed};
 use crate::output::Output;
 use crate::session::{Session, with_progress};
 use fdsense_engine::study::{self, Axis, Shard, Swept};
@@ -39,7 +39,7 @@ pub const SWEEP: Command = Command {
     about: "Run a grid of scenarios, resumably, into a CSV file and a report",
     example: "--over sensing-time=0.5ms..15ms:30 --over sensing-power=-15dB..15dB:30 --out study",
     options: Group(&[
-        &Group(&[&OVER, &OUT, &PLOTS, &MODEL_ONLY, &PRECISION, &SHARD]),
+        &Group(&[&OVER, &OUT, &PLOTS, &MODEL_ONLY, &PRECISION, &SHARD, &protocol::PERIODS]),
         &Group(&[&testbed::TESTBED, &measuring::MEASURING, &scenario::SCENARIO]),
     ]),
     run: sweep,
@@ -55,6 +55,7 @@ fn sweep(arguments: &Arguments, session: &mut Session) -> Result<Output> {
     };
     grid.precision = arguments.optional(&PRECISION)?;
     grid.shard = arguments.optional(&SHARD)?.unwrap_or(Shard::WHOLE);
+    grid.periods = protocol::periods(arguments, session)?;
     let choices = scenario::choices(arguments, session)?;
     let settings = measuring::settings(arguments, session)?;
     let testbed = if arguments.has(&MODEL_ONLY) { None } else { Some(testbed::testbed(arguments, session)?) };

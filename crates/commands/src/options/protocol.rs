@@ -21,7 +21,7 @@ pub const PU_PERIODS: Opt<PrimaryPeriods> = Opt::one_of(
 pub const PARETO_SHAPE: Opt<f64> =
     Opt::number("pareto-shape", "The shape of Pareto periods [default: 2.5]").shown_as("NUMBER");
 pub const PU_TRACE: Opt<PathBuf> =
-    Opt::path("pu-trace", "Take the PU's periods from what `replay --detect-only --detections` wrote")
+    Opt::path("pu-trace", "Take the PU's periods from what `detect` wrote; FILE:3 picks a channel")
         .conflicts("pu-periods");
 pub const CARRIER_SENSE: Opt<CarrierSense> = Opt::one_of(
     "carrier-sense",

@@ -72,6 +72,10 @@ pub const RADIO: Group = Group(&[
     &BANDWIDTH,
 ]);
 
+/// For a radio that only receives.
+pub const RECEIVER: Group =
+    Group(&[&DEVICE, &PROFILE, &FREQUENCY.under(HEADING), &RX_GAIN, &RX_ANTENNA, &CLOCK_SOURCE, &BANDWIDTH]);
+
 const PRIMARY_VIA: Opt<PrimaryRoute> = Opt::one_of(
     "primary-via",
     &[

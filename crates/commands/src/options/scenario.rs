@@ -15,7 +15,7 @@ pub const KEY_GROUPS: [(&str, &str); 5] = [
     ("Primary user", "pu-snr onset pu-fading rician-k nakagami-m pu-shadowing mean-idle mean-active evacuation-time"),
     (
         "Protocol",
-        "data-time reaction-time max-power mode users access-probability slot-time sifs difs rts cts ack propagation-delay",
+        "data-time reaction-time max-power link-loss mode users access-probability slot-time sifs difs rts cts ack propagation-delay",
     ),
     ("Impairments", ""),
 ];
@@ -26,9 +26,11 @@ const SCENARIO_FILE: Opt<PathBuf> =
     Opt::path("scenario", "Read scenario keys from a file; keys that are given override it")
         .shown_as("FILE.toml")
         .under("Scenario files");
-pub const CALIBRATION: Opt<PathBuf> =
-    Opt::path("calibration", "Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate`")
-        .under("Scenario files");
+pub const CALIBRATION: Opt<PathBuf> = Opt::path(
+    "calibration",
+    "Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`",
+)
+.under("Scenario files");
 
 pub const SCENARIO: Group = Group(&[&SCENARIO_FILE, &CALIBRATION, &Keys]);
 

@@ -13,7 +13,7 @@ use crate::{
 };
 use fdsense_support::{Result, Stop, bad_input};
 
-/// Below this sensing power, in dB, the sensing stage carries negligible throughput, so `off` stands for it.
+/// Below this sensing power at the peer, in dB, the sensing stage carries negligible throughput, so `off` stands for it.
 const LOWEST_USEFUL_POWER: f64 = -30.0;
 const LOWEST_POWER: f64 = -100.0;
 
@@ -73,7 +73,7 @@ pub struct Optimizer {
     pub(super) collision_limit: Option<CollisionLimit>,
     /// Set if the residual SI has been measured against transmit power.
     residuals: Option<ResidualCurve>,
-    stop: Stop,
+    pub(super) stop: Stop,
 }
 
 /// A setting, and its throughput. The throughput is not above 0 if nothing meets the limits.
@@ -86,7 +86,8 @@ pub struct Optimum {
 /// P̄_sen of the paper's theorem 1: the power at which sensing carries as much as the FDTx stage does.
 pub fn critical_power(scenario: &Scenario) -> Decibels {
     let max_power = scenario.max_power.to_power();
-    Power((1.0 + max_power.0 / (1.0 + scenario.leakage(max_power).0)).powi(2) - 1.0).to_decibels()
+    let at_peer = (1.0 + scenario.at_peer(max_power).0 / (1.0 + scenario.leakage(max_power).0)).powi(2) - 1.0;
+    Decibels(Power(at_peer).to_decibels().0 + scenario.link_loss.0)
 }
 
 /// The p with the least overhead, which is best whatever the other settings are.
@@ -172,7 +173,7 @@ impl Optimizer {
     }
 
     /// The step in sensing time: the exact distribution is for whole samples.
-    fn sample_period(&self) -> f64 {
+    pub(super) fn sample_period(&self) -> f64 {
         let Hertz(rate) = self.base.critically_sampled().sample_rate;
         (1.0 / rate).max(1e-9).min(self.longest())
     }
@@ -196,6 +197,11 @@ impl Optimizer {
     pub fn as_sensed(&self, setting: &Scenario) -> Scenario {
         let variance_ratio = self.residuals.as_ref().map_or(1.0, |curve| curve.variance_ratio(setting.sensing_power));
         Scenario { independent_share: setting.independent_share / variance_ratio, ..setting.clone() }
+    }
+
+    /// Its scenario, with the access probability that it uses.
+    pub fn base(&self) -> &Scenario {
+        &self.base
     }
 
     /// The prediction for one of its settings.
@@ -281,6 +287,11 @@ impl Optimizer {
         lower.find(|&power| self.is_allowed(time, Some(power))).or(Some(root))
     }
 
+    /// Where a scan of sensing powers that ends at `highest` begins.
+    pub(super) fn lowest_power(&self, highest: f64) -> f64 {
+        (highest - 30.0).clamp(LOWEST_POWER, LOWEST_USEFUL_POWER + self.base.link_loss.0)
+    }
+
     /// The best sensing time for one sensing power, which must be able to meet the limit.
     pub fn best_time(&self, power: Option<Decibels>, protocol: Protocol) -> Optimum {
         let power = power.map(|power| power.0);
@@ -308,7 +319,7 @@ impl Optimizer {
             return silent;
         }
         let Some(highest_power) = self.highest_power() else { return silent };
-        let grid = evenly((highest_power - 30.0).clamp(LOWEST_POWER, LOWEST_USEFUL_POWER), highest_power, 24);
+        let grid = evenly(self.lowest_power(highest_power), highest_power, 24);
         let at = |power: f64| self.best_time(Some(Decibels(power)), protocol);
         better(silent, at(highest(|power| at(power).throughput, &grid, 12)))
     }

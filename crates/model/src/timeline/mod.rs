@@ -6,12 +6,15 @@
 mod activity;
 mod cusum;
 mod cycle;
+mod given_periods;
 mod linear;
 mod listen_and_talk;
 mod two_stage;
 
 pub use cycle::TimelineRates;
 pub(crate) use cycle::{Cycle, DataPhase};
+pub(crate) use given_periods::Decider;
+pub use given_periods::GivenPeriods;
 pub use linear::LinearFigure;
 pub(crate) use listen_and_talk::ListenAndTalkPhase;
 pub use listen_and_talk::{LONGEST_INTERVAL, ListenAndTalk, NOISE_ESTIMATE_LIMIT, block_length};

@@ -6,6 +6,7 @@
 mod injected;
 mod notch;
 mod real;
+mod record;
 mod reference;
 mod residual_peaks;
 mod sic_state;
@@ -16,6 +17,7 @@ mod transmission;
 
 pub use injected::{InjectAndCancel, Injections};
 pub use real::{RealSic, canceller_for};
+pub use record::{RecordEnergies, RecordStep, RecordedLeakage, StatedPower};
 pub use reference::{LONGEST_OFFSET, ReferenceChannel, SicReference};
 pub use sic_state::SicState;
 pub use tap::ReferenceTap;

@@ -64,6 +64,7 @@ struct SicPass {
     /// Received samples that came after the sent signal had ended.
     beyond_the_end: u64,
     gaps: u64,
+    last_sent: usize,
     samples_before_gap: Option<usize>,
     /// Whether the canceller has settled since the start, or since the last gap.
     has_converged: bool,
@@ -139,6 +140,7 @@ impl RealSic {
         let came = Moments::of(samples, clipping_level);
         self.health.merge(&came);
         let count = self.read_sent(samples.len())?;
+        self.pass.last_sent = count;
         let matched = samples.len().min(self.pass.unmatched);
         self.pass.beyond_the_end += (samples.len() - matched) as u64;
         if self.pass.beyond_the_end > self.sent.offset().unsigned_abs() {
@@ -186,6 +188,11 @@ impl RealSic {
         self.mark_silences(length);
         self.add_to_tally(came, samples, unsettled);
         self.mark_peaks(samples);
+    }
+
+    /// The samples of the reference that were read for the last block. They lead it by [`Canceller::delay`].
+    pub fn last_sent(&self) -> &[Complex32] {
+        &self.buffer[..self.pass.last_sent]
     }
 
     /// What the canceller's delays lack, because the reference was moved.

@@ -3,6 +3,7 @@
 use crate::random::ActivityOf;
 use fdsense_dsp::Uniform;
 use fdsense_model::Scenario;
+use fdsense_support::{Result, bad_input};
 use std::collections::VecDeque;
 use std::fmt::Debug;
 use std::ops::Range;
@@ -28,6 +29,13 @@ pub enum Periods {
 }
 
 impl Periods {
+    pub fn validate(&self) -> Result<()> {
+        if matches!(self, Self::Pareto(shape) if !(1.05..=100.0).contains(shape)) {
+            return Err(bad_input!("the Pareto shape is out of range", "pass [key:pareto-shape] from 1.05 to 100"));
+        }
+        Ok(())
+    }
+
     /// The mean period of a trace.
     pub fn own_mean(&self) -> Option<Period> {
         let Self::Trace(periods) = self else { return None };

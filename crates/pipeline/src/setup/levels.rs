@@ -2,11 +2,11 @@
 
 use super::full_scale::FullScale;
 use fdsense_model::{ChosenKeys, Decibels, Hertz, PowerLaw, Residual, Scenario};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
 
 /// How a [`Level`] is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Source {

@@ -1,12 +1,12 @@
-//! The sink of `--detect-only`: decides each window, and gathers the busy ones into detections.
+//! The sink of `detect`: decides each window, and gathers the busy ones into detections.
 
 use super::interface::{DetectedWindow, Sink};
 use super::noise_drift::NoiseDrift;
 use crate::frame::{Observation, Window};
-use crate::setup::Resolved;
+use crate::setup::{Resolved, Settings};
 use crate::source::{Labels, ReceivedStream};
 use crate::threshold::{Threshold, Tracker};
-use fdsense_model::{Estimate, Power, Subsample, interval};
+use fdsense_model::{Estimate, Power, Scenario, Subsample, interval};
 use fdsense_support::{Doubt, Progress, Result, Warning};
 use std::fmt::Debug;
 
@@ -24,6 +24,8 @@ pub struct Detection {
     pub windows: u64,
     /// Its mean power, in units of full scale.
     pub power: f64,
+    /// Its channel, where there are several.
+    pub channel: Option<usize>,
     segment: u64,
 }
 
@@ -36,13 +38,12 @@ pub trait DetectionLog {
     fn write(&mut self, detection: &Detection) -> Result<bool>;
 }
 
-pub struct Occupancy<'a> {
+/// The decisions in one band.
+pub struct Occupancy {
     pub windows: u64,
     pub busy_windows: u64,
     pub detections: u64,
     pub drift: NoiseDrift,
-    /// An even sample of the windows, if pictures are wanted.
-    pub pictured: Option<Subsample<Observation>>,
     /// Windows in a stale start say nothing of the noise, and those with a known PU nothing of its drift.
     pub labels: Labels,
     /// Detections of a single window.
@@ -58,29 +59,19 @@ pub struct Occupancy<'a> {
     is_energy: bool,
     tracker: Option<Tracker>,
     open: Option<Detection>,
-    log: &'a mut dyn DetectionLog,
-    is_log_open: bool,
-    progress: Progress,
 }
 
-impl<'a> Occupancy<'a> {
+impl Occupancy {
     /// `noise` is N₀ in units of full scale, and `deviation` the normalised standard deviation of H0 energy.
-    pub fn new(
-        resolved: &Resolved,
-        threshold: Power,
-        noise: f64,
-        deviation: f64,
-        log: &'a mut dyn DetectionLog,
-    ) -> Self {
-        let h0_power = resolved.scenario.floor().0;
-        let length = resolved.scenario.samples_per_window();
+    pub fn new(resolved: &Resolved, scenario: &Scenario, threshold: Power, noise: f64, deviation: f64) -> Self {
+        let h0_power = scenario.floor().0;
+        let length = scenario.samples_per_window();
         let reach = 1.0 + (8.0 / (length as f64).sqrt()).max(0.25);
         Self {
             windows: 0,
             busy_windows: 0,
             detections: 0,
             drift: NoiseDrift::new(deviation / (length as f64).sqrt()),
-            pictured: resolved.settings.pictures.then(|| Subsample::new(MOST_PICTURED)),
             labels: Labels::default(),
             lone_windows: 0,
             far_below_noise: 0,
@@ -92,19 +83,49 @@ impl<'a> Occupancy<'a> {
             is_energy: resolved.other_detector().is_none(),
             tracker: (resolved.rule.kind() == Threshold::Tracking).then(|| Tracker::new(h0_power, f64::MAX)),
             open: None,
-            log,
-            is_log_open: true,
-            progress: resolved.settings.progress.clone(),
         }
     }
 
-    /// Logs the detection that is open, if any.
+    /// Decides a window with this `statistic` and `power`. Returns the detection that it ends, if any.
     #[inline]
-    pub fn end_detection(&mut self) -> Result<()> {
-        let Some(ended) = self.open.take() else { return Ok(()) };
-        self.lone_windows += u64::from(ended.windows == 1);
-        self.is_log_open = self.log.write(&ended)?;
-        Ok(())
+    pub fn decide(&mut self, window: &Window, statistic: f64, power: f64) -> Option<Detection> {
+        let &Window { start, end, lost, segment, .. } = window;
+        let moved = self.tracker.map_or(1.0, |tracker| tracker.power() / self.h0_power);
+        let is_busy = statistic > self.threshold * moved;
+        if start >= self.labels.stale_start {
+            if !self.labels.has_busy() || self.labels.count_in(start..end).busy == 0.0 {
+                self.drift.add(power / (self.h0_power * moved));
+            }
+            self.far_below_noise += u64::from(power < self.far_below * moved);
+            // Not from a busy window, nor from the one after it, which may hold the signal's end.
+            if let (Some(tracker), false, None) = (&mut self.tracker, is_busy, self.open) {
+                tracker.learn(power);
+            }
+        }
+        self.windows += 1;
+        self.busy_windows += u64::from(is_busy);
+        let ends = self.open.is_some_and(|open| !is_busy || open.segment != segment);
+        let ended = if ends { self.end_detection() } else { None };
+        if is_busy {
+            self.detections += u64::from(self.open.is_none());
+            let first = Detection { start, end, lost, windows: 0, power: 0.0, channel: None, segment };
+            let open = self.open.get_or_insert(first);
+            open.windows += 1;
+            open.power += (power * self.noise - open.power) / open.windows as f64;
+            open.end = end;
+        }
+        ended
+    }
+
+    /// Whether the latest window was busy.
+    pub fn is_busy(&self) -> bool {
+        self.open.is_some()
+    }
+
+    /// Returns the detection that is open, if any.
+    #[inline]
+    pub fn end_detection(&mut self) -> Option<Detection> {
+        self.open.take().inspect(|ended| self.lone_windows += u64::from(ended.windows == 1))
     }
 
     /// `expected` is the P_f to expect.
@@ -145,50 +166,65 @@ impl<'a> Occupancy<'a> {
     }
 }
 
-impl Sink for Occupancy<'_> {
+/// Passes detections on to a log, for as long as that wants them.
+pub struct OpenLog<'a> {
+    log: &'a mut dyn DetectionLog,
+    is_open: bool,
+}
+
+impl<'a> OpenLog<'a> {
+    pub fn new(log: &'a mut dyn DetectionLog) -> Self {
+        Self { log, is_open: true }
+    }
+
     #[inline]
-    fn window(&mut self, detected: &DetectedWindow<'_>) -> Result<()> {
-        let &Window { start, end, lost, segment, .. } = detected.window;
-        let statistic = detected.statistics[0];
-        let power = detected.input_power.unwrap_or(statistic);
-        let moved = self.tracker.map_or(1.0, |tracker| tracker.power() / self.h0_power);
-        let is_busy = statistic > self.threshold * moved;
-        if start >= self.labels.stale_start {
-            if !self.labels.has_busy() || self.labels.count_in(start..end).busy == 0.0 {
-                self.drift.add(power / (self.h0_power * moved));
-            }
-            self.far_below_noise += u64::from(power < self.far_below * moved);
-            // Not from a busy window, nor from the one after it, which may hold the signal's end.
-            if let (Some(tracker), false, None) = (&mut self.tracker, is_busy, self.open) {
-                tracker.learn(power);
-            }
-        }
-        if let Some(pictured) = &mut self.pictured {
-            pictured.offer(|| detected.observation());
-        }
-        self.windows += 1;
-        self.busy_windows += u64::from(is_busy);
-        if self.open.is_some_and(|open| !is_busy || open.segment != segment) {
-            self.end_detection()?;
-        }
-        if is_busy {
-            self.detections += u64::from(self.open.is_none());
-            let open = self.open.get_or_insert(Detection { start, end, lost, windows: 0, power: 0.0, segment });
-            open.windows += 1;
-            open.power += (power * self.noise - open.power) / open.windows as f64;
-            open.end = end;
+    pub fn write(&mut self, ended: Option<Detection>) -> Result<()> {
+        if let Some(ended) = ended.filter(|_| self.is_open) {
+            self.is_open = self.log.write(&ended)?;
         }
         Ok(())
     }
 
     #[inline]
+    pub fn windows_wanted(&self) -> u64 {
+        if self.is_open { u64::MAX } else { 0 }
+    }
+}
+
+/// The sink for a single band.
+pub struct WholeBand<'a> {
+    pub occupancy: Occupancy,
+    pub log: OpenLog<'a>,
+    /// An even sample of the windows, if pictures are wanted.
+    pub pictured: Option<Subsample<Observation>>,
+    progress: Progress,
+}
+
+impl<'a> WholeBand<'a> {
+    pub fn new(occupancy: Occupancy, log: &'a mut dyn DetectionLog, settings: &Settings) -> Self {
+        let pictured = settings.pictures.then(|| Subsample::new(MOST_PICTURED));
+        Self { occupancy, log: OpenLog::new(log), pictured, progress: settings.progress.clone() }
+    }
+}
+
+impl Sink for WholeBand<'_> {
+    #[inline]
+    fn window(&mut self, detected: &DetectedWindow<'_>) -> Result<()> {
+        if let Some(pictured) = &mut self.pictured {
+            pictured.offer(|| detected.observation());
+        }
+        let statistic = detected.statistics[0];
+        self.log.write(self.occupancy.decide(detected.window, statistic, detected.input_power.unwrap_or(statistic)))
+    }
+
+    #[inline]
     fn windows_wanted(&self) -> u64 {
-        if self.is_log_open { u64::MAX } else { 0 }
+        self.log.windows_wanted()
     }
 
     #[inline]
     fn wants_input_power(&self) -> bool {
-        !self.is_energy
+        !self.occupancy.is_energy
     }
 
     fn show_progress(&self, share_read: f64) {

@@ -21,7 +21,7 @@ mod stream;
 mod validity;
 
 pub use buffered::{BufferedStream, StretchBuffer};
-pub use channel::Channel;
+pub use channel::{Channel, Channels};
 pub use classifier::{BurstGate, NOISE_BLOCK};
 pub use emulator::Emulator;
 pub use front_end::{Borrowed, FrontEnd, MultiChannel};

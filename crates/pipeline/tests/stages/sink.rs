@@ -88,10 +88,12 @@ fn occupancy_joins_busy_windows_into_detections_that_end_at_a_gap() {
 
     let mut log = Logged(Vec::new());
     let resolved = in_loopback(&scenario(100, "sensing-power=off"), &settings(100));
-    let mut sink = Occupancy::new(&resolved, Power(2.0), 0.5, 1.0, &mut log);
+    let occupancy = Occupancy::new(&resolved, &resolved.scenario, Power(2.0), 0.5, 1.0);
+    let mut sink = WholeBand::new(occupancy, &mut log, &resolved.settings);
     let mut windows = Consecutive::of_all_samples(std::iter::repeat(Part::h0(0, 100, None)));
     Chain::power_meter().run(&mut stream, &mut windows, &mut sink).unwrap();
-    sink.end_detection().unwrap();
+    sink.log.write(sink.occupancy.end_detection()).unwrap();
+    let sink = sink.occupancy;
 
     assert_eq!((sink.windows, sink.busy_windows, sink.detections), (7, 5, 3));
     let found = Vec::from_iter(log.0.iter().map(|found| (found.start..found.end, found.lost, found.power)));

@@ -46,6 +46,9 @@ pub fn measurement(outcome: &Outcome, calibration: Option<&Calibration>) -> Vec<
 
 pub fn detections(found: &Detections) -> Vec<Figure> {
     let Some(overview) = &found.pictures.overview else { return Vec::new() };
+    if !found.channels.is_empty() {
+        return stream::of_channels(overview, &found.channels);
+    }
     stream::all(overview, &found.pictures.windows, found.threshold, found.other_detector.as_deref())
 }
 

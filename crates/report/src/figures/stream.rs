@@ -5,6 +5,7 @@ use crate::bounds::Bounds;
 use crate::plot::tone::{BLACK, BLUE, GREEN, GREY, RED};
 use crate::plot::{Figure, Heat, Mark, Panel, Pen, PlotAxis, PlotPoint, evenly};
 use crate::units::{frequency_unit, time_unit};
+use fdsense_engine::captures::ChannelOccupancy;
 use fdsense_engine::pictures::{Column, Observation, Overview, Role, Spectra};
 use fdsense_engine::radio::Calibration;
 use fdsense_engine::{Decibels, Hertz, Power};
@@ -94,6 +95,32 @@ pub(super) fn of_capture(overview: &Overview, has_rate: bool, floor: Option<Deci
     let in_samples = || (in_unit("Time", "time", "samples"), overview.column_length as f64);
     let (time, width) = if has_rate { times(overview) } else { in_samples() };
     std::iter::once(mean).chain(spectrogram(overview, bandwidth, time, width)).collect()
+}
+
+/// The spectrum with each channel's noise floor, and the spectrogram with its detections.
+pub(super) fn of_channels(overview: &Overview, channels: &[ChannelOccupancy]) -> Vec<Figure> {
+    let Some(powers) = overview.whole().spectrum() else { return Vec::new() };
+    let (bandwidth, (_, unit)) = (overview.bandwidth, frequency_unit(overview.bandwidth.0 / 2.0));
+    let mut mean = spectrum(Some(bandwidth), in_dbfs(), &[("all samples", levels(&powers))]);
+    let floor = |each: &ChannelOccupancy| {
+        (each.channel.offset.0 / unit, each.floor_dbfs.0 + decibels(bandwidth.0 / each.channel.bandwidth.0))
+    };
+    mean.add("noise floors", Mark::Dashes, Pen::solid(RED), channels.iter().map(floor));
+    let lowest = Bounds::of(channels.iter().map(|each| floor(each).1)).low;
+    mean.y.range = mean.y.range.map(|[low, high]| [low.min(lowest - 1.5), high]);
+
+    let (time, width) = times(overview);
+    let mut over_time = spectrogram(overview, Some(bandwidth), time, width);
+    let corners = channels.iter().flat_map(|each| {
+        let [low, high] = each.channel.edges().map(|edge| edge.0 / unit);
+        let at = |clock: u64| clock as f64 / overview.column_length as f64 * width;
+        each.pictured.iter().flat_map(move |span| [(at(span.start), low), (at(span.end), high)]).collect::<Vec<_>>()
+    });
+    if let Some(figure) = &mut over_time {
+        figure.add("detections", Mark::Boxes, Pen::solid(RED), corners);
+        figure.caption += " Where a channel has over 200 detections, near ones are drawn as one.";
+    }
+    std::iter::once(mean).chain(over_time).collect()
 }
 
 /// The time axis, and the width of a column on it.

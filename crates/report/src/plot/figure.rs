@@ -83,6 +83,8 @@ pub(crate) enum Mark {
     Spans,
     /// Bars from `low` to `high` on the x axis, at the height y.
     Bars,
+    /// Outlines of rectangles. Each has two points, its opposite corners.
+    Boxes,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -87,6 +87,13 @@ pub(super) fn draw(scene: &mut Scene, series: &Series, plot: Plot) {
             let dashes = shown.flat_map(|[x, y]| plot.area.clip(&[[x - 5.0, y], [x + 5.0, y]]));
             scene.stroke(dashes.collect(), stroke(series));
         }
+        Mark::Boxes => {
+            let outline = |[from, to]: &[PlotPoint; 2]| {
+                let corners = [(from.x, from.y), (to.x, from.y), (to.x, to.y), (from.x, to.y), (from.x, from.y)];
+                corners.map(|(x, y)| plot.nearest(x, y)).to_vec()
+            };
+            scene.stroke(series.points.as_chunks().0.iter().map(outline).collect(), Stroke::solid(colour(series), 0.5));
+        }
         Mark::Spans | Mark::Bars => {
             let bar = |point: &PlotPoint| {
                 let [from, to] = ends(point);

@@ -1,4 +1,5 @@
 //! The canceller, alone and before the detector.
 
+mod calibration;
 mod command;
 mod sensing;

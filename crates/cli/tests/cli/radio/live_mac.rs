@@ -147,7 +147,7 @@ fn each_fault_gives_silence_and_is_counted() {
         let json = live(&bench, &device, &format!("--calibration c.json --duration 5s {flags}"));
         let (late, sent) = (number(&json, "live/late_bursts"), on_the_air(&bench, &json));
         assert!(
-            late >= 5.0 && late <= 40.0 && number(&json, "live/unscored_phases") >= 5.0,
+            (5.0..=40.0).contains(&late) && number(&json, "live/unscored_phases") >= 5.0,
             "{fault}: {}",
             json["live"]
         );

@@ -1,6 +1,7 @@
 //! The bench, through libSoapySDR and the virtual radio. Its patient clock waits for a busy test machine.
 
 mod alignment;
+mod detect;
 mod driver_quirks;
 mod first_day;
 mod live_mac;

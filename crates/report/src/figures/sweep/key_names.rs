@@ -1,7 +1,7 @@
 //! What the field calls each scenario key.
 
 /// The key, its name on an axis, and its shorter name in a legend.
-const NAMES: [(&str, &str, &str); 64] = [
+const NAMES: [(&str, &str, &str); 65] = [
     ("sample-rate", "Sample rate f_s", "f_s"),
     ("sensing-time", "Sensing time T_s", "T_s"),
     ("data-time", "Data phase duration T", "T"),
@@ -43,6 +43,7 @@ const NAMES: [(&str, &str, &str); 64] = [
     ("tx-image", "TX IQ image", "TX image"),
     ("tx-carrier", "TX LO leakage", "LO leakage"),
     ("reaction-time", "Reaction time", "reaction time"),
+    ("link-loss", "Link loss", "link loss"),
     ("tx-noise", "TX noise", "TX noise"),
     ("reference-snr", "SNR of the reference channel", "reference SNR"),
     ("carrier-offset", "Carrier frequency offset", "CFO"),

@@ -3,12 +3,17 @@
 //! The steps are those of [`measure`](crate::measure). No window is known to be idle, so the threshold is set before
 //! the run, on the quiet part of the stream's start, and its P_f is expected and not counted.
 
+mod channel_floors;
+mod channels;
+
+pub use channels::{ChannelOccupancy, channel_occupancy};
+
 use crate::chain::{Chain, ChainStart};
 use crate::estimate::{NoiseEstimate, SampleBudget};
 use crate::frame::{Consecutive, Part, Role, WindowSchedule, statistics_of};
 use crate::inject::{Origin, Origins};
 use crate::setup::{Estimation, Experiment, Floor, Resolved, Settings, levels};
-use crate::sink::{DetectionLog, Occupancy, Pictures, WindowList};
+use crate::sink::{DetectionLog, Occupancy, Pictures, Sink, WholeBand, WindowList};
 use crate::source::{Normalisation, Pass, ReceivedStream, StreamCounts};
 use crate::threshold::{FittedDistribution, ThresholdWithFalseAlarm};
 use fdsense_dsp::Complex32;
@@ -32,6 +37,8 @@ pub struct OccupancyResult {
     pub windows: u64,
     pub busy_windows: u64,
     pub detections: u64,
+    /// Empty for a single band.
+    pub channels: Vec<ChannelOccupancy>,
     pub stream: StreamCounts,
     pub pictures: Pictures,
     pub warnings: Vec<Warning>,
@@ -84,29 +91,16 @@ pub fn occupancy(
     };
     let threshold = counted.as_ref().map_or_else(|| fitted.threshold(), |counted| counted.threshold);
 
-    stream.begin_pass(Pass { normalisation: Some(normalisation), is_last: true, ..Pass::default() })?;
-    if settings.pictures {
-        stream.keep_overview(u64::MAX);
-    }
-    log.start(stream)?;
-    let mut windows = Consecutive::of_all_samples(repeat(Part::h0(0, length, None)));
-    let mut sink =
-        Occupancy::new(&resolved, threshold, normalisation.noise, fitted.found.value.max(fitted.allowed), log);
-    sink.labels = stream.labels.clone();
-    chain.run(stream, &mut windows, &mut sink)?;
-    sink.end_detection()?;
+    begin_last_pass(stream, normalisation, settings, log)?;
+    let deviation = fitted.found.value.max(fitted.allowed);
+    let mut occupancy = Occupancy::new(&resolved, &resolved.scenario, threshold, normalisation.noise, deviation);
+    occupancy.labels = stream.labels.clone();
+    let mut whole_band = WholeBand::new(occupancy, log, settings);
+    let counts = decide_all(&mut chain, stream, length, &mut whole_band)?;
+    let WholeBand { occupancy: mut sink, mut log, pictured, .. } = whole_band;
+    log.write(sink.end_detection())?;
     if sink.windows == 0 {
-        settings.stop.check()?;
-        if stream.counts(0).samples >= length * stream.decimation().ceil() as u64 {
-            return Err(bad_input!(
-                "no window of {length} samples fits between the capture's gaps and the samples that cannot be used",
-                "lower [key:sensing-time]; a canceller also needs some 4000 samples after each gap"
-            ));
-        }
-        return Err(bad_input!(
-            "the capture is shorter than one window of {length} samples",
-            "lower [key:sensing-time]"
-        ));
+        return Err(no_window(stream, length));
     }
 
     let (false_alarm, of_threshold) = match counted {
@@ -116,7 +110,7 @@ pub fn occupancy(
     let mut warnings = [stream.warnings(), of_threshold].concat();
     add_unless_known(&mut warnings, mostly_busy.into_iter().chain(warning));
     warnings.extend(sink.warnings(false_alarm, !stream.labels.finds_idle()));
-    let pictured = sink.pictured.map(|pictured| pictured.items).unwrap_or_default();
+    let pictured = pictured.map(|pictured| pictured.items).unwrap_or_default();
     Ok(OccupancyResult {
         h0_power: Power(h0_power),
         threshold,
@@ -125,10 +119,50 @@ pub fn occupancy(
         windows: sink.windows,
         busy_windows: sink.busy_windows,
         detections: sink.detections,
-        stream: stream.counts(windows.discarded() + stream.dropped_samples() / length),
+        channels: Vec::new(),
+        stream: counts,
         pictures: Pictures { windows: pictured, overview: stream.take_overview(), ..Pictures::default() },
         warnings,
     })
+}
+
+fn begin_last_pass(
+    stream: &mut ReceivedStream<'_>,
+    normalisation: Normalisation,
+    settings: &Settings,
+    log: &mut dyn DetectionLog,
+) -> Result<()> {
+    stream.begin_pass(Pass { normalisation: Some(normalisation), is_last: true, ..Pass::default() })?;
+    if settings.pictures {
+        stream.keep_overview(u64::MAX);
+    }
+    log.start(stream)
+}
+
+/// Gives `sink` every window of `length` samples, to the end of the stream.
+fn decide_all(
+    chain: &mut Chain,
+    stream: &mut ReceivedStream<'_>,
+    length: u64,
+    sink: &mut impl Sink,
+) -> Result<StreamCounts> {
+    let mut windows = Consecutive::of_all_samples(repeat(Part::h0(0, length, None)));
+    chain.run(stream, &mut windows, sink)?;
+    Ok(stream.counts(windows.discarded() + stream.dropped_samples() / length))
+}
+
+/// Why a pass gave no window of `length` samples.
+fn no_window(stream: &ReceivedStream<'_>, length: u64) -> Error {
+    if let Err(stopped) = stream.stop().check() {
+        return stopped;
+    }
+    if stream.counts(0).samples >= length * stream.decimation().ceil() as u64 {
+        return bad_input!(
+            "no window of {length} samples fits between the capture's gaps and the samples that cannot be used",
+            "lower [key:sensing-time]; a canceller also needs some 4000 samples after each gap"
+        );
+    }
+    bad_input!("the capture is shorter than one window of {length} samples", "lower [key:sensing-time]")
 }
 
 /// Nothing is injected but a PU, into calibration windows alone, and only for a target P_d.
