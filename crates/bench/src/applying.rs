@@ -1,10 +1,11 @@
 //! Applying a calibration to a run, and why it may not hold there.
 
-use crate::calibration::{Calibration, Cancellation, Leakage, now};
+use crate::calibration::{Calibration, Cancellation, LEAST_RESIDUAL, Leakage, now};
 use fdsense_model::impairments::Cancel;
 use fdsense_model::keys::{self, Key};
 use fdsense_model::special::two_sided_z;
 use fdsense_model::{ChosenKeys, Decibels, Estimate, LeakageColour, PowerLaw, Scenario};
+use fdsense_pipeline::cancel::RecordedLeakage;
 use fdsense_pipeline::setup::{Levels, Source, levels};
 use fdsense_radio::Setup;
 use fdsense_support::{Doubt, Result, Warning, text};
@@ -92,6 +93,7 @@ pub fn warnings(calibration: &Calibration, scenario: &Scenario) -> Vec<Warning> 
     ];
     warnings.extend(mismatch(&pairs[..if calibration.record.is_some() { 1 } else { 2 }]));
     warnings.extend(assumed_in_record(calibration, scenario));
+    warnings.extend(calibration.record.as_ref().and_then(|record| RecordedLeakage::unsteady_warning(record.spread)));
     match &calibration.leakage {
         None => {
             warnings.push(Warning::new(Doubt::NoLeakage, "the calibration has no ζ and ξ, so the scenario's are used"))
@@ -114,6 +116,11 @@ fn assumed_in_record(calibration: &Calibration, scenario: &Scenario) -> Option<W
     let is_elsewhere = |other: Decibels| (other.0 - power.0).abs() > 1.0;
     let message = if record.power_source == Source::Assumed {
         format!("the calibration's record was taken to be sent at {power}; give `cancel` its true --sensing-power")
+    } else if power_law(calibration)?.at(power.to_power()).0 < LEAST_RESIDUAL && scenario.max_power.0 > power.0 + 1.0 {
+        format!(
+            "in the calibration's record, at {power}, the residual is too near the noise floor to show what it would be at a \
+             higher power, where it may be far more than this; record at --max-power"
+        )
     } else if record.xi_source == Source::Assumed
         && scenario.sensing_power.into_iter().chain([scenario.max_power]).any(is_elsewhere)
     {

@@ -59,7 +59,12 @@ pub(crate) struct Record {
     pub file: String,
     pub power_source: Source,
     pub xi_source: Source,
+    /// Of the residual's energy, against white noise.
+    pub spread: f64,
 }
+
+/// Below this residual, in units of N₀, a record tells little of the self-interference apart from the noise.
+pub(crate) const LEAST_RESIDUAL: f64 = 0.3;
 
 /// What a canceller achieved.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! A calibration from a record of a transmitter and its receiver, in place of a radio's own.
 
-use crate::calibration::{Calibration, Cancellation, FORMAT, Leakage, Record, Rung, now};
+use crate::calibration::{Calibration, Cancellation, FORMAT, LEAST_RESIDUAL, Leakage, Record, Rung, now};
 use fdsense_model::{Decibels, Estimate, Hertz, LeakageColour, Power, PowerLaw, RecordedSpread, interval};
 use fdsense_pipeline::cancel::{RecordStep, RecordedLeakage};
 use fdsense_radio::Setup;
@@ -8,8 +8,6 @@ use fdsense_support::Result;
 use fdsense_support::output::{self, Overwrite};
 use std::path::Path;
 
-/// Below this residual, in units of N₀, an excess spread cannot be put down to the self-interference.
-const LEAST_RESIDUAL: f64 = 0.3;
 /// A step lies on the power law if it is this near, or within its own interval.
 const MOST_MISFIT: Decibels = Decibels(1.0);
 
@@ -52,7 +50,7 @@ impl RecordFindings<'_> {
             format: FORMAT,
             created_unix_s: now(),
             radio,
-            record: Some(Record { file, power_source, xi_source }),
+            record: Some(Record { file, power_source, xi_source, spread: self.leakage.spread }),
             tx_level_dbfs: Decibels(0.0),
             max_power_db: power,
             confidence: self.confidence,

@@ -38,6 +38,11 @@ pub struct FilterBank {
 }
 
 impl FilterBank {
+    /// The width that is left out at each edge of a channel, as a share of the sample rate.
+    pub fn guard(frame: usize) -> f64 {
+        GUARD_BINS / frame as f64
+    }
+
     /// The shortest window that resolves a channel of this `width`, as a share of the sample rate.
     pub fn shortest_window(width: f64) -> usize {
         (FEWEST_BINS / width - 1e-6).ceil() as usize

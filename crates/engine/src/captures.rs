@@ -66,6 +66,11 @@ pub fn detect(capture: &Capture, how: &Detect, choices: &Choices, settings: &Set
     found.warnings.extend(choices.warnings()?);
     found.warnings.extend(choices.keys.ignored_flags(["fusion"], "on detecting, which has one sensor"));
     found.warnings.extend(choices.keys.ignored_flags(impairments, "on detecting, which adds nothing"));
+    if !found.channels.is_empty() {
+        found
+            .warnings
+            .extend(choices.keys.ignored_flags(["independent-share"], "on channels, whose noise is measured"));
+    }
     if found.scenario.sensing_power.is_none() {
         let is_sending = choices.keys.over(Scenario::default())?.sensing_power.is_some();
         let of_su = ["zeta", "xi"].into_iter().chain(is_sending.then_some("sensing-power"));
@@ -102,8 +107,10 @@ pub fn cancel(capture: &Capture, how: &CancelOptions, choices: &Choices, setting
 }
 
 fn findings(found: &Cancellation, confidence: f64) -> Result<RecordFindings<'_>> {
-    let voids_levels =
-        |warning: &&Warning| warning.doubt.voids(Finding::Levels) || warning.doubt == Doubt::FloorTooHigh;
+    let voids_levels = |warning: &&Warning| {
+        warning.doubt.voids(Finding::Levels)
+            || [Doubt::FloorTooHigh, Doubt::NothingCancelled, Doubt::SeldomCancelled].contains(&warning.doubt)
+    };
     if let Some(warning) = found.warnings.iter().find(voids_levels) {
         let why = &warning.message;
         return Err(bad_input!("no calibration was written: {why}", "mend that, or leave out [key:calibration-out]"));

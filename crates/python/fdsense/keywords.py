@@ -19,7 +19,7 @@ class ScenarioKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -97,17 +97,17 @@ class ScenarioKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -199,9 +199,9 @@ class ScenarioKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -253,7 +253,7 @@ class RunKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -331,17 +331,17 @@ class RunKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -433,9 +433,9 @@ class RunKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -544,7 +544,7 @@ class ReplayKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -622,17 +622,17 @@ class ReplayKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -724,9 +724,9 @@ class ReplayKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -849,7 +849,7 @@ class DetectKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -927,17 +927,17 @@ class DetectKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1029,9 +1029,9 @@ class DetectKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -1274,7 +1274,7 @@ class CompareKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -1352,17 +1352,17 @@ class CompareKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1454,9 +1454,9 @@ class CompareKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -1513,7 +1513,7 @@ class OptimizeKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -1593,17 +1593,17 @@ class OptimizeKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -1695,9 +1695,9 @@ class OptimizeKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -1850,7 +1850,7 @@ class SensitivityKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -1928,17 +1928,17 @@ class SensitivityKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -2030,9 +2030,9 @@ class SensitivityKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -2181,7 +2181,7 @@ class SweepKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -2259,17 +2259,17 @@ class SweepKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -2361,9 +2361,9 @@ class SweepKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -2543,7 +2543,7 @@ class CalibrateKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -2623,17 +2623,17 @@ class CalibrateKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -2725,9 +2725,9 @@ class CalibrateKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -2842,7 +2842,7 @@ class MeasureKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -2920,17 +2920,17 @@ class MeasureKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -3022,9 +3022,9 @@ class MeasureKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None
@@ -3277,7 +3277,7 @@ class WindowsKeywords(TypedDict, total=False):
     scenario: Path | None
     """Read scenario keys from a file; keys that are given override it"""
     calibration: Path | None
-    """Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`"""
+    """Take ζ, ξ, the rate and the noise colour from a calibration"""
     sample_rate: str | None
     """Samples per second, f_s [default: 6MHz]"""
     sample_rate_hz: Number | None
@@ -3355,17 +3355,17 @@ class WindowsKeywords(TypedDict, total=False):
     data_time_s: Number | None
     """Length of sensing and transmission together, T [default: 15ms]"""
     reaction_time: str | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     reaction_time_s: Number | None
-    """Time from a decision until it takes effect on the air [default: 0s]"""
+    """Time until a decision takes effect on the air [default: 0s]"""
     max_power: str | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     max_power_db: Number | None
     """SU power over the noise after sensing, P_max [default: 15dB]"""
     link_loss: str | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     link_loss_db: Number | None
-    """Loss from the SU to its peer, L: the link's SNR is P/L [default: 0dB]"""
+    """Loss L to the SU's peer, whose SNR is P/L [default: 0dB]"""
     users: Number | str | None
     """Number of contending SUs, n₀ [default: 40]"""
     access_probability: Number | str | None
@@ -3457,9 +3457,9 @@ class WindowsKeywords(TypedDict, total=False):
     adc_headroom_db: Number | None
     """Full scale over the received power with no PU; 15dB if only `adc_bits` is set [default: off]"""
     gain_drift: str | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     gain_drift_db: Number | None
-    """Peak of a slow sinusoidal drift in the receiver's gain [default: 0dB]"""
+    """Peak of a slow sinusoidal drift in RX gain [default: 0dB]"""
     drift_period: str | None
     """Period of that drift [default: 20s]"""
     drift_period_s: Number | None

@@ -366,6 +366,8 @@ impl CancelRun {
         cancellation.warnings.extend(self.sic.warnings(overall_depth));
         cancellation.warnings.extend(self.score.warning());
         cancellation.explain_what_is_left();
+        let spread = cancellation.leakage.as_ref().filter(|_| how.calibration.is_some()).map(|leakage| leakage.spread);
+        cancellation.warnings.extend(spread.and_then(RecordedLeakage::unsteady_warning));
         Ok(cancellation)
     }
 }

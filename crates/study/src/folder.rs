@@ -65,7 +65,9 @@ impl Swept {
         scenario.validate().ok()?;
         Some(match point.measured {
             Some(measured) => measured.primary_overlap.unwrap_or_else(|| measured.primary_overlap(&scenario)).value,
-            None => fdsense_model::predict(&scenario).primary_overlap,
+            None => point
+                .predicted_timeline
+                .map_or_else(|| fdsense_model::predict(&scenario).primary_overlap, |both| both[1]),
         })
     }
 

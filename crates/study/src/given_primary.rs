@@ -60,8 +60,9 @@ pub(crate) fn simulate_for(
         trace: None,
     };
     let mut simulated = simulate(rules, scenario, levels, settings)?;
+    let cure = if wanted < longest { "raise --trials" } else { "use a longer trace" };
     for warning in &mut simulated.warnings {
-        warning.message = warning.message.replace("--duration", "--trials");
+        warning.message = warning.message.replace("raise --duration", cure);
     }
     Ok(simulated)
 }

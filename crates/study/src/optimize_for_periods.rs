@@ -62,7 +62,7 @@ pub fn optimize_for_periods(
         threads: settings::thread_count(settings),
         progress: &settings.progress,
     };
-    let (scenario, is_robust) = search.best()?.ok_or_else(nothing_meets_the_limit)?;
+    let scenario = search.best()?.ok_or_else(nothing_meets_the_limit)?;
 
     let predicted_for =
         |setting: &Scenario| predict_for(&lay_out(&unseen, setting, settings.seed), &unlimited.as_sensed(setting));
@@ -92,7 +92,7 @@ pub fn optimize_for_periods(
     let mut warnings = Vec::from_iter(chosen_for_energy(asked, settings));
     warnings.extend(past_the_limit(confirmed.simulated.measured.false_alarm, how.max_false_alarm));
     warnings.extend(match how.max_overlap {
-        Some(limit) => confirmed.warning(limit, is_robust),
+        Some(limit) => confirmed.warning(limit),
         None => Some(Warning::new(Doubt::Corner, "nothing limits the harm to the PU; pass --max-overlap, as in 0.03")),
     });
     Ok(Optimized {
@@ -116,8 +116,8 @@ fn overlap_at(periods: &GivenPeriods, setting: &Scenario, factor: f64) -> (Secon
 }
 
 impl Confirmed {
-    fn warning(&self, Probability(limit): Probability, is_robust: bool) -> Option<Warning> {
-        let Estimate { value, low, high, .. } = self.simulated.harm.overlap;
+    fn warning(&self, Probability(limit): Probability) -> Option<Warning> {
+        let Estimate { value, low, .. } = self.simulated.harm.overlap;
         if low > limit {
             let message = format!(
                 "the setting was chosen for a PU collision ratio of {limit} at most, and gives {value:.4} on periods that \
@@ -127,7 +127,6 @@ impl Confirmed {
         }
         let worst = self.overlap_if_mistimed;
         let message = format!("with T off by 2%, the PU collision ratio may reach {worst:.4}, which is over the limit");
-        (worst > limit + if is_robust { high - value } else { 0.0 })
-            .then(|| Warning::new(Doubt::TimingSensitive, message))
+        (worst > limit).then(|| Warning::new(Doubt::TimingSensitive, message))
     }
 }

@@ -231,6 +231,8 @@ doubts! {
     SignalInFloor = "signal_in_floor", weakens [Levels];
     /// A channel is never quiet, so its noise floor is taken from its neighbours.
     NeverQuiet = "never_quiet", weakens [Levels];
+    /// A signal lies in the guard band at a channel's edge, and is in no occupancy.
+    SignalAtEdge = "signal_at_edge", weakens [Rates];
     /// Many windows lie far below the noise floor.
     FloorTooHigh = "floor_too_high", weakens [Levels, Rates, Throughput, Prediction];
     /// The threshold gives many false alarms.

@@ -172,3 +172,19 @@ fn real_signals_are_found_in_their_channels() {
         bench.json(&format!("detect {wifi} --format cs16 --sample-rate 20MHz --channels 4 --sensing-time 10us"));
     assert!(channels(&packets).iter().all(|channel| number(channel, "occupancy/value") > 0.95), "{packets}");
 }
+
+#[test]
+fn a_signal_that_no_channel_can_count_is_named() {
+    let bench = Bench::new();
+    let mut samples = noise(500_000);
+    add_carrier(&mut samples, 0.002, |at| if at % 50_000 >= 25_000 { 0.3 } else { 0.0 });
+    bench.write("edge_1Msps.cf32", encoded(&samples, "cf32"));
+    let json = bench.json("detect edge_1Msps.cf32 --channels 4 --sensing-time 0.5ms");
+    assert!(warning(&json, "signal_at_edge").contains("channel 1 and 2"), "{json}");
+    bench.text(
+        "generate wide_1Msps.cf32 --sample-rate 1MHz --duration 0.3s --sensing-power off --pu-snr 10dB \
+                --pu-bandwidth 0.7 --pu-offset -0.14 --mean-idle 1us --mean-active 1000s",
+    );
+    let json = bench.json("detect wide_1Msps.cf32 --channels 4 --sensing-time 0.5ms");
+    assert!(warns(&json, "floor_not_noise") || warns(&json, "never_quiet"), "{json}");
+}

@@ -80,6 +80,12 @@ fn a_sweep_shows_the_jump_and_resumes_only_with_its_own_trace() {
         let interval = cell(row, "measured_primary_overlap_low")..cell(row, "measured_primary_overlap_high");
         assert!(interval.contains(&cell(row, "predicted_primary_overlap")), "{table}");
     }
+    let summary =
+        bench.text(&format!("sweep --pu-trace trace.csv {CHEAP} --over data-time=8ms --model-only --out one"));
+    assert!(
+        summary.replace('\n', " ").contains(&format!("{:.1}%", 100.0 * cell(2, "predicted_primary_overlap"))),
+        "{summary}"
+    );
     write_trace(&bench, (0..1001).map(|index| (31.0, [28.0, 30.0][index % 2])));
     bench.refuses(&format!("{sweep} --out study"), "study");
     bench.refuses(&format!("{sweep} --over mean-idle=1s,2s --out other"), "a trace has its own");

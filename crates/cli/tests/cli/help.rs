@@ -2,8 +2,8 @@
 
 use crate::harness::Bench;
 
-const COMMANDS: &str = "run,model,replay,cancel,inspect,generate,optimize,compare,sensitivity,sweep,merge,paper,mac,\
-                        monitor,radio list,radio probe,radio calibrate,radio measure,radio record";
+const COMMANDS: &str = "run,model,replay,detect,cancel,inspect,generate,optimize,compare,sensitivity,sweep,merge,paper,mac,\
+                        monitor,radio list,radio probe,radio calibrate,radio measure,radio record,radio mac";
 
 #[test]
 fn short_help_fits_a_screen_and_long_help_has_every_key() {

@@ -26,11 +26,8 @@ const SCENARIO_FILE: Opt<PathBuf> =
     Opt::path("scenario", "Read scenario keys from a file; keys that are given override it")
         .shown_as("FILE.toml")
         .under("Scenario files");
-pub const CALIBRATION: Opt<PathBuf> = Opt::path(
-    "calibration",
-    "Take the SI model (ζ, ξ), sample rate and noise colour from `radio calibrate` or `cancel`",
-)
-.under("Scenario files");
+pub const CALIBRATION: Opt<PathBuf> =
+    Opt::path("calibration", "Take ζ, ξ, the rate and the noise colour from a calibration").under("Scenario files");
 
 pub const SCENARIO: Group = Group(&[&SCENARIO_FILE, &CALIBRATION, &Keys]);
 

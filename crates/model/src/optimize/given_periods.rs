@@ -42,8 +42,8 @@ fn better(best: Option<Candidate>, other: Option<Candidate>) -> Option<Candidate
 }
 
 impl ForPeriods<'_> {
-    /// The setting, and whether it meets the limit with T off too. `None` if nothing that sends meets the limits.
-    pub fn best(&self) -> Result<Option<(Scenario, bool)>> {
+    /// `None` if nothing that sends meets the limits.
+    pub fn best(&self) -> Result<Option<Scenario>> {
         let (optimizer, longest) = (self.optimizer, self.optimizer.longest());
         let highest = optimizer.base.max_power.0;
         let ln_times = evenly(optimizer.sample_period().max(1e-4 * longest).ln(), longest.ln(), SENSING_TIMES);
@@ -55,8 +55,8 @@ impl ForPeriods<'_> {
         };
         let finer_powers = rough.power.map(|power| around(power, &powers)).unwrap_or_default();
         let fine = self.scan(&around(rough.time.ln(), &ln_times), &finer_powers, [0.8, 1.0])?;
-        Ok(better(Some(rough), fine).map(|Candidate { time, power, length, is_robust, .. }| {
-            (optimizer.setting(time, power).with(|setting| setting.data_time = Seconds(length)), is_robust)
+        Ok(better(Some(rough), fine).map(|Candidate { time, power, length, .. }| {
+            optimizer.setting(time, power).with(|setting| setting.data_time = Seconds(length))
         }))
     }
 

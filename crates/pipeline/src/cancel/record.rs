@@ -5,6 +5,7 @@ use fdsense_dsp::{Complex32, energy, energy_about};
 use fdsense_model::interval;
 use fdsense_model::special::normal_quantile;
 use fdsense_model::{Decibels, Estimate, Power, RunningStatistics, WeightedPoint, fit_line};
+use fdsense_support::{Doubt, Warning};
 use std::fmt::Debug;
 use std::ops::Range;
 
@@ -16,6 +17,8 @@ const ENOUGH_WINDOWS: usize = 200;
 const FEWEST_WINDOWS: usize = 16;
 /// A window this many standard deviations above the median holds a spike.
 const SPIKE: f64 = 5.0;
+/// That of a Gaussian residual in 4% of the band.
+const WIDEST_USUAL_SPREAD: f64 = 5.0;
 /// The transmit power is measured in segments of this many samples or more.
 const SEGMENT: u64 = 4096;
 /// Segments within this many dB are at one power.
@@ -92,6 +95,18 @@ pub struct RecordedLeakage {
     /// By rising power.
     #[doc(hidden)]
     pub steps: Vec<RecordStep>,
+}
+
+impl RecordedLeakage {
+    /// For a `spread` that is more than colour and envelope are likely to explain.
+    #[doc(hidden)]
+    pub fn unsteady_warning(spread: f64) -> Option<Warning> {
+        let message = format!(
+            "the record's residual spreads {spread:.1} times as widely as white noise, so it may hold another signal that \
+             comes and goes; if so, ζ and P_f are too high, and `cancel --score` should pick a part without it"
+        );
+        (spread > WIDEST_USUAL_SPREAD).then(|| Warning::new(Doubt::FloorMoved, message))
+    }
 }
 
 /// The part of a record that was sent at one power.

@@ -25,6 +25,9 @@ const SURVEYED_WIDTH: f64 = 0.625;
 const MOST_SURVEYED: usize = 16;
 /// A channel whose quietest level is this far over the usual one (2 dB) is taken to hold a signal throughout.
 const NEVER_QUIET: f64 = 1.585;
+/// Within this middle share of the sample rate, a receiver's filter seldom changes the noise by this much (5 dB).
+const USUALLY_FLAT: f64 = 0.84;
+const MOST_RIPPLE: f64 = 3.16;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ChannelFloor {
@@ -35,11 +38,13 @@ pub(super) struct ChannelFloor {
     /// The standard deviation of quiet windows, over that of white Gaussian noise. At least 1.
     pub spread: f64,
     pub is_from_neighbours: bool,
+    /// Whether it may be a steady signal's, which covers the middle of the band.
+    pub is_doubtful: bool,
 }
 
 impl ChannelFloor {
     pub fn given(density: f64) -> Self {
-        Self { density, error: 0.0, spread: 1.0, is_from_neighbours: false }
+        Self { density, error: 0.0, spread: 1.0, is_from_neighbours: false, is_doubtful: false }
     }
 }
 
@@ -116,6 +121,7 @@ impl FloorSurvey<'_> {
         if self.may_be_busy {
             self.whole_band.inspect(|whole_band| lower_to_gaps(&mut floors, &edges, whole_band, normalisation.noise));
             replace_never_quiet(&mut floors, &edges);
+            mark_doubtful(&mut floors, &edges);
         }
         floors.truncate(self.edges.len());
         Ok(floors)
@@ -150,7 +156,7 @@ fn quietest_level((mut densities, samples): (Vec<f64>, f64)) -> ChannelFloor {
     let spread = if found > 1.0 + 4.0 / (below.len() as f64).sqrt() { found.min(WIDEST_SPREAD) } else { 1.0 };
     let quiet = &densities[near(peak, QUIET_REACH * spread)];
     let error = spread / (samples * quiet.len() as f64).sqrt();
-    ChannelFloor { density: mean(quiet), error, spread, is_from_neighbours: false }
+    ChannelFloor { error, spread, ..ChannelFloor::given(mean(quiet)) }
 }
 
 /// Where a band is quiet only in gaps that are shorter than a window, its quietest windows still hold a signal. The
@@ -168,6 +174,12 @@ fn lower_to_gaps(floors: &mut [ChannelFloor], edges: &[[f64; 2]], whole_band: &N
             *floor = ChannelFloor { error, ..ChannelFloor::given(density) };
         }
     }
+}
+
+fn mark_doubtful(floors: &mut [ChannelFloor], edges: &[[f64; 2]]) {
+    let flat = edges.iter().zip(&*floors).filter(|([low, high], _)| (low + high).abs() < USUALLY_FLAT);
+    let lowest = flat.map(|(_, floor)| floor.density).fold(f64::INFINITY, f64::min);
+    floors.iter_mut().for_each(|floor| floor.is_doubtful = floor.density > MOST_RIPPLE * lowest);
 }
 
 /// A floor far over the usual level is a signal's. It is replaced by the line, in dB, between the nearest quiet bands.

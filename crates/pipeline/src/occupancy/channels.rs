@@ -1,6 +1,7 @@
 //! The occupancy of many channels in one pass: a filter bank, and then an energy detector for each channel.
 
 use super::channel_floors::{ChannelFloor, FloorSurvey};
+use super::edges::Edge;
 use super::{OccupancyResult, begin_last_pass, decide_all, no_window, resolve};
 use crate::chain::Chain;
 use crate::estimate::{NoiseEstimate, SampleBudget};
@@ -71,6 +72,8 @@ struct WatchedChannel {
 struct AllChannels<'a> {
     bank: FilterBank,
     channels: Vec<WatchedChannel>,
+    /// In the bank, they follow the channels.
+    guards: Vec<Edge>,
     /// Windows in which any channel is busy.
     busy_windows: u64,
     log: OpenLog<'a>,
@@ -94,10 +97,14 @@ impl Sink for AllChannels<'_> {
     }
 
     fn window(&mut self, &DetectedWindow { window, .. }: &DetectedWindow<'_>) -> Result<()> {
-        for (index, (watched, density)) in self.channels.iter_mut().zip(self.bank.densities()).enumerate() {
+        let mut densities = self.bank.densities();
+        for (index, (watched, density)) in self.channels.iter_mut().zip(&mut densities).enumerate() {
             let over_floor = (density / watched.floor.density).min(f64::from(f32::MAX));
             self.log.write(in_channel(watched.occupancy.decide(window, over_floor, over_floor), index))?;
             watched.times.add(window, watched.occupancy.is_busy());
+        }
+        for (edge, density) in self.guards.iter_mut().zip(densities) {
+            edge.add(density, |index| (self.channels[index].floor.density, self.channels[index].occupancy.is_busy()));
         }
         self.busy_windows += u64::from(self.channels.iter().any(|watched| watched.occupancy.is_busy()));
         Ok(())
@@ -144,7 +151,9 @@ pub fn channel_occupancy(
     };
 
     let resolved = resolve(asked, None, settings)?;
-    let bank = FilterBank::new(window as usize, frame, &edges);
+    let guards = Edge::all_of(&edges, frame);
+    let bands = Vec::from_iter(edges.iter().copied().chain(guards.iter().map(|edge| edge.band)));
+    let bank = FilterBank::new(window as usize, frame, &bands);
     let skewness = bank.skewness_ratio();
     let watch = |((&channel, floor), samples): ((&Channel, ChannelFloor), f64)| {
         let noise = floor.density * normalisation.noise * channel.bandwidth.0 / rate.0;
@@ -155,7 +164,7 @@ pub fn channel_occupancy(
     let watched = channels.iter().zip(floors).zip(bank.independent_samples()).map(watch).collect::<Result<_>>()?;
     begin_last_pass(stream, normalisation, settings, log)?;
     let progress = settings.progress.clone();
-    let mut sink = AllChannels { bank, channels: watched, busy_windows: 0, log: OpenLog::new(log), progress };
+    let mut sink = AllChannels { bank, channels: watched, guards, busy_windows: 0, log: OpenLog::new(log), progress };
     let counts = decide_all(&mut Chain::power_meter(), stream, window, &mut sink)?;
     for (index, watched) in sink.channels.iter_mut().enumerate() {
         sink.log.write(in_channel(watched.occupancy.end_detection(), index))?;
@@ -180,7 +189,12 @@ pub fn channel_occupancy(
         detections: found.iter().map(|each| each.detections).sum(),
         stream: counts,
         pictures: Pictures { overview: stream.take_overview(), ..Pictures::default() },
-        warnings: [stream.warnings(), warnings(&sink.channels, &found, settings)].concat(),
+        warnings: [
+            stream.warnings(),
+            warnings(&sink.channels, &found, settings),
+            Vec::from_iter(Edge::warning(&sink.guards, windows, rate)),
+        ]
+        .concat(),
         channels: found,
     })
 }
@@ -277,6 +291,7 @@ fn warnings(watched: &[WatchedChannel], found: &[ChannelOccupancy], settings: &S
     for (index, (watched, found)) in watched.iter().zip(found).enumerate() {
         let own = match watched.floor.is_from_neighbours {
             true => vec![Warning::new(Doubt::NeverQuiet, NEVER_QUIET)],
+            false if watched.floor.is_doubtful => vec![Warning::new(Doubt::FloorNotNoise, MAY_BE_SIGNAL)],
             false => watched.occupancy.warnings(found.false_alarm, !watched.occupancy.labels.finds_idle()),
         };
         for warning in own {
@@ -300,4 +315,6 @@ fn warnings(watched: &[WatchedChannel], found: &[ChannelOccupancy], settings: &S
 
 const NEVER_QUIET: &str = "it is never quiet at the start, so its noise floor is taken from its neighbours; if the \
                            receiver's own noise is higher there, pass --noise-from or --idle";
+const MAY_BE_SIGNAL: &str = "its noise floor is over 5 dB above that of a channel further out; unless the receiver's filter \
+                             explains that, it is a steady signal, which --noise-from would show";
 const ASSUMED_FLAT: &str = "--noise-floor is shared out evenly among the channels; --noise-from gives each its own";

@@ -5,6 +5,7 @@
 
 mod channel_floors;
 mod channels;
+mod edges;
 
 pub use channels::{ChannelOccupancy, channel_occupancy};
 

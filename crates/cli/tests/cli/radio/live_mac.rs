@@ -184,10 +184,10 @@ fn ctrl_c_ends_it_with_zeros_and_the_result_so_far() {
 fn the_reaction_time_is_measured_unless_given_and_what_cannot_run_is_refused() {
     let bench = Bench::new();
     let slow = format!("radio mac {RADIO},delay=600 --sample-rate 500kHz --duration 1s");
-    // The patient clock waits for the host, so only the radio's own delay of 1.2 ms is left.
+    // The patient clock waits for the host, so only the radio's own delay of 1.2 ms is left, and the margin of 0.5 ms.
     let json = bench.json(&format!("{slow} {SEND}"));
     assert!(
-        json["live"]["reaction_time_s"] == 0.0015 && json["simulated"]["scenario"]["reaction_time_s"] == 0.0015,
+        json["live"]["reaction_time_s"] == 0.002 && json["simulated"]["scenario"]["reaction_time_s"] == 0.002,
         "{json}"
     );
     bench.refuses(&format!("{slow} {SEND} --reaction-time 1ms"), "own delay");
