@@ -63,8 +63,8 @@ def channels() -> None:
         run(f"{FDSENSE} generate {capture} --duration {samples / 6e6}s", repeats=1)
         peer = gnuradio(f"channels {capture}")
         ours = run(f"{FDSENSE} detect {capture} --sample-rate 6MHz --channels 12")
-        rates = f"{samples / ours.seconds / 1e6:.0f} MS/s, {peer / ours.seconds:.1f}x GNU Radio's {samples / peer / 1e6:.0f}"
-        show("detect --channels 12", f"{rates}; {ours.megabytes:.0f} MB")
+        ratio = f"{peer / ours.seconds:.1f}x GNU Radio's {samples / peer / 1e6:.0f}"
+        show("detect --channels 12", f"{samples / ours.seconds / 1e6:.0f} MS/s, {ratio}; {ours.megabytes:.0f} MB")
         ours = run(f"{FDSENSE} detect {capture} --sample-rate 20MHz --channels 64")
         show("detect --channels 64, at 20 MS/s", f"{samples / ours.seconds / 1e6:.0f} MS/s; {ours.megabytes:.0f} MB")
 

@@ -82,7 +82,10 @@ def judge(case: Case, result: Result) -> tuple[bool, str]:
     if not live["external_primary"]:
         return is_right and live["late_bursts"] > 0, summary
     primary = [span for span in spans("air.csv", {"primary"}, live["start_s"]) if span[1] < sent[-1][1]]
-    overlap, expected = shared(sent, primary) / length(primary), result.fields["simulated"]["measured"]["primary_overlap"]
+    overlap, expected = (
+        shared(sent, primary) / length(primary),
+        result.fields["simulated"]["measured"]["primary_overlap"],
+    )
     # Both have about the same error.
     is_right &= abs(overlap - expected["value"]) < expected["high"] - expected["low"]
     is_right &= not result.warns("primary_in_set_up")

@@ -55,6 +55,16 @@ def test_a_result_s_scenario_gives_it_again():
     assert (again.scenario, again.measured) == (result.scenario, result.measured)
 
 
+def test_detect_in_channels(command):
+    bursts = CHECKOUT / "captures/bursts.wav"
+    found = fdsense.detect(bursts, channels=2, sensing_time="1ms")
+    assert found.to_dict() == command(f"detect {bursts} --channels 2 --sensing-time 1ms")
+    assert {row["channel"] for row in found.rows} == {0, 1}
+    listed = fdsense.detect(bursts, channels=["62.5kHz:125kHz", "-62.5kHz:125kHz"], sensing_time="1ms")
+    assert listed.channels[1].occupancy == found.channels[1].occupancy
+    assert_typed(found)
+
+
 def test_detect_inspect_and_cancel(command, noise):
     bursts = CHECKOUT / "captures/bursts.wav"
     found = fdsense.detect(bursts, sensing_time="1ms", target_pf=1e-4)

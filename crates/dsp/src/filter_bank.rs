@@ -1,5 +1,7 @@
 //! The power in each of many channels, from overlapping tapered FFT frames within a window (Welch's method).
 
+use crate::aligned_buffer::AlignedBuffer;
+use crate::simd::multiversion;
 use crate::{Complex32, floats, floats_mut};
 use rustfft::{Fft, FftPlanner};
 use std::f64::consts::TAU;
@@ -13,27 +15,29 @@ const GUARD_BINS: f64 = 3.5;
 /// The fewest bins across a channel, guards included, and the number that is aimed for.
 const FEWEST_BINS: f64 = 10.0;
 const AMPLE_BINS: f64 = 24.0;
-/// With this many frames over each sample, all samples have nearly the same weight.
-const OVERLAP: usize = 3;
+/// With this many frames over each sample, the tapers waste about a seventh of the samples. More would cost time.
+const OVERLAP: f64 = 2.5;
+/// Samples that no frame needs any more are dropped when there are this many.
+const MOST_SPENT: usize = 8192;
 /// Sums in `f32` are moved into `f64` after this many frames, so that long windows lose nothing.
 const FRAMES_IN_SUM: usize = 64;
 
-#[derive(Clone)]
 pub struct FilterBank {
     fft: Arc<dyn Fft<f32>>,
     /// Each weight twice, for I and Q. White noise gives its own power in every bin.
-    taper: Vec<f32>,
+    taper: AlignedBuffer<f32>,
     hop: usize,
     frames: usize,
     /// Each channel's bins, counted from 0 Hz. They are negative below it.
     channels: Vec<Range<i64>>,
-    /// The samples from the start of the next frame on.
+    /// The window's latest samples, and where the next frame starts in them.
     open: Vec<Complex32>,
+    next_start: usize,
     frames_done: usize,
-    frame: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    frame: AlignedBuffer<Complex32>,
+    scratch: AlignedBuffer<Complex32>,
     /// The squares of each bin's I and Q, summed over the latest frames.
-    squares: Vec<f32>,
+    squares: AlignedBuffer<f32>,
     sums: Vec<f64>,
 }
 
@@ -63,21 +67,24 @@ impl FilterBank {
             NUTTALL.iter().enumerate().map(|(order, term)| term * (order as f64 * phase).cos()).sum::<f64>()
         };
         let scale = (0..frame).map(|at| weight(at).powi(2)).sum::<f64>().powf(-0.5);
-        let steps = ((window - frame) * OVERLAP).div_ceil(frame);
+        let steps = ((window - frame) as f64 * OVERLAP / frame as f64).ceil() as usize;
         let bins = |&[low, high]: &[f64; 2]| {
             (low * frame as f64 + GUARD_BINS).ceil() as i64..(high * frame as f64 - GUARD_BINS).floor() as i64 + 1
         };
+        let mut taper = AlignedBuffer::zeroed(2 * frame);
+        taper.iter_mut().enumerate().for_each(|(rail, slot)| *slot = (scale * weight(rail / 2)) as f32);
         let fft = FftPlanner::new().plan_fft_forward(frame);
         Self {
-            taper: (0..frame).flat_map(|at| [(scale * weight(at)) as f32; 2]).collect(),
+            taper,
             hop: (window - frame).checked_div(steps).unwrap_or(frame),
             frames: steps + 1,
             channels: edges.iter().map(bins).collect(),
             open: Vec::new(),
+            next_start: 0,
             frames_done: 0,
-            frame: vec![Complex32::ZERO; frame],
-            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            squares: vec![0.0; 2 * frame],
+            frame: AlignedBuffer::zeroed(frame),
+            scratch: AlignedBuffer::zeroed(fft.get_inplace_scratch_len()),
+            squares: AlignedBuffer::zeroed(2 * frame),
             sums: vec![0.0; edges.len()],
             fft,
         }
@@ -125,26 +132,27 @@ impl FilterBank {
     /// Starts a window.
     pub fn begin(&mut self) {
         self.open.clear();
-        self.frames_done = 0;
+        (self.next_start, self.frames_done) = (0, 0);
         self.squares.fill(0.0);
         self.sums.fill(0.0);
     }
 
     pub fn take(&mut self, samples: &[Complex32]) {
-        self.open.extend_from_slice(samples);
-        let mut start = 0;
-        while self.frames_done < self.frames && start + self.frame.len() <= self.open.len() {
-            self.add_frame(start);
-            start += self.hop;
+        // Moving the samples down costs as much as a taper, so it is done seldom.
+        if self.next_start >= MOST_SPENT.max(self.frame.len()) && self.next_start <= self.open.len() {
+            self.open.drain(..std::mem::take(&mut self.next_start));
         }
-        self.open.drain(..start.min(self.open.len()));
+        self.open.extend_from_slice(samples);
+        while self.frames_done < self.frames && self.next_start + self.frame.len() <= self.open.len() {
+            self.add_frame(self.next_start);
+            self.next_start += self.hop;
+        }
     }
 
     fn add_frame(&mut self, start: usize) {
-        let rails = floats(&self.open[start..]).iter().zip(&self.taper);
-        floats_mut(&mut self.frame).iter_mut().zip(rails).for_each(|(slot, (rail, weight))| *slot = rail * weight);
+        multiversion!(multiply(floats_mut(&mut self.frame), floats(&self.open[start..]), &self.taper));
         self.fft.process_with_scratch(&mut self.frame, &mut self.scratch);
-        self.squares.iter_mut().zip(floats(&self.frame)).for_each(|(sum, rail)| *sum += rail * rail);
+        multiversion!(add_squares(&mut self.squares, floats(&self.frame)));
         self.frames_done += 1;
         if self.frames_done.is_multiple_of(FRAMES_IN_SUM) || self.frames_done == self.frames {
             self.move_into_sums();
@@ -170,6 +178,20 @@ impl FilterBank {
     }
 }
 
+#[inline(always)]
+fn multiply(products: &mut [f32], rails: &[f32], weights: &[f32]) {
+    for ((product, rail), weight) in products.iter_mut().zip(rails).zip(weights) {
+        *product = rail * weight;
+    }
+}
+
+#[inline(always)]
+fn add_squares(sums: &mut [f32], rails: &[f32]) {
+    for (sum, rail) in sums.iter_mut().zip(rails) {
+        *sum += rail * rail;
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -183,10 +205,10 @@ mod tests {
 
     #[test]
     fn white_noise_has_the_stated_mean_and_variance_in_each_channel() {
-        const WINDOWS: usize = 4000;
+        const WINDOWS: usize = 2000;
         let mut random = Uniform::new(StreamKey::new(1, 0, 0));
-        for (window, frame) in [(100, 100), (170, 128), (700, 128)] {
-            let mut bank = FilterBank::new(window, frame, &[[-0.5, -0.4], [-0.1, 0.2]]);
+        for (window, frame) in [(100, 100), (170, 128), (700, 128), (9000, 64)] {
+            let mut bank = FilterBank::new(window, frame, &[[-0.5, -0.34], [-0.1, 0.2]]);
             let mut sample =
                 || Complex32::from_polar(random.exponential(1.0).sqrt() as f32, (TAU * random.draw()) as f32);
             let all = Vec::from_iter(

@@ -1,5 +1,6 @@
 //! Signal kernels: slices in and out, no threads and no I/O. Internal: the supported API is in `fdsense-engine`.
 
+mod aligned_buffer;
 mod band;
 mod cancel;
 mod channelizer;

@@ -81,11 +81,18 @@ fn of_one_channel(marked: Vec<Marked>, wanted: Option<&str>) -> Result<Vec<Range
             return Err(bad_input!("it has no detection in a channel `{wanted}`", "{cure}"));
         }
     }
-    if channels.len() > 1 {
+    // Other programs give each burst of one signal edges of its own, which overlap.
+    let edges = || channels.iter().filter_map(|channel| channel.edges);
+    let [highest_start, lowest_end] = [
+        edges().map(|[low, _]| low.0).fold(f64::MIN, f64::max),
+        edges().map(|[_, high]| high.0).fold(f64::MAX, f64::min),
+    ];
+    if channels.len() > 1 && (highest_start >= lowest_end || channels[0].number.is_some()) {
         let count = channels.len();
         return Err(bad_input!("its detections are of {count} channels, and a PU has one", "{cure}"));
     }
-    Ok(marked.into_iter().filter(|each| channels.contains(&each.channel)).map(|each| each.active).collect())
+    let is_wanted = |each: &Marked| wanted.is_none() || channels.contains(&each.channel);
+    Ok(marked.into_iter().filter(is_wanted).map(|each| each.active).collect())
 }
 
 /// In order, with those that touch made one.
@@ -145,7 +152,9 @@ fn tabulated(table: &str) -> Result<Vec<Marked>> {
             .ok_or_else(|| bad_input!("it has no column {name}", "{CURE}"))
     };
     let columns = [column("time_s")?, column("length_s")?];
-    let of_channel = ["channel", "lower_edge_hz", "upper_edge_hz"].map(|name| column(name).ok());
+    // A column `channel` without edges is somebody else's, and may mean anything.
+    let of_channel =
+        ["channel", "lower_edge_hz", "upper_edge_hz"].map(|name| column("lower_edge_hz").and(column(name)).ok());
     let mut periods = Vec::new();
     for row in reader.records() {
         let row = row.map_err(|e| bad_input!("it is not a table: {e}", "{CURE}"))?;
@@ -161,15 +170,16 @@ fn tabulated(table: &str) -> Result<Vec<Marked>> {
             }
             // A comma that is left within a cell is a decimal one.
             let number = |column: usize| quantity::number(&row[column].replace(',', "."));
-            let [start, length] =
-                columns.map(|column| number(column).map_err(|e| e.within(format!("{line}, {}", &names[column]))));
+            let named = |column: usize| number(column).map_err(|e| e.within(format!("{line}, {}", &names[column])));
+            let [start, length] = columns.map(named);
             let start = start?;
             let length = length?;
             if length < 0.0 {
                 return Err(bad_input!("{line}: a length is below 0", "{CURE}"));
             }
-            let [channel, low, high] = of_channel.map(|column| number(column?).ok());
-            let edges = low.zip(high).map(|(low, high)| [Hertz(low), Hertz(high)]);
+            let [channel, low, high] = of_channel.map(|column| column.map(named).transpose());
+            let channel = channel?;
+            let edges = low?.zip(high?).map(|(low, high)| [Hertz(low), Hertz(high)]);
             periods.push(Marked { active: start..start + length, channel: TraceChannel { number: channel, edges } });
         }
     }
