@@ -55,7 +55,7 @@ def replay(
     return conclude(Call("replay", capture, {"detector": detector, **keys}), results.Measurement)
 
 
-@with_keywords_of("replay", "detect_only", "stretch", "check", "check_strict", "roc")
+@with_keywords_of("detect")
 def detect(
     capture: Capture | None = None, *, detector: Detector | None = None, **keys: "Unpack[keywords.DetectKeywords]"
 ) -> results.Detections:

@@ -162,7 +162,7 @@ impl CancelRun {
         if scenario.cancel == Cancel::Off {
             return Err(bad_input!("there is nothing to do with [key:cancel=off]", "write linear or nonlinear"));
         }
-        if scenario.sensing_power.is_none() {
+        if scenario.sensing_power.is_none() && how.calibration.is_some() {
             return Err(bad_input!("an SU that is off has no self-interference", "give [key:sensing-power] in dB"));
         }
         let mut options = capture.options(&settings.stop);
