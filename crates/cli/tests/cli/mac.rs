@@ -29,7 +29,8 @@ fn the_timeline_meets_an_independent_simulation() {
 #[test]
 fn independent_cycles_agree_with_the_formula() {
     for flags in [
-        "",
+        // The default scenario's detector, from a tenth of the samples.
+        "--sample-rate 600kHz --pu-snr -15dB",
         "--sensing-time 50us --pu-snr 0dB --mode hd --users 200 --access-probability 0.01",
         "--sample-rate 10kHz --sensing-time 6ms --pu-snr 10dB --target-pd 0.5 --mean-idle 20ms --mean-active 20ms",
         "--sample-rate 10kHz --sensing-time 10ms --pu-snr 3dB --onset start --mean-idle 30ms --mean-active 200ms --sensing-power off",

@@ -3,7 +3,7 @@
 use super::{WMBUS, white_noise};
 use crate::harness::*;
 use fdsense_dsp::detect::*;
-use fdsense_dsp::{Complex32, Gaussian, StreamKey, Uniform, energy};
+use fdsense_dsp::{Complex32, Gaussian, StreamKey, Uniform, add_scaled, energy};
 use std::f64::consts::TAU;
 
 fn power(samples: &[Complex32]) -> f64 {
@@ -97,6 +97,8 @@ fn the_lowest_snr_is_that_of_solc_s_table() {
         Vec::from_iter((0..LENGTH).map(|n| {
             Complex32::cis((TAU * 0.25 * (n % 4) as f64 + 15.0 / 3.9 * (TAU * 3.9e-3 * n as f64).cos()) as f32)
         }));
+    // The tests are not optimised, so the library's kernel adds the carrier.
+    let in_quadrature = Vec::from_iter(phases.iter().map(|phase| phase * Complex32::I));
     let mut noise = Gaussian::new(StreamKey::new(1, 0, 0));
     let mut random = Uniform::new(StreamKey::new(1, 0, 1));
     let mut window = vec![Complex32::ZERO; LENGTH];
@@ -104,8 +106,10 @@ fn the_lowest_snr_is_that_of_solc_s_table() {
         let trial = |_| {
             let carrier = Complex32::from_polar((2.0 * snr).sqrt() as f32, (TAU * random.draw()) as f32);
             noise.fill(&mut window, 2f32.sqrt());
-            for (sample, phase) in window.iter_mut().zip(&phases) {
-                *sample = (sample.re + (carrier * phase).re).into();
+            add_scaled(&mut window, &phases, carrier.re);
+            add_scaled(&mut window, &in_quadrature, carrier.im);
+            for sample in &mut window {
+                sample.im = 0.0;
             }
             let mut correlations = Correlations::default();
             correlations.take(&window);
